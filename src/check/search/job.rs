@@ -1,0 +1,88 @@
+//! A unit of work that needs nothing from any other.
+
+use super::exhaust::Block;
+use super::trial::{Halt, Trial};
+use super::{Findings, Search, dive, sweep};
+use crate::check::Shard;
+use crate::check::tally::Coverage;
+use crate::generate::{Grammar, Sampler, Stream, classify};
+use crate::syntax::ContextClass;
+use rand::Rng;
+use std::ops::ControlFlow::{self, Continue};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Samples that share a skeleton, which costs more to build than they do to run.
+const SAMPLES_PER_SKELETON: u64 = 32;
+
+pub(super) struct Job {
+    pub task: Task,
+    /// The machine work after which the job gives up, so that a slow law costs coverage, not time.
+    pub allowance: u64,
+    /// The sizes that are covered if this job and those before it are run to their ends.
+    pub sizes: [Coverage; 2],
+    pub fraction: f64,
+    pub beyond_bounds: bool,
+}
+
+pub(super) enum Task {
+    Enumerate(Arc<Grammar>, Vec<Block>),
+    Sample(Range<u64>),
+    Dive { tests: u64 },
+    Sweep { tests: u64, part: Shard },
+}
+
+impl Job {
+    pub fn run(&self, search: &Search<'_>, number: u64, overtaken: &dyn Fn() -> bool) -> Findings {
+        let mut trial = Trial::new(search, number, self.allowance, overtaken);
+        trial.tally.search.sizes = self.sizes;
+        trial.tally.search.jobs = number + 1;
+        let mut rng = search.stream(Stream::Guided, number);
+        let flow = match &self.task {
+            _ if !search.bounds.shard.has(number) => Continue(()),
+            Task::Enumerate(grammar, blocks) => blocks.iter().try_for_each(|block| block.run(grammar, &mut trial)),
+            Task::Sample(indices) => sample(&mut trial, indices.clone()),
+            Task::Dive { tests } => dive::run(&mut trial, &mut rng, *tests),
+            Task::Sweep { tests, part } => sweep::run(&mut trial, &mut rng, *tests, *part),
+        };
+        let mut findings = Findings { tally: trial.tally, case: None, beyond_bounds: self.beyond_bounds };
+        if let ControlFlow::Break(Halt::Found(case)) = flow {
+            findings.tally.search.found_by = Some(number);
+            findings.case = Some(*case);
+        }
+        findings
+    }
+}
+
+fn sample(trial: &mut Trial<'_>, indices: Range<u64>) -> ControlFlow<Halt> {
+    let search = trial.search;
+    let group = if search.plain.is_some() { u64::MAX } else { SAMPLES_PER_SKELETON };
+    for skeleton in indices.start / group..indices.end.div_ceil(group) {
+        let Some(template) = search.template(&mut search.stream(Stream::Skeleton, skeleton)) else { continue };
+        let mut program = template.program.clone();
+        search.context.iter().for_each(|context| template.put(&mut program, context));
+        let end = program.end();
+        for index in (skeleton * group).max(indices.start)..(skeleton * group).saturating_add(group).min(indices.end) {
+            if trial.spent() {
+                return Continue(());
+            }
+            program.truncate(end);
+            let rng = &mut search.stream(Stream::Sample, index);
+            let mut sampler = Sampler { program: &mut program, rng, calculus: search.schema.law.calculus };
+            // The first samples are small, so that an easy law falls to a witness that is easy to shrink.
+            let size = 1 + sampler.rng.random_range(0..=(index as u32 / 16).clamp(4, 20));
+            for &(at, scope) in &template.places {
+                let size = sampler.rng.random_range(0..=size.div_ceil(2));
+                sampler.term(at, scope, size);
+            }
+            if search.context.is_none() {
+                let wide = sampler.rng.random_ratio(1, 4);
+                let class = if wide { search.bounds.class } else { search.bounds.class.min(ContextClass::Reduction) };
+                sampler.context(template.root, class, template.free.len() as u32, size);
+            }
+            trial.tally.instances += u64::from(search.plain.is_none());
+            trial.test(&template, &program, classify(&program, template.root), &mut [(), ()])?;
+        }
+    }
+    Continue(())
+}

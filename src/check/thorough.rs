@@ -1,0 +1,153 @@
+//! The ruling on a context in which a side loops, recurses through choices, or is just slow.
+
+use super::judge::{Effort, Judge, Ruling, Standing, Weighing, least_slack};
+use crate::generate::Template;
+use crate::semantics::machine::{Budget, Edge, Entry, Graph, Profile, Program};
+use crate::semantics::{Interval, Limit, Path, Side};
+use num_traits::Zero;
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+/// A side that needs more steps gets this many times more, twice at most.
+const MORE_STEPS: u64 = 16;
+
+/// The state graphs of both sides in one context.
+pub(super) struct Pair<'p, 'j> {
+    judge: &'p mut Judge<'j>,
+    program: &'p Program,
+    entries: [Entry; 2],
+    effort: Effort,
+    graphs: [Graph; 2],
+    /// The depth beyond the bound to which each side has been explored.
+    extra: [usize; 2],
+}
+
+impl<'p, 'j> Pair<'p, 'j> {
+    pub fn new(judge: &'p mut Judge<'j>, template: &Template, program: &'p Program, effort: Effort) -> Pair<'p, 'j> {
+        let (entries, factor) = (template.entries(), if effort == Effort::Patient { MORE_STEPS.pow(2) } else { 1 });
+        let graphs = entries.map(|entry| explore(judge, program, entry, judge.bounds.steps * factor, effort));
+        Pair { judge, program, entries, effort, graphs, extra: [0; 2] }
+    }
+
+    pub fn intervals(&self) -> [Interval; 2] {
+        self.graphs.each_ref().map(|graph| graph.convergence(&self.judge.machine.clock))
+    }
+
+    /// The gravest bound that either side met.
+    pub fn limit(&self) -> Option<Limit> {
+        self.graphs.iter().filter_map(|graph| graph.given_up().or(graph.limit().map(|_| Limit::Depth))).max()
+    }
+
+    fn profile(&self, side: usize, depth: usize) -> Profile {
+        self.graphs[side].profile(depth, &self.judge.machine.clock)
+    }
+
+    pub fn rule(&mut self) -> Ruling {
+        let ruling = self.decide();
+        let timed = self.graphs.iter().any(|graph| graph.limit().is_some()) && self.judge.machine.clock.expired();
+        if timed && !matches!(ruling, Ruling::Refutes) { Ruling::OutOfTime } else { ruling }
+    }
+
+    fn decide(&mut self) -> Ruling {
+        let (claims, depth, slack) = (self.judge.claims, self.judge.bounds.depth, self.judge.bounds.slack);
+        let mut weighing = Weighing {
+            standings: claims.map(|claimed| claimed.then_some(Standing::Within(0))),
+            informative: self.graphs[0].limit().is_none() || self.graphs[0].converges_somewhere(),
+            cut: self.graphs.iter().any(|graph| !graph.covers(depth)),
+            lopsided: None,
+            same_sequences: true,
+            quick: false,
+        };
+        if self.graphs[0].same_shape(&self.graphs[1]) {
+            return Ruling::Weighed(weighing);
+        }
+        // The smaller side is held at its bounds, so that the larger one can catch up with it.
+        let held = [0, 1].map(|side| self.profile(side, depth).numerators);
+        loop {
+            let intervals = self.intervals();
+            if (0..2).any(|side| claims[side] && intervals[side].exceeds(&intervals[1 - side])) {
+                return Ruling::Refutes;
+            }
+            let mut wanting = [false; 2];
+            (weighing.informative, weighing.lopsided) = (true, None);
+            for (smaller, larger) in [(0, 1), (1, 0)].into_iter().filter(|&(smaller, _)| claims[smaller]) {
+                let (own, other) = (&held[smaller], self.profile(larger, depth + slack).numerators);
+                let premise = least_slack(depth, slack, |k, later| &own[k] << (later - k) <= other[later]);
+                let ordered = intervals[smaller].upper() <= intervals[larger].lower();
+                let hindrance = if self.graphs[larger].wants_steps() { Limit::Steps } else { Limit::Depth };
+                let otherwise = if ordered { Standing::InTheLimit } else { Standing::Open(hindrance) };
+                weighing.standings[smaller] = Some(premise.map_or(otherwise, Standing::Within));
+                weighing.informative &= ordered || !intervals[smaller].lower().is_zero();
+                wanting[larger] |= premise.is_none();
+                if !ordered && self.graphs[smaller].given_up().is_some() && self.graphs[larger].given_up().is_none() {
+                    weighing.lopsided = self.graphs[smaller].given_up();
+                    wanting[smaller] = true;
+                }
+            }
+            if self.effort == Effort::Plain || !(0..2).any(|side| wanting[side] && self.extend(side)) {
+                weighing.same_sequences = self.differing_sequence().is_none();
+                return Ruling::Weighed(weighing);
+            }
+        }
+    }
+
+    /// Gives a side more steps or more depth, and says whether there was any to give.
+    fn extend(&mut self, side: usize) -> bool {
+        let (bounds, graph) = (self.judge.bounds, &mut self.graphs[side]);
+        if self.judge.machine.clock.expired() {
+            return false;
+        }
+        if graph.wants_steps() && graph.steps() < bounds.steps * MORE_STEPS.pow(2) {
+            *graph = explore(self.judge, self.program, self.entries[side], graph.steps() * MORE_STEPS, self.effort);
+            self.extra[side] = 0;
+            return true;
+        }
+        if self.extra[side] == bounds.slack || graph.limit().is_none() {
+            return false;
+        }
+        self.extra[side] = (2 * self.extra[side] + 1).min(bounds.slack);
+        let budget = Budget { states: 64 * (bounds.depth + bounds.slack), work: work(graph.steps()) };
+        graph.explore(&mut self.judge.machine, self.program, bounds.depth + self.extra[side], budget);
+        true
+    }
+
+    /// A shortest prob-sequence on which just one side converges, and whether that is the left.
+    pub fn differing_sequence(&self) -> Option<(Path, Side)> {
+        let start = self.graphs.each_ref().map(|graph| graph.root);
+        let (mut pending, mut seen) = (VecDeque::from([(start, Path::default())]), FxHashSet::default());
+        while let Some((edges, path)) = pending.pop_front().filter(|_| seen.len() < 1 << 16) {
+            match edges {
+                [Edge::Unknown, _] | [_, Edge::Unknown] | [Edge::Converges, Edge::Converges] => {}
+                [Edge::Converges, _] => return Some((path, Side::Left)),
+                [_, Edge::Converges] => return Some((path, Side::Right)),
+                _ if seen.insert(edges) => {
+                    let on = |side: usize| {
+                        if let Edge::To(state) = edges[side] {
+                            self.graphs[side].branches(state)
+                        } else {
+                            [edges[side]; 2]
+                        }
+                    };
+                    pending.extend(Side::BOTH.map(|way| ([on(0)[way as usize], on(1)[way as usize]], path.then(way))));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// The most work for one exploration: any path may take all its steps, but not very many paths.
+fn work(steps: u64) -> u64 {
+    steps.saturating_mul(16).max(8_000_000)
+}
+
+fn explore(judge: &mut Judge<'_>, program: &Program, entry: Entry, steps: u64, effort: Effort) -> Graph {
+    let (machine, depth, work) = (&mut judge.machine, judge.bounds.depth, work(steps));
+    let mut graph = Graph::new(machine, program, entry, steps);
+    graph.explore(machine, program, depth, Budget { states: 1 << 14, work });
+    // A few more states often close a small graph, and reach far down a thin one.
+    let states = if effort == Effort::Patient { 4096 } else { 8 };
+    graph.explore(machine, program, usize::MAX, Budget { states, work });
+    graph
+}

@@ -1,0 +1,202 @@
+//! Witnesses: how they are confirmed, and how they are stored and checked again.
+
+use crate::clock::Clock;
+use crate::error::{Error, Result};
+use crate::generate::{Case, Schema};
+use crate::semantics::Interval;
+use crate::semantics::checker::{self, Free};
+use crate::semantics::machine::{Budget, Graph, Machine, Program};
+use crate::syntax::{Calculus, Context, ContextClass, Relation, Signature, Source, Term, parse_context, parse_part};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+/// A context in which two terms converge with probabilities that a law forbids.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    sides: [Term; 2],
+    context: Context,
+    convergence: [Interval; 2],
+}
+
+/// An instance and a context as text, with what is known of both sides there.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Exhibit {
+    pub left: String,
+    pub right: String,
+    pub context: String,
+    pub class: ContextClass,
+    pub left_convergence: Interval,
+    pub right_convergence: Interval,
+    /// What each metavariable stood for. An environment is `let env in [.]`.
+    pub instance: IndexMap<String, String>,
+}
+
+impl Witness {
+    /// Has the checker evaluate both sides. There is no witness if it cannot separate them.
+    pub(super) fn confirm(
+        sides: [Term; 2],
+        context: &Context,
+        relation: Relation,
+        clock: &Clock,
+    ) -> Result<Option<Witness>> {
+        let programs = sides.each_ref().map(|side| context.plug(side));
+        let mut rounds = programs.each_ref().map(|program| checker::intervals(program, Free::Stuck, clock));
+        let mut known: [Option<Interval>; 2] = [None, None];
+        // Once the sides are apart, two more rounds may make their values exact.
+        let mut encores = 2;
+        while encores > 0 {
+            let mut fresh = false;
+            for (known, interval) in
+                known.iter_mut().zip(&mut rounds).filter_map(|(known, rounds)| Some((known, rounds.next()?)))
+            {
+                (*known, fresh) = (Some(interval), true);
+            }
+            match &known {
+                _ if !fresh => break,
+                [Some(left), Some(right)] if left.is_disjoint(right) => encores -= 1,
+                _ => {}
+            }
+        }
+        let [Some(left), Some(right)] = known else { return Ok(None) };
+        let convergence = [left, right];
+        if breaks(relation, &convergence) {
+            return Ok(Some(Witness { sides, context: context.clone(), convergence }));
+        }
+        // The machine found the claim broken. If the checker finds it kept, one of them is wrong.
+        let kept =
+            |side: usize| !relation.directions()[side] || convergence[side].upper() <= convergence[1 - side].lower();
+        if kept(0) && kept(1) {
+            return Err(Error::internal(format!(
+                "the machine and the checker disagree on {} or on {}",
+                programs[0], programs[1]
+            )));
+        }
+        Ok(None)
+    }
+
+    /// Fails if the machine's own values are not those of the checker.
+    pub(super) fn cross_check(&self, steps: u64, clock: &Clock) -> Result<()> {
+        for (side, confirmed) in self.sides.iter().zip(&self.convergence) {
+            let term = self.context.plug(side);
+            let ((program, entry), mut machine) = (Program::of(&term), Machine::new(clock.clone()));
+            let mut graph = Graph::new(&mut machine, &program, entry, steps);
+            graph.explore(&mut machine, &program, usize::MAX, Budget { states: 256, work: 1 << 22 });
+            let own = graph.convergence(clock);
+            if own.is_disjoint(confirmed) {
+                return Err(Error::internal(format!(
+                    "for {term} the machine gives {own}, and the checker {confirmed}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The left side, with no metavariables.
+    pub fn left(&self) -> &Term {
+        &self.sides[0]
+    }
+
+    /// The right side, with no metavariables.
+    pub fn right(&self) -> &Term {
+        &self.sides[1]
+    }
+
+    /// The context that tells them apart.
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    /// The probability that the left side converges in the context.
+    pub fn left_convergence(&self) -> &Interval {
+        &self.convergence[0]
+    }
+
+    /// The probability that the right side converges in the context.
+    pub fn right_convergence(&self) -> &Interval {
+        &self.convergence[1]
+    }
+
+    pub(super) fn exhibit(&self, case: &Case) -> Exhibit {
+        Exhibit::new(&self.sides, case, self.convergence.clone())
+    }
+}
+
+/// Whether the intervals are disjoint in a direction that the relation forbids.
+fn breaks(relation: Relation, intervals: &[Interval; 2]) -> bool {
+    (0..2).any(|side| relation.directions()[side] && intervals[side].exceeds(&intervals[1 - side]))
+}
+
+impl Exhibit {
+    pub(super) fn new(sides: &[Term; 2], case: &Case, [left_convergence, right_convergence]: [Interval; 2]) -> Exhibit {
+        Exhibit {
+            left: sides[0].to_string(),
+            right: sides[1].to_string(),
+            context: case.context.to_string(),
+            class: case.context.class(),
+            left_convergence,
+            right_convergence,
+            instance: case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string())).collect(),
+        }
+    }
+
+    fn read_context(&self, signature: &Signature) -> Result<Context> {
+        parse_context(&Source::new("the stored context", &self.context)?, signature)
+    }
+
+    fn read_sides(&self, signature: &Signature) -> Result<[Term; 2]> {
+        Ok([read_part(&self.left, signature)?, read_part(&self.right, signature)?])
+    }
+
+    /// The two sides in the context.
+    pub(super) fn programs(&self, signature: &Signature) -> Result<[Term; 2]> {
+        let context = self.read_context(signature)?;
+        Ok(self.read_sides(signature)?.map(|side| context.plug(&side)))
+    }
+
+    /// The case that this shows, if it is one of `schema`.
+    pub(super) fn case(&self, schema: &Schema<'_>) -> Result<Case> {
+        let parts = self.instance.iter().map(|(meta, text)| Ok((meta.into(), read_part(text, &schema.signature)?)));
+        let case = Case { assignment: parts.collect::<Result<_>>()?, context: self.read_context(&schema.signature)? };
+        if !schema.admits(&case.assignment) {
+            return Err(Error::new("its metavariables stand for something that the law does not allow"));
+        }
+        if schema.law.calculus == Calculus::Core && case.context.term().is_extended() {
+            return Err(Error::new("its context is not in the core calculus"));
+        }
+        Ok(case)
+    }
+
+    /// Checks, with the checker alone, that this refutes `schema` with the values it states.
+    pub(super) fn verify(&self, schema: &Schema<'_>, clock: &Clock) -> Result<()> {
+        let case = self.case(schema)?;
+        let stated = [self.left_convergence.clone(), self.right_convergence.clone()];
+        if self.read_sides(&schema.signature)? != schema.instance(&case.assignment) {
+            return Err(Error::new("its two sides are not an instance of the law"));
+        }
+        if case.context.class() != self.class {
+            return Err(Error::new(format!(
+                "its context is a {} context, not a {} one",
+                case.context.class(),
+                self.class
+            )));
+        }
+        if !breaks(schema.law.relation, &stated) {
+            return Err(Error::new("its two probabilities do not contradict the law"));
+        }
+        for ((program, stated), side) in self.programs(&schema.signature)?.iter().zip(&stated).zip(["left", "right"]) {
+            let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
+            match checker::intervals(program, Free::Stuck, clock).find(decides) {
+                Some(found) if stated.contains(&found) => {}
+                Some(found) => {
+                    return Err(Error::new(format!("the {side} side converges with probability {found}, not {stated}")));
+                }
+                None => return Err(Error::new(format!("the checker cannot confirm {stated} for the {side} side"))),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_part(text: &str, signature: &Signature) -> Result<Term> {
+    parse_part(&Source::new("the stored term", text)?, signature)
+}

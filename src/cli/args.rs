@@ -1,0 +1,95 @@
+//! The commands, with their help texts.
+
+use super::{check, eval, flags, generate, runs};
+use clap::{Parser, Subcommand};
+
+/// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
+#[derive(Parser)]
+#[command(
+    name = "probeq",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  probeq check 'r <+> (s <+> t) ~ (r <+> s) <+> t'
+  probeq eval 'id <+> (Omega <+> id)'
+
+Exit status:
+  0  every verdict is the expected one
+  1  a law was refuted against expectation, or an expected refutation was not found
+  2  bad usage or input
+  3  a law was inconclusive against expectation
+  4  a fault in probeq"
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub output: flags::Output,
+    /// Threads to use [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", display_order = 90)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Refute a law, or report the bounds within which it holds
+    #[command(after_help = "\
+Examples:
+  probeq check 'K <+> K2 ~ K'
+  probeq check '?s <+> Bot <= ?s' --time 2s
+  probeq check 'x ~ \\y. x y' --context 'let x = id in [.]'
+  probeq check corpora --law probassoc --json")]
+    Check(check::Args),
+    /// Compute the probability that a term converges
+    #[command(after_help = "\
+Examples:
+  probeq eval 'let x = \\y. (x id <+> K) in x id'
+  probeq eval '(K <+> K2) id Bot' --paths
+  probeq eval '(K <+> K2) id Bot' --trace --path l")]
+    Eval(eval::Args),
+    /// List, count or sample the contexts of a class and size
+    #[command(after_help = "\
+Examples:
+  probeq contexts --class reduction --size 4
+  probeq contexts --size 8 --free x,y --count
+  probeq contexts --size 14 --samples 5 --seed 1")]
+    Contexts(generate::ContextArgs),
+    /// Print seeded random terms, to feed a transformation in another language
+    #[command(after_help = "\
+Examples:
+  probeq terms --samples 5 --size 12 --seed 1
+  probeq terms --calculus extended --free x,y --json")]
+    Terms(generate::TermArgs),
+    /// Check corpora into a run folder; the same command resumes an interrupted run
+    #[command(after_help = "\
+Examples:
+  probeq batch corpora --out results/tonight --time 8h --baseline results/reference
+  probeq batch corpora --out results/part-0 --shard 0/4")]
+    Batch(runs::BatchArgs),
+    /// Join the shards of a run
+    #[command(after_help = "\
+Examples:
+  probeq merge results/part-* --out results/tonight")]
+    Merge(runs::MergeArgs),
+    /// Summarise a run, and draw its HTML, Markdown and JUnit reports
+    #[command(after_help = "\
+Examples:
+  probeq report results/tonight
+  probeq report results/tonight --baseline results/reference --format markdown")]
+    Report(runs::ReportArgs),
+    /// Check every witness of a run again, with the independent checker
+    #[command(after_help = "\
+Examples:
+  probeq replay results/reference")]
+    Replay(runs::ReplayArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  probeq completions bash > ~/.local/share/bash-completion/completions/probeq")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}

@@ -1,0 +1,105 @@
+//! `probeq check`
+
+use super::console::Console;
+use super::flags;
+use super::input::{self, Input};
+use crate::check::{Check, Progress, Record};
+use crate::error::Result;
+use crate::report::{self, grouped};
+use crate::runs::{Score, Status};
+use crate::syntax::{Calculus, Law, Signature, Source, parse_context};
+use std::ffi::OsString;
+use std::time::Instant;
+
+/// With more laws than this, those that went as expected get a line each.
+const IN_FULL: usize = 12;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A law, a .peq file, a folder of them, or - for standard input
+    #[arg(required = true, value_name = "LAW|FILE|DIR|-")]
+    inputs: Vec<OsString>,
+    #[command(flatten)]
+    laws: flags::Laws,
+    /// Try just this context, as in 'let x = id in [.] K'
+    #[arg(long, value_name = "C")]
+    context: Option<String>,
+    /// Show every result in full, however many laws there are
+    #[arg(long, short)]
+    verbose: bool,
+    #[command(flatten)]
+    search: flags::Search,
+}
+
+pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
+    let (selection, start) = (args.laws.selection(), Instant::now());
+    let (mut inputs, mut status, mut score) = (Vec::new(), Status::Expected, Score::default());
+    for input in args.inputs.iter().flat_map(|argument| input::laws(argument)) {
+        match input {
+            Ok(input) => inputs.push(input),
+            Err(error) => status = status.max(console.complain(&error)),
+        }
+    }
+    let all = inputs.iter().flat_map(|input| input.laws.laws.iter().map(move |law| (input, law)));
+    if status == Status::Expected {
+        selection.all_found(all.clone().map(|(_, law)| law.name()))?;
+    }
+    let chosen: Vec<(&Input, &Law)> = all.filter(|(_, law)| selection.includes(law)).collect();
+    let (in_full, mut last_file) = (args.verbose || chosen.len() <= IN_FULL, None);
+    for (index, &(input, law)) in chosen.iter().enumerate() {
+        let begun = Instant::now();
+        let progress = |Progress { tried, fraction }| {
+            let time = args.search.bounds().time;
+            let fraction = time.map_or(fraction, |time| begun.elapsed().div_duration_f64(time)).min(1.0);
+            let left = time.map(|time| time.saturating_sub(begun.elapsed()));
+            let message = || format!("{}: {} contexts", law.name(), grouped(tried));
+            console.progress((index as f64 + fraction) / chosen.len() as f64, left, message);
+        };
+        let record =
+            match selection.prepare(law.clone()).and_then(|law| check(args, law, &input.laws.signature, &progress)) {
+                Ok(record) => Record { file: input.file.clone(), ..record },
+                Err(error) => {
+                    status = status.max(console.complain(&error));
+                    continue;
+                }
+            };
+        score.add(record.verdict, record.expected);
+        if console.json {
+            console.print(record.to_json())?;
+        } else if console.quiet {
+            (!record.is_expected()).then(|| console.print(report::line(&record))).transpose()?;
+        } else {
+            if !in_full && last_file.replace(&input.file) != Some(&input.file) {
+                input.file.iter().try_for_each(|file| console.print(report::heading(file)))?;
+            }
+            let gap = if chosen.len() > 1 { "\n" } else { "" };
+            console.print(if in_full || !record.is_expected() {
+                report::details(&record) + gap
+            } else {
+                report::line(&record)
+            })?;
+        }
+        if console.is_closed() && index + 1 < chosen.len() {
+            return Ok(Status::Stopped(signal_hook::consts::SIGPIPE as u8));
+        }
+    }
+    if chosen.len() > 1 && !console.json && !console.quiet {
+        console.print(report::score_line(&score, start.elapsed().as_secs_f64()))?;
+    }
+    Ok(status.max(score.status()))
+}
+
+fn check(args: &Args, mut law: Law, signature: &Signature, progress: &(dyn Fn(Progress) + Sync)) -> Result<Record> {
+    let read = |text: &String| parse_context(&Source::new("<context>", text)?, signature);
+    let context = args.context.as_ref().map(read).transpose()?;
+    if context.as_ref().is_some_and(|context| context.term().is_extended()) && law.calculus == Calculus::Core {
+        if law.calculus_chosen {
+            let message =
+                format!("the context uses seq, case or a constructor, but `{}` is in the core calculus", law.name());
+            return Err(crate::Error::new(message).hint("add --calculus extended"));
+        }
+        law = law.in_calculus(Calculus::Extended)?;
+    }
+    let bounds = args.search.bounds();
+    Ok(Check { context: context.as_ref(), progress, ..Check::new(&law, &bounds) }.run()?.record)
+}

@@ -1,0 +1,107 @@
+//! The flags that several commands share, and the values that they accept.
+
+use crate::check::{Bounds, Shard, Strategy};
+use crate::generate::LARGEST_SIZE;
+use crate::runs::Selection;
+use crate::syntax::{Calculus, ContextClass};
+use clap::builder::RangedU64ValueParser;
+use std::time::Duration;
+
+const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
+
+#[derive(clap::Args)]
+pub(super) struct Output {
+    /// Print one JSON object a line
+    #[arg(long, global = true, display_order = 91)]
+    pub json: bool,
+    /// Show no progress, and only what is unexpected
+    #[arg(long, short, global = true, display_order = 92)]
+    pub quiet: bool,
+    /// When to use colour; auto honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 93)]
+    pub color: clap::ColorChoice,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Laws {
+    /// Only the law of this name; may be repeated
+    #[arg(long = "law", value_name = "NAME")]
+    names: Vec<String>,
+    /// The calculus of contexts and instances, whatever the files say
+    #[arg(long)]
+    calculus: Option<Calculus>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Bounds")]
+pub(super) struct Search {
+    /// Enumerate every context of up to N nodes [default: what fits in about a second]
+    #[arg(long, value_name = "N", value_parser = size())]
+    size: Option<usize>,
+    /// Compare ExCv(s, k) for every k up to K
+    #[arg(long, value_name = "K", value_parser = depth(), default_value_t = Bounds::default().depth)]
+    depth: usize,
+    /// The largest d tried in ExCv(s, k) <= ExCv(t, k + d)
+    #[arg(long, value_name = "D", value_parser = depth(), default_value_t = Bounds::default().slack)]
+    slack: usize,
+    /// Machine steps between two choices
+    #[arg(long, value_name = "N", value_parser = steps(), default_value_t = Bounds::default().steps)]
+    steps: u64,
+    /// Random tests; the guided search and the instances of a schema scale with it [default: 100000]
+    #[arg(long, value_name = "N", value_parser = samples())]
+    samples: Option<u64>,
+    /// The seed of every random decision
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Widen the bounds until this is used up, as in 30s or 8h: per law for check, in all for batch
+    #[arg(long, value_parser = time)]
+    time: Option<Duration>,
+    /// The widest class of contexts to try; all is the same as general
+    #[arg(long, default_value = "general")]
+    class: ContextClass,
+    /// How contexts and instances are found
+    #[arg(long, default_value = "all")]
+    strategy: Strategy,
+    /// Do only part I of N of each law's search, counting from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl Laws {
+    pub fn selection(&self) -> Selection {
+        Selection { names: self.names.clone(), calculus: self.calculus }
+    }
+}
+
+impl Search {
+    pub fn bounds(&self) -> Bounds {
+        let Search { size, depth, slack, steps, samples, seed, time, class, strategy, shard } = *self;
+        Bounds { size, depth, slack, steps, samples, seed, time, class, strategy, shard: shard.unwrap_or(Shard::WHOLE) }
+    }
+}
+
+pub(super) fn size() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(0..=LARGEST_SIZE as u64)
+}
+
+pub(super) fn depth() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(0..=Bounds::MOST_DEPTH as u64)
+}
+
+pub(super) fn steps() -> RangedU64ValueParser<u64> {
+    RangedU64ValueParser::new().range(1..=Bounds::MOST_STEPS)
+}
+
+pub(super) fn samples() -> RangedU64ValueParser<u64> {
+    RangedU64ValueParser::new().range(0..=Bounds::MOST_SAMPLES)
+}
+
+/// A duration such as `1h30m`, or a number of seconds.
+pub(super) fn time(text: &str) -> Result<Duration, String> {
+    let with_unit = if text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok() { "s" } else { "" };
+    match humantime::parse_duration(&format!("{text}{with_unit}")) {
+        Ok(time) if time.is_zero() || time > LONGEST_TIME => Err("a time is above zero and at most a year".into()),
+        Ok(time) => Ok(time),
+        Err(cause) => Err(format!("{cause}; write a time as in 500ms, 30s, 10m or 8h")),
+    }
+}

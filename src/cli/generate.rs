@@ -1,0 +1,116 @@
+//! `probeq contexts` and `probeq terms`
+
+use super::console::Console;
+use super::flags;
+use crate::check::FORMAT;
+use crate::error::{Error, Result};
+use crate::generate::{Sort, Space, Stream, random_term, stream};
+use crate::runs::Status;
+use crate::syntax::{Calculus, Context, ContextClass, Kind, Name, Term};
+use itertools::Itertools;
+use serde_json::json;
+
+/// Counting without duplicates visits every context, so it is refused beyond this many.
+const MOST_COUNTED: u64 = 2_000_000_000;
+
+#[derive(clap::Args)]
+pub(super) struct ContextArgs {
+    /// The class; each contains those before it
+    #[arg(long, default_value = "reduction")]
+    class: ContextClass,
+    /// Contexts of up to N nodes, or with --samples of exactly N
+    #[arg(long, value_name = "N", value_parser = flags::size(), default_value_t = 4)]
+    size: usize,
+    /// Print only how many there are
+    #[arg(long, conflicts_with = "samples")]
+    count: bool,
+    /// Print N at random, each equally likely
+    #[arg(long, value_name = "N", value_parser = flags::samples())]
+    samples: Option<u64>,
+    #[command(flatten)]
+    language: Language,
+}
+
+#[derive(clap::Args)]
+pub(super) struct TermArgs {
+    /// Terms of about N nodes
+    #[arg(long, value_name = "N", value_parser = flags::depth(), default_value_t = 12)]
+    size: usize,
+    /// How many to print
+    #[arg(long, value_name = "N", value_parser = flags::samples(), default_value_t = 10)]
+    samples: u64,
+    #[command(flatten)]
+    language: Language,
+}
+
+#[derive(clap::Args)]
+struct Language {
+    /// Free variables, which a context may capture and a term may use
+    #[arg(long, value_name = "X,Y", value_delimiter = ',', value_parser = variable)]
+    free: Vec<Name>,
+    /// The calculus
+    #[arg(long, default_value = "core")]
+    calculus: Calculus,
+    /// The seed of the samples
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> {
+    let (language, free) = (&args.language, args.language.free());
+    let space = |size| Space::new(Sort::Context(args.class, free.len() as u32), size, &free, language.calculus);
+    let print = |term: Term, size: usize| {
+        let context = Context::new(term);
+        let object =
+            || json!({"format": FORMAT, "context": context.to_string(), "class": context.class(), "size": size});
+        if console.json { console.print(object()) } else { console.print(&context) }
+    };
+    if let Some(samples) = args.samples {
+        let space = Some(args.size).filter(|&size| size > 0).map(space).filter(|space| space.ranks() > 0);
+        let space = space.ok_or_else(|| Error::new(format!("no {} context has size {}", args.class, args.size)))?;
+        if space.ranks() == u64::MAX {
+            return Err(Error::new("there are too many contexts of this size to sample evenly").hint("lower --size"));
+        }
+        let mut indices = (0..samples).take_while(|_| !console.is_closed());
+        indices
+            .try_for_each(|index| print(space.sample(&mut stream(language.seed, Stream::Term, index)), args.size))?;
+    } else if args.count {
+        if (1..=args.size).any(|size| space(size).ranks() > MOST_COUNTED) {
+            return Err(Error::new(format!("there are more than {MOST_COUNTED} to count")).hint("lower --size"));
+        }
+        let by_size: Vec<usize> =
+            (0..=args.size).map(|size| if size == 0 { 0 } else { space(size).map(|_, _| ()).count() }).collect();
+        let count: usize = by_size.iter().sum();
+        let object =
+            json!({"format": FORMAT, "class": args.class, "size": args.size, "count": count, "by_size": by_size});
+        console.print(if console.json { object } else { count.into() })?;
+    } else {
+        for size in (1..=args.size).take_while(|_| !console.is_closed()) {
+            space(size).members().take_while(|_| !console.is_closed()).try_for_each(|term| print(term, size))?;
+        }
+    }
+    Ok(Status::Expected)
+}
+
+pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
+    let (language, free) = (&args.language, args.language.free());
+    for index in (0..args.samples).take_while(|_| !console.is_closed()) {
+        let rng = &mut stream(language.seed, Stream::Term, index);
+        let term = random_term(rng, Sort::Term, args.size, &free, language.calculus).to_string();
+        console.print(if console.json { json!({"format": FORMAT, "term": term}).to_string() } else { term })?;
+    }
+    Ok(Status::Expected)
+}
+
+impl Language {
+    fn free(&self) -> Vec<Name> {
+        self.free.iter().unique().cloned().collect()
+    }
+}
+
+fn variable(text: &str) -> std::result::Result<Name, String> {
+    match text.parse::<Term>().as_ref().map(Term::kind) {
+        Ok(Kind::Var(name)) => Ok(name.clone()),
+        _ => Err("a free variable is a name that starts with a small letter and is not built in".into()),
+    }
+}

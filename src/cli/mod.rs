@@ -1,0 +1,53 @@
+//! The command line: the only layer that prints, reads standard input, or handles signals.
+
+mod args;
+mod check;
+mod console;
+mod eval;
+mod flags;
+mod generate;
+mod input;
+mod runs;
+
+use crate::error::{Error, Result};
+use crate::runs::Status;
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use console::Console;
+use std::process::ExitCode;
+
+/// The whole of the `probeq` binary. Not part of the library's interface.
+pub fn command_line() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(usage) => {
+            let _ = usage.print();
+            return ExitCode::from(usage.exit_code() as u8);
+        }
+    };
+    let console = Console::new(&cli.output);
+    let status = run(cli, &console).and_then(|status| console.flush().map(|()| status));
+    ExitCode::from(status.unwrap_or_else(|error| console.complain(&error)).code())
+}
+
+fn run(cli: Cli, console: &Console) -> Result<Status> {
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
+    threads
+        .build_global()
+        .map_err(|cause| Error::new(format!("cannot start threads: {cause}")).hint("lower --jobs"))?;
+    match cli.command {
+        Command::Check(args) => check::run(&args, console),
+        Command::Eval(args) => eval::run(&args, console),
+        Command::Contexts(args) => generate::contexts(&args, console),
+        Command::Terms(args) => generate::terms(&args, console),
+        Command::Batch(args) => runs::batch(&args, console),
+        Command::Merge(args) => runs::merge(&args, console),
+        Command::Report(args) => runs::report(&args, console),
+        Command::Replay(args) => runs::replay(&args, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "probeq", &mut script);
+            console.print(String::from_utf8_lossy(&script).trim_end()).map(|()| Status::Expected)
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! `probeq batch`, `merge`, `report` and `replay`
+
+use super::console::Console;
+use super::flags;
+use crate::check::FORMAT;
+use crate::clock::Clock;
+use crate::error::{Error, Result, printable};
+use crate::report::{self, Format, counted, grouped};
+use crate::runs::{self, Batch, Event, Folder, Run, Status};
+use serde_json::json;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+#[derive(clap::Args)]
+pub(super) struct BatchArgs {
+    /// Folders of .peq files, or single files
+    #[arg(required = true, value_name = "DIR")]
+    corpora: Vec<PathBuf>,
+    /// The run folder: new, empty, or this run's own
+    #[arg(long, short, value_name = "RUN")]
+    out: PathBuf,
+    /// An earlier run: try its witnesses first, and list what changed
+    #[arg(long, value_name = "RUN")]
+    baseline: Option<PathBuf>,
+    #[command(flatten)]
+    laws: flags::Laws,
+    #[command(flatten)]
+    search: flags::Search,
+}
+
+#[derive(clap::Args)]
+pub(super) struct MergeArgs {
+    /// The run folder of each shard
+    #[arg(required = true, value_name = "RUN")]
+    shards: Vec<PathBuf>,
+    /// The folder for the joined run
+    #[arg(long, short, value_name = "RUN")]
+    out: PathBuf,
+    /// An earlier run to list changes against [default: that of the shards]
+    #[arg(long, value_name = "RUN")]
+    baseline: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ReportArgs {
+    /// The run folder
+    run: PathBuf,
+    /// An earlier run to list changes against [default: the one that the run was given]
+    #[arg(long, value_name = "RUN")]
+    baseline: Option<PathBuf>,
+    /// Print this report, and write no file
+    #[arg(long, conflicts_with_all = ["out", "json"])]
+    format: Option<Format>,
+    /// Write the report files to this folder [default: the run folder]
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ReplayArgs {
+    /// The run folder
+    run: PathBuf,
+}
+
+pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
+    let (stop, signal) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    for number in [SIGINT, SIGTERM] {
+        let registered = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
+        registered.and_then(|_| signal_hook::flag::register(number, stop.clone())).map_err(Error::internal)?;
+    }
+    let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
+    let notify = |event: Event<'_>| match event {
+        Event::Problem(error) => _ = console.complain(error),
+        Event::Working { law, tried, fraction, left } => {
+            console.progress(fraction, left, || format!("{law}: {} contexts", grouped(tried)))
+        }
+    };
+    let batch = Batch {
+        roots: &args.corpora,
+        selection: args.laws.selection(),
+        bounds: args.search.bounds(),
+        baseline: baseline.as_ref(),
+        clock: Clock::default().or_when(stop),
+        notify: &notify,
+    };
+    let folder = batch.run(&args.out)?;
+    match signal.load(Ordering::Relaxed) {
+        0 => conclude(&folder, console),
+        signal => {
+            let done = format!("{} of {}", folder.run.entries.len(), counted(folder.run.manifest.laws() as u64, "law"));
+            console.complain(
+                &Error::new(format!("stopped, with {done} stored")).hint("the same command goes on from here"),
+            );
+            Ok(Status::Stopped(signal as u8))
+        }
+    }
+}
+
+pub(super) fn merge(args: &MergeArgs, console: &Console) -> Result<Status> {
+    let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
+    conclude(&runs::merge(&args.shards, &args.out, baseline.as_ref())?, console)
+}
+
+pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {
+    let mut run = Run::open(&args.run)?;
+    if let Some(baseline) = &args.baseline {
+        run.compare_with(&Run::open(baseline)?);
+    }
+    let Some(format) = args.format else { return publish(&run, args.out.as_ref().unwrap_or(&args.run), console) };
+    report::draw(&run, format, &mut |text| console.write(|out| out.write_all(text.as_bytes())))?;
+    Ok(run.status())
+}
+
+fn conclude(folder: &Folder, console: &Console) -> Result<Status> {
+    publish(&folder.run, &folder.run.path, console)
+}
+
+/// Writes the report files, and prints the records or the summary.
+fn publish(run: &Run, to: &std::path::Path, console: &Console) -> Result<Status> {
+    let page = report::write_files(run, to)?;
+    if console.json {
+        run.entries.values().try_for_each(|entry| console.print(run.record(entry)?.to_json()))?;
+    } else if !console.quiet || run.status() != Status::Expected {
+        report::draw(run, Format::Text, &mut |text| console.write(|out| out.write_all(text.as_bytes())))?;
+        console.print(format!("\nIn full: {}", printable(&page.display().to_string())))?;
+    }
+    Ok(run.status())
+}
+
+pub(super) fn replay(args: &ReplayArgs, console: &Console) -> Result<Status> {
+    let run = Run::open(&args.run)?;
+    let (mut confirmed, mut failed) = (0, 0);
+    for (index, record) in run.every_record().enumerate() {
+        let record = record?;
+        console.progress(index as f64 / run.entries.len() as f64, None, || record.name.clone());
+        let fault = record.replay(&Clock::default()).err().map(|error| error.summary());
+        if fault.is_none() && record.witness.is_none() {
+            continue;
+        }
+        *(if fault.is_some() { &mut failed } else { &mut confirmed }) += 1;
+        if console.json {
+            let (name, file) = (&record.name, &record.file);
+            console.print_json(
+                &json!({"format": FORMAT, "name": name, "file": file, "confirmed": fault.is_none(), "fault": fault}),
+            )?;
+        } else if let Some(fault) = fault {
+            console.print(printable(&format!("not confirmed: {}: {fault}", runs::Key::of(&record))))?;
+        }
+    }
+    if !console.json && !console.quiet {
+        console
+            .print(format!("{} confirmed by the independent checker, {failed} not.", counted(confirmed, "witness")))?;
+        report::caveats(&run).into_iter().try_for_each(|caveat| console.print(caveat))?;
+    }
+    Ok(if failed > 0 { Status::Unexpected } else { Status::Expected })
+}

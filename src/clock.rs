@@ -1,0 +1,44 @@
+//! When long work must stop: at a deadline, or when another thread or a signal says so.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Polled by every loop that can run for long. The default never expires.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Clock {
+    deadline: Option<Instant>,
+    flags: Vec<Arc<AtomicBool>>,
+}
+
+impl Clock {
+    /// This clock, expiring after `time` at the latest.
+    pub fn within(&self, time: Option<Duration>) -> Clock {
+        let end = time.and_then(|time| Instant::now().checked_add(time));
+        Clock { deadline: end.into_iter().chain(self.deadline).min(), flags: self.flags.clone() }
+    }
+
+    /// This clock, expiring also once `flag` is set.
+    pub fn or_when(mut self, flag: Arc<AtomicBool>) -> Clock {
+        self.flags.push(flag);
+        self
+    }
+
+    /// This clock with its deadline, if it has one, at least `grace` away.
+    pub fn with_grace(&self, grace: Duration) -> Clock {
+        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + grace));
+        Clock { deadline, flags: self.flags.clone() }
+    }
+
+    pub fn interrupted(&self) -> bool {
+        self.flags.iter().any(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    pub fn expired(&self) -> bool {
+        self.interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+}

@@ -1,0 +1,157 @@
+//! Walks the trees of a grammar in rank order, like an odometer.
+//!
+//! Neighbours differ in their last few nodes, so a step rewrites only those, in place.
+
+use super::grammar::{Grammar, Head, Production, Symbol, captures};
+use super::ties::Ties;
+use crate::semantics::machine::{Code, Op, Program};
+
+pub(crate) struct Cursor<'g> {
+    grammar: &'g Grammar,
+    roots: Vec<Code>,
+    /// One for each node of the current trees, parents first.
+    wheels: Vec<Wheel<'g>>,
+    /// Linked lists of the places still to fill, which share their tails.
+    places: Vec<Place>,
+    /// The wheels whose production can repeat another tree.
+    suspects: Vec<usize>,
+    ties: Ties,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    at: Code,
+    symbol: Symbol,
+    next: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Wheel<'g> {
+    place: Place,
+    /// The current production, then those still to come.
+    productions: &'g [Production],
+    way: u64,
+    program_end: Code,
+    places_end: u32,
+}
+
+impl<'g> Cursor<'g> {
+    /// Writes the tuple of trees with this `rank` at `roots`. The last root changes fastest.
+    pub fn new(grammar: &'g Grammar, program: &mut Program, roots: &[(Code, Symbol)], rank: u64) -> Cursor<'g> {
+        let (wheels, places, suspects) = Default::default();
+        let codes = roots.iter().map(|&(at, _)| at).collect();
+        let mut cursor = Cursor { grammar, roots: codes, wheels, places, suspects, ties: Ties::default() };
+        let mut next = cursor.schedule(roots.iter().copied(), None);
+        let mut ranks = Vec::new();
+        let split = |mut rank: u64, symbols: &mut dyn Iterator<Item = Symbol>, ranks: &mut Vec<u64>| {
+            for count in symbols.map(|symbol| grammar.count(symbol)) {
+                ranks.push(rank % count);
+                rank /= count;
+            }
+        };
+        split(rank, &mut roots.iter().rev().map(|&(_, symbol)| symbol), &mut ranks);
+        while let (Some(index), Some(mut rank)) = (next, ranks.pop()) {
+            let mut wheel = cursor.wheel(program, index);
+            while rank >= wheel.productions[0].count {
+                rank -= wheel.productions[0].count;
+                wheel.productions = &wheel.productions[1..];
+            }
+            wheel.way = rank % wheel.productions[0].ways;
+            split(rank, &mut wheel.productions[0].children.iter().rev().copied(), &mut ranks);
+            next = cursor.write(program, wheel);
+        }
+        cursor
+    }
+
+    /// Moves to the next rank, unless this is the last.
+    #[inline]
+    pub fn advance(&mut self, program: &mut Program) -> bool {
+        while let Some(mut wheel) = self.wheels.pop() {
+            if self.suspects.last() == Some(&self.wheels.len()) {
+                self.suspects.pop();
+            }
+            wheel.way += 1;
+            if wheel.way == wheel.productions[0].ways {
+                (wheel.productions, wheel.way) = (&wheel.productions[1..], 0);
+            }
+            if !wheel.productions.is_empty() {
+                program.truncate(wheel.program_end);
+                self.places.truncate(wheel.places_end as usize);
+                while let Some(next) = self.write(program, wheel) {
+                    wheel = self.wheel(program, next);
+                }
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether another rank has the same trees, up to the order of bindings, and stands for both.
+    #[inline]
+    pub fn is_repeat(&mut self, program: &Program) -> bool {
+        if self.suspects.is_empty() {
+            return false;
+        }
+        self.ties.clear();
+        for wheel in self.suspects.iter().map(|&index| &self.wheels[index]) {
+            let (node, production) = (program[wheel.place.at], &wheel.productions[0]);
+            if production.spells_bot && node.children().all(|child| program[child].op == Op::Var(0)) {
+                return true;
+            }
+            production.ties.iter().for_each(|run| self.ties.add(node.first + run.start, node.first + run.end));
+        }
+        self.ties.has_smaller_order(program, &self.roots)
+    }
+
+    #[inline]
+    fn wheel(&self, program: &Program, place: u32) -> Wheel<'g> {
+        let place = self.places[place as usize];
+        let productions = &self.grammar[place.symbol];
+        Wheel { place, productions, way: 0, program_end: program.end(), places_end: self.places.len() as u32 }
+    }
+
+    #[inline]
+    fn schedule(&mut self, places: impl DoubleEndedIterator<Item = (Code, Symbol)>, then: Option<u32>) -> Option<u32> {
+        places.rev().fold(then, |next, (at, symbol)| {
+            self.places.push(Place { at, symbol, next });
+            Some(self.places.len() as u32 - 1)
+        })
+    }
+
+    /// Writes the wheel's node, and returns the next place to fill.
+    #[inline(always)]
+    fn write(&mut self, program: &mut Program, wheel: Wheel<'g>) -> Option<u32> {
+        let (production, Place { at, next, .. }) = (&wheel.productions[0], wheel.place);
+        if production.spells_bot || !production.ties.is_empty() {
+            self.suspects.push(self.wheels.len());
+        }
+        self.wheels.push(wheel);
+        match production.head {
+            Head::AnyVariable => program[at].op = Op::Var(wheel.way as u32),
+            Head::Hole { free, scope } => write_hole(program, at, free, scope, wheel.way),
+            Head::Op(op) => {
+                let first = program.expand(at, op);
+                let children = production.children.iter().enumerate();
+                return self.schedule(children.map(|(index, &symbol)| (first + index as u32, symbol)), next);
+            }
+        }
+        next
+    }
+}
+
+fn write_hole(program: &mut Program, at: Code, free: u32, scope: u32, mut way: u64) {
+    let (first, mut unused) = (program.expand(at, Op::Link(Code::HOLE, free)), scope);
+    for variable in 0..free {
+        let later = free - variable - 1;
+        let uncaptured = if way == 0 { 1 } else { captures(later, unused) };
+        program[first + variable].op = if way < uncaptured {
+            Op::Stuck
+        } else {
+            unused -= 1;
+            let (rest, each) = (way - uncaptured, captures(later, unused));
+            way = rest % each;
+            let mut binders = (0..scope).map(Op::Var).filter(|&op| (0..variable).all(|i| program[first + i].op != op));
+            binders.nth((rest / each) as usize).unwrap_or(Op::Stuck)
+        };
+    }
+}

@@ -1,0 +1,204 @@
+//! The grammars of terms and contexts, written once, with the number of trees of each size.
+//!
+//! The size of a tree is its number of nodes. `Bot` is one node, and so is the name of a binding.
+//! Variables are de Bruijn indices, so no two trees differ only in names. The bindings of a `let`
+//! come in order of size; [`ties`](super::ties) deals with those of equal size.
+
+use crate::semantics::machine::{Op, Program};
+use crate::syntax::{Calculus, ContextClass};
+use rustc_hash::FxHashMap;
+use std::ops::{Index, Range};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sort {
+    Term,
+    /// Contexts of a class, for a hole with this many free variables.
+    Context(ContextClass, u32),
+    /// `A[x]`: a link of a needed chain.
+    Needing(u32),
+}
+
+/// The trees of one sort and size, in one scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Symbol(u32);
+
+#[derive(Clone)]
+pub(crate) struct Production {
+    pub head: Head,
+    /// How many nodes the head stands for.
+    pub ways: u64,
+    pub children: Vec<Symbol>,
+    /// Runs of bindings that have the same size.
+    pub ties: Vec<Range<u32>>,
+    /// Whether one of its trees is `let x = x in x`, which is `Bot` again.
+    pub spells_bot: bool,
+    pub count: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Head {
+    Op(Op),
+    AnyVariable,
+    /// The hole, with each way for distinct binders in scope to capture some of its free variables.
+    Hole {
+        free: u32,
+        scope: u32,
+    },
+}
+
+/// Counts stop at `u64::MAX`.
+#[derive(Clone)]
+pub(crate) struct Grammar {
+    program: Program,
+    calculus: Calculus,
+    symbols: FxHashMap<(Sort, u32, u32), Symbol>,
+    rules: Vec<(u64, Vec<Production>)>,
+}
+
+/// A node, the sorts of its children, and which of those are bindings in no particular order.
+struct Shape {
+    op: Op,
+    sorts: Vec<Sort>,
+    unordered: Range<usize>,
+}
+
+impl Grammar {
+    /// The grammar over the data types of `program`.
+    pub fn new(program: &Program, calculus: Calculus) -> Grammar {
+        Grammar { program: program.emptied(), calculus, symbols: FxHashMap::default(), rules: Vec::new() }
+    }
+
+    pub fn count(&self, symbol: Symbol) -> u64 {
+        self.rules[symbol.0 as usize].0
+    }
+
+    pub fn symbol(&mut self, sort: Sort, scope: u32, size: u32) -> Symbol {
+        if let Some(&symbol) = self.symbols.get(&(sort, scope, size)) {
+            return symbol;
+        }
+        let mut productions = if size == 1 { self.leaves(sort, scope) } else { Vec::new() };
+        for shape in self.shapes(sort, size) {
+            let names = if let Op::Let(count) = shape.op { count } else { 0 };
+            self.share_out(&shape, scope, size - 1 - names, &mut Vec::new(), &mut productions);
+        }
+        let symbol = self.add(productions);
+        self.symbols.insert((sort, scope, size), symbol);
+        symbol
+    }
+
+    /// The closed trees of every size up to `size`, smallest first.
+    pub fn up_to(&mut self, sort: Sort, size: u32) -> Symbol {
+        let symbols: Vec<Symbol> = (1..=size).map(|size| self.symbol(sort, 0, size)).collect();
+        self.add(symbols.into_iter().flat_map(|symbol| self[symbol].to_vec()).collect())
+    }
+
+    fn add(&mut self, mut productions: Vec<Production>) -> Symbol {
+        productions.retain(|production| production.count > 0);
+        self.rules.push((productions.iter().fold(0, |sum, p| p.count.saturating_add(sum)), productions));
+        Symbol(self.rules.len() as u32 - 1)
+    }
+
+    fn leaves(&self, sort: Sort, scope: u32) -> Vec<Production> {
+        let leaf =
+            |head, ways| Production { head, ways, children: vec![], ties: vec![], spells_bot: false, count: ways };
+        match sort {
+            Sort::Context(_, free) => vec![leaf(Head::Hole { free, scope }, captures(free, scope))],
+            Sort::Needing(index) => vec![leaf(Head::Op(Op::Var(index)), 1)],
+            Sort::Term => {
+                let constants = self.data_ops().filter(|op| op.children() == 0).map(|op| leaf(Head::Op(op), 1));
+                [leaf(Head::Op(Op::Stuck), 1), leaf(Head::AnyVariable, scope.into())]
+                    .into_iter()
+                    .chain(constants)
+                    .collect()
+            }
+        }
+    }
+
+    fn data_ops(&self) -> impl Iterator<Item = Op> {
+        self.program.extended_ops().filter(|_| self.calculus == Calculus::Extended)
+    }
+
+    fn shapes(&self, sort: Sort, size: u32) -> Vec<Shape> {
+        let lets = (1..size / 2).map(Op::Let);
+        let ops = [Op::Lam, Op::App, Op::Choice].into_iter().chain(self.data_ops()).chain(lets);
+        let mut shapes = Vec::new();
+        for op in ops.filter(|op| (1..size).contains(&op.children())) {
+            let last = op.children() as usize - 1;
+            let mut add = |special: &[(usize, Sort)]| {
+                let mut sorts = vec![Sort::Term; last + 1];
+                special.iter().for_each(|&(child, sort)| sorts[child] = sort);
+                let ordered = special.iter().filter(|(child, _)| *child < last).count();
+                shapes.push(Shape { op, sorts, unordered: if let Op::Let(_) = op { ordered..last } else { 0..0 } });
+            };
+            use ContextClass::{Application, General, Reduction, Surface};
+            match (sort, op) {
+                (Sort::Term, _) => add(&[]),
+                (Sort::Context(Surface, _), Op::Lam) => {}
+                (Sort::Context(Surface | General, _), Op::Let(_)) => {
+                    [last, 0].iter().for_each(|&at| add(&[(at, sort)]))
+                }
+                (Sort::Context(Surface | General, _), _) => (0..=last).for_each(|at| add(&[(at, sort)])),
+                (Sort::Context(_, free), _) if op.has_operand() => add(&[(0, Sort::Context(Application, free))]),
+                (Sort::Needing(_), _) if op.has_operand() => add(&[(0, sort)]),
+                // let x0 = A[.], x1 = A[x0], ..., env in A[xn], where the chain may be empty
+                (Sort::Context(Reduction, free), Op::Let(_)) => {
+                    for chain in 0..=last {
+                        let links = std::iter::once(Sort::Context(Application, free)).chain((0..).map(Sort::Needing));
+                        add(&(0..chain).chain([last]).zip(links).collect::<Vec<_>>());
+                    }
+                }
+                _ => {}
+            }
+        }
+        shapes
+    }
+
+    /// Adds a production for each way to share `left` nodes among the children that have no size yet.
+    fn share_out(&mut self, shape: &Shape, scope: u32, left: u32, sizes: &mut Vec<u32>, out: &mut Vec<Production>) {
+        let (child, children) = (sizes.len(), shape.sorts.len());
+        if child < children {
+            let follows = shape.unordered.contains(&child) && child > shape.unordered.start;
+            let least = if follows { sizes[child - 1] } else { 1 };
+            let most = left.saturating_sub((children - child - 1) as u32);
+            for size in (least..=most).filter(|&size| child + 1 < children || size == left) {
+                sizes.push(size);
+                self.share_out(shape, scope, left - size, sizes, out);
+                sizes.pop();
+            }
+            return;
+        }
+        let symbol = |i: usize| self.symbol(shape.sorts[i], scope + self.program.binds(shape.op, i as u32), sizes[i]);
+        let children: Vec<Symbol> = (0..children).map(symbol).collect();
+        let runs = sizes[shape.unordered.clone()]
+            .chunk_by(|a, b| a == b)
+            .scan(shape.unordered.start as u32, |at, run| Some(std::mem::replace(at, *at + run.len() as u32)..*at));
+        out.push(Production {
+            head: Head::Op(shape.op),
+            ways: 1,
+            ties: runs.filter(|run| run.len() > 1).collect(),
+            spells_bot: shape.op == Op::Let(1) && *sizes == [1, 1] && shape.sorts == [Sort::Term; 2],
+            count: children.iter().fold(1, |product, &child| self.count(child).saturating_mul(product)),
+            children,
+        });
+    }
+}
+
+/// In how many ways some of `free` variables can be captured by distinct ones of `scope` binders.
+pub(super) fn captures(free: u32, scope: u32) -> u64 {
+    let (mut sum, mut with_k) = (1u64, 1u64);
+    for k in 0..free.min(scope) {
+        let Some(product) = with_k.checked_mul(u64::from(free - k) * u64::from(scope - k)) else { return u64::MAX };
+        with_k = product / u64::from(k + 1);
+        sum = sum.saturating_add(with_k);
+    }
+    sum
+}
+
+impl Index<Symbol> for Grammar {
+    type Output = [Production];
+
+    #[inline]
+    fn index(&self, symbol: Symbol) -> &[Production] {
+        &self.rules[symbol.0 as usize].1
+    }
+}

@@ -1,0 +1,34 @@
+//! Where tests come from: contexts and schema instances, enumerated, sampled or refined on demand.
+//!
+//! Generators write machine code directly. A [`Term`](crate::Term) is built only for the few tests
+//! that someone will read.
+
+mod arbitrary;
+mod chooser;
+mod classify;
+mod cursor;
+mod decode;
+mod grammar;
+mod listing;
+mod sample;
+mod schema;
+mod simpler;
+mod skeleton;
+mod sketch;
+mod template;
+mod ties;
+
+pub(crate) use arbitrary::lighter;
+pub(crate) use chooser::{Chooser, Scripts};
+pub(crate) use classify::classify;
+pub(crate) use cursor::Cursor;
+pub(crate) use grammar::{Grammar, Sort, Symbol};
+pub(crate) use listing::{Space, random_term};
+pub(crate) use sample::{Sampler, Stream, stream};
+pub(crate) use schema::{Assignment, Schema};
+pub(crate) use simpler::{simpler_at, weight};
+pub(crate) use sketch::{Demand, Move, Saved, Sketch};
+pub(crate) use template::{Case, Template};
+
+/// The largest size of contexts that may be asked for. No machine gets near it.
+pub(crate) const LARGEST_SIZE: usize = 24;

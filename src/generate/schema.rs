@@ -1,0 +1,169 @@
+//! What the metavariables of a law may stand for.
+
+use crate::stack::deep;
+use crate::syntax::{
+    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Scope, Signature, Subject, Term,
+};
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+/// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.
+pub(crate) type Assignment = IndexMap<Name, Term>;
+
+pub(crate) struct Schema<'a> {
+    pub law: &'a Law,
+    pub signature: Signature,
+    pub metas: IndexMap<Name, Meta>,
+    pub free: IndexSet<Name>,
+    /// Every name in the law, and those of them that it binds somewhere.
+    pub names: FxHashSet<Name>,
+    binders: FxHashSet<Name>,
+}
+
+pub(crate) struct Meta {
+    pub kind: MetaKind,
+    /// The binders around all its occurrences on the left, or on the right if it has none there.
+    /// Other metavariables among them stand for the names that they bind.
+    pub shared: IndexSet<Name>,
+    /// The binders around any of its occurrences.
+    around: FxHashSet<Name>,
+    /// The free variables of the law that an environment may bind.
+    pub may_bind: Vec<Name>,
+}
+
+impl<'a> Schema<'a> {
+    pub fn new(law: &'a Law) -> Schema<'a> {
+        let (kinds, free) = (law.metas(), law.free());
+        let subterms = law.sides().into_iter().flat_map(Term::subterms);
+        let binders: FxHashSet<Name> = subterms.flat_map(Term::binders).cloned().collect();
+        // For each metavariable and free variable: the side it is first seen on, and its binders.
+        let mut seen = IndexMap::<&Name, (usize, IndexSet<Name>, FxHashSet<Name>)>::new();
+        for (side, term) in law.sides().into_iter().enumerate().filter(|_| !kinds.is_empty()) {
+            Scope::default().walk(term, &mut |term, scope| {
+                let name = match term.kind() {
+                    Kind::Meta(name) | Kind::Around(name, _) => name,
+                    Kind::Var(name) if !binders.contains(name) => name,
+                    _ => return,
+                };
+                let first = || (side, scope.names().cloned().collect(), FxHashSet::default());
+                let (home, shared, around) = seen.entry(name).or_insert_with(first);
+                shared.retain(|binder| side != *home || scope.binds(binder));
+                around.extend(scope.names().cloned());
+            });
+        }
+        let metas = kinds.into_iter().map(|(name, kind)| {
+            let inside = |x: &&Name| kind == MetaKind::Environment && seen.get(x).is_some_and(|x| x.1.contains(&name));
+            let may_bind = free.iter().filter(inside).cloned().collect();
+            let (_, shared, around) = seen[&name].clone();
+            (name, Meta { kind, shared, around, may_bind })
+        });
+        let names = binders.iter().chain(&free).cloned().collect();
+        Schema { law, signature: law.signature(), metas: metas.collect(), free, names, binders }
+    }
+
+    /// Whether instances differ in more than what fills the expression metavariables.
+    pub fn has_structure(&self) -> bool {
+        let values = self.law.conditions.iter().any(|condition| matches!(condition, Condition::Value(_)));
+        values || self.metas.values().any(|meta| meta.kind != MetaKind::Expression)
+    }
+
+    pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
+        self.law.sides().map(|side| if assignment.is_empty() { side.clone() } else { instantiate(side, assignment) })
+    }
+
+    /// The names that `meta` may mention, innermost first, given `outer` variables beside the law's own.
+    pub(super) fn visible(&self, meta: &Name, assignment: &Assignment, outer: &[Name]) -> Vec<Name> {
+        let meta = &self.metas[meta];
+        let bound = meta.shared.iter().rev().flat_map(|binder| exposed(binder, assignment));
+        let taken: Vec<Name> = assignment.keys().flat_map(|other| exposed(other, assignment)).collect();
+        let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(x));
+        bound.chain(free.chain(outer).cloned()).unique().collect()
+    }
+
+    /// Each name that a condition bans, with the term that must not have it free.
+    pub(super) fn bans(&self, assignment: &Assignment) -> Vec<(Vec<Name>, Term)> {
+        let mut bans = Vec::new();
+        for condition in &self.law.conditions {
+            let Condition::NotFree(Subject::Variable(subject) | Subject::BoundBy(subject), terms) = condition else {
+                continue;
+            };
+            for term in terms {
+                let parts = match term.kind() {
+                    Kind::Meta(name) if self.metas[name].kind == MetaKind::Environment => {
+                        bindings(&assignment[name]).iter().map(|binding| binding.value.clone()).collect()
+                    }
+                    _ => vec![instantiate(term, assignment)],
+                };
+                bans.extend(parts.into_iter().map(|part| (exposed(subject, assignment), part)));
+            }
+        }
+        bans
+    }
+
+    /// Whether `assignment` gives an instance: each part is of its kind and in the law's calculus,
+    /// nothing is captured that the convention keeps apart, and the conditions hold.
+    pub fn admits(&self, assignment: &Assignment) -> bool {
+        let fits = |(name, meta): (&Name, &Meta)| {
+            assignment.get(name).is_some_and(|part| {
+                let of_kind = match (meta.kind, part.kind()) {
+                    (MetaKind::Expression, _) => part.holes() == 0,
+                    (MetaKind::Environment, Kind::Let(_, body)) => {
+                        part.holes() == 1 && matches!(body.kind(), Kind::Hole)
+                    }
+                    (MetaKind::Environment, kind) => matches!(kind, Kind::Hole),
+                    (MetaKind::Context(class), _) => {
+                        Context::checked(part.clone()).is_some_and(|c| c.narrowest_class() <= class)
+                    }
+                };
+                of_kind && (self.law.calculus == Calculus::Extended || !part.is_extended())
+            })
+        };
+        if assignment.len() != self.metas.len() || !self.metas.iter().all(fits) {
+            return false;
+        }
+        let mut taken = FxHashSet::default();
+        let new_binders = self.metas.iter().all(|(name, meta)| {
+            let is_new = |x: Name| (!self.names.contains(&x) || meta.may_bind.contains(&x)) && taken.insert(x);
+            exposed(name, assignment).into_iter().all(is_new)
+        });
+        let scoped = assignment.iter().all(|(name, part)| {
+            let is_outer = |x: &Name| !self.binders.contains(x) && !taken.contains(x) && !self.free.contains(x);
+            let visible = self.visible(name, assignment, &[]);
+            part.free().iter().all(|x| is_outer(x) || visible.contains(x))
+        });
+        let is_value =
+            |c: &Condition| !matches!(c, Condition::Value(term) if !instantiate(term, assignment).is_value());
+        let kept = |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
+        new_binders && scoped && self.law.conditions.iter().all(is_value) && self.bans(assignment).iter().all(kept)
+    }
+}
+
+/// The names that a binder stands for: itself, or what a metavariable binds around its hole.
+fn exposed(binder: &Name, assignment: &Assignment) -> Vec<Name> {
+    match assignment.get(binder) {
+        Some(part) => Context::checked(part.clone()).map_or(Vec::new(), |c| c.captured().into_iter().rev().collect()),
+        None => vec![binder.clone()],
+    }
+}
+
+fn bindings(environment: &Term) -> &[Binding] {
+    if let Kind::Let(bindings, _) = environment.kind() { bindings } else { &[] }
+}
+
+/// `term` with each metavariable replaced by its part. Binders capture by name.
+pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
+    deep(|| match term.kind() {
+        Kind::Meta(name) => assignment[name].clone(),
+        Kind::Around(name, inner) => Context::new(assignment[name].clone()).plug(&instantiate(inner, assignment)),
+        Kind::Let(written, body) => {
+            let spliced = written.iter().flat_map(|binding| match binding.is_meta() {
+                true => bindings(&assignment[&binding.name]).to_vec(),
+                false => vec![Binding::new(binding.name.clone(), instantiate(&binding.value, assignment))],
+            });
+            Term::bind(spliced.collect(), instantiate(body, assignment))
+        }
+        Kind::Var(_) => term.clone(),
+        _ => term.map_children(|child| instantiate(child, assignment)),
+    })
+}

@@ -1,0 +1,66 @@
+//! Terms that are a little simpler than a given one, for shrinking. They need not mean the same.
+
+use crate::syntax::{Binding, Kind, Term, builtin};
+use itertools::Itertools;
+
+/// What shrinking lowers: first the size as printed, then the real size with `Bot` as the least.
+pub(crate) fn weight(term: &Term) -> (usize, usize) {
+    let bots = term.subterms().filter(|s| builtin::name_of(s) == Some("Bot")).count();
+    (builtin::printed_size(term), term.size() - 2 * bots)
+}
+
+/// `term` with something else for its subterm number `position`, boldest first. The number of holes
+/// stays the same; the caller decides what is lighter, and what to do about variables that come free.
+pub(crate) fn simpler_at(term: &Term, position: usize) -> impl Iterator<Item = Term> + use<> {
+    let subterm = term.subterms().nth(position).cloned();
+    let term = term.clone();
+    subterm.into_iter().flat_map(replacements).map(move |new| term.replace_at(position, &new))
+}
+
+fn replacements(term: Term) -> impl Iterator<Item = Term> {
+    let holes = term.holes();
+    let mut simple = Vec::new();
+    match builtin::name_of(&term) {
+        Some("Bot") => {}
+        Some("id" | "K" | "K2") => simple.extend([builtin::bot(), builtin::atoms()[1].clone()]),
+        _ if term.size() == 1 && holes == 0 => simple.push(builtin::bot()),
+        _ => {
+            simple.extend(builtin::atoms().into_iter().chain([Term::hole()]));
+            simple.extend(term.children().flat_map(Term::children).chain(term.children()).cloned());
+            simple.extend(merge_lets(&term));
+        }
+    }
+    let bindings = if let Kind::Let(bindings, _) = term.kind() { bindings.len() } else { 0 };
+    match term.kind() {
+        Kind::App(function, argument) => {
+            if let Kind::Lam(x, body) = function.kind() {
+                simple.push(body.substitute(x, argument));
+            }
+        }
+        Kind::Case(scrutinee, alternatives) => {
+            simple.extend(alternatives.iter().map(|a| Term::seq(scrutinee.clone(), a.body.clone())));
+        }
+        _ => {}
+    }
+    let without = (0..bindings).flat_map(move |index| without_binding(&term, index));
+    simple.into_iter().chain(without).filter(move |new| new.holes() == holes)
+}
+
+/// A `let` with one binding dropped, and with it inlined.
+fn without_binding(term: &Term, index: usize) -> Vec<Term> {
+    let Kind::Let(bindings, body) = term.kind() else { return Vec::new() };
+    let mut others = bindings.clone();
+    let Binding { name, value } = others.remove(index);
+    let inline = |s: &Term| s.replace(&mut |s| matches!(s.kind(), Kind::Var(x) if *x == name).then(|| value.clone()));
+    let dropped = Term::bind(others, body.clone());
+    let inlined = inline(&dropped);
+    vec![dropped, inlined]
+}
+
+/// `let env1, env2 in s` for `let env1 in let env2 in s`, unless a name would be bound twice.
+pub(super) fn merge_lets(term: &Term) -> Option<Term> {
+    let Kind::Let(outer, inner) = term.kind() else { return None };
+    let Kind::Let(bindings, body) = inner.kind() else { return None };
+    let merged = [outer.as_slice(), bindings].concat();
+    merged.iter().map(|binding| &binding.name).all_unique().then(|| Term::bind(merged.clone(), body.clone()))
+}

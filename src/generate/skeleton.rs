@@ -1,0 +1,168 @@
+//! The first half of an instance: the binders of each environment, the path to the hole of each
+//! context, and the outermost node of each value. What is left are slots for any expression.
+
+use super::template::Slot;
+use super::{Assignment, Chooser, Schema, Template};
+use crate::syntax::{Alternative, Binding, Calculus, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind};
+use crate::syntax::{Name, Scope, Term};
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+struct Builder<'a, 'c> {
+    chooser: &'a mut Chooser<'c>,
+    fresh: Fresh,
+    constructors: Vec<Constructor>,
+    slots: usize,
+}
+
+impl Schema<'_> {
+    /// A skeleton with its slots, unless the choices made break a condition.
+    pub fn skeleton(&self, chooser: &mut Chooser<'_>) -> Option<Template> {
+        let extended = self.law.calculus == Calculus::Extended;
+        let constructors = self.signature.constructors().filter(|_| extended).collect();
+        let mut builder =
+            Builder { chooser, fresh: Fresh::avoiding(self.names.iter().cloned()), constructors, slots: 0 };
+        let mut parts = Assignment::new();
+        for (name, meta) in &self.metas {
+            let is_value = |condition: &Condition| match condition {
+                Condition::Value(term) => matches!(term.kind(), Kind::Meta(subject) if subject == name),
+                Condition::NotFree(..) => false,
+            };
+            let part = match meta.kind {
+                MetaKind::Expression if self.law.conditions.iter().any(is_value) => builder.value(),
+                MetaKind::Expression => builder.slot(),
+                MetaKind::Environment => Term::bind(builder.environment(&meta.may_bind), Term::hole()),
+                MetaKind::Context(ContextClass::Reduction) => builder.reduction(),
+                MetaKind::Context(class) => builder.frames(class, Term::hole()),
+            };
+            parts.insert(name.clone(), part);
+        }
+        let outer = if self.metas.is_empty() { 0 } else { builder.chooser.choose([0, 2, 4]) };
+        let outer: Vec<Name> = (0..outer).map(|_| builder.fresh.like("z")).collect();
+        self.admits(&parts).then(|| Template::new(self, self.slots(&parts, &outer), parts, builder.fresh))
+    }
+
+    /// Each slot with the names that it may mention.
+    fn slots(&self, parts: &Assignment, outer: &[Name]) -> Vec<Slot> {
+        let mut slots = IndexMap::<Name, Vec<Name>>::new();
+        for (meta, part) in parts {
+            let visible = self.visible(meta, parts, outer);
+            Scope::default().walk(part, &mut |term, scope| {
+                if let Kind::Meta(slot) = term.kind() {
+                    slots.insert(slot.clone(), scope.names().rev().chain(&visible).unique().cloned().collect());
+                }
+            });
+        }
+        for (banned, term) in self.bans(parts) {
+            Scope::default().walk(&term, &mut |term, scope| {
+                if let Kind::Meta(slot) = term.kind() {
+                    slots[slot].retain(|name| !banned.contains(name) || scope.binds(name));
+                }
+            });
+        }
+        slots.into_iter().map(|(name, scope)| Slot { name, scope }).collect()
+    }
+}
+
+impl Builder<'_, '_> {
+    fn slot(&mut self) -> Term {
+        self.slots += 1;
+        Term::new(Kind::Meta(smol_str::format_smolstr!("?{}", self.slots)))
+    }
+
+    fn binding(&mut self) -> Binding {
+        Binding::new(self.fresh.letter(), self.slot())
+    }
+
+    fn constructor(&mut self) -> Constructor {
+        self.constructors[self.chooser.choose(self.constructors.iter().map(|_| 0))].clone()
+    }
+
+    fn construction(&mut self) -> Term {
+        let constructor = self.constructor();
+        Term::new(Kind::Con(constructor.clone(), (0..constructor.arity()).map(|_| self.slot()).collect()))
+    }
+
+    fn case(&mut self) -> Term {
+        let types: Vec<_> = self.constructors.iter().filter(|c| c.index == 0).map(|c| c.data.clone()).collect();
+        let data = &types[self.chooser.choose(types.iter().map(|_| 0))];
+        let scrutinee = self.slot();
+        let alternatives = data.constructors().map(|constructor| Alternative {
+            fields: (0..constructor.arity()).map(|_| self.fresh.letter()).collect(),
+            constructor,
+            body: self.slot(),
+        });
+        Term::new(Kind::Case(scrutinee, alternatives.collect()))
+    }
+
+    fn value(&mut self) -> Term {
+        match self.chooser.choose([0, 1].into_iter().take(1 + self.constructors.len())) {
+            0 => Term::lam(&self.fresh.letter(), self.slot()),
+            _ => self.construction(),
+        }
+    }
+
+    fn environment(&mut self, may_bind: &[Name]) -> Vec<Binding> {
+        let mut bindings: Vec<Binding> = (0..self.chooser.count(3)).map(|_| self.binding()).collect();
+        for name in may_bind {
+            if self.chooser.count(1) == 1 {
+                bindings.push(Binding::new(name.clone(), self.slot()));
+            }
+        }
+        bindings
+    }
+
+    /// `A`, `let env in A`, or a chain of needed bindings that ends in the hole.
+    fn reduction(&mut self) -> Term {
+        let mut needed = self.frames(ContextClass::Application, Term::hole());
+        let mut bindings = Vec::new();
+        for _ in 0..self.chooser.count(2) {
+            let name = self.fresh.letter();
+            bindings.push(Binding::new(name.clone(), needed));
+            needed = self.frames(ContextClass::Application, Term::var(&name));
+        }
+        bindings.extend(self.environment(&[]));
+        Term::bind(bindings, needed)
+    }
+
+    /// Puts nodes around `inner`, from the inside out.
+    fn frames(&mut self, class: ContextClass, mut inner: Term) -> Term {
+        #[derive(Clone, Copy)]
+        enum Frame {
+            Lam,
+            App,
+            Choice,
+            Let,
+            Seq,
+            Case,
+            Con,
+        }
+        let (surface, extended) = (class >= ContextClass::Surface, !self.constructors.is_empty());
+        let frames = [
+            (Frame::App, 1, true),
+            (Frame::Lam, 1, class == ContextClass::General),
+            (Frame::Let, 1, surface),
+            (Frame::Choice, 1, surface),
+            (Frame::Seq, 1, extended),
+            (Frame::Case, 2, extended),
+            (Frame::Con, 2, extended && surface),
+        ];
+        let frames: Vec<_> = frames.into_iter().filter(|&(.., allowed)| allowed).collect();
+        while let Some(&(frame, ..)) = frames.get(self.chooser.choose(frames.iter().map(|f| f.1).chain([0]))) {
+            let node = match frame {
+                Frame::Lam => Term::lam(&self.fresh.letter(), self.slot()),
+                Frame::App => Term::app(self.slot(), self.slot()),
+                Frame::Choice => Term::choice(self.slot(), self.slot()),
+                Frame::Let => Term::bind((0..=self.chooser.count(1)).map(|_| self.binding()).collect(), self.slot()),
+                Frame::Seq => Term::seq(self.slot(), self.slot()),
+                Frame::Case => self.case(),
+                Frame::Con => self.construction(),
+            };
+            let places = if surface { node.children().count() } else { 1 };
+            if places > 0 {
+                inner = node.with_child(self.chooser.choose(vec![0; places]), inner);
+            }
+        }
+        inner
+    }
+}

@@ -1,0 +1,224 @@
+//! A test that is only partly chosen, and the ways to choose more of it where evaluation asks.
+//!
+//! It starts as `let h = [.], x1 = _, ... in h`, with a blank in each slot. The body only ever grows
+//! into a longer needed chain, so the context is always a reduction context.
+
+use super::Template;
+use crate::semantics::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
+use crate::syntax::{Calculus, Context};
+
+pub(crate) struct Sketch {
+    pub program: Program,
+    calculus: Calculus,
+    /// One for each node from `first` on, and before those one for each slot.
+    notes: Vec<Note>,
+    first: Code,
+    roots: Vec<Code>,
+    /// Where the part that can change begins.
+    end: Code,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Note {
+    scope: u32,
+    /// How many of the innermost variables were bound together.
+    newest: u32,
+    /// The blank or peek that this node once was.
+    origin: Option<Op>,
+}
+
+/// A sketch put aside: its nodes, parents first.
+#[derive(Clone)]
+pub(crate) struct Saved(Vec<(Op, Note)>);
+
+/// Why a blank or a peek was reached.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Demand {
+    Blank(Expectation),
+    /// The variable had this value.
+    Peek(Op),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Move {
+    /// `\x1 ... xn. _`
+    Lambdas(u32),
+    /// A peek at a variable.
+    Variable(u32),
+    /// This node, with blanks for children.
+    Node(Op),
+    /// From a peek at `x`: `let y = x _ in y`, with a peek at `y`.
+    Apply,
+    /// From a peek at `x`: a `seq` or `case` on `x`.
+    Examine(Op),
+}
+
+/// Variables further out than this are left to random picks.
+const MOST_VARIABLES: u32 = 64;
+
+impl Sketch {
+    /// With a `context`, only the slots are open.
+    pub fn new(template: &Template, calculus: Calculus, context: Option<&Context>) -> Sketch {
+        let program = template.program.clone();
+        let notes = vec![Note::default(); template.law.start.0 as usize];
+        let roots = template.places.iter().map(|&(at, _)| at).collect();
+        let mut sketch = Sketch { first: program.end(), end: program.end(), program, calculus, notes, roots };
+        for &(at, scope) in &template.places {
+            *sketch.note_mut(at) = Note { scope, newest: scope, origin: Some(Op::Blank) };
+        }
+        if let Some(context) = context {
+            template.put(&mut sketch.program, context);
+            sketch.first = sketch.program.end();
+        } else {
+            let free = template.free.len() as u32;
+            let hole = sketch.expand(template.root, Op::Let(free + 1));
+            let captured = sketch.expand(hole, Op::Link(Code::HOLE, free));
+            (0..free).for_each(|variable| sketch.program[captured + variable].op = Op::Var(variable + 1));
+            sketch.peek(hole + free + 1);
+            sketch.roots.extend((1..=free + 1).map(|child| hole + child));
+        }
+        sketch.end = sketch.program.end();
+        sketch
+    }
+
+    fn index(&self, at: Code) -> usize {
+        let slots = self.notes.len() + self.first.0 as usize - self.program.nodes.len();
+        at.0.checked_sub(self.first.0).map_or(at.0 as usize, |offset| slots + offset as usize)
+    }
+
+    fn note(&self, at: Code) -> Note {
+        self.notes[self.index(at)]
+    }
+
+    fn note_mut(&mut self, at: Code) -> &mut Note {
+        let index = self.index(at);
+        &mut self.notes[index]
+    }
+
+    fn expand(&mut self, at: Code, op: Op) -> Code {
+        let Note { scope, newest, .. } = self.note(at);
+        let first = self.program.expand(at, op);
+        for bound in (0..op.children()).map(|child| self.program.binds(op, child)) {
+            let newest = if bound > 0 { bound } else { newest };
+            self.notes.push(Note { scope: scope + bound, newest, origin: Some(Op::Blank) });
+        }
+        first
+    }
+
+    fn peek(&mut self, at: Code) {
+        self.program[at].op = Op::Peek(0);
+        self.note_mut(at).origin = Some(Op::Peek(0));
+    }
+
+    fn fix(&mut self, at: Code, op: Op) -> Code {
+        self.note_mut(at).origin = None;
+        self.expand(at, op)
+    }
+
+    /// Tells `offer` each move that suits the demand at `at`, with its cost.
+    pub fn moves(&self, at: Code, demand: Demand, mut offer: impl FnMut(Move, u32)) {
+        let extended = self.calculus == Calculus::Extended;
+        let Expectation { arguments, consumer } = match demand {
+            Demand::Blank(expectation) => expectation,
+            Demand::Peek(value) => {
+                offer(if let Op::Data(tag) = value { Move::Examine(self.program.case(tag)) } else { Move::Apply }, 1);
+                return if extended {
+                    offer(Move::Examine(Op::Seq), 3)
+                };
+            }
+        };
+        let constructors = |tags: std::ops::Range<u32>| tags.map(|tag| Move::Node(self.program.con(Tag(tag))));
+        match (arguments, consumer) {
+            (0, Consumer::Case(first, count)) => constructors(first.0..first.0 + count).for_each(|m| offer(m, 1)),
+            (0, Consumer::Anything) => {
+                offer(Move::Lambdas(1), 1);
+                constructors(0..self.program.tags().len() as u32).filter(|_| extended).for_each(|m| offer(m, 3));
+            }
+            (1, _) => offer(Move::Lambdas(1), 1),
+            _ => [(arguments, 1), (1, 3)].into_iter().for_each(|(count, cost)| offer(Move::Lambdas(count), cost)),
+        }
+        let Note { scope, newest, .. } = self.note(at);
+        for variable in 0..scope.min(MOST_VARIABLES.max(newest)) {
+            offer(Move::Variable(variable), if variable < newest { 1 } else { 2 });
+        }
+        offer(Move::Node(Op::Choice), 2);
+        offer(Move::Node(Op::Let(1)), 4);
+    }
+
+    /// Makes a move, and returns the blank that it is sure to lead to, if there is one.
+    pub fn make(&mut self, at: Code, step: Move) -> Option<Code> {
+        let peeked = if let Op::Peek(variable) = self.program[at].op { variable } else { 0 };
+        match step {
+            Move::Lambdas(count) => {
+                let body = (0..count).fold(at, |at, _| self.expand(at, Op::Lam));
+                self.note_mut(body).newest = count;
+                return Some(body);
+            }
+            Move::Variable(variable) => self.program[at].op = Op::Peek(variable),
+            Move::Node(op) => _ = self.expand(at, op),
+            Move::Apply => {
+                let binding = self.expand(at, Op::Let(1));
+                let function = self.fix(binding, Op::App);
+                self.fix(function, Op::Var(peeked + 1));
+                self.note_mut(function + 1).newest = 0;
+                self.peek(binding + 1);
+            }
+            Move::Examine(op) => {
+                let scrutinee = self.expand(at, op);
+                self.fix(scrutinee, Op::Var(peeked));
+            }
+        }
+        None
+    }
+
+    /// Runs `inside` with a move made, and takes the move back.
+    pub fn with<T>(&mut self, at: Code, step: Move, inside: impl FnOnce(&mut Sketch) -> T) -> T {
+        let (node, end) = (self.program[at], self.program.end());
+        self.make(at, step);
+        let result = inside(self);
+        self.program[at] = node;
+        self.truncate(end);
+        result
+    }
+
+    fn truncate(&mut self, end: Code) {
+        self.notes.truncate(self.notes.len() - (self.program.end().0 - end.0) as usize);
+        self.program.truncate(end);
+    }
+
+    /// Makes a node what it was before any move, and says whether that changed it.
+    pub fn reopen(&mut self, at: Code) -> bool {
+        let origin = self.note(at).origin.filter(|&origin| origin != self.program[at].op);
+        origin.inspect(|&origin| self.program[at] = Node::leaf(origin)).is_some()
+    }
+
+    /// A random one of the nodes that moves can have changed.
+    pub fn open_node(&self, rng: &mut impl rand::Rng) -> Option<Code> {
+        let count = self.roots.len() + (self.program.end().0 - self.end.0) as usize;
+        let index = (count > 0).then(|| rng.random_range(0..count))?;
+        Some(self.roots.get(index).copied().unwrap_or_else(|| self.end + (index - self.roots.len()) as u32))
+    }
+
+    /// A copy without the parts that are not `needed`.
+    pub fn save(&self, needed: impl Fn(Code) -> bool) -> Saved {
+        let (mut saved, mut pending) = (Vec::new(), self.roots.clone());
+        while let Some(at) = pending.pop() {
+            let (node, note) = (self.program[at], self.note(at));
+            let node = note.origin.filter(|_| !needed(at)).map_or(node, Node::leaf);
+            saved.push((node.op, note));
+            pending.extend(node.children());
+        }
+        Saved(saved)
+    }
+
+    pub fn load(&mut self, saved: &Saved, pending: &mut Vec<Code>) {
+        self.truncate(self.end);
+        pending.clone_from(&self.roots);
+        for &(op, note) in &saved.0 {
+            let Some(at) = pending.pop() else { break };
+            *self.note_mut(at) = note;
+            self.expand(at, op);
+            pending.extend(self.program[at].children());
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Tests contextual equivalence in the probabilistic call-by-need lambda calculus of Sabel,
+//! Schmidt-Schauß and Maio (*A Probabilistic Call-by-Need Lambda-Calculus*, PPDP 2022).
+//!
+//! Read a [`Term`] or a [`Law`] with [`str::parse`]. Then [`evaluate`] the term, [`check`] the law,
+//! or hand a transformation that is written in Rust to [`check_transformation`]. Terms and contexts
+//! implement quickcheck's `Arbitrary`, with shrinking.
+//!
+//! ```
+//! use probeq::{Bounds, Law, Verdict};
+//!
+//! let law: Law = "?r <+> (?s <+> ?t) ~ (?r <+> ?s) <+> ?t".parse()?;
+//! let report = probeq::check(&law, &Bounds::default())?;
+//! assert_eq!(report.verdict(), Verdict::Refuted);
+//!
+//! let witness = report.witness().unwrap();
+//! let program = witness.context().plug(witness.left());
+//! assert_eq!(probeq::evaluate(&program, 10, 1000).convergence(), witness.left_convergence());
+//! # Ok::<(), probeq::Error>(())
+//! ```
+
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
+mod check;
+mod cli;
+mod clock;
+mod error;
+mod generate;
+mod report;
+mod runs;
+mod semantics;
+mod stack;
+mod syntax;
+
+pub use check::{Bounds, Counterexample, Report, Strategy, TransformationReport, Witness, check, check_transformation};
+#[doc(hidden)]
+pub use cli::command_line;
+pub use error::Error;
+pub use semantics::{Evaluation, Interval, evaluate};
+pub use syntax::{
+    Alternative, Binding, Calculus, Context, ContextClass, Law, Relation, Term, Verdict, View, parse_laws,
+};

@@ -1,0 +1,5 @@
+//! The `probeq` command.
+
+fn main() -> std::process::ExitCode {
+    probeq::command_line()
+}

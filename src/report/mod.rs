@@ -1,0 +1,15 @@
+//! Results in words and pictures. Everything here is drawn from records, and returned as text.
+
+mod documents;
+mod evaluation;
+mod facts;
+mod figures;
+mod summary;
+mod text;
+mod words;
+
+pub(crate) use documents::{Format, draw, write_files};
+pub(crate) use evaluation::evaluation;
+pub(crate) use summary::caveats;
+pub(crate) use text::{details, heading, line, score_line};
+pub(crate) use words::{counted, grouped};

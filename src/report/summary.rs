@@ -1,0 +1,70 @@
+//! What matters most about a run, in the order in which to read it.
+
+use super::words::{clipped, counted};
+use crate::check::Shard;
+use crate::runs::{Change, Entry, Key, Run};
+use itertools::Itertools;
+
+/// Laws that are reported together.
+pub(super) struct Group<'a> {
+    pub title: String,
+    /// Whether it is a change or a surprise.
+    pub is_news: bool,
+    /// A law that is gone has no entry.
+    pub laws: Vec<(&'a Key, Option<&'a Entry>)>,
+}
+
+/// Every law once: changes, then other surprises, then the rest by file.
+pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
+    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    enum Place<'a> {
+        Changed(Change),
+        Unexpected,
+        Listed(Change),
+        File(&'a str),
+    }
+    let place = |key, entry: Option<&Entry>| match entry.map_or(Some(Change::Gone), |entry| run.change(key, entry)) {
+        Some(change) if change < Change::Added => Place::Changed(change),
+        Some(change) => Place::Listed(change),
+        None if entry.is_some_and(|entry| entry.verdict != entry.expected) => Place::Unexpected,
+        None => Place::File(&key.file),
+    };
+    let laws = run.entries.iter().map(|(key, entry)| (key, Some(entry))).chain(run.gone().map(|key| (key, None)));
+    let placed = laws
+        .sorted_by_key(|&(key, entry)| (place(key, entry), entry.is_none_or(|entry| entry.verdict == entry.expected)));
+    let chunks = placed.chunk_by(|&(key, entry)| place(key, entry));
+    let groups = chunks.into_iter().map(|(place, laws)| {
+        let title = match place {
+            Place::Changed(change) | Place::Listed(change) => change.label().into(),
+            Place::Unexpected => "not as expected".into(),
+            Place::File(file) => clipped(file, 500),
+        };
+        Group { title, is_news: !matches!(place, Place::File(_)), laws: laws.collect() }
+    });
+    groups.collect()
+}
+
+/// Why the run may say less than it seems to.
+pub(crate) fn caveats(run: &Run) -> Vec<String> {
+    let (shard, unchecked) = (run.manifest.bounds.shard, run.unchecked() as u64);
+    let hurried = run.entries.values().filter(|entry| entry.out_of_time).count() as u64;
+    let caveats = [
+        (unchecked > 0).then(|| format!("The run is unfinished, with {} still to check.", counted(unchecked, "law"))),
+        (hurried > 0)
+            .then(|| format!("For {} the time ran out before the bounds were covered.", counted(hurried, "law"))),
+        (shard != Shard::WHOLE).then(|| format!("This is only shard {shard}: merge all shards to get the verdicts.")),
+    ];
+    caveats.into_iter().flatten().collect()
+}
+
+/// How the run compares with its baseline, if it has one.
+pub(super) fn comparison(run: &Run) -> Option<String> {
+    let changed =
+        run.entries.iter().filter(|(key, entry)| run.change(key, entry).is_some()).count() + run.gone().count();
+    let name = clipped(&run.baseline.as_ref()?.name, 500);
+    Some(if changed == 0 {
+        format!("No change since {name}.")
+    } else {
+        format!("{} since {name}.", counted(changed as u64, "change"))
+    })
+}

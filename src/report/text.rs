@@ -1,0 +1,65 @@
+//! One record on a terminal. The styles are stripped where colour is off.
+
+use super::facts::{facts, gist, statement, verdict_word};
+use super::words::{clipped, counted, duration};
+use crate::check::Record;
+use crate::runs::Score;
+use crate::syntax::Verdict;
+use anstyle::{AnsiColor, Style};
+use std::fmt::Display;
+
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+
+fn styled(style: Style, text: impl Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+pub(crate) fn heading(text: &str) -> String {
+    styled(BOLD, clipped(text, 500))
+}
+
+/// A labelled line of a longer answer.
+pub(super) fn row(label: &str, text: impl Display) -> String {
+    format!("\n  {} {text}", styled(DIM, format!("{label:10}")))
+}
+
+/// Red is for a surprise, so a refutation that was expected is not red.
+fn verdict(record: &Record, width: usize) -> String {
+    let color = match (record.is_expected(), record.verdict) {
+        (true, _) => AnsiColor::Green,
+        (false, Verdict::Inconclusive) => AnsiColor::Yellow,
+        (false, _) => AnsiColor::Red,
+    };
+    styled(
+        BOLD.fg_color(Some(color.into())),
+        format!("{:width$}", verdict_word(record.verdict, record.proof.is_some())),
+    )
+}
+
+fn expectation(record: &Record) -> String {
+    if record.is_expected() { String::new() } else { format!(" (expected: {})", record.expected) }
+}
+
+pub(crate) fn line(record: &Record) -> String {
+    format!("{} {:28} {}{}", verdict(record, 12), clipped(&record.name, 200), gist(record), expectation(record))
+}
+
+pub(crate) fn details(record: &Record) -> String {
+    let mut text = format!("{} ", verdict(record, 12));
+    if record.file.is_some() || record.name != "law" {
+        let file = record.file.iter().map(|file| format!(" in {}", clipped(file, 500))).collect::<String>();
+        text += &format!("{}{file}{}", heading(&record.name), expectation(record));
+        text += &row("law", statement(record));
+    } else {
+        text += &statement(record);
+    }
+    facts(record).into_iter().fold(text, |text, fact| text + &row(fact.label, fact.text))
+}
+
+pub(crate) fn score_line(score: &Score, seconds: f64) -> String {
+    let Score { agrees, refuted, inconclusive, unexpected, .. } = score;
+    let outcome = if *unexpected == 0 { "All as expected".into() } else { format!("{unexpected} NOT as expected") };
+    let (laws, time) = (counted(score.laws(), "law"), duration(seconds));
+    format!("{laws} in {time}: {agrees} agree, {refuted} refuted, {inconclusive} inconclusive. {}.", heading(&outcome))
+}

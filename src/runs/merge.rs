@@ -1,0 +1,68 @@
+//! Joins the shards of a run into the run that one machine would have made.
+
+use super::changes::Baseline;
+use super::manifest::Manifest;
+use super::{Folder, Run};
+use crate::check::Shard;
+use crate::error::{Error, Result};
+use itertools::Itertools;
+use std::path::{Path, PathBuf};
+
+pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Result<Folder> {
+    let mut shards: Vec<Run> = paths.iter().map(|path| Run::open(path)).try_collect()?;
+    shards.sort_by_key(|shard| shard.manifest.bounds.shard);
+    let first = shards.first().ok_or_else(|| Error::new("there are no shards to merge"))?;
+    refuse_unless_whole(first, &shards)?;
+    let mut manifest = Manifest { merged: true, baseline: None, problems: Vec::new(), ..first.manifest.clone() };
+    manifest.bounds.shard = Shard::WHOLE;
+    let problems = shards.iter().flat_map(|shard| &shard.manifest.problems);
+    manifest.problems = problems.unique_by(|problem| (&problem.file, &problem.law)).cloned().collect();
+    let mut folder = Folder::claim(out, manifest, baseline.map(Baseline::of).or_else(|| first.baseline.clone()))?;
+    for (key, entry) in &first.entries {
+        // A law that failed in some shard is among the problems, and has no verdict.
+        let Some(others) =
+            shards[1..].iter().map(|shard| Some((shard, shard.entries.get(key)?))).collect::<Option<Vec<_>>>()
+        else {
+            continue;
+        };
+        let mut record = first.record(entry)?;
+        for (shard, entry) in others {
+            record
+                .merge(shard.record(entry)?)
+                .map_err(|error| error.about(format!("{}: {key}", shard.path.display())))?;
+        }
+        folder.append(&record)?;
+    }
+    folder.tidy()?;
+    Ok(folder)
+}
+
+fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
+    let (count, mut faults) = (first.manifest.bounds.shard.count, Vec::new());
+    for shard in shards {
+        let (name, own) = (shard.path.display(), shard.manifest.bounds.shard);
+        let other_count = (own.count != count).then(|| format!("it is shard {own}, not one of {count}"));
+        if let Some(difference) = shard.manifest.difference(&first.manifest).or(other_count) {
+            faults.push(format!("{name} does not match {}: {difference}", first.path.display()));
+        } else if shard.unchecked() > 0 {
+            faults.push(format!("{name} (shard {own}) is unfinished, with {} of its laws to go", shard.unchecked()));
+        }
+    }
+    for (one, other) in
+        shards.iter().tuple_windows().filter(|(a, b)| a.manifest.bounds.shard == b.manifest.bounds.shard)
+    {
+        faults.push(format!(
+            "{} and {} are both shard {}",
+            one.path.display(),
+            other.path.display(),
+            one.manifest.bounds.shard
+        ));
+    }
+    let all = (0..count).map(|index| Shard { index, count });
+    let absent: Vec<Shard> =
+        all.filter(|wanted| shards.iter().all(|shard| shard.manifest.bounds.shard != *wanted)).collect();
+    if !absent.is_empty() {
+        faults.push(format!("missing: shard {}", absent.iter().format(", ")));
+    }
+    if faults.is_empty() { Ok(()) } else { Err(Error::new(format!("cannot merge: {}", faults.join("; ")))) }
+}

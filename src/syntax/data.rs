@@ -1,0 +1,96 @@
+//! Data types and their constructors.
+
+use super::{Kind, Name, Term};
+use itertools::Itertools;
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DataType {
+    pub name: Name,
+    /// Each constructor's name and number of fields. Never empty.
+    pub variants: Vec<(Name, usize)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Constructor {
+    pub data: Arc<DataType>,
+    pub index: usize,
+}
+
+/// The data types that some terms may use: the built-in ones, then the declared ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Signature(indexmap::IndexSet<Arc<DataType>>);
+
+static BUILT_IN: LazyLock<Signature> = LazyLock::new(|| {
+    let data = |name: &str, variants: &[(&str, usize)]| {
+        let variants = variants.iter().map(|&(name, arity)| (name.into(), arity)).collect();
+        Arc::new(DataType { name: name.into(), variants })
+    };
+    Signature(indexmap::IndexSet::from([
+        data("Bool", &[("False", 0), ("True", 0)]),
+        data("List", &[("Nil", 0), ("Cons", 2)]),
+        data("Pair", &[("Pair", 2)]),
+    ]))
+});
+
+impl DataType {
+    pub fn constructors(self: &Arc<Self>) -> impl Iterator<Item = Constructor> + '_ {
+        (0..self.variants.len()).map(|index| Constructor { data: self.clone(), index })
+    }
+}
+
+impl Constructor {
+    pub fn name(&self) -> &Name {
+        &self.data.variants[self.index].0
+    }
+
+    pub fn arity(&self) -> usize {
+        self.data.variants[self.index].1
+    }
+}
+
+impl Signature {
+    pub fn built_in() -> Signature {
+        BUILT_IN.clone()
+    }
+
+    /// The built-in types and those that `terms` mention.
+    pub fn of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Signature {
+        let mut signature = Signature::built_in();
+        for term in terms.into_iter().flat_map(Term::subterms) {
+            match term.kind() {
+                Kind::Con(constructor, _) => signature.declare(&constructor.data),
+                Kind::Case(_, alternatives) => signature.declare(&alternatives[0].constructor.data),
+                _ => {}
+            }
+        }
+        signature
+    }
+
+    pub fn declare(&mut self, data: &Arc<DataType>) {
+        if !self.0.contains(data) {
+            self.0.insert(data.clone());
+        }
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
+        self.0.iter()
+    }
+
+    pub fn constructors(&self) -> impl Iterator<Item = Constructor> + '_ {
+        self.types().flat_map(DataType::constructors)
+    }
+
+    /// The `data` lines that a reader of these terms needs.
+    pub fn declarations(&self) -> Vec<String> {
+        self.types().skip(BUILT_IN.0.len()).map(ToString::to_string).collect()
+    }
+}
+
+impl fmt::Display for DataType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let variants = self.variants.iter().map(|(name, arity)| format!("{name}{}", " _".repeat(*arity)));
+        write!(f, "data {} = {}", self.name, variants.format(" | "))
+    }
+}

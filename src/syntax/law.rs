@@ -1,0 +1,247 @@
+//! Laws and rule schemas, as they are stated.
+
+use super::{ContextClass, Kind, Name, Signature, Term};
+use crate::error::{Error, Result};
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// A claim that two terms, or all instances of two schemas, are contextually related.
+///
+/// Read one with [`str::parse`], as in `"?s <+> ?s ~ ?s".parse()`, or a whole file with
+/// [`parse_laws`](crate::parse_laws).
+#[derive(Clone, Debug)]
+pub struct Law {
+    pub(crate) name: String,
+    pub(crate) left: Term,
+    pub(crate) relation: Relation,
+    pub(crate) right: Term,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) expected: Verdict,
+    pub(crate) calculus: Calculus,
+    /// Whether someone chose the calculus, as opposed to its following from the law's forms.
+    pub(crate) calculus_chosen: bool,
+    /// The law as its author wrote it, with definitions not expanded.
+    pub(crate) written: Option<String>,
+}
+
+/// How the two sides of a law are claimed to be related.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Relation {
+    /// `~`: in every context both sides converge with the same probability.
+    #[serde(rename = "~")]
+    Equivalent,
+    /// `<=`: in no context does the left side converge more often.
+    #[serde(rename = "<=")]
+    Below,
+    /// `>=`: in no context does the right side converge more often.
+    #[serde(rename = ">=")]
+    Above,
+}
+
+/// Which terms exist, and so which contexts and instances are tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Calculus {
+    /// Lambda, application, recursive let and choice
+    Core,
+    /// Also constructors, case and seq
+    Extended,
+}
+
+/// The outcome of checking a law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every reduction context tried is settled: evidence within the bounds, not a proof.
+    Agrees,
+    /// A confirmed witness shows that the law is false.
+    Refuted,
+    /// Nothing refutes the law, but the bounds were too tight to settle it.
+    Inconclusive,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Condition {
+    /// `x notin FV(s, t)` or `LV(?env) notin FV(s, t)`
+    NotFree(Subject, Vec<Term>),
+    /// `value(s)`
+    Value(Term),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Subject {
+    Variable(Name),
+    BoundBy(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MetaKind {
+    Expression,
+    Environment,
+    Context(ContextClass),
+}
+
+/// `union lll = llet | lapp`: one name for several laws, read as transformations.
+#[derive(Clone, Debug)]
+pub(crate) struct Union {
+    pub name: String,
+    /// Laws and earlier unions.
+    pub members: Vec<String>,
+}
+
+impl Law {
+    /// A law about two terms, in the smallest calculus that has them both.
+    pub fn new(left: Term, relation: Relation, right: Term) -> Law {
+        let extended = left.is_extended() || right.is_extended();
+        Law {
+            name: "law".into(),
+            left,
+            relation,
+            right,
+            conditions: Vec::new(),
+            expected: Verdict::Agrees,
+            calculus: if extended { Calculus::Extended } else { Calculus::Core },
+            calculus_chosen: false,
+            written: None,
+        }
+    }
+
+    /// The same law in another calculus. Fails if the law uses forms that the calculus lacks.
+    pub fn in_calculus(self, calculus: Calculus) -> Result<Law> {
+        if calculus == Calculus::Core && (self.left.is_extended() || self.right.is_extended()) {
+            let message = format!("`{}` uses seq, case or a constructor, which the core calculus lacks", self.name);
+            return Err(Error::new(message).hint("check it in the extended calculus"));
+        }
+        Ok(Law { calculus, calculus_chosen: true, ..self })
+    }
+
+    /// The name it has in its file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The verdict that its `expect` line asks for.
+    pub fn expected(&self) -> Verdict {
+        self.expected
+    }
+
+    pub(crate) fn sides(&self) -> [&Term; 2] {
+        [&self.left, &self.right]
+    }
+
+    pub(crate) fn signature(&self) -> Signature {
+        Signature::of(self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms)))
+    }
+
+    pub(crate) fn free(&self) -> IndexSet<Name> {
+        self.sides().into_iter().flat_map(Term::free).collect()
+    }
+
+    /// The metavariables, in order of first occurrence.
+    pub(crate) fn metas(&self) -> IndexMap<Name, MetaKind> {
+        let mut metas = IndexMap::new();
+        for term in self.sides().into_iter().flat_map(Term::subterms) {
+            match term.kind() {
+                Kind::Let(bindings, _) => metas
+                    .extend(bindings.iter().filter(|b| b.is_meta()).map(|b| (b.name.clone(), MetaKind::Environment))),
+                Kind::Around(name, _) => metas.extend(MetaKind::context(name).map(|kind| (name.clone(), kind))),
+                Kind::Meta(name) => drop(metas.entry(name.clone()).or_insert(MetaKind::Expression)),
+                _ => {}
+            }
+        }
+        metas
+    }
+}
+
+impl Condition {
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Condition::NotFree(_, terms) => terms,
+            Condition::Value(term) => std::slice::from_ref(term),
+        }
+    }
+}
+
+impl MetaKind {
+    /// The kind of `?C[..]`, by the first letter of its name.
+    pub fn context(name: &str) -> Option<MetaKind> {
+        Some(MetaKind::Context(match name.chars().nth(1)? {
+            'C' => ContextClass::General,
+            'S' => ContextClass::Surface,
+            'R' => ContextClass::Reduction,
+            'A' => ContextClass::Application,
+            _ => return None,
+        }))
+    }
+}
+
+impl Relation {
+    /// Whether the law claims `left <= right`, and whether it claims `left >= right`.
+    pub(crate) fn directions(self) -> [bool; 2] {
+        [self != Relation::Above, self != Relation::Below]
+    }
+}
+
+/// The statement alone, with definitions expanded.
+impl fmt::Display for Law {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {}", self.left, self.relation, self.right)?;
+        for (index, condition) in self.conditions.iter().enumerate() {
+            f.write_str(if index == 0 { " where " } else { " and " })?;
+            match condition {
+                Condition::Value(term) => write!(f, "value({term})")?,
+                Condition::NotFree(Subject::Variable(x), terms) => {
+                    write!(f, "{x} notin FV({})", terms.iter().format(", "))?
+                }
+                Condition::NotFree(Subject::BoundBy(env), terms) => {
+                    write!(f, "LV({env}) notin FV({})", terms.iter().format(", "))?
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Relation::Equivalent => "~",
+            Relation::Below => "<=",
+            Relation::Above => ">=",
+        })
+    }
+}
+
+impl fmt::Display for Calculus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Calculus::Core => "core",
+            Calculus::Extended => "extended",
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Agrees => "agrees",
+            Verdict::Refuted => "refuted",
+            Verdict::Inconclusive => "inconclusive",
+        })
+    }
+}
+
+impl fmt::Display for MetaKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            MetaKind::Expression => "an expression",
+            MetaKind::Environment => "an environment",
+            MetaKind::Context(_) => "a context",
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! The printer. What it writes, the parser reads back as the same term.
+
+use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin};
+use crate::stack::deep;
+use rustc_hash::FxHashSet;
+use std::fmt::{self, Formatter};
+
+/// What may stand at a place without parentheses.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Room {
+    Atom,
+    /// Also an application, but not `Cons h t`, which would take the argument for a third field.
+    Function,
+    Operand,
+    Anything,
+}
+
+struct Printer<'a, 'f> {
+    out: &'a mut Formatter<'f>,
+    /// An abbreviation is not used where a variable has its name.
+    variables: FxHashSet<Name>,
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let variables = self.names();
+        let mut hidden: FxHashSet<Name> = FxHashSet::default();
+        if variables.iter().any(|name| name == "seq" || name.starts_with(char::is_uppercase)) {
+            for term in self.subterms() {
+                match term.kind() {
+                    Kind::Con(c, _) if variables.contains(c.name()) => drop(hidden.insert(c.name().clone())),
+                    Kind::Seq(..) if variables.contains("seq") => drop(hidden.insert("seq".into())),
+                    _ => {}
+                }
+            }
+        }
+        if hidden.is_empty() {
+            return Printer { out, variables }.term(self, Room::Anything);
+        }
+        // Expanding a definition can put a constructor under a binder of the same name.
+        let constructors = Signature::of([self]).constructors().map(|c| c.name().clone()).collect::<Vec<_>>();
+        let mut fresh = Fresh::avoiding(variables.iter().cloned().chain(constructors));
+        let term = self.rename_binders(&mut |x| if hidden.contains(x) { fresh.like(x) } else { x.clone() });
+        Printer { out, variables }.term(&term, Room::Anything)
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl Printer<'_, '_> {
+    fn abbreviation(&self, term: &Term) -> Option<&'static str> {
+        builtin::name_of(term).filter(|name| !self.variables.contains(*name))
+    }
+
+    fn term(&mut self, term: &Term, room: Room) -> fmt::Result {
+        if let Some(name) = self.abbreviation(term) {
+            return self.out.write_str(name);
+        }
+        let needs = match term.kind() {
+            Kind::Con(_, fields) if fields.is_empty() => Room::Atom,
+            Kind::Var(_) | Kind::Hole | Kind::Meta(_) | Kind::Around(..) => Room::Atom,
+            Kind::App(..) => Room::Function,
+            Kind::Con(..) | Kind::Seq(..) => Room::Operand,
+            Kind::Lam(..) | Kind::Let(..) | Kind::Case(..) | Kind::Choice(..) => Room::Anything,
+        };
+        if needs <= room {
+            return deep(|| self.bare(term));
+        }
+        self.out.write_str("(")?;
+        deep(|| self.bare(term))?;
+        self.out.write_str(")")
+    }
+
+    fn after(&mut self, text: &str, term: &Term, room: Room) -> fmt::Result {
+        self.out.write_str(text)?;
+        self.term(term, room)
+    }
+
+    fn bare(&mut self, term: &Term) -> fmt::Result {
+        match term.kind() {
+            Kind::Var(name) | Kind::Meta(name) => self.out.write_str(name),
+            Kind::Hole => self.out.write_str("[.]"),
+            Kind::Around(name, inner) => {
+                self.out.write_str(name)?;
+                self.after("[", inner, Room::Anything)?;
+                self.out.write_str("]")
+            }
+            Kind::Lam(x, body) => {
+                write!(self.out, "\\{x}")?;
+                let mut body = body;
+                while let (Kind::Lam(y, inner), None) = (body.kind(), self.abbreviation(body)) {
+                    write!(self.out, " {y}")?;
+                    body = inner;
+                }
+                self.after(". ", body, Room::Anything)
+            }
+            Kind::App(s, t) => {
+                self.term(s, Room::Function)?;
+                self.after(" ", t, Room::Atom)
+            }
+            Kind::Choice(s, t) => {
+                self.term(s, Room::Operand)?;
+                self.after(" <+> ", t, Room::Operand)
+            }
+            Kind::Seq(s, t) => {
+                self.after("seq ", s, Room::Atom)?;
+                self.after(" ", t, Room::Atom)
+            }
+            Kind::Con(constructor, fields) => {
+                self.out.write_str(constructor.name())?;
+                fields.iter().try_for_each(|field| self.after(" ", field, Room::Atom))
+            }
+            Kind::Let(bindings, body) => {
+                for (index, binding) in bindings.iter().enumerate() {
+                    self.out.write_str(if index == 0 { "let " } else { ", " })?;
+                    self.binding(binding)?;
+                }
+                self.after(" in ", body, Room::Anything)
+            }
+            Kind::Case(scrutinee, alternatives) => {
+                self.after("case ", scrutinee, Room::Operand)?;
+                for (index, alternative) in alternatives.iter().enumerate() {
+                    self.out.write_str(if index == 0 { " of { " } else { "; " })?;
+                    self.out.write_str(alternative.constructor.name())?;
+                    alternative.fields.iter().try_for_each(|field| write!(self.out, " {field}"))?;
+                    self.after(" -> ", &alternative.body, Room::Anything)?;
+                }
+                self.out.write_str(" }")
+            }
+        }
+    }
+
+    fn binding(&mut self, binding: &Binding) -> fmt::Result {
+        self.out.write_str(&binding.name)?;
+        // An inner let would read back without parentheses, but not to a person.
+        let nested = matches!(binding.value.kind(), Kind::Let(..));
+        if binding.is_meta() {
+            return Ok(());
+        }
+        self.after(" = ", &binding.value, if nested { Room::Operand } else { Room::Anything })
+    }
+}

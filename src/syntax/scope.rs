@@ -1,0 +1,98 @@
+//! Which names are bound where, and the free variables that follow from it.
+
+use super::{Kind, Name, Term};
+use crate::stack::deep;
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The binders around a place in a term.
+#[derive(Clone, Default)]
+pub(crate) struct Scope {
+    /// Outermost first, each with the position of the binder that it shadows.
+    binders: Vec<(Name, Option<usize>)>,
+    innermost: FxHashMap<Name, usize>,
+}
+
+impl Scope {
+    /// Binds a group of names, so that the first gets de Bruijn index 0.
+    pub fn enter<'a>(&mut self, names: impl IntoIterator<Item = &'a Name, IntoIter: DoubleEndedIterator>) {
+        for name in names.into_iter().rev() {
+            let shadowed = self.innermost.insert(name.clone(), self.binders.len());
+            self.binders.push((name.clone(), shadowed));
+        }
+    }
+
+    pub fn leave(&mut self, count: usize) {
+        for (name, shadowed) in self.binders.drain(self.binders.len() - count..).rev() {
+            match shadowed {
+                Some(position) => self.innermost.insert(name, position),
+                None => self.innermost.remove(&name),
+            };
+        }
+    }
+
+    /// The de Bruijn index of a bound name.
+    pub fn index(&self, name: &str) -> Option<usize> {
+        self.innermost.get(name).map(|position| self.binders.len() - 1 - position)
+    }
+
+    pub fn binds(&self, name: &str) -> bool {
+        self.innermost.contains_key(name)
+    }
+
+    /// Outermost first, shadowed ones included.
+    pub fn names(&self) -> impl DoubleEndedIterator<Item = &Name> {
+        self.binders.iter().map(|(name, _)| name)
+    }
+
+    /// Calls `f` on each child of `term`, with the binders around that child entered.
+    pub fn children<'t>(&mut self, term: &'t Term, mut f: impl FnMut(&'t Term, &mut Scope)) {
+        if let Kind::Case(scrutinee, alternatives) = term.kind() {
+            deep(|| f(scrutinee, self));
+            for alternative in alternatives {
+                self.enter(&alternative.fields);
+                deep(|| f(&alternative.body, self));
+                self.leave(alternative.fields.len());
+            }
+        } else {
+            let binders = term.binders();
+            self.enter(binders.iter().copied());
+            term.children().for_each(|child| deep(|| f(child, self)));
+            self.leave(binders.len());
+        }
+    }
+
+    /// Calls `f` on every subterm, parents first, with the binders around it.
+    pub fn walk<'t>(&mut self, term: &'t Term, f: &mut impl FnMut(&'t Term, &Scope)) {
+        f(term, self);
+        self.children(term, |child, scope| scope.walk(child, f));
+    }
+}
+
+impl Term {
+    /// The free variables, in order of first occurrence.
+    pub fn free_variables(&self) -> Vec<String> {
+        self.free().iter().map(ToString::to_string).collect()
+    }
+
+    pub(crate) fn free(&self) -> IndexSet<Name> {
+        let mut free = IndexSet::new();
+        Scope::default().walk(self, &mut |term, scope| match term.kind() {
+            Kind::Var(x) if !scope.binds(x) => drop(free.insert(x.clone())),
+            _ => {}
+        });
+        free
+    }
+
+    /// Every variable name that occurs, bound, binding or free.
+    pub(crate) fn names(&self) -> FxHashSet<Name> {
+        let mut names = FxHashSet::default();
+        for term in self.subterms() {
+            match term.kind() {
+                Kind::Var(x) => drop(names.insert(x.clone())),
+                _ => names.extend(term.binders().into_iter().cloned()),
+            }
+        }
+        names
+    }
+}

@@ -1,0 +1,217 @@
+//! The tree that terms, contexts and the sides of rule schemas are made of.
+
+use super::Constructor;
+use crate::stack::deep;
+use std::sync::Arc;
+
+pub(crate) type Name = smol_str::SmolStr;
+
+/// An expression of the calculus. Cloning is cheap.
+///
+/// Read one with [`str::parse`], take it apart with [`Term::view`], and print it with `Display`.
+/// `==` ignores the names of bound variables and the order of bindings.
+#[derive(Clone)]
+pub struct Term(Arc<Node>);
+
+struct Node {
+    kind: Kind,
+    size: u32,
+    nesting: u32,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Var(Name),
+    Lam(Name, Term),
+    App(Term, Term),
+    Choice(Term, Term),
+    /// Never empty, and no name is bound twice.
+    Let(Vec<Binding>, Term),
+    Con(Constructor, Vec<Term>),
+    /// One alternative for each constructor of one type, in the order of its declaration.
+    Case(Term, Vec<Alternative>),
+    Seq(Term, Term),
+    /// Only in contexts.
+    Hole,
+    /// `?s`, only in schemas. `?env` is a binding whose name and value are both the metavariable.
+    Meta(Name),
+    /// `?C[s]`, only in schemas.
+    Around(Name, Term),
+}
+
+/// One `x = s` of a `let`.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub(crate) name: Name,
+    pub(crate) value: Term,
+}
+
+/// One `Cons h t -> s` of a `case`.
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    pub(crate) constructor: Constructor,
+    pub(crate) fields: Vec<Name>,
+    pub(crate) body: Term,
+}
+
+impl Binding {
+    pub(crate) fn new(name: impl Into<Name>, value: Term) -> Binding {
+        Binding { name: name.into(), value }
+    }
+
+    /// Whether this is an `?env`.
+    pub(crate) fn is_meta(&self) -> bool {
+        self.name.starts_with('?')
+    }
+}
+
+impl Kind {
+    /// The direct subterms from left to right, as they are printed.
+    fn children(&self) -> impl Iterator<Item = &Term> {
+        let (bindings, first, second, fields, alternatives): (&[Binding], _, _, &[Term], &[Alternative]) = match self {
+            Kind::Var(_) | Kind::Hole | Kind::Meta(_) => (&[], None, None, &[], &[]),
+            Kind::Lam(_, s) | Kind::Around(_, s) => (&[], Some(s), None, &[], &[]),
+            Kind::App(s, t) | Kind::Choice(s, t) | Kind::Seq(s, t) => (&[], Some(s), Some(t), &[], &[]),
+            Kind::Let(bindings, s) => (bindings, Some(s), None, &[], &[]),
+            Kind::Con(_, fields) => (&[], None, None, fields, &[]),
+            Kind::Case(s, alternatives) => (&[], Some(s), None, &[], alternatives),
+        };
+        let values = bindings.iter().map(|binding| &binding.value);
+        values.chain(first).chain(second).chain(fields).chain(alternatives.iter().map(|a| &a.body))
+    }
+}
+
+impl Term {
+    pub(crate) fn new(kind: Kind) -> Term {
+        let (size, nesting) = kind.children().fold((1u32, 0), |(size, nesting), child| {
+            (size.saturating_add(child.0.size), nesting.max(child.0.nesting.saturating_add(1)))
+        });
+        Term(Arc::new(Node { kind, size, nesting }))
+    }
+
+    /// This term as a built-in name stands for it: written as one word, it adds no nesting.
+    pub(super) fn abbreviated(&self) -> Term {
+        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0 }))
+    }
+
+    pub(crate) fn hole() -> Term {
+        Term::new(Kind::Hole)
+    }
+
+    /// `let bindings in body`, or just the body if there are none.
+    pub(crate) fn bind(bindings: Vec<Binding>, body: Term) -> Term {
+        if bindings.is_empty() { body } else { Term::new(Kind::Let(bindings, body)) }
+    }
+
+    pub(crate) fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    /// The number of nodes.
+    pub fn size(&self) -> usize {
+        self.0.size as usize
+    }
+
+    pub(crate) fn nesting(&self) -> usize {
+        self.0.nesting as usize
+    }
+
+    /// Tells apart nodes that are alive at the same time.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// The direct subterms, from left to right.
+    pub fn children(&self) -> impl Iterator<Item = &Term> {
+        self.kind().children()
+    }
+
+    /// This term and all its subterms, parents first.
+    pub(crate) fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            let from = pending.len();
+            pending.extend(term.children());
+            pending[from..].reverse();
+            Some(term)
+        })
+    }
+
+    /// The same node with `f` applied to each direct subterm. Binders keep their names.
+    pub fn map_children(&self, mut f: impl FnMut(&Term) -> Term) -> Term {
+        let mut f = |child: &Term| deep(|| f(child));
+        Term::new(match self.kind() {
+            Kind::Var(_) | Kind::Hole | Kind::Meta(_) => return self.clone(),
+            Kind::Lam(x, s) => Kind::Lam(x.clone(), f(s)),
+            Kind::Around(c, s) => Kind::Around(c.clone(), f(s)),
+            Kind::App(s, t) => Kind::App(f(s), f(t)),
+            Kind::Choice(s, t) => Kind::Choice(f(s), f(t)),
+            Kind::Seq(s, t) => Kind::Seq(f(s), f(t)),
+            Kind::Let(bindings, s) => {
+                Kind::Let(bindings.iter().map(|b| Binding::new(b.name.clone(), f(&b.value))).collect(), f(s))
+            }
+            Kind::Con(c, fields) => Kind::Con(c.clone(), fields.iter().map(f).collect()),
+            Kind::Case(s, alternatives) => {
+                Kind::Case(f(s), alternatives.iter().map(|a| Alternative { body: f(&a.body), ..a.clone() }).collect())
+            }
+        })
+    }
+
+    /// The same node with its child number `index` replaced.
+    pub(crate) fn with_child(&self, index: usize, child: Term) -> Term {
+        let mut position = 0..;
+        self.map_children(|old| if position.next() == Some(index) { child.clone() } else { old.clone() })
+    }
+
+    /// Replaces the outermost subterms for which `f` has a replacement. Variables are captured.
+    pub(crate) fn replace(&self, f: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+        f(self).unwrap_or_else(|| self.map_children(|child| child.replace(f)))
+    }
+
+    /// Replaces the subterm that is number `position` among [`Term::subterms`].
+    pub(crate) fn replace_at(&self, position: usize, new: &Term) -> Term {
+        let Some(mut rest) = position.checked_sub(1) else { return new.clone() };
+        for (index, child) in self.children().enumerate() {
+            if rest < child.size() {
+                return self.with_child(index, deep(|| child.replace_at(rest, new)));
+            }
+            rest -= child.size();
+        }
+        self.clone()
+    }
+
+    /// The names that this node itself binds. `?env` and `?C` stand for the names that they bind.
+    pub(crate) fn binders(&self) -> Vec<&Name> {
+        match self.kind() {
+            Kind::Lam(x, _) | Kind::Around(x, _) => vec![x],
+            Kind::Let(bindings, _) => bindings.iter().map(|binding| &binding.name).collect(),
+            Kind::Case(_, alternatives) => alternatives.iter().flat_map(|a| &a.fields).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn holes(&self) -> usize {
+        self.subterms().filter(|s| matches!(s.kind(), Kind::Hole)).count()
+    }
+
+    /// An abstraction or a constructor application.
+    pub(crate) fn is_value(&self) -> bool {
+        matches!(self.kind(), Kind::Lam(..) | Kind::Con(..))
+    }
+
+    /// Whether `seq`, `case` or a constructor occurs.
+    pub(crate) fn is_extended(&self) -> bool {
+        self.subterms().any(|s| matches!(s.kind(), Kind::Con(..) | Kind::Case(..) | Kind::Seq(..)))
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        // A shallow term is dropped within the headroom that `deep` leaves.
+        if self.nesting > 32 {
+            let kind = std::mem::replace(&mut self.kind, Kind::Hole);
+            deep(|| drop(kind));
+        }
+    }
+}
