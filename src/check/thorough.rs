@@ -3,7 +3,7 @@
 use super::judge::{Effort, Judge, Ruling, Standing, Weighing, least_slack};
 use crate::generate::Template;
 use crate::semantics::machine::{Budget, Edge, Entry, Graph, Profile, Program};
-use crate::semantics::{Interval, Limit, Path, Side};
+use crate::semantics::{Interval, Limit, Path, Side, dyadic, is_above};
 use num_traits::Zero;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -73,12 +73,16 @@ impl<'p, 'j> Pair<'p, 'j> {
             for (smaller, larger) in [(0, 1), (1, 0)].into_iter().filter(|&(smaller, _)| claims[smaller]) {
                 let (own, other) = (&held[smaller], self.profile(larger, depth + slack).numerators);
                 let premise = least_slack(depth, slack, |k, later| &own[k] << (later - k) <= other[later]);
-                let ordered = intervals[smaller].upper() <= intervals[larger].lower();
+                let ordered = intervals[smaller].is_at_most(&intervals[larger]);
+                // A side that retries reaches its value at no finite depth, so its solved limit stands for d = ∞.
+                let reached = || !is_above(&dyadic(own[depth].clone(), depth as u64), intervals[larger].lower());
+                let in_the_limit = ordered || (premise.is_none() && self.graphs[larger].may_cycle() && reached());
                 let hindrance = if self.graphs[larger].wants_steps() { Limit::Steps } else { Limit::Depth };
-                let otherwise = if ordered { Standing::InTheLimit } else { Standing::Open(hindrance) };
+                let otherwise = if in_the_limit { Standing::InTheLimit } else { Standing::Open(hindrance) };
                 weighing.standings[smaller] = Some(premise.map_or(otherwise, Standing::Within));
                 weighing.informative &= ordered || !intervals[smaller].lower().is_zero();
-                wanting[larger] |= premise.is_none();
+                // A smaller d may serve on paths that have not been followed yet.
+                wanting[larger] |= premise.map_or(!in_the_limit || self.effort == Effort::Patient || self.extra[larger] < 3, |d| d > self.extra[larger] + 1);
                 if !ordered && self.graphs[smaller].given_up().is_some() && self.graphs[larger].given_up().is_none() {
                     weighing.lopsided = self.graphs[smaller].given_up();
                     wanting[smaller] = true;

@@ -64,7 +64,7 @@ impl Witness {
         }
         // The machine found the claim broken. If the checker finds it kept, one of them is wrong.
         let kept =
-            |side: usize| !relation.directions()[side] || convergence[side].upper() <= convergence[1 - side].lower();
+            |side: usize| !relation.directions()[side] || convergence[side].is_at_most(&convergence[1 - side]);
         if kept(0) && kept(1) {
             return Err(Error::internal(format!(
                 "the machine and the checker disagree on {} or on {}",

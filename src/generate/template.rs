@@ -76,10 +76,7 @@ impl Template {
         program[self.root] = program[code];
     }
 
-    /// What the slots of `program` make of the metavariables.
-    pub fn assignment(&self, program: &Program) -> Assignment {
-        self.decode_slots(program, &mut self.fresh.clone())
-    }
+    
 
     fn decode_slots(&self, program: &Program, fresh: &mut Fresh) -> Assignment {
         let slots = self.slots.iter().zip(&self.places);

@@ -151,7 +151,7 @@ impl Facts {
             let direction = state.directions[side];
             let premise = |d| format!("ExCv(R[{smaller}], k) <= ExCv(R[{larger}], k + {d})");
             if direction.in_the_limit > 0 {
-                self.code("", format!("ExCv(R[{smaller}]) <= ExCv(R[{larger}])"));
+                self.code("", format!("ExCv(R[{smaller}], k) <= ExCv(R[{larger}])"));
                 let (many, most, others) =
                     (counted(direction.in_the_limit, "context"), bounds.slack, direction.slack.unwrap_or(0));
                 let rest = if direction.in_the_limit < counts.reduction {

@@ -34,9 +34,7 @@ impl Interval {
         Interval { lower: Fraction(lower), upper: Fraction(upper) }
     }
 
-    pub(crate) fn exactly(value: BigRational) -> Interval {
-        Interval::new(value.clone(), value)
-    }
+    
 
     /// The probability that was seen to converge.
     pub fn lower(&self) -> &BigRational {
@@ -50,12 +48,17 @@ impl Interval {
 
     /// Whether the two bounds meet.
     pub fn is_exact(&self) -> bool {
-        self.lower() == self.upper()
+        !is_above(self.upper(), self.lower())
     }
 
     /// Whether every value in this interval is above every value in `other`.
     pub(crate) fn exceeds(&self, other: &Interval) -> bool {
-        self.lower() > other.upper()
+        is_above(self.lower(), other.upper())
+    }
+
+    /// Whether every value in this interval is at most every value in `other`.
+    pub(crate) fn is_at_most(&self, other: &Interval) -> bool {
+        !is_above(self.upper(), other.lower())
     }
 
     pub(crate) fn is_disjoint(&self, other: &Interval) -> bool {
@@ -75,6 +78,11 @@ impl Interval {
     pub(crate) fn almost_surely(&self) -> Option<bool> {
         (self.lower().is_one() || !self.upper().is_one()).then(|| self.lower().is_one())
     }
+}
+
+/// `a > b`, by two products where `BigRational` would take a chain of divisions.
+pub(crate) fn is_above(a: &BigRational, b: &BigRational) -> bool {
+    a.numer() * b.denom() > b.numer() * a.denom()
 }
 
 /// `numerator / 2^exponent`, reduced by shifts where a greatest common divisor would be slow.

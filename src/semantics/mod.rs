@@ -14,5 +14,5 @@ pub(crate) mod trace;
 pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
 pub use interval::Interval;
-pub(crate) use interval::{Fraction, Limit, dyadic, readable};
+pub(crate) use interval::{Fraction, Limit, dyadic, is_above, readable};
 pub(crate) use path::{Path, Side};

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use std::ops::ControlFlow::{self, Continue};
 
 const BUCKETS: usize = 8;
+const LOOP_PENALTY: usize = 1 << 16;
 
 struct Dives<'a, 't> {
     trial: &'a mut Trial<'t>,
@@ -70,8 +71,8 @@ impl Dives<'_, '_> {
         let mut patience = 2 << self.rng.random_range(0..4);
         while patience > 0 && self.trial.tally.contexts.tried < last_test {
             let quick = self.runner.run(self.trial, self.template, &self.sketch)?;
-            patience -= if quick { 1 } else { 4 };
-            if self.enlist() {
+            patience -= if quick { 1 } else { 8 };
+            if self.enlist(quick) {
                 patience = patience.max(4);
             }
             let Some(site) = self.pick_site() else { break };
@@ -147,19 +148,21 @@ impl Dives<'_, '_> {
     }
 
     /// Adds the sketch to the pool if it shows a feature first or in less space. Says whether one was new.
-    fn enlist(&mut self) -> bool {
+    fn enlist(&mut self, quick: bool) -> bool {
         let (law, traces) = (&self.template.law, &self.runner.traces);
         let is_law = |at: &&Code| law.contains(at);
         let size = traces.iter().map(|trace| trace.touched.len() - trace.touched.iter().filter(is_law).count()).max();
-        let size = size.unwrap_or(0);
+        // A sketch that loops runs code often without getting anywhere, and costs a hundred times more.
+        let size = size.unwrap_or(0) + if quick { 0 } else { LOOP_PENALTY };
         let bucket = |hits: u8| if hits < 5 { hits as u32 - 1 } else { (hits.ilog2() + 2).min(BUCKETS as u32 - 1) };
         let covered = traces.iter().flat_map(|trace| {
-            trace.touched.iter().filter(is_law).map(|at| at.0 * BUCKETS as u32 + bucket(trace.hits[at.0 as usize]))
+            let runs = trace.touched.iter().filter(is_law).map(|at| (at, trace.hits[at.0 as usize]));
+            runs.map(|(at, hits)| at.0 * BUCKETS as u32 + bucket(if quick { hits } else { hits.min(2) }))
         });
         // No node of the law has the first addresses, so those stand for how the sides differ.
         let uneven = self.runner.sites.iter().any(Site::is_uneven).then_some(0);
         let paths = self.trial.judge.outcomes.each_ref().map(|outcome| outcome.paths.len());
-        let unequal = (paths[0] != paths[1]).then(|| 1 + (paths[0] + paths[1]).ilog2());
+        let unequal = (quick && paths[0] != paths[1]).then(|| 1 + (paths[0] + paths[1]).ilog2());
         let (mut features, mut novel) = (0, false);
         for feature in covered.chain(uneven).chain(unequal) {
             let holder = self.holders.entry(feature).or_insert((usize::MAX, 0));

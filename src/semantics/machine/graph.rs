@@ -10,7 +10,7 @@ use crate::semantics::{Interval, Limit};
 use indexmap::IndexSet;
 use num_bigint::BigUint;
 use num_traits::Zero;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 /// The most words that the states of one graph may take together.
 const MOST_WORDS: usize = 24 << 20;
@@ -199,9 +199,7 @@ impl Graph {
         self.root == Edge::Converges || self.edges.as_flattened().contains(&Edge::Converges)
     }
 
-    pub fn explored(&self) -> usize {
-        self.edges.len()
-    }
+    
 
     pub fn steps(&self) -> u64 {
         self.steps
@@ -231,24 +229,35 @@ impl Graph {
         solve::convergence(self.root, &self.edges, clock)
     }
 
+    /// Whether some state may lead back to itself.
+    pub fn may_cycle(&self) -> bool {
+        self.edges.iter().zip(0..).any(|(pair, from)| pair.iter().any(|edge| matches!(edge, Edge::To(to) if *to <= from)))
+    }
+
     pub fn profile(&self, depth: usize, clock: &Clock) -> Profile {
-        let mut profile = Profile { numerators: Vec::new(), exact_depths: depth + 1 };
-        // How many paths of exactly k choices take each edge.
-        let mut level = FxHashMap::from_iter([(self.root, BigUint::from(1u8))]);
+        let mut profile = Profile { numerators: Vec::with_capacity(depth + 1), exact_depths: depth + 1 };
+        // How many paths of exactly k choices take each edge, and how many of them come to each state.
+        let mut level = vec![(self.root, BigUint::from(1u8))];
+        let (mut arrivals, mut reached) = (vec![BigUint::zero(); self.states.len()], Vec::new());
         let mut converged = BigUint::zero();
         for k in 0..=depth {
-            if k % 16 == 15 && clock.expired() && !level.is_empty() {
-                level = FxHashMap::from_iter([(Edge::Unknown, BigUint::zero())]);
+            if k % 64 == 63 && !level.is_empty() && clock.expired() {
+                level = vec![(Edge::Unknown, BigUint::zero())];
             }
-            for (edge, paths) in std::mem::take(&mut level) {
+            for (edge, paths) in level.drain(..) {
                 match edge {
                     Edge::Converges => converged += paths,
                     Edge::Diverges => {}
                     Edge::Unknown => profile.exact_depths = profile.exact_depths.min(k),
                     Edge::To(state) => {
-                        self.branches(state).iter().for_each(|&next| *level.entry(next).or_default() += &paths)
+                        reached.extend(arrivals[state as usize].is_zero().then_some(state));
+                        arrivals[state as usize] += paths;
                     }
                 }
+            }
+            for state in reached.drain(..) {
+                let ([left, right], paths) = (self.branches(state), std::mem::take(&mut arrivals[state as usize]));
+                level.extend([(left, paths.clone()), (right, paths)]);
             }
             profile.numerators.push(converged.clone());
             converged <<= 1;

@@ -3,7 +3,7 @@
 use super::heap::{Config, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
-use crate::semantics::{Interval, Path, Side, dyadic};
+
 
 /// The most choices on one path of a quick run.
 const DEPTH: u32 = 62;
@@ -147,15 +147,11 @@ impl Word {
         Mass(1 << (DEPTH - self.length()))
     }
 
-    pub fn path(self) -> Path {
-        Path((0..self.length()).rev().map(|bit| Side::BOTH[(self.0 >> bit & 1) as usize]).collect())
-    }
+    
 }
 
 impl Outcome {
-    pub fn convergence(&self) -> Interval {
-        Interval::exactly(dyadic(self.mass.0, DEPTH.into()))
-    }
+    
 
     /// Fills `profile` with ExCv(s, k) for each k up to the longest path, after which it stays the same.
     pub fn profile(&self, profile: &mut Vec<Mass>) {
