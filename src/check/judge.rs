@@ -80,20 +80,32 @@ impl<'a> Judge<'a> {
         effort: Effort,
         probes: &mut [impl Probe; 2],
     ) -> Ruling {
+        self.rule_quickly(template, program, probes)
+            .unwrap_or_else(|| Pair::new(self, template, program, effort).rule())
+    }
+
+    /// None unless every path of both sides ends quickly.
+    #[inline]
+    pub fn rule_quickly(
+        &mut self,
+        template: &Template,
+        program: &Program,
+        probes: &mut [impl Probe; 2],
+    ) -> Option<Ruling> {
         let (entries, fuel) = (template.entries(), self.fuel(program));
         let ([left, right], [first, second]) = (&mut self.outcomes, probes);
         if !self.machine.quick(program, entries[0], fuel, left, first)
             || !self.machine.quick(program, entries[1], fuel, right, second)
         {
-            return Pair::new(self, template, program, effort).rule();
+            return None;
         }
-        if left.paths.len() == right.paths.len() && left.paths.iter().zip(&right.paths).all(|(a, b)| a == b) {
+        Some(if left.paths.len() == right.paths.len() && left.paths.iter().zip(&right.paths).all(|(a, b)| a == b) {
             Ruling::Same
         } else if (self.claims[0] && left.mass > right.mass) || (self.claims[1] && right.mass > left.mass) {
             Ruling::Refutes
         } else {
             self.weigh()
-        }
+        })
     }
 
     /// Both limits are exact and in order, so only d is in question.

@@ -2,10 +2,12 @@
 
 use super::Bounds;
 use super::judge::{Effort, Judge, Ruling};
+use super::thorough::Pair;
 use crate::clock::Clock;
 use crate::generate::{Case, Schema, Template, simpler_at, weight};
-use crate::syntax::{Context, ContextClass, Fresh, Term};
+use crate::syntax::{Context, ContextClass, Fresh, Kind, Name, Term, builtin};
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 /// Machine work and nodes built, after which the case is left as it is.
 const MOST_WORK: u64 = 300_000_000;
@@ -15,14 +17,28 @@ struct Shrinker<'a> {
     judge: Judge<'a>,
     case: Case,
     template: Template,
+    class: ContextClass,
+    is_quick: bool,
+    parts: usize,
+    last_change: usize,
 }
 
 /// With `keep_context`, only the instance changes.
 pub(super) fn shrink(schema: &Schema<'_>, bounds: &Bounds, case: Case, keep_context: bool, clock: &Clock) -> Case {
     let (judge, template) = (Judge::new(schema.law.relation, bounds, clock), Template::of(schema, &case.assignment));
-    let mut shrinker = Shrinker { schema, judge, case, template };
     let parts: Vec<Option<usize>> =
         (!keep_context).then_some(None).into_iter().chain((0..schema.metas.len()).map(Some)).collect();
+    let mut shrinker = Shrinker {
+        schema,
+        judge,
+        class: case.context.class(),
+        case,
+        template,
+        is_quick: false,
+        parts: parts.len(),
+        last_change: usize::MAX,
+    };
+    shrinker.refutes(None, None);
     while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
     if !keep_context {
         shrinker.rename();
@@ -43,59 +59,76 @@ impl Shrinker<'_> {
     /// Goes once over a part, and says whether it got lighter.
     fn pass(&mut self, part: Option<usize>) -> bool {
         let (mut position, mut changed) = (0, false);
-        while position < self.part(part).size() && self.has_time() {
+        // After a whole round without a change, the positions from the last change on have been tried.
+        let unchanged_from = if self.parts == 1 { std::mem::replace(&mut self.last_change, 0) } else { usize::MAX };
+        while position < self.part(part).size() && (changed || position < unchanged_from) && self.has_time() {
             let term = self.part(part).clone();
-            let (before, free) = (weight(&term), part.map_or_else(IndexSet::new, |_| term.free()));
-            let mut candidates = simpler_at(&term, position).filter(|new| weight(new) < before);
+            let free = part.map_or_else(IndexSet::new, |_| term.free());
+            let mut candidates = simpler_at(&term, position);
             if candidates.any(|new| self.has_time() && self.accept(part, new, &free)) {
-                changed = true;
+                (changed, self.last_change) = (true, position);
             } else {
-                position += term.subterms().nth(position).filter(|s| weight(s).0 == 1).map_or(1, Term::size);
+                position += term.subterm(position).filter(|s| builtin::name_of(s).is_some()).map_or(1, Term::size);
             }
         }
         changed
     }
 
     /// Takes `new` for the part, with `Bot` for the variables that it lost, if the case still refutes.
-    fn accept(&mut self, part: Option<usize>, new: Term, free: &IndexSet<crate::syntax::Name>) -> bool {
+    fn accept(&mut self, part: Option<usize>, new: Term, free: &IndexSet<Name>) -> bool {
         self.judge.machine.work +=
             100 * (new.size() + self.template.program.nodes.len() * usize::from(part.is_some())) as u64;
         let Some(index) = part else {
             let context = Context::new(new);
-            let accepted =
-                refutes(&mut self.judge, &self.template, &context) && context.class() <= self.case.context.class();
+            let is_better =
+                |this: &Self| context.class() <= this.class && weight(context.term()) < weight(this.part(part));
+            let accepted = self.refutes(None, Some(&context)) && is_better(self);
             if accepted {
-                self.case.context = Context::new(context.term().close_except(free));
+                (self.class, self.case.context) = (context.class(), Context::new(context.term().close_except(free)));
             }
             return accepted;
         };
         let mut assignment = self.case.assignment.clone();
         assignment[index] = new.close_except(free);
-        let template = self.schema.admits(&assignment).then(|| Template::of(self.schema, &assignment));
-        let template = template.filter(|template| refutes(&mut self.judge, template, &self.case.context));
+        let is_lighter = weight(&assignment[index]) < weight(self.part(part));
+        let template = (is_lighter && self.schema.admits(&assignment)).then(|| Template::of(self.schema, &assignment));
+        let template = template.filter(|template| self.refutes(Some(template), None));
         template.map(|template| (self.template, self.case.assignment) = (template, assignment)).is_some()
     }
 
-    /// Gives the first letters to the context's binders, other than those that capture.
+    /// Gives the first letters to the context's binders, and `_` to those that are not used.
     fn rename(&mut self) {
-        let names = self.schema.instance(&self.case.assignment).into_iter().flat_map(|side| side.names());
-        let mut fresh = Fresh::avoiding(names);
-        let captures = |name: &_| self.template.free.contains(name);
-        let term = self
-            .case
-            .context
-            .term()
-            .rename_binders(&mut |name| if captures(name) { name.clone() } else { fresh.letter() });
-        self.case.context = Context::new(term);
+        let free = &self.template.free;
+        let hide = &mut |s: &Term| builtin::name_of(s).map(|name| Term::new(Kind::Meta(name.into())));
+        let term = self.case.context.term().replace(hide);
+        let used: FxHashSet<&Name> =
+            term.subterms().filter_map(|s| if let Kind::Var(x) = s.kind() { Some(x) } else { None }).collect();
+        let bound_by_let: FxHashSet<&Name> =
+            term.subterms().filter(|s| matches!(s.kind(), Kind::Let(..))).flat_map(Term::binders).collect();
+        let mut fresh = Fresh::avoiding(free.iter().cloned());
+        let renamed = term.rename_binders(&mut |name| match () {
+            () if free.contains(name) => name.clone(),
+            () if used.contains(name) || bound_by_let.contains(name) => fresh.letter(),
+            () => "_".into(),
+        });
+        let restore = &mut |s: &Term| if let Kind::Meta(name) = s.kind() { builtin::lookup(name) } else { None };
+        self.case.context = Context::new(renamed.replace(restore));
     }
-}
 
-/// Whether the machine separates the sides of `template` in `context`.
-fn refutes(judge: &mut Judge<'_>, template: &Template, context: &Context) -> bool {
-    let mut program = template.program.clone();
-    template.put(&mut program, context);
-    judge.machine.work += program.nodes.len() as u64;
-    matches!(judge.rule(template, &program, Effort::Plain, &mut [(), ()]), Ruling::Refutes)
+    /// Whether the machine separates the sides of `template` in `context`.
+    fn refutes(&mut self, template: Option<&Template>, context: Option<&Context>) -> bool {
+        let (template, context) = (template.unwrap_or(&self.template), context.unwrap_or(&self.case.context));
+        let mut program = template.program.clone();
+        program.nodes.reserve(context.term().size() + template.free.len() + 1);
+        template.put(&mut program, context);
+        self.judge.machine.work += program.nodes.len() as u64;
+        let ruling = self.judge.rule_quickly(template, &program, &mut [(), ()]);
+        // Once the case ends quickly, a candidate that does not is no simpler to follow.
+        let slowly = || (!self.is_quick).then(|| Pair::new(&mut self.judge, template, &program, Effort::Plain).rule());
+        let refutes = matches!(ruling.or_else(slowly), Some(Ruling::Refutes));
+        self.is_quick |= refutes && ruling.is_some();
+        refutes
+    }
 }
 
 /// A reduction context is the form in which the context lemma speaks.

@@ -82,7 +82,10 @@ impl<'p, 'j> Pair<'p, 'j> {
                 weighing.standings[smaller] = Some(premise.map_or(otherwise, Standing::Within));
                 weighing.informative &= ordered || !intervals[smaller].lower().is_zero();
                 // A smaller d may serve on paths that have not been followed yet.
-                wanting[larger] |= premise.map_or(!in_the_limit || self.effort == Effort::Patient || self.extra[larger] < 3, |d| d > self.extra[larger] + 1);
+                wanting[larger] |= premise
+                    .map_or(!in_the_limit || self.effort == Effort::Patient || self.extra[larger] < 3, |d| {
+                        d > self.extra[larger] + 1
+                    });
                 if !ordered && self.graphs[smaller].given_up().is_some() && self.graphs[larger].given_up().is_none() {
                     weighing.lopsided = self.graphs[smaller].given_up();
                     wanting[smaller] = true;

@@ -63,8 +63,7 @@ impl Witness {
             return Ok(Some(Witness { sides, context: context.clone(), convergence }));
         }
         // The machine found the claim broken. If the checker finds it kept, one of them is wrong.
-        let kept =
-            |side: usize| !relation.directions()[side] || convergence[side].is_at_most(&convergence[1 - side]);
+        let kept = |side: usize| !relation.directions()[side] || convergence[side].is_at_most(&convergence[1 - side]);
         if kept(0) && kept(1) {
             return Err(Error::internal(format!(
                 "the machine and the checker disagree on {} or on {}",
@@ -188,7 +187,9 @@ impl Exhibit {
             match checker::intervals(program, Free::Stuck, clock).find(decides) {
                 Some(found) if stated.contains(&found) => {}
                 Some(found) => {
-                    return Err(Error::new(format!("the {side} side converges with probability {found}, not {stated}")));
+                    return Err(Error::new(format!(
+                        "the {side} side converges with probability {found}, not {stated}"
+                    )));
                 }
                 None => return Err(Error::new(format!("the checker cannot confirm {stated} for the {side} side"))),
             }

@@ -1,32 +1,42 @@
 //! Terms that are a little simpler than a given one, for shrinking. They need not mean the same.
 
+use crate::stack::deep;
 use crate::syntax::{Binding, Kind, Term, builtin};
 use itertools::Itertools;
 
 /// What shrinking lowers: first the size as printed, then the real size with `Bot` as the least.
 pub(crate) fn weight(term: &Term) -> (usize, usize) {
-    let bots = term.subterms().filter(|s| builtin::name_of(s) == Some("Bot")).count();
-    (builtin::printed_size(term), term.size() - 2 * bots)
+    match builtin::name_of(term) {
+        Some("Bot") => (1, 1),
+        Some(_) => (1, term.size()),
+        None => term
+            .children()
+            .map(|child| deep(|| weight(child)))
+            .fold((1, 1), |sum, more| (sum.0 + more.0, sum.1 + more.1)),
+    }
 }
 
-/// `term` with something else for its subterm number `position`, boldest first. The number of holes
-/// stays the same; the caller decides what is lighter, and what to do about variables that come free.
+/// `term` with something lighter for its subterm number `position`, boldest first. The number of holes
+/// stays the same; the caller decides what to do about variables that come free.
 pub(crate) fn simpler_at(term: &Term, position: usize) -> impl Iterator<Item = Term> + use<> {
-    let subterm = term.subterms().nth(position).cloned();
+    let subterm = term.subterm(position).cloned();
     let term = term.clone();
     subterm.into_iter().flat_map(replacements).map(move |new| term.replace_at(position, &new))
 }
 
 fn replacements(term: Term) -> impl Iterator<Item = Term> {
-    let holes = term.holes();
-    let mut simple = Vec::new();
+    let (holes, before) = (term.holes(), weight(&term));
+    let mut simple = Vec::with_capacity(12);
     match builtin::name_of(&term) {
         Some("Bot") => {}
         Some("id" | "K" | "K2") => simple.extend([builtin::bot(), builtin::atoms()[1].clone()]),
         _ if term.size() == 1 && holes == 0 => simple.push(builtin::bot()),
         _ => {
             simple.extend(builtin::atoms().into_iter().chain([Term::hole()]));
-            simple.extend(term.children().flat_map(Term::children).chain(term.children()).cloned());
+            let inner = term.children().flat_map(Term::children).chain(term.children());
+            simple.extend(
+                inner.filter(|s| builtin::name_of(s).is_none_or(|name| matches!(name, "omega" | "Omega"))).cloned(),
+            );
             simple.extend(merge_lets(&term));
         }
     }
@@ -43,7 +53,7 @@ fn replacements(term: Term) -> impl Iterator<Item = Term> {
         _ => {}
     }
     let without = (0..bindings).flat_map(move |index| without_binding(&term, index));
-    simple.into_iter().chain(without).filter(move |new| new.holes() == holes)
+    simple.into_iter().chain(without).filter(move |new| new.holes() == holes && weight(new) < before)
 }
 
 /// A `let` with one binding dropped, and with it inlined.

@@ -76,8 +76,6 @@ impl Template {
         program[self.root] = program[code];
     }
 
-    
-
     fn decode_slots(&self, program: &Program, fresh: &mut Fresh) -> Assignment {
         let slots = self.slots.iter().zip(&self.places);
         let terms =

@@ -34,8 +34,6 @@ impl Interval {
         Interval { lower: Fraction(lower), upper: Fraction(upper) }
     }
 
-    
-
     /// The probability that was seen to converge.
     pub fn lower(&self) -> &BigRational {
         &self.lower.0

@@ -57,11 +57,3 @@ pub fn name_of(term: &Term) -> Option<&'static str> {
         _ => None,
     }
 }
-
-/// The size of a term as it reads: an abbreviation counts as one node.
-pub fn printed_size(term: &Term) -> usize {
-    match name_of(term) {
-        Some(_) => 1,
-        None => 1 + term.children().map(|child| crate::stack::deep(|| printed_size(child))).sum::<usize>(),
-    }
-}

@@ -93,7 +93,7 @@ impl Renamer<'_> {
                 None => (self.free)(x).unwrap_or_else(|| term.clone()),
             },
             Kind::Lam(x, body) => self.under(&[x], |this, names| Term::lam(&names[0], this.term(body))),
-            Kind::Let(bindings, body) => self.under(&term.binders(), |this, names| {
+            Kind::Let(bindings, body) => self.under(&term.binders().collect::<Vec<_>>(), |this, names| {
                 let renamed = names.into_iter().zip(bindings).map(|(x, b)| Binding::new(x, this.term(&b.value)));
                 Term::bind(renamed.collect(), this.term(body))
             }),

@@ -10,34 +10,42 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) struct Scope {
     /// Outermost first, each with the position of the binder that it shadows.
     binders: Vec<(Name, Option<usize>)>,
+    /// Only for the binders after the first few, which are quicker to scan than to hash.
     innermost: FxHashMap<Name, usize>,
 }
+
+const SCANNED: usize = 24;
 
 impl Scope {
     /// Binds a group of names, so that the first gets de Bruijn index 0.
     pub fn enter<'a>(&mut self, names: impl IntoIterator<Item = &'a Name, IntoIter: DoubleEndedIterator>) {
         for name in names.into_iter().rev() {
-            let shadowed = self.innermost.insert(name.clone(), self.binders.len());
+            let position = self.binders.len();
+            let shadowed = if position < SCANNED { None } else { self.innermost.insert(name.clone(), position) };
             self.binders.push((name.clone(), shadowed));
         }
     }
 
     pub fn leave(&mut self, count: usize) {
-        for (name, shadowed) in self.binders.drain(self.binders.len() - count..).rev() {
+        let kept = self.binders.len() - count;
+        for (name, shadowed) in self.binders.drain(kept.max(SCANNED).min(kept + count)..).rev() {
             match shadowed {
                 Some(position) => self.innermost.insert(name, position),
                 None => self.innermost.remove(&name),
             };
         }
+        self.binders.truncate(kept);
     }
 
     /// The de Bruijn index of a bound name.
     pub fn index(&self, name: &str) -> Option<usize> {
-        self.innermost.get(name).map(|position| self.binders.len() - 1 - position)
+        let hashed = if self.binders.len() > SCANNED { self.innermost.get(name).copied() } else { None };
+        let scanned = || self.binders[..self.binders.len().min(SCANNED)].iter().rposition(|(bound, _)| bound == name);
+        hashed.or_else(scanned).map(|position| self.binders.len() - 1 - position)
     }
 
     pub fn binds(&self, name: &str) -> bool {
-        self.innermost.contains_key(name)
+        self.index(name).is_some()
     }
 
     /// Outermost first, shadowed ones included.
@@ -55,10 +63,10 @@ impl Scope {
                 self.leave(alternative.fields.len());
             }
         } else {
-            let binders = term.binders();
-            self.enter(binders.iter().copied());
+            let outside = self.binders.len();
+            self.enter(term.binders());
             term.children().for_each(|child| deep(|| f(child, self)));
-            self.leave(binders.len());
+            self.leave(self.binders.len() - outside);
         }
     }
 
@@ -90,7 +98,7 @@ impl Term {
         for term in self.subterms() {
             match term.kind() {
                 Kind::Var(x) => drop(names.insert(x.clone())),
-                _ => names.extend(term.binders().into_iter().cloned()),
+                _ => names.extend(term.binders().cloned()),
             }
         }
         names

@@ -17,6 +17,7 @@ struct Node {
     kind: Kind,
     size: u32,
     nesting: u32,
+    holes: u32,
 }
 
 #[derive(Clone)]
@@ -83,15 +84,18 @@ impl Kind {
 
 impl Term {
     pub(crate) fn new(kind: Kind) -> Term {
-        let (size, nesting) = kind.children().fold((1u32, 0), |(size, nesting), child| {
-            (size.saturating_add(child.0.size), nesting.max(child.0.nesting.saturating_add(1)))
+        let (mut size, mut nesting, mut holes) = (1u32, 0, u32::from(matches!(kind, Kind::Hole)));
+        kind.children().for_each(|child| {
+            size = size.saturating_add(child.0.size);
+            nesting = nesting.max(child.0.nesting.saturating_add(1));
+            holes = holes.saturating_add(child.0.holes);
         });
-        Term(Arc::new(Node { kind, size, nesting }))
+        Term(Arc::new(Node { kind, size, nesting, holes }))
     }
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
-        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0 }))
+        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0, holes: 0 }))
     }
 
     pub(crate) fn hole() -> Term {
@@ -169,6 +173,18 @@ impl Term {
         f(self).unwrap_or_else(|| self.map_children(|child| child.replace(f)))
     }
 
+    /// Number `position` among [`Term::subterms`].
+    pub(crate) fn subterm(&self, mut position: usize) -> Option<&Term> {
+        let mut term = self;
+        while position > 0 {
+            position -= 1;
+            term = term
+                .children()
+                .find(|child| position.checked_sub(child.size()).map(|rest| position = rest).is_none())?;
+        }
+        Some(term)
+    }
+
     /// Replaces the subterm that is number `position` among [`Term::subterms`].
     pub(crate) fn replace_at(&self, position: usize, new: &Term) -> Term {
         let Some(mut rest) = position.checked_sub(1) else { return new.clone() };
@@ -182,17 +198,18 @@ impl Term {
     }
 
     /// The names that this node itself binds. `?env` and `?C` stand for the names that they bind.
-    pub(crate) fn binders(&self) -> Vec<&Name> {
-        match self.kind() {
-            Kind::Lam(x, _) | Kind::Around(x, _) => vec![x],
-            Kind::Let(bindings, _) => bindings.iter().map(|binding| &binding.name).collect(),
-            Kind::Case(_, alternatives) => alternatives.iter().flat_map(|a| &a.fields).collect(),
-            _ => Vec::new(),
-        }
+    pub(crate) fn binders(&self) -> impl DoubleEndedIterator<Item = &Name> {
+        let (one, bindings, alternatives): (_, &[Binding], &[Alternative]) = match self.kind() {
+            Kind::Lam(x, _) | Kind::Around(x, _) => (Some(x), &[], &[]),
+            Kind::Let(bindings, _) => (None, bindings, &[]),
+            Kind::Case(_, alternatives) => (None, &[], alternatives),
+            _ => (None, &[], &[]),
+        };
+        one.into_iter().chain(bindings.iter().map(|b| &b.name)).chain(alternatives.iter().flat_map(|a| &a.fields))
     }
 
     pub(crate) fn holes(&self) -> usize {
-        self.subterms().filter(|s| matches!(s.kind(), Kind::Hole)).count()
+        self.0.holes as usize
     }
 
     /// An abstraction or a constructor application.

@@ -9,12 +9,12 @@ use super::trial::{Halt, Trial};
 use crate::generate::{Demand, Move, Saved, Sketch, Template};
 use crate::semantics::machine::{Code, Consumer, Op};
 use rand::Rng;
+use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::FxHashMap;
 use std::ops::ControlFlow::{self, Continue};
 
-const BUCKETS: usize = 8;
-const LOOP_PENALTY: usize = 1 << 16;
+const BUCKETS: u32 = 8;
+const LOOP_PENALTY: u64 = 1 << 32;
 
 struct Dives<'a, 't> {
     trial: &'a mut Trial<'t>,
@@ -23,9 +23,12 @@ struct Dives<'a, 't> {
     sketch: Sketch,
     runner: Runner,
     pool: Vec<Member>,
-    /// For each feature, the size of its member of the pool and that member's number.
-    holders: FxHashMap<u32, (usize, u64)>,
+    /// One for each feature.
+    holders: Vec<Holder>,
     members: u64,
+    /// The choices that the sketch itself made in its last run.
+    choices: u32,
+    options: Vec<(Move, u32)>,
     scratch: Vec<Code>,
 }
 
@@ -34,6 +37,23 @@ struct Member {
     saved: Saved,
     features: u32,
     dives: u32,
+    novelty: Novelty,
+}
+
+/// What a member brought to the pool, from least to most promising.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Novelty {
+    None,
+    NewCount,
+    CheaperCode,
+    NewCode,
+}
+
+/// The member that shows a feature at the least cost.
+#[derive(Clone, Copy)]
+struct Holder {
+    cost: u64,
+    member: u64,
 }
 
 pub(super) fn run(trial: &mut Trial<'_>, rng: &mut ChaCha8Rng, tests: u64) -> ControlFlow<Halt> {
@@ -49,9 +69,23 @@ pub(super) fn run(trial: &mut Trial<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Co
         left -= episode;
         let Some(template) = search.template(rng) else { continue };
         let sketch = Sketch::new(&template, search.schema.law.calculus, search.context);
-        let pool = vec![Member { number: 0, saved: sketch.save(|_| true), features: 1, dives: 0 }];
-        let (runner, holders, scratch) = Default::default();
-        let mut dives = Dives { trial, rng, template: &template, sketch, runner, pool, holders, members: 0, scratch };
+        let pool =
+            vec![Member { number: 0, saved: sketch.save(|_| true), features: 1, dives: 0, novelty: Novelty::NewCode }];
+        let (runner, options, scratch) = Default::default();
+        let holders = vec![Holder { cost: u64::MAX, member: u64::MAX }; (template.law.end.0 * BUCKETS) as usize];
+        let mut dives = Dives {
+            trial,
+            rng,
+            template: &template,
+            sketch,
+            runner,
+            pool,
+            holders,
+            members: 0,
+            choices: 0,
+            options,
+            scratch,
+        };
         let last_test = dives.trial.tally.contexts.tried + episode;
         while dives.trial.tally.contexts.tried < last_test && !dives.trial.spent() {
             dives.dive(last_test)?;
@@ -70,9 +104,10 @@ impl Dives<'_, '_> {
         }
         let mut patience = 2 << self.rng.random_range(0..4);
         while patience > 0 && self.trial.tally.contexts.tried < last_test {
+            let before = self.trial.judge.machine.work;
             let quick = self.runner.run(self.trial, self.template, &self.sketch)?;
             patience -= if quick { 1 } else { 8 };
-            if self.enlist(quick) {
+            if self.enlist(quick, self.trial.judge.machine.work - before) {
                 patience = patience.max(4);
             }
             let Some(site) = self.pick_site() else { break };
@@ -81,11 +116,22 @@ impl Dives<'_, '_> {
         Continue(())
     }
 
-    /// Favours members that have had few dives, and the newest, which is the furthest along.
+    /// Favours members that have had few dives, and above all the last to reach code, which is the furthest along.
     fn pick_member(&mut self) -> usize {
         let newest = self.pool.len() - 1;
-        let entrants = [newest, self.rng.random_range(0..=newest), self.rng.random_range(0..=newest)];
-        let rank = |&member: &usize| self.pool[member].dives / if member == newest { 4 } else { 1 };
+        let furthest = self.pool.iter().rposition(|member| member.novelty >= Novelty::CheaperCode).unwrap_or(newest);
+        let entrants = [furthest, newest, self.rng.random_range(0..=newest), self.rng.random_range(0..=newest)];
+        let rank = |&index: &usize| {
+            let Member { dives, novelty, .. } = self.pool[index];
+            (dives + 1)
+                * if index == furthest {
+                    1
+                } else if novelty >= Novelty::CheaperCode {
+                    8
+                } else {
+                    16
+                }
+        };
         entrants.into_iter().min_by_key(rank).unwrap_or(newest)
     }
 
@@ -129,62 +175,77 @@ impl Dives<'_, '_> {
 
     /// With `finish`, only a value of the kind that is wanted.
     fn pick_move(&mut self, at: Code, demand: Demand, finish: bool) -> Option<Move> {
-        let saturated =
-            matches!(demand, Demand::Blank(wanted) if wanted.arguments == 0 && wanted.consumer == Consumer::Anything);
-        let mut options = Vec::with_capacity(16);
+        let saturated = matches!(demand, Demand::Blank(w) if w.arguments == 0 && w.consumer == Consumer::Anything);
+        let (mut options, mut variables) = (std::mem::take(&mut self.options), [0u32; 3]);
+        options.clear();
         self.sketch.moves(at, demand, |step, cost| {
-            let weight = match step {
-                Move::Lambdas(_) | Move::Node(Op::Con(..)) if finish => 64 >> (2 * cost - 2),
-                _ if finish => 0,
-                Move::Lambdas(_) if cost == 1 && !saturated => 48,
-                Move::Node(Op::Choice) => 16,
-                _ => [0, 16, 6, 3, 2][cost as usize],
-            };
-            options.push((step, weight));
+            variables[cost.min(2) as usize] += u32::from(matches!(step, Move::Variable(_)));
+            options.push((step, cost));
         });
-        rand::seq::IndexedRandom::choose_weighted(&options[..], self.rng, |&(_, weight): &(Move, u32)| weight)
-            .ok()
-            .map(|o| o.0)
+        for (step, cost) in &mut options {
+            *cost = match *step {
+                Move::Lambdas(_) | Move::Node(Op::Con(..)) if finish => 64 >> (2 * *cost - 2),
+                _ if finish => 0,
+                Move::Lambdas(_) | Move::Node(Op::Con(..)) if *cost == 1 && !saturated => 640,
+                // The variables of one kind share a weight, or deep in a sketch the outer ones would crowd out the rest.
+                Move::Variable(_) if *cost == 1 => (if saturated { 480 } else { 160 }) / variables[1].max(2) + 1,
+                Move::Variable(_) => (if saturated { 160 } else { 80 }) / variables[2].max(2) + 1,
+                // Each choice doubles the cost of a run, and few witnesses need many.
+                Move::Node(Op::Choice) => 128 >> (2 * self.choices).min(5),
+                _ => [0, 128, 48, 16, 8][*cost as usize],
+            };
+        }
+        let step = options.choose_weighted(self.rng, |&(_, weight)| weight).ok().map(|&(step, _)| step);
+        self.options = options;
+        step
     }
 
-    /// Adds the sketch to the pool if it shows a feature first or in less space. Says whether one was new.
-    fn enlist(&mut self, quick: bool) -> bool {
-        let (law, traces) = (&self.template.law, &self.runner.traces);
-        let is_law = |at: &&Code| law.contains(at);
-        let size = traces.iter().map(|trace| trace.touched.len() - trace.touched.iter().filter(is_law).count()).max();
+    /// Adds the sketch to the pool if it shows a feature first or more cheaply. Says whether one was new.
+    fn enlist(&mut self, quick: bool, work: u64) -> bool {
+        let (law, traces, program) = (&self.template.law, &self.runner.traces, &self.sketch.program);
+        let own = traces[0].touched.iter().filter(|at| !law.contains(at));
+        self.choices = own.filter(|&&at| program[at].op == Op::Choice).count() as u32;
         // A sketch that loops runs code often without getting anywhere, and costs a hundred times more.
-        let size = size.unwrap_or(0) + if quick { 0 } else { LOOP_PENALTY };
-        let bucket = |hits: u8| if hits < 5 { hits as u32 - 1 } else { (hits.ilog2() + 2).min(BUCKETS as u32 - 1) };
-        let covered = traces.iter().flat_map(|trace| {
-            let runs = trace.touched.iter().filter(is_law).map(|at| (at, trace.hits[at.0 as usize]));
-            runs.map(|(at, hits)| at.0 * BUCKETS as u32 + bucket(if quick { hits } else { hits.min(2) }))
-        });
-        // No node of the law has the first addresses, so those stand for how the sides differ.
-        let uneven = self.runner.sites.iter().any(Site::is_uneven).then_some(0);
-        let paths = self.trial.judge.outcomes.each_ref().map(|outcome| outcome.paths.len());
-        let unequal = (quick && paths[0] != paths[1]).then(|| 1 + (paths[0] + paths[1]).ilog2());
-        let (mut features, mut novel) = (0, false);
-        for feature in covered.chain(uneven).chain(unequal) {
-            let holder = self.holders.entry(feature).or_insert((usize::MAX, 0));
-            if size < holder.0 {
-                novel |= holder.0 == usize::MAX;
-                let (known, number) = std::mem::replace(holder, (size, self.members + 1));
-                if let (true, Ok(index)) = (known < usize::MAX, self.pool.binary_search_by_key(&number, |m| m.number)) {
+        let cost = if quick { work } else { LOOP_PENALTY + program.nodes.len() as u64 };
+        let bucket = |hits: u8| if hits < 5 { u32::from(hits) - 1 } else { (hits.ilog2() + 2).min(BUCKETS - 1) };
+        let (mut features, mut novelty) = (0, Novelty::None);
+        let mut offer = |feature: u32| {
+            let holder = &mut self.holders[feature as usize];
+            if cost < holder.cost {
+                let old = std::mem::replace(holder, Holder { cost, member: self.members + 1 });
+                if let Ok(index) = self.pool.binary_search_by_key(&old.member, |member| member.number) {
                     self.pool[index].features -= 1;
                 }
+                let is_first_run = feature % BUCKETS == 0;
+                novelty = novelty.max(match (old.cost == u64::MAX, is_first_run) {
+                    (true, true) => Novelty::NewCode,
+                    (false, true) => Novelty::CheaperCode,
+                    (true, false) => Novelty::NewCount,
+                    (false, false) => Novelty::None,
+                });
                 features += 1;
             }
+        };
+        for trace in traces {
+            for at in trace.touched.iter().filter(|&&at| law.contains(&at) && program[at].op != Op::Stuck) {
+                let hits = trace.hits[at.0 as usize];
+                offer(at.0 * BUCKETS + bucket(if quick { hits } else { hits.min(2) }));
+            }
+        }
+        // No node of the law has the first addresses, so those stand for how the sides differ.
+        if self.runner.sites.iter().any(Site::is_uneven) {
+            offer(0);
+        }
+        let paths = self.trial.judge.outcomes.each_ref().map(|outcome| outcome.paths.len());
+        if quick && paths[0] != paths[1] {
+            offer(1 + (paths[0] + paths[1]).ilog2().min(BUCKETS - 2));
         }
         if features > 0 {
             self.members += 1;
             self.pool.retain(|member| member.features > 0);
-            self.pool.push(Member {
-                number: self.members,
-                saved: self.sketch.save(|at| self.runner.ran(at)),
-                features,
-                dives: 0,
-            });
+            let saved = self.sketch.save(|at| self.runner.ran(at));
+            self.pool.push(Member { number: self.members, saved, features, dives: 0, novelty });
         }
-        novel
+        matches!(novelty, Novelty::NewCode | Novelty::NewCount)
     }
 }

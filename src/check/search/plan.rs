@@ -20,7 +20,7 @@ pub(super) struct Plan<'a> {
 /// One strategy's share of the work, counted in tests.
 struct Lane<'a> {
     kind: Kind<'a>,
-    /// Its tests at default bounds. Lanes advance in proportion to this.
+    /// Lanes advance in proportion to this, which gives the most time to what finds the most.
     pace: u64,
     quota: u64,
     issued: u64,
@@ -39,13 +39,13 @@ impl<'a> Plan<'a> {
     pub fn new(search: &'a Search<'a>, widen: bool) -> Plan<'a> {
         let (bounds, plain) = (search.bounds, search.plain.is_some());
         let (open, samples) = (search.context.is_none(), bounds.samples.unwrap_or(Bounds::SAMPLES));
-        let scaled = |pace: u64| (u128::from(pace) * u128::from(samples) / u128::from(Bounds::SAMPLES)) as u64;
-        let enumerate = |class, index, pace| {
+        let scaled = |usual: u64| (u128::from(usual) * u128::from(samples) / u128::from(Bounds::SAMPLES)) as u64;
+        let enumerate = |class, index, pace, usual| {
             let quota = match bounds.size {
                 Some(0) if open => 0,
                 Some(_) if plain => MOST_CONTEXTS,
-                _ if plain => pace,
-                _ => scaled(pace).clamp(1000, pace),
+                _ if plain => usual,
+                _ => scaled(usual).clamp(1000, usual),
             };
             (Kind::Enumerate(Box::new(Enumeration::new(search, class)), index), pace, quota)
         };
@@ -56,20 +56,17 @@ impl<'a> Plan<'a> {
         };
         let mut lanes = Vec::new();
         if uses(Strategy::Enumerate) {
-            lanes.push(enumerate(
-                bounds.class.min(ContextClass::Reduction),
-                0,
-                if plain { 3_000_000 } else { 400_000 },
-            ));
+            let narrow = bounds.class.min(ContextClass::Reduction);
+            lanes.push(enumerate(narrow, 0, 20, if plain { 2_000_000 } else { 400_000 }));
             if plain && open && bounds.class > ContextClass::Reduction {
-                lanes.push(enumerate(bounds.class, 1, 600_000));
+                lanes.push(enumerate(bounds.class, 1, 2, 400_000));
             }
         }
         if uses(Strategy::Guided) && bounds.class >= ContextClass::Reduction {
-            lanes.extend([(Kind::Dive, 400_000, scaled(400_000)), (Kind::Sweep(Shard::WHOLE), 100_000, samples)]);
+            lanes.extend([(Kind::Dive, 16, scaled(250_000)), (Kind::Sweep(Shard::WHOLE), 2, scaled(50_000))]);
         }
         if uses(Strategy::Sample) {
-            lanes.push((Kind::Sample, Bounds::SAMPLES, samples));
+            lanes.push((Kind::Sample, 1, samples));
         }
         let lanes =
             lanes.into_iter().map(|(kind, pace, quota)| Lane { kind, pace, quota, issued: 0, done: quota == 0 });

@@ -199,8 +199,6 @@ impl Graph {
         self.root == Edge::Converges || self.edges.as_flattened().contains(&Edge::Converges)
     }
 
-    
-
     pub fn steps(&self) -> u64 {
         self.steps
     }
@@ -231,7 +229,10 @@ impl Graph {
 
     /// Whether some state may lead back to itself.
     pub fn may_cycle(&self) -> bool {
-        self.edges.iter().zip(0..).any(|(pair, from)| pair.iter().any(|edge| matches!(edge, Edge::To(to) if *to <= from)))
+        self.edges
+            .iter()
+            .zip(0..)
+            .any(|(pair, from)| pair.iter().any(|edge| matches!(edge, Edge::To(to) if *to <= from)))
     }
 
     pub fn profile(&self, depth: usize, clock: &Clock) -> Profile {

@@ -4,7 +4,6 @@ use super::heap::{Config, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
 
-
 /// The most choices on one path of a quick run.
 const DEPTH: u32 = 62;
 
@@ -146,13 +145,9 @@ impl Word {
     pub fn mass(self) -> Mass {
         Mass(1 << (DEPTH - self.length()))
     }
-
-    
 }
 
 impl Outcome {
-    
-
     /// Fills `profile` with ExCv(s, k) for each k up to the longest path, after which it stays the same.
     pub fn profile(&self, profile: &mut Vec<Mass>) {
         profile.clear();
