@@ -1,7 +1,7 @@
 //! What one context says about a law.
 
 use super::Bounds;
-use super::thorough::Pair;
+use super::thorough::{MORE_STEPS, Pair};
 use crate::clock::Clock;
 use crate::generate::Template;
 use crate::semantics::Limit;
@@ -14,6 +14,8 @@ pub(super) struct Judge<'a> {
     /// Whether the law claims that side `i` is below the other.
     pub claims: [bool; 2],
     pub outcomes: [Outcome; 2],
+    /// How many times the steps a smaller side may get, where it alone has run out.
+    pub generosity: u64,
     profiles: [Vec<Mass>; 2],
 }
 
@@ -62,7 +64,14 @@ pub(super) enum Standing {
 impl<'a> Judge<'a> {
     pub fn new(relation: Relation, bounds: &'a Bounds, clock: &Clock) -> Judge<'a> {
         let (outcomes, profiles) = Default::default();
-        Judge { machine: Machine::new(clock.clone()), bounds, claims: relation.directions(), outcomes, profiles }
+        Judge {
+            machine: Machine::new(clock.clone()),
+            bounds,
+            claims: relation.directions(),
+            outcomes,
+            generosity: MORE_STEPS,
+            profiles,
+        }
     }
 
     /// Enough for a run that does not loop, and little enough to waste on one that does.

@@ -14,7 +14,7 @@ pub(crate) const FORMAT: u32 = 1;
 
 /// A claim may rest on its smaller side alone running out of steps in one reduction context of so
 /// many. Random contexts do loop in ways that are proved on one side only; a slow law does it always.
-const LOPSIDED_ONE_IN: u64 = 1000;
+const LOPSIDED_ONE_IN: u64 = 25;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Record {

@@ -9,7 +9,10 @@ use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// A side that needs more steps gets this many times more, twice at most.
-const MORE_STEPS: u64 = 16;
+pub(super) const MORE_STEPS: u64 = 16;
+
+/// The time to set up and solve two small graphs, in units of machine work.
+const OVERHEAD: u64 = 600;
 
 /// The state graphs of both sides in one context.
 pub(super) struct Pair<'p, 'j> {
@@ -25,6 +28,7 @@ pub(super) struct Pair<'p, 'j> {
 impl<'p, 'j> Pair<'p, 'j> {
     pub fn new(judge: &'p mut Judge<'j>, template: &Template, program: &'p Program, effort: Effort) -> Pair<'p, 'j> {
         let (entries, factor) = (template.entries(), if effort == Effort::Patient { MORE_STEPS.pow(2) } else { 1 });
+        judge.machine.work += OVERHEAD;
         let graphs = entries.map(|entry| explore(judge, program, entry, judge.bounds.steps * factor, effort));
         Pair { judge, program, entries, effort, graphs, extra: [0; 2] }
     }
@@ -62,6 +66,7 @@ impl<'p, 'j> Pair<'p, 'j> {
             return Ruling::Weighed(weighing);
         }
         // The smaller side is held at its bounds, so that the larger one can catch up with it.
+        self.judge.machine.work += 2 * OVERHEAD;
         let held = [0, 1].map(|side| self.profile(side, depth).numerators);
         loop {
             let intervals = self.intervals();
@@ -88,10 +93,14 @@ impl<'p, 'j> Pair<'p, 'j> {
                     });
                 if !ordered && self.graphs[smaller].given_up().is_some() && self.graphs[larger].given_up().is_none() {
                     weighing.lopsided = self.graphs[smaller].given_up();
-                    wanting[smaller] = true;
+                    wanting[smaller] |= self.graphs[smaller].steps() < self.judge.bounds.steps * self.judge.generosity;
                 }
             }
             if self.effort == Effort::Plain || !(0..2).any(|side| wanting[side] && self.extend(side)) {
+                // A loop that cannot be proved takes all the steps it is given, so the next one gets fewer.
+                if weighing.lopsided.is_some() && self.effort == Effort::Settle {
+                    self.judge.generosity /= MORE_STEPS;
+                }
                 weighing.same_sequences = self.differing_sequence().is_none();
                 return Ruling::Weighed(weighing);
             }
@@ -146,7 +155,7 @@ impl<'p, 'j> Pair<'p, 'j> {
 
 /// The most work for one exploration: any path may take all its steps, but not very many paths.
 fn work(steps: u64) -> u64 {
-    steps.saturating_mul(16).max(8_000_000)
+    steps.saturating_mul(16).max(1_000_000)
 }
 
 fn explore(judge: &mut Judge<'_>, program: &Program, entry: Entry, steps: u64, effort: Effort) -> Graph {

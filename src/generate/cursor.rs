@@ -2,7 +2,8 @@
 //!
 //! Neighbours differ in their last few nodes, so a step rewrites only those, in place.
 
-use super::grammar::{Grammar, Head, Production, Symbol, captures};
+use super::capture::write_capture;
+use super::grammar::{Grammar, Head, Production, Symbol};
 use super::ties::Ties;
 use crate::semantics::machine::{Code, Op, Program};
 
@@ -16,6 +17,10 @@ pub(crate) struct Cursor<'g> {
     /// The wheels whose production can repeat another tree.
     suspects: Vec<usize>,
     ties: Ties,
+    /// The last answer of `is_repeat`, which holds while the wheels up to this one stay as they are.
+    remembered: Option<(bool, usize)>,
+    /// For each node, the wheel that wrote it.
+    writers: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,9 +43,9 @@ struct Wheel<'g> {
 impl<'g> Cursor<'g> {
     /// Writes the tuple of trees with this `rank` at `roots`. The last root changes fastest.
     pub fn new(grammar: &'g Grammar, program: &mut Program, roots: &[(Code, Symbol)], rank: u64) -> Cursor<'g> {
-        let (wheels, places, suspects) = Default::default();
+        let (wheels, places, suspects, ties, remembered, writers) = Default::default();
         let codes = roots.iter().map(|&(at, _)| at).collect();
-        let mut cursor = Cursor { grammar, roots: codes, wheels, places, suspects, ties: Ties::default() };
+        let mut cursor = Cursor { grammar, roots: codes, wheels, places, suspects, ties, remembered, writers };
         let mut next = cursor.schedule(roots.iter().copied(), None);
         let mut ranks = Vec::new();
         let split = |mut rank: u64, symbols: &mut dyn Iterator<Item = Symbol>, ranks: &mut Vec<u64>| {
@@ -69,12 +74,14 @@ impl<'g> Cursor<'g> {
         while let Some(mut wheel) = self.wheels.pop() {
             if self.suspects.last() == Some(&self.wheels.len()) {
                 self.suspects.pop();
+                self.remembered = None;
             }
             wheel.way += 1;
             if wheel.way == wheel.productions[0].ways {
                 (wheel.productions, wheel.way) = (&wheel.productions[1..], 0);
             }
             if !wheel.productions.is_empty() {
+                self.remembered = self.remembered.filter(|&(_, last_read)| last_read < self.wheels.len());
                 program.truncate(wheel.program_end);
                 self.places.truncate(wheel.places_end as usize);
                 while let Some(next) = self.write(program, wheel) {
@@ -92,15 +99,26 @@ impl<'g> Cursor<'g> {
         if self.suspects.is_empty() {
             return false;
         }
+        if let Some((answer, _)) = self.remembered {
+            return answer;
+        }
         self.ties.clear();
+        let mut last_read = 0;
         for wheel in self.suspects.iter().map(|&index| &self.wheels[index]) {
             let (node, production) = (program[wheel.place.at], &wheel.productions[0]);
-            if production.spells_bot && node.children().all(|child| program[child].op == Op::Var(0)) {
-                return true;
+            if production.spells_bot {
+                if node.children().all(|child| program[child].op == Op::Var(0)) {
+                    return true;
+                }
+                last_read = self.writers[node.first.0 as usize + 1];
             }
             production.ties.iter().for_each(|run| self.ties.add(node.first + run.start, node.first + run.end));
         }
-        self.ties.has_smaller_order(program, &self.roots)
+        let answer = self
+            .ties
+            .has_smaller_order(program, &self.roots, &mut |at| last_read = last_read.max(self.writers[at.0 as usize]));
+        self.remembered = Some((answer, last_read as usize));
+        answer
     }
 
     #[inline]
@@ -124,11 +142,24 @@ impl<'g> Cursor<'g> {
         let (production, Place { at, next, .. }) = (&wheel.productions[0], wheel.place);
         if production.spells_bot || !production.ties.is_empty() {
             self.suspects.push(self.wheels.len());
+            self.remembered = None;
         }
+        if self.writers.len() <= at.0 as usize {
+            self.writers.resize(2 * at.0 as usize, 0);
+        }
+        self.writers[at.0 as usize] = self.wheels.len() as u32;
         self.wheels.push(wheel);
         match production.head {
             Head::AnyVariable => program[at].op = Op::Var(wheel.way as u32),
-            Head::Hole { free, scope } => write_hole(program, at, free, scope, wheel.way),
+            Head::Hole { free, scope } => {
+                let first = program.expand(at, Op::Link(Code::HOLE, free)).0 as usize;
+                let (variables, start) = (&mut program.nodes[first..], wheel.way as usize * free as usize);
+                if production.captures.is_empty() {
+                    write_capture(variables, scope, wheel.way);
+                } else {
+                    variables.copy_from_slice(&production.captures[start..start + free as usize]);
+                }
+            }
             Head::Op(op) => {
                 let first = program.expand(at, op);
                 let children = production.children.iter().enumerate();
@@ -136,22 +167,5 @@ impl<'g> Cursor<'g> {
             }
         }
         next
-    }
-}
-
-fn write_hole(program: &mut Program, at: Code, free: u32, scope: u32, mut way: u64) {
-    let (first, mut unused) = (program.expand(at, Op::Link(Code::HOLE, free)), scope);
-    for variable in 0..free {
-        let later = free - variable - 1;
-        let uncaptured = if way == 0 { 1 } else { captures(later, unused) };
-        program[first + variable].op = if way < uncaptured {
-            Op::Stuck
-        } else {
-            unused -= 1;
-            let (rest, each) = (way - uncaptured, captures(later, unused));
-            way = rest % each;
-            let mut binders = (0..scope).map(Op::Var).filter(|&op| (0..variable).all(|i| program[first + i].op != op));
-            binders.nth((rest / each) as usize).unwrap_or(Op::Stuck)
-        };
     }
 }

@@ -4,7 +4,8 @@
 //! Variables are de Bruijn indices, so no two trees differ only in names. The bindings of a `let`
 //! come in order of size; [`ties`](super::ties) deals with those of equal size.
 
-use crate::semantics::machine::{Op, Program};
+use super::capture;
+use crate::semantics::machine::{Node, Op, Program};
 use crate::syntax::{Calculus, ContextClass};
 use rustc_hash::FxHashMap;
 use std::ops::{Index, Range};
@@ -32,6 +33,8 @@ pub(crate) struct Production {
     pub ties: Vec<Range<u32>>,
     /// Whether one of its trees is `let x = x in x`, which is `Bot` again.
     pub spells_bot: bool,
+    /// For a hole, the [table](capture::table) of its variables.
+    pub captures: Vec<Node>,
     pub count: u64,
 }
 
@@ -99,10 +102,20 @@ impl Grammar {
     }
 
     fn leaves(&self, sort: Sort, scope: u32) -> Vec<Production> {
-        let leaf =
-            |head, ways| Production { head, ways, children: vec![], ties: vec![], spells_bot: false, count: ways };
+        let leaf = |head, ways| Production {
+            head,
+            ways,
+            children: vec![],
+            ties: vec![],
+            spells_bot: false,
+            captures: vec![],
+            count: ways,
+        };
         match sort {
-            Sort::Context(_, free) => vec![leaf(Head::Hole { free, scope }, captures(free, scope))],
+            Sort::Context(_, free) => {
+                let hole = leaf(Head::Hole { free, scope }, capture::captures(free, scope));
+                vec![Production { captures: capture::table(free, scope), ..hole }]
+            }
             Sort::Needing(index) => vec![leaf(Head::Op(Op::Var(index)), 1)],
             Sort::Term => {
                 let constants = self.data_ops().filter(|op| op.children() == 0).map(|op| leaf(Head::Op(op), 1));
@@ -175,23 +188,13 @@ impl Grammar {
         out.push(Production {
             head: Head::Op(shape.op),
             ways: 1,
+            captures: Vec::new(),
             ties: runs.filter(|run| run.len() > 1).collect(),
             spells_bot: shape.op == Op::Let(1) && *sizes == [1, 1] && shape.sorts == [Sort::Term; 2],
             count: children.iter().fold(1, |product, &child| self.count(child).saturating_mul(product)),
             children,
         });
     }
-}
-
-/// In how many ways some of `free` variables can be captured by distinct ones of `scope` binders.
-pub(super) fn captures(free: u32, scope: u32) -> u64 {
-    let (mut sum, mut with_k) = (1u64, 1u64);
-    for k in 0..free.min(scope) {
-        let Some(product) = with_k.checked_mul(u64::from(free - k) * u64::from(scope - k)) else { return u64::MAX };
-        with_k = product / u64::from(k + 1);
-        sum = sum.saturating_add(with_k);
-    }
-    sum
 }
 
 impl Index<Symbol> for Grammar {

@@ -4,6 +4,7 @@
 //! that someone will read.
 
 mod arbitrary;
+mod capture;
 mod chooser;
 mod classify;
 mod cursor;

@@ -171,6 +171,15 @@ impl Sketch {
         None
     }
 
+    /// Turns the node at `at` into `node <+> _`, unless it is part of the fixed frame.
+    pub fn toss_before(&mut self, at: Code) {
+        if (at >= self.end || self.roots.contains(&at)) && self.note(at).origin.is_some() {
+            let (node, note) = (self.program[at], self.note(at));
+            let first = self.expand(at, Op::Choice);
+            (self.program[first], *self.note_mut(first)) = (node, note);
+        }
+    }
+
     /// Runs `inside` with a move made, and takes the move back.
     pub fn with<T>(&mut self, at: Code, step: Move, inside: impl FnOnce(&mut Sketch) -> T) -> T {
         let (node, end) = (self.program[at], self.program.end());

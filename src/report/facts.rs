@@ -232,6 +232,8 @@ impl Facts {
                 .then(|| format!("{} left open, which the lemma does not need", counted(counts.open, "other context"))),
             (counts.cut > 0)
                 .then(|| format!("in {} a path was given up, and counts as unknown", counted(counts.cut, "context"))),
+            (counts.lopsided > 0)
+                .then(|| format!("in {} of those, only on the smaller side", grouped(counts.lopsided))),
             (counts.pruned > 0)
                 .then(|| format!("{} stood for all their completions", counted(counts.pruned, "partial context"))),
             record.out_of_time.then(|| "the time ran out before the bounds were covered".into()),

@@ -28,6 +28,8 @@ struct Dives<'a, 't> {
     members: u64,
     /// The choices that the sketch itself made in its last run.
     choices: u32,
+    /// The sketch's nodes that both sides ran, but not equally often.
+    unshared: Vec<Code>,
     options: Vec<(Move, u32)>,
     scratch: Vec<Code>,
 }
@@ -71,7 +73,7 @@ pub(super) fn run(trial: &mut Trial<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Co
         let sketch = Sketch::new(&template, search.schema.law.calculus, search.context);
         let pool =
             vec![Member { number: 0, saved: sketch.save(|_| true), features: 1, dives: 0, novelty: Novelty::NewCode }];
-        let (runner, options, scratch) = Default::default();
+        let (runner, unshared, options, scratch) = Default::default();
         let holders = vec![Holder { cost: u64::MAX, member: u64::MAX }; (template.law.end.0 * BUCKETS) as usize];
         let mut dives = Dives {
             trial,
@@ -83,6 +85,7 @@ pub(super) fn run(trial: &mut Trial<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Co
             holders,
             members: 0,
             choices: 0,
+            unshared,
             options,
             scratch,
         };
@@ -109,6 +112,13 @@ impl Dives<'_, '_> {
             patience -= if quick { 1 } else { 8 };
             if self.enlist(quick, self.trial.judge.machine.work - before) {
                 patience = patience.max(4);
+            }
+            // If one side runs a node more often, a toss there shows it in the probabilities.
+            if let Some(&at) =
+                self.unshared.choose(self.rng).filter(|_| self.rng.random_ratio(1, 3 << self.choices.min(8)))
+            {
+                self.sketch.toss_before(at);
+                continue;
             }
             let Some(site) = self.pick_site() else { break };
             self.refine(site);
@@ -204,6 +214,11 @@ impl Dives<'_, '_> {
     fn enlist(&mut self, quick: bool, work: u64) -> bool {
         let (law, traces, program) = (&self.template.law, &self.runner.traces, &self.sketch.program);
         let own = traces[0].touched.iter().filter(|at| !law.contains(at));
+        let is_unshared = |at: &&Code| ![0, traces[0].hits[at.0 as usize]].contains(&traces[1].hits[at.0 as usize]);
+        self.unshared.clear();
+        self.unshared.extend(
+            own.clone().filter(is_unshared).filter(|&&at| quick && !matches!(program[at].op, Op::Stuck | Op::Data(_))),
+        );
         self.choices = own.filter(|&&at| program[at].op == Op::Choice).count() as u32;
         // A sketch that loops runs code often without getting anywhere, and costs a hundred times more.
         let cost = if quick { work } else { LOOP_PENALTY + program.nodes.len() as u64 };
@@ -235,6 +250,9 @@ impl Dives<'_, '_> {
         // No node of the law has the first addresses, so those stand for how the sides differ.
         if self.runner.sites.iter().any(Site::is_uneven) {
             offer(0);
+        }
+        if !self.unshared.is_empty() {
+            offer(BUCKETS);
         }
         let paths = self.trial.judge.outcomes.each_ref().map(|outcome| outcome.paths.len());
         if quick && paths[0] != paths[1] {

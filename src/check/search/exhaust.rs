@@ -130,6 +130,14 @@ impl Block {
         self.contexts.filter(|_| search.plain.is_none()).map_or(1, |contexts| grammar.count(contexts))
     }
 
+    /// The mean work of its first few tests.
+    pub fn cost(&self, grammar: &Grammar, search: &Search<'_>) -> u64 {
+        let mut trial = Trial::new(search, 0, 1_000_000, &|| false);
+        let ranks = self.ranks.start..self.ranks.end.min(self.ranks.start + 200);
+        let _ = Block { ranks, ..self.clone() }.run(grammar, &mut trial);
+        trial.judge.machine.work / trial.tally.contexts.tried.max(1)
+    }
+
     pub fn run(&self, grammar: &Grammar, trial: &mut Trial<'_>) -> ControlFlow<Halt> {
         let flow = if self.ranks.is_empty() { Continue(()) } else { self.walk(grammar, trial) };
         if flow.is_break() {

@@ -9,6 +9,9 @@ use crate::syntax::ContextClass;
 /// With `--size`, enumeration stops at a size that has more contexts than this, unless time is given.
 const MOST_CONTEXTS: u64 = 300_000_000;
 
+/// The machine work of an enumerated test of a small law.
+const USUAL_COST: u64 = 40;
+
 pub(super) struct Plan<'a> {
     search: &'a Search<'a>,
     lanes: Vec<Lane<'a>>,
@@ -25,6 +28,8 @@ struct Lane<'a> {
     quota: u64,
     issued: u64,
     done: bool,
+    /// The work of one enumerated test, once it has been measured.
+    cost: Option<u64>,
 }
 
 enum Kind<'a> {
@@ -68,8 +73,14 @@ impl<'a> Plan<'a> {
         if uses(Strategy::Sample) {
             lanes.push((Kind::Sample, 1, samples));
         }
-        let lanes =
-            lanes.into_iter().map(|(kind, pace, quota)| Lane { kind, pace, quota, issued: 0, done: quota == 0 });
+        let lanes = lanes.into_iter().map(|(kind, pace, quota)| Lane {
+            kind,
+            pace,
+            quota,
+            issued: 0,
+            done: quota == 0,
+            cost: None,
+        });
         Plan { search, lanes: lanes.collect(), widen, widening: false }
     }
 }
@@ -110,7 +121,7 @@ impl Lane<'_> {
             (search.bounds, self.quota.saturating_sub(self.issued), self.in_whole_sizes(search));
         let grown = |least: u64, most: u64| (self.issued / 2).clamp(least, most);
         let mut sizes: [_; 2] = Default::default();
-        // The allowance of a test is some ten times the work that one usually takes.
+        // The allowance of a test is a few times the work that one usually takes.
         let (task, tests, each) = match &mut self.kind {
             Kind::Enumerate(enumeration, index) => {
                 let (wanted, largest) = (grown(200, 100_000), bounds.size.filter(|_| !widening).unwrap_or(usize::MAX));
@@ -123,16 +134,24 @@ impl Lane<'_> {
                     blocks.push(block);
                 }
                 sizes[*index] = enumeration.coverage;
-                let each = if widening || (whole && bounds.size.is_some()) { u64::MAX } else { 200 };
+                let unhurried = widening || (whole && bounds.size.is_some());
+                if let Some(block) =
+                    blocks.last().filter(|_| whole && !unhurried && self.cost.is_none() && self.issued > 2000)
+                {
+                    // A slow law gets fewer sizes, each of them whole.
+                    let cost = *self.cost.insert(block.cost(&enumeration.grammar, search).max(USUAL_COST));
+                    self.quota = self.quota * USUAL_COST / cost;
+                }
+                let each = if unhurried { u64::MAX } else { 4 * self.cost.unwrap_or(USUAL_COST) };
                 ((!blocks.is_empty()).then(|| Task::Enumerate(enumeration.grammar.clone(), blocks))?, tests, each)
             }
             Kind::Sample => {
                 let tests = grown(32, 8192).min(room);
-                (Task::Sample(self.issued..self.issued + tests), tests, bounds.samples.map_or(2000, |_| u64::MAX))
+                (Task::Sample(self.issued..self.issued + tests), tests, bounds.samples.map_or(600, |_| u64::MAX))
             }
             Kind::Dive => {
                 let tests = self.issued.clamp(256, if widening { 1 << 17 } else { 1 << 15 }).min(room);
-                (Task::Dive { tests }, tests, 1500)
+                (Task::Dive { tests }, tests, 600)
             }
             Kind::Sweep(next) => {
                 const MOST: u64 = 1 << 14;
@@ -143,7 +162,7 @@ impl Lane<'_> {
                     index if index < part.count => Shard { index, ..part },
                     _ => Shard { index: 0, count: 4 * part.count },
                 };
-                (Task::Sweep { tests, part }, tests, 1000)
+                (Task::Sweep { tests, part }, tests, 500)
             }
         };
         self.issued += tests;

@@ -34,7 +34,10 @@ pub(super) enum Halt {
 
 impl<'a> Trial<'a> {
     pub fn new(search: &'a Search<'a>, job: u64, allowance: u64, overtaken: &'a dyn Fn() -> bool) -> Trial<'a> {
-        let judge = Judge::new(search.schema.law.relation, search.bounds, search.clock);
+        let mut judge = Judge::new(search.schema.law.relation, search.bounds, search.clock);
+        if job < super::OPENING_JOBS as u64 {
+            judge.generosity = judge.generosity.pow(2);
+        }
         Trial {
             search,
             judge,

@@ -197,9 +197,10 @@ impl Heap {
 
     #[inline]
     pub fn undo(&mut self, mark: Mark) {
-        for (cell, old) in self.trail.drain(mark.trail as usize..).rev() {
+        for &(cell, old) in self.trail[mark.trail as usize..].iter().rev() {
             self.cells[cell.0 as usize] = old;
         }
+        self.trail.truncate(mark.trail as usize);
         self.cells.truncate(mark.cells as usize);
         self.blocks.truncate(mark.blocks as usize);
         self.frames.truncate(mark.frames as usize);

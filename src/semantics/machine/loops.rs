@@ -35,7 +35,7 @@ impl Watch {
             touched: vec![false; heap.cells.len()],
             untouched: start.stack,
             just_paused: true,
-            allowance: 4 * steps,
+            allowance: 64 + steps / 4,
             pending: Vec::new(),
             images: FxHashMap::default(),
             thunk_images: FxHashSet::default(),

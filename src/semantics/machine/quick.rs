@@ -1,6 +1,6 @@
 //! The cheap way to run: depth first over the choices, undoing the heap on the way back.
 
-use super::heap::{Config, Frame, Heap, Mark, Stack};
+use super::heap::{Config, Env, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
 
@@ -86,11 +86,14 @@ impl Machine {
                     probe.demanded(config.focus.code, path.mass(), || self.heap.expectation(program, config.stack))
                 }
                 Stop::Choice if path.length() < depth => {
-                    let mut right = config;
-                    config.focus.code = program[config.focus.code].first;
-                    right.focus.code = config.focus.code + 1;
-                    path = Word(path.0 << 1);
-                    self.choices.push(Pending { mark: self.heap.mark(), config: right, path: Word(path.0 | 1) });
+                    let (first, env, mut right) = (program[config.focus.code].first, config.focus.env, config);
+                    (config.focus.code, right.focus.code, path) = (first, first + 1, Word(path.0 << 1));
+                    // Most contexts leave a branch stuck, and one that is seen to be needs no way back to it.
+                    if self.heap.is_stuck(program, first, env) {
+                        (config, path) = (right, Word(path.0 | 1));
+                    } else if !self.heap.is_stuck(program, first + 1, env) {
+                        self.choices.push(Pending { mark: self.heap.mark(), config: right, path: Word(path.0 | 1) });
+                    }
                     continue;
                 }
                 Stop::Choice | Stop::Paused if fuel.glance.is_some() && total > 0 => whole = false,
@@ -106,6 +109,14 @@ impl Machine {
 }
 
 impl Heap {
+    #[inline]
+    fn is_stuck(&self, program: &Program, code: Code, env: Env) -> bool {
+        match program[code].op {
+            Op::Var(index) => self.read(self.lookup(env, index)).code == Code::STUCK,
+            op => op == Op::Stuck,
+        }
+    }
+
     fn expectation(&self, program: &Program, stack: Stack) -> Expectation {
         let mut arguments = 0;
         for frame in self.frames(stack) {

@@ -142,10 +142,12 @@ impl Heap {
     /// An environment of `count` delayed children, and nothing else.
     #[inline(always)]
     fn gather(&mut self, program: &Program, first: Code, count: u32, env: Env) -> Env {
-        (0..count).rev().fold(Env::EMPTY, |gathered, child| {
+        let mut gathered = Env::EMPTY;
+        for child in (0..count).rev() {
             let cell = self.delay(program, first + child, env);
-            self.extend(gathered, cell, 1)
-        })
+            gathered = self.extend(gathered, cell, 1);
+        }
+        gathered
     }
 
     /// What a `seq` or a `case` goes on with, unless `value` is of the wrong kind.
