@@ -6,6 +6,7 @@ mod frontier;
 mod judge;
 mod record;
 mod report;
+mod rewrite;
 mod search;
 mod shrink;
 pub(crate) mod soak;

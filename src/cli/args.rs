@@ -1,6 +1,6 @@
 //! The commands, with their help texts.
 
-use super::{check, eval, flags, generate, runs};
+use super::{check, diagrams, eval, flags, generate, runs, soak};
 use clap::{Parser, Subcommand};
 
 /// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
@@ -84,6 +84,17 @@ Examples:
 Examples:
   probeq replay results/reference")]
     Replay(runs::ReplayArgs),
+    /// Find the forking and commuting diagrams of a transformation
+    #[command(after_help = "\
+Examples:
+  probeq diagrams corpora/paper/core.peq --law lll
+  probeq diagrams corpora/paper/core.peq --law ucp --using gc --format wst")]
+    Diagrams(diagrams::Args),
+    /// Test probeq itself on random pairs that the paper proves equivalent
+    #[command(after_help = "\
+Examples:
+  probeq soak --pairs 1000 --seed 7")]
+    Soak(soak::Args),
     /// Print a completion script for a shell
     #[command(after_help = "\
 Examples:

@@ -3,11 +3,13 @@
 mod args;
 mod check;
 mod console;
+mod diagrams;
 mod eval;
 mod flags;
 mod generate;
 mod input;
 mod runs;
+mod soak;
 
 use crate::error::{Error, Result};
 use crate::runs::Status;
@@ -44,6 +46,8 @@ fn run(cli: Cli, console: &Console) -> Result<Status> {
         Command::Merge(args) => runs::merge(&args, console),
         Command::Report(args) => runs::report(&args, console),
         Command::Replay(args) => runs::replay(&args, console),
+        Command::Diagrams(args) => diagrams::run(&args, console),
+        Command::Soak(args) => soak::run(&args, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "probeq", &mut script);

@@ -26,7 +26,7 @@ pub(crate) use cursor::Cursor;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use listing::{Space, random_term};
 pub(crate) use sample::{Sampler, Stream, stream};
-pub(crate) use schema::{Assignment, Schema};
+pub(crate) use schema::{Assignment, Schema, instantiate};
 pub(crate) use simpler::{simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use template::{Case, Template};

@@ -82,9 +82,9 @@ impl<'a> Schema<'a> {
     }
 
     /// Each name that a condition bans, with the term that must not have it free.
-    pub(super) fn bans(&self, assignment: &Assignment) -> Vec<(Vec<Name>, Term)> {
+    pub(super) fn bans(&self, conditions: &[Condition], assignment: &Assignment) -> Vec<(Vec<Name>, Term)> {
         let mut bans = Vec::new();
-        for condition in &self.law.conditions {
+        for condition in conditions {
             let Condition::NotFree(Subject::Variable(subject) | Subject::BoundBy(subject), terms) = condition else {
                 continue;
             };
@@ -132,10 +132,15 @@ impl<'a> Schema<'a> {
             let visible = self.visible(name, assignment, &[]);
             part.free().iter().all(|x| is_outer(x) || visible.contains(x))
         });
+        new_binders && scoped && self.meets(&self.law.conditions, assignment)
+    }
+
+    /// Whether `conditions`, which are the law's up to renaming, hold.
+    pub fn meets(&self, conditions: &[Condition], assignment: &Assignment) -> bool {
         let is_value =
             |c: &Condition| !matches!(c, Condition::Value(term) if !instantiate(term, assignment).is_value());
         let kept = |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
-        new_binders && scoped && self.law.conditions.iter().all(is_value) && self.bans(assignment).iter().all(kept)
+        conditions.iter().all(is_value) && self.bans(conditions, assignment).iter().all(kept)
     }
 }
 

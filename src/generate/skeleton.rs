@@ -53,7 +53,7 @@ impl Schema<'_> {
                 }
             });
         }
-        for (banned, term) in self.bans(parts) {
+        for (banned, term) in self.bans(&self.law.conditions, parts) {
             Scope::default().walk(&term, &mut |term, scope| {
                 if let Kind::Meta(slot) = term.kind() {
                     slots[slot].retain(|name| !banned.contains(name) || scope.binds(name));

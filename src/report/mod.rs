@@ -1,5 +1,6 @@
 //! Results in words and pictures. Everything here is drawn from records, and returned as text.
 
+pub(crate) mod diagrams;
 mod documents;
 mod evaluation;
 mod facts;

@@ -168,6 +168,11 @@ impl Rule {
         [Rule::Probl, Rule::Probr][side as usize]
     }
 
+    /// The paper's name for the union that has this rule: `cp` for (cp-in) and (cp-e), and so on.
+    pub fn family(self) -> &'static str {
+        self.name().split('-').next().unwrap_or_default()
+    }
+
     /// The paper's name.
     pub fn name(self) -> &'static str {
         match self {

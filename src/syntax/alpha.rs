@@ -9,6 +9,8 @@ use super::{Kind, Name, Scope, Term};
 use crate::stack::deep;
 use std::hash::{Hash, Hasher};
 
+pub(crate) type Key = Vec<Token>;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Token {
     Node(u8, usize),
@@ -34,7 +36,7 @@ enum Binder {
 }
 
 impl Term {
-    pub(crate) fn key(&self) -> Vec<Token> {
+    pub(crate) fn key(&self) -> Key {
         let mut writer = Writer::default();
         writer.term(self);
         writer.key

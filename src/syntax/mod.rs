@@ -16,6 +16,7 @@ mod source;
 mod term;
 mod view;
 
+pub(crate) use alpha::Key;
 pub use context::{Context, ContextClass};
 pub(crate) use data::{Constructor, DataType, Signature};
 pub use file::parse_laws;

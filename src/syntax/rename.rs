@@ -61,6 +61,12 @@ impl Term {
         Renamer { scope: Scope::default(), renamed: Vec::new(), new, free: &mut |_| None }.term(self)
     }
 
+    /// Renames binders and free variables alike.
+    pub(crate) fn rename_all(&self, new: &impl Fn(&Name) -> Name) -> Term {
+        let free = &mut |name: &Name| Some(Term::var(&new(name)));
+        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut |name| new(name), free }.term(self)
+    }
+
     /// Puts `Bot` for each free variable that is not to be kept.
     pub(crate) fn close_except(&self, kept: &indexmap::IndexSet<Name>) -> Term {
         self.free().difference(kept).fold(self.clone(), |term, variable| term.substitute(variable, &builtin::bot()))

@@ -1,0 +1,40 @@
+//! `probeq soak`
+
+use super::console::Console;
+use super::flags;
+use crate::check::{FORMAT, Progress, soak};
+use crate::error::Result;
+use crate::report::{self, counted};
+use crate::runs::Status;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// How many pairs to check
+    #[arg(long, alias = "samples", value_name = "N", value_parser = flags::samples().range(1..), default_value_t = 1000)]
+    pairs: u64,
+    /// The seed of every random decision
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
+    let progress = |Progress { tried, fraction }| console.progress(fraction, None, || counted(tried, "pair"));
+    let soak = soak::soak(args.pairs, args.seed, &progress)?;
+    if console.json {
+        let mut object = serde_json::json!(soak);
+        (object["format"], object["seed"]) = (FORMAT.into(), args.seed.into());
+        console.print(object)?;
+    } else {
+        soak.refuted.iter().try_for_each(|record| console.print(report::details(record) + "\n"))?;
+        let (pairs, contexts) = (counted(soak.pairs, "pair"), counted(soak.contexts, "context"));
+        let (rules, share) = (
+            counted(soak.applied.len() as u64, "transformation"),
+            100.0 * soak.inconclusive as f64 / soak.pairs as f64,
+        );
+        let (refuted, inconclusive) = (soak.refuted.len(), soak.inconclusive);
+        console.print(format!(
+            "{pairs} from {rules}, in {contexts}: {refuted} refuted, {inconclusive} inconclusive ({share:.2}%)."
+        ))?;
+    }
+    Ok(if soak.refuted.is_empty() { Status::Expected } else { Status::Unexpected })
+}
