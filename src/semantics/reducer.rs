@@ -168,6 +168,11 @@ impl Rule {
         [Rule::Probl, Rule::Probr][side as usize]
     }
 
+    /// Whether this is one of the paper's (lll).
+    pub fn moves_let(self) -> bool {
+        matches!(self, Rule::LletIn | Rule::LletE | Rule::Lapp | Rule::Lcase | Rule::Lseq)
+    }
+
     /// The paper's name for the union that has this rule: `cp` for (cp-in) and (cp-e), and so on.
     pub fn family(self) -> &'static str {
         self.name().split('-').next().unwrap_or_default()

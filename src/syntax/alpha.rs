@@ -2,16 +2,22 @@
 //!
 //! A term is written out with its binders numbered, and a `let`'s bindings in the order in which
 //! its body comes to mention them. Equal keys mean equal terms. Bindings that the body never
-//! reaches are ordered by their shape; where two of those differ only in how they refer to other
-//! such bindings, their order in the term decides, and equal terms may get different keys.
+//! reaches are ordered by their shape, and where shapes tie, the order with the least key is taken.
+//! Only so many orders are tried, so equal terms with much look-alike garbage may get different keys.
 
-use super::{Kind, Name, Scope, Term};
+use super::{Binding, Kind, Name, Scope, Term};
 use crate::stack::deep;
-use std::hash::{Hash, Hasher};
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::{BuildHasher, Hash, Hasher};
+
+/// The most orders of garbage that are tried, and the most nodes that are written for them.
+const MOST_ATTEMPTS: usize = 24;
+const MOST_NODES: usize = 100_000;
 
 pub(crate) type Key = Vec<Token>;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Token {
     Node(u8, usize),
     Bound(usize),
@@ -27,19 +33,33 @@ struct Writer {
     /// For each enclosing `let`, its bindings in order of first mention.
     mentioned: Vec<Vec<usize>>,
     next_number: usize,
+    /// Which order to take, and how many there are to take from.
+    attempt: usize,
+    orders: usize,
 }
 
 #[derive(Clone, Copy)]
 enum Binder {
     Numbered(usize),
-    Unmentioned { group: usize, binding: usize },
+    Unmentioned {
+        group: usize,
+        binding: usize,
+    },
+    /// Within a term whose shape is being taken.
+    AtLevel(usize),
 }
 
 impl Term {
     pub(crate) fn key(&self) -> Key {
-        let mut writer = Writer::default();
-        writer.term(self);
-        writer.key
+        let write = |attempt| {
+            let mut writer = Writer { attempt, orders: 1, ..Writer::default() };
+            writer.term(self);
+            writer
+        };
+        let first = write(0);
+        (1..first.orders.min(MOST_ATTEMPTS).min(MOST_NODES / self.size()))
+            .map(|attempt| write(attempt).key)
+            .fold(first.key, Ord::min)
     }
 }
 
@@ -88,7 +108,7 @@ impl Writer {
 
     fn number(&mut self, at: usize) -> usize {
         match self.binders[at] {
-            Binder::Numbered(number) => number,
+            Binder::Numbered(number) | Binder::AtLevel(number) => number,
             Binder::Unmentioned { group, binding } => {
                 self.mentioned[group].push(binding);
                 self.next_number += 1;
@@ -113,7 +133,7 @@ impl Writer {
         self.binders.truncate(self.binders.len() - count);
     }
 
-    fn let_in(&mut self, bindings: &[super::Binding], body: &Term) {
+    fn let_in(&mut self, bindings: &[Binding], body: &Term) {
         let group = self.mentioned.len();
         self.mentioned.push(Vec::new());
         self.scope.enter(bindings.iter().map(|binding| &binding.name));
@@ -124,7 +144,7 @@ impl Writer {
         for written in 0..bindings.len() {
             while self.mentioned[group].len() == written {
                 let rest = garbage.get_or_insert_with(|| self.unmentioned_by_shape(bindings, top));
-                let Some(binding) = rest.pop() else { break };
+                let Some(binding) = self.pick(rest) else { break };
                 self.number(top - binding);
             }
             let binding = self.mentioned[group][written];
@@ -136,47 +156,64 @@ impl Writer {
         self.leave(bindings.len());
     }
 
-    fn unmentioned_by_shape(&self, bindings: &[super::Binding], top: usize) -> Vec<usize> {
-        let unmentioned = |&i: &usize| matches!(self.binders[top - i], Binder::Unmentioned { .. });
-        let mut rest: Vec<usize> = (0..bindings.len()).filter(unmentioned).collect();
-        if rest.len() > 1 {
-            let mut references = rustc_hash::FxHashMap::<Name, usize>::default();
-            for name in rest.iter().flat_map(|&i| bindings[i].value.free()) {
-                *references.entry(name).or_default() += 1;
-            }
-            rest.sort_by_cached_key(|&i| {
-                let referred = references.get(&bindings[i].name).copied().unwrap_or(0);
-                (std::cmp::Reverse(referred), self.shape(&bindings[i].value))
-            });
+    /// The bindings that are not numbered yet, each with its rank, last to be written first.
+    fn unmentioned_by_shape(&mut self, bindings: &[Binding], top: usize) -> Vec<(u64, usize)> {
+        let rest: Vec<usize> = (0..bindings.len()).filter(|&i| self.is_unmentioned(top - i)).collect();
+        if let [only] = rest[..] {
+            return vec![(0, only)];
         }
-        rest
+        let referred: FxHashSet<Name> = rest.iter().flat_map(|&i| bindings[i].value.free()).collect();
+        let mut rank =
+            |i: usize| u64::from(!referred.contains(&bindings[i].name)) << 63 | self.shape(&bindings[i].value, 0) >> 1;
+        rest.into_iter().map(|i| (rank(i), i)).sorted().collect()
+    }
+
+    fn is_unmentioned(&self, at: usize) -> bool {
+        matches!(self.binders[at], Binder::Unmentioned { .. })
+    }
+
+    /// Takes the next binding from `rest`, or one of the same rank if this attempt is to try that.
+    fn pick(&mut self, rest: &mut Vec<(u64, usize)>) -> Option<usize> {
+        let &(rank, _) = rest.last()?;
+        let tied = rest.iter().rev().take(MOST_ATTEMPTS).take_while(|other| other.0 == rank).count();
+        let index = rest.len() - 1 - self.attempt % tied;
+        (self.attempt, self.orders) = (self.attempt / tied, self.orders.saturating_mul(tied));
+        Some(rest.remove(index).1)
     }
 
     /// A hash that is the same for equal terms, whatever is still unnumbered around them.
-    fn shape(&self, term: &Term) -> u64 {
-        let mut sum = 0u64;
-        Scope::default().walk(term, &mut |node, inner| {
-            let mut hasher = std::hash::DefaultHasher::new();
-            let first = node.children().next().filter(|_| !matches!(node.kind(), Kind::Let(..)));
-            (std::mem::discriminant(node.kind()), node.size()).hash(&mut hasher);
-            first.map(|child| self.label(child, inner)).hash(&mut hasher);
-            self.label(node, inner).hash(&mut hasher);
-            sum = sum.wrapping_add(hasher.finish());
-        });
-        sum
-    }
-
-    fn label(&self, node: &Term, inner: &Scope) -> Token {
-        match node.kind() {
-            Kind::Var(x) if !inner.binds(x) => match self.binder(x).map(|at| self.binders[at]) {
+    fn shape(&mut self, term: &Term, level: usize) -> u64 {
+        let label = match term.kind() {
+            Kind::Var(x) => match self.binder(x).map(|at| self.binders[at]) {
                 Some(Binder::Numbered(number)) => Token::Bound(number),
                 Some(Binder::Unmentioned { group, .. }) => Token::Node(1, group),
+                Some(Binder::AtLevel(level)) => Token::Node(2, level),
                 None => Token::Named(x.clone()),
             },
             Kind::Con(c, _) => Token::Named(c.name().clone()),
             Kind::Meta(m) | Kind::Around(m, _) => Token::Named(m.clone()),
-            _ => Token::Node(0, node.size()),
+            _ => Token::Node(0, 0),
+        };
+        let bindings = if let Kind::Let(bindings, _) = term.kind() { bindings.len() } else { 0 };
+        let mut hash = FxBuildHasher.hash_one((std::mem::discriminant(term.kind()), label));
+        for (index, child) in term.children().enumerate() {
+            let outside = self.binders.len();
+            match term.kind() {
+                Kind::Case(_, alternatives) if index > 0 => self.scope.enter(&alternatives[index - 1].fields),
+                Kind::Lam(..) | Kind::Let(..) if index == 0 => self.scope.enter(term.binders()),
+                _ => {}
+            }
+            self.binders.resize(self.scope.names().len(), Binder::AtLevel(level));
+            let inner = deep(|| self.shape(child, level + 1));
+            hash = hash
+                .wrapping_add(FxBuildHasher.hash_one((inner.rotate_left(32), (index + 1).saturating_sub(bindings))));
+            self.leave(if bindings > 0 {
+                if index == bindings { bindings } else { 0 }
+            } else {
+                self.binders.len() - outside
+            });
         }
+        hash
     }
 }
 

@@ -49,7 +49,7 @@ impl Scope {
     }
 
     /// Outermost first, shadowed ones included.
-    pub fn names(&self) -> impl DoubleEndedIterator<Item = &Name> {
+    pub fn names(&self) -> impl DoubleEndedIterator<Item = &Name> + ExactSizeIterator {
         self.binders.iter().map(|(name, _)| name)
     }
 

@@ -9,7 +9,7 @@ use crate::check::rewrite::Rewrite;
 use crate::generate::Case;
 use crate::semantics::Side;
 use crate::semantics::reducer::{Reducer, Rule, Step};
-use crate::syntax::{ContextClass, Key, Term};
+use crate::syntax::{Context, ContextClass, Fresh, Key, Term, builtin};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -18,12 +18,14 @@ use std::collections::BinaryHeap;
 /// The most standard reductions on one side of a join, and of a base case.
 const REDUCTIONS: usize = 12;
 /// The matching effort for one overlap.
-const EFFORT: u64 = 600_000;
+const EFFORT: u64 = 3_000_000;
 /// Joins of up to this many transformations are searched breadth first, so that they are shortest.
 const BREADTH: usize = 2;
 /// A longer join is looked for greedily, once those of up to this cost have failed.
 const CHEAP: usize = 8;
 const LONGEST: usize = 16;
+/// How many nodes larger than its ends a term on the way may be.
+const GROWTH: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -75,7 +77,12 @@ struct Closure {
 impl Joiner<'_> {
     /// The two ends of the step that `case` is for a rule, unless they are the same term.
     pub fn terms(&self, rule: usize, case: &Case) -> Option<[Term; 2]> {
-        let terms = self.rules[rule].1.schema.instance(&case.assignment).map(|side| case.context.plug(&side));
+        // `Bot` is a let, which would take part in the steps. A free variable is as stuck, and stays out of them.
+        let schema = &self.rules[rule].1.schema;
+        let inert = Term::var(&Fresh::avoiding(schema.names.iter().cloned()).like("r"));
+        let plain = |part: &Term| part.replace(&mut |s| (builtin::name_of(s) == Some("Bot")).then(|| inert.clone()));
+        let assignment = case.assignment.iter().map(|(meta, part)| (meta.clone(), plain(part))).collect();
+        let terms = schema.instance(&assignment).map(|side| Context::new(plain(case.context.term())).plug(&side));
         (terms[0] != terms[1]).then_some(terms)
     }
 
@@ -128,7 +135,10 @@ impl Joiner<'_> {
             let chosen = choice.map(|way| {
                 chains[side].rules.iter().position(|&rule| rule == Rule::prob(way)).map_or(usize::MAX, |at| at + 1)
             });
-            chosen.unwrap_or(usize::from(side == given))..chains[side].terms.len()
+            // Beyond its first step, the given side may only move lets. Longer joins are coincidences.
+            let is_allowed = |&(at, rule): &(usize, &Rule)| side != given || at == 0 || rule.moves_let();
+            chosen.unwrap_or(usize::from(side == given))
+                ..1 + chains[side].rules.iter().enumerate().take_while(is_allowed).count()
         };
         // A proof is easiest if a diagram asks for one given step, and answers a step with a step.
         let cost = |&(ends, transformations): &([usize; 2], usize)| {
@@ -139,35 +149,37 @@ impl Joiner<'_> {
             )
         };
         let ends = lengths(0).cartesian_product(lengths(1)).map(|(left, right)| [left, right]);
-        let candidates = ends.clone().cartesian_product(0..=BREADTH).sorted_by_key(cost);
+        let candidates = ends.clone().cartesian_product(0..=BREADTH).sorted_by_key(cost).collect_vec();
+        let dear = candidates.iter().position(|candidate| candidate.1 == BREADTH && cost(candidate).0 > CHEAP);
+        let (early, late) = candidates.split_at(dear.unwrap_or(candidates.len()));
         let targets: Vec<Key> = chains[1].terms.iter().map(Term::key).collect();
-        let mut nearest = ends.min_by_key(|&ends| (ends[0] == 0 || ends[1] == 0, ends[0] + ends[1]));
-        for candidate @ (ends, transformations) in candidates {
-            if transformations == BREADTH
-                && cost(&candidate).0 > CHEAP
-                && let Some(ends) = nearest.take()
-            {
-                let mut share = *effort / 2;
-                *effort -= share;
-                let path = self.approach(&chains[0].terms[ends[0]], &chains[1].terms[ends[1]], &mut share);
-                *effort += share;
-                if let Some(path) = path {
-                    return Some((ends, path));
+        let mut shortest = |candidates: &[([usize; 2], usize)], effort: &mut u64| {
+            candidates.iter().find_map(|&(ends, transformations)| {
+                let closure = closures.entry((choice, ends[0])).or_default();
+                while closure.layers.len() <= transformations && *effort > 0 {
+                    self.widen(closure, &chains[0].terms[ends[0]], effort);
                 }
-            }
-            let closure = closures.entry((choice, ends[0])).or_default();
-            while closure.layers.len() <= transformations && *effort > 0 {
-                self.widen(closure, &chains[0].terms[ends[0]], effort);
-            }
-            if let Some(path) = closure.paths.get(&targets[ends[1]]).filter(|path| path.len() <= transformations) {
-                return Some((ends, path.clone()));
-            }
-        }
-        None
+                Some((ends, closure.paths.get(&targets[ends[1]]).filter(|path| path.len() <= transformations)?.clone()))
+            })
+        };
+        let nearest = ends.min_by_key(|&ends| (ends[0] == 0 || ends[1] == 0, ends[0] + ends[1]))?;
+        let greedy = |in_order, effort: &mut u64| {
+            let mut share = *effort / 4 * 3;
+            *effort -= share;
+            let path = self.approach(&chains[0].terms[nearest[0]], &chains[1].terms[nearest[1]], in_order, &mut share);
+            *effort += share;
+            Some((nearest, path?))
+        };
+        shortest(early, effort)
+            .or_else(|| greedy(true, effort))
+            .or_else(|| greedy(false, effort))
+            .or_else(|| shortest(late, effort))
     }
 
-    fn successors(&self, (term, path): &Reached, effort: &mut u64, mut found: impl FnMut(Reached)) {
-        for (index, (_, rule)) in self.rules.iter().enumerate() {
+    /// With `in_order`, no transformation that was named before the last one used.
+    fn successors(&self, (term, path): &Reached, in_order: bool, effort: &mut u64, mut found: impl FnMut(Reached)) {
+        let is_passed = |label: &str| in_order && path.last().is_some_and(|&last| self.rules[last].0 != label);
+        for (index, (_, rule)) in self.rules.iter().enumerate().skip_while(|(_, (label, _))| is_passed(label)) {
             rule.apply(term, ContextClass::Surface, effort, &mut |next| {
                 found((next, [path.as_slice(), &[index]].concat()))
             });
@@ -184,26 +196,39 @@ impl Joiner<'_> {
         };
         match closure.layers.last() {
             None => add((start.clone(), Vec::new())),
-            Some(last) => last.iter().for_each(|reached| self.successors(reached, effort, &mut add)),
+            Some(last) => last.iter().for_each(|reached| self.successors(reached, false, effort, &mut add)),
         }
         closure.layers.push(layer);
     }
 
-    /// Always goes on from the term that looks most like `target`.
-    fn approach(&self, start: &Term, target: &Term, effort: &mut u64) -> Option<Vec<usize>> {
+    /// Always goes on from the term that looks most like `target`. A fixed order of transformations
+    /// leaves far fewer ways, and gives joins of one form.
+    fn approach(&self, start: &Term, target: &Term, in_order: bool, effort: &mut u64) -> Option<Vec<usize>> {
         let (goal, looks) = (target.key(), Fingerprint::of(target));
         let (mut reached, mut seen) = (vec![(start.clone(), Vec::new())], FxHashSet::from_iter([start.key()]));
-        let (mut queue, mut result) = (BinaryHeap::from([Reverse((0, 0))]), None);
-        while let Some(Reverse((_, index))) = queue.pop().filter(|_| *effort > 0 && result.is_none()) {
-            self.successors(&reached[index].clone(), effort, |(term, path)| {
-                let key = term.key();
-                if key == goal {
-                    result.get_or_insert(path);
-                } else if path.len() < LONGEST && seen.insert(key) {
-                    queue.push(Reverse((looks.distance(&Fingerprint::of(&term)) + 2 * path.len(), reached.len())));
-                    reached.push((term, path));
-                }
-            });
+        // A join may have to grow a term before it gets closer, so each size has a queue, and they take turns.
+        let largest = start.size().max(target.size()) + GROWTH;
+        let (mut queues, mut result) = (vec![BinaryHeap::new(); largest + 1], None);
+        queues[start.size()].push(Reverse((0, 0)));
+        while *effort > 0 && result.is_none() {
+            let sizes = (0..=largest).chain([target.size(); 6]);
+            let turns: Vec<usize> =
+                sizes.filter_map(|size| queues[size].pop()).map(|Reverse((_, index))| index).collect();
+            if turns.is_empty() {
+                break;
+            }
+            for index in turns {
+                self.successors(&reached[index].clone(), in_order, effort, |(term, path)| {
+                    let Some(key) = (term.size() <= largest).then(|| term.key()) else { return };
+                    if key == goal {
+                        result.get_or_insert(path);
+                    } else if path.len() < LONGEST && seen.insert(key) {
+                        queues[term.size()]
+                            .push(Reverse((looks.distance(&Fingerprint::of(&term)) + path.len(), reached.len())));
+                        reached.push((term, path));
+                    }
+                });
+            }
         }
         result
     }

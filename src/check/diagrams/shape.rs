@@ -5,9 +5,6 @@ use crate::semantics::reducer::Rule;
 use itertools::Itertools;
 use serde::Serialize;
 
-/// The rules that only move a `let`.
-const LLL: [&str; 4] = ["llet", "lapp", "lcase", "lseq"];
-
 /// The top arrow and the side on which an evaluation is given are solid, and the others dashed.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Shape {
@@ -47,6 +44,6 @@ impl Shape {
 }
 
 pub(super) fn condensed(rules: &[Rule]) -> Vec<String> {
-    let runs = rules.chunk_by(|a, b| LLL.contains(&a.family()) && LLL.contains(&b.family()));
+    let runs = rules.chunk_by(|a, b| a.moves_let() && b.moves_let());
     runs.map(|run| if run.len() > 1 { "lll,+" } else { run[0].family() }.into()).collect()
 }

@@ -2,7 +2,8 @@
 
 use crate::generate::Assignment;
 use crate::stack::deep;
-use crate::syntax::{Binding, Context, ContextClass, Kind, MetaKind, Name, Term};
+use crate::syntax::{Binding, Condition, Context, ContextClass, Kind, MetaKind, Name, Subject, Term};
+use indexmap::IndexSet;
 use itertools::Itertools;
 use rpds::List;
 
@@ -11,6 +12,7 @@ type Entered = List<(Name, Name)>;
 type Found<'a> = &'a mut dyn FnMut(&[(Name, Name)], &Assignment);
 
 struct Matcher<'a> {
+    conditions: &'a [Condition],
     goals: Vec<(Term, Term, Entered)>,
     /// The term's name for each of the schema's.
     names: Vec<(Name, Name)>,
@@ -19,10 +21,11 @@ struct Matcher<'a> {
     found: Found<'a>,
 }
 
-pub(super) fn each_match(pattern: &Term, term: &Term, effort: &mut u64, found: Found<'_>) {
+/// Some matches that break `conditions` are left out, but not all.
+pub(super) fn each_match(pattern: &Term, conditions: &[Condition], term: &Term, effort: &mut u64, found: Found<'_>) {
     if may_fit(pattern, term) {
         let goals = vec![(pattern.clone(), term.clone(), List::new())];
-        Matcher { goals, names: Vec::new(), parts: Assignment::new(), effort, found }.solve();
+        Matcher { conditions, goals, names: Vec::new(), parts: Assignment::new(), effort, found }.solve();
     }
 }
 
@@ -146,7 +149,12 @@ impl Matcher<'_> {
             } else if !pairs().all(|(own, theirs)| may_fit(&own.value, &theirs.value)) {
                 continue;
             }
-            for owners in rest.iter().map(|_| 0..environments.len()).multi_cartesian_product() {
+            let barred: Vec<_> =
+                environments.iter().map(|own| self.barred(own, &environments, (body, their_body), &rest)).collect();
+            let may_own = |binding: &&Binding| {
+                (0..environments.len()).filter(|&index| !barred[index].contains(&binding.name)).collect_vec()
+            };
+            for owners in rest.iter().map(may_own).multi_cartesian_product() {
                 if *self.effort == 0 {
                     return;
                 }
@@ -166,6 +174,39 @@ impl Matcher<'_> {
                 });
             }
         }
+    }
+
+    /// Names that the conditions keep out of `environment`. Without this, (gc-1) would try every subset.
+    fn barred(
+        &self,
+        environment: &Binding,
+        all: &[&Binding],
+        (body, their_body): (&Term, &Term),
+        rest: &[&Binding],
+    ) -> IndexSet<Name> {
+        let must_not_use = |part: &Term| {
+            self.conditions.iter().any(|condition| {
+                matches!(condition, Condition::NotFree(Subject::BoundBy(env), terms) if *env == environment.name && terms.contains(part))
+            })
+        };
+        let mut barred = if matches!(body.kind(), Kind::Meta(_)) && must_not_use(body) {
+            their_body.free()
+        } else {
+            IndexSet::new()
+        };
+        if !barred.is_empty() && all.iter().all(|other| other.name == environment.name || must_not_use(&other.value)) {
+            let mut next = 0;
+            while let Some(name) = barred.get_index(next) {
+                barred.extend(
+                    rest.iter()
+                        .find(|binding| binding.name == *name)
+                        .into_iter()
+                        .flat_map(|binding| binding.value.free()),
+                );
+                next += 1;
+            }
+        }
+        barred
     }
 
     fn enter<'n>(&mut self, binders: impl Iterator<Item = (&'n Name, &'n Name)>, entered: &Entered) -> Entered {
