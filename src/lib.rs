@@ -32,6 +32,11 @@ mod semantics;
 mod stack;
 mod syntax;
 
+/// Runs the Rust examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/transformations.md")]
+struct Manual;
+
 pub use check::{Bounds, Counterexample, Report, Strategy, TransformationReport, Witness, check, check_transformation};
 #[doc(hidden)]
 pub use cli::command_line;

@@ -104,3 +104,16 @@ Examples:
         shell: clap_complete::Shell,
     },
 }
+
+#[test]
+fn every_command_has_examples_that_it_accepts() {
+    for command in <Cli as clap::CommandFactory>::command().get_subcommands() {
+        let help = command.get_after_help().expect("examples").to_string();
+        let examples: Vec<&str> = help.lines().skip(1).collect();
+        assert!(!examples.is_empty(), "{}", command.get_name());
+        for example in examples {
+            let words = shlex::split(example).unwrap().into_iter().take_while(|word| word != ">");
+            assert!(Cli::try_parse_from(words).is_ok(), "{example}");
+        }
+    }
+}

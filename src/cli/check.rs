@@ -14,6 +14,9 @@ use std::time::Instant;
 /// With more laws than this, those that went as expected get a line each.
 const IN_FULL: usize = 12;
 
+/// Laws that a closed pipe leaves unchecked must not pass for agreeing, so the status is that of this signal.
+const SIGPIPE: u8 = 13;
+
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A law, a .peq file, a folder of them, or - for standard input
@@ -80,7 +83,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             })?;
         }
         if console.is_closed() && index + 1 < chosen.len() {
-            return Ok(Status::Stopped(signal_hook::consts::SIGPIPE as u8));
+            return Ok(Status::Stopped(SIGPIPE));
         }
     }
     if chosen.len() > 1 && !console.json && !console.quiet {

@@ -70,6 +70,9 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
         let registered = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
         registered.and_then(|_| signal_hook::flag::register(number, stop.clone())).map_err(Error::internal)?;
     }
+    // With a handler, a write past the limit on file sizes fails instead of ending the process.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::internal)?;
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
         Event::Problem(error) => _ = console.complain(error),

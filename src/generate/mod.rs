@@ -17,6 +17,8 @@ mod simpler;
 mod skeleton;
 mod sketch;
 mod template;
+#[cfg(test)]
+mod tests;
 mod ties;
 
 pub(crate) use arbitrary::lighter;

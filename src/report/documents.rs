@@ -128,8 +128,8 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
     })
 }
 
-/// Text that Markdown shows as it is: a backslash disarms any ASCII punctuation.
+/// Text that Markdown shows as it is: no markup, links, mentions or emoji.
 fn markdown_text(text: &str) -> String {
-    let is_active = |c: char| c.is_ascii_punctuation() && !",;'\"?/%".contains(c);
-    text.chars().flat_map(|c| is_active(c).then_some('\\').into_iter().chain([c])).collect()
+    let escaped = text.chars().flat_map(|c| "\\`*_[]<>&|#~$@:".contains(c).then_some('\\').into_iter().chain([c]));
+    escaped.collect::<String>().replace("www.", "www\\.")
 }

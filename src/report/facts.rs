@@ -49,10 +49,12 @@ pub(super) fn gist(record: &Record) -> String {
             .map_or(reason(doubt).into(), |flag| format!("{}; raise {}", reason(doubt), clipped(flag, 9)));
     }
     let claims = record.relation.directions();
-    let slack = |d: Option<usize>| d.map_or("in the limit".into(), |d| format!("d = {d}"));
-    let slacks =
-        [("<=", record.slack.le), (">=", record.slack.ge)].into_iter().zip(claims).filter(|(_, claimed)| *claimed);
-    let slacks = slacks.map(|((sign, d), _)| format!("{sign} {}", slack(d))).join(", ");
+    let slack = |d: Option<usize>| d.map_or("in the limit".into(), |d| format!("with d = {d}"));
+    let slacks = [("below", record.slack.le), ("above", record.slack.ge)]
+        .into_iter()
+        .zip(claims)
+        .filter(|(_, claimed)| *claimed);
+    let slacks = slacks.map(|((side, d), _)| format!("{side} {}", slack(d))).join(", ");
     let tried = counted(record.tally.contexts.tried, "context");
     if record.tally.contexts.reduction == 0 || record.tally.contexts.unsettled > 0 {
         tried

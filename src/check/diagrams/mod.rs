@@ -20,7 +20,7 @@ use join::{Ending, Joiner};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 pub(crate) const SAMPLES: u64 = 40_000;
@@ -69,6 +69,8 @@ pub(crate) struct Diagram {
     pub a: BTreeSet<&'static str>,
     pub count: u64,
     pub example: Step,
+    /// For each of those rules, the smallest `s` that was drawn.
+    pub sources: BTreeMap<&'static str, String>,
     /// The joins that have this shape, step for step.
     #[serde(skip)]
     pub joins: BTreeSet<Join>,
@@ -187,10 +189,14 @@ impl Found {
                     a: BTreeSet::new(),
                     count: 0,
                     example: step.clone(),
+                    sources: BTreeMap::new(),
                     joins: BTreeSet::new(),
                 };
                 let diagram = self.diagrams.entry(shape).or_insert_with_key(new);
                 diagram.a.insert(a);
+                if diagram.sources.get(a).is_none_or(|known| step.source.len() < known.len()) {
+                    diagram.sources.insert(a, step.source.clone());
+                }
                 diagram.joins.insert(join);
                 (&mut diagram.count, &mut diagram.example)
             }

@@ -231,7 +231,7 @@ impl Dives<'_, '_> {
                 if let Ok(index) = self.pool.binary_search_by_key(&old.member, |member| member.number) {
                     self.pool[index].features -= 1;
                 }
-                let is_first_run = feature % BUCKETS == 0;
+                let is_first_run = feature.is_multiple_of(BUCKETS);
                 novelty = novelty.max(match (old.cost == u64::MAX, is_first_run) {
                     (true, true) => Novelty::NewCode,
                     (false, true) => Novelty::CheaperCode,

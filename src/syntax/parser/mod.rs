@@ -124,7 +124,7 @@ impl<'a> Parser<'a> {
         let mut lexer = Lexer::new(&self.source.text, self.span.start);
         let (label, span) = lexer.label();
         if label.is_empty() || self.at_end() {
-            return Err(self.unexpected(what));
+            return Err(self.unexpected(what).hint("a name has letters, digits, `_`, `'` and `-`"));
         }
         (self.lexer, self.span) = (lexer, span.clone());
         self.advance();

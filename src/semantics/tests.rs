@@ -1,0 +1,139 @@
+//! The three evaluators against each other, and the divergence proofs against long plain runs.
+
+use super::checker::{self, Free};
+use super::machine::{Fuel, Machine, Outcome, Program};
+use super::trace::{self, Ending};
+use super::{Interval, dyadic, evaluate};
+use crate::clock::Clock;
+use crate::generate::{Sort, Space, Stream, random_term, stream};
+use crate::syntax::{Calculus, Context, Term};
+use num_rational::BigRational;
+use quickcheck::{Gen, QuickCheck, TestResult, Testable};
+
+fn holds(tests: u64, property: impl Testable) {
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(30, 1))
+        .tests(tests)
+        .min_tests_passed(tests)
+        .max_tests(2 * tests)
+        .quickcheck(property);
+}
+
+fn checker_interval(term: &Term, rounds: usize) -> Interval {
+    checker::intervals(term, Free::Stuck, &Clock::default()).take(rounds).last().unwrap()
+}
+
+#[test]
+fn machine_and_reducer_give_the_same_table() {
+    fn same(context: Context, term: Term) -> TestResult {
+        const DEPTH: usize = 5;
+        let term = context.plug(&term);
+        let sequences: Vec<_> = trace::all(&term, DEPTH, 150, &Clock::default()).collect();
+        let table = (0..=DEPTH).map(|k| {
+            let converged = sequences.iter().filter(|s| s.ending == Ending::Whnf && s.path.0.len() <= k);
+            converged.map(|s| dyadic(1u8, s.path.0.len() as u64)).sum::<BigRational>()
+        });
+        let (machine, finished) =
+            (evaluate(&term, DEPTH, 5000), sequences.iter().all(|s| s.ending != Ending::Unfinished));
+        // A path that the reducer gave up may still converge on the machine.
+        TestResult::from_bool(
+            table.zip(machine.by_depth()).all(|(own, other)| own == *other || (!finished && own < *other)),
+        )
+    }
+    holds(6000, same as fn(Context, Term) -> TestResult);
+}
+
+#[test]
+fn quick_runs_graphs_and_the_checker_agree() {
+    fn agree(context: Context, term: Term) -> bool {
+        let term = context.plug(&term);
+        let (graph, confirmed) = (evaluate(&term, 8, 5000), checker_interval(&term, 2));
+        let ((program, entry), mut outcome) = (Program::of(&term), Outcome::default());
+        let fuel = Fuel { between_choices: 500, total: 5000, glance: None };
+        let ended = Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
+        let quick = Interval::new(dyadic(outcome.mass.0, 62), dyadic(outcome.mass.0, 62));
+        !graph.convergence().is_disjoint(&confirmed)
+            && (!ended || (graph.convergence().contains(&quick) && confirmed.contains(&quick)))
+    }
+    holds(20_000, agree as fn(Context, Term) -> bool);
+}
+
+#[test]
+fn intervals_only_narrow_as_bounds_grow() {
+    fn narrows(context: Context, term: Term, depth: u8, steps: u8) -> bool {
+        let (term, depth, steps) = (context.plug(&term), usize::from(depth % 6), 1 + u64::from(steps % 60));
+        let interval = |depth, steps| evaluate(&term, depth, steps).convergence().clone();
+        [(depth + 2, steps), (depth, 3 * steps), (depth + 1, 100 * steps)]
+            .iter()
+            .all(|&(d, s)| interval(depth, steps).contains(&interval(d, s)))
+    }
+    holds(10_000, narrows as fn(Context, Term, u8, u8) -> bool);
+}
+
+/// Whatever a proof says never converges must not converge in a run that uses no proof.
+#[test]
+fn divergence_proofs_survive_long_plain_runs() {
+    let (mut machine, mut outcome, mut loops) = (Machine::new(Clock::default()), Outcome::default(), 0);
+    let free = ["f".into(), "x".into()];
+    let recursions = [r"let f = \x. [.] in f id", r"let f = \x. [.] in f f (f K)", r"let x = \x. [.], f = x in f x"];
+    for index in 0..12_000 {
+        let calculus = [Calculus::Core, Calculus::Extended][index as usize % 2];
+        let body =
+            random_term(&mut stream(5, Stream::Term, index), Sort::Term, 3 + index as usize % 11, &free, calculus);
+        let term = recursions[index as usize % 3].parse::<Context>().unwrap().plug(&body);
+        let (program, entry) = Program::of(&term);
+        let fuel = Fuel { between_choices: 30_000, total: 100_000, glance: Some(8) };
+        let ended = machine.quick(&program, entry, fuel, &mut outcome, &mut ());
+        for proved in [evaluate(&term, 6, 2000).convergence().clone(), checker_interval(&term, 1)] {
+            assert!(dyadic(outcome.mass.0, 62) <= *proved.upper(), "{term}");
+            loops += u32::from(!ended && proved.is_exact());
+        }
+    }
+    assert!(loops > 1000, "only {loops} loops were proved");
+}
+
+/// Each of these looks like a loop for thousands of rounds.
+#[test]
+fn long_loops_that_end_are_not_called_divergent() {
+    let prelude = r"data Nat = Z | S _
+def many = (\f x. f (f (f x))) (\f x. f (f x)) ((\f x. f (f x)) ((\f x. f (f x)) id)) 
+def big = \f. (\t. t t t) (\g x. g (g x)) ((\g x. g (g (g x))) ((\t. t t t) (\g x. g (g x)) f))
+";
+    let terms = [
+        "many id id",
+        "big id id",
+        r"big (\k. k id) id",
+        r"big (\k u. k) id",
+        r"let go = \n. case n of { Z -> id; S m -> go m } in go (big (\n. S n) Z)",
+        r"let go = \n. case n of { Z -> id; S m -> seq (go m) id } in go (big (\n. S n) Z)",
+        r"let go = \n. case n of { Z -> id; S m -> go m id } in go (big (\n. S n) Z)",
+        r"let go = \n a. case n of { Z -> a; S m -> go m (id a) } in go (big (\n. S n) Z) id",
+        r"let go = \a b c d e. a (go b c d e K) in go id id id id id",
+        r"let up = \n k. case n of { Z -> down k; S m -> up m (S k) }, down = \k. case k of { Z -> id; S j -> down j }
+          in up (big (\n. S n) Z) Z",
+    ];
+    for text in terms {
+        let term: Term = format!("{prelude}{text}").parse().unwrap();
+        for steps in [1, 10, 100, 1000, 10_000] {
+            assert_eq!(evaluate(&term, 0, steps).convergence().upper().to_string(), "1", "{text} in {steps} steps");
+        }
+        assert_eq!(evaluate(&term, 0, 10_000_000).convergence().to_string(), "1", "{text}");
+        assert_eq!(checker_interval(&term, 20).to_string(), "1", "{text}");
+    }
+}
+
+#[test]
+fn the_checker_is_exact_on_the_known_limits() {
+    for row in include_str!("../../tests/data/convergence.tsv").lines().skip(1) {
+        let columns: Vec<&str> = row.split('\t').collect();
+        assert_eq!(checker_interval(&columns[0].parse().unwrap(), 20).to_string(), columns[1], "{row}");
+    }
+}
+
+#[test]
+fn every_small_closed_term_is_exact() {
+    for term in (1..=8).flat_map(|size| Space::new(Sort::Term, size, &[], Calculus::Core).members().collect::<Vec<_>>())
+    {
+        assert!(evaluate(&term, 20, 10_000).convergence().is_exact(), "{term}");
+    }
+}

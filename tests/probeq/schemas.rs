@@ -1,0 +1,79 @@
+//! Rule schemas: what their metavariables may stand for, and the corpora.
+
+use crate::support::{SMALL, check, pipe, project, run};
+
+#[test]
+fn the_corpora_get_their_expected_verdicts() {
+    let output = run("check corpora/paper/core.peq corpora/paper/extended.peq --json --size 4 --samples 3000");
+    assert!(output.exits(0).lines().iter().all(|record| record["instances"].as_u64() > Some(0)));
+    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000").exits(0);
+    run("check corpora/reported --size 6").exits(0);
+}
+
+#[test]
+fn every_broken_rule_is_refuted_at_default_bounds() {
+    let records = run("check corpora/broken --json").exits(0).lines();
+    assert!(records.len() >= 40 && records.iter().all(|record| record["verdict"] == "refuted"));
+}
+
+#[test]
+fn every_law_of_the_corpora_has_a_comment() {
+    for file in
+        walkdir::WalkDir::new(project("corpora")).into_iter().flatten().filter(|entry| entry.file_type().is_file())
+    {
+        let text = std::fs::read_to_string(file.path()).unwrap();
+        for (before, line) in text.lines().zip(text.lines().skip(1)).filter(|(_, line)| line.starts_with("law ")) {
+            assert!(before.starts_with("--"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn scope_follows_the_distinct_variable_convention() {
+    for (law, verdict) in [
+        ("seq x x ~ x", "agrees"),
+        ("seq ?s ?s ~ ?s", "refuted"),
+        (r"(\x. ?s) ?t ~ let x = ?t in ?s", "agrees"),
+        (r"(\x. ?s) id ~ ?s", "refuted"),
+        (r"(\x. ?s) id ~ ?s where x notin FV(?s)", "agrees"),
+        (r"?s ~ (\x. ?s) id", "agrees"),
+        ("let ?env in x ~ x", "refuted"),
+        ("let ?env in x ~ x where LV(?env) notin FV(x)", "agrees"),
+        ("?A[Bot] ~ Bot", "agrees"),
+        ("?R[?s <+> ?t] ~ ?R[?s] <+> ?R[?t]", "agrees"),
+        ("?S[Bot] <= ?S[?s]", "agrees"),
+        ("?S[Bot] ~ Bot", "refuted"),
+        ("seq ?v id ~ id where value(?v)", "agrees"),
+    ] {
+        assert_eq!(check(law, "--size 4 --samples 5000")["verdict"], verdict, "{law}");
+    }
+}
+
+#[test]
+fn a_witness_names_its_instance_and_is_small() {
+    let witness = &check("?r <+> (?s <+> ?t) ~ (?r <+> ?s) <+> ?t", "")["witness"];
+    let mut parts: Vec<_> = ["?r", "?s", "?t"].map(|meta| witness["instance"][meta].as_str().unwrap()).into();
+    parts.sort_unstable();
+    assert_eq!((parts, witness["context"].as_str()), (vec!["Bot", "Bot", "id"], Some("[.]")));
+}
+
+#[test]
+fn conditions_that_nothing_meets_are_never_agreement() {
+    for law in [
+        "?s x ~ ?s x where x notin FV(?s x)",
+        "?s <+> ?s ~ ?s where value(?s ?s)",
+        "x ~ x where x notin FV(x)",
+        "x ~ id where value(x)",
+    ] {
+        pipe(&format!("check - {SMALL}"), law).exits(3);
+    }
+}
+
+#[test]
+fn misused_metavariables_are_errors() {
+    pipe("check -", "let ?e in ?e ~ id")
+        .exits(2)
+        .says("`?e` is used as an expression here, but as an environment before");
+    pipe("check -", "?s ~ ?s where value(?v)").exits(2).says("`?v` is in a condition, but not in the law");
+    pipe("check -", "?X[id] ~ id").exits(2).says("names no class");
+}

@@ -1,0 +1,56 @@
+//! What the search finds, and that it finds the same on every run.
+
+use crate::support::{check, run, timeless};
+
+#[test]
+fn the_hard_laws_fall_at_default_bounds_on_every_seed() {
+    for seed in 0..3 {
+        let records = run(&format!("check corpora/hard --json --seed {seed}")).exits(0).lines();
+        assert!(records.iter().all(|record| record["witness"]["class"] == "reduction"));
+    }
+}
+
+#[test]
+fn a_longer_lock_costs_tests_in_proportion() {
+    let lock = |depth: usize, key: &str| {
+        (0..depth).fold(format!(r"\k. k {key}"), |inner, level| {
+            let mut arguments = vec!["Bot".to_string(); 4];
+            arguments[level * level % 7 % 4] = format!("({inner})");
+            format!(r"\k. k {}", arguments.join(" "))
+        })
+    };
+    let record = check(&format!("{} ~ {}", lock(16, "K"), lock(16, "K2")), "--strategy guided");
+    assert_eq!(record["verdict"], "refuted");
+    assert!(record["contexts"]["tried"].as_u64() < Some(100_000));
+}
+
+#[test]
+fn each_strategy_refutes_alone() {
+    for strategy in ["enumerate", "sample", "guided"] {
+        for law in [r"\x. K <+> Bot ~ (\x. K) <+> (\x. Bot)", "let x = ?s in x x ~ ?s ?s"] {
+            assert_eq!(check(law, &format!("--strategy {strategy}"))["verdict"], "refuted", "{strategy}: {law}");
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_does_not_change_a_result() {
+    let laws =
+        "corpora --law lock-8 --law hlint-zip-constant --law ucp-1-under-lambda --law probdistr --law cp-e --law retry";
+    let records = |jobs| {
+        run(&format!("check {laws} --json --samples 10000 --size 7 --jobs {jobs}")).lines().into_iter().map(timeless)
+    };
+    let alone: Vec<_> = records(1).collect();
+    assert_eq!(alone.len(), 8);
+    for jobs in [2, 7] {
+        assert_eq!(records(jobs).collect::<Vec<_>>(), alone, "{jobs} threads");
+    }
+}
+
+#[test]
+fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
+    let soak = run("soak --pairs 2000 --seed 1 --json").exits(0).json();
+    assert_eq!(soak["refuted"], serde_json::json!([]));
+    assert!(soak["inconclusive"].as_u64() < Some(20));
+    assert!(soak["applied"].as_object().unwrap().len() > 45);
+}

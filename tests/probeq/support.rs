@@ -1,0 +1,141 @@
+//! Runs the binary, and reads what it prints.
+
+use serde_json::Value;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_probeq");
+/// Bounds at which a true law takes milliseconds.
+pub const SMALL: &str = "--size 5 --samples 1000";
+
+pub struct Output {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+/// A temporary folder to run in.
+pub struct Sandbox(tempfile::TempDir);
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// `probeq` with arguments split as a shell would, in the project's folder.
+pub fn command(arguments: &str) -> Command {
+    let mut command = Command::new(BINARY);
+    command
+        .args(shlex::split(arguments).unwrap())
+        .current_dir(project(""))
+        .env_remove("NO_COLOR")
+        .env_remove("CLICOLOR_FORCE");
+    command
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Output {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // The command may refuse its input before it has read all of it.
+    let _ = child.stdin.take().unwrap().write_all(input);
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(!err.contains("panicked"), "{err}");
+    Output { status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+}
+
+pub fn run(arguments: &str) -> Output {
+    pipe(arguments, "")
+}
+
+pub fn pipe(arguments: &str, input: impl AsRef<[u8]>) -> Output {
+    finish(&mut command(arguments), input.as_ref())
+}
+
+/// The record of one law.
+pub fn check(law: &str, flags: &str) -> Value {
+    pipe(&format!("check - --json {flags}"), law).json()
+}
+
+/// A record without what differs from run to run.
+pub fn timeless(mut record: Value) -> Value {
+    record["seconds"] = Value::Null;
+    record
+}
+
+impl Output {
+    pub fn lines(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}{}", self.out, self.err))
+    }
+
+    #[track_caller]
+    pub fn exits(&self, status: i32) -> &Output {
+        assert_eq!(self.status, status, "{:.2000}{:.2000}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(&self, text: &str) -> &Output {
+        assert!(
+            self.out.contains(text) || self.err.contains(text),
+            "no `{text}` in\n{:.3000}{:.3000}",
+            self.out,
+            self.err
+        );
+        self
+    }
+}
+
+impl Sandbox {
+    pub fn with(files: &[(&str, &str)]) -> Sandbox {
+        let sandbox = Sandbox(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| sandbox.write(name, text));
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn records(&self, run: &str) -> Vec<Value> {
+        self.read(&format!("{run}/laws.jsonl"))
+            .lines()
+            .map(|line| timeless(serde_json::from_str(line).unwrap()))
+            .collect()
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = command(arguments);
+        command.current_dir(self.path(""));
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        finish(&mut self.command(arguments), b"")
+    }
+
+    /// Runs a shell script in which `probeq` is the binary under test.
+    pub fn shell(&self, script: &str) -> Output {
+        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        finish(
+            Command::new("bash")
+                .args(["-c", script])
+                .env("PATH", path)
+                .env_remove("CLICOLOR_FORCE")
+                .current_dir(self.path("")),
+            b"",
+        )
+    }
+}
