@@ -33,7 +33,7 @@ const MARGIN: usize = 50;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), hint: None, place: None, internal: false }))
+        Error(Box::new(Details { message: shortened(&message.into()), hint: None, place: None, internal: false }))
     }
 
     /// Two parts of probeq contradict each other, so neither is believed.
@@ -49,7 +49,7 @@ impl Error {
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
-        self.0.hint = Some(hint.into());
+        self.0.hint = Some(shortened(&hint.into()));
         self
     }
 
@@ -125,6 +125,13 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// `text` with any endless word, such as a name that it quotes, cut short.
+fn shortened(text: &str) -> String {
+    let cut =
+        |word: &str| word.char_indices().nth(6 * MARGIN).map_or(word.into(), |(end, _)| format!("{}...", &word[..end]));
+    text.split(' ').map(cut).collect::<Vec<String>>().join(" ")
+}
 
 /// `text` without the characters that would steer a terminal or break an XML file.
 pub(crate) fn printable(text: &str) -> String {

@@ -14,8 +14,10 @@ pub(super) struct Judge<'a> {
     /// Whether the law claims that side `i` is below the other.
     pub claims: [bool; 2],
     pub outcomes: [Outcome; 2],
-    /// How many times the steps a smaller side may get, where it alone has run out.
+    /// How many times the steps a smaller side may get, where it has run out.
     pub generosity: u64,
+    /// The work of the tests in which that was in vain.
+    pub wasted: u64,
     profiles: [Vec<Mass>; 2],
 }
 
@@ -47,8 +49,8 @@ pub(super) struct Weighing {
     pub informative: bool,
     /// Whether a path within the depth was given up.
     pub cut: bool,
-    /// Set if a claim rests on that having happened to its smaller side alone.
-    pub lopsided: Option<Limit>,
+    /// Set if a claim rests on that having happened to its smaller side.
+    pub blind: Option<Limit>,
     pub same_sequences: bool,
     pub quick: bool,
 }
@@ -64,14 +66,9 @@ pub(super) enum Standing {
 impl<'a> Judge<'a> {
     pub fn new(relation: Relation, bounds: &'a Bounds, clock: &Clock) -> Judge<'a> {
         let (outcomes, profiles) = Default::default();
-        Judge {
-            machine: Machine::new(clock.clone()),
-            bounds,
-            claims: relation.directions(),
-            outcomes,
-            generosity: MORE_STEPS,
-            profiles,
-        }
+        let mut machine = Machine::new(clock.clone());
+        machine.in_a_hurry = true;
+        Judge { machine, bounds, claims: relation.directions(), outcomes, generosity: MORE_STEPS, wasted: 0, profiles }
     }
 
     /// Enough for a run that does not loop, and little enough to waste on one that does.
@@ -131,7 +128,7 @@ impl<'a> Judge<'a> {
             standings,
             informative: true,
             cut: false,
-            lopsided: None,
+            blind: None,
             same_sequences: false,
             quick: true,
         })

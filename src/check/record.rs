@@ -6,15 +6,15 @@ use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::generate::Schema;
 use crate::semantics::Limit;
-use crate::syntax::{Calculus, Law, Relation, Source, Term, Verdict, parse_types};
+use crate::syntax::{Calculus, Law, Relation, Source, Term, Verdict, parse_one_law, parse_types};
 use serde::{Deserialize, Serialize};
 
 /// The version of records and run folders.
 pub(crate) const FORMAT: u32 = 1;
 
-/// A claim may rest on its smaller side alone running out of steps in one reduction context of so
-/// many. Random contexts do loop in ways that are proved on one side only; a slow law does it always.
-const LOPSIDED_ONE_IN: u64 = 25;
+/// The premise holds for free where the smaller side is given up, or is never seen to converge. Some
+/// contexts loop that way by themselves, but if more than one in so many do, the law is the cause.
+const BLIND_ONE_IN: u64 = 25;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -67,7 +67,7 @@ pub(crate) enum Doubt {
     Unconfirmed,
     Unsettled,
     NoInformation,
-    Lopsided,
+    Blind,
 }
 
 impl Record {
@@ -113,8 +113,8 @@ impl Record {
             () if state.unconfirmed.is_some() => Some(Doubt::Unconfirmed),
             () if self.proof.is_some() => None,
             () if counts.unsettled > 0 => Some(Doubt::Unsettled),
-            () if counts.uninformative >= counts.tried => Some(Doubt::NoInformation),
-            () if counts.lopsided > counts.reduction / LOPSIDED_ONE_IN => Some(Doubt::Lopsided),
+            () if counts.blind > counts.reduction / BLIND_ONE_IN => Some(Doubt::Blind),
+            () if counts.uninformative > counts.tried / BLIND_ONE_IN => Some(Doubt::NoInformation),
             () => None,
         };
         self.out_of_time &= standing;
@@ -123,7 +123,8 @@ impl Record {
             (true, Some(_)) => Verdict::Inconclusive,
             (true, None) => Verdict::Agrees,
         };
-        let compared = standing && counts.reduction > 0 && counts.uninformative < counts.tried;
+        let compared =
+            standing && counts.reduction > 0 && !matches!(self.doubt, Some(Doubt::Blind | Doubt::NoInformation));
         let [le, ge] = [0, 1].map(|side| {
             let direction = state.directions[side];
             let served =
@@ -155,7 +156,7 @@ impl Record {
             Doubt::Unconfirmed => state.unconfirmed.as_ref(),
             Doubt::Unsettled => state.unsettled.as_ref(),
             Doubt::NoInformation => state.uninformative.as_ref(),
-            Doubt::Lopsided => state.lopsided.as_ref(),
+            Doubt::Blind => state.blind.as_ref(),
         }
     }
 
@@ -185,7 +186,18 @@ impl Record {
 
     /// The law that was checked, read back from this record alone.
     pub fn read_law(&self) -> Result<Law> {
-        let law: Law = format!("{}\n{}", self.data.join("\n"), self.law).parse()?;
+        let read =
+            |text: &str| parse_one_law(&Source::stored("the stored law", &format!("{}\n{text}", self.data.join("\n"))));
+        let law = read(&self.law)?;
+        // Definitions are not stored. Where the author used none, the two statements can be compared.
+        let written = self
+            .written
+            .as_deref()
+            .and_then(|text| read(text).ok())
+            .filter(|written| written.free().is_subset(&law.free()));
+        if written.is_some_and(|written| written.to_string() != law.to_string()) {
+            return Err(Error::new("its law is not the one that it shows as written"));
+        }
         if law.relation != self.relation {
             return Err(Error::new("its relation is not that of its law"));
         }
@@ -194,7 +206,7 @@ impl Record {
 
     /// The two sides of one of this record's exhibits, in its context.
     pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
-        exhibit.programs(&parse_types(&Source::new("the stored types", &self.data.join("\n"))?)?)
+        exhibit.programs(&parse_types(&Source::stored("the stored types", &self.data.join("\n")))?)
     }
 
     /// Checks that a refutation is one, with the independent checker.

@@ -65,7 +65,10 @@ impl Shrinker<'_> {
             let term = self.part(part).clone();
             let free = part.map_or_else(IndexSet::new, |_| term.free());
             let mut candidates = simpler_at(&term, position);
-            if candidates.any(|new| self.has_time() && self.accept(part, new, &free)) {
+            if candidates.find_map(|new| {
+                if self.has_time() { self.accept(part, new, &free).then_some(true) } else { Some(false) }
+            }) == Some(true)
+            {
                 (changed, self.last_change) = (true, position);
             } else {
                 position += term.subterm(position).filter(|s| builtin::name_of(s).is_some()).map_or(1, Term::size);

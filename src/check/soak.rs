@@ -44,7 +44,7 @@ pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result
                 .next()
                 .ok_or_else(|| Error::internal("no pair"))?;
             let law = Law::new(left, Relation::Equivalent, right).in_calculus(calculus)?;
-            Ok((check(&law, &Bounds::default().size(6).samples(300).seed(rng.random()))?.record, applied))
+            Ok((check(&law, &Bounds::default().size(5).samples(300).seed(rng.random()))?.record, applied))
         };
         for (record, applied) in
             (start..pairs.min(start + CHUNK)).into_par_iter().map(test).collect::<Result<Vec<_>>>()?

@@ -27,8 +27,8 @@ pub(crate) struct Counts {
     pub open: u64,
     /// Those in which a path within the depth was given up.
     pub cut: u64,
-    /// Reduction contexts in which that happened only to a side claimed to be the smaller.
-    pub lopsided: u64,
+    /// Reduction contexts that count as settled, though that happened to a side claimed to be the smaller.
+    pub blind: u64,
     /// Those that could not have told against the law.
     pub uninformative: u64,
     /// Partial contexts that demanded no blank, so that none of their completions had to be run.
@@ -47,7 +47,7 @@ pub(crate) struct State {
     /// For reduction contexts and for the others.
     pub sizes: [Coverage; 2],
     pub unsettled: Option<Example>,
-    pub lopsided: Option<Example>,
+    pub blind: Option<Example>,
     pub uninformative: Option<Example>,
     pub other_sequences: Option<Example>,
     /// The machine separated the sides here, but the checker could not.
@@ -109,7 +109,7 @@ impl Tally {
         let counts = &mut self.contexts;
         *(if reduction { &mut counts.unsettled } else { &mut counts.open }) += u64::from(hindrance.is_some());
         counts.cut += u64::from(weighing.cut);
-        counts.lopsided += u64::from(reduction && weighing.lopsided.is_some());
+        counts.blind += u64::from(reduction && weighing.blind.is_some());
         counts.uninformative += u64::from(!weighing.informative || hindrance.is_some());
         hindrance
     }
@@ -140,8 +140,8 @@ impl Tally {
 
 impl Counts {
     fn fields(&mut self) -> [&mut u64; 10] {
-        let Counts { tried, unsettled, reduction, surface, general, open, cut, lopsided, uninformative, pruned } = self;
-        [tried, unsettled, reduction, surface, general, open, cut, lopsided, uninformative, pruned]
+        let Counts { tried, unsettled, reduction, surface, general, open, cut, blind, uninformative, pruned } = self;
+        [tried, unsettled, reduction, surface, general, open, cut, blind, uninformative, pruned]
     }
 }
 
@@ -149,7 +149,7 @@ impl State {
     fn examples(&mut self) -> [&mut Option<Example>; 5] {
         [
             &mut self.unsettled,
-            &mut self.lopsided,
+            &mut self.blind,
             &mut self.uninformative,
             &mut self.other_sequences,
             &mut self.unconfirmed,

@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 /// A side that needs more steps gets this many times more, twice at most.
 pub(super) const MORE_STEPS: u64 = 16;
 
+const MOST_BEYOND: usize = 4096;
 /// The time to set up and solve two small graphs, in units of machine work.
 const OVERHEAD: u64 = 600;
 
@@ -20,6 +21,8 @@ pub(super) struct Pair<'p, 'j> {
     program: &'p Program,
     entries: [Entry; 2],
     effort: Effort,
+    /// The states that each side may explore beyond the depth.
+    beyond: usize,
     graphs: [Graph; 2],
     /// The depth beyond the bound to which each side has been explored.
     extra: [usize; 2],
@@ -29,12 +32,14 @@ impl<'p, 'j> Pair<'p, 'j> {
     pub fn new(judge: &'p mut Judge<'j>, template: &Template, program: &'p Program, effort: Effort) -> Pair<'p, 'j> {
         let (entries, factor) = (template.entries(), if effort == Effort::Patient { MORE_STEPS.pow(2) } else { 1 });
         judge.machine.work += OVERHEAD;
-        let graphs = entries.map(|entry| explore(judge, program, entry, judge.bounds.steps * factor, effort));
-        Pair { judge, program, entries, effort, graphs, extra: [0; 2] }
+        // A few more states often close a small graph, and reach far down a thin one.
+        let beyond = if effort == Effort::Patient { MOST_BEYOND } else { MOST_BEYOND.min(8 * template.choices.max(1)) };
+        let graphs = entries.map(|entry| explore(judge, program, entry, judge.bounds.steps * factor, beyond));
+        Pair { judge, program, entries, effort, beyond, graphs, extra: [0; 2] }
     }
 
-    pub fn intervals(&self) -> [Interval; 2] {
-        self.graphs.each_ref().map(|graph| graph.convergence(&self.judge.machine.clock))
+    pub fn intervals(&mut self) -> [Interval; 2] {
+        self.graphs.each_ref().map(|graph| graph.convergence(&mut self.judge.machine))
     }
 
     /// The gravest bound that either side met.
@@ -42,8 +47,8 @@ impl<'p, 'j> Pair<'p, 'j> {
         self.graphs.iter().filter_map(|graph| graph.given_up().or(graph.limit().map(|_| Limit::Depth))).max()
     }
 
-    fn profile(&self, side: usize, depth: usize) -> Profile {
-        self.graphs[side].profile(depth, &self.judge.machine.clock)
+    fn profile(&mut self, side: usize, depth: usize) -> Profile {
+        self.graphs[side].profile(depth, &mut self.judge.machine)
     }
 
     pub fn rule(&mut self) -> Ruling {
@@ -53,20 +58,21 @@ impl<'p, 'j> Pair<'p, 'j> {
     }
 
     fn decide(&mut self) -> Ruling {
+        let start = self.judge.machine.work;
         let (claims, depth, slack) = (self.judge.claims, self.judge.bounds.depth, self.judge.bounds.slack);
         let mut weighing = Weighing {
             standings: claims.map(|claimed| claimed.then_some(Standing::Within(0))),
             informative: self.graphs[0].limit().is_none() || self.graphs[0].converges_somewhere(),
             cut: self.graphs.iter().any(|graph| !graph.covers(depth)),
-            lopsided: None,
+            blind: None,
             same_sequences: true,
             quick: false,
         };
-        if self.graphs[0].same_shape(&self.graphs[1]) {
+        if self.graphs.iter().all(|graph| graph.given_up().is_none()) && self.graphs[0].same_shape(&self.graphs[1]) {
             return Ruling::Weighed(weighing);
         }
         // The smaller side is held at its bounds, so that the larger one can catch up with it.
-        self.judge.machine.work += 2 * OVERHEAD;
+        self.judge.machine.work += OVERHEAD;
         let held = [0, 1].map(|side| self.profile(side, depth).numerators);
         loop {
             let intervals = self.intervals();
@@ -74,7 +80,7 @@ impl<'p, 'j> Pair<'p, 'j> {
                 return Ruling::Refutes;
             }
             let mut wanting = [false; 2];
-            (weighing.informative, weighing.lopsided) = (true, None);
+            (weighing.informative, weighing.blind) = (true, None);
             for (smaller, larger) in [(0, 1), (1, 0)].into_iter().filter(|&(smaller, _)| claims[smaller]) {
                 let (own, other) = (&held[smaller], self.profile(larger, depth + slack).numerators);
                 let premise = least_slack(depth, slack, |k, later| &own[k] << (later - k) <= other[later]);
@@ -91,15 +97,16 @@ impl<'p, 'j> Pair<'p, 'j> {
                     .map_or(!in_the_limit || self.effort == Effort::Patient || self.extra[larger] < 3, |d| {
                         d > self.extra[larger] + 1
                     });
-                if !ordered && self.graphs[smaller].given_up().is_some() && self.graphs[larger].given_up().is_none() {
-                    weighing.lopsided = self.graphs[smaller].given_up();
+                if !ordered && self.graphs[smaller].given_up().is_some() {
+                    weighing.blind = self.graphs[smaller].given_up();
                     wanting[smaller] |= self.graphs[smaller].steps() < self.judge.bounds.steps * self.judge.generosity;
                 }
             }
             if self.effort == Effort::Plain || !(0..2).any(|side| wanting[side] && self.extend(side)) {
                 // A loop that cannot be proved takes all the steps it is given, so the next one gets fewer.
-                if weighing.lopsided.is_some() && self.effort == Effort::Settle {
+                if weighing.blind.is_some() && self.effort == Effort::Settle && self.judge.generosity > 1 {
                     self.judge.generosity /= MORE_STEPS;
+                    self.judge.wasted += self.judge.machine.work - start;
                 }
                 weighing.same_sequences = self.differing_sequence().is_none();
                 return Ruling::Weighed(weighing);
@@ -114,7 +121,7 @@ impl<'p, 'j> Pair<'p, 'j> {
             return false;
         }
         if graph.wants_steps() && graph.steps() < bounds.steps * MORE_STEPS.pow(2) {
-            *graph = explore(self.judge, self.program, self.entries[side], graph.steps() * MORE_STEPS, self.effort);
+            *graph = explore(self.judge, self.program, self.entries[side], graph.steps() * MORE_STEPS, self.beyond);
             self.extra[side] = 0;
             return true;
         }
@@ -122,7 +129,7 @@ impl<'p, 'j> Pair<'p, 'j> {
             return false;
         }
         self.extra[side] = (2 * self.extra[side] + 1).min(bounds.slack);
-        let budget = Budget { states: 64 * (bounds.depth + bounds.slack), work: work(graph.steps()) };
+        let budget = Budget { states: 16 * (bounds.depth + bounds.slack), work: work(graph.steps()) };
         graph.explore(&mut self.judge.machine, self.program, bounds.depth + self.extra[side], budget);
         true
     }
@@ -158,12 +165,10 @@ fn work(steps: u64) -> u64 {
     steps.saturating_mul(16).max(1_000_000)
 }
 
-fn explore(judge: &mut Judge<'_>, program: &Program, entry: Entry, steps: u64, effort: Effort) -> Graph {
+fn explore(judge: &mut Judge<'_>, program: &Program, entry: Entry, steps: u64, beyond: usize) -> Graph {
     let (machine, depth, work) = (&mut judge.machine, judge.bounds.depth, work(steps));
     let mut graph = Graph::new(machine, program, entry, steps);
     graph.explore(machine, program, depth, Budget { states: 1 << 14, work });
-    // A few more states often close a small graph, and reach far down a thin one.
-    let states = if effort == Effort::Patient { 4096 } else { 8 };
-    graph.explore(machine, program, usize::MAX, Budget { states, work });
+    graph.explore(machine, program, usize::MAX, Budget { states: beyond, work });
     graph
 }

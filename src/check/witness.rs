@@ -78,9 +78,10 @@ impl Witness {
         for (side, confirmed) in self.sides.iter().zip(&self.convergence) {
             let term = self.context.plug(side);
             let ((program, entry), mut machine) = (Program::of(&term), Machine::new(clock.clone()));
+            machine.in_a_hurry = true;
             let mut graph = Graph::new(&mut machine, &program, entry, steps);
             graph.explore(&mut machine, &program, usize::MAX, Budget { states: 256, work: 1 << 22 });
-            let own = graph.convergence(clock);
+            let own = graph.convergence(&mut machine);
             if own.is_disjoint(confirmed) {
                 return Err(Error::internal(format!(
                     "for {term} the machine gives {own}, and the checker {confirmed}"
@@ -139,7 +140,7 @@ impl Exhibit {
     }
 
     fn read_context(&self, signature: &Signature) -> Result<Context> {
-        parse_context(&Source::new("the stored context", &self.context)?, signature)
+        parse_context(&Source::stored("the stored context", &self.context), signature)
     }
 
     fn read_sides(&self, signature: &Signature) -> Result<[Term; 2]> {
@@ -199,5 +200,5 @@ impl Exhibit {
 }
 
 fn read_part(text: &str, signature: &Signature) -> Result<Term> {
-    parse_part(&Source::new("the stored term", text)?, signature)
+    parse_part(&Source::stored("the stored term", text), signature)
 }

@@ -87,7 +87,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         }
     }
     if chosen.len() > 1 && !console.json && !console.quiet {
-        console.print(report::score_line(&score, start.elapsed().as_secs_f64()))?;
+        console.print(report::score_line(&score, status == Status::Expected, start.elapsed().as_secs_f64()))?;
     }
     Ok(status.max(score.status()))
 }

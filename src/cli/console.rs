@@ -1,12 +1,14 @@
 //! Results to standard output; errors and progress to standard error.
 
 use super::flags::Output;
+use crate::clock::Clock;
 use crate::error::{Error, Result, printable};
 use crate::runs::Status;
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -18,7 +20,7 @@ pub(super) struct Console {
     pub quiet: bool,
     colors: [ColorChoice; 2],
     /// Whether the reader of standard output has gone away.
-    closed: AtomicBool,
+    closed: Arc<AtomicBool>,
     bar: ProgressBar,
 }
 
@@ -33,7 +35,7 @@ impl Console {
         let shown = !output.quiet && io::stderr().is_terminal();
         let target = if shown { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
         let bar = ProgressBar::with_draw_target(Some(TICKS as u64), target).with_style(style);
-        Console { json: output.json, quiet: output.quiet, colors, closed: AtomicBool::new(false), bar }
+        Console { json: output.json, quiet: output.quiet, colors, closed: Arc::default(), bar }
     }
 
     /// Prints a line. Once the pipe is closed this does nothing, and [`Console::is_closed`] says so.
@@ -58,6 +60,11 @@ impl Console {
     pub fn flush(&self) -> Result<()> {
         self.bar.finish_and_clear();
         self.write(|out| out.flush())
+    }
+
+    /// Expires after `time`, or when no one reads any more.
+    pub fn clock(&self, time: Option<Duration>) -> Clock {
+        Clock::default().within(time).or_when(self.closed.clone())
     }
 
     pub fn is_closed(&self) -> bool {

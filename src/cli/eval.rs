@@ -52,10 +52,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     if args.calculus == Some(Calculus::Core) && term.is_extended() {
         return Err(Error::new("the term uses seq, case or a constructor, which the core calculus lacks"));
     }
-    let clock = Clock::default().within(args.time);
+    let clock = console.clock(args.time);
     let evaluation = evaluate_until(&term, args.depth, args.steps.unwrap_or(EVAL_STEPS), &clock);
     let interval = evaluation.convergence();
-    let mut object = json!({
+    let object = json!({
         "format": FORMAT,
         "convergence": interval,
         "by_depth": evaluation.by_depth().iter().map(ToString::to_string).collect::<Vec<_>>(),
@@ -66,75 +66,102 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "free": term.free_variables(),
         "data": Signature::of([&term]).declarations(),
     });
-    let steps = args.steps.unwrap_or(REDUCER_STEPS);
+    let (steps, mut answer) = (args.steps.unwrap_or(REDUCER_STEPS), Answer { console, object, items: 0 });
     if args.trace {
-        show_trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock, console, &mut object)?;
+        answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
         console.print(report::evaluation(&term, &evaluation, !console.quiet))?;
     }
     if args.paths {
-        show_paths(trace::all(&term, args.depth, steps, &clock), console, &mut object)?;
+        answer.paths(trace::all(&term, args.depth, steps, &clock), &clock)?;
     }
-    console.json.then(|| console.print(object)).transpose()?;
-    Ok(Status::Expected)
+    answer.finish().map(|()| Status::Expected)
 }
 
-fn show_trace(
-    term: &Term,
-    path: &Path,
-    steps: u64,
-    clock: &Clock,
-    console: &Console,
-    object: &mut Value,
-) -> Result<()> {
-    let (mut listed, mut printed) = (Vec::new(), Ok(()));
-    (!console.json).then(|| console.print(format!("{:8} {term}", ""))).transpose()?;
-    let sequence = trace::follow(term, path, steps, clock, |rule, term| {
-        if console.json {
-            listed.push(json!({"rule": rule.name(), "term": term.to_string()}));
-        } else if printed.is_ok() && !console.is_closed() {
-            printed = console.print(format!("{:8} {term}", rule.name()));
-        }
-    });
-    printed?;
-    let (taken, given) = (sequence.path.0.len(), path.0.len());
-    (object["steps"], object["ending"], object["path"]) =
-        (listed.into(), json!(sequence.ending), sequence.path.to_string().into());
-    let mut ending = match sequence.ending {
-        Ending::Whnf => format!("A WHNF, reached with weight {}.", dyadic(1u8, taken as u64)),
-        Ending::Stuck => "Stuck: no rule applies, and this is no WHNF.".into(),
-        Ending::Choice => format!("A choice is next: go on with --path {0}l or --path {0}r.", sequence.path),
-        Ending::Unfinished => "Not finished: raise --steps to go on.".into(),
-    };
-    if taken < given {
-        ending += &format!(" Only {taken} of the path's {given} choices were made.");
-    }
-    if console.json { Ok(()) } else { console.print(ending) }
+/// Text, or one JSON object whose lists are printed as they grow, since each item holds a whole term.
+struct Answer<'a> {
+    console: &'a Console,
+    /// The fields that are not printed yet.
+    object: Value,
+    /// How many pieces of JSON have been printed.
+    items: usize,
 }
 
-fn show_paths(mut sequences: impl Iterator<Item = Sequence>, console: &Console, object: &mut Value) -> Result<()> {
-    let mut listed = Vec::new();
-    (!console.json).then(|| console.print(format!("\n{:10} {:14} ends in", "weight", "prob-sequence"))).transpose()?;
-    for Sequence { path, last, ending } in sequences.by_ref().take(MOST_PATHS).take_while(|_| !console.is_closed()) {
-        let weight = dyadic(1u8, path.0.len() as u64).to_string();
-        if console.json {
-            let whnf = (ending == Ending::Whnf).then(|| last.to_string());
-            listed.push(json!({"weight": weight, "path": path.to_string(), "ending": ending, "whnf": whnf}));
-            continue;
+impl Answer<'_> {
+    fn say(&self, text: String) -> Result<()> {
+        if self.console.json { Ok(()) } else { self.console.print(text) }
+    }
+
+    fn write_json(&mut self, piece: &str) -> Result<()> {
+        self.items += 1;
+        if self.console.json { self.console.write(|out| out.write_all(piece.as_bytes())) } else { Ok(()) }
+    }
+
+    fn open_list(&mut self, name: &str) -> Result<()> {
+        self.write_json(&format!("{}\"{name}\":[", if self.items == 0 { "{" } else { "" }))
+    }
+
+    fn item(&mut self, index: usize, json: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<()> {
+        if self.console.json {
+            self.write_json(&format!("{}{}", if index == 0 { "" } else { "," }, json()))
+        } else {
+            self.say(text())
         }
-        let end = match ending {
-            Ending::Whnf => format!("the WHNF {last}"),
-            Ending::Stuck => format!("the stuck term {last}"),
-            Ending::Choice => "a choice beyond --depth".into(),
-            Ending::Unfinished => "nothing within --steps".into(),
+    }
+
+    fn finish(self) -> Result<()> {
+        let rest = self.object.to_string();
+        if self.console.json { self.console.print(&rest[usize::from(self.items > 0)..]) } else { Ok(()) }
+    }
+
+    fn trace(&mut self, term: &Term, path: &Path, steps: u64, clock: &Clock) -> Result<()> {
+        self.say(format!("{:8} {term}", ""))?;
+        let (mut printed, mut indices) = (self.open_list("steps"), 0..);
+        let sequence = trace::follow(term, path, steps, clock, |rule, term| {
+            let (rule, index) = (rule.name(), indices.next().unwrap_or(0));
+            if printed.is_ok() {
+                printed =
+                    self.item(index, || json!({"rule": rule, "term": term.to_string()}), || format!("{rule:8} {term}"));
+            }
+        });
+        printed.and_then(|()| self.write_json("],"))?;
+        (self.object["ending"], self.object["path"]) = (json!(sequence.ending), sequence.path.to_string().into());
+        let (taken, given) = (sequence.path.0.len(), path.0.len());
+        let ending = match sequence.ending {
+            Ending::Whnf => format!("A WHNF, reached with weight {}.", dyadic(1u8, taken as u64)),
+            Ending::Stuck => "Stuck: no rule applies, and this is no WHNF.".into(),
+            Ending::Choice => format!("A choice is next: go on with --path {0}l or --path {0}r.", sequence.path),
+            Ending::Unfinished => format!("Not finished: raise {} to go on.", spent(clock)),
         };
-        console.print(format!(
-            "{weight:10} {:14} {end}",
-            if path.0.is_empty() { "(empty)".into() } else { path.to_string() }
-        ))?;
+        self.say(if taken < given {
+            format!("{ending} Only {taken} of the path's {given} choices were made.")
+        } else {
+            ending
+        })
     }
-    let more = sequences.next().is_some();
-    (object["paths"], object["more_paths"]) = (listed.into(), more.into());
-    (more && !console.json).then(|| console.print(format!("Only the first {MOST_PATHS} are listed."))).transpose()?;
-    Ok(())
+
+    fn paths(&mut self, mut sequences: impl Iterator<Item = Sequence>, clock: &Clock) -> Result<()> {
+        self.say(format!("\n{:10} {:14} ends in", "weight", "prob-sequence")).and_then(|()| self.open_list("paths"))?;
+        for (index, Sequence { path, last, ending }) in sequences.by_ref().take(MOST_PATHS).enumerate() {
+            let (weight, path) = (dyadic(1u8, path.0.len() as u64).to_string(), path.to_string());
+            let whnf = || (ending == Ending::Whnf).then(|| last.to_string());
+            let end = || match ending {
+                Ending::Whnf => format!("the WHNF {last}"),
+                Ending::Stuck => format!("the stuck term {last}"),
+                Ending::Choice => "a choice beyond --depth".into(),
+                Ending::Unfinished => format!("nothing within {}", spent(clock)),
+            };
+            let text = || format!("{weight:10} {:14} {}", if path.is_empty() { "(empty)" } else { &path }, end());
+            self.item(index, || json!({"weight": weight, "path": path, "ending": ending, "whnf": whnf()}), text)?;
+        }
+        self.write_json("],")?;
+        let more = sequences.next().is_some();
+        self.object["more_paths"] = more.into();
+        if more { self.say(format!("Only the first {MOST_PATHS} are listed.")) } else { Ok(()) }
+    }
+}
+
+/// The flag whose bound ended a reduction sequence.
+fn spent(clock: &Clock) -> &'static str {
+    if clock.expired() { "--time" } else { "--steps" }
 }

@@ -20,6 +20,10 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
     match argument.to_str() {
         Some("-") => inline(standard_input()),
         Some(text) if !path.exists() && !is_path_like(text) && !is_one_word(text) => inline(Source::new("<law>", text)),
+        Some(word) if !path.exists() && word.parse::<Term>().is_ok_and(|term| term.free().is_empty()) => {
+            vec![Err(crate::Error::new(format!("`{word}` is neither a file nor a law"))
+                .hint("a law has two sides, as in 'K ~ K2'"))]
+        }
         _ => {
             let read = |path: &Path| {
                 Ok(Input { file: Some(path.display().to_string()), laws: parse_law_file(&Source::open(path)?)? })

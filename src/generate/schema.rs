@@ -7,6 +7,7 @@ use crate::syntax::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use std::cell::LazyCell;
 
 /// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.
 pub(crate) type Assignment = IndexMap<Name, Term>;
@@ -43,7 +44,7 @@ impl<'a> Schema<'a> {
             Scope::default().walk(term, &mut |term, scope| {
                 let name = match term.kind() {
                     Kind::Meta(name) | Kind::Around(name, _) => name,
-                    Kind::Var(name) if !binders.contains(name) => name,
+                    Kind::Var(name) if !scope.binds(name) => name,
                     _ => return,
                 };
                 let first = || (side, scope.names().cloned().collect(), FxHashSet::default());
@@ -52,9 +53,17 @@ impl<'a> Schema<'a> {
                 around.extend(scope.names().cloned());
             });
         }
+        // A let may not come to bind a name twice.
+        let lets = law.sides().into_iter().flat_map(Term::subterms).filter(|term| matches!(term.kind(), Kind::Let(..)));
+        let mut siblings = FxHashSet::default();
+        for term in lets.filter(|_| !kinds.is_empty()) {
+            let clashing = term.binders().filter(|name| free.contains(*name)).collect_vec();
+            siblings.extend(term.binders().filter(|name| name.starts_with('?')).cartesian_product(clashing));
+        }
         let metas = kinds.into_iter().map(|(name, kind)| {
-            let inside = |x: &&Name| kind == MetaKind::Environment && seen.get(x).is_some_and(|x| x.1.contains(&name));
-            let may_bind = free.iter().filter(inside).cloned().collect();
+            let inside = |x: &&Name| seen.get(x).is_some_and(|x| x.1.contains(&name));
+            let candidates = free.iter().take_while(|_| kind == MetaKind::Environment);
+            let may_bind = candidates.filter(inside).filter(|x| !siblings.contains(&(&name, *x))).cloned().collect();
             let (_, shared, around) = seen[&name].clone();
             (name, Meta { kind, shared, around, may_bind })
         });
@@ -73,11 +82,17 @@ impl<'a> Schema<'a> {
     }
 
     /// The names that `meta` may mention, innermost first, given `outer` variables beside the law's own.
-    pub(super) fn visible(&self, meta: &Name, assignment: &Assignment, outer: &[Name]) -> Vec<Name> {
+    pub(super) fn visible(
+        &self,
+        meta: &Name,
+        assignment: &Assignment,
+        taken: &FxHashSet<Name>,
+        outer: &[Name],
+    ) -> Vec<Name> {
         let meta = &self.metas[meta];
         let bound = meta.shared.iter().rev().flat_map(|binder| exposed(binder, assignment));
-        let taken: Vec<Name> = assignment.keys().flat_map(|other| exposed(other, assignment)).collect();
-        let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(x));
+
+        let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(*x));
         bound.chain(free.chain(outer).cloned()).unique().collect()
     }
 
@@ -129,7 +144,7 @@ impl<'a> Schema<'a> {
         });
         let scoped = assignment.iter().all(|(name, part)| {
             let is_outer = |x: &Name| !self.binders.contains(x) && !taken.contains(x) && !self.free.contains(x);
-            let visible = self.visible(name, assignment, &[]);
+            let visible = LazyCell::new(|| self.visible(name, assignment, &taken, &[]));
             part.free().iter().all(|x| is_outer(x) || visible.contains(x))
         });
         new_binders && scoped && self.meets(&self.law.conditions, assignment)
@@ -142,6 +157,11 @@ impl<'a> Schema<'a> {
         let kept = |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
         conditions.iter().all(is_value) && self.bans(conditions, assignment).iter().all(kept)
     }
+}
+
+/// The names that the parts bind around their holes.
+pub(super) fn taken(assignment: &Assignment) -> FxHashSet<Name> {
+    assignment.keys().flat_map(|meta| exposed(meta, assignment)).collect()
 }
 
 /// The names that a binder stands for: itself, or what a metavariable binds around its hole.

@@ -47,6 +47,12 @@ fn replacements(term: Term) -> impl Iterator<Item = Term> {
                 simple.push(body.substitute(x, argument));
             }
         }
+        Kind::Let(bindings, body) if bindings.len() > 8 => {
+            let without_eighth = |part: usize| {
+                [&bindings[..part * bindings.len() / 8], &bindings[(part + 1) * bindings.len() / 8..]].concat()
+            };
+            simple.extend((0..8).map(|part| Term::bind(without_eighth(part), body.clone())));
+        }
         Kind::Case(scrutinee, alternatives) => {
             simple.extend(alternatives.iter().map(|a| Term::seq(scrutinee.clone(), a.body.clone())));
         }

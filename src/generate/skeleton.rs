@@ -45,8 +45,9 @@ impl Schema<'_> {
     /// Each slot with the names that it may mention.
     fn slots(&self, parts: &Assignment, outer: &[Name]) -> Vec<Slot> {
         let mut slots = IndexMap::<Name, Vec<Name>>::new();
+        let taken = super::schema::taken(parts);
         for (meta, part) in parts {
-            let visible = self.visible(meta, parts, outer);
+            let visible = self.visible(meta, parts, &taken, outer);
             Scope::default().walk(part, &mut |term, scope| {
                 if let Kind::Meta(slot) = term.kind() {
                     slots.insert(slot.clone(), scope.names().rev().chain(&visible).unique().cloned().collect());

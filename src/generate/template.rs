@@ -16,6 +16,8 @@ pub(crate) struct Template {
     pub places: Vec<(Code, u32)>,
     /// The code of the two sides.
     pub law: Range<Code>,
+    /// How many choices the larger side has.
+    pub choices: usize,
     /// The variables that a context may capture.
     pub free: Vec<Name>,
     sides: [Code; 2],
@@ -56,8 +58,10 @@ impl Template {
             });
         }
         let (free, start): (Vec<Name>, _) = (free.into_iter().collect(), program.end());
+        let count = |side: &Term| side.subterms().filter(|term| matches!(term.kind(), Kind::Choice(..))).count();
+        let choices = count(&sides[0]).max(count(&sides[1]));
         let sides = sides.each_ref().map(|side| program.compile(side, &free, &link));
-        Template { law: start..program.end(), program, root, places, free, sides, slots, parts, fresh }
+        Template { law: start..program.end(), choices, program, root, places, free, sides, slots, parts, fresh }
     }
 
     /// The template of one whole instance, which has no slots.

@@ -67,7 +67,7 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
 }
 
 fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
-    let mut lines = vec![text::score_line(&run.score(), run.seconds())];
+    let mut lines = vec![text::score_line(&run.score(), run.is_whole(), run.seconds())];
     lines.extend(comparison(run).into_iter().chain(caveats(run)));
     if !run.manifest.problems.is_empty() {
         lines.push(format!("\n{}", text::heading(&format!("could not be checked ({})", run.manifest.problems.len()))));
@@ -95,20 +95,21 @@ fn overview(run: &Run, groups: &[Group<'_>]) -> Value {
         .filter(|group| group.is_news)
         .map(|group| context! { title => group.title, count => group.laws.len() });
     context! {
-        name => clipped(&run.name(), 200),
-        score => run.score(),
-        laws => counted(run.score().laws(), "law"),
-        tests => run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0),
-        unchecked => run.unchecked(),
-        seconds => format!("{:.3}", run.seconds()),
-        time => duration(run.seconds()),
-        bounds => limits(&run.manifest.bounds),
-        version => clipped(&run.manifest.version, 40),
-        comparison => comparison(run),
-        caveats => caveats(run),
-        problems => problems.collect::<Vec<_>>(),
-        news => news.collect::<Vec<_>>(),
-    }
+           name => clipped(&run.name(), 200),
+           score => run.score(),
+    outcome => text::outcome(&run.score(), run.is_whole()),
+           laws => counted(run.score().laws(), "law"),
+           tests => run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0),
+           unchecked => run.unchecked(),
+           seconds => format!("{:.3}", run.seconds()),
+           time => duration(run.seconds()),
+           bounds => limits(&run.manifest.bounds),
+           version => clipped(&run.manifest.version, 40),
+           comparison => comparison(run),
+           caveats => caveats(run),
+           problems => problems.collect::<Vec<_>>(),
+           news => news.collect::<Vec<_>>(),
+       }
 }
 
 fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Result<Value> {

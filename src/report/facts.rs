@@ -199,6 +199,9 @@ impl Facts {
         let advice = match (doubt, &record.raise, record.doubtful().map(|example| example.limit)) {
             (_, Some(flag), _) if flag == "--slack" => "raise --slack, or --depth to tighten the intervals".into(),
             (_, Some(flag), _) => format!("raise {flag}"),
+            (Doubt::NothingTried, ..) if record.bounds.shard != Shard::WHOLE => {
+                "merge this shard with the others".into()
+            }
             (Doubt::NothingTried, ..) => {
                 "check that some instance meets the conditions, and that the bounds allow a test".into()
             }
@@ -234,8 +237,12 @@ impl Facts {
                 .then(|| format!("{} left open, which the lemma does not need", counted(counts.open, "other context"))),
             (counts.cut > 0)
                 .then(|| format!("in {} a path was given up, and counts as unknown", counted(counts.cut, "context"))),
-            (counts.lopsided > 0)
-                .then(|| format!("in {} of those, only on the smaller side", grouped(counts.lopsided))),
+            (counts.blind > 0).then(|| {
+                format!(
+                    "in {} of those it was on the smaller side, where the premise then says less",
+                    grouped(counts.blind)
+                )
+            }),
             (counts.pruned > 0)
                 .then(|| format!("{} stood for all their completions", counted(counts.pruned, "partial context"))),
             record.out_of_time.then(|| "the time ran out before the bounds were covered".into()),
@@ -267,8 +274,8 @@ fn reason(doubt: Doubt) -> &'static str {
         Doubt::NothingTried => "no context and instance was tried",
         Doubt::Unconfirmed => "the machine tells the sides apart, but the checker could not confirm it",
         Doubt::Unsettled => "a reduction context stayed unsettled",
-        Doubt::NoInformation => "no context gave any information",
-        Doubt::Lopsided => "only the smaller side was given up, in too many contexts",
+        Doubt::NoInformation => "in too many contexts the smaller side was seen neither to converge nor to diverge",
+        Doubt::Blind => "in too many contexts an evaluation was given up",
     }
 }
 

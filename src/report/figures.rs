@@ -56,7 +56,8 @@ struct Node {
 pub(super) fn of(record: &Record) -> Option<Figures> {
     let witness = record.witness.as_ref()?;
     let graphs = record.programs(witness).ok()?.map(|program| explore(&program, record.bounds.steps));
-    let profiles = graphs.each_ref().map(|graph| graph.profile(PLOT_DEPTH, &Clock::default()).numerators);
+    let profiles =
+        graphs.each_ref().map(|graph| graph.profile(PLOT_DEPTH, &mut Machine::new(Clock::default())).numerators);
     let profiles =
         profiles.map(|profile| profile.into_iter().zip(0..).map(|(n, k)| height(&dyadic(n, k))).collect_vec());
     let settled = (1..=PLOT_DEPTH).rfind(|&k| profiles.iter().any(|profile| profile[k] != profile[k - 1]));

@@ -1,7 +1,7 @@
 //! One record on a terminal. The styles are stripped where colour is off.
 
 use super::facts::{facts, gist, statement, verdict_word};
-use super::words::{clipped, counted, duration};
+use super::words::{clipped, counted, duration, grouped};
 use crate::check::Record;
 use crate::runs::Score;
 use crate::syntax::Verdict;
@@ -57,9 +57,21 @@ pub(crate) fn details(record: &Record) -> String {
     facts(record).into_iter().fold(text, |text, fact| text + &row(fact.label, fact.text))
 }
 
-pub(crate) fn score_line(score: &Score, seconds: f64) -> String {
-    let Score { agrees, refuted, inconclusive, unexpected, .. } = score;
-    let outcome = if *unexpected == 0 { "All as expected".into() } else { format!("{unexpected} NOT as expected") };
+/// `is_whole` says whether every law that was asked for has a verdict.
+pub(crate) fn score_line(score: &Score, is_whole: bool, seconds: f64) -> String {
+    let [agrees, refuted, inconclusive] = [score.agrees, score.refuted, score.inconclusive].map(grouped);
     let (laws, time) = (counted(score.laws(), "law"), duration(seconds));
-    format!("{laws} in {time}: {agrees} agree, {refuted} refuted, {inconclusive} inconclusive. {}.", heading(&outcome))
+    format!(
+        "{laws} in {time}: {agrees} agree, {refuted} refuted, {inconclusive} inconclusive. {}",
+        heading(&outcome(score, is_whole))
+    )
+}
+
+pub(super) fn outcome(score: &Score, is_whole: bool) -> String {
+    match (score.unexpected, is_whole) {
+        (0, true) => "All as expected.".into(),
+        (0, false) => "Not everything was checked.".into(),
+        (unexpected, true) => format!("{} not as expected.", grouped(unexpected)),
+        (unexpected, false) => format!("{} not as expected, and not everything was checked.", grouped(unexpected)),
+    }
 }

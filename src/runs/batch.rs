@@ -7,6 +7,7 @@ use crate::check::{Bounds, Check, Progress, Record};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::syntax::{Law, Source, Verdict, stream_laws};
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -63,22 +64,27 @@ impl Batch<'_> {
     fn survey(&self) -> Result<(Manifest, Vec<(usize, PathBuf)>)> {
         let (mut manifest, mut files, mut names) =
             (Manifest::new(&self.bounds, &self.selection), Vec::new(), Vec::new());
-        let mut seen = rustc_hash::FxHashSet::default();
+        let (mut seen, mut labels) = (FxHashSet::default(), FxHashSet::default());
         for (root, path) in self.roots.iter().flat_map(|root| law_files(root).into_iter().map(move |path| (root, path)))
         {
-            let base = if self.roots.len() > 1 {
-                Path::new("")
-            } else if root.is_dir() {
-                root
-            } else {
-                root.parent().unwrap_or(root)
-            };
-            let label = |path: &Path| path.strip_prefix(base).unwrap_or(path).display().to_string();
-            let mut file = CorpusFile { file: label(path.as_ref().unwrap_or(root)), sha256: String::new(), laws: 0 };
-            if !root.exists() || (path.is_ok() && !seen.insert(file.file.clone())) {
+            let whole = path.as_ref().unwrap_or(root);
+            if !root.exists() || (path.is_ok() && !seen.insert(whole.canonicalize().unwrap_or(whole.clone()))) {
                 path?;
                 continue;
             }
+            let short = whole
+                .strip_prefix(root)
+                .ok()
+                .filter(|_| root.is_dir())
+                .or(whole.file_name().map(Path::new))
+                .unwrap_or(whole);
+            let numbered = (2..).map(|number| format!("{} ({number})", whole.display()));
+            let label = [short, whole]
+                .map(|path| path.display().to_string())
+                .into_iter()
+                .chain(numbered)
+                .find(|label| labels.insert(label.clone()));
+            let mut file = CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
             let counted = path.and_then(|path| {
                 let source = Source::open(&path)?;
                 file.sha256 = digest(&source);

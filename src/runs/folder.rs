@@ -39,6 +39,12 @@ impl Folder {
         })?;
         // Another process may have begun and ended a run since the first look.
         Folder::refuse_if_foreign(path, &manifest)?;
+        for entry in path.read_dir().into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with(PARTIAL) {
+                // A crash left it. If it stays, it does no harm.
+                let _ = std::fs::remove_file(entry.path());
+            }
+        }
         if !path.join(MANIFEST).exists() {
             write_manifest(path, &manifest)?;
         }

@@ -109,6 +109,10 @@ impl Run {
         self.manifest.laws().saturating_sub(self.entries.len() + failed)
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.unchecked() == 0 && self.manifest.problems.is_empty()
+    }
+
     pub fn status(&self) -> Status {
         let problems = self.manifest.problems.iter().map(|problem| Status::of_error(problem.internal));
         problems.chain((self.unchecked() > 0).then_some(Status::Inconclusive)).fold(self.score().status(), Status::max)

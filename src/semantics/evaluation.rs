@@ -53,8 +53,8 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
     // Each path may take `steps` steps, but a million looping paths may not.
     let work = steps.saturating_mul(20).max(300_000_000);
     graph.explore(&mut machine, &program, depth, Budget { states: 1 << 20, work });
-    let convergence = graph.convergence(&machine.clock);
-    let profile = graph.profile(depth, &machine.clock);
+    let convergence = graph.convergence(&mut machine);
+    let profile = graph.profile(depth, &mut machine);
     Evaluation {
         limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
         convergence,

@@ -4,7 +4,8 @@
 //! copied abstraction needs new names.
 
 use super::Side;
-use crate::syntax::{Alternative, Binding, Constructor, Fresh, Kind, Term};
+use crate::syntax::{Alternative, Binding, Constructor, Fresh, Kind, Name, Term};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Rule {
@@ -63,6 +64,7 @@ impl Reducer {
             Kind::Let(env, body) => (env.as_slice(), body),
             _ => (&[][..], term),
         };
+        let position: FxHashMap<&Name, usize> = env.iter().map(|binding| &binding.name).zip(0..).collect();
         // Follow the chain of needed bindings. `user` is its last link that is more than `x = y`.
         let (mut site, mut user): (Site, Site) = (None, None);
         for _ in 0..=env.len() {
@@ -72,8 +74,8 @@ impl Reducer {
             }
             let put = |s: Term| rebuild(env.to_vec(), body, site, s);
             return match (spine.focus.kind(), site, spine.frames.is_empty()) {
-                (Kind::Var(x), ..) => match env.iter().position(|binding| binding.name == *x) {
-                    Some(index) => {
+                (Kind::Var(x), ..) => match position.get(x) {
+                    Some(&index) => {
                         site = Some(index);
                         continue;
                     }

@@ -87,9 +87,10 @@ pub(crate) fn all<'a>(
         loop {
             let (path, mut last) = pending.pop_front()?;
             match run(&mut reducer, &mut last, steps, clock, &mut |_, _| ()) {
-                Ok(branches) if path.0.len() < depth => {
+                Ok(branches) if path.0.len() < depth && !clock.expired() => {
                     pending.extend(Side::BOTH.map(|side| path.then(side)).into_iter().zip(branches));
                 }
+                Ok(_) if path.0.len() < depth => return Some(Sequence { path, last, ending: Ending::Unfinished }),
                 stop => return Some(Sequence { path, last, ending: stop.err().unwrap_or(Ending::Choice) }),
             }
         }

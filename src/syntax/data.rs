@@ -5,7 +5,7 @@ use itertools::Itertools;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct DataType {
     pub name: Name,
     /// Each constructor's name and number of fields. Never empty.
@@ -37,6 +37,13 @@ static BUILT_IN: LazyLock<Signature> = LazyLock::new(|| {
 impl DataType {
     pub fn constructors(self: &Arc<Self>) -> impl Iterator<Item = Constructor> + '_ {
         (0..self.variants.len()).map(|index| Constructor { data: self.clone(), index })
+    }
+}
+
+/// By name alone, or hashing each constructor would take as long as the type has constructors.
+impl std::hash::Hash for DataType {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
     }
 }
 

@@ -69,6 +69,11 @@ pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
     reader.finish()
 }
 
+pub(crate) fn parse_one_law(source: &Source) -> Result<Law> {
+    let one = <[Law; 1]>::try_from(parse_inline_law(source)?.laws);
+    one.map(|[law]| law).map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
+}
+
 /// Declarations followed by one term.
 pub(crate) fn parse_program(source: &Source) -> Result<Term> {
     let mut reader = Reader::new(source);
@@ -271,9 +276,6 @@ impl FromStr for Law {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Law> {
-        let laws = parse_inline_law(&Source::new("law", text)?)?.laws;
-        let one =
-            <[Law; 1]>::try_from(laws).map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())));
-        one.map(|[law]| law)
+        parse_one_law(&Source::new("law", text)?)
     }
 }

@@ -21,7 +21,8 @@ pub use context::{Context, ContextClass};
 pub(crate) use data::{Constructor, DataType, Signature};
 pub use file::parse_laws;
 pub(crate) use file::{
-    LawFile, parse_context, parse_inline_law, parse_law_file, parse_part, parse_program, parse_types, stream_laws,
+    LawFile, parse_context, parse_inline_law, parse_law_file, parse_one_law, parse_part, parse_program, parse_types,
+    stream_laws,
 };
 pub use law::{Calculus, Law, Relation, Verdict};
 pub(crate) use law::{Condition, MetaKind, Subject, Union};

@@ -69,7 +69,8 @@ impl Term {
 
     /// Puts `Bot` for each free variable that is not to be kept.
     pub(crate) fn close_except(&self, kept: &indexmap::IndexSet<Name>) -> Term {
-        self.free().difference(kept).fold(self.clone(), |term, variable| term.substitute(variable, &builtin::bot()))
+        let free = &mut |name: &Name| (!kept.contains(name)).then(builtin::bot);
+        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut Name::clone, free }.term(self)
     }
 
     /// `self[value/variable]`: replaces the free occurrences of `variable`, and renames the binders

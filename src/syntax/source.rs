@@ -11,6 +11,8 @@ use std::path::Path;
 pub(crate) struct Source {
     pub origin: String,
     pub text: String,
+    /// What the limits are multiplied by.
+    pub leeway: usize,
 }
 
 impl Source {
@@ -19,9 +21,14 @@ impl Source {
         Ok(Source::normalised(origin, text))
     }
 
+    /// Text that probeq wrote itself.
+    pub fn stored(origin: &str, text: &str) -> Source {
+        Source { leeway: limits::STORED, ..Source::normalised(origin, text) }
+    }
+
     fn normalised(origin: &str, text: &str) -> Source {
         let text = text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
-        Source { origin: origin.into(), text }
+        Source { origin: origin.into(), text, leeway: 1 }
     }
 
     pub fn open(path: &Path) -> Result<Source> {

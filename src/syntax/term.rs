@@ -18,6 +18,7 @@ struct Node {
     size: u32,
     nesting: u32,
     holes: u32,
+    name_bytes: u32,
 }
 
 #[derive(Clone)]
@@ -67,6 +68,18 @@ impl Binding {
 }
 
 impl Kind {
+    /// Of the names in this node itself.
+    fn name_bytes(&self) -> u32 {
+        let pattern = |a: &Alternative| a.constructor.name().len() + a.fields.iter().map(Name::len).sum::<usize>();
+        let bytes = match self {
+            Kind::Var(name) | Kind::Lam(name, _) | Kind::Meta(name) | Kind::Around(name, _) => name.len(),
+            Kind::Let(bindings, _) => bindings.iter().map(|binding| binding.name.len()).sum(),
+            Kind::Con(constructor, _) => constructor.name().len(),
+            Kind::Case(_, alternatives) => alternatives.iter().map(pattern).sum(),
+            Kind::App(..) | Kind::Choice(..) | Kind::Seq(..) | Kind::Hole => 0,
+        };
+        bytes.try_into().unwrap_or(u32::MAX)
+    }
     /// The direct subterms from left to right, as they are printed.
     fn children(&self) -> impl Iterator<Item = &Term> {
         let (bindings, first, second, fields, alternatives): (&[Binding], _, _, &[Term], &[Alternative]) = match self {
@@ -85,17 +98,19 @@ impl Kind {
 impl Term {
     pub(crate) fn new(kind: Kind) -> Term {
         let (mut size, mut nesting, mut holes) = (1u32, 0, u32::from(matches!(kind, Kind::Hole)));
+        let mut name_bytes = kind.name_bytes();
         kind.children().for_each(|child| {
+            name_bytes = name_bytes.saturating_add(child.0.name_bytes);
             size = size.saturating_add(child.0.size);
             nesting = nesting.max(child.0.nesting.saturating_add(1));
             holes = holes.saturating_add(child.0.holes);
         });
-        Term(Arc::new(Node { kind, size, nesting, holes }))
+        Term(Arc::new(Node { kind, size, nesting, holes, name_bytes }))
     }
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
-        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0, holes: 0 }))
+        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0, holes: 0, name_bytes: 0 }))
     }
 
     pub(crate) fn hole() -> Term {
@@ -118,6 +133,10 @@ impl Term {
 
     pub(crate) fn nesting(&self) -> usize {
         self.0.nesting as usize
+    }
+
+    pub(super) fn name_bytes(&self) -> usize {
+        self.0.name_bytes as usize
     }
 
     /// Tells apart nodes that are alive at the same time.

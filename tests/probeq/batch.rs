@@ -113,6 +113,7 @@ fn a_broken_file_or_law_does_not_stop_the_rest() {
     sandbox
         .run(&format!("batch corpus --out run {SMALL} --calculus core"))
         .exits(2)
+        .says("Not everything was checked")
         .says("could not be checked (2)")
         .says("a.peq:1:10");
     assert_eq!(sandbox.records("run")[0]["name"], "b");
@@ -198,6 +199,7 @@ fn replay_fails_on_a_forged_witness() {
         ("/verdict", json!("agrees")),
         ("/law", json!("let ?env in ?s ~ ?s where LV(?env) notin FV(?s)")),
         ("/law", json!("K ~ K")),
+        ("/written", json!("K ~ K")),
     ] {
         let mut forged = honest.clone();
         *forged.pointer_mut(field).unwrap() = value;

@@ -79,6 +79,8 @@ fn slips_get_a_place_a_cause_and_a_hint() {
         ("law a: Omgea ~ K", "1:8", "did you mean `Omega`"),
         ("law a: (K ~ K", "1:11", "expected `)`"),
         ("law a: K ~ K\n  expect true", "2:10", "`agrees`, `refuted` or `inconclusive`"),
+        ("law a: K ~ K\n  expects refuted", "2:11", "`expect refuted`"),
+        ("law a: K ≡ K", "1:10", "equivalence is written `~`"),
         ("calculus core\nlaw a: seq x x ~ x", "2:5", "core calculus lacks"),
         ("law a: x ∼c K x", "1:11", "subscript"),
     ] {

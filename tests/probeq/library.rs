@@ -76,7 +76,7 @@ fn a_faulty_inliner_is_caught_on_a_small_term() {
     let report = check_transformation(inline, Calculus::Core, &Bounds::default()).unwrap();
     let wrong = report.counterexample().unwrap();
     assert_eq!(inline(wrong.term()).as_ref(), Some(wrong.result()));
-    assert!(wrong.term().size() <= 8, "{}", wrong.term());
+    assert_eq!(*wrong.term(), term(r"let a = Bot <+> id in \q. a"));
 }
 
 #[test]

@@ -64,6 +64,23 @@ fn a_definition_that_doubles_80_times_is_refused() {
 }
 
 #[test]
+fn long_names_cannot_blow_a_term_up() {
+    let doublings: String = (0..17).map(|level| format!("def d{} = d{level} d{level}\n", level + 1)).collect();
+    let text = format!("def d0 = \\{0}. {0} K\n{doublings}law a: d17 ~ id", "x".repeat(10_000));
+    capped("check", &text).exits(2).says("limit of 32 MiB");
+}
+
+#[test]
+fn a_stored_instance_may_be_deeper_than_its_law() {
+    let sandbox = Sandbox::with(&[(
+        "laws.peq",
+        &format!("law a: {}?s{} ~ Bot expect refuted", "id (".repeat(9999), ")".repeat(9999)),
+    )]);
+    sandbox.run("batch laws.peq --out run --steps 100000").exits(0);
+    sandbox.run("replay run").exits(0).says("1 witness confirmed");
+}
+
+#[test]
 fn a_file_over_16_mib_is_refused() {
     capped("check", &format!("law a: K ~ K{}", " ".repeat(16 << 20))).exits(2).says("limit of 16 MiB");
 }

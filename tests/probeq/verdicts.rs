@@ -79,6 +79,22 @@ fn a_slow_term_does_not_agree_with_divergence() {
 }
 
 #[test]
+fn two_sides_that_both_run_out_of_steps_do_not_agree() {
+    let law = format!("{SLOW} K ~ {SLOW} K2");
+    pipe(&format!("check - {SMALL} --steps 2"), &law).exits(3).says("raise --steps");
+    assert_eq!(check(&law, "")["verdict"], "refuted");
+}
+
+#[test]
+fn a_difference_behind_many_choices_is_found() {
+    let delayed = (0..30).fold("K".to_string(), |inner, _| format!("(id <+> id) ({inner})"));
+    let unrolled = (0..10).fold("K".to_string(), |inner, _| format!("(K <+> K2) <+> (K2 <+> ({inner}))"));
+    for law in [format!("{delayed} <= K2"), format!(r"let g = \u. (K <+> K2) <+> (K2 <+> g u) in g id ~ {unrolled}")] {
+        assert_eq!(check(&law, "")["verdict"], "refuted", "{law}");
+    }
+}
+
+#[test]
 fn an_inconclusive_result_shows_its_context_and_a_flag_that_helps() {
     let law = format!("id <= {SLOW}");
     pipe(&format!("check - {SMALL} --steps 1"), &law)
@@ -125,7 +141,7 @@ fn the_calculus_can_change_the_verdict() {
 
 #[test]
 fn the_exit_status_is_about_expectations() {
-    let laws = ["law a: K ~ K2 expect refuted", "law b: id ~ id", "law c: id ~ id expect refuted", "law d: K ~ K2"];
+    let laws = ["law a: id ~ Bot expect refuted", "law b: id ~ id", "law c: id ~ id expect refuted", "law d: id ~ Bot"];
     let slow = format!("law e: id <= {SLOW}");
     let status = |picked: &[&str]| pipe(&format!("check - {SMALL} --steps 4"), picked.join("\n")).status;
     assert_eq!(status(&laws[..2]), 0);

@@ -132,7 +132,11 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
                 terms,
             ))
         };
-        let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK)).into_par_iter().filter_map(draw).collect();
+        let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
+            .into_par_iter()
+            .filter(|_| !request.clock.expired())
+            .filter_map(draw)
+            .collect();
         drawn.retain(|(hash, ..)| seen.insert(*hash));
         let in_time = drawn.into_par_iter().filter(|_| !request.clock.expired());
         let joined: Vec<_> =

@@ -18,14 +18,23 @@ struct Matcher<'a> {
     names: Vec<(Name, Name)>,
     parts: Assignment,
     effort: &'a mut u64,
+    /// The effort of a whole match.
+    cost: u64,
     found: Found<'a>,
 }
 
 /// Some matches that break `conditions` are left out, but not all.
-pub(super) fn each_match(pattern: &Term, conditions: &[Condition], term: &Term, effort: &mut u64, found: Found<'_>) {
+pub(super) fn each_match(
+    pattern: &Term,
+    conditions: &[Condition],
+    term: &Term,
+    cost: u64,
+    effort: &mut u64,
+    found: Found<'_>,
+) {
     if may_fit(pattern, term) {
         let goals = vec![(pattern.clone(), term.clone(), List::new())];
-        Matcher { conditions, goals, names: Vec::new(), parts: Assignment::new(), effort, found }.solve();
+        Matcher { conditions, goals, names: Vec::new(), parts: Assignment::new(), effort, cost, found }.solve();
     }
 }
 
@@ -60,7 +69,7 @@ impl Matcher<'_> {
         let Some(left) = self.effort.checked_sub(1) else { return };
         *self.effort = left;
         let Some((pattern, term, entered)) = self.goals.pop() else {
-            *self.effort = left.saturating_sub(30);
+            *self.effort = left.saturating_sub(self.cost);
             return (self.found)(&self.names, &self.parts);
         };
         if may_fit(&pattern, &term) {
@@ -119,6 +128,10 @@ impl Matcher<'_> {
         let is_wanted =
             |place: &Term| wanted.is_none_or(|(_, theirs)| matches!(place.kind(), Kind::Var(x) if x == theirs));
         for (position, place) in places(term, class).filter(|(_, place)| may_fit(inner, place) && is_wanted(place)) {
+            *self.effort = self.effort.saturating_sub(self.cost / 64);
+            if *self.effort == 0 {
+                return;
+            }
             self.attempt(|this| {
                 let context = Some(Context::new(term.replace_at(position, &Term::hole())))
                     .filter(|c| c.narrowest_class() <= class)?;

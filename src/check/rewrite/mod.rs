@@ -35,11 +35,18 @@ impl<'a> Rewrite<'a> {
     /// `term` and the results have distinct binders. Matching stops when `effort` is used up.
     pub fn apply(&self, term: &Term, class: ContextClass, effort: &mut u64, found: &mut dyn FnMut(Term)) {
         for (position, redex) in matching::places(term, class) {
-            matching::each_match(&self.sides[0], &self.schema.law.conditions, redex, effort, &mut |names, parts| {
-                if let Some(result) = self.result(term, names, parts) {
-                    found(Fresh::avoiding(term.free()).copy(&term.replace_at(position, &result)));
-                }
-            });
+            matching::each_match(
+                &self.sides[0],
+                &self.schema.law.conditions,
+                redex,
+                term.size().max(30) as u64,
+                effort,
+                &mut |names, parts| {
+                    if let Some(result) = self.result(term, names, parts) {
+                        found(Fresh::avoiding(term.free()).copy(&term.replace_at(position, &result)));
+                    }
+                },
+            );
         }
     }
 

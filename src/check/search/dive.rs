@@ -13,7 +13,9 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use std::ops::ControlFlow::{self, Continue};
 
-const BUCKETS: u32 = 8;
+/// Counts of runs are told apart up to this, and beyond it by their order of magnitude.
+const COUNTED: u8 = 12;
+const BUCKETS: u32 = COUNTED as u32 + 5;
 const LOOP_PENALTY: u64 = 1 << 32;
 
 struct Dives<'a, 't> {
@@ -222,7 +224,7 @@ impl Dives<'_, '_> {
         self.choices = own.filter(|&&at| program[at].op == Op::Choice).count() as u32;
         // A sketch that loops runs code often without getting anywhere, and costs a hundred times more.
         let cost = if quick { work } else { LOOP_PENALTY + program.nodes.len() as u64 };
-        let bucket = |hits: u8| if hits < 5 { u32::from(hits) - 1 } else { (hits.ilog2() + 2).min(BUCKETS - 1) };
+        let bucket = |hits: u8| if hits <= COUNTED { u32::from(hits) - 1 } else { BUCKETS - 8 + hits.ilog2() };
         let (mut features, mut novelty) = (0, Novelty::None);
         let mut offer = |feature: u32| {
             let holder = &mut self.holders[feature as usize];

@@ -33,7 +33,7 @@ pub(super) struct Search<'a> {
     /// The only context to try.
     context: Option<&'a Context>,
     clock: &'a Clock,
-    /// The one template of a law without metavariables.
+    /// The one template of a law without metavariables, if it meets its conditions.
     plain: Option<Arc<Template>>,
 }
 
@@ -74,7 +74,8 @@ impl<'a> Search<'a> {
         context: Option<&'a Context>,
         clock: &'a Clock,
     ) -> Search<'a> {
-        let plain = schema.metas.is_empty().then(|| Arc::new(Template::of(schema, &Default::default())));
+        let is_plain = schema.metas.is_empty() && schema.admits(&Default::default());
+        let plain = is_plain.then(|| Arc::new(Template::of(schema, &Default::default())));
         Search { schema, bounds, context, clock, plain }
     }
 

@@ -11,6 +11,8 @@ const MOST_CONTEXTS: u64 = 300_000_000;
 
 /// The machine work of an enumerated test of a small law.
 const USUAL_COST: u64 = 40;
+/// The most work of one job of the enumeration.
+const MOST_WORK: u64 = 40_000_000;
 
 pub(super) struct Plan<'a> {
     search: &'a Search<'a>,
@@ -68,7 +70,7 @@ impl<'a> Plan<'a> {
             }
         }
         if uses(Strategy::Guided) && bounds.class >= ContextClass::Reduction {
-            lanes.extend([(Kind::Dive, 16, scaled(250_000)), (Kind::Sweep(Shard::WHOLE), 2, scaled(50_000))]);
+            lanes.extend([(Kind::Dive, 16, scaled(400_000)), (Kind::Sweep(Shard::WHOLE), 2, scaled(50_000))]);
         }
         if uses(Strategy::Sample) {
             lanes.push((Kind::Sample, 1, samples));
@@ -99,7 +101,7 @@ impl Iterator for Plan<'_> {
                 continue;
             };
             let job = lane.next(self.search, self.widening);
-            lane.done = job.is_none() || (lane.issued >= lane.quota && !lane.in_whole_sizes(self.search));
+            lane.done = job.is_none() || lane.issued >= lane.quota;
             if let Some(job) = job {
                 let share = |lane: &Lane<'_>| if lane.done { 1.0 } else { lane.issued as f64 / lane.quota as f64 };
                 return Some(Job {
@@ -112,21 +114,17 @@ impl Iterator for Plan<'_> {
 }
 
 impl Lane<'_> {
-    fn in_whole_sizes(&self, search: &Search<'_>) -> bool {
-        matches!(self.kind, Kind::Enumerate(..)) && search.plain.is_some()
-    }
-
     fn next(&mut self, search: &Search<'_>, widening: bool) -> Option<Job> {
-        let (bounds, room, whole) =
-            (search.bounds, self.quota.saturating_sub(self.issued), self.in_whole_sizes(search));
+        let (bounds, room, whole) = (search.bounds, self.quota.saturating_sub(self.issued), search.plain.is_some());
         let grown = |least: u64, most: u64| (self.issued / 2).clamp(least, most);
         let mut sizes: [_; 2] = Default::default();
         // The allowance of a test is a few times the work that one usually takes.
         let (task, tests, each) = match &mut self.kind {
             Kind::Enumerate(enumeration, index) => {
-                let (wanted, largest) = (grown(200, 100_000), bounds.size.filter(|_| !widening).unwrap_or(usize::MAX));
+                let (wanted, largest) =
+                    (grown(200, 100_000).min(room), bounds.size.filter(|_| !widening).unwrap_or(usize::MAX));
                 let (mut blocks, mut tests) = (Vec::new(), 0);
-                while tests < wanted && blocks.len() < 64 && (whole || tests < room) {
+                while tests < wanted && blocks.len() < 64 && tests < room {
                     let Some(block) = enumeration.take(wanted - tests, room.saturating_sub(tests), largest) else {
                         break;
                     };
@@ -140,9 +138,13 @@ impl Lane<'_> {
                 {
                     // A slow law gets fewer sizes, each of them whole.
                     let cost = *self.cost.insert(block.cost(&enumeration.grammar, search).max(USUAL_COST));
-                    self.quota = self.quota * USUAL_COST / cost;
+                    self.quota = self.quota.min(2 * self.quota * USUAL_COST / cost);
                 }
-                let each = if unhurried { u64::MAX } else { 4 * self.cost.unwrap_or(USUAL_COST) };
+                let each = if unhurried {
+                    u64::MAX
+                } else {
+                    (4 * self.cost.unwrap_or(USUAL_COST)).min(MOST_WORK / tests.max(1))
+                };
                 ((!blocks.is_empty()).then(|| Task::Enumerate(enumeration.grammar.clone(), blocks))?, tests, each)
             }
             Kind::Sample => {

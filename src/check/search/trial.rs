@@ -53,7 +53,7 @@ impl<'a> Trial<'a> {
     /// Whether the job has done more work than its tests should have taken.
     #[inline]
     pub fn spent(&self) -> bool {
-        self.judge.machine.work > self.allowance
+        self.judge.machine.work - self.judge.wasted > self.allowance
     }
 
     /// Runs the test in `program`, and goes on with whether both sides ended quickly.
@@ -91,23 +91,35 @@ impl<'a> Trial<'a> {
     fn note(&mut self, template: &Template, program: &Program, class: ContextClass, weighing: Weighing) -> bool {
         let (reduction, effort) = (class == ContextClass::Reduction, self.effort(class));
         let hindrance = self.tally.weigh(reduction, &weighing);
-        let (first, state) = (self.tally.contexts.tried == 1, &mut self.tally.search);
+        let state = &mut self.tally.search;
         let kinds = [
             (&mut state.unsettled, reduction && hindrance.is_some()),
-            (&mut state.lopsided, reduction && weighing.lopsided.is_some()),
-            (&mut state.uninformative, first && (!weighing.informative || hindrance.is_some())),
+            (&mut state.blind, reduction && weighing.blind.is_some()),
+            (&mut state.uninformative, !weighing.informative || hindrance.is_some()),
             (&mut state.other_sequences, reduction && !weighing.same_sequences),
         ];
+        let mut shown = None;
         for (example, _) in kinds.into_iter().filter(|(example, applies)| *applies && example.is_none()) {
-            let mut pair = Pair::new(&mut self.judge, template, program, effort);
-            pair.rule();
-            let case = template.case(program, class);
-            *example = Some(Example {
-                job: self.job,
-                exhibit: Exhibit::new(&self.search.schema.instance(&case.assignment), &case, pair.intervals()),
-                limit: hindrance.or(weighing.lopsided).or(pair.limit()).unwrap_or(Limit::Depth),
-                sequence: pair.differing_sequence().map(|(path, side)| (path.to_string(), side)),
-            });
+            example.clone_from(&shown);
+            shown = Some(
+                example
+                    .get_or_insert_with(|| {
+                        let mut pair = Pair::new(&mut self.judge, template, program, effort);
+                        pair.rule();
+                        let case = template.case(program, class);
+                        Example {
+                            job: self.job,
+                            exhibit: Exhibit::new(
+                                &self.search.schema.instance(&case.assignment),
+                                &case,
+                                pair.intervals(),
+                            ),
+                            limit: hindrance.or(weighing.blind).or(pair.limit()).unwrap_or(Limit::Depth),
+                            sequence: pair.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+                        }
+                    })
+                    .clone(),
+            );
         }
         weighing.quick
     }

@@ -5,7 +5,7 @@ use super::heap::Config;
 use super::loops::Watch;
 use super::run::Stop;
 use super::{Entry, Machine, Program, solve};
-use crate::clock::Clock;
+
 use crate::semantics::{Interval, Limit};
 use indexmap::IndexSet;
 use num_bigint::BigUint;
@@ -223,8 +223,8 @@ impl Graph {
         self.cut.is_none() && self.depths.get(self.edges.len()).is_none_or(|&next| next >= depth)
     }
 
-    pub fn convergence(&self, clock: &Clock) -> Interval {
-        solve::convergence(self.root, &self.edges, clock)
+    pub fn convergence(&self, machine: &mut Machine) -> Interval {
+        solve::convergence(self.root, &self.edges, machine.in_a_hurry, &machine.clock, &mut machine.work)
     }
 
     /// Whether some state may lead back to itself.
@@ -235,16 +235,17 @@ impl Graph {
             .any(|(pair, from)| pair.iter().any(|edge| matches!(edge, Edge::To(to) if *to <= from)))
     }
 
-    pub fn profile(&self, depth: usize, clock: &Clock) -> Profile {
+    pub fn profile(&self, depth: usize, machine: &mut Machine) -> Profile {
         let mut profile = Profile { numerators: Vec::with_capacity(depth + 1), exact_depths: depth + 1 };
         // How many paths of exactly k choices take each edge, and how many of them come to each state.
         let mut level = vec![(self.root, BigUint::from(1u8))];
         let (mut arrivals, mut reached) = (vec![BigUint::zero(); self.states.len()], Vec::new());
         let mut converged = BigUint::zero();
         for k in 0..=depth {
-            if k % 64 == 63 && !level.is_empty() && clock.expired() {
+            if k % 64 == 63 && !level.is_empty() && machine.clock.expired() {
                 level = vec![(Edge::Unknown, BigUint::zero())];
             }
+            machine.work += (4 + level.len() as u64) * (4 + k as u64 / 64);
             for (edge, paths) in level.drain(..) {
                 match edge {
                     Edge::Converges => converged += paths,

@@ -30,10 +30,19 @@ pub(crate) struct Machine {
     /// Steps taken and words copied: a measure of time that is the same on every run.
     pub work: u64,
     pub clock: Clock,
+    /// Whether wide bounds will do for an infinite chain, as they do in a search.
+    pub in_a_hurry: bool,
 }
 
 impl Machine {
     pub fn new(clock: Clock) -> Machine {
-        Machine { heap: heap::Heap::new(), choices: Vec::new(), saver: state::Saver::default(), work: 0, clock }
+        Machine {
+            heap: heap::Heap::new(),
+            choices: Vec::new(),
+            saver: state::Saver::default(),
+            work: 0,
+            clock,
+            in_a_hurry: false,
+        }
     }
 }

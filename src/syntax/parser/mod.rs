@@ -151,6 +151,10 @@ impl<'a> Parser<'a> {
         let hint = match self.token {
             Token::Stray('+') => "choice is written `<+>` or `⊕`",
             Token::Stray('<' | '>') => "the relations are `~`, `<=` and `>=`, and choice is `<+>`",
+            Token::Stray('≡' | '≈' | '≅' | '≃') => "equivalence is written `~`",
+            Token::Symbol(",") if wanted == "`)`" => "a pair is written `Pair a b`",
+            Token::Symbol("{") if wanted == "a binding" => "a let has no braces: `let x = s, y = t in r`",
+            Token::Symbol(":") if wanted.contains("`refuted`") => "write `expect refuted`, without a colon",
             Token::Stray('0'..='9') => "there are no numbers; declare `data Nat = Z | S _`, or encode them",
             Token::Stray('#' | '/' | '%' | '–' | '—' | '-') => "a comment starts with two hyphens, `--`",
             Token::Stray('"' | '\'' | '“' | '”' | '‘' | '’' | '`') => "quotes are not part of the language",
@@ -174,7 +178,7 @@ fn let_names(mut lexer: Lexer<'_>) -> FxHashMap<usize, Vec<Name>> {
             // A law's name may hold a keyword, as `cp-in` does.
             (Token::Symbol(":"), ..) => open.clear(),
             // The parser refuses such nesting before it needs what lies beyond.
-            (Token::Keyword("let"), ..) if open.len() > 2 * limits::NESTING => return names,
+            (Token::Keyword("let"), ..) if open.len() > 2 * limits::NESTING * limits::STORED => return names,
             (Token::Keyword("let"), ..) => open.push(span.start),
             (Token::Keyword("in"), ..) => drop(open.pop()),
             (Token::Symbol("="), Token::Name(name), Some(&start)) => names.entry(start).or_default().push(name),

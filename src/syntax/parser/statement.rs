@@ -53,7 +53,9 @@ impl Parser<'_> {
             let error = self.unexpected("a relation (`~`, `<=` or `>=`)");
             return Err(match self.token {
                 Token::Symbol("=") => error.hint("equivalence is written `~`"),
-                Token::Symbol("->") => error.hint("state a transformation as an equivalence, with `~`"),
+                Token::Symbol("->") => {
+                    error.hint("state a transformation as an equivalence, with `~`; a function is written `\\x. s`")
+                }
                 Token::Symbol(":") => error.hint("a named law is written `law NAME: s ~ t`"),
                 Token::End => error.hint("a law has two sides, as in `x <+> x ~ x`; `probeq eval` takes one term"),
                 _ => error,

@@ -12,7 +12,7 @@ impl Parser<'_> {
     pub fn term(&mut self) -> Result<Term> {
         // Each level of a term may come with a pair of parentheses.
         self.recursion += 1;
-        if self.recursion > 2 * limits::NESTING + 2 {
+        if self.recursion > 2 * self.nesting_limit() + 2 {
             return Err(self.too_deep(self.span.clone()));
         }
         let term = deep(|| self.choice());
@@ -31,12 +31,16 @@ impl Parser<'_> {
         Ok(term)
     }
 
+    fn nesting_limit(&self) -> usize {
+        limits::NESTING * self.source.leeway
+    }
+
     fn too_deep(&self, span: Span) -> Error {
         self.error(span, format!("this term is nested deeper than the limit of {}", limits::NESTING))
     }
 
     fn within_node_limit(&self, start: usize, nodes: usize) -> Result<()> {
-        if nodes > limits::NODES {
+        if nodes > limits::NODES * self.source.leeway {
             let message = format!("with definitions expanded, this term is over the limit of {} nodes", limits::NODES);
             return Err(self.error(self.since(start), message).hint("a def is copied at each use; a let is shared"));
         }
@@ -45,8 +49,14 @@ impl Parser<'_> {
 
     fn node(&self, start: usize, kind: Kind) -> Result<Term> {
         let term = Term::new(kind);
-        if term.nesting() > limits::NESTING {
+        if term.nesting() > self.nesting_limit() {
             return Err(self.too_deep(self.since(start)));
+        }
+        if term.name_bytes() > limits::NAME_BYTES * self.source.leeway {
+            let limit = limits::NAME_BYTES >> 20;
+            let message =
+                format!("with definitions expanded, the names in this term are over the limit of {limit} MiB");
+            return Err(self.error(self.since(start), message).hint("use shorter names"));
         }
         self.within_node_limit(start, term.size()).map(|()| term)
     }
@@ -147,7 +157,7 @@ impl Parser<'_> {
     fn bracketed(&mut self, close: &str) -> Result<Term> {
         let open = self.span.clone();
         self.brackets += 1;
-        if self.brackets > limits::NESTING {
+        if self.brackets > self.nesting_limit() {
             return Err(self.too_deep(open));
         }
         self.advance();
@@ -178,6 +188,10 @@ impl Parser<'_> {
             }
             if name == "seq" {
                 return Err(self.error(span, "`seq` takes two arguments").hint("as an argument, write `(seq s t)`"));
+            }
+            if self.mode == Mode::Schema && ["agrees", "refuted", "inconclusive"].contains(&name.as_str()) {
+                let error = self.error(span, format!("`{name}` stands here as a free variable"));
+                return Err(error.hint(format!("an expectation is written `expect {name}`")));
             }
             if name.starts_with(char::is_uppercase) {
                 let advice = "declare it with `data` or `def`; a free variable starts with a small letter";
@@ -230,7 +244,7 @@ impl Parser<'_> {
         while !self.eat(".") && !self.eat("->") {
             let _ = self.eat(",") || self.eat("\\");
             parameters.push(self.binder("`.` or another parameter")?.0);
-            if parameters.len() > limits::NESTING {
+            if parameters.len() > self.nesting_limit() {
                 return Err(self.too_deep(self.since(start)));
             }
         }
@@ -328,7 +342,8 @@ impl Parser<'_> {
         while let Token::Name(_) = self.token {
             fields.push(self.binder("a field")?.0);
         }
-        self.check_fields(&constructor, fields.len(), self.since(span.start))?;
+        self.check_fields(&constructor, fields.len(), self.since(span.start))
+            .map_err(|error| error.hint("a pattern names every field; `_` will do"))?;
         if let Some(field) = fields.iter().filter(|field| *field != "_").duplicates().next() {
             return Err(self.error(self.since(span.start), format!("`{field}` is bound twice in one pattern")));
         }
