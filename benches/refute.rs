@@ -23,7 +23,8 @@ fn main() {
     let mut best = IndexMap::<String, (f64, &str)>::new();
     for strategy in PEER_STRATEGIES {
         let mut times = Times::new();
-        let is_random = strategy.ends_with("quickcheck") || strategy.ends_with("random");
+        // Redex is too slow to be the best on any seed, and the other two use none.
+        let is_random = strategy.ends_with("quickcheck");
         for result in (1..=if is_random { seeds } else { 1 })
             .flat_map(|seed| run_peer(&folder, strategy, limit, "hard.sexp", seed))
         {

@@ -14,6 +14,10 @@ use std::time::{Duration, Instant};
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
 const GRACE: Duration = Duration::from_millis(250);
 
+const FRESH_STARTS: u64 = 4;
+/// The printed nodes of a witness, beyond one for each metavariable, that are not worth a fresh start.
+const SMALL_ENOUGH: usize = 10;
+
 /// What [`check`] found.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -150,6 +154,9 @@ impl<'a> Check<'a> {
         if !given && !is_preferred(&small) {
             small = self.in_reduction_context(schema, &small, &clock).unwrap_or(small);
         }
+        if !given && !schema.metas.is_empty() {
+            small = self.smallest_of_several(schema, small, &clock);
+        }
         for case in [small, found.clone()] {
             if let Some(witness) = self.confirm(schema, &case)? {
                 witness.cross_check(self.bounds.steps, &clock)?;
@@ -179,10 +186,26 @@ impl<'a> Check<'a> {
     fn in_reduction_context(&self, schema: &Schema<'_>, case: &Case, clock: &Clock) -> Option<Case> {
         let [left, right] = schema.instance(&case.assignment);
         let law = Law { left, right, conditions: Vec::new(), ..self.law.clone() };
-        let bounds = Bounds { class: ContextClass::Reduction, shard: Shard::WHOLE, ..self.bounds.clone() };
-        let (instance, bounds) = (Schema::new(&law), bounds.strategy(Strategy::Guided).samples(2000));
-        let found =
-            Search::new(&instance, &bounds, None, clock).run(Span { from: 0, widen_until: None }, &|_| ()).case?;
+        let found = self.short_search(&Schema::new(&law), 0, clock)?;
         Some(shrink(schema, self.bounds, Case { context: found.context, ..case.clone() }, false, clock))
+    }
+
+    /// Shrinking cannot change an instance and its context at once, so a fresh start often ends smaller.
+    fn smallest_of_several(&self, schema: &Schema<'_>, mut best: Case, clock: &Clock) -> Case {
+        for attempt in 1..=FRESH_STARTS {
+            let found =
+                (best.weight() > SMALL_ENOUGH + schema.metas.len()).then(|| self.short_search(schema, attempt, clock));
+            let shrunk = found.flatten().map(|case| shrink(schema, self.bounds, case, false, clock));
+            best = shrunk.filter(|case| case.weight() < best.weight()).unwrap_or(best);
+        }
+        best
+    }
+
+    fn short_search(&self, schema: &Schema<'_>, attempt: u64, clock: &Clock) -> Option<Case> {
+        let class = self.bounds.class.min(ContextClass::Reduction);
+        let bounds =
+            Bounds { class, shard: Shard::WHOLE, seed: self.bounds.seed.wrapping_add(attempt), ..self.bounds.clone() };
+        let bounds = bounds.strategy(Strategy::Guided).samples(1000);
+        Search::new(schema, &bounds, None, clock).run(Span { from: 0, widen_until: None }, &|_| ()).case
     }
 }

@@ -108,7 +108,8 @@ impl Shrinker<'_> {
             term.subterms().filter_map(|s| if let Kind::Var(x) = s.kind() { Some(x) } else { None }).collect();
         let bound_by_let: FxHashSet<&Name> =
             term.subterms().filter(|s| matches!(s.kind(), Kind::Let(..))).flat_map(Term::binders).collect();
-        let mut fresh = Fresh::avoiding(free.iter().cloned());
+        let in_parts = self.case.assignment.values().flat_map(|part| part.replace(hide).names());
+        let mut fresh = Fresh::avoiding(in_parts.chain(free.iter().cloned()));
         let renamed = term.rename_binders(&mut |name| match () {
             () if free.contains(name) => name.clone(),
             () if used.contains(name) || bound_by_let.contains(name) => fresh.letter(),

@@ -39,6 +39,13 @@ pub(crate) struct Case {
     pub context: Context,
 }
 
+impl Case {
+    /// Its nodes as printed.
+    pub fn weight(&self) -> usize {
+        self.assignment.values().chain([self.context.term()]).map(|part| super::weight(part).0).sum()
+    }
+}
+
 impl Template {
     pub(super) fn new(schema: &Schema<'_>, slots: Vec<Slot>, parts: Assignment, fresh: Fresh) -> Template {
         let (sides, mut program) = (schema.instance(&parts), Program::new(&schema.signature));

@@ -235,13 +235,8 @@ impl Facts {
                 .then(|| format!("{} stayed unsettled", counted(counts.unsettled, "reduction context"))),
             (counts.open > 0)
                 .then(|| format!("{} left open, which the lemma does not need", counted(counts.open, "other context"))),
-            (counts.cut > 0)
-                .then(|| format!("in {} a path was given up, and counts as unknown", counted(counts.cut, "context"))),
-            (counts.blind > 0).then(|| {
-                format!(
-                    "in {} of those it was on the smaller side, where the premise then says less",
-                    grouped(counts.blind)
-                )
+            (counts.cut > 0).then(|| {
+                format!("in {} a path was given up; ExCv(.., k) leaves such paths out", counted(counts.cut, "context"))
             }),
             (counts.pruned > 0)
                 .then(|| format!("{} stood for all their completions", counted(counts.pruned, "partial context"))),
