@@ -1,5 +1,5 @@
 //! Reduction contexts evaluated a second: the machine beside the reference reducer and the peers'
-//! enumerator, and on two threads beside one. Each figure is the median of three runs.
+//! enumerator, and on two threads beside one. Each figure is the median of five rounds.
 
 mod support;
 
@@ -21,33 +21,34 @@ fn machine(law: &str, flags: &str) -> f64 {
 
 fn reducer(law: &str) -> f64 {
     let start = Instant::now();
-    let (contexts, _) = std::hint::black_box(probeq::bench::reduce_in_contexts(&law.parse().unwrap(), 10, 8, 100));
+    let (contexts, _) = std::hint::black_box(probeq::bench::reduce_in_contexts(&law.parse().unwrap(), 9, 8, 1000));
     contexts as f64 / start.elapsed().as_secs_f64()
 }
 
-fn main() {
+/// One row for each law. The two figures of each ratio are taken close together, since machines drift.
+fn round() -> [[f64; 5]; 5] {
     let enumerate = "--strategy enumerate --class reduction";
-    let peer_runs: Vec<_> = (0..3)
-        .flat_map(|_| peers().map(|folder| run_peer(&folder, "haskell enum", 2.0, "true.sexp", 1)))
-        .flatten()
-        .collect();
-    println!("{:12}{:>12}{:>12}{:>12}{:>14}{:>14}", "", "contexts/s", "x reducer", "x peer", "2 threads", "2, default");
-    let rows = LAWS.map(|(name, law)| {
-        let thrice = |measure: &dyn Fn() -> f64| median((0..3).map(|_| measure()));
-        let speedup =
-            |flags: &str| thrice(&|| machine(law, &format!("{flags} -j2")) / machine(law, &format!("{flags} -j1")));
-        let alone = thrice(&|| machine(law, &format!("{enumerate} --time 2s -j1")));
-        let peer = peer_runs.iter().filter(|run| run.name == name).map(|run| run.contexts / run.seconds);
-        let row = [
-            alone,
-            thrice(&|| machine(law, &format!("{enumerate} --size 10 -j1")) / reducer(law)),
-            if peer_runs.is_empty() { f64::NAN } else { alone / median(peer) },
-            speedup(&format!("{enumerate} --size 12")),
+    let peer = peers().map(|folder| run_peer(&folder, "haskell enum", 1.0, "true.sexp", 1)).unwrap_or_default();
+    let alone = LAWS.map(|(_, law)| machine(law, &format!("{enumerate} --time 1s -j1")));
+    std::array::from_fn(|index| {
+        let (name, law) = LAWS[index];
+        let speedup = |flags: &str| machine(law, &format!("{flags} -j2")) / machine(law, &format!("{flags} -j1"));
+        [
+            alone[index],
+            machine(law, &format!("{enumerate} --size 9 -j1")) / reducer(law),
+            peer.iter().find(|run| run.name == name).map_or(f64::NAN, |run| alone[index] * run.seconds / run.contexts),
+            speedup(&format!("{enumerate} --time 1s")),
             speedup(""),
-        ];
-        print(name, row);
-        row
-    });
+        ]
+    })
+}
+
+fn main() {
+    let rounds = [(); 5].map(|()| round());
+    let rows: [[f64; 5]; 5] =
+        std::array::from_fn(|law| std::array::from_fn(|column| median(rounds.map(|round| round[law][column]))));
+    println!("{:12}{:>12}{:>12}{:>12}{:>14}{:>14}", "", "contexts/s", "x reducer", "x peer", "2 threads", "2, default");
+    LAWS.iter().zip(rows).for_each(|((name, _), row)| print(name, row));
     print("geom. mean", std::array::from_fn(|column| geometric_mean(rows.map(|row| row[column]))));
 }
 

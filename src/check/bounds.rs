@@ -55,7 +55,7 @@ impl Default for Bounds {
             size: None,
             depth: 8,
             slack: 32,
-            steps: 4000,
+            steps: 1000,
             samples: None,
             seed: 0,
             class: ContextClass::General,

@@ -1,7 +1,7 @@
 //! What one context says about a law.
 
 use super::Bounds;
-use super::thorough::{MORE_STEPS, Pair};
+use super::thorough::MORE_STEPS;
 use crate::clock::Clock;
 use crate::generate::Template;
 use crate::semantics::Limit;
@@ -35,7 +35,7 @@ pub(super) enum Effort {
 #[derive(Clone, Copy)]
 pub(super) enum Ruling {
     Refutes,
-    /// Both sides ended quickly, and converge on the same paths. This is nearly every context.
+    /// Both sides converge on the same paths. This is nearly every context.
     Same,
     Weighed(Weighing),
     OutOfTime,
@@ -52,7 +52,6 @@ pub(super) struct Weighing {
     /// Set if a claim rests on that having happened to its smaller side.
     pub blind: Option<Limit>,
     pub same_sequences: bool,
-    pub quick: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,20 +73,8 @@ impl<'a> Judge<'a> {
     /// Enough for a run that does not loop, and little enough to waste on one that does.
     #[inline]
     pub fn fuel(&self, program: &Program) -> Fuel {
-        let between_choices = (64 + 3 * program.nodes.len() as i64).min(self.bounds.steps as i64);
-        Fuel { between_choices, total: 16 * between_choices, glance: None }
-    }
-
-    #[inline]
-    pub fn rule(
-        &mut self,
-        template: &Template,
-        program: &Program,
-        effort: Effort,
-        probes: &mut [impl Probe; 2],
-    ) -> Ruling {
-        self.rule_quickly(template, program, probes)
-            .unwrap_or_else(|| Pair::new(self, template, program, effort).rule())
+        let between_choices = (64 + 3 * program.nodes.len() as i64).min((self.bounds.steps * MORE_STEPS) as i64);
+        Fuel { between_choices, total: 16 * between_choices, depth: 6 + program.nodes.len() as u32 / 3, glance: false }
     }
 
     /// None unless every path of both sides ends quickly.
@@ -124,14 +111,7 @@ impl<'a> Judge<'a> {
             slack.map_or(Standing::InTheLimit, Standing::Within)
         };
         let standings = [0, 1].map(|side| self.claims[side].then(|| standing(side)));
-        Ruling::Weighed(Weighing {
-            standings,
-            informative: true,
-            cut: false,
-            blind: None,
-            same_sequences: false,
-            quick: true,
-        })
+        Ruling::Weighed(Weighing { standings, informative: true, cut: false, blind: None, same_sequences: false })
     }
 }
 

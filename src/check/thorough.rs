@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// A side that needs more steps gets this many times more, twice at most.
-pub(super) const MORE_STEPS: u64 = 16;
+pub(super) const MORE_STEPS: u64 = 32;
 
 const MOST_BEYOND: usize = 4096;
 /// The time to set up and solve two small graphs, in units of machine work.
@@ -23,6 +23,7 @@ pub(super) struct Pair<'p, 'j> {
     effort: Effort,
     /// The states that each side may explore beyond the depth.
     beyond: usize,
+    have_met: bool,
     graphs: [Graph; 2],
     /// The depth beyond the bound to which each side has been explored.
     extra: [usize; 2],
@@ -34,8 +35,12 @@ impl<'p, 'j> Pair<'p, 'j> {
         judge.machine.work += OVERHEAD;
         // A few more states often close a small graph, and reach far down a thin one.
         let beyond = if effort == Effort::Patient { MOST_BEYOND } else { MOST_BEYOND.min(8 * template.choices.max(1)) };
-        let graphs = entries.map(|entry| explore(judge, program, entry, judge.bounds.steps * factor, beyond));
-        Pair { judge, program, entries, effort, beyond, graphs, extra: [0; 2] }
+        let mut graphs =
+            entries.map(|entry| Graph::new(&mut judge.machine, program, entry, judge.bounds.steps * factor));
+        // A reduction context never comes back to its hole, so from equal states both sides go on alike.
+        let have_met = effort == Effort::Settle && graphs[0].starts_as(&graphs[1]);
+        graphs.iter_mut().filter(|_| !have_met).for_each(|graph| explore(judge, program, graph, beyond));
+        Pair { judge, program, entries, effort, beyond, have_met, graphs, extra: [0; 2] }
     }
 
     pub fn intervals(&mut self) -> [Interval; 2] {
@@ -52,6 +57,9 @@ impl<'p, 'j> Pair<'p, 'j> {
     }
 
     pub fn rule(&mut self) -> Ruling {
+        if self.have_met {
+            return Ruling::Same;
+        }
         let ruling = self.decide();
         let timed = self.graphs.iter().any(|graph| graph.limit().is_some()) && self.judge.machine.clock.expired();
         if timed && !matches!(ruling, Ruling::Refutes) { Ruling::OutOfTime } else { ruling }
@@ -66,7 +74,6 @@ impl<'p, 'j> Pair<'p, 'j> {
             cut: self.graphs.iter().any(|graph| !graph.covers(depth)),
             blind: None,
             same_sequences: true,
-            quick: false,
         };
         if self.graphs.iter().all(|graph| graph.given_up().is_none()) && self.graphs[0].same_shape(&self.graphs[1]) {
             return Ruling::Weighed(weighing);
@@ -121,7 +128,8 @@ impl<'p, 'j> Pair<'p, 'j> {
             return false;
         }
         if graph.wants_steps() && graph.steps() < bounds.steps * MORE_STEPS.pow(2) {
-            *graph = explore(self.judge, self.program, self.entries[side], graph.steps() * MORE_STEPS, self.beyond);
+            *graph = Graph::new(&mut self.judge.machine, self.program, self.entries[side], graph.steps() * MORE_STEPS);
+            explore(self.judge, self.program, graph, self.beyond);
             self.extra[side] = 0;
             return true;
         }
@@ -165,10 +173,8 @@ fn work(steps: u64) -> u64 {
     steps.saturating_mul(16).max(1_000_000)
 }
 
-fn explore(judge: &mut Judge<'_>, program: &Program, entry: Entry, steps: u64, beyond: usize) -> Graph {
-    let (machine, depth, work) = (&mut judge.machine, judge.bounds.depth, work(steps));
-    let mut graph = Graph::new(machine, program, entry, steps);
+fn explore(judge: &mut Judge<'_>, program: &Program, graph: &mut Graph, beyond: usize) {
+    let (machine, depth, work) = (&mut judge.machine, judge.bounds.depth, work(graph.steps()));
     graph.explore(machine, program, depth, Budget { states: 1 << 14, work });
     graph.explore(machine, program, usize::MAX, Budget { states: beyond, work });
-    graph
 }

@@ -49,7 +49,7 @@ fn quick_runs_graphs_and_the_checker_agree() {
         let term = context.plug(&term);
         let (graph, confirmed) = (evaluate(&term, 8, 5000), checker_interval(&term, 2));
         let ((program, entry), mut outcome) = (Program::of(&term), Outcome::default());
-        let fuel = Fuel { between_choices: 500, total: 5000, glance: None };
+        let fuel = Fuel { between_choices: 500, total: 5000, depth: 62, glance: false };
         let ended = Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
         let quick = Interval::new(dyadic(outcome.mass.0, 62), dyadic(outcome.mass.0, 62));
         !graph.convergence().is_disjoint(&confirmed)
@@ -82,7 +82,7 @@ fn divergence_proofs_survive_long_plain_runs() {
             random_term(&mut stream(5, Stream::Term, index), Sort::Term, 3 + index as usize % 11, &free, calculus);
         let term = recursions[index as usize % 3].parse::<Context>().unwrap().plug(&body);
         let (program, entry) = Program::of(&term);
-        let fuel = Fuel { between_choices: 30_000, total: 100_000, glance: Some(8) };
+        let fuel = Fuel { between_choices: 30_000, total: 100_000, depth: 8, glance: true };
         let ended = machine.quick(&program, entry, fuel, &mut outcome, &mut ());
         for proved in [evaluate(&term, 6, 2000).convergence().clone(), checker_interval(&term, 1)] {
             assert!(dyadic(outcome.mass.0, 62) <= *proved.upper(), "{term}");

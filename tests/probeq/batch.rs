@@ -143,7 +143,7 @@ fn a_baseline_gives_its_witnesses_and_a_list_of_changes() {
         ),
     ]);
     sandbox.run("batch old --out before --size 5 --samples 5000").exits(1);
-    sandbox.run("batch new --out after --baseline before --size 1 --samples 0 --steps 2").exits(1);
+    sandbox.run("batch new --out after --baseline before --size 1 --samples 0 --steps 1").exits(1);
     let lock = &sandbox.records("after")[3];
     assert_eq!((&lock["verdict"], &lock["contexts"]["tried"]), (&json!("refuted"), &json!(1)));
     std::fs::remove_dir_all(sandbox.path("before")).unwrap();

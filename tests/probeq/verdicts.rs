@@ -81,7 +81,7 @@ fn a_slow_term_does_not_agree_with_divergence() {
 #[test]
 fn two_sides_that_both_run_out_of_steps_do_not_agree() {
     let law = format!("{SLOW} K ~ {SLOW} K2");
-    pipe(&format!("check - {SMALL} --steps 2"), &law).exits(3).says("raise --steps");
+    pipe(&format!("check - {SMALL} --steps 1"), &law).exits(3).says("raise --steps");
     assert_eq!(check(&law, "")["verdict"], "refuted");
 }
 
@@ -143,7 +143,7 @@ fn the_calculus_can_change_the_verdict() {
 fn the_exit_status_is_about_expectations() {
     let laws = ["law a: id ~ Bot expect refuted", "law b: id ~ id", "law c: id ~ id expect refuted", "law d: id ~ Bot"];
     let slow = format!("law e: id <= {SLOW}");
-    let status = |picked: &[&str]| pipe(&format!("check - {SMALL} --steps 4"), picked.join("\n")).status;
+    let status = |picked: &[&str]| pipe(&format!("check - {SMALL} --steps 1"), picked.join("\n")).status;
     assert_eq!(status(&laws[..2]), 0);
     assert_eq!([status(&laws[..3]), status(&[laws[3]])], [1, 1]);
     assert_eq!([status(&[laws[1], &slow]), status(&[laws[3], &slow])], [3, 1]);

@@ -132,7 +132,7 @@ impl Lane<'_> {
                     blocks.push(block);
                 }
                 sizes[*index] = enumeration.coverage;
-                let unhurried = widening || (whole && bounds.size.is_some());
+                let unhurried = widening || (whole && (bounds.size.is_some() || bounds.time.is_some()));
                 if let Some(block) =
                     blocks.last().filter(|_| whole && !unhurried && self.cost.is_none() && self.issued > 2000)
                 {
@@ -143,7 +143,7 @@ impl Lane<'_> {
                 let each = if unhurried {
                     u64::MAX
                 } else {
-                    (4 * self.cost.unwrap_or(USUAL_COST)).min(MOST_WORK / tests.max(1))
+                    (if whole { 16 } else { 4 } * self.cost.unwrap_or(USUAL_COST)).min(MOST_WORK / tests.max(1))
                 };
                 ((!blocks.is_empty()).then(|| Task::Enumerate(enumeration.grammar.clone(), blocks))?, tests, each)
             }

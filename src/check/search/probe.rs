@@ -44,7 +44,7 @@ impl Runner {
         let quick = trial.test(template, program, class, &mut self.traces)?;
         if !quick {
             // A quick run gives up at its first long path, and misses what the short ones demand.
-            let (fuel, judge) = (Fuel { glance: Some(6), ..trial.judge.fuel(program) }, &mut trial.judge);
+            let (fuel, judge) = (Fuel { depth: 6, glance: true, ..trial.judge.fuel(program) }, &mut trial.judge);
             for (trace, entry) in self.traces.iter_mut().zip(template.entries()) {
                 trace.clear(program.nodes.len());
                 judge.machine.quick(program, entry, fuel, &mut judge.outcomes[0], trace);

@@ -71,16 +71,18 @@ impl<'a> Trial<'a> {
             }
             self.next_poll = self.judge.machine.work + POLL;
         }
-        let ruling = self.judge.rule(template, program, self.effort(class), probes);
+        let (quick, effort) = (self.judge.rule_quickly(template, program, probes), self.effort(class));
+        let ruling = quick.unwrap_or_else(|| Pair::new(&mut self.judge, template, program, effort).rule());
         match ruling {
             Ruling::OutOfTime => return Break(Halt::Stopped),
             _ => self.tally.count(class),
         }
         match ruling {
-            Ruling::Weighed(weighing) => Continue(self.note(template, program, class, weighing)),
-            Ruling::Refutes => Break(Halt::Found(Box::new(template.case(program, class)))),
-            _ => Continue(true),
+            Ruling::Weighed(weighing) => self.note(template, program, class, weighing),
+            Ruling::Refutes => return Break(Halt::Found(Box::new(template.case(program, class)))),
+            _ => {}
         }
+        Continue(quick.is_some())
     }
 
     #[inline]
@@ -88,7 +90,7 @@ impl<'a> Trial<'a> {
         if class == ContextClass::Reduction || self.effort == Effort::Patient { self.effort } else { Effort::Plain }
     }
 
-    fn note(&mut self, template: &Template, program: &Program, class: ContextClass, weighing: Weighing) -> bool {
+    fn note(&mut self, template: &Template, program: &Program, class: ContextClass, weighing: Weighing) {
         let (reduction, effort) = (class == ContextClass::Reduction, self.effort(class));
         let hindrance = self.tally.weigh(reduction, &weighing);
         let state = &mut self.tally.search;
@@ -121,6 +123,5 @@ impl<'a> Trial<'a> {
                     .clone(),
             );
         }
-        weighing.quick
     }
 }

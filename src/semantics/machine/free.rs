@@ -38,7 +38,14 @@ impl FreeVariables {
         let range = match self.known.get(slot) {
             Some(Some(range)) => range.clone(),
             _ => {
-                let range = deep(|| self.compute(program, code, part))?;
+                // A variable is the most common code, and needs no recursion.
+                let range = match program[code].op {
+                    Op::Var(index) => {
+                        self.indices.push(index);
+                        self.indices.len() as u32 - 1..self.indices.len() as u32
+                    }
+                    _ => deep(|| self.compute(program, code, part))?,
+                };
                 self.known.resize(2 * program.nodes.len(), None);
                 self.known[slot].insert(range).clone()
             }
@@ -48,9 +55,9 @@ impl FreeVariables {
 
     fn compute(&mut self, program: &Program, code: Code, part: Part) -> Result<Range<u32>, TooLarge> {
         let node = program[code];
-        let mut free = Vec::new();
+        let mut free = Vec::with_capacity(8);
         match node.op {
-            Op::Var(index) | Op::Peek(index) => free.push(index),
+            Op::Peek(index) => free.push(index),
             Op::Data(tag) => free.extend(0..program.arity(tag)),
             Op::Link(target, _) => {
                 for &used in self.of(program, self.entry.resolve(target), Part::Whole)? {

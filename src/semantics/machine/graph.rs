@@ -190,6 +190,11 @@ impl Graph {
         self.edges.get(state as usize).copied().unwrap_or([Edge::Unknown; 2])
     }
 
+    /// Whether both come to their first choice in the same state.
+    pub fn starts_as(&self, other: &Graph) -> bool {
+        self.states.first().is_some_and(|state| other.states.first() == Some(state))
+    }
+
     /// Whether both graphs have the same paths with the same ends, as far as they are explored.
     pub fn same_shape(&self, other: &Graph) -> bool {
         self.root == other.root && self.edges == other.edges

@@ -27,8 +27,10 @@ pub(crate) struct Outcome {
 pub(crate) struct Fuel {
     pub between_choices: i64,
     pub total: i64,
-    /// With this, a path is dropped after so many choices or when out of fuel, and the others go on.
-    pub glance: Option<u32>,
+    /// The most choices on one path.
+    pub depth: u32,
+    /// Whether the other paths go on after one has met a bound.
+    pub glance: bool,
 }
 
 /// What the stack wants of a value: that it take these arguments and then suit the consumer.
@@ -70,7 +72,7 @@ impl Machine {
         outcome.paths.clear();
         outcome.mass = Mass(0);
         let (mut config, mut path, mut total) = (Config::start(entry.root), Word(1), fuel.total);
-        let (depth, mut whole) = (fuel.glance.unwrap_or(DEPTH), true);
+        let (depth, mut whole) = (fuel.depth.min(DEPTH), true);
         let complete = loop {
             let granted = fuel.between_choices.min(total);
             let mut left = granted;
@@ -96,7 +98,7 @@ impl Machine {
                     }
                     continue;
                 }
-                Stop::Choice | Stop::Paused if fuel.glance.is_some() && total > 0 => whole = false,
+                Stop::Choice | Stop::Paused if fuel.glance && total > 0 => whole = false,
                 Stop::Choice | Stop::Paused => break false,
             }
             let Some(pending) = self.choices.pop() else { break whole };
