@@ -1,5 +1,5 @@
 //! Reduction contexts evaluated a second: the machine beside the reference reducer and the peers'
-//! enumerator, and on two threads beside one. Each figure is the median of five rounds.
+//! enumerator, and on two threads beside one. Each figure is the median of three rounds.
 
 mod support;
 
@@ -37,14 +37,14 @@ fn round() -> [[f64; 5]; 5] {
             alone[index],
             machine(law, &format!("{enumerate} --size 9 -j1")) / reducer(law),
             peer.iter().find(|run| run.name == name).map_or(f64::NAN, |run| alone[index] * run.seconds / run.contexts),
-            speedup(&format!("{enumerate} --time 1s")),
+            speedup(&format!("{enumerate} --size 13")),
             speedup(""),
         ]
     })
 }
 
 fn main() {
-    let rounds = [(); 5].map(|()| round());
+    let rounds = [(); 3].map(|()| round());
     let rows: [[f64; 5]; 5] =
         std::array::from_fn(|law| std::array::from_fn(|column| median(rounds.map(|round| round[law][column]))));
     println!("{:12}{:>12}{:>12}{:>12}{:>14}{:>14}", "", "contexts/s", "x reducer", "x peer", "2 threads", "2, default");

@@ -160,6 +160,10 @@ pub(super) fn read_versioned<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
         Error::new(format!("not what probeq stores: {cause}"))
             .hint("nothing was changed; mend it, or delete a damaged record and resume the batch")
     };
+    if std::str::from_utf8(json).is_err() {
+        return Err(Error::new("this is not UTF-8 text")
+            .hint("an editor or a shell may have saved it otherwise; save it as UTF-8"));
+    }
     match serde_json::from_slice::<Header>(json).map_err(damaged)?.format {
         FORMAT => serde_json::from_slice(json).map_err(damaged),
         other => Err(Error::new(format!("format {other} is not known to this probeq, which reads format {FORMAT}"))

@@ -38,7 +38,12 @@ fn fold(c: char) -> char {
         _ if c.is_ascii() => c,
         '′' | '’' => '\'',
         '⟂' => '⊥',
-        _ if c.is_alphanumeric() => std::iter::once(c).nfkc().next().unwrap_or(c),
+        _ if c.is_alphanumeric() => match std::iter::once(c).nfkc().collect::<Vec<char>>()[..] {
+            [plain] => plain,
+            // A ligature stands for letters, but `¼` would put a slash in a name.
+            ref parts if parts.iter().all(|&part| continues_name(part)) => parts[0],
+            _ => char::REPLACEMENT_CHARACTER,
+        },
         _ => c,
     }
 }

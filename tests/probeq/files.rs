@@ -54,6 +54,7 @@ fn other_spellings_mean_the_same() {
         ("let a = K, b = a in b", "letrec a = K; b = a; in b"),
         (r"f (\x. x) (let a = K in a)", r"f (\x. x) let a = K in a"),
         ("Omega <+> Bot", "Ω ⊕ ⊥"),
+        ("fix flip", "ﬁx ﬂip"),
     ] {
         assert_eq!(plain.parse::<probeq::Term>().unwrap(), other.parse().unwrap());
     }
@@ -81,6 +82,7 @@ fn slips_get_a_place_a_cause_and_a_hint() {
         ("law a: K ~ K\n  expect true", "2:10", "`agrees`, `refuted` or `inconclusive`"),
         ("law a: K ~ K\n  expects refuted", "2:11", "`expect refuted`"),
         ("law a: K ≡ K", "1:10", "equivalence is written `~`"),
+        ("law a: x¼ ~ K", "1:9", "U+00BC"),
         ("calculus core\nlaw a: seq x x ~ x", "2:5", "core calculus lacks"),
         ("law a: x ∼c K x", "1:11", "subscript"),
     ] {

@@ -34,6 +34,13 @@ fn each_strategy_refutes_alone() {
 }
 
 #[test]
+fn the_guided_search_examines_data_on_either_side() {
+    for law in [r"seq f (\x. f x) ~ f", r"f ~ seq f (\x. f x)"] {
+        assert_eq!(check(law, "--strategy guided")["verdict"], "refuted", "{law}");
+    }
+}
+
+#[test]
 fn the_number_of_threads_does_not_change_a_result() {
     let laws =
         "corpora --law lock-8 --law hlint-zip-constant --law ucp-1-under-lambda --law probdistr --law cp-e --law retry";

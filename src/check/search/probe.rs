@@ -52,7 +52,7 @@ impl Runner {
         }
         self.sites.clone_from(&self.traces[0].sites);
         for site in &self.traces[1].sites {
-            match self.sites.iter_mut().find(|known| known.at == site.at) {
+            match self.sites.iter_mut().find(|known| known.at == site.at && known.is_like(site)) {
                 Some(known) => known.masses[1] = site.masses[0],
                 None => self.sites.push(Site { masses: [0, site.masses[0]], ..*site }),
             }
@@ -68,6 +68,10 @@ impl Runner {
 }
 
 impl Site {
+    /// A peek that sees a function on one side and data on the other suggests the moves for both.
+    fn is_like(&self, other: &Site) -> bool {
+        !matches!((self.demand, other.demand), (Demand::Peek(Op::Lam), Demand::Peek(Op::Data(_))))
+    }
     /// Filling such a blank with something that converges is likely to tell the sides apart.
     pub fn is_uneven(&self) -> bool {
         self.masses[0] != self.masses[1]

@@ -159,6 +159,7 @@ impl<'a> Parser<'a> {
             Token::Stray('#' | '/' | '%' | '–' | '—' | '-') => "a comment starts with two hyphens, `--`",
             Token::Stray('"' | '\'' | '“' | '”' | '‘' | '’' | '`') => "quotes are not part of the language",
             Token::Stray('?') => "a metavariable has a name right after the mark, as in `?s`",
+            Token::Stray('\x1b') => "this looks like a terminal's colour code; copy the text without colours",
             Token::Stray('\0') => "this looks like a binary file, not text",
             Token::Symbol(")") => "this parenthesis closes nothing, or something is missing before it",
             _ => return error,
