@@ -95,7 +95,7 @@ impl<'p, 'j> Pair<'p, 'j> {
                 // A side that retries reaches its value at no finite depth, so its solved limit stands for d = ∞.
                 let reached = || !is_above(&dyadic(own[depth].clone(), depth as u64), intervals[larger].lower());
                 let in_the_limit = ordered || (premise.is_none() && self.graphs[larger].may_cycle() && reached());
-                let hindrance = if self.graphs[larger].wants_steps() { Limit::Steps } else { Limit::Depth };
+                let hindrance = self.graphs[larger].given_up().unwrap_or(Limit::Depth);
                 let otherwise = if in_the_limit { Standing::InTheLimit } else { Standing::Open(hindrance) };
                 weighing.standings[smaller] = Some(premise.map_or(otherwise, Standing::Within));
                 weighing.informative &= ordered || !intervals[smaller].lower().is_zero();

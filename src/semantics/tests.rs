@@ -25,9 +25,17 @@ fn checker_interval(term: &Term, rounds: usize) -> Interval {
 
 #[test]
 fn machine_and_reducer_give_the_same_table() {
-    fn same(context: Context, term: Term) -> TestResult {
+    fn same(context: Context, term: Term, sharing: u8) -> TestResult {
         const DEPTH: usize = 5;
-        let term = context.plug(&term);
+        // A random context seldom uses one thunk twice, so these do.
+        let around = [
+            "[.]",
+            "[.]",
+            "let s = [.] <+> Bot in seq s s",
+            r"let f = \u. [.] <+> Bot in seq (f id) (f id)",
+            "let p = Pair ([.] <+> Bot) id in case p of { Pair a b -> seq a (case p of { Pair c d -> c }) }",
+        ];
+        let term = around[usize::from(sharing) % around.len()].parse::<Context>().unwrap().plug(&context.plug(&term));
         let sequences: Vec<_> = trace::all(&term, DEPTH, 150, &Clock::default()).collect();
         let table = (0..=DEPTH).map(|k| {
             let converged = sequences.iter().filter(|s| s.ending == Ending::Whnf && s.path.0.len() <= k);
@@ -40,7 +48,7 @@ fn machine_and_reducer_give_the_same_table() {
             table.zip(machine.by_depth()).all(|(own, other)| own == *other || (!finished && own < *other)),
         )
     }
-    holds(6000, same as fn(Context, Term) -> TestResult);
+    holds(6000, same as fn(Context, Term, u8) -> TestResult);
 }
 
 #[test]

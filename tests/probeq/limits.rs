@@ -94,6 +94,7 @@ fn a_term_that_allocates_for_ever_ends_as_unknown() {
         [&evaluation["convergence"]["lower"], &evaluation["convergence"]["upper"], &evaluation["limit"]],
         ["0", "1", "memory"]
     );
+    pipe("check - --context [.] --steps 1000000000000", format!("id <= {walker}")).exits(3).says("outgrew the memory");
 }
 
 #[test]

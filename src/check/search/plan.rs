@@ -70,7 +70,10 @@ impl<'a> Plan<'a> {
             }
         }
         if uses(Strategy::Guided) && bounds.class >= ContextClass::Reduction {
-            lanes.extend([(Kind::Dive, 16, scaled(400_000)), (Kind::Sweep(Shard::WHOLE), 2, scaled(50_000))]);
+            lanes.extend([
+                (Kind::Dive, 16, scaled(if plain { 400_000 } else { 300_000 })),
+                (Kind::Sweep(Shard::WHOLE), 2, scaled(50_000)),
+            ]);
         }
         if uses(Strategy::Sample) {
             lanes.push((Kind::Sample, 1, samples));
