@@ -31,6 +31,8 @@ mod runs;
 mod semantics;
 mod stack;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]

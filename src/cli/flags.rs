@@ -25,7 +25,7 @@ pub(super) struct Output {
 #[derive(clap::Args)]
 pub(super) struct Laws {
     /// Only the law of this name; may be repeated
-    #[arg(long = "law", value_name = "NAME")]
+    #[arg(long = "law", value_name = "NAME", value_delimiter = ',')]
     names: Vec<String>,
     /// The calculus of contexts and instances, whatever the files say
     #[arg(long)]

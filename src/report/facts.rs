@@ -145,6 +145,8 @@ impl Facts {
         }
         let which = if record.only_context.is_some() {
             "the one reduction context R given"
+        } else if bounds.class == ContextClass::Application {
+            "every application context R tried"
         } else {
             "every reduction context R tried"
         };
@@ -166,7 +168,9 @@ impl Facts {
                 self.code("", premise(direction.slack.unwrap_or(0)));
             }
         }
-        if record.proof.is_none() {
+        if bounds.class == ContextClass::Application && record.only_context.is_none() {
+            self.say("", "These bind no free variable, so this is less than the context lemma asks for.");
+        } else if record.proof.is_none() {
             self.say("", "This is the context lemma's premise within the bounds below. It is not a proof.");
         }
         match &state.other_sequences {

@@ -3,7 +3,7 @@
 use super::changes::Baseline;
 use super::manifest::{CorpusFile, Manifest, Problem};
 use super::{Entry, Folder, Key, Run, Selection, law_files};
-use crate::check::{Bounds, Check, Progress, Record};
+use crate::check::{Bounds, Check, Doubt, Progress, Record};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::syntax::{Law, Source, Verdict, stream_laws};
@@ -172,7 +172,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Stores what `run` finds, unless a signal cut it short.
+    /// Stores what `run` finds. After a signal that is only a witness, or more jobs of a law that has a record.
     fn check(&mut self, key: &Key, law: Law, run: impl FnOnce(Check<'_>) -> Result<Record>) -> Result<()> {
         let (done, all) = (self.folder.run.entries.len(), self.folder.run.manifest.laws());
         let (batch, clock, start, fresh) = (self.batch, &self.clock, self.start, done - self.resumed);
@@ -184,9 +184,13 @@ impl Session<'_> {
             let fraction = by_time.unwrap_or((done as f64 + fraction) / all as f64);
             (batch.notify)(Event::Working { law: key, tried, fraction, left: clock.remaining().or_else(estimate) });
         };
+        let earlier_jobs = self.folder.run.entries.get(key).is_some() && batch.bounds.time.is_some();
+        let is_worth_keeping = |record: &Record| {
+            record.verdict == Verdict::Refuted || (earlier_jobs && record.doubt != Some(Doubt::Unconfirmed))
+        };
         let law = batch.selection.prepare(law);
         match law.and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) })) {
-            Ok(record) if self.clock.interrupted() && record.verdict != Verdict::Refuted => {}
+            Ok(record) if self.clock.interrupted() && !is_worth_keeping(&record) => {}
             Ok(record) => self.folder.append(&Record { file: Some(key.file.to_string()), ..record })?,
             Err(error) => self.problem(&key.file, Some(&key.name), &error),
         }

@@ -9,8 +9,7 @@ mod interval;
 pub(crate) mod machine;
 mod path;
 pub(crate) mod reducer;
-#[cfg(test)]
-mod tests;
+
 pub(crate) mod trace;
 
 pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};

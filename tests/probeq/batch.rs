@@ -51,6 +51,28 @@ fn a_killed_run_resumes_to_the_same_records() {
 }
 
 #[test]
+fn a_signal_keeps_the_jobs_of_a_later_round() {
+    let sandbox = Sandbox::with(&[("laws.peq", "law a: id x ~ x")]);
+    let mut child = sandbox
+        .command(&format!("batch laws.peq --out run {SMALL} --time 10m -j1"))
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let lines = || std::fs::read_to_string(sandbox.path("run/laws.jsonl")).unwrap_or_default();
+    // The first round and the first later one have ended, and the next takes four seconds.
+    while lines().matches('\n').count() < 2 {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    let before = sandbox.records("run").pop().unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    signal(&sandbox, &child, "TERM");
+    child.wait().unwrap();
+    let [after] = &sandbox.records("run")[..] else { panic!("one law has one record") };
+    assert!(after["search"]["jobs"].as_u64() > before["search"]["jobs"].as_u64());
+    assert!(after["bounds"]["size"].as_u64() >= before["bounds"]["size"].as_u64());
+}
+
+#[test]
 fn a_torn_last_line_is_done_again() {
     let (sandbox, arguments) = (corpus(), format!("batch corpus --out run {SMALL}"));
     sandbox.run(&arguments).exits(0);

@@ -117,6 +117,11 @@ fn trying_nothing_is_not_agreement() {
 }
 
 #[test]
+fn application_contexts_alone_are_not_passed_off_as_the_context_lemma() {
+    run(&format!("check 'x <+> Bot ~ x' --class application {SMALL}")).says("less than the context lemma asks for");
+}
+
+#[test]
 fn the_size_that_is_reported_was_covered() {
     let record = check(r"(\x. x) y ~ y", "--strategy enumerate --class reduction --size 7");
     assert_eq!(record["bounds"]["size"], 7);

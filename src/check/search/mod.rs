@@ -94,6 +94,9 @@ impl<'a> Search<'a> {
             let findings = job.run(self, number, &|| first_find.load(Ordering::Relaxed) < number);
             if findings.case.is_some() {
                 first_find.fetch_min(number, Ordering::Relaxed);
+            } else if self.clock.interrupted() {
+                // It may have been cut short, so a search that is resumed must do it again.
+                return;
             }
             let mut ledger = ledger.lock().unwrap_or_else(PoisonError::into_inner);
             ledger.enter(number, findings);

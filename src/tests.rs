@@ -1,11 +1,11 @@
 //! The three evaluators against each other, and the divergence proofs against long plain runs.
 
-use super::checker::{self, Free};
-use super::machine::{Fuel, Machine, Outcome, Program};
-use super::trace::{self, Ending};
-use super::{Interval, dyadic, evaluate};
 use crate::clock::Clock;
 use crate::generate::{Sort, Space, Stream, random_term, stream};
+use crate::semantics::checker::{self, Free};
+use crate::semantics::machine::{Fuel, Machine, Outcome, Program};
+use crate::semantics::trace::{self, Ending};
+use crate::semantics::{Interval, dyadic, evaluate};
 use crate::syntax::{Calculus, Context, Term};
 use num_rational::BigRational;
 use quickcheck::{Gen, QuickCheck, TestResult, Testable};
@@ -132,7 +132,7 @@ def big = \f. (\t. t t t) (\g x. g (g x)) ((\g x. g (g (g x))) ((\t. t t t) (\g 
 
 #[test]
 fn the_checker_is_exact_on_the_known_limits() {
-    for row in include_str!("../../tests/data/convergence.tsv").lines().skip(1) {
+    for row in include_str!("../tests/data/convergence.tsv").lines().skip(1) {
         let columns: Vec<&str> = row.split('\t').collect();
         assert_eq!(checker_interval(&columns[0].parse().unwrap(), 20).to_string(), columns[1], "{row}");
     }
