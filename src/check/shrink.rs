@@ -17,7 +17,6 @@ struct Shrinker<'a> {
     judge: Judge<'a>,
     case: Case,
     template: Template,
-    class: ContextClass,
     is_quick: bool,
     parts: usize,
     last_change: usize,
@@ -28,16 +27,8 @@ pub(super) fn shrink(schema: &Schema<'_>, bounds: &Bounds, case: Case, keep_cont
     let (judge, template) = (Judge::new(schema.law.relation, bounds, clock), Template::of(schema, &case.assignment));
     let parts: Vec<Option<usize>> =
         (!keep_context).then_some(None).into_iter().chain((0..schema.metas.len()).map(Some)).collect();
-    let mut shrinker = Shrinker {
-        schema,
-        judge,
-        class: case.context.class(),
-        case,
-        template,
-        is_quick: false,
-        parts: parts.len(),
-        last_change: usize::MAX,
-    };
+    let mut shrinker =
+        Shrinker { schema, judge, case, template, is_quick: false, parts: parts.len(), last_change: usize::MAX };
     shrinker.refutes(None, None);
     while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
     if !keep_context {
@@ -63,12 +54,7 @@ impl Shrinker<'_> {
         let unchanged_from = if self.parts == 1 { std::mem::replace(&mut self.last_change, 0) } else { usize::MAX };
         while position < self.part(part).size() && (changed || position < unchanged_from) && self.has_time() {
             let term = self.part(part).clone();
-            let free = part.map_or_else(IndexSet::new, |_| term.free());
-            let mut candidates = simpler_at(&term, position);
-            if candidates.find_map(|new| {
-                if self.has_time() { self.accept(part, new, &free).then_some(true) } else { Some(false) }
-            }) == Some(true)
-            {
+            if self.simplify(part, &term, position) {
                 (changed, self.last_change) = (true, position);
             } else {
                 position += term.subterm(position).filter(|s| builtin::name_of(s).is_some()).map_or(1, Term::size);
@@ -77,17 +63,32 @@ impl Shrinker<'_> {
         changed
     }
 
+    /// Takes the first simpler form of `term` at `position` that still refutes, and says whether there was one.
+    fn simplify(&mut self, part: Option<usize>, term: &Term, position: usize) -> bool {
+        let free = part.map_or_else(IndexSet::new, |_| term.free());
+        for new in simpler_at(term, position) {
+            if !self.has_time() {
+                break;
+            }
+            if self.accept(part, new, &free) {
+                return true;
+            }
+        }
+        false
+    }
+
     /// Takes `new` for the part, with `Bot` for the variables that it lost, if the case still refutes.
     fn accept(&mut self, part: Option<usize>, new: Term, free: &IndexSet<Name>) -> bool {
         self.judge.machine.work +=
             100 * (new.size() + self.template.program.nodes.len() * usize::from(part.is_some())) as u64;
         let Some(index) = part else {
             let context = Context::new(new);
-            let is_better =
-                |this: &Self| context.class() <= this.class && weight(context.term()) < weight(this.part(part));
+            let is_better = |this: &Self| {
+                context.class() <= this.case.context.class() && weight(context.term()) < weight(this.part(part))
+            };
             let accepted = self.refutes(None, Some(&context)) && is_better(self);
             if accepted {
-                (self.class, self.case.context) = (context.class(), Context::new(context.term().close_except(free)));
+                self.case.context = Context::new(context.term().close_except(free));
             }
             return accepted;
         };

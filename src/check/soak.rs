@@ -2,7 +2,7 @@
 
 use super::rewrite::Rewrite;
 use super::{Bounds, Progress, Record, check};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::generate::{Sort, Stream, random_term, stream};
 use crate::syntax::{Calculus, ContextClass, Fresh, Law, Relation, Term, Verdict, parse_laws};
 use rand::Rng;
@@ -39,10 +39,11 @@ pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result
         let test = |index: u64| {
             let (rules, rng) = (&rules[index as usize % 2], &mut stream(seed, Stream::Term, index));
             let calculus = rules[0].schema.law.calculus;
-            let ([left, right], applied) = std::iter::repeat_with(|| pair(rules, calculus, rng))
-                .flatten()
-                .next()
-                .ok_or_else(|| Error::internal("no pair"))?;
+            let ([left, right], applied) = loop {
+                if let Some(drawn) = pair(rules, calculus, rng) {
+                    break drawn;
+                }
+            };
             let law = Law::new(left, Relation::Equivalent, right).in_calculus(calculus)?;
             Ok((check(&law, &Bounds::default().size(5).samples(300).seed(rng.random()))?.record, applied))
         };

@@ -66,7 +66,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "free": term.free_variables(),
         "data": Signature::of([&term]).declarations(),
     });
-    let (steps, mut answer) = (args.steps.unwrap_or(REDUCER_STEPS), Answer { console, object, items: 0 });
+    let (steps, mut answer) = (args.steps.unwrap_or(REDUCER_STEPS), Answer { console, object, is_open: false });
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
@@ -83,8 +83,8 @@ struct Answer<'a> {
     console: &'a Console,
     /// The fields that are not printed yet.
     object: Value,
-    /// How many pieces of JSON have been printed.
-    items: usize,
+    /// Whether the object has been begun.
+    is_open: bool,
 }
 
 impl Answer<'_> {
@@ -93,12 +93,12 @@ impl Answer<'_> {
     }
 
     fn write_json(&mut self, piece: &str) -> Result<()> {
-        self.items += 1;
+        self.is_open = true;
         if self.console.json { self.console.write(|out| out.write_all(piece.as_bytes())) } else { Ok(()) }
     }
 
     fn open_list(&mut self, name: &str) -> Result<()> {
-        self.write_json(&format!("{}\"{name}\":[", if self.items == 0 { "{" } else { "" }))
+        self.write_json(&format!("{}\"{name}\":[", if self.is_open { "" } else { "{" }))
     }
 
     fn item(&mut self, index: usize, json: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<()> {
@@ -111,7 +111,7 @@ impl Answer<'_> {
 
     fn finish(self) -> Result<()> {
         let rest = self.object.to_string();
-        if self.console.json { self.console.print(&rest[usize::from(self.items > 0)..]) } else { Ok(()) }
+        if self.console.json { self.console.print(&rest[usize::from(self.is_open)..]) } else { Ok(()) }
     }
 
     fn trace(&mut self, term: &Term, path: &Path, steps: u64, clock: &Clock) -> Result<()> {

@@ -103,10 +103,11 @@ impl Joiner<'_> {
             }
             let choices = if own.rules.is_empty() { Side::BOTH.map(Some).to_vec() } else { vec![None] };
             for choice in choices {
-                let chains = terms.each_ref().map(|term| Chain::new(term, choice));
+                let chosen = choice.map(|_| terms.each_ref().map(|term| Chain::new(term, choice)));
+                let chains = chosen.as_ref().unwrap_or(&plain);
                 let Some(&first) = chains[given].rules.first() else { continue };
                 let mut effort = EFFORT;
-                let found = self.join(&chains, given, choice, &mut closures, &mut effort);
+                let found = self.join(chains, given, choice, &mut closures, &mut effort);
                 spent += EFFORT - effort;
                 endings.push(match found {
                     None => Ending::Unjoined(kind, Some((first, chains[given].terms[1].clone()))),

@@ -12,7 +12,7 @@ use super::rewrite::Rewrite;
 use super::{FORMAT, Progress};
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::generate::{Case, Stream, simpler_at, stream, weight};
+use crate::generate::{Case, Stream, lighter, stream, weight};
 use crate::syntax::{Context, ContextClass, Law, Term};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -244,16 +244,10 @@ impl Step {
 fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
     loop {
         let (rule, case) = &diagram.example.origin;
-        let lighter = |part: &Term| {
-            (0..part.size())
-                .flat_map(|position| simpler_at(part, position))
-                .map(|new| new.close_except(&part.free()))
-                .collect_vec()
-        };
         let contexts =
-            lighter(case.context.term()).into_iter().map(|term| Case { context: Context::new(term), ..case.clone() });
+            lighter(case.context.term().clone()).map(|term| Case { context: Context::new(term), ..case.clone() });
         let instances = case.assignment.values().enumerate().flat_map(|(index, part)| {
-            lighter(part).into_iter().map(move |new| {
+            lighter(part.clone()).map(move |new| {
                 let mut case = case.clone();
                 case.assignment[index] = new;
                 case

@@ -127,7 +127,7 @@ impl Lane<'_> {
                 let (wanted, largest) =
                     (grown(200, 100_000).min(room), bounds.size.filter(|_| !widening).unwrap_or(usize::MAX));
                 let (mut blocks, mut tests) = (Vec::new(), 0);
-                while tests < wanted && blocks.len() < 64 && tests < room {
+                while tests < wanted && blocks.len() < 64 {
                     let Some(block) = enumeration.take(wanted - tests, room.saturating_sub(tests), largest) else {
                         break;
                     };

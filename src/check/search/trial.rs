@@ -100,28 +100,19 @@ impl<'a> Trial<'a> {
             (&mut state.uninformative, !weighing.informative || hindrance.is_some()),
             (&mut state.other_sequences, reduction && !weighing.same_sequences),
         ];
-        let mut shown = None;
-        for (example, _) in kinds.into_iter().filter(|(example, applies)| *applies && example.is_none()) {
-            example.clone_from(&shown);
-            shown = Some(
-                example
-                    .get_or_insert_with(|| {
-                        let mut pair = Pair::new(&mut self.judge, template, program, effort);
-                        pair.rule();
-                        let case = template.case(program, class);
-                        Example {
-                            job: self.job,
-                            exhibit: Exhibit::new(
-                                &self.search.schema.instance(&case.assignment),
-                                &case,
-                                pair.intervals(),
-                            ),
-                            limit: hindrance.or(weighing.blind).or(pair.limit()).unwrap_or(Limit::Depth),
-                            sequence: pair.differing_sequence().map(|(path, side)| (path.to_string(), side)),
-                        }
-                    })
-                    .clone(),
-            );
+        let mut vacant = kinds.into_iter().filter(|(example, applies)| *applies && example.is_none()).peekable();
+        if vacant.peek().is_none() {
+            return;
         }
+        let mut pair = Pair::new(&mut self.judge, template, program, effort);
+        pair.rule();
+        let case = template.case(program, class);
+        let shown = Example {
+            job: self.job,
+            exhibit: Exhibit::new(&self.search.schema.instance(&case.assignment), &case, pair.intervals()),
+            limit: hindrance.or(weighing.blind).or(pair.limit()).unwrap_or(Limit::Depth),
+            sequence: pair.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+        };
+        vacant.for_each(|(example, _)| *example = Some(shown.clone()));
     }
 }
