@@ -9,6 +9,7 @@ mod fuzz;
 mod library;
 mod limits;
 mod manual;
+mod released;
 mod reports;
 mod schemas;
 mod search;

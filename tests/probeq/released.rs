@@ -1,0 +1,84 @@
+//! What users made with the first release keeps working. `tests/data/released` is never edited.
+
+use crate::support::{Sandbox, project};
+use serde_json::Value;
+
+const BOUNDS: &str = "--samples 2000 --size 5";
+
+fn released() -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.shell(&format!("cp -r '{}'/* .", project("tests/data/released").display())).exits(0);
+    sandbox
+}
+
+fn column(records: &[Value], field: &str) -> Vec<Value> {
+    records.iter().map(|record| record[field].clone()).collect()
+}
+
+/// Every field of `old` is in `new`, with a value of the same kind.
+fn has_fields(old: &Value, new: &Value, path: &str) {
+    assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}");
+    for (key, value) in old.as_object().into_iter().flatten().filter(|(key, _)| *key != "search") {
+        let kept = new.get(key).unwrap_or_else(|| panic!("{path}/{key} is gone"));
+        has_fields(value, kept, &format!("{path}/{key}"));
+    }
+}
+
+#[test]
+fn the_laws_keep_their_verdicts_and_fields() {
+    let sandbox = released();
+    let old = sandbox.records("whole");
+    sandbox.run(&format!("batch corpus --out now {BOUNDS}")).exits(0);
+    let new = sandbox.records("now");
+    for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "proof", "slack"] {
+        assert_eq!(column(&new, field), column(&old, field), "{field}");
+    }
+    old.iter().zip(&new).for_each(|(old, new)| has_fields(old, new, old["name"].as_str().unwrap()));
+}
+
+#[test]
+fn the_runs_report_and_replay() {
+    let sandbox = released();
+    sandbox.run("report whole").exits(0).says("13 laws").says("7 agree, 6 refuted");
+    assert!(sandbox.read("whole/report.html").contains("inline-anywhere"));
+    sandbox.run("report stopped").exits(3).says("7 laws still to check");
+    sandbox.run("replay whole").exits(0).says("6 witnesses").says("0 not");
+    for run in ["stopped", "shard-0", "shard-1"] {
+        sandbox.run(&format!("replay {run}")).exits(0).says("0 not");
+    }
+}
+
+#[test]
+fn the_shards_merge() {
+    let sandbox = released();
+    sandbox.run("merge shard-0 shard-1 --out merged").exits(0);
+    for field in ["name", "verdict", "witness", "proof"] {
+        let [merged, whole] = ["merged", "whole"].map(|run| column(&sandbox.records(run), field));
+        assert_eq!(merged, whole, "{field}");
+    }
+    sandbox.run("replay merged").exits(0).says("6 witnesses");
+}
+
+#[test]
+fn a_run_serves_as_a_baseline() {
+    let sandbox = released();
+    sandbox
+        .run(&format!("batch corpus --out now --baseline whole {BOUNDS}"))
+        .exits(0)
+        .says("No change since whole");
+    let records = sandbox.records("now");
+    assert_eq!(column(&records, "witness"), column(&sandbox.records("whole"), "witness"));
+    let mut refuted = records.iter().filter(|record| record["verdict"] == "refuted");
+    assert!(refuted.all(|record| record["contexts"]["tried"] == 1));
+}
+
+#[test]
+fn the_stopped_run_keeps_its_records_and_goes_on() {
+    let sandbox = released();
+    let kept = sandbox.read("stopped/laws.jsonl");
+    sandbox.run(&format!("batch corpus --out stopped {BOUNDS}")).exits(0).says("13 laws");
+    assert!(sandbox.read("stopped/laws.jsonl").starts_with(&kept));
+    let [resumed, whole] = ["stopped", "whole"].map(|run| column(&sandbox.records(run), "verdict"));
+    assert_eq!(resumed, whole);
+    sandbox.run("replay stopped").exits(0);
+}
