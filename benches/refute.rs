@@ -1,4 +1,5 @@
-//! Time to refute, on one thread: each strategy on the hard laws and the broken rules, then the peers.
+//! Time to refute, on one thread: each strategy on the hard laws and the broken rules, then the
+//! peers.
 //!
 //! `SEEDS` sets the number of seeds, and `LIMIT` the seconds that a peer gets for a law.
 
@@ -8,7 +9,8 @@ use indexmap::IndexMap;
 use support::{check, geometric_mean, median, number, peers, run_peer, setting};
 
 const STRATEGIES: [&str; 4] = ["all", "guided", "sample", "enumerate"];
-const PEER_STRATEGIES: [&str; 5] = ["haskell quickcheck", "haskell enum", "haskell lazy", "redex enum", "redex random"];
+const PEER_STRATEGIES: [&str; 5] =
+    ["haskell quickcheck", "haskell enum", "haskell lazy", "redex enum", "redex random"];
 /// Anything faster counts as this.
 const FLOOR: f64 = 0.001;
 
@@ -16,7 +18,8 @@ const FLOOR: f64 = 0.001;
 type Times = IndexMap<String, Vec<f64>>;
 
 fn main() {
-    let (seeds, limit) = (setting("SEEDS", 5.0) as u64, setting("LIMIT", 10.0));
+    let seeds = setting("SEEDS", 5.0) as u64;
+    let limit = setting("LIMIT", 10.0);
     let hard = table("corpora/hard", seeds);
     table("corpora/broken", seeds);
     let Some(folder) = peers() else { return println!("Set PEERS to compare with other testers.") };
@@ -28,10 +31,15 @@ fn main() {
         for result in (1..=if is_random { seeds } else { 1 })
             .flat_map(|seed| run_peer(&folder, strategy, limit, "hard.sexp", seed))
         {
-            times.entry(result.name).or_default().push(if result.refuted { result.seconds.max(FLOOR) } else { limit });
+            times.entry(result.name).or_default().push(if result.refuted {
+                result.seconds.max(FLOOR)
+            } else {
+                limit
+            });
         }
         for (law, times) in times {
-            let (time, known) = (geometric_mean(times), best.entry(law).or_insert((limit, "none")));
+            let time = geometric_mean(times);
+            let known = best.entry(law).or_insert((limit, "none"));
             *known = if time < 0.999 * known.0 { (time, strategy) } else { *known };
         }
     }
@@ -52,10 +60,14 @@ fn main() {
 fn table(corpus: &str, seeds: u64) -> Times {
     let [all, others @ ..] = STRATEGIES.map(|strategy| {
         let mut times = Times::new();
-        for record in
-            (0..seeds).flat_map(|seed| check(&format!("{corpus} --jobs 1 --strategy {strategy} --seed {seed}")))
-        {
-            let time = if record["verdict"] == "refuted" { number(&record, "/seconds") } else { f64::INFINITY };
+        for record in (0..seeds).flat_map(|seed| {
+            check(&format!("{corpus} --jobs 1 --strategy {strategy} --seed {seed}"))
+        }) {
+            let time = if record["verdict"] == "refuted" {
+                number(&record, "/seconds")
+            } else {
+                f64::INFINITY
+            };
             times.entry(record["name"].as_str().unwrap().into()).or_default().push(time);
         }
         times
@@ -64,13 +76,23 @@ fn table(corpus: &str, seeds: u64) -> Times {
         let cells = [&all].into_iter().chain(&others).map(cell);
         println!(
             "{label:28}{}",
-            cells.map(|value| format!("{:>12}", format!("{value:.1}").replace("inf", "-"))).collect::<String>()
+            cells
+                .map(|value| format!("{:>12}", format!("{value:.1}").replace("inf", "-")))
+                .collect::<String>()
         );
     };
-    println!("{:28}{}", format!("{corpus}, median ms"), STRATEGIES.map(|strategy| format!("{strategy:>12}")).concat());
+    println!(
+        "{:28}{}",
+        format!("{corpus}, median ms"),
+        STRATEGIES.map(|strategy| format!("{strategy:>12}")).concat()
+    );
     all.keys().for_each(|law| row(law, &|times| 1e3 * median(times[law].iter().copied())));
-    let found = |times: &Times| times.values().flatten().copied().filter(|time| time.is_finite()).collect::<Vec<_>>();
-    row("refuted, % of runs", &|times| 100.0 * found(times).len() as f64 / times.values().flatten().count() as f64);
+    let found = |times: &Times| {
+        times.values().flatten().copied().filter(|time| time.is_finite()).collect::<Vec<_>>()
+    };
+    row("refuted, % of runs", &|times| {
+        100.0 * found(times).len() as f64 / times.values().flatten().count() as f64
+    });
     row("geometric mean of those", &|times| 1e3 * geometric_mean(found(times)));
     row("slowest of those", &|times| 1e3 * found(times).into_iter().fold(0.0, f64::max));
     println!();

@@ -11,7 +11,8 @@ use support::{BINARY, setting};
 fn measure(arguments: &str, input: &str) -> [f64; 2] {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("input.peq"), input).unwrap();
-    let (mut command, start) = (Command::new("time"), std::time::Instant::now());
+    let mut command = Command::new("time");
+    let start = std::time::Instant::now();
     command
         .args(["--format", "%M", BINARY])
         .args(arguments.split(' '))
@@ -19,28 +20,51 @@ fn measure(arguments: &str, input: &str) -> [f64; 2] {
         .stdout(Stdio::null());
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    [start.elapsed().as_secs_f64(), String::from_utf8(output.stderr).unwrap().trim().parse::<f64>().unwrap() / 1024.0]
+    [
+        start.elapsed().as_secs_f64(),
+        String::from_utf8(output.stderr).unwrap().trim().parse::<f64>().unwrap() / 1024.0,
+    ]
 }
 
 fn compare(label: &str, base: usize, run: impl Fn(usize) -> [f64; 2]) {
     let [small, large] = [base, 10 * base].map(run);
     let column = |index: usize, unit| {
-        format!("{:8.2} {:8.2} {unit} ({:4.1}x)", small[index], large[index], large[index] / small[index])
+        format!(
+            "{:8.2} {:8.2} {unit} ({:4.1}x)",
+            small[index],
+            large[index],
+            large[index] / small[index]
+        )
     };
-    println!("{:40}{}{}", format!("{label}: {base}, {}", 10 * base), column(0, "s"), column(1, "MiB"));
+    println!(
+        "{:40}{}{}",
+        format!("{label}: {base}, {}", 10 * base),
+        column(0, "s"),
+        column(1, "MiB")
+    );
 }
 
 /// A balanced term of about `nodes` nodes that runs all of them.
 fn balanced(nodes: usize) -> String {
-    if nodes < 5 { "id".into() } else { format!("({}) ({})", balanced(nodes / 2), balanced(nodes / 2 - 1)) }
+    if nodes < 5 {
+        "id".into()
+    } else {
+        format!("({}) ({})", balanced(nodes / 2), balanced(nodes / 2 - 1))
+    }
 }
 
 fn main() {
     compare("batch, laws", 1000, |laws| {
-        let law = |n| format!("law a{n}: x{n} <+> x{n} ~ x{n}\nlaw b{n}: x{n} <+> y ~ y expect refuted\n");
-        measure("batch input.peq --out run --size 5 --samples 100", &(0..laws / 2).map(law).collect::<String>())
+        let law = |n| {
+            format!("law a{n}: x{n} <+> x{n} ~ x{n}\nlaw b{n}: x{n} <+> y ~ y expect refuted\n")
+        };
+        measure(
+            "batch input.peq --out run --size 5 --samples 100",
+            &(0..laws / 2).map(law).collect::<String>(),
+        )
     });
-    let refute = |term: String| measure("check input.peq", &format!("law a: {term} ~ Bot expect refuted"));
+    let refute =
+        |term: String| measure("check input.peq", &format!("law a: {term} ~ Bot expect refuted"));
     compare("check, nodes", 90_000, |nodes| refute(balanced(nodes)));
     compare("check, nesting", 990, |depth| refute(format!("{}id", "let x = id in ".repeat(depth))));
     compare("check, bindings", 10_000, |count| {
@@ -50,6 +74,9 @@ fn main() {
         ))
     });
     compare("check, seconds", setting("LONG", 300.0) as usize / 10, |seconds| {
-        measure(&format!("check input.peq --time {seconds}s --jobs 1"), r"law a: (\x. x x) y ~ let x = y in x x")
+        measure(
+            &format!("check input.peq --time {seconds}s --jobs 1"),
+            r"law a: (\x. x x) y ~ let x = y in x x",
+        )
     });
 }

@@ -21,22 +21,30 @@ fn machine(law: &str, flags: &str) -> f64 {
 
 fn reducer(law: &str) -> f64 {
     let start = Instant::now();
-    let (contexts, _) = std::hint::black_box(probeq::bench::reduce_in_contexts(&law.parse().unwrap(), 9, 8, 1000));
+    let (contexts, _) =
+        std::hint::black_box(probeq::bench::reduce_in_contexts(&law.parse().unwrap(), 9, 8, 1000));
     contexts as f64 / start.elapsed().as_secs_f64()
 }
 
-/// One row for each law. The two figures of each ratio are taken close together, since machines drift.
+/// One row for each law. The two figures of each ratio are taken close together, since machines
+/// drift.
 fn round() -> [[f64; 5]; 5] {
     let enumerate = "--strategy enumerate --class reduction";
-    let peer = peers().map(|folder| run_peer(&folder, "haskell enum", 1.0, "true.sexp", 1)).unwrap_or_default();
+    let peer = peers()
+        .map(|folder| run_peer(&folder, "haskell enum", 1.0, "true.sexp", 1))
+        .unwrap_or_default();
     let alone = LAWS.map(|(_, law)| machine(law, &format!("{enumerate} --time 1s -j1")));
     std::array::from_fn(|index| {
         let (name, law) = LAWS[index];
-        let speedup = |flags: &str| machine(law, &format!("{flags} -j2")) / machine(law, &format!("{flags} -j1"));
+        let speedup = |flags: &str| {
+            machine(law, &format!("{flags} -j2")) / machine(law, &format!("{flags} -j1"))
+        };
         [
             alone[index],
             machine(law, &format!("{enumerate} --size 9 -j1")) / reducer(law),
-            peer.iter().find(|run| run.name == name).map_or(f64::NAN, |run| alone[index] * run.seconds / run.contexts),
+            peer.iter()
+                .find(|run| run.name == name)
+                .map_or(f64::NAN, |run| alone[index] * run.seconds / run.contexts),
             speedup(&format!("{enumerate} --size 13")),
             speedup(""),
         ]
@@ -45,9 +53,13 @@ fn round() -> [[f64; 5]; 5] {
 
 fn main() {
     let rounds = [(); 3].map(|()| round());
-    let rows: [[f64; 5]; 5] =
-        std::array::from_fn(|law| std::array::from_fn(|column| median(rounds.map(|round| round[law][column]))));
-    println!("{:12}{:>12}{:>12}{:>12}{:>14}{:>14}", "", "contexts/s", "x reducer", "x peer", "2 threads", "2, default");
+    let rows: [[f64; 5]; 5] = std::array::from_fn(|law| {
+        std::array::from_fn(|column| median(rounds.map(|round| round[law][column])))
+    });
+    println!(
+        "{:12}{:>12}{:>12}{:>12}{:>14}{:>14}",
+        "", "contexts/s", "x reducer", "x peer", "2 threads", "2, default"
+    );
     LAWS.iter().zip(rows).for_each(|((name, _), row)| print(name, row));
     print("geom. mean", std::array::from_fn(|column| geometric_mean(rows.map(|row| row[column]))));
 }

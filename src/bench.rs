@@ -2,22 +2,31 @@
 
 use crate::clock::Clock;
 use crate::generate::{Sort, Space};
-use crate::semantics::trace::{self, Ending};
+use crate::reference::trace::{self, Ending};
 use crate::syntax::{Calculus, Context, ContextClass, Law, Name};
 use rayon::prelude::*;
 
 /// Runs the reference reducer on both sides in every reduction context up to `size`, to `depth`
 /// choices. Returns the number of contexts, and of evaluations that reached a WHNF.
 pub fn reduce_in_contexts(law: &Law, size: usize, depth: usize, steps: u64) -> (u64, u64) {
-    let (free, clock) = (law.free().into_iter().collect::<Vec<Name>>(), Clock::default());
-    let (mut contexts, mut converged) = (0, 0);
+    let free = law.free().into_iter().collect::<Vec<Name>>();
+    let clock = Clock::default();
+    let mut contexts = 0;
+    let mut converged = 0;
     for size in 1..=size {
-        for context in
-            Space::new(Sort::Context(ContextClass::Reduction, free.len() as u32), size, &free, law.calculus).members()
+        for context in Space::new(
+            Sort::Context(ContextClass::Reduction, free.len() as u32),
+            size,
+            &free,
+            law.calculus,
+        )
+        .members()
         {
             let programs = law.sides().map(|side| Context::new(context.clone()).plug(side));
-            let sequences = programs.iter().flat_map(|program| trace::all(program, depth, steps, &clock));
-            converged += sequences.filter(|sequence| sequence.ending == Ending::Whnf).count() as u64;
+            let sequences =
+                programs.iter().flat_map(|program| trace::all(program, depth, steps, &clock));
+            converged +=
+                sequences.filter(|sequence| sequence.ending == Ending::Whnf).count() as u64;
             contexts += 1;
         }
     }

@@ -1,4 +1,4 @@
-//! When long work must stop: at a deadline, or when another thread or a signal says so.
+//! When long work must stop, and how far it has come.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -41,4 +41,12 @@ impl Clock {
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Progress {
+    pub tried: u64,
+    /// The share of the work that the bounds ask for.
+    pub fraction: f64,
 }

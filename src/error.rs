@@ -33,13 +33,19 @@ const MARGIN: usize = 50;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: shortened(&message.into()), hint: None, place: None, internal: false }))
+        Error(Box::new(Details {
+            message: shortened(&message.into()),
+            hint: None,
+            place: None,
+            internal: false,
+        }))
     }
 
     /// Two parts of probeq contradict each other, so neither is believed.
     pub(crate) fn internal(message: impl fmt::Display) -> Error {
-        let mut error = Error::new(format!("internal error: {message}"))
-            .hint("this is a fault in probeq, not a verdict; please report it with the command you ran");
+        let mut error = Error::new(format!("internal error: {message}")).hint(
+            "this is a fault in probeq, not a verdict; please report it with the command you ran",
+        );
         error.0.internal = true;
         error
     }
@@ -74,7 +80,8 @@ impl Error {
         let marked = from..excerpt.len();
         excerpt += &shown(&text[end..line_end], 0);
         let line = text[..line_start].matches('\n').count() + 1;
-        self.0.place = Some(Place { origin: origin.into(), line, column: column + 1, excerpt, marked });
+        self.0.place =
+            Some(Place { origin: origin.into(), line, column: column + 1, excerpt, marked });
         self
     }
 
@@ -92,7 +99,9 @@ impl Error {
     /// The place and the cause, on one line.
     pub(crate) fn summary(&self) -> String {
         match &self.0.place {
-            Some(place) => format!("{}:{}:{}: {}", place.origin, place.line, place.column, self.0.message),
+            Some(place) => {
+                format!("{}:{}:{}: {}", place.origin, place.line, place.column, self.0.message)
+            }
             None => self.0.message.clone(),
         }
     }
@@ -102,7 +111,8 @@ impl Error {
         let mut message = Level::Error.title(&title);
         if let Some(place) = &self.0.place {
             let caret = Level::Error.span(place.marked.clone());
-            message = message.snippet(Snippet::source(&place.excerpt).line_start(place.line).annotation(caret));
+            message = message
+                .snippet(Snippet::source(&place.excerpt).line_start(place.line).annotation(caret));
         }
         if let Some(hint) = &self.0.hint {
             message = message.footer(Level::Help.title(hint));
@@ -128,8 +138,11 @@ impl std::error::Error for Error {}
 
 /// `text` with any endless word, such as a name that it quotes, cut short.
 fn shortened(text: &str) -> String {
-    let cut =
-        |word: &str| word.char_indices().nth(6 * MARGIN).map_or(word.into(), |(end, _)| format!("{}...", &word[..end]));
+    let cut = |word: &str| {
+        word.char_indices()
+            .nth(6 * MARGIN)
+            .map_or(word.into(), |(end, _)| format!("{}...", &word[..end]))
+    };
     text.split(' ').map(cut).collect::<Vec<String>>().join(" ")
 }
 
@@ -139,7 +152,10 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// The candidate that `word` is most likely a slip for.
-pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let word: String = word.to_lowercase().chars().take(200).collect();
     let distance = |candidate: &str| strsim::damerau_levenshtein(&word, &candidate.to_lowercase());
     let near = candidates.into_iter().filter(|candidate| candidate.len() <= word.len() + 8);

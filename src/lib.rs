@@ -24,26 +24,39 @@ pub mod bench;
 mod check;
 mod cli;
 mod clock;
+mod diagrams;
 mod error;
 mod generate;
+mod kernel;
+mod machine;
+mod prove;
+mod reference;
 mod report;
+mod rewrite;
 mod runs;
-mod semantics;
-mod stack;
+mod search;
+mod soak;
+mod surface;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod version;
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/transformations.md")]
 struct Manual;
 
-pub use check::{Bounds, Counterexample, Report, Strategy, TransformationReport, Witness, check, check_transformation};
+pub use check::{
+    Counterexample, Report, TransformationReport, Witness, check, check_transformation,
+};
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::Error;
-pub use semantics::{Evaluation, Interval, evaluate};
+pub use kernel::Interval;
+pub use machine::{Evaluation, evaluate};
+pub use search::{Bounds, Strategy};
+pub use surface::parse_laws;
 pub use syntax::{
-    Alternative, Binding, Calculus, Context, ContextClass, Law, Relation, Term, Verdict, View, parse_laws,
+    Alternative, Binding, Calculus, Context, ContextClass, Law, Relation, Term, Verdict, View,
 };

@@ -2,10 +2,10 @@
 
 use crate::clock::Clock;
 use crate::generate::{Sort, Space, Stream, random_term, stream};
-use crate::semantics::checker::{self, Free};
-use crate::semantics::machine::{Fuel, Machine, Outcome, Program};
-use crate::semantics::trace::{self, Ending};
-use crate::semantics::{Interval, dyadic, evaluate};
+use crate::kernel::{self, Free};
+use crate::kernel::{Interval, dyadic};
+use crate::machine::{Fuel, Machine, Outcome, Program, evaluate};
+use crate::reference::trace::{self, Ending};
 use crate::syntax::{Calculus, Context, Term};
 use num_rational::BigRational;
 use quickcheck::{Gen, QuickCheck, TestResult, Testable};
@@ -20,7 +20,7 @@ fn holds(tests: u64, property: impl Testable) {
 }
 
 fn checker_interval(term: &Term, rounds: usize) -> Interval {
-    checker::intervals(term, Free::Stuck, &Clock::default()).take(rounds).last().unwrap()
+    kernel::intervals(term, Free::Stuck, &Clock::default()).take(rounds).last().unwrap()
 }
 
 #[test]
@@ -35,17 +35,23 @@ fn machine_and_reducer_give_the_same_table() {
             r"let f = \u. [.] <+> Bot in seq (f id) (f id)",
             "let p = Pair ([.] <+> Bot) id in case p of { Pair a b -> seq a (case p of { Pair c d -> c }) }",
         ];
-        let term = around[usize::from(sharing) % around.len()].parse::<Context>().unwrap().plug(&context.plug(&term));
+        let term = around[usize::from(sharing) % around.len()]
+            .parse::<Context>()
+            .unwrap()
+            .plug(&context.plug(&term));
         let sequences: Vec<_> = trace::all(&term, DEPTH, 150, &Clock::default()).collect();
         let table = (0..=DEPTH).map(|k| {
-            let converged = sequences.iter().filter(|s| s.ending == Ending::Whnf && s.path.0.len() <= k);
+            let converged =
+                sequences.iter().filter(|s| s.ending == Ending::Whnf && s.path.0.len() <= k);
             converged.map(|s| dyadic(1u8, s.path.0.len() as u64)).sum::<BigRational>()
         });
-        let (machine, finished) =
-            (evaluate(&term, DEPTH, 5000), sequences.iter().all(|s| s.ending != Ending::Unfinished));
+        let machine = evaluate(&term, DEPTH, 5000);
+        let finished = sequences.iter().all(|s| s.ending != Ending::Unfinished);
         // A path that the reducer gave up may still converge on the machine.
         TestResult::from_bool(
-            table.zip(machine.by_depth()).all(|(own, other)| own == *other || (!finished && own < *other)),
+            table
+                .zip(machine.by_depth())
+                .all(|(own, other)| own == *other || (!finished && own < *other)),
         )
     }
     holds(6000, same as fn(Context, Term, u8) -> TestResult);
@@ -55,10 +61,13 @@ fn machine_and_reducer_give_the_same_table() {
 fn quick_runs_graphs_and_the_checker_agree() {
     fn agree(context: Context, term: Term) -> bool {
         let term = context.plug(&term);
-        let (graph, confirmed) = (evaluate(&term, 8, 5000), checker_interval(&term, 2));
-        let ((program, entry), mut outcome) = (Program::of(&term), Outcome::default());
+        let graph = evaluate(&term, 8, 5000);
+        let confirmed = checker_interval(&term, 2);
+        let (program, entry) = Program::of(&term);
+        let mut outcome = Outcome::default();
         let fuel = Fuel { between_choices: 500, total: 5000, depth: 62, glance: false };
-        let ended = Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
+        let ended =
+            Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
         let quick = Interval::new(dyadic(outcome.mass.0, 62), dyadic(outcome.mass.0, 62));
         !graph.convergence().is_disjoint(&confirmed)
             && (!ended || (graph.convergence().contains(&quick) && confirmed.contains(&quick)))
@@ -69,7 +78,9 @@ fn quick_runs_graphs_and_the_checker_agree() {
 #[test]
 fn intervals_only_narrow_as_bounds_grow() {
     fn narrows(context: Context, term: Term, depth: u8, steps: u8) -> bool {
-        let (term, depth, steps) = (context.plug(&term), usize::from(depth % 6), 1 + u64::from(steps % 60));
+        let term = context.plug(&term);
+        let depth = usize::from(depth % 6);
+        let steps = 1 + u64::from(steps % 60);
         let interval = |depth, steps| evaluate(&term, depth, steps).convergence().clone();
         [(depth + 2, steps), (depth, 3 * steps), (depth + 1, 100 * steps)]
             .iter()
@@ -81,13 +92,24 @@ fn intervals_only_narrow_as_bounds_grow() {
 /// Whatever a proof says never converges must not converge in a run that uses no proof.
 #[test]
 fn divergence_proofs_survive_long_plain_runs() {
-    let (mut machine, mut outcome, mut loops) = (Machine::new(Clock::default()), Outcome::default(), 0);
+    let mut machine = Machine::new(Clock::default());
+    let mut outcome = Outcome::default();
+    let mut loops = 0;
     let free = ["f".into(), "x".into()];
-    let recursions = [r"let f = \x. [.] in f id", r"let f = \x. [.] in f f (f K)", r"let x = \x. [.], f = x in f x"];
+    let recursions = [
+        r"let f = \x. [.] in f id",
+        r"let f = \x. [.] in f f (f K)",
+        r"let x = \x. [.], f = x in f x",
+    ];
     for index in 0..12_000 {
         let calculus = [Calculus::Core, Calculus::Extended][index as usize % 2];
-        let body =
-            random_term(&mut stream(5, Stream::Term, index), Sort::Term, 3 + index as usize % 11, &free, calculus);
+        let body = random_term(
+            &mut stream(5, Stream::Term, index),
+            Sort::Term,
+            3 + index as usize % 11,
+            &free,
+            calculus,
+        );
         let term = recursions[index as usize % 3].parse::<Context>().unwrap().plug(&body);
         let (program, entry) = Program::of(&term);
         let fuel = Fuel { between_choices: 30_000, total: 100_000, depth: 8, glance: true };
@@ -123,7 +145,11 @@ def big = \f. (\t. t t t) (\g x. g (g x)) ((\g x. g (g (g x))) ((\t. t t t) (\g 
     for text in terms {
         let term: Term = format!("{prelude}{text}").parse().unwrap();
         for steps in [1, 10, 100, 1000, 10_000] {
-            assert_eq!(evaluate(&term, 0, steps).convergence().upper().to_string(), "1", "{text} in {steps} steps");
+            assert_eq!(
+                evaluate(&term, 0, steps).convergence().upper().to_string(),
+                "1",
+                "{text} in {steps} steps"
+            );
         }
         assert_eq!(evaluate(&term, 0, 10_000_000).convergence().to_string(), "1", "{text}");
         assert_eq!(checker_interval(&term, 20).to_string(), "1", "{text}");
@@ -134,14 +160,19 @@ def big = \f. (\t. t t t) (\g x. g (g x)) ((\g x. g (g (g x))) ((\t. t t t) (\g 
 fn the_checker_is_exact_on_the_known_limits() {
     for row in include_str!("../tests/data/convergence.tsv").lines().skip(1) {
         let columns: Vec<&str> = row.split('\t').collect();
-        assert_eq!(checker_interval(&columns[0].parse().unwrap(), 20).to_string(), columns[1], "{row}");
+        assert_eq!(
+            checker_interval(&columns[0].parse().unwrap(), 20).to_string(),
+            columns[1],
+            "{row}"
+        );
     }
 }
 
 #[test]
 fn every_small_closed_term_is_exact() {
-    for term in (1..=8).flat_map(|size| Space::new(Sort::Term, size, &[], Calculus::Core).members().collect::<Vec<_>>())
-    {
+    for term in (1..=8).flat_map(|size| {
+        Space::new(Sort::Term, size, &[], Calculus::Core).members().collect::<Vec<_>>()
+    }) {
         assert!(evaluate(&term, 20, 10_000).convergence().is_exact(), "{term}");
     }
 }

@@ -25,7 +25,11 @@ pub fn check(arguments: &str) -> Vec<Value> {
         .output()
         .unwrap();
     assert!(output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 pub fn number(record: &Value, pointer: &str) -> f64 {
@@ -42,7 +46,13 @@ pub fn peers() -> Option<PathBuf> {
     std::env::var_os("PEERS").map(PathBuf::from)
 }
 
-pub fn run_peer(folder: &Path, strategy: &str, seconds: f64, cases: &str, seed: u64) -> Vec<PeerResult> {
+pub fn run_peer(
+    folder: &Path,
+    strategy: &str,
+    seconds: f64,
+    cases: &str,
+    seed: u64,
+) -> Vec<PeerResult> {
     let mut command = Command::new(folder.join("run"));
     command
         .args(strategy.split(' '))

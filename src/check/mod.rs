@@ -1,28 +1,22 @@
-//! From a law to a verdict: search, shrinking, confirmation and the paper's criteria.
+//! From a law to a verdict and its record.
+//!
+//! `run` searches within a budget, `present` makes a witness of what it found, `verdict` has the
+//! rule, and `replay` has the kernel check a record.
 
-mod bounds;
-pub(crate) mod diagrams;
-mod frontier;
-mod judge;
+mod present;
 mod record;
+mod replay;
 mod report;
-mod rewrite;
-mod search;
-mod shrink;
-pub(crate) mod soak;
-mod tally;
-mod thorough;
+mod run;
 mod transformation;
+mod verdict;
 mod witness;
 
-pub(crate) use bounds::Shard;
-pub use bounds::{Bounds, Strategy};
-pub(crate) use frontier::{Leaf, Proof};
-pub(crate) use record::{Doubt, FORMAT, Record};
-pub(crate) use report::Check;
-pub use report::{Report, check};
-pub(crate) use search::Progress;
-pub(crate) use tally::Example;
+pub(crate) use record::Record;
+pub use report::Report;
+pub(crate) use run::Check;
+pub use run::check;
 pub use transformation::{Counterexample, TransformationReport, check_transformation};
-pub(crate) use witness::Exhibit;
+pub use verdict::Doubt;
+pub(crate) use verdict::Flag;
 pub use witness::Witness;

@@ -1,20 +1,13 @@
 //! The result of one check as plain data: a line of JSON, from which every report is drawn.
 
-use super::tally::{Example, Tally};
-use super::{Bounds, Exhibit, Proof, Shard};
-use crate::clock::Clock;
+use super::verdict::{self, Doubt, Flag};
 use crate::error::{Error, Result};
 use crate::generate::Schema;
-use crate::semantics::Limit;
-use crate::syntax::{Calculus, Law, Relation, Source, Term, Verdict, parse_one_law, parse_types};
+use crate::prove::Proof;
+use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
+use crate::syntax::{Calculus, Relation, Side, Verdict};
+use crate::version::FORMAT;
 use serde::{Deserialize, Serialize};
-
-/// The version of records and run folders.
-pub(crate) const FORMAT: u32 = 1;
-
-/// The premise holds for free where the smaller side is given up, or is never seen to converge. Some
-/// contexts loop that way by themselves, but if more than one in so many do, the law is the cause.
-const BLIND_ONE_IN: u64 = 25;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -41,7 +34,7 @@ pub(crate) struct Record {
     pub same_prob_sequences: Option<bool>,
     pub doubt: Option<Doubt>,
     /// The flag that may settle an inconclusive check.
-    pub raise: Option<String>,
+    pub raise: Option<Flag>,
     /// The one context that was asked for.
     pub only_context: Option<String>,
     /// Whether the time ran out before the bounds were covered.
@@ -57,17 +50,6 @@ pub(crate) struct Record {
 pub(crate) struct Directions<T> {
     pub le: T,
     pub ge: T,
-}
-
-/// Why a check is inconclusive.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Doubt {
-    NothingTried,
-    Unconfirmed,
-    Unsettled,
-    NoInformation,
-    Blind,
 }
 
 impl Record {
@@ -106,46 +88,33 @@ impl Record {
         if self.proof.is_some() && self.witness.is_some() {
             return Err(Error::internal(format!("`{}` is both proved and refuted", self.name)));
         }
-        let (counts, state, standing) = (&self.tally.contexts, &self.tally.search, self.witness.is_none());
-        self.doubt = match () {
-            () if !standing => None,
-            () if counts.tried == 0 => Some(Doubt::NothingTried),
-            () if state.unconfirmed.is_some() => Some(Doubt::Unconfirmed),
-            () if self.proof.is_some() => None,
-            () if counts.unsettled > 0 => Some(Doubt::Unsettled),
-            () if counts.blind > counts.reduction / BLIND_ONE_IN => Some(Doubt::Blind),
-            () if counts.uninformative > counts.tried / BLIND_ONE_IN => Some(Doubt::NoInformation),
-            () => None,
-        };
-        self.out_of_time &= standing;
-        self.verdict = match (standing, self.doubt) {
-            (false, _) => Verdict::Refuted,
-            (true, Some(_)) => Verdict::Inconclusive,
-            (true, None) => Verdict::Agrees,
-        };
-        let compared =
-            standing && counts.reduction > 0 && !matches!(self.doubt, Some(Doubt::Blind | Doubt::NoInformation));
-        let [le, ge] = [0, 1].map(|side| {
+        (self.verdict, self.doubt) =
+            verdict::decide(self.witness.is_some(), self.proof.is_some(), &self.tally);
+        self.raise =
+            self.doubt.and_then(|doubt| doubt.remedy(self.doubtful().map(|example| example.limit)));
+        self.out_of_time &= self.witness.is_none();
+        // A law without instances holds for free, which is nothing to call proved.
+        self.proof.take_if(|_| self.doubt == Some(Doubt::NothingTried));
+        self.summarise();
+        Ok(())
+    }
+
+    /// Fills the fields that put the tally in the form of the context lemma.
+    fn summarise(&mut self) {
+        let state = &self.tally.search;
+        let is_blind = matches!(self.doubt, Some(Doubt::Blind | Doubt::NoInformation));
+        let compared = self.witness.is_none() && self.tally.contexts.reduction > 0 && !is_blind;
+        let [le, ge] = Side::BOTH.map(|side| {
             let direction = state.directions[side];
-            let served =
-                compared && self.relation.directions()[side] && direction.in_the_limit == 0 && direction.unsettled == 0;
-            served.then_some(direction.slack.unwrap_or(0))
+            let served = direction.in_the_limit == 0 && direction.unsettled == 0;
+            (compared && served && self.relation.claims(side))
+                .then_some(direction.slack.unwrap_or(0))
         });
         self.slack = Directions { le, ge };
-        self.in_the_limit = Directions { le: state.directions[0].in_the_limit, ge: state.directions[1].in_the_limit };
+        let [le, ge] = state.directions.map(|direction| direction.in_the_limit);
+        self.in_the_limit = Directions { le, ge };
         self.same_prob_sequences = compared.then_some(state.other_sequences.is_none());
         self.bounds.size = Some(state.sizes[0].size());
-        self.raise = match (self.doubt, self.doubtful().map(|example| example.limit)) {
-            (None | Some(Doubt::Unconfirmed), _) | (_, Some(Limit::Memory)) => None,
-            (_, None | Some(Limit::Time)) => Some("--time".into()),
-            (_, Some(Limit::Steps)) => Some("--steps".into()),
-            (Some(Doubt::Unsettled), Some(Limit::Depth)) => Some("--slack".into()),
-            (_, Some(Limit::Depth)) => Some("--depth".into()),
-        };
-        if self.doubt == Some(Doubt::NothingTried) {
-            (self.proof, self.raise) = (None, None);
-        }
-        Ok(())
     }
 
     /// The context that makes the check inconclusive.
@@ -169,54 +138,27 @@ impl Record {
         if first(&other).is_some_and(|job| first(self).is_none_or(|own| job < own)) {
             self.witness = other.witness;
         }
-        let covered =
-            [0, 1].map(|class| self.tally.search.sizes[class].reached.min(other.tally.search.sizes[class].reached));
+        let covered = [0, 1].map(|class| {
+            self.tally.search.sizes[class].reached.min(other.tally.search.sizes[class].reached)
+        });
         self.tally.absorb(other.tally);
-        self.tally.search.sizes.iter_mut().zip(covered).for_each(|(coverage, reached)| coverage.reached = reached);
+        self.tally
+            .search
+            .sizes
+            .iter_mut()
+            .zip(covered)
+            .for_each(|(coverage, reached)| coverage.reached = reached);
         self.proof = self.proof.take().or(other.proof);
         self.seconds += other.seconds;
         self.out_of_time |= other.out_of_time;
         // A shard that had time left may have raised its bounds. The least hold for all.
-        let (own, other) = (&mut self.bounds, other.bounds);
-        (own.depth, own.slack, own.steps) =
-            (own.depth.min(other.depth), own.slack.min(other.slack), own.steps.min(other.steps));
+        let own = &mut self.bounds;
+        let other = other.bounds;
+        own.depth = own.depth.min(other.depth);
+        own.slack = own.slack.min(other.slack);
+        own.steps = own.steps.min(other.steps);
         own.shard = Shard::WHOLE;
         self.conclude()
-    }
-
-    /// The law that was checked, read back from this record alone.
-    pub fn read_law(&self) -> Result<Law> {
-        let read =
-            |text: &str| parse_one_law(&Source::stored("the stored law", &format!("{}\n{text}", self.data.join("\n"))));
-        let law = read(&self.law)?;
-        // Definitions are not stored. Where the author used none, the two statements can be compared.
-        let written = self
-            .written
-            .as_deref()
-            .and_then(|text| read(text).ok())
-            .filter(|written| written.free().is_subset(&law.free()));
-        if written.is_some_and(|written| written.to_string() != law.to_string()) {
-            return Err(Error::new("its law is not the one that it shows as written"));
-        }
-        if law.relation != self.relation {
-            return Err(Error::new("its relation is not that of its law"));
-        }
-        Law { name: self.name.clone(), ..law }.in_calculus(self.calculus)
-    }
-
-    /// The two sides of one of this record's exhibits, in its context.
-    pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
-        exhibit.programs(&parse_types(&Source::stored("the stored types", &self.data.join("\n")))?)
-    }
-
-    /// Checks that a refutation is one, with the independent checker.
-    pub fn replay(&self, clock: &Clock) -> Result<()> {
-        match (&self.witness, self.verdict == Verdict::Refuted) {
-            (Some(witness), true) => witness.verify(&Schema::new(&self.read_law()?), clock),
-            (None, false) => Ok(()),
-            (None, true) => Err(Error::new("it is marked as refuted, but has no witness")),
-            (Some(_), false) => Err(Error::new("it has a witness, but is not marked as refuted")),
-        }
     }
 
     pub fn is_expected(&self) -> bool {

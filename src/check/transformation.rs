@@ -1,9 +1,10 @@
 //! Tests a transformation that is code, not a rule.
 
-use super::{Bounds, Witness, check};
+use super::{Witness, check};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::generate::{Sort, Space, Stream, lighter, random_term, stream};
+use crate::search::Bounds;
 use crate::syntax::{Calculus, Law, Name, Relation, Term, Verdict};
 
 /// Small terms come first, in order, until this many have been offered.
@@ -49,8 +50,13 @@ pub fn check_transformation(
     calculus: Calculus,
     bounds: &Bounds,
 ) -> Result<TransformationReport> {
-    let (clock, free) = (Clock::default().within(bounds.time), [Name::from("x"), Name::from("y")]);
-    let pairs = if bounds.time.is_some() { u64::MAX } else { bounds.samples.unwrap_or(Bounds::SAMPLES).div_ceil(100) };
+    let clock = Clock::default().within(bounds.time);
+    let free = [Name::from("x"), Name::from("y")];
+    let pairs = if bounds.time.is_some() {
+        u64::MAX
+    } else {
+        bounds.samples.unwrap_or(Bounds::SAMPLES).div_ceil(100)
+    };
     let each = Bounds { time: None, size: bounds.size.or(Some(4)), ..bounds.clone() }.samples(100);
     let mut report = TransformationReport { checked: 0, inconclusive: 0, counterexample: None };
     let mut test = |term: &Term, report: &mut TransformationReport| -> Result<Option<Witness>> {
@@ -62,10 +68,17 @@ pub fn check_transformation(
         report.inconclusive += u64::from(found.verdict() == Verdict::Inconclusive);
         Ok(found.witness().cloned())
     };
-    let spaces: Vec<Space> = (1..=9).map(|size| Space::new(Sort::Term, size, &free, calculus)).collect();
+    let spaces: Vec<Space> =
+        (1..=9).map(|size| Space::new(Sort::Term, size, &free, calculus)).collect();
     let mut small = spaces.iter().flat_map(Space::members).take(ENUMERATED);
     let mut random = (0..pairs.saturating_mul(200)).map(|index| {
-        random_term(&mut stream(bounds.seed, Stream::Term, index), Sort::Term, 3 + index as usize % 16, &free, calculus)
+        random_term(
+            &mut stream(bounds.seed, Stream::Term, index),
+            Sort::Term,
+            3 + index as usize % 16,
+            &free,
+            calculus,
+        )
     });
     let mut wrong = None;
     while wrong.is_none() && report.checked < pairs && !clock.expired() {

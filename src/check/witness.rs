@@ -3,12 +3,13 @@
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::generate::{Case, Schema};
-use crate::semantics::Interval;
-use crate::semantics::checker::{self, Free};
-use crate::semantics::machine::{Budget, Graph, Machine, Program};
-use crate::syntax::{Calculus, Context, ContextClass, Relation, Signature, Source, Term, parse_context, parse_part};
-use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
+use crate::kernel::Interval;
+use crate::kernel::{self, Free};
+use crate::machine::{Budget, Graph, Machine, Program};
+use crate::search::Exhibit;
+use crate::surface::{Source, parse_context, parse_part};
+use crate::syntax::Side;
+use crate::syntax::{Calculus, Context, Relation, Signature, Term};
 
 /// A context in which two terms converge with probabilities that a law forbids.
 #[derive(Clone, Debug)]
@@ -16,19 +17,6 @@ pub struct Witness {
     sides: [Term; 2],
     context: Context,
     convergence: [Interval; 2],
-}
-
-/// An instance and a context as text, with what is known of both sides there.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Exhibit {
-    pub left: String,
-    pub right: String,
-    pub context: String,
-    pub class: ContextClass,
-    pub left_convergence: Interval,
-    pub right_convergence: Interval,
-    /// What each metavariable stood for. An environment is `let env in [.]`.
-    pub instance: IndexMap<String, String>,
 }
 
 impl Witness {
@@ -40,16 +28,20 @@ impl Witness {
         clock: &Clock,
     ) -> Result<Option<Witness>> {
         let programs = sides.each_ref().map(|side| context.plug(side));
-        let mut rounds = programs.each_ref().map(|program| checker::intervals(program, Free::Stuck, clock));
+        let mut rounds =
+            programs.each_ref().map(|program| kernel::intervals(program, Free::Stuck, clock));
         let mut known: [Option<Interval>; 2] = [None, None];
         // Once the sides are apart, two more rounds may make their values exact.
         let mut encores = 2;
         while encores > 0 {
             let mut fresh = false;
-            for (known, interval) in
-                known.iter_mut().zip(&mut rounds).filter_map(|(known, rounds)| Some((known, rounds.next()?)))
+            for (known, interval) in known
+                .iter_mut()
+                .zip(&mut rounds)
+                .filter_map(|(known, rounds)| Some((known, rounds.next()?)))
             {
-                (*known, fresh) = (Some(interval), true);
+                *known = Some(interval);
+                fresh = true;
             }
             match &known {
                 _ if !fresh => break,
@@ -63,8 +55,8 @@ impl Witness {
             return Ok(Some(Witness { sides, context: context.clone(), convergence }));
         }
         // The machine found the claim broken. If the checker finds it kept, one of them is wrong.
-        let kept = |side: usize| !relation.directions()[side] || convergence[side].is_at_most(&convergence[1 - side]);
-        if kept(0) && kept(1) {
+        let kept = |side: Side| convergence[side].is_at_most(&convergence[side.other()]);
+        if relation.smaller_sides().all(kept) {
             return Err(Error::internal(format!(
                 "the machine and the checker disagree on {} or on {}",
                 programs[0], programs[1]
@@ -77,10 +69,16 @@ impl Witness {
     pub(super) fn cross_check(&self, steps: u64, clock: &Clock) -> Result<()> {
         for (side, confirmed) in self.sides.iter().zip(&self.convergence) {
             let term = self.context.plug(side);
-            let ((program, entry), mut machine) = (Program::of(&term), Machine::new(clock.clone()));
+            let (program, entry) = Program::of(&term);
+            let mut machine = Machine::new(clock.clone());
             machine.in_a_hurry = true;
             let mut graph = Graph::new(&mut machine, &program, entry, steps);
-            graph.explore(&mut machine, &program, usize::MAX, Budget { states: 256, work: 1 << 22 });
+            graph.explore(
+                &mut machine,
+                &program,
+                usize::MAX,
+                Budget { states: 256, work: 1 << 22 },
+            );
             let own = graph.convergence(&mut machine);
             if own.is_disjoint(confirmed) {
                 return Err(Error::internal(format!(
@@ -123,22 +121,10 @@ impl Witness {
 
 /// Whether the intervals are disjoint in a direction that the relation forbids.
 fn breaks(relation: Relation, intervals: &[Interval; 2]) -> bool {
-    (0..2).any(|side| relation.directions()[side] && intervals[side].exceeds(&intervals[1 - side]))
+    relation.smaller_sides().any(|side| intervals[side].exceeds(&intervals[side.other()]))
 }
 
 impl Exhibit {
-    pub(super) fn new(sides: &[Term; 2], case: &Case, [left_convergence, right_convergence]: [Interval; 2]) -> Exhibit {
-        Exhibit {
-            left: sides[0].to_string(),
-            right: sides[1].to_string(),
-            context: case.context.to_string(),
-            class: case.context.class(),
-            left_convergence,
-            right_convergence,
-            instance: case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string())).collect(),
-        }
-    }
-
     fn read_context(&self, signature: &Signature) -> Result<Context> {
         parse_context(&Source::stored("the stored context", &self.context), signature)
     }
@@ -155,10 +141,18 @@ impl Exhibit {
 
     /// The case that this shows, if it is one of `schema`.
     pub(super) fn case(&self, schema: &Schema<'_>) -> Result<Case> {
-        let parts = self.instance.iter().map(|(meta, text)| Ok((meta.into(), read_part(text, &schema.signature)?)));
-        let case = Case { assignment: parts.collect::<Result<_>>()?, context: self.read_context(&schema.signature)? };
+        let parts = self
+            .instance
+            .iter()
+            .map(|(meta, text)| Ok((meta.into(), read_part(text, &schema.signature)?)));
+        let case = Case {
+            assignment: parts.collect::<Result<_>>()?,
+            context: self.read_context(&schema.signature)?,
+        };
         if !schema.admits(&case.assignment) {
-            return Err(Error::new("its metavariables stand for something that the law does not allow"));
+            return Err(Error::new(
+                "its metavariables stand for something that the law does not allow",
+            ));
         }
         if schema.law.calculus == Calculus::Core && case.context.term().is_extended() {
             return Err(Error::new("its context is not in the core calculus"));
@@ -183,16 +177,22 @@ impl Exhibit {
         if !breaks(schema.law.relation, &stated) {
             return Err(Error::new("its two probabilities do not contradict the law"));
         }
-        for ((program, stated), side) in self.programs(&schema.signature)?.iter().zip(&stated).zip(["left", "right"]) {
+        for ((program, stated), side) in
+            self.programs(&schema.signature)?.iter().zip(&stated).zip(["left", "right"])
+        {
             let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
-            match checker::intervals(program, Free::Stuck, clock).find(decides) {
+            match kernel::intervals(program, Free::Stuck, clock).find(decides) {
                 Some(found) if stated.contains(&found) => {}
                 Some(found) => {
                     return Err(Error::new(format!(
                         "the {side} side converges with probability {found}, not {stated}"
                     )));
                 }
-                None => return Err(Error::new(format!("the checker cannot confirm {stated} for the {side} side"))),
+                None => {
+                    return Err(Error::new(format!(
+                        "the checker cannot confirm {stated} for the {side} side"
+                    )));
+                }
             }
         }
         Ok(())

@@ -36,8 +36,9 @@ pub(super) struct Cli {
 pub(super) enum Command {
     /// Refute a law, or report the bounds within which it holds
     ///
-    /// ExCv(s) is the probability that s converges, and ExCv(s, k) that it does so within k choices. A law
-    /// s <= t agrees if ExCv(R[s], k) <= ExCv(R[t], k + d) for some d, in every reduction context R tried.
+    /// ExCv(s) is the probability that s converges, and ExCv(s, k) that it does so within k
+    /// choices. A law s <= t agrees if ExCv(R[s], k) <= ExCv(R[t], k + d) for some d, in every
+    /// reduction context R tried.
     #[command(after_help = "\
 Examples:
   probeq check 'K <+> K2 ~ K'
@@ -47,8 +48,8 @@ Examples:
     Check(check::Args),
     /// Compute the probability that a term converges
     ///
-    /// ExCv(s, k) is the probability that s converges within k choices. A prob-sequence is the word of
-    /// l and r that says which way each choice of one evaluation went.
+    /// ExCv(s, k) is the probability that s converges within k choices. A prob-sequence is the word
+    /// of l and r that says which way each choice of one evaluation went.
     #[command(after_help = "\
 Examples:
   probeq eval 'let x = \\y. (x id <+> K) in x id'

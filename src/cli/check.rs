@@ -3,18 +3,21 @@
 use super::console::Console;
 use super::flags;
 use super::input::{self, Input};
-use crate::check::{Check, Progress, Record};
+use crate::check::{Check, Record};
+use crate::clock::Progress;
 use crate::error::Result;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
-use crate::syntax::{Calculus, Law, Signature, Source, parse_context};
+use crate::surface::{Source, parse_context};
+use crate::syntax::{Calculus, Law, Signature};
 use std::ffi::OsString;
 use std::time::Instant;
 
 /// With more laws than this, those that went as expected get a line each.
 const IN_FULL: usize = 12;
 
-/// Laws that a closed pipe leaves unchecked must not pass for agreeing, so the status is that of this signal.
+/// Laws that a closed pipe leaves unchecked must not pass for agreeing, so the status is that of
+/// this signal.
 const SIGPIPE: u8 = 13;
 
 #[derive(clap::Args)]
@@ -35,8 +38,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
-    let (selection, start) = (args.laws.selection(), Instant::now());
-    let (mut inputs, mut status, mut score) = (Vec::new(), Status::Expected, Score::default());
+    let selection = args.laws.selection();
+    let start = Instant::now();
+    let mut inputs = Vec::new();
+    let mut status = Status::Expected;
+    let mut score = Score::default();
     for input in args.inputs.iter().flat_map(|argument| input::laws(argument)) {
         match input {
             Ok(input) => inputs.push(input),
@@ -48,24 +54,28 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         selection.all_found(all.clone().map(|(_, law)| law.name()))?;
     }
     let chosen: Vec<(&Input, &Law)> = all.filter(|(_, law)| selection.includes(law)).collect();
-    let (in_full, mut last_file) = (args.verbose || chosen.len() <= IN_FULL, None);
+    let in_full = args.verbose || chosen.len() <= IN_FULL;
+    let mut last_file = None;
     for (index, &(input, law)) in chosen.iter().enumerate() {
         let begun = Instant::now();
         let progress = |Progress { tried, fraction }| {
             let time = args.search.bounds().time;
-            let fraction = time.map_or(fraction, |time| begun.elapsed().div_duration_f64(time)).min(1.0);
+            let fraction =
+                time.map_or(fraction, |time| begun.elapsed().div_duration_f64(time)).min(1.0);
             let left = time.map(|time| time.saturating_sub(begun.elapsed()));
             let message = || format!("{}: {} contexts", law.name(), grouped(tried));
             console.progress((index as f64 + fraction) / chosen.len() as f64, left, message);
         };
-        let record =
-            match selection.prepare(law.clone()).and_then(|law| check(args, law, &input.laws.signature, &progress)) {
-                Ok(record) => Record { file: input.file.clone(), ..record },
-                Err(error) => {
-                    status = status.max(console.complain(&error));
-                    continue;
-                }
-            };
+        let record = match selection
+            .prepare(law.clone())
+            .and_then(|law| check(args, law, &input.laws.signature, &progress))
+        {
+            Ok(record) => Record { file: input.file.clone(), ..record },
+            Err(error) => {
+                status = status.max(console.complain(&error));
+                continue;
+            }
+        };
         score.add(record.verdict, record.expected);
         if console.json {
             console.print(record.to_json())?;
@@ -87,18 +97,31 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         }
     }
     if chosen.len() > 1 && !console.json && !console.quiet {
-        console.print(report::score_line(&score, status == Status::Expected, start.elapsed().as_secs_f64()))?;
+        console.print(report::score_line(
+            &score,
+            status == Status::Expected,
+            start.elapsed().as_secs_f64(),
+        ))?;
     }
     Ok(status.max(score.status()))
 }
 
-fn check(args: &Args, mut law: Law, signature: &Signature, progress: &(dyn Fn(Progress) + Sync)) -> Result<Record> {
+fn check(
+    args: &Args,
+    mut law: Law,
+    signature: &Signature,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Record> {
     let read = |text: &String| parse_context(&Source::new("<context>", text)?, signature);
     let context = args.context.as_ref().map(read).transpose()?;
-    if context.as_ref().is_some_and(|context| context.term().is_extended()) && law.calculus == Calculus::Core {
+    if context.as_ref().is_some_and(|context| context.term().is_extended())
+        && law.calculus == Calculus::Core
+    {
         if law.calculus_chosen {
-            let message =
-                format!("the context uses seq, case or a constructor, but `{}` is in the core calculus", law.name());
+            let message = format!(
+                "the context uses seq, case or a constructor, but `{}` is in the core calculus",
+                law.name()
+            );
             return Err(crate::Error::new(message).hint("add --calculus extended"));
         }
         law = law.in_calculus(Calculus::Extended)?;

@@ -27,18 +27,23 @@ pub(super) struct Console {
 impl Console {
     pub fn new(output: &Output) -> Console {
         let colors = match output.color {
-            clap::ColorChoice::Auto => [AutoStream::choice(&io::stdout()), AutoStream::choice(&io::stderr())],
+            clap::ColorChoice::Auto => {
+                [AutoStream::choice(&io::stdout()), AutoStream::choice(&io::stderr())]
+            }
             clap::ColorChoice::Always => [ColorChoice::Always; 2],
             clap::ColorChoice::Never => [ColorChoice::Never; 2],
         };
-        let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is well formed");
+        let style = ProgressStyle::with_template("{bar:24} {wide_msg}")
+            .expect("the template is well formed");
         let shown = !output.quiet && io::stderr().is_terminal();
-        let target = if shown { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
+        let target =
+            if shown { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
         let bar = ProgressBar::with_draw_target(Some(TICKS as u64), target).with_style(style);
         Console { json: output.json, quiet: output.quiet, colors, closed: Arc::default(), bar }
     }
 
-    /// Prints a line. Once the pipe is closed this does nothing, and [`Console::is_closed`] says so.
+    /// Prints a line. Once the pipe is closed this does nothing, and [`Console::is_closed`] says
+    /// so.
     pub fn print(&self, text: impl Display) -> Result<()> {
         let line = format!("{text}\n");
         self.write(|out| out.write_all(line.as_bytes()))
@@ -49,9 +54,14 @@ impl Console {
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        match self.bar.suspend(|| write(&mut AutoStream::new(io::stdout().lock(), self.colors[0]))) {
-            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => self.closed.store(true, Ordering::Relaxed),
-            Err(cause) => return Err(Error::new(format!("cannot write to standard output: {cause}"))),
+        match self.bar.suspend(|| write(&mut AutoStream::new(io::stdout().lock(), self.colors[0])))
+        {
+            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => {
+                self.closed.store(true, Ordering::Relaxed)
+            }
+            Err(cause) => {
+                return Err(Error::new(format!("cannot write to standard output: {cause}")));
+            }
             Ok(()) => {}
         }
         Ok(())
@@ -74,15 +84,24 @@ impl Console {
     /// Prints an error, and returns the status that it calls for.
     pub fn complain(&self, error: &Error) -> Status {
         // If standard error is gone too, the status is all that is left to say it with.
-        let _ = self.bar.suspend(|| writeln!(AutoStream::new(io::stderr(), self.colors[1]), "{}", error.render(true)));
+        let _ = self.bar.suspend(|| {
+            writeln!(AutoStream::new(io::stderr(), self.colors[1]), "{}", error.render(true))
+        });
         Status::of_error(error.is_internal())
     }
 
     /// Moves the progress bar, if there is one.
-    pub fn progress(&self, fraction: f64, left: Option<Duration>, message: impl FnOnce() -> String) {
+    pub fn progress(
+        &self,
+        fraction: f64,
+        left: Option<Duration>,
+        message: impl FnOnce() -> String,
+    ) {
         if !self.bar.is_hidden() {
-            let whole_seconds = |left: Duration| humantime::format_duration(Duration::from_secs(left.as_secs()));
-            let left = left.map(|left| format!("{} left, ", whole_seconds(left))).unwrap_or_default();
+            let whole_seconds =
+                |left: Duration| humantime::format_duration(Duration::from_secs(left.as_secs()));
+            let left =
+                left.map(|left| format!("{} left, ", whole_seconds(left))).unwrap_or_default();
             self.bar.set_position((fraction * TICKS) as u64);
             self.bar.set_message(left + &printable(&message()));
         }

@@ -2,13 +2,13 @@
 
 use super::console::Console;
 use super::{flags, input};
-use crate::check::Progress;
-use crate::check::diagrams::{self, Direction, Request, Transformation};
-use crate::clock::Clock;
+use crate::clock::{Clock, Progress};
+use crate::diagrams::{self, Direction, Request, Transformation};
 use crate::error::{Error, Result};
 use crate::report::{self, counted};
 use crate::runs::{Selection, Status};
-use crate::syntax::{Calculus, Law, LawFile};
+use crate::surface::LawFile;
+use crate::syntax::{Calculus, Law};
 use itertools::Itertools;
 use std::ffi::OsString;
 use std::time::Duration;
@@ -68,14 +68,24 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let file = input::laws(&args.input).into_iter().exactly_one().map_err(|_| one_file())??.laws;
     let names = match (args.laws.as_slice(), file.laws.as_slice()) {
         ([], [only]) => vec![only.name.clone()],
-        ([], _) => return Err(Error::new("this file has several laws").hint("pick a law or a union with --law")),
+        ([], _) => {
+            return Err(
+                Error::new("this file has several laws").hint("pick a law or a union with --law")
+            );
+        }
         (names, _) => names.iter().unique().cloned().collect(),
     };
-    let selection =
-        Selection { names: names.iter().chain(&args.using).unique().cloned().collect(), calculus: args.calculus };
-    selection.all_found(file.laws.iter().map(Law::name).chain(file.unions.iter().map(|union| union.name.as_str())))?;
-    let laws =
-        selection.names.iter().map(|name| members(&file, name).map(|law| selection.prepare(law.clone())).collect());
+    let selection = Selection {
+        names: names.iter().chain(&args.using).unique().cloned().collect(),
+        calculus: args.calculus,
+    };
+    selection.all_found(
+        file.laws.iter().map(Law::name).chain(file.unions.iter().map(|union| union.name.as_str())),
+    )?;
+    let laws = selection
+        .names
+        .iter()
+        .map(|name| members(&file, name).map(|law| selection.prepare(law.clone())).collect());
     let laws: Vec<Vec<Law>> = laws.collect::<Result<_>>()?;
     let labelled = selection
         .names

@@ -2,14 +2,16 @@
 
 use super::console::Console;
 use super::{flags, input};
-use crate::check::FORMAT;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
+use crate::kernel::dyadic;
+use crate::machine::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};
+use crate::reference::Path;
+use crate::reference::trace::{self, Ending, Sequence};
 use crate::report;
 use crate::runs::Status;
-use crate::semantics::trace::{self, Ending, Sequence};
-use crate::semantics::{EVAL_DEPTH, EVAL_STEPS, Path, dyadic, evaluate_until};
 use crate::syntax::{Calculus, Signature, Term};
+use crate::version::FORMAT;
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::time::Duration;
@@ -50,7 +52,9 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let term = input::term(&args.input)?;
     if args.calculus == Some(Calculus::Core) && term.is_extended() {
-        return Err(Error::new("the term uses seq, case or a constructor, which the core calculus lacks"));
+        return Err(Error::new(
+            "the term uses seq, case or a constructor, which the core calculus lacks",
+        ));
     }
     let clock = console.clock(args.time);
     let evaluation = evaluate_until(&term, args.depth, args.steps.unwrap_or(EVAL_STEPS), &clock);
@@ -66,7 +70,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "free": term.free_variables(),
         "data": Signature::of([&term]).declarations(),
     });
-    let (steps, mut answer) = (args.steps.unwrap_or(REDUCER_STEPS), Answer { console, object, is_open: false });
+    let steps = args.steps.unwrap_or(REDUCER_STEPS);
+    let mut answer = Answer { console, object, is_open: false };
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
@@ -78,7 +83,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     answer.finish().map(|()| Status::Expected)
 }
 
-/// Text, or one JSON object whose lists are printed as they grow, since each item holds a whole term.
+/// Text, or one JSON object whose lists are printed as they grow, since each item holds a whole
+/// term.
 struct Answer<'a> {
     console: &'a Console,
     /// The fields that are not printed yet.
@@ -94,14 +100,23 @@ impl Answer<'_> {
 
     fn write_json(&mut self, piece: &str) -> Result<()> {
         self.is_open = true;
-        if self.console.json { self.console.write(|out| out.write_all(piece.as_bytes())) } else { Ok(()) }
+        if self.console.json {
+            self.console.write(|out| out.write_all(piece.as_bytes()))
+        } else {
+            Ok(())
+        }
     }
 
     fn open_list(&mut self, name: &str) -> Result<()> {
         self.write_json(&format!("{}\"{name}\":[", if self.is_open { "" } else { "{" }))
     }
 
-    fn item(&mut self, index: usize, json: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<()> {
+    fn item(
+        &mut self,
+        index: usize,
+        json: impl FnOnce() -> Value,
+        text: impl FnOnce() -> String,
+    ) -> Result<()> {
         if self.console.json {
             self.write_json(&format!("{}{}", if index == 0 { "" } else { "," }, json()))
         } else {
@@ -111,26 +126,39 @@ impl Answer<'_> {
 
     fn finish(self) -> Result<()> {
         let rest = self.object.to_string();
-        if self.console.json { self.console.print(&rest[usize::from(self.is_open)..]) } else { Ok(()) }
+        if self.console.json {
+            self.console.print(&rest[usize::from(self.is_open)..])
+        } else {
+            Ok(())
+        }
     }
 
     fn trace(&mut self, term: &Term, path: &Path, steps: u64, clock: &Clock) -> Result<()> {
         self.say(format!("{:8} {term}", ""))?;
-        let (mut printed, mut indices) = (self.open_list("steps"), 0..);
+        let mut printed = self.open_list("steps");
+        let mut indices = 0..;
         let sequence = trace::follow(term, path, steps, clock, |rule, term| {
-            let (rule, index) = (rule.name(), indices.next().unwrap_or(0));
+            let rule = rule.name();
+            let index = indices.next().unwrap_or(0);
             if printed.is_ok() {
-                printed =
-                    self.item(index, || json!({"rule": rule, "term": term.to_string()}), || format!("{rule:8} {term}"));
+                printed = self.item(
+                    index,
+                    || json!({"rule": rule, "term": term.to_string()}),
+                    || format!("{rule:8} {term}"),
+                );
             }
         });
         printed.and_then(|()| self.write_json("],"))?;
-        (self.object["ending"], self.object["path"]) = (json!(sequence.ending), sequence.path.to_string().into());
-        let (taken, given) = (sequence.path.0.len(), path.0.len());
+        self.object["ending"] = json!(sequence.ending);
+        self.object["path"] = sequence.path.to_string().into();
+        let taken = sequence.path.0.len();
+        let given = path.0.len();
         let ending = match sequence.ending {
             Ending::Whnf => format!("A WHNF, reached with weight {}.", dyadic(1u8, taken as u64)),
             Ending::Stuck => "Stuck: no rule applies, and this is no WHNF.".into(),
-            Ending::Choice => format!("A choice is next: go on with --path {0}l or --path {0}r.", sequence.path),
+            Ending::Choice => {
+                format!("A choice is next: go on with --path {0}l or --path {0}r.", sequence.path)
+            }
             Ending::Unfinished => format!("Not finished: raise {} to go on.", spent(clock)),
         };
         self.say(if taken < given {
@@ -140,10 +168,18 @@ impl Answer<'_> {
         })
     }
 
-    fn paths(&mut self, mut sequences: impl Iterator<Item = Sequence>, clock: &Clock) -> Result<()> {
-        self.say(format!("\n{:10} {:14} ends in", "weight", "prob-sequence")).and_then(|()| self.open_list("paths"))?;
-        for (index, Sequence { path, last, ending }) in sequences.by_ref().take(MOST_PATHS).enumerate() {
-            let (weight, path) = (dyadic(1u8, path.0.len() as u64).to_string(), path.to_string());
+    fn paths(
+        &mut self,
+        mut sequences: impl Iterator<Item = Sequence>,
+        clock: &Clock,
+    ) -> Result<()> {
+        self.say(format!("\n{:10} {:14} ends in", "weight", "prob-sequence"))
+            .and_then(|()| self.open_list("paths"))?;
+        for (index, Sequence { path, last, ending }) in
+            sequences.by_ref().take(MOST_PATHS).enumerate()
+        {
+            let weight = dyadic(1u8, path.0.len() as u64).to_string();
+            let path = path.to_string();
             let whnf = || (ending == Ending::Whnf).then(|| last.to_string());
             let end = || match ending {
                 Ending::Whnf => format!("the WHNF {last}"),
@@ -151,8 +187,18 @@ impl Answer<'_> {
                 Ending::Choice => "a choice beyond --depth".into(),
                 Ending::Unfinished => format!("nothing within {}", spent(clock)),
             };
-            let text = || format!("{weight:10} {:14} {}", if path.is_empty() { "(empty)" } else { &path }, end());
-            self.item(index, || json!({"weight": weight, "path": path, "ending": ending, "whnf": whnf()}), text)?;
+            let text = || {
+                format!(
+                    "{weight:10} {:14} {}",
+                    if path.is_empty() { "(empty)" } else { &path },
+                    end()
+                )
+            };
+            self.item(
+                index,
+                || json!({"weight": weight, "path": path, "ending": ending, "whnf": whnf()}),
+                text,
+            )?;
         }
         self.write_json("],")?;
         let more = sequences.next().is_some();

@@ -1,8 +1,8 @@
 //! The flags that several commands share, and the values that they accept.
 
-use crate::check::{Bounds, Shard, Strategy};
 use crate::generate::LARGEST_SIZE;
 use crate::runs::Selection;
+use crate::search::{Bounds, Shard, Strategy};
 use crate::syntax::{Calculus, ContextClass};
 use clap::builder::RangedU64ValueParser;
 use std::time::Duration;
@@ -47,7 +47,8 @@ pub(super) struct Search {
     /// Machine steps between two choices
     #[arg(long, value_name = "N", value_parser = steps(), default_value_t = Bounds::default().steps)]
     steps: u64,
-    /// Random tests; the guided search and the instances of a schema scale with it [default: 100000]
+    /// Random tests; the guided search and the instances of a schema scale with it [default:
+    /// 100000]
     #[arg(long, value_name = "N", value_parser = samples())]
     samples: Option<u64>,
     /// The seed of every random decision
@@ -75,8 +76,20 @@ impl Laws {
 
 impl Search {
     pub fn bounds(&self) -> Bounds {
-        let Search { size, depth, slack, steps, samples, seed, time, class, strategy, shard } = *self;
-        Bounds { size, depth, slack, steps, samples, seed, time, class, strategy, shard: shard.unwrap_or(Shard::WHOLE) }
+        let Search { size, depth, slack, steps, samples, seed, time, class, strategy, shard } =
+            *self;
+        Bounds {
+            size,
+            depth,
+            slack,
+            steps,
+            samples,
+            seed,
+            time,
+            class,
+            strategy,
+            shard: shard.unwrap_or(Shard::WHOLE),
+        }
     }
 }
 
@@ -98,9 +111,15 @@ pub(super) fn samples() -> RangedU64ValueParser<u64> {
 
 /// A duration such as `1h30m`, or a number of seconds.
 pub(super) fn time(text: &str) -> Result<Duration, String> {
-    let with_unit = if text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok() { "s" } else { "" };
+    let with_unit = if text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok() {
+        "s"
+    } else {
+        ""
+    };
     match humantime::parse_duration(&format!("{text}{with_unit}")) {
-        Ok(time) if time.is_zero() || time > LONGEST_TIME => Err("a time is above zero and at most a year".into()),
+        Ok(time) if time.is_zero() || time > LONGEST_TIME => {
+            Err("a time is above zero and at most a year".into())
+        }
         Ok(time) => Ok(time),
         Err(cause) => Err(format!("{cause}; write a time as in 500ms, 30s, 10m or 8h")),
     }

@@ -2,11 +2,11 @@
 
 use super::console::Console;
 use super::flags;
-use crate::check::FORMAT;
 use crate::error::{Error, Result};
 use crate::generate::{Sort, Space, Stream, random_term, stream};
 use crate::runs::Status;
 use crate::syntax::{Calculus, Context, ContextClass, Kind, Name, Term};
+use crate::version::FORMAT;
 use itertools::Itertools;
 use serde_json::json;
 
@@ -57,47 +57,63 @@ struct Language {
 }
 
 pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> {
-    let (language, free) = (&args.language, args.language.free());
-    let space = |size| Space::new(Sort::Context(args.class, free.len() as u32), size, &free, language.calculus);
+    let language = &args.language;
+    let free = args.language.free();
+    let space = |size| {
+        Space::new(Sort::Context(args.class, free.len() as u32), size, &free, language.calculus)
+    };
     let print = |term: Term, size: usize| {
         let context = Context::new(term);
-        let object =
-            || json!({"format": FORMAT, "context": context.to_string(), "class": context.class(), "size": size});
+        let object = || json!({"format": FORMAT, "context": context.to_string(), "class": context.class(), "size": size});
         if console.json { console.print(object()) } else { console.print(&context) }
     };
     if let Some(samples) = args.samples {
-        let space = Some(args.size).filter(|&size| size > 0).map(space).filter(|space| space.ranks() > 0);
-        let space = space.ok_or_else(|| Error::new(format!("no {} context has size {}", args.class, args.size)))?;
+        let space =
+            Some(args.size).filter(|&size| size > 0).map(space).filter(|space| space.ranks() > 0);
+        let space = space.ok_or_else(|| {
+            Error::new(format!("no {} context has size {}", args.class, args.size))
+        })?;
         if space.ranks() == u64::MAX {
-            return Err(Error::new("there are too many contexts of this size to sample evenly").hint("lower --size"));
+            return Err(Error::new("there are too many contexts of this size to sample evenly")
+                .hint("lower --size"));
         }
         let mut indices = (0..samples).take_while(|_| !console.is_closed());
-        indices
-            .try_for_each(|index| print(space.sample(&mut stream(language.seed, Stream::Term, index)), args.size))?;
+        indices.try_for_each(|index| {
+            print(space.sample(&mut stream(language.seed, Stream::Term, index)), args.size)
+        })?;
     } else if args.count {
         if (1..=args.size).any(|size| space(size).ranks() > MOST_COUNTED) {
-            return Err(Error::new(format!("there are more than {MOST_COUNTED} to count")).hint("lower --size"));
+            return Err(Error::new(format!("there are more than {MOST_COUNTED} to count"))
+                .hint("lower --size"));
         }
-        let by_size: Vec<usize> =
-            (0..=args.size).map(|size| if size == 0 { 0 } else { space(size).map(|_, _| ()).count() }).collect();
+        let by_size: Vec<usize> = (0..=args.size)
+            .map(|size| if size == 0 { 0 } else { space(size).map(|_, _| ()).count() })
+            .collect();
         let count: usize = by_size.iter().sum();
-        let object =
-            json!({"format": FORMAT, "class": args.class, "size": args.size, "count": count, "by_size": by_size});
+        let object = json!({"format": FORMAT, "class": args.class, "size": args.size, "count": count, "by_size": by_size});
         console.print(if console.json { object } else { count.into() })?;
     } else {
         for size in (1..=args.size).take_while(|_| !console.is_closed()) {
-            space(size).members().take_while(|_| !console.is_closed()).try_for_each(|term| print(term, size))?;
+            space(size)
+                .members()
+                .take_while(|_| !console.is_closed())
+                .try_for_each(|term| print(term, size))?;
         }
     }
     Ok(Status::Expected)
 }
 
 pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
-    let (language, free) = (&args.language, args.language.free());
+    let language = &args.language;
+    let free = args.language.free();
     for index in (0..args.samples).take_while(|_| !console.is_closed()) {
         let rng = &mut stream(language.seed, Stream::Term, index);
         let term = random_term(rng, Sort::Term, args.size, &free, language.calculus).to_string();
-        console.print(if console.json { json!({"format": FORMAT, "term": term}).to_string() } else { term })?;
+        console.print(if console.json {
+            json!({"format": FORMAT, "term": term}).to_string()
+        } else {
+            term
+        })?;
     }
     Ok(Status::Expected)
 }
@@ -111,6 +127,9 @@ impl Language {
 fn variable(text: &str) -> std::result::Result<Name, String> {
     match text.parse::<Term>().as_ref().map(Term::kind) {
         Ok(Kind::Var(name)) => Ok(name.clone()),
-        _ => Err("a free variable is a name that starts with a small letter and is not built in".into()),
+        _ => {
+            Err("a free variable is a name that starts with a small letter and is not built in"
+                .into())
+        }
     }
 }

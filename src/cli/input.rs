@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::runs::{law_files, missing};
-use crate::syntax::{LawFile, Source, Term, parse_inline_law, parse_law_file, parse_program};
+use crate::surface::{LawFile, Source, parse_inline_law, parse_law_file, parse_program};
+use crate::syntax::Term;
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -14,19 +15,27 @@ pub(super) struct Input {
 
 /// A file that cannot be read gives an error of its own, so that the others can still be checked.
 pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
-    let inline =
-        |source: Result<Source>| vec![source.and_then(|s| parse_inline_law(&s)).map(|laws| Input { file: None, laws })];
+    let inline = |source: Result<Source>| {
+        vec![source.and_then(|s| parse_inline_law(&s)).map(|laws| Input { file: None, laws })]
+    };
     let path = Path::new(argument);
     match argument.to_str() {
         Some("-") => inline(standard_input()),
-        Some(text) if !path.exists() && !is_path_like(text) && !is_one_word(text) => inline(Source::new("<law>", text)),
-        Some(word) if !path.exists() && word.parse::<Term>().is_ok_and(|term| term.free().is_empty()) => {
+        Some(text) if !path.exists() && !is_path_like(text) && !is_one_word(text) => {
+            inline(Source::new("<law>", text))
+        }
+        Some(word)
+            if !path.exists() && word.parse::<Term>().is_ok_and(|term| term.free().is_empty()) =>
+        {
             vec![Err(crate::Error::new(format!("`{word}` is neither a file nor a law"))
                 .hint("a law has two sides, as in 'K ~ K2'"))]
         }
         _ => {
             let read = |path: &Path| {
-                Ok(Input { file: Some(path.display().to_string()), laws: parse_law_file(&Source::open(path)?)? })
+                Ok(Input {
+                    file: Some(path.display().to_string()),
+                    laws: parse_law_file(&Source::open(path)?)?,
+                })
             };
             law_files(path).into_iter().map(|path| read(&path?)).collect()
         }
@@ -50,11 +59,13 @@ fn standard_input() -> Result<Source> {
 
 /// Outside a comment no term has a slash, and a dot comes only after a lambda or in a hole.
 fn is_path_like(text: &str) -> bool {
-    let has_extension =
-        text.rsplit_once('.').is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
+    let has_extension = text
+        .rsplit_once('.')
+        .is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
     let has_lambda = text.contains(['\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);
     !text.contains('\n')
-        && (text.ends_with(".peq") || (!text.contains("--") && !has_lambda && (text.contains('/') || has_extension)))
+        && (text.ends_with(".peq")
+            || (!text.contains("--") && !has_lambda && (text.contains('/') || has_extension)))
 }
 
 /// A law has a relation, so one word must be meant as a path.

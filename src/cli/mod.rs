@@ -34,9 +34,9 @@ pub fn command_line() -> ExitCode {
 
 fn run(cli: Cli, console: &Console) -> Result<Status> {
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
-    threads
-        .build_global()
-        .map_err(|cause| Error::new(format!("cannot start threads: {cause}")).hint("lower --jobs"))?;
+    threads.build_global().map_err(|cause| {
+        Error::new(format!("cannot start threads: {cause}")).hint("lower --jobs")
+    })?;
     match cli.command {
         Command::Check(args) => check::run(&args, console),
         Command::Eval(args) => eval::run(&args, console),

@@ -2,11 +2,11 @@
 
 use super::console::Console;
 use super::flags;
-use crate::check::FORMAT;
 use crate::clock::Clock;
 use crate::error::{Error, Result, printable};
 use crate::report::{self, Format, counted, grouped};
 use crate::runs::{self, Batch, Event, Folder, Run, Status};
+use crate::version::FORMAT;
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -65,14 +65,18 @@ pub(super) struct ReplayArgs {
 }
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
-    let (stop, signal) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    let stop = Arc::new(AtomicBool::new(false));
+    let signal = Arc::new(AtomicUsize::new(0));
     for number in [SIGINT, SIGTERM] {
         let registered = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
-        registered.and_then(|_| signal_hook::flag::register(number, stop.clone())).map_err(Error::internal)?;
+        registered
+            .and_then(|_| signal_hook::flag::register(number, stop.clone()))
+            .map_err(Error::internal)?;
     }
     // With a handler, a write past the limit on file sizes fails instead of ending the process.
     #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::internal)?;
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
+        .map_err(Error::internal)?;
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
         Event::Problem(error) => _ = console.complain(error),
@@ -92,9 +96,14 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
     match signal.load(Ordering::Relaxed) {
         0 => conclude(&folder, console),
         signal => {
-            let done = format!("{} of {}", folder.run.entries.len(), counted(folder.run.manifest.laws() as u64, "law"));
+            let done = format!(
+                "{} of {}",
+                folder.run.entries.len(),
+                counted(folder.run.manifest.laws() as u64, "law")
+            );
             console.complain(
-                &Error::new(format!("stopped, with {done} stored")).hint("the same command goes on from here"),
+                &Error::new(format!("stopped, with {done} stored"))
+                    .hint("the same command goes on from here"),
             );
             Ok(Status::Stopped(signal as u8))
         }
@@ -111,7 +120,9 @@ pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {
     if let Some(baseline) = &args.baseline {
         run.compare_with(&Run::open(baseline)?);
     }
-    let Some(format) = args.format else { return publish(&run, args.out.as_ref().unwrap_or(&args.run), console) };
+    let Some(format) = args.format else {
+        return publish(&run, args.out.as_ref().unwrap_or(&args.run), console);
+    };
     report::draw(&run, format, &mut |text| console.write(|out| out.write_all(text.as_bytes())))?;
     Ok(run.status())
 }
@@ -126,7 +137,9 @@ fn publish(run: &Run, to: &std::path::Path, console: &Console) -> Result<Status>
     if console.json {
         run.entries.values().try_for_each(|entry| console.print(run.record(entry)?.to_json()))?;
     } else if !console.quiet || run.status() != Status::Expected {
-        report::draw(run, Format::Text, &mut |text| console.write(|out| out.write_all(text.as_bytes())))?;
+        report::draw(run, Format::Text, &mut |text| {
+            console.write(|out| out.write_all(text.as_bytes()))
+        })?;
         console.print(format!("\nIn full: {}", printable(&page.display().to_string())))?;
     }
     Ok(run.status())
@@ -134,7 +147,8 @@ fn publish(run: &Run, to: &std::path::Path, console: &Console) -> Result<Status>
 
 pub(super) fn replay(args: &ReplayArgs, console: &Console) -> Result<Status> {
     let run = Run::open(&args.run)?;
-    let (mut confirmed, mut failed) = (0, 0);
+    let mut confirmed = 0;
+    let mut failed = 0;
     for (index, record) in run.every_record().enumerate() {
         let record = record?;
         console.progress(index as f64 / run.entries.len() as f64, None, || record.name.clone());
@@ -144,17 +158,21 @@ pub(super) fn replay(args: &ReplayArgs, console: &Console) -> Result<Status> {
         }
         *(if fault.is_some() { &mut failed } else { &mut confirmed }) += 1;
         if console.json {
-            let (name, file) = (&record.name, &record.file);
+            let name = &record.name;
+            let file = &record.file;
             console.print_json(
                 &json!({"format": FORMAT, "name": name, "file": file, "confirmed": fault.is_none(), "fault": fault}),
             )?;
         } else if let Some(fault) = fault {
-            console.print(printable(&format!("not confirmed: {}: {fault}", runs::Key::of(&record))))?;
+            console
+                .print(printable(&format!("not confirmed: {}: {fault}", runs::Key::of(&record))))?;
         }
     }
     if !console.json && !console.quiet {
-        console
-            .print(format!("{} confirmed by the independent checker, {failed} not.", counted(confirmed, "witness")))?;
+        console.print(format!(
+            "{} confirmed by the independent checker, {failed} not.",
+            counted(confirmed, "witness")
+        ))?;
         report::caveats(&run).into_iter().try_for_each(|caveat| console.print(caveat))?;
     }
     Ok(if failed > 0 { Status::Unexpected } else { Status::Expected })

@@ -2,10 +2,12 @@
 
 use super::console::Console;
 use super::flags;
-use crate::check::{FORMAT, Progress, soak};
+use crate::clock::Progress;
 use crate::error::Result;
 use crate::report::{self, counted};
 use crate::runs::Status;
+use crate::soak;
+use crate::version::FORMAT;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -18,20 +20,22 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
-    let progress = |Progress { tried, fraction }| console.progress(fraction, None, || counted(tried, "pair"));
+    let progress =
+        |Progress { tried, fraction }| console.progress(fraction, None, || counted(tried, "pair"));
     let soak = soak::soak(args.pairs, args.seed, &progress)?;
     if console.json {
         let mut object = serde_json::json!(soak);
-        (object["format"], object["seed"]) = (FORMAT.into(), args.seed.into());
+        object["format"] = FORMAT.into();
+        object["seed"] = args.seed.into();
         console.print(object)?;
     } else {
         soak.refuted.iter().try_for_each(|record| console.print(report::details(record) + "\n"))?;
-        let (pairs, contexts) = (counted(soak.pairs, "pair"), counted(soak.contexts, "context"));
-        let (rules, share) = (
-            counted(soak.applied.len() as u64, "transformation"),
-            100.0 * soak.inconclusive as f64 / soak.pairs as f64,
-        );
-        let (refuted, inconclusive) = (soak.refuted.len(), soak.inconclusive);
+        let pairs = counted(soak.pairs, "pair");
+        let contexts = counted(soak.contexts, "context");
+        let rules = counted(soak.applied.len() as u64, "transformation");
+        let share = 100.0 * soak.inconclusive as f64 / soak.pairs as f64;
+        let refuted = soak.refuted.len();
+        let inconclusive = soak.inconclusive;
         console.print(format!(
             "{pairs} from {rules}, in {contexts}: {refuted} refuted, {inconclusive} inconclusive ({share:.2}%)."
         ))?;

@@ -31,7 +31,11 @@ impl Arbitrary for Context {
 
 fn draw(g: &mut Gen, sort: Sort) -> Term {
     // quickcheck favours extreme numbers, so one of them alone would often repeat.
-    let mut rng = stream(u64::arbitrary(g), Stream::Term, u64::arbitrary(g) ^ u64::arbitrary(g).rotate_left(32));
+    let mut rng = stream(
+        u64::arbitrary(g),
+        Stream::Term,
+        u64::arbitrary(g) ^ u64::arbitrary(g).rotate_left(32),
+    );
     let calculus = if rng.random() { Calculus::Core } else { Calculus::Extended };
     let size = rng.random_range(1..=g.size().clamp(1, 10_000));
     random_term(&mut rng, sort, size, &[], calculus)
@@ -39,7 +43,8 @@ fn draw(g: &mut Gen, sort: Sort) -> Term {
 
 /// Lighter terms with no new free variables.
 pub(crate) fn lighter(term: Term) -> impl Iterator<Item = Term> {
-    let (before, free) = (weight(&term), term.free());
+    let before = weight(&term);
+    let free = term.free();
     let candidates = (0..term.size()).flat_map(move |position| simpler_at(&term, position));
     candidates.map(move |new| new.close_except(&free)).filter(move |new| weight(new) < before)
 }

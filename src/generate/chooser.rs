@@ -26,7 +26,8 @@ impl<'a> Chooser<'a> {
         let pick = match &mut self.source {
             Source::Random(rng) => {
                 // Stopping keeps its share however many ways there are to go on.
-                let free: Vec<usize> = (0..options.len()).filter(|&index| options[index].1 == 0).collect();
+                let free: Vec<usize> =
+                    (0..options.len()).filter(|&index| options[index].1 == 0).collect();
                 if rng.random_ratio(1, 4) {
                     free[rng.random_range(0..free.len())]
                 } else {

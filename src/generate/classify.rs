@@ -1,29 +1,39 @@
 //! The class of a context that exists only as code.
 
-use crate::semantics::machine::{Code, Op, Program};
-use crate::syntax::ContextClass;
+use crate::machine::{Code, Op, Program};
+use crate::syntax::{ContextClass, Form, Tree, narrowest_class};
 
 /// What [`Context::class`](crate::Context::class) says of the decoded context.
 pub(crate) fn classify(program: &Program, root: Code) -> ContextClass {
-    let bindings = if let Op::Let(count) = program[root].op { count } else { 0 };
-    let mut needed = if bindings > 0 { program[root].first + bindings } else { root };
-    for _ in 0..=bindings {
-        while program[needed].op.has_operand() {
-            needed = program[needed].first;
-        }
-        match program[needed].op {
-            Op::Link(..) => return ContextClass::Reduction,
-            Op::Var(index) if index < bindings => needed = program[root].first + index,
-            _ => break,
-        }
-    }
-    if on_surface(program, root) { ContextClass::Surface } else { ContextClass::General }
+    narrowest_class(Compiled { program, at: root }).max(ContextClass::Reduction)
 }
 
-fn on_surface(program: &Program, at: Code) -> bool {
-    match program[at].op {
-        Op::Link(..) => true,
-        Op::Lam => false,
-        _ => program[at].children().any(|child| on_surface(program, child)),
+#[derive(Clone, Copy)]
+struct Compiled<'p> {
+    program: &'p Program,
+    at: Code,
+}
+
+impl Tree for Compiled<'_> {
+    fn form(self) -> Option<Form> {
+        self.program[self.at].op.form()
+    }
+
+    fn is_hole(self) -> bool {
+        matches!(self.program[self.at].op, Op::Link(..))
+    }
+
+    fn branches(self) -> impl Iterator<Item = Self> {
+        self.program[self.at].children().map(move |at| Compiled { at, ..self })
+    }
+
+    fn values(self) -> impl Fn(Self) -> Option<Self> {
+        let node = self.program[self.at];
+        move |variable| match (node.op, self.program[variable.at].op) {
+            (Op::Let(count), Op::Var(index)) if index < count => {
+                Some(Compiled { at: node.first + index, ..self })
+            }
+            _ => None,
+        }
     }
 }

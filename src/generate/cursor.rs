@@ -5,7 +5,7 @@
 use super::capture::write_capture;
 use super::grammar::{Grammar, Head, Production, Symbol};
 use super::ties::Ties;
-use crate::semantics::machine::{Code, Op, Program};
+use crate::machine::{Code, Op, Program};
 
 pub(crate) struct Cursor<'g> {
     grammar: &'g Grammar,
@@ -17,7 +17,8 @@ pub(crate) struct Cursor<'g> {
     /// The wheels whose production can repeat another tree.
     suspects: Vec<usize>,
     ties: Ties,
-    /// The last answer of `is_repeat`, which holds while the wheels up to this one stay as they are.
+    /// The last answer of `is_repeat`, which holds while the wheels up to this one stay as they
+    /// are.
     remembered: Option<(bool, usize)>,
     /// For each node, the wheel that wrote it.
     writers: Vec<u32>,
@@ -42,18 +43,32 @@ struct Wheel<'g> {
 
 impl<'g> Cursor<'g> {
     /// Writes the tuple of trees with this `rank` at `roots`. The last root changes fastest.
-    pub fn new(grammar: &'g Grammar, program: &mut Program, roots: &[(Code, Symbol)], rank: u64) -> Cursor<'g> {
-        let (wheels, places, suspects, ties, remembered, writers) = Default::default();
+    pub fn new(
+        grammar: &'g Grammar,
+        program: &mut Program,
+        roots: &[(Code, Symbol)],
+        rank: u64,
+    ) -> Cursor<'g> {
         let codes = roots.iter().map(|&(at, _)| at).collect();
-        let mut cursor = Cursor { grammar, roots: codes, wheels, places, suspects, ties, remembered, writers };
+        let mut cursor = Cursor {
+            grammar,
+            roots: codes,
+            wheels: Vec::new(),
+            places: Vec::new(),
+            suspects: Vec::new(),
+            ties: Ties::default(),
+            remembered: None,
+            writers: Vec::new(),
+        };
         let mut next = cursor.schedule(roots.iter().copied(), None);
         let mut ranks = Vec::new();
-        let split = |mut rank: u64, symbols: &mut dyn Iterator<Item = Symbol>, ranks: &mut Vec<u64>| {
-            for count in symbols.map(|symbol| grammar.count(symbol)) {
-                ranks.push(rank % count);
-                rank /= count;
-            }
-        };
+        let split =
+            |mut rank: u64, symbols: &mut dyn Iterator<Item = Symbol>, ranks: &mut Vec<u64>| {
+                for count in symbols.map(|symbol| grammar.count(symbol)) {
+                    ranks.push(rank % count);
+                    rank /= count;
+                }
+            };
         split(rank, &mut roots.iter().rev().map(|&(_, symbol)| symbol), &mut ranks);
         while let (Some(index), Some(mut rank)) = (next, ranks.pop()) {
             let mut wheel = cursor.wheel(program, index);
@@ -78,10 +93,12 @@ impl<'g> Cursor<'g> {
             }
             wheel.way += 1;
             if wheel.way == wheel.productions[0].ways {
-                (wheel.productions, wheel.way) = (&wheel.productions[1..], 0);
+                wheel.productions = &wheel.productions[1..];
+                wheel.way = 0;
             }
             if !wheel.productions.is_empty() {
-                self.remembered = self.remembered.filter(|&(_, last_read)| last_read < self.wheels.len());
+                self.remembered =
+                    self.remembered.filter(|&(_, last_read)| last_read < self.wheels.len());
                 program.truncate(wheel.program_end);
                 self.places.truncate(wheel.places_end as usize);
                 while let Some(next) = self.write(program, wheel) {
@@ -105,18 +122,22 @@ impl<'g> Cursor<'g> {
         self.ties.clear();
         let mut last_read = 0;
         for wheel in self.suspects.iter().map(|&index| &self.wheels[index]) {
-            let (node, production) = (program[wheel.place.at], &wheel.productions[0]);
+            let node = program[wheel.place.at];
+            let production = &wheel.productions[0];
             if production.spells_bot {
                 if node.children().all(|child| program[child].op == Op::Var(0)) {
                     return true;
                 }
                 last_read = self.writers[node.first.0 as usize + 1];
             }
-            production.ties.iter().for_each(|run| self.ties.add(node.first + run.start, node.first + run.end));
+            production
+                .ties
+                .iter()
+                .for_each(|run| self.ties.add(node.first + run.start, node.first + run.end));
         }
-        let answer = self
-            .ties
-            .has_smaller_order(program, &self.roots, &mut |at| last_read = last_read.max(self.writers[at.0 as usize]));
+        let answer = self.ties.has_smaller_order(program, &self.roots, &mut |at| {
+            last_read = last_read.max(self.writers[at.0 as usize])
+        });
         self.remembered = Some((answer, last_read as usize));
         answer
     }
@@ -125,11 +146,21 @@ impl<'g> Cursor<'g> {
     fn wheel(&self, program: &Program, place: u32) -> Wheel<'g> {
         let place = self.places[place as usize];
         let productions = &self.grammar[place.symbol];
-        Wheel { place, productions, way: 0, program_end: program.end(), places_end: self.places.len() as u32 }
+        Wheel {
+            place,
+            productions,
+            way: 0,
+            program_end: program.end(),
+            places_end: self.places.len() as u32,
+        }
     }
 
     #[inline]
-    fn schedule(&mut self, places: impl DoubleEndedIterator<Item = (Code, Symbol)>, then: Option<u32>) -> Option<u32> {
+    fn schedule(
+        &mut self,
+        places: impl DoubleEndedIterator<Item = (Code, Symbol)>,
+        then: Option<u32>,
+    ) -> Option<u32> {
         places.rev().fold(then, |next, (at, symbol)| {
             self.places.push(Place { at, symbol, next });
             Some(self.places.len() as u32 - 1)
@@ -139,7 +170,8 @@ impl<'g> Cursor<'g> {
     /// Writes the wheel's node, and returns the next place to fill.
     #[inline(always)]
     fn write(&mut self, program: &mut Program, wheel: Wheel<'g>) -> Option<u32> {
-        let (production, Place { at, next, .. }) = (&wheel.productions[0], wheel.place);
+        let production = &wheel.productions[0];
+        let Place { at, next, .. } = wheel.place;
         if production.spells_bot || !production.ties.is_empty() {
             self.suspects.push(self.wheels.len());
             self.remembered = None;
@@ -153,7 +185,8 @@ impl<'g> Cursor<'g> {
             Head::AnyVariable => program[at].op = Op::Var(wheel.way as u32),
             Head::Hole { free, scope } => {
                 let first = program.expand(at, Op::Link(Code::HOLE, free)).0 as usize;
-                let (variables, start) = (&mut program.nodes[first..], wheel.way as usize * free as usize);
+                let variables = &mut program.nodes[first..];
+                let start = wheel.way as usize * free as usize;
                 if production.captures.is_empty() {
                     write_capture(variables, scope, wheel.way);
                 } else {
@@ -163,7 +196,10 @@ impl<'g> Cursor<'g> {
             Head::Op(op) => {
                 let first = program.expand(at, op);
                 let children = production.children.iter().enumerate();
-                return self.schedule(children.map(|(index, &symbol)| (first + index as u32, symbol)), next);
+                return self.schedule(
+                    children.map(|(index, &symbol)| (first + index as u32, symbol)),
+                    next,
+                );
             }
         }
         next

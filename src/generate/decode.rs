@@ -1,8 +1,7 @@
 //! Turns generated code back into a term. Blanks become `Bot`.
 
-use crate::semantics::machine::{Code, Op, Program, Tag};
-use crate::stack::deep;
-use crate::syntax::{Alternative, Binding, Fresh, Kind, Name, Term, builtin};
+use crate::machine::{Code, Op, Program, Tag};
+use crate::syntax::{Alternative, Binding, Fresh, Kind, Name, Term, builtin, deep};
 use rustc_hash::FxHashMap;
 
 /// A child of a node, and one of the variables that the node binds in it.
@@ -45,7 +44,10 @@ impl<'a> Decoder<'a> {
         let node = self.program[at];
         for (child, index) in node.children().zip(0..) {
             if let (Op::Link(..), Op::Var(variable)) = (node.op, self.program[child].op) {
-                self.capturing.insert(binders[binders.len() - 1 - variable as usize], free[index as usize].clone());
+                self.capturing.insert(
+                    binders[binders.len() - 1 - variable as usize],
+                    free[index as usize].clone(),
+                );
             } else if self.program[child].op.children() > 0 {
                 let outside = binders.len();
                 binders.extend(self.group(at, index).rev());
@@ -56,10 +58,18 @@ impl<'a> Decoder<'a> {
     }
 
     /// Names the binders around a child, and decodes `inside` them.
-    fn under<T>(&mut self, at: Code, child: u32, inside: impl FnOnce(&mut Self, Vec<Name>) -> T) -> T {
+    fn under<T>(
+        &mut self,
+        at: Code,
+        child: u32,
+        inside: impl FnOnce(&mut Self, Vec<Name>) -> T,
+    ) -> T {
         let group = self.group(at, child);
-        let names: Vec<Name> =
-            group.map(|binder| self.capturing.get(&binder).cloned().unwrap_or_else(|| self.fresh.letter())).collect();
+        let names: Vec<Name> = group
+            .map(|binder| {
+                self.capturing.get(&binder).cloned().unwrap_or_else(|| self.fresh.letter())
+            })
+            .collect();
         let outside = self.scope.len();
         self.scope.extend(names.iter().rev().cloned());
         let result = inside(self, names);
@@ -68,22 +78,31 @@ impl<'a> Decoder<'a> {
     }
 
     fn node(&mut self, at: Code) -> Term {
-        let (op, first) = (self.program[at].op, self.program[at].first);
+        let op = self.program[at].op;
+        let first = self.program[at].first;
         deep(|| match op {
             Op::Stuck | Op::Blank | Op::Data(_) => builtin::bot(),
-            Op::Var(index) | Op::Peek(index) => Term::var(&self.scope[self.scope.len() - 1 - index as usize]),
+            Op::Var(index) | Op::Peek(index) => {
+                Term::var(&self.scope[self.scope.len() - 1 - index as usize])
+            }
             Op::Link(..) => Term::hole(),
             Op::Lam => self.under(at, 0, |this, names| Term::lam(&names[0], this.node(first))),
             Op::App => Term::app(self.node(first), self.node(first + 1)),
             Op::Choice => Term::choice(self.node(first), self.node(first + 1)),
             Op::Seq => Term::seq(self.node(first), self.node(first + 1)),
             Op::Let(count) => self.under(at, 0, |this, names| {
-                let bindings = names.into_iter().zip(0..).map(|(name, i)| Binding::new(name, this.node(first + i)));
+                let bindings = names
+                    .into_iter()
+                    .zip(0..)
+                    .map(|(name, i)| Binding::new(name, this.node(first + i)));
                 Term::bind(bindings.collect(), this.node(first + count))
             }),
             Op::Con(tag, count) => {
                 let constructor = self.program.constructor(tag).clone();
-                Term::new(Kind::Con(constructor, (0..count).map(|field| self.node(first + field)).collect()))
+                Term::new(Kind::Con(
+                    constructor,
+                    (0..count).map(|field| self.node(first + field)).collect(),
+                ))
             }
             Op::Case(tag, count) => {
                 let scrutinee = self.node(first);

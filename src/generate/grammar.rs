@@ -5,7 +5,7 @@
 //! come in order of size; [`ties`](super::ties) deals with those of equal size.
 
 use super::capture;
-use crate::semantics::machine::{Node, Op, Program};
+use crate::machine::{Node, Op, Program};
 use crate::syntax::{Calculus, ContextClass};
 use rustc_hash::FxHashMap;
 use std::ops::{Index, Range};
@@ -68,7 +68,12 @@ struct Shape {
 impl Grammar {
     /// The grammar over the data types of `program`.
     pub fn new(program: &Program, calculus: Calculus) -> Grammar {
-        Grammar { program: program.emptied(), calculus, symbols: FxHashMap::default(), rules: Vec::new() }
+        Grammar {
+            program: program.emptied(),
+            calculus,
+            symbols: FxHashMap::default(),
+            rules: Vec::new(),
+        }
     }
 
     pub fn count(&self, symbol: Symbol) -> u64 {
@@ -97,7 +102,8 @@ impl Grammar {
 
     fn add(&mut self, mut productions: Vec<Production>) -> Symbol {
         productions.retain(|production| production.count > 0);
-        self.rules.push((productions.iter().fold(0, |sum, p| p.count.saturating_add(sum)), productions));
+        self.rules
+            .push((productions.iter().fold(0, |sum, p| p.count.saturating_add(sum)), productions));
         Symbol(self.rules.len() as u32 - 1)
     }
 
@@ -118,7 +124,8 @@ impl Grammar {
             }
             Sort::Needing(index) => vec![leaf(Head::Op(Op::Var(index)), 1)],
             Sort::Term => {
-                let constants = self.data_ops().filter(|op| op.children() == 0).map(|op| leaf(Head::Op(op), 1));
+                let constants =
+                    self.data_ops().filter(|op| op.children() == 0).map(|op| leaf(Head::Op(op), 1));
                 [leaf(Head::Op(Op::Stuck), 1), leaf(Head::AnyVariable, scope.into())]
                     .into_iter()
                     .chain(constants)
@@ -141,34 +148,54 @@ impl Grammar {
                 let mut sorts = vec![Sort::Term; last + 1];
                 special.iter().for_each(|&(child, sort)| sorts[child] = sort);
                 let ordered = special.iter().filter(|(child, _)| *child < last).count();
-                shapes.push(Shape { op, sorts, unordered: if let Op::Let(_) = op { ordered..last } else { 0..0 } });
+                shapes.push(Shape {
+                    op,
+                    sorts,
+                    unordered: if let Op::Let(_) = op { ordered..last } else { 0..0 },
+                });
             };
-            use ContextClass::{Application, General, Reduction, Surface};
+            use ContextClass::{Application, Reduction};
             match (sort, op) {
                 (Sort::Term, _) => add(&[]),
-                (Sort::Context(Surface, _), Op::Lam) => {}
-                (Sort::Context(Surface | General, _), Op::Let(_)) => {
-                    [last, 0].iter().for_each(|&at| add(&[(at, sort)]))
-                }
-                (Sort::Context(Surface | General, _), _) => (0..=last).for_each(|at| add(&[(at, sort)])),
-                (Sort::Context(_, free), _) if op.has_operand() => add(&[(0, Sort::Context(Application, free))]),
                 (Sort::Needing(_), _) if op.has_operand() => add(&[(0, sort)]),
                 // let x0 = A[.], x1 = A[x0], ..., env in A[xn], where the chain may be empty
                 (Sort::Context(Reduction, free), Op::Let(_)) => {
                     for chain in 0..=last {
-                        let links = std::iter::once(Sort::Context(Application, free)).chain((0..).map(Sort::Needing));
+                        let links = std::iter::once(Sort::Context(Application, free))
+                            .chain((0..).map(Sort::Needing));
                         add(&(0..chain).chain([last]).zip(links).collect::<Vec<_>>());
                     }
                 }
-                _ => {}
+                (Sort::Context(class, free), _) => {
+                    // Below its top, a reduction context is an application context.
+                    let inner =
+                        Sort::Context(if class == Reduction { Application } else { class }, free);
+                    // Bindings have no order, so the first stands for all.
+                    let places =
+                        if let Op::Let(_) = op { vec![last, 0] } else { (0..=last).collect() };
+                    places
+                        .into_iter()
+                        .filter(|&at| op.admits(class, at))
+                        .for_each(|at| add(&[(at, inner)]));
+                }
+                (Sort::Needing(_), _) => {}
             }
         }
         shapes
     }
 
-    /// Adds a production for each way to share `left` nodes among the children that have no size yet.
-    fn share_out(&mut self, shape: &Shape, scope: u32, left: u32, sizes: &mut Vec<u32>, out: &mut Vec<Production>) {
-        let (child, children) = (sizes.len(), shape.sorts.len());
+    /// Adds a production for each way to share `left` nodes among the children that have no size
+    /// yet.
+    fn share_out(
+        &mut self,
+        shape: &Shape,
+        scope: u32,
+        left: u32,
+        sizes: &mut Vec<u32>,
+        out: &mut Vec<Production>,
+    ) {
+        let child = sizes.len();
+        let children = shape.sorts.len();
         if child < children {
             let follows = shape.unordered.contains(&child) && child > shape.unordered.start;
             let least = if follows { sizes[child - 1] } else { 1 };
@@ -180,18 +207,26 @@ impl Grammar {
             }
             return;
         }
-        let symbol = |i: usize| self.symbol(shape.sorts[i], scope + self.program.binds(shape.op, i as u32), sizes[i]);
+        let symbol = |i: usize| {
+            self.symbol(shape.sorts[i], scope + self.program.binds(shape.op, i as u32), sizes[i])
+        };
         let children: Vec<Symbol> = (0..children).map(symbol).collect();
         let runs = sizes[shape.unordered.clone()]
             .chunk_by(|a, b| a == b)
-            .scan(shape.unordered.start as u32, |at, run| Some(std::mem::replace(at, *at + run.len() as u32)..*at));
+            .scan(shape.unordered.start as u32, |at, run| {
+                Some(std::mem::replace(at, *at + run.len() as u32)..*at)
+            });
         out.push(Production {
             head: Head::Op(shape.op),
             ways: 1,
             captures: Vec::new(),
             ties: runs.filter(|run| run.len() > 1).collect(),
-            spells_bot: shape.op == Op::Let(1) && *sizes == [1, 1] && shape.sorts == [Sort::Term; 2],
-            count: children.iter().fold(1, |product, &child| self.count(child).saturating_mul(product)),
+            spells_bot: shape.op == Op::Let(1)
+                && *sizes == [1, 1]
+                && shape.sorts == [Sort::Term; 2],
+            count: children
+                .iter()
+                .fold(1, |product, &child| self.count(child).saturating_mul(product)),
             children,
         });
     }

@@ -2,7 +2,7 @@
 
 use super::decode::Decoder;
 use super::{Cursor, Grammar, Sampler, Sort, Symbol};
-use crate::semantics::machine::{Code, Program};
+use crate::machine::{Code, Program};
 use crate::syntax::{Calculus, Fresh, Name, Signature, Term};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +19,11 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(sort: Sort, size: usize, free: &[Name], calculus: Calculus) -> Space {
         let mut grammar = Grammar::new(&Program::new(&Signature::built_in()), calculus);
-        let symbol = grammar.symbol(sort, if sort == Sort::Term { free.len() as u32 } else { 0 }, size as u32);
+        let symbol = grammar.symbol(
+            sort,
+            if sort == Sort::Term { free.len() as u32 } else { 0 },
+            size as u32,
+        );
         Space { grammar, symbol, sort, free: free.to_vec() }
     }
 
@@ -74,7 +78,13 @@ fn decode(program: &Program, root: Code, sort: Sort, free: &[Name]) -> Term {
 }
 
 /// A term or context of about `size` nodes, drawn as the search draws them.
-pub(crate) fn random_term(rng: &mut ChaCha8Rng, sort: Sort, size: usize, free: &[Name], calculus: Calculus) -> Term {
+pub(crate) fn random_term(
+    rng: &mut ChaCha8Rng,
+    sort: Sort,
+    size: usize,
+    free: &[Name],
+    calculus: Calculus,
+) -> Term {
     let mut program = Program::new(&Signature::built_in());
     let root = program.blank();
     let mut sampler = Sampler { program: &mut program, rng, calculus };

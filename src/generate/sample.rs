@@ -1,6 +1,7 @@
-//! Random terms and contexts, larger than enumeration reaches and biased towards those that do something.
+//! Random terms and contexts, larger than enumeration reaches and biased towards those that do
+//! something.
 
-use crate::semantics::machine::{Code, Op, Program, Tag};
+use crate::machine::{Code, Op, Program, Tag};
 use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -50,7 +51,8 @@ impl Sampler<'_> {
     pub fn context(&mut self, at: Code, class: ContextClass, free: u32, size: u32) {
         let reduction = class == ContextClass::Reduction;
         let chain = if reduction { [0, 0, 1, 1, 1, 2][self.below(6) as usize] } else { 0 };
-        let count = if class == ContextClass::Application { 0 } else { chain + free + self.below(4) / 3 };
+        let count =
+            if class == ContextClass::Application { 0 } else { chain + free + self.below(4) / 3 };
         let first = if count > 0 { self.program.expand(at, Op::Let(count)) } else { at };
         for binding in chain..count {
             let size = 1 + self.below(size.div_ceil(2));
@@ -67,23 +69,29 @@ impl Sampler<'_> {
     }
 
     /// Writes nodes around one place, which is returned with its scope.
-    fn frames(&mut self, mut at: Code, class: ContextClass, mut scope: u32, size: u32) -> (Code, u32) {
+    fn frames(
+        &mut self,
+        mut at: Code,
+        class: ContextClass,
+        mut scope: u32,
+        size: u32,
+    ) -> (Code, u32) {
         let count = self.below(5);
         for _ in 0..count {
             let op = loop {
                 let op = self.op();
-                match class {
-                    ContextClass::General => break op,
-                    ContextClass::Surface if op != Op::Lam => break op,
-                    _ if op.has_operand() => break op,
-                    _ => {}
+                if op.admits(class, 0) {
+                    break op;
                 }
             };
             if op.children() > 0 {
-                let inner = if class > ContextClass::Reduction { self.below(op.children()) } else { 0 };
-                let (first, size) = (self.program.expand(at, op), 1 + self.below(2 * size / count + 1));
+                let inner =
+                    if class > ContextClass::Reduction { self.below(op.children()) } else { 0 };
+                let first = self.program.expand(at, op);
+                let size = 1 + self.below(2 * size / count + 1);
                 self.children(at, scope, size, Some(inner));
-                (at, scope) = (first + inner, scope + self.program.binds(op, inner));
+                at = first + inner;
+                scope = scope + self.program.binds(op, inner);
             }
         }
         (at, scope)
@@ -91,9 +99,13 @@ impl Sampler<'_> {
 
     fn hole(&mut self, at: Code, free: u32, binders: std::ops::Range<u32>) {
         let first = self.program.expand(at, Op::Link(Code::HOLE, free));
-        let chosen = rand::seq::index::sample(self.rng, binders.len().max(free as usize), free as usize);
-        for (variable, binder) in (0..).zip(chosen.iter().map(|offset| binders.start + offset as u32)) {
-            self.program[first + variable].op = if binders.contains(&binder) { Op::Var(binder) } else { Op::Stuck };
+        let chosen =
+            rand::seq::index::sample(self.rng, binders.len().max(free as usize), free as usize);
+        for (variable, binder) in
+            (0..).zip(chosen.iter().map(|offset| binders.start + offset as u32))
+        {
+            self.program[first + variable].op =
+                if binders.contains(&binder) { Op::Var(binder) } else { Op::Stuck };
         }
     }
 
@@ -103,8 +115,11 @@ impl Sampler<'_> {
         let mut left = node.op.children() - u32::from(except.is_some());
         for child in (0..node.op.children()).filter(|&child| Some(child) != except) {
             let share = if left == 1 { size } else { self.below(2 * size / left + 1) };
-            (size, left) = (size - share, left - 1);
-            crate::stack::deep(|| self.term(node.first + child, scope + self.program.binds(node.op, child), share));
+            size = size - share;
+            left = left - 1;
+            crate::syntax::deep(|| {
+                self.term(node.first + child, scope + self.program.binds(node.op, child), share)
+            });
         }
     }
 
@@ -127,17 +142,20 @@ impl Sampler<'_> {
         if scope > 0 && self.rng.random_ratio(1, 2) {
             return self.variable(at, scope);
         }
-        let (lambdas, variable) = match self.below(if self.calculus == Calculus::Core { 5 } else { 8 }) {
-            0 => (0, Op::Stuck),
-            1 | 2 => (1, Op::Var(0)),
-            3 => (2, Op::Var(1)),
-            4 => (2, Op::Var(0)),
-            _ => {
-                let tag = self.tag();
-                self.program.expand(at, self.program.con(tag));
-                return self.program[at].children().for_each(|field| self.program[field].op = Op::Stuck);
-            }
-        };
+        let (lambdas, variable) =
+            match self.below(if self.calculus == Calculus::Core { 5 } else { 8 }) {
+                0 => (0, Op::Stuck),
+                1 | 2 => (1, Op::Var(0)),
+                3 => (2, Op::Var(1)),
+                4 => (2, Op::Var(0)),
+                _ => {
+                    let tag = self.tag();
+                    self.program.expand(at, self.program.con(tag));
+                    return self.program[at]
+                        .children()
+                        .for_each(|field| self.program[field].op = Op::Stuck);
+                }
+            };
         let body = (0..lambdas).fold(at, |at, _| self.program.expand(at, Op::Lam));
         self.program[body].op = variable;
     }

@@ -1,8 +1,8 @@
 //! What the metavariables of a law may stand for.
 
-use crate::stack::deep;
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Scope, Signature, Subject, Term,
+    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Scope, Signature, Subject,
+    Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -35,7 +35,8 @@ pub(crate) struct Meta {
 
 impl<'a> Schema<'a> {
     pub fn new(law: &'a Law) -> Schema<'a> {
-        let (kinds, free) = (law.metas(), law.free());
+        let kinds = law.metas();
+        let free = law.free();
         let subterms = law.sides().into_iter().flat_map(Term::subterms);
         let binders: FxHashSet<Name> = subterms.flat_map(Term::binders).cloned().collect();
         // For each metavariable and free variable: the side it is first seen on, and its binders.
@@ -54,16 +55,26 @@ impl<'a> Schema<'a> {
             });
         }
         // A let may not come to bind a name twice.
-        let lets = law.sides().into_iter().flat_map(Term::subterms).filter(|term| matches!(term.kind(), Kind::Let(..)));
+        let lets = law
+            .sides()
+            .into_iter()
+            .flat_map(Term::subterms)
+            .filter(|term| matches!(term.kind(), Kind::Let(..)));
         let mut siblings = FxHashSet::default();
         for term in lets.filter(|_| !kinds.is_empty()) {
             let clashing = term.binders().filter(|name| free.contains(*name)).collect_vec();
-            siblings.extend(term.binders().filter(|name| name.starts_with('?')).cartesian_product(clashing));
+            siblings.extend(
+                term.binders().filter(|name| name.starts_with('?')).cartesian_product(clashing),
+            );
         }
         let metas = kinds.into_iter().map(|(name, kind)| {
             let inside = |x: &&Name| seen.get(x).is_some_and(|x| x.1.contains(&name));
             let candidates = free.iter().take_while(|_| kind == MetaKind::Environment);
-            let may_bind = candidates.filter(inside).filter(|x| !siblings.contains(&(&name, *x))).cloned().collect();
+            let may_bind = candidates
+                .filter(inside)
+                .filter(|x| !siblings.contains(&(&name, *x)))
+                .cloned()
+                .collect();
             let (_, shared, around) = seen[&name].clone();
             (name, Meta { kind, shared, around, may_bind })
         });
@@ -73,15 +84,19 @@ impl<'a> Schema<'a> {
 
     /// Whether instances differ in more than what fills the expression metavariables.
     pub fn has_structure(&self) -> bool {
-        let values = self.law.conditions.iter().any(|condition| matches!(condition, Condition::Value(_)));
+        let values =
+            self.law.conditions.iter().any(|condition| matches!(condition, Condition::Value(_)));
         values || self.metas.values().any(|meta| meta.kind != MetaKind::Expression)
     }
 
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
-        self.law.sides().map(|side| if assignment.is_empty() { side.clone() } else { instantiate(side, assignment) })
+        self.law.sides().map(|side| {
+            if assignment.is_empty() { side.clone() } else { instantiate(side, assignment) }
+        })
     }
 
-    /// The names that `meta` may mention, innermost first, given `outer` variables beside the law's own.
+    /// The names that `meta` may mention, innermost first, given `outer` variables beside the law's
+    /// own.
     pub(super) fn visible(
         &self,
         meta: &Name,
@@ -97,16 +112,25 @@ impl<'a> Schema<'a> {
     }
 
     /// Each name that a condition bans, with the term that must not have it free.
-    pub(super) fn bans(&self, conditions: &[Condition], assignment: &Assignment) -> Vec<(Vec<Name>, Term)> {
+    pub(super) fn bans(
+        &self,
+        conditions: &[Condition],
+        assignment: &Assignment,
+    ) -> Vec<(Vec<Name>, Term)> {
         let mut bans = Vec::new();
         for condition in conditions {
-            let Condition::NotFree(Subject::Variable(subject) | Subject::BoundBy(subject), terms) = condition else {
+            let Condition::NotFree(Subject::Variable(subject) | Subject::BoundBy(subject), terms) =
+                condition
+            else {
                 continue;
             };
             for term in terms {
                 let parts = match term.kind() {
                     Kind::Meta(name) if self.metas[name].kind == MetaKind::Environment => {
-                        bindings(&assignment[name]).iter().map(|binding| binding.value.clone()).collect()
+                        bindings(&assignment[name])
+                            .iter()
+                            .map(|binding| binding.value.clone())
+                            .collect()
                     }
                     _ => vec![instantiate(term, assignment)],
                 };
@@ -139,11 +163,15 @@ impl<'a> Schema<'a> {
         }
         let mut taken = FxHashSet::default();
         let new_binders = self.metas.iter().all(|(name, meta)| {
-            let is_new = |x: Name| (!self.names.contains(&x) || meta.may_bind.contains(&x)) && taken.insert(x);
+            let is_new = |x: Name| {
+                (!self.names.contains(&x) || meta.may_bind.contains(&x)) && taken.insert(x)
+            };
             exposed(name, assignment).into_iter().all(is_new)
         });
         let scoped = assignment.iter().all(|(name, part)| {
-            let is_outer = |x: &Name| !self.binders.contains(x) && !taken.contains(x) && !self.free.contains(x);
+            let is_outer = |x: &Name| {
+                !self.binders.contains(x) && !taken.contains(x) && !self.free.contains(x)
+            };
             let visible = LazyCell::new(|| self.visible(name, assignment, &taken, &[]));
             part.free().iter().all(|x| is_outer(x) || visible.contains(x))
         });
@@ -152,9 +180,9 @@ impl<'a> Schema<'a> {
 
     /// Whether `conditions`, which are the law's up to renaming, hold.
     pub fn meets(&self, conditions: &[Condition], assignment: &Assignment) -> bool {
-        let is_value =
-            |c: &Condition| !matches!(c, Condition::Value(term) if !instantiate(term, assignment).is_value());
-        let kept = |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
+        let is_value = |c: &Condition| !matches!(c, Condition::Value(term) if !instantiate(term, assignment).is_value());
+        let kept =
+            |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
         conditions.iter().all(is_value) && self.bans(conditions, assignment).iter().all(kept)
     }
 }
@@ -167,7 +195,8 @@ pub(super) fn taken(assignment: &Assignment) -> FxHashSet<Name> {
 /// The names that a binder stands for: itself, or what a metavariable binds around its hole.
 fn exposed(binder: &Name, assignment: &Assignment) -> Vec<Name> {
     match assignment.get(binder) {
-        Some(part) => Context::checked(part.clone()).map_or(Vec::new(), |c| c.captured().into_iter().rev().collect()),
+        Some(part) => Context::checked(part.clone())
+            .map_or(Vec::new(), |c| c.captured().into_iter().rev().collect()),
         None => vec![binder.clone()],
     }
 }
@@ -180,11 +209,16 @@ fn bindings(environment: &Term) -> &[Binding] {
 pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
     deep(|| match term.kind() {
         Kind::Meta(name) => assignment[name].clone(),
-        Kind::Around(name, inner) => Context::new(assignment[name].clone()).plug(&instantiate(inner, assignment)),
+        Kind::Around(name, inner) => {
+            Context::new(assignment[name].clone()).plug(&instantiate(inner, assignment))
+        }
         Kind::Let(written, body) => {
             let spliced = written.iter().flat_map(|binding| match binding.is_meta() {
                 true => bindings(&assignment[&binding.name]).to_vec(),
-                false => vec![Binding::new(binding.name.clone(), instantiate(&binding.value, assignment))],
+                false => vec![Binding::new(
+                    binding.name.clone(),
+                    instantiate(&binding.value, assignment),
+                )],
             });
             Term::bind(spliced.collect(), instantiate(body, assignment))
         }

@@ -1,7 +1,6 @@
 //! Terms that are a little simpler than a given one, for shrinking. They need not mean the same.
 
-use crate::stack::deep;
-use crate::syntax::{Binding, Kind, Term, builtin};
+use crate::syntax::{Binding, Kind, Term, builtin, deep};
 use itertools::Itertools;
 
 /// What shrinking lowers: first the size as printed, then the real size with `Bot` as the least.
@@ -16,8 +15,8 @@ pub(crate) fn weight(term: &Term) -> (usize, usize) {
     }
 }
 
-/// `term` with something lighter for its subterm number `position`, boldest first. The number of holes
-/// stays the same; the caller decides what to do about variables that come free.
+/// `term` with something lighter for its subterm number `position`, boldest first. The number of
+/// holes stays the same; the caller decides what to do about variables that come free.
 pub(crate) fn simpler_at(term: &Term, position: usize) -> impl Iterator<Item = Term> + use<> {
     let subterm = term.subterm(position).cloned();
     let term = term.clone();
@@ -25,7 +24,8 @@ pub(crate) fn simpler_at(term: &Term, position: usize) -> impl Iterator<Item = T
 }
 
 fn replacements(term: Term) -> impl Iterator<Item = Term> {
-    let (holes, before) = (term.holes(), weight(&term));
+    let holes = term.holes();
+    let before = weight(&term);
     let mut simple = Vec::with_capacity(12);
     match builtin::name_of(&term) {
         Some("Bot") => {}
@@ -35,7 +35,11 @@ fn replacements(term: Term) -> impl Iterator<Item = Term> {
             simple.extend(builtin::atoms().into_iter().chain([Term::hole()]));
             let inner = term.children().flat_map(Term::children).chain(term.children());
             simple.extend(
-                inner.filter(|s| builtin::name_of(s).is_none_or(|name| matches!(name, "omega" | "Omega"))).cloned(),
+                inner
+                    .filter(|s| {
+                        builtin::name_of(s).is_none_or(|name| matches!(name, "omega" | "Omega"))
+                    })
+                    .cloned(),
             );
             simple.extend(merge_lets(&term));
         }
@@ -49,17 +53,25 @@ fn replacements(term: Term) -> impl Iterator<Item = Term> {
         }
         Kind::Let(bindings, body) if bindings.len() > 8 => {
             let without_eighth = |part: usize| {
-                [&bindings[..part * bindings.len() / 8], &bindings[(part + 1) * bindings.len() / 8..]].concat()
+                [
+                    &bindings[..part * bindings.len() / 8],
+                    &bindings[(part + 1) * bindings.len() / 8..],
+                ]
+                .concat()
             };
             simple.extend((0..8).map(|part| Term::bind(without_eighth(part), body.clone())));
         }
         Kind::Case(scrutinee, alternatives) => {
-            simple.extend(alternatives.iter().map(|a| Term::seq(scrutinee.clone(), a.body.clone())));
+            simple
+                .extend(alternatives.iter().map(|a| Term::seq(scrutinee.clone(), a.body.clone())));
         }
         _ => {}
     }
     let without = (0..bindings).flat_map(move |index| without_binding(&term, index));
-    simple.into_iter().chain(without).filter(move |new| new.holes() == holes && weight(new) < before)
+    simple
+        .into_iter()
+        .chain(without)
+        .filter(move |new| new.holes() == holes && weight(new) < before)
 }
 
 /// A `let` with one binding dropped, and with it inlined.
@@ -67,7 +79,9 @@ fn without_binding(term: &Term, index: usize) -> Vec<Term> {
     let Kind::Let(bindings, body) = term.kind() else { return Vec::new() };
     let mut others = bindings.clone();
     let Binding { name, value } = others.remove(index);
-    let inline = |s: &Term| s.replace(&mut |s| matches!(s.kind(), Kind::Var(x) if *x == name).then(|| value.clone()));
+    let inline = |s: &Term| {
+        s.replace(&mut |s| matches!(s.kind(), Kind::Var(x) if *x == name).then(|| value.clone()))
+    };
     let dropped = Term::bind(others, body.clone());
     let inlined = inline(&dropped);
     vec![dropped, inlined]
@@ -78,5 +92,9 @@ pub(super) fn merge_lets(term: &Term) -> Option<Term> {
     let Kind::Let(outer, inner) = term.kind() else { return None };
     let Kind::Let(bindings, body) = inner.kind() else { return None };
     let merged = [outer.as_slice(), bindings].concat();
-    merged.iter().map(|binding| &binding.name).all_unique().then(|| Term::bind(merged.clone(), body.clone()))
+    merged
+        .iter()
+        .map(|binding| &binding.name)
+        .all_unique()
+        .then(|| Term::bind(merged.clone(), body.clone()))
 }

@@ -3,10 +3,26 @@
 
 use super::template::Slot;
 use super::{Assignment, Chooser, Schema, Template};
-use crate::syntax::{Alternative, Binding, Calculus, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind};
-use crate::syntax::{Name, Scope, Term};
+use crate::syntax::Form;
+use crate::syntax::{
+    Alternative, Binding, Calculus, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind,
+    Name, Scope, Term,
+};
 use indexmap::IndexMap;
 use itertools::Itertools;
+
+/// The nodes on the way to the hole of a context, each with its cost. Those of the core calculus
+/// come first.
+const FRAMES: [(Form, u32); 7] = [
+    (Form::App, 1),
+    (Form::Lam, 1),
+    (Form::Let, 1),
+    (Form::Choice, 1),
+    (Form::Seq, 1),
+    (Form::Case, 2),
+    (Form::Con, 2),
+];
+const CORE_FRAMES: usize = 4;
 
 struct Builder<'a, 'c> {
     chooser: &'a mut Chooser<'c>,
@@ -20,18 +36,26 @@ impl Schema<'_> {
     pub fn skeleton(&self, chooser: &mut Chooser<'_>) -> Option<Template> {
         let extended = self.law.calculus == Calculus::Extended;
         let constructors = self.signature.constructors().filter(|_| extended).collect();
-        let mut builder =
-            Builder { chooser, fresh: Fresh::avoiding(self.names.iter().cloned()), constructors, slots: 0 };
+        let mut builder = Builder {
+            chooser,
+            fresh: Fresh::avoiding(self.names.iter().cloned()),
+            constructors,
+            slots: 0,
+        };
         let mut parts = Assignment::new();
         for (name, meta) in &self.metas {
             let is_value = |condition: &Condition| match condition {
-                Condition::Value(term) => matches!(term.kind(), Kind::Meta(subject) if subject == name),
+                Condition::Value(term) => {
+                    matches!(term.kind(), Kind::Meta(subject) if subject == name)
+                }
                 Condition::NotFree(..) => false,
             };
             let part = match meta.kind {
                 MetaKind::Expression if self.law.conditions.iter().any(is_value) => builder.value(),
                 MetaKind::Expression => builder.slot(),
-                MetaKind::Environment => Term::bind(builder.environment(&meta.may_bind), Term::hole()),
+                MetaKind::Environment => {
+                    Term::bind(builder.environment(&meta.may_bind), Term::hole())
+                }
                 MetaKind::Context(ContextClass::Reduction) => builder.reduction(),
                 MetaKind::Context(class) => builder.frames(class, Term::hole()),
             };
@@ -39,7 +63,8 @@ impl Schema<'_> {
         }
         let outer = if self.metas.is_empty() { 0 } else { builder.chooser.choose([0, 2, 4]) };
         let outer: Vec<Name> = (0..outer).map(|_| builder.fresh.like("z")).collect();
-        self.admits(&parts).then(|| Template::new(self, self.slots(&parts, &outer), parts, builder.fresh))
+        self.admits(&parts)
+            .then(|| Template::new(self, self.slots(&parts, &outer), parts, builder.fresh))
     }
 
     /// Each slot with the names that it may mention.
@@ -50,7 +75,10 @@ impl Schema<'_> {
             let visible = self.visible(meta, parts, &taken, outer);
             Scope::default().walk(part, &mut |term, scope| {
                 if let Kind::Meta(slot) = term.kind() {
-                    slots.insert(slot.clone(), scope.names().rev().chain(&visible).unique().cloned().collect());
+                    slots.insert(
+                        slot.clone(),
+                        scope.names().rev().chain(&visible).unique().cloned().collect(),
+                    );
                 }
             });
         }
@@ -81,11 +109,15 @@ impl Builder<'_, '_> {
 
     fn construction(&mut self) -> Term {
         let constructor = self.constructor();
-        Term::new(Kind::Con(constructor.clone(), (0..constructor.arity()).map(|_| self.slot()).collect()))
+        Term::new(Kind::Con(
+            constructor.clone(),
+            (0..constructor.arity()).map(|_| self.slot()).collect(),
+        ))
     }
 
     fn case(&mut self) -> Term {
-        let types: Vec<_> = self.constructors.iter().filter(|c| c.index == 0).map(|c| c.data.clone()).collect();
+        let types: Vec<_> =
+            self.constructors.iter().filter(|c| c.index == 0).map(|c| c.data.clone()).collect();
         let data = &types[self.chooser.choose(types.iter().map(|_| 0))];
         let scrutinee = self.slot();
         let alternatives = data.constructors().map(|constructor| Alternative {
@@ -104,7 +136,8 @@ impl Builder<'_, '_> {
     }
 
     fn environment(&mut self, may_bind: &[Name]) -> Vec<Binding> {
-        let mut bindings: Vec<Binding> = (0..self.chooser.count(3)).map(|_| self.binding()).collect();
+        let mut bindings: Vec<Binding> =
+            (0..self.chooser.count(3)).map(|_| self.binding()).collect();
         for name in may_bind {
             if self.chooser.count(1) == 1 {
                 bindings.push(Binding::new(name.clone(), self.slot()));
@@ -128,38 +161,27 @@ impl Builder<'_, '_> {
 
     /// Puts nodes around `inner`, from the inside out.
     fn frames(&mut self, class: ContextClass, mut inner: Term) -> Term {
-        #[derive(Clone, Copy)]
-        enum Frame {
-            Lam,
-            App,
-            Choice,
-            Let,
-            Seq,
-            Case,
-            Con,
-        }
-        let (surface, extended) = (class >= ContextClass::Surface, !self.constructors.is_empty());
-        let frames = [
-            (Frame::App, 1, true),
-            (Frame::Lam, 1, class == ContextClass::General),
-            (Frame::Let, 1, surface),
-            (Frame::Choice, 1, surface),
-            (Frame::Seq, 1, extended),
-            (Frame::Case, 2, extended),
-            (Frame::Con, 2, extended && surface),
-        ];
-        let frames: Vec<_> = frames.into_iter().filter(|&(.., allowed)| allowed).collect();
-        while let Some(&(frame, ..)) = frames.get(self.chooser.choose(frames.iter().map(|f| f.1).chain([0]))) {
+        let extended = !self.constructors.is_empty();
+        let frames = FRAMES[..if extended { FRAMES.len() } else { CORE_FRAMES }].iter();
+        let frames: Vec<(Form, u32)> =
+            frames.copied().filter(|&(form, _)| class.passes(form, 0)).collect();
+        while let Some(&(frame, ..)) =
+            frames.get(self.chooser.choose(frames.iter().map(|f| f.1).chain([0])))
+        {
             let node = match frame {
-                Frame::Lam => Term::lam(&self.fresh.letter(), self.slot()),
-                Frame::App => Term::app(self.slot(), self.slot()),
-                Frame::Choice => Term::choice(self.slot(), self.slot()),
-                Frame::Let => Term::bind((0..=self.chooser.count(1)).map(|_| self.binding()).collect(), self.slot()),
-                Frame::Seq => Term::seq(self.slot(), self.slot()),
-                Frame::Case => self.case(),
-                Frame::Con => self.construction(),
+                Form::Lam => Term::lam(&self.fresh.letter(), self.slot()),
+                Form::App => Term::app(self.slot(), self.slot()),
+                Form::Choice => Term::choice(self.slot(), self.slot()),
+                Form::Let => Term::bind(
+                    (0..=self.chooser.count(1)).map(|_| self.binding()).collect(),
+                    self.slot(),
+                ),
+                Form::Seq => Term::seq(self.slot(), self.slot()),
+                Form::Case => self.case(),
+                Form::Con => self.construction(),
             };
-            let places = if surface { node.children().count() } else { 1 };
+            let places =
+                (0..node.children().count()).filter(|&child| class.passes(frame, child)).count();
             if places > 0 {
                 inner = node.with_child(self.chooser.choose(vec![0; places]), inner);
             }

@@ -1,10 +1,10 @@
 //! A test that is only partly chosen, and the ways to choose more of it where evaluation asks.
 //!
-//! It starts as `let h = [.], x1 = _, ... in h`, with a blank in each slot. The body only ever grows
-//! into a longer needed chain, so the context is always a reduction context.
+//! It starts as `let h = [.], x1 = _, ... in h`, with a blank in each slot. The body only ever
+//! grows into a longer needed chain, so the context is always a reduction context.
 
 use super::Template;
-use crate::semantics::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
+use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};
 
 pub(crate) struct Sketch {
@@ -62,7 +62,8 @@ impl Sketch {
         let program = template.program.clone();
         let notes = vec![Note::default(); template.law.start.0 as usize];
         let roots = template.places.iter().map(|&(at, _)| at).collect();
-        let mut sketch = Sketch { first: program.end(), end: program.end(), program, calculus, notes, roots };
+        let mut sketch =
+            Sketch { first: program.end(), end: program.end(), program, calculus, notes, roots };
         for &(at, scope) in &template.places {
             *sketch.note_mut(at) = Note { scope, newest: scope, origin: Some(Op::Blank) };
         }
@@ -73,7 +74,9 @@ impl Sketch {
             let free = template.free.len() as u32;
             let hole = sketch.expand(template.root, Op::Let(free + 1));
             let captured = sketch.expand(hole, Op::Link(Code::HOLE, free));
-            (0..free).for_each(|variable| sketch.program[captured + variable].op = Op::Var(variable + 1));
+            (0..free).for_each(|variable| {
+                sketch.program[captured + variable].op = Op::Var(variable + 1)
+            });
             sketch.peek(hole + free + 1);
             sketch.roots.extend((1..=free + 1).map(|child| hole + child));
         }
@@ -121,21 +124,35 @@ impl Sketch {
         let Expectation { arguments, consumer } = match demand {
             Demand::Blank(expectation) => expectation,
             Demand::Peek(value) => {
-                offer(if let Op::Data(tag) = value { Move::Examine(self.program.case(tag)) } else { Move::Apply }, 1);
+                offer(
+                    if let Op::Data(tag) = value {
+                        Move::Examine(self.program.case(tag))
+                    } else {
+                        Move::Apply
+                    },
+                    1,
+                );
                 return if extended {
                     offer(Move::Examine(Op::Seq), 3)
                 };
             }
         };
-        let constructors = |tags: std::ops::Range<u32>| tags.map(|tag| Move::Node(self.program.con(Tag(tag))));
+        let constructors =
+            |tags: std::ops::Range<u32>| tags.map(|tag| Move::Node(self.program.con(Tag(tag))));
         match (arguments, consumer) {
-            (0, Consumer::Case(first, count)) => constructors(first.0..first.0 + count).for_each(|m| offer(m, 1)),
+            (0, Consumer::Case(first, count)) => {
+                constructors(first.0..first.0 + count).for_each(|m| offer(m, 1))
+            }
             (0, Consumer::Anything) => {
                 offer(Move::Lambdas(1), 1);
-                constructors(0..self.program.tags().len() as u32).filter(|_| extended).for_each(|m| offer(m, 3));
+                constructors(0..self.program.tags().len() as u32)
+                    .filter(|_| extended)
+                    .for_each(|m| offer(m, 3));
             }
             (1, _) => offer(Move::Lambdas(1), 1),
-            _ => [(arguments, 1), (1, 3)].into_iter().for_each(|(count, cost)| offer(Move::Lambdas(count), cost)),
+            _ => [(arguments, 1), (1, 3)]
+                .into_iter()
+                .for_each(|(count, cost)| offer(Move::Lambdas(count), cost)),
         }
         let Note { scope, newest, .. } = self.note(at);
         for variable in 0..scope.min(MOST_VARIABLES.max(newest)) {
@@ -174,15 +191,18 @@ impl Sketch {
     /// Turns the node at `at` into `node <+> _`, unless it is part of the fixed frame.
     pub fn toss_before(&mut self, at: Code) {
         if (at >= self.end || self.roots.contains(&at)) && self.note(at).origin.is_some() {
-            let (node, note) = (self.program[at], self.note(at));
+            let node = self.program[at];
+            let note = self.note(at);
             let first = self.expand(at, Op::Choice);
-            (self.program[first], *self.note_mut(first)) = (node, note);
+            self.program[first] = node;
+            *self.note_mut(first) = note;
         }
     }
 
     /// Runs `inside` with a move made, and takes the move back.
     pub fn with<T>(&mut self, at: Code, step: Move, inside: impl FnOnce(&mut Sketch) -> T) -> T {
-        let (node, end) = (self.program[at], self.program.end());
+        let node = self.program[at];
+        let end = self.program.end();
         self.make(at, step);
         let result = inside(self);
         self.program[at] = node;
@@ -205,14 +225,21 @@ impl Sketch {
     pub fn open_node(&self, rng: &mut impl rand::Rng) -> Option<Code> {
         let count = self.roots.len() + (self.program.end().0 - self.end.0) as usize;
         let index = (count > 0).then(|| rng.random_range(0..count))?;
-        Some(self.roots.get(index).copied().unwrap_or_else(|| self.end + (index - self.roots.len()) as u32))
+        Some(
+            self.roots
+                .get(index)
+                .copied()
+                .unwrap_or_else(|| self.end + (index - self.roots.len()) as u32),
+        )
     }
 
     /// A copy without the parts that are not `needed`.
     pub fn save(&self, needed: impl Fn(Code) -> bool) -> Saved {
-        let (mut saved, mut pending) = (Vec::new(), self.roots.clone());
+        let mut saved = Vec::new();
+        let mut pending = self.roots.clone();
         while let Some(at) = pending.pop() {
-            let (node, note) = (self.program[at], self.note(at));
+            let node = self.program[at];
+            let note = self.note(at);
             let node = note.origin.filter(|_| !needed(at)).map_or(node, Node::leaf);
             saved.push((node.op, note));
             pending.extend(node.children());

@@ -3,7 +3,7 @@
 use super::decode::Decoder;
 use super::schema::instantiate;
 use super::{Assignment, Schema};
-use crate::semantics::machine::{Code, Entry, Program};
+use crate::machine::{Code, Entry, Program};
 use crate::syntax::{Context, ContextClass, Fresh, Kind, Name, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
 use std::ops::Range;
@@ -42,18 +42,31 @@ pub(crate) struct Case {
 impl Case {
     /// Its nodes as printed.
     pub fn weight(&self) -> usize {
-        self.assignment.values().chain([self.context.term()]).map(|part| super::weight(part).0).sum()
+        self.assignment
+            .values()
+            .chain([self.context.term()])
+            .map(|part| super::weight(part).0)
+            .sum()
     }
 }
 
 impl Template {
-    pub(super) fn new(schema: &Schema<'_>, slots: Vec<Slot>, parts: Assignment, fresh: Fresh) -> Template {
-        let (sides, mut program) = (schema.instance(&parts), Program::new(&schema.signature));
+    pub(super) fn new(
+        schema: &Schema<'_>,
+        slots: Vec<Slot>,
+        parts: Assignment,
+        fresh: Fresh,
+    ) -> Template {
+        let sides = schema.instance(&parts);
+        let mut program = Program::new(&schema.signature);
         let root = program.blank();
-        let places: Vec<_> = slots.iter().map(|slot| (program.blank(), slot.scope.len() as u32)).collect();
+        let places: Vec<_> =
+            slots.iter().map(|slot| (program.blank(), slot.scope.len() as u32)).collect();
         let links: IndexMap<_, _> =
             slots.iter().zip(&places).map(|(s, p)| (&s.name, (p.0, s.scope.as_slice()))).collect();
-        let link = |term: &Term| if let Kind::Meta(slot) = term.kind() { links.get(slot).copied() } else { None };
+        let link = |term: &Term| {
+            if let Kind::Meta(slot) = term.kind() { links.get(slot).copied() } else { None }
+        };
         let mut free = IndexSet::new();
         for side in &sides {
             Scope::default().walk(side, &mut |term, scope| {
@@ -65,10 +78,23 @@ impl Template {
             });
         }
         let (free, start): (Vec<Name>, _) = (free.into_iter().collect(), program.end());
-        let count = |side: &Term| side.subterms().filter(|term| matches!(term.kind(), Kind::Choice(..))).count();
+        let count = |side: &Term| {
+            side.subterms().filter(|term| matches!(term.kind(), Kind::Choice(..))).count()
+        };
         let choices = count(&sides[0]).max(count(&sides[1]));
         let sides = sides.each_ref().map(|side| program.compile(side, &free, &link));
-        Template { law: start..program.end(), choices, program, root, places, free, sides, slots, parts, fresh }
+        Template {
+            law: start..program.end(),
+            choices,
+            program,
+            root,
+            places,
+            free,
+            sides,
+            slots,
+            parts,
+            fresh,
+        }
     }
 
     /// The template of one whole instance, which has no slots.
@@ -89,8 +115,9 @@ impl Template {
 
     fn decode_slots(&self, program: &Program, fresh: &mut Fresh) -> Assignment {
         let slots = self.slots.iter().zip(&self.places);
-        let terms =
-            slots.map(|(slot, place)| (slot.name.clone(), Decoder::new(program, fresh).term(place.0, &slot.scope)));
+        let terms = slots.map(|(slot, place)| {
+            (slot.name.clone(), Decoder::new(program, fresh).term(place.0, &slot.scope))
+        });
         let terms: Assignment = terms.collect();
         self.parts.iter().map(|(meta, part)| (meta.clone(), instantiate(part, &terms))).collect()
     }

@@ -1,6 +1,6 @@
 //! Picks one order for bindings of equal size: the one that makes the whole tree least.
 
-use crate::semantics::machine::{Code, Op, Program};
+use crate::machine::{Code, Op, Program};
 use std::cmp::Ordering;
 
 #[derive(Default)]
@@ -30,12 +30,22 @@ impl Ties {
     }
 
     /// Tells `read` of each node on which the answer depends, other than the variables of a hole.
-    pub fn has_smaller_order(&mut self, program: &Program, roots: &[Code], read: &mut impl FnMut(Code)) -> bool {
+    pub fn has_smaller_order(
+        &mut self,
+        program: &Program,
+        roots: &[Code],
+        read: &mut impl FnMut(Code),
+    ) -> bool {
         self.offsets.resize(self.offsets.len().max(program.nodes.len()), 0);
         self.permute(&mut Trees { program, roots, read }, 0, false)
     }
 
-    fn permute(&mut self, trees: &mut Trees<'_, impl FnMut(Code)>, index: usize, moved: bool) -> bool {
+    fn permute(
+        &mut self,
+        trees: &mut Trees<'_, impl FnMut(Code)>,
+        index: usize,
+        moved: bool,
+    ) -> bool {
         let Some(&(place, end)) = self.places.get(index) else {
             let mut orders = trees.roots.iter().map(|&root| self.compare(trees, root, root, 0));
             return moved && orders.find(|order| order.is_ne()) == Some(Ordering::Less);
@@ -61,7 +71,9 @@ impl Ties {
     #[inline]
     fn renamed(&self, op: Op, depth: u32) -> Op {
         match op {
-            Op::Var(index) if index < depth => Op::Var(depth - 1 - self.levels[(depth - 1 - index) as usize]),
+            Op::Var(index) if index < depth => {
+                Op::Var(depth - 1 - self.levels[(depth - 1 - index) as usize])
+            }
             op => op,
         }
     }
@@ -74,9 +86,12 @@ impl Ties {
         plain: Code,
         depth: u32,
     ) -> Ordering {
-        let (program, node, other) = (trees.program, trees.program[reordered], trees.program[plain]);
+        let program = trees.program;
+        let node = trees.program[reordered];
+        let other = trees.program[plain];
         [reordered, plain].into_iter().for_each(&mut trees.read);
-        let (op, mut pairs) = (self.renamed(node.op, depth), node.children().zip(other.children()));
+        let op = self.renamed(node.op, depth);
+        let mut pairs = node.children().zip(other.children());
         if op != other.op {
             return op.cmp(&other.op);
         }
@@ -93,7 +108,8 @@ impl Ties {
                 self.bind(op, node.first, depth, bound);
             }
             child += 1;
-            Some(self.compare(trees, self.standing_at(place), plain, depth + bound)).filter(|order| order.is_ne())
+            Some(self.compare(trees, self.standing_at(place), plain, depth + bound))
+                .filter(|order| order.is_ne())
         });
         differing.unwrap_or(Ordering::Equal)
     }
@@ -101,7 +117,8 @@ impl Ties {
     fn bind(&mut self, op: Op, first: Code, depth: u32, count: u32) {
         self.levels.resize(self.levels.len().max((depth + count) as usize), 0);
         for new in 0..count {
-            let old = if let Op::Let(_) = op { self.standing_at(first + new).0 - first.0 } else { new };
+            let old =
+                if let Op::Let(_) = op { self.standing_at(first + new).0 - first.0 } else { new };
             self.levels[(depth + count - 1 - old) as usize] = depth + count - 1 - new;
         }
     }

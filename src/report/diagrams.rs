@@ -2,15 +2,20 @@
 
 use super::text::{heading, row};
 use super::words::{clipped, counted};
-use crate::check::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Join, Step, Unjoined};
+use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Join, Step, Unjoined};
+use crate::syntax::Side;
 use itertools::Itertools;
 
 /// Unless all are asked for.
 const MOST_UNJOINED: usize = 20;
 
 fn caveat(set: &Diagrams) -> String {
-    let (overlaps, steps) = (counted(set.overlaps, "overlap"), counted(set.steps, "transformation step"));
-    format!("This set is complete only for the overlaps tried: {overlaps} of {steps}, seed {}.", set.seed)
+    let overlaps = counted(set.overlaps, "overlap");
+    let steps = counted(set.steps, "transformation step");
+    format!(
+        "This set is complete only for the overlaps tried: {overlaps} of {steps}, seed {}.",
+        set.seed
+    )
 }
 
 pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
@@ -31,17 +36,17 @@ pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
             )
         }));
     }
-    parts.extend(
-        set.base_cases
-            .iter()
-            .map(|case| format!("{}: {}{}", heading("base case"), base_case(case), step(&case.example))),
-    );
+    parts.extend(set.base_cases.iter().map(|case| {
+        format!("{}: {}{}", heading("base case"), base_case(case), step(&case.example))
+    }));
     let shown = if in_full { usize::MAX } else { MOST_UNJOINED };
     parts.extend(set.unjoined.iter().take(shown).map(unjoined));
     let outcome = match set.unjoined.len() {
         _ if set.overlaps == 0 => "No overlap was found.".into(),
         0 => "Every overlap was joined.".into(),
-        count if count <= shown => format!("{} could not be joined.", counted(count as u64, "overlap")),
+        count if count <= shown => {
+            format!("{} could not be joined.", counted(count as u64, "overlap"))
+        }
         count => format!(
             "{} could not be joined; these are the smallest, and --verbose lists all.",
             counted(count as u64, "overlap")
@@ -52,7 +57,7 @@ pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
 }
 
 fn name(kind: Direction) -> &'static str {
-    ["forking", "commuting"][kind as usize]
+    ["forking", "commuting"][kind.given()]
 }
 
 fn step(step: &Step) -> String {
@@ -61,8 +66,8 @@ fn step(step: &Step) -> String {
 
 fn square(diagram: &Diagram) -> String {
     let shape = &diagram.shape;
-    let (top, bottom) =
-        (format!("S,{}", shape.top), shape.bottom.iter().map(|label| format!(".. S,{label} ..>")).join(" . "));
+    let top = format!("S,{}", shape.top);
+    let bottom = shape.bottom.iter().map(|label| format!(".. S,{label} ..>")).join(" . ");
     let width = bottom.chars().count().max(top.chars().count() + 7).max(16);
     let cell = |arrow: &Arrow<'_>, line: usize, last: usize| match arrow.labels.get(line) {
         _ if arrow.labels.is_empty() => "=".into(),
@@ -73,12 +78,17 @@ fn square(diagram: &Diagram) -> String {
             label.map(|label| format!("sr,{label}")).unwrap_or_default()
         ),
     };
-    let (sides, last) = (shape.sides(), shape.left.len().max(shape.right.len()));
+    let sides = shape.sides();
+    let last = shape.left.len().max(shape.right.len());
     let mut lines = vec![format!("s {:-^1$}> t", format!(" {top} "), width - 1)];
-    lines.extend(
-        (0..=last).map(|line| format!("{:2$}{}", cell(&sides[0], line, last), cell(&sides[1], line, last), width + 3)),
-    );
-    lines.push(if bottom.is_empty() { format!(". {:=^width$} .", "") } else { format!(". {bottom:.>width$} .") });
+    lines.extend((0..=last).map(|line| {
+        format!("{:2$}{}", cell(&sides[0], line, last), cell(&sides[1], line, last), width + 3)
+    }));
+    lines.push(if bottom.is_empty() {
+        format!(". {:=^width$} .", "")
+    } else {
+        format!(". {bottom:.>width$} .")
+    });
     lines.iter().map(|line| format!("    {}", line.trim_end())).join("\n")
 }
 
@@ -86,7 +96,10 @@ fn base_case(case: &BaseCase) -> String {
     let [given, other] = if case.kind == Direction::Forking { ["s", "t"] } else { ["t", "s"] };
     let conclusion = match case.reductions.as_slice() {
         [] => format!("so is {other}"),
-        rules => format!("{other} reduces to one by {}", rules.iter().map(|rule| format!("sr,{rule}")).join(" then ")),
+        rules => format!(
+            "{other} reduces to one by {}",
+            rules.iter().map(|rule| format!("sr,{rule}")).join(" then ")
+        ),
     };
     format!(
         "for s -S,{}-> t where {given} is a WHNF, {conclusion} ({})",
@@ -96,11 +109,12 @@ fn base_case(case: &BaseCase) -> String {
 }
 
 fn unjoined(overlap: &Unjoined) -> String {
-    let given = ["s", "t"][overlap.kind as usize];
+    let given = ["s", "t"][overlap.kind.given()];
     let (what, reduct) = match (overlap.reduction, &overlap.reduct) {
-        (Some(rule), Some(reduct)) => {
-            (format!("{given} -sr,{rule}-> {given}'"), row(&format!("{given}'"), clipped(reduct, 2000)))
-        }
+        (Some(rule), Some(reduct)) => (
+            format!("{given} -sr,{rule}-> {given}'"),
+            row(&format!("{given}'"), clipped(reduct, 2000)),
+        ),
         _ => (format!("{given} a WHNF"), String::new()),
     };
     format!(
@@ -116,30 +130,38 @@ fn unjoined(overlap: &Unjoined) -> String {
 pub(crate) fn latex(set: &Diagrams) -> String {
     let escaped = |text: &str| text.replace('_', "\\_");
     let mut lines = vec![
-        "\\documentclass{article}\n\\usepackage{tikz-cd}\n\\begin{document}\n\\raggedright".to_string(),
+        "\\documentclass{article}\n\\usepackage{tikz-cd}\n\\begin{document}\n\\raggedright"
+            .to_string(),
         caveat(set),
     ];
     for (kind, diagrams) in &set.diagrams.iter().chunk_by(|diagram| diagram.shape.kind) {
-        lines.push(format!("\\section*{{{} diagrams}}", ["Forking", "Commuting"][kind as usize]));
+        lines.push(format!("\\section*{{{} diagrams}}", ["Forking", "Commuting"][kind.given()]));
         for Diagram { shape, a, .. } in diagrams {
-            let (rows, columns) = (shape.left.len().max(shape.right.len()).max(1) + 1, shape.bottom.len().max(1) + 1);
+            let rows = shape.left.len().max(shape.right.len()).max(1) + 1;
+            let columns = shape.bottom.len().max(1) + 1;
             let mut arrows = Vec::new();
             // The last arrow of a side stretches to the corner.
-            let mut side =
-                |place: &dyn Fn(usize) -> String, end: usize, labels: &[String], prefix: &str, style: &str| {
-                    arrows.extend(
-                        labels.is_empty().then(|| format!("\\arrow[from={}, to={}, equal]", place(1), place(end))),
-                    );
-                    arrows.extend(labels.iter().zip(1..).map(|(label, at)| {
-                        let to = place(if at == labels.len() { end } else { at + 1 });
-                        format!(
-                            "\\arrow[from={}, to={to}, \"{{\\textit{{{prefix},{}}}}}\"{style}]",
-                            place(at),
-                            escaped(label)
-                        )
-                    }));
-                };
-            let [left, right] = shape.sides().map(|arrow| if arrow.is_given { "" } else { ", dashed" });
+            let mut side = |place: &dyn Fn(usize) -> String,
+                            end: usize,
+                            labels: &[String],
+                            prefix: &str,
+                            style: &str| {
+                arrows.extend(
+                    labels
+                        .is_empty()
+                        .then(|| format!("\\arrow[from={}, to={}, equal]", place(1), place(end))),
+                );
+                arrows.extend(labels.iter().zip(1..).map(|(label, at)| {
+                    let to = place(if at == labels.len() { end } else { at + 1 });
+                    format!(
+                        "\\arrow[from={}, to={to}, \"{{\\textit{{{prefix},{}}}}}\"{style}]",
+                        place(at),
+                        escaped(label)
+                    )
+                }));
+            };
+            let [left, right] =
+                shape.sides().map(|arrow| if arrow.is_given { "" } else { ", dashed" });
             side(&|at| format!("1-{at}"), columns, std::slice::from_ref(&shape.top), "S", "");
             side(&|at| format!("{at}-1"), rows, &shape.left, "sr", &format!(", swap{left}"));
             side(&|at| format!("{at}-{columns}"), rows, &shape.right, "sr", right);
@@ -151,29 +173,34 @@ pub(crate) fn latex(set: &Diagrams) -> String {
                 _ => false,
             };
             let grid = (1..=rows)
-                .map(|r| (1..=columns).map(|c| if is_node(r, c) { "\\cdot" } else { "{}" }).join(" & "))
+                .map(|r| {
+                    (1..=columns).map(|c| if is_node(r, c) { "\\cdot" } else { "{}" }).join(" & ")
+                })
                 .join(" \\\\\n");
-            let (arrows, a) = (arrows.join("\n"), a.iter().join(", "));
+            let arrows = arrows.join("\n");
+            let a = a.iter().join(", ");
             lines.push(format!("\\[\\begin{{tikzcd}}[column sep=large]\n{grid}\n{arrows}\n\\end{{tikzcd}}\\quad a \\in \\{{\\textit{{{a}}}\\}}\\]"));
         }
     }
     lines.push("\\section*{Base cases}".into());
-    lines.extend(
-        set.base_cases
-            .iter()
-            .map(|case| escaped(&base_case(case)).replace("-S,", "$\\to_S$ (").replace("-> t", ") t") + "\n"),
-    );
-    lines.push(format!("Not joined: {}.\n\\end{{document}}", counted(set.unjoined.len() as u64, "overlap")));
+    lines.extend(set.base_cases.iter().map(|case| {
+        escaped(&base_case(case)).replace("-S,", "$\\to_S$ (").replace("-> t", ") t") + "\n"
+    }));
+    lines.push(format!(
+        "Not joined: {}.\n\\end{{document}}",
+        counted(set.unjoined.len() as u64, "overlap")
+    ));
     lines.join("\n")
 }
 
 /// The rewrite system that the joins induce, in the WST format.
 ///
-/// Commuting rules have symbols of their own. Innermost termination is modular for disjoint systems,
-/// so the whole terminates exactly if both parts do.
+/// Commuting rules have symbols of their own. Innermost termination is modular for disjoint
+/// systems, so the whole terminates exactly if both parts do.
 pub(crate) fn wst(set: &Diagrams) -> String {
     let rule = |join: &Join| {
-        let (given, prefix) = (join.kind as usize, ["", "c"][join.kind as usize]);
+        let given = join.kind.given();
+        let prefix = ["", "c"][join.kind.given()];
         let spelled = |c: char| {
             if c.is_ascii_alphanumeric() {
                 c.into()
@@ -183,19 +210,30 @@ pub(crate) fn wst(set: &Diagrams) -> String {
                 format!("u{:x}", c as u32)
             }
         };
-        let step = |label: &String| format!("{prefix}S_{}", label.chars().map(spelled).collect::<String>());
-        let reductions = |side: usize| join.sides[side].iter().map(|rule| format!("{prefix}SR_{}", rule.family()));
+        let step = |label: &String| {
+            format!("{prefix}S_{}", label.chars().map(spelled).collect::<String>())
+        };
+        let reductions = |side: Side| {
+            join.sides[side].iter().map(|rule| format!("{prefix}SR_{}", rule.family()))
+        };
         let mut bottom: Vec<String> = join.bottom.iter().map(step).collect();
         if join.kind == Direction::Forking {
             bottom.reverse();
         }
         let term = |symbols: Vec<String>| {
-            symbols.iter().rev().fold("x".into(), |inner: String, symbol| format!("{symbol}({inner})"))
+            symbols
+                .iter()
+                .rev()
+                .fold("x".into(), |inner: String, symbol| format!("{symbol}({inner})"))
         };
         let left = std::iter::once(step(&join.top)).chain(reductions(given)).collect();
-        format!("  {} -> {}\n", term(left), term(reductions(1 - given).chain(bottom).collect()))
+        format!("  {} -> {}\n", term(left), term(reductions(given.other()).chain(bottom).collect()))
     };
-    let rules: String = set.diagrams.iter().flat_map(|diagram| &diagram.joins).map(rule).unique().collect();
+    let rules: String =
+        set.diagrams.iter().flat_map(|diagram| &diagram.joins).map(rule).unique().collect();
     let unjoined = counted(set.unjoined.len() as u64, "overlap");
-    format!("(VAR x)\n(STRATEGY INNERMOST)\n(RULES\n{rules})\n(COMMENT {} Not joined: {unjoined}.)", caveat(set))
+    format!(
+        "(VAR x)\n(STRATEGY INNERMOST)\n(RULES\n{rules})\n(COMMENT {} Not joined: {unjoined}.)",
+        caveat(set)
+    )
 }

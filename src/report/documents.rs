@@ -1,4 +1,5 @@
-//! The reports of a run. Each is written a law at a time, so that memory does not grow with the run.
+//! The reports of a run. Each is written a law at a time, so that memory does not grow with the
+//! run.
 
 use super::facts::{facts, gist, limits, statement, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
@@ -29,9 +30,15 @@ type Sink<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 /// Writes every report into `folder`, and returns the path of the HTML page.
 pub(crate) fn write_files(run: &Run, folder: &Path) -> Result<PathBuf> {
     std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
-    let files = [(Format::Html, "report.html"), (Format::Markdown, "report.md"), (Format::Junit, "junit.xml")];
+    let files = [
+        (Format::Html, "report.html"),
+        (Format::Markdown, "report.md"),
+        (Format::Junit, "junit.xml"),
+    ];
     for (format, name) in files {
-        replace_file(&folder.join(name), |write| draw(run, format, &mut |text| write(text.as_bytes())))?;
+        replace_file(&folder.join(name), |write| {
+            draw(run, format, &mut |text| write(text.as_bytes()))
+        })?;
     }
     Ok(folder.join(files[0].1))
 }
@@ -45,21 +52,27 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
     };
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
-    environment.set_auto_escape_callback(
-        move |_| if format == Format::Markdown { AutoEscape::None } else { AutoEscape::Html },
-    );
+    environment.set_auto_escape_callback(move |_| {
+        if format == Format::Markdown { AutoEscape::None } else { AutoEscape::Html }
+    });
     environment.add_filter("text", markdown_text);
-    environment.add_global("style", Value::from_safe_string(include_str!("templates/report.css").into()));
+    environment
+        .add_global("style", Value::from_safe_string(include_str!("templates/report.css").into()));
     let template = environment.template_from_str(source).map_err(Error::internal)?;
-    let mut part =
-        |part: &str, values: Value| out(&template.render(context! { part, ..values }).map_err(Error::internal)?);
+    let mut part = |part: &str, values: Value| {
+        out(&template.render(context! { part, ..values }).map_err(Error::internal)?)
+    };
     let groups = groups(run);
     part("head", overview(run, &groups))?;
     for group in &groups {
-        let heading = context! { title => group.title, is_news => group.is_news, count => group.laws.len() };
+        let heading =
+            context! { title => group.title, is_news => group.is_news, count => group.laws.len() };
         part("group", heading.clone())?;
         for &(key, entry) in &group.laws {
-            part("law", context! { ..law(run, key, entry, format == Format::Html)?, ..heading.clone() })?;
+            part(
+                "law",
+                context! { ..law(run, key, entry, format == Format::Html)?, ..heading.clone() },
+            )?;
         }
         part("end-group", heading)?;
     }
@@ -70,17 +83,31 @@ fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
     let mut lines = vec![text::score_line(&run.score(), run.is_whole(), run.seconds())];
     lines.extend(comparison(run).into_iter().chain(caveats(run)));
     if !run.manifest.problems.is_empty() {
-        lines.push(format!("\n{}", text::heading(&format!("could not be checked ({})", run.manifest.problems.len()))));
-        lines.extend(run.manifest.problems.iter().map(|problem| format!("  {}", clipped(&problem.message, 500))));
+        lines.push(format!(
+            "\n{}",
+            text::heading(&format!("could not be checked ({})", run.manifest.problems.len()))
+        ));
+        lines.extend(
+            run.manifest
+                .problems
+                .iter()
+                .map(|problem| format!("  {}", clipped(&problem.message, 500))),
+        );
     }
     for group in groups(run).iter().filter(|group| group.is_news) {
-        lines.push(format!("\n{}", text::heading(&format!("{} ({})", group.title, group.laws.len()))));
+        lines.push(format!(
+            "\n{}",
+            text::heading(&format!("{} ({})", group.title, group.laws.len()))
+        ));
         for (key, entry) in group.laws.iter().take(MOST_LINES) {
             let record = entry.map(|entry| run.record(entry)).transpose()?;
             let line = record.map_or_else(|| clipped(&key.name, 200), |record| text::line(&record));
             lines.push(format!("  {line}  [{}]", clipped(&key.file, 500)));
         }
-        lines.extend((group.laws.len() > MOST_LINES).then(|| format!("  and {} more", group.laws.len() - MOST_LINES)));
+        lines.extend(
+            (group.laws.len() > MOST_LINES)
+                .then(|| format!("  and {} more", group.laws.len() - MOST_LINES)),
+        );
     }
     out(&(lines.join("\n") + "\n"))
 }
@@ -131,6 +158,8 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
 
 /// Text that Markdown shows as it is: no markup, links, mentions or emoji.
 fn markdown_text(text: &str) -> String {
-    let escaped = text.chars().flat_map(|c| "\\`*_[]<>&|#~$@:".contains(c).then_some('\\').into_iter().chain([c]));
+    let escaped = text
+        .chars()
+        .flat_map(|c| "\\`*_[]<>&|#~$@:".contains(c).then_some('\\').into_iter().chain([c]));
     escaped.collect::<String>().replace("www.", "www\\.")
 }

@@ -2,8 +2,8 @@
 
 use crate::check::Record;
 use crate::clock::Clock;
-use crate::semantics::machine::{Budget, Edge, Graph, Machine, Program};
-use crate::semantics::{Interval, dyadic};
+use crate::kernel::{Interval, dyadic};
+use crate::machine::{Budget, Edge, Graph, Machine, Program};
 use crate::syntax::Term;
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -55,12 +55,16 @@ struct Node {
 /// None if the record has no witness that can be read.
 pub(super) fn of(record: &Record) -> Option<Figures> {
     let witness = record.witness.as_ref()?;
-    let graphs = record.programs(witness).ok()?.map(|program| explore(&program, record.bounds.steps));
-    let profiles =
-        graphs.each_ref().map(|graph| graph.profile(PLOT_DEPTH, &mut Machine::new(Clock::default())).numerators);
-    let profiles =
-        profiles.map(|profile| profile.into_iter().zip(0..).map(|(n, k)| height(&dyadic(n, k))).collect_vec());
-    let settled = (1..=PLOT_DEPTH).rfind(|&k| profiles.iter().any(|profile| profile[k] != profile[k - 1]));
+    let graphs =
+        record.programs(witness).ok()?.map(|program| explore(&program, record.bounds.steps));
+    let profiles = graphs
+        .each_ref()
+        .map(|graph| graph.profile(PLOT_DEPTH, &mut Machine::new(Clock::default())).numerators);
+    let profiles = profiles.map(|profile| {
+        profile.into_iter().zip(0..).map(|(n, k)| height(&dyadic(n, k))).collect_vec()
+    });
+    let settled =
+        (1..=PLOT_DEPTH).rfind(|&k| profiles.iter().any(|profile| profile[k] != profile[k - 1]));
     let depth = (settled.unwrap_or(0) + 2).clamp(4, PLOT_DEPTH);
     let across = |k: usize| (PLOT[0] * k as f64 / depth as f64).round();
     let side = |side: usize, interval: &Interval| Side {
@@ -76,7 +80,8 @@ pub(super) fn of(record: &Record) -> Option<Figures> {
 }
 
 fn explore(term: &Term, steps: u64) -> Graph {
-    let ((program, entry), mut machine) = (Program::of(term), Machine::new(Clock::default()));
+    let (program, entry) = Program::of(term);
+    let mut machine = Machine::new(Clock::default());
     let mut graph = Graph::new(&mut machine, &program, entry, steps.clamp(1 << 20, 1 << 24));
     graph.explore(&mut machine, &program, PLOT_DEPTH, Budget { states: 2048, work: 1 << 24 });
     graph

@@ -1,8 +1,8 @@
 //! What matters most about a run, in the order in which to read it.
 
 use super::words::{clipped, counted};
-use crate::check::Shard;
 use crate::runs::{Change, Entry, Key, Run};
+use crate::search::Shard;
 use itertools::Itertools;
 
 /// Laws that are reported together.
@@ -23,15 +23,22 @@ pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
         Listed(Change),
         File(&'a str),
     }
-    let place = |key, entry: Option<&Entry>| match entry.map_or(Some(Change::Gone), |entry| run.change(key, entry)) {
+    let place = |key, entry: Option<&Entry>| match entry
+        .map_or(Some(Change::Gone), |entry| run.change(key, entry))
+    {
         Some(change) if change < Change::Added => Place::Changed(change),
         Some(change) => Place::Listed(change),
         None if entry.is_some_and(|entry| entry.verdict != entry.expected) => Place::Unexpected,
         None => Place::File(&key.file),
     };
-    let laws = run.entries.iter().map(|(key, entry)| (key, Some(entry))).chain(run.gone().map(|key| (key, None)));
-    let placed = laws
-        .sorted_by_key(|&(key, entry)| (place(key, entry), entry.is_none_or(|entry| entry.verdict == entry.expected)));
+    let laws = run
+        .entries
+        .iter()
+        .map(|(key, entry)| (key, Some(entry)))
+        .chain(run.gone().map(|key| (key, None)));
+    let placed = laws.sorted_by_key(|&(key, entry)| {
+        (place(key, entry), entry.is_none_or(|entry| entry.verdict == entry.expected))
+    });
     let chunks = placed.chunk_by(|&(key, entry)| place(key, entry));
     let groups = chunks.into_iter().map(|(place, laws)| {
         let title = match place {
@@ -46,13 +53,21 @@ pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
 
 /// Why the run may say less than it seems to.
 pub(crate) fn caveats(run: &Run) -> Vec<String> {
-    let (shard, unchecked) = (run.manifest.bounds.shard, run.unchecked() as u64);
+    let shard = run.manifest.bounds.shard;
+    let unchecked = run.unchecked() as u64;
     let hurried = run.entries.values().filter(|entry| entry.out_of_time).count() as u64;
     let caveats = [
-        (unchecked > 0).then(|| format!("The run is unfinished, with {} still to check.", counted(unchecked, "law"))),
-        (hurried > 0)
-            .then(|| format!("For {} the time ran out before the bounds were covered.", counted(hurried, "law"))),
-        (shard != Shard::WHOLE).then(|| format!("This is only shard {shard}: merge all shards to get the verdicts.")),
+        (unchecked > 0).then(|| {
+            format!("The run is unfinished, with {} still to check.", counted(unchecked, "law"))
+        }),
+        (hurried > 0).then(|| {
+            format!(
+                "For {} the time ran out before the bounds were covered.",
+                counted(hurried, "law")
+            )
+        }),
+        (shard != Shard::WHOLE)
+            .then(|| format!("This is only shard {shard}: merge all shards to get the verdicts.")),
     ];
     caveats.into_iter().flatten().collect()
 }
@@ -60,7 +75,8 @@ pub(crate) fn caveats(run: &Run) -> Vec<String> {
 /// How the run compares with its baseline, if it has one.
 pub(super) fn comparison(run: &Run) -> Option<String> {
     let changed =
-        run.entries.iter().filter(|(key, entry)| run.change(key, entry).is_some()).count() + run.gone().count();
+        run.entries.iter().filter(|(key, entry)| run.change(key, entry).is_some()).count()
+            + run.gone().count();
     let name = clipped(&run.baseline.as_ref()?.name, 500);
     Some(if changed == 0 {
         format!("No change since {name}.")

@@ -42,13 +42,23 @@ fn expectation(record: &Record) -> String {
 }
 
 pub(crate) fn line(record: &Record) -> String {
-    format!("{} {:28} {}{}", verdict(record, 12), clipped(&record.name, 200), gist(record), expectation(record))
+    format!(
+        "{} {:28} {}{}",
+        verdict(record, 12),
+        clipped(&record.name, 200),
+        gist(record),
+        expectation(record)
+    )
 }
 
 pub(crate) fn details(record: &Record) -> String {
     let mut text = format!("{} ", verdict(record, 12));
     if record.file.is_some() || record.name != "law" {
-        let file = record.file.iter().map(|file| format!(" in {}", clipped(file, 500))).collect::<String>();
+        let file = record
+            .file
+            .iter()
+            .map(|file| format!(" in {}", clipped(file, 500)))
+            .collect::<String>();
         text += &format!("{}{file}{}", heading(&record.name), expectation(record));
         text += &row("law", statement(record));
     } else {
@@ -59,8 +69,10 @@ pub(crate) fn details(record: &Record) -> String {
 
 /// `is_whole` says whether every law that was asked for has a verdict.
 pub(crate) fn score_line(score: &Score, is_whole: bool, seconds: f64) -> String {
-    let [agrees, refuted, inconclusive] = [score.agrees, score.refuted, score.inconclusive].map(grouped);
-    let (laws, time) = (counted(score.laws(), "law"), duration(seconds));
+    let [agrees, refuted, inconclusive] =
+        [score.agrees, score.refuted, score.inconclusive].map(grouped);
+    let laws = counted(score.laws(), "law");
+    let time = duration(seconds);
     format!(
         "{laws} in {time}: {agrees} agree, {refuted} refuted, {inconclusive} inconclusive. {}",
         heading(&outcome(score, is_whole))
@@ -72,6 +84,8 @@ pub(super) fn outcome(score: &Score, is_whole: bool) -> String {
         (0, true) => "All as expected.".into(),
         (0, false) => "Not everything was checked.".into(),
         (unexpected, true) => format!("{} not as expected.", grouped(unexpected)),
-        (unexpected, false) => format!("{} not as expected, and not everything was checked.", grouped(unexpected)),
+        (unexpected, false) => {
+            format!("{} not as expected, and not everything was checked.", grouped(unexpected))
+        }
     }
 }

@@ -1,12 +1,13 @@
 //! A batch: every law at the given bounds, then rounds of growing length for those still standing.
 
-use super::changes::Baseline;
 use super::manifest::{CorpusFile, Manifest, Problem};
 use super::{Entry, Folder, Key, Run, Selection, law_files};
-use crate::check::{Bounds, Check, Doubt, Progress, Record};
-use crate::clock::Clock;
+use crate::check::{Check, Doubt, Record};
+use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
-use crate::syntax::{Law, Source, Verdict, stream_laws};
+use crate::search::Bounds;
+use crate::surface::{Source, stream_laws};
+use crate::syntax::{Law, Verdict};
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
@@ -46,14 +47,18 @@ struct Session<'a> {
 impl Batch<'_> {
     pub fn run(&self, out: &Path) -> Result<Folder> {
         let (manifest, files) = self.survey()?;
-        let folder = Folder::claim(out, manifest, self.baseline.map(Baseline::of))?;
+        let folder = Folder::claim(out, manifest, self.baseline.map(Run::as_baseline))?;
         let used = Duration::try_from_secs_f64(folder.run.seconds()).unwrap_or(Duration::MAX);
         let clock = self.clock.within(self.bounds.time.map(|time| time.saturating_sub(used)));
-        let (bounds, resumed) = (folder.run.manifest.bounds.clone(), folder.run.entries.len());
-        let mut session = Session { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
+        let bounds = folder.run.manifest.bounds.clone();
+        let resumed = folder.run.entries.len();
+        let mut session =
+            Session { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
         session.first_round()?;
         let mut longest = FIRST_ROUND;
-        while session.clock.remaining().is_some_and(|left| left > SHORTEST_TURN) && session.later_round(longest)? {
+        while session.clock.remaining().is_some_and(|left| left > SHORTEST_TURN)
+            && session.later_round(longest)?
+        {
             longest = longest.saturating_mul(2);
         }
         session.folder.tidy()?;
@@ -62,13 +67,20 @@ impl Batch<'_> {
 
     /// Reads every file once, to know what the run is before anything is written.
     fn survey(&self) -> Result<(Manifest, Vec<(usize, PathBuf)>)> {
-        let (mut manifest, mut files, mut names) =
-            (Manifest::new(&self.bounds, &self.selection), Vec::new(), Vec::new());
-        let (mut seen, mut labels) = (FxHashSet::default(), FxHashSet::default());
-        for (root, path) in self.roots.iter().flat_map(|root| law_files(root).into_iter().map(move |path| (root, path)))
+        let mut manifest = Manifest::new(&self.bounds, &self.selection);
+        let mut files = Vec::new();
+        let mut names = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut labels = FxHashSet::default();
+        for (root, path) in self
+            .roots
+            .iter()
+            .flat_map(|root| law_files(root).into_iter().map(move |path| (root, path)))
         {
             let whole = path.as_ref().unwrap_or(root);
-            if !root.exists() || (path.is_ok() && !seen.insert(whole.canonicalize().unwrap_or(whole.clone()))) {
+            if !root.exists()
+                || (path.is_ok() && !seen.insert(whole.canonicalize().unwrap_or(whole.clone())))
+            {
                 path?;
                 continue;
             }
@@ -84,7 +96,8 @@ impl Batch<'_> {
                 .into_iter()
                 .chain(numbered)
                 .find(|label| labels.insert(label.clone()));
-            let mut file = CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
+            let mut file =
+                CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
             let counted = path.and_then(|path| {
                 let source = Source::open(&path)?;
                 file.sha256 = digest(&source);
@@ -106,7 +119,11 @@ impl Batch<'_> {
             manifest.corpus.push(file);
         }
         self.selection.all_found(names.iter().map(String::as_str))?;
-        if files.is_empty() { Err(Error::new("there are no laws to run")) } else { Ok((manifest, files)) }
+        if files.is_empty() {
+            Err(Error::new("there are no laws to run"))
+        } else {
+            Ok((manifest, files))
+        }
     }
 }
 
@@ -120,28 +137,48 @@ impl Session<'_> {
             if session.folder.run.entries.get(key).is_some_and(is_done) {
                 return Ok(());
             }
-            let earlier = session.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
+            let earlier =
+                session.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
             let hint = earlier.transpose()?.and_then(|record| record.witness);
-            let clock =
-                session.clock.within(session.clock.remaining().map(|time| time / left)).with_grace(SHORTEST_TURN);
+            let clock = session
+                .clock
+                .within(session.clock.remaining().map(|time| time / left))
+                .with_grace(SHORTEST_TURN);
             left = (left - 1).max(1);
-            session.check(key, law, |check| Ok(Check { hint: hint.as_ref(), clock, ..check }.run()?.record))
+            session.check(key, law, |check| {
+                Ok(Check { hint: hint.as_ref(), clock, ..check }.run()?.record)
+            })
         })
     }
 
     /// Says whether any law got further. A proved law has a turn only if no other is standing.
     fn later_round(&mut self, longest: Duration) -> Result<bool> {
-        let standing = || self.folder.run.entries.values().filter(|entry| entry.verdict != Verdict::Refuted);
+        let standing =
+            || self.folder.run.entries.values().filter(|entry| entry.verdict != Verdict::Refuted);
         let all_proved = standing().all(|entry| entry.proved);
-        let has_turn =
-            |entry: &Entry| entry.verdict != Verdict::Refuted && (all_proved || !entry.proved || entry.out_of_time);
-        let (mut left, mut advanced) = (standing().filter(|entry| has_turn(entry)).count() as u32, false);
+        let has_turn = |entry: &Entry| {
+            entry.verdict != Verdict::Refuted && (all_proved || !entry.proved || entry.out_of_time)
+        };
+        let mut left = standing().filter(|entry| has_turn(entry)).count() as u32;
+        let mut advanced = false;
         self.each_law(|session, key, law| {
-            let entry = session.folder.run.entries.get(key).filter(|entry| has_turn(entry) && !session.clock.expired());
-            let Some(before) = entry.map(|entry| session.folder.run.record(entry)).transpose()? else { return Ok(()) };
-            let share = session.clock.remaining().map(|time| (time / left.max(1)).clamp(SHORTEST_TURN, longest));
+            let entry = session
+                .folder
+                .run
+                .entries
+                .get(key)
+                .filter(|entry| has_turn(entry) && !session.clock.expired());
+            let Some(before) = entry.map(|entry| session.folder.run.record(entry)).transpose()?
+            else {
+                return Ok(());
+            };
+            let share = session
+                .clock
+                .remaining()
+                .map(|time| (time / left.max(1)).clamp(SHORTEST_TURN, longest));
             left = left.saturating_sub(1);
-            let (until, clock) = (session.clock.within(share), session.clock.clone());
+            let until = session.clock.within(share);
+            let clock = session.clock.clone();
             session.check(key, law, |check| {
                 let record = Check { clock, ..check }.resume(before.clone(), &until)?.record;
                 advanced |= record.tally.search.jobs != before.tally.search.jobs || until.expired();
@@ -151,16 +188,21 @@ impl Session<'_> {
         Ok(advanced && !self.clock.expired())
     }
 
-    fn each_law(&mut self, mut visit: impl FnMut(&mut Self, &Key, Law) -> Result<()>) -> Result<()> {
+    fn each_law(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, &Key, Law) -> Result<()>,
+    ) -> Result<()> {
         for (index, path) in std::mem::take(&mut self.files) {
             let CorpusFile { file, sha256, .. } = self.folder.run.manifest.corpus[index].clone();
             let changed = || Error::new(format!("{} changed during the run", path.display()));
-            match Source::open(&path)
-                .and_then(|source| if digest(&source) == sha256 { Ok(source) } else { Err(changed()) })
-            {
+            match Source::open(&path).and_then(|source| {
+                if digest(&source) == sha256 { Ok(source) } else { Err(changed()) }
+            }) {
                 Ok(source) => {
-                    let (batch, file) = (self.batch, smol_str::SmolStr::from(file));
-                    let laws = stream_laws(&source).flatten().take_while(|_| !batch.clock.interrupted());
+                    let batch = self.batch;
+                    let file = smol_str::SmolStr::from(file);
+                    let laws =
+                        stream_laws(&source).flatten().take_while(|_| !batch.clock.interrupted());
                     for law in laws.filter(|law| batch.selection.includes(law)) {
                         visit(self, &Key { file: file.clone(), name: law.name().into() }, law)?;
                     }
@@ -172,26 +214,53 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Stores what `run` finds. After a signal that is only a witness, or more jobs of a law that has a record.
-    fn check(&mut self, key: &Key, law: Law, run: impl FnOnce(Check<'_>) -> Result<Record>) -> Result<()> {
-        let (done, all) = (self.folder.run.entries.len(), self.folder.run.manifest.laws());
-        let (batch, clock, start, fresh) = (self.batch, &self.clock, self.start, done - self.resumed);
+    /// Stores what `run` finds. After a signal that is only a witness, or more jobs of a law that
+    /// has a record.
+    fn check(
+        &mut self,
+        key: &Key,
+        law: Law,
+        run: impl FnOnce(Check<'_>) -> Result<Record>,
+    ) -> Result<()> {
+        let done = self.folder.run.entries.len();
+        let all = self.folder.run.manifest.laws();
+        let batch = self.batch;
+        let clock = &self.clock;
+        let start = self.start;
+        let fresh = done - self.resumed;
         let progress = |Progress { tried, fraction }| {
-            let estimate =
-                || (fresh > 0).then(|| start.elapsed().mul_f64(all.saturating_sub(done) as f64 / fresh as f64));
-            let by_time =
-                batch.bounds.time.zip(clock.remaining()).map(|(time, left)| 1.0 - left.div_duration_f64(time));
+            let estimate = || {
+                (fresh > 0).then(|| {
+                    start.elapsed().mul_f64(all.saturating_sub(done) as f64 / fresh as f64)
+                })
+            };
+            let by_time = batch
+                .bounds
+                .time
+                .zip(clock.remaining())
+                .map(|(time, left)| 1.0 - left.div_duration_f64(time));
             let fraction = by_time.unwrap_or((done as f64 + fraction) / all as f64);
-            (batch.notify)(Event::Working { law: key, tried, fraction, left: clock.remaining().or_else(estimate) });
+            (batch.notify)(Event::Working {
+                law: key,
+                tried,
+                fraction,
+                left: clock.remaining().or_else(estimate),
+            });
         };
-        let earlier_jobs = self.folder.run.entries.get(key).is_some() && batch.bounds.time.is_some();
+        let earlier_jobs =
+            self.folder.run.entries.get(key).is_some() && batch.bounds.time.is_some();
         let is_worth_keeping = |record: &Record| {
-            record.verdict == Verdict::Refuted || (earlier_jobs && record.doubt != Some(Doubt::Unconfirmed))
+            record.verdict == Verdict::Refuted
+                || (earlier_jobs && record.doubt != Some(Doubt::Unconfirmed))
         };
         let law = batch.selection.prepare(law);
-        match law.and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) })) {
+        match law
+            .and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) }))
+        {
             Ok(record) if self.clock.interrupted() && !is_worth_keeping(&record) => {}
-            Ok(record) => self.folder.append(&Record { file: Some(key.file.to_string()), ..record })?,
+            Ok(record) => {
+                self.folder.append(&Record { file: Some(key.file.to_string()), ..record })?
+            }
             Err(error) => self.problem(&key.file, Some(&key.name), &error),
         }
         Ok(())

@@ -28,7 +28,8 @@ impl Selection {
 
     /// Fails if a name that was asked for is not among `known`.
     pub fn all_found<'a>(&self, known: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
-        let Some(name) = self.names.iter().find(|name| !known.clone().any(|known| known == *name)) else {
+        let Some(name) = self.names.iter().find(|name| !known.clone().any(|known| known == *name))
+        else {
             return Ok(());
         };
         let error = Error::new(format!("no law is named `{name}`"));
@@ -43,15 +44,26 @@ impl Selection {
 pub(crate) fn law_files(root: &Path) -> Vec<Result<PathBuf>> {
     match root.metadata() {
         Ok(metadata) if metadata.is_dir() => {}
-        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => return vec![Err(missing(root))],
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
+            return vec![Err(missing(root))];
+        }
         _ => return vec![Ok(root.into())],
     }
-    let is_shown =
-        |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let is_laws = |path: &Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("peq"));
-    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown);
+    let is_shown = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let is_laws = |path: &Path| {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("peq"))
+    };
+    let entries = WalkDir::new(root)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(is_shown);
     let files = entries.filter_map(|entry| match entry {
-        Ok(entry) => (entry.file_type().is_file() && is_laws(entry.path())).then(|| Ok(entry.into_path())),
+        Ok(entry) => {
+            (entry.file_type().is_file() && is_laws(entry.path())).then(|| Ok(entry.into_path()))
+        }
         Err(cause) => {
             let path = cause.path().unwrap_or(root);
             let matters = cause.loop_ancestor().is_none() && (is_laws(path) || path.is_dir());
@@ -70,9 +82,11 @@ pub(crate) fn missing(path: &Path) -> Error {
     let error = Error::new(format!("no such file or folder: {}", path.display()));
     let parent = path.parent().unwrap_or(Path::new(""));
     let neighbours = Path::new(".").join(parent).read_dir().into_iter().flatten().flatten();
-    let names: Vec<String> = neighbours.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let names: Vec<String> =
+        neighbours.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let completed = names.iter().map(String::as_str).find(|known| known.strip_suffix(".peq") == Some(&name));
+    let completed =
+        names.iter().map(String::as_str).find(|known| known.strip_suffix(".peq") == Some(&name));
     match completed.or_else(|| closest(&name, names.iter().map(String::as_str))) {
         Some(similar) => error.hint(format!("did you mean {}?", parent.join(similar).display())),
         None => error,

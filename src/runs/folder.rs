@@ -3,18 +3,19 @@
 //! Records are appended a whole line at a time, and every other file is replaced by a rename.
 
 use super::Run;
-use super::changes::{BASELINE, Baseline};
+use super::baseline::{BASELINE, Baseline};
+use super::files::{PARTIAL, not_written, replace_file};
 use super::manifest::{MANIFEST, Manifest};
 use super::run::RECORDS;
 use crate::check::Record;
 use crate::error::{Error, Result};
 use std::fs::{File, TryLockError};
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 const LOCK: &str = ".lock";
-const PARTIAL: &str = ".partial-";
+
 /// What a power cut can lose. Syncing each record would cost more than checking a small law.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
 
@@ -28,13 +29,19 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Starts the run that `manifest` describes, or goes on with it if the folder already has it.
-    pub(super) fn claim(path: &Path, mut manifest: Manifest, baseline: Option<Baseline>) -> Result<Folder> {
+    pub(super) fn claim(
+        path: &Path,
+        mut manifest: Manifest,
+        baseline: Option<Baseline>,
+    ) -> Result<Folder> {
         std::fs::create_dir_all(path).map_err(|cause| Error::io("create", path, cause))?;
         Folder::refuse_if_foreign(path, &manifest)?;
         let lock = File::options().create(true).append(true).open(path.join(LOCK));
         let lock = lock.map_err(|cause| Error::io("write to", path, cause))?;
         lock.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => Error::new(format!("{} is in use by another process", path.display())),
+            TryLockError::WouldBlock => {
+                Error::new(format!("{} is in use by another process", path.display()))
+            }
             TryLockError::Error(cause) => Error::io("lock", path, cause),
         })?;
         // Another process may have begun and ended a run since the first look.
@@ -64,16 +71,26 @@ impl Folder {
             let found = Manifest::read(path)?;
             let shards = (found.bounds.shard, manifest.bounds.shard);
             let difference = match found.difference(manifest) {
-                None if shards.0 != shards.1 => Some(format!("it is shard {}, not {}", shards.0, shards.1)),
-                None if found.merged != manifest.merged => Some("only one of the two is merged from shards".into()),
+                None if shards.0 != shards.1 => {
+                    Some(format!("it is shard {}, not {}", shards.0, shards.1))
+                }
+                None if found.merged != manifest.merged => {
+                    Some("only one of the two is merged from shards".into())
+                }
                 difference => difference,
             };
             difference.map(|difference| format!("holds a different run: {difference}"))
         } else {
-            let mut names =
-                path.read_dir().map_err(|cause| Error::io("read", path, cause))?.flatten().map(|e| e.file_name());
-            let is_ours = |name: &str| name == LOCK || name == BASELINE || name.starts_with(PARTIAL);
-            names.any(|name| !name.to_str().is_some_and(is_ours)).then(|| "is neither empty nor a run folder".into())
+            let mut names = path
+                .read_dir()
+                .map_err(|cause| Error::io("read", path, cause))?
+                .flatten()
+                .map(|e| e.file_name());
+            let is_ours =
+                |name: &str| name == LOCK || name == BASELINE || name.starts_with(PARTIAL);
+            names
+                .any(|name| !name.to_str().is_some_and(is_ours))
+                .then(|| "is neither empty nor a run folder".into())
         };
         reason.map_or(Ok(()), |reason| {
             Err(Error::new(format!("{} {reason}", path.display())).hint("choose another --out"))
@@ -81,10 +98,12 @@ impl Folder {
     }
 
     pub(super) fn append(&mut self, record: &Record) -> Result<()> {
-        let (line, start) = (record.to_json() + "\n", if self.run.end == 0 { 0 } else { self.run.end + 1 });
+        let line = record.to_json() + "\n";
+        let start = if self.run.end == 0 { 0 } else { self.run.end + 1 };
         let mut written = self.journal.write_all(line.as_bytes());
         if self.synced.elapsed() > SYNC_EVERY {
-            (written, self.synced) = (written.and_then(|()| self.journal.sync_data()), Instant::now());
+            written = written.and_then(|()| self.journal.sync_data());
+            self.synced = Instant::now();
         }
         written.map_err(|cause| {
             // If this fails too, the torn line is dropped on resuming.
@@ -102,19 +121,23 @@ impl Folder {
     }
 }
 
-/// Writes the manifest, and the records without torn or replaced ones. Returns the file to append to.
+/// Writes the manifest, and the records without torn or replaced ones. Returns the file to append
+/// to.
 fn rewrite(run: &mut Run) -> Result<File> {
     let path = run.path.join(RECORDS);
     write_manifest(&run.path, &run.manifest)?;
     replace_file(&path, |write| {
-        run.entries.values().try_for_each(|entry| write(&run.line(entry)?).and_then(|()| write(b"\n")))
+        run.entries
+            .values()
+            .try_for_each(|entry| write(&run.line(entry)?).and_then(|()| write(b"\n")))
     })?;
     let mut start = 0;
     for entry in run.entries.values_mut() {
         entry.bytes = start..start + (entry.bytes.end - entry.bytes.start);
         start = entry.bytes.end + 1;
     }
-    (run.end, run.replaced) = (start.saturating_sub(1), Vec::new());
+    run.end = start.saturating_sub(1);
+    run.replaced = Vec::new();
     run.records = Some(File::open(&path).map_err(|cause| Error::io("read", &path, cause))?);
     File::options().append(true).open(&path).map_err(|cause| not_written(&path, cause))
 }
@@ -122,25 +145,4 @@ fn rewrite(run: &mut Run) -> Result<File> {
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
     let text = serde_json::to_string_pretty(manifest).map_err(Error::internal)? + "\n";
     replace_file(&folder.join(MANIFEST), |write| write(text.as_bytes()))
-}
-
-/// Gives `path` the contents that `fill` writes, or leaves it as it was.
-pub(crate) fn replace_file(
-    path: &Path,
-    fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
-) -> Result<()> {
-    let failed = |cause| not_written(path, cause);
-    // Created as any file is, since a temporary file's own permissions would hide it from a web server.
-    let create = |path: &Path| File::create_new(path);
-    let partial =
-        tempfile::Builder::new().prefix(PARTIAL).make_in(path.parent().unwrap_or(path), create).map_err(failed)?;
-    let mut writer = BufWriter::new(partial.as_file());
-    fill(&mut |bytes| writer.write_all(bytes).map_err(failed))?;
-    writer.into_inner().map_err(|error| error.into_error()).and_then(File::sync_data).map_err(failed)?;
-    partial.persist(path).map(|_| ()).map_err(|error| failed(error.error))
-}
-
-fn not_written(path: &Path, cause: std::io::Error) -> Error {
-    Error::io("write", path, cause)
-        .hint("what was stored before is intact; once this is mended, the same command goes on")
 }

@@ -1,8 +1,9 @@
 //! `run.json`: what a run was asked to do, which is what tells one run from another.
 
 use super::Selection;
-use crate::check::{Bounds, FORMAT, Shard};
 use crate::error::{Error, Result};
+use crate::search::{Bounds, Shard};
+use crate::version::FORMAT;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -45,7 +46,7 @@ impl Manifest {
     pub fn new(bounds: &Bounds, selection: &Selection) -> Manifest {
         Manifest {
             format: FORMAT,
-            version: env!("CARGO_PKG_VERSION").into(),
+            version: crate::version::VERSION.into(),
             seed: bounds.seed,
             bounds: Bounds { time: None, ..bounds.clone() },
             selection: selection.clone(),
@@ -61,11 +62,14 @@ impl Manifest {
         if !folder.exists() {
             return Err(super::missing(folder));
         } else if !path.exists() {
-            let error = Error::new(format!("{} is not a run folder: it has no {MANIFEST}", folder.display()));
+            let error = Error::new(format!(
+                "{} is not a run folder: it has no {MANIFEST}",
+                folder.display()
+            ));
             return Err(error.hint("`probeq batch DIR --out RUN` makes one"));
         }
-        let source = crate::syntax::Source::open(&path)?;
-        super::run::read_versioned(source.text.trim_start_matches('\u{feff}').as_bytes())
+        let source = crate::surface::Source::open(&path)?;
+        super::files::read_versioned(source.text.trim_start_matches('\u{feff}').as_bytes())
             .map_err(|error| error.about(path.display()))
     }
 
@@ -83,15 +87,25 @@ impl Manifest {
             settings["calculus"] = serde_json::json!(manifest.selection.calculus);
             settings
         };
-        let (own, others) = (settings(self), settings(other));
-        let shown = |value: &serde_json::Value| if value.is_null() { "the default".into() } else { value.to_string() };
-        if let Some((flag, value)) = own.as_object()?.iter().find(|&(flag, value)| others[flag] != *value) {
+        let own = settings(self);
+        let others = settings(other);
+        let shown = |value: &serde_json::Value| {
+            if value.is_null() { "the default".into() } else { value.to_string() }
+        };
+        if let Some((flag, value)) =
+            own.as_object()?.iter().find(|&(flag, value)| others[flag] != *value)
+        {
             return Some(format!("its --{flag} is {}, not {}", shown(value), shown(&others[flag])));
         }
         if self.version != other.version {
             return Some(format!("it was made by probeq {}, not {}", self.version, other.version));
         }
-        let odd = self.corpus.iter().zip(&other.corpus).find(|(own, other)| own != other).map(|(own, _)| own);
+        let odd = self
+            .corpus
+            .iter()
+            .zip(&other.corpus)
+            .find(|(own, other)| own != other)
+            .map(|(own, _)| own);
         let extra = self.corpus.get(other.corpus.len()).or(other.corpus.get(self.corpus.len()));
         odd.or(extra).map(|file| format!("its corpus differs, first at {}", file.file))
     }
@@ -99,6 +113,11 @@ impl Manifest {
 
 impl Problem {
     pub(super) fn new(file: &str, law: Option<&str>, error: &Error) -> Problem {
-        Problem { file: file.into(), law: law.map(Into::into), message: error.summary(), internal: error.is_internal() }
+        Problem {
+            file: file.into(),
+            law: law.map(Into::into),
+            message: error.summary(),
+            internal: error.is_internal(),
+        }
     }
 }

@@ -1,10 +1,9 @@
 //! Joins the shards of a run into the run that one machine would have made.
 
-use super::changes::Baseline;
 use super::manifest::Manifest;
 use super::{Folder, Run};
-use crate::check::Shard;
 use crate::error::{Error, Result};
+use crate::search::Shard;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
@@ -13,15 +12,23 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
     shards.sort_by_key(|shard| shard.manifest.bounds.shard);
     let first = shards.first().ok_or_else(|| Error::new("there are no shards to merge"))?;
     refuse_unless_whole(first, &shards)?;
-    let mut manifest = Manifest { merged: true, baseline: None, problems: Vec::new(), ..first.manifest.clone() };
+    let mut manifest =
+        Manifest { merged: true, baseline: None, problems: Vec::new(), ..first.manifest.clone() };
     manifest.bounds.shard = Shard::WHOLE;
     let problems = shards.iter().flat_map(|shard| &shard.manifest.problems);
-    manifest.problems = problems.unique_by(|problem| (&problem.file, &problem.law)).cloned().collect();
-    let mut folder = Folder::claim(out, manifest, baseline.map(Baseline::of).or_else(|| first.baseline.clone()))?;
+    manifest.problems =
+        problems.unique_by(|problem| (&problem.file, &problem.law)).cloned().collect();
+    let mut folder = Folder::claim(
+        out,
+        manifest,
+        baseline.map(Run::as_baseline).or_else(|| first.baseline.clone()),
+    )?;
     for (key, entry) in &first.entries {
         // A law that failed in some shard is among the problems, and has no verdict.
-        let Some(others) =
-            shards[1..].iter().map(|shard| Some((shard, shard.entries.get(key)?))).collect::<Option<Vec<_>>>()
+        let Some(others) = shards[1..]
+            .iter()
+            .map(|shard| Some((shard, shard.entries.get(key)?)))
+            .collect::<Option<Vec<_>>>()
         else {
             continue;
         };
@@ -38,18 +45,26 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
 }
 
 fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
-    let (count, mut faults) = (first.manifest.bounds.shard.count, Vec::new());
+    let count = first.manifest.bounds.shard.count;
+    let mut faults = Vec::new();
     for shard in shards {
-        let (name, own) = (shard.path.display(), shard.manifest.bounds.shard);
-        let other_count = (own.count != count).then(|| format!("it is shard {own}, not one of {count}"));
+        let name = shard.path.display();
+        let own = shard.manifest.bounds.shard;
+        let other_count =
+            (own.count != count).then(|| format!("it is shard {own}, not one of {count}"));
         if let Some(difference) = shard.manifest.difference(&first.manifest).or(other_count) {
             faults.push(format!("{name} does not match {}: {difference}", first.path.display()));
         } else if shard.unchecked() > 0 {
-            faults.push(format!("{name} (shard {own}) is unfinished, with {} of its laws to go", shard.unchecked()));
+            faults.push(format!(
+                "{name} (shard {own}) is unfinished, with {} of its laws to go",
+                shard.unchecked()
+            ));
         }
     }
-    for (one, other) in
-        shards.iter().tuple_windows().filter(|(a, b)| a.manifest.bounds.shard == b.manifest.bounds.shard)
+    for (one, other) in shards
+        .iter()
+        .tuple_windows()
+        .filter(|(a, b)| a.manifest.bounds.shard == b.manifest.bounds.shard)
     {
         faults.push(format!(
             "{} and {} are both shard {}",
@@ -59,10 +74,15 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
         ));
     }
     let all = (0..count).map(|index| Shard { index, count });
-    let absent: Vec<Shard> =
-        all.filter(|wanted| shards.iter().all(|shard| shard.manifest.bounds.shard != *wanted)).collect();
+    let absent: Vec<Shard> = all
+        .filter(|wanted| shards.iter().all(|shard| shard.manifest.bounds.shard != *wanted))
+        .collect();
     if !absent.is_empty() {
         faults.push(format!("missing: shard {}", absent.iter().format(", ")));
     }
-    if faults.is_empty() { Ok(()) } else { Err(Error::new(format!("cannot merge: {}", faults.join("; ")))) }
+    if faults.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::new(format!("cannot merge: {}", faults.join("; "))))
+    }
 }

@@ -3,10 +3,10 @@
 //! A term is written out with its binders numbered, and a `let`'s bindings in the order in which
 //! its body comes to mention them. Equal keys mean equal terms. Bindings that the body never
 //! reaches are ordered by their shape, and where shapes tie, the order with the least key is taken.
-//! Only so many orders are tried, so equal terms with much look-alike garbage may get different keys.
+//! Only so many orders are tried, so equal terms with much look-alike garbage may get different
+//! keys.
 
-use super::{Binding, Kind, Name, Scope, Term};
-use crate::stack::deep;
+use super::{Binding, Kind, Name, Scope, Term, deep};
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -87,7 +87,9 @@ impl Writer {
                 }
                 return;
             }
-            Kind::Con(c, fields) => self.key.extend([Token::Node(3, fields.len()), Token::Named(c.name().clone())]),
+            Kind::Con(c, fields) => {
+                self.key.extend([Token::Node(3, fields.len()), Token::Named(c.name().clone())])
+            }
             Kind::Meta(m) => self.key.extend([Token::Node(4, 0), Token::Named(m.clone())]),
             Kind::Around(m, _) => self.key.extend([Token::Node(5, 0), Token::Named(m.clone())]),
             Kind::App(..) => self.key.push(Token::Node(6, 0)),
@@ -103,7 +105,8 @@ impl Writer {
     }
 
     fn mention(&mut self, name: &Name) -> Token {
-        self.binder(name).map_or_else(|| Token::Named(name.clone()), |at| Token::Bound(self.number(at)))
+        self.binder(name)
+            .map_or_else(|| Token::Named(name.clone()), |at| Token::Bound(self.number(at)))
     }
 
     fn number(&mut self, at: usize) -> usize {
@@ -137,7 +140,9 @@ impl Writer {
         let group = self.mentioned.len();
         self.mentioned.push(Vec::new());
         self.scope.enter(bindings.iter().map(|binding| &binding.name));
-        self.binders.extend((0..bindings.len()).rev().map(|binding| Binder::Unmentioned { group, binding }));
+        self.binders.extend(
+            (0..bindings.len()).rev().map(|binding| Binder::Unmentioned { group, binding }),
+        );
         let top = self.binders.len() - 1;
         self.term(body);
         let mut garbage = None;
@@ -158,13 +163,17 @@ impl Writer {
 
     /// The bindings that are not numbered yet, each with its rank, last to be written first.
     fn unmentioned_by_shape(&mut self, bindings: &[Binding], top: usize) -> Vec<(u64, usize)> {
-        let rest: Vec<usize> = (0..bindings.len()).filter(|&i| self.is_unmentioned(top - i)).collect();
+        let rest: Vec<usize> =
+            (0..bindings.len()).filter(|&i| self.is_unmentioned(top - i)).collect();
         if let [only] = rest[..] {
             return vec![(0, only)];
         }
-        let referred: FxHashSet<Name> = rest.iter().flat_map(|&i| bindings[i].value.free()).collect();
-        let mut rank =
-            |i: usize| u64::from(!referred.contains(&bindings[i].name)) << 63 | self.shape(&bindings[i].value, 0) >> 1;
+        let referred: FxHashSet<Name> =
+            rest.iter().flat_map(|&i| bindings[i].value.free()).collect();
+        let mut rank = |i: usize| {
+            u64::from(!referred.contains(&bindings[i].name)) << 63
+                | self.shape(&bindings[i].value, 0) >> 1
+        };
         rest.into_iter().map(|i| (rank(i), i)).sorted().collect()
     }
 
@@ -175,9 +184,11 @@ impl Writer {
     /// Takes the next binding from `rest`, or one of the same rank if this attempt is to try that.
     fn pick(&mut self, rest: &mut Vec<(u64, usize)>) -> Option<usize> {
         let &(rank, _) = rest.last()?;
-        let tied = rest.iter().rev().take(MOST_ATTEMPTS).take_while(|other| other.0 == rank).count();
+        let tied =
+            rest.iter().rev().take(MOST_ATTEMPTS).take_while(|other| other.0 == rank).count();
         let index = rest.len() - 1 - self.attempt % tied;
-        (self.attempt, self.orders) = (self.attempt / tied, self.orders.saturating_mul(tied));
+        self.attempt = self.attempt / tied;
+        self.orders = self.orders.saturating_mul(tied);
         Some(rest.remove(index).1)
     }
 
@@ -199,14 +210,18 @@ impl Writer {
         for (index, child) in term.children().enumerate() {
             let outside = self.binders.len();
             match term.kind() {
-                Kind::Case(_, alternatives) if index > 0 => self.scope.enter(&alternatives[index - 1].fields),
+                Kind::Case(_, alternatives) if index > 0 => {
+                    self.scope.enter(&alternatives[index - 1].fields)
+                }
                 Kind::Lam(..) | Kind::Let(..) if index == 0 => self.scope.enter(term.binders()),
                 _ => {}
             }
             self.binders.resize(self.scope.names().len(), Binder::AtLevel(level));
             let inner = deep(|| self.shape(child, level + 1));
-            hash = hash
-                .wrapping_add(FxBuildHasher.hash_one((inner.rotate_left(32), (index + 1).saturating_sub(bindings))));
+            hash = hash.wrapping_add(
+                FxBuildHasher
+                    .hash_one((inner.rotate_left(32), (index + 1).saturating_sub(bindings))),
+            );
             self.leave(if bindings > 0 {
                 if index == bindings { bindings } else { 0 }
             } else {

@@ -49,7 +49,9 @@ pub fn name_of(term: &Term) -> Option<&'static str> {
             Kind::App(s, t) if is(s, x) && is(t, x) => Some("omega"),
             _ => None,
         },
-        Kind::App(s, t) if term.size() == 9 && [s, t].map(name_of) == [Some("omega"); 2] => Some("Omega"),
+        Kind::App(s, t) if term.size() == 9 && [s, t].map(name_of) == [Some("omega"); 2] => {
+            Some("Omega")
+        }
         Kind::Let(bindings, s) => match bindings.as_slice() {
             [only] if is(&only.value, &only.name) && is(s, &only.name) => Some("Bot"),
             _ => None,

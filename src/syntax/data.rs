@@ -97,7 +97,8 @@ impl Signature {
 
 impl fmt::Display for DataType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let variants = self.variants.iter().map(|(name, arity)| format!("{name}{}", " _".repeat(*arity)));
+        let variants =
+            self.variants.iter().map(|(name, arity)| format!("{name}{}", " _".repeat(*arity)));
         write!(f, "data {} = {}", self.name, variants.format(" | "))
     }
 }

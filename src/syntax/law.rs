@@ -1,5 +1,6 @@
 //! Laws and rule schemas, as they are stated.
 
+use super::Side;
 use super::{ContextClass, Kind, Name, Signature, Term};
 use crate::error::{Error, Result};
 use indexmap::{IndexMap, IndexSet};
@@ -114,7 +115,10 @@ impl Law {
     /// The same law in another calculus. Fails if the law uses forms that the calculus lacks.
     pub fn in_calculus(self, calculus: Calculus) -> Result<Law> {
         if calculus == Calculus::Core && (self.left.is_extended() || self.right.is_extended()) {
-            let message = format!("`{}` uses seq, case or a constructor, which the core calculus lacks", self.name);
+            let message = format!(
+                "`{}` uses seq, case or a constructor, which the core calculus lacks",
+                self.name
+            );
             return Err(Error::new(message).hint("check it in the extended calculus"));
         }
         Ok(Law { calculus, calculus_chosen: true, ..self })
@@ -135,7 +139,9 @@ impl Law {
     }
 
     pub(crate) fn signature(&self) -> Signature {
-        Signature::of(self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms)))
+        Signature::of(
+            self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms)),
+        )
     }
 
     pub(crate) fn free(&self) -> IndexSet<Name> {
@@ -147,9 +153,15 @@ impl Law {
         let mut metas = IndexMap::new();
         for term in self.sides().into_iter().flat_map(Term::subterms) {
             match term.kind() {
-                Kind::Let(bindings, _) => metas
-                    .extend(bindings.iter().filter(|b| b.is_meta()).map(|b| (b.name.clone(), MetaKind::Environment))),
-                Kind::Around(name, _) => metas.extend(MetaKind::context(name).map(|kind| (name.clone(), kind))),
+                Kind::Let(bindings, _) => metas.extend(
+                    bindings
+                        .iter()
+                        .filter(|b| b.is_meta())
+                        .map(|b| (b.name.clone(), MetaKind::Environment)),
+                ),
+                Kind::Around(name, _) => {
+                    metas.extend(MetaKind::context(name).map(|kind| (name.clone(), kind)))
+                }
                 Kind::Meta(name) => drop(metas.entry(name.clone()).or_insert(MetaKind::Expression)),
                 _ => {}
             }
@@ -181,9 +193,15 @@ impl MetaKind {
 }
 
 impl Relation {
-    /// Whether the law claims `left <= right`, and whether it claims `left >= right`.
-    pub(crate) fn directions(self) -> [bool; 2] {
-        [self != Relation::Above, self != Relation::Below]
+    /// Whether the law claims that `side` is below the other.
+    #[inline]
+    pub(crate) fn claims(self, side: Side) -> bool {
+        self != [Relation::Above, Relation::Below][side]
+    }
+
+    /// The sides that the law claims to be below the other.
+    pub(crate) fn smaller_sides(self) -> impl Iterator<Item = Side> {
+        Side::BOTH.into_iter().filter(move |&side| self.claims(side))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The printer. What it writes, the parser reads back as the same term.
 
-use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin};
-use crate::stack::deep;
+use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin, deep};
 use rustc_hash::FxHashSet;
 use std::fmt::{self, Formatter};
 
@@ -28,7 +27,9 @@ impl fmt::Display for Term {
         if variables.iter().any(|name| name == "seq" || name.starts_with(char::is_uppercase)) {
             for term in self.subterms() {
                 match term.kind() {
-                    Kind::Con(c, _) if variables.contains(c.name()) => drop(hidden.insert(c.name().clone())),
+                    Kind::Con(c, _) if variables.contains(c.name()) => {
+                        drop(hidden.insert(c.name().clone()))
+                    }
                     Kind::Seq(..) if variables.contains("seq") => drop(hidden.insert("seq".into())),
                     _ => {}
                 }
@@ -38,9 +39,11 @@ impl fmt::Display for Term {
             return Printer { out, variables }.term(self, Room::Anything);
         }
         // Expanding a definition can put a constructor under a binder of the same name.
-        let constructors = Signature::of([self]).constructors().map(|c| c.name().clone()).collect::<Vec<_>>();
+        let constructors =
+            Signature::of([self]).constructors().map(|c| c.name().clone()).collect::<Vec<_>>();
         let mut fresh = Fresh::avoiding(variables.iter().cloned().chain(constructors));
-        let term = self.rename_binders(&mut |x| if hidden.contains(x) { fresh.like(x) } else { x.clone() });
+        let term = self
+            .rename_binders(&mut |x| if hidden.contains(x) { fresh.like(x) } else { x.clone() });
         Printer { out, variables }.term(&term, Room::Anything)
     }
 }

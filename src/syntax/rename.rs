@@ -58,19 +58,22 @@ impl Fresh {
 impl Term {
     /// Renames each binder by `new`, which must choose names that capture nothing.
     pub(crate) fn rename_binders(&self, new: &mut impl FnMut(&Name) -> Name) -> Term {
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new, free: &mut |_| None }.term(self)
+        Renamer { scope: Scope::default(), renamed: Vec::new(), new, free: &mut |_| None }
+            .term(self)
     }
 
     /// Renames binders and free variables alike.
     pub(crate) fn rename_all(&self, new: &impl Fn(&Name) -> Name) -> Term {
         let free = &mut |name: &Name| Some(Term::var(&new(name)));
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut |name| new(name), free }.term(self)
+        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut |name| new(name), free }
+            .term(self)
     }
 
     /// Puts `Bot` for each free variable that is not to be kept.
     pub(crate) fn close_except(&self, kept: &indexmap::IndexSet<Name>) -> Term {
         let free = &mut |name: &Name| (!kept.contains(name)).then(builtin::bot);
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut Name::clone, free }.term(self)
+        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut Name::clone, free }
+            .term(self)
     }
 
     /// `self[value/variable]`: replaces the free occurrences of `variable`, and renames the binders
@@ -78,7 +81,8 @@ impl Term {
     pub fn substitute(&self, variable: &str, value: &Term) -> Term {
         let at_risk = value.free();
         let mut fresh = Fresh::avoiding(self.names().into_iter().chain(at_risk.iter().cloned()));
-        let new = &mut |name: &Name| if at_risk.contains(name) { fresh.like(name) } else { name.clone() };
+        let new =
+            &mut |name: &Name| if at_risk.contains(name) { fresh.like(name) } else { name.clone() };
         let free = &mut |name: &Name| (name == variable).then(|| value.clone());
         Renamer { scope: Scope::default(), renamed: Vec::new(), new, free }.term(self)
     }
@@ -94,16 +98,23 @@ struct Renamer<'a> {
 
 impl Renamer<'_> {
     fn term(&mut self, term: &Term) -> Term {
-        crate::stack::deep(|| match term.kind() {
+        crate::syntax::deep(|| match term.kind() {
             Kind::Var(x) => match self.scope.index(x) {
                 Some(index) => Term::var(&self.renamed[self.renamed.len() - 1 - index]),
                 None => (self.free)(x).unwrap_or_else(|| term.clone()),
             },
-            Kind::Lam(x, body) => self.under(&[x], |this, names| Term::lam(&names[0], this.term(body))),
-            Kind::Let(bindings, body) => self.under(&term.binders().collect::<Vec<_>>(), |this, names| {
-                let renamed = names.into_iter().zip(bindings).map(|(x, b)| Binding::new(x, this.term(&b.value)));
-                Term::bind(renamed.collect(), this.term(body))
-            }),
+            Kind::Lam(x, body) => {
+                self.under(&[x], |this, names| Term::lam(&names[0], this.term(body)))
+            }
+            Kind::Let(bindings, body) => {
+                self.under(&term.binders().collect::<Vec<_>>(), |this, names| {
+                    let renamed = names
+                        .into_iter()
+                        .zip(bindings)
+                        .map(|(x, b)| Binding::new(x, this.term(&b.value)));
+                    Term::bind(renamed.collect(), this.term(body))
+                })
+            }
             Kind::Case(scrutinee, alternatives) => {
                 let scrutinee = self.term(scrutinee);
                 let renamed = alternatives.iter().map(|a| {

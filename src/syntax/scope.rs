@@ -1,7 +1,6 @@
 //! Which names are bound where, and the free variables that follow from it.
 
-use super::{Kind, Name, Term};
-use crate::stack::deep;
+use super::{Kind, Name, Term, deep};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,10 +17,17 @@ const SCANNED: usize = 24;
 
 impl Scope {
     /// Binds a group of names, so that the first gets de Bruijn index 0.
-    pub fn enter<'a>(&mut self, names: impl IntoIterator<Item = &'a Name, IntoIter: DoubleEndedIterator>) {
+    pub fn enter<'a>(
+        &mut self,
+        names: impl IntoIterator<Item = &'a Name, IntoIter: DoubleEndedIterator>,
+    ) {
         for name in names.into_iter().rev() {
             let position = self.binders.len();
-            let shadowed = if position < SCANNED { None } else { self.innermost.insert(name.clone(), position) };
+            let shadowed = if position < SCANNED {
+                None
+            } else {
+                self.innermost.insert(name.clone(), position)
+            };
             self.binders.push((name.clone(), shadowed));
         }
     }
@@ -39,8 +45,13 @@ impl Scope {
 
     /// The de Bruijn index of a bound name.
     pub fn index(&self, name: &str) -> Option<usize> {
-        let hashed = if self.binders.len() > SCANNED { self.innermost.get(name).copied() } else { None };
-        let scanned = || self.binders[..self.binders.len().min(SCANNED)].iter().rposition(|(bound, _)| bound == name);
+        let hashed =
+            if self.binders.len() > SCANNED { self.innermost.get(name).copied() } else { None };
+        let scanned = || {
+            self.binders[..self.binders.len().min(SCANNED)]
+                .iter()
+                .rposition(|(bound, _)| bound == name)
+        };
         hashed.or_else(scanned).map(|position| self.binders.len() - 1 - position)
     }
 

@@ -1,7 +1,6 @@
 //! The tree that terms, contexts and the sides of rule schemas are made of.
 
-use super::Constructor;
-use crate::stack::deep;
+use super::{Constructor, deep};
 use std::sync::Arc;
 
 pub(crate) type Name = smol_str::SmolStr;
@@ -70,9 +69,13 @@ impl Binding {
 impl Kind {
     /// Of the names in this node itself.
     fn name_bytes(&self) -> u32 {
-        let pattern = |a: &Alternative| a.constructor.name().len() + a.fields.iter().map(Name::len).sum::<usize>();
+        let pattern = |a: &Alternative| {
+            a.constructor.name().len() + a.fields.iter().map(Name::len).sum::<usize>()
+        };
         let bytes = match self {
-            Kind::Var(name) | Kind::Lam(name, _) | Kind::Meta(name) | Kind::Around(name, _) => name.len(),
+            Kind::Var(name) | Kind::Lam(name, _) | Kind::Meta(name) | Kind::Around(name, _) => {
+                name.len()
+            }
             Kind::Let(bindings, _) => bindings.iter().map(|binding| binding.name.len()).sum(),
             Kind::Con(constructor, _) => constructor.name().len(),
             Kind::Case(_, alternatives) => alternatives.iter().map(pattern).sum(),
@@ -82,10 +85,18 @@ impl Kind {
     }
     /// The direct subterms from left to right, as they are printed.
     fn children(&self) -> impl Iterator<Item = &Term> {
-        let (bindings, first, second, fields, alternatives): (&[Binding], _, _, &[Term], &[Alternative]) = match self {
+        let (bindings, first, second, fields, alternatives): (
+            &[Binding],
+            _,
+            _,
+            &[Term],
+            &[Alternative],
+        ) = match self {
             Kind::Var(_) | Kind::Hole | Kind::Meta(_) => (&[], None, None, &[], &[]),
             Kind::Lam(_, s) | Kind::Around(_, s) => (&[], Some(s), None, &[], &[]),
-            Kind::App(s, t) | Kind::Choice(s, t) | Kind::Seq(s, t) => (&[], Some(s), Some(t), &[], &[]),
+            Kind::App(s, t) | Kind::Choice(s, t) | Kind::Seq(s, t) => {
+                (&[], Some(s), Some(t), &[], &[])
+            }
             Kind::Let(bindings, s) => (bindings, Some(s), None, &[], &[]),
             Kind::Con(_, fields) => (&[], None, None, fields, &[]),
             Kind::Case(s, alternatives) => (&[], Some(s), None, &[], alternatives),
@@ -97,7 +108,9 @@ impl Kind {
 
 impl Term {
     pub(crate) fn new(kind: Kind) -> Term {
-        let (mut size, mut nesting, mut holes) = (1u32, 0, u32::from(matches!(kind, Kind::Hole)));
+        let mut size = 1u32;
+        let mut nesting = 0;
+        let mut holes = u32::from(matches!(kind, Kind::Hole));
         let mut name_bytes = kind.name_bytes();
         kind.children().for_each(|child| {
             name_bytes = name_bytes.saturating_add(child.0.name_bytes);
@@ -110,7 +123,13 @@ impl Term {
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
-        Term(Arc::new(Node { kind: self.kind().clone(), size: self.0.size, nesting: 0, holes: 0, name_bytes: 0 }))
+        Term(Arc::new(Node {
+            kind: self.kind().clone(),
+            size: self.0.size,
+            nesting: 0,
+            holes: 0,
+            name_bytes: 0,
+        }))
     }
 
     pub(crate) fn hole() -> Term {
@@ -135,7 +154,7 @@ impl Term {
         self.0.nesting as usize
     }
 
-    pub(super) fn name_bytes(&self) -> usize {
+    pub(crate) fn name_bytes(&self) -> usize {
         self.0.name_bytes as usize
     }
 
@@ -171,20 +190,27 @@ impl Term {
             Kind::App(s, t) => Kind::App(f(s), f(t)),
             Kind::Choice(s, t) => Kind::Choice(f(s), f(t)),
             Kind::Seq(s, t) => Kind::Seq(f(s), f(t)),
-            Kind::Let(bindings, s) => {
-                Kind::Let(bindings.iter().map(|b| Binding::new(b.name.clone(), f(&b.value))).collect(), f(s))
-            }
+            Kind::Let(bindings, s) => Kind::Let(
+                bindings.iter().map(|b| Binding::new(b.name.clone(), f(&b.value))).collect(),
+                f(s),
+            ),
             Kind::Con(c, fields) => Kind::Con(c.clone(), fields.iter().map(f).collect()),
-            Kind::Case(s, alternatives) => {
-                Kind::Case(f(s), alternatives.iter().map(|a| Alternative { body: f(&a.body), ..a.clone() }).collect())
-            }
+            Kind::Case(s, alternatives) => Kind::Case(
+                f(s),
+                alternatives
+                    .iter()
+                    .map(|a| Alternative { body: f(&a.body), ..a.clone() })
+                    .collect(),
+            ),
         })
     }
 
     /// The same node with its child number `index` replaced.
     pub(crate) fn with_child(&self, index: usize, child: Term) -> Term {
         let mut position = 0..;
-        self.map_children(|old| if position.next() == Some(index) { child.clone() } else { old.clone() })
+        self.map_children(
+            |old| if position.next() == Some(index) { child.clone() } else { old.clone() },
+        )
     }
 
     /// Replaces the outermost subterms for which `f` has a replacement. Variables are captured.
@@ -197,9 +223,9 @@ impl Term {
         let mut term = self;
         while position > 0 {
             position -= 1;
-            term = term
-                .children()
-                .find(|child| position.checked_sub(child.size()).map(|rest| position = rest).is_none())?;
+            term = term.children().find(|child| {
+                position.checked_sub(child.size()).map(|rest| position = rest).is_none()
+            })?;
         }
         Some(term)
     }
@@ -224,7 +250,9 @@ impl Term {
             Kind::Case(_, alternatives) => (None, &[], alternatives),
             _ => (None, &[], &[]),
         };
-        one.into_iter().chain(bindings.iter().map(|b| &b.name)).chain(alternatives.iter().flat_map(|a| &a.fields))
+        one.into_iter()
+            .chain(bindings.iter().map(|b| &b.name))
+            .chain(alternatives.iter().flat_map(|a| &a.fields))
     }
 
     pub(crate) fn holes(&self) -> usize {

@@ -70,8 +70,12 @@ impl Term {
     }
 
     /// `let bindings in body`, or just `body` if there are none. Fails if a name is bound twice.
-    pub fn let_in<'a>(bindings: impl IntoIterator<Item = (&'a str, Term)>, body: Term) -> Result<Term> {
-        let bindings: Vec<_> = bindings.into_iter().map(|(name, value)| Binding::new(name, value)).collect();
+    pub fn let_in<'a>(
+        bindings: impl IntoIterator<Item = (&'a str, Term)>,
+        body: Term,
+    ) -> Result<Term> {
+        let bindings: Vec<_> =
+            bindings.into_iter().map(|(name, value)| Binding::new(name, value)).collect();
         if let Some(name) = bindings.iter().map(Binding::name).duplicates().next() {
             return Err(Error::new(format!("`{name}` is bound twice in one let")));
         }

@@ -20,10 +20,16 @@ fn corpus() -> Sandbox {
 fn started(sandbox: &Sandbox, arguments: &str) -> Child {
     sandbox.write(
         "many/laws.peq",
-        (0..30).map(|n| format!("law l{n}: x <+> x ~ x\nlaw r{n}: K ~ K2 expect refuted\n")).collect::<String>(),
+        (0..30)
+            .map(|n| format!("law l{n}: x <+> x ~ x\nlaw r{n}: K ~ K2 expect refuted\n"))
+            .collect::<String>(),
     );
-    let child = sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while std::fs::read_to_string(sandbox.path("run/laws.jsonl")).map_or(0, |text| text.matches('\n').count()) < 2 {
+    let child =
+        sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while std::fs::read_to_string(sandbox.path("run/laws.jsonl"))
+        .map_or(0, |text| text.matches('\n').count())
+        < 2
+    {
         std::thread::yield_now();
     }
     child
@@ -74,9 +80,11 @@ fn a_signal_keeps_the_jobs_of_a_later_round() {
 
 #[test]
 fn a_torn_last_line_is_done_again() {
-    let (sandbox, arguments) = (corpus(), format!("batch corpus --out run {SMALL}"));
+    let sandbox = corpus();
+    let arguments = format!("batch corpus --out run {SMALL}");
     sandbox.run(&arguments).exits(0);
-    let (whole, text) = (sandbox.records("run"), sandbox.read("run/laws.jsonl"));
+    let whole = sandbox.records("run");
+    let text = sandbox.read("run/laws.jsonl");
     for torn in [
         &text[..text.len() - 1],
         &text[..text.len() - 2],
@@ -95,22 +103,38 @@ fn a_folder_that_is_not_this_runs_is_left_alone() {
     let sandbox = corpus();
     sandbox.run(&format!("batch corpus --out run {SMALL}")).exits(0);
     let stored = sandbox.read("run/laws.jsonl");
-    sandbox.run(&format!("batch corpus --out run {SMALL} --seed 1")).exits(2).says("its --seed is 0, not 1");
-    sandbox.run(&format!("batch corpus --out run {SMALL} --shard 0/2")).exits(2).says("different run");
-    sandbox.run(&format!("batch corpus --out corpus {SMALL}")).exits(2).says("neither empty nor a run folder");
+    sandbox
+        .run(&format!("batch corpus --out run {SMALL} --seed 1"))
+        .exits(2)
+        .says("its --seed is 0, not 1");
+    sandbox
+        .run(&format!("batch corpus --out run {SMALL} --shard 0/2"))
+        .exits(2)
+        .says("different run");
+    sandbox
+        .run(&format!("batch corpus --out corpus {SMALL}"))
+        .exits(2)
+        .says("neither empty nor a run folder");
     let damaged = stored.replacen("\"verdict\"", "verdict", 1);
     sandbox.write("run/laws.jsonl", &damaged);
     sandbox.run(&format!("batch corpus --out run {SMALL}")).exits(2).says("laws.jsonl:1");
     sandbox.write("corpus/laws.peq", "law other: K ~ K");
-    sandbox.run(&format!("batch corpus --out run {SMALL}")).exits(2).says("its corpus differs, first at laws.peq");
+    sandbox
+        .run(&format!("batch corpus --out run {SMALL}"))
+        .exits(2)
+        .says("its corpus differs, first at laws.peq");
     assert_eq!(sandbox.read("run/laws.jsonl"), damaged);
-    sandbox.write("run/run.json", sandbox.read("run/run.json").replace("\"format\": 1", "\"format\": 2"));
+    sandbox.write(
+        "run/run.json",
+        sandbox.read("run/run.json").replace("\"format\": 1", "\"format\": 2"),
+    );
     sandbox.run("report run").exits(2).says("format 2 is not known");
 }
 
 #[test]
 fn a_folder_in_use_is_refused() {
-    let (sandbox, arguments) = (Sandbox::with(&[]), format!("batch many --out run {SMALL} --time 10m -j1"));
+    let sandbox = Sandbox::with(&[]);
+    let arguments = format!("batch many --out run {SMALL} --time 10m -j1");
     let mut child = started(&sandbox, &arguments);
     let second = sandbox.run(&arguments);
     child.kill().and_then(|()| child.wait()).unwrap();
@@ -130,8 +154,10 @@ fn a_full_disk_is_an_error_and_loses_nothing() {
 
 #[test]
 fn a_broken_file_or_law_does_not_stop_the_rest() {
-    let sandbox =
-        Sandbox::with(&[("corpus/a.peq", "law a: K = K"), ("corpus/b.peq", "law s: seq x x ~ x\nlaw b: K ~ K")]);
+    let sandbox = Sandbox::with(&[
+        ("corpus/a.peq", "law a: K = K"),
+        ("corpus/b.peq", "law s: seq x x ~ x\nlaw b: K ~ K"),
+    ]);
     sandbox
         .run(&format!("batch corpus --out run {SMALL} --calculus core"))
         .exits(2)
@@ -145,7 +171,9 @@ fn a_broken_file_or_law_does_not_stop_the_rest() {
 fn time_that_is_left_goes_to_the_laws_still_standing() {
     let sandbox = corpus();
     sandbox.run("batch corpus --out plain --size 3 --samples 300 --law assoc --law beta").exits(0);
-    sandbox.run("batch corpus --out timed --size 3 --samples 300 --law assoc --law beta --time 2s").exits(0);
+    sandbox
+        .run("batch corpus --out timed --size 3 --samples 300 --law assoc --law beta --time 2s")
+        .exits(0);
     let [plain, timed] = ["plain", "timed"].map(|run| sandbox.records(run));
     assert_eq!((timed.len(), &timed[0]), (2, &plain[0]));
     assert!(timed[1]["contexts"]["tried"].as_u64() > plain[1]["contexts"]["tried"].as_u64());
@@ -157,11 +185,15 @@ fn a_baseline_gives_its_witnesses_and_a_list_of_changes() {
     let sandbox = Sandbox::with(&[
         (
             "old/laws.peq",
-            &format!("{LAWS} law breaks: K ~ K law mended: K ~ K2 law slows: id <= id law dropped: K ~ K"),
+            &format!(
+                "{LAWS} law breaks: K ~ K law mended: K ~ K2 law slows: id <= id law dropped: K ~ K"
+            ),
         ),
         (
             "new/laws.peq",
-            &format!("{LAWS} law breaks: K ~ Bot law mended: K ~ K law slows: id <= {slow} law fresh: K ~ K"),
+            &format!(
+                "{LAWS} law breaks: K ~ Bot law mended: K ~ K law slows: id <= {slow} law fresh: K ~ K"
+            ),
         ),
     ]);
     sandbox.run("batch old --out before --size 5 --samples 5000").exits(1);
@@ -186,12 +218,18 @@ fn a_baseline_gives_its_witnesses_and_a_list_of_changes() {
 
 #[test]
 fn merged_shards_equal_the_unsharded_run() {
-    let (sandbox, bounds) = (corpus(), "--size 8 --samples 5000");
+    let sandbox = corpus();
+    let bounds = "--size 8 --samples 5000";
     sandbox.run(&format!("batch corpus --out whole {bounds}")).exits(0);
-    (0..3).for_each(|shard| drop(sandbox.run(&format!("batch corpus --out s{shard} {bounds} --shard {shard}/3"))));
+    (0..3).for_each(|shard| {
+        drop(sandbox.run(&format!("batch corpus --out s{shard} {bounds} --shard {shard}/3")))
+    });
     sandbox.run("merge s2 s0 s1 --out merged").exits(0);
     for (merged, whole) in sandbox.records("merged").iter().zip(sandbox.records("whole")) {
-        assert_eq!([&merged["verdict"], &merged["witness"]], [&whole["verdict"], &whole["witness"]]);
+        assert_eq!(
+            [&merged["verdict"], &merged["witness"]],
+            [&whole["verdict"], &whole["witness"]]
+        );
         assert!(whole["verdict"] == "refuted" || *merged == whole, "{merged}\n{whole}");
     }
     let tried = |run: &str| sandbox.records(run)[1]["contexts"]["tried"].as_u64().unwrap();
@@ -199,7 +237,10 @@ fn merged_shards_equal_the_unsharded_run() {
     sandbox.run("merge s0 s2 --out bad").exits(2).says("missing: shard 1/3");
     sandbox.run("merge s0 s1 s1 s2 --out bad").exits(2).says("both shard 1/3");
     sandbox.run(&format!("batch corpus --out other {bounds} --shard 1/3 --seed 9"));
-    sandbox.run("merge s0 other s2 --out bad").exits(2).says("other does not match s0: its --seed is 9, not 0");
+    sandbox
+        .run("merge s0 other s2 --out bad")
+        .exits(2)
+        .says("other does not match s0: its --seed is 9, not 0");
     assert!(!sandbox.path("bad").exists());
 }
 
@@ -239,7 +280,9 @@ fn the_reference_run_replays_and_is_of_the_current_corpora() {
     run(&format!("batch corpora --size 0 --samples 0 --out '{}'", sandbox.path("run").display()));
     let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
     assert_eq!(
-        corpus(std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()),
+        corpus(
+            std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()
+        ),
         corpus(sandbox.read("run/run.json"))
     );
 }

@@ -7,13 +7,19 @@ use quickcheck::{Arbitrary, Gen, QuickCheck};
 #[test]
 fn the_frontier_criterion_proves_the_laws_of_choice() {
     let laws = "--law probid --law probcomm --law probdistr --law probreorder";
-    for record in run(&format!("check corpora/paper/core.peq {laws} --json {SMALL}")).exits(0).lines() {
+    for record in
+        run(&format!("check corpora/paper/core.peq {laws} --json {SMALL}")).exits(0).lines()
+    {
         assert_eq!(
             [&record["verdict"], &record["proof"]["method"], &record["proof"]["criterion"]],
             ["agrees", "frontier", "EqCr2"]
         );
     }
-    pipe(&format!("check - {SMALL}"), "?s <+> Bot <= ?s").says("proved").says("EqCr3").says("1/2: ?s").says("1: ?s");
+    pipe(&format!("check - {SMALL}"), "?s <+> Bot <= ?s")
+        .says("proved")
+        .says("EqCr3")
+        .says("1/2: ?s")
+        .says("1: ?s");
     assert!(check(r"(\a. a) <+> Omega ~ Bot <+> (\b. b)", SMALL)["proof"].is_object());
 }
 
@@ -40,7 +46,12 @@ struct ChoiceTree(Term);
 impl Arbitrary for ChoiceTree {
     fn arbitrary(g: &mut Gen) -> ChoiceTree {
         fn tree(g: &mut Gen, depth: usize) -> Term {
-            match *g.choose(&["", "", "", "", "x", "x", "y", "Bot", "Omega"][if depth == 0 { 4 } else { 0 }..]).unwrap()
+            match *g
+                .choose(
+                    &["", "", "", "", "x", "x", "y", "Bot", "Omega"]
+                        [if depth == 0 { 4 } else { 0 }..],
+                )
+                .unwrap()
             {
                 "" => Term::choice(tree(g, depth - 1), tree(g, depth - 1)),
                 leaf => leaf.parse().unwrap(),
@@ -78,5 +89,6 @@ fn only_the_laws_of_choice_change_prob_sequences() {
             "{name}"
         );
     }
-    pipe(&format!("check - {SMALL}"), "id <+> Bot ~ Bot <+> id").says("only the left side converges on l,");
+    pipe(&format!("check - {SMALL}"), "id <+> Bot ~ Bot <+> id")
+        .says("only the left side converges on l,");
 }

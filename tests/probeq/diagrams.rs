@@ -9,12 +9,20 @@ fn diagrams(arguments: &str) -> Value {
 
 /// Each diagram as `kind top: left / right / bottom`, with the rules that `a` stands for.
 fn shapes(set: &Value) -> Vec<(String, String)> {
-    let words =
-        |list: &Value| list.as_array().unwrap().iter().map(|word| word.as_str().unwrap()).collect::<Vec<_>>().join(" ");
+    let words = |list: &Value| {
+        list.as_array()
+            .unwrap()
+            .iter()
+            .map(|word| word.as_str().unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let shape = |d: &Value| {
         let sides = ["left", "right", "bottom"].map(|side| words(&d[side])).join(" / ");
         (
-            format!("{} {}: {sides}", d["kind"].as_str().unwrap(), d["top"].as_str().unwrap()).trim_end().to_string(),
+            format!("{} {}: {sides}", d["kind"].as_str().unwrap(), d["top"].as_str().unwrap())
+                .trim_end()
+                .to_string(),
             words(&d["a"]),
         )
     };
@@ -29,7 +37,10 @@ fn has(arguments: &str, expected: &[&str]) -> usize {
     assert_eq!(set["unjoined"], serde_json::json!([]), "{arguments}");
     for (shape, rules) in expected.iter().map(|line| line.split_once(" | ").unwrap_or((line, ""))) {
         for shape in ["forking", "commuting"].map(|kind| shape.replace("both", kind)) {
-            let a = found.iter().find(|(own, _)| *own == shape).map(|(_, a)| a.split(' ').collect::<Vec<_>>());
+            let a = found
+                .iter()
+                .find(|(own, _)| *own == shape)
+                .map(|(_, a)| a.split(' ').collect::<Vec<_>>());
             assert!(
                 a.is_some_and(|a| rules.split_whitespace().all(|rule| a.contains(&rule))),
                 "no {shape} | {rules} in {found:#?}"
@@ -51,7 +62,11 @@ fn lll() {
     );
     has(
         "core.peq --law llet,lapp --samples 6000",
-        &["both llet: a / a / lapp llet | lapp", "commuting llet: a llet / a /", "commuting lapp: lapp a / a /"],
+        &[
+            "both llet: a / a / lapp llet | lapp",
+            "commuting llet: a llet / a /",
+            "commuting lapp: lapp a / a /",
+        ],
     );
 }
 
@@ -76,10 +91,17 @@ fn cp() {
 
 #[test]
 fn cpx_and_xch() {
-    let expected = ["both cpx: a / a / cpx", "both cpx: a / a / | cp probl probr", "both cpx: a / a / cpx cpx | cp"];
+    let expected = [
+        "both cpx: a / a / cpx",
+        "both cpx: a / a / | cp probl probr",
+        "both cpx: a / a / cpx cpx | cp",
+    ];
     assert_eq!(has("core.peq --law cpx --samples 6000", &expected), 6);
     assert_eq!(
-        has("core.peq --law xch --samples 6000", &["both xch: a / a / xch", "both xch: a / a / | probl probr"]),
+        has(
+            "core.peq --law xch --samples 6000",
+            &["both xch: a / a / xch", "both xch: a / a / | probl probr"]
+        ),
         4
     );
 }
@@ -146,7 +168,10 @@ fn base_cases_say_how_a_whnf_is_matched() {
 fn what_cannot_be_joined_is_listed_as_terms() {
     for arguments in ["--law probassoc", "--law probcomm", "--law ucp"] {
         let set = diagrams(&format!("core.peq {arguments} --samples 500"));
-        assert!(set["unjoined"][0]["source"].as_str().unwrap().parse::<probeq::Term>().is_ok(), "{arguments}");
+        assert!(
+            set["unjoined"][0]["source"].as_str().unwrap().parse::<probeq::Term>().is_ok(),
+            "{arguments}"
+        );
     }
     pipe("diagrams - --samples 500", r"\x. ?s x ~ ?s where x notin FV(?s)").says("with s a WHNF");
     pipe("diagrams -", "Bot <= ?s").exits(2).says("`?s` is on its right side only");
@@ -154,7 +179,10 @@ fn what_cannot_be_joined_is_listed_as_terms() {
 
 #[test]
 fn the_set_does_not_depend_on_the_threads() {
-    assert_eq!(diagrams("core.peq --law gc --samples 2000 -j1"), diagrams("core.peq --law gc --samples 2000 -j3"));
+    assert_eq!(
+        diagrams("core.peq --law gc --samples 2000 -j1"),
+        diagrams("core.peq --law gc --samples 2000 -j3")
+    );
 }
 
 /// The symbols of a term `f(g(x))`, if it is one.
@@ -162,7 +190,10 @@ fn symbols(mut term: &str) -> Option<Vec<&str>> {
     let mut symbols = Vec::new();
     while term != "x" {
         let (symbol, rest) = term.strip_suffix(')')?.split_once('(')?;
-        symbols.push(Some(symbol).filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'))?);
+        symbols.push(
+            Some(symbol)
+                .filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'))?,
+        );
         term = rest;
     }
     Some(symbols)
@@ -170,9 +201,13 @@ fn symbols(mut term: &str) -> Option<Vec<&str>> {
 
 #[test]
 fn the_rewrite_system_reads_back() {
-    let system = run("diagrams corpora/paper/core.peq --law llet,lapp --samples 3000 --format wst").out;
-    let (rules, comment) =
-        system.strip_prefix("(VAR x)\n(STRATEGY INNERMOST)\n(RULES\n").unwrap().split_once("\n)\n(COMMENT ").unwrap();
+    let system =
+        run("diagrams corpora/paper/core.peq --law llet,lapp --samples 3000 --format wst").out;
+    let (rules, comment) = system
+        .strip_prefix("(VAR x)\n(STRATEGY INNERMOST)\n(RULES\n")
+        .unwrap()
+        .split_once("\n)\n(COMMENT ")
+        .unwrap();
     assert_eq!(comment.trim_end().find(['(', ')']), Some(comment.trim_end().len() - 1));
     let rules: Vec<_> = rules
         .lines()
@@ -187,6 +222,9 @@ fn the_rewrite_system_reads_back() {
 #[test]
 fn latex_has_a_picture_for_each_diagram() {
     let latex = run("diagrams corpora/paper/core.peq --law xch --samples 2000 --format latex").out;
-    assert_eq!([latex.matches(r"\begin{tikzcd}").count(), latex.matches(r"\end{tikzcd}").count()], [4, 4]);
+    assert_eq!(
+        [latex.matches(r"\begin{tikzcd}").count(), latex.matches(r"\end{tikzcd}").count()],
+        [4, 4]
+    );
     assert_eq!(latex.matches('{').count(), latex.matches('}').count());
 }

@@ -15,7 +15,13 @@ fn eval(term: &str, flags: &str) -> Value {
 fn rules(term: &str, path: &str) -> String {
     let trace = eval(term, &format!("--trace --path '{path}'"));
     assert_eq!(trace["ending"], "whnf", "{term}");
-    trace["steps"].as_array().unwrap().iter().map(|step| step["rule"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    trace["steps"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|step| step["rule"].as_str().unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[test]
@@ -44,7 +50,12 @@ fn each_extended_rule_has_its_name() {
 #[test]
 fn every_known_limit_is_exact() {
     for row in rows(include_str!("../data/convergence.tsv")) {
-        assert_eq!(eval(row[0], "")["convergence"], json!({"lower": row[1], "upper": row[1]}), "{}", row[0]);
+        assert_eq!(
+            eval(row[0], "")["convergence"],
+            json!({"lower": row[1], "upper": row[1]}),
+            "{}",
+            row[0]
+        );
     }
 }
 
@@ -52,8 +63,12 @@ fn every_known_limit_is_exact() {
 fn gen_2_is_above_five_twelfths() {
     let gen2 = r"data Nat = Z | S _
 let cprob = \i. case i of { Z -> K; S j -> \x y. cprob j x y <+> y }, gen = \i. cprob i K (gen (S i)) in gen (S (S Z))";
-    let lower: BigRational = eval(gen2, "--depth 200")["convergence"]["lower"].as_str().unwrap().parse().unwrap();
-    assert!("4224/10000".parse::<BigRational>().unwrap() < lower && lower < "4224239/10000000".parse().unwrap());
+    let lower: BigRational =
+        eval(gen2, "--depth 200")["convergence"]["lower"].as_str().unwrap().parse().unwrap();
+    assert!(
+        "4224/10000".parse::<BigRational>().unwrap() < lower
+            && lower < "4224239/10000000".parse().unwrap()
+    );
 }
 
 #[test]
@@ -73,9 +88,15 @@ fn running_out_of_steps_is_not_divergence() {
 
 #[test]
 fn may_and_almost_sure_convergence_follow_from_the_interval() {
-    for (term, may, surely) in [("id", true, true), ("id <+> Omega", true, false), ("Omega", false, false)] {
+    for (term, may, surely) in
+        [("id", true, true), ("id <+> Omega", true, false), ("Omega", false, false)]
+    {
         let evaluation = eval(term, "");
-        assert_eq!([&evaluation["may_converge"], &evaluation["almost_surely"]], [may, surely], "{term}");
+        assert_eq!(
+            [&evaluation["may_converge"], &evaluation["almost_surely"]],
+            [may, surely],
+            "{term}"
+        );
     }
 }
 
@@ -97,6 +118,12 @@ fn contexts_are_listed_counted_and_sampled() {
         listed.lines().count().to_string()
     );
     let sampled = run("contexts --class surface --size 6 --free x --samples 30 --seed 4").out;
-    assert_eq!(sampled.lines().filter(|context| listed.lines().any(|line| line == *context)).count(), 30);
-    assert_ne!(sampled, run("contexts --class surface --size 6 --free x --samples 30 --seed 5").out);
+    assert_eq!(
+        sampled.lines().filter(|context| listed.lines().any(|line| line == *context)).count(),
+        30
+    );
+    assert_ne!(
+        sampled,
+        run("contexts --class surface --size 6 --free x --samples 30 --seed 5").out
+    );
 }

@@ -14,7 +14,9 @@ fn results(bytes: impl AsRef<[u8]>) -> Vec<serde_json::Value> {
 
 #[test]
 fn every_way_to_save_a_file_gives_the_same_result() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let latin = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<u8>>();
     let marked = format!("\u{feff}{CLEAN}");
     let pasted = [
@@ -38,7 +40,10 @@ fn every_way_to_save_a_file_gives_the_same_result() {
         CLEAN.replace(' ', "\t").into(),
         CLEAN.replace(' ', "\u{a0}").into(),
         CLEAN.trim_end().into(),
-        pasted.iter().fold(CLEAN.to_string(), |text, (plain, fancy)| text.replace(plain, fancy)).into(),
+        pasted
+            .iter()
+            .fold(CLEAN.to_string(), |text, (plain, fancy)| text.replace(plain, fancy))
+            .into(),
     ];
     let expected = results(CLEAN);
     for variant in variants {
@@ -102,10 +107,17 @@ fn a_byte_whose_meaning_is_unclear_is_named() {
 
 #[test]
 fn a_wrong_path_is_not_a_parse_error() {
-    let sandbox =
-        Sandbox::with(&[("laws.peq", "law a: K ~ K"), ("notes/empty.peq", "-- nothing yet"), ("other/a.txt", "")]);
+    let sandbox = Sandbox::with(&[
+        ("laws.peq", "law a: K ~ K"),
+        ("notes/empty.peq", "-- nothing yet"),
+        ("other/a.txt", ""),
+    ]);
     for typed in ["law.peq", "laws", "laws.pq"] {
-        sandbox.run(&format!("check {typed}")).exits(2).says("no such file or folder").says("did you mean laws.peq?");
+        sandbox
+            .run(&format!("check {typed}"))
+            .exits(2)
+            .says("no such file or folder")
+            .says("did you mean laws.peq?");
     }
     sandbox.run("eval no/term.lam").exits(2).says("no such file or folder: no/term.lam");
     sandbox.run("check notes").exits(2).says("empty.peq has no laws");

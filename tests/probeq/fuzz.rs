@@ -65,7 +65,11 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> String {
             let start = rng.random_range(0..=chars.len());
             start..chars.len().min(start + rng.random_range(0..8))
         };
-        let new = if rng.random() { PIECES.choose(rng).unwrap().chars().collect() } else { chars[span(rng)].to_vec() };
+        let new = if rng.random() {
+            PIECES.choose(rng).unwrap().chars().collect()
+        } else {
+            chars[span(rng)].to_vec()
+        };
         chars.splice(span(rng), new);
     }
     chars.into_iter().collect()
@@ -80,7 +84,8 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
         .flat_map(|text| text.split("\n\n"))
         .filter_map(|part| part.find("\nlaw").map(|at| &part[at..]))
         .collect();
-    let (rng, mut accepted) = (&mut ChaCha8Rng::seed_from_u64(6), 0);
+    let rng = &mut ChaCha8Rng::seed_from_u64(6);
+    let mut accepted = 0;
     for _ in 0..30_000 {
         let text = damaged(seeds.choose(rng).unwrap(), rng);
         match probeq::parse_laws(&text) {
@@ -89,7 +94,10 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
                 accepted += 1;
                 let printed = laws[0].to_string();
                 assert_eq!(
-                    printed.parse::<probeq::Law>().unwrap_or_else(|error| panic!("{text}\n{error}")).to_string(),
+                    printed
+                        .parse::<probeq::Law>()
+                        .unwrap_or_else(|error| panic!("{text}\n{error}"))
+                        .to_string(),
                     printed
                 );
                 probeq::check(&laws[0], &probeq::Bounds::default().size(2).samples(10))
@@ -102,15 +110,24 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
 
 #[test]
 fn a_damaged_run_folder_is_read_or_refused() {
-    let sandbox = Sandbox::with(&[("laws.peq", "law a: let ?env in ?s <+> x ~ ?s expect refuted\nlaw b: x <+> x ~ x")]);
+    let sandbox = Sandbox::with(&[(
+        "laws.peq",
+        "law a: let ?env in ?s <+> x ~ ?s expect refuted\nlaw b: x <+> x ~ x",
+    )]);
     sandbox.run("batch laws.peq --out run --size 4 --samples 100").exits(0);
-    let (rng, mut statuses) = (&mut ChaCha8Rng::seed_from_u64(7), std::collections::BTreeSet::new());
+    let rng = &mut ChaCha8Rng::seed_from_u64(7);
+    let mut statuses = std::collections::BTreeSet::new();
     for round in 0..200 {
         let file = if round % 4 == 0 { "run/run.json" } else { "run/laws.jsonl" };
         let whole = sandbox.read(file);
         sandbox.write(file, damaged(&whole, rng));
-        statuses.extend(["replay run", "report run --format html"].map(|command| sandbox.run(command).status));
+        statuses.extend(
+            ["replay run", "report run --format html"].map(|command| sandbox.run(command).status),
+        );
         sandbox.write(file, whole);
     }
-    assert!(statuses.contains(&0) && statuses.contains(&2) && statuses.last() < Some(&4), "{statuses:?}");
+    assert!(
+        statuses.contains(&0) && statuses.contains(&2) && statuses.last() < Some(&4),
+        "{statuses:?}"
+    );
 }

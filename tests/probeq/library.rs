@@ -11,7 +11,8 @@ fn term(text: &str) -> Term {
 fn print_then_parse_is_the_identity() {
     fn reads_back(context: Context, inner: Term) -> bool {
         let whole = context.plug(&inner);
-        term(&whole.to_string()) == whole && context.to_string().parse::<Context>().unwrap().plug(&inner) == whole
+        term(&whole.to_string()) == whole
+            && context.to_string().parse::<Context>().unwrap().plug(&inner) == whole
     }
     QuickCheck::new()
         .rng(Gen::from_size_and_seed(40, 4))
@@ -42,9 +43,11 @@ fn equality_ignores_bound_names_and_the_order_of_bindings() {
     ] {
         assert_eq!(term(one), term(other));
     }
-    for (one, other) in
-        [(r"\x. y", r"\y. y"), ("let a = b, b = a in x", "let a = a, b = b in x"), ("K <+> K2", "K2 <+> K")]
-    {
+    for (one, other) in [
+        (r"\x. y", r"\y. y"),
+        ("let a = b, b = a in x", "let a = a, b = b in x"),
+        ("K <+> K2", "K2 <+> K"),
+    ] {
         assert_ne!(term(one), term(other));
     }
 }
@@ -58,7 +61,8 @@ fn plugging_captures_and_substitution_does_not() {
 #[test]
 fn shrinking_reaches_a_least_term() {
     let tosses = |term: &Term| probeq::evaluate(term, 4, 1000).convergence().to_string() == "1/2";
-    let mut current = term(r"let f = \a. a (K <+> Omega), g = Pair f f in case g of { Pair p q -> p (\z. z) }");
+    let mut current =
+        term(r"let f = \a. a (K <+> Omega), g = Pair f f in case g of { Pair p q -> p (\z. z) }");
     while let Some(smaller) = current.shrink().find(tosses) {
         current = smaller;
     }
@@ -68,7 +72,9 @@ fn shrinking_reaches_a_least_term() {
 #[test]
 fn a_faulty_inliner_is_caught_on_a_small_term() {
     let inline = |term: &Term| match term.view() {
-        View::Let([only], body) if !only.value().free_variables().iter().any(|x| x == only.name()) => {
+        View::Let([only], body)
+            if !only.value().free_variables().iter().any(|x| x == only.name()) =>
+        {
             Some(body.substitute(only.name(), only.value()))
         }
         _ => None,
@@ -82,12 +88,19 @@ fn a_faulty_inliner_is_caught_on_a_small_term() {
 #[test]
 fn a_correct_transformation_agrees_and_an_idle_one_does_not() {
     let swap = |term: &Term| {
-        if let View::Choice(s, t) = term.view() { Some(Term::choice(t.clone(), s.clone())) } else { None }
+        if let View::Choice(s, t) = term.view() {
+            Some(Term::choice(t.clone(), s.clone()))
+        } else {
+            None
+        }
     };
-    let report = check_transformation(swap, Calculus::Extended, &Bounds::default().samples(20_000)).unwrap();
+    let report =
+        check_transformation(swap, Calculus::Extended, &Bounds::default().samples(20_000)).unwrap();
     assert_eq!((report.verdict(), report.checked()), (Verdict::Agrees, 200));
     assert_eq!(
-        check_transformation(|_| None, Calculus::Core, &Bounds::default().samples(100)).unwrap().verdict(),
+        check_transformation(|_| None, Calculus::Core, &Bounds::default().samples(100))
+            .unwrap()
+            .verdict(),
         Verdict::Inconclusive
     );
 }

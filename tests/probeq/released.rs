@@ -30,7 +30,8 @@ fn the_laws_keep_their_verdicts_and_fields() {
     let old = sandbox.records("whole");
     sandbox.run(&format!("batch corpus --out now {BOUNDS}")).exits(0);
     let new = sandbox.records("now");
-    for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "proof", "slack"] {
+    for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "proof", "slack"]
+    {
         assert_eq!(column(&new, field), column(&old, field), "{field}");
     }
     old.iter().zip(&new).for_each(|(old, new)| has_fields(old, new, old["name"].as_str().unwrap()));

@@ -26,7 +26,8 @@ fn junit_is_well_formed_and_counts_right() {
     let document = roxmltree::Document::parse(&text).unwrap();
     let all = |name| document.descendants().filter(move |node| node.has_tag_name(name));
     assert_eq!(
-        ["tests", "failures", "errors"].map(|count| document.root_element().attribute(count).unwrap()),
+        ["tests", "failures", "errors"]
+            .map(|count| document.root_element().attribute(count).unwrap()),
         ["4", "1", "1"]
     );
     assert_eq!(["testcase", "failure", "error"].map(|name| all(name).count()), [4, 1, 1]);
@@ -37,17 +38,24 @@ fn junit_is_well_formed_and_counts_right() {
 
 #[test]
 fn markdown_has_no_markup_from_users() {
-    let (markdown, mut text) = (sandbox().read("run/report.md"), String::new());
+    let markdown = sandbox().read("run/report.md");
+    let mut text = String::new();
     for event in Parser::new_ext(&markdown, Options::all() - Options::ENABLE_SMART_PUNCTUATION) {
         match event {
             Event::Text(part) => text += &part,
-            Event::Html(_) | Event::InlineHtml(_) | Event::Code(_) | Event::Start(Tag::Link { .. } | Tag::Emphasis) => {
+            Event::Html(_)
+            | Event::InlineHtml(_)
+            | Event::Code(_)
+            | Event::Start(Tag::Link { .. } | Tag::Emphasis) => {
                 panic!("{event:?}")
             }
             _ => {}
         }
     }
-    assert!(text.contains(FILE) && text.contains("_a_'s") && text.contains("b <+> i ~ b"), "{text}");
+    assert!(
+        text.contains(FILE) && text.contains("_a_'s") && text.contains("b <+> i ~ b"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -55,7 +63,8 @@ fn the_page_works_in_a_browser() {
     let sandbox = sandbox();
     let page = |fragment: &str| {
         let browsers = ["chromium", "chromium-browser", "google-chrome"];
-        let browser = browsers.into_iter().find(|name| Command::new(name).arg("--version").output().is_ok());
+        let browser =
+            browsers.into_iter().find(|name| Command::new(name).arg("--version").output().is_ok());
         let mut browser = Command::new(browser.expect("this test needs Chromium or Chrome"));
         browser.args([
             "--headless",
@@ -68,7 +77,11 @@ fn the_page_works_in_a_browser() {
         // Chromium will not start its sandbox as root, which is who runs the tests in a container.
         browser.args((sandbox.shell("id -u").out.trim() == "0").then_some("--no-sandbox"));
         browser.arg(format!("--user-data-dir={}", sandbox.path("profile").display()));
-        finish(browser.arg(format!("file://{}{fragment}", sandbox.path("run/report.html").display())), b"").out
+        finish(
+            browser.arg(format!("file://{}{fragment}", sandbox.path("run/report.html").display())),
+            b"",
+        )
+        .out
     };
     let whole = page("");
     assert!(whole.contains("<title>probeq run run</title>") && whole.contains("&lt;b&gt;broken"));
@@ -79,6 +92,12 @@ fn the_page_works_in_a_browser() {
             && !whole.contains("http://")
     );
     assert!(whole.find("not as expected <span").unwrap() < whole.find("plain.peq <span").unwrap());
-    assert_eq!([whole.matches("<svg class=\"plot\"").count(), whole.matches("<svg class=\"tree\"").count()], [2, 4]);
+    assert_eq!(
+        [
+            whole.matches("<svg class=\"plot\"").count(),
+            whole.matches("<svg class=\"tree\"").count()
+        ],
+        [2, 4]
+    );
     assert!(page("#filter=plain+refuted").contains(">1 of 4 shown<"));
 }

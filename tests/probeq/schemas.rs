@@ -4,9 +4,12 @@ use crate::support::{SMALL, check, pipe, project, run};
 
 #[test]
 fn the_corpora_get_their_expected_verdicts() {
-    let output = run("check corpora/paper/core.peq corpora/paper/extended.peq --json --size 4 --samples 3000");
+    let output = run(
+        "check corpora/paper/core.peq corpora/paper/extended.peq --json --size 4 --samples 3000",
+    );
     assert!(output.exits(0).lines().iter().all(|record| record["instances"].as_u64() > Some(0)));
-    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000").exits(0);
+    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000")
+        .exits(0);
     run("check corpora/reported --size 6").exits(0);
 }
 
@@ -18,11 +21,15 @@ fn every_broken_rule_is_refuted_at_default_bounds() {
 
 #[test]
 fn every_law_of_the_corpora_has_a_comment() {
-    for file in
-        walkdir::WalkDir::new(project("corpora")).into_iter().flatten().filter(|entry| entry.file_type().is_file())
+    for file in walkdir::WalkDir::new(project("corpora"))
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_type().is_file())
     {
         let text = std::fs::read_to_string(file.path()).unwrap();
-        for (before, line) in text.lines().zip(text.lines().skip(1)).filter(|(_, line)| line.starts_with("law ")) {
+        for (before, line) in
+            text.lines().zip(text.lines().skip(1)).filter(|(_, line)| line.starts_with("law "))
+        {
             assert!(before.starts_with("--"), "{line}");
         }
     }
@@ -55,7 +62,8 @@ fn scope_follows_the_distinct_variable_convention() {
 #[test]
 fn a_witness_names_its_instance_and_is_small() {
     let witness = &check("?r <+> (?s <+> ?t) ~ (?r <+> ?s) <+> ?t", "")["witness"];
-    let mut parts: Vec<_> = ["?r", "?s", "?t"].map(|meta| witness["instance"][meta].as_str().unwrap()).into();
+    let mut parts: Vec<_> =
+        ["?r", "?s", "?t"].map(|meta| witness["instance"][meta].as_str().unwrap()).into();
     parts.sort_unstable();
     assert_eq!((parts, witness["context"].as_str()), (vec!["Bot", "Bot", "id"], Some("[.]")));
 }
@@ -77,6 +85,8 @@ fn misused_metavariables_are_errors() {
     pipe("check -", "let ?e in ?e ~ id")
         .exits(2)
         .says("`?e` is used as an expression here, but as an environment before");
-    pipe("check -", "?s ~ ?s where value(?v)").exits(2).says("`?v` is in a condition, but not in the law");
+    pipe("check -", "?s ~ ?s where value(?v)")
+        .exits(2)
+        .says("`?v` is in a condition, but not in the law");
     pipe("check -", "?X[id] ~ id").exits(2).says("names no class");
 }

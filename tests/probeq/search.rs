@@ -28,7 +28,11 @@ fn a_longer_lock_costs_tests_in_proportion() {
 fn each_strategy_refutes_alone() {
     for strategy in ["enumerate", "sample", "guided"] {
         for law in [r"\x. K <+> Bot ~ (\x. K) <+> (\x. Bot)", "let x = ?s in x x ~ ?s ?s"] {
-            assert_eq!(check(law, &format!("--strategy {strategy}"))["verdict"], "refuted", "{strategy}: {law}");
+            assert_eq!(
+                check(law, &format!("--strategy {strategy}"))["verdict"],
+                "refuted",
+                "{strategy}: {law}"
+            );
         }
     }
 }
@@ -42,10 +46,12 @@ fn the_guided_search_examines_data_on_either_side() {
 
 #[test]
 fn the_number_of_threads_does_not_change_a_result() {
-    let laws =
-        "corpora --law lock-8 --law hlint-zip-constant --law ucp-1-under-lambda --law probdistr --law cp-e --law retry";
+    let laws = "corpora --law lock-8 --law hlint-zip-constant --law ucp-1-under-lambda --law probdistr --law cp-e --law retry";
     let records = |jobs| {
-        run(&format!("check {laws} --json --samples 10000 --size 7 --jobs {jobs}")).lines().into_iter().map(timeless)
+        run(&format!("check {laws} --json --samples 10000 --size 7 --jobs {jobs}"))
+            .lines()
+            .into_iter()
+            .map(timeless)
     };
     let alone: Vec<_> = records(1).collect();
     assert_eq!(alone.len(), 8);

@@ -34,13 +34,22 @@ pub fn command(arguments: &str) -> Command {
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Output {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // The command may refuse its input before it has read all of it.
     let _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(!err.contains("panicked"), "{err}");
-    Output { status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+    Output {
+        status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")),
+        out,
+        err,
+    }
 }
 
 pub fn run(arguments: &str) -> Output {
@@ -128,7 +137,11 @@ impl Sandbox {
 
     /// Runs a shell script in which `probeq` is the binary under test.
     pub fn shell(&self, script: &str) -> Output {
-        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         finish(
             Command::new("bash")
                 .args(["-c", script])

@@ -31,9 +31,15 @@ fn absurd_values_are_refused() {
 #[test]
 fn colour_is_off_in_a_pipe_and_under_no_color() {
     let colored = |flags: &str, variables: &[(&str, &str)]| {
-        finish(command(&format!("check 'K ~ K2' {flags}")).envs(variables.iter().copied()), b"").out.contains('\x1b')
+        finish(command(&format!("check 'K ~ K2' {flags}")).envs(variables.iter().copied()), b"")
+            .out
+            .contains('\x1b')
     };
-    assert!(!colored("", &[]) && colored("--color always", &[]) && colored("", &[("CLICOLOR_FORCE", "1")]));
+    assert!(
+        !colored("", &[])
+            && colored("--color always", &[])
+            && colored("", &[("CLICOLOR_FORCE", "1")])
+    );
     assert!(!colored("", &[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
 }
 
@@ -45,7 +51,9 @@ fn nothing_but_results_is_printed_without_a_terminal() {
 
 #[test]
 fn a_closed_pipe_ends_the_command_quietly() {
-    for arguments in ["contexts --size 20", "terms --samples 100000000000", "eval Omega --trace --steps 300"] {
+    for arguments in
+        ["contexts --size 20", "terms --samples 100000000000", "eval Omega --trace --steps 300"]
+    {
         let output = Sandbox::with(&[]).shell(&format!("probeq {arguments} | head -n 1"));
         assert_eq!((output.out.lines().count(), output.err.as_str()), (1, ""), "{arguments}");
     }

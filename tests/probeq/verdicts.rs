@@ -20,8 +20,14 @@ fn false_laws_are_refuted_and_their_commands_reproduce_it() {
         "data Maybe = Nothing | Just _; Just K ~ Just K2",
         r"calculus extended; \x. Bot ~ \x y. Bot",
     ] {
-        let (record, text) = (check(law, ""), pipe("check -", law));
-        let command = text.exits(1).out.lines().find_map(|line| line.trim().strip_prefix("reproduce")).unwrap();
+        let record = check(law, "");
+        let text = pipe("check -", law);
+        let command = text
+            .exits(1)
+            .out
+            .lines()
+            .find_map(|line| line.trim().strip_prefix("reproduce"))
+            .unwrap();
         let again = Sandbox::with(&[]).shell(&format!("{command} --json")).exits(1).json();
         assert_eq!(again["witness"], record["witness"], "{law}");
         assert_eq!(record["witness"]["class"], "reduction", "{law}");
@@ -47,20 +53,28 @@ fn agreement_has_the_least_d_in_each_direction() {
         (r"K ~ let x = \y. (x id <+> K) in x id", Value::Null, json!(0)),
     ] {
         let record = check(law, "");
-        assert_eq!((&record["verdict"], &record["slack"]), (&json!("agrees"), &json!({"le": le, "ge": ge})), "{law}");
+        assert_eq!(
+            (&record["verdict"], &record["slack"]),
+            (&json!("agrees"), &json!({"le": le, "ge": ge})),
+            "{law}"
+        );
         assert_eq!(record["contexts"]["unsettled"], 0, "{law}");
     }
 }
 
 #[test]
 fn a_retry_agrees_in_the_limit() {
-    pipe(&format!("check - {SMALL}"), r"K ~ let x = \y. (x id <+> K) in x id").exits(0).says("in the limit");
+    pipe(&format!("check - {SMALL}"), r"K ~ let x = \y. (x id <+> K) in x id")
+        .exits(0)
+        .says("in the limit");
 }
 
 #[test]
 fn a_slow_term_is_never_refuted_however_few_the_steps() {
     for steps in [1, 2, 3, 5, 10, 30, 100, 1000] {
-        for law in [format!("{SLOW} ~ id"), format!("id <= {SLOW}"), format!(r"\u. {SLOW} ~ \u. id")] {
+        for law in
+            [format!("{SLOW} ~ id"), format!("id <= {SLOW}"), format!(r"\u. {SLOW} ~ \u. id")]
+        {
             assert_ne!(
                 check(&law, &format!("{SMALL} --steps {steps}"))["verdict"],
                 "refuted",
@@ -88,8 +102,12 @@ fn two_sides_that_both_run_out_of_steps_do_not_agree() {
 #[test]
 fn a_difference_behind_many_choices_is_found() {
     let delayed = (0..30).fold("K".to_string(), |inner, _| format!("(id <+> id) ({inner})"));
-    let unrolled = (0..10).fold("K".to_string(), |inner, _| format!("(K <+> K2) <+> (K2 <+> ({inner}))"));
-    for law in [format!("{delayed} <= K2"), format!(r"let g = \u. (K <+> K2) <+> (K2 <+> g u) in g id ~ {unrolled}")] {
+    let unrolled =
+        (0..10).fold("K".to_string(), |inner, _| format!("(K <+> K2) <+> (K2 <+> ({inner}))"));
+    for law in [
+        format!("{delayed} <= K2"),
+        format!(r"let g = \u. (K <+> K2) <+> (K2 <+> g u) in g id ~ {unrolled}"),
+    ] {
         assert_eq!(check(&law, "")["verdict"], "refuted", "{law}");
     }
 }
@@ -118,14 +136,18 @@ fn trying_nothing_is_not_agreement() {
 
 #[test]
 fn application_contexts_alone_are_not_passed_off_as_the_context_lemma() {
-    run(&format!("check 'x <+> Bot ~ x' --class application {SMALL}")).says("less than the context lemma asks for");
+    run(&format!("check 'x <+> Bot ~ x' --class application {SMALL}"))
+        .says("less than the context lemma asks for");
 }
 
 #[test]
 fn the_size_that_is_reported_was_covered() {
     let record = check(r"(\x. x) y ~ y", "--strategy enumerate --class reduction --size 7");
     assert_eq!(record["bounds"]["size"], 7);
-    assert_eq!(record["contexts"]["tried"].to_string(), run("contexts --size 7 --free y --count").out.trim());
+    assert_eq!(
+        record["contexts"]["tried"].to_string(),
+        run("contexts --size 7 --free y --count").out.trim()
+    );
     assert_eq!(check(r"(\x. x) y ~ y", "--strategy sample --samples 100")["bounds"]["size"], 0);
 }
 
@@ -146,9 +168,15 @@ fn the_calculus_can_change_the_verdict() {
 
 #[test]
 fn the_exit_status_is_about_expectations() {
-    let laws = ["law a: id ~ Bot expect refuted", "law b: id ~ id", "law c: id ~ id expect refuted", "law d: id ~ Bot"];
+    let laws = [
+        "law a: id ~ Bot expect refuted",
+        "law b: id ~ id",
+        "law c: id ~ id expect refuted",
+        "law d: id ~ Bot",
+    ];
     let slow = format!("law e: id <= {SLOW}");
-    let status = |picked: &[&str]| pipe(&format!("check - {SMALL} --steps 1"), picked.join("\n")).status;
+    let status =
+        |picked: &[&str]| pipe(&format!("check - {SMALL} --steps 1"), picked.join("\n")).status;
     assert_eq!(status(&laws[..2]), 0);
     assert_eq!([status(&laws[..3]), status(&[laws[3]])], [1, 1]);
     assert_eq!([status(&[laws[1], &slow]), status(&[laws[3], &slow])], [3, 1]);

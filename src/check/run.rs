@@ -1,0 +1,125 @@
+//! One check within its budget: the clock, widening and resuming.
+
+use super::present::{GRACE, Presenter};
+use super::{Flag, Record, Report};
+use crate::clock::{Clock, Progress};
+use crate::error::Result;
+use crate::generate::Schema;
+use crate::prove::frontier;
+use crate::search::{Bounds, Exhibit, Findings, Search, Span};
+use crate::syntax::{Context, Law, Signature, Verdict};
+use std::time::Instant;
+
+/// Searches for a context that refutes `law`, on all threads of the current rayon pool.
+///
+/// An error is a fault in probeq: two of its parts disagreed, so there is no verdict.
+///
+/// ```
+/// use probeq::{Bounds, Verdict, check};
+///
+/// let report = check(&"x ~ \\y. x y".parse()?, &Bounds::default())?;
+/// assert_eq!(report.verdict(), Verdict::Refuted);
+/// assert_eq!(report.witness().unwrap().context().to_string(), "[.]");
+/// # Ok::<(), probeq::Error>(())
+/// ```
+pub fn check(law: &Law, bounds: &Bounds) -> Result<Report> {
+    Check::new(law, bounds).run()
+}
+
+/// A check, with what only the command line can ask for.
+#[derive(Clone)]
+pub(crate) struct Check<'a> {
+    pub law: &'a Law,
+    pub bounds: &'a Bounds,
+    pub context: Option<&'a Context>,
+    /// An earlier witness, to try before any search.
+    pub hint: Option<&'a Exhibit>,
+    pub clock: Clock,
+    pub progress: &'a (dyn Fn(Progress) + Sync),
+}
+
+impl<'a> Check<'a> {
+    pub fn new(law: &'a Law, bounds: &'a Bounds) -> Check<'a> {
+        Check { law, bounds, context: None, hint: None, clock: Clock::default(), progress: &|_| () }
+    }
+
+    pub fn run(&self) -> Result<Report> {
+        let timed = Check { clock: self.clock.within(self.bounds.time), ..self.clone() };
+        let report = timed.search(None, None)?;
+        if self.bounds.time.is_some() { timed.widen(report, &timed.clock) } else { Ok(report) }
+    }
+
+    /// Goes on from an earlier record of the same law, with no new job once `until` has expired.
+    pub fn resume(&self, record: Record, until: &Clock) -> Result<Report> {
+        self.widen(Report { record, witness: None }, until)
+    }
+
+    /// Raises the bound that leaves the law inconclusive while that helps, then tries more
+    /// contexts.
+    fn widen(&self, mut report: Report, until: &Clock) -> Result<Report> {
+        let in_force = |record: &Record| Bounds { size: self.bounds.size, ..record.bounds.clone() };
+        while report.verdict() != Verdict::Refuted && !until.expired() {
+            let bounds = in_force(&report.record);
+            let raised = match report.record.raise {
+                Some(Flag::Steps) => bounds.clone().steps(8 * bounds.steps),
+                Some(Flag::Slack) => bounds.clone().slack(2 * bounds.slack + 1),
+                Some(Flag::Depth) => bounds.clone().depth(2 * bounds.depth + 1),
+                Some(Flag::Time) | None => bounds.clone(),
+            };
+            if raised == bounds {
+                return Check { bounds: &bounds, ..self.clone() }
+                    .search(Some(report.record), Some(until.clone()));
+            }
+            let clock = self.clock.within(until.remaining());
+            let mut next = Check { bounds: &raised, clock, ..self.clone() }.search(None, None)?;
+            next.record.seconds += report.record.seconds;
+            next.record.file.clone_from(&report.record.file);
+            // A search that the clock cut short may not have come to the context that was in doubt.
+            if next.verdict() == Verdict::Refuted || !until.expired() {
+                report = next;
+            } else {
+                report.record.seconds = next.record.seconds;
+            }
+        }
+        Ok(report)
+    }
+
+    fn search(&self, earlier: Option<Record>, widen_until: Option<Clock>) -> Result<Report> {
+        let start = Instant::now();
+        let mut schema = Schema::new(self.law);
+        let fresh = earlier.is_none();
+        Signature::of(self.context.map(Context::term))
+            .types()
+            .for_each(|data| schema.signature.declare(data));
+        let mut record = earlier.unwrap_or_else(|| Record::new(&schema, self.bounds));
+        record.only_context = self.context.map(ToString::to_string);
+        let presenter = Presenter {
+            schema: &schema,
+            bounds: self.bounds,
+            context: self.context,
+            clock: &self.clock,
+        };
+        let hinted = self.hint.filter(|_| fresh).and_then(|hint| hint.case(&schema).ok());
+        // An old witness may no longer be one, which is no fault.
+        let mut witness = hinted.and_then(|case| Some((presenter.confirm(&case).ok()??, case)));
+        if let Some((_, case)) = &witness {
+            record.tally.count(case.context.class());
+        } else {
+            let span = Span { from: record.tally.search.jobs, widen_until };
+            let Findings { tally, case, beyond_bounds } =
+                Search::new(&schema, self.bounds, self.context, &self.clock)
+                    .run(span, self.progress);
+            record.tally.absorb(tally);
+            record.out_of_time =
+                if fresh { self.clock.expired() } else { record.out_of_time && !beyond_bounds };
+            witness = case.map(|case| presenter.present(case, &mut record)).transpose()?.flatten();
+        }
+        if fresh {
+            record.proof = frontier::prove(&schema, &self.clock.with_grace(GRACE));
+        }
+        record.witness = witness.as_ref().map(|(witness, case)| witness.exhibit(case));
+        record.conclude()?;
+        record.seconds = ((record.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
+        Ok(Report { record, witness: witness.map(|(witness, _)| witness) })
+    }
+}

@@ -1,0 +1,327 @@
+//! Joins the overlaps of one transformation step `s -> t`.
+//!
+//! A join is `s -sr->* s' -T->* t' <-sr*- t`. Forking starts from a step of `s`, and commuting from
+//! a step of `t`. Both sides make the choice of that step, if it is one, and no other: so they keep
+//! the prob-sequence, and a join holds for every evaluation that starts with the step.
+
+use super::distance::Fingerprint;
+use crate::generate::Case;
+use crate::reference::reducer::{Reducer, Rule, Step};
+use crate::rewrite::Rewrite;
+use crate::syntax::{Context, ContextClass, Fresh, Key, Side, Term, builtin};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The most standard reductions on one side of a join, and of a base case.
+const REDUCTIONS: usize = 12;
+/// The matching effort for one overlap.
+const EFFORT: u64 = 3_000_000;
+/// Joins of up to this many transformations are searched breadth first, so that they are shortest.
+const BREADTH: usize = 2;
+/// A longer join is looked for greedily, once those of up to this cost have failed.
+const CHEAP: usize = 8;
+const LONGEST: usize = 16;
+/// How many nodes larger than its ends a term on the way may be.
+const GROWTH: usize = 4;
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Direction {
+    /// From an evaluation of the term that is transformed
+    Forking,
+    /// From an evaluation of the result
+    Commuting,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Join {
+    pub kind: Direction,
+    pub top: String,
+    /// The standard reductions of `s`, and of `t`.
+    pub sides: [Vec<Rule>; 2],
+    pub bottom: Vec<String>,
+}
+
+pub(super) enum Ending {
+    Joined(Join),
+    /// The given side is a WHNF, and the other gets to one by these steps.
+    Whnf(Direction, Vec<Rule>),
+    Unjoined(Direction, Option<(Rule, Term)>),
+}
+
+pub(super) struct Joiner<'a> {
+    /// Each with its label.
+    pub rules: Vec<(&'a str, Rewrite<'a>)>,
+}
+
+/// A reduction sequence with at most one choice.
+struct Chain {
+    terms: Vec<Term>,
+    rules: Vec<Rule>,
+    is_whnf: bool,
+}
+
+/// A term that transformations lead to, with the numbers of their rules.
+type Reached = (Term, Vec<usize>);
+
+/// What transformations make of one term, found as far as it has been asked for.
+#[derive(Default)]
+struct Closure {
+    layers: Vec<Vec<Reached>>,
+    paths: FxHashMap<Key, Vec<usize>>,
+}
+
+impl Direction {
+    /// The end of the step whose evaluation is given.
+    pub fn given(self) -> Side {
+        if self == Direction::Forking { Side::Left } else { Side::Right }
+    }
+}
+
+impl Joiner<'_> {
+    /// The two ends of the step that `case` is for a rule, unless they are the same term.
+    pub fn terms(&self, rule: usize, case: &Case) -> Option<[Term; 2]> {
+        // `Bot` is a let, which would take part in the steps. A free variable is as stuck, and
+        // stays out of them.
+        let schema = &self.rules[rule].1.schema;
+        let inert = Term::var(&Fresh::avoiding(schema.names.iter().cloned()).like("r"));
+        let plain = |part: &Term| {
+            part.replace(&mut |s| (builtin::name_of(s) == Some("Bot")).then(|| inert.clone()))
+        };
+        let assignment =
+            case.assignment.iter().map(|(meta, part)| (meta.clone(), plain(part))).collect();
+        let terms = schema
+            .instance(&assignment)
+            .map(|side| Context::new(plain(case.context.term())).plug(&side));
+        (terms[0] != terms[1]).then_some(terms)
+    }
+
+    /// What comes of each overlap of a step, and the effort that it took.
+    pub fn overlaps(&self, rule: usize, terms: &[Term; 2]) -> (Vec<Ending>, u64) {
+        let mut endings = Vec::new();
+        let mut spent = 0;
+        let plain = terms.each_ref().map(|term| Chain::new(term, None));
+        let mut closures = FxHashMap::default();
+        for kind in [Direction::Forking, Direction::Commuting] {
+            let given = kind.given();
+            let own = &plain[given];
+            let other = &plain[given.other()];
+            if own.rules.is_empty() && own.is_whnf {
+                endings.push(if other.is_whnf {
+                    Ending::Whnf(kind, other.rules.clone())
+                } else {
+                    Ending::Unjoined(kind, None)
+                });
+                continue;
+            }
+            let choices =
+                if own.rules.is_empty() { Side::BOTH.map(Some).to_vec() } else { vec![None] };
+            for choice in choices {
+                let chosen = choice.map(|_| terms.each_ref().map(|term| Chain::new(term, choice)));
+                let chains = chosen.as_ref().unwrap_or(&plain);
+                let Some(&first) = chains[given].rules.first() else { continue };
+                let mut effort = EFFORT;
+                let found = self.join(chains, given, choice, &mut closures, &mut effort);
+                spent += EFFORT - effort;
+                endings.push(match found {
+                    None => Ending::Unjoined(kind, Some((first, chains[given].terms[1].clone()))),
+                    Some((lengths, path)) => Ending::Joined(Join {
+                        kind,
+                        top: self.rules[rule].0.into(),
+                        sides: Side::BOTH.map(|side| chains[side].rules[..lengths[side]].to_vec()),
+                        bottom: path.into_iter().map(|rule| self.rules[rule].0.into()).collect(),
+                    }),
+                });
+            }
+        }
+        (endings, spent)
+    }
+
+    /// How many steps each side takes, and the transformations between their ends.
+    fn join(
+        &self,
+        chains: &[Chain; 2],
+        given: Side,
+        choice: Option<Side>,
+        closures: &mut FxHashMap<(Option<Side>, usize), Closure>,
+        effort: &mut u64,
+    ) -> Option<([usize; 2], Vec<usize>)> {
+        let lengths = |side: Side| {
+            let chosen = choice.map(|way| {
+                chains[side]
+                    .rules
+                    .iter()
+                    .position(|&rule| rule == Rule::prob(way))
+                    .map_or(usize::MAX, |at| at + 1)
+            });
+            // Beyond its first step, the given side may only move lets. Longer joins are
+            // coincidences.
+            let is_allowed =
+                |&(at, rule): &(usize, &Rule)| side != given || at == 0 || rule.moves_let();
+            chosen.unwrap_or(usize::from(side == given))
+                ..1 + chains[side].rules.iter().enumerate().take_while(is_allowed).count()
+        };
+        // A proof is easiest if a diagram asks for one given step, and answers a step with a step.
+        let cost = |&(ends, transformations): &([usize; 2], usize)| {
+            let unanswered = given == Side::Right && ends[0] == 0;
+            (
+                5 * (ends[given] - 1)
+                    + 2 * ends[given.other()]
+                    + 2 * transformations
+                    + 20 * usize::from(unanswered),
+                transformations,
+            )
+        };
+        let ends = lengths(Side::Left)
+            .cartesian_product(lengths(Side::Right))
+            .map(|(left, right)| [left, right]);
+        let candidates =
+            ends.clone().cartesian_product(0..=BREADTH).sorted_by_key(cost).collect_vec();
+        let dear = candidates
+            .iter()
+            .position(|candidate| candidate.1 == BREADTH && cost(candidate).0 > CHEAP);
+        let (early, late) = candidates.split_at(dear.unwrap_or(candidates.len()));
+        let targets: Vec<Key> = chains[1].terms.iter().map(Term::key).collect();
+        let mut shortest = |candidates: &[([usize; 2], usize)], effort: &mut u64| {
+            candidates.iter().find_map(|&(ends, transformations)| {
+                let closure = closures.entry((choice, ends[0])).or_default();
+                while closure.layers.len() <= transformations && *effort > 0 {
+                    self.widen(closure, &chains[0].terms[ends[0]], effort);
+                }
+                Some((
+                    ends,
+                    closure
+                        .paths
+                        .get(&targets[ends[1]])
+                        .filter(|path| path.len() <= transformations)?
+                        .clone(),
+                ))
+            })
+        };
+        let nearest = ends.min_by_key(|&ends| (ends[0] == 0 || ends[1] == 0, ends[0] + ends[1]))?;
+        let greedy = |in_order, effort: &mut u64| {
+            let mut share = *effort / 4 * 3;
+            *effort -= share;
+            let path = self.approach(
+                &chains[0].terms[nearest[0]],
+                &chains[1].terms[nearest[1]],
+                in_order,
+                &mut share,
+            );
+            *effort += share;
+            Some((nearest, path?))
+        };
+        shortest(early, effort)
+            .or_else(|| greedy(true, effort))
+            .or_else(|| greedy(false, effort))
+            .or_else(|| shortest(late, effort))
+    }
+
+    /// With `in_order`, no transformation that was named before the last one used.
+    fn successors(
+        &self,
+        (term, path): &Reached,
+        in_order: bool,
+        effort: &mut u64,
+        mut found: impl FnMut(Reached),
+    ) {
+        let is_passed =
+            |label: &str| in_order && path.last().is_some_and(|&last| self.rules[last].0 != label);
+        for (index, (_, rule)) in
+            self.rules.iter().enumerate().skip_while(|(_, (label, _))| is_passed(label))
+        {
+            rule.apply(term, ContextClass::Surface, effort, &mut |next| {
+                found((next, [path.as_slice(), &[index]].concat()))
+            });
+        }
+    }
+
+    fn widen(&self, closure: &mut Closure, start: &Term, effort: &mut u64) {
+        let mut layer = Vec::new();
+        let mut add = |(term, path): Reached| {
+            closure.paths.entry(term.key()).or_insert_with(|| {
+                layer.push((term, path.clone()));
+                path
+            });
+        };
+        match closure.layers.last() {
+            None => add((start.clone(), Vec::new())),
+            Some(last) => {
+                last.iter().for_each(|reached| self.successors(reached, false, effort, &mut add))
+            }
+        }
+        closure.layers.push(layer);
+    }
+
+    /// Always goes on from the term that looks most like `target`. A fixed order of transformations
+    /// leaves far fewer ways, and gives joins of one form.
+    fn approach(
+        &self,
+        start: &Term,
+        target: &Term,
+        in_order: bool,
+        effort: &mut u64,
+    ) -> Option<Vec<usize>> {
+        let goal = target.key();
+        let looks = Fingerprint::of(target);
+        let mut reached = vec![(start.clone(), Vec::new())];
+        let mut seen = FxHashSet::from_iter([start.key()]);
+        // A join may have to grow a term before it gets closer, so each size has a queue, and they
+        // take turns.
+        let largest = start.size().max(target.size()) + GROWTH;
+        let mut queues = vec![BinaryHeap::new(); largest + 1];
+        let mut result = None;
+        queues[start.size()].push(Reverse((0, 0)));
+        while *effort > 0 && result.is_none() {
+            let sizes = (0..=largest).chain([target.size(); 6]);
+            let turns: Vec<usize> = sizes
+                .filter_map(|size| queues[size].pop())
+                .map(|Reverse((_, index))| index)
+                .collect();
+            if turns.is_empty() {
+                break;
+            }
+            for index in turns {
+                self.successors(&reached[index].clone(), in_order, effort, |(term, path)| {
+                    let Some(key) = (term.size() <= largest).then(|| term.key()) else { return };
+                    if key == goal {
+                        result.get_or_insert(path);
+                    } else if path.len() < LONGEST && seen.insert(key) {
+                        queues[term.size()].push(Reverse((
+                            looks.distance(&Fingerprint::of(&term)) + path.len(),
+                            reached.len(),
+                        )));
+                        reached.push((term, path));
+                    }
+                });
+            }
+        }
+        result
+    }
+}
+
+impl Chain {
+    /// Takes the first choice as `choice` says, and stops at any other.
+    fn new(term: &Term, mut choice: Option<Side>) -> Chain {
+        let (mut reducer, first) = Reducer::start(term);
+        let mut chain = Chain { terms: vec![first], rules: Vec::new(), is_whnf: false };
+        loop {
+            let (rule, next) = match reducer.step(&chain.terms[chain.rules.len()]) {
+                Step::Whnf => return Chain { is_whnf: true, ..chain },
+                _ if chain.rules.len() == REDUCTIONS => return chain,
+                Step::Reduces(rule, next) => (rule, next),
+                Step::Chooses(branches) => match choice.take() {
+                    Some(side) => (Rule::prob(side), branches[side].clone()),
+                    None => return chain,
+                },
+                Step::Stuck => return chain,
+            };
+            chain.rules.push(rule);
+            chain.terms.push(next);
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! The paper's diagram method on concrete terms: overlaps of a transformation with standard
+//! reduction, each joined by a bounded search. The set is complete only for the overlaps tried.
+
+mod distance;
+mod join;
+mod shape;
+
+pub(crate) use join::{Direction, Join};
+pub(crate) use shape::{Arrow, Shape};
+
+use crate::clock::{Clock, Progress};
+use crate::error::Result;
+use crate::generate::{Case, Stream, lighter, stream, weight};
+use crate::rewrite::Rewrite;
+use crate::syntax::{Context, ContextClass, Law, Term};
+use crate::version::FORMAT;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use join::{Ending, Joiner};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+pub(crate) const SAMPLES: u64 = 40_000;
+pub(crate) const SIZE: usize = 5;
+/// Instances that are drawn between two looks at the work done.
+const CHUNK: u64 = 500;
+/// The mean matching effort for an instance, beyond which fewer are drawn than were asked for.
+const EFFORT_EACH: u64 = 2500;
+
+/// A law or a union of laws, under the name that diagrams show.
+pub(crate) struct Transformation<'a> {
+    pub label: String,
+    pub laws: Vec<&'a Law>,
+}
+
+pub(crate) struct Request<'a> {
+    /// Those whose overlaps are wanted, then those that may only be used in joins.
+    pub transformations: &'a [Transformation<'a>],
+    pub overlapped: usize,
+    pub samples: u64,
+    pub size: usize,
+    pub seed: u64,
+    pub clock: Clock,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Diagrams {
+    pub format: u32,
+    pub transformations: Vec<String>,
+    /// Every transformation that a join may use.
+    pub using: Vec<String>,
+    pub seed: u64,
+    /// Distinct transformation steps that were drawn.
+    pub steps: u64,
+    pub overlaps: u64,
+    pub diagrams: Vec<Diagram>,
+    pub base_cases: Vec<BaseCase>,
+    pub unjoined: Vec<Unjoined>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Diagram {
+    #[serde(flatten)]
+    pub shape: Shape,
+    /// The rules for which `a` stands.
+    pub a: BTreeSet<&'static str>,
+    pub count: u64,
+    pub example: Step,
+    /// For each of those rules, the smallest `s` that was drawn.
+    pub sources: BTreeMap<&'static str, String>,
+    /// The joins that have this shape, step for step.
+    #[serde(skip)]
+    pub joins: BTreeSet<Join>,
+}
+
+/// One side of a step is a WHNF, and the other reduces to one.
+#[derive(Serialize)]
+pub(crate) struct BaseCase {
+    pub kind: Direction,
+    pub transformation: String,
+    pub reductions: Vec<String>,
+    pub count: u64,
+    pub example: Step,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Unjoined {
+    pub kind: Direction,
+    pub transformation: String,
+    /// The standard reduction of the overlap, or null where a WHNF is not matched.
+    pub reduction: Option<&'static str>,
+    pub reduct: Option<String>,
+    #[serde(flatten)]
+    pub step: Step,
+}
+
+/// A transformation step within a surface context.
+#[derive(Clone, Serialize)]
+pub(crate) struct Step {
+    pub source: String,
+    pub target: String,
+    #[serde(skip)]
+    weight: (usize, usize),
+    #[serde(skip)]
+    origin: (usize, Case),
+}
+
+pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Result<Diagrams> {
+    let labelled = request
+        .transformations
+        .iter()
+        .flat_map(|t| t.laws.iter().map(|law| Ok((t.label.as_str(), Rewrite::new(law)?))));
+    let joiner = Joiner { rules: labelled.collect::<Result<_>>()? };
+    let rules = request.transformations[..request.overlapped]
+        .iter()
+        .map(|t| t.laws.len() as u64)
+        .sum::<u64>();
+    let labels =
+        || request.transformations.iter().map(|transformation| transformation.label.clone());
+    let mut found = Found::default();
+    let mut seen = FxHashSet::default();
+    let mut effort = 0;
+    for start in (0..request.samples).step_by(CHUNK as usize) {
+        let draw = |index: u64| {
+            let rule = (index % rules) as usize;
+            let size = 1 + index / rules % request.size.max(1) as u64;
+            let case = joiner.rules[rule].1.sample(
+                &mut stream(request.seed, Stream::Term, index),
+                ContextClass::Surface,
+                size as u32,
+            )?;
+            let terms = joiner.terms(rule, &case)?;
+            Some((
+                BuildHasherDefault::<DefaultHasher>::new().hash_one((joiner.rules[rule].0, &terms)),
+                (rule, case),
+                terms,
+            ))
+        };
+        let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
+            .into_par_iter()
+            .filter(|_| !request.clock.expired())
+            .filter_map(draw)
+            .collect();
+        drawn.retain(|(hash, ..)| seen.insert(*hash));
+        let in_time = drawn.into_par_iter().filter(|_| !request.clock.expired());
+        let joined: Vec<_> = in_time
+            .map(|(_, origin, terms)| {
+                (joiner.overlaps(origin.0, &terms), Step::new(origin, &terms))
+            })
+            .collect();
+        for ((endings, spent), step) in joined {
+            found.steps = found.steps + 1;
+            effort = effort + spent;
+            endings
+                .into_iter()
+                .for_each(|ending| found.add(joiner.rules[step.origin.0].0, ending, &step));
+        }
+        progress(Progress {
+            tried: found.overlaps,
+            fraction: start as f64 / request.samples as f64,
+        });
+        if effort / EFFORT_EACH > request.samples || request.clock.expired() {
+            break;
+        }
+    }
+    found
+        .diagrams
+        .values_mut()
+        .collect_vec()
+        .into_par_iter()
+        .for_each(|diagram| shrink(&joiner, diagram, &request.clock));
+    Ok(Diagrams {
+        format: FORMAT,
+        transformations: labels().take(request.overlapped).collect(),
+        using: labels().collect(),
+        seed: request.seed,
+        steps: found.steps,
+        overlaps: found.overlaps,
+        diagrams: found
+            .diagrams
+            .into_values()
+            .sorted_by_key(|d| (d.shape.kind, std::cmp::Reverse(d.count)))
+            .collect(),
+        base_cases: found
+            .base_cases
+            .into_values()
+            .sorted_by_key(|case| (case.kind, std::cmp::Reverse(case.count)))
+            .collect(),
+        unjoined: found.unjoined.into_iter().sorted_by_key(|overlap| overlap.step.weight).collect(),
+    })
+}
+
+#[derive(Default)]
+struct Found {
+    steps: u64,
+    overlaps: u64,
+    diagrams: IndexMap<Shape, Diagram>,
+    base_cases: IndexMap<(Direction, String, Vec<String>), BaseCase>,
+    unjoined: Vec<Unjoined>,
+}
+
+impl Found {
+    fn add(&mut self, label: &str, ending: Ending, step: &Step) {
+        self.overlaps += 1;
+        let (count, example) = match ending {
+            Ending::Joined(join) => {
+                let (shape, a) = Shape::of(&join);
+                let new = |shape: &Shape| Diagram {
+                    shape: shape.clone(),
+                    a: BTreeSet::new(),
+                    count: 0,
+                    example: step.clone(),
+                    sources: BTreeMap::new(),
+                    joins: BTreeSet::new(),
+                };
+                let diagram = self.diagrams.entry(shape).or_insert_with_key(new);
+                diagram.a.insert(a);
+                if diagram.sources.get(a).is_none_or(|known| step.source.len() < known.len()) {
+                    diagram.sources.insert(a, step.source.clone());
+                }
+                diagram.joins.insert(join);
+                (&mut diagram.count, &mut diagram.example)
+            }
+            Ending::Whnf(kind, rules) => {
+                let reductions = shape::condensed(&rules);
+                let new = BaseCase {
+                    kind,
+                    transformation: label.into(),
+                    reductions: reductions.clone(),
+                    count: 0,
+                    example: step.clone(),
+                };
+                let case = self.base_cases.entry((kind, label.into(), reductions)).or_insert(new);
+                (&mut case.count, &mut case.example)
+            }
+            Ending::Unjoined(kind, given) => {
+                let (reduction, reduct) =
+                    given.map(|(rule, term)| (rule.name(), term.to_string())).unzip();
+                return self.unjoined.push(Unjoined {
+                    kind,
+                    transformation: label.into(),
+                    reduction,
+                    reduct,
+                    step: step.clone(),
+                });
+            }
+        };
+        *count += 1;
+        if step.weight < example.weight {
+            *example = step.clone();
+        }
+    }
+}
+
+impl Step {
+    fn new(origin: (usize, Case), [source, target]: &[Term; 2]) -> Step {
+        Step {
+            source: source.to_string(),
+            target: target.to_string(),
+            weight: weight(source),
+            origin,
+        }
+    }
+}
+
+/// Makes the example lighter for as long as it keeps its diagram.
+fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
+    loop {
+        let (rule, case) = &diagram.example.origin;
+        let contexts = lighter(case.context.term().clone())
+            .map(|term| Case { context: Context::new(term), ..case.clone() });
+        let instances = case.assignment.values().enumerate().flat_map(|(index, part)| {
+            lighter(part.clone()).map(move |new| {
+                let mut case = case.clone();
+                case.assignment[index] = new;
+                case
+            })
+        });
+        let has_shape = |ending: &Ending| matches!(ending, Ending::Joined(join) if Shape::of(join).0 == diagram.shape);
+        let better = contexts.chain(instances).take_while(|_| !clock.expired()).find_map(|case| {
+            let allowed = case.context.class() <= ContextClass::Surface
+                && joiner.rules[*rule].1.schema.admits(&case.assignment);
+            let terms = allowed
+                .then(|| joiner.terms(*rule, &case))?
+                .filter(|terms| weight(&terms[0]) < diagram.example.weight)?;
+            joiner
+                .overlaps(*rule, &terms)
+                .0
+                .iter()
+                .any(has_shape)
+                .then(|| Step::new((*rule, case), &terms))
+        });
+        let Some(step) = better else { return };
+        diagram.example = step;
+    }
+}

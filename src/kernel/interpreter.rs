@@ -1,0 +1,161 @@
+//! A call-by-need interpreter, from one choice to the next.
+
+use super::repeat::Start;
+use super::state::{Collector, Item, State};
+use crate::clock::Clock;
+use crate::syntax::Kind;
+
+/// The most live cells and frames in one state.
+const MOST_ITEMS: usize = 1 << 20;
+
+pub(super) enum End<'t> {
+    Converged,
+    Diverged,
+    Unknown,
+    Choice(State<'t>),
+}
+
+pub(super) struct Interpreter<'t> {
+    free: Free,
+    steps: usize,
+    pub clock: &'t Clock,
+    pub taken: usize,
+    pub ran_out: bool,
+    pub collector: Collector,
+}
+
+impl<'t> Interpreter<'t> {
+    pub fn new(free: Free, steps: usize, clock: &'t Clock) -> Interpreter<'t> {
+        Interpreter {
+            free,
+            steps,
+            clock,
+            taken: 0,
+            ran_out: false,
+            collector: Collector::default(),
+        }
+    }
+
+    /// Evaluates up to the next choice.
+    pub fn run(&mut self, mut state: State<'t>) -> End<'t> {
+        let mut start = None::<Start>;
+        let mut next_start = 16;
+        let mut tidy_at = 1 << 16;
+        for step in 0..self.steps {
+            self.taken += 1;
+            if step % 4096 == 4095 && self.clock.expired() {
+                return End::Unknown;
+            }
+            if start.as_mut().is_some_and(|start| start.comes_again(&mut self.collector, &state)) {
+                return End::Diverged;
+            }
+            if state.heap.len() + state.stack.len() > tidy_at {
+                state = self.collector.tidy(state);
+                start = None;
+                next_start = step + step.min(tidy_at) / 4;
+                tidy_at += state.heap.len() + state.stack.len();
+                if state.heap.len() + state.stack.len() > MOST_ITEMS {
+                    return End::Unknown;
+                }
+            } else if step >= next_start {
+                start = Some(Start::new(&state, step));
+                next_start = 2 * step;
+            }
+            if matches!(&state.control, Item::Code(term, _) if matches!(term.kind(), Kind::Choice(..)))
+            {
+                return End::Choice(self.collector.tidy(state));
+            }
+            if let Some(start) = &mut start {
+                start.note_next_step(&state);
+            }
+            if let Err(end) = self.step(&mut state) {
+                return end;
+            }
+        }
+        self.ran_out = true;
+        End::Unknown
+    }
+
+    fn step(&self, state: &mut State<'t>) -> Result<(), End<'t>> {
+        if state.control.is_value() {
+            return give_value(state);
+        }
+        let Item::Code(term, mut env) = state.control.clone() else { return Err(End::Diverged) };
+        state.control = match term.kind() {
+            Kind::Var(x) if env.contains_key(x) => {
+                let address = env[x];
+                if state.heap[address].is_value() {
+                    state.heap[address].clone()
+                } else {
+                    state.stack.push(Item::Update(address));
+                    std::mem::replace(&mut state.heap[address], Item::BlackHole)
+                }
+            }
+            Kind::App(function, argument) => {
+                let address = state.delay(argument, &env);
+                state.stack.push(Item::Argument(address));
+                Item::Code(function, env)
+            }
+            Kind::Seq(scrutinee, _) | Kind::Case(scrutinee, _) => {
+                state.stack.push(Item::Waiting(term, env.clone()));
+                Item::Code(scrutinee, env)
+            }
+            Kind::Con(_, fields) => {
+                Item::Data(term, fields.iter().map(|field| state.delay(field, &env)).collect())
+            }
+            Kind::Let(bindings, body) => {
+                bindings
+                    .iter()
+                    .zip(state.heap.len()..)
+                    .for_each(|(b, address)| env.insert_mut(b.name.clone(), address));
+                state
+                    .heap
+                    .extend(bindings.iter().map(|binding| Item::Code(&binding.value, env.clone())));
+                Item::Code(body, env)
+            }
+            _ if self.free == Free::Stuck => return Err(End::Diverged),
+            _ => return Err(End::Unknown),
+        };
+        Ok(())
+    }
+}
+
+/// Hands the value in control to the top frame.
+fn give_value<'t>(state: &mut State<'t>) -> Result<(), End<'t>> {
+    state.control = match (state.stack.pop().ok_or(End::Converged)?, &state.control) {
+        (Item::Update(address), value) => {
+            state.heap[address] = value.clone();
+            return Ok(());
+        }
+        (Item::Argument(address), Item::Code(function, env)) => {
+            let Kind::Lam(x, body) = function.kind() else { return Err(End::Diverged) };
+            Item::Code(body, env.insert(x.clone(), address))
+        }
+        (Item::Waiting(term, mut env), value) => match (term.kind(), value) {
+            (Kind::Seq(_, next), _) => Item::Code(next, env),
+            (Kind::Case(_, alternatives), Item::Data(data, fields)) => {
+                let fits = |c| matches!(data.kind(), Kind::Con(constructor, _) if constructor == c);
+                let chosen =
+                    alternatives.iter().find(|a| fits(&a.constructor)).ok_or(End::Diverged)?;
+                chosen
+                    .fields
+                    .iter()
+                    .zip(fields)
+                    .for_each(|(x, &address)| env.insert_mut(x.clone(), address));
+                Item::Code(&chosen.body, env)
+            }
+            _ => return Err(End::Diverged),
+        },
+        _ => return Err(End::Diverged),
+    };
+    Ok(())
+}
+
+/// What happens when a free variable is needed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Free {
+    /// The term is a whole program, so it is stuck.
+    Stuck,
+    /// Some context might bind the variable, so anything can happen.
+    Unknown,
+}

@@ -1,0 +1,120 @@
+//! What is known about a probability of convergence, in exact fractions.
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// Sound bounds on the probability that a term converges.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Interval {
+    lower: Fraction,
+    upper: Fraction,
+}
+
+/// A probability that is stored as a string such as `"1/3"`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct Fraction(pub BigRational);
+
+impl Interval {
+    pub(crate) fn new(lower: BigRational, upper: BigRational) -> Interval {
+        debug_assert!(lower <= upper);
+        Interval { lower: Fraction(lower), upper: Fraction(upper) }
+    }
+
+    /// The probability that was seen to converge.
+    pub fn lower(&self) -> &BigRational {
+        &self.lower.0
+    }
+
+    /// One minus the probability that was proved never to converge.
+    pub fn upper(&self) -> &BigRational {
+        &self.upper.0
+    }
+
+    /// Whether the two bounds meet.
+    pub fn is_exact(&self) -> bool {
+        !is_above(self.upper(), self.lower())
+    }
+
+    /// Whether every value in this interval is above every value in `other`.
+    pub(crate) fn exceeds(&self, other: &Interval) -> bool {
+        is_above(self.lower(), other.upper())
+    }
+
+    /// Whether every value in this interval is at most every value in `other`.
+    pub(crate) fn is_at_most(&self, other: &Interval) -> bool {
+        !is_above(self.upper(), other.lower())
+    }
+
+    pub(crate) fn is_disjoint(&self, other: &Interval) -> bool {
+        self.exceeds(other) || other.exceeds(self)
+    }
+
+    pub(crate) fn contains(&self, other: &Interval) -> bool {
+        self.lower() <= other.lower() && other.upper() <= self.upper()
+    }
+
+    /// Whether some evaluation converges, if that is known.
+    pub(crate) fn may_converge(&self) -> Option<bool> {
+        (self.lower().is_positive() || self.upper().is_zero()).then(|| self.lower().is_positive())
+    }
+
+    /// Whether the probability is one, if that is known.
+    pub(crate) fn almost_surely(&self) -> Option<bool> {
+        (self.lower().is_one() || !self.upper().is_one()).then(|| self.lower().is_one())
+    }
+}
+
+/// `a > b`, by two products where `BigRational` would take a chain of divisions.
+pub(crate) fn is_above(a: &BigRational, b: &BigRational) -> bool {
+    a.numer() * b.denom() > b.numer() * a.denom()
+}
+
+/// `numerator / 2^exponent`, reduced by shifts where a greatest common divisor would be slow.
+pub(crate) fn dyadic(numerator: impl Into<BigUint>, exponent: u64) -> BigRational {
+    let numerator = numerator.into();
+    let common = numerator.trailing_zeros().map_or(exponent, |zeros| zeros.min(exponent));
+    BigRational::new_raw((numerator >> common).into(), BigInt::one() << (exponent - common))
+}
+
+/// A fraction for people: exact if it is short, otherwise cut to ten decimals in the direction
+/// given.
+pub(crate) fn readable(value: &BigRational, round_up: bool) -> String {
+    if value.denom().bits() <= 34 {
+        return value.to_string();
+    }
+    let scale = BigInt::from(10u64.pow(10));
+    let slack = if round_up { value.denom() - 1 } else { BigInt::zero() };
+    let digits = (value.numer() * &scale + slack) / value.denom();
+    format!("{}.{:0>10}", &digits / &scale, (&digits % &scale).to_string())
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_exact() && self.lower().denom().bits() <= 400 {
+            return write!(f, "{}", self.lower());
+        }
+        write!(f, "between {} and {}", readable(self.lower(), false), readable(self.upper(), true))
+    }
+}
+
+impl From<Fraction> for String {
+    fn from(fraction: Fraction) -> String {
+        fraction.0.to_string()
+    }
+}
+
+impl TryFrom<String> for Fraction {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Fraction, String> {
+        let value = text
+            .parse::<BigRational>()
+            .ok()
+            .filter(|p| !p.is_negative() && *p <= BigRational::one());
+        value.map(Fraction).ok_or_else(|| format!("`{text:.40}` is not a probability"))
+    }
+}

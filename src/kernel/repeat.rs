@@ -1,0 +1,69 @@
+//! The checker's proof that a run repeats for ever.
+//!
+//! The steps since some earlier state depended only on the cells and frames that they read. If the
+//! present state has a copy of all of those, built from parts that are themselves new or were read,
+//! the same steps will follow and leave another such copy.
+
+use super::state::{Address, Collector, Item, State};
+use std::collections::{HashMap, HashSet};
+
+pub(super) struct Start<'t> {
+    state: State<'t>,
+    read: HashSet<Address>,
+    /// How many frames, from the bottom, have not been read.
+    unread_frames: usize,
+    comparisons_left: usize,
+}
+
+impl<'t> Start<'t> {
+    pub fn new(state: &State<'t>, steps: usize) -> Start<'t> {
+        Start {
+            state: state.clone(),
+            read: HashSet::new(),
+            unread_frames: state.stack.len(),
+            comparisons_left: 8 * steps,
+        }
+    }
+
+    /// Notes what the step from `state` is about to read.
+    pub fn note_next_step(&mut self, state: &State<'t>) {
+        let mut cell = state.control.needed();
+        if state.control.is_value() {
+            self.unread_frames = self.unread_frames.min(state.stack.len().saturating_sub(1));
+            if let Some(Item::Update(address)) = state.stack.last() {
+                cell = Some(*address);
+            }
+        }
+        self.read.extend(cell.filter(|&address| address < self.state.heap.len()));
+    }
+
+    /// Whether `now`, at least one step later, repeats this start.
+    pub fn comes_again(&mut self, collector: &mut Collector, now: &State<'t>) -> bool {
+        let then = &self.state;
+        if now.control.label() != then.control.label() || now.stack.len() < then.stack.len() {
+            return false;
+        }
+        let mut frames = then.stack[self.unread_frames..].iter().rev().zip(now.stack.iter().rev());
+        let mut pairs = vec![(&then.control, &now.control)];
+        let mut copy_of = HashMap::new();
+        let mut copied_thunks = HashSet::new();
+        while let Some((old, new)) = pairs.pop().or_else(|| frames.next()) {
+            if self.comparisons_left == 0 || old.label() != new.label() {
+                return false;
+            }
+            self.comparisons_left -= 1;
+            for (old, new) in collector.references(old).into_iter().zip(collector.references(new)) {
+                if !self.read.contains(&old) || copy_of.get(&old) == Some(&new) {
+                    continue;
+                }
+                let known = new >= then.heap.len() || self.read.contains(&new);
+                let distinct = then.heap[old].is_value() || copied_thunks.insert(new);
+                if !known || !distinct || copy_of.insert(old, new).is_some() {
+                    return false;
+                }
+                pairs.push((&then.heap[old], &now.heap[new]));
+            }
+        }
+        true
+    }
+}

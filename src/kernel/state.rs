@@ -1,0 +1,184 @@
+//! The interpreter's states, and their normal form, by which equal states are recognised.
+
+use crate::syntax::{Kind, Name, Term};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub(super) type Address = usize;
+pub(super) type Env = rpds::RedBlackTreeMap<Name, Address>;
+
+/// The contents of a cell, a frame of the stack, or the term being evaluated.
+#[derive(Clone)]
+pub(super) enum Item<'t> {
+    Code(&'t Term, Env),
+    /// An evaluated constructor application, with the cells of its fields.
+    Data(&'t Term, Vec<Address>),
+    /// A cell whose evaluation has begun, or one that stands for itself.
+    BlackHole,
+    Argument(Address),
+    Update(Address),
+    /// A `seq` or `case` whose scrutinee is being evaluated.
+    Waiting(&'t Term, Env),
+}
+
+#[derive(Clone)]
+pub(super) struct State<'t> {
+    pub control: Item<'t>,
+    pub stack: Vec<Item<'t>>,
+    pub heap: Vec<Item<'t>>,
+}
+
+impl Item<'_> {
+    /// Items with the same label differ only in the cells they refer to.
+    pub fn label(&self) -> (u8, usize) {
+        match self {
+            Item::Code(term, _) => (0, term.address()),
+            Item::Data(term, _) => (1, term.address()),
+            Item::Waiting(term, _) => (2, term.address()),
+            Item::BlackHole => (3, 0),
+            Item::Argument(_) => (4, 0),
+            Item::Update(_) => (5, 0),
+        }
+    }
+
+    pub fn is_value(&self) -> bool {
+        matches!(self, Item::Data(..))
+            || matches!(self, Item::Code(term, _) if matches!(term.kind(), Kind::Lam(..)))
+    }
+
+    /// The cell that this stands for, if it is just a bound variable.
+    pub fn needed(&self) -> Option<Address> {
+        let Item::Code(term, env) = self else { return None };
+        let Kind::Var(x) = term.kind() else { return None };
+        env.get(x).copied()
+    }
+}
+
+impl<'t> State<'t> {
+    pub fn start(term: &'t Term) -> State<'t> {
+        State { control: Item::Code(term, Env::new()), stack: Vec::new(), heap: Vec::new() }
+    }
+
+    /// The two states that a state at a choice goes on to.
+    pub fn branches(self) -> Vec<State<'t>> {
+        let Item::Code(choice, env) = &self.control else {
+            unreachable!("only a choice has branches")
+        };
+        choice
+            .children()
+            .map(|branch| State { control: Item::Code(branch, env.clone()), ..self.clone() })
+            .collect()
+    }
+
+    pub fn delay(&mut self, term: &'t Term, env: &Env) -> Address {
+        if let Kind::Var(x) = term.kind()
+            && let Some(&address) = env.get(x)
+        {
+            return address;
+        }
+        self.heap.push(Item::Code(term, env.clone()));
+        self.heap.len() - 1
+    }
+}
+
+/// Follows references. It remembers the free variables of each piece of code.
+#[derive(Default)]
+pub(super) struct Collector {
+    variables: HashMap<(u8, usize), Rc<[Name]>>,
+}
+
+impl<'t> Collector {
+    /// The variables that the code of `item` can use and its environment binds.
+    fn bound_variables(&mut self, item: &Item<'t>) -> Vec<(Name, Address)> {
+        let (Item::Code(term, env) | Item::Waiting(term, env)) = item else { return Vec::new() };
+        let names = self.variables.entry(item.label()).or_insert_with(|| match item {
+            Item::Waiting(..) => term.with_child(0, Term::hole()).free().into_iter().collect(),
+            _ => term.free().into_iter().collect(),
+        });
+        names.iter().filter_map(|name| Some((name.clone(), *env.get(name)?))).collect()
+    }
+
+    /// The cells that `item` refers to.
+    pub fn references(&mut self, item: &Item<'t>) -> Vec<Address> {
+        match item {
+            Item::Data(_, fields) => fields.clone(),
+            Item::Argument(address) | Item::Update(address) => vec![*address],
+            _ => self.bound_variables(item).into_iter().map(|(_, address)| address).collect(),
+        }
+    }
+
+    fn moved(&mut self, item: &Item<'t>, to: &mut impl FnMut(Address) -> Address) -> Item<'t> {
+        let env = self
+            .bound_variables(item)
+            .into_iter()
+            .map(|(name, address)| (name, to(address)))
+            .collect();
+        match item {
+            Item::Code(term, _) => Item::Code(term, env),
+            Item::Waiting(term, _) => Item::Waiting(term, env),
+            Item::Data(term, fields) => {
+                Item::Data(term, fields.iter().map(|&address| to(address)).collect())
+            }
+            Item::Argument(address) => Item::Argument(to(*address)),
+            Item::Update(address) => Item::Update(to(*address)),
+            Item::BlackHole => Item::BlackHole,
+        }
+    }
+
+    /// The same state without garbage, chains of variables, or updates that are doubled or unread,
+    /// and with its cells in the order in which they are reached.
+    pub fn tidy(&mut self, state: State<'t>) -> State<'t> {
+        let mut same_as: Vec<Option<Address>> = state.heap.iter().map(Item::needed).collect();
+        let mut frames: Vec<&Item> = Vec::new();
+        for frame in &state.stack {
+            match (frame, frames.last()) {
+                // When this update fires the program has converged, so no one will read its cell.
+                (Item::Update(_), None) => {}
+                (Item::Update(upper), Some(Item::Update(lower))) => same_as[*upper] = Some(*lower),
+                _ => frames.push(frame),
+            }
+        }
+        let reached = std::cell::RefCell::new(indexmap::IndexSet::new());
+        let mut relocate = |mut address: Address| {
+            let mut chain = indexmap::IndexSet::new();
+            while let Some(next) = same_as[address].filter(|_| chain.insert(address)) {
+                address = next;
+            }
+            chain.into_iter().for_each(|link| same_as[link] = Some(address));
+            reached.borrow_mut().insert_full(address).0
+        };
+        let control = self.moved(&state.control, &mut relocate);
+        for frame in frames.iter().filter(|frame| !matches!(frame, Item::Update(_))) {
+            self.moved(frame, &mut relocate);
+        }
+        let mut heap = Vec::new();
+        while let Some(old) = { reached.borrow().get_index(heap.len()).copied() } {
+            // A variable that is left over is part of a cycle of variables.
+            let cell = if state.heap[old].needed().is_some() {
+                &Item::BlackHole
+            } else {
+                &state.heap[old]
+            };
+            heap.push(self.moved(cell, &mut relocate));
+        }
+        frames.retain(
+            |frame| !matches!(frame, Item::Update(address) if !reached.borrow().contains(address)),
+        );
+        State {
+            control,
+            stack: frames.into_iter().map(|frame| self.moved(frame, &mut relocate)).collect(),
+            heap,
+        }
+    }
+
+    /// Equal for two tidy states exactly if they are the same.
+    pub fn key(&mut self, state: &State<'t>) -> Vec<usize> {
+        let mut key = vec![state.stack.len()];
+        for item in std::iter::once(&state.control).chain(&state.stack).chain(&state.heap) {
+            let (kind, code) = item.label();
+            let references = self.references(item);
+            key.extend([kind.into(), code, references.len()].into_iter().chain(references));
+        }
+        key
+    }
+}

@@ -1,0 +1,70 @@
+//! The expected convergence of one term.
+
+use super::Limit;
+use super::{Budget, Graph, Machine, Program};
+use crate::clock::Clock;
+use crate::kernel::{Interval, dyadic};
+use crate::syntax::Term;
+use num_rational::BigRational;
+
+pub(crate) const EVAL_DEPTH: usize = 20;
+pub(crate) const EVAL_STEPS: u64 = 10_000_000;
+
+/// What [`evaluate`] found.
+#[derive(Clone, Debug)]
+pub struct Evaluation {
+    convergence: Interval,
+    by_depth: Vec<BigRational>,
+    /// The entries of `by_depth` before this one are exact, and the others are lower bounds.
+    pub(crate) exact_depths: usize,
+    /// Why the interval is not a point.
+    pub(crate) limit: Option<Limit>,
+}
+
+impl Evaluation {
+    /// Bounds on ExCv(s), the probability of reaching a weak head normal form.
+    pub fn convergence(&self) -> &Interval {
+        &self.convergence
+    }
+
+    /// ExCv(s, k) for each k up to the depth. Evaluations that ran out of steps are not counted.
+    pub fn by_depth(&self) -> &[BigRational] {
+        &self.by_depth
+    }
+}
+
+/// Evaluates `term` along every path of up to `depth` choices, with at most `steps` machine steps
+/// between two of them. Free variables are stuck.
+///
+/// ```
+/// let term = "let f = \\u. (id <+> Bot) <+> (Bot <+> f u) in f id".parse()?;
+/// let evaluation = probeq::evaluate(&term, 10, 1000);
+/// assert_eq!(evaluation.convergence().to_string(), "1/3");
+/// assert_eq!(evaluation.by_depth()[2].to_string(), "1/4");
+/// # Ok::<(), probeq::Error>(())
+/// ```
+pub fn evaluate(term: &Term, depth: usize, steps: u64) -> Evaluation {
+    evaluate_until(term, depth, steps, &Clock::default())
+}
+
+pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Clock) -> Evaluation {
+    let (program, entry) = Program::of(term);
+    let mut machine = Machine::new(clock.clone());
+    let mut graph = Graph::new(&mut machine, &program, entry, steps);
+    // Each path may take `steps` steps, but a million looping paths may not.
+    let work = steps.saturating_mul(20).max(300_000_000);
+    graph.explore(&mut machine, &program, depth, Budget { states: 1 << 20, work });
+    let convergence = graph.convergence(&mut machine);
+    let profile = graph.profile(depth, &mut machine);
+    Evaluation {
+        limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
+        convergence,
+        by_depth: profile
+            .numerators
+            .into_iter()
+            .zip(0..)
+            .map(|(numerator, k)| dyadic(numerator, k))
+            .collect(),
+        exact_depths: profile.exact_depths,
+    }
+}

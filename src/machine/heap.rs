@@ -1,0 +1,216 @@
+//! The machine's memory: cells, environments and stack frames in three arenas, and a trail.
+//!
+//! Environments and frames never change once made, so going back to a choice only truncates them.
+//! Cells do change; the trail remembers what the older ones held.
+
+use super::Code;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Cell(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Env(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stack(u32);
+
+/// What a cell holds: a value if the code is one, otherwise a thunk.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Closure {
+    pub code: Code,
+    pub env: Env,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Config {
+    pub focus: Closure,
+    pub stack: Stack,
+}
+
+/// What waits for a value.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Frame {
+    Done,
+    Arg(Cell),
+    Update(Cell),
+    /// A `seq` or a `case`.
+    Branch(Closure),
+    Peek(Code),
+}
+
+/// `length` variables, bound to consecutive cells. A whole `let` is one block, so that finding a
+/// variable costs the nesting around it, not the number of bindings.
+#[derive(Clone, Copy)]
+struct Block {
+    parent: Env,
+    base: u32,
+    length: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    cells: u32,
+    blocks: u32,
+    frames: u32,
+    trail: u32,
+}
+
+pub(super) struct Heap {
+    pub cells: Vec<Closure>,
+    blocks: Vec<Block>,
+    frames: Vec<(Frame, Stack)>,
+    trail: Vec<(Cell, Closure)>,
+    /// Cells below this one are older than the latest mark.
+    guarded: u32,
+}
+
+impl Cell {
+    /// A cell that never converges.
+    pub const BOT: Cell = Cell(0);
+}
+
+impl Env {
+    pub const EMPTY: Env = Env(0);
+}
+
+impl Stack {
+    pub const EMPTY: Stack = Stack(0);
+}
+
+impl Closure {
+    pub const BLACK_HOLE: Closure = Closure { code: Code::STUCK, env: Env::EMPTY };
+}
+
+impl Config {
+    pub fn start(code: Code) -> Config {
+        Config { focus: Closure { code, env: Env::EMPTY }, stack: Stack::EMPTY }
+    }
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        Heap {
+            cells: vec![Closure::BLACK_HOLE],
+            // Endless, because a link passes on variables that a restored state has dropped as
+            // unused.
+            blocks: vec![Block { parent: Env::EMPTY, base: 0, length: u32::MAX }],
+            frames: vec![(Frame::Done, Stack::EMPTY)],
+            trail: Vec::new(),
+            guarded: 0,
+        }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.cells.truncate(1);
+        self.blocks.truncate(1);
+        self.frames.truncate(1);
+        self.trail.clear();
+        self.guarded = 0;
+    }
+
+    pub fn entries(&self) -> usize {
+        self.cells.len() + self.blocks.len() + self.frames.len()
+    }
+
+    #[inline]
+    pub fn read(&self, cell: Cell) -> Closure {
+        self.cells[cell.0 as usize]
+    }
+
+    #[inline]
+    pub fn write(&mut self, cell: Cell, closure: Closure) {
+        let old = std::mem::replace(&mut self.cells[cell.0 as usize], closure);
+        if cell.0 < self.guarded {
+            self.trail.push((cell, old));
+        }
+    }
+
+    #[inline]
+    pub fn next_cell(&self) -> Cell {
+        Cell(self.cells.len() as u32)
+    }
+
+    #[inline]
+    pub fn alloc(&mut self, closure: Closure) -> Cell {
+        let cell = self.next_cell();
+        self.cells.push(closure);
+        cell
+    }
+
+    /// Binds `length` variables to the cells from `base` on.
+    #[inline]
+    pub fn extend(&mut self, parent: Env, base: Cell, length: u32) -> Env {
+        self.blocks.push(Block { parent, base: base.0, length });
+        Env(self.blocks.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn lookup(&self, mut env: Env, mut index: u32) -> Cell {
+        loop {
+            let block = &self.blocks[env.0 as usize];
+            if index < block.length {
+                return Cell(block.base.wrapping_add(index));
+            }
+            index -= block.length;
+            env = block.parent;
+        }
+    }
+
+    /// Looks up rising `indices` in one walk.
+    pub fn lookup_all<'a>(
+        &'a self,
+        mut env: Env,
+        indices: &'a [u32],
+    ) -> impl Iterator<Item = Cell> + 'a {
+        let mut passed = 0;
+        indices.iter().map(move |&index| {
+            while index - passed >= self.blocks[env.0 as usize].length {
+                passed += self.blocks[env.0 as usize].length;
+                env = self.blocks[env.0 as usize].parent;
+            }
+            self.lookup(env, index - passed)
+        })
+    }
+
+    #[inline]
+    pub fn push(&mut self, frame: Frame, below: Stack) -> Stack {
+        self.frames.push((frame, below));
+        Stack(self.frames.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn top(&self, stack: Stack) -> (Frame, Stack) {
+        self.frames[stack.0 as usize]
+    }
+
+    /// The frames from the top down, without the final `Done`.
+    pub fn frames(&self, mut stack: Stack) -> impl Iterator<Item = Frame> {
+        std::iter::from_fn(move || {
+            let frame;
+            (frame, stack) = (stack != Stack::EMPTY).then(|| self.top(stack))?;
+            Some(frame)
+        })
+    }
+
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        self.guarded = self.cells.len() as u32;
+        let blocks = self.blocks.len() as u32;
+        let frames = self.frames.len() as u32;
+        let trail = self.trail.len() as u32;
+        Mark { cells: self.guarded, blocks, frames, trail }
+    }
+
+    #[inline]
+    pub fn undo(&mut self, mark: Mark) {
+        for &(cell, old) in self.trail[mark.trail as usize..].iter().rev() {
+            self.cells[cell.0 as usize] = old;
+        }
+        self.trail.truncate(mark.trail as usize);
+        self.cells.truncate(mark.cells as usize);
+        self.blocks.truncate(mark.blocks as usize);
+        self.frames.truncate(mark.frames as usize);
+        self.guarded = mark.cells;
+    }
+}

@@ -1,0 +1,194 @@
+//! The cheap way to run: depth first over the choices, undoing the heap on the way back.
+
+use super::heap::{Config, Env, Frame, Heap, Mark, Stack};
+use super::run::{Observer, Stop};
+use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
+
+/// The most choices on one path of a quick run.
+const DEPTH: u32 = 62;
+
+/// A probability, as a multiple of 2^-62.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Mass(pub u64);
+
+/// A prob-sequence in one word: a leading one, then a bit for each choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Word(u64);
+
+/// The result of a quick run that followed every path to its end.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// The paths that converged, from left to right.
+    pub paths: Vec<Word>,
+    pub mass: Mass,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fuel {
+    pub between_choices: i64,
+    pub total: i64,
+    /// The most choices on one path.
+    pub depth: u32,
+    /// Whether the other paths go on after one has met a bound.
+    pub glance: bool,
+}
+
+/// What the stack wants of a value: that it take these arguments and then suit the consumer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expectation {
+    pub arguments: u32,
+    pub consumer: Consumer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Consumer {
+    Anything,
+    /// A `case` on this many tags from the first.
+    Case(Tag, u32),
+}
+
+/// The right branch of a choice, not yet taken.
+pub(super) struct Pending {
+    mark: Mark,
+    config: Config,
+    path: Word,
+}
+
+struct Probing<'a, P>(&'a mut P);
+
+impl Machine {
+    /// Runs every path, and returns whether all came to an end. If not, `outcome` means nothing.
+    #[inline]
+    pub fn quick(
+        &mut self,
+        program: &Program,
+        entry: Entry,
+        fuel: Fuel,
+        outcome: &mut Outcome,
+        probe: &mut impl Probe,
+    ) -> bool {
+        self.heap.clear();
+        self.choices.clear();
+        outcome.paths.clear();
+        outcome.mass = Mass(0);
+        let mut config = Config::start(entry.root);
+        let mut path = Word(1);
+        let mut total = fuel.total;
+        let depth = fuel.depth.min(DEPTH);
+        let mut whole = true;
+        let complete = loop {
+            let granted = fuel.between_choices.min(total);
+            let mut left = granted;
+            let stop = self.heap.run(program, entry, &mut config, &mut left, &mut Probing(probe));
+            total -= granted - left;
+            match stop {
+                Stop::Converged => {
+                    outcome.paths.push(path);
+                    outcome.mass.0 += path.mass().0;
+                }
+                Stop::Stuck => {}
+                Stop::Blank => probe.demanded(config.focus.code, path.mass(), || {
+                    self.heap.expectation(program, config.stack)
+                }),
+                Stop::Choice if path.length() < depth => {
+                    let first = program[config.focus.code].first;
+                    let env = config.focus.env;
+                    let mut right = config;
+                    config.focus.code = first;
+                    right.focus.code = first + 1;
+                    path = Word(path.0 << 1);
+                    // Most contexts leave a branch stuck, and one that is seen to be needs no way
+                    // back to it.
+                    if self.heap.is_stuck(program, first, env) {
+                        config = right;
+                        path = Word(path.0 | 1);
+                    } else if !self.heap.is_stuck(program, first + 1, env) {
+                        self.choices.push(Pending {
+                            mark: self.heap.mark(),
+                            config: right,
+                            path: Word(path.0 | 1),
+                        });
+                    }
+                    continue;
+                }
+                Stop::Choice | Stop::Paused if fuel.glance && total > 0 => whole = false,
+                Stop::Choice | Stop::Paused => break false,
+            }
+            let Some(pending) = self.choices.pop() else { break whole };
+            self.heap.undo(pending.mark);
+            config = pending.config;
+            path = pending.path;
+        };
+        self.work += (fuel.total - total) as u64;
+        complete
+    }
+}
+
+impl Heap {
+    #[inline]
+    fn is_stuck(&self, program: &Program, code: Code, env: Env) -> bool {
+        match program[code].op {
+            Op::Var(index) => self.read(self.lookup(env, index)).code == Code::STUCK,
+            op => op == Op::Stuck,
+        }
+    }
+
+    fn expectation(&self, program: &Program, stack: Stack) -> Expectation {
+        let mut arguments = 0;
+        for frame in self.frames(stack) {
+            match frame {
+                Frame::Arg(_) => arguments += 1,
+                Frame::Branch(waiting) => {
+                    let Op::Case(first, count) = program[waiting.code].op else { break };
+                    return Expectation { arguments, consumer: Consumer::Case(first, count) };
+                }
+                _ => {}
+            }
+        }
+        Expectation { arguments, consumer: Consumer::Anything }
+    }
+}
+
+impl<P: Probe> Observer for Probing<'_, P> {
+    #[inline]
+    fn pause_at(&mut self, code: Code) -> bool {
+        self.0.ran(code);
+        false
+    }
+
+    #[inline]
+    fn peeked(&mut self, site: Code, value: Op) {
+        self.0.peeked(site, value);
+    }
+}
+
+impl Word {
+    #[inline]
+    pub fn length(self) -> u32 {
+        self.0.ilog2()
+    }
+
+    #[inline]
+    pub fn mass(self) -> Mass {
+        Mass(1 << (DEPTH - self.length()))
+    }
+}
+
+impl Outcome {
+    /// Fills `profile` with ExCv(s, k) for each k up to the longest path, after which it stays the
+    /// same.
+    pub fn profile(&self, profile: &mut Vec<Mass>) {
+        profile.clear();
+        profile.push(Mass(0));
+        for path in &self.paths {
+            let length = path.length() as usize;
+            if profile.len() <= length {
+                profile.resize(length + 1, Mass(0));
+            }
+            profile[length].0 += path.mass().0;
+        }
+        for k in 1..profile.len() {
+            profile[k].0 += profile[k - 1].0;
+        }
+    }
+}

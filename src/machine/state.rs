@@ -1,0 +1,219 @@
+//! Machine states as flat words, equal whenever they differ only in what cannot matter.
+//!
+//! Saving numbers the cells in the order they are reached, so addresses and garbage vanish. A thunk
+//! that is just a variable becomes that variable. Adjacent update frames become one, since their
+//! cells will get the same value at the same moment. An update frame is dropped if nothing can
+//! read its cell, or if the program ends when it fires.
+//!
+//! The words are: the number of cells, each cell, the focus, and the frames from the bottom up. A
+//! closure is its code followed by the cell of each variable that the code uses.
+
+use super::free::{FreeVariables, Part, TooLarge};
+use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
+use super::{Code, Op, Program};
+
+/// The most words in one state. A term whose live data outgrows this ends as unknown.
+const MOST_WORDS: usize = 2 << 20;
+
+const ARG: u32 = 0;
+const UPDATE: u32 = 1;
+const BRANCH: u32 = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Unseen,
+    /// Being evaluated, with an update frame to come back to.
+    Awaited,
+    SameAs(Cell),
+    Numbered(u32),
+}
+
+#[derive(Default)]
+pub(super) struct Saver {
+    pub words: Vec<u32>,
+    fates: Vec<Fate>,
+    reached: Vec<Cell>,
+    frames: Vec<Frame>,
+    chain: Vec<Cell>,
+}
+
+impl Saver {
+    /// Writes the state to `self.words`.
+    pub fn save(
+        &mut self,
+        program: &Program,
+        free: &mut FreeVariables,
+        heap: &Heap,
+        config: Config,
+    ) -> Result<(), TooLarge> {
+        self.fates.clear();
+        self.fates.resize(heap.cells.len(), Fate::Unseen);
+        self.reached.clear();
+        self.merge_updates(heap, config.stack);
+        // The roots are written twice: first to find what is live, then without the dead updates.
+        self.words.clear();
+        self.roots(program, free, heap, config.focus)?;
+        self.words.clear();
+        self.words.push(0);
+        let mut written = 0;
+        while let Some(&cell) = self.reached.get(written) {
+            self.closure(program, free, heap, heap.read(cell), Part::Whole)?;
+            written += 1;
+        }
+        self.words[0] = written as u32;
+        self.roots(program, free, heap, config.focus)
+    }
+
+    fn merge_updates(&mut self, heap: &Heap, stack: Stack) {
+        self.frames.clear();
+        for frame in heap.frames(stack) {
+            match (frame, self.frames.last()) {
+                (Frame::Peek(_), _) => {}
+                (Frame::Update(cell), Some(&Frame::Update(above))) => {
+                    self.fates[cell.0 as usize] = Fate::SameAs(above)
+                }
+                (Frame::Update(cell), _) => {
+                    self.fates[cell.0 as usize] = Fate::Awaited;
+                    self.frames.push(frame);
+                }
+                _ => self.frames.push(frame),
+            }
+        }
+        if let Some(&Frame::Update(last)) = self.frames.last() {
+            self.fates[last.0 as usize] = Fate::Unseen;
+            self.frames.pop();
+        }
+    }
+
+    fn roots(
+        &mut self,
+        program: &Program,
+        free: &mut FreeVariables,
+        heap: &Heap,
+        focus: Closure,
+    ) -> Result<(), TooLarge> {
+        self.closure(program, free, heap, focus, Part::Whole)?;
+        for index in (0..self.frames.len()).rev() {
+            match self.frames[index] {
+                Frame::Arg(cell) => {
+                    let number = self.number(program, heap, cell);
+                    self.words.extend([ARG, number]);
+                }
+                Frame::Update(cell) => {
+                    if let Fate::Numbered(number) = self.fates[cell.0 as usize] {
+                        self.words.extend([UPDATE, number]);
+                    }
+                }
+                Frame::Branch(waiting) => {
+                    self.words.push(BRANCH);
+                    self.closure(program, free, heap, waiting, Part::Branches)?;
+                }
+                Frame::Done | Frame::Peek(_) => {}
+            }
+        }
+        if self.words.len() > MOST_WORDS { Err(TooLarge) } else { Ok(()) }
+    }
+
+    fn closure(
+        &mut self,
+        program: &Program,
+        free: &mut FreeVariables,
+        heap: &Heap,
+        closure: Closure,
+        part: Part,
+    ) -> Result<(), TooLarge> {
+        self.words.push(closure.code.0);
+        for cell in heap.lookup_all(closure.env, free.of(program, closure.code, part)?) {
+            let number = self.number(program, heap, cell);
+            self.words.push(number);
+        }
+        if self.words.len() > MOST_WORDS { Err(TooLarge) } else { Ok(()) }
+    }
+
+    /// The number of the cell that `cell` stands for. Every cell that cannot converge is number 0.
+    fn number(&mut self, program: &Program, heap: &Heap, mut cell: Cell) -> u32 {
+        let number = loop {
+            let closure = heap.read(cell);
+            let next = match (self.fates[cell.0 as usize], program[closure.code].op) {
+                (Fate::Numbered(number), _) => break number,
+                (Fate::SameAs(other), _) => other,
+                (Fate::Unseen, Op::Var(index) | Op::Peek(index)) => heap.lookup(closure.env, index),
+                (Fate::Unseen, Op::Stuck | Op::Blank) => break 0,
+                _ => {
+                    self.reached.push(cell);
+                    self.chain.push(cell);
+                    break self.reached.len() as u32;
+                }
+            };
+            // If the chain of variables comes back here, it is a black hole.
+            self.fates[cell.0 as usize] = Fate::Numbered(0);
+            self.chain.push(cell);
+            cell = next;
+        };
+        for link in self.chain.drain(..) {
+            self.fates[link.0 as usize] = Fate::Numbered(number);
+        }
+        number
+    }
+}
+
+impl Heap {
+    /// Replaces the contents of the heap with a saved state.
+    pub(super) fn restore(
+        &mut self,
+        program: &Program,
+        free: &mut FreeVariables,
+        state: &[u32],
+    ) -> Result<Config, TooLarge> {
+        self.clear();
+        let mut rest = &state[1..];
+        for _ in 0..state[0] {
+            let closure = self.restore_closure(program, free, &mut rest, Part::Whole)?;
+            self.alloc(closure);
+        }
+        let focus = self.restore_closure(program, free, &mut rest, Part::Whole)?;
+        let mut stack = Stack::EMPTY;
+        while let [kind, cell, after @ ..] = rest {
+            let frame;
+            (frame, rest) = match *kind {
+                ARG => (Frame::Arg(Cell(*cell)), after),
+                UPDATE => (Frame::Update(Cell(*cell)), after),
+                _ => {
+                    rest = &rest[1..];
+                    (
+                        Frame::Branch(self.restore_closure(
+                            program,
+                            free,
+                            &mut rest,
+                            Part::Branches,
+                        )?),
+                        rest,
+                    )
+                }
+            };
+            stack = self.push(frame, stack);
+        }
+        Ok(Config { focus, stack })
+    }
+
+    fn restore_closure(
+        &mut self,
+        program: &Program,
+        free: &mut FreeVariables,
+        rest: &mut &[u32],
+        part: Part,
+    ) -> Result<Closure, TooLarge> {
+        let code = Code(rest[0]);
+        let indices = free.of(program, code, part)?;
+        let mut env = Env::EMPTY;
+        for (position, &index) in indices.iter().enumerate().rev() {
+            // One block covers this variable and the unused ones before it, whose cells are never
+            // read.
+            let unused =
+                position.checked_sub(1).map_or(index, |before| index - indices[before] - 1);
+            env = self.extend(env, Cell(rest[1 + position].wrapping_sub(unused)), unused + 1);
+        }
+        *rest = &rest[1 + indices.len()..];
+        Ok(Closure { code, env })
+    }
+}

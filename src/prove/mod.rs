@@ -1,0 +1,5 @@
+//! Finds proofs.
+
+pub(crate) mod frontier;
+
+pub(crate) use frontier::{Leaf, Proof};

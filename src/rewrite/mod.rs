@@ -1,0 +1,127 @@
+//! A law read from left to right, as a transformation that can be applied to terms.
+
+mod matching;
+
+use crate::error::{Error, Result};
+use crate::generate::{Assignment, Case, Chooser, Sampler, Schema, classify, instantiate};
+use crate::syntax::{Condition, ContextClass, Fresh, Kind, Law, Name, Subject, Term};
+use itertools::Itertools;
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+
+pub(crate) struct Rewrite<'a> {
+    pub schema: Schema<'a>,
+    /// The two sides, in which only a binder around a metavariable keeps its name.
+    sides: [Term; 2],
+    /// The variables of the right side. Those that a match does not name must be new to the term.
+    variables: Vec<Name>,
+}
+
+impl<'a> Rewrite<'a> {
+    pub fn new(law: &'a Law) -> Result<Rewrite<'a>> {
+        let schema = Schema::new(law);
+        let left = Law { right: law.left.clone(), ..law.clone() }.metas();
+        if let Some(meta) = schema.metas.keys().find(|meta| !left.contains_key(*meta)) {
+            let message =
+                format!("`{}` is no transformation: `{meta}` is on its right side only", law.name);
+            return Err(Error::new(message).hint("a law is read from left to right; turn it round"));
+        }
+        let mut fresh = Fresh::avoiding(schema.names.iter().cloned());
+        let is_plain = |term: &Term| {
+            term.subterms().all(|s| !matches!(s.kind(), Kind::Meta(_) | Kind::Around(..)))
+        };
+        let sides = law
+            .sides()
+            .map(|side| side.replace(&mut |term| is_plain(term).then(|| fresh.copy(term))));
+        let variables =
+            sides[1].names().into_iter().filter(|name| !name.starts_with('?')).sorted().collect();
+        Ok(Rewrite { schema, sides, variables })
+    }
+
+    /// Tells `found` each result of one step within a context of `class`, which is surface or
+    /// general. `term` and the results have distinct binders. Matching stops when `effort` is used
+    /// up.
+    pub fn apply(
+        &self,
+        term: &Term,
+        class: ContextClass,
+        effort: &mut u64,
+        found: &mut dyn FnMut(Term),
+    ) {
+        for (position, redex) in matching::places(term, class) {
+            matching::each_match(
+                &self.sides[0],
+                &self.schema.law.conditions,
+                redex,
+                term.size().max(30) as u64,
+                effort,
+                &mut |names, parts| {
+                    if let Some(result) = self.result(term, names, parts) {
+                        found(
+                            Fresh::avoiding(term.free()).copy(&term.replace_at(position, &result)),
+                        );
+                    }
+                },
+            );
+        }
+    }
+
+    /// The right side for a match, if the conditions hold.
+    fn result(&self, whole: &Term, names: &[(Name, Name)], parts: &Assignment) -> Option<Term> {
+        let mut names = names.to_vec();
+        let unmatched =
+            self.variables.iter().filter(|name| names.iter().all(|(own, _)| own != *name));
+        let mut fresh = None;
+        let new: Vec<_> = unmatched
+            .map(|name| {
+                (
+                    name.clone(),
+                    fresh.get_or_insert_with(|| Fresh::avoiding(whole.names())).like(name),
+                )
+            })
+            .collect();
+        names.extend(new);
+        let rename = |name: &Name| {
+            names.iter().find(|(own, _)| own == name).map_or(name, |(_, theirs)| theirs).clone()
+        };
+        let conditions = self.schema.law.conditions.iter().map(|condition| match condition {
+            Condition::Value(term) => Condition::Value(term.rename_all(&rename)),
+            Condition::NotFree(subject, terms) => {
+                let subject = if let Subject::Variable(x) = subject {
+                    Subject::Variable(rename(x))
+                } else {
+                    subject.clone()
+                };
+                Condition::NotFree(
+                    subject,
+                    terms.iter().map(|term| term.rename_all(&rename)).collect(),
+                )
+            }
+        });
+        let meets = self.schema.meets(&conditions.collect::<Vec<_>>(), parts);
+        meets.then(|| instantiate(&self.sides[1].rename_all(&rename), parts))
+    }
+
+    /// A random instance in a random context of at most `class`, whose parts have about `size`
+    /// nodes.
+    pub fn sample(&self, rng: &mut ChaCha8Rng, class: ContextClass, size: u32) -> Option<Case> {
+        let budget = rng.random_range(0..=size + 1);
+        let template = self.schema.skeleton(&mut Chooser::random(rng, budget))?;
+        let mut program = template.program.clone();
+        let mut sampler =
+            Sampler { program: &mut program, rng, calculus: self.schema.law.calculus };
+        for &(at, scope) in &template.places {
+            let size = sampler.rng.random_range(0..=size);
+            sampler.term(at, scope, size);
+        }
+        let class = [ContextClass::Application, ContextClass::Reduction, class]
+            [sampler.rng.random_range(0..3)];
+        sampler.context(template.root, class, template.free.len() as u32, size);
+        let case = template.case(&program, classify(&program, template.root));
+        Some(if rng.random() {
+            case
+        } else {
+            Case { context: crate::Context::new(Term::hole()), ..case }
+        })
+    }
+}

@@ -1,0 +1,99 @@
+//! Reads and writes the files of a run so that a crash at any point leaves them readable.
+
+use crate::error::{Error, Result};
+use crate::version::FORMAT;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::ops::Range;
+use std::path::Path;
+
+/// How the name of a file that is still being written begins.
+pub(super) const PARTIAL: &str = ".partial-";
+
+/// Hands over each line's value with its place. A last line that a crash cut short is passed over.
+pub(super) fn read_lines<T: DeserializeOwned>(
+    file: &File,
+    path: &Path,
+    mut each: impl FnMut(T, Range<u64>),
+) -> Result<()> {
+    let mut reader = BufReader::new(file);
+    let mut line = Vec::new();
+    let mut at = 0;
+    let failed = |cause| Error::io("read", path, cause);
+    for number in 1.. {
+        line.clear();
+        let length = reader.read_until(b'\n', &mut line).map_err(failed)? as u64;
+        let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
+        let start = at + length - text.len() as u64;
+        let text = text.trim_ascii_end();
+        at += length;
+        match read_versioned(text) {
+            _ if length == 0 => break,
+            _ if text.is_empty() => {}
+            Ok(value) => each(value, start..start + text.len() as u64),
+            Err(_) if is_torn(&line) && reader.fill_buf().map_err(failed)?.is_empty() => break,
+            Err(error) => return Err(error.about(format!("{}:{number}", path.display()))),
+        }
+    }
+    Ok(())
+}
+
+/// Whether a line is the beginning of a record, perhaps with the zeros that a power cut leaves.
+fn is_torn(line: &[u8]) -> bool {
+    let written = line.split(|&byte| byte == 0).next().unwrap_or(line).trim_ascii_end();
+    let is_whole = |text| serde_json::from_slice::<serde::de::IgnoredAny>(text).map(|_| ());
+    (written.is_empty() || written.starts_with(b"{"))
+        && is_whole(written).is_err_and(|error| error.is_eof())
+}
+
+pub(super) fn read_versioned<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: u32,
+    }
+    let damaged = |cause| {
+        Error::new(format!("not what probeq stores: {cause}"))
+            .hint("nothing was changed; mend it, or delete a damaged record and resume the batch")
+    };
+    if std::str::from_utf8(json).is_err() {
+        return Err(Error::new("this is not UTF-8 text")
+            .hint("an editor or a shell may have saved it otherwise; save it as UTF-8"));
+    }
+    match serde_json::from_slice::<Header>(json).map_err(damaged)?.format {
+        FORMAT => serde_json::from_slice(json).map_err(damaged),
+        other => Err(Error::new(format!(
+            "format {other} is not known to this probeq, which reads format {FORMAT}"
+        ))
+        .hint("a later release may have written it")),
+    }
+}
+
+/// Gives `path` the contents that `fill` writes, or leaves it as it was.
+pub(crate) fn replace_file(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    let failed = |cause| not_written(path, cause);
+    // Created as any file is, since a temporary file's own permissions would hide it from a web
+    // server.
+    let create = |path: &Path| File::create_new(path);
+    let partial = tempfile::Builder::new()
+        .prefix(PARTIAL)
+        .make_in(path.parent().unwrap_or(path), create)
+        .map_err(failed)?;
+    let mut writer = BufWriter::new(partial.as_file());
+    fill(&mut |bytes| writer.write_all(bytes).map_err(failed))?;
+    writer
+        .into_inner()
+        .map_err(|error| error.into_error())
+        .and_then(File::sync_data)
+        .map_err(failed)?;
+    partial.persist(path).map(|_| ()).map_err(|error| failed(error.error))
+}
+
+pub(super) fn not_written(path: &Path, cause: std::io::Error) -> Error {
+    Error::io("write", path, cause)
+        .hint("what was stored before is intact; once this is mended, the same command goes on")
+}

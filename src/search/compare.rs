@@ -1,0 +1,129 @@
+//! Compares the two sides of a law in a context where every path ends quickly.
+
+use super::Bounds;
+use super::evidence::{Claim, Comparison, Evidence, least_slack};
+use crate::clock::Clock;
+use crate::generate::Template;
+use crate::machine::{Fuel, Machine, Mass, Outcome, Probe, Program};
+use crate::syntax::{Relation, Side};
+
+/// A side that needs more steps gets this many times more, twice at most.
+pub(super) const MORE_STEPS: u64 = 32;
+/// A quick run gets this many steps between two choices, and some more for each node.
+const QUICK_STEPS: i64 = 64;
+const QUICK_STEPS_PER_NODE: i64 = 3;
+/// All its paths together get this many times as much.
+const QUICK_STRETCHES: i64 = 16;
+/// It may make this many choices on a path, and as many more as its nodes have room for.
+const QUICK_DEPTH: u32 = 6;
+const NODES_PER_CHOICE: u32 = 3;
+
+pub(super) struct Comparer<'a> {
+    pub machine: Machine,
+    pub bounds: &'a Bounds,
+    pub relation: Relation,
+    pub outcomes: [Outcome; 2],
+    /// How many times the steps a smaller side may get, where it has run out.
+    pub generosity: u64,
+    /// The work of the tests in which that was in vain.
+    pub wasted: u64,
+    profiles: [Vec<Mass>; 2],
+}
+
+/// How much a context that does not end quickly is worth.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Effort {
+    /// It can refute, and need not be settled.
+    Plain,
+    /// A reduction context: a side gets more depth and steps where that could settle it.
+    Settle,
+    /// One of a few, such as the empty context: both sides get more from the start.
+    Patient,
+}
+
+impl<'a> Comparer<'a> {
+    pub fn new(relation: Relation, bounds: &'a Bounds, clock: &Clock) -> Comparer<'a> {
+        let mut machine = Machine::new(clock.clone());
+        machine.in_a_hurry = true;
+        Comparer {
+            machine,
+            bounds,
+            relation,
+            outcomes: Default::default(),
+            generosity: MORE_STEPS,
+            wasted: 0,
+            profiles: Default::default(),
+        }
+    }
+
+    /// Enough for a run that does not loop, and little enough to waste on one that does.
+    #[inline]
+    pub fn fuel(&self, program: &Program) -> Fuel {
+        let nodes = program.nodes.len();
+        let between_choices = (QUICK_STEPS + QUICK_STEPS_PER_NODE * nodes as i64)
+            .min((self.bounds.steps * MORE_STEPS) as i64);
+        let depth = QUICK_DEPTH + nodes as u32 / NODES_PER_CHOICE;
+        Fuel { between_choices, total: QUICK_STRETCHES * between_choices, depth, glance: false }
+    }
+
+    /// None unless every path of both sides ends quickly.
+    #[inline]
+    pub fn compare_quickly(
+        &mut self,
+        template: &Template,
+        program: &Program,
+        probes: &mut [impl Probe; 2],
+    ) -> Option<Comparison> {
+        let entries = template.entries();
+        let fuel = self.fuel(program);
+        let [left, right] = &mut self.outcomes;
+        let [first, second] = probes;
+        if !self.machine.quick(program, entries[0], fuel, left, first)
+            || !self.machine.quick(program, entries[1], fuel, right, second)
+        {
+            return None;
+        }
+        Some(
+            if left.paths.len() == right.paths.len()
+                && left.paths.iter().zip(&right.paths).all(|(a, b)| a == b)
+            {
+                Comparison::Same
+            } else if left.mass != right.mass
+                && self.relation.claims(if left.mass > right.mass {
+                    Side::Left
+                } else {
+                    Side::Right
+                })
+            {
+                Comparison::Refutes
+            } else {
+                self.weigh()
+            },
+        )
+    }
+
+    /// Both limits are exact and in order, so only d is in question.
+    fn weigh(&mut self) -> Comparison {
+        self.outcomes
+            .iter()
+            .zip(&mut self.profiles)
+            .for_each(|(outcome, profile)| outcome.profile(profile));
+        let claim = |smaller: Side| {
+            let own = &self.profiles[smaller];
+            let other = &self.profiles[smaller.other()];
+            let depth = self.bounds.depth.min(own.len() - 1);
+            let slack = least_slack(depth, self.bounds.slack, |k, later| {
+                own[k] <= other[later.min(other.len() - 1)]
+            });
+            slack.map_or(Claim::InTheLimit, Claim::Within)
+        };
+        let claims = Side::BOTH.map(|side| self.relation.claims(side).then(|| claim(side)));
+        Comparison::Evidence(Evidence {
+            claims,
+            informative: true,
+            cut: false,
+            blind: None,
+            same_sequences: false,
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! The search: a fixed sequence of independent jobs, run in parallel and added up in order.
+//!
+//! The witness is that of the first job to find one, and later jobs are forgotten. So the result
+//! is the same on any number of threads, and a shard is just every n-th job.
+
+mod bounds;
+mod chains;
+mod compare;
+mod dive;
+mod evidence;
+mod exhaust;
+mod exhibit;
+mod job;
+mod odds;
+mod plan;
+mod probe;
+mod shrink;
+mod sweep;
+mod tally;
+mod worker;
+
+pub(crate) use bounds::Shard;
+pub use bounds::{Bounds, Strategy};
+pub(crate) use exhibit::Exhibit;
+pub(crate) use shrink::shrink;
+pub(crate) use tally::{Example, Tally};
+
+use crate::clock::Progress;
+
+use crate::clock::Clock;
+use crate::generate::{Case, Chooser, Schema, Stream, Template, stream};
+use crate::syntax::Context;
+use plan::Plan;
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Most false laws fall within these first small jobs, sooner than other threads would wake.
+const OPENING_JOBS: usize = 16;
+
+pub(crate) struct Search<'a> {
+    schema: &'a Schema<'a>,
+    bounds: &'a Bounds,
+    /// The only context to try.
+    context: Option<&'a Context>,
+    clock: &'a Clock,
+    /// The one template of a law without metavariables, if it meets its conditions.
+    plain: Option<Arc<Template>>,
+}
+
+/// Which jobs to run.
+pub(crate) struct Span {
+    pub from: u64,
+    /// If set, jobs go on beyond the bounds, and none starts once this has expired.
+    pub widen_until: Option<Clock>,
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub tally: Tally,
+    pub case: Option<Case>,
+    /// Whether the search went on after all that the bounds ask for.
+    pub beyond_bounds: bool,
+}
+
+/// Adds up the findings of jobs in order, whatever order they arrive in.
+#[derive(Default)]
+struct Ledger {
+    sum: Findings,
+    early: BTreeMap<u64, Findings>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        schema: &'a Schema<'a>,
+        bounds: &'a Bounds,
+        context: Option<&'a Context>,
+        clock: &'a Clock,
+    ) -> Search<'a> {
+        let is_plain = schema.metas.is_empty() && schema.admits(&Default::default());
+        let plain = is_plain.then(|| Arc::new(Template::of(schema, &Default::default())));
+        Search { schema, bounds, context, clock, plain }
+    }
+
+    pub fn run(&self, span: Span, progress: &(dyn Fn(Progress) + Sync)) -> Findings {
+        let first_find = AtomicU64::new(u64::MAX);
+        let mut ledger = Ledger::default();
+        ledger.sum.tally.search.jobs = span.from;
+        let ledger = Mutex::new(ledger);
+        let open = || {
+            let in_time =
+                !self.clock.expired() && !span.widen_until.as_ref().is_some_and(Clock::expired);
+            in_time && first_find.load(Ordering::Relaxed) == u64::MAX
+        };
+        let plan = (0u64..).zip(Plan::new(self, span.widen_until.is_some()));
+        let mut jobs =
+            plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
+        let run = |(number, job): (u64, job::Job)| {
+            let findings = job.run(self, number, &|| first_find.load(Ordering::Relaxed) < number);
+            if findings.case.is_some() {
+                first_find.fetch_min(number, Ordering::Relaxed);
+            } else if self.clock.interrupted() {
+                // It may have been cut short, so a search that is resumed must do it again.
+                return;
+            }
+            let mut ledger = ledger.lock().unwrap_or_else(PoisonError::into_inner);
+            ledger.enter(number, findings);
+            progress(Progress { tried: ledger.sum.tally.contexts.tried, fraction: job.fraction });
+        };
+        jobs.by_ref().take(OPENING_JOBS).for_each(run);
+        if jobs.peek().is_some() {
+            jobs.par_bridge().for_each(run);
+        }
+        ledger.into_inner().unwrap_or_else(PoisonError::into_inner).sum
+    }
+
+    /// The law's template, or that of a random skeleton if one meets the conditions.
+    fn template(&self, rng: &mut ChaCha8Rng) -> Option<Arc<Template>> {
+        let most = 3 + 2 * self.schema.metas.len() as u32;
+        self.plain.clone().or_else(|| {
+            (0..16).find_map(|_| {
+                let budget = rng.random_range(0..=most);
+                self.schema.skeleton(&mut Chooser::random(rng, budget)).map(Arc::new)
+            })
+        })
+    }
+
+    fn stream(&self, purpose: Stream, index: u64) -> ChaCha8Rng {
+        stream(self.bounds.seed, purpose, index)
+    }
+}
+
+impl Ledger {
+    fn enter(&mut self, number: u64, findings: Findings) {
+        self.early.insert(number, findings);
+        while self.sum.case.is_none()
+            && let Some(next) = self.early.remove(&self.sum.tally.search.jobs)
+        {
+            self.sum.tally.absorb(next.tally);
+            self.sum.case = next.case;
+            self.sum.beyond_bounds |= next.beyond_bounds;
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Runs a sketch, and notes which code ran and which blanks were demanded.
+
+use super::worker::{Halt, Worker};
+use crate::generate::{Demand, Sketch, Template, classify};
+use crate::machine::{Code, Expectation, Fuel, Mass, Op, Probe};
+use crate::syntax::ContextClass;
+use std::ops::ControlFlow::{self, Continue};
+
+/// The most sites that are kept from one run.
+const MOST_SITES: usize = 256;
+
+/// A blank or peek that a run reached.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub at: Code,
+    pub demand: Demand,
+    /// With what probability each side demands the blank.
+    pub masses: [u64; 2],
+}
+
+/// What one side did.
+#[derive(Default)]
+pub(super) struct Trace {
+    /// How often each node ran.
+    pub hits: Vec<u8>,
+    pub touched: Vec<Code>,
+    sites: Vec<Site>,
+}
+
+#[derive(Default)]
+pub(super) struct Runner {
+    pub traces: [Trace; 2],
+    /// Those of both sides, in the order in which they were first reached.
+    pub sites: Vec<Site>,
+}
+
+impl Runner {
+    /// Goes on with whether both sides ended quickly.
+    pub fn run(
+        &mut self,
+        worker: &mut Worker<'_>,
+        template: &Template,
+        sketch: &Sketch,
+    ) -> ControlFlow<Halt, bool> {
+        let program = &sketch.program;
+        self.traces.iter_mut().for_each(|trace| trace.clear(program.nodes.len()));
+        let given = worker.search.context.is_some();
+        let class = if given { classify(program, template.root) } else { ContextClass::Reduction };
+        let quick = worker.test(template, program, class, &mut self.traces)?;
+        if !quick {
+            // A quick run gives up at its first long path, and misses what the short ones demand.
+            let fuel = Fuel { depth: 6, glance: true, ..worker.comparer.fuel(program) };
+            let comparer = &mut worker.comparer;
+            for (trace, entry) in self.traces.iter_mut().zip(template.entries()) {
+                trace.clear(program.nodes.len());
+                comparer.machine.quick(program, entry, fuel, &mut comparer.outcomes[0], trace);
+            }
+        }
+        self.sites.clone_from(&self.traces[0].sites);
+        for site in &self.traces[1].sites {
+            match self.sites.iter_mut().find(|known| known.at == site.at && known.is_like(site)) {
+                Some(known) => known.masses[1] = site.masses[0],
+                None => self.sites.push(Site { masses: [0, site.masses[0]], ..*site }),
+            }
+        }
+        worker.tally.instances += u64::from(worker.search.plain.is_none());
+        worker.tally.contexts.pruned +=
+            u64::from(quick && self.sites.iter().all(|site| site.masses == [0, 0]));
+        Continue(quick)
+    }
+
+    pub fn ran(&self, at: Code) -> bool {
+        self.traces.iter().any(|trace| trace.hits[at.0 as usize] > 0)
+    }
+}
+
+impl Site {
+    /// A peek that sees a function on one side and data on the other suggests the moves for both.
+    fn is_like(&self, other: &Site) -> bool {
+        !matches!((self.demand, other.demand), (Demand::Peek(Op::Lam), Demand::Peek(Op::Data(_))))
+    }
+    /// Filling such a blank with something that converges is likely to tell the sides apart.
+    pub fn is_uneven(&self) -> bool {
+        self.masses[0] != self.masses[1]
+    }
+}
+
+impl Trace {
+    fn clear(&mut self, nodes: usize) {
+        self.touched.drain(..).for_each(|at| self.hits[at.0 as usize] = 0);
+        if self.hits.len() < nodes {
+            self.hits.resize(2 * nodes, 0);
+        }
+        self.sites.clear();
+    }
+
+    #[inline]
+    fn reach(&mut self, at: Code, mass: u64, demand: impl FnOnce() -> Demand) {
+        if let Some(site) = self.sites.iter_mut().find(|site| site.at == at) {
+            site.masses[0] += mass;
+        } else if self.sites.len() < MOST_SITES {
+            self.sites.push(Site { at, demand: demand(), masses: [mass, 0] });
+        }
+    }
+}
+
+impl Probe for Trace {
+    #[inline]
+    fn ran(&mut self, code: Code) {
+        let hits = &mut self.hits[code.0 as usize];
+        if *hits == 0 {
+            self.touched.push(code);
+        }
+        *hits = hits.saturating_add(1);
+    }
+
+    fn demanded(&mut self, blank: Code, mass: Mass, expectation: impl FnOnce() -> Expectation) {
+        self.reach(blank, mass.0, || Demand::Blank(expectation()));
+    }
+
+    fn peeked(&mut self, site: Code, value: Op) {
+        self.reach(site, 0, || Demand::Peek(value));
+    }
+}

@@ -1,0 +1,184 @@
+//! Makes a refuting case small: instance and context together, one greedy step at a time.
+
+use super::Bounds;
+use super::chains::Chains;
+use super::compare::{Comparer, Effort};
+use super::evidence::Comparison;
+use crate::clock::Clock;
+use crate::generate::{Case, Schema, Template, simpler_at, weight};
+use crate::syntax::{Context, Fresh, Kind, Name, Term, builtin};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+/// Machine work and nodes built, after which the case is left as it is.
+const MOST_WORK: u64 = 300_000_000;
+
+struct Shrinker<'a> {
+    schema: &'a Schema<'a>,
+    comparer: Comparer<'a>,
+    case: Case,
+    template: Template,
+    is_quick: bool,
+    parts: usize,
+    last_change: usize,
+}
+
+/// With `keep_context`, only the instance changes.
+pub(crate) fn shrink(
+    schema: &Schema<'_>,
+    bounds: &Bounds,
+    case: Case,
+    keep_context: bool,
+    clock: &Clock,
+) -> Case {
+    let comparer = Comparer::new(schema.law.relation, bounds, clock);
+    let template = Template::of(schema, &case.assignment);
+    let parts: Vec<Option<usize>> = (!keep_context)
+        .then_some(None)
+        .into_iter()
+        .chain((0..schema.metas.len()).map(Some))
+        .collect();
+    let mut shrinker = Shrinker {
+        schema,
+        comparer,
+        case,
+        template,
+        is_quick: false,
+        parts: parts.len(),
+        last_change: usize::MAX,
+    };
+    shrinker.refutes(None, None);
+    while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
+    if !keep_context {
+        shrinker.rename();
+    }
+    shrinker.case
+}
+
+impl Shrinker<'_> {
+    /// The instance of a metavariable, or (`None`) the context.
+    fn part(&self, part: Option<usize>) -> &Term {
+        part.map_or(self.case.context.term(), |index| &self.case.assignment[index])
+    }
+
+    fn has_time(&self) -> bool {
+        self.comparer.machine.work < MOST_WORK && !self.comparer.machine.clock.expired()
+    }
+
+    /// Goes once over a part, and says whether it got lighter.
+    fn pass(&mut self, part: Option<usize>) -> bool {
+        let mut position = 0;
+        let mut changed = false;
+        // After a whole round without a change, the positions from the last change on have been
+        // tried.
+        let unchanged_from =
+            if self.parts == 1 { std::mem::replace(&mut self.last_change, 0) } else { usize::MAX };
+        while position < self.part(part).size()
+            && (changed || position < unchanged_from)
+            && self.has_time()
+        {
+            let term = self.part(part).clone();
+            if self.simplify(part, &term, position) {
+                changed = true;
+                self.last_change = position;
+            } else {
+                position += term
+                    .subterm(position)
+                    .filter(|s| builtin::name_of(s).is_some())
+                    .map_or(1, Term::size);
+            }
+        }
+        changed
+    }
+
+    /// Takes the first simpler form of `term` at `position` that still refutes, and says whether
+    /// there was one.
+    fn simplify(&mut self, part: Option<usize>, term: &Term, position: usize) -> bool {
+        let free = part.map_or_else(IndexSet::new, |_| term.free());
+        for new in simpler_at(term, position) {
+            if !self.has_time() {
+                break;
+            }
+            if self.accept(part, new, &free) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Takes `new` for the part, with `Bot` for the variables that it lost, if the case still
+    /// refutes.
+    fn accept(&mut self, part: Option<usize>, new: Term, free: &IndexSet<Name>) -> bool {
+        self.comparer.machine.work += 100
+            * (new.size() + self.template.program.nodes.len() * usize::from(part.is_some())) as u64;
+        let Some(index) = part else {
+            let context = Context::new(new);
+            let is_better = |this: &Self| {
+                context.class() <= this.case.context.class()
+                    && weight(context.term()) < weight(this.part(part))
+            };
+            let accepted = self.refutes(None, Some(&context)) && is_better(self);
+            if accepted {
+                self.case.context = Context::new(context.term().close_except(free));
+            }
+            return accepted;
+        };
+        let mut assignment = self.case.assignment.clone();
+        assignment[index] = new.close_except(free);
+        let is_lighter = weight(&assignment[index]) < weight(self.part(part));
+        let template = (is_lighter && self.schema.admits(&assignment))
+            .then(|| Template::of(self.schema, &assignment));
+        let template = template.filter(|template| self.refutes(Some(template), None));
+        template
+            .map(|template| (self.template, self.case.assignment) = (template, assignment))
+            .is_some()
+    }
+
+    /// Gives the first letters to the context's binders, and `_` to those that are not used.
+    fn rename(&mut self) {
+        let free = &self.template.free;
+        let hide =
+            &mut |s: &Term| builtin::name_of(s).map(|name| Term::new(Kind::Meta(name.into())));
+        let term = self.case.context.term().replace(hide);
+        let used: FxHashSet<&Name> = term
+            .subterms()
+            .filter_map(|s| if let Kind::Var(x) = s.kind() { Some(x) } else { None })
+            .collect();
+        let bound_by_let: FxHashSet<&Name> = term
+            .subterms()
+            .filter(|s| matches!(s.kind(), Kind::Let(..)))
+            .flat_map(Term::binders)
+            .collect();
+        let in_parts = self.case.assignment.values().flat_map(|part| part.replace(hide).names());
+        let mut fresh = Fresh::avoiding(in_parts.chain(free.iter().cloned()));
+        let renamed = term.rename_binders(&mut |name| match () {
+            () if free.contains(name) => name.clone(),
+            () if used.contains(name) || bound_by_let.contains(name) => fresh.letter(),
+            () => "_".into(),
+        });
+        let restore = &mut |s: &Term| {
+            if let Kind::Meta(name) = s.kind() { builtin::lookup(name) } else { None }
+        };
+        self.case.context = Context::new(renamed.replace(restore));
+    }
+
+    /// Whether the machine separates the sides of `template` in `context`.
+    fn refutes(&mut self, template: Option<&Template>, context: Option<&Context>) -> bool {
+        let template = template.unwrap_or(&self.template);
+        let context = context.unwrap_or(&self.case.context);
+        let mut program = template.program.clone();
+        program.nodes.reserve(context.term().size() + template.free.len() + 1);
+        template.put(&mut program, context);
+        self.comparer.machine.work += program.nodes.len() as u64;
+        let comparison = self.comparer.compare_quickly(template, &program, &mut [(), ()]);
+        // Once the case ends quickly, a candidate that does not is no simpler to follow.
+        let slowly = || {
+            (!self.is_quick).then(|| {
+                Chains::new(&mut self.comparer, template, &program, Effort::Plain).compare()
+            })
+        };
+        let refutes = matches!(comparison.or_else(slowly), Some(Comparison::Refutes));
+        self.is_quick |= refutes && comparison.is_some();
+        refutes
+    }
+}

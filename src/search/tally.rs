@@ -1,0 +1,188 @@
+//! What a search has seen. The tallies of jobs, and of shards, add up.
+
+use super::Exhibit;
+use super::evidence::{Claim, Evidence};
+use crate::machine::Limit;
+use crate::syntax::{ContextClass, Side};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub contexts: Counts,
+    /// Of a schema. Random ones can repeat.
+    pub instances: u64,
+    pub search: State,
+}
+
+/// Tests that were evaluated, where a test is a context with an instance.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Counts {
+    pub tried: u64,
+    /// Reduction contexts that stayed unsettled.
+    pub unsettled: u64,
+    pub reduction: u64,
+    pub surface: u64,
+    pub general: u64,
+    /// Other contexts that stayed unsettled.
+    pub open: u64,
+    /// Those in which a path within the depth was given up.
+    pub cut: u64,
+    /// Reduction contexts that count as settled, though that happened to a side claimed to be the
+    /// smaller.
+    pub blind: u64,
+    /// Those that could not have told against the law.
+    pub uninformative: u64,
+    /// Partial contexts that demanded no blank, so that none of their completions had to be run.
+    pub pruned: u64,
+}
+
+/// What it takes to go on with a search, or to join it with another.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct State {
+    /// The jobs before this one are done.
+    pub jobs: u64,
+    /// The job that found the witness.
+    pub found_by: Option<u64>,
+    /// For `<=` and for `>=`.
+    pub directions: [Direction; 2],
+    /// For reduction contexts and for the others.
+    pub sizes: [Coverage; 2],
+    pub unsettled: Option<Example>,
+    pub blind: Option<Example>,
+    pub uninformative: Option<Example>,
+    pub other_sequences: Option<Example>,
+    /// The machine separated the sides here, but the checker could not.
+    pub unconfirmed: Option<Example>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Direction {
+    /// The largest d that a reduction context needed.
+    pub slack: Option<usize>,
+    pub in_the_limit: u64,
+    pub unsettled: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Coverage {
+    /// The last size whose jobs were all handed out.
+    pub reached: usize,
+    /// The first size at which a job was cut short.
+    pub gap: Option<usize>,
+}
+
+/// The first context of some kind.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Example {
+    pub job: u64,
+    #[serde(flatten)]
+    pub exhibit: Exhibit,
+    pub limit: Limit,
+    /// A prob-sequence, and the only side that converges on it.
+    pub sequence: Option<(String, Side)>,
+}
+
+impl Tally {
+    #[inline]
+    pub fn count(&mut self, class: ContextClass) {
+        self.contexts.tried += 1;
+        *match class {
+            ContextClass::Surface => &mut self.contexts.surface,
+            ContextClass::General => &mut self.contexts.general,
+            _ => &mut self.contexts.reduction,
+        } += 1;
+    }
+
+    /// Notes a context that is not plainly the same on both sides. Returns what kept it unsettled.
+    pub(super) fn weigh(&mut self, reduction: bool, evidence: &Evidence) -> Option<Limit> {
+        let mut hindrance = None;
+        for (direction, claim) in self.search.directions.iter_mut().zip(evidence.claims) {
+            match claim {
+                Some(Claim::Open(limit)) => {
+                    hindrance = hindrance.max(Some(limit));
+                    direction.unsettled += u64::from(reduction);
+                }
+                Some(Claim::Within(slack)) if reduction => {
+                    direction.slack = direction.slack.max(Some(slack))
+                }
+                Some(Claim::InTheLimit) if reduction => direction.in_the_limit += 1,
+                _ => {}
+            }
+        }
+        let counts = &mut self.contexts;
+        *(if reduction { &mut counts.unsettled } else { &mut counts.open }) +=
+            u64::from(hindrance.is_some());
+        counts.cut += u64::from(evidence.cut);
+        counts.blind += u64::from(reduction && evidence.blind.is_some());
+        counts.uninformative += u64::from(!evidence.informative || hindrance.is_some());
+        hindrance
+    }
+
+    /// Adds the tally of a later job, or of another shard.
+    pub fn absorb(&mut self, other: Tally) {
+        for (sum, more) in self.contexts.fields().into_iter().zip({ other.contexts }.fields()) {
+            *sum = sum.saturating_add(*more);
+        }
+        self.instances = self.instances.saturating_add(other.instances);
+        let own = &mut self.search;
+        let mut other = other.search;
+        own.jobs = own.jobs.max(other.jobs);
+        own.found_by = own.found_by.into_iter().chain(other.found_by).min();
+        for (own, other) in own.directions.iter_mut().zip(other.directions) {
+            own.slack = own.slack.max(other.slack);
+            own.in_the_limit = own.in_the_limit.saturating_add(other.in_the_limit);
+            own.unsettled = own.unsettled.saturating_add(other.unsettled);
+        }
+        for (own, other) in own.sizes.iter_mut().zip(other.sizes) {
+            *own = Coverage {
+                reached: own.reached.max(other.reached),
+                gap: own.gap.into_iter().chain(other.gap).min(),
+            };
+        }
+        for (own, other) in own.examples().into_iter().zip(other.examples()) {
+            *own = own.take().into_iter().chain(other.take()).min_by_key(|example| example.job);
+        }
+    }
+}
+
+impl Counts {
+    fn fields(&mut self) -> [&mut u64; 10] {
+        let Counts {
+            tried,
+            unsettled,
+            reduction,
+            surface,
+            general,
+            open,
+            cut,
+            blind,
+            uninformative,
+            pruned,
+        } = self;
+        [tried, unsettled, reduction, surface, general, open, cut, blind, uninformative, pruned]
+    }
+}
+
+impl State {
+    fn examples(&mut self) -> [&mut Option<Example>; 5] {
+        [
+            &mut self.unsettled,
+            &mut self.blind,
+            &mut self.uninformative,
+            &mut self.other_sequences,
+            &mut self.unconfirmed,
+        ]
+    }
+}
+
+impl Coverage {
+    /// Where in [`State::sizes`] the contexts of `class` are counted.
+    pub fn index(class: ContextClass) -> usize {
+        usize::from(class > ContextClass::Reduction)
+    }
+
+    /// Every context up to this size was tried.
+    pub fn size(self) -> usize {
+        self.gap.map_or(self.reached, |gap| self.reached.min(gap.saturating_sub(1)))
+    }
+}

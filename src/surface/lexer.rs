@@ -1,0 +1,141 @@
+//! Splits text into tokens, and folds the forms that a paste from a PDF brings into plain ones.
+
+use crate::syntax::Name;
+use std::ops::Range;
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Token {
+    Name(Name),
+    /// `?s`, with the question mark.
+    Meta(Name),
+    Keyword(&'static str),
+    /// In its ASCII spelling.
+    Symbol(&'static str),
+    Stray(char),
+    End,
+}
+
+/// Longer spellings come before their prefixes.
+#[rustfmt::skip]
+const SYMBOLS: &[(&str, &str)] = &[
+    ("(", "("), (")", ")"), ("\\", "\\"), (".", "."), (",", ","), (";", ";"), (":", ":"), ("|", "|"),
+    ("{", "{"), ("}", "}"), ("[", "["), ("]", "]"), ("<+>", "<+>"), ("<=", "<="), (">=", ">="),
+    ("==", "~"), ("~", "~"), ("=", "="), ("->", "->"), ("λ", "\\"), ("⊕", "<+>"), ("⨁", "<+>"),
+    ("∼", "~"), ("≤", "<="), ("⩽", "<="), ("≥", ">="), ("⩾", ">="), ("→", "->"), ("⟶", "->"),
+    ("−>", "->"), ("·", "."), ("⋅", "."), ("∙", "."), ("∉", "notin"),
+];
+
+#[derive(Clone)]
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+/// The plain character that a mathematical letter, a subscript or a typographic prime stands for.
+fn fold(c: char) -> char {
+    match c {
+        _ if c.is_ascii() => c,
+        '′' | '’' => '\'',
+        '⟂' => '⊥',
+        _ if c.is_alphanumeric() => match std::iter::once(c).nfkc().collect::<Vec<char>>()[..] {
+            [plain] => plain,
+            // A ligature stands for letters, but `¼` would put a slash in a name.
+            ref parts if parts.iter().all(|&part| continues_name(part)) => parts[0],
+            _ => char::REPLACEMENT_CHARACTER,
+        },
+        _ => c,
+    }
+}
+
+fn starts_name(c: char) -> bool {
+    c == '_' || (c.is_alphabetic() && c != 'λ')
+}
+
+fn continues_name(c: char) -> bool {
+    starts_name(c)
+        || c.is_ascii_digit()
+        || c == '\''
+        || unicode_normalization::char::is_combining_mark(c)
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace()
+        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{feff}' | '\u{1a}')
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str, at: usize) -> Lexer<'a> {
+        Lexer { text, at }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn skip_blanks(&mut self) {
+        loop {
+            self.at = self.text.len() - self.rest().trim_start_matches(is_blank).len();
+            if !self.rest().starts_with("--") {
+                return;
+            }
+            self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+        }
+    }
+
+    fn word(&mut self, accept: impl Fn(&str, char) -> bool) -> Name {
+        let rest = self.rest();
+        let end = rest.char_indices().find(|&(at, c)| !accept(&rest[at..], fold(c)));
+        let word = &rest[..end.map_or(rest.len(), |(at, _)| at)];
+        self.at += word.len();
+        if word.is_ascii() {
+            return word.into();
+        }
+        word.chars().map(|c| if c.is_alphanumeric() { c } else { fold(c) }).nfkc().collect()
+    }
+
+    /// The name of a law, which may hold `-`. Empty if there is none.
+    pub fn label(&mut self) -> (Name, Range<usize>) {
+        self.skip_blanks();
+        let start = self.at;
+        let label = self.word(|rest, c| continues_name(c) || (c == '-' && !rest.starts_with("--")));
+        (label, start..self.at)
+    }
+
+    pub fn next(&mut self) -> (Token, Range<usize>) {
+        self.skip_blanks();
+        let start = self.at;
+        let token = self.token();
+        (token, start..self.at)
+    }
+
+    fn token(&mut self) -> Token {
+        let mut chars = self.rest().chars();
+        let Some(first) = chars.next() else { return Token::End };
+        if starts_name(fold(first)) {
+            let name = self.word(|_, c| continues_name(c));
+            return match name.as_str() {
+                "let" | "letrec" => Token::Keyword("let"),
+                "in" => Token::Keyword("in"),
+                "case" => Token::Keyword("case"),
+                "of" => Token::Keyword("of"),
+                _ => Token::Name(name),
+            };
+        }
+        if let Some((spelling, symbol)) =
+            SYMBOLS.iter().find(|(spelling, _)| self.rest().starts_with(spelling))
+        {
+            self.at += spelling.len();
+            return Token::Symbol(symbol);
+        }
+        self.at += first.len_utf8();
+        match fold(first) {
+            'λ' => Token::Symbol("\\"),
+            '⊥' => Token::Name("⊥".into()),
+            '?' if chars.next().is_some_and(|c| starts_name(fold(c))) => {
+                Token::Meta(smol_str::format_smolstr!("?{}", self.word(|_, c| continues_name(c))))
+            }
+            _ => Token::Stray(first),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The one place where bytes become text: size limit, encodings and line ends.
+
+use crate::error::{Error, Result};
+use crate::syntax::limits;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+/// Text whose lines end in `\n`, and the name under which errors refer to it.
+pub(crate) struct Source {
+    pub origin: String,
+    pub text: String,
+    /// What the limits are multiplied by.
+    pub leeway: usize,
+}
+
+impl Source {
+    pub fn new(origin: &str, text: &str) -> Result<Source> {
+        refuse_if_long(origin, text.len())?;
+        Ok(Source::normalised(origin, text))
+    }
+
+    /// Text that probeq wrote itself.
+    pub fn stored(origin: &str, text: &str) -> Source {
+        Source { leeway: limits::STORED, ..Source::normalised(origin, text) }
+    }
+
+    fn normalised(origin: &str, text: &str) -> Source {
+        let text =
+            text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        Source { origin: origin.into(), text, leeway: 1 }
+    }
+
+    pub fn open(path: &Path) -> Result<Source> {
+        let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        Source::read(&path.display().to_string(), file)
+    }
+
+    pub fn read(origin: &str, reader: impl Read) -> Result<Source> {
+        let mut bytes = Vec::new();
+        let mut reader = reader.take(limits::FILE_BYTES as u64 + 1);
+        reader
+            .read_to_end(&mut bytes)
+            .map_err(|cause| Error::io("read", Path::new(origin), cause))?;
+        refuse_if_long(origin, bytes.len())?;
+        Source::decode(origin, &bytes)
+    }
+
+    fn decode(origin: &str, bytes: &[u8]) -> Result<Source> {
+        if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+            return Err(Error::new(format!("{origin} is in UTF-32")).hint("save it as UTF-8"));
+        }
+        let marked = Encoding::for_bom(bytes);
+        let body = &bytes[marked.map_or(0, |(_, length)| length)..];
+        let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(body));
+        if let Some(utf16) =
+            encoding.filter(|&encoding| encoding == UTF_16LE || encoding == UTF_16BE)
+        {
+            let text = utf16.decode_without_bom_handling_and_without_replacement(body).ok_or_else(
+                || {
+                    Error::new(format!("{origin} starts as UTF-16 but is not valid UTF-16"))
+                        .hint("save it as UTF-8")
+                },
+            )?;
+            return Ok(Source::normalised(origin, &text));
+        }
+        match std::str::from_utf8(body) {
+            Ok(text) => Ok(Source::normalised(origin, text)),
+            Err(_) => Source::legacy(origin, body),
+        }
+    }
+
+    /// Bytes that are not UTF-8 may be in any code page. In a comment it does not matter which,
+    /// and a no-break space is the same in all that are common; elsewhere a guess could change a
+    /// law.
+    fn legacy(origin: &str, bytes: &[u8]) -> Result<Source> {
+        let mut text = String::new();
+        let mut in_comment = false;
+        for chunk in bytes.utf8_chunks() {
+            let valid = chunk.valid();
+            let line = valid.rfind(['\n', '\r']);
+            in_comment =
+                (in_comment && line.is_none()) || valid[line.unwrap_or(0)..].contains("--");
+            text += valid;
+            let stray = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+            text += &stray;
+            if let Some(byte) = chunk.invalid().iter().find(|&&byte| !in_comment && byte != 0xa0) {
+                let source = Source::normalised(origin, &text);
+                let end = source.text.len();
+                let start = source.text.char_indices().next_back().map_or(0, |(at, _)| at);
+                let error = source.error(start..end, format!("the byte 0x{byte:02X} is not UTF-8"));
+                return Err(
+                    error.hint("save the file as UTF-8; other encodings are read only in comments")
+                );
+            }
+        }
+        Ok(Source::normalised(origin, &text))
+    }
+
+    pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {
+        Error::new(message).at(&self.origin, &self.text, span)
+    }
+}
+
+/// Mostly ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let zeros =
+        |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(offset, _)| 4 * zeros(offset) > bytes.len())
+        .map(|(_, e)| e)
+}
+
+fn refuse_if_long(origin: &str, bytes: usize) -> Result<()> {
+    if bytes > limits::FILE_BYTES {
+        let message =
+            format!("{origin} is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+        return Err(Error::new(message).hint("split it into several files"));
+    }
+    Ok(())
+}
