@@ -85,6 +85,12 @@ impl Error {
         self
     }
 
+    /// The same error, about text that no one has seen.
+    pub(crate) fn without_place(mut self) -> Error {
+        self.0.place = None;
+        self
+    }
+
     /// The same error, with `prefix` and a colon before its cause.
     pub(crate) fn about(mut self, prefix: impl fmt::Display) -> Error {
         self.0.message = format!("{prefix}: {}", self.0.message);

@@ -48,15 +48,15 @@ mod version;
 struct Manual;
 
 pub use check::{
-    Counterexample, Report, TransformationReport, Witness, check, check_transformation,
+    Counterexample, Doubt, Part, Report, TransformationReport, Witness, check, check_transformation,
 };
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::Error;
 pub use kernel::Interval;
 pub use machine::{Evaluation, evaluate};
-pub use search::{Bounds, Strategy};
-pub use surface::parse_laws;
+pub use search::{Bounds, Counts, Strategy};
+pub use surface::{DataType, parse_laws};
 pub use syntax::{
     Alternative, Binding, Calculus, Context, ContextClass, Law, Relation, Term, Verdict, View,
 };

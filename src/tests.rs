@@ -20,7 +20,7 @@ fn holds(tests: u64, property: impl Testable) {
 }
 
 fn checker_interval(term: &Term, rounds: usize) -> Interval {
-    kernel::intervals(term, Free::Stuck, &Clock::default()).take(rounds).last().unwrap()
+    kernel::intervals(term, Free::Stuck, &|| false).take(rounds).last().unwrap()
 }
 
 #[test]

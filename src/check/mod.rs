@@ -11,6 +11,7 @@ mod run;
 mod transformation;
 mod verdict;
 mod witness;
+mod written;
 
 pub(crate) use record::Record;
 pub use report::Report;
@@ -19,4 +20,4 @@ pub use run::check;
 pub use transformation::{Counterexample, TransformationReport, check_transformation};
 pub use verdict::Doubt;
 pub(crate) use verdict::Flag;
-pub use witness::Witness;
+pub use witness::{Part, Witness};

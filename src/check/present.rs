@@ -1,25 +1,33 @@
-//! Makes a small, confirmed witness of a case that the search found.
+//! Makes what was found small, prints it, and has the kernel accept the text.
 
+use super::replay::ReadBack;
 use super::{Record, Witness};
 use crate::clock::Clock;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::generate::{Case, Schema};
-use crate::kernel::{Interval, dyadic};
-use crate::machine::Limit;
+use crate::kernel::{self, Interval, Outcome};
+use crate::machine::{self, Limit};
+use crate::prove::{Proof, frontier};
 use crate::search::{Bounds, Example, Exhibit, Search, Shard, Span, Strategy, shrink};
+use crate::surface::Stored;
 use crate::syntax::{Context, ContextClass, Law};
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
-pub(super) const GRACE: Duration = Duration::from_millis(250);
+const GRACE: Duration = Duration::from_millis(250);
 
+/// How often the search starts again for a smaller witness of a schema, and the samples of each
+/// start.
 const FRESH_STARTS: u64 = 4;
+const SHORT_SEARCH: u64 = 1000;
 /// The printed nodes of a witness, beyond one for each metavariable, that are not worth a fresh
 /// start.
 const SMALL_ENOUGH: usize = 10;
 
 pub(super) struct Presenter<'a> {
     pub schema: &'a Schema<'a>,
+    /// The law as the kernel gets it.
+    pub read: &'a ReadBack,
     pub bounds: &'a Bounds,
     /// The only context that may be used.
     pub context: Option<&'a Context>,
@@ -28,7 +36,7 @@ pub(super) struct Presenter<'a> {
 
 impl Presenter<'_> {
     /// Shrinks and confirms a case that the machine found.
-    pub fn present(&self, found: Case, record: &mut Record) -> Result<Option<(Witness, Case)>> {
+    pub fn present(&self, found: Case, record: &mut Record) -> Result<Option<(Witness, Exhibit)>> {
         let schema = self.schema;
         let clock = self.clock.with_grace(GRACE);
         let given = self.context.is_some();
@@ -40,34 +48,78 @@ impl Presenter<'_> {
         if !given && !schema.metas.is_empty() {
             small = self.smallest_of_several(schema, small, &clock);
         }
-        for case in [small, found.clone()] {
-            if let Some(witness) = self.confirm(&case)? {
-                witness.cross_check(self.bounds.steps, &clock)?;
-                return Ok(Some((witness, case)));
+        let print = |case: &Case| {
+            Exhibit::new(
+                &schema.instance(&case.assignment),
+                case,
+                [Interval::unknown(), Interval::unknown()],
+            )
+        };
+        for case in [&small, &found] {
+            let fault = |error: Error| {
+                Error::internal(format!(
+                    "the kernel rejects a witness for `{}`: {}",
+                    schema.law.name,
+                    error.summary()
+                ))
+            };
+            if let Some((witness, exhibit)) = self.confirm(print(case)).map_err(fault)? {
+                cross_check(&witness, self.bounds.steps, &clock)?;
+                return Ok(Some((witness, exhibit)));
             }
         }
-        let unknown = [(); 2].map(|()| Interval::new(dyadic(0u8, 0), dyadic(1u8, 0)));
-        let exhibit = Exhibit::new(&schema.instance(&found.assignment), &found, unknown);
+        let exhibit = print(&found);
         let job = record.tally.search.found_by.take().unwrap_or(0);
         record.tally.search.unconfirmed =
             Some(Example { job, exhibit, limit: Limit::Time, sequence: None });
         Ok(None)
     }
 
-    pub fn confirm(&self, case: &Case) -> Result<Option<Witness>> {
-        let schema = self.schema;
-        if !schema.admits(&case.assignment) {
-            return Err(crate::Error::internal(format!(
-                "an instance of `{}` breaks its conditions",
-                self.schema.law.name
-            )));
+    /// The instance and the context of an earlier witness, if they refute the law as it is now.
+    pub fn retry(&self, earlier: &Exhibit) -> Option<(Witness, Exhibit)> {
+        let stored = Stored { signature: &self.schema.signature, variables: &[] };
+        let parts = earlier
+            .instance
+            .iter()
+            .map(|(meta, text)| Some((meta.into(), stored.part(text).ok()?)));
+        let [left, right] = kernel::instance(&self.read.law, &parts.collect::<Option<_>>()?)
+            .ok()?
+            .map(|side| side.to_string());
+        self.confirm(Exhibit { left, right, ..earlier.clone() }).ok()?
+    }
+
+    /// A proof that the kernel accepts, both as it is found and as it is printed.
+    pub fn prove(&self) -> Result<Option<Proof>> {
+        let clock = self.clock.with_grace(GRACE);
+        let frontiers = frontier::propose(&self.read.law);
+        let Ok(criterion) =
+            kernel::check_frontiers(&self.read.law, &frontiers, &|| clock.expired())
+        else {
+            return Ok(None);
+        };
+        let proof = Proof::new(criterion, frontiers);
+        match self.read.check_proof(&proof, &clock) {
+            Ok(()) => Ok(Some(proof)),
+            Err(_) if clock.expired() => Ok(None),
+            Err(error) => {
+                Err(Error::internal(format!("a proof does not read back: {}", error.summary())))
+            }
         }
-        Witness::confirm(
-            schema.instance(&case.assignment),
-            &case.context,
-            self.schema.law.relation,
-            &self.clock.with_grace(GRACE),
-        )
+    }
+
+    /// Has the kernel evaluate `exhibit`. There is no witness if it runs out of time or room.
+    fn confirm(&self, exhibit: Exhibit) -> Result<Option<(Witness, Exhibit)>> {
+        let (parts, test) = self.read.test(&exhibit)?;
+        let clock = self.clock.with_grace(GRACE);
+        match test.run(&|| clock.expired()) {
+            Outcome::Refutes(refutation) => {
+                let [left_convergence, right_convergence] = refutation.convergence().clone();
+                let exhibit = Exhibit { left_convergence, right_convergence, ..exhibit };
+                Ok(Some((Witness::new(&refutation, &self.read.law, parts), exhibit)))
+            }
+            Outcome::Holds => Err(Error::new(format!("the law holds in {}", exhibit.context))),
+            Outcome::Undecided => Ok(None),
+        }
     }
 
     /// By the context lemma, some reduction context refutes the same instance. A short search often
@@ -111,9 +163,27 @@ impl Presenter<'_> {
             seed: self.bounds.seed.wrapping_add(attempt),
             ..self.bounds.clone()
         };
-        let bounds = bounds.strategy(Strategy::Guided).samples(1000);
+        let bounds = bounds.strategy(Strategy::Guided).samples(SHORT_SEARCH);
         Search::new(schema, &bounds, None, clock)
             .run(Span { from: 0, widen_until: None }, &|_| ())
             .case
     }
+}
+
+/// Fails if the machine's own values are not those of the kernel.
+fn cross_check(witness: &Witness, steps: u64, clock: &Clock) -> Result<()> {
+    let sides = [
+        (witness.left(), witness.left_convergence()),
+        (witness.right(), witness.right_convergence()),
+    ];
+    for (side, confirmed) in sides {
+        let term = witness.context().plug(side);
+        let own = machine::estimate(&term, steps, clock);
+        if own.is_disjoint(confirmed) {
+            return Err(Error::internal(format!(
+                "for {term} the machine gives {own}, and the kernel {confirmed}"
+            )));
+        }
+    }
+    Ok(())
 }

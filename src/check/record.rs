@@ -6,18 +6,24 @@ use crate::generate::Schema;
 use crate::prove::Proof;
 use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
 use crate::syntax::{Calculus, Relation, Side, Verdict};
-use crate::version::FORMAT;
+use crate::version::{FORMAT, VERSION, first_version};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub format: u32,
+    /// The release that made it.
+    #[serde(default = "first_version")]
+    pub version: String,
     pub name: String,
     pub file: Option<String>,
     /// The statement, with definitions expanded.
     pub law: String,
     /// The statement as its author wrote it.
     pub written: Option<String>,
+    /// The `def` lines that `written` needs. The first release did not store them.
+    #[serde(default)]
+    pub definitions: Option<Vec<String>>,
     /// The declarations of the data types that the terms here use.
     pub data: Vec<String>,
     pub free: Vec<String>,
@@ -58,10 +64,14 @@ impl Record {
         let law = schema.law;
         Record {
             format: FORMAT,
+            version: VERSION.into(),
             name: law.name.clone(),
             file: None,
             law: law.to_string(),
             written: law.written.clone(),
+            definitions: Some(
+                law.definitions.iter().map(|(name, term)| format!("def {name} = {term}")).collect(),
+            ),
             data: schema.signature.declarations(),
             free: schema.free.iter().map(ToString::to_string).collect(),
             relation: law.relation,
@@ -131,12 +141,17 @@ impl Record {
 
     /// Adds what another shard found out about the same law.
     pub fn merge(&mut self, other: Record) -> Result<()> {
-        if (&self.law, self.calculus) != (&other.law, other.calculus) {
+        // A shard that was resumed after an upgrade has records of two releases. Their jobs do not
+        // add up to whole sizes, and they may print a law differently.
+        let is_mixed = self.version != other.version;
+        let is_same_law = self.law == other.law || (is_mixed && self.written == other.written);
+        if !is_same_law || self.calculus != other.calculus {
             return Err(Error::new("the shards state this law differently"));
         }
         let first = |record: &Record| record.witness.as_ref().map(|_| record.tally.search.found_by);
         if first(&other).is_some_and(|job| first(self).is_none_or(|own| job < own)) {
             self.witness = other.witness;
+            self.law = other.law;
         }
         let covered = [0, 1].map(|class| {
             self.tally.search.sizes[class].reached.min(other.tally.search.sizes[class].reached)
@@ -147,7 +162,7 @@ impl Record {
             .sizes
             .iter_mut()
             .zip(covered)
-            .for_each(|(coverage, reached)| coverage.reached = reached);
+            .for_each(|(coverage, reached)| coverage.reached = if is_mixed { 0 } else { reached });
         self.proof = self.proof.take().or(other.proof);
         self.seconds += other.seconds;
         self.out_of_time |= other.out_of_time;

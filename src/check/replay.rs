@@ -1,51 +1,143 @@
-//! Reads a record back, and has the kernel check it.
+//! The way to the kernel. A record's law, witness and proof get there only as text that is read
+//! back.
 
 use super::Record;
+use super::written::{self, Unchecked};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::generate::Schema;
+use crate::kernel::{self, Parts, Rejection, Test};
+use crate::prove::{Leaf, Proof, frontier};
 use crate::search::Exhibit;
-use crate::surface::{Source, parse_one_law, parse_types};
-use crate::syntax::{Law, Term, Verdict};
+use crate::surface::{Stored, is_plain, parse_types};
+use crate::syntax::{Context, Law, Name, Signature, Term, Verdict};
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+/// The law of a record, read from that record alone.
+pub(super) struct ReadBack {
+    pub law: Law,
+    signature: Signature,
+    unchecked: Unchecked,
+}
 
 impl Record {
-    /// The law that was checked, read back from this record alone.
-    pub fn read_law(&self) -> Result<Law> {
-        let read = |text: &str| {
-            parse_one_law(&Source::stored(
-                "the stored law",
-                &format!("{}\n{text}", self.data.join("\n")),
-            ))
+    /// Checks all that a report would show as refuted or proved. Says what could not be checked.
+    pub fn replay(&self, clock: &Clock) -> Result<Option<String>> {
+        let fault = match (self.verdict, &self.witness, &self.proof) {
+            (Verdict::Refuted, None, _) => "it is marked as refuted, but has no witness",
+            (_, None, None) => return Ok(None),
+            (_, Some(_), Some(_)) => "it has both a witness and a proof",
+            (Verdict::Refuted, Some(witness), None) => {
+                let read = ReadBack::of(self)?;
+                return read.check_witness(witness, clock).map(|()| read.unchecked.note());
+            }
+            (_, Some(_), None) => "it has a witness, but is not marked as refuted",
+            (_, None, Some(proof)) => {
+                let read = ReadBack::of(self)?;
+                return read.check_proof(proof, clock).map(|()| read.unchecked.note());
+            }
         };
-        let law = read(&self.law)?;
-        // Definitions are not stored. Where the author used none, the two statements can be
-        // compared.
-        let written = self
-            .written
-            .as_deref()
-            .and_then(|text| read(text).ok())
-            .filter(|written| written.free().is_subset(&law.free()));
-        if written.is_some_and(|written| written.to_string() != law.to_string()) {
-            return Err(Error::new("its law is not the one that it shows as written"));
-        }
-        if law.relation != self.relation {
-            return Err(Error::new("its relation is not that of its law"));
-        }
-        Law { name: self.name.clone(), ..law }.in_calculus(self.calculus)
+        Err(Error::new(fault))
     }
 
     /// The two sides of one of this record's exhibits, in its context.
     pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
-        exhibit.programs(&parse_types(&Source::stored("the stored types", &self.data.join("\n")))?)
+        let stored = Stored { signature: &parse_types(&self.data)?, variables: &[] };
+        let context = read_context(stored, exhibit)?;
+        Ok(read_sides(stored, exhibit)?.map(|side| context.plug(&side)))
+    }
+}
+
+impl ReadBack {
+    pub fn of(record: &Record) -> Result<ReadBack> {
+        let signature = parse_types(&record.data)?;
+        let law =
+            Stored { signature: &signature, variables: &[] }.law(&record.law, &IndexMap::new())?;
+        let law = Law { name: record.name.clone(), ..law }.in_calculus(record.calculus)?;
+        if law.relation != record.relation || !law.free().iter().eq(&record.free) {
+            return Err(Error::new("its relation or its free variables are not those of its law"));
+        }
+        let unchecked = written::check(record, &law, &signature)?;
+        Ok(ReadBack { law, signature, unchecked })
     }
 
-    /// Checks that a refutation is one, with the independent checker.
-    pub fn replay(&self, clock: &Clock) -> Result<()> {
-        match (&self.witness, self.verdict == Verdict::Refuted) {
-            (Some(witness), true) => witness.verify(&Schema::new(&self.read_law()?), clock),
-            (None, false) => Ok(()),
-            (None, true) => Err(Error::new("it is marked as refuted, but has no witness")),
-            (Some(_), false) => Err(Error::new("it has a witness, but is not marked as refuted")),
+    /// The instance and the context that `exhibit` shows, if they are a test of the law.
+    pub fn test(&self, exhibit: &Exhibit) -> Result<(Parts, Test)> {
+        self.test_with(exhibit, &[]).or_else(|error| {
+            // The first release printed a variable that escaped its binder as it was, be it `id` or
+            // `X`.
+            let names = self.law.sides().into_iter().flat_map(Term::names);
+            let odd = names
+                .filter(|name| !is_plain(name) && name != "_" && !name.starts_with('?'))
+                .collect_vec();
+            self.test_with(exhibit, &odd).map_err(|_| error)
+        })
+    }
+
+    fn test_with(&self, exhibit: &Exhibit, variables: &[Name]) -> Result<(Parts, Test)> {
+        let stored = Stored { signature: &self.signature, variables };
+        let parts =
+            exhibit.instance.iter().map(|(meta, text)| Ok((meta.into(), stored.part(text)?)));
+        let parts = parts.collect::<Result<Parts>>()?;
+        let context = read_context(stored, exhibit)?;
+        if context.class() != exhibit.class {
+            return Err(Error::new(format!(
+                "its context is a {} context, not a {} one",
+                context.class(),
+                exhibit.class
+            )));
         }
+        let test = Test::new(&self.law, &parts, context)?;
+        if read_sides(stored, exhibit)? != *test.sides() {
+            return Err(Error::new("its two sides are not an instance of the law"));
+        }
+        Ok((parts, test))
+    }
+
+    fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
+        let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
+        Ok(self.test(witness)?.1.check(&stated, &|| clock.expired())?)
+    }
+
+    pub fn check_proof(&self, proof: &Proof, clock: &Clock) -> Result<()> {
+        if proof.method != frontier::METHOD {
+            return Err(Error::new(format!(
+                "this probeq cannot check a proof by `{}`",
+                proof.method
+            )));
+        }
+        let stored = Stored { signature: &self.signature, variables: &[] };
+        let read = |Leaf { weight, term, diverges }: &Leaf| {
+            Ok(kernel::Leaf {
+                term: stored.schema(term)?,
+                weight: weight.0.clone(),
+                diverges: *diverges,
+            })
+        };
+        let [left, right] = [&proof.left, &proof.right]
+            .map(|leaves| leaves.iter().map(read).collect::<Result<_>>());
+        let criterion = kernel::check_frontiers(&self.law, &[left?, right?], &|| clock.expired())?;
+        if format!("{criterion:?}") != proof.criterion {
+            return Err(Error::new(format!(
+                "its proof is by {criterion:?}, not by {}",
+                proof.criterion
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn read_context(stored: Stored<'_>, exhibit: &Exhibit) -> Result<Context> {
+    Context::checked(stored.part(&exhibit.context)?)
+        .ok_or_else(|| Error::new("its context has no hole"))
+}
+
+fn read_sides(stored: Stored<'_>, exhibit: &Exhibit) -> Result<[Term; 2]> {
+    Ok([stored.part(&exhibit.left)?, stored.part(&exhibit.right)?])
+}
+
+impl From<Rejection> for Error {
+    fn from(Rejection(why): Rejection) -> Error {
+        Error::new(why)
     }
 }

@@ -1,6 +1,7 @@
 //! The result of a check, as a library user sees it.
 
-use super::{Record, Witness};
+use super::{Doubt, Record, Witness};
+use crate::search::Counts;
 use crate::syntax::Verdict;
 
 /// What [`check`] found.
@@ -24,6 +25,42 @@ impl Report {
     /// Whether the paper's frontier criterion proves the law.
     pub fn is_proved(&self) -> bool {
         self.record.proof.is_some()
+    }
+
+    /// Why the verdict is inconclusive, if it is.
+    pub fn doubt(&self) -> Option<Doubt> {
+        self.record.doubt
+    }
+
+    /// How many contexts were tried, and what came of them.
+    pub fn counts(&self) -> Counts {
+        self.record.tally.contexts
+    }
+
+    /// How many instances of a schema were tried. Random ones can repeat.
+    pub fn instances(&self) -> u64 {
+        self.record.tally.instances
+    }
+
+    /// The size up to which every reduction context was covered.
+    pub fn size(&self) -> usize {
+        self.record.bounds.size.unwrap_or(0)
+    }
+
+    /// The largest k for which ExCv(s, k) was compared in those contexts.
+    pub fn depth(&self) -> usize {
+        self.record.bounds.depth
+    }
+
+    /// The least d that served in the context lemma's premise, for `<=` and for `>=`. None if no d
+    /// served, or if the law does not claim that direction.
+    pub fn slack(&self) -> [Option<usize>; 2] {
+        [self.record.slack.le, self.record.slack.ge]
+    }
+
+    /// Whether both sides converged on the same prob-sequences. None if nothing was compared.
+    pub fn same_prob_sequences(&self) -> Option<bool> {
+        self.record.same_prob_sequences
     }
 
     /// The line that `probeq check --json` prints.

@@ -1,13 +1,16 @@
 //! One check within its budget: the clock, widening and resuming.
 
-use super::present::{GRACE, Presenter};
+use super::present::Presenter;
+use super::replay::ReadBack;
+use super::written::with_plain_names;
 use super::{Flag, Record, Report};
 use crate::clock::{Clock, Progress};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::generate::Schema;
-use crate::prove::frontier;
 use crate::search::{Bounds, Exhibit, Findings, Search, Span};
+use crate::surface::plain_names;
 use crate::syntax::{Context, Law, Signature, Verdict};
+use crate::version::VERSION;
 use std::time::Instant;
 
 /// Searches for a context that refutes `law`, on all threads of the current rayon pool.
@@ -66,7 +69,8 @@ impl<'a> Check<'a> {
                 Some(Flag::Depth) => bounds.clone().depth(2 * bounds.depth + 1),
                 Some(Flag::Time) | None => bounds.clone(),
             };
-            if raised == bounds {
+            // Another release numbers its jobs in another way, so its search cannot be continued.
+            if raised == bounds && report.record.version == VERSION {
                 return Check { bounds: &bounds, ..self.clone() }
                     .search(Some(report.record), Some(until.clone()));
             }
@@ -86,24 +90,29 @@ impl<'a> Check<'a> {
 
     fn search(&self, earlier: Option<Record>, widen_until: Option<Clock>) -> Result<Report> {
         let start = Instant::now();
-        let mut schema = Schema::new(self.law);
-        let fresh = earlier.is_none();
+        let law = with_plain_names(self.law);
+        let mut schema = Schema::new(&law);
         Signature::of(self.context.map(Context::term))
             .types()
             .for_each(|data| schema.signature.declare(data));
+        let is_fresh = earlier.is_none();
         let mut record = earlier.unwrap_or_else(|| Record::new(&schema, self.bounds));
         record.only_context = self.context.map(ToString::to_string);
+        let unreadable = |error: Error| {
+            Error::internal(format!("`{}` does not read back: {}", law.name, error.summary()))
+        };
+        let read = ReadBack::of(&record).map_err(unreadable)?;
         let presenter = Presenter {
             schema: &schema,
+            read: &read,
             bounds: self.bounds,
             context: self.context,
             clock: &self.clock,
         };
-        let hinted = self.hint.filter(|_| fresh).and_then(|hint| hint.case(&schema).ok());
         // An old witness may no longer be one, which is no fault.
-        let mut witness = hinted.and_then(|case| Some((presenter.confirm(&case).ok()??, case)));
-        if let Some((_, case)) = &witness {
-            record.tally.count(case.context.class());
+        let mut found = self.hint.filter(|_| is_fresh).and_then(|hint| presenter.retry(hint));
+        if let Some((_, exhibit)) = &found {
+            record.tally.count(exhibit.class);
         } else {
             let span = Span { from: record.tally.search.jobs, widen_until };
             let Findings { tally, case, beyond_bounds } =
@@ -111,15 +120,19 @@ impl<'a> Check<'a> {
                     .run(span, self.progress);
             record.tally.absorb(tally);
             record.out_of_time =
-                if fresh { self.clock.expired() } else { record.out_of_time && !beyond_bounds };
-            witness = case.map(|case| presenter.present(case, &mut record)).transpose()?.flatten();
+                if is_fresh { self.clock.expired() } else { record.out_of_time && !beyond_bounds };
+            found = case.map(|case| presenter.present(case, &mut record)).transpose()?.flatten();
         }
-        if fresh {
-            record.proof = frontier::prove(&schema, &self.clock.with_grace(GRACE));
+        if is_fresh {
+            record.proof = presenter.prove()?;
         }
-        record.witness = witness.as_ref().map(|(witness, case)| witness.exhibit(case));
+        let (mut witness, exhibit) = found.unzip();
+        record.witness = exhibit;
         record.conclude()?;
         record.seconds = ((record.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
-        Ok(Report { record, witness: witness.map(|(witness, _)| witness) })
+        if let Some(witness) = witness.as_mut().filter(|_| schema.metas.is_empty()) {
+            witness.restore(&plain_names(self.law));
+        }
+        Ok(Report { record, witness })
     }
 }

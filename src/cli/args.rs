@@ -1,6 +1,6 @@
 //! The commands, with their help texts.
 
-use super::{check, diagrams, eval, flags, generate, runs, soak};
+use super::{check, diagrams, eval, flags, generate, replay, runs, soak};
 use clap::{Parser, Subcommand};
 
 /// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
@@ -86,11 +86,11 @@ Examples:
   probeq report results/tonight
   probeq report results/tonight --baseline results/reference --format markdown")]
     Report(runs::ReportArgs),
-    /// Check every witness of a run again, with the independent checker
+    /// Check every witness and proof of a run again, with the independent checker
     #[command(after_help = "\
 Examples:
   probeq replay results/reference")]
-    Replay(runs::ReplayArgs),
+    Replay(replay::Args),
     /// Find the forking and commuting diagrams of a transformation
     #[command(after_help = "\
 Examples:

@@ -8,6 +8,7 @@ mod eval;
 mod flags;
 mod generate;
 mod input;
+mod replay;
 mod runs;
 mod soak;
 
@@ -45,7 +46,7 @@ fn run(cli: Cli, console: &Console) -> Result<Status> {
         Command::Batch(args) => runs::batch(&args, console),
         Command::Merge(args) => runs::merge(&args, console),
         Command::Report(args) => runs::report(&args, console),
-        Command::Replay(args) => runs::replay(&args, console),
+        Command::Replay(args) => replay::run(&args, console),
         Command::Diagrams(args) => diagrams::run(&args, console),
         Command::Soak(args) => soak::run(&args, console),
         Command::Completions { shell } => {

@@ -1,4 +1,4 @@
-//! `probeq batch`, `merge`, `report` and `replay`
+//! `probeq batch`, `merge` and `report`
 
 use super::console::Console;
 use super::flags;
@@ -6,8 +6,7 @@ use crate::clock::Clock;
 use crate::error::{Error, Result, printable};
 use crate::report::{self, Format, counted, grouped};
 use crate::runs::{self, Batch, Event, Folder, Run, Status};
-use crate::version::FORMAT;
-use serde_json::json;
+
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -56,12 +55,6 @@ pub(super) struct ReportArgs {
     /// Write the report files to this folder [default: the run folder]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
-}
-
-#[derive(clap::Args)]
-pub(super) struct ReplayArgs {
-    /// The run folder
-    run: PathBuf,
 }
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
@@ -143,37 +136,4 @@ fn publish(run: &Run, to: &std::path::Path, console: &Console) -> Result<Status>
         console.print(format!("\nIn full: {}", printable(&page.display().to_string())))?;
     }
     Ok(run.status())
-}
-
-pub(super) fn replay(args: &ReplayArgs, console: &Console) -> Result<Status> {
-    let run = Run::open(&args.run)?;
-    let mut confirmed = 0;
-    let mut failed = 0;
-    for (index, record) in run.every_record().enumerate() {
-        let record = record?;
-        console.progress(index as f64 / run.entries.len() as f64, None, || record.name.clone());
-        let fault = record.replay(&Clock::default()).err().map(|error| error.summary());
-        if fault.is_none() && record.witness.is_none() {
-            continue;
-        }
-        *(if fault.is_some() { &mut failed } else { &mut confirmed }) += 1;
-        if console.json {
-            let name = &record.name;
-            let file = &record.file;
-            console.print_json(
-                &json!({"format": FORMAT, "name": name, "file": file, "confirmed": fault.is_none(), "fault": fault}),
-            )?;
-        } else if let Some(fault) = fault {
-            console
-                .print(printable(&format!("not confirmed: {}: {fault}", runs::Key::of(&record))))?;
-        }
-    }
-    if !console.json && !console.quiet {
-        console.print(format!(
-            "{} confirmed by the independent checker, {failed} not.",
-            counted(confirmed, "witness")
-        ))?;
-        report::caveats(&run).into_iter().try_for_each(|caveat| console.print(caveat))?;
-    }
-    Ok(if failed > 0 { Status::Unexpected } else { Status::Expected })
 }

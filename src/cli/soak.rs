@@ -12,7 +12,8 @@ use crate::version::FORMAT;
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// How many pairs to check
-    #[arg(long, alias = "samples", value_name = "N", value_parser = flags::samples().range(1..), default_value_t = 1000)]
+    #[arg(long, alias = "samples", value_name = "N", default_value_t = 1000)]
+    #[arg(value_parser = flags::samples().range(1..))]
     pairs: u64,
     /// The seed of every random decision
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -29,16 +30,22 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         object["seed"] = args.seed.into();
         console.print(object)?;
     } else {
-        soak.refuted.iter().try_for_each(|record| console.print(report::details(record) + "\n"))?;
+        soak.faults().try_for_each(|record| console.print(report::details(record) + "\n"))?;
         let pairs = counted(soak.pairs, "pair");
         let contexts = counted(soak.contexts, "context");
         let rules = counted(soak.applied.len() as u64, "transformation");
         let share = 100.0 * soak.inconclusive as f64 / soak.pairs as f64;
+        let schemas = counted(soak.schemas, "schema");
         let refuted = soak.refuted.len();
         let inconclusive = soak.inconclusive;
         console.print(format!(
-            "{pairs} from {rules}, in {contexts}: {refuted} refuted, {inconclusive} inconclusive ({share:.2}%)."
+            "{pairs} from {rules}, among them {schemas}, in {contexts}: \
+             {refuted} refuted, {inconclusive} inconclusive ({share:.2}%)."
         ))?;
+        let slips = counted(soak.slips, "false schema");
+        let unstable = soak.unstable.len();
+        console
+            .print(format!("Of {slips}, {unstable} went unrefuted once renamed or reordered."))?;
     }
-    Ok(if soak.refuted.is_empty() { Status::Expected } else { Status::Unexpected })
+    Ok(if soak.faults().next().is_none() { Status::Expected } else { Status::Unexpected })
 }

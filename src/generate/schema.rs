@@ -4,6 +4,7 @@ use crate::syntax::{
     Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Scope, Signature, Subject,
     Term, deep,
 };
+use crate::syntax::{Fresh, Side};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -22,13 +23,15 @@ pub(crate) struct Schema<'a> {
     binders: FxHashSet<Name>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Meta {
     pub kind: MetaKind,
     /// The binders around all its occurrences on the left, or on the right if it has none there.
     /// Other metavariables among them stand for the names that they bind.
-    pub shared: IndexSet<Name>,
-    /// The binders around any of its occurrences.
+    shared: IndexSet<Name>,
+    /// The binders around any of its occurrences, and around all of them on both sides.
     around: FxHashSet<Name>,
+    everywhere: FxHashSet<Name>,
     /// The free variables of the law that an environment may bind.
     pub may_bind: Vec<Name>,
 }
@@ -40,46 +43,48 @@ impl<'a> Schema<'a> {
         let subterms = law.sides().into_iter().flat_map(Term::subterms);
         let binders: FxHashSet<Name> = subterms.flat_map(Term::binders).cloned().collect();
         // For each metavariable and free variable: the side it is first seen on, and its binders.
-        let mut seen = IndexMap::<&Name, (usize, IndexSet<Name>, FxHashSet<Name>)>::new();
-        for (side, term) in law.sides().into_iter().enumerate().filter(|_| !kinds.is_empty()) {
-            Scope::default().walk(term, &mut |term, scope| {
+        let mut seen = IndexMap::<&Name, (Side, Meta)>::new();
+        for side in Side::BOTH.into_iter().filter(|_| !kinds.is_empty()) {
+            Scope::default().walk(law.sides()[side], &mut |term, scope| {
                 let name = match term.kind() {
                     Kind::Meta(name) | Kind::Around(name, _) => name,
                     Kind::Var(name) if !scope.binds(name) => name,
                     _ => return,
                 };
-                let first = || (side, scope.names().cloned().collect(), FxHashSet::default());
-                let (home, shared, around) = seen.entry(name).or_insert_with(first);
-                shared.retain(|binder| side != *home || scope.binds(binder));
-                around.extend(scope.names().cloned());
+                // The wildcard binds nothing.
+                let named = || scope.names().filter(|binder| *binder != "_").cloned();
+                let first = || Meta {
+                    kind: kinds.get(name).copied().unwrap_or(MetaKind::Expression),
+                    shared: named().collect(),
+                    around: FxHashSet::default(),
+                    everywhere: named().collect(),
+                    may_bind: Vec::new(),
+                };
+                let (home, meta) = seen.entry(name).or_insert_with(|| (side, first()));
+                meta.shared.retain(|binder| side != *home || scope.binds(binder));
+                meta.everywhere.retain(|binder| scope.binds(binder));
+                meta.around.extend(named());
             });
         }
-        // A let may not come to bind a name twice.
-        let lets = law
-            .sides()
-            .into_iter()
-            .flat_map(Term::subterms)
-            .filter(|term| matches!(term.kind(), Kind::Let(..)));
-        let mut siblings = FxHashSet::default();
-        for term in lets.filter(|_| !kinds.is_empty()) {
-            let clashing = term.binders().filter(|name| free.contains(*name)).collect_vec();
-            siblings.extend(
-                term.binders().filter(|name| name.starts_with('?')).cartesian_product(clashing),
-            );
-        }
-        let metas = kinds.into_iter().map(|(name, kind)| {
-            let inside = |x: &&Name| seen.get(x).is_some_and(|x| x.1.contains(&name));
-            let candidates = free.iter().take_while(|_| kind == MetaKind::Environment);
-            let may_bind = candidates
-                .filter(inside)
-                .filter(|x| !siblings.contains(&(&name, *x)))
-                .cloned()
-                .collect();
-            let (_, shared, around) = seen[&name].clone();
-            (name, Meta { kind, shared, around, may_bind })
+        let metas = kinds.iter().map(|(name, &kind)| {
+            let is_inside =
+                |x: &&Name| kind == MetaKind::Environment && seen[x].1.shared.contains(name);
+            let may_bind = free.iter().filter(is_inside).cloned().collect();
+            (name.clone(), Meta { may_bind, ..seen[name].1.clone() })
         });
+        let metas = metas.collect();
         let names = binders.iter().chain(&free).cloned().collect();
-        Schema { law, signature: law.signature(), metas: metas.collect(), free, names, binders }
+        Schema { law, signature: law.signature(), metas, free, names, binders }
+    }
+
+    /// Whether `other`, which has the same metavariables, lets them mention and bind the same
+    /// names.
+    pub fn has_scopes_of(&self, other: &Schema<'_>) -> bool {
+        self.metas.iter().all(|(name, own)| {
+            let theirs = &other.metas[name];
+            own.shared == theirs.shared
+                && own.may_bind.iter().sorted().eq(theirs.may_bind.iter().sorted())
+        })
     }
 
     /// Whether instances differ in more than what fills the expression metavariables.
@@ -90,8 +95,25 @@ impl<'a> Schema<'a> {
     }
 
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
-        self.law.sides().map(|side| {
-            if assignment.is_empty() { side.clone() } else { instantiate(side, assignment) }
+        let shadowed: Vec<&Name> = self.shadowed(assignment).collect();
+        if shadowed.is_empty() {
+            return self.law.sides().map(|side| instantiate(side, assignment));
+        }
+        let used = assignment.values().flat_map(Term::names).chain(self.names.iter().cloned());
+        let mut fresh = Fresh::avoiding(used);
+        let new: IndexMap<&Name, Name> = shadowed.into_iter().map(|x| (x, fresh.like(x))).collect();
+        let apart = |side: &Term| side.rename_binders(&mut |x| new.get(x).unwrap_or(x).clone());
+        self.law.sides().map(|side| instantiate(&apart(side), assignment))
+    }
+
+    /// The law's bound names that must make way, since an environment in their scope binds the free
+    /// variable of that name.
+    fn shadowed(&self, assignment: &Assignment) -> impl Iterator<Item = &Name> {
+        self.metas.iter().flat_map(move |(name, meta)| {
+            let is_bound = move |x: &&Name| {
+                bindings(&assignment[name]).iter().any(|binding| binding.name == **x)
+            };
+            meta.may_bind.iter().filter(|x| meta.around.contains(*x)).filter(is_bound)
         })
     }
 
@@ -105,7 +127,16 @@ impl<'a> Schema<'a> {
         outer: &[Name],
     ) -> Vec<Name> {
         let meta = &self.metas[meta];
-        let bound = meta.shared.iter().rev().flat_map(|binder| exposed(binder, assignment));
+        let shadowed: Vec<&Name> = self.shadowed(assignment).collect();
+        // Where an environment and the law both bind a name, it must mean one of them throughout.
+        let is_clear = |x: &Name| {
+            !taken.contains(x)
+                || !meta.around.contains(x)
+                || shadowed.contains(&x)
+                || meta.everywhere.contains(x)
+        };
+        let binders = meta.shared.iter().rev().filter(|binder| !shadowed.contains(binder));
+        let bound = binders.flat_map(|binder| exposed(binder, assignment)).filter(is_clear);
 
         let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(*x));
         bound.chain(free.chain(outer).cloned()).unique().collect()
@@ -180,7 +211,10 @@ impl<'a> Schema<'a> {
 
     /// Whether `conditions`, which are the law's up to renaming, hold.
     pub fn meets(&self, conditions: &[Condition], assignment: &Assignment) -> bool {
-        let is_value = |c: &Condition| !matches!(c, Condition::Value(term) if !instantiate(term, assignment).is_value());
+        let is_value = |condition: &Condition| match condition {
+            Condition::Value(term) => instantiate(term, assignment).is_value(),
+            Condition::NotFree(..) => true,
+        };
         let kept =
             |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
         conditions.iter().all(is_value) && self.bans(conditions, assignment).iter().all(kept)
@@ -208,6 +242,7 @@ fn bindings(environment: &Term) -> &[Binding] {
 /// `term` with each metavariable replaced by its part. Binders capture by name.
 pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
     deep(|| match term.kind() {
+        _ if !term.is_schematic() => term.clone(),
         Kind::Meta(name) => assignment[name].clone(),
         Kind::Around(name, inner) => {
             Context::new(assignment[name].clone()).plug(&instantiate(inner, assignment))
@@ -222,7 +257,7 @@ pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
             });
             Term::bind(spliced.collect(), instantiate(body, assignment))
         }
-        Kind::Var(_) => term.clone(),
+
         _ => term.map_children(|child| instantiate(child, assignment)),
     })
 }

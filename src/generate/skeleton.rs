@@ -1,6 +1,7 @@
 //! The first half of an instance: the binders of each environment, the path to the hole of each
 //! context, and the outermost node of each value. What is left are slots for any expression.
 
+use super::instantiate;
 use super::template::Slot;
 use super::{Assignment, Chooser, Schema, Template};
 use crate::syntax::Form;
@@ -44,14 +45,7 @@ impl Schema<'_> {
         };
         let mut parts = Assignment::new();
         for (name, meta) in &self.metas {
-            let is_value = |condition: &Condition| match condition {
-                Condition::Value(term) => {
-                    matches!(term.kind(), Kind::Meta(subject) if subject == name)
-                }
-                Condition::NotFree(..) => false,
-            };
             let part = match meta.kind {
-                MetaKind::Expression if self.law.conditions.iter().any(is_value) => builder.value(),
                 MetaKind::Expression => builder.slot(),
                 MetaKind::Environment => {
                     Term::bind(builder.environment(&meta.may_bind), Term::hole())
@@ -60,6 +54,18 @@ impl Schema<'_> {
                 MetaKind::Context(class) => builder.frames(class, Term::hole()),
             };
             parts.insert(name.clone(), part);
+        }
+        for condition in &self.law.conditions {
+            // Which slot must hold a value can depend on the other parts, as in `value(?C[?s])`.
+            if let Condition::Value(term) = condition
+                && let Kind::Meta(slot) = instantiate(term, &parts).kind()
+            {
+                let value = builder.value();
+                let fill = &mut |s: &Term| {
+                    matches!(s.kind(), Kind::Meta(name) if name == slot).then(|| value.clone())
+                };
+                parts.values_mut().for_each(|part| *part = part.replace(fill));
+            }
         }
         let outer = if self.metas.is_empty() { 0 } else { builder.chooser.choose([0, 2, 4]) };
         let outer: Vec<Name> = (0..outer).map(|_| builder.fresh.like("z")).collect();

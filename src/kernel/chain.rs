@@ -1,14 +1,20 @@
-//! The Markov chain of a term, and bounds on its expected convergence.
+//! Bounds on expected convergence (Definition 2.12), from the Markov chain of a term's choices.
+//!
+//! It shares no code with the machine, and is written to be read, not to be fast.
 
 use super::Interval;
+use super::Stop;
 use super::interpreter::{End, Free, Interpreter};
 use super::state::State;
-use crate::clock::Clock;
 use crate::syntax::Term;
 use num_rational::BigRational;
 use num_traits::One;
 use std::collections::{BTreeMap, HashMap};
 
+/// The effort of the first round, which a small witness needs, and how fast it grows.
+const FIRST_STATES: usize = 16;
+const FIRST_STEPS: usize = 1024;
+const GROWTH: usize = 4;
 const MOST_STATES: usize = 1 << 18;
 const MOST_STEPS: usize = 1 << 26;
 /// The most words that the states of one round may take together.
@@ -24,24 +30,24 @@ enum Target {
 }
 
 /// Sound intervals for `term`, each from more effort than the last, until one is exact or no more
-/// effort is allowed. The sequence is the same on every run that the clock does not cut short.
+/// effort is allowed. The sequence is the same on every run that is not stopped.
 pub(crate) fn intervals<'a>(
     term: &'a Term,
     free: Free,
-    clock: &'a Clock,
+    stop: Stop<'a>,
 ) -> impl Iterator<Item = Interval> + 'a {
-    let mut effort = Some((16, 1024));
+    let mut effort = Some((FIRST_STATES, FIRST_STEPS));
     std::iter::from_fn(move || {
         let (states, steps) = effort?;
-        let mut interpreter = Interpreter::new(free, steps, clock);
+        let mut interpreter = Interpreter::new(free, steps, stop);
         let (root, choices, more_states) = explore(&mut interpreter, term, states);
-        let interval = solve(root, &choices, clock);
+        let interval = solve(root, &choices, stop);
         let grow = |amount: usize, wanted: bool, most: usize| {
-            if wanted { most.min(4 * amount) } else { amount }
+            if wanted { most.min(GROWTH * amount) } else { amount }
         };
         let next =
             (grow(states, more_states, MOST_STATES), grow(steps, interpreter.ran_out, MOST_STEPS));
-        let spent = interpreter.taken > MOST_STEPS || clock.expired();
+        let spent = interpreter.taken > MOST_STEPS || stop();
         effort =
             Some(next).filter(|&next| next != (states, steps) && !spent && !interval.is_exact());
         Some(interval)
@@ -82,8 +88,7 @@ fn explore<'t>(
             choices.push([left, right]);
         }
         let root = *root.get_or_insert(targets[0]);
-        let spent =
-            words > MOST_WORDS || interpreter.taken > MOST_STEPS || interpreter.clock.expired();
+        let spent = words > MOST_WORDS || interpreter.taken > MOST_STEPS || (interpreter.stop)();
         match waiting.pop_front() {
             Some(state) if choices.len() < most && !spent => runs = state.branches(),
             unexplored => return (root, choices, unexplored.is_some() && !spent),
@@ -93,7 +98,7 @@ fn explore<'t>(
 
 /// Removes the choices from the chain one by one, last first, passing each one's outgoing
 /// probabilities on to those that lead to it.
-fn solve(root: Target, choices: &[[Target; 2]], clock: &Clock) -> Interval {
+fn solve(root: Target, choices: &[[Target; 2]], stop: Stop<'_>) -> Interval {
     let half = BigRational::new(1.into(), 2.into());
     // Row 0 is the start, and row i + 1 is choice i.
     let mut rows = vec![BTreeMap::<Target, BigRational>::new(); choices.len() + 1];
@@ -115,9 +120,7 @@ fn solve(root: Target, choices: &[[Target; 2]], clock: &Clock) -> Interval {
             .iter()
             .for_each(|&target| add(&mut rows, &mut leading_to, choice + 1, target, half.clone()));
     }
-    for choice in
-        (0..choices.len()).rev().take_while(|choice| choice % 64 != 63 || !clock.expired())
-    {
+    for choice in (0..choices.len()).rev().take_while(|choice| choice % 64 != 63 || !stop()) {
         let mut row = rows.pop().unwrap_or_default();
         let mut leaves =
             BigRational::one() - row.remove(&Target::Choice(choice)).unwrap_or_default();

@@ -1,12 +1,22 @@
-//! A call-by-need interpreter, from one choice to the next.
+//! Standard reduction (Definition 2.4, and Section 6 for data) from one choice to the next.
+//!
+//! The `let` at the top of a term is a heap, and the reduction context is a stack. That makes the
+//! rules that only move a `let` silent, and changes neither which choices are made nor whether a
+//! weak head normal form (Definition 2.5) is reached.
 
+use super::Stop;
 use super::repeat::Start;
 use super::state::{Collector, Item, State};
-use crate::clock::Clock;
 use crate::syntax::Kind;
 
 /// The most live cells and frames in one state.
 const MOST_ITEMS: usize = 1 << 20;
+/// Garbage is first collected at this many.
+const FIRST_TIDY: usize = 1 << 16;
+/// The search for a loop starts from this step, and again whenever the steps have doubled.
+const FIRST_START: usize = 16;
+/// Steps between two questions whether to stop.
+const POLL: usize = 4096;
 
 pub(super) enum End<'t> {
     Converged,
@@ -18,32 +28,25 @@ pub(super) enum End<'t> {
 pub(super) struct Interpreter<'t> {
     free: Free,
     steps: usize,
-    pub clock: &'t Clock,
+    pub stop: Stop<'t>,
     pub taken: usize,
     pub ran_out: bool,
     pub collector: Collector,
 }
 
 impl<'t> Interpreter<'t> {
-    pub fn new(free: Free, steps: usize, clock: &'t Clock) -> Interpreter<'t> {
-        Interpreter {
-            free,
-            steps,
-            clock,
-            taken: 0,
-            ran_out: false,
-            collector: Collector::default(),
-        }
+    pub fn new(free: Free, steps: usize, stop: Stop<'t>) -> Interpreter<'t> {
+        Interpreter { free, steps, stop, taken: 0, ran_out: false, collector: Collector::default() }
     }
 
     /// Evaluates up to the next choice.
     pub fn run(&mut self, mut state: State<'t>) -> End<'t> {
         let mut start = None::<Start>;
-        let mut next_start = 16;
-        let mut tidy_at = 1 << 16;
+        let mut next_start = FIRST_START;
+        let mut tidy_at = FIRST_TIDY;
         for step in 0..self.steps {
             self.taken += 1;
-            if step % 4096 == 4095 && self.clock.expired() {
+            if step % POLL == POLL - 1 && (self.stop)() {
                 return End::Unknown;
             }
             if start.as_mut().is_some_and(|start| start.comes_again(&mut self.collector, &state)) {
@@ -61,7 +64,8 @@ impl<'t> Interpreter<'t> {
                 start = Some(Start::new(&state, step));
                 next_start = 2 * step;
             }
-            if matches!(&state.control, Item::Code(term, _) if matches!(term.kind(), Kind::Choice(..)))
+            if let Item::Code(term, _) = state.control
+                && let Kind::Choice(..) = term.kind()
             {
                 return End::Choice(self.collector.tidy(state));
             }

@@ -24,6 +24,10 @@ impl Interval {
         Interval { lower: Fraction(lower), upper: Fraction(upper) }
     }
 
+    pub(crate) fn unknown() -> Interval {
+        Interval::new(BigRational::zero(), BigRational::one())
+    }
+
     /// The probability that was seen to converge.
     pub fn lower(&self) -> &BigRational {
         &self.lower.0

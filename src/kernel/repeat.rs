@@ -1,4 +1,4 @@
-//! The checker's proof that a run repeats for ever.
+//! A proof that a run repeats for ever, and so has no evaluation (Definition 2.5).
 //!
 //! The steps since some earlier state depended only on the cells and frames that they read. If the
 //! present state has a copy of all of those, built from parts that are themselves new or were read,

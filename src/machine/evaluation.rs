@@ -68,3 +68,13 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
         exact_depths: profile.exact_depths,
     }
 }
+
+/// Bounds on ExCv(term) from a few hundred states.
+pub(crate) fn estimate(term: &Term, steps: u64, clock: &Clock) -> Interval {
+    let (program, entry) = Program::of(term);
+    let mut machine = Machine::new(clock.clone());
+    machine.in_a_hurry = true;
+    let mut graph = Graph::new(&mut machine, &program, entry, steps);
+    graph.explore(&mut machine, &program, usize::MAX, Budget { states: 256, work: 1 << 22 });
+    graph.convergence(&mut machine)
+}

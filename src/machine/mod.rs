@@ -17,7 +17,7 @@ mod solve;
 mod state;
 
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
-pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};
+pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, estimate, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
 pub(crate) use graph::{Budget, Edge, Graph, Profile};
 pub(crate) use quick::{Consumer, Expectation, Fuel, Mass, Outcome};

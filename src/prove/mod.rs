@@ -1,4 +1,4 @@
-//! Finds proofs.
+//! Finds proofs, which count only once the kernel has accepted them.
 
 pub(crate) mod frontier;
 

@@ -72,7 +72,11 @@ pub(crate) fn follow(
                 taken.0.push(side);
             }
             (stop, _) => {
-                return Sequence { path: taken, last, ending: stop.err().unwrap_or(Ending::Choice) };
+                return Sequence {
+                    path: taken,
+                    last,
+                    ending: stop.err().unwrap_or(Ending::Choice),
+                };
             }
         }
     }

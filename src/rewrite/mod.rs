@@ -4,7 +4,7 @@ mod matching;
 
 use crate::error::{Error, Result};
 use crate::generate::{Assignment, Case, Chooser, Sampler, Schema, classify, instantiate};
-use crate::syntax::{Condition, ContextClass, Fresh, Kind, Law, Name, Subject, Term};
+use crate::syntax::{ContextClass, Fresh, Law, Name, Term};
 use itertools::Itertools;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -27,12 +27,10 @@ impl<'a> Rewrite<'a> {
             return Err(Error::new(message).hint("a law is read from left to right; turn it round"));
         }
         let mut fresh = Fresh::avoiding(schema.names.iter().cloned());
-        let is_plain = |term: &Term| {
-            term.subterms().all(|s| !matches!(s.kind(), Kind::Meta(_) | Kind::Around(..)))
-        };
+
         let sides = law
             .sides()
-            .map(|side| side.replace(&mut |term| is_plain(term).then(|| fresh.copy(term))));
+            .map(|side| side.replace(&mut |term| (!term.is_schematic()).then(|| fresh.copy(term))));
         let variables =
             sides[1].names().into_iter().filter(|name| !name.starts_with('?')).sorted().collect();
         Ok(Rewrite { schema, sides, variables })
@@ -84,20 +82,12 @@ impl<'a> Rewrite<'a> {
         let rename = |name: &Name| {
             names.iter().find(|(own, _)| own == name).map_or(name, |(_, theirs)| theirs).clone()
         };
-        let conditions = self.schema.law.conditions.iter().map(|condition| match condition {
-            Condition::Value(term) => Condition::Value(term.rename_all(&rename)),
-            Condition::NotFree(subject, terms) => {
-                let subject = if let Subject::Variable(x) = subject {
-                    Subject::Variable(rename(x))
-                } else {
-                    subject.clone()
-                };
-                Condition::NotFree(
-                    subject,
-                    terms.iter().map(|term| term.rename_all(&rename)).collect(),
-                )
-            }
-        });
+        let conditions = self
+            .schema
+            .law
+            .conditions
+            .iter()
+            .map(|condition| condition.map(rename, |term| term.rename_all(&rename)));
         let meets = self.schema.meets(&conditions.collect::<Vec<_>>(), parts);
         meets.then(|| instantiate(&self.sides[1].rename_all(&rename), parts))
     }

@@ -61,6 +61,7 @@ impl Folder {
             run.baseline = Some(baseline);
         }
         manifest.baseline = run.baseline.as_ref().map(|baseline| baseline.name.clone());
+        manifest.version.clone_from(&run.manifest.version);
         run.manifest = manifest;
         let journal = rewrite(&mut run)?;
         Ok(Folder { run, journal, synced: Instant::now(), _lock: lock })

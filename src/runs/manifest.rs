@@ -12,6 +12,7 @@ pub(super) const MANIFEST: &str = "run.json";
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub format: u32,
+    /// The release that began the run. A later one may go on with it.
     pub version: String,
     pub seed: u64,
     pub bounds: Bounds,
@@ -78,7 +79,7 @@ impl Manifest {
         self.corpus.iter().map(|file| file.laws as usize).sum()
     }
 
-    /// The first way in which `other` is a different run, apart from its shard.
+    /// The first way in which `other` is a different run, apart from its shard and its version.
     pub(super) fn difference(&self, other: &Manifest) -> Option<String> {
         let settings = |manifest: &Manifest| {
             let bounds = Bounds { shard: Shard::WHOLE, ..manifest.bounds.clone() };
@@ -96,9 +97,6 @@ impl Manifest {
             own.as_object()?.iter().find(|&(flag, value)| others[flag] != *value)
         {
             return Some(format!("its --{flag} is {}, not {}", shown(value), shown(&others[flag])));
-        }
-        if self.version != other.version {
-            return Some(format!("it was made by probeq {}, not {}", self.version, other.version));
         }
         let odd = self
             .corpus

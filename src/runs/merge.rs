@@ -52,7 +52,12 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
         let own = shard.manifest.bounds.shard;
         let other_count =
             (own.count != count).then(|| format!("it is shard {own}, not one of {count}"));
-        if let Some(difference) = shard.manifest.difference(&first.manifest).or(other_count) {
+        let versions = [shard, first].map(|run| &run.manifest.version);
+        let other_version = (versions[0] != versions[1])
+            .then(|| format!("it was made by probeq {}, not {}", versions[0], versions[1]));
+        if let Some(difference) =
+            shard.manifest.difference(&first.manifest).or(other_version).or(other_count)
+        {
             faults.push(format!("{name} does not match {}: {difference}", first.path.display()));
         } else if shard.unchecked() > 0 {
             faults.push(format!(

@@ -23,6 +23,7 @@ pub(crate) use bounds::Shard;
 pub use bounds::{Bounds, Strategy};
 pub(crate) use exhibit::Exhibit;
 pub(crate) use shrink::shrink;
+pub use tally::Counts;
 pub(crate) use tally::{Example, Tally};
 
 use crate::clock::Progress;

@@ -14,21 +14,25 @@ pub(crate) struct Tally {
     pub search: State,
 }
 
-/// Tests that were evaluated, where a test is a context with an instance.
+/// How many contexts a check evaluated. For a schema, a context counts once for each instance.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Counts {
+#[non_exhaustive]
+pub struct Counts {
+    /// All of them.
     pub tried: u64,
     /// Reduction contexts that stayed unsettled.
     pub unsettled: u64,
+    /// Those whose smallest class is that of reduction contexts.
     pub reduction: u64,
+    /// Those whose smallest class is that of surface contexts.
     pub surface: u64,
+    /// Those with the hole under a lambda.
     pub general: u64,
-    /// Other contexts that stayed unsettled.
+    /// Surface and general contexts that stayed unsettled.
     pub open: u64,
     /// Those in which a path within the depth was given up.
     pub cut: u64,
-    /// Reduction contexts that count as settled, though that happened to a side claimed to be the
-    /// smaller.
+    /// Reduction contexts in which that happened to a side that is claimed to be the smaller.
     pub blind: u64,
     /// Those that could not have told against the law.
     pub uninformative: u64,

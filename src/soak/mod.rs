@@ -1,13 +1,22 @@
-//! A test of probeq itself: pairs that the paper proves equivalent, of which none may be refuted.
+//! A test of probeq itself, on laws that the paper proves: none may be refuted, and no verdict may
+//! depend on names or on order.
+
+mod disguise;
+mod pairs;
+mod schemas;
+#[cfg(test)]
+mod tests;
+
+use disguise::disguise;
 
 use crate::check::{Record, check};
-use crate::clock::Progress;
-use crate::error::Result;
-use crate::generate::{Sort, Stream, random_term, stream};
+use crate::clock::{Clock, Progress};
+use crate::error::{Error, Result};
+use crate::generate::{Stream, stream};
 use crate::rewrite::Rewrite;
 use crate::search::Bounds;
 use crate::surface::parse_laws;
-use crate::syntax::{Calculus, ContextClass, Fresh, Law, Relation, Term, Verdict};
+use crate::syntax::{Law, Relation, Verdict};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -18,89 +27,100 @@ const CORPORA: [&str; 2] = [
     include_str!("../../corpora/paper/core.peq"),
     include_str!("../../corpora/paper/extended.peq"),
 ];
-const LONGEST_CHAIN: usize = 6;
+/// Pairs between two reports of progress.
 const CHUNK: u64 = 200;
+/// One pair in this many is a schema.
+const SCHEMA_ONE_IN: u64 = 3;
 
 #[derive(Default, serde::Serialize)]
 pub(crate) struct Soak {
     pub pairs: u64,
+    /// Those of the pairs that have metavariables.
+    pub schemas: u64,
     pub contexts: u64,
     pub inconclusive: u64,
     /// How often each transformation was applied.
     pub applied: BTreeMap<String, u64>,
-    /// Each is a fault in probeq.
+    /// Schemas that were refuted after a slip was put in, and then checked again in disguise.
+    pub slips: u64,
+    /// Each of these is a fault in probeq: true laws that were refuted, and false ones that hid.
     pub refuted: Vec<Record>,
+    pub unstable: Vec<Record>,
+}
+
+/// What came of one pair.
+struct Round<'r> {
+    record: Record,
+    is_schema: bool,
+    applied: Vec<&'r str>,
+    /// The check of a refuted law in disguise.
+    disguised: Option<Record>,
 }
 
 /// Checks `pairs` pairs with every strategy, half of them in each calculus.
 pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result<Soak> {
     let corpora = CORPORA.iter().map(|text| parse_laws(text)).collect::<Result<Vec<_>>>()?;
-    let correct = corpora.iter().map(|laws| {
-        laws.iter().filter(|law| law.expected == Verdict::Agrees).map(Rewrite::new).collect()
-    });
-    let rules: Vec<Vec<Rewrite<'_>>> = correct.collect::<Result<_>>()?;
+    let is_correct = |law: &&Law| law.expected == Verdict::Agrees;
+    let rules =
+        corpora.iter().map(|laws| laws.iter().filter(is_correct).map(Rewrite::new).collect());
+    let rules: Vec<Vec<Rewrite<'_>>> = rules.collect::<Result<_>>()?;
     let mut soak = Soak::default();
     for start in (0..pairs).step_by(CHUNK as usize) {
-        let test = |index: u64| {
-            let rules = &rules[index as usize % 2];
+        let rounds = (start..pairs.min(start + CHUNK)).into_par_iter().map(|index| {
             let rng = &mut stream(seed, Stream::Term, index);
-            let calculus = rules[0].schema.law.calculus;
-            let ([left, right], applied) = loop {
-                if let Some(drawn) = pair(rules, calculus, rng) {
-                    break drawn;
-                }
-            };
-            let law = Law::new(left, Relation::Equivalent, right).in_calculus(calculus)?;
-            Ok((
-                check(&law, &Bounds::default().size(5).samples(300).seed(rng.random()))?.record,
-                applied,
-            ))
-        };
-        for (record, applied) in (start..pairs.min(start + CHUNK))
-            .into_par_iter()
-            .map(test)
-            .collect::<Result<Vec<_>>>()?
-        {
-            soak.pairs = soak.pairs + 1;
-            soak.contexts = soak.contexts + record.tally.contexts.tried;
-            soak.inconclusive += u64::from(record.verdict == Verdict::Inconclusive);
-            soak.refuted.extend((record.verdict == Verdict::Refuted).then_some(record));
-            applied.into_iter().for_each(|name| *soak.applied.entry(name.into()).or_default() += 1);
-        }
+            round(&rules[index as usize % CORPORA.len()], index.is_multiple_of(SCHEMA_ONE_IN), rng)
+        });
+        rounds.collect::<Result<Vec<_>>>()?.into_iter().for_each(|round| soak.add(round));
         progress(Progress { tried: soak.pairs, fraction: soak.pairs as f64 / pairs as f64 });
     }
     Ok(soak)
 }
 
-/// A term and what a chain of transformations makes of it, if that is another term.
-fn pair<'r>(
-    rules: &'r [Rewrite<'_>],
-    calculus: Calculus,
-    rng: &mut ChaCha8Rng,
-) -> Option<([Term; 2], Vec<&'r str>)> {
-    // A random term seldom has the larger redexes, so half of the terms are built around one.
-    let start = if rng.random() {
-        let size = rng.random_range(4..20);
-        random_term(rng, Sort::Term, size, &["x".into(), "y".into()], calculus)
-    } else {
-        let rule = rules.choose(rng)?;
-        let case = rule.sample(rng, ContextClass::General, 4)?;
-        case.context.plug(&rule.schema.instance(&case.assignment)[0])
+fn round<'r>(rules: &'r [Rewrite<'_>], is_schema: bool, rng: &mut ChaCha8Rng) -> Result<Round<'r>> {
+    let calculus = rules[0].schema.law.calculus;
+    let (law, applied) = loop {
+        if is_schema && let Some(rule) = rules.choose(rng).map(|rule| rule.schema.law) {
+            break (schemas::consequence(rule, rng), vec![rule.name()]);
+        } else if let Some(([left, right], applied)) = pairs::pair(rules, calculus, rng) {
+            break (Law::new(left, Relation::Equivalent, right).in_calculus(calculus)?, applied);
+        }
     };
-    let mut term = Fresh::avoiding(start.free()).copy(&start);
-    let mut applied = Vec::new();
-    for _ in 0..rng.random_range(1..=LONGEST_CHAIN) {
-        let order: Vec<&Rewrite<'_>> = rules.choose_multiple(rng, rules.len()).collect();
-        let step = order.into_iter().find_map(|rule| {
-            let mut results = Vec::new();
-            rule.apply(&term, ContextClass::General, &mut 2000, &mut |result| {
-                results.extend((result != term).then_some(result))
-            });
-            Some((rule.schema.law.name(), results.choose(rng)?.clone()))
-        });
-        let Some((name, next)) = step else { break };
-        applied.push(name);
-        term = next;
+    let bounds =
+        Bounds::default().size(if is_schema { 3 } else { 5 }).samples(300).seed(rng.random());
+    let record = checked(&disguise(&law, rng), &bounds)?;
+    let mut disguised = None;
+    if let Some(slipped) = schemas::slip(&law, rng)
+        && checked(&slipped, &bounds)?.verdict == Verdict::Refuted
+    {
+        // The first search may have been lucky, so the second has the default bounds.
+        disguised = Some(checked(&disguise(&slipped, rng), &Bounds::default())?);
     }
-    (term != start).then_some(([start, term], applied))
+    Ok(Round { record, is_schema, applied, disguised })
+}
+
+/// The record of a check, which must replay as it would be stored.
+fn checked(law: &Law, bounds: &Bounds) -> Result<Record> {
+    let json = check(law, bounds).map_err(|error| error.about(law))?.to_json();
+    let record: Record = serde_json::from_str(&json).map_err(Error::internal)?;
+    let fault =
+        |error: Error| Error::internal(format!("{law} does not replay: {}", error.summary()));
+    record.replay(&Clock::default()).map_err(fault)?;
+    Ok(record)
+}
+
+impl Soak {
+    fn add(&mut self, Round { record, is_schema, applied, disguised }: Round<'_>) {
+        self.pairs += 1;
+        self.schemas += u64::from(is_schema);
+        self.contexts += record.tally.contexts.tried;
+        self.inconclusive += u64::from(record.verdict == Verdict::Inconclusive);
+        self.slips += u64::from(disguised.is_some());
+        self.refuted.extend((record.verdict == Verdict::Refuted).then_some(record));
+        self.unstable.extend(disguised.filter(|record| record.verdict != Verdict::Refuted));
+        applied.into_iter().for_each(|name| *self.applied.entry(name.into()).or_default() += 1);
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = &Record> {
+        self.refuted.iter().chain(&self.unstable)
+    }
 }

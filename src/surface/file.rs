@@ -4,6 +4,8 @@ use super::Source;
 use super::parser::{FILE_WORDS, Mode, Parser};
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, DataType, Law, Name, Signature, Term, Union, builtin};
+use indexmap::IndexMap;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -70,7 +72,7 @@ pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
     reader.finish()
 }
 
-pub(crate) fn parse_one_law(source: &Source) -> Result<Law> {
+fn parse_one_law(source: &Source) -> Result<Law> {
     let one = <[Law; 1]>::try_from(parse_inline_law(source)?.laws);
     one.map(|[law]| law)
         .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
@@ -93,29 +95,37 @@ pub(crate) fn parse_program(source: &Source) -> Result<Term> {
     })
 }
 
-/// The types that some declarations declare.
-pub(crate) fn parse_types(source: &Source) -> Result<Signature> {
-    let mut reader = Reader::new(source);
-    reader.declarations().map(|()| reader.file.signature)
+/// The types that some `data` lines declare. Each line declares one, and nothing else.
+pub(crate) fn parse_types(lines: &[String]) -> Result<Signature> {
+    let source = Source::stored("the stored types", &lines.join("\n"));
+    let mut reader = Reader::new(&source);
+    for _ in lines {
+        reader.parser.expect("data")?;
+        reader.data()?;
+    }
+    reader.parser.end("the `data` lines").map(|()| reader.file.signature)
+}
+
+/// The definitions on some `def` lines, which may use the types of `signature`.
+pub(crate) fn parse_definitions(
+    lines: &[String],
+    signature: &Signature,
+) -> Result<IndexMap<Name, Term>> {
+    let read = |line: &String| {
+        let source = Source::stored("the stored definition", line);
+        let mut reader = Reader { parser: Parser::new(&source, signature), ..Reader::new(&source) };
+        reader.parser.expect("def")?;
+        reader.definition()?;
+        reader.parser.end("the definition").map(|()| reader.parser.definitions)
+    };
+    lines.iter().map(read).flatten_ok().collect()
 }
 
 /// A context that may use the types of `signature`.
 pub(crate) fn parse_context(source: &Source, signature: &Signature) -> Result<Context> {
     let mut parser = Parser::new(source, signature);
     let term = parser.context()?;
-    if parser.at_end() {
-        Ok(Context::new(term))
-    } else {
-        Err(parser.unexpected("the end of the context"))
-    }
-}
-
-/// A term, or a context, that may use the types of `signature`.
-pub(crate) fn parse_part(source: &Source, signature: &Signature) -> Result<Term> {
-    let mut parser = Parser::new(source, signature);
-    parser.mode = Mode::Context;
-    let term = parser.term()?;
-    if parser.at_end() { Ok(term) } else { Err(parser.unexpected("the end of the term")) }
+    parser.end("the context").map(|()| Context::new(term))
 }
 
 impl<'a> Reader<'a> {

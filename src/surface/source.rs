@@ -98,6 +98,10 @@ impl Source {
         Ok(Source::normalised(origin, &text))
     }
 
+    pub fn is_stored(&self) -> bool {
+        self.leeway > 1
+    }
+
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {
         Error::new(message).at(&self.origin, &self.text, span)
     }

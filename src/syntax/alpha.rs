@@ -234,7 +234,25 @@ impl Writer {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        self.size() == other.size() && self.key() == other.key()
+        self.size() == other.size() && (self.is_spelled_as(other) || self.key() == other.key())
+    }
+}
+
+impl Term {
+    /// Equal name for name, which is quicker to see than equal keys.
+    fn is_spelled_as(&self, other: &Term) -> bool {
+        let same_node = match (self.kind(), other.kind()) {
+            _ if self.address() == other.address() => return true,
+            (Kind::Var(x), Kind::Var(y)) | (Kind::Meta(x), Kind::Meta(y)) => return x == y,
+            (Kind::Con(c, _), Kind::Con(d, _)) => c == d,
+            (Kind::Case(_, own), Kind::Case(_, others)) => {
+                own[0].constructor == others[0].constructor
+            }
+            (own, others) => std::mem::discriminant(own) == std::mem::discriminant(others),
+        };
+        same_node
+            && self.binders().eq(other.binders())
+            && self.children().zip(other.children()).all(|(s, t)| deep(|| s.is_spelled_as(t)))
     }
 }
 

@@ -65,7 +65,7 @@ impl Signature {
     /// The built-in types and those that `terms` mention.
     pub fn of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Signature {
         let mut signature = Signature::built_in();
-        for term in terms.into_iter().flat_map(Term::subterms) {
+        for term in terms.into_iter().filter(|term| term.is_extended()).flat_map(Term::subterms) {
             match term.kind() {
                 Kind::Con(constructor, _) => signature.declare(&constructor.data),
                 Kind::Case(_, alternatives) => signature.declare(&alternatives[0].constructor.data),

@@ -25,6 +25,8 @@ pub struct Law {
     pub(crate) calculus_chosen: bool,
     /// The law as its author wrote it, with definitions not expanded.
     pub(crate) written: Option<String>,
+    /// The definitions that `written` uses.
+    pub(crate) definitions: IndexMap<Name, Term>,
 }
 
 /// How the two sides of a law are claimed to be related.
@@ -109,6 +111,7 @@ impl Law {
             calculus: if extended { Calculus::Extended } else { Calculus::Core },
             calculus_chosen: false,
             written: None,
+            definitions: IndexMap::new(),
         }
     }
 
@@ -138,6 +141,14 @@ impl Law {
         [&self.left, &self.right]
     }
 
+    /// The same law with other names for its variables, bound and free. No two may get the same.
+    pub(crate) fn renamed(&self, new: &impl Fn(&Name) -> Name) -> Law {
+        let [left, right] = self.sides().map(|side| side.rename_all(new));
+        let conditions =
+            self.conditions.iter().map(|condition| condition.map(new, |term| term.rename_all(new)));
+        Law { left, right, conditions: conditions.collect(), ..self.clone() }
+    }
+
     pub(crate) fn signature(&self) -> Signature {
         Signature::of(
             self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms)),
@@ -151,7 +162,9 @@ impl Law {
     /// The metavariables, in order of first occurrence.
     pub(crate) fn metas(&self) -> IndexMap<Name, MetaKind> {
         let mut metas = IndexMap::new();
-        for term in self.sides().into_iter().flat_map(Term::subterms) {
+        for term in
+            self.sides().into_iter().filter(|side| side.is_schematic()).flat_map(Term::subterms)
+        {
             match term.kind() {
                 Kind::Let(bindings, _) => metas.extend(
                     bindings
@@ -171,6 +184,18 @@ impl Law {
 }
 
 impl Condition {
+    /// The same condition on other terms, and with its variable renamed.
+    pub fn map(&self, rename: impl Fn(&Name) -> Name, change: impl Fn(&Term) -> Term) -> Condition {
+        let terms = || self.terms().iter().map(&change).collect();
+        match self {
+            Condition::Value(term) => Condition::Value(change(term)),
+            Condition::NotFree(Subject::Variable(x), _) => {
+                Condition::NotFree(Subject::Variable(rename(x)), terms())
+            }
+            Condition::NotFree(subject, _) => Condition::NotFree(subject.clone(), terms()),
+        }
+    }
+
     pub fn terms(&self) -> &[Term] {
         match self {
             Condition::NotFree(_, terms) => terms,
@@ -209,19 +234,23 @@ impl Relation {
 impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {} {}", self.left, self.relation, self.right)?;
-        for (index, condition) in self.conditions.iter().enumerate() {
-            f.write_str(if index == 0 { " where " } else { " and " })?;
-            match condition {
-                Condition::Value(term) => write!(f, "value({term})")?,
-                Condition::NotFree(Subject::Variable(x), terms) => {
-                    write!(f, "{x} notin FV({})", terms.iter().format(", "))?
-                }
-                Condition::NotFree(Subject::BoundBy(env), terms) => {
-                    write!(f, "LV({env}) notin FV({})", terms.iter().format(", "))?
-                }
+        if self.conditions.is_empty() {
+            return Ok(());
+        }
+        write!(f, " where {}", self.conditions.iter().format(" and "))
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms = self.terms().iter().format(", ");
+        match self {
+            Condition::Value(_) => write!(f, "value({terms})"),
+            Condition::NotFree(Subject::Variable(x), _) => write!(f, "{x} notin FV({terms})"),
+            Condition::NotFree(Subject::BoundBy(env), _) => {
+                write!(f, "LV({env}) notin FV({terms})")
             }
         }
-        Ok(())
     }
 }
 

@@ -28,9 +28,9 @@ impl fmt::Display for Term {
             for term in self.subterms() {
                 match term.kind() {
                     Kind::Con(c, _) if variables.contains(c.name()) => {
-                        drop(hidden.insert(c.name().clone()))
+                        _ = hidden.insert(c.name().clone())
                     }
-                    Kind::Seq(..) if variables.contains("seq") => drop(hidden.insert("seq".into())),
+                    Kind::Seq(..) if variables.contains("seq") => _ = hidden.insert("seq".into()),
                     _ => {}
                 }
             }

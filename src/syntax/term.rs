@@ -18,6 +18,8 @@ struct Node {
     nesting: u32,
     holes: u32,
     name_bytes: u32,
+    is_schematic: bool,
+    is_extended: bool,
 }
 
 #[derive(Clone)]
@@ -112,24 +114,22 @@ impl Term {
         let mut nesting = 0;
         let mut holes = u32::from(matches!(kind, Kind::Hole));
         let mut name_bytes = kind.name_bytes();
+        let mut is_schematic = matches!(kind, Kind::Meta(_) | Kind::Around(..));
+        let mut is_extended = matches!(kind, Kind::Con(..) | Kind::Case(..) | Kind::Seq(..));
         kind.children().for_each(|child| {
             name_bytes = name_bytes.saturating_add(child.0.name_bytes);
             size = size.saturating_add(child.0.size);
             nesting = nesting.max(child.0.nesting.saturating_add(1));
             holes = holes.saturating_add(child.0.holes);
+            is_schematic |= child.0.is_schematic;
+            is_extended |= child.0.is_extended;
         });
-        Term(Arc::new(Node { kind, size, nesting, holes, name_bytes }))
+        Term(Arc::new(Node { kind, size, nesting, holes, name_bytes, is_schematic, is_extended }))
     }
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
-        Term(Arc::new(Node {
-            kind: self.kind().clone(),
-            size: self.0.size,
-            nesting: 0,
-            holes: 0,
-            name_bytes: 0,
-        }))
+        Term(Arc::new(Node { kind: self.kind().clone(), nesting: 0, name_bytes: 0, ..*self.0 }))
     }
 
     pub(crate) fn hole() -> Term {
@@ -266,7 +266,12 @@ impl Term {
 
     /// Whether `seq`, `case` or a constructor occurs.
     pub(crate) fn is_extended(&self) -> bool {
-        self.subterms().any(|s| matches!(s.kind(), Kind::Con(..) | Kind::Case(..) | Kind::Seq(..)))
+        self.0.is_extended
+    }
+
+    /// Whether a metavariable occurs.
+    pub(crate) fn is_schematic(&self) -> bool {
+        self.0.is_schematic
     }
 }
 

@@ -1,7 +1,7 @@
-//! Stored runs: resuming, refusing, comparing, merging and replaying.
+//! Stored runs: resuming, refusing, comparing and merging.
 
-use crate::support::{SMALL, Sandbox, run};
-use serde_json::{Value, json};
+use crate::support::{SMALL, Sandbox};
+use serde_json::json;
 use std::process::{Child, Stdio};
 
 const LAWS: &str = r"
@@ -242,47 +242,4 @@ fn merged_shards_equal_the_unsharded_run() {
         .exits(2)
         .says("other does not match s0: its --seed is 9, not 0");
     assert!(!sandbox.path("bad").exists());
-}
-
-#[test]
-fn replay_fails_on_a_forged_witness() {
-    let sandbox = corpus();
-    sandbox.run(&format!("batch corpus --out run {SMALL} --law used")).exits(0);
-    std::fs::remove_dir_all(sandbox.path("corpus")).unwrap();
-    sandbox.run("replay run").exits(0).says("1 witness confirmed");
-    let honest: Value = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
-    for (field, value) in [
-        ("/witness/context", json!("[.]")),
-        ("/witness/context", json!("not a context")),
-        ("/witness/class", json!("general")),
-        ("/witness/left", json!("Omega")),
-        ("/witness/right_convergence", json!({"lower": "1/2", "upper": "1/2"})),
-        ("/witness/instance", json!({})),
-        ("/witness", Value::Null),
-        ("/verdict", json!("agrees")),
-        ("/law", json!("let ?env in ?s ~ ?s where LV(?env) notin FV(?s)")),
-        ("/law", json!("K ~ K")),
-        ("/written", json!("K ~ K")),
-    ] {
-        let mut forged = honest.clone();
-        *forged.pointer_mut(field).unwrap() = value;
-        sandbox.write("run/laws.jsonl", format!("{forged}\n"));
-        sandbox.run("replay run").exits(1).says("not confirmed: used");
-    }
-}
-
-#[test]
-fn the_reference_run_replays_and_is_of_the_current_corpora() {
-    run("replay results/reference").exits(0).says("0 not");
-    let stored = run("report results/reference --format text");
-    stored.exits(0).says("All as expected");
-    let sandbox = Sandbox::with(&[]);
-    run(&format!("batch corpora --size 0 --samples 0 --out '{}'", sandbox.path("run").display()));
-    let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
-    assert_eq!(
-        corpus(
-            std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()
-        ),
-        corpus(sandbox.read("run/run.json"))
-    );
 }

@@ -1,6 +1,9 @@
 //! The public library: terms, quickcheck support, and transformations that are code.
 
-use probeq::{Bounds, Calculus, Context, Term, Verdict, View, check_transformation};
+use probeq::{
+    Bounds, Calculus, Context, DataType, Doubt, Law, Part, Relation, Term, Verdict, View, check,
+    check_transformation,
+};
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
 fn term(text: &str) -> Term {
@@ -103,4 +106,78 @@ fn a_correct_transformation_agrees_and_an_idle_one_does_not() {
             .verdict(),
         Verdict::Inconclusive
     );
+}
+
+#[test]
+fn data_and_contexts_are_built_without_text() {
+    let tree = DataType::new("Tree", [("Tip", 0), ("Bin", 2)]).unwrap();
+    let tip = tree.construct("Tip", []).unwrap();
+    let swapped = tree.construct("Bin", [Term::var("r"), Term::var("l")]).unwrap();
+    let flip = tree
+        .case(Term::var("t"), [("Bin", vec!["l", "r"], swapped), ("Tip", vec![], tip.clone())])
+        .unwrap();
+    assert_eq!(
+        flip,
+        term("data Tree = Tip | Bin _ _; case t of { Tip -> Tip; Bin a b -> Bin b a }")
+    );
+    assert_eq!(DataType::of(&flip), Some(tree.clone()));
+    assert_eq!(Context::at("t", &flip).unwrap().plug(&tip), flip.substitute("t", &tip));
+    assert_eq!(DataType::built_in("List").unwrap().construct("Nil", []).unwrap(), term("Nil"));
+    let law = Law::new(flip, Relation::Below, Term::var("t"));
+    assert_eq!(check(&law, &Bounds::default()).unwrap().verdict(), Verdict::Refuted);
+
+    for error in [
+        DataType::new("T", [("True", 0)]).unwrap_err(),
+        DataType::new("T", [("a", 0)]).unwrap_err(),
+        DataType::new("T", [("A | B", 0)]).unwrap_err(),
+        DataType::new("T", []).unwrap_err(),
+        tree.construct("Bin", [tip.clone()]).unwrap_err(),
+        tree.case(tip.clone(), [("Tip", vec![], tip.clone())]).unwrap_err(),
+        tree.case(
+            tip.clone(),
+            [("Tip", vec![], tip.clone()), ("Bin", vec!["a", "a"], tip.clone())],
+        )
+        .unwrap_err(),
+        Context::at("x", &term("x x")).unwrap_err(),
+        Context::at("x", &term(r"\x. x")).unwrap_err(),
+    ] {
+        assert!(!error.is_internal(), "{error}");
+    }
+}
+
+#[test]
+fn a_report_has_what_its_json_has() {
+    let report =
+        |law: &str| check(&law.parse().unwrap(), &Bounds::default().size(4).samples(500)).unwrap();
+    let agreed = report("?s <+> ?s ~ ?s");
+    let json: serde_json::Value = serde_json::from_str(&agreed.to_json()).unwrap();
+    assert_eq!(
+        [agreed.counts().tried, agreed.instances()],
+        [&json["contexts"]["tried"], &json["instances"]].map(|n| n.as_u64().unwrap())
+    );
+    assert_eq!((agreed.size(), agreed.depth(), agreed.slack()), (4, 8, [Some(0), Some(1)]));
+    assert_eq!((agreed.doubt(), agreed.same_prob_sequences()), (None, Some(false)));
+    assert_eq!(report("x ~ id where value(x)").doubt(), Some(Doubt::NothingTried));
+
+    let refuted = report("let ?env in ?C[?s] ~ Bot");
+    let parts: Vec<_> = refuted.witness().unwrap().instance().collect();
+    let [("?env", Part::Environment(_)), ("?C", Part::Context(_)), ("?s", Part::Expression(_))] =
+        parts[..]
+    else {
+        panic!("{parts:?}")
+    };
+}
+
+#[test]
+fn a_variable_may_have_any_name() {
+    for name in ["X", "id", "True", "two words", "in", "_"] {
+        let left = Term::app(Term::lam(name, Term::var(name)), Term::var(name));
+        let report =
+            check(&Law::new(left.clone(), Relation::Equivalent, term("Bot")), &Bounds::default())
+                .unwrap();
+        let witness = report.witness().unwrap();
+        assert_eq!(*witness.left(), left);
+        let program = witness.context().plug(&left);
+        assert_eq!(probeq::evaluate(&program, 4, 100).convergence(), witness.left_convergence());
+    }
 }

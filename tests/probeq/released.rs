@@ -83,3 +83,27 @@ fn the_stopped_run_keeps_its_records_and_goes_on() {
     assert_eq!(resumed, whole);
     sandbox.run("replay stopped").exits(0);
 }
+
+#[test]
+fn time_searches_an_older_record_afresh() {
+    let sandbox = released();
+    sandbox.run(&format!("batch corpus --out stopped {BOUNDS} --time 3s")).exits(0);
+    let records = sandbox.records("stopped");
+    assert_eq!(records[0]["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(records[1], sandbox.records("whole")[1]);
+}
+
+#[test]
+fn a_shard_that_went_on_after_an_upgrade_merges_and_claims_no_size_for_mixed_laws() {
+    let sandbox = released();
+    let begun: String = sandbox.read("shard-1/laws.jsonl").split_inclusive('\n').take(2).collect();
+    sandbox.write("shard-1/laws.jsonl", begun);
+    sandbox.run(&format!("batch corpus --out shard-1 --shard 1/2 {BOUNDS}"));
+    sandbox.run("merge shard-0 shard-1 --out merged");
+    let merged = sandbox.records("merged");
+    assert_eq!([&merged[0]["bounds"]["size"], &merged[2]["bounds"]["size"]], [5, 0]);
+    sandbox.run("replay merged").exits(0);
+
+    sandbox.run(&format!("batch corpus --out newer --shard 1/2 {BOUNDS}"));
+    sandbox.run("merge shard-0 newer --out bad").exits(2).says("not 0.1.0");
+}

@@ -59,6 +59,7 @@ fn markdown_has_no_markup_from_users() {
 }
 
 #[test]
+#[ignore = "needs Chromium or Chrome"]
 fn the_page_works_in_a_browser() {
     let sandbox = sandbox();
     let page = |fragment: &str| {

@@ -64,6 +64,8 @@ fn the_number_of_threads_does_not_change_a_result() {
 fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     let soak = run("soak --pairs 2000 --seed 1 --json").exits(0).json();
     assert_eq!(soak["refuted"], serde_json::json!([]));
+    assert_eq!(soak["unstable"], serde_json::json!([]));
+    assert!(soak["schemas"].as_u64() > Some(600) && soak["slips"].as_u64() > Some(200));
     assert!(soak["inconclusive"].as_u64() < Some(20));
     assert!(soak["applied"].as_object().unwrap().len() > 45);
 }

@@ -7,6 +7,7 @@ use super::Source;
 use super::lexer::{Lexer, Token};
 use crate::error::{Error, Result};
 use crate::syntax::{Constructor, MetaKind, Name, Scope, Signature, Term, limits};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -15,6 +16,9 @@ pub(super) type Span = Range<usize>;
 /// Words that begin a declaration or a clause, unless a binder has taken them.
 pub(super) const FILE_WORDS: [&str; 7] =
     ["law", "def", "data", "calculus", "union", "expect", "where"];
+
+/// Words that are refused as the free variables of a law, where they are a slip for `expect ...`.
+pub(super) const VERDICT_WORDS: [&str; 3] = ["agrees", "refuted", "inconclusive"];
 
 /// What the term being read may contain.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,13 +39,15 @@ pub(super) struct Parser<'a> {
     pub mode: Mode,
     pub definitions: FxHashMap<Name, Term>,
     pub constructors: FxHashMap<Name, Constructor>,
+    /// Those that the law being read has used.
+    used: IndexMap<Name, Term>,
     /// The definition being read.
     pub defining: Option<Name>,
     /// Before a bare term or law, a line that is not indented ends a definition.
     pub margin_ends_term: bool,
     /// The names that each `let` binds, by its offset: they are in scope before they are read.
     let_names: FxHashMap<usize, Vec<Name>>,
-    scope: Scope,
+    pub scope: Scope,
     metas: FxHashMap<Name, MetaKind>,
     /// Every variable of the law being read, for its conditions to refer to.
     variables: FxHashSet<Name>,
@@ -64,6 +70,7 @@ impl<'a> Parser<'a> {
             mode: Mode::Term,
             definitions: FxHashMap::default(),
             constructors: signature.constructors().map(|c| (c.name().clone(), c)).collect(),
+            used: IndexMap::new(),
             defining: None,
             margin_ends_term: false,
             let_names,
@@ -100,6 +107,11 @@ impl<'a> Parser<'a> {
 
     pub fn at_end(&self) -> bool {
         self.token == Token::End
+    }
+
+    /// Fails unless the text ends here, after `what`.
+    pub fn end(&self, what: &str) -> Result<()> {
+        if self.at_end() { Ok(()) } else { Err(self.unexpected(&format!("the end of {what}"))) }
     }
 
     pub fn eat(&mut self, text: &str) -> bool {

@@ -11,6 +11,7 @@ impl Parser<'_> {
         self.mode = Mode::Schema;
         self.metas.clear();
         self.variables.clear();
+        self.used.clear();
         let start = self.span.start;
         let left = self.term()?;
         let relation = self.relation()?;
@@ -50,6 +51,7 @@ impl Parser<'_> {
         }
         let code = written.lines().map(|line| line.split("--").next().unwrap_or(line));
         law.written = Some(code.flat_map(str::split_whitespace).join(" "));
+        law.definitions = std::mem::take(&mut self.used);
         law.expected = expected.unwrap_or(Verdict::Agrees);
         Ok(law)
     }
@@ -137,7 +139,8 @@ impl Parser<'_> {
                 "the conditions are `value(..)`, `x notin FV(..)` and `LV(..) notin FV(..)`",
             ));
         }
-        if !self.variables.contains(&name) {
+        // A printed law may have lost the name: `\x. x` is printed as `id`.
+        if !self.variables.contains(&name) && !self.source.is_stored() {
             return Err(self.error(span, format!("`{name}` is in a condition, but not in the law")));
         }
         Ok(Subject::Variable(name))

@@ -1,6 +1,6 @@
 //! The grammar of terms. Names are resolved and definitions expanded as they are read.
 
-use super::{FILE_WORDS, Mode, Parser, Span};
+use super::{FILE_WORDS, Mode, Parser, Span, VERDICT_WORDS};
 use crate::error::{Error, Result, closest};
 use crate::surface::lexer::Token;
 use crate::syntax::{
@@ -213,9 +213,10 @@ impl Parser<'_> {
                     "a def is an abbreviation; write `def {name} = let go = ... in go`"
                 )));
             }
-            if let Some(term) =
-                self.definitions.get(&name).cloned().or_else(|| builtin::lookup(&name))
-            {
+            if let Some(term) = self.definitions.get(&name) {
+                return Ok(self.used.entry(name).or_insert_with(|| term.clone()).clone());
+            }
+            if let Some(term) = builtin::lookup(&name) {
                 return Ok(term);
             }
             if let Some(constructor) = self.constructors.get(&name) {
@@ -227,9 +228,7 @@ impl Parser<'_> {
                     .error(span, "`seq` takes two arguments")
                     .hint("as an argument, write `(seq s t)`"));
             }
-            if self.mode == Mode::Schema
-                && ["agrees", "refuted", "inconclusive"].contains(&name.as_str())
-            {
+            if self.mode == Mode::Schema && VERDICT_WORDS.contains(&name.as_str()) {
                 let error = self.error(span, format!("`{name}` stands here as a free variable"));
                 return Err(error.hint(format!("an expectation is written `expect {name}`")));
             }

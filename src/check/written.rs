@@ -1,0 +1,99 @@
+//! Whether the statement that a report shows, as its author wrote it, is the law that was checked.
+
+use super::Record;
+use crate::error::{Error, Result};
+use crate::surface::{Stored, names_in, parse_definitions, plain_names};
+use crate::syntax::{Condition, Kind, Law, Name, Signature, Term, builtin};
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+/// Names in the written statement whose definitions the record does not have.
+#[derive(Default)]
+pub(super) struct Unchecked(Vec<Name>);
+
+impl Unchecked {
+    pub fn note(&self) -> Option<String> {
+        let names = self.0.iter().map(|name| format!("`{name}`")).join(", ");
+        (!names.is_empty()).then(|| format!("it does not store the definition of {names}"))
+    }
+}
+
+pub(super) fn check(record: &Record, law: &Law, signature: &Signature) -> Result<Unchecked> {
+    let Some(text) = record.written.as_ref().filter(|text| **text != record.law) else {
+        return Ok(Unchecked::default());
+    };
+    let stored = Stored { signature, variables: &[] };
+    let (definitions, unchecked) = match &record.definitions {
+        Some(lines) => (parse_definitions(lines, signature)?, Vec::new()),
+        None => {
+            let guessed = guess_definitions(stored, text, law)?;
+            let names = guessed.keys().cloned().collect();
+            (guessed, names)
+        }
+    };
+    let written = stored.law(text, &definitions)?;
+    let is_same =
+        if law.conditions.is_empty() && !law.left.is_schematic() && !law.right.is_schematic() {
+            written.relation == law.relation
+                && written.sides() == law.sides()
+                && written.conditions.is_empty()
+        } else {
+            // The names of binders matter in a schema, and printing leaves just those that can.
+            let printed = |law: &Law| {
+                stored
+                    .law(&with_plain_names(law).to_string(), &IndexMap::new())
+                    .map(|law| law.to_string())
+            };
+            printed(&written)? == printed(law)?
+        };
+    if is_same {
+        Ok(Unchecked(unchecked))
+    } else {
+        Err(Error::new("its law is not the one that it shows as written"))
+    }
+}
+
+/// `law` with every variable under a name that reads back.
+pub(super) fn with_plain_names(law: &Law) -> Law {
+    let new = plain_names(law);
+    if new.is_empty() {
+        law.clone()
+    } else {
+        law.renamed(&|name| new.get(name).unwrap_or(name).clone())
+    }
+}
+
+/// The first release stored no definitions. A name that means nothing else is taken to be defined
+/// as the closed term that `law` has in its place.
+fn guess_definitions(stored: Stored<'_>, text: &str, law: &Law) -> Result<IndexMap<Name, Term>> {
+    let free = law.free();
+    let is_known = |name: &Name| {
+        free.contains(name)
+            || name == "seq"
+            || builtin::lookup(name).is_some()
+            || stored.signature.constructors().any(|constructor| constructor.name() == name)
+    };
+    let unknown = names_in(text).into_iter().filter(|name| !is_known(name));
+    let markers = unknown.map(|name| (name.clone(), Term::new(Kind::Meta(name)))).collect();
+    let marked = stored.law(text, &markers)?;
+    let terms = |law: &Law| {
+        let conditions = law.conditions.iter().flat_map(Condition::terms);
+        law.sides().into_iter().chain(conditions).cloned().collect_vec()
+    };
+    let mut pending = terms(&marked).into_iter().zip(terms(law)).collect_vec();
+    let mut guessed = IndexMap::new();
+    while let Some((marked, actual)) = pending.pop() {
+        match marked.kind() {
+            Kind::Meta(name)
+                if markers.contains_key(name)
+                    && !actual.is_schematic()
+                    && actual.free().is_empty() =>
+            {
+                guessed.insert(name.clone(), actual);
+            }
+            _ => pending.extend(marked.children().cloned().zip(actual.children().cloned())),
+        }
+    }
+    guessed.sort_keys();
+    Ok(guessed)
+}

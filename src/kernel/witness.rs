@@ -1,0 +1,123 @@
+//! Whether a context refutes a law.
+//!
+//! By Definition 2.16, `s <= t` fails if ExCv(C[s]) > ExCv(C[t]) for one context C. A schema fails
+//! if one of its instances does.
+
+use super::chain::intervals;
+use super::interpreter::Free;
+use super::{Interval, Parts, Rejection, Stop, instance, require};
+use crate::syntax::{Calculus, Context, Law, Relation, Side, Term};
+
+/// Once the sides are apart, this many more rounds may make their values exact.
+const ENCORES: usize = 1;
+
+/// An instance of a law, and a context of its calculus.
+pub(crate) struct Test {
+    relation: Relation,
+    sides: [Term; 2],
+    context: Context,
+}
+
+pub(crate) enum Outcome {
+    Refutes(Refutation),
+    /// The law holds in this context.
+    Holds,
+    /// Out of time or room.
+    Undecided,
+}
+
+/// A theorem. Only this file can make one.
+#[derive(Clone, Debug)]
+pub(crate) struct Refutation {
+    sides: [Term; 2],
+    context: Context,
+    convergence: [Interval; 2],
+}
+
+impl Test {
+    pub fn new(law: &Law, parts: &Parts, context: Context) -> Result<Test, Rejection> {
+        require(law.calculus == Calculus::Extended || !context.term().is_extended(), || {
+            "its context is not in the core calculus".into()
+        })?;
+        Ok(Test { relation: law.relation, sides: instance(law, parts)?, context })
+    }
+
+    pub fn sides(&self) -> &[Term; 2] {
+        &self.sides
+    }
+
+    /// Evaluates both sides with more and more effort.
+    pub fn run(self, stop: Stop<'_>) -> Outcome {
+        let programs = self.programs();
+        let mut rounds = programs.each_ref().map(|program| intervals(program, Free::Stuck, stop));
+        let mut known = [Interval::unknown(), Interval::unknown()];
+        let mut rounds_apart = 0;
+        while rounds_apart <= ENCORES {
+            let next = rounds.each_mut().map(Iterator::next);
+            if next == [None, None] {
+                break;
+            }
+            known = Side::BOTH.map(|side| next[side].as_ref().unwrap_or(&known[side]).clone());
+            rounds_apart += usize::from(known[Side::Left].is_disjoint(&known[Side::Right]));
+        }
+        if self.is_broken_by(&known) {
+            Outcome::Refutes(Refutation {
+                sides: self.sides,
+                context: self.context,
+                convergence: known,
+            })
+        } else if self
+            .relation
+            .smaller_sides()
+            .all(|side| known[side].is_at_most(&known[side.other()]))
+        {
+            Outcome::Holds
+        } else {
+            Outcome::Undecided
+        }
+    }
+
+    /// Accepts `stated` if the true probabilities lie in these intervals, and so refute the law.
+    pub fn check(&self, stated: &[Interval; 2], stop: Stop<'_>) -> Result<(), Rejection> {
+        require(self.is_broken_by(stated), || {
+            "its two probabilities do not contradict the law".into()
+        })?;
+        for (side, program) in Side::BOTH.into_iter().zip(self.programs()) {
+            let stated = &stated[side];
+            let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
+            let Some(found) = intervals(&program, Free::Stuck, stop).find(decides) else {
+                return Err(Rejection(format!(
+                    "the checker cannot confirm {stated} for the {side} side"
+                )));
+            };
+            require(stated.contains(&found), || {
+                format!("the {side} side converges with probability {found}, not {stated}")
+            })?;
+        }
+        Ok(())
+    }
+
+    fn programs(&self) -> [Term; 2] {
+        self.sides.each_ref().map(|side| self.context.plug(side))
+    }
+
+    fn is_broken_by(&self, convergence: &[Interval; 2]) -> bool {
+        self.relation
+            .smaller_sides()
+            .any(|side| convergence[side].exceeds(&convergence[side.other()]))
+    }
+}
+
+impl Refutation {
+    pub fn sides(&self) -> &[Term; 2] {
+        &self.sides
+    }
+
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    pub fn convergence(&self) -> &[Interval; 2] {
+        &self.convergence
+    }
+}

@@ -1,0 +1,179 @@
+//! Whatever a report shows as refuted or proved, `replay` checks, or says that it could not.
+
+use crate::support::{SMALL, Sandbox, project, run};
+use serde_json::{Value, json};
+
+/// A run of one law, and its record.
+fn stored(law: &str) -> (Sandbox, Value) {
+    let sandbox = Sandbox::with(&[("laws.peq", law)]);
+    sandbox.run(&format!("batch laws.peq --out run {SMALL}"));
+    std::fs::remove_file(sandbox.path("laws.peq")).unwrap();
+    sandbox.run("replay run").exits(0).says(" confirmed by the independent checker, 0 not");
+    let record = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
+    (sandbox, record)
+}
+
+fn replay(sandbox: &Sandbox, record: &Value) -> crate::support::Output {
+    sandbox.write("run/laws.jsonl", format!("{record}\n"));
+    sandbox.run("replay run")
+}
+
+fn with(record: &Value, changes: &[(&str, Value)]) -> Value {
+    let mut forged = record.clone();
+    changes.iter().for_each(|(field, value)| *forged.pointer_mut(field).unwrap() = value.clone());
+    forged
+}
+
+#[test]
+fn a_forged_witness_is_rejected() {
+    let (sandbox, honest) = stored("law used: let ?env in ?s ~ ?s");
+    for change in [
+        ("/witness/context", json!("[.]")),
+        ("/witness/context", json!("not a context")),
+        ("/witness/class", json!("general")),
+        ("/witness/left", json!("Omega")),
+        ("/witness/right_convergence", json!({"lower": "1/2", "upper": "1/2"})),
+        ("/witness/instance", json!({})),
+        ("/witness", Value::Null),
+        ("/verdict", json!("agrees")),
+        ("/free", json!(["x"])),
+        ("/law", json!("let ?env in ?s ~ ?s where LV(?env) notin FV(?s)")),
+        ("/law", json!("K ~ K")),
+        ("/written", json!("K ~ K")),
+        ("/written", json!("let ?env in ?s ~ ?s where LV(?env) notin FV(?s)")),
+    ] {
+        replay(&sandbox, &with(&honest, &[change])).exits(1).says("not confirmed: used");
+    }
+}
+
+#[test]
+fn an_instance_that_breaks_the_scope_rules_is_rejected() {
+    let (sandbox, honest) = stored("law a: ?s ~ Bot");
+    // In each of these the left side converges and the right does not, so only scope is at fault.
+    for (law, instance, left, right, context, fault) in [
+        (r"?s ~ (\x. ?s) Bot", json!({"?s": "x"}), "x", r"id Bot", "let x = id in [.]", "captured"),
+        (
+            "?s ~ ?C[?s]",
+            json!({"?s": "a", "?C": "let a = Bot in [.]"}),
+            "a",
+            "let a = Bot in a",
+            "let a = id in [.]",
+            "captured",
+        ),
+        (
+            "x ~ let ?env in x",
+            json!({"?env": "let x = Bot in [.]"}),
+            "x",
+            "let x = Bot in x",
+            "let x = id in [.]",
+            "captured",
+        ),
+        (
+            "let x = id in x ~ let x = id in ?C[x]",
+            json!({"?C": "let x = Bot in [.]"}),
+            "let x = id in x",
+            "let x = id in let x = Bot in x",
+            "[.]",
+            "another variable",
+        ),
+        ("id ~ ?A[id]", json!({"?A": "K Bot [.]"}), "id", "K Bot id", "[.]", "another kind"),
+        ("id ~ ?s where value(?s)", json!({"?s": "Bot"}), "id", "Bot", "[.]", "breaks `value(?s)`"),
+        ("id ~ ?s", json!({"?s": "seq Bot id"}), "id", "seq Bot id", "[.]", "core calculus"),
+    ] {
+        let changes = [
+            ("/law", json!(law)),
+            ("/written", json!(law)),
+            ("/free", if law.starts_with('x') { json!(["x"]) } else { json!([]) }),
+            ("/witness/instance", instance),
+            ("/witness/left", json!(left)),
+            ("/witness/right", json!(right)),
+            ("/witness/context", json!(context)),
+        ];
+        replay(&sandbox, &with(&honest, &changes)).exits(1).says(fault);
+    }
+}
+
+#[test]
+fn no_declaration_can_be_smuggled_in() {
+    let (sandbox, honest) = stored("law a: K ~ Bot");
+    let shown = [("/law", json!("x ~ y")), ("/written", json!("x ~ y"))];
+    for data in [json!(["def x = K", "def y = Bot"]), json!(["data T = T; def x = K; def y = Bot"])]
+    {
+        let forged = with(&with(&honest, &shown), &[("/data", data)]);
+        replay(&sandbox, &forged).exits(1).says("the stored types");
+    }
+    let forged = with(&honest, &[("/law", json!("def x = K; x ~ Bot"))]);
+    replay(&sandbox, &forged).exits(1).says("the stored law");
+}
+
+#[test]
+fn the_law_that_is_shown_is_the_one_that_is_checked() {
+    let (sandbox, honest) = stored(r"def twice = \f x. f (f x) law a: twice K ~ K");
+    assert_eq!(honest["definitions"], json!([r"def twice = \f x. f (f x)"]));
+    let old = with(&honest, &[("/definitions", Value::Null)]);
+    for record in [&honest, &old] {
+        for written in ["twice id ~ id", "twice ~ twice", "twice K <= K", "Twice K K ~ K", "(("] {
+            replay(&sandbox, &with(record, &[("/written", json!(written))])).exits(1);
+        }
+    }
+    replay(&sandbox, &with(&honest, &[("/written", json!("other ~ K"))])).exits(1);
+    replay(&sandbox, &old).exits(0).says("could not be checked as written").says("`twice`");
+}
+
+#[test]
+fn a_forged_proof_is_rejected() {
+    let (sandbox, honest) = stored("law a: ?s <+> Bot <= ?s");
+    sandbox.run("replay run").says("1 proof confirmed");
+    let restated = |law: &str| vec![("/law", json!(law)), ("/written", json!(law))];
+    let mut stuck_on_a_metavariable = restated("?s <+> ?t <= ?s");
+    stuck_on_a_metavariable.push(("/proof/left/1/term", json!("?t")));
+    for changes in [
+        vec![("/proof/left/0/weight", json!("1/4"))],
+        vec![("/proof/left/1/diverges", json!(false))],
+        vec![("/proof/left/0/diverges", json!(true))],
+        vec![("/proof/right/0/term", json!("id"))],
+        vec![("/proof/left", json!([])), ("/proof/right", json!([]))],
+        vec![("/proof/criterion", json!("EqCr1"))],
+        vec![("/proof/method", json!("inspection"))],
+        restated("?s <+> id <= ?s"),
+        [restated("?s <+> Bot ~ ?s"), vec![("/relation", json!("~"))]].concat(),
+        stuck_on_a_metavariable,
+    ] {
+        replay(&sandbox, &with(&honest, &changes)).exits(1).says("not confirmed: a");
+    }
+}
+
+#[test]
+fn honest_runs_replay_whatever_their_names() {
+    let sandbox = Sandbox::with(&[(
+        "lost.peq",
+        r"law a: (\x. x) ?s ~ Bot where x notin FV(?s) expect refuted",
+    )]);
+    let scope = project("corpora/paper/scope.peq");
+    sandbox.run(&format!("batch '{}' lost.peq --out run {SMALL}", scope.display())).exits(0);
+    sandbox.run("replay run").exits(0).says("8 witnesses confirmed");
+}
+
+#[test]
+fn an_escaped_name_that_the_first_release_printed_as_it_was_replays() {
+    let (sandbox, honest) = stored("law a: let id = ?t in ?s ~ ?s");
+    assert_eq!(honest["witness"]["instance"]["?s"], "id_");
+    let as_released = honest.to_string().replace("= id in", r"= \\x. x in").replace("id_", "id");
+    replay(&sandbox, &serde_json::from_str(&as_released).unwrap()).exits(0);
+}
+
+#[test]
+fn the_reference_run_replays_and_is_of_the_current_corpora() {
+    run("replay results/reference").exits(0).says("0 not");
+    let stored = run("report results/reference --format text");
+    stored.exits(0).says("All as expected");
+    let sandbox = Sandbox::with(&[]);
+    run(&format!("batch corpora --size 0 --samples 0 --out '{}'", sandbox.path("run").display()));
+    let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
+    assert_eq!(
+        corpus(
+            std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()
+        ),
+        corpus(sandbox.read("run/run.json"))
+    );
+}
