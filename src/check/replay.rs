@@ -53,11 +53,12 @@ impl ReadBack {
         let signature = parse_types(&record.data)?;
         let law =
             Stored { signature: &signature, variables: &[] }.law(&record.law, &IndexMap::new())?;
+        let (law, unchecked) = written::shown(record, law, &signature)?;
         let law = Law { name: record.name.clone(), ..law }.in_calculus(record.calculus)?;
         if law.relation != record.relation || !law.free().iter().eq(&record.free) {
             return Err(Error::new("its relation or its free variables are not those of its law"));
         }
-        let unchecked = written::check(record, &law, &signature)?;
+
         Ok(ReadBack { law, signature, unchecked })
     }
 

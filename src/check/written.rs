@@ -3,7 +3,7 @@
 use super::Record;
 use crate::error::{Error, Result};
 use crate::surface::{Stored, names_in, parse_definitions, plain_names};
-use crate::syntax::{Condition, Kind, Law, Name, Signature, Term, builtin};
+use crate::syntax::{Kind, Law, Name, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -18,15 +18,16 @@ impl Unchecked {
     }
 }
 
-pub(super) fn check(record: &Record, law: &Law, signature: &Signature) -> Result<Unchecked> {
+/// The law that `record` shows, given the one that it stores.
+pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<(Law, Unchecked)> {
     let Some(text) = record.written.as_ref().filter(|text| **text != record.law) else {
-        return Ok(Unchecked::default());
+        return Ok((law, Unchecked::default()));
     };
     let stored = Stored { signature, variables: &[] };
     let (definitions, unchecked) = match &record.definitions {
         Some(lines) => (parse_definitions(lines, signature)?, Vec::new()),
         None => {
-            let guessed = guess_definitions(stored, text, law)?;
+            let guessed = guess_definitions(stored, text, &law)?;
             let names = guessed.keys().cloned().collect();
             (guessed, names)
         }
@@ -44,10 +45,13 @@ pub(super) fn check(record: &Record, law: &Law, signature: &Signature) -> Result
                     .law(&with_plain_names(law).to_string(), &IndexMap::new())
                     .map(|law| law.to_string())
             };
-            printed(&written)? == printed(law)?
+            printed(&written)? == printed(&law)?
         };
     if is_same {
-        Ok(Unchecked(unchecked))
+        Ok((law, Unchecked(unchecked)))
+    } else if written.to_string() == record.law {
+        // The first release printed odd names in ways that do not read back.
+        Ok((written, Unchecked(unchecked)))
     } else {
         Err(Error::new("its law is not the one that it shows as written"))
     }
@@ -76,11 +80,8 @@ fn guess_definitions(stored: Stored<'_>, text: &str, law: &Law) -> Result<IndexM
     let unknown = names_in(text).into_iter().filter(|name| !is_known(name));
     let markers = unknown.map(|name| (name.clone(), Term::new(Kind::Meta(name)))).collect();
     let marked = stored.law(text, &markers)?;
-    let terms = |law: &Law| {
-        let conditions = law.conditions.iter().flat_map(Condition::terms);
-        law.sides().into_iter().chain(conditions).cloned().collect_vec()
-    };
-    let mut pending = terms(&marked).into_iter().zip(terms(law)).collect_vec();
+
+    let mut pending = marked.terms().zip(law.terms()).collect_vec();
     let mut guessed = IndexMap::new();
     while let Some((marked, actual)) = pending.pop() {
         match marked.kind() {
@@ -89,9 +90,9 @@ fn guess_definitions(stored: Stored<'_>, text: &str, law: &Law) -> Result<IndexM
                     && !actual.is_schematic()
                     && actual.free().is_empty() =>
             {
-                guessed.insert(name.clone(), actual);
+                guessed.insert(name.clone(), actual.clone());
             }
-            _ => pending.extend(marked.children().cloned().zip(actual.children().cloned())),
+            _ => pending.extend(marked.children().zip(actual.children())),
         }
     }
     guessed.sort_keys();

@@ -73,7 +73,8 @@ impl<'a> Schema<'a> {
             (name.clone(), Meta { may_bind, ..seen[name].1.clone() })
         });
         let metas = metas.collect();
-        let names = binders.iter().chain(&free).cloned().collect();
+        let in_conditions = law.conditions.iter().flat_map(Condition::terms).flat_map(Term::names);
+        let names = binders.iter().chain(&free).cloned().chain(in_conditions).collect();
         Schema { law, signature: law.signature(), metas, free, names, binders }
     }
 

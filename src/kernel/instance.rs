@@ -9,7 +9,7 @@ use crate::syntax::{
     Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.
 pub(crate) type Parts = IndexMap<Name, Term>;
@@ -88,11 +88,11 @@ fn owners<'a>(
     parts: &'a Parts,
 ) -> Result<Owners<'a>, Rejection> {
     let free = law.free();
-    let names = law.sides().map(Term::names);
+    let names: HashSet<Name> = law.terms().flat_map(Term::names).collect();
     let mut owners = Owners::new();
     for (meta, part) in parts {
         for x in bound_around_hole(part) {
-            let is_new = names.iter().all(|names| !names.contains(&x));
+            let is_new = !names.contains(&x);
             let may_bind = is_new || (kinds[meta] == MetaKind::Environment && free.contains(&x));
             let is_taken = owners.insert(x.clone(), meta).is_some();
             require(may_bind && !is_taken, || {
@@ -106,8 +106,7 @@ fn owners<'a>(
 /// Where an environment binds a free `x` inside the scope of a bound `x`, the bound one gets a new
 /// name.
 fn renamed_apart(law: &Law, parts: &Parts, owners: &Owners<'_>) -> [Term; 2] {
-    let mut fresh =
-        Fresh::avoiding(law.sides().into_iter().chain(parts.values()).flat_map(Term::names));
+    let mut fresh = Fresh::avoiding(law.terms().chain(parts.values()).flat_map(Term::names));
     let mut new = HashMap::new();
     for side in law.sides() {
         Scope::default().walk(side, &mut |term, scope| {

@@ -1,7 +1,7 @@
 //! The reports of a run. Each is written a law at a time, so that memory does not grow with the
 //! run.
 
-use super::facts::{facts, gist, limits, statement, verdict_word};
+use super::facts::{definitions, facts, gist, limits, statement, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration};
 use super::{figures, text};
@@ -149,7 +149,7 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
         expected => record.expected,
         statement => statement(&record),
         gist => gist(&record),
-        facts => facts(&record),
+        facts => definitions(&record).into_iter().chain(facts(&record)).collect::<Vec<_>>(),
         seconds => format!("{:.3}", record.seconds),
         figures => with_figures.then(|| figures::of(&record)).flatten(),
         ..names

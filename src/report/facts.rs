@@ -68,6 +68,17 @@ pub(super) fn gist(record: &Record) -> String {
     }
 }
 
+/// What the names in the statement stand for, which a stored report cannot leave to the law's file.
+pub(super) fn definitions(record: &Record) -> Vec<Fact> {
+    let mut facts = Facts::default();
+    match &record.definitions {
+        Some(lines) => lines.iter().for_each(|line| facts.code("", line)),
+        None if record.written.as_ref() != Some(&record.law) => facts.code("expanded", &record.law),
+        None => {}
+    }
+    facts.0
+}
+
 pub(super) fn facts(record: &Record) -> Vec<Fact> {
     let mut facts = Facts::default();
     let free = match record.free.len() {

@@ -86,9 +86,9 @@ pub(crate) fn is_plain(name: &str) -> bool {
 pub(crate) fn plain_names(law: &Law) -> IndexMap<Name, Name> {
     let is_schema =
         law.left.is_schematic() || law.right.is_schematic() || !law.conditions.is_empty();
-    let terms = || law.sides().into_iter().chain(law.conditions.iter().flat_map(|c| c.terms()));
+
     let mut odd = Vec::new();
-    for term in terms().flat_map(Term::subterms) {
+    for term in law.terms().flat_map(Term::subterms) {
         match term.kind() {
             Kind::Var(x) => odd.extend((!is_surely_plain(x)).then_some(x)),
             _ => odd.extend(
@@ -101,7 +101,7 @@ pub(crate) fn plain_names(law: &Law) -> IndexMap<Name, Name> {
         return IndexMap::new();
     }
     let free = law.free();
-    let mut fresh = Fresh::avoiding(terms().flat_map(Term::names));
+    let mut fresh = Fresh::avoiding(law.terms().flat_map(Term::names));
     let must_change = |x: &&Name| is_schema || free.contains(*x) || !is_name(x) || *x == "_";
     let marked = |x: &Name| {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())

@@ -149,10 +149,13 @@ impl Law {
         Law { left, right, conditions: conditions.collect(), ..self.clone() }
     }
 
+    /// The two sides, and the terms in the conditions.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms))
+    }
+
     pub(crate) fn signature(&self) -> Signature {
-        Signature::of(
-            self.sides().into_iter().chain(self.conditions.iter().flat_map(Condition::terms)),
-        )
+        Signature::of(self.terms())
     }
 
     pub(crate) fn free(&self) -> IndexSet<Name> {

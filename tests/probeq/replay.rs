@@ -110,6 +110,7 @@ fn no_declaration_can_be_smuggled_in() {
 fn the_law_that_is_shown_is_the_one_that_is_checked() {
     let (sandbox, honest) = stored(r"def twice = \f x. f (f x) law a: twice K ~ K");
     assert_eq!(honest["definitions"], json!([r"def twice = \f x. f (f x)"]));
+    assert!(sandbox.read("run/report.html").contains("def twice = "));
     let old = with(&honest, &[("/definitions", Value::Null)]);
     for record in [&honest, &old] {
         for written in ["twice id ~ id", "twice ~ twice", "twice K <= K", "Twice K K ~ K", "(("] {
@@ -176,4 +177,12 @@ fn the_reference_run_replays_and_is_of_the_current_corpora() {
         ),
         corpus(sandbox.read("run/run.json"))
     );
+}
+
+#[test]
+fn a_name_that_the_first_release_lost_in_printing_is_no_fault() {
+    let (sandbox, honest) = stored(r"law a: (\K. K) ?s ~ Bot where K notin FV(?s)");
+    let as_released =
+        [("/law", json!("id ?s ~ Bot where K notin FV(?s)")), ("/definitions", Value::Null)];
+    replay(&sandbox, &with(&honest, &as_released)).exits(0);
 }

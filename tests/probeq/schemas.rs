@@ -54,6 +54,10 @@ fn scope_follows_the_distinct_variable_convention() {
         ("?S[Bot] <= ?S[?s]", "agrees"),
         ("?S[Bot] ~ Bot", "refuted"),
         ("seq ?v id ~ id where value(?v)", "agrees"),
+        ("let ?env in ?s ~ ?s where LV(?env) notin FV(a)", "refuted"),
+        (r"let ?env in ?s ~ ?s where LV(?env) notin FV(\a. ?s)", "agrees"),
+        (r"(\id. seq ?C[id] K) Bot ~ K where value(?C[id])", "agrees"),
+        (r"(\X. seq ?C[X] K) Bot ~ K where value(?C[X])", "agrees"),
     ] {
         assert_eq!(check(law, "--size 4 --samples 5000")["verdict"], verdict, "{law}");
     }

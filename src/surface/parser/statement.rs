@@ -3,7 +3,7 @@
 use super::{Mode, Parser};
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::syntax::{Condition, Kind, Law, MetaKind, Relation, Subject, Verdict};
+use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Relation, Subject, Verdict};
 use itertools::Itertools;
 
 impl Parser<'_> {
@@ -18,14 +18,18 @@ impl Parser<'_> {
         let mut law = Law::new(left, relation, self.term()?);
         let mut written = self.source.text[self.since(start)].to_owned();
         let mut expected = None;
+        let variables: Vec<Name> = self.variables.iter().filter(|x| *x != "_").cloned().collect();
         loop {
             let start = self.span.start;
             if self.eat("where") {
                 self.mode = Mode::Condition;
+                // A name that the law binds is that variable here too, even if it is also defined.
+                self.scope.enter(&variables);
                 self.condition(&mut law.conditions)?;
                 while self.eat("and") {
                     self.condition(&mut law.conditions)?;
                 }
+                self.scope.leave(variables.len());
                 if self.at(",") {
                     return Err(self
                         .unexpected("the end of the law")
