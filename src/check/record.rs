@@ -3,6 +3,7 @@
 use super::verdict::{self, Doubt, Flag};
 use crate::error::{Error, Result};
 use crate::generate::Schema;
+use crate::kernel::Fraction;
 use crate::prove::Proof;
 use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
 use crate::syntax::{Calculus, Relation, Side, Verdict};
@@ -39,6 +40,9 @@ pub(crate) struct Record {
     /// Null where no reduction context was compared, and for a refuted law.
     pub same_prob_sequences: Option<bool>,
     pub doubt: Option<Doubt>,
+    /// The most by which a smaller side could exceed the larger, in the contexts left open.
+    #[serde(default)]
+    pub gap: Option<Fraction>,
     /// The flag that may settle an inconclusive check.
     pub raise: Option<Flag>,
     /// The one context that was asked for.
@@ -84,6 +88,7 @@ impl Record {
             in_the_limit: Directions::default(),
             same_prob_sequences: None,
             doubt: None,
+            gap: None,
             raise: None,
             only_context: None,
             out_of_time: false,
@@ -100,8 +105,12 @@ impl Record {
         }
         (self.verdict, self.doubt) =
             verdict::decide(self.witness.is_some(), self.proof.is_some(), &self.tally);
-        self.raise =
-            self.doubt.and_then(|doubt| doubt.remedy(self.doubtful().map(|example| example.limit)));
+        self.raise = self.doubt.and_then(|doubt| {
+            doubt.remedy(
+                self.doubtful().map(|example| example.limit),
+                self.tally.search.gap.as_ref(),
+            )
+        });
         self.out_of_time &= self.witness.is_none();
         // A law without instances holds for free, which is nothing to call proved.
         self.proof.take_if(|_| self.doubt == Some(Doubt::NothingTried));
@@ -116,7 +125,8 @@ impl Record {
         let compared = self.witness.is_none() && self.tally.contexts.reduction > 0 && !is_blind;
         let [le, ge] = Side::BOTH.map(|side| {
             let direction = state.directions[side];
-            let served = direction.in_the_limit == 0 && direction.unsettled == 0;
+            let served =
+                [direction.in_the_limit, direction.tolerated, direction.unsettled] == [0; 3];
             (compared && served && self.relation.claims(side))
                 .then_some(direction.slack.unwrap_or(0))
         });
@@ -125,6 +135,8 @@ impl Record {
         self.in_the_limit = Directions { le, ge };
         self.same_prob_sequences = compared.then_some(state.other_sequences.is_none());
         self.bounds.size = Some(state.sizes[0].size());
+        self.bounds.depth = self.bounds.depth.min(state.depth.unwrap_or(usize::MAX));
+        self.gap = state.gap.clone().filter(|_| self.witness.is_none());
     }
 
     /// The context that makes the check inconclusive.
@@ -140,7 +152,9 @@ impl Record {
     }
 
     /// Adds what another shard found out about the same law.
-    pub fn merge(&mut self, other: Record) -> Result<()> {
+    pub fn merge(&mut self, mut other: Record) -> Result<()> {
+        self.upgrade();
+        other.upgrade();
         // A shard that was resumed after an upgrade has records of two releases. Their jobs do not
         // add up to whole sizes, and they may print a law differently.
         let is_mixed = self.version != other.version;
@@ -174,6 +188,19 @@ impl Record {
         own.steps = own.steps.min(other.steps);
         own.shard = Shard::WHOLE;
         self.conclude()
+    }
+
+    /// Puts the tally of a record of the first release in today's terms. That release kept an example of
+    /// any context that was given up, and counted such contexts as covered.
+    fn upgrade(&mut self) {
+        if self.version == first_version() {
+            let state = &mut self.tally.search;
+            state.blind.take_if(|_| self.doubt != Some(Doubt::Blind));
+            state.uninformative.take_if(|_| self.doubt != Some(Doubt::NoInformation));
+            if self.tally.contexts.blind > 0 {
+                state.sizes.iter_mut().for_each(|coverage| coverage.exclude(0));
+            }
+        }
     }
 
     pub fn is_expected(&self) -> bool {

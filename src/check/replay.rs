@@ -40,11 +40,15 @@ impl Record {
         Err(Error::new(fault))
     }
 
-    /// The two sides of one of this record's exhibits, in its context.
-    pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
+    /// The context and the two sides of one of this record's exhibits.
+    pub fn read_exhibit(&self, exhibit: &Exhibit) -> Result<(Context, [Term; 2])> {
         let stored = Stored { signature: &parse_types(&self.data)?, variables: &[] };
-        let context = read_context(stored, exhibit)?;
-        Ok(read_sides(stored, exhibit)?.map(|side| context.plug(&side)))
+        Ok((read_context(stored, exhibit)?, read_sides(stored, exhibit)?))
+    }
+
+    /// The two sides in the context.
+    pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
+        self.read_exhibit(exhibit).map(|(context, sides)| sides.map(|side| context.plug(&side)))
     }
 }
 

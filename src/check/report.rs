@@ -3,6 +3,7 @@
 use super::{Doubt, Record, Witness};
 use crate::search::Counts;
 use crate::syntax::Verdict;
+use num_rational::BigRational;
 
 /// What [`check`] found.
 #[derive(Clone, Debug)]
@@ -56,6 +57,12 @@ impl Report {
     /// served, or if the law does not claim that direction.
     pub fn slack(&self) -> [Option<usize>; 2] {
         [self.record.slack.le, self.record.slack.ge]
+    }
+
+    /// The most by which a smaller side could exceed the larger, in the contexts that needed the
+    /// tolerance or are in doubt. None if there is no such context.
+    pub fn gap(&self) -> Option<&BigRational> {
+        self.record.gap.as_ref().map(|gap| &gap.0)
     }
 
     /// Whether both sides converged on the same prob-sequences. None if nothing was compared.

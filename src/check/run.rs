@@ -65,9 +65,7 @@ impl<'a> Check<'a> {
             let bounds = in_force(&report.record);
             let raised = match report.record.raise {
                 Some(Flag::Steps) => bounds.clone().steps(8 * bounds.steps),
-                Some(Flag::Slack) => bounds.clone().slack(2 * bounds.slack + 1),
-                Some(Flag::Depth) => bounds.clone().depth(2 * bounds.depth + 1),
-                Some(Flag::Time) | None => bounds.clone(),
+                _ => bounds.clone(),
             };
             // Another release numbers its jobs in another way, so its search cannot be continued.
             if raised == bounds && report.record.version == VERSION {

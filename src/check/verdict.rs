@@ -1,15 +1,12 @@
 //! The verdict rule. It knows nothing of budgets, clocks or resuming.
 
+use crate::kernel::Fraction;
 use crate::machine::Limit;
 use crate::search::Tally;
 use crate::syntax::Verdict;
+use num_traits::One;
 use serde::{Deserialize, Serialize};
 use std::fmt;
-
-/// The premise holds for free where the smaller side is given up, or is never seen to converge.
-/// Some contexts loop that way by themselves, but if more than one in so many do, the law is the
-/// cause.
-const BLIND_ONE_IN: u64 = 25;
 
 /// The verdict on a law, and why it is no more than inconclusive.
 pub(super) fn decide(
@@ -24,8 +21,8 @@ pub(super) fn decide(
         () if tally.search.unconfirmed.is_some() => Doubt::Unconfirmed,
         () if has_proof => return (Verdict::Agrees, None),
         () if counts.unsettled > 0 => Doubt::Unsettled,
-        () if counts.blind > counts.reduction / BLIND_ONE_IN => Doubt::Blind,
-        () if counts.uninformative > counts.tried / BLIND_ONE_IN => Doubt::NoInformation,
+        () if tally.search.blind.is_some() => Doubt::Blind,
+        () if tally.search.uninformative.is_some() => Doubt::NoInformation,
         () => return (Verdict::Agrees, None),
     };
     (Verdict::Inconclusive, Some(doubt))
@@ -48,7 +45,7 @@ pub enum Doubt {
     Blind,
 }
 
-/// A flag whose bound may be raised.
+/// A flag whose bound may be raised. Only the first release advised the first two.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Flag {
     #[serde(rename = "--depth")]
@@ -59,17 +56,22 @@ pub(crate) enum Flag {
     Steps,
     #[serde(rename = "--time")]
     Time,
+    #[serde(rename = "--tolerance")]
+    Tolerance,
 }
 
 impl Doubt {
-    /// The flag that may remove this doubt, given the bound that the doubtful context met.
-    pub(super) fn remedy(self, limit: Option<Limit>) -> Option<Flag> {
+    /// The flag that can remove this doubt, given the bound that the doubtful context met.
+    ///
+    /// Patience has gone far beyond the depth and the slack, so raising those cannot.
+    pub(super) fn remedy(self, limit: Option<Limit>, gap: Option<&Fraction>) -> Option<Flag> {
         match (self, limit) {
-            (Doubt::NothingTried | Doubt::Unconfirmed, _) | (_, Some(Limit::Memory)) => None,
+            (Doubt::NothingTried | Doubt::Unconfirmed, _) => None,
             (_, None | Some(Limit::Time)) => Some(Flag::Time),
             (_, Some(Limit::Steps)) => Some(Flag::Steps),
-            (Doubt::Unsettled, Some(Limit::Depth)) => Some(Flag::Slack),
-            (_, Some(Limit::Depth)) => Some(Flag::Depth),
+            (_, Some(Limit::Depth | Limit::Memory)) => {
+                gap.filter(|gap| !gap.0.is_one()).map(|_| Flag::Tolerance)
+            }
         }
     }
 }
@@ -81,6 +83,7 @@ impl fmt::Display for Flag {
             Flag::Slack => "--slack",
             Flag::Steps => "--steps",
             Flag::Time => "--time",
+            Flag::Tolerance => "--tolerance",
         })
     }
 }

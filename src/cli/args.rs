@@ -53,6 +53,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   probeq eval 'let x = \\y. (x id <+> K) in x id'
+  probeq eval 'Pair (True <+> False) (Nil <+> Bot)' --values
   probeq eval '(K <+> K2) id Bot' --paths
   probeq eval '(K <+> K2) id Bot' --trace --path l")]
     Eval(eval::Args),

@@ -10,6 +10,7 @@ use crate::reference::Path;
 use crate::reference::trace::{self, Ending, Sequence};
 use crate::report;
 use crate::runs::Status;
+use crate::search::{Distribution, Effort, Extent, distribution};
 use crate::syntax::{Calculus, Signature, Term};
 use crate::version::FORMAT;
 use serde_json::{Value, json};
@@ -20,6 +21,9 @@ use std::time::Duration;
 const REDUCER_STEPS: u64 = 1000;
 /// The most evaluations that `--paths` lists.
 const MOST_PATHS: usize = 4096;
+/// Where `--values` cuts results that are infinite or too many, and its work, which is about a second.
+const CUT: Extent = Extent { rows: 32, nodes: 32 };
+const VALUES_WORK: u64 = 300_000_000;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -38,6 +42,9 @@ pub(super) struct Args {
     /// Refuse a term that is not in this calculus
     #[arg(long)]
     calculus: Option<Calculus>,
+    /// Show the distribution of the results
+    #[arg(long, conflicts_with = "trace")]
+    values: bool,
     /// List the evaluations, each with its weight, prob-sequence and last term
     #[arg(long)]
     paths: bool,
@@ -57,9 +64,18 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         ));
     }
     let clock = console.clock(args.time);
-    let evaluation = evaluate_until(&term, args.depth, args.steps.unwrap_or(EVAL_STEPS), &clock);
+    let steps = args.steps.unwrap_or(EVAL_STEPS);
+    let effort = Effort {
+        depth: args.depth,
+        steps,
+        work: VALUES_WORK.max(steps.saturating_mul(4)),
+        clock: &clock,
+    };
+    let values = args.values.then(|| distribution([&term], CUT, &effort));
+    let mut evaluation = evaluate_until(&term, args.depth, steps, &clock);
+    values.iter().for_each(|values| evaluation.narrow(&values.convergence[0]));
     let interval = evaluation.convergence();
-    let object = json!({
+    let mut object = json!({
         "format": FORMAT,
         "convergence": interval,
         "by_depth": evaluation.by_depth().iter().map(ToString::to_string).collect::<Vec<_>>(),
@@ -70,12 +86,18 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "free": term.free_variables(),
         "data": Signature::of([&term]).declarations(),
     });
+    if let Some(Distribution { rows, diverges: [diverges], unknown: [unknown], .. }) = &values {
+        let row = |(value, [mass]): &(Term, [_; 1])| json!({"value": value.to_string(), "probability": mass});
+        object["values"] = rows.iter().map(row).collect();
+        object["diverges"] = diverges.to_string().into();
+        object["unknown"] = unknown.to_string().into();
+    }
     let steps = args.steps.unwrap_or(REDUCER_STEPS);
     let mut answer = Answer { console, object, is_open: false };
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
-        console.print(report::evaluation(&term, &evaluation, !console.quiet))?;
+        console.print(report::evaluation(&term, &evaluation, values.as_ref(), !console.quiet))?;
     }
     if args.paths {
         answer.paths(trace::all(&term, args.depth, steps, &clock), &clock)?;

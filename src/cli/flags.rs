@@ -1,8 +1,9 @@
 //! The flags that several commands share, and the values that they accept.
 
 use crate::generate::LARGEST_SIZE;
+use crate::kernel::Fraction;
 use crate::runs::Selection;
-use crate::search::{Bounds, Shard, Strategy};
+use crate::search::{Bounds, Shard, Strategy, tolerance};
 use crate::syntax::{Calculus, ContextClass};
 use clap::builder::RangedU64ValueParser;
 use std::time::Duration;
@@ -47,6 +48,9 @@ pub(super) struct Search {
     /// Machine steps between two choices
     #[arg(long, value_name = "N", value_parser = steps(), default_value_t = Bounds::default().steps)]
     steps: u64,
+    /// Settle a context that stays open if the sides can differ by at most this there; 0 for none
+    #[arg(long, value_name = "GAP", value_parser = tolerance, default_value = "1e-6")]
+    tolerance: Fraction,
     /// Random tests; the guided search and the instances of a schema scale with it [default:
     /// 100000]
     #[arg(long, value_name = "N", value_parser = samples())]
@@ -76,8 +80,19 @@ impl Laws {
 
 impl Search {
     pub fn bounds(&self) -> Bounds {
-        let Search { size, depth, slack, steps, samples, seed, time, class, strategy, shard } =
-            *self;
+        let Search {
+            size,
+            depth,
+            slack,
+            steps,
+            samples,
+            seed,
+            time,
+            class,
+            strategy,
+            shard,
+            ref tolerance,
+        } = *self;
         Bounds {
             size,
             depth,
@@ -88,6 +103,7 @@ impl Search {
             time,
             class,
             strategy,
+            tolerance: tolerance.clone(),
             shard: shard.unwrap_or(Shard::WHOLE),
         }
     }

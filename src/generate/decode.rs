@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 /// A child of a node, and one of the variables that the node binds in it.
 type Binder = (Code, u32);
 
-pub(super) struct Decoder<'a> {
+pub(crate) struct Decoder<'a> {
     program: &'a Program,
     fresh: &'a mut Fresh,
     /// The names in scope, outermost first.

@@ -23,13 +23,14 @@ mod ties;
 
 pub(crate) use arbitrary::lighter;
 pub(crate) use chooser::{Chooser, Scripts};
-pub(crate) use classify::classify;
+pub(crate) use classify::{classify, context_size};
 pub(crate) use cursor::Cursor;
+pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use listing::{Space, random_term};
 pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use schema::{Assignment, Schema, instantiate};
-pub(crate) use simpler::{simpler_at, weight};
+pub(crate) use simpler::{merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use template::{Case, Template};
 

@@ -88,7 +88,7 @@ fn without_binding(term: &Term, index: usize) -> Vec<Term> {
 }
 
 /// `let env1, env2 in s` for `let env1 in let env2 in s`, unless a name would be bound twice.
-pub(super) fn merge_lets(term: &Term) -> Option<Term> {
+pub(crate) fn merge_lets(term: &Term) -> Option<Term> {
     let Kind::Let(outer, inner) = term.kind() else { return None };
     let Kind::Let(bindings, body) = inner.kind() else { return None };
     let merged = [outer.as_slice(), bindings].concat();

@@ -7,6 +7,7 @@ use super::Template;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};
 
+#[derive(Clone)]
 pub(crate) struct Sketch {
     pub program: Program,
     calculus: Calculus,
@@ -57,8 +58,8 @@ pub(crate) enum Move {
 const MOST_VARIABLES: u32 = 64;
 
 impl Sketch {
-    /// With a `context`, only the slots are open.
-    pub fn new(template: &Template, calculus: Calculus, context: Option<&Context>) -> Sketch {
+    /// Just the slots.
+    fn of_slots(template: &Template, calculus: Calculus) -> Sketch {
         let program = template.program.clone();
         let notes = vec![Note::default(); template.law.start.0 as usize];
         let roots = template.places.iter().map(|&(at, _)| at).collect();
@@ -67,21 +68,45 @@ impl Sketch {
         for &(at, scope) in &template.places {
             *sketch.note_mut(at) = Note { scope, newest: scope, origin: Some(Op::Blank) };
         }
+        sketch
+    }
+
+    /// With a `context`, only the slots are open.
+    pub fn new(template: &Template, calculus: Calculus, context: Option<&Context>) -> Sketch {
+        let mut sketch = Sketch::of_slots(template, calculus);
         if let Some(context) = context {
             template.put(&mut sketch.program, context);
             sketch.first = sketch.program.end();
         } else {
-            let free = template.free.len() as u32;
-            let hole = sketch.expand(template.root, Op::Let(free + 1));
-            let captured = sketch.expand(hole, Op::Link(Code::HOLE, free));
-            (0..free).for_each(|variable| {
-                sketch.program[captured + variable].op = Op::Var(variable + 1)
-            });
-            sketch.peek(hole + free + 1);
-            sketch.roots.extend((1..=free + 1).map(|child| hole + child));
+            let body = sketch.frame(template, 0);
+            sketch.peek(body);
         }
         sketch.end = sketch.program.end();
         sketch
+    }
+
+    /// `let h = [.], x1 = _, ..., a1 = _, ... in h`, in which only closed terms can fill the blanks.
+    /// Comes with the place of `a1`, the first of `spare` blanks that nothing uses.
+    pub fn of_inputs(template: &Template, calculus: Calculus, spare: u32) -> (Sketch, Code) {
+        let mut sketch = Sketch::of_slots(template, calculus);
+        let body = sketch.frame(template, spare);
+        sketch.fix(body, Op::Var(0));
+        for input in sketch.program[template.root].children() {
+            *sketch.note_mut(input) = Note::default();
+        }
+        sketch.end = sketch.program.end();
+        (sketch, Code(body.0 - spare))
+    }
+
+    /// Writes the `let` around the hole, and returns its body.
+    fn frame(&mut self, template: &Template, spare: u32) -> Code {
+        let free = template.free.len() as u32;
+        let bindings = 1 + free + spare;
+        let hole = self.expand(template.root, Op::Let(bindings));
+        let captured = self.expand(hole, Op::Link(Code::HOLE, free));
+        (0..free).for_each(|variable| self.program[captured + variable].op = Op::Var(variable + 1));
+        self.roots.extend((1..=bindings).map(|child| hole + child));
+        hole + bindings
     }
 
     fn index(&self, at: Code) -> usize {

@@ -83,6 +83,7 @@ impl Template {
         };
         let choices = count(&sides[0]).max(count(&sides[1]));
         let sides = sides.each_ref().map(|side| program.compile(side, &free, &link));
+        program.freeze(start);
         Template {
             law: start..program.end(),
             choices,

@@ -5,7 +5,7 @@
 use super::Interval;
 use super::Stop;
 use super::interpreter::{End, Free, Interpreter};
-use super::state::State;
+use super::state::{Forgetting, State};
 use crate::syntax::Term;
 use num_rational::BigRational;
 use num_traits::One;
@@ -16,6 +16,8 @@ const FIRST_STATES: usize = 16;
 const FIRST_STEPS: usize = 1024;
 const GROWTH: usize = 4;
 const MOST_STATES: usize = 1 << 18;
+/// A chain that forgetting makes finite is small.
+const FORGETFUL_STATES: usize = 1 << 10;
 const MOST_STEPS: usize = 1 << 26;
 /// The most words that the states of one round may take together.
 const MOST_WORDS: usize = 1 << 22;
@@ -29,6 +31,15 @@ enum Target {
     Choice(usize),
 }
 
+struct Chain {
+    root: Target,
+    /// The two ways on from each choice that was followed.
+    choices: Vec<[Target; 2]>,
+    wants_states: bool,
+    /// The most frames at a choice.
+    height: usize,
+}
+
 /// Sound intervals for `term`, each from more effort than the last, until one is exact or no more
 /// effort is allowed. The sequence is the same on every run that is not stopped.
 pub(crate) fn intervals<'a>(
@@ -37,31 +48,38 @@ pub(crate) fn intervals<'a>(
     stop: Stop<'a>,
 ) -> impl Iterator<Item = Interval> + 'a {
     let mut effort = Some((FIRST_STATES, FIRST_STEPS));
+    let mut known = Interval::unknown();
+    let mut height = None;
     std::iter::from_fn(move || {
         let (states, steps) = effort?;
         let mut interpreter = Interpreter::new(free, steps, stop);
-        let (root, choices, more_states) = explore(&mut interpreter, term, states);
-        let interval = solve(root, &choices, stop);
+        let chain = explore(&mut interpreter, term, states);
+        known = known.meet(&solve(&chain, stop));
+        // A stack that outgrows those of the first round may grow for ever.
+        let frames = *height.get_or_insert(chain.height);
+        if chain.wants_states && states <= FORGETFUL_STATES {
+            let mut forgetful = Interpreter::new(free, steps, stop);
+            forgetful.collector.forgetting = Some(Forgetting { cells: interpreter.read, frames });
+            known = known.meet(&solve(&explore(&mut forgetful, term, states), stop));
+        }
         let grow = |amount: usize, wanted: bool, most: usize| {
             if wanted { most.min(GROWTH * amount) } else { amount }
         };
-        let next =
-            (grow(states, more_states, MOST_STATES), grow(steps, interpreter.ran_out, MOST_STEPS));
+        let next = (
+            grow(states, chain.wants_states, MOST_STATES),
+            grow(steps, interpreter.ran_out, MOST_STEPS),
+        );
         let spent = interpreter.taken > MOST_STEPS || stop();
-        effort =
-            Some(next).filter(|&next| next != (states, steps) && !spent && !interval.is_exact());
-        Some(interval)
+        effort = Some(next).filter(|&next| next != (states, steps) && !spent && !known.is_exact());
+        Some(known.clone())
     })
 }
 
-/// The chain's start and the successors of its first choices, and whether `most` was too few.
-fn explore<'t>(
-    interpreter: &mut Interpreter<'t>,
-    term: &'t Term,
-    most: usize,
-) -> (Target, Vec<[Target; 2]>, bool) {
+/// Follows the first `most` choices, breadth first.
+fn explore<'t>(interpreter: &mut Interpreter<'t>, term: &'t Term, most: usize) -> Chain {
     let mut numbers = HashMap::new();
     let mut words = 0;
+    let mut height = 0;
     let mut waiting = std::collections::VecDeque::new();
     let mut choices = Vec::new();
     let mut runs = vec![State::start(term)];
@@ -77,6 +95,7 @@ fn explore<'t>(
                     let next = numbers.len();
                     let key = interpreter.collector.key(&state);
                     words += key.len();
+                    height = height.max(state.stack.len());
                     Target::Choice(*numbers.entry(key).or_insert_with(|| {
                         waiting.push_back(state);
                         next
@@ -91,14 +110,21 @@ fn explore<'t>(
         let spent = words > MOST_WORDS || interpreter.taken > MOST_STEPS || (interpreter.stop)();
         match waiting.pop_front() {
             Some(state) if choices.len() < most && !spent => runs = state.branches(),
-            unexplored => return (root, choices, unexplored.is_some() && !spent),
+            unexplored => {
+                return Chain {
+                    root,
+                    choices,
+                    wants_states: unexplored.is_some() && !spent,
+                    height,
+                };
+            }
         }
     }
 }
 
 /// Removes the choices from the chain one by one, last first, passing each one's outgoing
 /// probabilities on to those that lead to it.
-fn solve(root: Target, choices: &[[Target; 2]], stop: Stop<'_>) -> Interval {
+fn solve(Chain { root, choices, .. }: &Chain, stop: Stop<'_>) -> Interval {
     let half = BigRational::new(1.into(), 2.into());
     // Row 0 is the start, and row i + 1 is choice i.
     let mut rows = vec![BTreeMap::<Target, BigRational>::new(); choices.len() + 1];
@@ -114,7 +140,7 @@ fn solve(root: Target, choices: &[[Target; 2]], stop: Stop<'_>) -> Interval {
         });
         *entry += p;
     };
-    add(&mut rows, &mut leading_to, 0, root, BigRational::one());
+    add(&mut rows, &mut leading_to, 0, *root, BigRational::one());
     for (choice, targets) in choices.iter().enumerate() {
         targets
             .iter()

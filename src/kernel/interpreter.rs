@@ -6,8 +6,9 @@
 
 use super::Stop;
 use super::repeat::Start;
-use super::state::{Collector, Item, State};
+use super::state::{Collector, Item, Label, State};
 use crate::syntax::Kind;
+use std::collections::HashSet;
 
 /// The most live cells and frames in one state.
 const MOST_ITEMS: usize = 1 << 20;
@@ -32,11 +33,21 @@ pub(super) struct Interpreter<'t> {
     pub taken: usize,
     pub ran_out: bool,
     pub collector: Collector,
+    /// What has been in a cell that a variable led to.
+    pub read: HashSet<Label>,
 }
 
 impl<'t> Interpreter<'t> {
     pub fn new(free: Free, steps: usize, stop: Stop<'t>) -> Interpreter<'t> {
-        Interpreter { free, steps, stop, taken: 0, ran_out: false, collector: Collector::default() }
+        Interpreter {
+            free,
+            steps,
+            stop,
+            taken: 0,
+            ran_out: false,
+            collector: Collector::default(),
+            read: HashSet::new(),
+        }
     }
 
     /// Evaluates up to the next choice.
@@ -80,14 +91,19 @@ impl<'t> Interpreter<'t> {
         End::Unknown
     }
 
-    fn step(&self, state: &mut State<'t>) -> Result<(), End<'t>> {
+    fn step(&mut self, state: &mut State<'t>) -> Result<(), End<'t>> {
         if state.control.is_value() {
             return give_value(state);
         }
-        let Item::Code(term, mut env) = state.control.clone() else { return Err(End::Diverged) };
+        let (term, mut env) = match state.control.clone() {
+            Item::Code(term, env) => (term, env),
+            Item::BlackHole => return Err(End::Diverged),
+            _ => return Err(End::Unknown),
+        };
         state.control = match term.kind() {
             Kind::Var(x) if env.contains_key(x) => {
                 let address = env[x];
+                self.read.insert(state.heap[address].label());
                 if state.heap[address].is_value() {
                     state.heap[address].clone()
                 } else {
@@ -131,6 +147,7 @@ fn give_value<'t>(state: &mut State<'t>) -> Result<(), End<'t>> {
             state.heap[address] = value.clone();
             return Ok(());
         }
+        (Item::Forgotten, _) => return Err(End::Unknown),
         (Item::Argument(address), Item::Code(function, env)) => {
             let Kind::Lam(x, body) = function.kind() else { return Err(End::Diverged) };
             Item::Code(body, env.insert(x.clone(), address))

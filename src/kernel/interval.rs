@@ -14,7 +14,7 @@ pub struct Interval {
 }
 
 /// A probability that is stored as a string such as `"1/3"`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Fraction(pub BigRational);
 
@@ -59,6 +59,14 @@ impl Interval {
 
     pub(crate) fn contains(&self, other: &Interval) -> bool {
         self.lower() <= other.lower() && other.upper() <= self.upper()
+    }
+
+    /// What both say about one probability.
+    pub(crate) fn meet(&self, other: &Interval) -> Interval {
+        Interval::new(
+            self.lower().max(other.lower()).clone(),
+            self.upper().min(other.upper()).clone(),
+        )
     }
 
     /// Whether some evaluation converges, if that is known.

@@ -1,10 +1,12 @@
 //! The interpreter's states, and their normal form, by which equal states are recognised.
 
 use crate::syntax::{Kind, Name, Term};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 pub(super) type Address = usize;
+/// The kind of an item, and the address of its code.
+pub(super) type Label = (u8, usize);
 pub(super) type Env = rpds::RedBlackTreeMap<Name, Address>;
 
 /// The contents of a cell, a frame of the stack, or the term being evaluated.
@@ -19,6 +21,8 @@ pub(super) enum Item<'t> {
     Update(Address),
     /// A `seq` or `case` whose scrutinee is being evaluated.
     Waiting(&'t Term, Env),
+    /// A cell, or the rest of the stack, that was dropped. A run that needs it ends as unknown.
+    Forgotten,
 }
 
 #[derive(Clone)]
@@ -30,7 +34,7 @@ pub(super) struct State<'t> {
 
 impl Item<'_> {
     /// Items with the same label differ only in the cells they refer to.
-    pub fn label(&self) -> (u8, usize) {
+    pub fn label(&self) -> Label {
         match self {
             Item::Code(term, _) => (0, term.address()),
             Item::Data(term, _) => (1, term.address()),
@@ -38,6 +42,7 @@ impl Item<'_> {
             Item::BlackHole => (3, 0),
             Item::Argument(_) => (4, 0),
             Item::Update(_) => (5, 0),
+            Item::Forgotten => (6, 0),
         }
     }
 
@@ -84,7 +89,16 @@ impl<'t> State<'t> {
 /// Follows references. It remembers the free variables of each piece of code.
 #[derive(Default)]
 pub(super) struct Collector {
-    variables: HashMap<(u8, usize), Rc<[Name]>>,
+    variables: HashMap<Label, Rc<[Name]>>,
+    pub forgetting: Option<Forgetting>,
+}
+
+/// What the normal form keeps, if not all. It is only a guess at what will be needed, and makes a
+/// chain finite whose states grow where no run looks.
+pub(super) struct Forgetting {
+    pub cells: HashSet<Label>,
+    /// From the top.
+    pub frames: usize,
 }
 
 impl<'t> Collector {
@@ -121,7 +135,7 @@ impl<'t> Collector {
             }
             Item::Argument(address) => Item::Argument(to(*address)),
             Item::Update(address) => Item::Update(to(*address)),
-            Item::BlackHole => Item::BlackHole,
+            Item::BlackHole | Item::Forgotten => item.clone(),
         }
     }
 
@@ -138,6 +152,11 @@ impl<'t> Collector {
                 _ => frames.push(frame),
             }
         }
+        if let Some(Forgetting { frames: most, .. }) = self.forgetting
+            && frames.len() > most
+        {
+            frames.splice(..frames.len() - most, [&Item::Forgotten]);
+        }
         let reached = std::cell::RefCell::new(indexmap::IndexSet::new());
         let mut relocate = |mut address: Address| {
             let mut chain = indexmap::IndexSet::new();
@@ -153,11 +172,16 @@ impl<'t> Collector {
         }
         let mut heap = Vec::new();
         while let Some(old) = { reached.borrow().get_index(heap.len()).copied() } {
-            // A variable that is left over is part of a cycle of variables.
-            let cell = if state.heap[old].needed().is_some() {
-                &Item::BlackHole
-            } else {
-                &state.heap[old]
+            let is_kept = |cell: &Item| {
+                self.forgetting.as_ref().is_none_or(|keep| keep.cells.contains(&cell.label()))
+            };
+            let cell = match &state.heap[old] {
+                // A variable that is left over is part of a cycle of variables.
+                cell if cell.needed().is_some() || matches!(cell, Item::BlackHole) => {
+                    &Item::BlackHole
+                }
+                cell if is_kept(cell) => cell,
+                _ => &Item::Forgotten,
             };
             heap.push(self.moved(cell, &mut relocate));
         }

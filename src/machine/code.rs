@@ -2,8 +2,8 @@
 
 use crate::syntax::{Constructor, ContextClass, Form, Signature};
 use rustc_hash::FxHashMap;
-use std::ops::{Add, Index, IndexMut};
-use std::sync::Arc;
+use std::ops::{Add, Index, IndexMut, Range};
+use std::sync::{Arc, OnceLock};
 
 /// The address of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,6 +59,9 @@ pub(crate) struct Program {
     pub nodes: Vec<Node>,
     constructors: Arc<[Constructor]>,
     tags: Arc<FxHashMap<Constructor, Tag>>,
+    /// The nodes that will not change, and for each a node with the same tree, found on first use.
+    frozen: Range<Code>,
+    twins: Arc<OnceLock<Vec<Code>>>,
 }
 
 impl Code {
@@ -66,6 +69,8 @@ impl Code {
     pub const STUCK: Code = Code(0);
     /// As the target of a link, whichever side of the law is being run.
     pub const HOLE: Code = Code(1);
+    /// In a cell, a blank that stands for contents that were dropped. No link ever runs this node.
+    pub const FORGOTTEN: Code = Code::HOLE;
 
     pub fn data(tag: Tag) -> Code {
         Code(2 + tag.0)
@@ -140,7 +145,7 @@ impl Program {
     pub fn new(signature: &Signature) -> Program {
         let constructors: Arc<[Constructor]> = signature.constructors().collect();
         let tags = (0..constructors.len() as u32).map(Tag);
-        let nodes = [Op::Stuck, Op::Stuck]
+        let nodes = [Op::Stuck, Op::Blank]
             .into_iter()
             .chain(tags.clone().map(Op::Data))
             .map(Node::leaf)
@@ -149,13 +154,49 @@ impl Program {
             nodes,
             tags: Arc::new(constructors.iter().cloned().zip(tags).collect()),
             constructors,
+            frozen: Code::STUCK..Code::STUCK,
+            twins: Arc::default(),
         }
     }
 
     /// A program with the same data types and no code.
     pub fn emptied(&self) -> Program {
         let nodes = self.nodes[..2 + self.constructors.len()].to_vec();
-        Program { nodes, constructors: self.constructors.clone(), tags: self.tags.clone() }
+        Program {
+            nodes,
+            constructors: self.constructors.clone(),
+            tags: self.tags.clone(),
+            frozen: Code::STUCK..Code::STUCK,
+            twins: Arc::default(),
+        }
+    }
+
+    /// Promises that the nodes from `start` to the present end stay as they are, here and in all clones.
+    pub fn freeze(&mut self, start: Code) {
+        self.frozen = start..self.end();
+        self.twins = Arc::default();
+    }
+
+    /// One address for all frozen nodes with the same tree. States are saved with it, so that they
+    /// merge across the copies of a definition, and across the two sides of a law.
+    #[inline]
+    pub(super) fn canonical(&self, code: Code) -> Code {
+        if !self.frozen.contains(&code) {
+            return code;
+        }
+        self.twins.get_or_init(|| self.find_twins())[code.0 as usize]
+    }
+
+    fn find_twins(&self) -> Vec<Code> {
+        let mut twins: Vec<Code> = (0..self.frozen.end.0).map(Code).collect();
+        let mut known = FxHashMap::default();
+        // Children come after their parents.
+        for at in (self.frozen.start.0..self.frozen.end.0).rev().map(Code) {
+            let children: Vec<Code> =
+                self[at].children().map(|child| twins[child.0 as usize]).collect();
+            twins[at.0 as usize] = *known.entry((self[at].op, children)).or_insert(at);
+        }
+        twins
     }
 
     /// The address that the next node will get.

@@ -11,6 +11,7 @@ impl Program {
     pub fn of(term: &Term) -> (Program, Entry) {
         let mut program = Program::new(&Signature::of([term]));
         let root = program.compile(term, &[], &|_| None);
+        program.freeze(root);
         (program, Entry { root, plug: Code::STUCK })
     }
 

@@ -9,6 +9,8 @@ use num_rational::BigRational;
 
 pub(crate) const EVAL_DEPTH: usize = 20;
 pub(crate) const EVAL_STEPS: u64 = 10_000_000;
+/// A chain that forgetting makes finite is small.
+const FORGETFUL: Budget = Budget { states: 1 << 12, work: 1 << 24 };
 
 /// What [`evaluate`] found.
 #[derive(Clone, Debug)]
@@ -25,6 +27,12 @@ impl Evaluation {
     /// Bounds on ExCv(s), the probability of reaching a weak head normal form.
     pub fn convergence(&self) -> &Interval {
         &self.convergence
+    }
+
+    /// Takes in what another way of evaluating has found.
+    pub(crate) fn narrow(&mut self, known: &Interval) {
+        self.convergence = self.convergence.meet(known);
+        self.limit = self.limit.filter(|_| !self.convergence.is_exact());
     }
 
     /// ExCv(s, k) for each k up to the depth. Evaluations that ran out of steps are not counted.
@@ -50,17 +58,24 @@ pub fn evaluate(term: &Term, depth: usize, steps: u64) -> Evaluation {
 pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Clock) -> Evaluation {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
-    let mut graph = Graph::new(&mut machine, &program, entry, steps);
+    let mut graph = Graph::new(&mut machine, &program, entry, steps, &mut ());
     // Each path may take `steps` steps, but a million looping paths may not.
     let work = steps.saturating_mul(20).max(300_000_000);
-    graph.explore(&mut machine, &program, depth, Budget { states: 1 << 20, work });
-    let convergence = graph.convergence(&mut machine);
+    graph.explore(&mut machine, &program, depth, Budget { states: 1 << 20, work }, &mut ());
+    let mut convergence = graph.convergence(&mut machine);
+    if graph.can_grow() {
+        let mut forgetful = graph.forgetful(&mut machine, &program);
+        forgetful.explore(&mut machine, &program, depth, FORGETFUL, &mut ());
+        if forgetful.has_forgotten() {
+            convergence = convergence.meet(&forgetful.convergence(&mut machine));
+        }
+    }
     let profile = graph.profile(depth, &mut machine);
     Evaluation {
         limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
         convergence,
         by_depth: profile
-            .numerators
+            .least
             .into_iter()
             .zip(0..)
             .map(|(numerator, k)| dyadic(numerator, k))
@@ -74,7 +89,13 @@ pub(crate) fn estimate(term: &Term, steps: u64, clock: &Clock) -> Interval {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
     machine.in_a_hurry = true;
-    let mut graph = Graph::new(&mut machine, &program, entry, steps);
-    graph.explore(&mut machine, &program, usize::MAX, Budget { states: 256, work: 1 << 22 });
+    let mut graph = Graph::new(&mut machine, &program, entry, steps, &mut ());
+    graph.explore(
+        &mut machine,
+        &program,
+        usize::MAX,
+        Budget { states: 256, work: 1 << 22 },
+        &mut (),
+    );
     graph.convergence(&mut machine)
 }

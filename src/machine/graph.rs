@@ -1,10 +1,9 @@
 //! The thorough way to run: the graph of distinct states at choices, explored breadth first.
 
-use super::free::{FreeVariables, TooLarge};
-use super::heap::Config;
-use super::loops::Watch;
+use super::heap::{Config, Stack};
 use super::run::Stop;
-use super::{Entry, Limit, Machine, Program, solve};
+use super::stepper::Stepper;
+use super::{Code, Entry, Limit, Machine, Mass, Probe, Program, solve};
 use crate::kernel::Interval;
 
 use indexmap::IndexSet;
@@ -13,11 +12,9 @@ use num_traits::Zero;
 use rustc_hash::FxBuildHasher;
 
 /// The most words that the states of one graph may take together.
-const MOST_WORDS: usize = 24 << 20;
-/// The heap is collected when it has this many entries more than twice what last survived.
-const COLLECT_AT: usize = 1 << 19;
-/// The longest stretch of steps between two looks at the clock and the heap.
-const LONGEST_STRETCH: i64 = 1 << 19;
+pub(super) const MOST_WORDS: usize = 24 << 20;
+/// A stack that grows beyond that of all these first states is taken to grow for ever.
+const EARLY_STATES: usize = 16;
 
 /// Where the steps up to the next choice lead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,9 +33,7 @@ pub(crate) struct Budget {
 }
 
 pub(crate) struct Graph {
-    entry: Entry,
-    steps: u64,
-    free: FreeVariables,
+    stepper: Stepper,
     pub root: Edge,
     states: IndexSet<Box<[u32]>, FxBuildHasher>,
     /// The fewest choices that reach each state.
@@ -46,36 +41,77 @@ pub(crate) struct Graph {
     /// The two ways on from each state explored so far; those are the first states.
     edges: Vec<[Edge; 2]>,
     words: usize,
+    /// The most frames in an early state.
+    height: usize,
+    /// Whether a state lost something to forgetting.
+    forgot: bool,
     /// The gravest reason for an `Edge::Unknown`.
     cut: Option<Limit>,
     /// Why the last exploration left states unexplored.
     stopped: Limit,
 }
 
-/// ExCv(s, k) as `numerators[k] / 2^k`.
+/// Bounds on ExCv(s, k), as numerators over 2^k.
 pub(crate) struct Profile {
-    pub numerators: Vec<BigUint>,
-    /// The entries from this one on are only lower bounds.
+    pub least: Vec<BigUint>,
+    /// This also counts each path that is unknown after at most k choices.
+    pub most: Vec<BigUint>,
+    /// The bounds meet for each k below this.
     pub exact_depths: usize,
+}
+
+impl Edge {
+    pub(super) fn state(self) -> Option<usize> {
+        if let Edge::To(state) = self { Some(state as usize) } else { None }
+    }
 }
 
 impl Graph {
     /// Runs to the first choice. The program must not change while the graph is in use.
-    pub fn new(machine: &mut Machine, program: &Program, entry: Entry, steps: u64) -> Graph {
+    pub fn new<P: Probe>(
+        machine: &mut Machine,
+        program: &Program,
+        entry: Entry,
+        steps: u64,
+        probe: &mut P,
+    ) -> Graph {
+        Graph::start(machine, program, Stepper::new(program, entry, steps, P::SEES_DEMANDS), probe)
+    }
+
+    /// A new graph of the same run, whose states forget what this one has not read. So a choice that
+    /// comes back to a copy of all that it read closes a cycle, however the rest has grown.
+    pub fn forgetful(&self, machine: &mut Machine, program: &Program) -> Graph {
+        let mut stepper = Stepper::new(
+            program,
+            self.stepper.entry,
+            self.steps(),
+            self.stepper.format.keeps_demands,
+        );
+        stepper.format.forgetting = Some(self.stepper.forgetting(program, self.height));
+        Graph::start(machine, program, stepper, &mut ())
+    }
+
+    fn start(
+        machine: &mut Machine,
+        program: &Program,
+        stepper: Stepper,
+        probe: &mut impl Probe,
+    ) -> Graph {
+        let config = Config::start(stepper.entry.root);
         let mut graph = Graph {
-            entry,
-            steps,
-            free: FreeVariables::new(entry),
+            stepper,
             root: Edge::Unknown,
             states: IndexSet::default(),
             depths: Vec::new(),
             edges: Vec::new(),
             words: 0,
+            height: 0,
+            forgot: false,
             cut: None,
             stopped: Limit::Depth,
         };
         machine.heap.clear();
-        graph.root = graph.follow(machine, program, Ok(Config::start(entry.root)), 0);
+        graph.root = graph.follow(machine, program, Ok(config), 0, probe);
         graph
     }
 
@@ -86,8 +122,9 @@ impl Graph {
         program: &Program,
         depth: usize,
         budget: Budget,
+        probe: &mut impl Probe,
     ) {
-        let most_states = self.edges.len() + budget.states;
+        let most_states = self.edges.len().saturating_add(budget.states);
         let most_work = machine.work.saturating_add(budget.work);
         while let Some(&reached) = self.depths.get(self.edges.len()) {
             let state = self.edges.len();
@@ -97,13 +134,10 @@ impl Graph {
                 () if machine.work > most_work => Limit::Memory,
                 () if state % 16 == 15 && machine.clock.expired() => Limit::Time,
                 () => {
-                    let edges = [0, 1].map(|branch| {
-                        let mut config =
-                            machine.heap.restore(program, &mut self.free, &self.states[state]);
-                        if let Ok(config) = &mut config {
-                            config.focus.code = program[config.focus.code].first + branch;
-                        }
-                        self.follow(machine, program, config, reached + 1)
+                    let edges = [0, 1].map(|way| {
+                        let config =
+                            self.stepper.branch(machine, program, &self.states[state], way);
+                        self.follow(machine, program, config, reached + 1, probe)
                     });
                     self.edges.push(edges);
                     continue;
@@ -117,71 +151,28 @@ impl Graph {
         &mut self,
         machine: &mut Machine,
         program: &Program,
-        config: Result<Config, TooLarge>,
+        config: Result<Config, Limit>,
         depth: usize,
+        probe: &mut impl Probe,
     ) -> Edge {
-        let edge = config
-            .map_err(Limit::from)
-            .and_then(|config| self.advance(machine, program, config, depth));
+        let edge = config.and_then(|mut config| {
+            match self.stepper.advance(machine, program, &mut config, probe)? {
+                Stop::Choice => self.intern(machine, program, config, depth),
+                Stop::Converged if config.stack == Stack::EMPTY => Ok(Edge::Converges),
+                Stop::Stuck => Ok(Edge::Diverges),
+                Stop::Blank if config.focus.code != Code::FORGOTTEN => {
+                    let expectation = || machine.heap.expectation(program, config.stack);
+                    probe.demanded(config.focus.code, Mass::of_path(depth), expectation);
+                    Ok(Edge::Diverges)
+                }
+                // The run has come to a cell or a frame that was forgotten.
+                Stop::Converged | Stop::Blank | Stop::Paused => Err(Limit::Memory),
+            }
+        });
         edge.unwrap_or_else(|limit| {
             self.cut = self.cut.max(Some(limit));
             Edge::Unknown
         })
-    }
-
-    /// Runs to the next choice, in stretches that double. Each but the first is watched for a loop.
-    /// The stretches do not depend on the step limit, so more steps never lose a proof.
-    fn advance(
-        &mut self,
-        machine: &mut Machine,
-        program: &Program,
-        mut config: Config,
-        depth: usize,
-    ) -> Result<Edge, Limit> {
-        let mut steps = i64::try_from(self.steps).unwrap_or(i64::MAX);
-        let mut stretch = 24;
-        let mut survivors = machine.heap.entries();
-        let mut watch = None::<Watch>;
-        loop {
-            let granted = steps.min(stretch);
-            let mut fuel = granted;
-            let stop = loop {
-                let heap = &mut machine.heap;
-                let Some(watch) = &mut watch else {
-                    break heap.run(program, self.entry, &mut config, &mut fuel, &mut ());
-                };
-                match heap.run(program, self.entry, &mut config, &mut fuel, watch) {
-                    Stop::Paused
-                        if fuel > 0 && watch.proves_loop(program, &mut self.free, heap, config) =>
-                    {
-                        break Stop::Stuck;
-                    }
-                    Stop::Paused if fuel > 0 => {}
-                    stop => break stop,
-                }
-            };
-            steps -= granted - fuel;
-            machine.work += 2 * (granted - fuel) as u64;
-            match stop {
-                Stop::Converged => return Ok(Edge::Converges),
-                Stop::Stuck | Stop::Blank => return Ok(Edge::Diverges),
-                Stop::Choice => return self.intern(machine, program, config, depth),
-                Stop::Paused if steps <= 0 => return Err(Limit::Steps),
-                Stop::Paused if stretch > 4096 && machine.clock.expired() => {
-                    return Err(Limit::Time);
-                }
-                Stop::Paused => stretch = (2 * stretch).min(LONGEST_STRETCH),
-            }
-            // A collected state has a form that the run does not come back to, so it is not
-            // watched.
-            if machine.heap.entries() > COLLECT_AT + 2 * survivors && watch.take().is_some() {
-                machine.saver.save(program, &mut self.free, &machine.heap, config)?;
-                config = machine.heap.restore(program, &mut self.free, &machine.saver.words)?;
-                survivors = machine.heap.entries();
-            } else {
-                watch = Some(Watch::new(&machine.heap, config, stretch));
-            }
-        }
     }
 
     fn intern(
@@ -191,14 +182,16 @@ impl Graph {
         config: Config,
         depth: usize,
     ) -> Result<Edge, Limit> {
-        machine.saver.save(program, &mut self.free, &machine.heap, config)?;
-        let words = machine.saver.words.as_slice();
-        machine.work += 100 + 4 * words.len() as u64;
+        let words = self.stepper.save(machine, program, config)?;
         let state = self.states.get_index_of(words).unwrap_or_else(|| {
             self.words += words.len() + 16;
             self.depths.push(depth);
             self.states.insert_full(words.into()).0
         });
+        self.forgot |= machine.saver.forgot;
+        if state < EARLY_STATES {
+            self.height = self.height.max(machine.saver.height());
+        }
         Ok(Edge::To(state as u32))
     }
 
@@ -217,12 +210,22 @@ impl Graph {
         self.root == other.root && self.edges == other.edges
     }
 
-    pub fn converges_somewhere(&self) -> bool {
-        self.root == Edge::Converges || self.edges.as_flattened().contains(&Edge::Converges)
+    pub fn steps(&self) -> u64 {
+        self.stepper.steps
     }
 
-    pub fn steps(&self) -> u64 {
-        self.steps
+    /// How many states have been explored.
+    pub fn explored(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// Whether there are states still to explore, and room for them.
+    pub fn can_grow(&self) -> bool {
+        self.edges.len() < self.states.len() && self.words <= MOST_WORDS
+    }
+
+    pub fn has_forgotten(&self) -> bool {
+        self.forgot
     }
 
     /// The gravest reason why some path is not known to its end.
@@ -255,33 +258,32 @@ impl Graph {
         )
     }
 
-    /// Whether some state may lead back to itself.
-    pub fn may_cycle(&self) -> bool {
-        self.edges
-            .iter()
-            .zip(0..)
-            .any(|(pair, from)| pair.iter().any(|edge| matches!(edge, Edge::To(to) if *to <= from)))
-    }
-
     pub fn profile(&self, depth: usize, machine: &mut Machine) -> Profile {
-        let mut profile =
-            Profile { numerators: Vec::with_capacity(depth + 1), exact_depths: depth + 1 };
+        let mut profile = Profile {
+            least: Vec::with_capacity(depth + 1),
+            most: Vec::with_capacity(depth + 1),
+            exact_depths: depth + 1,
+        };
         // How many paths of exactly k choices take each edge, and how many of them come to each
         // state.
         let mut level = vec![(self.root, BigUint::from(1u8))];
         let mut arrivals = vec![BigUint::zero(); self.states.len()];
         let mut reached = Vec::new();
         let mut converged = BigUint::zero();
+        let mut unknown = BigUint::zero();
         for k in 0..=depth {
             if k % 64 == 63 && !level.is_empty() && machine.clock.expired() {
-                level = vec![(Edge::Unknown, BigUint::zero())];
+                level.iter_mut().for_each(|(edge, _)| *edge = Edge::Unknown);
             }
             machine.work += (4 + level.len() as u64) * (4 + k as u64 / 64);
             for (edge, paths) in level.drain(..) {
                 match edge {
                     Edge::Converges => converged += paths,
                     Edge::Diverges => {}
-                    Edge::Unknown => profile.exact_depths = profile.exact_depths.min(k),
+                    Edge::Unknown => {
+                        profile.exact_depths = profile.exact_depths.min(k);
+                        unknown += paths;
+                    }
                     Edge::To(state) => {
                         reached.extend(arrivals[state as usize].is_zero().then_some(state));
                         arrivals[state as usize] += paths;
@@ -293,15 +295,11 @@ impl Graph {
                 let paths = std::mem::take(&mut arrivals[state as usize]);
                 level.extend([(left, paths.clone()), (right, paths)]);
             }
-            profile.numerators.push(converged.clone());
+            profile.most.push(&converged + &unknown);
+            profile.least.push(converged.clone());
             converged <<= 1;
+            unknown <<= 1;
         }
         profile
-    }
-}
-
-impl From<TooLarge> for Limit {
-    fn from(_: TooLarge) -> Limit {
-        Limit::Memory
     }
 }

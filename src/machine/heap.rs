@@ -36,6 +36,8 @@ pub(super) enum Frame {
     /// A `seq` or a `case`.
     Branch(Closure),
     Peek(Code),
+    /// Ends a run that comes down to it, and keeps this cell alive for a later one.
+    Kept(Cell),
 }
 
 /// `length` variables, bound to consecutive cells. A whole `let` is one block, so that finding a

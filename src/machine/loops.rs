@@ -127,7 +127,7 @@ impl Observer for Watch {
     }
 
     #[inline]
-    fn entered(&mut self, cell: Cell) {
+    fn entered(&mut self, cell: Cell, _code: Code) {
         if let Some(touched) = self.touched.get_mut(cell.0 as usize) {
             *touched = true;
         }
@@ -139,7 +139,7 @@ impl Observer for Watch {
             self.untouched = below;
         }
         if let Frame::Update(cell) = frame {
-            self.entered(cell);
+            self.entered(cell, Code::STUCK);
         }
     }
 }

@@ -2,25 +2,33 @@
 //!
 //! There are two ways to run a program. [`Machine::quick`] walks the tree of choices with a trail
 //! and gives up early; nearly every context ends there. A [`Graph`] merges equal states, proves
-//! loops and solves the resulting Markov chain, and pays for that with hashing.
+//! loops and solves the resulting Markov chain, and pays for that with hashing. A [`Reader`] does
+//! the same for one part of the result after another.
 
+mod arithmetic;
 mod code;
 mod compile;
 mod evaluation;
+mod flow;
 mod free;
 mod graph;
 mod heap;
+mod linear;
 mod loops;
 mod quick;
+mod reader;
 mod run;
 mod solve;
 mod state;
+mod stepper;
 
+pub(crate) use arithmetic::product;
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
 pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, estimate, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
-pub(crate) use graph::{Budget, Edge, Graph, Profile};
+pub(crate) use graph::{Budget, Edge, Graph};
 pub(crate) use quick::{Consumer, Expectation, Fuel, Mass, Outcome};
+pub(crate) use reader::{Head, Look, Reach, Reader, Reading, Spread};
 pub(crate) use run::Probe;
 
 use crate::clock::Clock;

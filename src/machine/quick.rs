@@ -34,13 +34,13 @@ pub(crate) struct Fuel {
 }
 
 /// What the stack wants of a value: that it take these arguments and then suit the consumer.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Expectation {
     pub arguments: u32,
     pub consumer: Consumer,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Consumer {
     Anything,
     /// A `case` on this many tags from the first.
@@ -133,7 +133,7 @@ impl Heap {
         }
     }
 
-    fn expectation(&self, program: &Program, stack: Stack) -> Expectation {
+    pub(super) fn expectation(&self, program: &Program, stack: Stack) -> Expectation {
         let mut arguments = 0;
         for frame in self.frames(stack) {
             match frame {
@@ -159,6 +159,13 @@ impl<P: Probe> Observer for Probing<'_, P> {
     #[inline]
     fn peeked(&mut self, site: Code, value: Op) {
         self.0.peeked(site, value);
+    }
+}
+
+impl Mass {
+    /// That of one path with this many choices, or the least there is.
+    pub(super) fn of_path(choices: usize) -> Mass {
+        Mass(1 << (DEPTH as usize).saturating_sub(choices))
     }
 }
 

@@ -20,15 +20,22 @@ pub(super) trait Observer {
     fn pause_at(&mut self, _code: Code) -> bool {
         false
     }
-    fn entered(&mut self, _cell: Cell) {}
+    /// A variable leads to `cell`, which holds `code`.
+    fn entered(&mut self, _cell: Cell, _code: Code) {}
     fn popped(&mut self, _stack: Stack, _frame: Frame, _below: Stack) {}
     fn peeked(&mut self, _site: Code, _value: Op) {}
 }
 
 impl Observer for () {}
 
-/// Sees what a search needs to know of a quick run.
+/// Sees what a search needs to know of a run.
 pub(crate) trait Probe {
+    /// Whether it wants to hear of blanks and peeks, which saved states must then keep.
+    const SEES_DEMANDS: bool = true;
+
+    /// The runs so far were given up, and will be made again.
+    fn restart(&mut self) {}
+
     fn ran(&mut self, _code: Code) {}
     /// A blank was needed, on a path of probability `mass`.
     fn demanded(&mut self, _blank: Code, _mass: Mass, _expectation: impl FnOnce() -> Expectation) {}
@@ -36,7 +43,9 @@ pub(crate) trait Probe {
     fn peeked(&mut self, _site: Code, _value: Op) {}
 }
 
-impl Probe for () {}
+impl Probe for () {
+    const SEES_DEMANDS: bool = false;
+}
 
 impl Heap {
     /// Steps `config` until it stops. A step costs one unit of fuel, and one more for each variable
@@ -67,8 +76,8 @@ impl Heap {
                         stack = self.push(Frame::Peek(code), stack);
                     }
                     let cell = self.lookup(env, index);
-                    observer.entered(cell);
                     Closure { code, env } = self.read(cell);
+                    observer.entered(cell, code);
                     match program[code].op {
                         Op::Lam | Op::Data(_) => {}
                         Op::Stuck => break Stop::Stuck,
@@ -108,9 +117,13 @@ impl Heap {
                 Op::Lam | Op::Data(_) => loop {
                     let (frame, below) = self.top(stack);
                     observer.popped(stack, frame, below);
-                    stack = below;
+                    let above = std::mem::replace(&mut stack, below);
                     match (frame, node.op) {
                         (Frame::Done, _) => break 'steps Stop::Converged,
+                        (Frame::Kept(_), _) => {
+                            stack = above;
+                            break 'steps Stop::Converged;
+                        }
                         (Frame::Update(cell), _) => self.write(cell, Closure { code, env }),
                         (Frame::Peek(site), _) => observer.peeked(site, node.op),
                         (Frame::Arg(cell), Op::Lam) => {

@@ -4,16 +4,17 @@
 //! anything unknown. A cycle with no way out reaches neither, so it is proved to diverge.
 
 use super::Edge;
+use super::arithmetic;
+use super::linear::{self, add_scaled, components, eliminate};
 use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic, is_above};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
-use petgraph::graph::DiGraph;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// Lower and upper.
 type Bounds = [BigRational; 2];
+type Equation = linear::Equation<2>;
 
 /// Word operations after which eliminating a cycle gives way to approaching it from both ends.
 const ELIMINATION_WORK: u64 = 3_000_000;
@@ -34,13 +35,6 @@ struct Chain<'a> {
     in_a_hurry: bool,
 }
 
-/// `x = constant + sum of weight * state`
-#[derive(Clone, Default)]
-struct Equation {
-    constant: Bounds,
-    weights: BTreeMap<usize, BigRational>,
-}
-
 /// Adds the time that it takes to `work`, in machine steps.
 pub(super) fn convergence(
     root: Edge,
@@ -52,7 +46,7 @@ pub(super) fn convergence(
     let ends = [[0u8, 0], [0, 1], [1, 1]].map(|end| end.map(|bound| dyadic(bound, 0)));
     let mut chain =
         Chain { edges, solved: vec![None; edges.len()], ends, operations: 0, in_a_hurry };
-    for (index, component) in components(edges).enumerate() {
+    for (index, component) in components(edges, Edge::state).into_iter().enumerate() {
         // What is left unsolved counts as unknown.
         if index % 256 == 255 && clock.expired() {
             break;
@@ -69,24 +63,6 @@ pub(super) fn convergence(
     Interval::new(lower, upper)
 }
 
-/// The strongly connected components, each after those it leads to.
-fn components(edges: &[[Edge; 2]]) -> Box<dyn Iterator<Item = Vec<usize>>> {
-    let arcs = edges.iter().zip(0u32..).flat_map(|(pair, from)| {
-        pair.iter().filter_map(move |edge| match *edge {
-            Edge::To(to) if (to as usize) < edges.len() => Some((from, to)),
-            _ => None,
-        })
-    });
-    if arcs.clone().all(|(from, to)| from < to) {
-        return Box::new((0..edges.len()).rev().map(|state| vec![state]));
-    }
-    // Every state but the first has an arc into it, so all of them become nodes.
-    let components = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(arcs));
-    Box::new(
-        components.into_iter().map(|component| component.iter().map(|node| node.index()).collect()),
-    )
-}
-
 /// The n of a fraction over 2^n.
 fn exponent(x: &BigRational) -> Option<u64> {
     x.denom().trailing_zeros().filter(|&zeros| zeros + 1 == x.denom().bits())
@@ -101,7 +77,11 @@ fn fixed([lower, upper]: &Bounds) -> [u128; 2] {
 
 /// `(a + b) / 2`. Nearly all values are over a power of two, where shifts replace the costly gcd.
 fn mean(a: &BigRational, b: &BigRational) -> BigRational {
-    let (Some(m), Some(n)) = (exponent(a), exponent(b)) else { return (a + b) / BigInt::from(2) };
+    let Some((m, n)) = exponent(a).zip(exponent(b)) else {
+        let mut sum = a.clone();
+        arithmetic::add(&mut sum, b);
+        return arithmetic::half(&sum);
+    };
     let common = m.max(n);
     dyadic(
         (a.numer().magnitude() << (common - m)) + (b.numer().magnitude() << (common - n)),
@@ -144,7 +124,7 @@ impl Chain<'_> {
         self.operations += 4 * states.len() as u64;
         let half = dyadic(1u8, 1);
         let equation = |&state: &usize| {
-            let mut equation = Equation::default();
+            let mut equation = Equation::new(Bounds::default());
             for edge in self.edges[state] {
                 let inside = if let Edge::To(next) = edge {
                     states.binary_search(&(next as usize)).ok()
@@ -210,56 +190,4 @@ fn approach(equations: &[Equation], updates: u64, clock: &Clock, work: &mut u64)
     }
     *work += updates / 60;
     values.into_iter().map(|bounds| bounds.map(|bound| dyadic(bound, BITS))).collect()
-}
-
-fn add_scaled(sum: &mut Bounds, factor: &BigRational, bounds: &Bounds) {
-    sum.iter_mut().zip(bounds).for_each(|(sum, bound)| *sum += factor * bound);
-}
-
-/// Sparse Gaussian elimination, deepest state first. The cycle has a way out, so no pivot is zero.
-fn eliminate(
-    mut equations: Vec<Equation>,
-    allowed: u64,
-    clock: &Clock,
-    work: &mut u64,
-) -> Option<Vec<Bounds>> {
-    let mut users = vec![BTreeSet::new(); equations.len()];
-    for (user, equation) in equations.iter().enumerate() {
-        equation.weights.keys().for_each(|&used| _ = users[used].insert(user));
-    }
-    let most = *work + allowed;
-    for pivot in (0..equations.len()).rev() {
-        let (earlier, [equation, ..]) = equations.split_at_mut(pivot) else {
-            unreachable!("the pivot is an index")
-        };
-        if let Some(stay) = equation.weights.remove(&pivot) {
-            let leave = BigRational::one() - stay;
-            equation
-                .constant
-                .iter_mut()
-                .chain(equation.weights.values_mut())
-                .for_each(|x| *x /= &leave);
-        }
-        for &user in std::mem::take(&mut users[pivot]).range(..pivot) {
-            let factor = earlier[user].weights.remove(&pivot).unwrap_or_default();
-            add_scaled(&mut earlier[user].constant, &factor, &equation.constant);
-            for (&used, weight) in &equation.weights {
-                *earlier[user].weights.entry(used).or_default() += &factor * weight;
-                users[used].insert(user);
-            }
-            let words = 1 + factor.denom().bits().max(equation.constant[0].denom().bits()) / 32;
-            *work += (2 + equation.weights.len() as u64) * words;
-            if *work > most || clock.expired() {
-                return None;
-            }
-        }
-    }
-    let mut solution: Vec<Bounds> = Vec::new();
-    for Equation { mut constant, weights } in equations {
-        weights
-            .iter()
-            .for_each(|(&used, weight)| add_scaled(&mut constant, weight, &solution[used]));
-        solution.push(constant);
-    }
-    Some(solution)
 }

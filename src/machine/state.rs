@@ -18,6 +18,26 @@ const MOST_WORDS: usize = 2 << 20;
 const ARG: u32 = 0;
 const UPDATE: u32 = 1;
 const BRANCH: u32 = 2;
+const PEEK: u32 = 3;
+const KEPT: u32 = 4;
+
+/// How the states of one exploration are written.
+pub(super) struct Format {
+    pub free: FreeVariables,
+    /// Whether blanks and peeks stay apart from `Bot` and from plain variables.
+    pub keeps_demands: bool,
+    pub forgetting: Option<Forgetting>,
+}
+
+/// What is dropped from each state, in the hope that no run will look at it. A run that does ends
+/// as unknown, so a wrong guess loses precision and never truth.
+#[derive(Clone)]
+pub(crate) struct Forgetting {
+    /// For each piece of code, whether the cells that hold it are kept.
+    pub(super) read: Vec<bool>,
+    /// How many frames are kept, from the top.
+    pub(super) frames: usize,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
@@ -31,6 +51,9 @@ enum Fate {
 #[derive(Default)]
 pub(super) struct Saver {
     pub words: Vec<u32>,
+    /// Whether the last state lost something to forgetting.
+    pub forgot: bool,
+    keeps_demands: bool,
     fates: Vec<Fate>,
     reached: Vec<Cell>,
     frames: Vec<Frame>,
@@ -42,14 +65,25 @@ impl Saver {
     pub fn save(
         &mut self,
         program: &Program,
-        free: &mut FreeVariables,
+        format: &mut Format,
         heap: &Heap,
         config: Config,
     ) -> Result<(), TooLarge> {
+        let Format { free, keeps_demands, forgetting } = format;
+        self.keeps_demands = *keeps_demands;
+        self.forgot = false;
         self.fates.clear();
         self.fates.resize(heap.cells.len(), Fate::Unseen);
         self.reached.clear();
         self.merge_updates(heap, config.stack);
+        if let Some(forgetting) =
+            forgetting.as_ref().filter(|forgetting| self.frames.len() > forgetting.frames)
+        {
+            self.frames.truncate(forgetting.frames);
+            self.forgot = true;
+            self.frames.push(Frame::Kept(Cell::BOT));
+        }
+
         // The roots are written twice: first to find what is live, then without the dead updates.
         self.words.clear();
         self.roots(program, free, heap, config.focus)?;
@@ -57,31 +91,57 @@ impl Saver {
         self.words.push(0);
         let mut written = 0;
         while let Some(&cell) = self.reached.get(written) {
-            self.closure(program, free, heap, heap.read(cell), Part::Whole)?;
+            let closure = heap.read(cell);
+            if forgetting.as_ref().is_some_and(|forgetting| {
+                !forgetting.read[program.canonical(closure.code).0 as usize]
+            }) {
+                self.words.push(Code::FORGOTTEN.0);
+                self.forgot = true;
+            } else {
+                self.closure(program, free, heap, closure, Part::Whole)?;
+            }
             written += 1;
         }
         self.words[0] = written as u32;
         self.roots(program, free, heap, config.focus)
     }
 
+    /// The frames of the last state.
+    pub fn height(&self) -> usize {
+        self.frames.len()
+    }
+
     fn merge_updates(&mut self, heap: &Heap, stack: Stack) {
         self.frames.clear();
+        // Where the present run of updates and peeks begins, and its one update with its place.
+        let mut run = 0;
+        let mut update = None;
         for frame in heap.frames(stack) {
-            match (frame, self.frames.last()) {
-                (Frame::Peek(_), _) => {}
-                (Frame::Update(cell), Some(&Frame::Update(above))) => {
+            match (frame, update) {
+                (Frame::Peek(site), _) => {
+                    let is_new = !self.frames[run..]
+                        .iter()
+                        .any(|known| matches!(known, Frame::Peek(at) if *at == site));
+                    self.frames.extend((self.keeps_demands && is_new).then_some(frame));
+                }
+                (Frame::Update(cell), Some((above, _))) => {
                     self.fates[cell.0 as usize] = Fate::SameAs(above)
                 }
-                (Frame::Update(cell), _) => {
+                (Frame::Update(cell), None) => {
                     self.fates[cell.0 as usize] = Fate::Awaited;
+                    update = Some((cell, self.frames.len()));
                     self.frames.push(frame);
                 }
-                _ => self.frames.push(frame),
+                _ => {
+                    self.frames.push(frame);
+                    run = self.frames.len();
+                    update = None;
+                }
             }
         }
-        if let Some(&Frame::Update(last)) = self.frames.last() {
+        if let Some((last, place)) = update {
             self.fates[last.0 as usize] = Fate::Unseen;
-            self.frames.pop();
+            self.frames.remove(place);
         }
     }
 
@@ -108,7 +168,12 @@ impl Saver {
                     self.words.push(BRANCH);
                     self.closure(program, free, heap, waiting, Part::Branches)?;
                 }
-                Frame::Done | Frame::Peek(_) => {}
+                Frame::Kept(cell) => {
+                    let number = self.number(program, heap, cell);
+                    self.words.extend([KEPT, number]);
+                }
+                Frame::Peek(site) => self.words.extend([PEEK, site.0]),
+                Frame::Done => {}
             }
         }
         if self.words.len() > MOST_WORDS { Err(TooLarge) } else { Ok(()) }
@@ -122,8 +187,9 @@ impl Saver {
         closure: Closure,
         part: Part,
     ) -> Result<(), TooLarge> {
-        self.words.push(closure.code.0);
-        for cell in heap.lookup_all(closure.env, free.of(program, closure.code, part)?) {
+        let code = program.canonical(closure.code);
+        self.words.push(code.0);
+        for cell in heap.lookup_all(closure.env, free.of(program, code, part)?) {
             let number = self.number(program, heap, cell);
             self.words.push(number);
         }
@@ -137,8 +203,16 @@ impl Saver {
             let next = match (self.fates[cell.0 as usize], program[closure.code].op) {
                 (Fate::Numbered(number), _) => break number,
                 (Fate::SameAs(other), _) => other,
-                (Fate::Unseen, Op::Var(index) | Op::Peek(index)) => heap.lookup(closure.env, index),
-                (Fate::Unseen, Op::Stuck | Op::Blank) => break 0,
+                (Fate::Unseen, Op::Var(index)) => heap.lookup(closure.env, index),
+                (Fate::Unseen, Op::Peek(index)) if !self.keeps_demands => {
+                    heap.lookup(closure.env, index)
+                }
+                (Fate::Unseen, Op::Stuck) => break 0,
+                (Fate::Unseen, Op::Blank)
+                    if !self.keeps_demands && closure.code != Code::FORGOTTEN =>
+                {
+                    break 0;
+                }
                 _ => {
                     self.reached.push(cell);
                     self.chain.push(cell);
@@ -178,6 +252,8 @@ impl Heap {
             (frame, rest) = match *kind {
                 ARG => (Frame::Arg(Cell(*cell)), after),
                 UPDATE => (Frame::Update(Cell(*cell)), after),
+                KEPT => (Frame::Kept(Cell(*cell)), after),
+                PEEK => (Frame::Peek(Code(*cell)), after),
                 _ => {
                     rest = &rest[1..];
                     (

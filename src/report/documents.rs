@@ -1,10 +1,11 @@
 //! The reports of a run. Each is written a law at a time, so that memory does not grow with the
 //! run.
 
-use super::facts::{definitions, facts, gist, limits, statement, verdict_word};
+use super::evidence::{facts, gist};
+use super::facts::{definitions, limits, statement, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration};
-use super::{figures, text};
+use super::{figures, text, values};
 use crate::error::{Error, Result};
 use crate::runs::{Entry, Key, Run, replace_file};
 use minijinja::{AutoEscape, Environment, Value, context};
@@ -151,6 +152,7 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
         gist => gist(&record),
         facts => definitions(&record).into_iter().chain(facts(&record)).collect::<Vec<_>>(),
         seconds => format!("{:.3}", record.seconds),
+        values => with_figures.then(|| values::compared(&record)).flatten(),
         figures => with_figures.then(|| figures::of(&record)).flatten(),
         ..names
     })

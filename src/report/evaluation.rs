@@ -1,19 +1,27 @@
 //! The result of `eval` on a terminal.
 
 use super::text::{heading, row};
+use super::values::values;
 use crate::kernel::readable;
 use crate::machine::{Evaluation, Limit};
+use crate::search::Distribution;
 use crate::syntax::Term;
 use num_traits::ToPrimitive;
 
 /// Of a longer table, only the beginning and the end are shown.
 const MOST_ROWS: usize = 24;
 
-pub(crate) fn evaluation(term: &Term, evaluation: &Evaluation, in_full: bool) -> String {
+/// With a `distribution`, that takes the place of the table of depths.
+pub(crate) fn evaluation(
+    term: &Term,
+    evaluation: &Evaluation,
+    distribution: Option<&Distribution<1>>,
+    in_full: bool,
+) -> String {
     let interval = evaluation.convergence();
     let mut text = format!("{} {interval}", heading("converges with probability"));
     if !in_full {
-        return text;
+        return text + &distribution.map(values).unwrap_or_default();
     }
     let answer =
         |known: Option<bool>| known.map_or("not known", |yes| if yes { "yes" } else { "no" });
@@ -33,7 +41,7 @@ pub(crate) fn evaluation(term: &Term, evaluation: &Evaluation, in_full: bool) ->
         };
         row("not exact      ", advice)
     }));
-    text + "\n" + &table(evaluation)
+    text + "\n" + &distribution.map_or_else(|| table(evaluation), values)
 }
 
 /// ExCv(s, k), with one row for each run of k over which it stays the same.

@@ -59,7 +59,7 @@ pub(super) fn of(record: &Record) -> Option<Figures> {
         record.programs(witness).ok()?.map(|program| explore(&program, record.bounds.steps));
     let profiles = graphs
         .each_ref()
-        .map(|graph| graph.profile(PLOT_DEPTH, &mut Machine::new(Clock::default())).numerators);
+        .map(|graph| graph.profile(PLOT_DEPTH, &mut Machine::new(Clock::default())).least);
     let profiles = profiles.map(|profile| {
         profile.into_iter().zip(0..).map(|(n, k)| height(&dyadic(n, k))).collect_vec()
     });
@@ -82,8 +82,15 @@ pub(super) fn of(record: &Record) -> Option<Figures> {
 fn explore(term: &Term, steps: u64) -> Graph {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(Clock::default());
-    let mut graph = Graph::new(&mut machine, &program, entry, steps.clamp(1 << 20, 1 << 24));
-    graph.explore(&mut machine, &program, PLOT_DEPTH, Budget { states: 2048, work: 1 << 24 });
+    let mut graph =
+        Graph::new(&mut machine, &program, entry, steps.clamp(1 << 20, 1 << 24), &mut ());
+    graph.explore(
+        &mut machine,
+        &program,
+        PLOT_DEPTH,
+        Budget { states: 2048, work: 1 << 24 },
+        &mut (),
+    );
     graph
 }
 

@@ -3,14 +3,17 @@
 pub(crate) mod diagrams;
 mod documents;
 mod evaluation;
+mod evidence;
 mod facts;
 mod figures;
 mod summary;
 mod text;
+mod values;
 mod words;
 
 pub(crate) use documents::{Format, draw, write_files};
 pub(crate) use evaluation::evaluation;
 pub(crate) use summary::caveats;
 pub(crate) use text::{details, heading, line, score_line};
+
 pub(crate) use words::{counted, grouped};

@@ -1,6 +1,8 @@
 //! One record on a terminal. The styles are stripped where colour is off.
 
-use super::facts::{facts, gist, statement, verdict_word};
+use super::evidence::{facts, gist};
+use super::facts::{statement, verdict_word};
+use super::values;
 use super::words::{clipped, counted, duration, grouped};
 use crate::check::Record;
 use crate::runs::Score;
@@ -64,7 +66,19 @@ pub(crate) fn details(record: &Record) -> String {
     } else {
         text += &statement(record);
     }
-    facts(record).into_iter().fold(text, |text, fact| text + &row(fact.label, fact.text))
+    for fact in facts(record) {
+        if fact.label == "found"
+            && let Some(table) = values::compared(record)
+        {
+            text.extend(table.input.iter().map(|input| row("results of", clipped(input, 2000))));
+            let mut label = if table.input.is_some() { "" } else { "results" };
+            text.extend(
+                table.side_by_side().iter().map(|line| row(std::mem::take(&mut label), line)),
+            );
+        }
+        text += &row(fact.label, fact.text);
+    }
+    text
 }
 
 /// `is_whole` says whether every law that was asked for has a verdict.

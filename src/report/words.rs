@@ -1,6 +1,8 @@
 //! Numbers, plurals and long terms, as people like to read them.
 
 use crate::error::printable;
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive, Zero};
 use std::time::Duration;
 
 /// `1,234,567`
@@ -25,6 +27,26 @@ pub(super) fn duration(seconds: f64) -> String {
         ..0.0995 => format!("{:.1} ms", seconds * 1000.0),
         ..100.0 => format!("{seconds:.1} s"),
         _ => humantime::format_duration(Duration::from_secs(seconds as u64)).to_string(),
+    }
+}
+
+/// A number from 0 to 1, rounded up to two digits, as in `9.4e-10`.
+pub(super) fn small(number: &BigRational) -> String {
+    if number.is_zero() || number.is_one() {
+        return number.to_string();
+    }
+    let ten = BigRational::from_integer(10.into());
+    // A bit is a little over 0.3 digits, so this starts below the answer.
+    let mut places = (number.denom().bits().saturating_sub(number.numer().bits()) * 3 / 10) as i32;
+    while number * ten.pow(places) < ten {
+        places += 1;
+    }
+    let digits = (number * ten.pow(places)).ceil().to_f64().unwrap_or(100.0);
+    let (digits, exponent) =
+        if digits < 100.0 { (digits / 10.0, 1 - places) } else { (1.0, 2 - places) };
+    match exponent {
+        -3.. => format!("{:.*}", (1 - exponent) as usize, digits * 10f64.powi(exponent)),
+        _ => format!("{digits}e{exponent}"),
     }
 }
 

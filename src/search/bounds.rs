@@ -1,7 +1,10 @@
 //! How far a check looks.
 
 use crate::generate::LARGEST_SIZE;
+use crate::kernel::Fraction;
 use crate::syntax::ContextClass;
+use num_rational::BigRational;
+use num_traits::{One, Signed};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::time::Duration;
@@ -22,6 +25,8 @@ pub struct Bounds {
     pub(crate) class: ContextClass,
     pub(crate) strategy: Strategy,
     pub(crate) shard: Shard,
+    #[serde(default = "usual_tolerance")]
+    pub(crate) tolerance: Fraction,
     #[serde(skip)]
     pub(crate) time: Option<Duration>,
 }
@@ -61,6 +66,7 @@ impl Default for Bounds {
             class: ContextClass::General,
             strategy: Strategy::All,
             shard: Shard::WHOLE,
+            tolerance: usual_tolerance(),
             time: None,
         }
     }
@@ -112,10 +118,37 @@ impl Bounds {
         Bounds { strategy, ..self }
     }
 
+    /// A context whose intervals stay open counts as settled if the smaller side can exceed the
+    /// larger by no more than this. The default is 1e-6. What is not between 0 and 1 counts as 0.
+    pub fn tolerance(self, most: f64) -> Bounds {
+        let none = || Fraction(BigRational::default());
+        Bounds { tolerance: tolerance(&format!("{most:e}")).unwrap_or_else(|_| none()), ..self }
+    }
+
     /// Widens the other bounds until this time is used up. The result then depends on the machine.
     pub fn time(self, time: Duration) -> Bounds {
         Bounds { time: Some(time), ..self }
     }
+}
+
+fn usual_tolerance() -> Fraction {
+    Fraction(BigRational::new_raw(1.into(), 1_000_000.into()))
+}
+
+/// Reads `1e-6`, `0.001` or `1/1000` as exactly that number.
+pub(crate) fn tolerance(text: &str) -> Result<Fraction, String> {
+    let decimal = || {
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, part) = digits.split_once('.').unwrap_or((digits, ""));
+        let exponent = i32::from(exponent.parse::<i16>().ok()?) - i32::try_from(part.len()).ok()?;
+        let digits = BigRational::from_integer(format!("{whole}{part}").parse().ok()?);
+        Some(digits * BigRational::from_integer(10.into()).pow(exponent))
+    };
+    let value = if text.contains('/') { text.parse().ok() } else { decimal() };
+    let value = value.filter(|value| !value.is_negative() && *value < BigRational::one());
+    value
+        .map(Fraction)
+        .ok_or_else(|| "a tolerance is at least 0 and below 1, as in 1e-6, 0.001 or 1/1000".into())
 }
 
 impl Shard {

@@ -1,65 +1,170 @@
-//! The comparison on a context in which a side loops, recurses through choices, or is just slow.
+//! Both sides in a context where one of them loops, recurses through choices, or is just slow.
 
-use super::compare::{Comparer, Effort, MORE_STEPS};
-use super::evidence::{Claim, Comparison, Evidence, least_slack};
+use super::Bounds;
+use super::compare::Comparer;
+use super::evidence::{Claim, Evidence, least_slack};
+use super::patience::{MORE_STEPS, Patience};
 use crate::generate::Template;
 use crate::kernel::{Interval, dyadic, is_above};
-use crate::machine::{Budget, Edge, Entry, Graph, Limit, Profile, Program};
+use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
 use crate::reference::Path;
-use crate::syntax::Side;
+use crate::syntax::{Relation, Side};
+use num_bigint::BigUint;
+use num_rational::BigRational;
 use num_traits::Zero;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
-const MOST_BEYOND: usize = 4096;
 /// The time to set up and solve two small graphs, in units of machine work.
 const OVERHEAD: u64 = 600;
+/// The usual work for one exploration: any path may take all its steps, but not very many paths.
+const USUAL_WORK: u64 = 1_000_000;
+const LONG_PATHS: u64 = 8;
+/// The most states within the depth.
+const MOST_STATES: usize = 1 << 14;
+/// The states beyond the depth for each choice in the law. A few often close a small graph.
+const BEYOND: usize = 8;
+const MOST_BEYOND: usize = 4096;
+/// The states for each choice of depth and slack, where the larger side must catch up.
+const CATCH_UP: usize = 16;
+/// Patience explores at least this many more states at a time, and otherwise so many times more.
+const LEAST_GROWTH: usize = 64;
+const GROWTH: usize = 3;
+/// The most pairs of states in which a difference of prob-sequences is looked for.
+const MOST_PAIRS: usize = 1 << 16;
 
-/// The state graphs of both sides in one context.
-pub(super) struct Chains<'p, 'j> {
-    comparer: &'p mut Comparer<'j>,
-    program: &'p Program,
+/// The state graphs of both sides, and what is known of their limits.
+pub(super) struct Chains<'a, P> {
+    machine: &'a mut Machine,
+    bounds: &'a Bounds,
+    relation: Relation,
+    program: &'a Program,
+    probes: &'a mut [P; 2],
     entries: [Entry; 2],
-    effort: Effort,
-    /// The states that each side may explore beyond the depth.
     beyond: usize,
-    have_met: bool,
     graphs: [Graph; 2],
-    /// The depth beyond the bound to which each side has been explored.
-    extra: [usize; 2],
+    pub intervals: [Interval; 2],
 }
 
-impl<'p, 'j> Chains<'p, 'j> {
+impl<'a, P: Probe> Chains<'a, P> {
+    /// Runs both sides to their first choice.
     pub fn new(
-        comparer: &'p mut Comparer<'j>,
+        comparer: &'a mut Comparer<'_>,
         template: &Template,
-        program: &'p Program,
-        effort: Effort,
-    ) -> Chains<'p, 'j> {
+        program: &'a Program,
+        probes: &'a mut [P; 2],
+    ) -> Chains<'a, P> {
+        let Comparer { machine, bounds, relation, .. } = comparer;
         let entries = template.entries();
-        let factor = if effort == Effort::Patient { MORE_STEPS.pow(2) } else { 1 };
-        comparer.machine.work += OVERHEAD;
-        // A few more states often close a small graph, and reach far down a thin one.
-        let beyond = if effort == Effort::Patient {
-            MOST_BEYOND
-        } else {
-            MOST_BEYOND.min(8 * template.choices.max(1))
-        };
-        let mut graphs = entries.map(|entry| {
-            Graph::new(&mut comparer.machine, program, entry, comparer.bounds.steps * factor)
+        machine.work += OVERHEAD;
+        probes.iter_mut().for_each(Probe::restart);
+        let graphs = Side::BOTH.map(|side| {
+            Graph::new(machine, program, entries[side], bounds.steps, &mut probes[side])
         });
-        // A reduction context never comes back to its hole, so from equal states both sides go on
-        // alike.
-        let have_met = effort == Effort::Settle && graphs[0].starts_as(&graphs[1]);
-        graphs
-            .iter_mut()
-            .filter(|_| !have_met)
-            .for_each(|graph| explore(comparer, program, graph, beyond));
-        Chains { comparer, program, entries, effort, beyond, have_met, graphs, extra: [0; 2] }
+        let beyond = MOST_BEYOND.min(BEYOND * template.choices.max(1));
+        let intervals = [Interval::unknown(), Interval::unknown()];
+        Chains {
+            machine,
+            bounds,
+            relation: *relation,
+            program,
+            probes,
+            entries,
+            beyond,
+            graphs,
+            intervals,
+        }
     }
 
-    pub fn intervals(&mut self) -> [Interval; 2] {
-        self.graphs.each_ref().map(|graph| graph.convergence(&mut self.comparer.machine))
+    /// Whether the first choice comes in the same state. Then both sides go on alike, unless the
+    /// context comes back to its hole, which a reduction context never does.
+    pub fn have_met(&self) -> bool {
+        self.graphs[Side::Left].starts_as(&self.graphs[Side::Right])
+    }
+
+    /// Explores to the depth and a little beyond. Says whether the sides are then known to be alike.
+    pub fn explore(&mut self) -> bool {
+        Side::BOTH.into_iter().for_each(|side| self.explore_side(side));
+        let [left, right] = &self.graphs;
+        left.limit().is_none() && left.same_shape(right)
+    }
+
+    /// Solves both chains, and doubles them for as long as that halves a gap above the tolerance.
+    pub fn solve(&mut self) {
+        Side::BOTH.into_iter().for_each(|side| self.solve_side(side));
+        let end = self.machine.work + USUAL_WORK;
+        let mut before = None;
+        while self.graphs.iter().any(Graph::can_grow)
+            && self.machine.work < end
+            && !self.are_apart()
+        {
+            let gap = self.gap();
+            let has_halved = before.is_none_or(|before| !is_above(&(&gap + &gap), &before));
+            if !has_halved || !is_above(&gap, &self.bounds.tolerance.0) {
+                return;
+            }
+            before = Some(gap);
+            Side::BOTH
+                .into_iter()
+                .for_each(|side| _ = self.grow(side, self.graphs[side].explored(), end));
+        }
+    }
+
+    /// Goes on until the limits are apart or in order, or patience ends. Says whether it did anything.
+    pub fn persist(&mut self, patience: Patience) -> bool {
+        let work = patience.budget(self.bounds.steps);
+        let end = self.machine.work.saturating_add(work);
+        let start = self.machine.work;
+        for side in Side::BOTH {
+            if work > 0 && !self.is_decided() && self.graphs[side].can_grow() {
+                self.forget(side, work);
+            }
+        }
+        while !self.is_decided() && !self.machine.clock.expired() {
+            let moved = Side::BOTH.map(|side| {
+                let graph = &self.graphs[side];
+                if self.intervals[side].is_exact() {
+                    false
+                } else if graph.wants_steps() && graph.steps() < self.bounds.steps * patience.steps
+                {
+                    let steps = graph.steps() * MORE_STEPS;
+                    self.probes[side].restart();
+                    self.graphs[side] = Graph::new(
+                        self.machine,
+                        self.program,
+                        self.entries[side],
+                        steps,
+                        &mut self.probes[side],
+                    );
+                    self.explore_side(side);
+                    self.solve_side(side);
+                    true
+                } else {
+                    self.grow(side, LEAST_GROWTH.max(GROWTH * graph.explored()), end)
+                }
+            });
+            if moved == [false; 2] {
+                break;
+            }
+        }
+        self.machine.work > start
+    }
+
+    /// Whether the intervals are disjoint in a direction that the law forbids.
+    pub fn are_apart(&self) -> bool {
+        self.relation
+            .smaller_sides()
+            .any(|side| self.intervals[side].exceeds(&self.intervals[side.other()]))
+    }
+
+    /// Whether more effort could not change the answer.
+    pub fn is_decided(&self) -> bool {
+        self.are_apart() || self.relation.smaller_sides().all(|side| self.is_in_order(side))
+    }
+
+    /// The most by which a smaller side could exceed the larger.
+    pub fn gap(&self) -> BigRational {
+        self.relation.smaller_sides().map(|side| self.excess(side)).max().unwrap_or_default()
     }
 
     /// The gravest bound that either side met.
@@ -70,142 +175,154 @@ impl<'p, 'j> Chains<'p, 'j> {
             .max()
     }
 
-    fn profile(&mut self, side: Side, depth: usize) -> Profile {
-        self.graphs[side].profile(depth, &mut self.comparer.machine)
+    pub fn is_out_of_time(&self) -> bool {
+        self.graphs.iter().any(|graph| graph.limit().is_some()) && self.machine.clock.expired()
     }
 
-    pub fn compare(&mut self) -> Comparison {
-        if self.have_met {
-            return Comparison::Same;
-        }
-        let comparison = self.decide();
-        let timed = self.graphs.iter().any(|graph| graph.limit().is_some())
-            && self.comparer.machine.clock.expired();
-        if timed && !matches!(comparison, Comparison::Refutes) {
-            Comparison::OutOfTime
-        } else {
-            comparison
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
+    /// What the chains say so far. With `catch_up`, a larger side gets up to the slack in more depth.
+    pub fn evidence(&mut self, catch_up: bool) -> Evidence {
+        self.machine.work += OVERHEAD;
+        let mut depth = None;
+        let claims = Side::BOTH.map(|side| {
+            let claimed = self.relation.claims(side).then(|| self.claim(side, catch_up));
+            let (claim, known_to) = claimed?;
+            depth = depth.into_iter().chain(known_to).min();
+            Some(claim)
+        });
+        let is_open = |side: &Side| is_above(&self.excess(*side), &self.bounds.tolerance.0);
+        let open = || self.relation.smaller_sides().filter(is_open);
+        Evidence {
+            claims,
+            depth,
+            is_open: open().next().is_some(),
+            is_silent: open().any(|side| self.intervals[side] == Interval::unknown()),
+            cut: self.graphs.iter().any(|graph| !graph.covers(self.bounds.depth)),
+            same_sequences: self.differing_sequence().is_none(),
         }
     }
 
-    fn decide(&mut self) -> Comparison {
-        let start = self.comparer.machine.work;
-        let relation = self.comparer.relation;
-        let depth = self.comparer.bounds.depth;
-        let slack = self.comparer.bounds.slack;
-        let mut evidence = Evidence {
-            claims: Side::BOTH.map(|side| relation.claims(side).then_some(Claim::Within(0))),
-            informative: self.graphs[0].limit().is_none() || self.graphs[0].converges_somewhere(),
-            cut: self.graphs.iter().any(|graph| !graph.covers(depth)),
-            blind: None,
-            same_sequences: true,
+    /// The best that can be said for `smaller`, and the depth up to which, if that is less than asked.
+    fn claim(&mut self, smaller: Side, catch_up: bool) -> (Claim, Option<usize>) {
+        let larger = smaller.other();
+        let Bounds { depth, slack, .. } = *self.bounds;
+        let own = self.graphs[smaller].profile(depth, self.machine);
+        let mut other = self.graphs[larger].profile(depth + slack, self.machine);
+        let premise = |own: &[BigUint], other: &[BigUint]| {
+            least_slack(own.len() - 1, slack, |k, later| &own[k] << (later - k) <= other[later])
         };
-        if self.graphs.iter().all(|graph| graph.given_up().is_none())
-            && self.graphs[0].same_shape(&self.graphs[1])
-        {
-            return Comparison::Evidence(evidence);
-        }
-        // The smaller side is held at its bounds, so that the larger one can catch up with it.
-        self.comparer.machine.work += OVERHEAD;
-        let held = Side::BOTH.map(|side| self.profile(side, depth).numerators);
-        loop {
-            let intervals = self.intervals();
-            if relation
-                .smaller_sides()
-                .any(|side| intervals[side].exceeds(&intervals[side.other()]))
-            {
-                return Comparison::Refutes;
-            }
-            let mut wanting = [false; 2];
-            evidence.informative = true;
-            evidence.blind = None;
-            for smaller in relation.smaller_sides() {
-                let larger = smaller.other();
-                let own = &held[smaller];
-                let other = self.profile(larger, depth + slack).numerators;
-                let premise =
-                    least_slack(depth, slack, |k, later| &own[k] << (later - k) <= other[later]);
-                let ordered = intervals[smaller].is_at_most(&intervals[larger]);
-                // A side that retries reaches its value at no finite depth, so its solved limit
-                // stands for d = ∞.
-                let reached = || {
-                    !is_above(&dyadic(own[depth].clone(), depth as u64), intervals[larger].lower())
-                };
-                let in_the_limit =
-                    ordered || (premise.is_none() && self.graphs[larger].may_cycle() && reached());
-                let hindrance = self.graphs[larger].given_up().unwrap_or(Limit::Depth);
-                let otherwise =
-                    if in_the_limit { Claim::InTheLimit } else { Claim::Open(hindrance) };
-                evidence.claims[smaller] = Some(premise.map_or(otherwise, Claim::Within));
-                evidence.informative &= ordered || !intervals[smaller].lower().is_zero();
-                // A smaller d may serve on paths that have not been followed yet.
-                wanting[larger] |= premise.map_or(
-                    !in_the_limit || self.effort == Effort::Patient || self.extra[larger] < 3,
-                    |d| d > self.extra[larger] + 1,
-                );
-                if !ordered && self.graphs[smaller].given_up().is_some() {
-                    evidence.blind = self.graphs[smaller].given_up();
-                    wanting[smaller] |= self.graphs[smaller].steps()
-                        < self.comparer.bounds.steps * self.comparer.generosity;
-                }
-            }
-            if self.effort == Effort::Plain
-                || !Side::BOTH.into_iter().any(|side| wanting[side] && self.extend(side))
-            {
-                // A loop that cannot be proved takes all the steps it is given, so the next one
-                // gets fewer.
-                if evidence.blind.is_some()
-                    && self.effort == Effort::Settle
-                    && self.comparer.generosity > 1
-                {
-                    self.comparer.generosity /= MORE_STEPS;
-                    self.comparer.wasted += self.comparer.machine.work - start;
-                }
-                evidence.same_sequences = self.differing_sequence().is_none();
-                return Comparison::Evidence(evidence);
-            }
-        }
-    }
-
-    /// Gives a side more steps or more depth, and says whether there was any to give.
-    fn extend(&mut self, side: Side) -> bool {
-        let bounds = self.comparer.bounds;
-        let graph = &mut self.graphs[side];
-        if self.comparer.machine.clock.expired() {
-            return false;
-        }
-        if graph.wants_steps() && graph.steps() < bounds.steps * MORE_STEPS.pow(2) {
-            *graph = Graph::new(
-                &mut self.comparer.machine,
+        // A d, or a smaller one, may serve on paths that have not been followed yet.
+        let is_short = || {
+            premise(&own.least, &other.least)
+                .is_none_or(|d| d > 0 && other.exact_depths < depth + d)
+        };
+        if catch_up && self.graphs[larger].can_grow() && is_short() {
+            let budget =
+                Budget { states: CATCH_UP * (depth + slack), work: self.usual_work(larger) };
+            self.graphs[larger].explore(
+                self.machine,
                 self.program,
-                self.entries[side],
-                graph.steps() * MORE_STEPS,
+                depth + slack,
+                budget,
+                &mut self.probes[larger],
             );
-            explore(self.comparer, self.program, graph, self.beyond);
-            self.extra[side] = 0;
-            return true;
+            self.solve_side(larger);
+            other = self.graphs[larger].profile(depth + slack, self.machine);
         }
-        if self.extra[side] == bounds.slack || graph.limit().is_none() {
-            return false;
+        let holds = |own: &[BigUint]| {
+            let last = own.len() - 1;
+            let is_reached = || {
+                !is_above(&dyadic(own[last].clone(), last as u64), self.intervals[larger].lower())
+            };
+            let in_the_limit =
+                || (self.is_in_order(smaller) || is_reached()).then_some(Claim::InTheLimit);
+            premise(own, &other.least).map(Claim::Within).or_else(in_the_limit)
+        };
+        let given_up = self.graphs[smaller].given_up();
+        if let Some(claim) = holds(&own.most) {
+            (claim, None)
+        } else if given_up.is_none()
+            && (1..=depth).contains(&own.exact_depths)
+            && let Some(claim) = holds(&own.least[..own.exact_depths])
+        {
+            (claim, Some(own.exact_depths - 1))
+        } else if !is_above(&self.excess(smaller), &self.bounds.tolerance.0) {
+            (Claim::Tolerated, None)
+        } else if let Some(limit) = given_up.filter(|_| holds(&own.least).is_some()) {
+            (Claim::GivenUp(limit), None)
+        } else {
+            (Claim::Unsettled(self.graphs[larger].given_up().unwrap_or(Limit::Depth)), None)
         }
-        self.extra[side] = (2 * self.extra[side] + 1).min(bounds.slack);
-        let budget =
-            Budget { states: 16 * (bounds.depth + bounds.slack), work: work(graph.steps()) };
-        graph.explore(
-            &mut self.comparer.machine,
-            self.program,
-            bounds.depth + self.extra[side],
-            budget,
-        );
-        true
     }
 
-    /// A shortest prob-sequence on which just one side converges, and whether that is the left.
+    fn is_in_order(&self, smaller: Side) -> bool {
+        self.intervals[smaller].is_at_most(&self.intervals[smaller.other()])
+    }
+
+    fn excess(&self, smaller: Side) -> BigRational {
+        match self.is_in_order(smaller) {
+            true => BigRational::zero(),
+            false => self.intervals[smaller].upper() - self.intervals[smaller.other()].lower(),
+        }
+    }
+
+    fn usual_work(&self, side: Side) -> u64 {
+        self.graphs[side].steps().saturating_mul(LONG_PATHS).max(USUAL_WORK)
+    }
+
+    fn explore_side(&mut self, side: Side) {
+        let work = self.usual_work(side);
+        for (depth, states) in [(self.bounds.depth, MOST_STATES), (usize::MAX, self.beyond)] {
+            self.graphs[side].explore(
+                self.machine,
+                self.program,
+                depth,
+                Budget { states, work },
+                &mut self.probes[side],
+            );
+        }
+    }
+
+    fn solve_side(&mut self, side: Side) {
+        self.intervals[side] =
+            self.intervals[side].meet(&self.graphs[side].convergence(self.machine));
+    }
+
+    /// Explores up to `states` more with half the work that is left before `end`, and says whether any.
+    fn grow(&mut self, side: Side, states: usize, end: u64) -> bool {
+        let graph = &mut self.graphs[side];
+        let before = graph.explored();
+        if self.machine.work < end && graph.can_grow() {
+            let budget = Budget { states, work: (end - self.machine.work) / 2 + OVERHEAD };
+            graph.explore(self.machine, self.program, usize::MAX, budget, &mut self.probes[side]);
+        }
+        let has_grown = graph.explored() > before;
+        if has_grown {
+            self.solve_side(side);
+        }
+        has_grown
+    }
+
+    /// Tries whether the chain closes once it forgets what it has never read.
+    fn forget(&mut self, side: Side, work: u64) {
+        let graph = &self.graphs[side];
+        let mut forgetful = graph.forgetful(self.machine, self.program);
+        let budget = Budget { states: LEAST_GROWTH + GROWTH * graph.explored(), work: work / 8 };
+        forgetful.explore(self.machine, self.program, usize::MAX, budget, &mut ());
+        if forgetful.has_forgotten() {
+            self.intervals[side] = self.intervals[side].meet(&forgetful.convergence(self.machine));
+        }
+    }
+
+    /// A shortest prob-sequence on which just one side converges, and which side that is.
     pub fn differing_sequence(&self) -> Option<(Path, Side)> {
         let start = self.graphs.each_ref().map(|graph| graph.root);
         let mut pending = VecDeque::from([(start, Path::default())]);
         let mut seen = FxHashSet::default();
-        while let Some((edges, path)) = pending.pop_front().filter(|_| seen.len() < 1 << 16) {
+        while let Some((edges, path)) = pending.pop_front().filter(|_| seen.len() < MOST_PAIRS) {
             match edges {
                 [Edge::Unknown, _] | [_, Edge::Unknown] | [Edge::Converges, Edge::Converges] => {}
                 [Edge::Converges, _] => return Some((path, Side::Left)),
@@ -228,17 +345,4 @@ impl<'p, 'j> Chains<'p, 'j> {
         }
         None
     }
-}
-
-/// The most work for one exploration: any path may take all its steps, but not very many paths.
-fn work(steps: u64) -> u64 {
-    steps.saturating_mul(16).max(1_000_000)
-}
-
-fn explore(comparer: &mut Comparer<'_>, program: &Program, graph: &mut Graph, beyond: usize) {
-    let machine = &mut comparer.machine;
-    let depth = comparer.bounds.depth;
-    let work = work(graph.steps());
-    graph.explore(machine, program, depth, Budget { states: 1 << 14, work });
-    graph.explore(machine, program, usize::MAX, Budget { states: beyond, work });
 }

@@ -2,13 +2,12 @@
 
 use super::Bounds;
 use super::evidence::{Claim, Comparison, Evidence, least_slack};
+use super::patience::MORE_STEPS;
 use crate::clock::Clock;
 use crate::generate::Template;
 use crate::machine::{Fuel, Machine, Mass, Outcome, Probe, Program};
 use crate::syntax::{Relation, Side};
 
-/// A side that needs more steps gets this many times more, twice at most.
-pub(super) const MORE_STEPS: u64 = 32;
 /// A quick run gets this many steps between two choices, and some more for each node.
 const QUICK_STEPS: i64 = 64;
 const QUICK_STEPS_PER_NODE: i64 = 3;
@@ -23,22 +22,8 @@ pub(super) struct Comparer<'a> {
     pub bounds: &'a Bounds,
     pub relation: Relation,
     pub outcomes: [Outcome; 2],
-    /// How many times the steps a smaller side may get, where it has run out.
-    pub generosity: u64,
-    /// The work of the tests in which that was in vain.
-    pub wasted: u64,
-    profiles: [Vec<Mass>; 2],
-}
 
-/// How much a context that does not end quickly is worth.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Effort {
-    /// It can refute, and need not be settled.
-    Plain,
-    /// A reduction context: a side gets more depth and steps where that could settle it.
-    Settle,
-    /// One of a few, such as the empty context: both sides get more from the start.
-    Patient,
+    profiles: [Vec<Mass>; 2],
 }
 
 impl<'a> Comparer<'a> {
@@ -50,8 +35,7 @@ impl<'a> Comparer<'a> {
             bounds,
             relation,
             outcomes: Default::default(),
-            generosity: MORE_STEPS,
-            wasted: 0,
+
             profiles: Default::default(),
         }
     }
@@ -118,12 +102,6 @@ impl<'a> Comparer<'a> {
             slack.map_or(Claim::InTheLimit, Claim::Within)
         };
         let claims = Side::BOTH.map(|side| self.relation.claims(side).then(|| claim(side)));
-        Comparison::Evidence(Evidence {
-            claims,
-            informative: true,
-            cut: false,
-            blind: None,
-            same_sequences: false,
-        })
+        Comparison::Evidence(Evidence::exact(claims, false))
     }
 }

@@ -1,9 +1,9 @@
 //! Enumeration: every context up to a size, and for a schema every instance by rising cost.
 
 use super::Search;
-use super::compare::Effort;
+use super::patience::Purses;
 use super::tally::Coverage;
-use super::worker::{Halt, Worker};
+use super::worker::{Halt, Role, Worker};
 use crate::generate::{Cursor, Grammar, LARGEST_SIZE, Scripts, Sort, Symbol, Template, classify};
 use crate::machine::Program;
 use crate::syntax::ContextClass;
@@ -80,7 +80,7 @@ impl<'a> Enumeration<'a> {
         rest.ranks.start = end;
         if self.search.plain.is_none() {
             // The size that holds for every enumerated instance is the least of theirs.
-            self.coverage.gap = self.coverage.gap.into_iter().chain([block.size + 1]).min();
+            self.coverage.exclude(block.size + 1);
         }
         if rest.ranks.is_empty() || self.search.plain.is_none() {
             self.coverage.reached = self.coverage.reached.max(block.size);
@@ -170,7 +170,8 @@ impl Block {
 
     /// The mean work of its first few tests.
     pub fn cost(&self, grammar: &Grammar, search: &Search<'_>) -> u64 {
-        let mut worker = Worker::new(search, 0, MEASURING_WORK, &|| false);
+        let mut worker = Worker::new(search, 0, Role::Random, MEASURING_WORK, &|| false);
+        worker.purses = Purses::EMPTY;
         let ranks = self.ranks.start..self.ranks.end.min(self.ranks.start + MEASURED_TESTS);
         let _ = Block { ranks, ..self.clone() }.run(grammar, &mut worker);
         worker.comparer.machine.work / worker.tally.contexts.tried.max(1)
@@ -180,7 +181,7 @@ impl Block {
         let flow = if self.ranks.is_empty() { Continue(()) } else { self.walk(grammar, worker) };
         if flow.is_break() {
             let coverage = &mut worker.tally.search.sizes[Coverage::index(self.class)];
-            coverage.gap = Some(if worker.search.plain.is_some() { self.size } else { 0 });
+            coverage.exclude(if worker.search.plain.is_some() { self.size } else { 0 });
         }
         flow
     }
@@ -197,7 +198,9 @@ impl Block {
         let per_instance = self.per_instance(grammar, search);
         let is_schema = search.plain.is_none();
         let mixed = self.class > ContextClass::Reduction || self.contexts.is_none();
-        worker.effort = if self.size <= 1 && !is_schema { Effort::Patient } else { Effort::Settle };
+        if worker.role > Role::Random {
+            worker.role = if self.size <= 1 && !is_schema { Role::Alone } else { Role::Enumerated };
+        }
         let mut left_of_instance = 0;
         for _ in self.ranks.clone() {
             if left_of_instance == 0 {

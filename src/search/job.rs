@@ -2,8 +2,8 @@
 
 use super::exhaust::Block;
 use super::tally::Coverage;
-use super::worker::{Halt, Worker};
-use super::{Findings, Search, Shard, dive, sweep};
+use super::worker::{Halt, Role, Worker};
+use super::{Findings, OPENING_JOBS, Search, Shard, dive, inputs, sweep};
 use crate::generate::{Grammar, Sampler, Stream, classify};
 use crate::syntax::ContextClass;
 use rand::Rng;
@@ -34,12 +34,18 @@ pub(super) enum Task {
     Enumerate(Arc<Grammar>, Vec<Block>),
     Sample(Range<u64>),
     Dive { tests: u64 },
+    Read { tests: u64 },
     Sweep { tests: u64, part: Shard },
 }
 
 impl Job {
     pub fn run(&self, search: &Search<'_>, number: u64, overtaken: &dyn Fn() -> bool) -> Findings {
-        let mut worker = Worker::new(search, number, self.allowance, overtaken);
+        let role = match self.task {
+            Task::Enumerate(..) => Role::Enumerated,
+            _ if number < OPENING_JOBS as u64 => Role::Early,
+            _ => Role::Random,
+        };
+        let mut worker = Worker::new(search, number, role, self.allowance, overtaken);
         worker.tally.search.sizes = self.sizes;
         worker.tally.search.jobs = number + 1;
         let mut rng = search.stream(Stream::Guided, number);
@@ -50,6 +56,7 @@ impl Job {
             }
             Task::Sample(indices) => sample(&mut worker, indices.clone()),
             Task::Dive { tests } => dive::run(&mut worker, &mut rng, *tests),
+            Task::Read { tests } => inputs::run(&mut worker, &mut rng, *tests),
             Task::Sweep { tests, part } => sweep::run(&mut worker, &mut rng, *tests, *part),
         };
         let mut findings =

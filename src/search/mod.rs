@@ -6,21 +6,27 @@
 mod bounds;
 mod chains;
 mod compare;
+mod distribution;
 mod dive;
 mod evidence;
 mod exhaust;
 mod exhibit;
+mod inputs;
 mod job;
+mod observer;
 mod odds;
+mod patience;
 mod plan;
 mod probe;
+mod readout;
 mod shrink;
 mod sweep;
 mod tally;
 mod worker;
 
-pub(crate) use bounds::Shard;
 pub use bounds::{Bounds, Strategy};
+pub(crate) use bounds::{Shard, tolerance};
+pub(crate) use distribution::{Distribution, Effort, Extent, distribution};
 pub(crate) use exhibit::Exhibit;
 pub(crate) use shrink::shrink;
 pub use tally::Counts;

@@ -4,7 +4,7 @@ use super::exhaust::Enumeration;
 use super::job::{Job, Task};
 use super::tally::Coverage;
 use super::{Bounds, Search, Shard, Strategy};
-use crate::syntax::ContextClass;
+use crate::syntax::{ContextClass, Term};
 
 pub(super) struct Plan<'a> {
     search: &'a Search<'a>,
@@ -20,6 +20,8 @@ struct Lane<'a> {
     tuning: Tuning,
     quota: u64,
     issued: u64,
+    /// The tests by which it counts as ahead, which make it wait.
+    head_start: u64,
     done: bool,
 }
 
@@ -29,6 +31,7 @@ enum Kind<'a> {
     Sample,
     Dive,
     Sweep(Shard),
+    Read,
 }
 
 /// How a lane spends.
@@ -55,6 +58,9 @@ const SWEEP: Tuning = Tuning { pace: 2, quota: [50_000; 2], job: [64, 1 << 14], 
 const SAMPLING: Tuning =
     Tuning { pace: 1, quota: [Bounds::SAMPLES; 2], job: [32, 8192], allowance: 600 };
 
+/// A test of this lane is a whole reading of both results, on one input.
+const READOUT: Tuning = Tuning { pace: 1, quota: [6000, 1000], job: [2, 4096], allowance: 16_000 };
+
 /// With `--size`, enumeration stops at a size that has more contexts than this, unless time is
 /// given.
 const MOST_CONTEXTS: u64 = 300_000_000;
@@ -73,6 +79,12 @@ const MOST_BLOCKS: usize = 64;
 const MOST_WORK: u64 = 40_000_000;
 /// The least work of any job: enough to get through one slow test.
 const LEAST_WORK: u64 = 2_000_000;
+/// Each reading job has this many times the tests of all before it.
+const LONGER_READINGS: u64 = 3;
+/// Other laws mostly fall sooner to the other lanes.
+const LATE_READING: u64 = 300;
+/// The least work of a reading job, which is enough for a sampler of some thousand states.
+const READING_WORK: u64 = 24_000_000;
 /// Beyond the bounds, dives may be this many times longer, so that their pools grow richer.
 const LONGER_DIVES: u64 = 4;
 /// Once a sweep cannot grow, the next is cut into this many times more parts.
@@ -106,19 +118,37 @@ impl<'a> Plan<'a> {
             false => bounds.strategy == strategy || bounds.strategy == Strategy::All,
         };
         let mut lanes = Vec::new();
+        let is_guided = uses(Strategy::Guided) && bounds.class >= ContextClass::Reduction;
+        let reading = (is_guided && is_open).then(|| {
+            Lane::new(
+                Kind::Read,
+                READOUT,
+                scaled(READOUT).max(READOUT.job[0] * u64::from(samples > 0)),
+            )
+        });
+        // Where a law tosses and builds data, a context tried blindly is slow and tells little.
+        let has_data = search.schema.law.sides().into_iter().any(Term::is_extended);
+        let is_sampler =
+            has_data && search.plain.as_ref().is_some_and(|template| template.choices > 0);
+        let (first, last) = match reading {
+            Some(lane) if !is_sampler => (None, Some(Lane { head_start: LATE_READING, ..lane })),
+            lane => (lane, None),
+        };
+        lanes.extend(first);
         if uses(Strategy::Enumerate) {
             lanes.push(enumerate(bounds.class.min(ContextClass::Reduction), REDUCTION_CONTEXTS));
             if is_plain && is_open && bounds.class > ContextClass::Reduction {
                 lanes.push(enumerate(bounds.class, OTHER_CONTEXTS));
             }
         }
-        if uses(Strategy::Guided) && bounds.class >= ContextClass::Reduction {
+        if is_guided {
             lanes.push(Lane::new(Kind::Dive, DIVES, scaled(DIVES)));
             lanes.push(Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP)));
         }
         if uses(Strategy::Sample) {
             lanes.push(Lane::new(Kind::Sample, SAMPLING, scaled(SAMPLING)));
         }
+        lanes.extend(last);
         Plan { search, lanes, widen, widening: false }
     }
 
@@ -136,7 +166,7 @@ impl Iterator for Plan<'_> {
     fn next(&mut self) -> Option<Job> {
         loop {
             let behind = |lane: &&mut Lane<'_>| {
-                (u128::from(lane.issued) << 32) / u128::from(lane.tuning.pace)
+                (u128::from(lane.issued + lane.head_start) << 32) / u128::from(lane.tuning.pace)
             };
             let Some(lane) = self.lanes.iter_mut().filter(|lane| !lane.done).min_by_key(behind)
             else {
@@ -164,7 +194,7 @@ impl Iterator for Plan<'_> {
 
 impl<'a> Lane<'a> {
     fn new(kind: Kind<'a>, tuning: Tuning, quota: u64) -> Lane<'a> {
-        Lane { kind, tuning, quota, issued: 0, done: quota == 0 }
+        Lane { kind, tuning, quota, issued: 0, head_start: 0, done: quota == 0 }
     }
 
     fn room(&self) -> u64 {
@@ -187,6 +217,12 @@ impl<'a> Lane<'a> {
                 let largest = if widening { LONGER_DIVES * largest } else { largest };
                 let tests = self.issued.clamp(first, largest).min(room);
                 (Task::Dive { tests }, tests)
+            }
+            Kind::Read => {
+                let tests =
+                    self.issued.saturating_mul(LONGER_READINGS).clamp(first, largest).min(room);
+                each = each.max(READING_WORK / tests);
+                (Task::Read { tests }, tests)
             }
             Kind::Sweep(next) => {
                 let tests = self.issued.saturating_mul(2).clamp(first, largest).min(room);

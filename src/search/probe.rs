@@ -2,7 +2,7 @@
 
 use super::worker::{Halt, Worker};
 use crate::generate::{Demand, Sketch, Template, classify};
-use crate::machine::{Code, Expectation, Fuel, Mass, Op, Probe};
+use crate::machine::{Code, Expectation, Mass, Op, Probe};
 use crate::syntax::ContextClass;
 use std::ops::ControlFlow::{self, Continue};
 
@@ -47,15 +47,7 @@ impl Runner {
         let given = worker.search.context.is_some();
         let class = if given { classify(program, template.root) } else { ContextClass::Reduction };
         let quick = worker.test(template, program, class, &mut self.traces)?;
-        if !quick {
-            // A quick run gives up at its first long path, and misses what the short ones demand.
-            let fuel = Fuel { depth: 6, glance: true, ..worker.comparer.fuel(program) };
-            let comparer = &mut worker.comparer;
-            for (trace, entry) in self.traces.iter_mut().zip(template.entries()) {
-                trace.clear(program.nodes.len());
-                comparer.machine.quick(program, entry, fuel, &mut comparer.outcomes[0], trace);
-            }
-        }
+
         self.sites.clone_from(&self.traces[0].sites);
         for site in &self.traces[1].sites {
             match self.sites.iter_mut().find(|known| known.at == site.at && known.is_like(site)) {
@@ -97,7 +89,7 @@ impl Trace {
     #[inline]
     fn reach(&mut self, at: Code, mass: u64, demand: impl FnOnce() -> Demand) {
         if let Some(site) = self.sites.iter_mut().find(|site| site.at == at) {
-            site.masses[0] += mass;
+            site.masses[0] = site.masses[0].saturating_add(mass);
         } else if self.sites.len() < MOST_SITES {
             self.sites.push(Site { at, demand: demand(), masses: [mass, 0] });
         }
@@ -105,6 +97,10 @@ impl Trace {
 }
 
 impl Probe for Trace {
+    fn restart(&mut self) {
+        self.clear(0);
+    }
+
     #[inline]
     fn ran(&mut self, code: Code) {
         let hits = &mut self.hits[code.0 as usize];

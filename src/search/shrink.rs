@@ -2,8 +2,9 @@
 
 use super::Bounds;
 use super::chains::Chains;
-use super::compare::{Comparer, Effort};
+use super::compare::Comparer;
 use super::evidence::Comparison;
+use super::patience::Patience;
 use crate::clock::Clock;
 use crate::generate::{Case, Schema, Template, simpler_at, weight};
 use crate::syntax::{Context, Fresh, Kind, Name, Term, builtin};
@@ -12,6 +13,8 @@ use rustc_hash::FxHashSet;
 
 /// Machine work and nodes built, after which the case is left as it is.
 const MOST_WORK: u64 = 300_000_000;
+/// The same while each candidate needs its chains solved.
+const MOST_SLOW_WORK: u64 = 30_000_000;
 
 struct Shrinker<'a> {
     schema: &'a Schema<'a>,
@@ -19,6 +22,9 @@ struct Shrinker<'a> {
     case: Case,
     template: Template,
     is_quick: bool,
+    /// For each candidate.
+    patience: Patience,
+    most_work: u64,
     parts: usize,
     last_change: usize,
 }
@@ -44,10 +50,17 @@ pub(crate) fn shrink(
         case,
         template,
         is_quick: false,
+        patience: Patience::UTMOST,
+        most_work: MOST_WORK,
         parts: parts.len(),
         last_change: usize::MAX,
     };
     shrinker.refutes(None, None);
+    if !shrinker.is_quick {
+        let work = shrinker.comparer.machine.work;
+        shrinker.patience = Patience::like(work, bounds.steps);
+        shrinker.most_work = work + MOST_SLOW_WORK;
+    }
     while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
     if !keep_context {
         shrinker.rename();
@@ -62,7 +75,8 @@ impl Shrinker<'_> {
     }
 
     fn has_time(&self) -> bool {
-        self.comparer.machine.work < MOST_WORK && !self.comparer.machine.clock.expired()
+        self.comparer.machine.work < if self.is_quick { MOST_WORK } else { self.most_work }
+            && !self.comparer.machine.clock.expired()
     }
 
     /// Goes once over a part, and says whether it got lighter.
@@ -171,13 +185,20 @@ impl Shrinker<'_> {
         template.put(&mut program, context);
         self.comparer.machine.work += program.nodes.len() as u64;
         let comparison = self.comparer.compare_quickly(template, &program, &mut [(), ()]);
-        // Once the case ends quickly, a candidate that does not is no simpler to follow.
-        let slowly = || {
-            (!self.is_quick).then(|| {
-                Chains::new(&mut self.comparer, template, &program, Effort::Plain).compare()
-            })
+        let refutes = match comparison {
+            Some(comparison) => matches!(comparison, Comparison::Refutes),
+            // Once the case ends quickly, a candidate that does not is no simpler to follow.
+            None if self.is_quick => false,
+            None => {
+                let probes = &mut [(), ()];
+                let mut chains = Chains::new(&mut self.comparer, template, &program, probes);
+                if !chains.explore() {
+                    chains.solve();
+                    chains.persist(self.patience);
+                }
+                chains.are_apart()
+            }
         };
-        let refutes = matches!(comparison.or_else(slowly), Some(Comparison::Refutes));
         self.is_quick |= refutes && comparison.is_some();
         refutes
     }

@@ -2,6 +2,7 @@
 
 use super::Exhibit;
 use super::evidence::{Claim, Evidence};
+use crate::kernel::Fraction;
 use crate::machine::Limit;
 use crate::syntax::{ContextClass, Side};
 use serde::{Deserialize, Serialize};
@@ -32,12 +33,15 @@ pub struct Counts {
     pub open: u64,
     /// Those in which a path within the depth was given up.
     pub cut: u64,
-    /// Reduction contexts in which that happened to a side that is claimed to be the smaller.
+    /// Reduction contexts that are not covered, since that happened to the smaller side.
     pub blind: u64,
-    /// Those that could not have told against the law.
+    /// Those that stayed unsettled, or whose smaller side was seen neither to converge nor to diverge.
     pub uninformative: u64,
     /// Partial contexts that demanded no blank, so that none of their completions had to be run.
     pub pruned: u64,
+    /// Patterns of results whose probabilities were compared. They are not among those tried.
+    #[serde(default)]
+    pub patterns: u64,
 }
 
 /// What it takes to go on with a search, or to join it with another.
@@ -51,9 +55,18 @@ pub(crate) struct State {
     pub directions: [Direction; 2],
     /// For reduction contexts and for the others.
     pub sizes: [Coverage; 2],
+    /// Set if some context was compared only up to this depth.
+    #[serde(default)]
+    pub depth: Option<usize>,
+    /// The most by which a smaller side could exceed the larger, where a context needs the
+    /// tolerance or is in doubt.
+    #[serde(default)]
+    pub gap: Option<Fraction>,
+    /// The first context that raises each doubt.
     pub unsettled: Option<Example>,
     pub blind: Option<Example>,
     pub uninformative: Option<Example>,
+    /// The first reduction context in which the prob-sequences differ.
     pub other_sequences: Option<Example>,
     /// The machine separated the sides here, but the checker could not.
     pub unconfirmed: Option<Example>,
@@ -64,6 +77,8 @@ pub(crate) struct Direction {
     /// The largest d that a reduction context needed.
     pub slack: Option<usize>,
     pub in_the_limit: u64,
+    #[serde(default)]
+    pub tolerated: u64,
     pub unsettled: u64,
 }
 
@@ -71,7 +86,7 @@ pub(crate) struct Direction {
 pub(crate) struct Coverage {
     /// The last size whose jobs were all handed out.
     pub reached: usize,
-    /// The first size at which a job was cut short.
+    /// The first size at which a job was cut short, or a context stayed open.
     pub gap: Option<usize>,
 }
 
@@ -97,29 +112,29 @@ impl Tally {
         } += 1;
     }
 
-    /// Notes a context that is not plainly the same on both sides. Returns what kept it unsettled.
-    pub(super) fn weigh(&mut self, reduction: bool, evidence: &Evidence) -> Option<Limit> {
-        let mut hindrance = None;
+    /// Notes a context that is not plainly the same on both sides.
+    #[inline]
+    pub(super) fn weigh(&mut self, is_reduction: bool, evidence: &Evidence) {
+        let counts = &mut self.contexts;
+        let is_unsettled = evidence.unsettled().is_some();
+        counts.cut += u64::from(evidence.cut);
+        counts.uninformative += u64::from(evidence.is_silent || is_unsettled);
+        if !is_reduction {
+            counts.open += u64::from(is_unsettled);
+            return;
+        }
+        counts.unsettled += u64::from(is_unsettled);
+        counts.blind += u64::from(evidence.given_up().is_some());
+        self.search.lower_depth(evidence.depth);
         for (direction, claim) in self.search.directions.iter_mut().zip(evidence.claims) {
             match claim {
-                Some(Claim::Open(limit)) => {
-                    hindrance = hindrance.max(Some(limit));
-                    direction.unsettled += u64::from(reduction);
-                }
-                Some(Claim::Within(slack)) if reduction => {
-                    direction.slack = direction.slack.max(Some(slack))
-                }
-                Some(Claim::InTheLimit) if reduction => direction.in_the_limit += 1,
-                _ => {}
+                Some(Claim::Within(slack)) => direction.slack = direction.slack.max(Some(slack)),
+                Some(Claim::InTheLimit) => direction.in_the_limit += 1,
+                Some(Claim::Tolerated) => direction.tolerated += 1,
+                Some(Claim::Unsettled(_)) => direction.unsettled += 1,
+                Some(Claim::GivenUp(_)) | None => {}
             }
         }
-        let counts = &mut self.contexts;
-        *(if reduction { &mut counts.unsettled } else { &mut counts.open }) +=
-            u64::from(hindrance.is_some());
-        counts.cut += u64::from(evidence.cut);
-        counts.blind += u64::from(reduction && evidence.blind.is_some());
-        counts.uninformative += u64::from(!evidence.informative || hindrance.is_some());
-        hindrance
     }
 
     /// Adds the tally of a later job, or of another shard.
@@ -130,11 +145,14 @@ impl Tally {
         self.instances = self.instances.saturating_add(other.instances);
         let own = &mut self.search;
         let mut other = other.search;
+        own.lower_depth(other.depth);
+        own.widen_gap(other.gap.take());
         own.jobs = own.jobs.max(other.jobs);
         own.found_by = own.found_by.into_iter().chain(other.found_by).min();
         for (own, other) in own.directions.iter_mut().zip(other.directions) {
             own.slack = own.slack.max(other.slack);
             own.in_the_limit = own.in_the_limit.saturating_add(other.in_the_limit);
+            own.tolerated = own.tolerated.saturating_add(other.tolerated);
             own.unsettled = own.unsettled.saturating_add(other.unsettled);
         }
         for (own, other) in own.sizes.iter_mut().zip(other.sizes) {
@@ -150,7 +168,7 @@ impl Tally {
 }
 
 impl Counts {
-    fn fields(&mut self) -> [&mut u64; 10] {
+    fn fields(&mut self) -> [&mut u64; 11] {
         let Counts {
             tried,
             unsettled,
@@ -162,12 +180,36 @@ impl Counts {
             blind,
             uninformative,
             pruned,
+            patterns,
         } = self;
-        [tried, unsettled, reduction, surface, general, open, cut, blind, uninformative, pruned]
+        [
+            tried,
+            unsettled,
+            reduction,
+            surface,
+            general,
+            open,
+            cut,
+            blind,
+            uninformative,
+            pruned,
+            patterns,
+        ]
     }
 }
 
 impl State {
+    #[inline]
+    fn lower_depth(&mut self, depth: Option<usize>) {
+        if depth.is_some_and(|depth| self.depth.is_none_or(|known| depth < known)) {
+            self.depth = depth;
+        }
+    }
+
+    pub(super) fn widen_gap(&mut self, gap: Option<Fraction>) {
+        self.gap = self.gap.take().max(gap);
+    }
+
     fn examples(&mut self) -> [&mut Option<Example>; 5] {
         [
             &mut self.unsettled,
@@ -185,7 +227,12 @@ impl Coverage {
         usize::from(class > ContextClass::Reduction)
     }
 
-    /// Every context up to this size was tried.
+    /// Notes that not every context of `size` was covered.
+    pub fn exclude(&mut self, size: usize) {
+        self.gap = Some(self.gap.map_or(size, |gap| gap.min(size)));
+    }
+
+    /// Every context up to this size was covered.
     pub fn size(self) -> usize {
         self.gap.map_or(self.reached, |gap| self.reached.min(gap.saturating_sub(1)))
     }

@@ -1,13 +1,16 @@
-//! One job's bench: it judges each test, keeps the tally, and says when to stop.
+//! Runs the tests of one job: it compares the sides, keeps the tally, and says when to stop.
 
 use super::chains::Chains;
-use super::compare::{Comparer, Effort};
-use super::evidence::{Comparison, Evidence};
-use super::tally::{Example, Tally};
+use super::compare::Comparer;
+use super::evidence::{Claim, Comparison, Evidence};
+use super::patience::{Patience, Purses, is_tame};
+use super::tally::{Coverage, Example, Tally};
 use super::{Exhibit, Search};
-use crate::generate::{Case, Template};
+use crate::generate::{Case, Template, context_size};
+use crate::kernel::Fraction;
 use crate::machine::{Limit, Probe, Program};
-use crate::syntax::ContextClass;
+use crate::syntax::{ContextClass, Side};
+use std::cell::LazyCell;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Machine work between two looks at the clock.
@@ -17,12 +20,27 @@ pub(super) struct Worker<'a> {
     pub search: &'a Search<'a>,
     pub comparer: Comparer<'a>,
     pub tally: Tally,
-    /// The effort for a reduction context.
-    pub effort: Effort,
+    pub role: Role,
+    pub purses: Purses,
     job: u64,
-    allowance: u64,
+    pub allowance: u64,
+    /// The work that patience spent in vain, which does not count against the allowance.
+    wasted: u64,
     next_poll: u64,
     overtaken: &'a dyn Fn() -> bool,
+}
+
+/// What rests on the present tests.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Role {
+    /// One that is given up is only counted.
+    Random,
+    /// They are small and get much patience, so one that is given up by the law's doing is a doubt.
+    Early,
+    /// The same, and one that stays open lowers the size that is covered.
+    Enumerated,
+    /// There is just one: the empty context, or the one that was asked for.
+    Alone,
 }
 
 pub(super) enum Halt {
@@ -31,24 +49,31 @@ pub(super) enum Halt {
     Stopped,
 }
 
+/// A context with an instance, as code.
+#[derive(Clone, Copy)]
+struct Test<'t> {
+    template: &'t Template,
+    program: &'t Program,
+    class: ContextClass,
+}
+
 impl<'a> Worker<'a> {
     pub fn new(
         search: &'a Search<'a>,
         job: u64,
+        role: Role,
         allowance: u64,
         overtaken: &'a dyn Fn() -> bool,
     ) -> Worker<'a> {
-        let mut comparer = Comparer::new(search.schema.law.relation, search.bounds, search.clock);
-        if job < super::OPENING_JOBS as u64 {
-            comparer.generosity = comparer.generosity.pow(2);
-        }
         Worker {
             search,
-            comparer,
+            comparer: Comparer::new(search.schema.law.relation, search.bounds, search.clock),
             tally: Tally::default(),
-            effort: Effort::Settle,
+            role,
+            purses: if role == Role::Random { Purses::LIGHT } else { Purses::FULL },
             job,
             allowance,
+            wasted: 0,
             next_poll: POLL,
             overtaken,
         }
@@ -57,7 +82,19 @@ impl<'a> Worker<'a> {
     /// Whether the job has done more work than its tests should have taken.
     #[inline]
     pub fn spent(&self) -> bool {
-        self.comparer.machine.work - self.comparer.wasted > self.allowance
+        self.comparer.machine.work - self.wasted > self.allowance
+    }
+
+    /// Stops if the time is over, or if an earlier job has a witness.
+    #[inline]
+    pub fn poll(&mut self) -> ControlFlow<Halt> {
+        if self.comparer.machine.work > self.next_poll {
+            if self.search.clock.expired() || (self.overtaken)() {
+                return Break(Halt::Stopped);
+            }
+            self.next_poll = self.comparer.machine.work + POLL;
+        }
+        Continue(())
     }
 
     /// Runs the test in `program`, and goes on with whether both sides ended quickly.
@@ -69,75 +106,120 @@ impl<'a> Worker<'a> {
         class: ContextClass,
         probes: &mut [impl Probe; 2],
     ) -> ControlFlow<Halt, bool> {
-        if self.comparer.machine.work > self.next_poll {
-            if self.search.clock.expired() || (self.overtaken)() {
-                return Break(Halt::Stopped);
-            }
-            self.next_poll = self.comparer.machine.work + POLL;
-        }
+        self.poll()?;
+        let test = Test { template, program, class };
         let quick = self.comparer.compare_quickly(template, program, probes);
-        let effort = self.effort(class);
-        let comparison = quick.unwrap_or_else(|| {
-            Chains::new(&mut self.comparer, template, program, effort).compare()
-        });
+        let is_first_difference = |evidence: Evidence| {
+            class == ContextClass::Reduction
+                && !evidence.same_sequences
+                && self.tally.search.other_sequences.is_none()
+        };
+        let comparison = match quick {
+            // Only the chains can make an example of it.
+            Some(Comparison::Evidence(evidence)) if is_first_difference(evidence) => {
+                self.compare_slowly(test, &mut [(), ()])
+            }
+            Some(comparison) => comparison,
+            None => self.compare_slowly(test, probes),
+        };
         match comparison {
             Comparison::OutOfTime => return Break(Halt::Stopped),
-            _ => self.tally.count(class),
-        }
-        match comparison {
-            Comparison::Evidence(evidence) => self.note(template, program, class, evidence),
+            Comparison::Same => {}
+            Comparison::Evidence(evidence) => {
+                self.tally.weigh(class == ContextClass::Reduction, &evidence)
+            }
             Comparison::Refutes => {
+                self.tally.count(class);
                 return Break(Halt::Found(Box::new(template.case(program, class))));
             }
-            _ => {}
         }
+        self.tally.count(class);
         Continue(quick.is_some())
     }
 
-    #[inline]
-    fn effort(&self, class: ContextClass) -> Effort {
-        if class == ContextClass::Reduction || self.effort == Effort::Patient {
-            self.effort
-        } else {
-            Effort::Plain
+    fn compare_slowly(&mut self, test: Test<'_>, probes: &mut [impl Probe; 2]) -> Comparison {
+        let Test { template, program, class } = test;
+        let schema = self.search.schema;
+        let is_reduction = class == ContextClass::Reduction;
+        let mut chains = Chains::new(&mut self.comparer, template, program, probes);
+        if (is_reduction && chains.have_met()) || chains.explore() {
+            let claim = |side| schema.law.relation.claims(side).then_some(Claim::Within(0));
+            return Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
         }
-    }
+        chains.solve();
+        if chains.are_apart() {
+            return Comparison::Refutes;
+        }
 
-    fn note(
-        &mut self,
-        template: &Template,
-        program: &Program,
-        class: ContextClass,
-        evidence: Evidence,
-    ) {
-        let reduction = class == ContextClass::Reduction;
-        let effort = self.effort(class);
-        let hindrance = self.tally.weigh(reduction, &evidence);
-        let state = &mut self.tally.search;
-        let kinds = [
-            (&mut state.unsettled, reduction && hindrance.is_some()),
-            (&mut state.blind, reduction && evidence.blind.is_some()),
-            (&mut state.uninformative, !evidence.informative || hindrance.is_some()),
-            (&mut state.other_sequences, reduction && !evidence.same_sequences),
-        ];
-        let mut vacant =
-            kinds.into_iter().filter(|(example, applies)| *applies && example.is_none()).peekable();
-        if vacant.peek().is_none() {
-            return;
-        }
-        let mut pair = Chains::new(&mut self.comparer, template, program, effort);
-        pair.compare();
-        let case = template.case(program, class);
-        let shown = Example {
-            job: self.job,
-            exhibit: Exhibit::new(
-                &self.search.schema.instance(&case.assignment),
-                &case,
-                pair.intervals(),
-            ),
-            limit: hindrance.or(evidence.blind).or(pair.limit()).unwrap_or(Limit::Depth),
-            sequence: pair.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+        // The context lemma needs only reduction contexts, so the others need not be settled.
+        let must_settle = is_reduction || self.search.context.is_some();
+        let case = LazyCell::new(|| template.case(program, class));
+        let tame = LazyCell::new(|| is_tame(&case, template.free.iter().chain(&schema.free)));
+        let role = self.role;
+        let is_laws_doing = || role == Role::Alone || (must_settle && role > Role::Random && *tame);
+        let is_doubtful = |evidence: &Evidence| {
+            let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
+            (must_settle && evidence.unsettled().is_some()) || (is_stalled && is_laws_doing())
         };
-        vacant.for_each(|(example, _)| *example = Some(shown.clone()));
+        let mut evidence = chains.evidence(must_settle);
+        if must_settle && !chains.is_decided() {
+            let start = chains.work();
+            let was_doubtful = is_doubtful(&evidence);
+            let purse = match role {
+                Role::Alone => &mut { Patience::UTMOST },
+                _ if was_doubtful => &mut self.purses.decisive,
+                _ if *tame => &mut self.purses.tame,
+                _ => &mut self.purses.wild,
+            };
+            if chains.persist(*purse) {
+                evidence = chains.evidence(false);
+            }
+            if if was_doubtful { is_doubtful(&evidence) } else { !chains.is_decided() } {
+                purse.dwindle();
+                self.wasted += chains.work() - start;
+            }
+        }
+        if chains.are_apart() {
+            return Comparison::Refutes;
+        } else if chains.is_out_of_time() {
+            return Comparison::OutOfTime;
+        }
+
+        let is_doubtful = is_doubtful(&evidence);
+        let state = &mut self.tally.search;
+        if role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
+            state.sizes[Coverage::index(class)].exclude(context_size(program, template.root));
+        }
+        if is_doubtful || (must_settle && evidence.claims.contains(&Some(Claim::Tolerated))) {
+            state.widen_gap(Some(Fraction(chains.gap())));
+        }
+        let doubt = match (evidence.unsettled(), evidence.given_up()) {
+            (Some(_), _) if is_reduction => &mut state.unsettled,
+            (_, Some(_)) => &mut state.blind,
+            _ => &mut state.uninformative,
+        };
+        let kinds = [
+            (doubt, is_doubtful),
+            (&mut state.other_sequences, is_reduction && !evidence.same_sequences),
+        ];
+        for (example, _) in
+            kinds.into_iter().filter(|(example, applies)| *applies && example.is_none())
+        {
+            *example = Some(Example {
+                job: self.job,
+                exhibit: Exhibit::new(
+                    &schema.instance(&case.assignment),
+                    &case,
+                    chains.intervals.clone(),
+                ),
+                limit: evidence
+                    .unsettled()
+                    .or(evidence.given_up())
+                    .or(chains.limit())
+                    .unwrap_or(Limit::Depth),
+                sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+            });
+        }
+        Comparison::Evidence(evidence)
     }
 }

@@ -29,6 +29,10 @@ pub fn lookup(name: &str) -> Option<Term> {
     NAMES.iter().position(|known| *known == name).map(|index| TERMS[index].clone())
 }
 
+pub fn id() -> Term {
+    TERMS[0].clone()
+}
+
 pub fn bot() -> Term {
     TERMS[5].clone()
 }

@@ -1,0 +1,276 @@
+//! What a record says, as labelled lines. Every kind of report words a verdict from here, and each
+//! line must be true as read.
+
+use super::facts::{Fact, Facts, command, instances, limits};
+use super::words::{clipped, counted, duration, grouped, small};
+use crate::check::{Doubt, Flag, Record};
+use crate::machine::Limit;
+use crate::search::{Example, Exhibit, Shard};
+use crate::syntax::{ContextClass, Side};
+use itertools::Itertools;
+
+pub(super) fn facts(record: &Record) -> Vec<Fact> {
+    let mut facts = Facts::default();
+    let free = match record.free.len() {
+        0 => String::new(),
+        count => format!(
+            ", with the free variable{} {}",
+            if count == 1 { "" } else { "s" },
+            record.free.join(", ")
+        ),
+    };
+    facts.say("calculus", format!("{}{free}", record.calculus));
+    if let Some(witness) = &record.witness {
+        facts.exhibit(record, witness);
+        let tried = counted(record.tally.contexts.tried, "context");
+        let time = duration(record.seconds);
+        facts.say(
+            "found",
+            format!(
+                "after {tried}{}, in {time}; confirmed by the independent checker",
+                instances(record)
+            ),
+        );
+        facts.0.extend(command(record, witness).map(|text| Fact {
+            label: "reproduce",
+            text,
+            is_code: true,
+        }));
+        return facts.0;
+    }
+    record.proof.iter().for_each(|proof| facts.proof(proof));
+    match record.doubt {
+        Some(why) => doubt(&mut facts, record, why),
+        None => agreement(&mut facts, record),
+    }
+    coverage(&mut facts, record);
+    facts.0
+}
+
+/// The one thing to know beside the verdict.
+pub(super) fn gist(record: &Record) -> String {
+    if let Some(Exhibit { left_convergence: left, right_convergence: right, context, .. }) =
+        &record.witness
+    {
+        let [left, right] = [left, right].map(|interval| clipped(&interval.to_string(), 44));
+        return format!("{left} against {right} in {}", clipped(context, 60));
+    }
+    if let Some(doubt) = record.doubt {
+        let advice = record.raise.map(|flag| format!("; raise {flag}")).unwrap_or_default();
+        return format!("{}{advice}", reason(doubt));
+    }
+    let counts = &record.tally.contexts;
+    let tried = counted(counts.tried, "context");
+    if counts.reduction == 0 || counts.unsettled > 0 {
+        return tried;
+    }
+    let claim = |side: Side| {
+        let how = match ([record.slack.le, record.slack.ge][side], tolerated_gap(record, side)) {
+            (_, Some(gap)) => format!("within {gap}"),
+            (Some(d), None) => format!("with d = {d}"),
+            (None, None) => "in the limit".into(),
+        };
+        format!("{} {how}", ["below", "above"][side])
+    };
+    let given_up = (counts.blind > 0)
+        .then(|| format!(", {} given up", grouped(counts.blind)))
+        .unwrap_or_default();
+    format!("{tried}{given_up}; {}", record.relation.smaller_sides().map(claim).join(", "))
+}
+
+/// The gap, if the claim for `smaller` needs the tolerance.
+fn tolerated_gap(record: &Record, smaller: Side) -> Option<String> {
+    record
+        .gap
+        .as_ref()
+        .filter(|_| record.tally.search.directions[smaller].tolerated > 0)
+        .map(|gap| small(&gap.0))
+}
+
+fn agreement(facts: &mut Facts, record: &Record) {
+    let counts = &record.tally.contexts;
+    if counts.reduction == 0 {
+        let within = record
+            .gap
+            .as_ref()
+            .map(|gap| format!(", to within {}", small(&gap.0)))
+            .unwrap_or_default();
+        let line = format!("this context does not refute the law{within}");
+        return facts
+            .say("evidence", line + "; the context lemma speaks of reduction contexts only");
+    }
+    if counts.unsettled > 0 {
+        let unsettled = counted(counts.unsettled, "reduction context");
+        return facts.say("evidence", format!("the search alone left {unsettled} unsettled"));
+    }
+    let is_narrow =
+        record.bounds.class == ContextClass::Application && record.only_context.is_none();
+    let which = match record.only_context {
+        Some(_) => "the one reduction context R given",
+        None if is_narrow => "every application context R tried",
+        None => "every reduction context R tried",
+    };
+    let except = (counts.blind > 0)
+        .then(|| format!(" but the {} given up", grouped(counts.blind)))
+        .unwrap_or_default();
+    facts.say("evidence", format!("in {which}{except}, for every k <= {}:", record.bounds.depth));
+    record.relation.smaller_sides().for_each(|side| claim(facts, record, side));
+    if is_narrow {
+        facts.say(
+            "",
+            "These bind no free variable, so this is less than the context lemma asks for.",
+        );
+    } else if record.proof.is_none() && record.gap.is_some() {
+        facts.say("", "But for that gap, this is the context lemma's premise. It is not a proof.");
+    } else if record.proof.is_none() {
+        facts.say(
+            "",
+            "This is the context lemma's premise, up to the bounds below. It is not a proof.",
+        );
+    }
+    sequences(facts, record.tally.search.other_sequences.as_ref());
+}
+
+/// The weakest form that the claim for `smaller` took in any context.
+fn claim(facts: &mut Facts, record: &Record, smaller: Side) {
+    let larger = smaller.other();
+    let direction = record.tally.search.directions[smaller];
+    let d = direction.slack.unwrap_or(0);
+    let own = format!("ExCv(R[{smaller}], k)");
+    if let Some(gap) = tolerated_gap(record, smaller) {
+        facts.code("", format!("{own} <= ExCv(R[{larger}]) + {gap}"));
+        let many = counted(direction.tolerated, "context");
+        facts.say(
+            "",
+            format!("  within {gap}: the intervals stayed open by at most that in {many}"),
+        );
+    } else if direction.in_the_limit > 0 {
+        facts.code("", format!("{own} <= ExCv(R[{larger}])"));
+        let many = counted(direction.in_the_limit, "context");
+        let most = record.bounds.slack;
+        let has_others =
+            direction.in_the_limit + record.tally.contexts.blind < record.tally.contexts.reduction;
+        let rest =
+            if has_others { format!("; d = {d} serves in the others") } else { String::new() };
+        facts.say("", format!("  in the limit: no d <= {most} was found to serve in {many}{rest}"));
+    } else {
+        facts.code("", format!("{own} <= ExCv(R[{larger}], k + {d})"));
+    }
+}
+
+fn sequences(facts: &mut Facts, difference: Option<&Example>) {
+    let Some(Example { exhibit, sequence, .. }) = difference else {
+        let line = "both sides converge on the same prob-sequences, as far as they were followed";
+        return facts.say("sequences", line);
+    };
+    let which = sequence.as_ref().map_or("differ".into(), |(path, side)| {
+        let path = if path.is_empty() { "the empty one" } else { path };
+        format!("differ: only the {side} side converges on {path}")
+    });
+    facts.say("sequences", format!("the prob-sequences {which}, in the context"));
+    let instance =
+        exhibit.instance.iter().map(|(meta, part)| format!("{meta} = {part}")).join(", ");
+    let with = if instance.is_empty() { "" } else { "  with  " };
+    facts.code("", format!("{}{with}{instance}", exhibit.context));
+}
+
+fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
+    facts.say("why", reason(doubt));
+    record.doubtful().iter().for_each(|example| facts.exhibit(record, &example.exhibit));
+    let gap = record.gap.as_ref().map(|gap| small(&gap.0));
+    if let Some(gap) = &gap {
+        facts.say(
+            "gap",
+            format!(
+                "in the contexts left open, the smaller side may exceed the larger by up to {gap}"
+            ),
+        );
+    }
+    let advice = match (doubt, record.raise, record.doubtful().map(|example| example.limit)) {
+        (_, Some(Flag::Tolerance), _) => {
+            format!(
+                "raise --tolerance to {}, if a gap of that size will do",
+                gap.unwrap_or_default()
+            )
+        }
+        (_, Some(flag), _) => format!("raise {flag}"),
+        (Doubt::NothingTried, ..) if record.bounds.shard != Shard::WHOLE => {
+            "merge this shard with the others".into()
+        }
+        (Doubt::NothingTried, ..) => {
+            "check that some instance meets the conditions, and that the bounds allow a test".into()
+        }
+        (_, None, Some(Limit::Memory)) => {
+            "no flag helps: an evaluation outgrew the memory that it may use".into()
+        }
+        _ => "try the two programs with `probeq eval`".into(),
+    };
+    facts.say("next", advice);
+}
+
+fn coverage(facts: &mut Facts, record: &Record) {
+    let counts = &record.tally.contexts;
+    let bounds = &record.bounds;
+    let [reduction, surface, general] =
+        [counts.reduction, counts.surface, counts.general].map(grouped);
+    let tried = format!("{}{}", counted(counts.tried, "context"), instances(record));
+    facts.say(
+        "tried",
+        format!("{tried}: {reduction} reduction, {surface} surface, {general} general"),
+    );
+    if record.only_context.is_none() && bounds.shard == Shard::WHOLE {
+        facts.say("", sizes(record));
+    }
+    for (count, noun, what) in [
+        (counts.unsettled, "reduction context", "stayed unsettled"),
+        (counts.blind, "reduction context", "given up, and so not covered"),
+        (counts.open, "other context", "left open, which the lemma does not need"),
+        (counts.pruned, "partial context", "stood for all their completions"),
+        (counts.patterns, "pattern", "of results compared besides"),
+    ] {
+        if count > 0 {
+            facts.say("", format!("{} {what}", counted(count, noun)));
+        }
+    }
+    if record.tally.search.depth.is_some() {
+        facts.say("", "some graphs were too large for the depth that was asked for");
+    }
+    if record.out_of_time {
+        facts.say("", "the time ran out before the bounds were covered");
+    }
+    if bounds.shard != Shard::WHOLE {
+        facts.say("", format!("this is only shard {} of the search", bounds.shard));
+    }
+    facts.say("bounds", format!("{}; took {}", limits(bounds), duration(record.seconds)));
+}
+
+fn sizes(record: &Record) -> String {
+    let widest = record.bounds.class;
+    let class = widest.min(ContextClass::Reduction);
+    let [size, other] = record.tally.search.sizes.map(|coverage| coverage.size());
+    // The wider classes contain the reduction contexts.
+    match (size, other.min(size)) {
+        (0, _) => "no size of contexts was covered whole".into(),
+        _ if record.tally.instances > 0 => {
+            format!("each enumerated instance met all {class} contexts up to size {size}")
+        }
+        (_, 0) => format!("among them all {class} contexts up to size {size}"),
+        (_, other) => {
+            format!(
+                "among them all {class} contexts up to size {size}, and all {widest} ones up to size {other}"
+            )
+        }
+    }
+}
+
+fn reason(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::NothingTried => "no context and instance was tried",
+        Doubt::Unconfirmed => {
+            "the machine tells the sides apart, but the checker could not confirm it"
+        }
+        Doubt::Unsettled => "a reduction context stayed unsettled",
+        Doubt::NoInformation => "the smaller side was seen neither to converge nor to diverge",
+        Doubt::Blind => "an evaluation of the smaller side was given up",
+    }
+}

@@ -1,0 +1,295 @@
+//! The exact distribution of the results of some programs, all read to the same extent.
+
+use crate::clock::Clock;
+use crate::generate::Decoder;
+use crate::kernel::Interval;
+use crate::machine::{Code, Entry, Head, Look, Machine, Program, Reach, Reader, Reading, Spread};
+use crate::syntax::{Fresh, Kind, Signature, Term};
+use indexmap::IndexMap;
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+/// Results are read to their ends if they fit in this.
+const WHOLE: Extent = Extent { rows: 5040, nodes: 2000 };
+/// A larger function is shown as `\x. _`.
+const LARGEST_FUNCTION: usize = 24;
+
+pub(crate) struct Distribution<const N: usize> {
+    /// In the order of the constructors. They are disjoint events: `_` is a part that diverges, or
+    /// one that was not read.
+    pub rows: Vec<(Term, [Interval; N])>,
+    pub diverges: [BigRational; N],
+    /// The mass that is in no row, and is not known to diverge.
+    pub unknown: [BigRational; N],
+    pub convergence: [Interval; N],
+}
+
+/// Where results that are infinite, or too many, are cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub rows: usize,
+    pub nodes: usize,
+}
+
+pub(crate) struct Effort<'a> {
+    pub depth: usize,
+    pub steps: u64,
+    pub work: u64,
+    pub clock: &'a Clock,
+}
+
+/// A result as far as it has been read.
+struct Partial<const N: usize> {
+    /// Breadth first. None is a part that has no value.
+    heads: Vec<Option<Head>>,
+    /// The places of the spreads that are still to be read.
+    places: Vec<usize>,
+    spreads: [Spread; N],
+    unknown: [BigRational; N],
+}
+
+struct Census<'a, const N: usize> {
+    program: &'a Program,
+    machine: Machine,
+    readers: [Reader; N],
+    reach: Reach,
+    /// Whether functions can be shown, which they cannot if a free variable was compiled to `Bot`.
+    is_closed: bool,
+}
+
+pub(crate) fn distribution<const N: usize>(
+    terms: [&Term; N],
+    cut: Extent,
+    effort: &Effort<'_>,
+) -> Distribution<N> {
+    let mut program = Program::new(&Signature::of(terms));
+    let first = program.end();
+    let entries =
+        terms.map(|term| Entry { root: program.compile(term, &[], &|_| None), plug: Code::STUCK });
+    program.freeze(first);
+    let mut machine = Machine::new(effort.clock.clone());
+    let started = entries.map(|entry| Reader::new(&mut machine, &program, entry, effort.steps));
+    let spreads = started.each_ref().map(|(_, spread)| spread.clone());
+    let mut census = Census {
+        program: &program,
+        machine,
+        readers: started.map(|(reader, _)| reader),
+        reach: Reach { depth: effort.depth, work: effort.work / N as u64, spare: effort.work / 4 },
+        is_closed: terms.iter().all(|term| term.free().is_empty()),
+    };
+    let whole = Partial { heads: Vec::new(), places: vec![0], spreads, unknown: zeros() };
+    let readings = census.look(&whole);
+    let unknown = readings.each_ref().map(|reading| reading.unknown.clone());
+    let converges = readings.each_ref().map(converged);
+    let convergence = each(|n| Interval::new(converges[n].clone(), &converges[n] + &unknown[n]));
+    let diverges = convergence.each_ref().map(|interval| BigRational::one() - interval.upper());
+    let roots = || with_heads(&whole, &readings, &program);
+    let (mut partials, is_whole) = census.read(roots(), WHOLE, effort.work, true);
+    if !is_whole {
+        partials = census.read(roots(), cut, effort.work, false).0;
+    }
+    let rows = census.rows(partials);
+    let listed = |n: usize| rows.iter().map(|(_, masses)| masses[n].lower()).sum::<BigRational>();
+    let unknown = each(|n| convergence[n].upper() - listed(n));
+    Distribution { rows, diverges, unknown, convergence }
+}
+
+fn each<T, const N: usize>(make: impl FnMut(usize) -> T) -> [T; N] {
+    std::array::from_fn(make)
+}
+
+fn zeros<const N: usize>() -> [BigRational; N] {
+    each(|_| BigRational::zero())
+}
+
+fn converged(reading: &Reading) -> BigRational {
+    reading.heads.values().map(Spread::mass).sum()
+}
+
+/// One longer result for each head that a look at the first place of `partial` found.
+fn with_heads<const N: usize>(
+    partial: &Partial<N>,
+    readings: &[Reading; N],
+    program: &Program,
+) -> Vec<Partial<N>> {
+    let heads: BTreeSet<Head> =
+        readings.iter().flat_map(|reading| reading.heads.keys().copied()).collect();
+    let longer = |head: Head| {
+        let fields = if let Head::Data(tag) = head { program.arity(tag) as usize } else { 0 };
+        Partial {
+            heads: [partial.heads.as_slice(), &[Some(head)]].concat(),
+            places: (0..partial.places.len() - 1 + fields).collect(),
+            spreads: each(|n| readings[n].heads.get(&head).cloned().unwrap_or_default()),
+            unknown: each(|n| &partial.unknown[n] + &readings[n].unknown),
+        }
+    };
+    heads.into_iter().map(longer).collect()
+}
+
+impl<const N: usize> Census<'_, N> {
+    fn look(&mut self, partial: &Partial<N>) -> [Reading; N] {
+        let look =
+            Look { place: partial.places[0], argument: None, keep: partial.places[1..].to_vec() };
+        let readings = each(|n| {
+            self.readers[n].look(
+                &mut self.machine,
+                self.program,
+                &partial.spreads[n],
+                &look,
+                self.reach,
+                &mut (),
+            )
+        });
+        if readings.iter().any(|reading: &Reading| !reading.unknown.is_zero()) {
+            // A chain that did not close is likely infinite, and so are the next.
+            self.reach.spare = 0;
+        }
+        readings
+    }
+
+    /// Reads on, likeliest first, and says whether nothing was cut. With `or_nothing` it stops at the first cut.
+    fn read(
+        &mut self,
+        roots: Vec<Partial<N>>,
+        extent: Extent,
+        work: u64,
+        or_nothing: bool,
+    ) -> (Vec<Partial<N>>, bool) {
+        let end = self.machine.work.saturating_add(work);
+        let mut ages = (0..usize::MAX).rev();
+        let mut keyed = |partial: Partial<N>| {
+            ((partial.spreads.iter().map(Spread::mass).max(), ages.next()), partial)
+        };
+        let mut pending: BTreeMap<_, _> = roots.into_iter().map(&mut keyed).collect();
+        let mut done = Vec::new();
+        let mut is_whole = true;
+        while let Some((_, partial)) = pending.pop_last().filter(|_| is_whole || !or_nothing) {
+            let may_go_on = partial.heads.len() < extent.nodes
+                && self.machine.work < end
+                && !self.machine.clock.expired();
+            let longer = (may_go_on && !partial.places.is_empty()).then(|| self.longer(&partial));
+            match longer.filter(|longer| {
+                done.len() + pending.len() + longer.len() <= extent.rows.max(1) || longer.len() == 1
+            }) {
+                Some(longer) => pending.extend(longer.into_iter().map(&mut keyed)),
+                None => {
+                    is_whole &= partial.places.is_empty();
+                    done.push(partial);
+                }
+            }
+        }
+        (done, is_whole)
+    }
+
+    fn longer(&mut self, partial: &Partial<N>) -> Vec<Partial<N>> {
+        self.machine.work += partial.heads.len() as u64;
+        let readings = self.look(partial);
+        let mut longer = with_heads(partial, &readings, self.program);
+        // Where nothing was seen, the part is `_` whether it diverges or is just slow.
+        let unknown = each::<_, N>(|n| {
+            if readings[n].heads.is_empty() {
+                BigRational::zero()
+            } else {
+                readings[n].unknown.clone()
+            }
+        });
+        let lost =
+            each::<_, N>(|n| partial.spreads[n].mass() - converged(&readings[n]) - &unknown[n]);
+        if lost.iter().any(Signed::is_positive) {
+            let rest = each::<_, N>(|n| {
+                self.without_value(n, partial, &readings[n]).filter(|_| unknown[n].is_zero())
+            });
+            let can_go_on = rest.iter().all(Option::is_some);
+            longer.push(Partial {
+                heads: [partial.heads.as_slice(), &[None]].concat(),
+                places: (0..partial.places.len() - 1).filter(|_| can_go_on).collect(),
+                spreads: each(|n| {
+                    rest[n].clone().unwrap_or_else(|| {
+                        Spread([([].into(), lost[n].clone())].into_iter().collect())
+                    })
+                }),
+                unknown: each(|n| &partial.unknown[n] + &unknown[n]),
+            });
+        }
+        longer
+    }
+
+    /// The other places, on the paths where the first has no value: all heaps, less those in which it
+    /// has one. None if its evaluation changed them, so that they do not cancel.
+    fn without_value(
+        &mut self,
+        n: usize,
+        partial: &Partial<N>,
+        reading: &Reading,
+    ) -> Option<Spread> {
+        let others = &partial.places[1..];
+        let mut rest =
+            self.readers[n].keep(&mut self.machine, self.program, &partial.spreads[n], others)?;
+        let kept = (0..others.len()).collect_vec();
+        for spread in reading.heads.values() {
+            for (state, mass) in
+                self.readers[n].keep(&mut self.machine, self.program, spread, &kept)?.0
+            {
+                rest.add(state, &-mass);
+            }
+        }
+        rest.0.retain(|_, mass| !mass.is_zero());
+        rest.0.values().all(Signed::is_positive).then_some(rest)
+    }
+
+    fn rows(&self, partials: Vec<Partial<N>>) -> Vec<(Term, [Interval; N])> {
+        let mut rows = IndexMap::<String, (Term, [[BigRational; 2]; N])>::new();
+        for partial in partials {
+            let value = self.value(&partial.heads);
+            let (_, sums) = rows
+                .entry(value.to_string())
+                .or_insert_with(|| (value, each(|_| Default::default())));
+            for (n, [mass, unknown]) in sums.iter_mut().enumerate() {
+                *mass += partial.spreads[n].mass();
+                *unknown += &partial.unknown[n];
+            }
+        }
+        let order = |value: &Term| {
+            let rank = |part: &Term| {
+                if let Kind::Con(c, _) = part.kind() { self.program.tag(c).0 } else { u32::MAX }
+            };
+            value.subterms().map(rank).collect_vec()
+        };
+        let bounds = |[mass, unknown]: [BigRational; 2]| {
+            Interval::new(mass.clone(), (mass + unknown).min(BigRational::one()))
+        };
+        rows.into_values()
+            .sorted_by_cached_key(|(value, _)| order(value))
+            .map(|(value, sums)| (value, sums.map(bounds)))
+            .collect()
+    }
+
+    fn value(&self, heads: &[Option<Head>]) -> Term {
+        let fields = |head: &Option<Head>| {
+            if let Some(Head::Data(tag)) = head { self.program.arity(*tag) as usize } else { 0 }
+        };
+        let unread = 1 + heads.iter().map(fields).sum::<usize>() - heads.len();
+        // Read backwards, the fields of each head are the last parts that have no parent yet.
+        let mut parts = VecDeque::from(vec![Term::var("_"); unread]);
+        for head in heads.iter().rev() {
+            let own = parts.split_off(parts.len() - fields(head));
+            parts.push_front(match *head {
+                None => Term::var("_"),
+                Some(Head::Data(tag)) => {
+                    Term::new(Kind::Con(self.program.constructor(tag).clone(), own.into()))
+                }
+                Some(Head::Function(code)) => {
+                    let decoded = code.filter(|_| self.is_closed).map(|code| {
+                        Decoder::new(self.program, &mut Fresh::default()).term(code, &[])
+                    });
+                    decoded
+                        .filter(|term| term.size() <= LARGEST_FUNCTION)
+                        .unwrap_or_else(|| Term::lam("x", Term::var("_")))
+                }
+            });
+        }
+        parts.pop_front().unwrap_or_else(|| Term::var("_"))
+    }
+}

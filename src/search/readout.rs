@@ -1,0 +1,334 @@
+//! Reads the observer off the results, where other lanes guess it.
+//!
+//! A look gives, for both sides, the exact probability of each constructor at one place of the
+//! result. Disjoint intervals are a witness. Otherwise each constructor that was seen opens further
+//! places. *Paths* look only down from the root, which gives small witnesses and reaches deep.
+//! *Joint* patterns keep every place and look at each in turn, which finds correlations.
+
+use super::observer::{self, Sight, Step};
+use super::probe::Site;
+use super::worker::{Halt, Worker};
+use crate::generate::{Demand, Template};
+use crate::kernel::is_above;
+use crate::machine::{
+    Code, Head, Look, Op, Probe, Program, Reach, Reader, Reading, Spread, product,
+};
+use crate::syntax::{Calculus, ContextClass, Side};
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::Zero;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::rc::Rc;
+
+/// The most applications in one observer.
+pub(super) const ARGUMENTS: u32 = 6;
+/// Paths get this many looks before any joint pattern does, and then so many for each of those.
+const FIRST_PATHS: u64 = 24;
+const PATHS_PER_JOINT: u64 = 2;
+/// A joint pattern of half the probability waits as long as one that is this many looks deeper.
+const LOOKS_PER_BIT: u64 = 2;
+/// The share of a job's work that one look may take on one side, and that may go beyond the depth.
+const LOOK_SHARE: u64 = 4;
+const SPARE_SHARE: u64 = 12;
+/// The work of a look beside its runs.
+const OVERHEAD: u64 = 1000;
+
+pub(super) struct Readout<'a, 'w> {
+    worker: &'a mut Worker<'w>,
+    template: &'a Template,
+    program: &'a Program,
+    /// The first of the blanks that functions are applied to.
+    arguments: Code,
+    reach: Reach,
+    /// The looks to come, by family, then by cost and age.
+    queues: [BTreeMap<(u64, usize), Pending>; 2],
+    /// Looks at heaps in the same proportions find the same, so each is made once.
+    queued: FxHashSet<u64>,
+    sites: Sites,
+}
+
+#[derive(Clone, Copy, PartialEq, Hash)]
+enum Family {
+    Path,
+    Joint,
+}
+
+/// What is known once some looks have found what they did.
+struct Known {
+    steps: Vec<Step>,
+    spreads: [Spread; 2],
+    /// The mass that may belong here too.
+    unknown: [BigRational; 2],
+    /// For each place, whether it is a function that has been applied before.
+    repeats: Vec<bool>,
+    mass: BigRational,
+    fingerprint: u64,
+}
+
+struct Pending {
+    known: Rc<Known>,
+    look: Look,
+    family: Family,
+    /// Whether the place is known to be a function that is applied now and once more later.
+    applies_again: bool,
+}
+
+#[derive(Default)]
+struct Sites(Vec<Site>);
+
+impl<'a, 'w> Readout<'a, 'w> {
+    pub fn new(
+        worker: &'a mut Worker<'w>,
+        template: &'a Template,
+        program: &'a Program,
+        arguments: Code,
+        depth: usize,
+    ) -> Readout<'a, 'w> {
+        let reach = Reach {
+            depth,
+            work: worker.allowance / LOOK_SHARE,
+            spare: worker.allowance / SPARE_SHARE,
+        };
+        Readout {
+            worker,
+            template,
+            program,
+            arguments,
+            reach,
+            queues: Default::default(),
+            queued: FxHashSet::default(),
+            sites: Sites::default(),
+        }
+    }
+
+    /// Makes up to `looks` looks, and goes on with the parts of the input that were needed.
+    pub fn run(mut self, looks: u64) -> ControlFlow<Halt, Vec<Site>> {
+        let steps = self.worker.search.bounds.steps * super::patience::MORE_STEPS;
+        let machine = &mut self.worker.comparer.machine;
+        machine.work += self.program.nodes.len() as u64;
+        let [(left, whole), (right, other)] =
+            self.template.entries().map(|entry| Reader::new(machine, self.program, entry, steps));
+        let mut readers = [left, right];
+        let start =
+            Rc::new(Known::new(Vec::new(), [whole, other], Default::default(), vec![false]));
+        self.queue(&start, Family::Path, 0, Vec::new(), None);
+        let mut made = [0; 2];
+        while made[0] + made[1] < looks && !self.worker.spent() {
+            self.worker.poll()?;
+            let is_joints_turn = made[Family::Path as usize]
+                >= FIRST_PATHS + PATHS_PER_JOINT * made[Family::Joint as usize];
+            let first = usize::from(is_joints_turn);
+            let Some((_, next)) =
+                self.queues[first].pop_first().or_else(|| self.queues[1 - first].pop_first())
+            else {
+                break;
+            };
+            made[next.family as usize] += 1;
+            let machine = &mut self.worker.comparer.machine;
+            machine.work += OVERHEAD;
+            let readings = Side::BOTH.map(|side| {
+                readers[side].look(
+                    machine,
+                    self.program,
+                    &next.known.spreads[side],
+                    &next.look,
+                    self.reach,
+                    &mut self.sites,
+                )
+            });
+            self.follow(&next, readings)?;
+        }
+        Continue(self.sites.0)
+    }
+
+    /// Compares what a look found, and queues the looks that it leads to.
+    fn follow(&mut self, pending: &Pending, readings: [Reading; 2]) -> ControlFlow<Halt> {
+        let Pending { known, look, family, .. } = pending;
+        self.sites.note(&readings);
+        if readings.iter().any(|reading| !reading.unknown.is_zero()) {
+            // A chain that did not close is likely infinite, and so are the next.
+            self.reach.spare = 0;
+        }
+        let unknown = Side::BOTH.map(|side| &known.unknown[side] + &readings[side].unknown);
+        let mut kept: Vec<bool> = look.keep.iter().map(|&place| known.repeats[place]).collect();
+        if let Some(last) = kept.last_mut().filter(|_| pending.applies_again) {
+            *last = true;
+        }
+        let after = |sight: Sight, new_places: usize| {
+            let spreads = readings.each_ref().map(|reading| {
+                let mut spread = Spread::default();
+                reading
+                    .heads
+                    .iter()
+                    .filter(|(head, _)| sight.covers(**head))
+                    .for_each(|(_, part)| spread.absorb(part));
+                spread
+            });
+            let steps =
+                known.steps.iter().cloned().chain([Step { look: look.clone(), sight }]).collect();
+            // A repeated application is of a function that is known to be one.
+            let is_repeat = look.argument.is_none() && known.repeats[look.place];
+            let repeats =
+                kept.iter().copied().chain(std::iter::repeat_n(is_repeat, new_places)).collect();
+            Rc::new(Known::new(steps, spreads, unknown.clone(), repeats))
+        };
+        let any = after(Sight::Any, 0);
+        self.compare(&any)?;
+        let heads: BTreeSet<Head> =
+            readings.iter().flat_map(|reading| reading.heads.keys().copied()).collect();
+        for sight in heads.into_iter().map(Sight::of).dedup() {
+            if let Sight::Data(tag) = sight {
+                let found = after(sight, self.program.arity(tag) as usize);
+                self.compare(&found)?;
+                self.open_data(&found, *family, kept.len());
+            } else {
+                self.open_function(&after(sight, 1), *family);
+                self.queue_joint(&any, 0..kept.len());
+            }
+        }
+        // A place that may diverge would hide all those after it.
+        let converges = |side: Side| any.spreads[side].mass() == known.spreads[side].mass();
+        if !Side::BOTH.into_iter().all(converges) && look.argument.is_none() {
+            self.queue_joint(known, look.keep.iter().copied());
+        }
+        Continue(())
+    }
+
+    fn open_data(&mut self, known: &Rc<Known>, family: Family, kept: usize) {
+        let places = known.repeats.len();
+        if family == Family::Path {
+            (kept..places)
+                .for_each(|field| self.queue(known, Family::Path, field, Vec::new(), None));
+        }
+        if family == Family::Joint || places > 1 {
+            self.queue_joint(known, 0..places);
+        }
+    }
+
+    /// The function is the last place.
+    fn open_function(&mut self, known: &Rc<Known>, family: Family) {
+        let function = known.repeats.len() - 1;
+        let applied = known.steps.iter().filter(|step| step.look.argument.is_some()).count() as u32;
+        if applied < ARGUMENTS {
+            let argument = Some(self.arguments + applied);
+            self.queue(known, family, function, (0..function).collect(), argument);
+            // Two calls show what they share. The core calculus has no way to put one after the other.
+            if self.worker.search.schema.law.calculus == Calculus::Extended
+                && !known.repeats[function]
+            {
+                self.queue(known, Family::Joint, function, (0..=function).collect(), argument);
+            }
+        }
+    }
+
+    /// Looks at the first of `places`, and keeps the others.
+    fn queue_joint(&mut self, known: &Rc<Known>, mut places: impl Iterator<Item = usize>) {
+        if let Some(first) = places.next() {
+            self.queue(known, Family::Joint, first, places.collect(), None);
+        }
+    }
+
+    fn queue(
+        &mut self,
+        known: &Rc<Known>,
+        family: Family,
+        place: usize,
+        keep: Vec<usize>,
+        argument: Option<Code>,
+    ) {
+        let look = Look { place, argument, keep };
+        let [left, right] = &known.spreads;
+        let could_exceed =
+            |side: Side| is_above(&known.spreads[side].mass(), &known.unknown[side.other()]);
+        // The start is the same on both sides, since it has not yet come to the hole.
+        let is_hopeless = (left == right && !known.steps.is_empty())
+            || !self.worker.comparer.relation.smaller_sides().any(could_exceed);
+        if is_hopeless
+            || !self.queued.insert(FxBuildHasher.hash_one((known.fingerprint, &look, family)))
+        {
+            return;
+        }
+        let rarity = known.mass.denom().bits().saturating_sub(known.mass.numer().bits());
+        let cost = known.steps.len() as u64
+            + if family == Family::Joint { LOOKS_PER_BIT * rarity } else { 0 };
+        let applies_again = look.keep.contains(&place);
+        self.queues[family as usize].insert(
+            (cost, self.queued.len()),
+            Pending { known: known.clone(), look, family, applies_again },
+        );
+    }
+
+    /// Stops with a witness if one side surely matches more often than the law allows.
+    fn compare(&mut self, known: &Known) -> ControlFlow<Halt> {
+        self.worker.tally.contexts.patterns += 1;
+        self.worker.comparer.machine.work +=
+            (known.steps.len() + known.spreads.iter().map(Spread::words).sum::<usize>()) as u64;
+        let masses = known.spreads.each_ref().map(Spread::mass);
+        let exceeds = |side: Side| {
+            is_above(&masses[side], &(&masses[side.other()] + &known.unknown[side.other()]))
+        };
+        if masses[Side::Left] == masses[Side::Right]
+            || !self.worker.comparer.relation.smaller_sides().any(exceeds)
+        {
+            return Continue(());
+        }
+        self.worker.tally.count(ContextClass::Reduction);
+        Break(Halt::Found(Box::new(observer::case(self.template, self.program, &known.steps))))
+    }
+}
+
+impl Known {
+    fn new(
+        steps: Vec<Step>,
+        spreads: [Spread; 2],
+        unknown: [BigRational; 2],
+        repeats: Vec<bool>,
+    ) -> Known {
+        let mass = spreads[Side::Left].mass() + spreads[Side::Right].mass();
+        let scale = if mass.is_zero() { mass.clone() } else { mass.recip() };
+        let sum = |spread: &Spread| {
+            let shares =
+                spread.0.iter().map(|(state, mass)| (state, product(mass, &scale).into_raw()));
+            // These hashes are added up, which a hash that is nearly linear would not survive.
+            shares.fold(0u64, |sum, (state, share)| {
+                sum.wrapping_add(
+                    BuildHasherDefault::<DefaultHasher>::new().hash_one((share, state)),
+                )
+            })
+        };
+        let fingerprint = FxBuildHasher.hash_one(spreads.each_ref().map(sum));
+        Known { steps, spreads, unknown, repeats, mass, fingerprint }
+    }
+}
+
+impl Sites {
+    /// Only whether the two masses of a site differ is used, so they are 0 or 1 here.
+    fn note(&mut self, readings: &[Reading; 2]) {
+        let mass = |reading: &Reading, at: Code| -> BigRational {
+            reading.demands.iter().filter(|demand| demand.0 == at).map(|demand| &demand.2).sum()
+        };
+        let [left, right] = readings;
+        let is_exact = left.unknown.is_zero() && right.unknown.is_zero();
+        for &(at, expectation, _) in left.demands.iter().chain(&right.demands) {
+            let is_uneven = is_exact && mass(left, at) != mass(right, at);
+            self.reach(at, Demand::Blank(expectation)).masses[Side::Left] |= u64::from(is_uneven);
+        }
+    }
+
+    fn reach(&mut self, at: Code, demand: Demand) -> &mut Site {
+        let index = self.0.iter().position(|site| site.at == at).unwrap_or_else(|| {
+            self.0.push(Site { at, demand, masses: [0; 2] });
+            self.0.len() - 1
+        });
+        &mut self.0[index]
+    }
+}
+
+impl Probe for Sites {
+    fn peeked(&mut self, site: Code, value: Op) {
+        self.reach(site, Demand::Peek(value));
+    }
+}
