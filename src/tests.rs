@@ -65,7 +65,7 @@ fn quick_runs_graphs_and_the_checker_agree() {
         let confirmed = checker_interval(&term, 2);
         let (program, entry) = Program::of(&term);
         let mut outcome = Outcome::default();
-        let fuel = Fuel { between_choices: 500, total: 5000, depth: 62, glance: false };
+        let fuel = Fuel { between_choices: 500, total: 5000, depth: 62 };
         let ended =
             Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
         let quick = Interval::new(dyadic(outcome.mass.0, 62), dyadic(outcome.mass.0, 62));
@@ -95,6 +95,7 @@ fn divergence_proofs_survive_long_plain_runs() {
     let mut machine = Machine::new(Clock::default());
     let mut outcome = Outcome::default();
     let mut loops = 0;
+    let clock = Clock::default();
     let free = ["f".into(), "x".into()];
     let recursions = [
         r"let f = \x. [.] in f id",
@@ -112,10 +113,13 @@ fn divergence_proofs_survive_long_plain_runs() {
         );
         let term = recursions[index as usize % 3].parse::<Context>().unwrap().plug(&body);
         let (program, entry) = Program::of(&term);
-        let fuel = Fuel { between_choices: 30_000, total: 100_000, depth: 8, glance: true };
+        let fuel = Fuel { between_choices: 30_000, total: 100_000, depth: 8 };
         let ended = machine.quick(&program, entry, fuel, &mut outcome, &mut ());
+        // A quick run stops at its first long path, so the reducer adds those beside it.
+        let sequences = trace::all(&term, 3, 20, &clock).filter(|s| s.ending == Ending::Whnf);
+        let reduced: BigRational = sequences.map(|s| dyadic(1u8, s.path.0.len() as u64)).sum();
         for proved in [evaluate(&term, 6, 2000).convergence().clone(), checker_interval(&term, 1)] {
-            assert!(dyadic(outcome.mass.0, 62) <= *proved.upper(), "{term}");
+            assert!(dyadic(outcome.mass.0, 62).max(reduced.clone()) <= *proved.upper(), "{term}");
             loops += u32::from(!ended && proved.is_exact());
         }
     }

@@ -64,7 +64,6 @@ impl Presenter<'_> {
                 ))
             };
             if let Some((witness, exhibit)) = self.confirm(print(case)).map_err(fault)? {
-                cross_check(&witness, self.bounds.steps, &clock)?;
                 return Ok(Some((witness, exhibit)));
             }
         }
@@ -111,8 +110,20 @@ impl Presenter<'_> {
     fn confirm(&self, exhibit: Exhibit) -> Result<Option<(Witness, Exhibit)>> {
         let (parts, test) = self.read.test(&exhibit)?;
         let clock = self.clock.with_grace(GRACE);
-        match test.run(&|| clock.expired()) {
+        let estimates =
+            test.programs().map(|program| machine::estimate(&program, self.bounds.steps, &clock));
+        match test.run(estimates.each_ref().map(Interval::is_exact), &|| clock.expired()) {
             Outcome::Refutes(refutation) => {
+                if let Some((own, confirmed)) = estimates
+                    .iter()
+                    .zip(refutation.convergence())
+                    .find(|(own, confirmed)| own.is_disjoint(confirmed))
+                {
+                    return Err(Error::new(format!(
+                        "in {} it finds {confirmed}, and the machine {own}",
+                        exhibit.context
+                    )));
+                }
                 let [left_convergence, right_convergence] = refutation.convergence().clone();
                 let exhibit = Exhibit { left_convergence, right_convergence, ..exhibit };
                 Ok(Some((Witness::new(&refutation, &self.read.law, parts), exhibit)))
@@ -168,22 +179,4 @@ impl Presenter<'_> {
             .run(Span { from: 0, widen_until: None }, &|_| ())
             .case
     }
-}
-
-/// Fails if the machine's own values are not those of the kernel.
-fn cross_check(witness: &Witness, steps: u64, clock: &Clock) -> Result<()> {
-    let sides = [
-        (witness.left(), witness.left_convergence()),
-        (witness.right(), witness.right_convergence()),
-    ];
-    for (side, confirmed) in sides {
-        let term = witness.context().plug(side);
-        let own = machine::estimate(&term, steps, clock);
-        if own.is_disjoint(confirmed) {
-            return Err(Error::internal(format!(
-                "for {term} the machine gives {own}, and the kernel {confirmed}"
-            )));
-        }
-    }
-    Ok(())
 }

@@ -30,7 +30,7 @@ pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use listing::{Space, random_term};
 pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use schema::{Assignment, Schema, instantiate};
-pub(crate) use simpler::{merge_lets, simpler_at, weight};
+pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use template::{Case, Template};
 

@@ -1,7 +1,8 @@
 //! Terms that are a little simpler than a given one, for shrinking. They need not mean the same.
 
-use crate::syntax::{Binding, Kind, Term, builtin, deep};
+use crate::syntax::{Binding, Kind, Name, Term, builtin, deep};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 /// What shrinking lowers: first the size as printed, then the real size with `Bot` as the least.
 pub(crate) fn weight(term: &Term) -> (usize, usize) {
@@ -97,4 +98,45 @@ pub(crate) fn merge_lets(term: &Term) -> Option<Term> {
         .map(|binding| &binding.name)
         .all_unique()
         .then(|| Term::bind(merged.clone(), body.clone()))
+}
+
+/// `term` without the bindings that are used at most once, and then under no lambda. Its binders
+/// must be distinct, and those that are `kept` stay.
+pub(crate) fn inline_single_uses(term: &Term, kept: &[Name]) -> Term {
+    // For each binding that may go: its value, the lambdas around it, and whether it has been used.
+    let mut single = FxHashMap::<&Name, (&Term, usize, bool)>::default();
+    let mut pending = vec![(term, 0)];
+    while let Some((term, lambdas)) = pending.pop() {
+        match term.kind() {
+            _ if builtin::name_of(term).is_some() => continue,
+            Kind::Let(bindings, _) => {
+                let free_to_go = bindings.iter().filter(|binding| !kept.contains(&binding.name));
+                single.extend(
+                    free_to_go.map(|binding| (&binding.name, (&binding.value, lambdas, false))),
+                );
+            }
+            Kind::Var(x) => match single.get_mut(x) {
+                Some((_, around, used)) if !*used && *around == lambdas => *used = true,
+                _ => _ = single.remove(x),
+            },
+            _ => {}
+        }
+        let inside = lambdas + usize::from(matches!(term.kind(), Kind::Lam(..)));
+        pending.extend(term.children().map(|child| (child, inside)));
+    }
+    inline(term, &single.into_iter().map(|(name, (value, ..))| (name, value)).collect())
+}
+
+fn inline(term: &Term, values: &FxHashMap<&Name, &Term>) -> Term {
+    deep(|| match term.kind() {
+        _ if builtin::name_of(term).is_some() => term.clone(),
+        Kind::Var(x) => values.get(x).map_or_else(|| term.clone(), |value| inline(value, values)),
+        Kind::Let(bindings, body) => {
+            let staying = bindings.iter().filter(|binding| !values.contains_key(&binding.name));
+            let staying = staying
+                .map(|binding| Binding::new(binding.name.clone(), inline(&binding.value, values)));
+            Term::bind(staying.collect(), inline(body, values))
+        }
+        _ => term.map_children(|child| inline(child, values)),
+    })
 }

@@ -9,7 +9,8 @@ use super::state::{Forgetting, State};
 use crate::syntax::Term;
 use num_rational::BigRational;
 use num_traits::One;
-use std::collections::{BTreeMap, HashMap};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// The effort of the first round, which a small witness needs, and how fast it grows.
 const FIRST_STATES: usize = 16;
@@ -77,7 +78,7 @@ pub(crate) fn intervals<'a>(
 
 /// Follows the first `most` choices, breadth first.
 fn explore<'t>(interpreter: &mut Interpreter<'t>, term: &'t Term, most: usize) -> Chain {
-    let mut numbers = HashMap::new();
+    let mut numbers = FxHashMap::default();
     let mut words = 0;
     let mut height = 0;
     let mut waiting = std::collections::VecDeque::new();

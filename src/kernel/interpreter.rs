@@ -8,7 +8,7 @@ use super::Stop;
 use super::repeat::Start;
 use super::state::{Collector, Item, Label, State};
 use crate::syntax::Kind;
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 /// The most live cells and frames in one state.
 const MOST_ITEMS: usize = 1 << 20;
@@ -34,7 +34,7 @@ pub(super) struct Interpreter<'t> {
     pub ran_out: bool,
     pub collector: Collector,
     /// What has been in a cell that a variable led to.
-    pub read: HashSet<Label>,
+    pub read: FxHashSet<Label>,
 }
 
 impl<'t> Interpreter<'t> {
@@ -46,7 +46,7 @@ impl<'t> Interpreter<'t> {
             taken: 0,
             ran_out: false,
             collector: Collector::default(),
-            read: HashSet::new(),
+            read: FxHashSet::default(),
         }
     }
 
@@ -95,14 +95,16 @@ impl<'t> Interpreter<'t> {
         if state.control.is_value() {
             return give_value(state);
         }
-        let (term, mut env) = match state.control.clone() {
+        let (term, env) = match std::mem::replace(&mut state.control, Item::BlackHole) {
             Item::Code(term, env) => (term, env),
             Item::BlackHole => return Err(End::Diverged),
             _ => return Err(End::Unknown),
         };
         state.control = match term.kind() {
-            Kind::Var(x) if env.contains_key(x) => {
-                let address = env[x];
+            Kind::Var(x) => {
+                let address = env.get(x).ok_or_else(|| {
+                    if self.free == Free::Stuck { End::Diverged } else { End::Unknown }
+                })?;
                 self.read.insert(state.heap[address].label());
                 if state.heap[address].is_value() {
                     state.heap[address].clone()
@@ -124,16 +126,12 @@ impl<'t> Interpreter<'t> {
                 Item::Data(term, fields.iter().map(|field| state.delay(field, &env)).collect())
             }
             Kind::Let(bindings, body) => {
-                bindings
-                    .iter()
-                    .zip(state.heap.len()..)
-                    .for_each(|(b, address)| env.insert_mut(b.name.clone(), address));
+                let env = env.with(term.binders().cloned().zip(state.heap.len()..));
                 state
                     .heap
                     .extend(bindings.iter().map(|binding| Item::Code(&binding.value, env.clone())));
                 Item::Code(body, env)
             }
-            _ if self.free == Free::Stuck => return Err(End::Diverged),
             _ => return Err(End::Unknown),
         };
         Ok(())
@@ -150,20 +148,18 @@ fn give_value<'t>(state: &mut State<'t>) -> Result<(), End<'t>> {
         (Item::Forgotten, _) => return Err(End::Unknown),
         (Item::Argument(address), Item::Code(function, env)) => {
             let Kind::Lam(x, body) = function.kind() else { return Err(End::Diverged) };
-            Item::Code(body, env.insert(x.clone(), address))
+            Item::Code(body, env.with([(x.clone(), address)]))
         }
-        (Item::Waiting(term, mut env), value) => match (term.kind(), value) {
+        (Item::Waiting(term, env), value) => match (term.kind(), value) {
             (Kind::Seq(_, next), _) => Item::Code(next, env),
             (Kind::Case(_, alternatives), Item::Data(data, fields)) => {
                 let fits = |c| matches!(data.kind(), Kind::Con(constructor, _) if constructor == c);
                 let chosen =
                     alternatives.iter().find(|a| fits(&a.constructor)).ok_or(End::Diverged)?;
-                chosen
-                    .fields
-                    .iter()
-                    .zip(fields)
-                    .for_each(|(x, &address)| env.insert_mut(x.clone(), address));
-                Item::Code(&chosen.body, env)
+                Item::Code(
+                    &chosen.body,
+                    env.with(chosen.fields.iter().cloned().zip(fields.iter().copied())),
+                )
             }
             _ => return Err(End::Diverged),
         },

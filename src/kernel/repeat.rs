@@ -5,13 +5,14 @@
 //! the same steps will follow and leave another such copy.
 
 use super::state::{Address, Collector, Item, State};
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Start<'t> {
     state: State<'t>,
-    read: HashSet<Address>,
+    read: FxHashSet<Address>,
     /// How many frames, from the bottom, have not been read.
     unread_frames: usize,
+    /// This keeps the search for a loop from costing more than the run.
     comparisons_left: usize,
 }
 
@@ -19,9 +20,9 @@ impl<'t> Start<'t> {
     pub fn new(state: &State<'t>, steps: usize) -> Start<'t> {
         Start {
             state: state.clone(),
-            read: HashSet::new(),
+            read: FxHashSet::default(),
             unread_frames: state.stack.len(),
-            comparisons_left: 8 * steps,
+            comparisons_left: (8 * steps).min(4096 + steps / 2),
         }
     }
 
@@ -40,13 +41,16 @@ impl<'t> Start<'t> {
     /// Whether `now`, at least one step later, repeats this start.
     pub fn comes_again(&mut self, collector: &mut Collector, now: &State<'t>) -> bool {
         let then = &self.state;
-        if now.control.label() != then.control.label() || now.stack.len() < then.stack.len() {
+        if self.comparisons_left == 0
+            || now.control.label() != then.control.label()
+            || now.stack.len() < then.stack.len()
+        {
             return false;
         }
         let mut frames = then.stack[self.unread_frames..].iter().rev().zip(now.stack.iter().rev());
         let mut pairs = vec![(&then.control, &now.control)];
-        let mut copy_of = HashMap::new();
-        let mut copied_thunks = HashSet::new();
+        let mut copy_of = FxHashMap::default();
+        let mut copied_thunks = FxHashSet::default();
         while let Some((old, new)) = pairs.pop().or_else(|| frames.next()) {
             if self.comparisons_left == 0 || old.label() != new.label() {
                 return false;

@@ -1,13 +1,35 @@
 //! The interpreter's states, and their normal form, by which equal states are recognised.
 
 use crate::syntax::{Kind, Name, Term};
-use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub(super) type Address = usize;
 /// The kind of an item, and the address of its code.
 pub(super) type Label = (u8, usize);
-pub(super) type Env = rpds::RedBlackTreeMap<Name, Address>;
+
+/// The groups of names that were bound together, innermost first. A wide group is sorted.
+#[derive(Clone, Default)]
+pub(super) struct Env(rpds::List<Vec<(Name, Address)>>);
+
+const WIDE: usize = 16;
+
+impl Env {
+    pub fn with(&self, group: impl IntoIterator<Item = (Name, Address)>) -> Env {
+        let mut group: Vec<_> = group.into_iter().collect();
+        if group.len() > WIDE {
+            group.sort();
+        }
+        Env(self.0.push_front(group))
+    }
+
+    pub fn get(&self, x: &Name) -> Option<Address> {
+        self.0.iter().find_map(|group| match group.len() > WIDE {
+            true => group.binary_search_by(|(y, _)| y.cmp(x)).ok().map(|at| group[at].1),
+            false => group.iter().find(|(y, _)| x == y).map(|&(_, address)| address),
+        })
+    }
+}
 
 /// The contents of a cell, a frame of the stack, or the term being evaluated.
 #[derive(Clone)]
@@ -55,13 +77,13 @@ impl Item<'_> {
     pub fn needed(&self) -> Option<Address> {
         let Item::Code(term, env) = self else { return None };
         let Kind::Var(x) = term.kind() else { return None };
-        env.get(x).copied()
+        env.get(x)
     }
 }
 
 impl<'t> State<'t> {
     pub fn start(term: &'t Term) -> State<'t> {
-        State { control: Item::Code(term, Env::new()), stack: Vec::new(), heap: Vec::new() }
+        State { control: Item::Code(term, Env::default()), stack: Vec::new(), heap: Vec::new() }
     }
 
     /// The two states that a state at a choice goes on to.
@@ -77,7 +99,7 @@ impl<'t> State<'t> {
 
     pub fn delay(&mut self, term: &'t Term, env: &Env) -> Address {
         if let Kind::Var(x) = term.kind()
-            && let Some(&address) = env.get(x)
+            && let Some(address) = env.get(x)
         {
             return address;
         }
@@ -89,14 +111,14 @@ impl<'t> State<'t> {
 /// Follows references. It remembers the free variables of each piece of code.
 #[derive(Default)]
 pub(super) struct Collector {
-    variables: HashMap<Label, Rc<[Name]>>,
+    variables: FxHashMap<Label, Vec<Name>>,
     pub forgetting: Option<Forgetting>,
 }
 
 /// What the normal form keeps, if not all. It is only a guess at what will be needed, and makes a
 /// chain finite whose states grow where no run looks.
 pub(super) struct Forgetting {
-    pub cells: HashSet<Label>,
+    pub cells: FxHashSet<Label>,
     /// From the top.
     pub frames: usize,
 }
@@ -109,7 +131,7 @@ impl<'t> Collector {
             Item::Waiting(..) => term.with_child(0, Term::hole()).free().into_iter().collect(),
             _ => term.free().into_iter().collect(),
         });
-        names.iter().filter_map(|name| Some((name.clone(), *env.get(name)?))).collect()
+        names.iter().filter_map(|name| Some((name.clone(), env.get(name)?))).collect()
     }
 
     /// The cells that `item` refers to.
@@ -122,11 +144,9 @@ impl<'t> Collector {
     }
 
     fn moved(&mut self, item: &Item<'t>, to: &mut impl FnMut(Address) -> Address) -> Item<'t> {
-        let env = self
-            .bound_variables(item)
-            .into_iter()
-            .map(|(name, address)| (name, to(address)))
-            .collect();
+        let group =
+            self.bound_variables(item).into_iter().map(|(name, address)| (name, to(address)));
+        let env = Env::default().with(group);
         match item {
             Item::Code(term, _) => Item::Code(term, env),
             Item::Waiting(term, _) => Item::Waiting(term, env),
@@ -157,9 +177,9 @@ impl<'t> Collector {
         {
             frames.splice(..frames.len() - most, [&Item::Forgotten]);
         }
-        let reached = std::cell::RefCell::new(indexmap::IndexSet::new());
+        let reached = std::cell::RefCell::new(IndexSet::<_, FxBuildHasher>::default());
         let mut relocate = |mut address: Address| {
-            let mut chain = indexmap::IndexSet::new();
+            let mut chain = IndexSet::<_, FxBuildHasher>::default();
             while let Some(next) = same_as[address].filter(|_| chain.insert(address)) {
                 address = next;
             }

@@ -8,9 +8,6 @@ use super::interpreter::Free;
 use super::{Interval, Parts, Rejection, Stop, instance, require};
 use crate::syntax::{Calculus, Context, Law, Relation, Side, Term};
 
-/// Once the sides are apart, this many more rounds may make their values exact.
-const ENCORES: usize = 1;
-
 /// An instance of a law, and a context of its calculus.
 pub(crate) struct Test {
     relation: Relation,
@@ -46,19 +43,20 @@ impl Test {
         &self.sides
     }
 
-    /// Evaluates both sides with more and more effort.
-    pub fn run(self, stop: Stop<'_>) -> Outcome {
+    /// Evaluates both sides with more and more effort, until they are apart. A side that is `finite`
+    /// is followed to its exact value, which is a matter of looks and not of truth.
+    pub fn run(self, finite: [bool; 2], stop: Stop<'_>) -> Outcome {
         let programs = self.programs();
         let mut rounds = programs.each_ref().map(|program| intervals(program, Free::Stuck, stop));
         let mut known = [Interval::unknown(), Interval::unknown()];
-        let mut rounds_apart = 0;
-        while rounds_apart <= ENCORES {
-            let next = rounds.each_mut().map(Iterator::next);
+        loop {
+            let are_apart = known[Side::Left].is_disjoint(&known[Side::Right]);
+            let next = Side::BOTH
+                .map(|side| (!are_apart || finite[side]).then(|| rounds[side].next()).flatten());
             if next == [None, None] {
                 break;
             }
             known = Side::BOTH.map(|side| next[side].as_ref().unwrap_or(&known[side]).clone());
-            rounds_apart += usize::from(known[Side::Left].is_disjoint(&known[Side::Right]));
         }
         if self.is_broken_by(&known) {
             Outcome::Refutes(Refutation {
@@ -97,7 +95,7 @@ impl Test {
         Ok(())
     }
 
-    fn programs(&self) -> [Term; 2] {
+    pub fn programs(&self) -> [Term; 2] {
         self.sides.each_ref().map(|side| self.context.plug(side))
     }
 

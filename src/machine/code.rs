@@ -69,7 +69,8 @@ impl Code {
     pub const STUCK: Code = Code(0);
     /// As the target of a link, whichever side of the law is being run.
     pub const HOLE: Code = Code(1);
-    /// In a cell, a blank that stands for contents that were dropped. No link ever runs this node.
+    /// In a cell, a blank that stands for contents that were dropped. As a plug, it stops a
+    /// run at the hole.
     pub const FORGOTTEN: Code = Code::HOLE;
 
     pub fn data(tag: Tag) -> Code {

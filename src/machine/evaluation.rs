@@ -9,6 +9,7 @@ use num_rational::BigRational;
 
 pub(crate) const EVAL_DEPTH: usize = 20;
 pub(crate) const EVAL_STEPS: u64 = 10_000_000;
+const ESTIMATE: Budget = Budget { states: 1 << 13, work: 1 << 22 };
 /// A chain that forgetting makes finite is small.
 const FORGETFUL: Budget = Budget { states: 1 << 12, work: 1 << 24 };
 
@@ -84,18 +85,12 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
     }
 }
 
-/// Bounds on ExCv(term) from a few hundred states.
+/// Bounds on ExCv(term) from a few milliseconds of work.
 pub(crate) fn estimate(term: &Term, steps: u64, clock: &Clock) -> Interval {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
     machine.in_a_hurry = true;
-    let mut graph = Graph::new(&mut machine, &program, entry, steps, &mut ());
-    graph.explore(
-        &mut machine,
-        &program,
-        usize::MAX,
-        Budget { states: 256, work: 1 << 22 },
-        &mut (),
-    );
+    let mut graph = Graph::new(&mut machine, &program, entry, steps.max(ESTIMATE.work), &mut ());
+    graph.explore(&mut machine, &program, usize::MAX, ESTIMATE, &mut ());
     graph.convergence(&mut machine)
 }

@@ -29,8 +29,6 @@ pub(crate) struct Fuel {
     pub total: i64,
     /// The most choices on one path.
     pub depth: u32,
-    /// Whether the other paths go on after one has met a bound.
-    pub glance: bool,
 }
 
 /// What the stack wants of a value: that it take these arguments and then suit the consumer.
@@ -68,14 +66,60 @@ impl Machine {
         probe: &mut impl Probe,
     ) -> bool {
         self.heap.clear();
+        self.quick_from(program, entry, Config::start(entry.root), fuel, outcome, probe)
+    }
+
+    /// The same for two entries that differ only in their plugs. What comes before the hole is run once.
+    #[inline]
+    pub fn quick_pair(
+        &mut self,
+        program: &Program,
+        entries: [Entry; 2],
+        fuel: Fuel,
+        outcomes: &mut [Outcome; 2],
+    ) -> bool {
+        self.heap.clear();
+        let mut config = Config::start(entries[0].root);
+        let mut left = fuel.between_choices;
+        let stop = self.heap.run(
+            program,
+            Entry { plug: Code::FORGOTTEN, ..entries[0] },
+            &mut config,
+            &mut left,
+            &mut (),
+        );
+        self.work += (fuel.between_choices - left) as u64;
+        if let Stop::Paused = stop {
+            return false;
+        }
+        let mark = self.heap.mark();
+        entries.into_iter().zip(outcomes).all(|(entry, outcome)| {
+            self.heap.undo(mark);
+            let mut own = config;
+            own.focus.code = entry.resolve(config.focus.code);
+            if let Stop::Stuck = stop {
+                own.focus.code = Code::STUCK;
+            }
+            self.quick_from(program, entry, own, fuel, outcome, &mut ())
+        })
+    }
+
+    #[inline(always)]
+    fn quick_from(
+        &mut self,
+        program: &Program,
+        entry: Entry,
+        mut config: Config,
+        fuel: Fuel,
+        outcome: &mut Outcome,
+        probe: &mut impl Probe,
+    ) -> bool {
         self.choices.clear();
         outcome.paths.clear();
         outcome.mass = Mass(0);
-        let mut config = Config::start(entry.root);
         let mut path = Word(1);
         let mut total = fuel.total;
         let depth = fuel.depth.min(DEPTH);
-        let mut whole = true;
         let complete = loop {
             let granted = fuel.between_choices.min(total);
             let mut left = granted;
@@ -97,8 +141,7 @@ impl Machine {
                     config.focus.code = first;
                     right.focus.code = first + 1;
                     path = Word(path.0 << 1);
-                    // Most contexts leave a branch stuck, and one that is seen to be needs no way
-                    // back to it.
+                    // Most contexts leave a branch stuck, and one that is seen to be needs no way back to it.
                     if self.heap.is_stuck(program, first, env) {
                         config = right;
                         path = Word(path.0 | 1);
@@ -111,10 +154,9 @@ impl Machine {
                     }
                     continue;
                 }
-                Stop::Choice | Stop::Paused if fuel.glance && total > 0 => whole = false,
                 Stop::Choice | Stop::Paused => break false,
             }
-            let Some(pending) = self.choices.pop() else { break whole };
+            let Some(pending) = self.choices.pop() else { break true };
             self.heap.undo(pending.mark);
             config = pending.config;
             path = pending.path;

@@ -3,6 +3,9 @@
 use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
 use super::{Code, Entry, Expectation, Mass, Op, Program};
 
+/// More variables than this are passed to a link or a constructor in cells of their own.
+const WIDE: u32 = 12;
+
 pub(super) enum Stop {
     Converged,
     Stuck,
@@ -159,6 +162,12 @@ impl Heap {
     /// An environment of `count` delayed children, and nothing else.
     #[inline(always)]
     fn gather(&mut self, program: &Program, first: Code, count: u32, env: Env) -> Env {
+        if count > WIDE {
+            // One block, as for a `let`, so that finding a variable does not walk past all the others.
+            let base = self.next_cell();
+            (0..count).for_each(|child| _ = self.alloc(Closure { code: first + child, env }));
+            return self.extend(Env::EMPTY, base, count);
+        }
         let mut gathered = Env::EMPTY;
         for child in (0..count).rev() {
             let cell = self.delay(program, first + child, env);

@@ -11,7 +11,7 @@ use crate::reference::Path;
 use crate::syntax::{Relation, Side};
 use num_bigint::BigUint;
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
@@ -82,28 +82,35 @@ impl<'a, P: Probe> Chains<'a, P> {
         self.graphs[Side::Left].starts_as(&self.graphs[Side::Right])
     }
 
-    /// Explores to the depth and a little beyond. Says whether the sides are then known to be alike.
-    pub fn explore(&mut self) -> bool {
+    /// Explores to the depth and a little beyond.
+    pub fn explore(&mut self) {
         Side::BOTH.into_iter().for_each(|side| self.explore_side(side));
-        let [left, right] = &self.graphs;
-        left.limit().is_none() && left.same_shape(right)
     }
 
-    /// Solves both chains, and doubles them for as long as that halves a gap above the tolerance.
+    /// Whether both have the same paths with the same ends, up to the depth and as far as explored.
+    pub fn look_alike(&self) -> bool {
+        let [left, right] = &self.graphs;
+        self.graphs.iter().all(|graph| graph.covers(self.bounds.depth)) && left.same_shape(right)
+    }
+
     pub fn solve(&mut self) {
         Side::BOTH.into_iter().for_each(|side| self.solve_side(side));
+    }
+
+    /// Doubles the chains for as long as that halves a gap above the tolerance.
+    pub fn narrow(&mut self) {
         let end = self.machine.work + USUAL_WORK;
-        let mut before = None;
+        let mut before = BigRational::one();
         while self.graphs.iter().any(Graph::can_grow)
             && self.machine.work < end
             && !self.are_apart()
         {
             let gap = self.gap();
-            let has_halved = before.is_none_or(|before| !is_above(&(&gap + &gap), &before));
-            if !has_halved || !is_above(&gap, &self.bounds.tolerance.0) {
+
+            if is_above(&(&gap + &gap), &before) || !is_above(&gap, &self.bounds.tolerance.0) {
                 return;
             }
-            before = Some(gap);
+            before = gap;
             Side::BOTH
                 .into_iter()
                 .for_each(|side| _ = self.grow(side, self.graphs[side].explored(), end));
@@ -210,10 +217,18 @@ impl<'a, P: Probe> Chains<'a, P> {
         let larger = smaller.other();
         let Bounds { depth, slack, .. } = *self.bounds;
         let own = self.graphs[smaller].profile(depth, self.machine);
-        let mut other = self.graphs[larger].profile(depth + slack, self.machine);
+
         let premise = |own: &[BigUint], other: &[BigUint]| {
+            let slack = slack.min(other.len() - own.len());
             least_slack(own.len() - 1, slack, |k, later| &own[k] << (later - k) <= other[later])
         };
+        // Nearly always d = 0 serves, and the larger side need not be counted any deeper.
+        let mut other = self.graphs[larger].profile(depth, self.machine);
+        if premise(&own.most, &other.least).is_some() {
+            return (Claim::Within(0), None);
+        } else if self.graphs[larger].explored() > 0 {
+            other = self.graphs[larger].profile(depth + slack, self.machine);
+        }
         // A d, or a smaller one, may serve on paths that have not been followed yet.
         let is_short = || {
             premise(&own.least, &other.least)

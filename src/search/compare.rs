@@ -47,26 +47,37 @@ impl<'a> Comparer<'a> {
         let between_choices = (QUICK_STEPS + QUICK_STEPS_PER_NODE * nodes as i64)
             .min((self.bounds.steps * MORE_STEPS) as i64);
         let depth = QUICK_DEPTH + nodes as u32 / NODES_PER_CHOICE;
-        Fuel { between_choices, total: QUICK_STRETCHES * between_choices, depth, glance: false }
+        Fuel { between_choices, total: QUICK_STRETCHES * between_choices, depth }
     }
 
     /// None unless every path of both sides ends quickly.
-    #[inline]
-    pub fn compare_quickly(
+    #[inline(always)]
+    pub fn compare_quickly<P: Probe>(
         &mut self,
         template: &Template,
         program: &Program,
-        probes: &mut [impl Probe; 2],
+        probes: &mut [P; 2],
     ) -> Option<Comparison> {
         let entries = template.entries();
         let fuel = self.fuel(program);
-        let [left, right] = &mut self.outcomes;
-        let [first, second] = probes;
-        if !self.machine.quick(program, entries[0], fuel, left, first)
-            || !self.machine.quick(program, entries[1], fuel, right, second)
-        {
+        let ended = if P::SEES_DEMANDS {
+            let mut run = |side: Side| {
+                self.machine.quick(
+                    program,
+                    entries[side],
+                    fuel,
+                    &mut self.outcomes[side],
+                    &mut probes[side],
+                )
+            };
+            run(Side::Left) && run(Side::Right)
+        } else {
+            self.machine.quick_pair(program, entries, fuel, &mut self.outcomes)
+        };
+        if !ended {
             return None;
         }
+        let [left, right] = &self.outcomes;
         Some(
             if left.paths.len() == right.paths.len()
                 && left.paths.iter().zip(&right.paths).all(|(a, b)| a == b)

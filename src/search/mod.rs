@@ -18,6 +18,7 @@ mod odds;
 mod patience;
 mod plan;
 mod probe;
+mod prune;
 mod readout;
 mod shrink;
 mod sweep;

@@ -73,6 +73,8 @@ const MEASURED_AFTER: u64 = 2000;
 /// How many times its measured cost an enumerated test may take: more for a law without
 /// metavariables, where a job that is cut short loses a whole size.
 const HEADROOM: [u64; 2] = [16, 4];
+/// Once the first dive has failed, this many enumerated tests cost no more than the next would.
+const SECOND_ENUMERATION: u64 = 1200;
 /// The most blocks in one job of the enumeration, which bounds the time to plan it.
 const MOST_BLOCKS: usize = 64;
 /// The most work of one job of the enumeration.
@@ -81,6 +83,10 @@ const MOST_WORK: u64 = 40_000_000;
 const LEAST_WORK: u64 = 2_000_000;
 /// Each reading job has this many times the tests of all before it.
 const LONGER_READINGS: u64 = 3;
+/// A law that any context refutes falls to a reduction context too, so the others can wait.
+const LATE_OTHERS: u64 = 300;
+/// The sweep comes after the second job of the enumeration.
+const LATE_SWEEP: u64 = 24;
 /// Other laws mostly fall sooner to the other lanes.
 const LATE_READING: u64 = 300;
 /// The least work of a reading job, which is enough for a sampler of some thousand states.
@@ -138,12 +144,18 @@ impl<'a> Plan<'a> {
         if uses(Strategy::Enumerate) {
             lanes.push(enumerate(bounds.class.min(ContextClass::Reduction), REDUCTION_CONTEXTS));
             if is_plain && is_open && bounds.class > ContextClass::Reduction {
-                lanes.push(enumerate(bounds.class, OTHER_CONTEXTS));
+                lanes.push(Lane {
+                    head_start: LATE_OTHERS,
+                    ..enumerate(bounds.class, OTHER_CONTEXTS)
+                });
             }
         }
         if is_guided {
             lanes.push(Lane::new(Kind::Dive, DIVES, scaled(DIVES)));
-            lanes.push(Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP)));
+            lanes.push(Lane {
+                head_start: LATE_SWEEP,
+                ..Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP))
+            });
         }
         if uses(Strategy::Sample) {
             lanes.push(Lane::new(Kind::Sample, SAMPLING, scaled(SAMPLING)));
@@ -242,7 +254,9 @@ impl<'a> Lane<'a> {
         let [first, largest] = self.tuning.job;
         let room = self.room();
         let Kind::Enumerate(enumeration, cost) = &mut self.kind else { return None };
-        let wanted = (self.issued / 2).clamp(first, largest).min(room);
+        let least =
+            if self.issued > 0 && search.plain.is_some() { SECOND_ENUMERATION } else { first };
+        let wanted = (self.issued / 2).clamp(least, largest).min(room);
         let last_size = search.bounds.size.filter(|_| !widening).unwrap_or(usize::MAX);
         let mut blocks = Vec::new();
         let mut tests = 0;

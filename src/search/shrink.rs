@@ -6,7 +6,7 @@ use super::compare::Comparer;
 use super::evidence::Comparison;
 use super::patience::Patience;
 use crate::clock::Clock;
-use crate::generate::{Case, Schema, Template, simpler_at, weight};
+use crate::generate::{Case, Schema, Template, inline_single_uses, simpler_at, weight};
 use crate::syntax::{Context, Fresh, Kind, Name, Term, builtin};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 /// Machine work and nodes built, after which the case is left as it is.
 const MOST_WORK: u64 = 300_000_000;
 /// The same while each candidate needs its chains solved.
-const MOST_SLOW_WORK: u64 = 30_000_000;
+const MOST_SLOW_WORK: u64 = 16_000_000;
 
 struct Shrinker<'a> {
     schema: &'a Schema<'a>,
@@ -60,6 +60,13 @@ pub(crate) fn shrink(
         let work = shrinker.comparer.machine.work;
         shrinker.patience = Patience::like(work, bounds.steps);
         shrinker.most_work = work + MOST_SLOW_WORK;
+    }
+    let inlined = (!keep_context)
+        .then(|| inline_single_uses(shrinker.case.context.term(), &shrinker.template.free));
+    if let Some(inlined) =
+        inlined.filter(|term| term.holes() == 1 && term.size() < shrinker.part(None).size())
+    {
+        shrinker.accept(None, inlined, &IndexSet::new());
     }
     while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
     if !keep_context {
@@ -192,10 +199,9 @@ impl Shrinker<'_> {
             None => {
                 let probes = &mut [(), ()];
                 let mut chains = Chains::new(&mut self.comparer, template, &program, probes);
-                if !chains.explore() {
-                    chains.solve();
-                    chains.persist(self.patience);
-                }
+                chains.explore();
+                chains.solve();
+                chains.persist(self.patience);
                 chains.are_apart()
             }
         };

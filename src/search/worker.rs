@@ -4,6 +4,7 @@ use super::chains::Chains;
 use super::compare::Comparer;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::patience::{Patience, Purses, is_tame};
+use super::prune::prune;
 use super::tally::{Coverage, Example, Tally};
 use super::{Exhibit, Search};
 use crate::generate::{Case, Template, context_size};
@@ -98,17 +99,32 @@ impl<'a> Worker<'a> {
     }
 
     /// Runs the test in `program`, and goes on with whether both sides ended quickly.
-    #[inline]
-    pub fn test(
+    #[inline(always)]
+    pub fn test<P: Probe>(
         &mut self,
         template: &Template,
         program: &Program,
         class: ContextClass,
-        probes: &mut [impl Probe; 2],
+        probes: &mut [P; 2],
     ) -> ControlFlow<Halt, bool> {
         self.poll()?;
-        let test = Test { template, program, class };
         let quick = self.comparer.compare_quickly(template, program, probes);
+        if let Some(Comparison::Same) = quick {
+            self.tally.count(class);
+            return Continue(true);
+        }
+        self.follow_up(Test { template, program, class }, quick, probes)
+    }
+
+    /// For the few tests whose sides are not plainly the same.
+    #[inline(never)]
+    fn follow_up<P: Probe>(
+        &mut self,
+        test: Test<'_>,
+        quick: Option<Comparison>,
+        probes: &mut [P; 2],
+    ) -> ControlFlow<Halt, bool> {
+        let Test { template, program, class } = test;
         let is_first_difference = |evidence: Evidence| {
             class == ContextClass::Reduction
                 && !evidence.same_sequences
@@ -130,7 +146,16 @@ impl<'a> Worker<'a> {
             }
             Comparison::Refutes => {
                 self.tally.count(class);
-                return Break(Halt::Found(Box::new(template.case(program, class))));
+                let mut program = program.clone();
+                if P::SEES_DEMANDS && quick.is_some() {
+                    prune(
+                        &mut self.comparer,
+                        template,
+                        &mut program,
+                        self.search.context.is_none(),
+                    );
+                }
+                return Break(Halt::Found(Box::new(template.case(&program, class))));
             }
         }
         self.tally.count(class);
@@ -142,9 +167,21 @@ impl<'a> Worker<'a> {
         let schema = self.search.schema;
         let is_reduction = class == ContextClass::Reduction;
         let mut chains = Chains::new(&mut self.comparer, template, program, probes);
-        if (is_reduction && chains.have_met()) || chains.explore() {
-            let claim = |side| schema.law.relation.claims(side).then_some(Claim::Within(0));
-            return Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
+        let claim = |side| schema.law.relation.claims(side).then_some(Claim::Within(0));
+        let alike = Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
+        if is_reduction && chains.have_met() {
+            return alike;
+        }
+        chains.explore();
+        let size = LazyCell::new(|| context_size(program, template.root));
+        let coverage = self.tally.search.sizes[Coverage::index(class)];
+        let size_rests_on_it =
+            self.role >= Role::Enumerated && coverage.gap.is_none_or(|gap| *size < gap);
+        let case = LazyCell::new(|| template.case(program, class));
+        let tame = LazyCell::new(|| is_tame(&case, template.free.iter().chain(&schema.free)));
+        let is_worth_more = || size_rests_on_it || self.purses.wild.work > 0 || *tame;
+        if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
+            return alike;
         }
         chains.solve();
         if chains.are_apart() {
@@ -153,8 +190,7 @@ impl<'a> Worker<'a> {
 
         // The context lemma needs only reduction contexts, so the others need not be settled.
         let must_settle = is_reduction || self.search.context.is_some();
-        let case = LazyCell::new(|| template.case(program, class));
-        let tame = LazyCell::new(|| is_tame(&case, template.free.iter().chain(&schema.free)));
+
         let role = self.role;
         let is_laws_doing = || role == Role::Alone || (must_settle && role > Role::Random && *tame);
         let is_doubtful = |evidence: &Evidence| {
@@ -162,6 +198,10 @@ impl<'a> Worker<'a> {
             (must_settle && evidence.unsettled().is_some()) || (is_stalled && is_laws_doing())
         };
         let mut evidence = chains.evidence(must_settle);
+        if evidence.is_open && (size_rests_on_it || evidence.unsettled().is_some()) {
+            chains.narrow();
+            evidence = chains.evidence(false);
+        }
         if must_settle && !chains.is_decided() {
             let start = chains.work();
             let was_doubtful = is_doubtful(&evidence);
@@ -188,7 +228,7 @@ impl<'a> Worker<'a> {
         let is_doubtful = is_doubtful(&evidence);
         let state = &mut self.tally.search;
         if role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
-            state.sizes[Coverage::index(class)].exclude(context_size(program, template.root));
+            state.sizes[Coverage::index(class)].exclude(*size);
         }
         if is_doubtful || (must_settle && evidence.claims.contains(&Some(Claim::Tolerated))) {
             state.widen_gap(Some(Fraction(chains.gap())));
