@@ -1,5 +1,5 @@
-//! Time to refute, on one thread: each strategy on the hard laws and the broken rules, then the
-//! peers.
+//! Time to refute, on one thread: each strategy on the hard laws and the broken rules, the
+//! default on the samplers, then the peers.
 //!
 //! `SEEDS` sets the number of seeds, and `LIMIT` the seconds that a peer gets for a law.
 
@@ -22,6 +22,7 @@ fn main() {
     let limit = setting("LIMIT", 10.0);
     let hard = table("corpora/hard", seeds);
     table("corpora/broken", seeds);
+    samplers(seeds);
     let Some(folder) = peers() else { return println!("Set PEERS to compare with other testers.") };
     let mut best = IndexMap::<String, (f64, &str)>::new();
     for strategy in PEER_STRATEGIES {
@@ -58,20 +59,8 @@ fn main() {
 
 /// Prints the median of each strategy at default bounds, and returns the times of the default.
 fn table(corpus: &str, seeds: u64) -> Times {
-    let [all, others @ ..] = STRATEGIES.map(|strategy| {
-        let mut times = Times::new();
-        for record in (0..seeds).flat_map(|seed| {
-            check(&format!("{corpus} --jobs 1 --strategy {strategy} --seed {seed}"))
-        }) {
-            let time = if record["verdict"] == "refuted" {
-                number(&record, "/seconds")
-            } else {
-                f64::INFINITY
-            };
-            times.entry(record["name"].as_str().unwrap().into()).or_default().push(time);
-        }
-        times
-    });
+    let [all, others @ ..] =
+        STRATEGIES.map(|strategy| times(&format!("{corpus} --strategy {strategy}"), seeds));
     let row = |label: &str, cell: &dyn Fn(&Times) -> f64| {
         let cells = [&all].into_iter().chain(&others).map(cell);
         println!(
@@ -97,4 +86,40 @@ fn table(corpus: &str, seeds: u64) -> Times {
     row("slowest of those", &|times| 1e3 * found(times).into_iter().fold(0.0, f64::max));
     println!();
     all
+}
+
+/// Prints the median and the worst time for each false law among the samplers.
+fn samplers(seeds: u64) {
+    let files = ["slips", "shapes", "reported"].map(|name| format!("corpora/samplers/{name}.peq"));
+    let texts = files.each_ref().map(|file| std::fs::read_to_string(file).unwrap());
+    let laws = texts.iter().flat_map(|text| probeq::parse_laws(text).unwrap());
+    let names: Vec<String> = laws
+        .filter(|law| law.expected() == probeq::Verdict::Refuted)
+        .map(|law| law.name().into())
+        .collect();
+    let times = times(&format!("{} --law {}", files.join(" "), names.join(",")), seeds);
+    println!("{:28}{:>12}{:>12}", "corpora/samplers, ms", "median", "slowest");
+    for (law, times) in &times {
+        let slowest = times.iter().copied().fold(0.0, f64::max);
+        println!("{law:28}{:12.1}{:12.1}", 1e3 * median(times.iter().copied()), 1e3 * slowest);
+    }
+    println!(
+        "{:28}{:12.1}\n",
+        "geometric mean",
+        1e3 * geometric_mean(times.into_values().flatten())
+    );
+}
+
+fn times(arguments: &str, seeds: u64) -> Times {
+    let mut times = Times::new();
+    for record in (0..seeds).flat_map(|seed| check(&format!("{arguments} --jobs 1 --seed {seed}")))
+    {
+        let time = if record["verdict"] == "refuted" {
+            number(&record, "/seconds")
+        } else {
+            f64::INFINITY
+        };
+        times.entry(record["name"].as_str().unwrap().into()).or_default().push(time);
+    }
+    times
 }

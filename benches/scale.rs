@@ -73,6 +73,10 @@ fn main() {
             (0..count).map(|n| format!("x{n} = x{}, ", n + 1)).collect::<String>()
         ))
     });
+    compare("check, free variables", 10, |count| {
+        let call = format!("f{}", (0..count).map(|n| format!(" x{n}")).collect::<String>());
+        measure("check input.peq", &format!("law a: {call} ~ id ({call})"))
+    });
     compare("check, seconds", setting("LONG", 300.0) as usize / 10, |seconds| {
         measure(
             &format!("check input.peq --time {seconds}s --jobs 1"),

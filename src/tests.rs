@@ -6,6 +6,7 @@ use crate::kernel::{self, Free};
 use crate::kernel::{Interval, dyadic};
 use crate::machine::{Fuel, Machine, Outcome, Program, evaluate};
 use crate::reference::trace::{self, Ending};
+use crate::search::{Effort, Extent, distribution};
 use crate::syntax::{Calculus, Context, Term};
 use num_rational::BigRational;
 use quickcheck::{Gen, QuickCheck, TestResult, Testable};
@@ -179,4 +180,40 @@ fn every_small_closed_term_is_exact() {
     }) {
         assert!(evaluate(&term, 20, 10_000).convergence().is_exact(), "{term}");
     }
+}
+
+/// The reader and the graph solve different chains, forwards and backwards, and forgetting a third.
+#[test]
+fn distributions_agree_with_the_kernel_on_each_pattern() {
+    let free = ["f".into(), "x".into()];
+    let around: Context =
+        r"let f = \x. [.] <+> (Cons x (f True) <+> f (Pair x x)) in f Nil".parse().unwrap();
+    let effort = Effort { depth: 6, steps: 500, work: 100_000, clock: &Clock::default() };
+    let mut compared = 0;
+    for index in 0..600 {
+        let rng = &mut stream(7, Stream::Term, index);
+        let term = around.plug(&random_term(
+            rng,
+            Sort::Term,
+            3 + index as usize % 9,
+            &free,
+            Calculus::Extended,
+        ));
+        let found = distribution([&term], &[Extent { rows: 8, nodes: 1 }], &effort);
+        assert!(!found.convergence[0].is_disjoint(&checker_interval(&term, 2)), "{term}");
+        for (name, alternatives) in
+            [("Nil", "Nil -> id; Cons _ _ -> Bot"), ("Cons", "Nil -> Bot; Cons _ _ -> id")]
+        {
+            let observer: Context = format!("case [.] of {{ {alternatives} }}").parse().unwrap();
+            let rows = found.rows.iter().filter(|(value, _)| value.to_string().starts_with(name));
+            let lower: BigRational = rows.map(|(_, [mass])| mass.lower()).sum();
+            compared += usize::from(lower > dyadic(0u8, 0));
+            let own = Interval::new(lower.clone(), lower + &found.unknown[0]);
+            assert!(
+                !own.is_disjoint(&checker_interval(&observer.plug(&term), 2)),
+                "{name} of {term}"
+            );
+        }
+    }
+    assert!(compared > 600, "only {compared} patterns had any mass");
 }

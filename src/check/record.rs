@@ -190,8 +190,8 @@ impl Record {
         self.conclude()
     }
 
-    /// Puts the tally of a record of the first release in today's terms. That release kept an example of
-    /// any context that was given up, and counted such contexts as covered.
+    /// Puts the tally of a record of the first release in today's terms. That release kept an
+    /// example of any context that was given up, and counted such contexts as covered.
     fn upgrade(&mut self) {
         if self.version == first_version() {
             let state = &mut self.tally.search;

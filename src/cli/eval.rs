@@ -21,7 +21,8 @@ use std::time::Duration;
 const REDUCER_STEPS: u64 = 1000;
 /// The most evaluations that `--paths` lists.
 const MOST_PATHS: usize = 4096;
-/// Where `--values` cuts results that are infinite or too many, and its work, which is about a second.
+/// Where `--values` cuts results that are infinite or too many, and its work, which is about a
+/// second.
 const CUT: Extent = Extent { rows: 32, nodes: 32 };
 const VALUES_WORK: u64 = 300_000_000;
 
@@ -71,7 +72,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         work: VALUES_WORK.max(steps.saturating_mul(4)),
         clock: &clock,
     };
-    let values = args.values.then(|| distribution([&term], CUT, &effort));
+    let values = args.values.then(|| distribution([&term], &[CUT], &effort));
     let mut evaluation = evaluate_until(&term, args.depth, steps, &clock);
     values.iter().for_each(|values| evaluation.narrow(&values.convergence[0]));
     let interval = evaluation.convergence();

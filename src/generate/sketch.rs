@@ -85,8 +85,8 @@ impl Sketch {
         sketch
     }
 
-    /// `let h = [.], x1 = _, ..., a1 = _, ... in h`, in which only closed terms can fill the blanks.
-    /// Comes with the place of `a1`, the first of `spare` blanks that nothing uses.
+    /// `let h = [.], x1 = _, ..., a1 = _, ... in h`, in which only closed terms can fill the
+    /// blanks. Comes with the place of `a1`, the first of `spare` blanks that nothing uses.
     pub fn of_inputs(template: &Template, calculus: Calculus, spare: u32) -> (Sketch, Code) {
         let mut sketch = Sketch::of_slots(template, calculus);
         let body = sketch.frame(template, spare);

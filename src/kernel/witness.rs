@@ -43,8 +43,8 @@ impl Test {
         &self.sides
     }
 
-    /// Evaluates both sides with more and more effort, until they are apart. A side that is `finite`
-    /// is followed to its exact value, which is a matter of looks and not of truth.
+    /// Evaluates both sides with more and more effort, until they are apart. A side that is
+    /// `finite` is followed to its exact value, which is a matter of looks and not of truth.
     pub fn run(self, finite: [bool; 2], stop: Stop<'_>) -> Outcome {
         let programs = self.programs();
         let mut rounds = programs.each_ref().map(|program| intervals(program, Free::Stuck, stop));

@@ -1,4 +1,5 @@
-//! Sums and products of fractions. Nearly all fit in machine words, where they reduce ten times faster.
+//! Sums and products of fractions. Nearly all fit in machine words, where they reduce ten times
+//! faster.
 
 use num_rational::{BigRational, Ratio};
 use num_traits::{ToPrimitive, Zero};

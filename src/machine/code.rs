@@ -172,7 +172,8 @@ impl Program {
         }
     }
 
-    /// Promises that the nodes from `start` to the present end stay as they are, here and in all clones.
+    /// Promises that the nodes from `start` to the present end stay as they are, here and in all
+    /// clones.
     pub fn freeze(&mut self, start: Code) {
         self.frozen = start..self.end();
         self.twins = Arc::default();

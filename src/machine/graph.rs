@@ -78,8 +78,8 @@ impl Graph {
         Graph::start(machine, program, Stepper::new(program, entry, steps, P::SEES_DEMANDS), probe)
     }
 
-    /// A new graph of the same run, whose states forget what this one has not read. So a choice that
-    /// comes back to a copy of all that it read closes a cycle, however the rest has grown.
+    /// A new graph of the same run, whose states forget what this one has not read. So a choice
+    /// that comes back to a copy of all that it read closes a cycle, however the rest has grown.
     pub fn forgetful(&self, machine: &mut Machine, program: &Program) -> Graph {
         let mut stepper = Stepper::new(
             program,

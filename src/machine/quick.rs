@@ -69,7 +69,8 @@ impl Machine {
         self.quick_from(program, entry, Config::start(entry.root), fuel, outcome, probe)
     }
 
-    /// The same for two entries that differ only in their plugs. What comes before the hole is run once.
+    /// The same for two entries that differ only in their plugs. What comes before the hole is run
+    /// once.
     #[inline]
     pub fn quick_pair(
         &mut self,
@@ -89,17 +90,18 @@ impl Machine {
             &mut (),
         );
         self.work += (fuel.between_choices - left) as u64;
-        if let Stop::Paused = stop {
-            return false;
+        match stop {
+            Stop::Paused => return false,
+            // A value that is stuck has lost the frame that it did not suit.
+            Stop::Stuck => config.focus.code = Code::STUCK,
+            _ => {}
         }
         let mark = self.heap.mark();
         entries.into_iter().zip(outcomes).all(|(entry, outcome)| {
             self.heap.undo(mark);
             let mut own = config;
             own.focus.code = entry.resolve(config.focus.code);
-            if let Stop::Stuck = stop {
-                own.focus.code = Code::STUCK;
-            }
+
             self.quick_from(program, entry, own, fuel, outcome, &mut ())
         })
     }
@@ -120,41 +122,56 @@ impl Machine {
         let mut path = Word(1);
         let mut total = fuel.total;
         let depth = fuel.depth.min(DEPTH);
+        // Whether the choice in focus was reached by a step, which has paid for it.
+        let mut is_counted = false;
         let complete = loop {
-            let granted = fuel.between_choices.min(total);
-            let mut left = granted;
-            let stop = self.heap.run(program, entry, &mut config, &mut left, &mut Probing(probe));
-            total -= granted - left;
-            match stop {
-                Stop::Converged => {
-                    outcome.paths.push(path);
-                    outcome.mass.0 += path.mass().0;
-                }
-                Stop::Stuck => {}
-                Stop::Blank => probe.demanded(config.focus.code, path.mass(), || {
-                    self.heap.expectation(program, config.stack)
-                }),
-                Stop::Choice if path.length() < depth => {
-                    let first = program[config.focus.code].first;
-                    let env = config.focus.env;
-                    let mut right = config;
-                    config.focus.code = first;
-                    right.focus.code = first + 1;
-                    path = Word(path.0 << 1);
-                    // Most contexts leave a branch stuck, and one that is seen to be needs no way back to it.
-                    if self.heap.is_stuck(program, first, env) {
-                        config = right;
-                        path = Word(path.0 | 1);
-                    } else if !self.heap.is_stuck(program, first + 1, env) {
-                        self.choices.push(Pending {
-                            mark: self.heap.mark(),
-                            config: right,
-                            path: Word(path.0 | 1),
-                        });
+            let node = program[config.focus.code];
+            if node.op != Op::Choice {
+                let granted = fuel.between_choices.min(total);
+                let mut left = granted;
+                let stop =
+                    self.heap.run(program, entry, &mut config, &mut left, &mut Probing(probe));
+                total -= granted - left;
+                match stop {
+                    Stop::Converged => {
+                        outcome.paths.push(path);
+                        outcome.mass.0 += path.mass().0;
                     }
+                    Stop::Stuck => {}
+                    Stop::Blank => probe.demanded(config.focus.code, path.mass(), || {
+                        self.heap.expectation(program, config.stack)
+                    }),
+                    Stop::Choice => {
+                        is_counted = true;
+                        continue;
+                    }
+                    Stop::Paused => break false,
+                }
+            } else if path.length() < depth && total > 0 {
+                if !std::mem::take(&mut is_counted) {
+                    total -= 1;
+                    probe.ran(config.focus.code);
+                }
+                // Most contexts leave a branch stuck, and one that is seen to be need not be run.
+                let [left, right] = [node.first, node.first + 1];
+                let left_is_stuck = self.heap.is_stuck(program, left, config.focus.env);
+                let right_is_stuck = self.heap.is_stuck(program, right, config.focus.env);
+                path = Word(path.0 << 1);
+                if !left_is_stuck && !right_is_stuck {
+                    config.focus.code = right;
+                    self.choices.push(Pending {
+                        mark: self.heap.mark(),
+                        config,
+                        path: Word(path.0 | 1),
+                    });
+                }
+                if !left_is_stuck || !right_is_stuck {
+                    config.focus.code = left + u32::from(left_is_stuck);
+                    path.0 |= u64::from(left_is_stuck);
                     continue;
                 }
-                Stop::Choice | Stop::Paused => break false,
+            } else {
+                break false;
             }
             let Some(pending) = self.choices.pop() else { break true };
             self.heap.undo(pending.mark);

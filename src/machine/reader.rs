@@ -2,8 +2,9 @@
 //!
 //! Between two looks, what is known is a [`Spread`]: a distribution over heaps, each with the same
 //! list of *places* that can still be looked at. A look evaluates one place in every heap, solves
-//! the chain of that evaluation alone, and sorts the heaps by what it finds. So a deep pattern costs
-//! only its last step, and heaps merge again once the places that told them apart are dropped.
+//! the chain of that evaluation alone, and sorts the heaps by what it finds. So a deep pattern
+//! costs only its last step, and heaps merge again once the places that told them apart are
+//! dropped.
 
 use super::arithmetic::add;
 use super::flow::{Flow, Target};

@@ -102,9 +102,9 @@ impl Heap {
                 Op::Let(count) => {
                     left -= i64::from(count);
                     env = self.extend(env, self.next_cell(), count);
-                    for binding in 0..count {
-                        self.alloc(Closure { code: node.first + binding, env });
-                    }
+                    self.cells.extend(
+                        (0..count).map(|binding| Closure { code: node.first + binding, env }),
+                    );
                     code = node.first + count;
                 }
                 Op::Con(tag, count) => {
@@ -163,9 +163,10 @@ impl Heap {
     #[inline(always)]
     fn gather(&mut self, program: &Program, first: Code, count: u32, env: Env) -> Env {
         if count > WIDE {
-            // One block, as for a `let`, so that finding a variable does not walk past all the others.
+            // One block, as for a `let`, so that finding a variable does not walk past all the
+            // others.
             let base = self.next_cell();
-            (0..count).for_each(|child| _ = self.alloc(Closure { code: first + child, env }));
+            self.cells.extend((0..count).map(|child| Closure { code: first + child, env }));
             return self.extend(Env::EMPTY, base, count);
         }
         let mut gathered = Env::EMPTY;

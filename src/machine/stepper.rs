@@ -86,8 +86,8 @@ impl Stepper {
         Ok(config)
     }
 
-    /// Runs in stretches that double. Each but the first is watched for a loop, which counts as stuck.
-    /// The stretches do not depend on the step limit, so more steps never lose a proof.
+    /// Runs in stretches that double. Each but the first is watched for a loop, which counts as
+    /// stuck. The stretches do not depend on the step limit, so more steps never lose a proof.
     pub fn advance(
         &mut self,
         machine: &mut Machine,
@@ -141,7 +141,8 @@ impl Stepper {
                 Stop::Paused => stretch = (2 * stretch).min(LONGEST_STRETCH),
                 stop => return Ok(stop),
             }
-            // A collected state has a form that the run does not come back to, so it is not watched.
+            // A collected state has a form that the run does not come back to, so it is not
+            // watched.
             if machine.heap.entries() > COLLECT_AT + 2 * survivors && watch.take().is_some() {
                 machine.saver.save(program, &mut self.format, &machine.heap, *config)?;
                 *config =

@@ -16,9 +16,10 @@ use serde::Serialize;
 const MOST_ROWS: [usize; 2] = [48, 12];
 /// The cells of the longest bar, for one distribution and for two.
 const BAR: [usize; 2] = [24, 10];
-const LONGEST_VALUE: usize = 90;
+const LONGEST_VALUE: usize = 110;
 /// Two results are read this far, and with this much work, in search of where they differ.
-const COMPARED: Extent = Extent { rows: 400, nodes: 40 };
+const COMPARED_NODES: [usize; 14] = [3, 5, 7, 9, 11, 13, 15, 17, 21, 25, 31, 41, 61, 101];
+const COMPARED_ROWS: usize = 400;
 const COMPARING_WORK: u64 = 30_000_000;
 const COMPARING_DEPTH: usize = 32;
 const COMPARING_STEPS: u64 = 100_000;
@@ -53,7 +54,8 @@ pub(super) fn values(distribution: &Distribution<1>) -> String {
     format!("\n  {}\n  {}", heading(&lines[0]), lines[1..].join("\n  "))
 }
 
-/// The results that the witness of `record` examines, if the law tosses, they are data, and they differ.
+/// The results that the witness of `record` examines, if the law tosses, they are data, and they
+/// differ.
 pub(super) fn compared(record: &Record) -> Option<Table> {
     let witness = record.witness.as_ref().filter(|witness| {
         [&witness.left, &witness.right].iter().any(|side| side.contains("<+>"))
@@ -70,7 +72,8 @@ pub(super) fn compared(record: &Record) -> Option<Table> {
         work: COMPARING_WORK,
         clock: &Clock::default(),
     };
-    let both = distribution([&left, &right], COMPARED, &effort);
+    let cuts = COMPARED_NODES.map(|nodes| Extent { rows: COMPARED_ROWS, nodes });
+    let both = distribution([&left, &right], &cuts, &effort);
     let has_data = both.rows.iter().any(|(value, _)| matches!(value.kind(), Kind::Con(..)));
     let differs = both.rows.iter().any(|(_, [left, right])| left.is_disjoint(right));
     let input = (observed.term().size() > 1).then(|| observed.to_string());
@@ -118,9 +121,11 @@ impl Table {
             ("diverges".into(), &distribution.diverges),
             ("unknown".into(), &distribution.unknown),
         ];
-        for (label, masses) in
-            summaries.into_iter().filter(|(_, masses)| !masses.iter().all(Zero::is_zero))
-        {
+        // One distribution says so even if nothing diverges or is unknown.
+        let is_shown = |(index, (_, masses)): &(usize, (_, &[BigRational; N]))| {
+            (N == 1 && *index > 0) || !masses.iter().all(Zero::is_zero)
+        };
+        for (_, (label, masses)) in summaries.into_iter().enumerate().filter(is_shown) {
             listed.push((label, false, masses.each_ref().map(point)));
         }
         let size = |interval: &Interval| interval.lower().to_f64().unwrap_or(0.0);

@@ -117,7 +117,8 @@ impl<'a, P: Probe> Chains<'a, P> {
         }
     }
 
-    /// Goes on until the limits are apart or in order, or patience ends. Says whether it did anything.
+    /// Goes on until the limits are apart or in order, or patience ends. Says whether it did
+    /// anything.
     pub fn persist(&mut self, patience: Patience) -> bool {
         let work = patience.budget(self.bounds.steps);
         let end = self.machine.work.saturating_add(work);
@@ -190,7 +191,8 @@ impl<'a, P: Probe> Chains<'a, P> {
         self.machine.work
     }
 
-    /// What the chains say so far. With `catch_up`, a larger side gets up to the slack in more depth.
+    /// What the chains say so far. With `catch_up`, a larger side gets up to the slack in more
+    /// depth.
     pub fn evidence(&mut self, catch_up: bool) -> Evidence {
         self.machine.work += OVERHEAD;
         let mut depth = None;
@@ -212,7 +214,8 @@ impl<'a, P: Probe> Chains<'a, P> {
         }
     }
 
-    /// The best that can be said for `smaller`, and the depth up to which, if that is less than asked.
+    /// The best that can be said for `smaller`, and the depth up to which, if that is less than
+    /// asked.
     fn claim(&mut self, smaller: Side, catch_up: bool) -> (Claim, Option<usize>) {
         let larger = smaller.other();
         let Bounds { depth, slack, .. } = *self.bounds;
@@ -306,7 +309,8 @@ impl<'a, P: Probe> Chains<'a, P> {
             self.intervals[side].meet(&self.graphs[side].convergence(self.machine));
     }
 
-    /// Explores up to `states` more with half the work that is left before `end`, and says whether any.
+    /// Explores up to `states` more with half the work that is left before `end`, and says whether
+    /// any.
     fn grow(&mut self, side: Side, states: usize, end: u64) -> bool {
         let graph = &mut self.graphs[side];
         let before = graph.explored();

@@ -59,9 +59,11 @@ struct Census<'a, const N: usize> {
     is_closed: bool,
 }
 
+/// Results that cannot be read whole are cut at the first of `cuts` that tells the terms apart, or
+/// the last.
 pub(crate) fn distribution<const N: usize>(
     terms: [&Term; N],
-    cut: Extent,
+    cuts: &[Extent],
     effort: &Effort<'_>,
 ) -> Distribution<N> {
     let mut program = Program::new(&Signature::of(terms));
@@ -86,11 +88,15 @@ pub(crate) fn distribution<const N: usize>(
     let convergence = each(|n| Interval::new(converges[n].clone(), &converges[n] + &unknown[n]));
     let diverges = convergence.each_ref().map(|interval| BigRational::one() - interval.upper());
     let roots = || with_heads(&whole, &readings, &program);
-    let (mut partials, is_whole) = census.read(roots(), WHOLE, effort.work, true);
-    if !is_whole {
-        partials = census.read(roots(), cut, effort.work, false).0;
+    let (partials, is_whole) = census.read(roots(), WHOLE, effort.work / 2, true);
+    let mut rows = census.rows(partials);
+    for &cut in cuts.iter().filter(|_| !is_whole) {
+        let (partials, _) = census.read(roots(), cut, effort.work / 2, false);
+        rows = census.rows(partials);
+        if rows.iter().any(|(_, masses)| masses[0].is_disjoint(&masses[N - 1])) {
+            break;
+        }
     }
-    let rows = census.rows(partials);
     let listed = |n: usize| rows.iter().map(|(_, masses)| masses[n].lower()).sum::<BigRational>();
     let unknown = each(|n| convergence[n].upper() - listed(n));
     Distribution { rows, diverges, unknown, convergence }
@@ -149,7 +155,8 @@ impl<const N: usize> Census<'_, N> {
         readings
     }
 
-    /// Reads on, likeliest first, and says whether nothing was cut. With `or_nothing` it stops at the first cut.
+    /// Reads on, likeliest first, and says whether nothing was cut. With `or_nothing` it stops at
+    /// the first cut.
     fn read(
         &mut self,
         roots: Vec<Partial<N>>,
@@ -216,8 +223,8 @@ impl<const N: usize> Census<'_, N> {
         longer
     }
 
-    /// The other places, on the paths where the first has no value: all heaps, less those in which it
-    /// has one. None if its evaluation changed them, so that they do not cancel.
+    /// The other places, on the paths where the first has no value: all heaps, less those in which
+    /// it has one. None if its evaluation changed them, so that they do not cancel.
     fn without_value(
         &mut self,
         n: usize,

@@ -1,21 +1,34 @@
 //! The reading lane: inputs that grow at random where evaluation asks, and a readout on each.
 
+use super::observer;
 use super::probe::Site;
-use super::readout::{ARGUMENTS, Readout};
+use super::prune::prune;
+use super::readout::{ARGUMENTS, Finding, Readout};
 use super::worker::{Halt, Worker};
-use crate::generate::{Demand, Move, Sketch};
-use crate::machine::{Consumer, Op};
+use crate::generate::{Demand, Move, Sketch, Template};
+use crate::machine::{Code, Consumer, Op, Program, Reach};
+use crate::syntax::ContextClass;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-/// The looks at the results of the bare law, for each test of the job, and those on any other input.
-const BARE_LOOKS: u64 = 64;
-const LOOKS: u64 = 40;
-/// The choices that a look follows in the smallest job, and how many more each time the job doubles.
-const DEPTH: usize = 16;
-const MORE_DEPTH: usize = 10;
+/// The looks at the results of the bare law, for each test of the job, and those on any other
+/// input.
+const BARE_LOOKS: u64 = 8;
+const LOOKS: u64 = 160;
+/// The choices that a look follows at least, and how many more each time the job doubles.
+const DEPTH: usize = 8;
+const MORE_DEPTH: usize = 5;
+/// A look may take this share of the job's work on each side: for the bare law, and for an input.
+const BARE_SHARE: u64 = 4;
+const SHARES: [u64; 4] = [128, 64, 16, 4];
+/// The tests after which an input may have the next share.
+const EASY_TESTS: usize = 24;
+/// The share of that which may go beyond the depth.
+const SPARE_SHARE: u64 = 3;
+/// The work of rereading smaller inputs.
+const PRUNING_WORK: u64 = 8_000_000;
 /// The moves after which an input is only brought to an end. One of these is drawn for each input.
 const SIZES: [u32; 5] = [3, 6, 12, 24, 48];
 /// How much likelier a constructor with fields is than one without. The same.
@@ -29,9 +42,23 @@ struct Growth {
     fields: u32,
 }
 
+/// The readings of one input.
+struct Study<'a> {
+    template: &'a Template,
+    arguments: Code,
+    reach: Reach,
+    looks: u64,
+}
+
 pub(super) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> ControlFlow<Halt> {
     let search = worker.search;
     let depth = DEPTH + MORE_DEPTH * tests.ilog2() as usize;
+    let allowance = worker.allowance;
+    let reach = |share: u64| Reach {
+        depth,
+        work: allowance / share,
+        spare: allowance / share / SPARE_SHARE,
+    };
     let mut bare = None::<Vec<Site>>;
     let mut left = tests;
     while left > 0 && !worker.spent() {
@@ -39,16 +66,19 @@ pub(super) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         let Some(template) = search.template(rng) else { continue };
         let (mut sketch, arguments) =
             Sketch::of_inputs(&template, search.schema.law.calculus, ARGUMENTS);
-        let read = |worker: &mut Worker<'_>, sketch: &Sketch, looks| {
-            Readout::new(worker, &template, &sketch.program, arguments, depth).run(looks)
-        };
+        // The first inputs get the least, so that one on which a side never ends does not use up the job.
+        let share =
+            SHARES[rng.random_range(0..SHARES.len().min(1 + (tests - left) as usize / EASY_TESTS))];
+        let study = Study { template: &template, arguments, reach: reach(share), looks: LOOKS };
         let mut sites = match &bare {
             Some(sites) if sites.is_empty() => break,
             Some(sites) => sites.clone(),
-            None if search.plain.is_some() => {
-                bare.insert(read(worker, &sketch, BARE_LOOKS * tests)?).clone()
+            None if search.plain.is_none() => study.read(worker, &sketch)?,
+            None => {
+                let thorough =
+                    Study { reach: reach(BARE_SHARE), looks: BARE_LOOKS * tests, ..study };
+                bare.insert(thorough.read(worker, &sketch)?).clone()
             }
-            None => read(worker, &sketch, LOOKS)?,
         };
         let size = SIZES[rng.random_range(0..SIZES.len())] as i32;
         let mut growth =
@@ -56,10 +86,35 @@ pub(super) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         while left > 0 && !sites.is_empty() && growth.moves_left > -size && !worker.spent() {
             left -= 1;
             growth.refine(&mut sketch, &sites, rng);
-            sites = read(worker, &sketch, LOOKS)?;
+            sites = study.read(worker, &sketch)?;
         }
     }
     Continue(())
+}
+
+impl Study<'_> {
+    /// Stops with a witness, whose input is as small as rereading could make it.
+    fn read(&self, worker: &mut Worker<'_>, sketch: &Sketch) -> ControlFlow<Halt, Vec<Site>> {
+        let readout = |worker: &mut Worker<'_>, program: &Program, most_work| {
+            Readout::new(worker, self.template, program, self.arguments, self.reach)
+                .run(self.looks, most_work)
+        };
+        let mut steps = match readout(worker, &sketch.program, worker.allowance) {
+            Finding::Observer(steps) => steps,
+            Finding::Demands(sites) => return worker.poll().map_continue(|()| sites),
+        };
+        let mut program = sketch.program.clone();
+        let end = worker.comparer.machine.work + PRUNING_WORK;
+        prune(self.template, &mut program, true, |program| match readout(worker, program, end) {
+            Finding::Observer(fewer) if fewer.len() <= steps.len() => {
+                steps = fewer;
+                Some(true)
+            }
+            _ => (worker.comparer.machine.work < end).then_some(false),
+        });
+        worker.tally.count(ContextClass::Reduction);
+        Break(Halt::Found(Box::new(observer::case(self.template, &program, &steps))))
+    }
 }
 
 impl Growth {

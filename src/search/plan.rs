@@ -50,16 +50,17 @@ struct Tuning {
 }
 
 const REDUCTION_CONTEXTS: Tuning =
-    Tuning { pace: 20, quota: [2_000_000, 400_000], job: [200, 100_000], allowance: USUAL_COST };
-const OTHER_CONTEXTS: Tuning = Tuning { pace: 2, quota: [400_000, 0], ..REDUCTION_CONTEXTS };
+    Tuning { pace: 320, quota: [2_000_000, 400_000], job: [200, 100_000], allowance: USUAL_COST };
+const OTHER_CONTEXTS: Tuning = Tuning { pace: 32, quota: [400_000, 0], ..REDUCTION_CONTEXTS };
 const DIVES: Tuning =
-    Tuning { pace: 16, quota: [400_000, 300_000], job: [256, 1 << 15], allowance: 600 };
-const SWEEP: Tuning = Tuning { pace: 2, quota: [50_000; 2], job: [64, 1 << 14], allowance: 500 };
+    Tuning { pace: 256, quota: [400_000, 300_000], job: [256, 1 << 15], allowance: 600 };
+const SWEEP: Tuning = Tuning { pace: 32, quota: [50_000; 2], job: [64, 1 << 14], allowance: 500 };
 const SAMPLING: Tuning =
-    Tuning { pace: 1, quota: [Bounds::SAMPLES; 2], job: [32, 8192], allowance: 600 };
+    Tuning { pace: 16, quota: [Bounds::SAMPLES; 2], job: [32, 8192], allowance: 600 };
 
 /// A test of this lane is a whole reading of both results, on one input.
-const READOUT: Tuning = Tuning { pace: 1, quota: [6000, 1000], job: [2, 4096], allowance: 16_000 };
+const READOUT: Tuning =
+    Tuning { pace: 3, quota: [24_000, 1000], job: [48, 1 << 14], allowance: 3000 };
 
 /// With `--size`, enumeration stops at a size that has more contexts than this, unless time is
 /// given.
@@ -73,8 +74,9 @@ const MEASURED_AFTER: u64 = 2000;
 /// How many times its measured cost an enumerated test may take: more for a law without
 /// metavariables, where a job that is cut short loses a whole size.
 const HEADROOM: [u64; 2] = [16, 4];
-/// Once the first dive has failed, this many enumerated tests cost no more than the next would.
-const SECOND_ENUMERATION: u64 = 1200;
+/// The first contexts of a law without metavariables cost as much as one dive, and a witness among
+/// them needs no shrinking.
+const FIRST_ENUMERATION: u64 = 1500;
 /// The most blocks in one job of the enumeration, which bounds the time to plan it.
 const MOST_BLOCKS: usize = 64;
 /// The most work of one job of the enumeration.
@@ -85,10 +87,9 @@ const LEAST_WORK: u64 = 2_000_000;
 const LONGER_READINGS: u64 = 3;
 /// A law that any context refutes falls to a reduction context too, so the others can wait.
 const LATE_OTHERS: u64 = 300;
-/// The sweep comes after the second job of the enumeration.
-const LATE_SWEEP: u64 = 24;
+
 /// Other laws mostly fall sooner to the other lanes.
-const LATE_READING: u64 = 300;
+const LATE_READING: u64 = 160;
 /// The least work of a reading job, which is enough for a sampler of some thousand states.
 const READING_WORK: u64 = 24_000_000;
 /// Beyond the bounds, dives may be this many times longer, so that their pools grow richer.
@@ -152,10 +153,7 @@ impl<'a> Plan<'a> {
         }
         if is_guided {
             lanes.push(Lane::new(Kind::Dive, DIVES, scaled(DIVES)));
-            lanes.push(Lane {
-                head_start: LATE_SWEEP,
-                ..Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP))
-            });
+            lanes.push(Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP)));
         }
         if uses(Strategy::Sample) {
             lanes.push(Lane::new(Kind::Sample, SAMPLING, scaled(SAMPLING)));
@@ -254,9 +252,10 @@ impl<'a> Lane<'a> {
         let [first, largest] = self.tuning.job;
         let room = self.room();
         let Kind::Enumerate(enumeration, cost) = &mut self.kind else { return None };
-        let least =
-            if self.issued > 0 && search.plain.is_some() { SECOND_ENUMERATION } else { first };
-        let wanted = (self.issued / 2).clamp(least, largest).min(room);
+
+        let wanted = (self.issued / 2)
+            .clamp(if search.plain.is_some() { FIRST_ENUMERATION } else { first }, largest)
+            .min(room);
         let last_size = search.bounds.size.filter(|_| !widening).unwrap_or(usize::MAX);
         let mut blocks = Vec::new();
         let mut tests = 0;

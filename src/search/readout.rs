@@ -5,15 +5,15 @@
 //! places. *Paths* look only down from the root, which gives small witnesses and reaches deep.
 //! *Joint* patterns keep every place and look at each in turn, which finds correlations.
 
-use super::observer::{self, Sight, Step};
+use super::observer::{Sight, Step};
 use super::probe::Site;
-use super::worker::{Halt, Worker};
+use super::worker::Worker;
 use crate::generate::{Demand, Template};
 use crate::kernel::is_above;
 use crate::machine::{
     Code, Head, Look, Op, Probe, Program, Reach, Reader, Reading, Spread, product,
 };
-use crate::syntax::{Calculus, ContextClass, Side};
+use crate::syntax::{Calculus, Side};
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -30,11 +30,16 @@ const FIRST_PATHS: u64 = 24;
 const PATHS_PER_JOINT: u64 = 2;
 /// A joint pattern of half the probability waits as long as one that is this many looks deeper.
 const LOOKS_PER_BIT: u64 = 2;
-/// The share of a job's work that one look may take on one side, and that may go beyond the depth.
-const LOOK_SHARE: u64 = 4;
-const SPARE_SHARE: u64 = 12;
+
 /// The work of a look beside its runs.
 const OVERHEAD: u64 = 1000;
+
+pub(super) enum Finding {
+    /// These looks tell the sides apart.
+    Observer(Vec<Step>),
+    /// The parts of the input that were needed.
+    Demands(Vec<Site>),
+}
 
 pub(super) struct Readout<'a, 'w> {
     worker: &'a mut Worker<'w>,
@@ -85,13 +90,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         template: &'a Template,
         program: &'a Program,
         arguments: Code,
-        depth: usize,
+        reach: Reach,
     ) -> Readout<'a, 'w> {
-        let reach = Reach {
-            depth,
-            work: worker.allowance / LOOK_SHARE,
-            spare: worker.allowance / SPARE_SHARE,
-        };
         Readout {
             worker,
             template,
@@ -104,8 +104,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         }
     }
 
-    /// Makes up to `looks` looks, and goes on with the parts of the input that were needed.
-    pub fn run(mut self, looks: u64) -> ControlFlow<Halt, Vec<Site>> {
+    /// Makes up to `looks` looks, and begins none once the machine has done `most_work`.
+    pub fn run(mut self, looks: u64, most_work: u64) -> Finding {
         let steps = self.worker.search.bounds.steps * super::patience::MORE_STEPS;
         let machine = &mut self.worker.comparer.machine;
         machine.work += self.program.nodes.len() as u64;
@@ -116,8 +116,10 @@ impl<'a, 'w> Readout<'a, 'w> {
             Rc::new(Known::new(Vec::new(), [whole, other], Default::default(), vec![false]));
         self.queue(&start, Family::Path, 0, Vec::new(), None);
         let mut made = [0; 2];
-        while made[0] + made[1] < looks && !self.worker.spent() {
-            self.worker.poll()?;
+        while made[0] + made[1] < looks
+            && self.worker.comparer.machine.work <= most_work
+            && self.worker.poll().is_continue()
+        {
             let is_joints_turn = made[Family::Path as usize]
                 >= FIRST_PATHS + PATHS_PER_JOINT * made[Family::Joint as usize];
             let first = usize::from(is_joints_turn);
@@ -139,13 +141,15 @@ impl<'a, 'w> Readout<'a, 'w> {
                     &mut self.sites,
                 )
             });
-            self.follow(&next, readings)?;
+            if let Break(steps) = self.follow(&next, readings) {
+                return Finding::Observer(steps);
+            }
         }
-        Continue(self.sites.0)
+        Finding::Demands(self.sites.0)
     }
 
     /// Compares what a look found, and queues the looks that it leads to.
-    fn follow(&mut self, pending: &Pending, readings: [Reading; 2]) -> ControlFlow<Halt> {
+    fn follow(&mut self, pending: &Pending, readings: [Reading; 2]) -> ControlFlow<Vec<Step>> {
         let Pending { known, look, family, .. } = pending;
         self.sites.note(&readings);
         if readings.iter().any(|reading| !reading.unknown.is_zero()) {
@@ -215,7 +219,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         if applied < ARGUMENTS {
             let argument = Some(self.arguments + applied);
             self.queue(known, family, function, (0..function).collect(), argument);
-            // Two calls show what they share. The core calculus has no way to put one after the other.
+            // Two calls show what they share. The core calculus has no way to put one after the
+            // other.
             if self.worker.search.schema.law.calculus == Calculus::Extended
                 && !known.repeats[function]
             {
@@ -261,8 +266,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         );
     }
 
-    /// Stops with a witness if one side surely matches more often than the law allows.
-    fn compare(&mut self, known: &Known) -> ControlFlow<Halt> {
+    /// Stops with the observer if one side surely matches more often than the law allows.
+    fn compare(&mut self, known: &Known) -> ControlFlow<Vec<Step>> {
         self.worker.tally.contexts.patterns += 1;
         self.worker.comparer.machine.work +=
             (known.steps.len() + known.spreads.iter().map(Spread::words).sum::<usize>()) as u64;
@@ -275,8 +280,7 @@ impl<'a, 'w> Readout<'a, 'w> {
         {
             return Continue(());
         }
-        self.worker.tally.count(ContextClass::Reduction);
-        Break(Halt::Found(Box::new(observer::case(self.template, self.program, &known.steps))))
+        Break(known.steps.clone())
     }
 }
 
@@ -311,9 +315,12 @@ impl Sites {
             reading.demands.iter().filter(|demand| demand.0 == at).map(|demand| &demand.2).sum()
         };
         let [left, right] = readings;
-        let is_exact = left.unknown.is_zero() && right.unknown.is_zero();
+
         for &(at, expectation, _) in left.demands.iter().chain(&right.demands) {
-            let is_uneven = is_exact && mass(left, at) != mass(right, at);
+            let exceeds = |one: &Reading, other: &Reading| {
+                is_above(&mass(one, at), &(mass(other, at) + &other.unknown))
+            };
+            let is_uneven = exceeds(left, right) || exceeds(right, left);
             self.reach(at, Demand::Blank(expectation)).masses[Side::Left] |= u64::from(is_uneven);
         }
     }

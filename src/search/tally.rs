@@ -35,7 +35,8 @@ pub struct Counts {
     pub cut: u64,
     /// Reduction contexts that are not covered, since that happened to the smaller side.
     pub blind: u64,
-    /// Those that stayed unsettled, or whose smaller side was seen neither to converge nor to diverge.
+    /// Those that stayed unsettled, or whose smaller side was seen neither to converge nor to
+    /// diverge.
     pub uninformative: u64,
     /// Partial contexts that demanded no blank, so that none of their completions had to be run.
     pub pruned: u64,

@@ -16,6 +16,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Machine work between two looks at the clock.
 const POLL: u64 = 100_000;
+/// The work after which a sketch that refutes is left to the shrinker.
+const PRUNING_WORK: u64 = 5_000_000;
 
 pub(super) struct Worker<'a> {
     pub search: &'a Search<'a>,
@@ -148,12 +150,13 @@ impl<'a> Worker<'a> {
                 self.tally.count(class);
                 let mut program = program.clone();
                 if P::SEES_DEMANDS && quick.is_some() {
-                    prune(
-                        &mut self.comparer,
-                        template,
-                        &mut program,
-                        self.search.context.is_none(),
-                    );
+                    let end = self.comparer.machine.work + PRUNING_WORK;
+                    prune(template, &mut program, self.search.context.is_none(), |program| {
+                        let comparison =
+                            self.comparer.compare_quickly(template, program, &mut [(), ()]);
+                        (self.comparer.machine.work < end)
+                            .then_some(matches!(comparison, Some(Comparison::Refutes)))
+                    });
                 }
                 return Break(Halt::Found(Box::new(template.case(&program, class))));
             }

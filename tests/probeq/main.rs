@@ -13,6 +13,7 @@ mod manual;
 mod released;
 mod replay;
 mod reports;
+mod samplers;
 mod schemas;
 mod search;
 mod support;

@@ -1,0 +1,65 @@
+//! Cuts down a sketch that refutes, while it is still code.
+//!
+//! A search leaves many moves that do not matter. Trying an edit here costs one run, where the
+//! shrinker must build and compile a term. And the reading lane can find a new observer for each.
+
+use crate::generate::Template;
+use crate::machine::{Code, Node, Op, Program};
+
+/// Makes each edit after which the sketch still `refutes`, until that says None. Only the slots
+/// are pruned unless `with_context`.
+pub(super) fn prune(
+    template: &Template,
+    program: &mut Program,
+    with_context: bool,
+    mut refutes: impl FnMut(&Program) -> Option<bool>,
+) {
+    let slots = template.places.iter().map(|&(at, _)| at);
+    let roots: Vec<Code> = slots.chain(with_context.then_some(template.root)).collect();
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        let mut pending = roots.clone();
+        'nodes: while let Some(at) = pending.pop() {
+            for (place, smaller) in edits(program, at) {
+                let old = std::mem::replace(&mut program[place], smaller);
+                let answer = refutes(program);
+                if answer == Some(true) {
+                    has_changed = true;
+                    pending.push(at);
+                    continue 'nodes;
+                }
+                program[place] = old;
+                if answer.is_none() {
+                    return;
+                }
+            }
+            pending.extend(program[at].children().filter(|_| program[at].op.form().is_some()));
+        }
+    }
+}
+
+/// Nodes to write, at `at` or below it, that leave a smaller sketch with the same scopes.
+fn edits(program: &Program, at: Code) -> Vec<(Code, Node)> {
+    let node = program[at];
+    let children = node.children().map(|child| (at, program[child]));
+    let mut edits = vec![(at, Node::leaf(Op::Stuck))];
+    match node.op {
+        Op::Stuck | Op::Blank | Op::Link(..) => edits.clear(),
+        Op::App => edits.extend(children.take(1)),
+        Op::Choice | Op::Seq => edits.extend(children),
+        Op::Con(tag, 1..) => {
+            let is_alike =
+                |op| matches!(op, Op::Con(other, _) if program.case(other) == program.case(tag));
+            let constants =
+                program.tags().map(|tag| program.con(tag)).filter(|op| op.children() == 0);
+            let smaller = constants.map(|op| (at, Node::leaf(op))).chain(children);
+            edits.extend(smaller.filter(|(_, node)| is_alike(node.op)));
+        }
+        // A chain of needed bindings may end at its first.
+        Op::Let(count) if program[node.first + count].op.form().is_some() => {
+            edits.push((node.first + count, Node::leaf(Op::Var(0))));
+        }
+        _ => {}
+    }
+    edits
+}
