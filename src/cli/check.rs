@@ -5,7 +5,7 @@ use super::flags;
 use super::input::{self, Input};
 use crate::check::{Check, Record};
 use crate::clock::Progress;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
 use crate::surface::{Source, parse_context};
@@ -122,7 +122,7 @@ fn check(
                 "the context uses seq, case or a constructor, but `{}` is in the core calculus",
                 law.name()
             );
-            return Err(crate::Error::new(message).hint("add --calculus extended"));
+            return Err(Error::new(message).hint("add --calculus extended"));
         }
         law = law.in_calculus(Calculus::Extended)?;
     }

@@ -28,7 +28,8 @@ pub(super) struct Args {
     #[arg(long)]
     calculus: Option<Calculus>,
     /// Transformation steps to draw
-    #[arg(long, value_name = "N", value_parser = flags::samples(), default_value_t = diagrams::SAMPLES)]
+    #[arg(long, value_name = "N", value_parser = flags::samples())]
+    #[arg(default_value_t = diagrams::SAMPLES)]
     samples: u64,
     /// Each part of an instance, and its context, has up to about N nodes
     #[arg(long, value_name = "N", value_parser = flags::size(), default_value_t = diagrams::SIZE)]

@@ -88,7 +88,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "data": Signature::of([&term]).declarations(),
     });
     if let Some(Distribution { rows, diverges: [diverges], unknown: [unknown], .. }) = &values {
-        let row = |(value, [mass]): &(Term, [_; 1])| json!({"value": value.to_string(), "probability": mass});
+        let row = |(value, [mass]): &(Term, [_; 1])| {
+            let value = value.to_string();
+            json!({"value": value, "probability": mass})
+        };
         object["values"] = rows.iter().map(row).collect();
         object["diverges"] = diverges.to_string().into();
         object["unknown"] = unknown.to_string().into();

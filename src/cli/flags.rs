@@ -40,13 +40,16 @@ pub(super) struct Search {
     #[arg(long, value_name = "N", value_parser = size())]
     size: Option<usize>,
     /// Compare ExCv(s, k) for every k up to K
-    #[arg(long, value_name = "K", value_parser = depth(), default_value_t = Bounds::default().depth)]
+    #[arg(long, value_name = "K", value_parser = depth())]
+    #[arg(default_value_t = Bounds::default().depth)]
     depth: usize,
     /// The largest d tried in ExCv(s, k) <= ExCv(t, k + d)
-    #[arg(long, value_name = "D", value_parser = depth(), default_value_t = Bounds::default().slack)]
+    #[arg(long, value_name = "D", value_parser = depth())]
+    #[arg(default_value_t = Bounds::default().slack)]
     slack: usize,
     /// Machine steps between two choices
-    #[arg(long, value_name = "N", value_parser = steps(), default_value_t = Bounds::default().steps)]
+    #[arg(long, value_name = "N", value_parser = steps())]
+    #[arg(default_value_t = Bounds::default().steps)]
     steps: u64,
     /// Settle a context that stays open if the sides can differ by at most this there; 0 for none
     #[arg(long, value_name = "GAP", value_parser = tolerance, default_value = "1e-6")]

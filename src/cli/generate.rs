@@ -64,7 +64,10 @@ pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> 
     };
     let print = |term: Term, size: usize| {
         let context = Context::new(term);
-        let object = || json!({"format": FORMAT, "context": context.to_string(), "class": context.class(), "size": size});
+        let object = || {
+            let text = context.to_string();
+            json!({"format": FORMAT, "context": text, "class": context.class(), "size": size})
+        };
         if console.json { console.print(object()) } else { console.print(&context) }
     };
     if let Some(samples) = args.samples {
@@ -90,7 +93,13 @@ pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> 
             .map(|size| if size == 0 { 0 } else { space(size).map(|_, _| ()).count() })
             .collect();
         let count: usize = by_size.iter().sum();
-        let object = json!({"format": FORMAT, "class": args.class, "size": args.size, "count": count, "by_size": by_size});
+        let object = json!({
+            "format": FORMAT,
+            "class": args.class,
+            "size": args.size,
+            "count": count,
+            "by_size": by_size,
+        });
         console.print(if console.json { object } else { count.into() })?;
     } else {
         for size in (1..=args.size).take_while(|_| !console.is_closed()) {

@@ -1,6 +1,6 @@
 //! Tells whether an argument is a path, standard input, or text to be read as it stands.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::runs::{law_files, missing};
 use crate::surface::{LawFile, Source, parse_inline_law, parse_law_file, parse_program};
 use crate::syntax::Term;
@@ -27,7 +27,7 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
         Some(word)
             if !path.exists() && word.parse::<Term>().is_ok_and(|term| term.free().is_empty()) =>
         {
-            vec![Err(crate::Error::new(format!("`{word}` is neither a file nor a law"))
+            vec![Err(Error::new(format!("`{word}` is neither a file nor a law"))
                 .hint("a law has two sides, as in 'K ~ K2'"))]
         }
         _ => {

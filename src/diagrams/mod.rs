@@ -279,7 +279,10 @@ fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
                 case
             })
         });
-        let has_shape = |ending: &Ending| matches!(ending, Ending::Joined(join) if Shape::of(join).0 == diagram.shape);
+        let has_shape = |ending: &Ending| match ending {
+            Ending::Joined(join) => Shape::of(join).0 == diagram.shape,
+            _ => false,
+        };
         let better = contexts.chain(instances).take_while(|_| !clock.expired()).find_map(|case| {
             let allowed = case.context.class() <= ContextClass::Surface
                 && joiner.rules[*rule].1.schema.admits(&case.assignment);

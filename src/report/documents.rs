@@ -116,7 +116,11 @@ fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
 fn overview(run: &Run, groups: &[Group<'_>]) -> Value {
     let problems = run.manifest.problems.iter().map(|problem| {
         let name = problem.law.as_deref().unwrap_or("(whole file)");
-        context! { file => clipped(&problem.file, 500), name => clipped(name, 200), message => clipped(&problem.message, 2000) }
+        context! {
+            file => clipped(&problem.file, 500),
+            name => clipped(name, 200),
+            message => clipped(&problem.message, 2000),
+        }
     });
     let news = groups
         .iter()

@@ -256,9 +256,8 @@ fn sizes(record: &Record) -> String {
         }
         (_, 0) => format!("among them all {class} contexts up to size {size}"),
         (_, other) => {
-            format!(
-                "among them all {class} contexts up to size {size}, and all {widest} ones up to size {other}"
-            )
+            let wider = format!("and all {widest} ones up to size {other}");
+            format!("among them all {class} contexts up to size {size}, {wider}")
         }
     }
 }

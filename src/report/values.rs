@@ -74,7 +74,9 @@ pub(super) fn compared(record: &Record) -> Option<Table> {
     };
     let cuts = COMPARED_NODES.map(|nodes| Extent { rows: COMPARED_ROWS, nodes });
     let both = distribution([&left, &right], &cuts, &effort);
-    let has_data = both.rows.iter().any(|(value, _)| matches!(value.kind(), Kind::Con(..)));
+    // The functions that an instance returns are not worth a table.
+    let has_data = witness.instance.is_empty()
+        || both.rows.iter().any(|(value, _)| matches!(value.kind(), Kind::Con(..)));
     let differs = both.rows.iter().any(|(_, [left, right])| left.is_disjoint(right));
     let input = (observed.term().size() > 1).then(|| observed.to_string());
     (has_data && differs).then(|| Table { input, ..Table::of(&both, MOST_ROWS[1]) })

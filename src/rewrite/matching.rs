@@ -239,7 +239,8 @@ impl Matcher<'_> {
     ) -> IndexSet<Name> {
         let must_not_use = |part: &Term| {
             self.conditions.iter().any(|condition| {
-                matches!(condition, Condition::NotFree(Subject::BoundBy(env), terms) if *env == environment.name && terms.contains(part))
+                matches!(condition, Condition::NotFree(Subject::BoundBy(env), terms)
+                    if *env == environment.name && terms.contains(part))
             })
         };
         let mut barred = if matches!(body.kind(), Kind::Meta(_)) && must_not_use(body) {

@@ -111,7 +111,7 @@ impl<'a> Rewrite<'a> {
         Some(if rng.random() {
             case
         } else {
-            Case { context: crate::Context::new(Term::hole()), ..case }
+            Case { context: crate::syntax::Context::new(Term::hole()), ..case }
         })
     }
 }

@@ -260,13 +260,21 @@ impl<'a, P: Probe> Chains<'a, P> {
             premise(own, &other.least).map(Claim::Within).or_else(in_the_limit)
         };
         let given_up = self.graphs[smaller].given_up();
+        // A graph that is too large for the depth still speaks for a smaller one. The larger side
+        // may need some slack beyond it.
+        let known = match self.graphs[larger].given_up() {
+            None => own.exact_depths.min(other.exact_depths),
+            Some(_) => own.exact_depths,
+        };
+        let mut lowered = [own.exact_depths, known, known.saturating_sub(slack).max(known / 2)]
+            .into_iter()
+            .filter(|count| given_up.is_none() && known <= depth && (1..=depth).contains(count));
         if let Some(claim) = holds(&own.most) {
             (claim, None)
-        } else if given_up.is_none()
-            && (1..=depth).contains(&own.exact_depths)
-            && let Some(claim) = holds(&own.least[..own.exact_depths])
+        } else if let Some(lowered) =
+            lowered.find_map(|count| Some((holds(&own.least[..count])?, Some(count - 1))))
         {
-            (claim, Some(own.exact_depths - 1))
+            lowered
         } else if !is_above(&self.excess(smaller), &self.bounds.tolerance.0) {
             (Claim::Tolerated, None)
         } else if let Some(limit) = given_up.filter(|_| holds(&own.least).is_some()) {

@@ -66,7 +66,7 @@ pub(super) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         let Some(template) = search.template(rng) else { continue };
         let (mut sketch, arguments) =
             Sketch::of_inputs(&template, search.schema.law.calculus, ARGUMENTS);
-        // The first inputs get the least, so that one on which a side never ends does not use up the job.
+        // The first inputs get the least: one on which a side never ends must not use up the job.
         let share =
             SHARES[rng.random_range(0..SHARES.len().min(1 + (tests - left) as usize / EASY_TESTS))];
         let study = Study { template: &template, arguments, reach: reach(share), looks: LOOKS };
@@ -121,7 +121,10 @@ impl Growth {
     /// Fills one blank that the sides demand unevenly, which likely tells them apart. Without one,
     /// refines what the law waits for, and half of what only passes through it.
     fn refine(&mut self, sketch: &mut Sketch, sites: &[Site], rng: &mut ChaCha8Rng) {
-        let is_awaited = |site: &Site| matches!(site.demand, Demand::Blank(wanted) if wanted.arguments > 0 || wanted.consumer != Consumer::Anything);
+        let is_awaited = |site: &Site| match site.demand {
+            Demand::Blank(wanted) => wanted.arguments > 0 || wanted.consumer != Consumer::Anything,
+            _ => false,
+        };
         let uneven: Vec<&Site> = sites.iter().filter(|site| site.is_uneven()).collect();
         let chosen: Vec<&Site> = match uneven.choose(rng) {
             Some(site) if rng.random_ratio(3, 4) => vec![site],

@@ -41,7 +41,10 @@ impl Odds {
         demand: Demand,
         aim: Aim,
     ) -> Option<Move> {
-        let is_tail = matches!(demand, Demand::Blank(w) if w.arguments == 0 && w.consumer == Consumer::Anything);
+        let is_tail = match demand {
+            Demand::Blank(wanted) => wanted.arguments == 0 && wanted.consumer == Consumer::Anything,
+            _ => false,
+        };
         let shared = if is_tail { TAIL_VARIABLES } else { VARIABLES };
         let mut variables = [0u32; 2];
         self.0.clear();

@@ -217,7 +217,9 @@ impl<'a> Worker<'a> {
             if chains.persist(*purse) {
                 evidence = chains.evidence(false);
             }
-            if if was_doubtful { is_doubtful(&evidence) } else { !chains.is_decided() } {
+            let was_in_vain =
+                if was_doubtful { is_doubtful(&evidence) } else { !chains.is_decided() };
+            if was_in_vain {
                 purse.dwindle();
                 self.wasted += chains.work() - start;
             }

@@ -55,7 +55,10 @@ fn pick_meta(law: &Law, kind: MetaKind, rng: &mut ChaCha8Rng) -> Option<Name> {
 /// An expression within a side, with its position.
 fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Term)> {
     let kinds = law.metas();
-    let is_expression = |term: &Term| !matches!(term.kind(), Kind::Meta(meta) if kinds[meta] != MetaKind::Expression);
+    let is_expression = |term: &Term| match term.kind() {
+        Kind::Meta(meta) => kinds[meta] == MetaKind::Expression,
+        _ => true,
+    };
     law.sides()[side]
         .subterms()
         .cloned()

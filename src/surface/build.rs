@@ -16,7 +16,8 @@ use std::sync::Arc;
 /// let maybe = DataType::new("Maybe", [("Nothing", 0), ("Just", 1)])?;
 /// let just = maybe.construct("Just", [Term::var("y")])?;
 /// let nothing = maybe.construct("Nothing", [])?;
-/// let case = maybe.case(just, [("Just", vec!["x"], Term::var("x")), ("Nothing", vec![], nothing)])?;
+/// let alternatives = [("Just", vec!["x"], Term::var("x")), ("Nothing", vec![], nothing)];
+/// let case = maybe.case(just, alternatives)?;
 /// assert_eq!(case.to_string(), "case Just y of { Nothing -> Nothing; Just x -> x }");
 /// # Ok::<(), probeq::Error>(())
 /// ```

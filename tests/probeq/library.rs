@@ -85,7 +85,8 @@ fn a_faulty_inliner_is_caught_on_a_small_term() {
     let report = check_transformation(inline, Calculus::Core, &Bounds::default()).unwrap();
     let wrong = report.counterexample().unwrap();
     assert_eq!(inline(wrong.term()).as_ref(), Some(wrong.result()));
-    assert_eq!(*wrong.term(), term(r"let a = Bot <+> id in \q. a"));
+    // Copying the binding under a lambda loses its sharing, and nothing smaller has any to lose.
+    assert_eq!(*wrong.term(), term(r"let a = x Bot in \m. a"));
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn a_context_that_is_given_up_is_not_covered() {
 fn a_graph_that_is_cut_short_lowers_the_depth() {
     let tree = r"let f = \a. a <+> (f (K a id) <+> f (id a)) in f id";
     let record = check(
-        &format!("{tree} <= ({tree}) <+> ({tree})"),
+        &format!("{tree} <= id (({tree}) <+> ({tree}))"),
         "--context [.] --depth 200 --tolerance 0",
     );
     assert_eq!(record["verdict"], "agrees");
