@@ -59,6 +59,11 @@ impl Error {
         self
     }
 
+    /// With `hint`, unless it has one.
+    pub(crate) fn or_hint(self, hint: impl Into<String>) -> Error {
+        if self.0.hint.is_some() { self } else { self.hint(hint) }
+    }
+
     /// Points at the bytes `span` of `text`, whose lines end in `\n`.
     pub(crate) fn at(mut self, origin: &str, text: &str, span: Range<usize>) -> Error {
         let line_start = text[..span.start].rfind('\n').map_or(0, |i| i + 1);

@@ -10,6 +10,7 @@ mod report;
 mod run;
 mod transformation;
 mod verdict;
+mod why;
 mod witness;
 mod written;
 
@@ -21,3 +22,5 @@ pub use transformation::{Counterexample, TransformationReport, check_transformat
 pub use verdict::Doubt;
 pub(crate) use verdict::Flag;
 pub use witness::{Part, Witness};
+
+pub(crate) use why::{Suspect, Why};

@@ -8,9 +8,10 @@ use crate::generate::{Case, Schema};
 use crate::kernel::{self, Interval, Outcome};
 use crate::machine::{self, Limit};
 use crate::prove::{Proof, frontier};
-use crate::search::{Bounds, Example, Exhibit, Search, Shard, Span, Strategy, shrink};
-use crate::surface::Stored;
-use crate::syntax::{Context, ContextClass, Law};
+use crate::search::{
+    Bounds, Example, Exhibit, Search, Shard, Span, Strategy, brighten, plainer, shrink,
+};
+use crate::syntax::{Context, ContextClass, Law, Term, builtin};
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
@@ -48,6 +49,9 @@ impl Presenter<'_> {
         if !given && !schema.metas.is_empty() {
             small = self.smallest_of_several(schema, small, &clock);
         }
+        if !given {
+            small = self.believable(small, &clock);
+        }
         let print = |case: &Case| {
             Exhibit::new(
                 &schema.instance(&case.assignment),
@@ -67,7 +71,10 @@ impl Presenter<'_> {
                 return Ok(Some((witness, exhibit)));
             }
         }
-        let exhibit = print(&found);
+        let mut exhibit = print(&found);
+        [exhibit.left_convergence, exhibit.right_convergence] = schema
+            .instance(&found.assignment)
+            .map(|side| machine::estimate(&found.context.plug(&side), self.bounds.steps, &clock));
         let job = record.tally.search.found_by.take().unwrap_or(0);
         record.tally.search.unconfirmed =
             Some(Example { job, exhibit, limit: Limit::Time, sequence: None });
@@ -76,11 +83,10 @@ impl Presenter<'_> {
 
     /// The instance and the context of an earlier witness, if they refute the law as it is now.
     pub fn retry(&self, earlier: &Exhibit) -> Option<(Witness, Exhibit)> {
-        let stored = Stored { signature: &self.schema.signature, variables: &[] };
         let parts = earlier
             .instance
             .iter()
-            .map(|(meta, text)| Some((meta.into(), stored.part(text).ok()?)));
+            .map(|(meta, text)| Some((meta.into(), self.read.stored.part(text, &[]).ok()?)));
         let [left, right] = kernel::instance(&self.read.law, &parts.collect::<Option<_>>()?)
             .ok()?
             .map(|side| side.to_string());
@@ -131,6 +137,20 @@ impl Presenter<'_> {
             Outcome::Holds => Err(Error::new(format!("the law holds in {}", exhibit.context))),
             Outcome::Undecided => Ok(None),
         }
+    }
+
+    /// The case that a person would believe first: no choice or `Bot` where a plain value serves.
+    fn believable(&self, small: Case, clock: &Clock) -> Case {
+        let search = Search::new(self.schema, self.bounds, None, clock);
+        let is_allowed = |case: &Case| case.context.narrowest_class() <= self.bounds.class;
+        let plain = plainer(&search, &small).filter(is_allowed);
+        let brightened = |case: Case| brighten(self.schema, self.bounds, case, clock);
+        let has_bot = |part: &Term| part.subterms().any(builtin::is_bot);
+        let is_dark = small.assignment.values().chain([small.context.term()]).any(has_bot);
+        plain
+            .and_then(brightened)
+            .or_else(|| is_dark.then(|| brightened(small.clone()))?)
+            .unwrap_or(small)
     }
 
     /// By the context lemma, some reduction context refutes the same instance. A short search often

@@ -6,7 +6,7 @@ use crate::generate::Schema;
 use crate::kernel::Fraction;
 use crate::prove::Proof;
 use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
-use crate::syntax::{Calculus, Relation, Side, Verdict};
+use crate::syntax::{Calculus, Relation, Side, Signature, Verdict};
 use crate::version::{FORMAT, VERSION, first_version};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,9 @@ pub(crate) struct Record {
     /// The declarations of the data types that the terms here use.
     pub data: Vec<String>,
     pub free: Vec<String>,
+    /// Where the statement may not mean what its author thinks.
+    #[serde(default)]
+    pub notes: Vec<String>,
     pub relation: Relation,
     pub calculus: Calculus,
     pub verdict: Verdict,
@@ -66,6 +69,9 @@ impl Record {
     /// The record of a check that has not begun.
     pub(super) fn new(schema: &Schema<'_>, bounds: &Bounds) -> Record {
         let law = schema.law;
+        let mut signature = schema.signature.clone();
+        let defined = Signature::of(law.definitions.values());
+        law.types.iter().chain(defined.types()).for_each(|data| signature.declare(data));
         Record {
             format: FORMAT,
             version: VERSION.into(),
@@ -76,7 +82,8 @@ impl Record {
             definitions: Some(
                 law.definitions.iter().map(|(name, term)| format!("def {name} = {term}")).collect(),
             ),
-            data: schema.signature.declarations(),
+            data: signature.declarations(),
+            notes: law.notes.clone(),
             free: schema.free.iter().map(ToString::to_string).collect(),
             relation: law.relation,
             calculus: law.calculus,

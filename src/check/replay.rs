@@ -8,15 +8,14 @@ use crate::error::{Error, Result};
 use crate::kernel::{self, Parts, Rejection, Test};
 use crate::prove::{Leaf, Proof, frontier};
 use crate::search::Exhibit;
-use crate::surface::{Stored, is_plain, parse_types};
-use crate::syntax::{Context, Law, Name, Signature, Term, Verdict};
-use indexmap::IndexMap;
+use crate::surface::{Printer, Stored, is_plain, parse_types};
+use crate::syntax::{Context, Law, Name, Term, Verdict};
 use itertools::Itertools;
 
 /// The law of a record, read from that record alone.
 pub(super) struct ReadBack {
     pub law: Law,
-    signature: Signature,
+    pub stored: Stored,
     unchecked: Unchecked,
 }
 
@@ -42,8 +41,15 @@ impl Record {
 
     /// The context and the two sides of one of this record's exhibits.
     pub fn read_exhibit(&self, exhibit: &Exhibit) -> Result<(Context, [Term; 2])> {
-        let stored = Stored { signature: &parse_types(&self.data)?, variables: &[] };
-        Ok((read_context(stored, exhibit)?, read_sides(stored, exhibit)?))
+        let stored = Stored::new(&parse_types(&self.data)?);
+        Ok((read_context(&stored, exhibit, &[])?, read_sides(&stored, exhibit, &[])?))
+    }
+
+    /// A printer that knows this record's definitions, and the reader of its terms.
+    pub fn vocabulary(&self) -> Result<(Printer, Stored)> {
+        let stored = Stored::new(&parse_types(&self.data)?);
+        let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
+        Ok((Printer::new(definitions), stored))
     }
 
     /// The two sides in the context.
@@ -55,15 +61,15 @@ impl Record {
 impl ReadBack {
     pub fn of(record: &Record) -> Result<ReadBack> {
         let signature = parse_types(&record.data)?;
-        let law =
-            Stored { signature: &signature, variables: &[] }.law(&record.law, &IndexMap::new())?;
+        let stored = Stored::new(&signature);
+        let law = stored.law(&record.law)?;
         let (law, unchecked) = written::shown(record, law, &signature)?;
         let law = Law { name: record.name.clone(), ..law }.in_calculus(record.calculus)?;
         if law.relation != record.relation || !law.free().iter().eq(&record.free) {
             return Err(Error::new("its relation or its free variables are not those of its law"));
         }
 
-        Ok(ReadBack { law, signature, unchecked })
+        Ok(ReadBack { law, stored, unchecked })
     }
 
     /// The instance and the context that `exhibit` shows, if they are a test of the law.
@@ -80,11 +86,13 @@ impl ReadBack {
     }
 
     fn test_with(&self, exhibit: &Exhibit, variables: &[Name]) -> Result<(Parts, Test)> {
-        let stored = Stored { signature: &self.signature, variables };
-        let parts =
-            exhibit.instance.iter().map(|(meta, text)| Ok((meta.into(), stored.part(text)?)));
+        let stored = &self.stored;
+        let parts = exhibit
+            .instance
+            .iter()
+            .map(|(meta, text)| Ok((meta.into(), stored.part(text, variables)?)));
         let parts = parts.collect::<Result<Parts>>()?;
-        let context = read_context(stored, exhibit)?;
+        let context = read_context(stored, exhibit, variables)?;
         if context.class() != exhibit.class {
             return Err(Error::new(format!(
                 "its context is a {} context, not a {} one",
@@ -93,7 +101,7 @@ impl ReadBack {
             )));
         }
         let test = Test::new(&self.law, &parts, context)?;
-        if read_sides(stored, exhibit)? != *test.sides() {
+        if read_sides(stored, exhibit, variables)? != *test.sides() {
             return Err(Error::new("its two sides are not an instance of the law"));
         }
         Ok((parts, test))
@@ -111,7 +119,7 @@ impl ReadBack {
                 proof.method
             )));
         }
-        let stored = Stored { signature: &self.signature, variables: &[] };
+        let stored = &self.stored;
         let read = |Leaf { weight, term, diverges }: &Leaf| {
             Ok(kernel::Leaf {
                 term: stored.schema(term)?,
@@ -132,13 +140,13 @@ impl ReadBack {
     }
 }
 
-fn read_context(stored: Stored<'_>, exhibit: &Exhibit) -> Result<Context> {
-    Context::checked(stored.part(&exhibit.context)?)
+fn read_context(stored: &Stored, exhibit: &Exhibit, free: &[Name]) -> Result<Context> {
+    Context::checked(stored.part(&exhibit.context, free)?)
         .ok_or_else(|| Error::new("its context has no hole"))
 }
 
-fn read_sides(stored: Stored<'_>, exhibit: &Exhibit) -> Result<[Term; 2]> {
-    Ok([stored.part(&exhibit.left)?, stored.part(&exhibit.right)?])
+fn read_sides(stored: &Stored, exhibit: &Exhibit, free: &[Name]) -> Result<[Term; 2]> {
+    Ok([stored.part(&exhibit.left, free)?, stored.part(&exhibit.right, free)?])
 }
 
 impl From<Rejection> for Error {

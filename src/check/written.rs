@@ -2,8 +2,9 @@
 
 use super::Record;
 use crate::error::{Error, Result};
-use crate::surface::{Stored, names_in, parse_definitions, plain_names};
+use crate::surface::{Stored, names_in, plain_names};
 use crate::syntax::{Kind, Law, Name, Signature, Term, builtin};
+use crate::version::first_version;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -23,16 +24,18 @@ pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<
     let Some(text) = record.written.as_ref().filter(|text| **text != record.law) else {
         return Ok((law, Unchecked::default()));
     };
-    let stored = Stored { signature, variables: &[] };
+    let stored = Stored::new(signature);
     let (definitions, unchecked) = match &record.definitions {
-        Some(lines) => (parse_definitions(lines, signature)?, Vec::new()),
+        Some(lines) => (stored.definitions(lines)?, Vec::new()),
         None => {
-            let guessed = guess_definitions(stored, text, &law)?;
+            let guessed = guess_definitions(signature, text, &law)?;
             let names = guessed.keys().cloned().collect();
             (guessed, names)
         }
     };
-    let written = stored.law(text, &definitions)?;
+    let author = stored.clone().with(definitions);
+    let is_first = record.version == first_version();
+    let written = if is_first { author.law(text) } else { author.written(text) }?;
     let is_same =
         if law.conditions.is_empty() && !law.left.is_schematic() && !law.right.is_schematic() {
             written.relation == law.relation
@@ -41,9 +44,7 @@ pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<
         } else {
             // The names of binders matter in a schema, and printing leaves just those that can.
             let printed = |law: &Law| {
-                stored
-                    .law(&with_plain_names(law).to_string(), &IndexMap::new())
-                    .map(|law| law.to_string())
+                stored.law(&with_plain_names(law).to_string()).map(|law| law.to_string())
             };
             printed(&written)? == printed(&law)?
         };
@@ -69,17 +70,18 @@ pub(super) fn with_plain_names(law: &Law) -> Law {
 
 /// The first release stored no definitions. A name that means nothing else is taken to be defined
 /// as the closed term that `law` has in its place.
-fn guess_definitions(stored: Stored<'_>, text: &str, law: &Law) -> Result<IndexMap<Name, Term>> {
+fn guess_definitions(signature: &Signature, text: &str, law: &Law) -> Result<IndexMap<Name, Term>> {
     let free = law.free();
     let is_known = |name: &Name| {
         free.contains(name)
             || name == "seq"
             || builtin::lookup(name).is_some()
-            || stored.signature.constructors().any(|constructor| constructor.name() == name)
+            || signature.constructors().any(|constructor| constructor.name() == name)
     };
     let unknown = names_in(text).into_iter().filter(|name| !is_known(name));
-    let markers = unknown.map(|name| (name.clone(), Term::new(Kind::Meta(name)))).collect();
-    let marked = stored.law(text, &markers)?;
+    let markers: IndexMap<_, _> =
+        unknown.map(|name| (name.clone(), Term::new(Kind::Meta(name)))).collect();
+    let marked = Stored::new(signature).with(markers.clone()).law(text)?;
 
     let mut pending = marked.terms().zip(law.terms()).collect_vec();
     let mut guessed = IndexMap::new();

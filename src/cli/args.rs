@@ -54,6 +54,7 @@ Examples:
 Examples:
   probeq eval 'let x = \\y. (x id <+> K) in x id'
   probeq eval 'Pair (True <+> False) (Nil <+> Bot)' --values
+  probeq eval 'mod (upto 7) 3' --values --with prelude
   probeq eval '(K <+> K2) id Bot' --paths
   probeq eval '(K <+> K2) id Bot' --trace --path l")]
     Eval(eval::Args),

@@ -8,8 +8,8 @@ use crate::clock::Progress;
 use crate::error::{Error, Result};
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
-use crate::surface::{Source, parse_context};
-use crate::syntax::{Calculus, Law, Signature};
+use crate::surface::{Names, Source, parse_context};
+use crate::syntax::{Calculus, Law};
 use std::ffi::OsString;
 use std::time::Instant;
 
@@ -68,7 +68,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         };
         let record = match selection
             .prepare(law.clone())
-            .and_then(|law| check(args, law, &input.laws.signature, &progress))
+            .and_then(|law| check(args, law, &input.laws.names, &progress))
         {
             Ok(record) => Record { file: input.file.clone(), ..record },
             Err(error) => {
@@ -87,7 +87,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             }
             let gap = if chosen.len() > 1 { "\n" } else { "" };
             console.print(if in_full || !record.is_expected() {
-                report::details(&record) + gap
+                report::details(&record, console.columns) + gap
             } else {
                 report::line(&record)
             })?;
@@ -109,11 +109,16 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
 fn check(
     args: &Args,
     mut law: Law,
-    signature: &Signature,
+    names: &Names,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Record> {
-    let read = |text: &String| parse_context(&Source::new("<context>", text)?, signature);
-    let context = args.context.as_ref().map(read).transpose()?;
+    let free = Vec::from_iter(law.free());
+    let read = |text: &String| parse_context(&Source::new("<context>", text)?, names, &free);
+    let context = args.context.as_ref().map(read).transpose()?.map(|context| {
+        law.definitions.extend(context.definitions);
+        law.notes.extend(context.notes);
+        context.value
+    });
     if context.as_ref().is_some_and(|context| context.term().is_extended())
         && law.calculus == Calculus::Core
     {

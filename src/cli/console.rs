@@ -15,9 +15,15 @@ use std::time::Duration;
 /// The steps of the progress bar.
 const TICKS: f64 = 10_000.0;
 
+/// The width where there is no terminal, and the least and the most that is used.
+const USUAL_COLUMNS: usize = 100;
+const COLUMNS: [usize; 2] = [40, 200];
+
 pub(super) struct Console {
     pub json: bool,
     pub quiet: bool,
+    /// The width to which terms are broken.
+    pub columns: usize,
     colors: [ColorChoice; 2],
     /// Whether the reader of standard output has gone away.
     closed: Arc<AtomicBool>,
@@ -39,7 +45,19 @@ impl Console {
         let target =
             if shown { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
         let bar = ProgressBar::with_draw_target(Some(TICKS as u64), target).with_style(style);
-        Console { json: output.json, quiet: output.quiet, colors, closed: Arc::default(), bar }
+        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let measured =
+            || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+        let columns =
+            asked.or_else(measured).unwrap_or(USUAL_COLUMNS).clamp(COLUMNS[0], COLUMNS[1]);
+        Console {
+            json: output.json,
+            quiet: output.quiet,
+            columns,
+            colors,
+            closed: Arc::default(),
+            bar,
+        }
     }
 
     /// Prints a line. Once the pipe is closed this does nothing, and [`Console::is_closed`] says

@@ -11,10 +11,12 @@ use crate::reference::trace::{self, Ending, Sequence};
 use crate::report;
 use crate::runs::Status;
 use crate::search::{Distribution, Effort, Extent, distribution};
+use crate::surface::{Elaborated, Printer};
 use crate::syntax::{Calculus, Signature, Term};
 use crate::version::FORMAT;
 use serde_json::{Value, json};
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// The reference reducer prints or rebuilds the whole term at each step, so it gets fewer.
@@ -31,6 +33,9 @@ pub(super) struct Args {
     /// A term, a file that holds one, or - for standard input
     #[arg(value_name = "TERM|FILE|-")]
     input: OsString,
+    /// Use the declarations of this file, or those of the prelude
+    #[arg(long, value_name = "FILE|prelude")]
+    with: Option<PathBuf>,
     /// Follow every path of up to K choices
     #[arg(long, value_name = "K", value_parser = flags::depth(), default_value_t = EVAL_DEPTH)]
     depth: usize,
@@ -58,7 +63,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
-    let term = input::term(&args.input)?;
+    let Elaborated { value: term, definitions, notes } =
+        input::term(&args.input, args.with.as_deref())?;
+    let printer = Printer::new(definitions);
     if args.calculus == Some(Calculus::Core) && term.is_extended() {
         return Err(Error::new(
             "the term uses seq, case or a constructor, which the core calculus lacks",
@@ -85,6 +92,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "almost_surely": interval.almost_surely(),
         "limit": evaluation.limit,
         "free": term.free_variables(),
+        "notes": notes,
         "data": Signature::of([&term]).declarations(),
     });
     if let Some(Distribution { rows, diverges: [diverges], unknown: [unknown], .. }) = &values {
@@ -101,8 +109,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
-        console.print(report::evaluation(&term, &evaluation, values.as_ref(), !console.quiet))?;
+        let values = values.as_ref().map(|values| report::values(values, &printer));
+        console.print(report::evaluation(&term, &evaluation, values, !console.quiet))?;
     }
+    notes.iter().try_for_each(|note| answer.say(report::note(note)))?;
     if args.paths {
         answer.paths(trace::all(&term, args.depth, steps, &clock), &clock)?;
     }

@@ -2,7 +2,10 @@
 
 use crate::error::{Error, Result};
 use crate::runs::{law_files, missing};
-use crate::surface::{LawFile, Source, parse_inline_law, parse_law_file, parse_program};
+use crate::surface::{
+    Elaborated, LawFile, Source, parse_declarations, parse_inline_law, parse_law_file,
+    parse_program,
+};
 use crate::syntax::Term;
 use std::ffi::OsStr;
 use std::path::Path;
@@ -42,30 +45,42 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
     }
 }
 
-pub(super) fn term(argument: &OsStr) -> Result<Term> {
+/// The term of one argument, which may use the declarations of the file `with`.
+pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<Term>> {
+    let declarations = |path: &Path| match path.exists() {
+        true => parse_declarations(&Source::open(path)?),
+        false if path == Path::new("prelude") => {
+            parse_declarations(&Source::new("--with", "import prelude")?)
+        }
+        false => Err(missing(path)),
+    };
+    let names = with.map(declarations).transpose()?;
     let path = Path::new(argument);
-    parse_program(&match argument.to_str() {
+    let source = match argument.to_str() {
         Some("-") => standard_input()?,
         _ if path.exists() && !path.is_dir() => Source::open(path)?,
         Some(text) if !is_path_like(text) => Source::new("<term>", text)?,
         _ if path.is_dir() => Source::open(path)?,
         _ => return Err(missing(path)),
-    })
+    };
+    parse_program(&source, names.as_deref())
 }
 
 fn standard_input() -> Result<Source> {
     Source::read("<stdin>", std::io::stdin().lock())
 }
 
-/// Outside a comment no term has a slash, and a dot comes only after a lambda or in a hole.
+/// Outside a comment, a slash or a dot needs a lambda, a biased choice or an import.
 fn is_path_like(text: &str) -> bool {
     let has_extension = text
         .rsplit_once('.')
         .is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
-    let has_lambda = text.contains(['\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);
+    let has_syntax = text.contains("<+")
+        || text.contains(" ~ ")
+        || text.contains(['"', '\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);
     !text.contains('\n')
         && (text.ends_with(".peq")
-            || (!text.contains("--") && !has_lambda && (text.contains('/') || has_extension)))
+            || (!text.contains("--") && !has_syntax && (text.contains('/') || has_extension)))
 }
 
 /// A law has a relation, so one word must be meant as a path.

@@ -15,13 +15,14 @@ mod soak;
 use crate::error::{Error, Result};
 use crate::runs::Status;
 use args::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::{ColorChoice, CommandFactory, FromArgMatches};
 use console::Console;
 use std::process::ExitCode;
 
 /// The whole of the `probeq` binary. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let matches = Cli::command().color(color_asked_for()).try_get_matches();
+    let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(usage) => {
             let _ = usage.print();
@@ -31,6 +32,17 @@ pub fn command_line() -> ExitCode {
     let console = Console::new(&cli.output);
     let status = run(cli, &console).and_then(|status| console.flush().map(|()| status));
     ExitCode::from(status.unwrap_or_else(|error| console.complain(&error)).code())
+}
+
+/// The help is printed while the flags are parsed, so `--color` is looked for first.
+fn color_asked_for() -> ColorChoice {
+    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let words: Vec<String> = words.take_while(|word| word != "--").collect();
+    let asked = words.iter().enumerate().rev().find_map(|(index, word)| match word.as_str() {
+        "--color" => words.get(index + 1).map(String::as_str),
+        _ => word.strip_prefix("--color="),
+    });
+    asked.and_then(|when| when.parse().ok()).unwrap_or_default()
 }
 
 fn run(cli: Cli, console: &Console) -> Result<Status> {

@@ -30,7 +30,9 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         object["seed"] = args.seed.into();
         console.print(object)?;
     } else {
-        soak.faults().try_for_each(|record| console.print(report::details(record) + "\n"))?;
+        soak.faults().try_for_each(|record| {
+            console.print(report::details(record, console.columns) + "\n")
+        })?;
         let pairs = counted(soak.pairs, "pair");
         let contexts = counted(soak.contexts, "context");
         let rules = counted(soak.applied.len() as u64, "transformation");

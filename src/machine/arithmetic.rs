@@ -36,6 +36,11 @@ pub(crate) fn product(x: &BigRational, y: &BigRational) -> BigRational {
     }
 }
 
+/// Whether `x` is over a power of two.
+pub(super) fn is_dyadic(x: &BigRational) -> bool {
+    x.denom().trailing_zeros().is_some_and(|zeros| zeros + 1 == x.denom().bits())
+}
+
 pub(super) fn half(x: &BigRational) -> BigRational {
     match x.numer().trailing_zeros() {
         None => x.clone(),

@@ -1,6 +1,7 @@
 //! Lets probability flow through a chain that has many ends, in exact arithmetic.
 
-use super::arithmetic::{add, half};
+use super::Machine;
+use super::arithmetic::{add, half, is_dyadic};
 use super::linear::{Equation, components, eliminate};
 use crate::clock::Clock;
 use crate::kernel::dyadic;
@@ -12,6 +13,10 @@ const ELIMINATION_WORK: u64 = 100_000;
 const ROUNDS: usize = 400;
 /// The precision of mass that is sent round. What is rounded away counts as unknown.
 const BITS: u64 = 100;
+/// A fraction that is not over a power of two is rounded once its denominator has more bits than
+/// this, in a search and otherwise. Adding two takes time in the square of that.
+const LONGEST_FRACTION: [u64; 2] = [400, 4000];
+const ROUNDED_BITS: u64 = 256;
 /// The work of one state, and of one operation within a cycle, in machine steps.
 const STATE_WORK: u64 = 100;
 const OPERATION_WORK: u64 = 100;
@@ -29,6 +34,9 @@ pub(super) struct Flow {
     waiting: Vec<BigRational>,
     pub ends: Vec<BigRational>,
     pub unknown: BigRational,
+    longest: u64,
+    /// How often less than 2^-ROUNDED_BITS was rounded away.
+    roundings: u64,
 }
 
 impl Flow {
@@ -37,12 +45,17 @@ impl Flow {
         edges: &[[Target; 2]],
         ends: usize,
         starts: &[(Target, &BigRational)],
-        clock: &Clock,
-        work: &mut u64,
+        machine: &mut Machine,
     ) -> Flow {
+        let Machine { clock, work, in_a_hurry, .. } = machine;
         let zeros = |count| vec![BigRational::zero(); count];
-        let mut flow =
-            Flow { waiting: zeros(edges.len()), ends: zeros(ends), unknown: BigRational::zero() };
+        let mut flow = Flow {
+            waiting: zeros(edges.len()),
+            ends: zeros(ends),
+            unknown: BigRational::zero(),
+            longest: LONGEST_FRACTION[usize::from(!*in_a_hurry)],
+            roundings: 0,
+        };
         starts.iter().for_each(|&(target, mass)| flow.send(target, mass));
         for mut states in components(edges, Target::choice).rev() {
             states.sort_unstable();
@@ -59,13 +72,20 @@ impl Flow {
                 () => inflow,
             };
             for (&state, visits) in states.iter().zip(&visits) {
-                *work += STATE_WORK * (1 + visits.denom().bits() / 64);
+                let words = visits.denom().bits() / 64;
+                *work +=
+                    STATE_WORK * (1 + if is_dyadic(visits) { words } else { words * (4 + words) });
                 let share = half(visits);
                 edges[state]
                     .iter()
                     .filter(|target| !is_inside(target))
                     .for_each(|&target| flow.send(target, &share));
             }
+        }
+        if flow.roundings > 0 {
+            let entered: BigRational = starts.iter().map(|(_, mass)| *mass).sum();
+            let left = entered - flow.ends.iter().sum::<BigRational>();
+            flow.unknown = left.min(flow.unknown + dyadic(flow.roundings, ROUNDED_BITS));
         }
         flow
     }
@@ -78,6 +98,13 @@ impl Flow {
             Target::Diverges => return,
         };
         add(sum, mass);
+        if sum.denom().bits() > self.longest && !is_dyadic(sum) {
+            *sum = dyadic(
+                (sum.numer().magnitude() << ROUNDED_BITS) / sum.denom().magnitude(),
+                ROUNDED_BITS,
+            );
+            self.roundings += 1;
+        }
     }
 
     /// How often each state of a cycle is visited on average.

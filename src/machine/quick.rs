@@ -45,6 +45,13 @@ pub(crate) enum Consumer {
     Case(Tag, u32),
 }
 
+impl Expectation {
+    /// Whether any value will do.
+    pub fn is_anything(self) -> bool {
+        self.arguments == 0 && self.consumer == Consumer::Anything
+    }
+}
+
 /// The right branch of a choice, not yet taken.
 pub(super) struct Pending {
     mark: Mark,

@@ -130,13 +130,7 @@ impl Reader {
         if chain.edges.len() < chain.states.len() {
             chain.edges.truncate(within_depth);
         }
-        let flow = Flow::through(
-            &chain.edges,
-            chain.ends.len(),
-            &starts,
-            &machine.clock,
-            &mut machine.work,
-        );
+        let flow = Flow::through(&chain.edges, chain.ends.len(), &starts, machine);
         let mut reading = Reading { unknown: flow.unknown, ..Reading::default() };
         for (end, mass) in chain.ends.into_iter().zip(flow.ends).filter(|(_, mass)| !mass.is_zero())
         {

@@ -65,7 +65,7 @@ pub(super) fn convergence(
 
 /// The n of a fraction over 2^n.
 fn exponent(x: &BigRational) -> Option<u64> {
-    x.denom().trailing_zeros().filter(|&zeros| zeros + 1 == x.denom().bits())
+    arithmetic::is_dyadic(x).then(|| x.denom().bits() - 1)
 }
 
 /// As multiples of 2^-BITS, rounded outwards.
@@ -106,15 +106,13 @@ impl Chain<'_> {
         [0, 1].map(|bound| mean(&left[bound], &right[bound]))
     }
 
-    /// In a hurry, bounds that are not exact anyway are kept short.
+    /// Bounds that are not exact anyway are kept short, unless they are cheap and there is time.
     fn settle(&mut self, state: usize, bounds: Bounds) {
         let bits = bounds[0].denom().bits().max(bounds[1].denom().bits());
-        let is_rounded = self.in_a_hurry && bits > BITS + 64 && is_above(&bounds[1], &bounds[0]);
-        self.operations += if bounds.iter().all(|bound| exponent(bound).is_some()) {
-            bits / 1024
-        } else {
-            2 + bits * bits / 4096
-        };
+        let is_cheap = bounds.iter().all(arithmetic::is_dyadic);
+        let is_rounded =
+            (self.in_a_hurry || !is_cheap) && bits > BITS + 64 && is_above(&bounds[1], &bounds[0]);
+        self.operations += if is_cheap { bits / 1024 } else { 2 + bits * bits / 4096 };
         self.solved[state] =
             Some(if is_rounded { fixed(&bounds).map(|bound| dyadic(bound, BITS)) } else { bounds });
     }

@@ -5,3 +5,5 @@ pub(crate) mod reducer;
 pub(crate) mod trace;
 
 pub(crate) use path::Path;
+
+pub(crate) use reducer::needed;

@@ -59,10 +59,7 @@ impl Reducer {
     }
 
     pub fn step(&mut self, term: &Term) -> Step {
-        let (env, body) = match term.kind() {
-            Kind::Let(env, body) => (env.as_slice(), body),
-            _ => (&[][..], term),
-        };
+        let (env, body) = split(term);
         let position: FxHashMap<&Name, usize> =
             env.iter().map(|binding| &binding.name).zip(0..).collect();
         // Follow the chain of needed bindings. `user` is its last link that is more than `x = y`.
@@ -137,6 +134,25 @@ impl Reducer {
     }
 }
 
+/// The chain of variables that `term` needs next, outermost first. A free one ends it.
+pub(crate) fn needed(term: &Term) -> Vec<Name> {
+    let (env, body) = split(term);
+    let variable = |term: &Term| match Spine::of(term).focus.kind() {
+        Kind::Var(x) => Some(x.clone()),
+        _ => None,
+    };
+    let next = |x: &Name| variable(&env.iter().find(|binding| binding.name == *x)?.value);
+    std::iter::successors(variable(body), next).take(env.len() + 1).collect()
+}
+
+/// `term` as `let env in body`.
+fn split(term: &Term) -> (&[Binding], &Term) {
+    match term.kind() {
+        Kind::Let(env, body) => (env, body),
+        _ => (&[], term),
+    }
+}
+
 /// The rules that need no binding: `redex` is a frame around an abstraction, a constructor or a
 /// `let`.
 fn contract(redex: &Term) -> Option<(Rule, Term)> {
@@ -199,6 +215,14 @@ impl Rule {
     /// Whether this is one of the paper's (lll).
     pub fn moves_let(self) -> bool {
         matches!(self, Rule::LletIn | Rule::LletE | Rule::Lapp | Rule::Lcase | Rule::Lseq)
+    }
+
+    /// Whether this rule reads the value of a binding.
+    pub fn uses_value(self) -> bool {
+        matches!(
+            self,
+            Rule::CpIn | Rule::CpE | Rule::CaseIn | Rule::CaseE | Rule::SeqIn | Rule::SeqE
+        )
     }
 
     /// The paper's name for the union that has this rule: `cp` for (cp-in) and (cp-e), and so on.

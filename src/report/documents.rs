@@ -2,7 +2,7 @@
 //! run.
 
 use super::evidence::{facts, gist};
-use super::facts::{definitions, limits, statement, verdict_word};
+use super::facts::{WIDTH, definitions, limits, statement, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration};
 use super::{figures, text, values};
@@ -126,22 +126,23 @@ fn overview(run: &Run, groups: &[Group<'_>]) -> Value {
         .iter()
         .filter(|group| group.is_news)
         .map(|group| context! { title => group.title, count => group.laws.len() });
+    let tests = run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0);
     context! {
-           name => clipped(&run.name(), 200),
-           score => run.score(),
-    outcome => text::outcome(&run.score(), run.is_whole()),
-           laws => counted(run.score().laws(), "law"),
-           tests => run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0),
-           unchecked => run.unchecked(),
-           seconds => format!("{:.3}", run.seconds()),
-           time => duration(run.seconds()),
-           bounds => limits(&run.manifest.bounds),
-           version => clipped(&run.manifest.version, 40),
-           comparison => comparison(run),
-           caveats => caveats(run),
-           problems => problems.collect::<Vec<_>>(),
-           news => news.collect::<Vec<_>>(),
-       }
+        name => clipped(&run.name(), 200),
+        score => run.score(),
+        outcome => text::outcome(&run.score(), run.is_whole()),
+        laws => counted(run.score().laws(), "law"),
+        tests,
+        unchecked => run.unchecked(),
+        seconds => format!("{:.3}", run.seconds()),
+        time => duration(run.seconds()),
+        bounds => limits(&run.manifest.bounds),
+        version => clipped(&run.manifest.version, 40),
+        comparison => comparison(run),
+        caveats => caveats(run),
+        problems => problems.collect::<Vec<_>>(),
+        news => news.collect::<Vec<_>>(),
+    }
 }
 
 fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Result<Value> {
@@ -152,9 +153,10 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
         verdict => record.verdict,
         word => verdict_word(record.verdict, entry.proved),
         expected => record.expected,
-        statement => statement(&record),
+        statement => statement(&record, WIDTH),
         gist => gist(&record),
-        facts => definitions(&record).into_iter().chain(facts(&record)).collect::<Vec<_>>(),
+        notes => record.notes.iter().map(|note| clipped(note, 500)).collect::<Vec<_>>(),
+        facts => definitions(&record).into_iter().chain(facts(&record, WIDTH)).collect::<Vec<_>>(),
         seconds => format!("{:.3}", record.seconds),
         values => with_figures.then(|| values::compared(&record)).flatten(),
         figures => with_figures.then(|| figures::of(&record)).flatten(),

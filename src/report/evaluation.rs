@@ -1,27 +1,25 @@
 //! The result of `eval` on a terminal.
 
 use super::text::{heading, row};
-use super::values::values;
 use crate::kernel::readable;
 use crate::machine::{Evaluation, Limit};
-use crate::search::Distribution;
 use crate::syntax::Term;
 use num_traits::ToPrimitive;
 
 /// Of a longer table, only the beginning and the end are shown.
 const MOST_ROWS: usize = 24;
 
-/// With a `distribution`, that takes the place of the table of depths.
+/// With a table of `values`, that takes the place of the table of depths.
 pub(crate) fn evaluation(
     term: &Term,
     evaluation: &Evaluation,
-    distribution: Option<&Distribution<1>>,
+    values: Option<String>,
     in_full: bool,
 ) -> String {
     let interval = evaluation.convergence();
     let mut text = format!("{} {interval}", heading("converges with probability"));
     if !in_full {
-        return text + &distribution.map(values).unwrap_or_default();
+        return text + &values.unwrap_or_default();
     }
     let answer =
         |known: Option<bool>| known.map_or("not known", |yes| if yes { "yes" } else { "no" });
@@ -41,7 +39,7 @@ pub(crate) fn evaluation(
         };
         row("not exact      ", advice)
     }));
-    text + "\n" + &distribution.map_or_else(|| table(evaluation), values)
+    text + "\n" + &values.unwrap_or_else(|| table(evaluation))
 }
 
 /// ExCv(s, k), with one row for each run of k over which it stays the same.

@@ -1,7 +1,8 @@
 //! What a record says, as labelled lines. Every kind of report words a verdict from here, and each
 //! line must be true as read.
 
-use super::facts::{Fact, Facts, command, instances, limits};
+use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
+use super::why::sentence;
 use super::words::{clipped, counted, duration, grouped, small};
 use crate::check::{Doubt, Flag, Record};
 use crate::machine::Limit;
@@ -9,8 +10,9 @@ use crate::search::{Example, Exhibit, Shard};
 use crate::syntax::{ContextClass, Side};
 use itertools::Itertools;
 
-pub(super) fn facts(record: &Record) -> Vec<Fact> {
-    let mut facts = Facts::default();
+pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
+    let mut facts = Facts::new(record, width);
+    record.notes.iter().for_each(|note| facts.say("note", note));
     let free = match record.free.len() {
         0 => String::new(),
         count => format!(
@@ -21,6 +23,7 @@ pub(super) fn facts(record: &Record) -> Vec<Fact> {
     };
     facts.say("calculus", format!("{}{free}", record.calculus));
     if let Some(witness) = &record.witness {
+        record.why().iter().for_each(|why| facts.say("why", sentence(why)));
         facts.exhibit(record, witness);
         let tried = counted(record.tally.contexts.tried, "context");
         let time = duration(record.seconds);
@@ -31,12 +34,12 @@ pub(super) fn facts(record: &Record) -> Vec<Fact> {
                 instances(record)
             ),
         );
-        facts.0.extend(command(record, witness).map(|text| Fact {
+        facts.list.extend(command(record, witness).map(|text| Fact {
             label: "reproduce",
             text,
             is_code: true,
         }));
-        return facts.0;
+        return facts.list;
     }
     record.proof.iter().for_each(|proof| facts.proof(proof));
     match record.doubt {
@@ -44,7 +47,7 @@ pub(super) fn facts(record: &Record) -> Vec<Fact> {
         None => agreement(&mut facts, record),
     }
     coverage(&mut facts, record);
-    facts.0
+    facts.list
 }
 
 /// The one thing to know beside the verdict.
@@ -53,7 +56,10 @@ pub(super) fn gist(record: &Record) -> String {
         &record.witness
     {
         let [left, right] = [left, right].map(|interval| clipped(&interval.to_string(), 44));
-        return format!("{left} against {right} in {}", clipped(context, 60));
+        return format!(
+            "{left} against {right} in {}",
+            Facts::new(record, WIDTH).line(context, 60)
+        );
     }
     if let Some(doubt) = record.doubt {
         let advice = record.raise.map(|flag| format!("; raise {flag}")).unwrap_or_default();
@@ -128,6 +134,16 @@ fn agreement(facts: &mut Facts, record: &Record) {
             "This is the context lemma's premise, up to the bounds below. It is not a proof.",
         );
     }
+    if let Some(Example { exhibit, .. }) =
+        record.tally.search.open.as_ref().filter(|_| record.proof.is_none())
+    {
+        let depth = record.bounds.depth;
+        facts.say("open", format!("beyond k = {depth} the sides may differ in this context; a higher --steps looks further"));
+        facts.term("", "", &exhibit.context);
+        facts.instance("with", exhibit);
+        let [left, right] = [&exhibit.left_convergence, &exhibit.right_convergence];
+        facts.say("", format!("left: {left}; right: {right}"));
+    }
     sequences(facts, record.tally.search.other_sequences.as_ref());
 }
 
@@ -168,10 +184,8 @@ fn sequences(facts: &mut Facts, difference: Option<&Example>) {
         format!("differ: only the {side} side converges on {path}")
     });
     facts.say("sequences", format!("the prob-sequences {which}, in the context"));
-    let instance =
-        exhibit.instance.iter().map(|(meta, part)| format!("{meta} = {part}")).join(", ");
-    let with = if instance.is_empty() { "" } else { "  with  " };
-    facts.code("", format!("{}{with}{instance}", exhibit.context));
+    facts.term("", "", &exhibit.context);
+    facts.instance("with", exhibit);
 }
 
 fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
@@ -202,6 +216,9 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
         }
         (_, None, Some(Limit::Memory)) => {
             "no flag helps: an evaluation outgrew the memory that it may use".into()
+        }
+        (Doubt::Unconfirmed, ..) => {
+            "no flag helps: the law is likely false, but this witness is too large to check".into()
         }
         _ => "try the two programs with `probeq eval`".into(),
     };

@@ -4,11 +4,16 @@ use super::words::{clipped, counted, small};
 use crate::check::Record;
 use crate::prove::{Leaf, Proof};
 use crate::search::{Bounds, Exhibit, Strategy};
-use crate::syntax::Verdict;
+use crate::surface::{Printer, Stored, wrapped};
+use crate::syntax::{Side, Term, Verdict};
 use itertools::Itertools;
+use std::borrow::Cow;
 
 /// Longer terms are cut; the JSON has them whole.
-const LONGEST_TERM: usize = 2000;
+const LONGEST_TEXT: usize = 8000;
+const MOST_LINES: usize = 100;
+/// The room for a fact where no terminal sets it.
+pub(super) const WIDTH: usize = 87;
 /// A longer command would not be pasted.
 const LONGEST_COMMAND: usize = 20_000;
 const MOST_LEAVES: usize = 16;
@@ -21,57 +26,106 @@ pub(super) struct Fact {
     pub is_code: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Facts(pub Vec<Fact>);
+/// Facts about one record. Terms are printed with its definitions, and broken to the width.
+pub(super) struct Facts {
+    pub list: Vec<Fact>,
+    /// None if the record's declarations are damaged.
+    vocabulary: Option<(Printer, Stored)>,
+    width: usize,
+}
 
 /// `agrees`, or `proved` where the frontier criterion holds.
 pub(super) fn verdict_word(verdict: Verdict, proved: bool) -> String {
     if proved && verdict == Verdict::Agrees { "proved".into() } else { verdict.to_string() }
 }
 
-pub(super) fn statement(record: &Record) -> String {
-    clipped(record.written.as_ref().unwrap_or(&record.law), LONGEST_TERM)
+pub(super) fn statement(record: &Record, width: usize) -> String {
+    wrapped(&clipped(record.written.as_ref().unwrap_or(&record.law), LONGEST_TEXT), width)
 }
 
 /// What the names in the statement stand for, which a stored report cannot leave to the law's file.
 pub(super) fn definitions(record: &Record) -> Vec<Fact> {
-    let mut facts = Facts::default();
-    match &record.definitions {
-        Some(lines) => lines.iter().for_each(|line| facts.code("", line)),
-        None if record.written.as_ref() != Some(&record.law) => facts.code("expanded", &record.law),
-        None => {}
+    let mut facts = Facts::new(record, WIDTH);
+    match (&record.definitions, facts.vocabulary.take()) {
+        (Some(_), Some((printer, _))) => {
+            printer.definitions(WIDTH).for_each(|text| facts.lines("", &text))
+        }
+        (Some(lines), None) => lines.iter().for_each(|line| facts.code("", line)),
+        (None, _) if record.written.as_ref() != Some(&record.law) => {
+            facts.code("expanded", &record.law)
+        }
+        (None, _) => {}
     }
-    facts.0
+    facts.list
 }
 
 impl Facts {
+    pub fn new(record: &Record, width: usize) -> Facts {
+        Facts { list: Vec::new(), vocabulary: record.vocabulary().ok(), width }
+    }
+
     pub fn say(&mut self, label: &'static str, text: impl AsRef<str>) {
-        self.0.push(Fact { label, text: clipped(text.as_ref(), LONGEST_TERM), is_code: false });
+        self.list.push(Fact { label, text: clipped(text.as_ref(), LONGEST_TEXT), is_code: false });
     }
 
+    /// Code that is broken at any space.
     pub fn code(&mut self, label: &'static str, text: impl AsRef<str>) {
-        self.0.push(Fact { label, text: clipped(text.as_ref(), LONGEST_TERM), is_code: true });
+        self.lines(label, &wrapped(&clipped(text.as_ref(), LONGEST_TEXT), self.width));
     }
 
-    fn instance(&mut self, mut label: &'static str, exhibit: &Exhibit) {
+    fn lines(&mut self, label: &'static str, text: &str) {
+        let lines = text.lines().take(MOST_LINES).map(|line| clipped(line, LONGEST_TEXT));
+        let rest = text.lines().nth(MOST_LINES).map(|_| "...".into());
+        self.list.push(Fact { label, text: lines.chain(rest).join("\n"), is_code: true });
+    }
+
+    /// A stored term or context after `prefix`, as its author would write it.
+    pub fn term(&mut self, label: &'static str, prefix: &str, stored: &str) {
+        match self.vocabulary.as_ref().and_then(|(_, reader)| reader.part(stored, &[]).ok()) {
+            Some(term) => self.printed(label, prefix, &term),
+            None => self.code(label, format!("{prefix}{stored}")),
+        }
+    }
+
+    fn printed(&mut self, label: &'static str, prefix: &str, term: &Term) {
+        let indent = prefix.chars().count().min(self.width / 2);
+        let text = self.printer().lines(term, self.width - indent);
+        self.lines(label, &format!("{prefix}{}", text.replace('\n', &format!("\n{:indent$}", ""))));
+    }
+
+    /// A stored term on one line, which is cut after `most` characters.
+    pub fn line(&self, stored: &str, most: usize) -> String {
+        let read =
+            |reader: &Stored| reader.part(stored, &[]).or_else(|_| reader.schema(stored)).ok();
+        match self.vocabulary.as_ref().and_then(|(_, reader)| read(reader)) {
+            Some(term) => self.printer().line(&term, most),
+            None => clipped(stored, most),
+        }
+    }
+
+    fn printer(&self) -> Cow<'_, Printer> {
+        self.vocabulary.as_ref().map_or_else(Cow::default, |(printer, _)| Cow::Borrowed(printer))
+    }
+
+    pub fn instance(&mut self, mut label: &'static str, exhibit: &Exhibit) {
         for (meta, part) in &exhibit.instance {
-            self.code(std::mem::take(&mut label), format!("{meta} = {part}"));
+            self.term(std::mem::take(&mut label), &format!("{meta} = "), part);
         }
     }
 
     pub fn exhibit(&mut self, record: &Record, exhibit: &Exhibit) {
         self.instance("instance", exhibit);
-        self.code("context", &exhibit.context);
+        self.term("context", "", &exhibit.context);
         self.say("", format!("a {} context", exhibit.class));
-        let programs =
-            record.programs(exhibit).map(|programs| programs.map(|program| program.to_string()));
-        let [left, right] =
-            programs.unwrap_or_else(|_| [exhibit.left.clone(), exhibit.right.clone()]);
-        for (label, program, interval) in [
-            ("left", left, &exhibit.left_convergence),
-            ("right", right, &exhibit.right_convergence),
+        let programs = record.programs(exhibit).ok();
+        for (side, label, text, interval) in [
+            (Side::Left, "left", &exhibit.left, &exhibit.left_convergence),
+            (Side::Right, "right", &exhibit.right, &exhibit.right_convergence),
         ] {
-            self.code(label, program);
+            match &programs {
+                Some(programs) => self.printed(label, "", &programs[side]),
+                None => self.code(label, text),
+            }
             self.say("", format!("converges with probability {interval}"));
         }
     }
@@ -87,13 +141,13 @@ impl Facts {
         for (label, leaves) in [("left", &proof.left), ("right", &proof.right)] {
             let note =
                 |leaf: &Leaf| if leaf.diverges { " (diverges in every context)" } else { "" };
-            let shown = leaves
-                .iter()
-                .take(MOST_LEAVES)
-                .map(|leaf| format!("{}: {}{}", leaf.weight.0, leaf.term, note(leaf)));
+            let shown = leaves.iter().take(MOST_LEAVES).map(|leaf| {
+                format!("{}: {}{}", leaf.weight.0, self.line(&leaf.term, LONGEST_TEXT), note(leaf))
+            });
             let rest = (leaves.len() > MOST_LEAVES)
                 .then(|| format!("and {} more", leaves.len() - MOST_LEAVES));
-            self.code(label, format!("{{ {} }}", shown.chain(rest).join(" ; ")));
+            let frontier = shown.chain(rest).join(" ; ");
+            self.code(label, format!("{{ {frontier} }}"));
         }
     }
 }

@@ -9,11 +9,13 @@ mod figures;
 mod summary;
 mod text;
 mod values;
+mod why;
 mod words;
 
 pub(crate) use documents::{Format, draw, write_files};
 pub(crate) use evaluation::evaluation;
 pub(crate) use summary::caveats;
-pub(crate) use text::{details, heading, line, score_line};
+pub(crate) use text::{details, heading, line, note, score_line};
+pub(crate) use values::values;
 
 pub(crate) use words::{counted, grouped};

@@ -11,6 +11,8 @@ use anstyle::{AnsiColor, Style};
 use std::fmt::Display;
 
 const BOLD: Style = Style::new().bold();
+/// The column at which a fact begins, after its label.
+const INDENT: usize = 13;
 const DIM: Style = Style::new().dimmed();
 
 fn styled(style: Style, text: impl Display) -> String {
@@ -23,7 +25,17 @@ pub(crate) fn heading(text: &str) -> String {
 
 /// A labelled line of a longer answer.
 pub(super) fn row(label: &str, text: impl Display) -> String {
+    let text = indented(&text.to_string());
     format!("\n  {} {text}", styled(DIM, format!("{label:10}")))
+}
+
+/// With each line after the first in the column of the facts.
+fn indented(text: &str) -> String {
+    text.replace('\n', &format!("\n{:INDENT$}", ""))
+}
+
+pub(crate) fn note(text: &str) -> String {
+    row("note", clipped(text, 500)).trim_start_matches('\n').into()
 }
 
 /// Red is for a surprise, so a refutation that was expected is not red.
@@ -44,8 +56,9 @@ fn expectation(record: &Record) -> String {
 }
 
 pub(crate) fn line(record: &Record) -> String {
+    let notes: String = record.notes.iter().map(|text| format!("\n{}", note(text))).collect();
     format!(
-        "{} {:28} {}{}",
+        "{} {:28} {}{}{notes}",
         verdict(record, 12),
         clipped(&record.name, 200),
         gist(record),
@@ -53,7 +66,9 @@ pub(crate) fn line(record: &Record) -> String {
     )
 }
 
-pub(crate) fn details(record: &Record) -> String {
+/// For a terminal of so many `columns`.
+pub(crate) fn details(record: &Record, columns: usize) -> String {
+    let width = columns - INDENT;
     let mut text = format!("{} ", verdict(record, 12));
     if record.file.is_some() || record.name != "law" {
         let file = record
@@ -62,15 +77,15 @@ pub(crate) fn details(record: &Record) -> String {
             .map(|file| format!(" in {}", clipped(file, 500)))
             .collect::<String>();
         text += &format!("{}{file}{}", heading(&record.name), expectation(record));
-        text += &row("law", statement(record));
+        text += &row("law", statement(record, width));
     } else {
-        text += &statement(record);
+        text += &indented(&statement(record, width));
     }
-    for fact in facts(record) {
+    for fact in facts(record, width) {
         if fact.label == "found"
             && let Some(table) = values::compared(record)
         {
-            text.extend(table.input.iter().map(|input| row("results of", clipped(input, 2000))));
+            text.extend(table.input.iter().map(|input| row("results of", input)));
             let mut label = if table.input.is_some() { "" } else { "results" };
             text.extend(
                 table.side_by_side().iter().map(|line| row(std::mem::take(&mut label), line)),

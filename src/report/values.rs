@@ -1,11 +1,12 @@
 //! Distributions of results: one for `eval --values`, and two side by side for a refutation.
 
 use super::text::heading;
-use super::words::{clipped, counted};
+use super::words::counted;
 use crate::check::Record;
 use crate::clock::Clock;
 use crate::kernel::{Interval, readable};
 use crate::search::{Distribution, Effort, Extent, distribution};
+use crate::surface::Printer;
 use crate::syntax::{Kind, Term};
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -16,7 +17,8 @@ use serde::Serialize;
 const MOST_ROWS: [usize; 2] = [48, 12];
 /// The cells of the longest bar, for one distribution and for two.
 const BAR: [usize; 2] = [24, 10];
-const LONGEST_VALUE: usize = 110;
+const LONGEST_VALUE: usize = 100;
+const LONGEST_INPUT: usize = 170;
 /// Two results are read this far, and with this much work, in search of where they differ.
 const COMPARED_NODES: [usize; 14] = [3, 5, 7, 9, 11, 13, 15, 17, 21, 25, 31, 41, 61, 101];
 const COMPARED_ROWS: usize = 400;
@@ -48,8 +50,8 @@ struct Cell {
 }
 
 /// The distribution of one term.
-pub(super) fn values(distribution: &Distribution<1>) -> String {
-    let table = Table::of(distribution, MOST_ROWS[0]);
+pub(crate) fn values(distribution: &Distribution<1>, printer: &Printer) -> String {
+    let table = Table::of(distribution, MOST_ROWS[0], printer);
     let lines = table.lines(&["probability"], BAR[0]);
     format!("\n  {}\n  {}", heading(&lines[0]), lines[1..].join("\n  "))
 }
@@ -78,8 +80,9 @@ pub(super) fn compared(record: &Record) -> Option<Table> {
     let has_data = witness.instance.is_empty()
         || both.rows.iter().any(|(value, _)| matches!(value.kind(), Kind::Con(..)));
     let differs = both.rows.iter().any(|(_, [left, right])| left.is_disjoint(right));
-    let input = (observed.term().size() > 1).then(|| observed.to_string());
-    (has_data && differs).then(|| Table { input, ..Table::of(&both, MOST_ROWS[1]) })
+    let (printer, _) = record.vocabulary().ok()?;
+    let input = (observed.term().size() > 1).then(|| printer.line(observed.term(), LONGEST_INPUT));
+    (has_data && differs).then(|| Table { input, ..Table::of(&both, MOST_ROWS[1], &printer) })
 }
 
 /// A reduction context without the `case` and `seq` that examine its result.
@@ -98,7 +101,7 @@ fn observed(context: &Term) -> Term {
 
 impl Table {
     /// Keeps the `most` rows that differ most, and among those that do not, the likeliest.
-    fn of<const N: usize>(distribution: &Distribution<N>, most: usize) -> Table {
+    fn of<const N: usize>(distribution: &Distribution<N>, most: usize, printer: &Printer) -> Table {
         let rows = &distribution.rows;
         let interest = |masses: &[Interval; N]| {
             let differs = masses[0].is_disjoint(&masses[N - 1]);
@@ -115,7 +118,7 @@ impl Table {
         let mut listed = shown
             .iter()
             .sorted()
-            .map(|&row| (rows[row].0.to_string(), true, rows[row].1.clone()))
+            .map(|&row| (printer.line(&rows[row].0, LONGEST_VALUE), true, rows[row].1.clone()))
             .collect_vec();
         let rest = std::array::from_fn(|n| others.iter().map(|&row| rows[row].1[n].lower()).sum());
         let summaries = [
@@ -141,7 +144,7 @@ impl Table {
             share: size(interval) / largest,
         };
         let row = |(label, is_value, masses): (String, bool, [Interval; N])| Row {
-            label: clipped(&label, LONGEST_VALUE),
+            label,
             is_value,
             differs: is_value && masses[0].is_disjoint(&masses[N - 1]),
             cells: masses.iter().map(cell).collect(),

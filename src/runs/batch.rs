@@ -6,7 +6,7 @@ use crate::check::{Check, Doubt, Record};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::search::Bounds;
-use crate::surface::{Source, stream_laws};
+use crate::surface::{Module, Source};
 use crate::syntax::{Law, Verdict};
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
@@ -100,8 +100,10 @@ impl Batch<'_> {
                 CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
             let counted = path.and_then(|path| {
                 let source = Source::open(&path)?;
-                file.sha256 = digest(&source);
-                let laws = stream_laws(&source).try_fold(0, |count, law| {
+                file.sha256 = digest(&source, &[]);
+                let mut module = Module::of_laws(&source)?;
+                file.sha256 = digest(&source, &module.imported);
+                let laws = module.laws().try_fold(0, |count, law| {
                     let law = law?;
                     names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
                     Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
@@ -194,15 +196,20 @@ impl Session<'_> {
     ) -> Result<()> {
         for (index, path) in std::mem::take(&mut self.files) {
             let CorpusFile { file, sha256, .. } = self.folder.run.manifest.corpus[index].clone();
-            let changed = || Error::new(format!("{} changed during the run", path.display()));
-            match Source::open(&path).and_then(|source| {
-                if digest(&source) == sha256 { Ok(source) } else { Err(changed()) }
-            }) {
-                Ok(source) => {
+            let changed =
+                format!("{}, or a file that it imports, changed during the run", path.display());
+            let source = Source::open(&path);
+            let module = source.as_ref().map_err(Error::clone).and_then(|source| {
+                let module = Module::of_laws(source).ok();
+                module
+                    .filter(|module| digest(source, &module.imported) == sha256)
+                    .ok_or_else(|| Error::new(changed))
+            });
+            match module {
+                Ok(mut module) => {
                     let batch = self.batch;
                     let file = smol_str::SmolStr::from(file);
-                    let laws =
-                        stream_laws(&source).flatten().take_while(|_| !batch.clock.interrupted());
+                    let laws = module.laws().flatten().take_while(|_| !batch.clock.interrupted());
                     for law in laws.filter(|law| batch.selection.includes(law)) {
                         visit(self, &Key { file: file.clone(), name: law.name().into() }, law)?;
                     }
@@ -272,6 +279,9 @@ impl Session<'_> {
     }
 }
 
-fn digest(source: &Source) -> String {
-    format!("{:x}", Sha256::digest(&source.text))
+/// Of the text of a file, and of all that it imports.
+fn digest(source: &Source, imported: &[String]) -> String {
+    let hash = Sha256::new_with_prefix(&source.text);
+    let hash = imported.iter().fold(hash, |hash, text| hash.chain_update(Sha256::digest(text)));
+    format!("{:x}", hash.finalize())
 }

@@ -1,6 +1,7 @@
 //! Finds law files, and picks laws from them.
 
 use crate::error::{Error, Result, closest};
+use crate::surface::libraries;
 use crate::syntax::{Calculus, Law};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -40,7 +41,8 @@ impl Selection {
     }
 }
 
-/// `root` if it is a file, or the `.peq` files below it in order of name. Hidden ones are left out.
+/// `root` if it is a file, or the `.peq` files below it in order of name. Hidden ones are left out,
+/// and so are those that only hold declarations for the others to import.
 pub(crate) fn law_files(root: &Path) -> Vec<Result<PathBuf>> {
     match root.metadata() {
         Ok(metadata) if metadata.is_dir() => {}
@@ -71,6 +73,9 @@ pub(crate) fn law_files(root: &Path) -> Vec<Result<PathBuf>> {
         }
     });
     let mut files: Vec<_> = files.collect();
+    let paths: Vec<PathBuf> = files.iter().flatten().cloned().collect();
+    let libraries = libraries(&paths);
+    files.retain(|file| !file.as_ref().is_ok_and(|file| libraries.contains(&file)));
     if files.is_empty() {
         files.push(Err(Error::new(format!("{} has no .peq files", root.display()))));
     }

@@ -30,7 +30,7 @@ pub(crate) struct Manifest {
 pub(crate) struct CorpusFile {
     /// Below the folder that was named, so that runs made in different places compare.
     pub file: String,
-    /// Of the text, after decoding.
+    /// Of the text and of what it imports, after decoding.
     pub sha256: String,
     pub laws: u32,
 }

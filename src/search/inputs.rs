@@ -2,11 +2,11 @@
 
 use super::observer;
 use super::probe::Site;
-use super::prune::prune;
+use super::prune::{Edits, prune};
 use super::readout::{ARGUMENTS, Finding, Readout};
 use super::worker::{Halt, Worker};
 use crate::generate::{Demand, Move, Sketch, Template};
-use crate::machine::{Code, Consumer, Op, Program, Reach};
+use crate::machine::{Code, Op, Program, Reach};
 use crate::syntax::ContextClass;
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -100,17 +100,19 @@ impl Study<'_> {
                 .run(self.looks, most_work)
         };
         let mut steps = match readout(worker, &sketch.program, worker.allowance) {
-            Finding::Observer(steps) => steps,
-            Finding::Demands(sites) => return worker.poll().map_continue(|()| sites),
+            Finding { observer: Some(steps), .. } => steps,
+            Finding { sites, .. } => return worker.poll().map_continue(|()| sites),
         };
         let mut program = sketch.program.clone();
         let end = worker.comparer.machine.work + PRUNING_WORK;
-        prune(self.template, &mut program, true, |program| match readout(worker, program, end) {
-            Finding::Observer(fewer) if fewer.len() <= steps.len() => {
-                steps = fewer;
-                Some(true)
+        prune(self.template, &mut program, Edits::All, |program| {
+            match readout(worker, program, end) {
+                Finding { observer: Some(fewer), .. } if fewer.len() <= steps.len() => {
+                    steps = fewer;
+                    Some(true)
+                }
+                _ => (worker.comparer.machine.work < end).then_some(false),
             }
-            _ => (worker.comparer.machine.work < end).then_some(false),
         });
         worker.tally.count(ContextClass::Reduction);
         Break(Halt::Found(Box::new(observer::case(self.template, &program, &steps))))
@@ -121,10 +123,7 @@ impl Growth {
     /// Fills one blank that the sides demand unevenly, which likely tells them apart. Without one,
     /// refines what the law waits for, and half of what only passes through it.
     fn refine(&mut self, sketch: &mut Sketch, sites: &[Site], rng: &mut ChaCha8Rng) {
-        let is_awaited = |site: &Site| match site.demand {
-            Demand::Blank(wanted) => wanted.arguments > 0 || wanted.consumer != Consumer::Anything,
-            _ => false,
-        };
+        let is_awaited = |site: &Site| matches!(site.demand, Demand::Blank(w) if !w.is_anything());
         let uneven: Vec<&Site> = sites.iter().filter(|site| site.is_uneven()).collect();
         let chosen: Vec<&Site> = match uneven.choose(rng) {
             Some(site) if rng.random_ratio(3, 4) => vec![site],

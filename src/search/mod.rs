@@ -16,6 +16,7 @@ mod job;
 mod observer;
 mod odds;
 mod patience;
+mod plain;
 mod plan;
 mod probe;
 mod prune;
@@ -29,7 +30,8 @@ pub use bounds::{Bounds, Strategy};
 pub(crate) use bounds::{Shard, tolerance};
 pub(crate) use distribution::{Distribution, Effort, Extent, distribution};
 pub(crate) use exhibit::Exhibit;
-pub(crate) use shrink::shrink;
+pub(crate) use plain::plainer;
+pub(crate) use shrink::{brighten, shrink};
 pub use tally::Counts;
 pub(crate) use tally::{Example, Tally};
 

@@ -1,7 +1,7 @@
 //! How likely a dive is to make each move. The weights are tuned on `corpora/hard`.
 
 use crate::generate::{Demand, Move, Sketch};
-use crate::machine::{Code, Consumer, Op};
+use crate::machine::{Code, Op};
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
@@ -41,10 +41,7 @@ impl Odds {
         demand: Demand,
         aim: Aim,
     ) -> Option<Move> {
-        let is_tail = match demand {
-            Demand::Blank(wanted) => wanted.arguments == 0 && wanted.consumer == Consumer::Anything,
-            _ => false,
-        };
+        let is_tail = matches!(demand, Demand::Blank(wanted) if wanted.is_anything());
         let shared = if is_tail { TAIL_VARIABLES } else { VARIABLES };
         let mut variables = [0u32; 2];
         self.0.clear();

@@ -6,21 +6,32 @@
 use crate::generate::Template;
 use crate::machine::{Code, Node, Op, Program};
 
-/// Makes each edit after which the sketch still `refutes`, until that says None. Only the slots
-/// are pruned unless `with_context`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Edits {
+    All,
+    /// None in the context.
+    Slots,
+    /// None that puts `Bot` for a part.
+    Total,
+}
+
+/// Makes each edit after which the sketch still `refutes`, until that says None.
 pub(super) fn prune(
     template: &Template,
     program: &mut Program,
-    with_context: bool,
+    allowed: Edits,
     mut refutes: impl FnMut(&Program) -> Option<bool>,
 ) {
     let slots = template.places.iter().map(|&(at, _)| at);
-    let roots: Vec<Code> = slots.chain(with_context.then_some(template.root)).collect();
+    let roots: Vec<Code> =
+        slots.chain((allowed != Edits::Slots).then_some(template.root)).collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         let mut pending = roots.clone();
         'nodes: while let Some(at) = pending.pop() {
-            for (place, smaller) in edits(program, at) {
+            for (place, smaller) in
+                edits(program, at).into_iter().skip(usize::from(allowed == Edits::Total))
+            {
                 let old = std::mem::replace(&mut program[place], smaller);
                 let answer = refutes(program);
                 if answer == Some(true) {
@@ -38,7 +49,8 @@ pub(super) fn prune(
     }
 }
 
-/// Nodes to write, at `at` or below it, that leave a smaller sketch with the same scopes.
+/// Nodes to write, at `at` or below it, that leave a smaller sketch with the same scopes. The
+/// first is `Bot`.
 fn edits(program: &Program, at: Code) -> Vec<(Code, Node)> {
     let node = program[at];
     let children = node.children().map(|child| (at, program[child]));

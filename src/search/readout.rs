@@ -27,18 +27,20 @@ use std::rc::Rc;
 pub(super) const ARGUMENTS: u32 = 6;
 /// Paths get this many looks before any joint pattern does, and then so many for each of those.
 const FIRST_PATHS: u64 = 24;
-const PATHS_PER_JOINT: u64 = 2;
+const PATHS_PER_JOINT: u64 = 1;
 /// A joint pattern of half the probability waits as long as one that is this many looks deeper.
 const LOOKS_PER_BIT: u64 = 2;
 
+/// Every second joint look belongs to a plunge, which begins again after this many.
+const LONGEST_PLUNGE: usize = 100;
 /// The work of a look beside its runs.
 const OVERHEAD: u64 = 1000;
 
-pub(super) enum Finding {
-    /// These looks tell the sides apart.
-    Observer(Vec<Step>),
+pub(super) struct Finding {
+    /// Looks that tell the sides apart.
+    pub observer: Option<Vec<Step>>,
     /// The parts of the input that were needed.
-    Demands(Vec<Site>),
+    pub sites: Vec<Site>,
 }
 
 pub(super) struct Readout<'a, 'w> {
@@ -53,6 +55,16 @@ pub(super) struct Readout<'a, 'w> {
     /// Looks at heaps in the same proportions find the same, so each is made once.
     queued: FxHashSet<u64>,
     sites: Sites,
+    /// The keys of the joint patterns that the last look queued.
+    opened: Vec<(u64, usize)>,
+}
+
+/// Follows one joint pattern far down, where taking them in order would never get.
+#[derive(Default)]
+struct Plunge {
+    number: usize,
+    length: usize,
+    next: Option<(u64, usize)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -101,6 +113,7 @@ impl<'a, 'w> Readout<'a, 'w> {
             queues: Default::default(),
             queued: FxHashSet::default(),
             sites: Sites::default(),
+            opened: Vec::new(),
         }
     }
 
@@ -116,6 +129,7 @@ impl<'a, 'w> Readout<'a, 'w> {
             Rc::new(Known::new(Vec::new(), [whole, other], Default::default(), vec![false]));
         self.queue(&start, Family::Path, 0, Vec::new(), None);
         let mut made = [0; 2];
+        let mut plunge = Plunge::default();
         while made[0] + made[1] < looks
             && self.worker.comparer.machine.work <= most_work
             && self.worker.poll().is_continue()
@@ -123,12 +137,23 @@ impl<'a, 'w> Readout<'a, 'w> {
             let is_joints_turn = made[Family::Path as usize]
                 >= FIRST_PATHS + PATHS_PER_JOINT * made[Family::Joint as usize];
             let first = usize::from(is_joints_turn);
-            let Some((_, next)) =
-                self.queues[first].pop_first().or_else(|| self.queues[1 - first].pop_first())
-            else {
+            let is_plunging = is_joints_turn && made[Family::Joint as usize] % 2 == 1;
+            let deeper = plunge
+                .next
+                .take_if(|_| is_plunging)
+                .and_then(|key| self.queues[first].remove(&key));
+            let Some(next) = deeper.or_else(|| {
+                Some(
+                    self.queues[first]
+                        .pop_first()
+                        .or_else(|| self.queues[1 - first].pop_first())?
+                        .1,
+                )
+            }) else {
                 break;
             };
             made[next.family as usize] += 1;
+            self.opened.clear();
             let machine = &mut self.worker.comparer.machine;
             machine.work += OVERHEAD;
             let readings = Side::BOTH.map(|side| {
@@ -142,10 +167,13 @@ impl<'a, 'w> Readout<'a, 'w> {
                 )
             });
             if let Break(steps) = self.follow(&next, readings) {
-                return Finding::Observer(steps);
+                return Finding { observer: Some(steps), sites: self.sites.0 };
+            }
+            if is_plunging {
+                plunge.choose(&self.opened);
             }
         }
-        Finding::Demands(self.sites.0)
+        Finding { observer: None, sites: self.sites.0 }
     }
 
     /// Compares what a look found, and queues the looks that it leads to.
@@ -260,10 +288,10 @@ impl<'a, 'w> Readout<'a, 'w> {
         let cost = known.steps.len() as u64
             + if family == Family::Joint { LOOKS_PER_BIT * rarity } else { 0 };
         let applies_again = look.keep.contains(&place);
-        self.queues[family as usize].insert(
-            (cost, self.queued.len()),
-            Pending { known: known.clone(), look, family, applies_again },
-        );
+        let key = (cost, self.queued.len());
+        self.opened.extend((family == Family::Joint).then_some(key));
+        self.queues[family as usize]
+            .insert(key, Pending { known: known.clone(), look, family, applies_again });
     }
 
     /// Stops with the observer if one side surely matches more often than the law allows.
@@ -281,6 +309,23 @@ impl<'a, 'w> Readout<'a, 'w> {
             return Continue(());
         }
         Break(known.steps.clone())
+    }
+}
+
+impl Plunge {
+    /// The first plunges keep to one constructor, which finds the extremes. The others wander.
+    fn choose(&mut self, opened: &[(u64, usize)]) {
+        self.length += 1;
+        if opened.is_empty() || self.length > LONGEST_PLUNGE {
+            *self = Plunge { number: self.number + 1, ..Plunge::default() };
+            return;
+        }
+        let index = match self.number {
+            0 => opened.len() - 1,
+            1 => 0,
+            _ => (FxBuildHasher.hash_one((self.number, self.length)) >> 32) as usize % opened.len(),
+        };
+        self.next = Some(opened[index]);
     }
 }
 
@@ -321,7 +366,12 @@ impl Sites {
                 is_above(&mass(one, at), &(mass(other, at) + &other.unknown))
             };
             let is_uneven = exceeds(left, right) || exceeds(right, left);
-            self.reach(at, Demand::Blank(expectation)).masses[Side::Left] |= u64::from(is_uneven);
+            let site = self.reach(at, Demand::Blank(expectation));
+            site.masses[Side::Left] |= u64::from(is_uneven);
+            // A value that one look only passes on, another may examine.
+            if matches!(site.demand, Demand::Blank(known) if known.is_anything()) {
+                site.demand = Demand::Blank(expectation);
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use super::evidence::Comparison;
 use super::patience::Patience;
 use crate::clock::Clock;
 use crate::generate::{Case, Schema, Template, inline_single_uses, simpler_at, weight};
-use crate::syntax::{Context, Fresh, Kind, Name, Term, builtin};
+use crate::syntax::{Calculus, Constructor, Context, Fresh, Kind, Name, Term, builtin};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -25,7 +25,8 @@ struct Shrinker<'a> {
     /// For each candidate.
     patience: Patience,
     most_work: u64,
-    parts: usize,
+    /// Those that may change, by their place in the instance. None is the context.
+    parts: Vec<Option<usize>>,
     last_change: usize,
 }
 
@@ -37,30 +38,8 @@ pub(crate) fn shrink(
     keep_context: bool,
     clock: &Clock,
 ) -> Case {
-    let comparer = Comparer::new(schema.law.relation, bounds, clock);
-    let template = Template::of(schema, &case.assignment);
-    let parts: Vec<Option<usize>> = (!keep_context)
-        .then_some(None)
-        .into_iter()
-        .chain((0..schema.metas.len()).map(Some))
-        .collect();
-    let mut shrinker = Shrinker {
-        schema,
-        comparer,
-        case,
-        template,
-        is_quick: false,
-        patience: Patience::UTMOST,
-        most_work: MOST_WORK,
-        parts: parts.len(),
-        last_change: usize::MAX,
-    };
-    shrinker.refutes(None, None);
-    if !shrinker.is_quick {
-        let work = shrinker.comparer.machine.work;
-        shrinker.patience = Patience::like(work, bounds.steps);
-        shrinker.most_work = work + MOST_SLOW_WORK;
-    }
+    let mut shrinker = Shrinker::new(schema, bounds, case, keep_context, clock).0;
+    let parts = shrinker.parts.clone();
     let inlined = (!keep_context)
         .then(|| inline_single_uses(shrinker.case.context.term(), &shrinker.template.free));
     if let Some(inlined) =
@@ -75,7 +54,118 @@ pub(crate) fn shrink(
     shrinker.case
 }
 
-impl Shrinker<'_> {
+/// `case` with a plain value for each `Bot` that could be anything, or none if it does not refute.
+pub(crate) fn brighten(
+    schema: &Schema<'_>,
+    bounds: &Bounds,
+    case: Case,
+    clock: &Clock,
+) -> Option<Case> {
+    let (mut shrinker, refutes) = Shrinker::new(schema, bounds, case, false, clock);
+    for part in shrinker.parts.clone().into_iter().filter(|_| refutes) {
+        let mut position = 0;
+        while position < shrinker.part(part).size() && shrinker.has_time() {
+            shrinker.brighten(part, position);
+            position += 1;
+        }
+    }
+    shrinker.rename();
+    refutes.then_some(shrinker.case)
+}
+
+impl<'a> Shrinker<'a> {
+    /// Comes with whether the machine sees that `case` refutes.
+    fn new(
+        schema: &'a Schema<'a>,
+        bounds: &'a Bounds,
+        case: Case,
+        keep_context: bool,
+        clock: &Clock,
+    ) -> (Shrinker<'a>, bool) {
+        let context = (!keep_context).then_some(None);
+        let mut shrinker = Shrinker {
+            schema,
+            comparer: Comparer::new(schema.law.relation, bounds, clock),
+            template: Template::of(schema, &case.assignment),
+            case,
+            is_quick: false,
+            patience: Patience::UTMOST,
+            most_work: MOST_WORK,
+            parts: context.into_iter().chain((0..schema.metas.len()).map(Some)).collect(),
+            last_change: usize::MAX,
+        };
+        let refutes = shrinker.refutes(None, None);
+        if !shrinker.is_quick {
+            let work = shrinker.comparer.machine.work;
+            shrinker.patience = Patience::like(work, bounds.steps);
+            shrinker.most_work = work + MOST_SLOW_WORK;
+        }
+        (shrinker, refutes)
+    }
+
+    /// Puts a plain value for each `Bot` directly below `position`, if a value of every type would
+    /// do. One of the wrong type would be stuck, which is `Bot` in disguise.
+    fn brighten(&mut self, part: Option<usize>, position: usize) {
+        let whole = self.part(part).clone();
+        let Some(parent) = whole.subterm(position) else { return };
+        if position == 0 && builtin::is_bot(parent) {
+            return self.brighten_at(part, 0, None);
+        }
+        let mut at = position + 1;
+        for (index, child) in parent.children().enumerate() {
+            let rest_of = match parent.kind() {
+                Kind::Case(..) => return,
+                Kind::Con(c, fields) if index + 1 == fields.len() => Some(c),
+                _ => None,
+            };
+            if builtin::is_bot(child) {
+                let size = self.part(part).size();
+                self.brighten_at(
+                    part,
+                    at,
+                    rest_of.filter(|c| ["Cons", "S"].contains(&c.name().as_str())),
+                );
+                at = at + self.part(part).size() - size;
+            }
+            at += child.size();
+        }
+    }
+
+    /// The `Bot` at `position` may be the last field of a list or a number.
+    fn brighten_at(&mut self, part: Option<usize>, position: usize, rest_of: Option<&Constructor>) {
+        let signature = &self.schema.signature;
+        let value =
+            |c: Constructor| Term::new(Kind::Con(c.clone(), vec![builtin::bot(); c.arity()]));
+        let mut values = vec![builtin::id()];
+        if self.schema.law.calculus == Calculus::Extended {
+            let constant =
+                |name| signature.constructors().find(|c| c.name() == name && c.arity() == 0);
+            let own = rest_of.and_then(|c| c.data.constructors().find(|c| c.arity() == 0));
+            values
+                .extend(signature.types().filter_map(|data| data.constructors().next()).map(value));
+            values.extend(own.or(constant("Z")).or(constant("True")).map(value));
+        }
+        let mut last = None;
+        for value in values {
+            let new = self.part(part).replace_at(position, &value);
+            let mut case = self.case.clone();
+            match part {
+                Some(index) => case.assignment[index] = new,
+                None => case.context = Context::new(new),
+            }
+            let template = part.map(|_| Template::of(self.schema, &case.assignment));
+            let is_instance = part.is_none() || self.schema.admits(&case.assignment);
+            if !is_instance || !self.refutes(template.as_ref(), Some(&case.context)) {
+                return;
+            }
+            last = Some((case, template));
+        }
+        if let Some((case, template)) = last {
+            self.case = case;
+            template.into_iter().for_each(|template| self.template = template);
+        }
+    }
+
     /// The instance of a metavariable, or (`None`) the context.
     fn part(&self, part: Option<usize>) -> &Term {
         part.map_or(self.case.context.term(), |index| &self.case.assignment[index])
@@ -92,8 +182,11 @@ impl Shrinker<'_> {
         let mut changed = false;
         // After a whole round without a change, the positions from the last change on have been
         // tried.
-        let unchanged_from =
-            if self.parts == 1 { std::mem::replace(&mut self.last_change, 0) } else { usize::MAX };
+        let unchanged_from = if self.parts.len() == 1 {
+            std::mem::replace(&mut self.last_change, 0)
+        } else {
+            usize::MAX
+        };
         while position < self.part(part).size()
             && (changed || position < unchanged_from)
             && self.has_time()

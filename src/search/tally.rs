@@ -67,6 +67,9 @@ pub(crate) struct State {
     pub unsettled: Option<Example>,
     pub blind: Option<Example>,
     pub uninformative: Option<Example>,
+    /// The first small, tame one that is settled for each k, but whose limits may be far apart.
+    #[serde(default)]
+    pub open: Option<Example>,
     /// The first reduction context in which the prob-sequences differ.
     pub other_sequences: Option<Example>,
     /// The machine separated the sides here, but the checker could not.
@@ -211,11 +214,12 @@ impl State {
         self.gap = self.gap.take().max(gap);
     }
 
-    fn examples(&mut self) -> [&mut Option<Example>; 5] {
+    fn examples(&mut self) -> [&mut Option<Example>; 6] {
         [
             &mut self.unsettled,
             &mut self.blind,
             &mut self.uninformative,
+            &mut self.open,
             &mut self.other_sequences,
             &mut self.unconfirmed,
         ]

@@ -4,7 +4,7 @@ use super::chains::Chains;
 use super::compare::Comparer;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::patience::{Patience, Purses, is_tame};
-use super::prune::prune;
+use super::prune::{Edits, prune};
 use super::tally::{Coverage, Example, Tally};
 use super::{Exhibit, Search};
 use crate::generate::{Case, Template, context_size};
@@ -151,7 +151,9 @@ impl<'a> Worker<'a> {
                 let mut program = program.clone();
                 if P::SEES_DEMANDS && quick.is_some() {
                     let end = self.comparer.machine.work + PRUNING_WORK;
-                    prune(template, &mut program, self.search.context.is_none(), |program| {
+                    let edits =
+                        if self.search.context.is_none() { Edits::All } else { Edits::Slots };
+                    prune(template, &mut program, edits, |program| {
                         let comparison =
                             self.comparer.compare_quickly(template, program, &mut [(), ()]);
                         (self.comparer.machine.work < end)
@@ -231,6 +233,7 @@ impl<'a> Worker<'a> {
         }
 
         let is_doubtful = is_doubtful(&evidence);
+        let is_left_open = !is_doubtful && evidence.is_open && is_laws_doing();
         let state = &mut self.tally.search;
         if role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
             state.sizes[Coverage::index(class)].exclude(*size);
@@ -245,6 +248,7 @@ impl<'a> Worker<'a> {
         };
         let kinds = [
             (doubt, is_doubtful),
+            (&mut state.open, is_left_open),
             (&mut state.other_sequences, is_reduction && !evidence.same_sequences),
         ];
         for (example, _) in

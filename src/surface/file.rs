@@ -1,11 +1,17 @@
 //! Whole texts: law files, and the terms, contexts and laws that are typed on their own.
+//!
+//! A text is read twice. The first time gives its names their meanings, and the second elaborates
+//! its laws one at a time, so that a long file is never in memory as terms.
 
 use super::Source;
-use super::parser::{FILE_WORDS, Mode, Parser};
+use super::declared::Declared;
+use super::elaborate::{self, Elaborated, Mode};
+use super::imports::Imports;
+use super::names::Names;
+use super::parser::{Declaration, FILE_WORDS, Parser};
+use super::tree::Span;
 use crate::error::{Error, Result, closest};
-use crate::syntax::{Calculus, Context, DataType, Law, Name, Signature, Term, Union, builtin};
-use indexmap::IndexMap;
-use itertools::Itertools;
+use crate::syntax::{Calculus, Context, Law, Name, Term, Union};
 use rustc_hash::FxHashSet;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -13,283 +19,232 @@ use std::sync::Arc;
 pub(crate) struct LawFile {
     pub laws: Vec<Law>,
     pub unions: Vec<Union>,
-    /// Every type that is declared, used or not.
-    pub signature: Signature,
+    pub names: Arc<Names>,
 }
 
-struct Reader<'a> {
+/// A text whose declarations have been read.
+pub(crate) struct Module<'a> {
     parser: Parser<'a>,
-    calculus: Option<Calculus>,
-    types: FxHashSet<Name>,
-    labels: FxHashSet<Name>,
-    has_law: bool,
-    file: LawFile,
+    names: Arc<Names>,
+    laws: Vec<Site>,
+    unions: Vec<Union>,
+    /// The calculus and the meaning of `if` after the last declaration.
+    last: Site,
+    /// The text of everything that it imports.
+    pub imported: Vec<String>,
 }
 
-/// Reads the laws in the text of a `.peq` file.
+/// Where a law is, and what holds there.
+#[derive(Clone, Default)]
+struct Site {
+    name: Name,
+    span: Span,
+    statement: usize,
+    calculus: Option<Calculus>,
+    if_is_a_name: bool,
+}
+
+/// Reads the laws in the text of a `.peq` file. It imports from the current folder.
 pub fn parse_laws(text: &str) -> Result<Vec<Law>> {
     Ok(parse_law_file(&Source::new("laws", text)?)?.laws)
 }
 
 /// A `.peq` file, which must have a law.
 pub(crate) fn parse_law_file(source: &Source) -> Result<LawFile> {
-    let mut reader = Reader::new(source);
-    reader.declarations()?;
-    reader.finish()
-}
-
-/// The laws of a `.peq` file one at a time, so that a long file is never in memory as terms.
-pub(crate) fn stream_laws(source: &Source) -> impl Iterator<Item = Result<Law>> {
-    let mut state = Some(Reader::new(source));
-    std::iter::from_fn(move || {
-        let mut reader = state.take()?;
-        while reader.file.laws.is_empty() {
-            match reader.declaration() {
-                Ok(true) => {}
-                Ok(false) => return reader.finish().err().map(Err),
-                Err(error) => return Some(Err(error)),
-            }
-        }
-        state.insert(reader).file.laws.pop().map(Ok)
-    })
+    Module::of_laws(source)?.into_file()
 }
 
 /// A law file, or declarations followed by one law without a name.
 pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
-    let mut reader = Reader::new(source);
-    reader.parser.margin_ends_term = !source.text.split_whitespace().any(|word| word == "law");
-    reader.declarations()?;
-    if reader.file.laws.is_empty() && !reader.parser.at_end() {
-        reader.parser.margin_ends_term = false;
-        reader.law("law".into(), reader.parser.span.clone())?;
-        if !reader.parser.at_end() {
-            return Err(reader
-                .parser
-                .unexpected("the end of the law")
-                .hint("to give several laws, start each `law NAME:`"));
-        }
+    let mut parser = Parser::new(source);
+    parser.margin_ends_term = !source.text.split_whitespace().any(|word| word == "law");
+    let mut module = Module::read(parser, None, &mut Imports::default())?;
+    if !module.laws.is_empty() || module.parser.at_end() {
+        return module.with_laws()?.into_file();
     }
-    reader.finish()
-}
-
-fn parse_one_law(source: &Source) -> Result<Law> {
-    let one = <[Law; 1]>::try_from(parse_inline_law(source)?.laws);
-    one.map(|[law]| law)
-        .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
-}
-
-/// Declarations followed by one term.
-pub(crate) fn parse_program(source: &Source) -> Result<Term> {
-    let mut reader = Reader::new(source);
-    reader.parser.margin_ends_term = true;
-    while !reader.parser.at("law") && reader.declaration()? {}
-    let mut parser = reader.parser;
-    parser.mode = Mode::Term;
-    parser.margin_ends_term = false;
-    let term = if parser.at("law") { None } else { Some(parser.term()?) };
-    term.filter(|_| parser.at_end()).ok_or_else(|| {
-        match ["law", "~", "<=", ">="].iter().any(|word| parser.at(word)) {
-            true => parser.unexpected("one term").hint("this is a law; `probeq check` takes laws"),
-            false => parser.unexpected("the end of the term"),
-        }
-    })
-}
-
-/// The types that some `data` lines declare. Each line declares one, and nothing else.
-pub(crate) fn parse_types(lines: &[String]) -> Result<Signature> {
-    let source = Source::stored("the stored types", &lines.join("\n"));
-    let mut reader = Reader::new(&source);
-    for _ in lines {
-        reader.parser.expect("data")?;
-        reader.data()?;
+    let Module { parser, last, .. } = &mut module;
+    let span = parser.span.clone();
+    if parser.at_label() {
+        let error = parser.error(span, "is this the name of the law, or the head of a list?");
+        return Err(error.hint("a named law is written `law NAME: s ~ t`, and a list `h : t`"));
     }
-    reader.parser.end("the `data` lines").map(|()| reader.file.signature)
+    let site = Site { name: "law".into(), statement: span.start, span, ..last.clone() };
+    parser.statement()?;
+    let several = "to give several laws, start each `law NAME:`";
+    parser.end("the law").map_err(|error| error.or_hint(several))?;
+    module.laws.push(site);
+    module.into_file()
 }
 
-/// The definitions on some `def` lines, which may use the types of `signature`.
-pub(crate) fn parse_definitions(
-    lines: &[String],
-    signature: &Signature,
-) -> Result<IndexMap<Name, Term>> {
-    let read = |line: &String| {
-        let source = Source::stored("the stored definition", line);
-        let mut reader = Reader { parser: Parser::new(&source, signature), ..Reader::new(&source) };
-        reader.parser.expect("def")?;
-        reader.definition()?;
-        reader.parser.end("the definition").map(|()| reader.parser.definitions)
-    };
-    lines.iter().map(read).flatten_ok().collect()
+/// The declarations of a file, whose laws are left out.
+pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
+    Module::library(source, &mut Imports::default())
 }
 
-/// A context that may use the types of `signature`.
-pub(crate) fn parse_context(source: &Source, signature: &Signature) -> Result<Context> {
-    let mut parser = Parser::new(source, signature);
-    let term = parser.context()?;
-    parser.end("the context").map(|()| Context::new(term))
+/// Declarations followed by one term, which also sees those of `with`.
+pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Elaborated<Term>> {
+    let mut parser = Parser::new(source);
+    parser.margin_ends_term = true;
+    let Module { mut parser, names, laws, .. } =
+        Module::read(parser, with, &mut Imports::default())?;
+    let is_a_law = "this is a law; `probeq check` takes laws, and `eval TERM --with FILE` uses \
+                    the definitions of a law file";
+    if let Some(law) = laws.first() {
+        return Err(parser.error(law.span.clone(), "expected one term").hint(is_a_law));
+    }
+    parser.argument_at_margin = None;
+    let tree = parser.term()?;
+    if ["law", "~", "<=", ">="].iter().any(|word| parser.at(word)) {
+        return Err(parser.unexpected("one term").or_hint(is_a_law));
+    }
+    parser.end("the term")?;
+    let mut program = elaborate::term(source, &names, &tree, Mode::Term)?;
+    program.notes.extend(parser.argument_at_margin.map(|span| {
+        let line = source.text[..span.start].matches('\n').count() + 1;
+        format!(
+            "line {line} is read as an argument of the line before it, since `eval` takes one \
+             term; give each term to an `eval` of its own, or indent the arguments"
+        )
+    }));
+    Ok(program)
 }
 
-impl<'a> Reader<'a> {
-    fn new(source: &'a Source) -> Reader<'a> {
-        let signature = Signature::built_in();
-        Reader {
-            parser: Parser::new(source, &signature),
-            calculus: None,
-            types: signature.types().map(|data| data.name.clone()).collect(),
-            labels: FxHashSet::default(),
-            has_law: false,
-            file: LawFile { laws: Vec::new(), unions: Vec::new(), signature },
-        }
+/// A context for a law with these `free` variables, in the file that has these `names`.
+pub(crate) fn parse_context(
+    source: &Source,
+    names: &Names,
+    free: &[Name],
+) -> Result<Elaborated<Context>> {
+    let mut parser = Parser::new(source);
+    parser.if_is_a_name = names.get("if").is_some();
+    let tree = parser.term()?;
+    parser.end("the context")?;
+    let mode = Mode::Context { free, empty_list_is_hole: parser.holes == 0 };
+    let Elaborated { value, definitions, notes } = elaborate::term(source, names, &tree, mode)?;
+    let value = Context::checked(value).ok_or_else(|| {
+        source.error(tree.span.clone(), "this context has no hole").hint("write the hole as `[.]`")
+    })?;
+    Ok(Elaborated { value, definitions, notes })
+}
+
+impl<'a> Module<'a> {
+    /// A `.peq` file, which must have a law.
+    pub fn of_laws(source: &'a Source) -> Result<Module<'a>> {
+        Module::read(Parser::new(source), None, &mut Imports::default())?.with_laws()
     }
 
-    fn finish(self) -> Result<LawFile> {
-        let parser = &self.parser;
-        if !parser.at_end() {
-            let error = parser.unexpected("`law`, `def`, `data`, `union` or `calculus`");
-            let word = &parser.source.text[parser.span.clone()];
-            return Err(match closest(word, FILE_WORDS).filter(|similar| *similar != word) {
-                Some(similar) => error.hint(format!("did you mean `{similar}`?")),
-                None if word.starts_with(char::is_alphabetic) => {
-                    error.hint("in a file, a law is written `law NAME: s ~ t`")
+    pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<Arc<Names>> {
+        let module = Module::read(Parser::new(source), None, imports)?;
+        module.at_end().map(|()| module.names)
+    }
+
+    /// Reads declarations for as long as they come.
+    fn read(
+        mut parser: Parser<'a>,
+        with: Option<&Names>,
+        imports: &mut Imports,
+    ) -> Result<Module<'a>> {
+        let mut declared = Declared::new(parser.source, with);
+        let mut labels = FxHashSet::default();
+        let mut laws = Vec::new();
+        let mut unions = Vec::new();
+        let mut last = Site::default();
+        parser.if_is_a_name = with.is_some_and(|names| names.get("if").is_some());
+        while let Some(declaration) = parser.declaration()? {
+            if let Declaration::Law(name, span) | Declaration::Union((name, span), _) = &declaration
+                && !labels.insert(name.clone())
+            {
+                let message = format!("the name `{name}` is used twice in this file");
+                let error = parser.error(span.clone(), message);
+                return Err(error.hint("reports tell laws apart by name, so rename one"));
+            }
+            match declaration {
+                Declaration::Law(name, span) => {
+                    laws.push(Site { name, span, statement: parser.span.start, ..last.clone() });
+                    parser.statement()?;
                 }
-                None => error,
-            });
+                Declaration::Definition(clause) => declared.definition(clause, &parser)?,
+                Declaration::Data(name, variants) => declared.data(name, variants)?,
+                Declaration::Import(import, span) => {
+                    let (names, home) = imports.read(&import, parser.source, &span)?;
+                    parser.if_is_a_name |= names.get("if").is_some();
+                    declared.import(names, home, span);
+                }
+                Declaration::Union((name, _), members) => {
+                    let is_unknown = |own: &Name| *own == name || !labels.contains(own);
+                    if let Some((member, span)) = members.iter().find(|(own, _)| is_unknown(own)) {
+                        let message = format!("no law or union above is named `{member}`");
+                        return Err(parser.error(span.clone(), message));
+                    }
+                    let members = members.into_iter().map(|(member, _)| member.into()).collect();
+                    unions.push(Union { name: name.into(), members });
+                }
+                Declaration::Calculus(calculus) => last.calculus = Some(calculus),
+            }
+            last.if_is_a_name = parser.if_is_a_name;
+            parser.eat(";");
         }
-        if !self.has_law {
-            let error = Error::new(format!("{} has no laws", parser.source.origin));
+        // A definition that a slip has cut short would be blamed for names that it does not use.
+        let is_cut_short = !parser.at_end() && !parser.starts_term();
+        let names = declared.finish().map_err(|error| match is_cut_short {
+            true => parser.unexpected("a declaration"),
+            false => error,
+        })?;
+        parser.margin_ends_term = false;
+        last.if_is_a_name = parser.if_is_a_name;
+        let imported = if imports.is_idle() { std::mem::take(&mut imports.texts) } else { vec![] };
+        Ok(Module { parser, names: Arc::new(names), laws, unions, last, imported })
+    }
+
+    fn at_end(&self) -> Result<()> {
+        let parser = &self.parser;
+        if parser.at_end() {
+            return Ok(());
+        }
+        let error = parser.unexpected("`law`, `def`, `data`, `import`, `union` or `calculus`");
+        let word = &parser.source.text[parser.span.clone()];
+        let words = FILE_WORDS.into_iter().chain(["import"]);
+        Err(match closest(word, words).filter(|similar| *similar != word) {
+            _ if word == "import" => error.hint("write `import prelude` or `import \"lists.peq\"`"),
+            _ if word == "module" => error.hint("a file has no header; drop this line"),
+            Some(similar) if word.len() > 2 => error.hint(format!("did you mean `{similar}`?")),
+            _ if word.starts_with(char::is_alphabetic) => error.or_hint(
+                "in a file, a law is written `law NAME: s ~ t`, and a definition `def f x = s`, \
+                 with no type signature",
+            ),
+            _ => error,
+        })
+    }
+
+    fn with_laws(self) -> Result<Module<'a>> {
+        self.at_end()?;
+        if self.laws.is_empty() {
+            let error = Error::new(format!("{} has no laws", self.parser.source.origin));
             return Err(error.hint("a law is written `law NAME: s ~ t`"));
         }
-        Ok(self.file)
+        Ok(self)
     }
 
-    fn declarations(&mut self) -> Result<()> {
-        while self.declaration()? {}
-        Ok(())
-    }
-
-    /// Reads a declaration, if one comes next.
-    fn declaration(&mut self) -> Result<bool> {
-        if self.parser.eat("law") {
-            let (name, span) = self.new_label("the law's name")?;
-            self.parser
-                .expect(":")
-                .map_err(|error| error.hint("a law is written `law NAME: s ~ t`"))?;
-            self.law(name, span)?;
-        } else if self.parser.eat("def") {
-            self.definition()?;
-        } else if self.parser.eat("data") {
-            self.data()?;
-        } else if self.parser.eat("union") {
-            self.union()?;
-        } else if self.parser.eat("calculus") {
-            let calculus = [Calculus::Core, Calculus::Extended]
-                .into_iter()
-                .find(|c| self.parser.eat(&c.to_string()));
-            self.calculus =
-                Some(calculus.ok_or_else(|| self.parser.unexpected("`core` or `extended`"))?);
-        } else {
-            return Ok(false);
-        }
-        self.parser.eat(";");
-        Ok(true)
-    }
-
-    fn new_label(&mut self, what: &str) -> Result<(Name, std::ops::Range<usize>)> {
-        let (name, span) = self.parser.label(what)?;
-        if !self.labels.insert(name.clone()) {
-            let error =
-                self.parser.error(span, format!("the name `{name}` is used twice in this file"));
-            return Err(error.hint("reports tell laws apart by name, so rename one"));
-        }
-        Ok((name, span))
-    }
-
-    fn law(&mut self, name: Name, span: std::ops::Range<usize>) -> Result<()> {
-        let mut law = Law { name: name.into(), ..self.parser.statement()? };
-        if let Some(calculus) = self.calculus {
-            let source = self.parser.source;
-            law = law.in_calculus(calculus).map_err(|error| {
+    pub fn laws(&mut self) -> impl Iterator<Item = Result<Law>> {
+        let Module { parser, names, laws, .. } = self;
+        laws.iter().map(|site| {
+            let source = parser.source;
+            parser.seek(site.statement);
+            parser.if_is_a_name = site.if_is_a_name;
+            let law = elaborate::law(source, names, &parser.statement()?)?;
+            let law = Law { name: site.name.to_string(), ..law };
+            let Some(calculus) = site.calculus else { return Ok(law) };
+            law.in_calculus(calculus).map_err(|error| {
                 error
-                    .at(&source.origin, &source.text, span)
+                    .at(&source.origin, &source.text, site.span.clone())
                     .hint("put `calculus extended` before this law")
-            })?;
-        }
-        self.file.laws.push(law);
-        self.has_law = true;
-        Ok(())
+            })
+        })
     }
 
-    fn new_name(&mut self, what: &str) -> Result<(Name, std::ops::Range<usize>)> {
-        let parser = &mut self.parser;
-        let (name, span) = parser.name(what)?;
-        let reserved = builtin::lookup(&name).is_some() || FILE_WORDS.contains(&name.as_str());
-        if reserved || name == "seq" || name == "_" {
-            return Err(parser
-                .error(span, format!("`{name}` is built in"))
-                .hint("choose another name"));
-        }
-        if parser.definitions.contains_key(&name) || parser.constructors.contains_key(&name) {
-            return Err(parser
-                .error(span, format!("`{name}` is already defined"))
-                .hint("choose another name"));
-        }
-        Ok((name, span))
-    }
-
-    fn definition(&mut self) -> Result<()> {
-        let (name, _) = self.new_name("the definition's name")?;
-        let parser = &mut self.parser;
-        parser.expect("=").map_err(|error| error.hint(format!("write `def {name} = \\x. ...`")))?;
-        parser.mode = Mode::Definition;
-        parser.defining = Some(name.clone());
-        let term = parser.term()?;
-        parser.defining = None;
-        parser.definitions.insert(name, term);
-        Ok(())
-    }
-
-    fn data(&mut self) -> Result<()> {
-        let form = "a type is written `data Maybe = Nothing | Just _`, with one `_` for each field";
-        let (name, span) = self.parser.name("the type's name")?;
-        if !self.types.insert(name.clone()) {
-            let error = self.parser.error(span, format!("the type `{name}` is already defined"));
-            return Err(error.hint("Bool, List and Pair are built in"));
-        }
-        self.parser.expect("=").map_err(|error| error.hint(form))?;
-        let mut variants = indexmap::IndexMap::new();
-        while variants.is_empty() || self.parser.eat("|") {
-            let (constructor, span) = self.new_name("a constructor")?;
-            if !constructor.starts_with(char::is_uppercase) {
-                return Err(self
-                    .parser
-                    .error(span, "a constructor starts with a capital letter")
-                    .hint(form));
-            }
-            let arity = std::iter::from_fn(|| self.parser.eat("_").then_some(())).count();
-            if variants.insert(constructor.clone(), arity).is_some() {
-                return Err(self.parser.error(span, format!("`{constructor}` is already defined")));
-            }
-        }
-        let data = Arc::new(DataType { name, variants: variants.into_iter().collect() });
-        self.file.signature.declare(&data);
-        self.parser.constructors.extend(data.constructors().map(|c| (c.name().clone(), c)));
-        Ok(())
-    }
-
-    fn union(&mut self) -> Result<()> {
-        let (name, _) = self.new_label("the union's name")?;
-        self.parser.expect("=")?;
-        let mut members = Vec::new();
-        while members.is_empty() || self.parser.eat("|") {
-            let (member, span) = self.parser.label("the name of a law")?;
-            if member == name || !self.labels.contains(&member) {
-                return Err(self
-                    .parser
-                    .error(span, format!("no law or union above is named `{member}`")));
-            }
-            members.push(member.into());
-        }
-        self.file.unions.push(Union { name: name.into(), members });
-        Ok(())
+    fn into_file(mut self) -> Result<LawFile> {
+        let laws = self.laws().collect::<Result<_>>()?;
+        Ok(LawFile { laws, unions: self.unions, names: self.names })
     }
 }
 
@@ -297,7 +252,7 @@ impl FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Term> {
-        parse_program(&Source::new("term", text)?)
+        Ok(parse_program(&Source::new("term", text)?, None)?.value)
     }
 }
 
@@ -305,7 +260,8 @@ impl FromStr for Context {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Context> {
-        parse_context(&Source::new("context", text)?, &Signature::built_in())
+        let names = parse_declarations(&Source::new("context", "")?)?;
+        Ok(parse_context(&Source::new("context", text)?, &names, &[])?.value)
     }
 }
 
@@ -313,6 +269,8 @@ impl FromStr for Law {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Law> {
-        parse_one_law(&Source::new("law", text)?)
+        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?)?.laws);
+        one.map(|[law]| law)
+            .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
     }
 }

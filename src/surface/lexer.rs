@@ -9,6 +9,12 @@ pub(super) enum Token {
     Name(Name),
     /// `?s`, with the question mark.
     Meta(Name),
+    /// A word that begins with a digit.
+    Number(Name),
+    /// What is between the marks of `<+1/3+>`.
+    Bias(Name),
+    /// What is between double quotes on one line.
+    Text(Name),
     Keyword(&'static str),
     /// In its ASCII spelling.
     Symbol(&'static str),
@@ -16,10 +22,15 @@ pub(super) enum Token {
     End,
 }
 
+/// The most characters of a probability, and of the path of an import.
+const LONGEST_BIAS: usize = 100;
+const LONGEST_PATH: usize = 1000;
+
 /// Longer spellings come before their prefixes.
 #[rustfmt::skip]
 const SYMBOLS: &[(&str, &str)] = &[
-    ("(", "("), (")", ")"), ("\\", "\\"), (".", "."), (",", ","), (";", ";"), (":", ":"), ("|", "|"),
+    ("(", "("), (")", ")"), ("\\", "\\"), (".", "."), (",", ","), (";", ";"), ("::", "::"),
+    (":", ":"), ("|", "|"), ("@", "@"),
     ("{", "{"), ("}", "}"), ("[", "["), ("]", "]"), ("<+>", "<+>"), ("<=", "<="), (">=", ">="),
     ("==", "~"), ("~", "~"), ("=", "="), ("->", "->"), ("λ", "\\"), ("⊕", "<+>"), ("⨁", "<+>"),
     ("∼", "~"), ("≤", "<="), ("⩽", "<="), ("≥", ">="), ("⩾", ">="), ("→", "->"), ("⟶", "->"),
@@ -109,6 +120,15 @@ impl<'a> Lexer<'a> {
         (token, start..self.at)
     }
 
+    /// Reads `open`, up to `most` characters of one line, and `close`.
+    fn between(&mut self, open: &str, close: &str, most: usize) -> Option<Name> {
+        let rest = self.rest().strip_prefix(open)?;
+        let mut line = rest.char_indices().take(most + 1).take_while(|(_, c)| *c != '\n');
+        let (end, _) = line.find(|(at, _)| rest[*at..].starts_with(close))?;
+        self.at += open.len() + end + close.len();
+        Some(rest[..end].into())
+    }
+
     fn token(&mut self) -> Token {
         let mut chars = self.rest().chars();
         let Some(first) = chars.next() else { return Token::End };
@@ -127,6 +147,13 @@ impl<'a> Lexer<'a> {
         {
             self.at += spelling.len();
             return Token::Symbol(symbol);
+        }
+        if first.is_ascii_digit() {
+            return Token::Number(self.word(|_, c| continues_name(c)));
+        } else if let Some(text) = self.between("<+", "+>", LONGEST_BIAS) {
+            return Token::Bias(text);
+        } else if let Some(text) = self.between("\"", "\"", LONGEST_PATH) {
+            return Token::Text(text);
         }
         self.at += first.len_utf8();
         match fold(first) {

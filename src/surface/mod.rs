@@ -1,18 +1,28 @@
-//! From text to terms and laws.
+//! Between what people write and the paper's calculus: parsing, imports and elaboration one way,
+//! and printing the other.
 
 mod build;
+mod declared;
+mod elaborate;
 mod file;
+mod imports;
 mod lexer;
+mod names;
 mod parser;
+mod pretty;
 mod source;
 mod stored;
+mod tree;
 
 pub use build::DataType;
+pub(crate) use elaborate::Elaborated;
 pub use file::parse_laws;
 pub(crate) use file::{
-    LawFile, parse_context, parse_definitions, parse_inline_law, parse_law_file, parse_program,
-    parse_types, stream_laws,
+    LawFile, Module, parse_context, parse_declarations, parse_inline_law, parse_law_file,
+    parse_program,
 };
+pub(crate) use imports::libraries;
+pub(crate) use names::Names;
+pub(crate) use pretty::{Printer, wrapped};
 pub(crate) use source::Source;
-
-pub(crate) use stored::{Stored, is_plain, names_in, plain_names};
+pub(crate) use stored::{Stored, is_plain, names_in, parse_types, plain_names};

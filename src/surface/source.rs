@@ -1,18 +1,23 @@
 //! The one place where bytes become text: size limit, encodings and line ends.
 
 use crate::error::{Error, Result};
-use crate::syntax::limits;
+use crate::syntax::{Term, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Text whose lines end in `\n`, and the name under which errors refer to it.
 pub(crate) struct Source {
     pub origin: String,
     pub text: String,
     /// What the limits are multiplied by.
-    pub leeway: usize,
+    leeway: usize,
+    /// The file that it was read from.
+    pub path: Option<PathBuf>,
+    /// Whether it is in the syntax of the first release, where `if` is a name and each field of a
+    /// pattern is a variable.
+    pub is_plain: bool,
 }
 
 impl Source {
@@ -23,18 +28,18 @@ impl Source {
 
     /// Text that probeq wrote itself.
     pub fn stored(origin: &str, text: &str) -> Source {
-        Source { leeway: limits::STORED, ..Source::normalised(origin, text) }
+        Source { leeway: limits::STORED, is_plain: true, ..Source::normalised(origin, text) }
     }
 
     fn normalised(origin: &str, text: &str) -> Source {
         let text =
             text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
-        Source { origin: origin.into(), text, leeway: 1 }
+        Source { origin: origin.into(), text, leeway: 1, path: None, is_plain: false }
     }
 
     pub fn open(path: &Path) -> Result<Source> {
         let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
-        Source::read(&path.display().to_string(), file)
+        Ok(Source { path: Some(path.into()), ..Source::read(&path.display().to_string(), file)? })
     }
 
     pub fn read(origin: &str, reader: impl Read) -> Result<Source> {
@@ -100,6 +105,43 @@ impl Source {
 
     pub fn is_stored(&self) -> bool {
         self.leeway > 1
+    }
+
+    /// One of the limits, as it holds for this text.
+    pub fn limit(&self, limit: usize) -> usize {
+        limit * self.leeway
+    }
+
+    pub fn too_deep(&self, span: Range<usize>) -> Error {
+        self.error(
+            span,
+            format!("this term is nested deeper than the limit of {}", limits::NESTING),
+        )
+    }
+
+    pub fn within_node_limit(&self, span: Range<usize>, nodes: usize) -> Result<()> {
+        if nodes <= self.limit(limits::NODES) {
+            return Ok(());
+        }
+        let message = format!(
+            "with definitions expanded, this term is over the limit of {} nodes",
+            limits::NODES
+        );
+        Err(self.error(span, message).hint("a def is copied at each use; a let is shared"))
+    }
+
+    /// `term`, which was written at `span`, unless it is too large.
+    pub fn within_limits(&self, span: &Range<usize>, term: Term) -> Result<Term> {
+        if term.nesting() > self.limit(limits::NESTING) {
+            return Err(self.too_deep(span.clone()));
+        } else if term.name_bytes() > self.limit(limits::NAME_BYTES) {
+            let message = format!(
+                "with definitions expanded, the names in this term are over the limit of {} MiB",
+                limits::NAME_BYTES >> 20
+            );
+            return Err(self.error(span.clone(), message).hint("use shorter names"));
+        }
+        self.within_node_limit(span.clone(), term.size()).map(|()| term)
     }
 
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {

@@ -1,57 +1,104 @@
 //! Text that probeq printed itself: what must hold for it to read back, and how it is read.
 
 use super::Source;
+use super::declared::Declared;
+use super::elaborate::{self, Mode, VERDICT_WORDS};
 use super::lexer::{Lexer, Token};
-use super::parser::{FILE_WORDS, Mode, Parser, VERDICT_WORDS};
+use super::names::{Home, Meaning, Names};
+use super::parser::{Declaration, FILE_WORDS, Parser};
 use crate::error::Result;
 use crate::syntax::{Fresh, Kind, Law, Name, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-/// Reads statements and terms, and no declaration.
-#[derive(Clone, Copy)]
-pub(crate) struct Stored<'a> {
-    pub signature: &'a Signature,
-    /// Names that are variables even where nothing binds them.
-    pub variables: &'a [Name],
+/// Reads statements and terms, and neither a declaration nor an import.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    names: Names,
 }
 
-impl Stored<'_> {
-    pub fn law(self, text: &str, definitions: &IndexMap<Name, Term>) -> Result<Law> {
-        self.read("law", text, |parser| {
-            parser.definitions.extend(definitions.clone());
-            parser.statement()
-        })
+/// The types that some `data` lines declare. Each line declares one, and nothing else.
+pub(crate) fn parse_types(lines: &[String]) -> Result<Signature> {
+    if lines.is_empty() {
+        return Ok(Signature::built_in());
+    }
+    let source = Source::stored("the stored types", &lines.join("\n"));
+    let mut parser = Parser::new(&source);
+    let mut declared = Declared::new(&source, None);
+    for _ in lines {
+        match parser.at("data").then(|| parser.declaration()).transpose()?.flatten() {
+            Some(Declaration::Data(name, variants)) => declared.data(name, variants)?,
+            _ => return Err(parser.unexpected("`data`")),
+        }
+    }
+    parser.end("the `data` lines").map(|()| declared.signature())
+}
+
+impl Stored {
+    pub fn new(signature: &Signature) -> Stored {
+        Stored { names: Names::of(signature, Home::Here) }
     }
 
-    /// A term or a context.
-    pub fn part(self, text: &str) -> Result<Term> {
-        self.term(text, Mode::Context)
+    /// The same, where these names stand for these terms.
+    pub fn with(mut self, definitions: impl IntoIterator<Item = (Name, Term)>) -> Stored {
+        for (name, term) in definitions {
+            self.names.define(&name, Meaning::Definition(term), 0);
+        }
+        self
+    }
+
+    /// The definitions on some `def` lines, none of which may use another.
+    pub fn definitions(&self, lines: &[String]) -> Result<IndexMap<Name, Term>> {
+        let read = |line: &String| {
+            let source = Source::stored("the stored definition", line);
+            let mut parser = Parser::new(&source);
+            parser.expect("def")?;
+            let definition = parser.definition("the definition's name")?;
+            parser.end("the definition")?;
+            Declared::must_be_new(&source, &self.names, &definition.name, &definition.span)?;
+            let (term, _) = elaborate::definition(&source, &self.names, &definition)?;
+            Ok((definition.name, term))
+        };
+        lines.iter().map(read).collect()
+    }
+
+    /// A law in the first release's syntax.
+    pub fn law(&self, text: &str) -> Result<Law> {
+        self.statement(&Source::stored("the stored law", text))
+    }
+
+    /// A law as its author wrote it.
+    pub fn written(&self, text: &str) -> Result<Law> {
+        let mut source = Source::stored("the written law", text);
+        source.is_plain = false;
+        self.statement(&source)
+    }
+
+    fn statement(&self, source: &Source) -> Result<Law> {
+        let mut parser = Parser::new(source);
+        parser.if_is_a_name |= self.names.get("if").is_some();
+        let statement = parser.statement()?;
+        parser.end("the law")?;
+        elaborate::law(source, &self.names, &statement)
+    }
+
+    /// A term or a context. The names in `free` are variables even where nothing binds them.
+    pub fn part(&self, text: &str, free: &[Name]) -> Result<Term> {
+        self.term(text, Mode::Context { free, empty_list_is_hole: true })
     }
 
     /// A term that may have metavariables.
-    pub fn schema(self, text: &str) -> Result<Term> {
+    pub fn schema(&self, text: &str) -> Result<Term> {
         self.term(text, Mode::Schema)
     }
 
-    fn term(self, text: &str, mode: Mode) -> Result<Term> {
-        self.read("term", text, |parser| {
-            parser.mode = mode;
-            parser.term()
-        })
-    }
-
-    fn read<T>(
-        self,
-        what: &str,
-        text: &str,
-        read: impl FnOnce(&mut Parser<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let source = Source::stored(&format!("the stored {what}"), text);
-        let mut parser = Parser::new(&source, self.signature);
-        parser.scope.enter(self.variables);
-        let result = read(&mut parser)?;
-        parser.end(&format!("the {what}")).map(|()| result)
+    fn term(&self, text: &str, mode: Mode<'_>) -> Result<Term> {
+        let source = Source::stored("the stored term", text);
+        let mut parser = Parser::new(&source);
+        let free = if let Mode::Context { free, .. } = mode { free } else { &[] };
+        let tree = parser.under(free, Parser::term)?;
+        parser.end("the term")?;
+        Ok(elaborate::term(&source, &self.names, &tree, mode)?.value)
     }
 }
 

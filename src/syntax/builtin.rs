@@ -37,6 +37,10 @@ pub fn bot() -> Term {
     TERMS[5].clone()
 }
 
+pub fn is_bot(term: &Term) -> bool {
+    name_of(term) == Some("Bot")
+}
+
 /// The terms that count as one node in a witness, simplest first.
 pub fn atoms() -> [Term; 4] {
     [5, 0, 1, 2].map(|index| TERMS[index].clone())

@@ -23,18 +23,19 @@ pub(crate) struct Constructor {
 pub(crate) struct Signature(indexmap::IndexSet<Arc<DataType>>);
 
 static BUILT_IN: LazyLock<Signature> = LazyLock::new(|| {
-    let data = |name: &str, variants: &[(&str, usize)]| {
-        let variants = variants.iter().map(|&(name, arity)| (name.into(), arity)).collect();
-        Arc::new(DataType { name: name.into(), variants })
-    };
     Signature(indexmap::IndexSet::from([
-        data("Bool", &[("False", 0), ("True", 0)]),
-        data("List", &[("Nil", 0), ("Cons", 2)]),
-        data("Pair", &[("Pair", 2)]),
+        DataType::new("Bool", &[("False", 0), ("True", 0)]),
+        DataType::new("List", &[("Nil", 0), ("Cons", 2)]),
+        DataType::new("Pair", &[("Pair", 2)]),
     ]))
 });
 
 impl DataType {
+    pub fn new(name: &str, variants: &[(&str, usize)]) -> Arc<DataType> {
+        let variants = variants.iter().map(|&(name, arity)| (name.into(), arity)).collect();
+        Arc::new(DataType { name: name.into(), variants })
+    }
+
     pub fn constructors(self: &Arc<Self>) -> impl Iterator<Item = Constructor> + '_ {
         (0..self.variants.len()).map(|index| Constructor { data: self.clone(), index })
     }

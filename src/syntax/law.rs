@@ -1,12 +1,13 @@
 //! Laws and rule schemas, as they are stated.
 
 use super::Side;
-use super::{ContextClass, Kind, Name, Signature, Term};
+use super::{ContextClass, DataType, Kind, Name, Signature, Term};
 use crate::error::{Error, Result};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use std::sync::Arc;
 
 /// A claim that two terms, or all instances of two schemas, are contextually related.
 ///
@@ -27,6 +28,10 @@ pub struct Law {
     pub(crate) written: Option<String>,
     /// The definitions that `written` uses.
     pub(crate) definitions: IndexMap<Name, Term>,
+    /// The types that `written` names, which the sides may have lost with an unreachable pattern.
+    pub(crate) types: Vec<Arc<DataType>>,
+    /// Where `written` may not mean what its author thinks.
+    pub(crate) notes: Vec<String>,
 }
 
 /// How the two sides of a law are claimed to be related.
@@ -112,6 +117,8 @@ impl Law {
             calculus_chosen: false,
             written: None,
             definitions: IndexMap::new(),
+            types: Vec::new(),
+            notes: Vec::new(),
         }
     }
 

@@ -23,6 +23,19 @@ struct Printer<'a, 'f> {
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let variables = self.names();
+        let term = self.unshadowed_among(&variables);
+        Printer { out, variables }.term(&term, Room::Anything)
+    }
+}
+
+impl Term {
+    /// This term with another name for each binder that hides a constructor or `seq` in it, as
+    /// one can once a definition is expanded below it.
+    pub(crate) fn unshadowed(&self) -> Term {
+        self.unshadowed_among(&self.names())
+    }
+
+    fn unshadowed_among(&self, variables: &FxHashSet<Name>) -> Term {
         let mut hidden: FxHashSet<Name> = FxHashSet::default();
         if variables.iter().any(|name| name == "seq" || name.starts_with(char::is_uppercase)) {
             for term in self.subterms() {
@@ -36,15 +49,12 @@ impl fmt::Display for Term {
             }
         }
         if hidden.is_empty() {
-            return Printer { out, variables }.term(self, Room::Anything);
+            return self.clone();
         }
-        // Expanding a definition can put a constructor under a binder of the same name.
         let constructors =
             Signature::of([self]).constructors().map(|c| c.name().clone()).collect::<Vec<_>>();
         let mut fresh = Fresh::avoiding(variables.iter().cloned().chain(constructors));
-        let term = self
-            .rename_binders(&mut |x| if hidden.contains(x) { fresh.like(x) } else { x.clone() });
-        Printer { out, variables }.term(&term, Room::Anything)
+        self.rename_binders(&mut |x| if hidden.contains(x) { fresh.like(x) } else { x.clone() })
     }
 }
 
@@ -85,6 +95,10 @@ impl Printer<'_, '_> {
 
     fn bare(&mut self, term: &Term) -> fmt::Result {
         match term.kind() {
+            // With `then` and `else` after it, a bare `if` would begin a conditional.
+            Kind::Var(name) if name == "if" && self.variables.contains("then") => {
+                self.out.write_str("(if)")
+            }
             Kind::Var(name) | Kind::Meta(name) => self.out.write_str(name),
             Kind::Hole => self.out.write_str("[.]"),
             Kind::Around(name, inner) => {

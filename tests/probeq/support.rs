@@ -29,6 +29,7 @@ pub fn command(arguments: &str) -> Command {
         .args(shlex::split(arguments).unwrap())
         .current_dir(project(""))
         .env_remove("NO_COLOR")
+        .env_remove("COLUMNS")
         .env_remove("CLICOLOR_FORCE");
     command
 }
@@ -146,6 +147,7 @@ impl Sandbox {
             Command::new("bash")
                 .args(["-c", script])
                 .env("PATH", path)
+                .env_remove("COLUMNS")
                 .env_remove("CLICOLOR_FORCE")
                 .current_dir(self.path("")),
             b"",

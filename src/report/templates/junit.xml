@@ -14,11 +14,11 @@
 {% if verdict != expected %}
 <failure type="{{ verdict }}" message="{{ verdict }}, but expected: {{ expected }}">{{ statement }}
 {% for fact in facts %}
-{{ fact.label }}{{ " " * (11 - fact.label|length) }}{{ fact.text }}
+{{ fact.label }}{{ " " * (11 - fact.label|length) }}{{ fact.text|indent(11) }}
 {% endfor %}
 </failure>
 {% else %}
-<system-out>{{ word }}: {{ gist }}</system-out>
+<system-out>{{ word }}: {{ gist }}{% for note in notes %}; note: {{ note }}{% endfor %}</system-out>
 {% endif %}
 </testcase>
 {% elif part == "foot" %}

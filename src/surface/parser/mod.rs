@@ -1,34 +1,24 @@
-//! The parser's state, and its vocabulary for looking at tokens and complaining about them.
+//! From tokens to a [tree](super::tree): the parser's state, and its ways to look at tokens.
 
+mod advice;
+mod ahead;
+mod declaration;
+mod pattern;
 mod statement;
 mod term;
 
+pub(super) use declaration::{Declaration, Import};
+
 use super::Source;
 use super::lexer::{Lexer, Token};
+use super::tree::Span;
 use crate::error::{Error, Result};
-use crate::syntax::{Constructor, MetaKind, Name, Scope, Signature, Term, limits};
-use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::ops::Range;
-
-pub(super) type Span = Range<usize>;
+use crate::syntax::{Name, Scope, deep, limits};
+use ahead::Ahead;
 
 /// Words that begin a declaration or a clause, unless a binder has taken them.
 pub(super) const FILE_WORDS: [&str; 7] =
     ["law", "def", "data", "calculus", "union", "expect", "where"];
-
-/// Words that are refused as the free variables of a law, where they are a slip for `expect ...`.
-pub(super) const VERDICT_WORDS: [&str; 3] = ["agrees", "refuted", "inconclusive"];
-
-/// What the term being read may contain.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mode {
-    Term,
-    Context,
-    Schema,
-    Condition,
-    Definition,
-}
 
 pub(super) struct Parser<'a> {
     pub source: &'a Source,
@@ -36,30 +26,29 @@ pub(super) struct Parser<'a> {
     pub token: Token,
     pub span: Span,
     previous_end: usize,
-    pub mode: Mode,
-    pub definitions: FxHashMap<Name, Term>,
-    pub constructors: FxHashMap<Name, Constructor>,
-    /// Those that the law being read has used.
-    used: IndexMap<Name, Term>,
-    /// The definition being read.
-    pub defining: Option<Name>,
-    /// Before a bare term or law, a line that is not indented ends a definition.
+    ahead: Ahead,
+    /// Before a bare term or law, a line that is not indented ends a declaration.
     pub margin_ends_term: bool,
-    /// The names that each `let` binds, by its offset: they are in scope before they are read.
-    let_names: FxHashMap<usize, Vec<Name>>,
-    pub scope: Scope,
-    metas: FxHashMap<Name, MetaKind>,
-    /// Every variable of the law being read, for its conditions to refer to.
-    variables: FxHashSet<Name>,
-    holes: usize,
+    /// Whether `if` is a name like any other, as it is once it has been defined.
+    pub if_is_a_name: bool,
+    /// The first argument that begins a line, outside all brackets.
+    pub argument_at_margin: Option<Span>,
+    /// How many `[.]` have been read.
+    pub holes: usize,
+    /// The binders that have taken one of the words of the language.
+    scope: Scope,
+    /// Whether `then` and `else` end an application, as they do directly inside an `if`.
+    is_in_if: bool,
     recursion: usize,
     brackets: usize,
+    /// Where the outermost term began, and how many atoms it has.
+    outermost: usize,
+    atoms: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(source: &'a Source, signature: &Signature) -> Parser<'a> {
+    pub fn new(source: &'a Source) -> Parser<'a> {
         let mut lexer = Lexer::new(&source.text, 0);
-        let let_names = let_names(lexer.clone());
         let (token, span) = lexer.next();
         Parser {
             source,
@@ -67,20 +56,26 @@ impl<'a> Parser<'a> {
             token,
             span,
             previous_end: 0,
-            mode: Mode::Term,
-            definitions: FxHashMap::default(),
-            constructors: signature.constructors().map(|c| (c.name().clone(), c)).collect(),
-            used: IndexMap::new(),
-            defining: None,
+            ahead: Ahead::of(&source.text),
             margin_ends_term: false,
-            let_names,
-            scope: Scope::default(),
-            metas: FxHashMap::default(),
-            variables: FxHashSet::default(),
+            if_is_a_name: source.is_plain,
+            argument_at_margin: None,
             holes: 0,
+
+            scope: Scope::default(),
+            is_in_if: false,
             recursion: 0,
             brackets: 0,
+            outermost: 0,
+            atoms: 0,
         }
+    }
+
+    /// Goes to the token at `offset`.
+    pub fn seek(&mut self, offset: usize) {
+        self.lexer = Lexer::new(&self.source.text, offset);
+        self.span = offset..offset;
+        self.advance();
     }
 
     pub fn advance(&mut self) {
@@ -109,6 +104,31 @@ impl<'a> Parser<'a> {
         self.token == Token::End
     }
 
+    /// Whether a name comes next that is followed by a colon as a law's is: `name: `.
+    pub fn at_label(&self) -> bool {
+        let (label, span) = Lexer::new(&self.source.text, self.span.start).label();
+        let after = self.source.text[span.end..].strip_prefix(':');
+        !label.is_empty() && after.is_some_and(|after| after.starts_with(char::is_whitespace))
+    }
+
+    fn at_margin(&self) -> bool {
+        self.source.text[..self.span.start].ends_with('\n')
+    }
+
+    /// Whether the next word cannot be part of a term, since it begins something else.
+    fn at_file_word(&self) -> bool {
+        let Token::Name(name) = &self.token else { return false };
+        if name != "import" {
+            return FILE_WORDS.contains(&name.as_str()) && !self.scope.binds(name);
+        }
+        // `import` may be a variable, so `import prelude` counts only at the start of a line.
+        match self.peek() {
+            Token::Text(_) => true,
+            Token::Name(next) => next == "prelude" && self.at_margin() && !self.scope.binds(name),
+            _ => false,
+        }
+    }
+
     /// Fails unless the text ends here, after `what`.
     pub fn end(&self, what: &str) -> Result<()> {
         if self.at_end() { Ok(()) } else { Err(self.unexpected(&format!("the end of {what}"))) }
@@ -134,7 +154,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A name that may hold `-`.
-    pub fn label(&mut self, what: &str) -> Result<(Name, Span)> {
+    fn label(&mut self, what: &str) -> Result<(Name, Span)> {
         let mut lexer = Lexer::new(&self.source.text, self.span.start);
         let (label, span) = lexer.label();
         if label.is_empty() || self.at_end() {
@@ -144,6 +164,61 @@ impl<'a> Parser<'a> {
         self.span = span.clone();
         self.advance();
         Ok((label, span))
+    }
+
+    /// Items with commas between them, from an opening bracket to `close`.
+    fn bracketed<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let open = self.span.clone();
+        self.brackets += 1;
+        if self.brackets > self.source.limit(limits::NESTING) {
+            return Err(self.source.too_deep(open));
+        }
+        let was_in_if = std::mem::take(&mut self.is_in_if);
+        self.advance();
+        let mut items = Vec::new();
+        while if items.is_empty() { !self.at(close) } else { self.eat(",") } {
+            items.push(item(self)?);
+        }
+        if self.at_end() || (self.at_file_word() && !self.at("where")) {
+            let error = self.error(open, "this bracket is never closed");
+            return Err(error.hint(format!("add the missing `{close}`")));
+        }
+        self.expect(close)?;
+        self.brackets -= 1;
+        self.is_in_if = was_in_if;
+        Ok(items)
+    }
+
+    /// Reads one level deeper. Each level of a term may come with a pair of parentheses.
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.recursion == 0 {
+            (self.outermost, self.atoms) = (self.span.start, 0);
+        }
+        self.recursion += 1;
+        if self.recursion > 2 * self.source.limit(limits::NESTING) + 2 {
+            return Err(self.source.too_deep(self.span.clone()));
+        }
+        let result = deep(|| read(self));
+        self.recursion -= 1;
+        result
+    }
+
+    fn count_atom(&mut self) -> Result<()> {
+        self.atoms += 1;
+        self.source.within_node_limit(self.since(self.outermost), self.atoms / 2)
+    }
+
+    /// Reads with those of `names` in scope that matter to the grammar.
+    pub fn under<T>(&mut self, names: &[Name], read: impl FnOnce(&mut Self) -> T) -> T {
+        let words = || names.iter().filter(|name| is_word(name));
+        self.scope.enter(words());
+        let result = read(self);
+        self.scope.leave(words().count());
+        result
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
@@ -159,69 +234,22 @@ impl<'a> Parser<'a> {
             }
             Token::Stray(c) if !c.is_ascii_graphic() => {
                 let shown = if c.is_control() { String::new() } else { format!("`{c}` ") };
+                let code = c as u32;
                 self.error(
                     self.span.clone(),
-                    format!("expected {wanted}, found {shown}(U+{:04X})", c as u32),
+                    format!("expected {wanted}, found {shown}(U+{code:04X})"),
                 )
             }
             _ => self.error(self.span.clone(), format!("expected {wanted}, found `{found}`")),
         };
-        let hint = match self.token {
-            Token::Stray('+') => "choice is written `<+>` or `⊕`",
-            Token::Stray('<' | '>') => "the relations are `~`, `<=` and `>=`, and choice is `<+>`",
-            Token::Stray('≡' | '≈' | '≅' | '≃') => "equivalence is written `~`",
-            Token::Symbol(",") if wanted == "`)`" => "a pair is written `Pair a b`",
-            Token::Symbol("{") if wanted == "a binding" => {
-                "a let has no braces: `let x = s, y = t in r`"
-            }
-            Token::Symbol(":") if wanted.contains("`refuted`") => {
-                "write `expect refuted`, without a colon"
-            }
-            Token::Stray('0'..='9') => {
-                "there are no numbers; declare `data Nat = Z | S _`, or encode them"
-            }
-            Token::Stray('#' | '/' | '%' | '–' | '—' | '-') => {
-                "a comment starts with two hyphens, `--`"
-            }
-            Token::Stray('"' | '\'' | '“' | '”' | '‘' | '’' | '`') => {
-                "quotes are not part of the language"
-            }
-            Token::Stray('?') => "a metavariable has a name right after the mark, as in `?s`",
-            Token::Stray('\x1b') => {
-                "this looks like a terminal's colour code; copy the text without colours"
-            }
-            Token::Stray('\0') => "this looks like a binary file, not text",
-            Token::Symbol(")") => {
-                "this parenthesis closes nothing, or something is missing before it"
-            }
-            _ => return error,
-        };
-        error.hint(hint)
+        match advice::at(&self.source.text, self.span.start, wanted) {
+            Some(hint) => error.hint(hint),
+            None => error,
+        }
     }
 }
 
-/// One pass that pairs each `let` with its `in`, and notes every `name =` between them.
-fn let_names(mut lexer: Lexer<'_>) -> FxHashMap<usize, Vec<Name>> {
-    let mut names = FxHashMap::<usize, Vec<Name>>::default();
-    let mut open = Vec::new();
-    let mut previous = Token::End;
-    loop {
-        let (token, span) = lexer.next();
-        match (&token, previous, open.last()) {
-            (Token::End, ..) => return names,
-            // A law's name may hold a keyword, as `cp-in` does.
-            (Token::Symbol(":"), ..) => open.clear(),
-            // The parser refuses such nesting before it needs what lies beyond.
-            (Token::Keyword("let"), ..) if open.len() > 2 * limits::NESTING * limits::STORED => {
-                return names;
-            }
-            (Token::Keyword("let"), ..) => open.push(span.start),
-            (Token::Keyword("in"), ..) => drop(open.pop()),
-            (Token::Symbol("="), Token::Name(name), Some(&start)) => {
-                names.entry(start).or_default().push(name)
-            }
-            _ => {}
-        }
-        previous = token;
-    }
+/// Whether the grammar depends on this name being bound.
+fn is_word(name: &str) -> bool {
+    name == "if" || name == "import" || FILE_WORDS.contains(&name)
 }

@@ -1,63 +1,69 @@
 //! The grammar of one law: two sides, a relation, conditions and an expectation.
 
-use super::{Mode, Parser};
+use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Relation, Subject, Verdict};
+use crate::surface::tree::{Condition, Statement, Subject};
+use crate::syntax::{Relation, Verdict};
 use itertools::Itertools;
 
+const CONDITIONS: &str =
+    "a condition is `x notin FV(?s, ...)`, `LV(?env) notin FV(?s, ...)` or `value(?v)`";
+
 impl Parser<'_> {
-    pub fn statement(&mut self) -> Result<Law> {
-        self.mode = Mode::Schema;
-        self.metas.clear();
-        self.variables.clear();
-        self.used.clear();
+    pub fn statement(&mut self) -> Result<Statement> {
         let start = self.span.start;
         let left = self.term()?;
+        let symbol = self.span.start;
         let relation = self.relation()?;
-        let mut law = Law::new(left, relation, self.term()?);
+        let sides = [left, self.term()?];
         let mut written = self.source.text[self.since(start)].to_owned();
+        let mut conditions = Vec::new();
         let mut expected = None;
-        let variables: Vec<Name> = self.variables.iter().filter(|x| *x != "_").cloned().collect();
         loop {
             let start = self.span.start;
             if self.eat("where") {
-                self.mode = Mode::Condition;
-                // A name that the law binds is that variable here too, even if it is also defined.
-                self.scope.enter(&variables);
-                self.condition(&mut law.conditions)?;
+                conditions.push(self.condition()?);
                 while self.eat("and") {
-                    self.condition(&mut law.conditions)?;
+                    conditions.push(self.condition()?);
                 }
-                self.scope.leave(variables.len());
                 if self.at(",") {
-                    return Err(self
-                        .unexpected("the end of the law")
-                        .hint("join conditions with `and`"));
+                    let hint = "join conditions with `and`";
+                    return Err(self.unexpected("the end of the law").hint(hint));
                 }
                 written = written + "\n" + &self.source.text[self.since(start)];
             } else if expected.is_none() && self.eat("expect") {
-                let mut verdicts =
-                    [Verdict::Agrees, Verdict::Refuted, Verdict::Inconclusive].into_iter();
-                let verdict = verdicts.find(|verdict| self.eat(&verdict.to_string()));
-                expected = Some(
-                    verdict
-                        .ok_or_else(|| self.unexpected("`agrees`, `refuted` or `inconclusive`"))?,
-                );
+                expected = Some(self.verdict()?);
             } else {
                 break;
             }
         }
         if ["~", "<=", ">="].iter().any(|relation| self.at(relation)) {
-            return Err(self
-                .unexpected("the end of the law")
-                .hint("a law has one relation; each starts `law NAME:`"));
+            let error = self.unexpected("the end of the law");
+            let is_comparison = |at: usize| !self.source.text[at..].starts_with(['~', '∼']);
+            return Err(match is_comparison(symbol) || is_comparison(self.span.start) {
+                true => error.hint(
+                    "a law has one relation; to compare numbers, write `equal m n` or `leq m n`, \
+                     after `import prelude`",
+                ),
+                false => error.hint("a law has one relation; each starts `law NAME:`"),
+            });
         }
         let code = written.lines().map(|line| line.split("--").next().unwrap_or(line));
-        law.written = Some(code.flat_map(str::split_whitespace).join(" "));
-        law.definitions = std::mem::take(&mut self.used);
-        law.expected = expected.unwrap_or(Verdict::Agrees);
-        Ok(law)
+        Ok(Statement {
+            span: self.since(start),
+            sides,
+            relation,
+            conditions,
+            expected: expected.unwrap_or(Verdict::Agrees),
+            written: code.flat_map(str::split_whitespace).join(" "),
+        })
+    }
+
+    fn verdict(&mut self) -> Result<Verdict> {
+        let mut verdicts = [Verdict::Agrees, Verdict::Refuted, Verdict::Inconclusive].into_iter();
+        let verdict = verdicts.find(|verdict| self.eat(&verdict.to_string()));
+        verdict.ok_or_else(|| self.unexpected("`agrees`, `refuted` or `inconclusive`"))
     }
 
     fn relation(&mut self) -> Result<Relation> {
@@ -67,12 +73,15 @@ impl Parser<'_> {
         else {
             let error = self.unexpected("a relation (`~`, `<=` or `>=`)");
             return Err(match self.token {
-                Token::Symbol("=") => error.hint("equivalence is written `~`"),
-                Token::Symbol("->") => {
-                    error.hint("state a transformation as an equivalence, with `~`; a function is written `\\x. s`")
+                Token::Symbol("=") => {
+                    error.hint("equivalence is written `~`, and a definition `def f x = s`")
                 }
-                Token::Symbol(":") => error.hint("a named law is written `law NAME: s ~ t`"),
-                Token::End => error.hint("a law has two sides, as in `x <+> x ~ x`; `probeq eval` takes one term"),
+                Token::Symbol("->") => error.hint(
+                    "state a transformation as an equivalence, with `~`; a function is written \
+                     `\\x. s`",
+                ),
+                Token::End => error
+                    .hint("a law has two sides, as in `x <+> x ~ x`; `probeq eval` takes one term"),
                 _ => error,
             });
         };
@@ -91,62 +100,49 @@ impl Parser<'_> {
         Ok(relation)
     }
 
-    fn condition(&mut self, conditions: &mut Vec<Condition>) -> Result<()> {
+    fn condition(&mut self) -> Result<Condition> {
         if self.at("value") && self.peek() == Token::Symbol("(") {
             self.advance();
             self.advance();
-            let start = self.span.start;
             let term = self.term()?;
-            if let Kind::Meta(name) = term.kind()
-                && let Some(kind) =
-                    self.metas.get(name).filter(|kind| **kind != MetaKind::Expression)
-            {
-                return Err(self.error(
-                    self.since(start),
-                    format!("`{name}` is {kind}, which cannot be a value"),
-                ));
-            }
-            conditions.push(Condition::Value(term));
-            return self.expect(")");
+            return self.expect(")").map(|()| Condition::Value(term));
         }
         let mut subjects = vec![self.subject()?];
         while self.eat(",") {
             subjects.push(self.subject()?);
         }
-        let forms =
-            "a condition is `x notin FV(?s, ...)`, `LV(?env) notin FV(?s, ...)` or `value(?v)`";
-        ["notin", "FV", "("]
+        if !self.at("notin") {
+            let line = self.source.text[self.span.start..].lines().next().unwrap_or_default();
+            let local = "`where` begins the conditions; for a local name, write `let y = s in t`";
+            return Err(self.unexpected("`notin`").hint(match line.contains('=') {
+                true => local,
+                false => CONDITIONS,
+            }));
+        }
+        self.advance();
+        ["FV", "("]
             .into_iter()
             .try_for_each(|word| self.expect(word))
-            .map_err(|error| error.hint(forms))?;
+            .map_err(|error| error.hint(CONDITIONS))?;
         let mut terms = vec![self.term()?];
         while self.eat(",") {
             terms.push(self.term()?);
         }
-        conditions
-            .extend(subjects.into_iter().map(|subject| Condition::NotFree(subject, terms.clone())));
-        self.expect(")")
+        self.expect(")").map(|()| Condition::NotFree(subjects, terms))
     }
 
     fn subject(&mut self) -> Result<Subject> {
         let (name, span) = self.name("a condition")?;
         if name == "LV" && self.eat("(") {
-            let Token::Meta(env) = self.token.clone() else {
+            let (Token::Meta(env), span) = (self.token.clone(), self.span.clone()) else {
                 return Err(self.unexpected("an environment metavariable"));
             };
-            self.note_meta(&env, MetaKind::Environment)?;
-            return self.expect(")").map(|()| Subject::BoundBy(env));
+            self.advance();
+            return self.expect(")").map(|()| Subject::BoundBy(env, span));
         }
         if self.at("(") {
-            let error = self.error(span, format!("unknown condition `{name}`"));
-            return Err(error.hint(
-                "the conditions are `value(..)`, `x notin FV(..)` and `LV(..) notin FV(..)`",
-            ));
+            return Err(self.error(span, format!("unknown condition `{name}`")).hint(CONDITIONS));
         }
-        // A printed law may have lost the name: `\x. x` is printed as `id`.
-        if !self.variables.contains(&name) && !self.source.is_stored() {
-            return Err(self.error(span, format!("`{name}` is in a condition, but not in the law")));
-        }
-        Ok(Subject::Variable(name))
+        Ok(Subject::Variable(name, span))
     }
 }

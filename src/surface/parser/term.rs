@@ -1,473 +1,324 @@
-//! The grammar of terms. Names are resolved and definitions expanded as they are read.
+//! The grammar of terms.
 
-use super::{FILE_WORDS, Mode, Parser, Span, VERDICT_WORDS};
-use crate::error::{Error, Result, closest};
+use super::Parser;
+use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::syntax::{
-    Alternative, Binding, Constructor, Kind, MetaKind, Name, Term, builtin, deep, limits,
-};
-use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use crate::surface::tree::{Clause, Definition, Expr, Form, Local, Pattern, Shape};
+use crate::syntax::{MetaKind, Name, limits};
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
 
 impl Parser<'_> {
-    pub fn term(&mut self) -> Result<Term> {
-        // Each level of a term may come with a pair of parentheses.
-        self.recursion += 1;
-        if self.recursion > 2 * self.nesting_limit() + 2 {
-            return Err(self.too_deep(self.span.clone()));
-        }
-        let term = deep(|| self.choice());
-        self.recursion -= 1;
-        term
+    pub fn term(&mut self) -> Result<Expr> {
+        self.nested(Self::choice)
     }
 
-    /// A term with exactly one hole.
-    pub fn context(&mut self) -> Result<Term> {
-        self.mode = Mode::Context;
+    fn choice(&mut self) -> Result<Expr> {
         let start = self.span.start;
-        let term = self.term()?;
-        if self.holes == 0 {
-            return Err(self
-                .error(self.since(start), "this context has no hole")
-                .hint("write the hole as `[.]`"));
-        }
-        Ok(term)
-    }
-
-    fn nesting_limit(&self) -> usize {
-        limits::NESTING * self.source.leeway
-    }
-
-    fn too_deep(&self, span: Span) -> Error {
-        self.error(
-            span,
-            format!("this term is nested deeper than the limit of {}", limits::NESTING),
-        )
-    }
-
-    fn within_node_limit(&self, start: usize, nodes: usize) -> Result<()> {
-        if nodes > limits::NODES * self.source.leeway {
-            let message = format!(
-                "with definitions expanded, this term is over the limit of {} nodes",
-                limits::NODES
-            );
-            return Err(self
-                .error(self.since(start), message)
-                .hint("a def is copied at each use; a let is shared"));
-        }
-        Ok(())
-    }
-
-    fn node(&self, start: usize, kind: Kind) -> Result<Term> {
-        let term = Term::new(kind);
-        if term.nesting() > self.nesting_limit() {
-            return Err(self.too_deep(self.since(start)));
-        }
-        if term.name_bytes() > limits::NAME_BYTES * self.source.leeway {
-            let limit = limits::NAME_BYTES >> 20;
-            let message = format!(
-                "with definitions expanded, the names in this term are over the limit of {limit} MiB"
-            );
-            return Err(self.error(self.since(start), message).hint("use shorter names"));
-        }
-        self.within_node_limit(start, term.size()).map(|()| term)
-    }
-
-    fn choice(&mut self) -> Result<Term> {
-        let start = self.span.start;
-        let left = self.application()?;
-        if !self.eat("<+>") {
-            return Ok(left);
-        }
-        let right = self.application()?;
-        if self.at("<+>") {
+        let left = self.cons()?;
+        let bias = match self.token.clone() {
+            Token::Symbol("<+>") => None,
+            Token::Bias(text) => Some(Box::new(self.probability(&text)?)),
+            _ => return Ok(left),
+        };
+        self.advance();
+        let right = self.cons()?;
+        if matches!(self.token, Token::Symbol("<+>") | Token::Bias(_)) {
             let error = self
                 .error(self.span.clone(), "`<+>` is not associative, so this needs parentheses");
             return Err(error
                 .hint("`a <+> (b <+> c)` gives `a` half the time, `(a <+> b) <+> c` a quarter"));
         }
-        self.node(start, Kind::Choice(left, right))
+        Ok(Expr::new(self.since(start), Form::Choice(left, bias, right)))
+    }
+
+    /// The fraction or decimal in `<+1/3+>`.
+    fn probability(&self, text: &str) -> Result<BigRational> {
+        let whole = |digits: &str| {
+            let digits = digits.trim();
+            digits
+                .bytes()
+                .all(|byte| byte.is_ascii_digit())
+                .then(|| digits.parse::<BigInt>().ok())?
+        };
+        let parts = match (text.split_once('/'), text.trim().split_once('.')) {
+            (Some((above, below)), _) => whole(above).zip(whole(below)),
+            (None, Some((units, decimals))) => whole(&format!("{units}{decimals}"))
+                .zip(Some(BigInt::from(10).pow(decimals.len() as u32))),
+            (None, None) => whole(text).zip(Some(BigInt::one())),
+        };
+        let valid = parts.filter(|(above, below)| !below.is_zero() && above <= below);
+        valid.map(|(above, below)| BigRational::new(above, below)).ok_or_else(|| {
+            self.error(self.span.clone(), format!("`{}` is not a probability", text.trim()))
+                .hint("write a fraction or a decimal from 0 to 1, as in `<+1/3+>` or `<+0.3+>`")
+        })
+    }
+
+    fn cons(&mut self) -> Result<Expr> {
+        let start = self.span.start;
+        let head = self.application()?;
+        if !self.eat(":") {
+            return Ok(head);
+        }
+        let tail = self.nested(Self::cons)?;
+        Ok(Expr::new(self.since(start), Form::Cons(head, tail)))
     }
 
     fn starts_atom(&self) -> bool {
-        let at_margin = self.source.text[..self.span.start].ends_with('\n');
-        if self.margin_ends_term && self.recursion > 0 && self.brackets == 0 && at_margin {
-            return false;
-        }
+        !(self.margin_ends_term && self.brackets == 0 && self.at_margin()) && self.starts_term()
+    }
+
+    pub fn starts_term(&self) -> bool {
         match &self.token {
-            Token::Name(name) => self.scope.binds(name) || !FILE_WORDS.contains(&name.as_str()),
-            Token::Meta(_) | Token::Symbol("(" | "[" | "\\") | Token::Keyword("let" | "case") => {
-                true
+            Token::Name(name) if self.is_in_if && (name == "then" || name == "else") => false,
+            Token::Name(_) => !self.at_file_word(),
+            Token::Meta(_) | Token::Number(_) => true,
+            token => {
+                matches!(token, Token::Symbol("(" | "[" | "\\") | Token::Keyword("let" | "case"))
             }
-            _ => false,
         }
     }
 
-    fn application(&mut self) -> Result<Term> {
+    fn application(&mut self) -> Result<Expr> {
         let start = self.span.start;
-        let mut term = match self.token.clone() {
-            Token::Name(name) if name == "seq" && !self.scope.binds(&name) => {
-                self.advance();
-                let mut operand = || match self.starts_atom() {
-                    true => self.atom(),
-                    false => Err(self
-                        .error(self.since(start), "`seq` takes two arguments")
-                        .hint("write `seq s t`")),
-                };
-                let kind = Kind::Seq(operand()?, operand()?);
-                self.node(start, kind)?
-            }
-            Token::Name(name)
-                if !self.scope.binds(&name) && self.constructors.contains_key(&name) =>
-            {
-                self.construction(self.constructors[&name].clone())?
-            }
-            _ => self.atom()?,
-        };
+        let head = self.atom()?;
+        let mut arguments = Vec::new();
         while self.starts_atom() {
-            let argument = self.atom()?;
-            term = self.node(start, Kind::App(term, argument))?;
+            if self.brackets == 0 && self.at_margin() {
+                self.argument_at_margin.get_or_insert(self.span.clone());
+            }
+            arguments.push(self.atom()?);
         }
-        Ok(term)
+        if arguments.is_empty() {
+            return Ok(head);
+        }
+        Ok(Expr::new(self.since(start), Form::Apply(head, arguments)))
     }
 
-    /// A constructor and its fields. `True id` is a stuck term, but a surplus field is taken for a
-    /// slip.
-    fn construction(&mut self, constructor: Constructor) -> Result<Term> {
+    fn atom(&mut self) -> Result<Expr> {
         let start = self.span.start;
-        self.advance();
-        let mut fields = Vec::new();
-        let mut nodes = 0;
-        while constructor.arity() > 0 && self.starts_atom() {
-            let field = self.atom()?;
-            nodes += field.size();
-            self.within_node_limit(start, nodes)?;
-            fields.push(field);
-        }
-        self.check_fields(&constructor, fields.len(), self.since(start))?;
-        self.node(start, Kind::Con(constructor, fields))
-    }
-
-    fn check_fields(&self, constructor: &Constructor, given: usize, span: Span) -> Result<()> {
-        let name = constructor.name();
-        let arity = constructor.arity();
-        if given == arity {
-            return Ok(());
-        }
-        let fields = if arity == 1 { "field" } else { "fields" };
-        let error =
-            self.error(span, format!("`{name}` has {arity} {fields}, but is given {given}"));
-        let example = format!("{name}{}", " _".repeat(arity.min(9)));
-        Err(error.hint(format!(
-            "a constructor is always fully applied, and as an argument is written `({example})`"
-        )))
-    }
-
-    fn atom(&mut self) -> Result<Term> {
-        let span = self.span.clone();
-        match self.token.clone() {
-            Token::Symbol("(") => self.bracketed(")"),
-            Token::Symbol("[") => self.hole(),
-            Token::Symbol("\\") => self.abstraction(),
-            Token::Keyword("let") => self.let_in(),
-            Token::Keyword("case") => self.case(),
-            Token::Meta(name) => self.meta(name),
-            Token::Name(name)
-                if self.scope.binds(&name) || !FILE_WORDS.contains(&name.as_str()) =>
-            {
+        self.count_atom()?;
+        let form = match self.token.clone() {
+            Token::Symbol("(") => return self.parenthesised(),
+            Token::Symbol("[") => self.list_or_hole()?,
+            Token::Symbol("\\") => self.abstraction()?,
+            Token::Keyword("let") => self.let_in()?,
+            Token::Keyword("case") => self.case()?,
+            Token::Meta(name) => self.meta(name)?,
+            Token::Number(digits) => Form::Number(self.number(&digits)?),
+            Token::Name(_) if self.at_conditional() => self.conditional()?,
+            Token::Name(name) if !self.at_file_word() => {
                 self.advance();
-                self.resolve(name, span)
+                Form::Name(name)
             }
-            _ => Err(self.unexpected("a term")),
-        }
+            _ => return Err(self.unexpected("a term")),
+        };
+        Ok(Expr::new(self.since(start), form))
     }
 
-    fn bracketed(&mut self, close: &str) -> Result<Term> {
-        let open = self.span.clone();
-        self.brackets += 1;
-        if self.brackets > self.nesting_limit() {
-            return Err(self.too_deep(open));
+    pub(super) fn number(&mut self, digits: &str) -> Result<usize> {
+        let span = self.span.clone();
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            let error = self.error(span, format!("`{digits}` is neither a numeral nor a name"));
+            return Err(error.hint("a name starts with a letter"));
         }
         self.advance();
-        let term = self.term()?;
-        if self.at_end() || FILE_WORDS.iter().any(|word| self.at(word)) {
-            return Err(self
-                .error(open, "this bracket is never closed")
-                .hint(format!("add the missing `{close}`")));
-        }
-        self.expect(close)?;
-        self.brackets -= 1;
-        Ok(term)
+        digits.parse().ok().filter(|number| *number <= limits::NESTING).ok_or_else(|| {
+            self.error(span, format!("this numeral is over the limit of {}", limits::NESTING))
+                .hint("numerals are unary: 3 is `S (S (S Z))`; use a list of bits for large ones")
+        })
     }
 
-    fn resolve(&mut self, name: Name, span: Span) -> Result<Term> {
-        if name == "_" {
-            return Err(self
-                .error(span, "`_` marks a binder that is not used")
-                .hint("give the binder a name"));
-        }
-        if !self.scope.binds(&name) {
-            if self.defining.as_ref() == Some(&name) {
-                let error = self.error(span, format!("the definition of `{name}` is recursive"));
-                return Err(error.hint(format!(
-                    "a def is an abbreviation; write `def {name} = let go = ... in go`"
-                )));
-            }
-            if let Some(term) = self.definitions.get(&name) {
-                return Ok(self.used.entry(name).or_insert_with(|| term.clone()).clone());
-            }
-            if let Some(term) = builtin::lookup(&name) {
-                return Ok(term);
-            }
-            if let Some(constructor) = self.constructors.get(&name) {
-                self.check_fields(constructor, 0, span)?;
-                return Ok(Term::new(Kind::Con(constructor.clone(), Vec::new())));
-            }
-            if name == "seq" {
-                return Err(self
-                    .error(span, "`seq` takes two arguments")
-                    .hint("as an argument, write `(seq s t)`"));
-            }
-            if self.mode == Mode::Schema && VERDICT_WORDS.contains(&name.as_str()) {
-                let error = self.error(span, format!("`{name}` stands here as a free variable"));
-                return Err(error.hint(format!("an expectation is written `expect {name}`")));
-            }
-            if name.starts_with(char::is_uppercase) {
-                let advice =
-                    "declare it with `data` or `def`; a free variable starts with a small letter";
-                return Err(self.unknown(&name, span, format!("unknown name `{name}`"), advice));
-            }
-            if let Some(definition) = &self.defining {
-                let message = format!("`{name}` is free in the definition of `{definition}`");
-                let advice = "a def must be closed, and can use only the definitions above it";
-                return Err(self.unknown(&name, span, message, advice));
-            }
-        }
-        self.variables.insert(name.clone());
-        Ok(Term::new(Kind::Var(name)))
-    }
-
-    fn unknown(&self, name: &str, span: Span, message: String, advice: &str) -> Error {
-        let known = self
-            .definitions
-            .keys()
-            .chain(self.constructors.keys())
-            .map(Name::as_str)
-            .chain(builtin::NAMES);
-        let error = self.error(span, message);
-        match closest(name, known).filter(|_| name.len() > 1) {
-            Some(similar) => error.hint(format!("did you mean `{similar}`? If not: {advice}")),
-            None => error.hint(advice),
-        }
-    }
-
-    fn hole(&mut self) -> Result<Term> {
+    fn parenthesised(&mut self) -> Result<Expr> {
         let start = self.span.start;
+        let form = match self.peek() {
+            Token::Symbol(operator @ (":" | ",")) => {
+                self.advance();
+                self.advance();
+                self.expect(")")
+                    .map_err(|error| error.hint("there are no sections; write `\\x. x : xs`"))?;
+                Form::Operator(if operator == ":" { "Cons" } else { "Pair" })
+            }
+            _ => match <[Expr; 1]>::try_from(self.bracketed(")", Self::term)?) {
+                Ok([only]) => return Ok(only),
+                Err(items) => Form::Tuple(items),
+            },
+        };
+        Ok(Expr::new(self.since(start), form))
+    }
+
+    fn list_or_hole(&mut self) -> Result<Form> {
+        if self.peek() != Token::Symbol(".") {
+            return self.bracketed("]", Self::term).map(Form::List);
+        }
         self.advance();
-        self.eat(".");
-        self.expect("]").map_err(|error| {
-            error.hint("the hole is `[.]`; lists are built from `Nil` and `Cons`")
-        })?;
+        self.advance();
+        self.expect("]").map_err(|error| error.hint("the hole is `[.]`"))?;
         self.holes += 1;
-        match (self.mode, self.holes) {
-            (Mode::Context, 1) => Ok(Term::hole()),
-            (Mode::Context, _) => Err(self.error(self.since(start), "a context has only one hole")),
-            _ => Err(self
-                .error(self.since(start), "a hole can stand only in a context")
-                .hint("the empty list is `Nil`; to try one context, pass it with --context")),
-        }
+        Ok(Form::Hole)
     }
 
-    fn binder(&mut self, what: &str) -> Result<(Name, Span)> {
-        let (name, span) = self.name(what)?;
-        self.variables.insert(name.clone());
-        Ok((name, span))
-    }
-
-    fn abstraction(&mut self) -> Result<Term> {
+    fn abstraction(&mut self) -> Result<Form> {
         let start = self.span.start;
         self.advance();
-        let mut parameters = vec![self.binder("a parameter")?.0];
+        let mut parameters = vec![self.parameter("a parameter")?];
         while !self.eat(".") && !self.eat("->") {
             let _ = self.eat(",") || self.eat("\\");
-            parameters.push(self.binder("`.` or another parameter")?.0);
-            if parameters.len() > self.nesting_limit() {
-                return Err(self.too_deep(self.since(start)));
+            parameters.push(self.parameter("`.` or another parameter")?);
+            if parameters.len() > self.source.limit(limits::NESTING) {
+                return Err(self.source.too_deep(self.since(start)));
             }
         }
-        self.scope.enter(&parameters);
-        let body = self.term()?;
-        self.scope.leave(parameters.len());
-        parameters.into_iter().rev().try_fold(body, |body, x| self.node(start, Kind::Lam(x, body)))
+        Ok(Form::Function(vec![self.clause(parameters)?]))
     }
 
-    fn let_in(&mut self) -> Result<Term> {
-        let start = self.span.start;
-        let names = self.let_names.remove(&start).unwrap_or_default();
-        self.scope.enter(&names);
+    fn parameter(&mut self, what: &str) -> Result<Pattern> {
+        if self.at("(") || self.at("[") {
+            return self.pattern_atom();
+        }
+        if self.at("case") {
+            return Err(self.unexpected(what).hint("write `\\x. case x of { ... }`"));
+        }
+        self.name(what).map(|(name, span)| Pattern::new(span, Shape::Binder(name)))
+    }
+
+    fn at_conditional(&self) -> bool {
+        self.at("if")
+            && !self.if_is_a_name
+            && !self.scope.binds("if")
+            && self.ahead.conditionals.contains(&self.span.start)
+    }
+
+    fn conditional(&mut self) -> Result<Form> {
         self.advance();
-        let mut bindings = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut nodes = 0;
+        let condition = self.enclosed(true, |this| this.term())?;
+        self.expect("then")?;
+        let yes = self.enclosed(true, |this| this.term())?;
+        self.expect("else")?;
+        Ok(Form::If(condition, yes, self.term()?))
+    }
+
+    /// Reads what lies between two keywords.
+    fn enclosed<T>(&mut self, is_in_if: bool, read: impl FnOnce(&mut Self) -> T) -> T {
+        let was_in_if = std::mem::replace(&mut self.is_in_if, is_in_if);
+        let result = read(self);
+        self.is_in_if = was_in_if;
+        result
+    }
+
+    fn let_in(&mut self) -> Result<Form> {
+        let words = self.ahead.words.get(&self.span.start).cloned().unwrap_or_default();
+        self.under(&words, |this| {
+            this.advance();
+            Ok(Form::Let(this.enclosed(false, Self::locals)?, this.term()?))
+        })
+    }
+
+    fn locals(&mut self) -> Result<Vec<Local>> {
+        let mut locals = Vec::new();
         loop {
-            let span = self.span.clone();
-            let binding = self.binding()?;
-            if !seen.insert(binding.name.clone()) {
-                let error =
-                    self.error(span, format!("`{}` is bound twice in one let", binding.name));
-                return Err(
-                    error.hint("the bindings of a let are recursive and have no order; rename one")
-                );
-            }
-            nodes += binding.value.size();
-            self.within_node_limit(start, nodes)?;
-            bindings.push(binding);
+            let mut local = self.local()?;
+            let is_clause = match (locals.last_mut(), &mut local) {
+                (Some(Local::Named(earlier)), Local::Named(next)) => {
+                    self.join_clause(earlier, next)?
+                }
+                _ => false,
+            };
+            locals.extend((!is_clause).then_some(local));
             let separated = self.eat(",") || self.eat(";");
             if self.eat("in") {
-                break;
+                return Ok(locals);
             }
-            if self.at("=") {
-                return Err(self
-                    .unexpected("`in`")
-                    .hint("separate the bindings of a let with `,` or `;`"));
+            if self.at("=") && !separated {
+                let hint = "separate the bindings of a let with `,` or `;`";
+                return Err(self.unexpected("`in`").hint(hint));
             }
             if !separated {
                 return Err(self.unexpected("`in`, or `,` and another binding"));
             }
         }
-        let body = self.term()?;
-        self.scope.leave(names.len());
-        self.node(start, Kind::Let(bindings, body))
     }
 
-    fn binding(&mut self) -> Result<Binding> {
+    fn local(&mut self) -> Result<Local> {
         if let Token::Meta(name) = self.token.clone() {
-            self.note_meta(&name, MetaKind::Environment)?;
-            if self.at("=") {
-                return Err(self
-                    .unexpected("`,` or `in`")
-                    .hint("a metavariable cannot be bound; bind a plain name"));
-            }
-            return Ok(Binding::new(name.clone(), Term::new(Kind::Meta(name))));
-        }
-        let (name, _) = self.binder("a binding")?;
-        if let Token::Name(_) = self.token {
-            return Err(self
-                .unexpected("`=`")
-                .hint(format!("write a function as `{name} = \\x. ...`")));
-        }
-        self.expect("=")?;
-        Ok(Binding::new(name, self.term()?))
-    }
-
-    fn case(&mut self) -> Result<Term> {
-        let keyword = self.span.clone();
-        self.advance();
-        let scrutinee = self.term()?;
-        self.expect("of")?;
-        self.expect("{")
-            .map_err(|error| error.hint("write `case s of { Nil -> a; Cons h t -> b }`"))?;
-        let first = self.alternative()?;
-        let data = first.constructor.data.clone();
-        let mut slots = vec![None; data.variants.len()];
-        let index = first.constructor.index;
-        slots[index] = Some(first);
-        while self.eat(";") && !self.at("}") {
             let span = self.span.clone();
-            let alternative = self.alternative()?;
-            let name = alternative.constructor.name().clone();
-            let index = alternative.constructor.index;
-            if alternative.constructor.data != data {
-                return Err(
-                    self.error(span, format!("`{name}` is not a constructor of `{}`", data.name))
-                );
+            self.advance();
+            if self.at("=") {
+                let hint = "a metavariable cannot be bound; bind a plain name";
+                return Err(self.unexpected("`,` or `in`").hint(hint));
             }
-            if slots[index].replace(alternative).is_some() {
-                return Err(
-                    self.error(span, format!("this case has two alternatives for `{name}`"))
-                );
+            return Ok(Local::Environment(name, span));
+        }
+        let is_pattern = match (&self.token, self.peek()) {
+            (Token::Symbol("(" | "["), _) | (Token::Name(_), Token::Symbol(":" | "@")) => true,
+            (Token::Name(name), next) => {
+                name.starts_with(char::is_uppercase) && next != Token::Symbol("=")
             }
+            _ => false,
+        };
+        if !is_pattern {
+            return self.definition("a binding").map(Local::Named);
         }
-        self.expect("}").map_err(|error| error.hint("separate the alternatives with `;`"))?;
-        if let Some(missing) = data.constructors().find(|c| slots[c.index].is_none()) {
-            let error = self
-                .error(keyword, format!("this case has no alternative for `{}`", missing.name()));
-            return Err(error.hint(format!(
-                "add `{}{} -> Bot`",
-                missing.name(),
-                " _".repeat(missing.arity().min(9))
-            )));
-        }
-        self.node(keyword.start, Kind::Case(scrutinee, slots.into_iter().flatten().collect()))
+        let pattern = self.pattern()?;
+        self.expect("=")?;
+        Ok(Local::Pattern(pattern, self.term()?))
     }
 
-    fn alternative(&mut self) -> Result<Alternative> {
-        let (name, span) = self.name("a constructor")?;
-        let Some(constructor) = self.constructors.get(&name).cloned() else {
-            let advice =
-                "a case has one alternative for each constructor of a type, and no default";
-            return Err(self.unknown(
-                &name,
-                span,
-                format!("`{name}` is not a constructor"),
-                advice,
-            ));
-        };
-        let mut fields = Vec::new();
-        while let Token::Name(_) = self.token {
-            fields.push(self.binder("a field")?.0);
+    /// One clause of a definition.
+    pub fn definition(&mut self, what: &str) -> Result<Definition> {
+        let (name, span) = self.name(what)?;
+        let patterns = self.nested(Self::pattern_atoms)?;
+        if self.at(":") && patterns.is_empty() {
+            return Err(self.unexpected("`=`").hint("there are no type signatures; drop this one"));
         }
-        self.check_fields(&constructor, fields.len(), self.since(span.start))
-            .map_err(|error| error.hint("a pattern names every field; `_` will do"))?;
-        if let Some(field) = fields.iter().filter(|field| *field != "_").duplicates().next() {
-            return Err(self.error(
-                self.since(span.start),
-                format!("`{field}` is bound twice in one pattern"),
-            ));
-        }
+        self.expect("=").map_err(|error| error.or_hint(format!("write `{name} x y = ...`")))?;
+        Ok(Definition { name, span, clauses: vec![self.clause(patterns)?] })
+    }
+
+    fn case(&mut self) -> Result<Form> {
+        self.advance();
+        self.enclosed(false, |this| {
+            let scrutinee = this.term()?;
+            this.expect("of")?;
+            this.expect("{").map_err(|error| {
+                error.hint("a case has braces and semicolons: `case s of { [] -> a; h : t -> b }`")
+            })?;
+            let mut alternatives = vec![this.alternative()?];
+            while this.eat(";") && !this.at("}") {
+                alternatives.push(this.alternative()?);
+            }
+            this.expect("}")
+                .map_err(|error| error.or_hint("separate the alternatives with `;`"))?;
+            Ok(Form::Case(scrutinee, alternatives))
+        })
+    }
+
+    fn alternative(&mut self) -> Result<Clause> {
+        let pattern = self.pattern()?;
         self.expect("->")?;
-        self.scope.enter(&fields);
-        let body = self.term()?;
-        self.scope.leave(fields.len());
-        Ok(Alternative { constructor, fields, body })
+        self.clause(vec![pattern])
     }
 
-    fn meta(&mut self, name: Name) -> Result<Term> {
+    fn meta(&mut self, name: Name) -> Result<Form> {
         let span = self.span.clone();
-        if self.peek() != Token::Symbol("[") {
-            let whole_argument =
-                self.recursion == 1 && matches!(self.peek(), Token::Symbol("," | ")"));
-            // `FV(?env, ?S)` names a metavariable of any kind without using it.
-            let known =
-                self.metas.get(&name).filter(|_| self.mode == Mode::Condition && whole_argument);
-            self.note_meta(&name, known.copied().unwrap_or(MetaKind::Expression))?;
-            return Ok(Term::new(Kind::Meta(name)));
+        self.advance();
+        let is_context = MetaKind::context(&name).is_some();
+        let is_list =
+            self.span.start > span.end && (!is_context || self.peek() == Token::Symbol("]"));
+        if !self.at("[") || is_list {
+            return Ok(Form::Meta(name));
         }
-        let kind = MetaKind::context(&name).ok_or_else(|| {
-            let error = self.error(span.clone(), format!("`{name}` is used as a context, but names no class"));
-            error.hint("its name must start with C (general), S (surface), R (reduction) or A (application)")
-        })?;
-        self.note_meta(&name, kind)?;
-        let inner = self.bracketed("]")?;
-        self.node(span.start, Kind::Around(name, inner))
-    }
-
-    /// Reads the metavariable `name`, used as `kind`.
-    pub(super) fn note_meta(&mut self, name: &Name, kind: MetaKind) -> Result<()> {
-        let message = match (self.mode, self.metas.get(name)) {
-            (Mode::Term | Mode::Context | Mode::Definition, _) => {
-                format!("the metavariable `{name}` can stand only in a law")
-            }
-            (Mode::Condition, None) => format!("`{name}` is in a condition, but not in the law"),
-            (_, Some(&earlier)) if earlier != kind => {
-                format!("`{name}` is used as {kind} here, but as {earlier} before")
-            }
-            _ => {
-                self.metas.insert(name.clone(), kind);
-                self.advance();
-                return Ok(());
-            }
-        };
-        Err(self.error(self.span.clone(), message))
+        if !is_context {
+            let message = format!("`{name}` is used as a context, but names no class");
+            return Err(self.error(span, message).hint(
+                "its name must start with C (general), S (surface), R (reduction) or \
+                 A (application); before a list, put a space",
+            ));
+        }
+        match <[Expr; 1]>::try_from(self.bracketed("]", Self::term)?) {
+            Ok([inner]) => Ok(Form::Around(name, inner)),
+            Err(_) => Err(self.error(self.since(span.start), "a context takes one term")),
+        }
     }
 }

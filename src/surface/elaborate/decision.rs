@@ -1,0 +1,224 @@
+//! The tree of tests that finds the first row of patterns to match.
+//!
+//! It always examines the leftmost open place of the first row that can still match, so it forces
+//! just what matching top down and left to right would, and each place once.
+
+use crate::syntax::{Constructor, Kind, Name, Term, deep};
+use rpds::List;
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+use std::ops::Range;
+
+/// A pattern, as an index into the patterns of one match.
+#[derive(Clone, Copy)]
+pub(super) struct PatternId(pub usize);
+
+/// A pattern whose names are resolved. One without a test matches anything, and forces nothing.
+#[derive(Default)]
+pub(super) struct Resolved {
+    pub names: Vec<Name>,
+    pub test: Option<(Constructor, Vec<PatternId>)>,
+    pub span: Range<usize>,
+}
+
+/// A clause or an alternative.
+pub(super) struct Row {
+    pub patterns: Vec<PatternId>,
+    pub variables: Vec<Name>,
+    pub body: Term,
+    /// Where its variables and those of its body are in the log of all variables.
+    pub log: Range<usize>,
+    pub mentioned: OnceCell<FxHashSet<Name>>,
+}
+
+/// A value that is matched, or a field of one, as an index into [`Decider::names`].
+pub(super) type Place = usize;
+
+/// Children come before their parents.
+pub(super) enum Node {
+    /// A row matches, with its variables at these places.
+    Row(usize, List<(Name, Place)>),
+    NoRow,
+    /// For each constructor, its fields and the node that follows.
+    Test(Place, Vec<(Constructor, Range<Place>, usize)>),
+}
+
+pub(super) enum Refusal {
+    /// The tree outgrew its budget.
+    TooLarge,
+    /// These values match no row.
+    Missing(Vec<Term>),
+    /// This pattern is of another type than the constructor that was tested first.
+    OtherType(PatternId, Constructor),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    /// A tree in which some row always matches.
+    Whole,
+    /// A tree for some of the rows.
+    Part,
+    /// Only to know that some row always matches.
+    Coverage,
+}
+
+pub(super) struct Decider<'a> {
+    pub patterns: &'a [Resolved],
+    pub rows: &'a [Row],
+    pub log: &'a [Name],
+    pub goal: Goal,
+    /// What the tree may still cost: one for each alternative, field and row that it handles.
+    pub budget: usize,
+    /// For each place, the name that a pattern gave it, if all rows can live with that.
+    pub names: Vec<Option<Name>>,
+    pub nodes: Vec<Node>,
+    /// The constructors that were found on the way to the present node.
+    pub known: Vec<(Place, Constructor, Range<Place>)>,
+}
+
+/// A row that can still match.
+#[derive(Clone)]
+struct Live {
+    row: usize,
+    /// What it still has to test, leftmost last.
+    open: Vec<(Place, PatternId)>,
+    bound: List<(Name, Place)>,
+}
+
+impl Row {
+    /// Whether the body is open to variables that it does not show.
+    pub fn is_open(&self) -> bool {
+        self.body.is_schematic() || self.body.holes() > 0
+    }
+
+    pub fn mentions(&self, name: &Name, log: &[Name]) -> bool {
+        let all = || log[self.log.clone()].iter().cloned().collect();
+        self.is_open() || self.mentioned.get_or_init(all).contains(name)
+    }
+}
+
+impl Decider<'_> {
+    /// Names the first places, which are the values that are matched.
+    pub fn name_roots(&mut self) {
+        let all = self.rows.iter().map(|row| Some(&row.patterns[..])).enumerate();
+        self.add_places(self.rows[0].patterns.len(), &all.collect::<Vec<_>>());
+    }
+
+    /// Adds the tree for `rows`, and returns its root.
+    pub fn decide(&mut self, rows: Range<usize>) -> Result<usize, Refusal> {
+        let start = |row| {
+            let mut live = Live { row, open: Vec::new(), bound: List::new() };
+            self.enter(&mut live, 0, 0, &self.rows[row].patterns);
+            live
+        };
+        self.node(rows.map(start).collect())
+    }
+
+    fn node(&mut self, mut live: Vec<Live>) -> Result<usize, Refusal> {
+        // No row gets past one that has nothing left to test.
+        let sure = live.iter().position(|row| row.open.is_empty());
+        live.truncate(sure.map_or(live.len(), |last| last + 1));
+        let node = match (live.first(), sure) {
+            (None, _) if self.goal == Goal::Part => Node::NoRow,
+            (None, _) => {
+                let roots = 0..self.rows[0].patterns.len();
+                return Err(Refusal::Missing(roots.map(|place| self.example(place)).collect()));
+            }
+            (_, Some(_)) if self.goal == Goal::Coverage => return Ok(0),
+            (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone()),
+            (Some(first), _) => {
+                let (place, pattern) = first.open[first.open.len() - 1];
+                self.test(place, pattern, &live)?
+            }
+        };
+        self.nodes.extend((self.goal != Goal::Coverage).then_some(node));
+        Ok(self.nodes.len().saturating_sub(1))
+    }
+
+    fn test(&mut self, place: Place, first: PatternId, live: &[Live]) -> Result<Node, Refusal> {
+        let patterns = self.patterns;
+        let test = |pattern: PatternId| patterns[pattern.0].test.as_ref().expect("it is open");
+        let data = &test(first).0.data;
+        // Each row with where it tests this place, by constructor; last, the rows that do not.
+        let mut groups = vec![Vec::new(); data.variants.len() + 1];
+        for row in live {
+            let at = row.open.iter().rposition(|(own, _)| *own == place);
+            let group = match at.map(|at| row.open[at].1) {
+                Some(other) if test(other).0.data != *data => {
+                    return Err(Refusal::OtherType(other, test(first).0.clone()));
+                }
+                Some(pattern) => test(pattern).0.index,
+                None => data.variants.len(),
+            };
+            groups[group].push((row, at));
+        }
+        let mut branches = Vec::new();
+        for constructor in data.constructors() {
+            let [own, any] = [constructor.index, data.variants.len()].map(|group| &groups[group]);
+            let mut rows = [&own[..], any].concat();
+            rows.sort_by_key(|(row, _)| row.row);
+            let cost =
+                1 + constructor.arity() + if self.goal == Goal::Coverage { rows.len() } else { 0 };
+            self.budget = self.budget.checked_sub(cost).ok_or(Refusal::TooLarge)?;
+            let fields_of =
+                |row: &Live, at: Option<usize>| at.map(|at| &test(row.open[at].1).1[..]);
+            let fields: Vec<_> =
+                rows.iter().map(|&(row, at)| (row.row, fields_of(row, at))).collect();
+            let places = self.add_places(constructor.arity(), &fields);
+            let narrowed = rows.iter().map(|&(row, at)| {
+                let mut next = row.clone();
+                if let Some((at, fields)) = at.zip(fields_of(row, at)) {
+                    next.open.remove(at);
+                    self.enter(&mut next, at, places.start, fields);
+                }
+                next
+            });
+            let narrowed = narrowed.collect();
+            self.known.push((place, constructor.clone(), places.clone()));
+            let node = deep(|| self.node(narrowed));
+            self.known.pop();
+            branches.push((constructor, places, node?));
+        }
+        Ok(Node::Test(place, branches))
+    }
+
+    /// Has `row` match `patterns` against the places from `first` on, at `at` among its tests.
+    fn enter(&self, row: &mut Live, at: usize, first: Place, patterns: &[PatternId]) {
+        let placed = || (first..first + patterns.len()).zip(patterns.iter().copied());
+        for (place, pattern) in placed() {
+            let names = &self.patterns[pattern.0].names;
+            names.iter().for_each(|name| row.bound.push_front_mut((name.clone(), place)));
+        }
+        let tests = placed().rev().filter(|(_, pattern)| self.patterns[pattern.0].test.is_some());
+        row.open.splice(at..at, tests);
+    }
+
+    /// A place takes a variable's name if each other row has it there too, or has no use for it.
+    fn add_places(&mut self, count: usize, rows: &[(usize, Option<&[PatternId]>)]) -> Range<Place> {
+        let start = self.names.len();
+        for index in 0..count {
+            let names = |patterns: Option<&[PatternId]>| {
+                patterns.map_or(&[][..], |patterns| &self.patterns[patterns[index].0].names)
+            };
+            let suits = |name: &&Name| {
+                let suits = |&(row, patterns): &(usize, _)| {
+                    names(patterns).contains(name) || !self.rows[row].mentions(name, self.log)
+                };
+                self.goal != Goal::Coverage && rows.iter().all(suits)
+            };
+            let first = rows.iter().find_map(|(_, patterns)| names(*patterns).first());
+            self.names.push(first.filter(suits).cloned());
+        }
+        start..self.names.len()
+    }
+
+    /// What is known of the value at `place`.
+    fn example(&self, place: Place) -> Term {
+        let Some((_, constructor, fields)) = self.known.iter().find(|(own, ..)| *own == place)
+        else {
+            return Term::var("_");
+        };
+        let fields = fields.clone().map(|field| deep(|| self.example(field)));
+        Term::new(Kind::Con(constructor.clone(), fields.collect()))
+    }
+}

@@ -1,0 +1,78 @@
+//! Notes on text that is valid, but likely does not mean what its author thinks.
+
+use super::Elaborator;
+use crate::surface::imports::prelude_has;
+use crate::syntax::{Name, Signature, Term};
+use itertools::Itertools;
+
+/// The most free variables that are looked at, since each is held against every defined name.
+const MOST_VARIABLES: usize = 200;
+
+impl Elaborator<'_> {
+    /// Looks at the free variables and the types of `terms`, which are all that was elaborated.
+    pub(super) fn note_misreads(&mut self, terms: &[&Term]) {
+        if self.source.is_stored() {
+            return;
+        }
+        // Single letters are the usual names of variables, however near they are to `K` or `S`.
+        let is_suspect = |name: &&Name| name.len() > 1 || self.names.get(name).is_some();
+        for name in self.free.iter().filter(is_suspect).take(MOST_VARIABLES) {
+            if let Some(cause) = self.misread(name) {
+                self.notes.insert(format!("`{name:.40}` is a free variable here: {cause}"));
+            }
+        }
+        if self.names.hides_constructors() {
+            for data in Signature::of(terms.iter().copied()).types() {
+                self.notes.extend(self.names.hidden_in(data).map(|(old, new)| {
+                    format!(
+                        "`{new}` is the `{old}` of `{}`, which another `{old}` hides here",
+                        data.name
+                    )
+                }));
+            }
+        }
+    }
+
+    fn misread(&self, name: &Name) -> Option<String> {
+        if let Some(entry) = self.names.get(name) {
+            let line = self.source.text[..entry.from].matches('\n').count() + 1;
+            return Some(format!(
+                "it is defined further down, on line {line}; move the law below that"
+            ));
+        } else if let Some(advice) = haskell_word(name) {
+            return Some(advice.into());
+        } else if prelude_has(name) {
+            return Some("for the prelude's, add `import prelude`".into());
+        }
+        let similar = self.names.all().chain(["seq"]).filter(|known| is_slip(name, known)).sorted();
+        let similar = similar.min_by_key(|known| !known.eq_ignore_ascii_case(name))?;
+        Some(format!("did you mean `{similar}`?"))
+    }
+}
+
+/// Whether `typed` differs from `known` only in case, or by one slip in a name long enough to tell.
+fn is_slip(typed: &str, known: &str) -> bool {
+    // `xs1` and `xs'` are the usual ways to make another name on purpose.
+    let is_variant = || typed.trim_end_matches(|c: char| c == '\'' || c.is_ascii_digit()) == known;
+    let is_near = || {
+        (3..=60).contains(&typed.len().min(known.len()))
+            && typed.len().abs_diff(known.len()) <= 1
+            && strsim::osa_distance(typed, known) == 1
+    };
+    typed.eq_ignore_ascii_case(known) || (is_near() && !is_variant())
+}
+
+/// What to write for a word of Haskell that means nothing here.
+pub(super) fn haskell_word(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "undefined" | "error" => "a term that has no value is written `Bot`",
+        "otherwise" => "there are no guards; write `if c then a else b`, or the pattern `_`",
+        "if" | "then" | "else" => "a conditional is `if c then a else b`, with all three words",
+        "do" | "return" | "pure" => "there are no monads; a `let` draws once and shares the result",
+        "import" | "prelude" => "`import prelude` stands at the start of a line",
+        "deriving" | "newtype" | "type" | "class" | "instance" | "module" | "forall" => {
+            "that word of Haskell means nothing in this language"
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,166 @@
+//! From a [tree](super::tree) to the paper's calculus. All sugar ends here.
+//!
+//! A name that elaboration invents occurs nowhere in the text, so it captures nothing. In a schema
+//! it gets a `notin FV` condition, so that no instance can mention it either.
+
+pub(super) mod bias;
+mod decision;
+mod matching;
+mod misread;
+mod resolve;
+mod statement;
+mod term;
+
+pub(super) use resolve::VERDICT_WORDS;
+pub(super) use statement::law;
+
+use super::names::{Meaning, Names};
+use super::tree::{Definition, Expr, Span};
+use super::{Source, names_in};
+use crate::error::{Error, Result};
+use crate::syntax::{DataType, Fresh, Kind, MetaKind, Name, Scope, Term};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A term or a context, with what its reader should know.
+pub(crate) struct Elaborated<T> {
+    pub value: T,
+    /// Those that it uses.
+    pub definitions: IndexMap<Name, Term>,
+    /// Where it may not mean what its author thinks.
+    pub notes: Vec<String>,
+}
+
+/// What the text may contain.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode<'a> {
+    Term,
+    /// The names in `free` are variables, even if they are also defined.
+    Context {
+        free: &'a [Name],
+        empty_list_is_hole: bool,
+    },
+    Schema,
+    Condition,
+    Definition(&'a Name),
+}
+
+struct Elaborator<'a> {
+    source: &'a Source,
+    names: &'a Names,
+    mode: Mode<'a>,
+    /// The whole law, term or definition.
+    whole: Span,
+    scope: Scope,
+    metas: FxHashMap<Name, MetaKind>,
+    holes: usize,
+    /// Each binder and each use of a variable, in order.
+    variables: Vec<Name>,
+    free: IndexSet<Name>,
+    definitions: IndexMap<Name, Term>,
+    types: IndexSet<Arc<DataType>>,
+    /// The definitions that were used before they had a term. They stand as variables.
+    pending: IndexSet<usize>,
+    /// Made when the first name is invented.
+    fresh: Option<Fresh>,
+    invented: Vec<Name>,
+    /// 0, 1, 2 and so on, as far as they were needed. Each is a part of the next.
+    numerals: Vec<Term>,
+    notes: IndexSet<String>,
+}
+
+pub(super) fn term(
+    source: &Source,
+    names: &Names,
+    tree: &Expr,
+    mode: Mode<'_>,
+) -> Result<Elaborated<Term>> {
+    let mut elaborator = Elaborator::new(source, names, mode, tree.span.clone());
+    let value = elaborator.term(tree)?;
+    if mode == Mode::Term {
+        elaborator.note_misreads(&[&value]);
+    }
+    elaborator.keep_if();
+    let Elaborator { definitions, notes, .. } = elaborator;
+    Ok(Elaborated { value, definitions, notes: notes.into_iter().collect() })
+}
+
+/// The term of a definition, and the pending definitions that are its free variables.
+pub(super) fn definition(
+    source: &Source,
+    names: &Names,
+    definition: &Definition,
+) -> Result<(Term, IndexSet<usize>)> {
+    let mode = Mode::Definition(&definition.name);
+    let mut elaborator = Elaborator::new(source, names, mode, definition.whole());
+    Ok((elaborator.definition(definition)?, elaborator.pending))
+}
+
+impl<'a> Elaborator<'a> {
+    fn new(source: &'a Source, names: &'a Names, mode: Mode<'a>, whole: Span) -> Elaborator<'a> {
+        Elaborator {
+            source,
+            names,
+            mode,
+            whole,
+            scope: Scope::default(),
+            metas: FxHashMap::default(),
+            holes: 0,
+            variables: Vec::new(),
+            free: IndexSet::new(),
+            definitions: IndexMap::new(),
+            types: IndexSet::new(),
+            pending: IndexSet::new(),
+            fresh: None,
+            invented: Vec::new(),
+            numerals: Vec::new(),
+            notes: IndexSet::new(),
+        }
+    }
+
+    fn node(&self, span: &Span, kind: Kind) -> Result<Term> {
+        self.source.within_limits(span, Term::new(kind))
+    }
+
+    fn error(&self, span: &Span, message: impl Into<String>) -> Error {
+        self.source.error(span.clone(), message)
+    }
+
+    fn under<T>(&mut self, binders: &[Name], read: impl FnOnce(&mut Self) -> T) -> T {
+        self.variables.extend_from_slice(binders);
+        self.scope.enter(binders);
+        let result = read(self);
+        self.scope.leave(binders.len());
+        result
+    }
+
+    fn invent(&mut self, stem: &str) -> Name {
+        let outside = if let Mode::Context { free, .. } = self.mode { free } else { &[] };
+        let written = || names_in(&self.source.text[self.whole.clone()]).into_iter();
+        let fresh =
+            self.fresh.get_or_insert_with(|| Fresh::avoiding(written().chain(outside.to_vec())));
+        let name = fresh.like(stem);
+        self.invented.push(name.clone());
+        name
+    }
+
+    /// Counts a definition of `if` as used, since it changes how the text is read and printed.
+    fn keep_if(&mut self) {
+        if let Some(entry) = self.names.get("if")
+            && let Meaning::Definition(term) = &entry.meaning
+            && entry.from <= self.visible_to()
+        {
+            self.definitions.insert("if".into(), term.clone());
+        }
+    }
+
+    /// A law sees the names that are defined above it, and all else sees all.
+    fn visible_to(&self) -> usize {
+        if matches!(self.mode, Mode::Schema | Mode::Condition) {
+            self.whole.start
+        } else {
+            usize::MAX
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! What a name, a numeral or a metavariable stands for.
+
+use super::{Elaborator, Mode};
+use crate::error::{Error, Result, closest};
+use crate::surface::imports::prelude_has;
+use crate::surface::names::{Entry, LONGEST_TUPLE, Meaning, tuple_name};
+use crate::surface::tree::Span;
+use crate::syntax::{Constructor, Kind, MetaKind, Name, Term, builtin};
+
+/// Words that are refused as the free variables of a law, where they are a slip for `expect ...`.
+pub(in crate::surface) const VERDICT_WORDS: [&str; 3] = ["agrees", "refuted", "inconclusive"];
+
+/// What stands at the head of an application.
+pub(super) enum Head {
+    Term(Term),
+    Constructor(Constructor),
+    Seq,
+}
+
+impl Elaborator<'_> {
+    pub(super) fn resolve(&mut self, name: &Name, span: &Span) -> Result<Head> {
+        if name == "_" {
+            let error = self.error(span, "`_` marks a binder that is not used");
+            return Err(error.hint("give the binder a name; for a part that diverges, write `Bot`"));
+        }
+        let is_the_laws = matches!(self.mode, Mode::Context { free, .. } if free.contains(name));
+        if !self.scope.binds(name) && !is_the_laws {
+            let is_capital = name.starts_with(char::is_uppercase);
+            let is_visible = |entry: &&Entry| is_capital || entry.from <= self.visible_to();
+            if let Some(entry) = self.names.get(name).filter(is_visible) {
+                return self.meaning(name, entry, span);
+            } else if let Some(term) = builtin::lookup(name) {
+                return Ok(Head::Term(term));
+            } else if name == "seq" {
+                return Ok(Head::Seq);
+            }
+            self.may_be_free(name, span)?;
+            self.free.insert(name.clone());
+        }
+        Ok(Head::Term(self.variable(name)))
+    }
+
+    fn variable(&mut self, name: &Name) -> Term {
+        self.variables.push(name.clone());
+        Term::new(Kind::Var(name.clone()))
+    }
+
+    fn meaning(&mut self, name: &Name, entry: &Entry, span: &Span) -> Result<Head> {
+        Ok(match &entry.meaning {
+            Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
+            Meaning::Definition(term) => {
+                Head::Term(self.definitions.entry(name.clone()).or_insert(term.clone()).clone())
+            }
+            Meaning::Pending(index) => {
+                self.pending.insert(*index);
+                Head::Term(self.variable(name))
+            }
+            Meaning::Ambiguous(file) => {
+                let message = format!("`{name}` is defined both in the prelude and in {file}");
+                return Err(self.error(span, message).hint(format!(
+                    "drop one import, or define `{name}` in this file, which hides both"
+                )));
+            }
+        })
+    }
+
+    /// Notes that the text needs the type of `constructor`.
+    pub(super) fn using(&mut self, constructor: &Constructor) -> Constructor {
+        if !self.source.is_stored() {
+            self.types.insert(constructor.data.clone());
+        }
+        constructor.clone()
+    }
+
+    fn may_be_free(&self, name: &Name, span: &Span) -> Result<()> {
+        if self.mode == Mode::Schema && VERDICT_WORDS.contains(&name.as_str()) {
+            let error = self.error(span, format!("`{name}` stands here as a free variable"));
+            Err(error.hint(format!("an expectation is written `expect {name}`")))
+        } else if name.starts_with(char::is_uppercase) {
+            let advice =
+                "declare it with `data` or `def`; a free variable starts with a small letter";
+            Err(self.unknown(name, span, format!("unknown name `{name}`"), advice))
+        } else if let Mode::Definition(definition) = self.mode {
+            let message = format!("`{name}` is free in the definition of `{definition}`");
+            let error =
+                self.unknown(name, span, message, "a def must be closed: make it a parameter");
+            Err(match super::misread::haskell_word(name) {
+                _ if prelude_has(name) => error.hint("the prelude has it: add `import prelude`"),
+                Some(advice) => error.hint(advice),
+                None => error,
+            })
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn unknown(&self, name: &str, span: &Span, message: String, advice: &str) -> Error {
+        let error = self.error(span, message);
+        match closest(name, self.names.all().chain(self.scope.names().map(Name::as_str))) {
+            Some(similar) if name.len() > 1 && similar != name => {
+                error.hint(format!("did you mean `{similar}`? If not: {advice}"))
+            }
+            _ => error.hint(advice),
+        }
+    }
+
+    /// The constructor that a list, a tuple or an `if` means by `name`.
+    pub(super) fn built_in(&mut self, name: &str, span: &Span) -> Result<Constructor> {
+        let constructor = self.names.built_in(name);
+        let missing =
+            || self.error(span, format!("this needs a type with the constructor `{name}`"));
+        Ok(self.using(&constructor.ok_or_else(missing)?))
+    }
+
+    pub(super) fn tuple(&mut self, length: usize, span: &Span) -> Result<Constructor> {
+        if length > LONGEST_TUPLE {
+            let error = self.error(span, format!("a tuple has at most {LONGEST_TUPLE} items"));
+            return Err(error.hint("use a list, or declare a type"));
+        }
+        self.built_in(&tuple_name(length), span)
+    }
+
+    /// The `Z` and `S` of numerals: the file's own, if they fit together.
+    pub(super) fn digits(&mut self, span: &Span) -> Result<[Constructor; 2]> {
+        match ["Z", "S"].map(|name| self.names.constructor(name)) {
+            [Some(z), Some(s)] if z.data == s.data && [z.arity(), s.arity()] == [0, 1] => {
+                Ok([self.using(z), self.using(s)])
+            }
+            _ => Ok([self.built_in("Z", span)?, self.built_in("S", span)?]),
+        }
+    }
+
+    /// Whether the file defines both `Z` and `S`, as it does for Church numerals.
+    pub(super) fn has_defined_digits(&self) -> bool {
+        let is_defined =
+            |name| self.names.get(name).is_some() && self.names.constructor(name).is_none();
+        is_defined("Z") && is_defined("S")
+    }
+
+    pub(super) fn numeral(&mut self, number: usize, span: &Span) -> Result<Term> {
+        if self.numerals.len() <= number {
+            let [zero, successor] = match self.has_defined_digits() {
+                true => {
+                    let names = self.names;
+                    let mut defined = |name: Name| match names.get(&name) {
+                        Some(entry) if !self.scope.binds(&name) => self.meaning(&name, entry, span),
+                        _ => {
+                            Err(self
+                                .error(span, format!("a numeral needs `{name}`, which is hidden")))
+                        }
+                    };
+                    [defined("Z".into())?, defined("S".into())?]
+                }
+                false => self.digits(span)?.map(Head::Constructor),
+            };
+            while self.numerals.len() <= number {
+                let next = match self.numerals.last() {
+                    None => self.applied(&zero, Vec::new(), span),
+                    Some(last) => self.applied(&successor, vec![last.clone()], span),
+                };
+                self.numerals.push(next?);
+            }
+        }
+        Ok(self.numerals[number].clone())
+    }
+
+    /// Notes that the metavariable `name` is used as `kind`.
+    pub(super) fn meta(&mut self, name: &Name, kind: MetaKind, span: &Span) -> Result<()> {
+        let message = match (self.mode, self.metas.get(name)) {
+            (Mode::Term | Mode::Context { .. } | Mode::Definition(_), _) => {
+                format!("the metavariable `{name}` can stand only in a law")
+            }
+            (Mode::Condition, None) => format!("`{name}` is in a condition, but not in the law"),
+            (_, Some(&earlier)) if earlier != kind => {
+                format!("`{name}` is used as {kind} here, but as {earlier} before")
+            }
+            _ => {
+                self.metas.insert(name.clone(), kind);
+                return Ok(());
+            }
+        };
+        Err(self.error(span, message))
+    }
+}

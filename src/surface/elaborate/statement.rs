@@ -1,0 +1,107 @@
+//! Elaborates a law: its sides, its conditions, and those that its sugar needs.
+
+use super::{Elaborator, Mode};
+use crate::error::Result;
+use crate::surface::Source;
+use crate::surface::names::Names;
+use crate::surface::tree::{self, Expr, Form, Statement};
+use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Scope, Subject, Term};
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+
+pub(in crate::surface) fn law(
+    source: &Source,
+    names: &Names,
+    statement: &Statement,
+) -> Result<Law> {
+    let mut elaborator = Elaborator::new(source, names, Mode::Schema, statement.span.clone());
+    let left = elaborator.term(&statement.sides[0])?;
+    let mut law = Law::new(left, statement.relation, elaborator.term(&statement.sides[1])?);
+    elaborator.note_misreads(&law.sides());
+    if !statement.conditions.is_empty() {
+        // A name that the law binds is that variable here too, even if it is also defined.
+        let variables = elaborator.variables.iter().filter(|x| *x != "_").unique().cloned();
+        elaborator.scope.enter(&variables.collect_vec());
+        elaborator.mode = Mode::Condition;
+        for condition in &statement.conditions {
+            law.conditions.extend(elaborator.condition(condition)?);
+        }
+    }
+    law.conditions.extend(out_of_reach(&elaborator.invented, &law));
+    elaborator.keep_if();
+    Ok(Law {
+        expected: statement.expected,
+        written: Some(statement.written.clone()),
+        definitions: elaborator.definitions,
+        types: elaborator.types.into_iter().collect(),
+        notes: elaborator.notes.into_iter().collect(),
+        ..law
+    })
+}
+
+/// The conditions that keep the `invented` names out of every metavariable in their scope.
+fn out_of_reach(invented: &[Name], law: &Law) -> Vec<Condition> {
+    let mut reaching = IndexMap::<&Name, IndexSet<&Name>>::new();
+    for side in law.sides().into_iter().filter(|side| side.is_schematic() && !invented.is_empty()) {
+        Scope::default().walk(side, &mut |term, scope| {
+            if let Kind::Meta(meta) | Kind::Around(meta, _) = term.kind() {
+                for name in invented.iter().filter(|name| scope.binds(name)) {
+                    reaching.entry(name).or_default().insert(meta);
+                }
+            }
+        });
+    }
+    let condition = |(name, metas): (&Name, IndexSet<&Name>)| {
+        let metas = metas.into_iter().map(|meta| Term::new(Kind::Meta(meta.clone())));
+        Condition::NotFree(Subject::Variable(name.clone()), metas.collect())
+    };
+    reaching.into_iter().map(condition).collect()
+}
+
+impl Elaborator<'_> {
+    fn condition(&mut self, condition: &tree::Condition) -> Result<Vec<Condition>> {
+        match condition {
+            tree::Condition::Value(expr) => {
+                let term = self.argument(expr)?;
+                if let Kind::Meta(name) = term.kind()
+                    && self.metas[name] != MetaKind::Expression
+                {
+                    let message =
+                        format!("`{name}` is {}, which cannot be a value", self.metas[name]);
+                    return Err(self.error(&expr.span, message));
+                }
+                Ok(vec![Condition::Value(term)])
+            }
+            tree::Condition::NotFree(subjects, terms) => {
+                let subjects: Vec<_> = subjects.iter().map(|s| self.subject(s)).try_collect()?;
+                let terms: Vec<_> = terms.iter().map(|term| self.argument(term)).try_collect()?;
+                Ok(subjects.into_iter().map(|s| Condition::NotFree(s, terms.clone())).collect())
+            }
+        }
+    }
+
+    /// `FV(?env, ?S)` names a metavariable of any kind without using it.
+    fn argument(&mut self, expr: &Expr) -> Result<Term> {
+        match &*expr.form {
+            Form::Meta(name) if self.metas.contains_key(name) => {
+                Ok(Term::new(Kind::Meta(name.clone())))
+            }
+            _ => self.term(expr),
+        }
+    }
+
+    fn subject(&mut self, subject: &tree::Subject) -> Result<Subject> {
+        match subject {
+            tree::Subject::BoundBy(env, span) => {
+                self.meta(env, MetaKind::Environment, span).map(|()| Subject::BoundBy(env.clone()))
+            }
+            // A printed law may have lost the name: `\x. x` is printed as `id`.
+            tree::Subject::Variable(name, span)
+                if !self.source.is_stored() && !self.variables.contains(name) =>
+            {
+                Err(self.error(span, format!("`{name}` is in a condition, but not in the law")))
+            }
+            tree::Subject::Variable(name, _) => Ok(Subject::Variable(name.clone())),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Finds and reads what a file imports, each file once.
+
+use super::Source;
+use super::file::Module;
+use super::lexer::{Lexer, Token};
+use super::names::{Home, Names};
+use super::parser::Import;
+use super::tree::Span;
+use crate::error::{Error, Result};
+use crate::syntax::deep;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+const PRELUDE: &str = include_str!("prelude.peq");
+/// The most files that may be in the middle of an import at once.
+const LONGEST_CHAIN: usize = 100;
+
+static PRELUDE_NAMES: LazyLock<Result<Arc<Names>>> = LazyLock::new(|| {
+    Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())
+});
+
+#[derive(Default)]
+pub(super) struct Imports {
+    /// The files being read, outermost first: their real paths, and their names in messages.
+    open: Vec<(PathBuf, String)>,
+    done: IndexMap<PathBuf, (Arc<Names>, Home)>,
+    /// The text of everything imported, in the order in which it was first read.
+    pub texts: Vec<String>,
+}
+
+impl Imports {
+    /// Whether no file is in the middle of an import.
+    pub fn is_idle(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// What `importer` asks for at `span`.
+    pub fn read(
+        &mut self,
+        import: &Import,
+        importer: &Source,
+        span: &Span,
+    ) -> Result<(Arc<Names>, Home)> {
+        let at_import = |error: Error| error.at(&importer.origin, &importer.text, span.clone());
+        let Import::File(name) = import else {
+            if !self.texts.iter().any(|text| text == PRELUDE) {
+                self.texts.push(PRELUDE.into());
+            }
+            return Ok((PRELUDE_NAMES.clone()?, Home::Prelude));
+        };
+        let path = beside(importer.path.as_deref(), name);
+        let real = real_path(&path, name).map_err(at_import)?;
+        if let Some(known) = self.done.get(&real) {
+            return Ok(known.clone());
+        }
+        let own = importer.path.as_ref().and_then(|path| path.canonicalize().ok());
+        self.open.push((own.unwrap_or_default(), importer.origin.clone()));
+        if let Some(first) = self.open.iter().position(|(open, _)| *open == real) {
+            let cycle = &self.open[first..];
+            let chain = cycle.iter().chain(&cycle[..1]).map(|(_, name)| name).join(" imports ");
+            let error = Error::new(format!("these imports form a cycle: {chain}"));
+            return Err(at_import(error).hint("move what both need into a file of its own"));
+        } else if self.open.len() > LONGEST_CHAIN {
+            let message = format!("imports are nested deeper than the limit of {LONGEST_CHAIN}");
+            return Err(at_import(Error::new(message)));
+        }
+        let source = Source::open(&path)?;
+        let names = deep(|| Module::library(&source, self))?;
+        self.open.pop();
+        let file = (names, Home::File(source.origin.into()));
+        self.texts.push(source.text);
+        self.done.insert(real, file.clone());
+        Ok(file)
+    }
+}
+
+/// Text that is in no file imports from the current folder.
+fn beside(importer: Option<&Path>, name: &str) -> PathBuf {
+    importer.and_then(Path::parent).unwrap_or(Path::new("")).join(name)
+}
+
+fn real_path(path: &Path, name: &str) -> Result<PathBuf> {
+    if path.is_file() {
+        return path.canonicalize().map_err(|cause| Error::io("import", path, cause));
+    } else if path.exists() {
+        return Err(Error::io("import", path, "it is not a file"));
+    }
+    let error = Error::io("import", path, "there is no such file");
+    Err(match () {
+        () if name.trim_end_matches(".peq") == "prelude" => {
+            error.hint("the built-in library is `import prelude`, without quotes")
+        }
+        () if path.with_extension("peq").is_file() => error.hint("add the ending `.peq`"),
+        () => error.hint("the path is taken from the folder of the file that imports it"),
+    })
+}
+
+/// Whether the prelude defines `name`. This does not elaborate it.
+pub(super) fn prelude_has(name: &str) -> bool {
+    let defines = |line: &str| line.strip_prefix("def ")?.strip_prefix(name)?.chars().next();
+    PRELUDE.lines().any(|line| defines(line) == Some(' '))
+}
+
+/// Those of `files` that have no law, and that another of them imports.
+pub(crate) fn libraries(files: &[PathBuf]) -> Vec<&PathBuf> {
+    let mut imported = Vec::new();
+    let mut lawless = Vec::new();
+    for (file, source) in files.iter().filter_map(|file| Some((file, Source::open(file).ok()?))) {
+        let mut lexer = Lexer::new(&source.text, 0);
+        let mut has_law = false;
+        let may_import = source.text.contains('"');
+        while may_import || !has_law {
+            match lexer.next().0 {
+                Token::End => break,
+                Token::Text(name) => imported.extend(beside(Some(file), &name).canonicalize()),
+                token => has_law |= matches!(token, Token::Name(word) if word == "law"),
+            }
+        }
+        lawless.extend((!has_law).then_some(file));
+    }
+    lawless.retain(|file| file.canonicalize().is_ok_and(|real| imported.contains(&real)));
+    lawless
+}

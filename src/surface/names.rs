@@ -1,0 +1,326 @@
+//! What the names of a file stand for: its definitions and constructors, and those that it imports.
+
+use crate::syntax::{Alternative, Constructor, DataType, Kind, Name, Signature, Term, builtin};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::format_smolstr;
+use std::sync::{Arc, LazyLock};
+
+/// The most items of a tuple.
+pub(super) const LONGEST_TUPLE: usize = 7;
+
+/// The built-in types that the paper does not have. A file may take their names for its own.
+static FURTHER_TYPES: LazyLock<Vec<Arc<DataType>>> = LazyLock::new(|| {
+    let tuples = (3..=LONGEST_TUPLE).map(|length| {
+        let name = tuple_name(length);
+        DataType::new(&name, &[(&name, length)])
+    });
+    let named = [
+        DataType::new("Nat", &[("Z", 0), ("S", 1)]),
+        DataType::new("Unit", &[("Unit", 0)]),
+        DataType::new("Maybe", &[("Nothing", 0), ("Just", 1)]),
+    ];
+    named.into_iter().chain(tuples).collect()
+});
+
+#[derive(Clone)]
+pub(crate) struct Names {
+    entries: FxHashMap<Name, Entry>,
+    /// By the constructors that they were declared with. Types with the same ones are one type.
+    types: FxHashMap<Variants, Arc<DataType>>,
+    /// Each type as it was declared, as it is called here, and where it comes from.
+    declared: Vec<(Arc<DataType>, Arc<DataType>, Home)>,
+    type_names: FxHashSet<Name>,
+}
+
+type Variants = Vec<(Name, usize)>;
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub meaning: Meaning,
+    pub home: Home,
+    /// A law above this offset takes a name with a small first letter for a free variable.
+    pub from: usize,
+}
+
+#[derive(Clone)]
+pub(super) enum Meaning {
+    Definition(Term),
+    Constructor(Constructor),
+    /// A definition of this file that is not elaborated yet, by its number.
+    Pending(usize),
+    /// The prelude and this file both define it.
+    Ambiguous(Home),
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Home {
+    Here,
+    /// The paper's types, whose names cannot be taken.
+    Paper,
+    BuiltIn,
+    Prelude,
+    File(Arc<str>),
+}
+
+/// A name that two imported files define in different ways.
+pub(super) struct Clash {
+    pub name: Name,
+    pub homes: [Home; 2],
+}
+
+pub(super) fn tuple_name(length: usize) -> Name {
+    match length {
+        0 => "Unit".into(),
+        2 => "Pair".into(),
+        _ => format_smolstr!("Tuple{length}"),
+    }
+}
+
+/// Whether `name` is a constructor of a built-in type that the paper does not have.
+pub(super) fn is_further_constructor(name: &str) -> bool {
+    FURTHER_TYPES.iter().any(|data| data.variants.iter().any(|(own, _)| own == name))
+}
+
+fn variants(data: &DataType) -> Variants {
+    data.variants.iter().cloned().sorted().collect()
+}
+
+impl Names {
+    /// Just the paper's types.
+    pub fn new() -> Names {
+        Names::of(&Signature::built_in(), Home::Paper)
+    }
+
+    /// Just these types, as for stored text.
+    pub(super) fn of(signature: &Signature, home: Home) -> Names {
+        let mut names = Names {
+            entries: FxHashMap::default(),
+            types: FxHashMap::default(),
+            declared: Vec::new(),
+            type_names: FxHashSet::default(),
+        };
+        signature.types().for_each(|data| names.declare(data, data, home.clone()));
+        names
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&Entry> {
+        self.entries.get(name)
+    }
+
+    pub(super) fn constructor(&self, name: &str) -> Option<&Constructor> {
+        match &self.get(name)?.meaning {
+            Meaning::Constructor(constructor) => Some(constructor),
+            _ => None,
+        }
+    }
+
+    pub(super) fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
+        self.declared.iter().map(|(_, data, _)| data)
+    }
+
+    pub(super) fn has_type(&self, name: &str) -> bool {
+        self.type_names.contains(name)
+    }
+
+    /// Whether there is a type of this name with these constructors, in any order.
+    pub(super) fn has_same_type(&self, data: &DataType) -> bool {
+        self.types.get(&variants(data)).is_some_and(|known| known.name == data.name)
+    }
+
+    /// Every name that means something, the paper's abbreviations too.
+    pub(super) fn all(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(Name::as_str).chain(builtin::NAMES)
+    }
+
+    /// Gives a name of this file its meaning. One that has an entry keeps its place in the text.
+    pub(super) fn define(&mut self, name: &Name, meaning: Meaning, from: usize) {
+        let from = self.get(name).map_or(from, |entry| entry.from);
+        self.entries.insert(name.clone(), Entry { meaning, home: Home::Here, from });
+    }
+
+    /// Adds the type `declared`, under the names that it has in `data`.
+    pub(super) fn declare(&mut self, declared: &Arc<DataType>, data: &Arc<DataType>, home: Home) {
+        self.type_names.insert(data.name.clone());
+        self.types.insert(variants(declared), data.clone());
+        for constructor in data.constructors() {
+            let name = constructor.name().clone();
+            let meaning = Meaning::Constructor(constructor);
+            self.entries.insert(name, Entry { meaning, home: home.clone(), from: 0 });
+        }
+        self.declared.push((declared.clone(), data.clone(), home));
+    }
+
+    /// The constructor that a numeral or a tuple means by the built-in `name`, even if it is hidden.
+    pub(super) fn built_in(&self, name: &str) -> Option<Constructor> {
+        let paper = Signature::built_in();
+        let mut all = paper.types().chain(FURTHER_TYPES.iter());
+        let wanted = variants(all.find(|data| data.variants.iter().any(|(own, _)| own == name))?);
+        // Stored text knows a hidden type only by its marked names.
+        let unmarked = |data: &DataType| {
+            let plain =
+                |(name, arity): &(Name, usize)| (name.trim_end_matches('\'').into(), *arity);
+            data.variants.iter().map(plain).sorted().collect::<Variants>()
+        };
+        let marked = || self.types().find(|data| unmarked(data) == wanted);
+        let data = self.types.get(&wanted).or_else(marked)?;
+        data.constructors().find(|constructor| constructor.name().trim_end_matches('\'') == name)
+    }
+
+    pub(super) fn hides_constructors(&self) -> bool {
+        self.declared.iter().any(|(declared, own, _)| declared.variants != own.variants)
+    }
+
+    /// The constructors of `data` that have a mark since their names are taken, as they were
+    /// declared and as they are here.
+    pub(super) fn hidden_in(&self, data: &DataType) -> impl Iterator<Item = (&Name, &Name)> {
+        let same = self.declared.iter().filter(move |(_, own, _)| **own == *data);
+        let pairs = same.flat_map(|(declared, own, _)| declared.variants.iter().zip(&own.variants));
+        pairs.map(|((old, _), (new, _))| (old, new)).filter(|(old, new)| old != new)
+    }
+
+    /// Takes in the declarations of other files, each with its home and the offset of its import,
+    /// and then the built-in types. The names that are here already shadow them.
+    pub(super) fn import(&mut self, files: &[(&Names, Home, usize)]) -> Result<(), (Clash, usize)> {
+        for (other, home, from) in files {
+            self.import_definitions(other, home, *from).map_err(|clash| (clash, *from))?;
+            for (declared, _, own) in &other.declared {
+                if !matches!(own, Home::BuiltIn | Home::Paper) {
+                    self.adopt(declared, own.or(home)).map_err(|clash| (clash, *from))?;
+                }
+            }
+        }
+        for data in FURTHER_TYPES.iter() {
+            self.adopt(data, Home::BuiltIn).map_err(|clash| (clash, 0))?;
+        }
+        for (other, _, from) in files {
+            self.retype(other, *from);
+        }
+        Ok(())
+    }
+
+    fn import_definitions(&mut self, other: &Names, home: &Home, from: usize) -> Result<(), Clash> {
+        for (name, theirs) in other.entries.iter().sorted_by_key(|(name, _)| *name) {
+            let new = Entry { home: theirs.home.or(home), from, ..theirs.clone() };
+            let old = match (&new.meaning, self.entries.get_mut(name)) {
+                (Meaning::Constructor(_), _) => continue,
+                (_, Some(old)) => old,
+                (_, None) => {
+                    self.entries.insert(name.clone(), new);
+                    continue;
+                }
+            };
+            let is_same = match (&old.meaning, &new.meaning) {
+                (Meaning::Definition(old), Meaning::Definition(new)) => {
+                    old.address() == new.address() || old == new
+                }
+                _ => false,
+            };
+            match (&old.home, &new.home) {
+                (Home::Here, _) => old.from = old.from.min(from),
+                _ if is_same || old.home == new.home => {}
+                (Home::Prelude, file) | (file, Home::Prelude) => {
+                    old.meaning = Meaning::Ambiguous(file.clone())
+                }
+                _ => return Err(Clash { name: name.clone(), homes: [old.home.clone(), new.home] }),
+            }
+        }
+        Ok(())
+    }
+
+    /// Declares an outside type, unless it is known. A name that is taken gets a mark, as in `S'`.
+    fn adopt(&mut self, declared: &Arc<DataType>, home: Home) -> Result<(), Clash> {
+        if self.types.contains_key(&variants(declared)) {
+            return Ok(());
+        }
+        let marked = |name: &Name, is_taken: &dyn Fn(&Name) -> bool| {
+            let mut names =
+                std::iter::successors(Some(name.clone()), |name| Some(format_smolstr!("{name}'")));
+            names.find(|name| !is_taken(name)).unwrap_or_default()
+        };
+        let mut variants = Variants::new();
+        for (name, arity) in &declared.variants {
+            if let (Some(Entry { home: old @ Home::File(_), .. }), Home::File(_)) =
+                (self.get(name), &home)
+            {
+                return Err(Clash { name: name.clone(), homes: [old.clone(), home] });
+            }
+            let is_taken = |new: &Name| {
+                let is_sibling =
+                    || declared.variants.iter().chain(&variants).any(|(c, _)| c == new);
+                self.entries.contains_key(new) || (new != name && is_sibling())
+            };
+            variants.push((marked(name, &is_taken), *arity));
+        }
+        let name = marked(&declared.name, &|name| self.has_type(name));
+        self.declare(declared, &Arc::new(DataType { name, variants }), home);
+        Ok(())
+    }
+
+    /// Puts this file's types into the definitions that were imported from `other`, at `from`.
+    fn retype(&mut self, other: &Names, from: usize) {
+        let mut renamed = FxHashMap::default();
+        for (declared, theirs, _) in &other.declared {
+            let own = &self.types[&variants(declared)];
+            let source =
+                self.declared.iter().filter(|_| own != theirs).find(|(_, data, _)| data == own);
+            let Some((source, ..)) = source else { continue };
+            for (old, variant) in theirs.constructors().zip(&declared.variants) {
+                let index = source.variants.iter().position(|same| same == variant);
+                renamed.extend(index.map(|index| (old, Constructor { data: own.clone(), index })));
+            }
+        }
+        let mut done = FxHashMap::default();
+        for entry in self.entries.values_mut().filter(|_| !renamed.is_empty()) {
+            if let Meaning::Definition(term) = &mut entry.meaning
+                && entry.from == from
+            {
+                *term = retyped(term, &renamed, &mut done);
+            }
+        }
+    }
+}
+
+/// `done` holds the result for each node by its address, since definitions share their nodes.
+fn retyped(
+    term: &Term,
+    renamed: &FxHashMap<Constructor, Constructor>,
+    done: &mut FxHashMap<usize, Term>,
+) -> Term {
+    if let Some(known) = done.get(&term.address()).or((!term.is_extended()).then_some(term)) {
+        return known.clone();
+    }
+    let new = |old: &Constructor| renamed.get(old).unwrap_or(old).clone();
+    let inner = term.map_children(|child| retyped(child, renamed, done));
+    let result = match inner.kind() {
+        Kind::Con(constructor, fields) => Term::new(Kind::Con(new(constructor), fields.clone())),
+        Kind::Case(scrutinee, alternatives) => {
+            let alternatives = alternatives
+                .iter()
+                .map(|old| Alternative { constructor: new(&old.constructor), ..old.clone() })
+                .sorted_by_key(|alternative| alternative.constructor.index);
+            Term::new(Kind::Case(scrutinee.clone(), alternatives.collect()))
+        }
+        _ => inner,
+    };
+    done.insert(term.address(), result.clone());
+    result
+}
+
+impl Home {
+    /// As the importer sees it, if this is how the file `imported` sees it.
+    fn or(&self, imported: &Home) -> Home {
+        if *self == Home::Here { imported } else { self }.clone()
+    }
+}
+
+impl std::fmt::Display for Home {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Home::Here => "this file",
+            Home::Paper | Home::BuiltIn => "the language",
+            Home::Prelude => "the prelude",
+            Home::File(name) => name,
+        })
+    }
+}

@@ -1,0 +1,143 @@
+//! The grammar of what stands at the top of a file.
+
+use super::{FILE_WORDS, Parser};
+use crate::error::Result;
+use crate::surface::lexer::Token;
+use crate::surface::tree::{Definition, Span};
+use crate::syntax::{Calculus, Name};
+
+const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
+                    `_` for each field";
+
+pub(in crate::surface) enum Declaration {
+    /// A law's name. Its statement comes next.
+    Law(Name, Span),
+    /// One clause.
+    Definition(Definition),
+    /// The name of a type, and the name and the number of fields of each constructor.
+    Data((Name, Span), Vec<(Name, Span, usize)>),
+    Import(Import, Span),
+    Union((Name, Span), Vec<(Name, Span)>),
+    Calculus(Calculus),
+}
+
+pub(in crate::surface) enum Import {
+    Prelude,
+    File(String),
+}
+
+impl Parser<'_> {
+    /// Reads a declaration, if one comes next.
+    pub fn declaration(&mut self) -> Result<Option<Declaration>> {
+        Ok(Some(if self.eat("law") {
+            let (name, span) = self.label("the law's name")?;
+            self.expect(":").map_err(|error| error.hint("a law is written `law NAME: s ~ t`"))?;
+            Declaration::Law(name, span)
+        } else if self.eat("def") {
+            self.if_is_a_name |= self.at("if");
+            Declaration::Definition(self.definition("the definition's name")?)
+        } else if self.eat("data") {
+            self.data()?
+        } else if self.eat("union") {
+            self.union()?
+        } else if self.eat("calculus") {
+            let mut all = [Calculus::Core, Calculus::Extended].into_iter();
+            let calculus = all.find(|calculus| self.eat(&calculus.to_string()));
+            Declaration::Calculus(calculus.ok_or_else(|| self.unexpected("`core` or `extended`"))?)
+        } else if self.at("import") {
+            return self.import();
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    fn import(&mut self) -> Result<Option<Declaration>> {
+        let start = self.span.start;
+        let import = match self.peek() {
+            Token::Text(path) => Import::File(path.into()),
+            Token::Name(name) if name == "prelude" => Import::Prelude,
+            _ => return Ok(None),
+        };
+        self.advance();
+        self.advance();
+        Ok(Some(Declaration::Import(import, self.since(start))))
+    }
+
+    fn union(&mut self) -> Result<Declaration> {
+        let name = self.label("the union's name")?;
+        self.expect("=")?;
+        let mut members = Vec::new();
+        while members.is_empty() || self.eat("|") {
+            members.push(self.label("the name of a law")?);
+        }
+        Ok(Declaration::Union(name, members))
+    }
+
+    fn data(&mut self) -> Result<Declaration> {
+        let name = self.name("the type's name")?;
+        while matches!(self.token, Token::Name(_)) && !self.at_file_word() {
+            self.advance();
+        }
+        self.expect("=").map_err(|error| error.hint(DATA))?;
+        let mut variants = Vec::new();
+        while variants.is_empty() || self.eat("|") {
+            let (constructor, span) = self.name("a constructor")?;
+            if !constructor.starts_with(char::is_uppercase) {
+                let error = self.error(span, "a constructor starts with a capital letter");
+                return Err(error.hint(DATA));
+            }
+            variants.push((constructor, span, self.fields()?));
+        }
+        if self.at("deriving") || self.at("{") {
+            let hint = format!("there is no `deriving` and there are no records; {DATA}");
+            return Err(self.unexpected("the end of the type").hint(hint));
+        }
+        Ok(Declaration::Data(name, variants))
+    }
+
+    /// Counts the fields of a constructor.
+    fn fields(&mut self) -> Result<usize> {
+        let blanks = std::iter::from_fn(|| self.eat("_").then_some(())).count();
+        let start = self.span.start;
+        let (recursion, brackets) = (self.recursion, self.brackets);
+        let typed = self.types();
+        let ends_here = ["|", ";", "deriving", "{"].iter().any(|end| self.at(end))
+            || self.at_file_word()
+            || self.at_margin();
+        // A bare term or law may follow on the same line, and then these were no types.
+        if self.margin_ends_term && (typed.is_err() || !ends_here) {
+            (self.recursion, self.brackets) = (recursion, brackets);
+            self.seek(start);
+            return Ok(blanks);
+        }
+        Ok(blanks + typed?)
+    }
+
+    /// Reads types that stand side by side, and counts them. Untyped laws have no use for more.
+    fn types(&mut self) -> Result<usize> {
+        let mut count = 0;
+        while !(self.margin_ends_term && self.brackets == 0 && self.at_margin()) {
+            match &self.token {
+                Token::Name(name) if FILE_WORDS.contains(&name.as_str()) => break,
+                Token::Name(name) if name == "deriving" || name == "import" => break,
+                Token::Name(_) => self.advance(),
+                Token::Symbol("(") => _ = self.bracketed(")", Self::function_type)?,
+                Token::Symbol("[") => _ = self.bracketed("]", Self::function_type)?,
+                _ => break,
+            }
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn function_type(&mut self) -> Result<()> {
+        loop {
+            if self.nested(Self::types)? == 0 {
+                return Err(self.unexpected("a type").or_hint(DATA));
+            }
+            if !self.eat("->") {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Finds the subterms that are written as one word, and puts a variable of that name for each.
+
+use crate::surface::elaborate::bias;
+use crate::syntax::{Key, Kind, Name, Scope, Term, builtin};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+
+struct Folder<'a> {
+    /// The definitions by their size.
+    definitions: FxHashMap<usize, Vec<(&'a Name, &'a Term, OnceCell<Key>)>>,
+    free: IndexSet<Name>,
+}
+
+/// `term` with definitions, abbreviations and numerals as variables. The
+/// selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
+pub(super) fn fold(term: &Term, definitions: &IndexMap<Name, Term>) -> Term {
+    let mut folder = Folder { definitions: FxHashMap::default(), free: term.free() };
+    // A name for a single constructor would hide more than it shows.
+    for (name, term) in definitions.iter().filter(|(_, term)| term.size() > 1) {
+        folder.definitions.entry(term.size()).or_default().push((name, term, OnceCell::new()));
+    }
+    folder.term(term, &mut Scope::default())
+}
+
+impl Folder<'_> {
+    fn term(&self, term: &Term, scope: &mut Scope) -> Term {
+        let is_visible = |name: &str| !scope.binds(name) && !self.free.contains(name);
+        let abbreviation = || builtin::name_of(term).filter(|name| is_visible(name));
+        let word = match builtin::name_of(term) {
+            Some("Bot" | "id") => abbreviation(),
+            _ => self.definition(term, &is_visible).or_else(abbreviation),
+        };
+        if let Some(word) = word.map(Into::into).or_else(|| numeral(term)) {
+            return Term::var(&word);
+        }
+        let head = |arguments| {
+            let mut spine = std::iter::successors(Some(term), |term| match term.kind() {
+                Kind::App(function, _) => Some(function),
+                _ => None,
+            });
+            spine.nth(arguments)
+        };
+        if let Some(p) = head(2).and_then(bias::probability) {
+            let left = head(1).and_then(|inner| inner.children().nth(1));
+            let sides = left.into_iter().chain(term.children().nth(1));
+            let operator = Term::var(&format!("<+{p}+>"));
+            return sides.fold(operator, |f, side| Term::app(f, self.deeper(side, scope)));
+        }
+        let mut children = Vec::new();
+        scope.children(term, |child, scope| children.push(self.term(child, scope)));
+        let mut children = children.into_iter();
+        term.map_children(|old| children.next().unwrap_or_else(|| old.clone()))
+    }
+
+    fn deeper(&self, term: &Term, scope: &mut Scope) -> Term {
+        crate::syntax::deep(|| self.term(term, scope))
+    }
+
+    fn definition(&self, term: &Term, is_visible: &dyn Fn(&str) -> bool) -> Option<&str> {
+        let candidates = self.definitions.get(&term.size())?;
+        let own = term.key();
+        let found = candidates.iter().find(|(name, definition, key)| {
+            is_visible(name) && *key.get_or_init(|| definition.key()) == own
+        });
+        found.map(|(name, ..)| name.as_str())
+    }
+}
+
+pub(super) fn numeral(term: &Term) -> Option<String> {
+    let mut rest = term;
+    let Kind::Con(first, _) = term.kind() else { return None };
+    let has =
+        |variant: (&str, usize)| first.data.variants.iter().any(|(c, n)| (&**c, *n) == variant);
+    if !matches!(&**first.name(), "Z" | "S") || !has(("Z", 0)) || !has(("S", 1)) {
+        return None;
+    }
+    // A numeral is as deep as it is large, which rules out most other terms at once.
+    for number in
+        (0..=crate::syntax::limits::NESTING).take_while(|_| term.nesting() + 1 == term.size())
+    {
+        match rest.kind() {
+            Kind::Con(c, _) if c.name() == "Z" => return Some(number.to_string()),
+            Kind::Con(c, fields) if c.name() == "S" => rest = &fields[0],
+            _ => break,
+        }
+    }
+    None
+}

@@ -1,0 +1,235 @@
+//! Lays out a [folded](super::fold) term, with lists, tuples, `if` and nested patterns.
+
+use super::patterns::{Row, rows};
+use crate::surface::names::tuple_name;
+use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, deep};
+use itertools::Itertools;
+use pretty::{Arena, DocAllocator, DocBuilder};
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+/// Deeper nesting is not indented further, so that there is room left on the line.
+const DEEPEST_INDENT: usize = 16;
+
+/// What may stand at a place without parentheses.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Room {
+    Atom,
+    /// Also an application, but not `Just x`, which would take the argument for a second field.
+    Function,
+    /// As before a `:`, or beside a choice.
+    Operand,
+    Anything,
+}
+
+struct Layout<'a> {
+    arena: &'a Arena<'a>,
+    has_if: bool,
+    depth: usize,
+}
+
+/// `has_if` says whether `if`, `then` and `else` would be read as keywords.
+pub(super) fn render(term: &Term, has_if: bool, width: usize) -> String {
+    let arena = Arena::new();
+    Layout { arena: &arena, has_if, depth: 0 }.term(term, Room::Anything).pretty(width).to_string()
+}
+
+impl<'a> Layout<'a> {
+    fn text(&self, text: impl ToString) -> Doc<'a> {
+        self.arena.text(text.to_string())
+    }
+
+    fn indented(&self, doc: Doc<'a>) -> Doc<'a> {
+        doc.nest(if self.depth <= DEEPEST_INDENT { 2 } else { 0 })
+    }
+
+    /// `head` and `body` on one line, or the body indented on the next.
+    fn hang(&self, head: Doc<'a>, body: Doc<'a>) -> Doc<'a> {
+        head.append(self.indented(self.arena.line().append(body)).group())
+    }
+
+    /// As many of `items` on each line as fit.
+    fn fill(&self, items: Vec<Doc<'a>>, separator: &str) -> Doc<'a> {
+        let spaced = items.into_iter().enumerate().map(|(index, item)| match index {
+            0 => item,
+            _ => self.text(separator).append(self.arena.line().append(item).group()),
+        });
+        self.indented(self.arena.concat(spaced))
+    }
+
+    fn term(&mut self, term: &Term, room: Room) -> Doc<'a> {
+        self.depth += 1;
+        let (needs, doc) = deep(|| self.bare(term));
+        self.depth -= 1;
+        if needs <= room { doc } else { doc.parens() }
+    }
+
+    fn terms<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>, room: Room) -> Vec<Doc<'a>> {
+        terms.into_iter().map(|term| self.term(term, room)).collect()
+    }
+
+    fn bare(&mut self, term: &Term) -> (Room, Doc<'a>) {
+        let doc = match term.kind() {
+            Kind::Var(name) | Kind::Meta(name) => return (Room::Atom, self.text(name)),
+            Kind::Hole => return (Room::Atom, self.text("[.]")),
+            Kind::Around(name, inner) => {
+                let inner = self.term(inner, Room::Anything);
+                return (Room::Atom, self.text(name).append(inner.brackets()));
+            }
+            Kind::App(..) => return self.application(term),
+            Kind::Con(constructor, fields) => return self.construction(term, constructor, fields),
+            Kind::Seq(s, t) => return (Room::Operand, self.call(self.text("seq"), [s, t])),
+            Kind::Choice(s, t) => self.choice(s, "<+>", t),
+            Kind::Lam(..) => match partial(term) {
+                Some((constructor, _)) => return (Room::Atom, self.text(constructor)),
+                None => self.abstraction(term),
+            },
+            Kind::Let(bindings, body) => self.let_in(bindings, body),
+            Kind::Case(scrutinee, alternatives) => self.case(scrutinee, alternatives),
+        };
+        (Room::Anything, doc)
+    }
+
+    fn abstraction(&mut self, term: &Term) -> Doc<'a> {
+        let (parameters, body) = parameters(term);
+        let body = self.term(body, Room::Anything);
+        self.hang(self.text(format!("\\{}.", parameters.iter().join(" "))), body)
+    }
+
+    fn call<'t>(
+        &mut self,
+        head: Doc<'a>,
+        arguments: impl IntoIterator<Item = &'t Term>,
+    ) -> Doc<'a> {
+        let mut parts = vec![head];
+        parts.extend(self.terms(arguments, Room::Atom));
+        self.fill(parts, "")
+    }
+
+    fn application(&mut self, term: &Term) -> (Room, Doc<'a>) {
+        let mut head = term;
+        let mut arguments = Vec::new();
+        while let Kind::App(function, argument) = head.kind() {
+            arguments.push(argument);
+            head = function;
+        }
+        arguments.reverse();
+        let (head, room) = match (head.kind(), partial(head)) {
+            (Kind::Var(operator), _) if operator.starts_with("<+") => {
+                let choice = self.choice(arguments[0], operator, arguments[1]);
+                arguments.drain(..2);
+                if arguments.is_empty() {
+                    return (Room::Anything, choice);
+                }
+                (choice.parens(), Room::Function)
+            }
+            // With all its fields after it, a constructor is no longer a function.
+            (_, Some((_, arity))) if arguments.len() >= arity => {
+                (self.abstraction(head).parens(), Room::Function)
+            }
+            (_, Some((name, _))) => (self.text(name), Room::Operand),
+            _ => (self.term(head, Room::Function), Room::Function),
+        };
+        (room, self.call(head, arguments))
+    }
+
+    fn choice(&mut self, left: &Term, operator: &str, right: &Term) -> Doc<'a> {
+        let [left, right] = [left, right].map(|side| self.term(side, Room::Operand));
+        self.hang(left, self.text(format!("{operator} ")).append(right))
+    }
+
+    fn construction(&mut self, term: &Term, c: &Constructor, fields: &[Term]) -> (Room, Doc<'a>) {
+        let is_tuple = c.data.variants.len() == 1 && *c.name() == tuple_name(fields.len());
+        if is_tuple && fields.len() != 1 && fields.len() <= crate::surface::names::LONGEST_TUPLE {
+            let items = self.terms(fields, Room::Anything);
+            return (Room::Atom, self.fill(items, ",").parens());
+        } else if c.data.name != "List" {
+            return match super::fold::numeral(term) {
+                Some(number) => (Room::Atom, self.text(number)),
+                _ if fields.is_empty() => (Room::Atom, self.text(c.name())),
+                _ => (Room::Operand, self.call(self.text(c.name()), fields)),
+            };
+        }
+        let mut items = Vec::new();
+        let mut rest = term;
+        while let Kind::Con(c, fields) = rest.kind()
+            && c.data.name == "List"
+        {
+            let [head, tail] = &fields[..] else {
+                let items = self.terms(items, Room::Anything);
+                return (Room::Atom, self.fill(items, ",").brackets());
+            };
+            items.push(head);
+            rest = tail;
+        }
+        let items = self.terms(items.into_iter().chain([rest]), Room::Operand);
+        (Room::Anything, self.fill(items, " :"))
+    }
+
+    fn let_in(&mut self, bindings: &[Binding], body: &Term) -> Doc<'a> {
+        let bindings = bindings.iter().map(|binding| self.binding(binding)).collect_vec();
+        let bindings = self.arena.intersperse(bindings, self.text(",").append(self.arena.line()));
+        let bindings = self.indented(self.indented(bindings)).group();
+        let body = self.term(body, Room::Anything);
+        let rest = self.arena.line().append("in ").append(self.indented(body));
+        self.text("let ").append(bindings).append(rest).group()
+    }
+
+    fn binding(&mut self, Binding { name, value }: &Binding) -> Doc<'a> {
+        if name.starts_with('?') {
+            return self.text(name);
+        }
+        let (mut names, mut body) = parameters(value);
+        let is_plain = |name: &&Name| !name.starts_with(char::is_uppercase);
+        let are_distinct = names.iter().filter(|name| **name != "_").all_unique();
+        if !are_distinct || !names.iter().chain([&name]).all(is_plain) || partial(value).is_some() {
+            (names, body) = (Vec::new(), value);
+        }
+        // An inner let would read back without parentheses, but not to a person.
+        let is_nested = names.is_empty() && matches!(body.kind(), Kind::Let(..));
+        let body = self.term(body, if is_nested { Room::Operand } else { Room::Anything });
+        self.hang(self.text(format!("{} =", [name].into_iter().chain(names).join(" "))), body)
+    }
+
+    fn case(&mut self, scrutinee: &Term, alternatives: &[Alternative]) -> Doc<'a> {
+        let scrutinee = self.term(scrutinee, Room::Operand);
+        if let [no, yes] = alternatives
+            && self.has_if
+            && yes.constructor.data.name == "Bool"
+        {
+            let [yes, no] = [("then ", yes), ("else ", no)].map(|(word, alternative)| {
+                let body = self.term(&alternative.body, Room::Anything);
+                self.arena.line().append(word).append(self.indented(body))
+            });
+            return self.text("if ").append(scrutinee).append(yes).append(no).group();
+        }
+        let mut row = |Row { pattern, body }: Row| {
+            let [pattern, body] = [pattern, body].map(|part| self.term(&part, Room::Anything));
+            self.hang(pattern.append(" ->"), body)
+        };
+        let rows = rows(alternatives).into_iter().map(&mut row).collect_vec();
+        let rows = self.arena.intersperse(rows, self.text(";").append(self.arena.line()));
+        let rows = self.indented(self.arena.line().append(rows)).append(" }").group();
+        self.text("case ").append(scrutinee).append(" of {").append(rows)
+    }
+}
+
+/// The parameters of the lambdas that `term` begins with, and what follows them.
+fn parameters(term: &Term) -> (Vec<&Name>, &Term) {
+    let mut names = Vec::new();
+    let mut body = term;
+    while let Kind::Lam(x, inner) = body.kind() {
+        names.push(x);
+        body = inner;
+    }
+    (names, body)
+}
+
+/// The name and the arity of the constructor that `term` is as a function.
+fn partial(term: &Term) -> Option<(&Name, usize)> {
+    let (names, body) = parameters(term);
+    let Kind::Con(constructor, fields) = body.kind() else { return None };
+    let is = |(name, field): (&&Name, &Term)| matches!(field.kind(), Kind::Var(x) if x == *name);
+    let is_plain = !names.is_empty() && names.len() == fields.len() && names.iter().all_unique();
+    (is_plain && names.iter().zip(fields).all(is)).then(|| (constructor.name(), fields.len()))
+}

@@ -1,0 +1,72 @@
+//! Prints terms as their author would write them, over as many lines as the width needs.
+//!
+//! What is printed means the same when it is read with the declarations of the author's file.
+
+mod fold;
+mod layout;
+mod patterns;
+
+use crate::syntax::{Name, Term};
+use indexmap::IndexMap;
+use pretty::{Arena, DocAllocator};
+
+/// A term that has more nodes than this, with its definitions folded, is printed plainly and cut.
+const LARGEST: usize = 5000;
+
+#[derive(Clone, Default)]
+pub(crate) struct Printer {
+    definitions: IndexMap<Name, Term>,
+}
+
+impl Printer {
+    /// A printer that shows these `definitions` by name.
+    pub fn new(definitions: IndexMap<Name, Term>) -> Printer {
+        Printer { definitions }
+    }
+
+    /// Lines of at most `width` characters, as far as the term can be broken.
+    pub fn lines(&self, term: &Term, width: usize) -> String {
+        let term = term.unshadowed();
+        let folded = fold::fold(&term, &self.definitions);
+        // Only the plain printer keeps a free `if` from beginning a conditional.
+        if folded.size() > LARGEST || ["if", "then"].iter().all(|word| term.free().contains(*word))
+        {
+            return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
+        }
+        let names = folded.names();
+        let is_taken = |word: &&str| names.contains(*word) || self.definitions.contains_key(*word);
+        layout::render(&folded, !["if", "then", "else"].iter().any(is_taken), width)
+    }
+
+    /// The `def` line of each definition, in terms of the smaller ones.
+    pub fn definitions(&self, width: usize) -> impl Iterator<Item = String> {
+        self.definitions.iter().map(move |(name, term)| {
+            let smaller = self.definitions.iter().filter(|(_, other)| other.size() < term.size());
+            let printer =
+                Printer::new(smaller.map(|(name, term)| (name.clone(), term.clone())).collect());
+            let text = printer.lines(term, width - 2);
+            match text.contains('\n') || name.len() + text.len() + "def  = ".len() > width {
+                true => format!("def {name} =\n  {}", text.replace('\n', "\n  ")),
+                false => format!("def {name} = {text}"),
+            }
+        })
+    }
+
+    /// One line, which is cut after `most` characters.
+    pub fn line(&self, term: &Term, most: usize) -> String {
+        let text = self.lines(term, usize::MAX / 4);
+        text.char_indices()
+            .nth(most)
+            .map_or(text.clone(), |(end, _)| format!("{} ...", &text[..end]))
+    }
+}
+
+/// `text` broken at spaces, with all lines but the first indented.
+pub(crate) fn wrapped(text: &str, width: usize) -> String {
+    let arena = Arena::<()>::new();
+    let words = text.split(' ').enumerate().map(|(index, word)| match index {
+        0 => arena.text(word),
+        _ => arena.line().append(word).group(),
+    });
+    arena.concat(words).nest(2).pretty(width).to_string()
+}

@@ -1,0 +1,138 @@
+//! What was written, with its place in the text. No name is resolved yet.
+
+use crate::syntax::{Name, Relation, Verdict, deep};
+use num_rational::BigRational;
+use std::rc::Rc;
+
+pub(super) type Span = std::ops::Range<usize>;
+
+#[derive(Clone)]
+pub(super) struct Expr {
+    pub span: Span,
+    pub form: Rc<Form>,
+}
+
+pub(super) enum Form {
+    /// A variable, a definition, a constructor or `seq`.
+    Name(Name),
+    Meta(Name),
+    Around(Name, Expr),
+    Hole,
+    Number(usize),
+    List(Vec<Expr>),
+    /// The unit, a pair, or more.
+    Tuple(Vec<Expr>),
+    Cons(Expr, Expr),
+    /// `(:)` or `(,)`, by the name of its constructor.
+    Operator(&'static str),
+    Apply(Expr, Vec<Expr>),
+    /// A lambda, or the clauses of a definition. All have the same number of patterns.
+    Function(Vec<Clause>),
+    Let(Vec<Local>, Expr),
+    Case(Expr, Vec<Clause>),
+    If(Expr, Expr, Expr),
+    /// With the probability of the left side, unless it is written as fair.
+    Choice(Expr, Option<Box<BigRational>>, Expr),
+}
+
+/// A clause of a function, or an alternative of a `case`.
+#[derive(Clone)]
+pub(super) struct Clause {
+    pub patterns: Vec<Pattern>,
+    pub body: Expr,
+}
+
+/// What may stand between `let` and `in`.
+#[derive(Clone)]
+pub(super) enum Local {
+    Environment(Name, Span),
+    Named(Definition),
+    Pattern(Pattern, Expr),
+}
+
+/// `f p q = s`, with all its clauses. One without parameters has one clause.
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub name: Name,
+    /// Of the name, in the first clause.
+    pub span: Span,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone)]
+pub(super) struct Pattern {
+    pub span: Span,
+    pub shape: Rc<Shape>,
+}
+
+pub(super) enum Shape {
+    /// `_`, or the parameter of a lambda, which may have any name.
+    Binder(Name),
+    /// A constructor with its fields, or a variable.
+    Name(Name, Vec<Pattern>),
+    /// `x@p`
+    As(Name, Pattern),
+    Number(usize),
+    List(Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    Cons(Pattern, Pattern),
+}
+
+pub(super) struct Statement {
+    pub span: Span,
+    pub sides: [Expr; 2],
+    pub relation: Relation,
+    pub conditions: Vec<Condition>,
+    pub expected: Verdict,
+    /// On one line, without comments or the expectation.
+    pub written: String,
+}
+
+#[derive(Clone)]
+pub(super) enum Condition {
+    NotFree(Vec<Subject>, Vec<Expr>),
+    Value(Expr),
+}
+
+#[derive(Clone)]
+pub(super) enum Subject {
+    Variable(Name, Span),
+    BoundBy(Name, Span),
+}
+
+impl Expr {
+    pub fn new(span: Span, form: Form) -> Expr {
+        Expr { span, form: Rc::new(form) }
+    }
+}
+
+impl Pattern {
+    pub fn new(span: Span, shape: Shape) -> Pattern {
+        Pattern { span, shape: Rc::new(shape) }
+    }
+}
+
+impl Definition {
+    /// From its name to the end of its last clause.
+    pub fn whole(&self) -> Span {
+        self.span.start..self.clauses.last().map_or(self.span.end, |clause| clause.body.span.end)
+    }
+}
+
+impl Drop for Expr {
+    fn drop(&mut self) {
+        if let Some(form) = Rc::get_mut(&mut self.form) {
+            let form = std::mem::replace(form, Form::Hole);
+            deep(|| drop(form));
+        }
+    }
+}
+
+impl Drop for Pattern {
+    fn drop(&mut self) {
+        if let Some(shape) = Rc::get_mut(&mut self.shape) {
+            let shape = std::mem::replace(shape, Shape::Number(0));
+            deep(|| drop(shape));
+        }
+    }
+}
