@@ -34,7 +34,7 @@ pub(crate) enum Why {
     Tosses { more: Side, counts: [usize; 2], is_shared: bool },
 }
 
-/// A value that may diverge in the witness.
+/// A value that diverges in the witness.
 pub(crate) enum Suspect {
     /// A free variable or a metavariable.
     Named(Name),
@@ -118,7 +118,7 @@ impl Inquiry<'_> {
                         .flat_map(Term::subterms)
                         .any(|term| term.binders().contains(&x)),
                 };
-                // On the side where it is not free it may also have been dropped, which is no escape.
+                // One side may also have dropped it, which is no escape.
                 let occurs = |side: &Term| {
                     side.subterms().any(
                         |s| matches!(s.kind(), Kind::Meta(m) | Kind::Around(m, _) if m == meta),
@@ -198,18 +198,27 @@ impl Inquiry<'_> {
     /// Each suspect, with the witness in which the probe stands for it.
     fn suspects(&self) -> impl Iterator<Item = (Suspect, Context, [Term; 2])> {
         let probe = || Term::var(PROBE);
-        let variables = self.law.free().into_iter().map(move |x| {
+        let diverges = |x: &Name| {
+            let bindings = self.context.term().subterms().filter_map(|term| match term.kind() {
+                Kind::Let(bindings, _) => bindings.iter().find(|binding| binding.name == *x),
+                _ => None,
+            });
+            !self.context.captured().contains(x)
+                || bindings.last().is_some_and(|b| builtin::is_bot(&b.value))
+        };
+        let variables = self.law.free().into_iter().filter(diverges).map(move |x| {
             let sides = self.sides.each_ref().map(|side| side.substitute(&x, &probe()));
             (Suspect::Named(x), self.context.clone(), sides)
         });
-        let metas =
-            self.parts.iter().filter(|(_, part)| part.holes() == 0).filter_map(move |(meta, _)| {
+        let metas = self.parts.iter().filter(|(_, part)| builtin::is_bot(part)).filter_map(
+            move |(meta, _)| {
                 Some((
                     Suspect::Named(meta.clone()),
                     self.context.clone(),
                     self.instance(meta, probe())?,
                 ))
-            });
+            },
+        );
         let mut inputs = Vec::new();
         for term in self.context.term().subterms() {
             match term.kind() {
@@ -229,7 +238,7 @@ impl Inquiry<'_> {
                         }
                     }
                 }
-                Kind::App(function, _) => {
+                Kind::App(function, argument) if builtin::is_bot(argument) => {
                     let spine = std::iter::successors(Some(function), |s| match s.kind() {
                         Kind::App(function, _) => Some(function),
                         _ => None,

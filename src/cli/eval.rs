@@ -21,6 +21,8 @@ use std::time::Duration;
 
 /// The reference reducer prints or rebuilds the whole term at each step, so it gets fewer.
 const REDUCER_STEPS: u64 = 1000;
+/// The width of a rule's name in a trace.
+const RULE_COLUMN: usize = 9;
 /// The most evaluations that `--paths` lists.
 const MOST_PATHS: usize = 4096;
 /// Where `--values` cuts results that are infinite or too many, and its work, which is about a
@@ -65,7 +67,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let Elaborated { value: term, definitions, notes } =
         input::term(&args.input, args.with.as_deref())?;
-    let printer = Printer::new(definitions);
+
     if args.calculus == Some(Calculus::Core) && term.is_extended() {
         return Err(Error::new(
             "the term uses seq, case or a constructor, which the core calculus lacks",
@@ -105,11 +107,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         object["unknown"] = unknown.to_string().into();
     }
     let steps = args.steps.unwrap_or(REDUCER_STEPS);
-    let mut answer = Answer { console, object, is_open: false };
+    let mut answer = Answer { console, printer: Printer::new(definitions), object, is_open: false };
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {
-        let values = values.as_ref().map(|values| report::values(values, &printer));
+        let values = values.as_ref().map(report::values);
         console.print(report::evaluation(&term, &evaluation, values, !console.quiet))?;
     }
     notes.iter().try_for_each(|note| answer.say(report::note(note)))?;
@@ -123,6 +125,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
 /// term.
 struct Answer<'a> {
     console: &'a Console,
+    printer: Printer,
     /// The fields that are not printed yet.
     object: Value,
     /// Whether the object has been begun.
@@ -170,7 +173,13 @@ impl Answer<'_> {
     }
 
     fn trace(&mut self, term: &Term, path: &Path, steps: u64, clock: &Clock) -> Result<()> {
-        self.say(format!("{:8} {term}", ""))?;
+        let printer = self.printer.clone();
+        let width = self.console.columns - RULE_COLUMN;
+        let line = |rule: &str, term: &Term| {
+            let text = printer.lines(term, width).replace('\n', &format!("\n{:RULE_COLUMN$}", ""));
+            format!("{rule:RULE_COLUMN$}{text}")
+        };
+        self.say(line("", term))?;
         let mut printed = self.open_list("steps");
         let mut indices = 0..;
         let sequence = trace::follow(term, path, steps, clock, |rule, term| {
@@ -180,7 +189,7 @@ impl Answer<'_> {
                 printed = self.item(
                     index,
                     || json!({"rule": rule, "term": term.to_string()}),
-                    || format!("{rule:8} {term}"),
+                    || line(rule, term),
                 );
             }
         });
@@ -211,15 +220,17 @@ impl Answer<'_> {
     ) -> Result<()> {
         self.say(format!("\n{:10} {:14} ends in", "weight", "prob-sequence"))
             .and_then(|()| self.open_list("paths"))?;
+        let printer = self.printer.clone();
         for (index, Sequence { path, last, ending }) in
             sequences.by_ref().take(MOST_PATHS).enumerate()
         {
             let weight = dyadic(1u8, path.0.len() as u64).to_string();
             let path = path.to_string();
             let whnf = || (ending == Ending::Whnf).then(|| last.to_string());
+            let last = || printer.line(&last, usize::MAX);
             let end = || match ending {
-                Ending::Whnf => format!("the WHNF {last}"),
-                Ending::Stuck => format!("the stuck term {last}"),
+                Ending::Whnf => format!("the WHNF {}", last()),
+                Ending::Stuck => format!("the stuck term {}", last()),
                 Ending::Choice => "a choice beyond --depth".into(),
                 Ending::Unfinished => format!("nothing within {}", spent(clock)),
             };

@@ -152,8 +152,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
             })
             .collect();
         for ((endings, spent), step) in joined {
-            found.steps = found.steps + 1;
-            effort = effort + spent;
+            found.steps += 1;
+            effort += spent;
             endings
                 .into_iter()
                 .for_each(|ending| found.add(joiner.rules[step.origin.0].0, ending, &step));

@@ -91,7 +91,7 @@ impl Sampler<'_> {
                 let size = 1 + self.below(2 * size / count + 1);
                 self.children(at, scope, size, Some(inner));
                 at = first + inner;
-                scope = scope + self.program.binds(op, inner);
+                scope += self.program.binds(op, inner);
             }
         }
         (at, scope)
@@ -115,8 +115,8 @@ impl Sampler<'_> {
         let mut left = node.op.children() - u32::from(except.is_some());
         for child in (0..node.op.children()).filter(|&child| Some(child) != except) {
             let share = if left == 1 { size } else { self.below(2 * size / left + 1) };
-            size = size - share;
-            left = left - 1;
+            size -= share;
+            left -= 1;
             crate::syntax::deep(|| {
                 self.term(node.first + child, scope + self.program.binds(node.op, child), share)
             });

@@ -16,7 +16,7 @@ pub(crate) struct Test {
 }
 
 pub(crate) enum Outcome {
-    Refutes(Refutation),
+    Refutes(Box<Refutation>),
     /// The law holds in this context.
     Holds,
     /// Out of time or room.
@@ -59,11 +59,11 @@ impl Test {
             known = Side::BOTH.map(|side| next[side].as_ref().unwrap_or(&known[side]).clone());
         }
         if self.is_broken_by(&known) {
-            Outcome::Refutes(Refutation {
+            Outcome::Refutes(Box::new(Refutation {
                 sides: self.sides,
                 context: self.context,
                 convergence: known,
-            })
+            }))
         } else if self
             .relation
             .smaller_sides()

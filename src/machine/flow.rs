@@ -35,6 +35,8 @@ pub(super) struct Flow {
     pub ends: Vec<BigRational>,
     pub unknown: BigRational,
     longest: u64,
+    /// For eliminating the next cycle. It falls with each that was too hard.
+    allowance: u64,
     /// How often less than 2^-ROUNDED_BITS was rounded away.
     roundings: u64,
 }
@@ -54,6 +56,7 @@ impl Flow {
             ends: zeros(ends),
             unknown: BigRational::zero(),
             longest: LONGEST_FRACTION[usize::from(!*in_a_hurry)],
+            allowance: ELIMINATION_WORK,
             roundings: 0,
         };
         starts.iter().for_each(|&(target, mass)| flow.send(target, mass));
@@ -127,11 +130,12 @@ impl Flow {
             });
         }
         let mut operations = 0;
-        let exact = eliminate(equations, ELIMINATION_WORK, clock, &mut operations);
+        let exact = eliminate(equations, self.allowance, clock, &mut operations);
         *work += OPERATION_WORK * operations;
         if let Some(solution) = exact {
             return solution.into_iter().flatten().collect();
         }
+        self.allowance /= 2;
         let fixed =
             |mass: &BigRational| ((mass.numer() << BITS) / mass.denom()).to_u128().unwrap_or(0);
         let mut waiting: Vec<u128> = inflow.iter().map(fixed).collect();

@@ -80,8 +80,8 @@ pub(super) fn eliminate<const N: usize>(
                 add(earlier[user].weights.entry(used).or_default(), &product(&factor, weight));
                 users[used].insert(user);
             }
-            let words = 1 + factor.denom().bits().max(equation.constant[0].denom().bits()) / 32;
-            *work += (2 + equation.weights.len() as u64) * words;
+            let parts = equation.constant.iter().chain(equation.weights.values());
+            *work += parts.map(|x| cost(&factor, x)).sum::<u64>();
             if *work > most || clock.expired() {
                 return None;
             }
@@ -89,10 +89,20 @@ pub(super) fn eliminate<const N: usize>(
     }
     let mut solution: Vec<[BigRational; N]> = Vec::new();
     for Equation { mut constant, weights } in equations {
-        weights
-            .iter()
-            .for_each(|(&used, weight)| add_scaled(&mut constant, weight, &solution[used]));
+        for (used, weight) in weights {
+            *work += solution[used].iter().map(|x| cost(&weight, x)).sum::<u64>();
+            if *work > most {
+                return None;
+            }
+            add_scaled(&mut constant, &weight, &solution[used]);
+        }
         solution.push(constant);
     }
     Some(solution)
+}
+
+/// Of adding the product of two fractions to a third. Reducing takes the square of their length.
+fn cost(x: &BigRational, y: &BigRational) -> u64 {
+    let words = 1 + x.denom().bits().max(y.denom().bits()) / 32;
+    words + words * words / 8
 }

@@ -32,6 +32,8 @@ struct Chain<'a> {
     ends: [Bounds; 3],
     /// On fractions, within cycles.
     operations: u64,
+    /// For eliminating the next cycle. It falls with each that was too hard.
+    allowance: u64,
     in_a_hurry: bool,
 }
 
@@ -44,9 +46,15 @@ pub(super) fn convergence(
     work: &mut u64,
 ) -> Interval {
     let ends = [[0u8, 0], [0, 1], [1, 1]].map(|end| end.map(|bound| dyadic(bound, 0)));
-    let mut chain =
-        Chain { edges, solved: vec![None; edges.len()], ends, operations: 0, in_a_hurry };
-    for (index, component) in components(edges, Edge::state).into_iter().enumerate() {
+    let mut chain = Chain {
+        edges,
+        solved: vec![None; edges.len()],
+        ends,
+        operations: 0,
+        allowance: ELIMINATION_WORK,
+        in_a_hurry,
+    };
+    for (index, component) in components(edges, Edge::state).enumerate() {
         // What is left unsolved counts as unknown.
         if index % 256 == 255 && clock.expired() {
             break;
@@ -153,8 +161,9 @@ impl Chain<'_> {
             vec![self.ends[0].clone(); states.len()]
         } else {
             let exact =
-                eliminate(equations.clone(), ELIMINATION_WORK / share, clock, &mut self.operations);
+                eliminate(equations.clone(), self.allowance / share, clock, &mut self.operations);
             exact.unwrap_or_else(|| {
+                self.allowance /= 2;
                 approach(
                     &equations,
                     (APPROACH_WORK / share).min(1000 * (states.len() as u64).pow(2)),

@@ -7,18 +7,24 @@ use super::words::{clipped, counted, duration, grouped, small};
 use crate::check::{Doubt, Flag, Record};
 use crate::machine::Limit;
 use crate::search::{Example, Exhibit, Shard};
+use crate::surface::names_in;
 use crate::syntax::{ContextClass, Side};
 use itertools::Itertools;
 
 pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
     let mut facts = Facts::new(record, width);
     record.notes.iter().for_each(|note| facts.say("note", note));
+    let written = names_in(record.written.as_ref().unwrap_or(&record.law));
     let free = match record.free.len() {
         0 => String::new(),
         count => format!(
             ", with the free variable{} {}",
             if count == 1 { "" } else { "s" },
-            record.free.join(", ")
+            record
+                .free
+                .iter()
+                .sorted_by_key(|x| written.iter().position(|name| name == x))
+                .join(", ")
         ),
     };
     facts.say("calculus", format!("{}{free}", record.calculus));
@@ -78,9 +84,11 @@ pub(super) fn gist(record: &Record) -> String {
         };
         format!("{} {how}", ["below", "above"][side])
     };
-    let given_up = (counts.blind > 0)
-        .then(|| format!(", {} given up", grouped(counts.blind)))
-        .unwrap_or_default();
+    let given_up = if counts.blind > 0 {
+        format!(", {} given up", grouped(counts.blind))
+    } else {
+        Default::default()
+    };
     format!("{tried}{given_up}; {}", record.relation.smaller_sides().map(claim).join(", "))
 }
 
@@ -116,9 +124,11 @@ fn agreement(facts: &mut Facts, record: &Record) {
         None if is_narrow => "every application context R tried",
         None => "every reduction context R tried",
     };
-    let except = (counts.blind > 0)
-        .then(|| format!(" but the {} given up", grouped(counts.blind)))
-        .unwrap_or_default();
+    let except = if counts.blind > 0 {
+        format!(" but the {} given up", grouped(counts.blind))
+    } else {
+        Default::default()
+    };
     facts.say("evidence", format!("in {which}{except}, for every k <= {}:", record.bounds.depth));
     record.relation.smaller_sides().for_each(|side| claim(facts, record, side));
     if is_narrow {
@@ -138,7 +148,8 @@ fn agreement(facts: &mut Facts, record: &Record) {
         record.tally.search.open.as_ref().filter(|_| record.proof.is_none())
     {
         let depth = record.bounds.depth;
-        facts.say("open", format!("beyond k = {depth} the sides may differ in this context; a higher --steps looks further"));
+        let line = format!("beyond k = {depth} the sides may differ in this context");
+        facts.say("open", line + "; a higher --steps looks further");
         facts.term("", "", &exhibit.context);
         facts.instance("with", exhibit);
         let [left, right] = [&exhibit.left_convergence, &exhibit.right_convergence];

@@ -39,8 +39,17 @@ pub(super) fn verdict_word(verdict: Verdict, proved: bool) -> String {
     if proved && verdict == Verdict::Agrees { "proved".into() } else { verdict.to_string() }
 }
 
+/// A statement that is too long for one line is broken before its relation and its conditions.
 pub(super) fn statement(record: &Record, width: usize) -> String {
-    wrapped(&clipped(record.written.as_ref().unwrap_or(&record.law), LONGEST_TEXT), width)
+    let text = clipped(record.written.as_ref().unwrap_or(&record.law), LONGEST_TEXT);
+    if text.chars().count() <= width {
+        return text;
+    }
+    let joints = [format!(" {} ", record.relation), " where ".into()];
+    let broken = joints
+        .iter()
+        .fold(text, |text, joint| text.replacen(joint, &format!("\n{}", &joint[1..]), 1));
+    broken.lines().map(|part| wrapped(part, width)).join("\n")
 }
 
 /// What the names in the statement stand for, which a stored report cannot leave to the law's file.

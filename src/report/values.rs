@@ -50,8 +50,8 @@ struct Cell {
 }
 
 /// The distribution of one term.
-pub(crate) fn values(distribution: &Distribution<1>, printer: &Printer) -> String {
-    let table = Table::of(distribution, MOST_ROWS[0], printer);
+pub(crate) fn values(distribution: &Distribution<1>) -> String {
+    let table = Table::of(distribution, MOST_ROWS[0]);
     let lines = table.lines(&["probability"], BAR[0]);
     format!("\n  {}\n  {}", heading(&lines[0]), lines[1..].join("\n  "))
 }
@@ -82,7 +82,7 @@ pub(super) fn compared(record: &Record) -> Option<Table> {
     let differs = both.rows.iter().any(|(_, [left, right])| left.is_disjoint(right));
     let (printer, _) = record.vocabulary().ok()?;
     let input = (observed.term().size() > 1).then(|| printer.line(observed.term(), LONGEST_INPUT));
-    (has_data && differs).then(|| Table { input, ..Table::of(&both, MOST_ROWS[1], &printer) })
+    (has_data && differs).then(|| Table { input, ..Table::of(&both, MOST_ROWS[1]) })
 }
 
 /// A reduction context without the `case` and `seq` that examine its result.
@@ -101,7 +101,9 @@ fn observed(context: &Term) -> Term {
 
 impl Table {
     /// Keeps the `most` rows that differ most, and among those that do not, the likeliest.
-    fn of<const N: usize>(distribution: &Distribution<N>, most: usize, printer: &Printer) -> Table {
+    fn of<const N: usize>(distribution: &Distribution<N>, most: usize) -> Table {
+        // A result that happens to equal a definition is still shown as the data that it is.
+        let printer = Printer::default();
         let rows = &distribution.rows;
         let interest = |masses: &[Interval; N]| {
             let differs = masses[0].is_disjoint(&masses[N - 1]);

@@ -22,6 +22,7 @@ mod probe;
 mod prune;
 mod readout;
 mod shrink;
+mod slow;
 mod sweep;
 mod tally;
 mod worker;

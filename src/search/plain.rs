@@ -9,7 +9,7 @@ use super::prune::{Edits, prune};
 use super::readout::{ARGUMENTS, Finding, Readout};
 use super::worker::{Role, Worker};
 use super::{Search, observer};
-use crate::generate::{Case, Demand, Move, Sketch, Stream, Template};
+use crate::generate::{Case, Demand, Move, Sketch, Stream};
 use crate::machine::{Code, Consumer, Expectation, Op, Program, Reach, Tag};
 use crate::syntax::{Calculus, Kind, Term, builtin};
 use rand::Rng;
@@ -24,7 +24,8 @@ const MOST_WORK: u64 = 12_000_000;
 const GROWTH: f64 = 0.4;
 /// The rounds of refinement after which an input is given up.
 const ROUNDS: u32 = 40;
-const LOOKS: u64 = 64;
+/// The looks at a result: a few, and some more for each node of the witness that there is.
+const LOOKS: [u64; 2] = [8, 2];
 const REACH: Reach = Reach { depth: 24, work: 500_000, spare: 100_000 };
 
 struct Grower<'a> {
@@ -35,6 +36,8 @@ struct Grower<'a> {
     rests: FxHashMap<Code, Consumer>,
     /// The variables that stand where a certain type is needed, and so must be examined.
     to_examine: Vec<Code>,
+    /// The blanks within a function.
+    bodies: Vec<Code>,
 }
 
 /// A case of plain inputs that refutes the law, if `found` is none and a short search finds one.
@@ -46,14 +49,23 @@ pub(crate) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     let mut worker = Worker::new(search, 0, Role::Random, MOST_WORK, &|| false);
     let rng = &mut search.stream(Stream::Guided, u64::MAX);
     let template = search.template(rng)?;
+    let looks = LOOKS[0] + LOOKS[1] * found.weight() as u64;
+    let read = |worker: &mut Worker<'_>, program: &Program, arguments| {
+        Readout::new(worker, &template, program, arguments, REACH).run(looks, MOST_WORK)
+    };
 
     for attempt in 0..ATTEMPTS {
         let (mut sketch, arguments) = Sketch::of_inputs(&template, Calculus::Extended, ARGUMENTS);
         let room = 1 + (f64::from(attempt) * GROWTH) as u32;
-        let mut grower = Grower { rng, room, rests: FxHashMap::default(), to_examine: Vec::new() };
+        let mut grower = Grower {
+            rng,
+            room,
+            rests: FxHashMap::default(),
+            to_examine: Vec::new(),
+            bodies: Vec::new(),
+        };
         for _ in 0..ROUNDS {
-            let Finding { observer, sites } =
-                read(&mut worker, &template, &sketch.program, arguments);
+            let Finding { observer, sites } = read(&mut worker, &sketch.program, arguments);
 
             if grower.refine(&mut sketch, &sites) {
                 if worker.spent() {
@@ -63,7 +75,7 @@ pub(crate) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
             }
             let Some(mut steps) = observer else { break };
             prune(&template, &mut sketch.program, Edits::Total, |program| {
-                let Finding { observer, sites } = read(&mut worker, &template, program, arguments);
+                let Finding { observer, sites } = read(&mut worker, program, arguments);
                 let is_total = !sites.iter().any(|site| matches!(site.demand, Demand::Blank(_)));
                 let fewer = observer.filter(|fewer| is_total && fewer.len() <= steps.len());
                 fewer
@@ -76,16 +88,10 @@ pub(crate) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     None
 }
 
-fn read(
-    worker: &mut Worker<'_>,
-    template: &Template,
-    program: &Program,
-    arguments: Code,
-) -> Finding {
-    Readout::new(worker, template, program, arguments, REACH).run(LOOKS, MOST_WORK)
-}
-
 /// Whether each free variable is bound, and a choice or `Bot` stands at most in an alternative.
+///
+/// If there are inputs and the context examines nothing, one side is likely stuck on an input of
+/// the wrong type, which is `Bot` in disguise.
 fn is_plain(case: &Case, search: &Search<'_>) -> bool {
     let is_odd = |term: &Term| matches!(term.kind(), Kind::Choice(..)) || builtin::is_bot(term);
     let has_odd_part = |term: &Term| {
@@ -94,7 +100,10 @@ fn is_plain(case: &Case, search: &Search<'_>) -> bool {
     };
     let parts = || case.assignment.values().chain([case.context.term()]);
     let bound = case.context.captured();
-    search.schema.free.iter().all(|x| bound.contains(x))
+    let context = case.context.term();
+    let examines = context.subterms().any(|term| matches!(term.kind(), Kind::Case(..)));
+    (examines || (context.size() == 1 && case.assignment.is_empty()))
+        && search.schema.free.iter().all(|x| bound.contains(x))
         && parts().all(|part| !is_odd(part) && !part.subterms().any(has_odd_part))
 }
 
@@ -111,11 +120,20 @@ impl Grower<'_> {
                 Demand::Peek(_) => continue,
             };
             let mut moves = Vec::new();
-            sketch.moves(site.at, demand, |step, cost| moves.extend((cost == 1).then_some(step)));
+            // A slot's own variables would make its value depend on the context.
+            let is_allowed =
+                |step| !matches!(step, Move::Variable(_)) || self.bodies.contains(&site.at);
+            sketch.moves(site.at, demand, |step, cost| {
+                moves.extend((cost == 1 && is_allowed(step)).then_some(step))
+            });
             let Ok(&step) = moves.choose_weighted(self.rng, |step| liking(*step, self.room)) else {
                 continue;
             };
-            sketch.make(site.at, step);
+            let body = sketch.make(site.at, step);
+            let is_inside = self.bodies.contains(&site.at);
+            self.bodies.extend(
+                body.into_iter().chain(sketch.program[site.at].children().filter(|_| is_inside)),
+            );
             has_grown = true;
             self.note(step, site, &sketch.program);
         }

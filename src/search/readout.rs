@@ -134,8 +134,9 @@ impl<'a, 'w> Readout<'a, 'w> {
             && self.worker.comparer.machine.work <= most_work
             && self.worker.poll().is_continue()
         {
-            let is_joints_turn = made[Family::Path as usize]
-                >= FIRST_PATHS + PATHS_PER_JOINT * made[Family::Joint as usize];
+            let is_joints_turn = self.queues[Family::Path as usize].is_empty()
+                || made[Family::Path as usize]
+                    >= FIRST_PATHS + PATHS_PER_JOINT * made[Family::Joint as usize];
             let first = usize::from(is_joints_turn);
             let is_plunging = is_joints_turn && made[Family::Joint as usize] % 2 == 1;
             let deeper = plunge

@@ -118,16 +118,12 @@ impl<'a> Shrinker<'a> {
                 Kind::Con(c, fields) if index + 1 == fields.len() => Some(c),
                 _ => None,
             };
+            let size = self.part(part).size();
             if builtin::is_bot(child) {
-                let size = self.part(part).size();
-                self.brighten_at(
-                    part,
-                    at,
-                    rest_of.filter(|c| ["Cons", "S"].contains(&c.name().as_str())),
-                );
-                at = at + self.part(part).size() - size;
+                let rest_of = rest_of.filter(|c| ["Cons", "S"].contains(&c.name().as_str()));
+                self.brighten_at(part, at, rest_of);
             }
-            at += child.size();
+            at = at + child.size() + self.part(part).size() - size;
         }
     }
 

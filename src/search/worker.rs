@@ -1,17 +1,16 @@
 //! Runs the tests of one job: it compares the sides, keeps the tally, and says when to stop.
 
-use super::chains::Chains;
+use super::Search;
 use super::compare::Comparer;
-use super::evidence::{Claim, Comparison, Evidence};
-use super::patience::{Patience, Purses, is_tame};
+use super::evidence::{Comparison, Evidence};
+use super::patience::Purses;
 use super::prune::{Edits, prune};
-use super::tally::{Coverage, Example, Tally};
-use super::{Exhibit, Search};
-use crate::generate::{Case, Template, context_size};
-use crate::kernel::Fraction;
-use crate::machine::{Limit, Probe, Program};
-use crate::syntax::{ContextClass, Side};
-use std::cell::LazyCell;
+use super::tally::Tally;
+use crate::generate::{Case, Template};
+
+use crate::machine::{Probe, Program};
+use crate::syntax::ContextClass;
+
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Machine work between two looks at the clock.
@@ -25,10 +24,10 @@ pub(super) struct Worker<'a> {
     pub tally: Tally,
     pub role: Role,
     pub purses: Purses,
-    job: u64,
+    pub job: u64,
     pub allowance: u64,
     /// The work that patience spent in vain, which does not count against the allowance.
-    wasted: u64,
+    pub wasted: u64,
     next_poll: u64,
     overtaken: &'a dyn Fn() -> bool,
 }
@@ -54,10 +53,10 @@ pub(super) enum Halt {
 
 /// A context with an instance, as code.
 #[derive(Clone, Copy)]
-struct Test<'t> {
-    template: &'t Template,
-    program: &'t Program,
-    class: ContextClass,
+pub(super) struct Test<'t> {
+    pub template: &'t Template,
+    pub program: &'t Program,
+    pub class: ContextClass,
 }
 
 impl<'a> Worker<'a> {
@@ -165,110 +164,5 @@ impl<'a> Worker<'a> {
         }
         self.tally.count(class);
         Continue(quick.is_some())
-    }
-
-    fn compare_slowly(&mut self, test: Test<'_>, probes: &mut [impl Probe; 2]) -> Comparison {
-        let Test { template, program, class } = test;
-        let schema = self.search.schema;
-        let is_reduction = class == ContextClass::Reduction;
-        let mut chains = Chains::new(&mut self.comparer, template, program, probes);
-        let claim = |side| schema.law.relation.claims(side).then_some(Claim::Within(0));
-        let alike = Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
-        if is_reduction && chains.have_met() {
-            return alike;
-        }
-        chains.explore();
-        let size = LazyCell::new(|| context_size(program, template.root));
-        let coverage = self.tally.search.sizes[Coverage::index(class)];
-        let size_rests_on_it =
-            self.role >= Role::Enumerated && coverage.gap.is_none_or(|gap| *size < gap);
-        let case = LazyCell::new(|| template.case(program, class));
-        let tame = LazyCell::new(|| is_tame(&case, template.free.iter().chain(&schema.free)));
-        let is_worth_more = || size_rests_on_it || self.purses.wild.work > 0 || *tame;
-        if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
-            return alike;
-        }
-        chains.solve();
-        if chains.are_apart() {
-            return Comparison::Refutes;
-        }
-
-        // The context lemma needs only reduction contexts, so the others need not be settled.
-        let must_settle = is_reduction || self.search.context.is_some();
-
-        let role = self.role;
-        let is_laws_doing = || role == Role::Alone || (must_settle && role > Role::Random && *tame);
-        let is_doubtful = |evidence: &Evidence| {
-            let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
-            (must_settle && evidence.unsettled().is_some()) || (is_stalled && is_laws_doing())
-        };
-        let mut evidence = chains.evidence(must_settle);
-        if evidence.is_open && (size_rests_on_it || evidence.unsettled().is_some()) {
-            chains.narrow();
-            evidence = chains.evidence(false);
-        }
-        if must_settle && !chains.is_decided() {
-            let start = chains.work();
-            let was_doubtful = is_doubtful(&evidence);
-            let purse = match role {
-                Role::Alone => &mut { Patience::UTMOST },
-                _ if was_doubtful => &mut self.purses.decisive,
-                _ if *tame => &mut self.purses.tame,
-                _ => &mut self.purses.wild,
-            };
-            if chains.persist(*purse) {
-                evidence = chains.evidence(false);
-            }
-            let was_in_vain =
-                if was_doubtful { is_doubtful(&evidence) } else { !chains.is_decided() };
-            if was_in_vain {
-                purse.dwindle();
-                self.wasted += chains.work() - start;
-            }
-        }
-        if chains.are_apart() {
-            return Comparison::Refutes;
-        } else if chains.is_out_of_time() {
-            return Comparison::OutOfTime;
-        }
-
-        let is_doubtful = is_doubtful(&evidence);
-        let is_left_open = !is_doubtful && evidence.is_open && is_laws_doing();
-        let state = &mut self.tally.search;
-        if role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
-            state.sizes[Coverage::index(class)].exclude(*size);
-        }
-        if is_doubtful || (must_settle && evidence.claims.contains(&Some(Claim::Tolerated))) {
-            state.widen_gap(Some(Fraction(chains.gap())));
-        }
-        let doubt = match (evidence.unsettled(), evidence.given_up()) {
-            (Some(_), _) if is_reduction => &mut state.unsettled,
-            (_, Some(_)) => &mut state.blind,
-            _ => &mut state.uninformative,
-        };
-        let kinds = [
-            (doubt, is_doubtful),
-            (&mut state.open, is_left_open),
-            (&mut state.other_sequences, is_reduction && !evidence.same_sequences),
-        ];
-        for (example, _) in
-            kinds.into_iter().filter(|(example, applies)| *applies && example.is_none())
-        {
-            *example = Some(Example {
-                job: self.job,
-                exhibit: Exhibit::new(
-                    &schema.instance(&case.assignment),
-                    &case,
-                    chains.intervals.clone(),
-                ),
-                limit: evidence
-                    .unsettled()
-                    .or(evidence.given_up())
-                    .or(chains.limit())
-                    .unwrap_or(Limit::Depth),
-                sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
-            });
-        }
-        Comparison::Evidence(evidence)
     }
 }

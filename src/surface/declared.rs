@@ -109,7 +109,7 @@ impl<'a> Declared<'a> {
         for (user, definition) in self.definitions.iter().enumerate() {
             let (term, pending) = elaborate::definition(self.source, &self.names, definition)?;
             if pending.is_empty() {
-                self.names.define(&definition.name, Meaning::Definition(term), 0);
+                self.names.settle(&definition.name, term.value, term.notes);
             }
             for used in pending {
                 uses.add_edge(NodeIndex::new(user), NodeIndex::new(used), ());
@@ -127,23 +127,25 @@ impl<'a> Declared<'a> {
     fn define_group(&mut self, members: Vec<usize>) -> Result<()> {
         let source = self.source;
         let mut bindings = Vec::new();
+        let mut notes = Vec::new();
         for definition in members.iter().map(|&member| &self.definitions[member]) {
             let (term, pending) = elaborate::definition(source, &self.names, definition)?;
             if pending.is_empty() {
-                self.names.define(&definition.name, Meaning::Definition(term), 0);
+                self.names.settle(&definition.name, term.value, term.notes);
                 return Ok(());
-            } else if !matches!(term.kind(), Kind::Lam(..)) {
+            } else if !matches!(term.value.kind(), Kind::Lam(..)) {
                 return Err(self.not_a_function(definition));
             } else if members.len() > LARGEST_GROUP {
                 let message = format!("over {LARGEST_GROUP} definitions use each other here");
                 return Err(source.error(definition.span.clone(), message));
             }
-            bindings.push(Binding::new(definition.name.clone(), term));
+            bindings.push(Binding::new(definition.name.clone(), term.value));
+            notes.extend(term.notes);
         }
         for Definition { name, span, .. } in members.iter().map(|&member| &self.definitions[member])
         {
             let term = Term::bind(bindings.clone(), Term::var(name));
-            self.names.define(name, Meaning::Definition(source.within_limits(span, term)?), 0);
+            self.names.settle(name, source.within_limits(span, term)?, notes.clone());
         }
         Ok(())
     }

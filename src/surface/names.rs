@@ -41,6 +41,8 @@ pub(super) struct Entry {
     pub home: Home,
     /// A law above this offset takes a name with a small first letter for a free variable.
     pub from: usize,
+    /// Where a definition may not mean what its author thinks.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -136,7 +138,14 @@ impl Names {
     /// Gives a name of this file its meaning. One that has an entry keeps its place in the text.
     pub(super) fn define(&mut self, name: &Name, meaning: Meaning, from: usize) {
         let from = self.get(name).map_or(from, |entry| entry.from);
-        self.entries.insert(name.clone(), Entry { meaning, home: Home::Here, from });
+        self.entries
+            .insert(name.clone(), Entry { meaning, home: Home::Here, from, notes: Vec::new() });
+    }
+
+    /// Gives a definition of this file its term.
+    pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>) {
+        self.define(name, Meaning::Definition(term), 0);
+        self.entries.get_mut(name).into_iter().for_each(|entry| entry.notes.clone_from(&notes));
     }
 
     /// Adds the type `declared`, under the names that it has in `data`.
@@ -146,12 +155,13 @@ impl Names {
         for constructor in data.constructors() {
             let name = constructor.name().clone();
             let meaning = Meaning::Constructor(constructor);
-            self.entries.insert(name, Entry { meaning, home: home.clone(), from: 0 });
+            self.entries
+                .insert(name, Entry { meaning, home: home.clone(), from: 0, notes: Vec::new() });
         }
         self.declared.push((declared.clone(), data.clone(), home));
     }
 
-    /// The constructor that a numeral or a tuple means by the built-in `name`, even if it is hidden.
+    /// The constructor that a numeral or a tuple means by the built-in `name`, hidden or not.
     pub(super) fn built_in(&self, name: &str) -> Option<Constructor> {
         let paper = Signature::built_in();
         let mut all = paper.types().chain(FURTHER_TYPES.iter());

@@ -57,7 +57,7 @@ impl Stored {
             parser.end("the definition")?;
             Declared::must_be_new(&source, &self.names, &definition.name, &definition.span)?;
             let (term, _) = elaborate::definition(&source, &self.names, &definition)?;
-            Ok((definition.name, term))
+            Ok((definition.name, term.value))
         };
         lines.iter().map(read).collect()
     }

@@ -187,7 +187,7 @@ impl Writer {
         let tied =
             rest.iter().rev().take(MOST_ATTEMPTS).take_while(|other| other.0 == rank).count();
         let index = rest.len() - 1 - self.attempt % tied;
-        self.attempt = self.attempt / tied;
+        self.attempt /= tied;
         self.orders = self.orders.saturating_mul(tied);
         Some(rest.remove(index).1)
     }

@@ -111,7 +111,7 @@ fn on_surface<T: Tree>(node: T) -> bool {
     })
 }
 
-impl<'t> Tree for &'t Term {
+impl Tree for &Term {
     fn form(self) -> Option<Form> {
         Some(match self.kind() {
             Kind::Lam(..) => Form::Lam,

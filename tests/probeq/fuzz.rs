@@ -55,6 +55,14 @@ const PIECES: &[&str] = &[
     "\"1/0\"",
     "[]",
     "true",
+    "if ",
+    " then ",
+    " else ",
+    "<+1/3+>",
+    "@",
+    "import prelude\n",
+    "()",
+    "12",
 ];
 
 /// A few cuts, copies and insertions.
@@ -77,7 +85,8 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> String {
 
 #[test]
 fn what_the_parser_accepts_prints_back_and_can_be_checked() {
-    let files = ["paper/extended.peq", "paper/slips.peq", "broken/conditions.peq"];
+    let files =
+        ["paper/extended.peq", "paper/slips.peq", "broken/conditions.peq", "everyday/lists.peq"];
     let texts = files.map(|file| std::fs::read_to_string(project("corpora").join(file)).unwrap());
     let seeds: Vec<&str> = texts
         .iter()
@@ -87,7 +96,7 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
     let rng = &mut ChaCha8Rng::seed_from_u64(6);
     let mut accepted = 0;
     for _ in 0..30_000 {
-        let text = damaged(seeds.choose(rng).unwrap(), rng);
+        let text = format!("import prelude{}", damaged(seeds.choose(rng).unwrap(), rng));
         match probeq::parse_laws(&text) {
             Err(error) => assert!(error.to_string().starts_with("error: "), "{text}"),
             Ok(laws) => {

@@ -58,8 +58,9 @@ fn commands_print_what_the_manual_shows() {
         let sandbox = Sandbox::with(&[]);
         sandbox
             .shell(&format!(
-                "cp -r '{}' '{}' .",
+                "cp -r '{}' '{}' '{}' .",
                 project("corpora").display(),
+                project("docs").display(),
                 project("results").display()
             ))
             .exits(0);

@@ -29,7 +29,7 @@ fn every_slip_is_refuted_by_a_small_witness_that_replays() {
     let files = ["slips", "shapes"]
         .map(|name| format!("'{}'", project(&format!("corpora/samplers/{name}.peq")).display()));
     sandbox.run(&format!("batch {} --out run", files.join(" "))).exits(0);
-    sandbox.run("replay run").exits(0).says("43 witnesses confirmed");
+    sandbox.run("replay run").exits(0).says("46 witnesses confirmed");
     for record in sandbox.records("run").iter().filter(|record| record["file"] == "slips.peq") {
         let context = record["witness"]["context"].as_str().unwrap();
         assert!(
@@ -65,12 +65,12 @@ fn a_bias_of_one_in_two_to_the_53_is_exact() {
 #[test]
 fn a_refutation_shows_both_distributions() {
     let report = run("check corpora/samplers/slips.peq --law urn-1");
-    let row = report.out.lines().find(|line| line.ends_with(" S (S (S (S Z)))")).unwrap();
+    let row = report.out.lines().find(|line| line.ends_with(" 4")).unwrap();
     assert_eq!(
         row.split_whitespace().filter(|word| word.contains('/')).collect::<Vec<_>>(),
         ["1/15", "68/135"]
     );
-    run("check corpora/samplers/slips.peq --law pick-3").says("results of [.] (Cons");
+    run("check corpora/samplers/slips.peq --law pick-3").says("results of [.] [");
     assert!(!run("check 'K <+> K2 ~ K'").out.contains("results"));
 }
 
@@ -160,4 +160,14 @@ fn a_graph_that_is_cut_short_lowers_the_depth() {
     );
     assert_eq!(record["verdict"], "agrees");
     assert!((8..200).contains(&record["bounds"]["depth"].as_u64().unwrap()), "{record}");
+}
+
+#[test]
+fn cycles_whose_fractions_explode_are_given_up() {
+    let walk = r"let f k = k <+> (f (f k) <+> f (f (f k))) in f id";
+    let answer = pipe("eval - --json --depth 40", walk).exits(0).json();
+    // It comes home with the least p for which p = 1/2 + p^2/4 + p^3/4, which is sqrt(3) - 1.
+    let [lower, upper] = ["lower", "upper"].map(|end| fraction(&answer["convergence"][end]));
+    let square = |p: BigRational| (p + BigRational::from_integer(1.into())).pow(2);
+    assert!((square(lower)..square(upper)).contains(&BigRational::from_integer(3.into())));
 }

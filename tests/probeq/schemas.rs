@@ -11,6 +11,7 @@ fn the_corpora_get_their_expected_verdicts() {
     run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000")
         .exits(0);
     run("check corpora/reported --size 6").exits(0);
+    run("check corpora/everyday --size 4 --samples 5000").exits(0);
 }
 
 #[test]
@@ -69,7 +70,7 @@ fn a_witness_names_its_instance_and_is_small() {
     let mut parts: Vec<_> =
         ["?r", "?s", "?t"].map(|meta| witness["instance"][meta].as_str().unwrap()).into();
     parts.sort_unstable();
-    assert_eq!((parts, witness["context"].as_str()), (vec!["Bot", "Bot", "id"], Some("[.]")));
+    assert_eq!((parts, witness["context"].as_str()), (vec!["Bot", "id", "id"], Some("[.]")));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! The tree of tests that finds the first row of patterns to match.
 //!
-//! It always examines the leftmost open place of the first row that can still match, so it forces
-//! just what matching top down and left to right would, and each place once.
+//! It always examines the leftmost open place of the first row that is left, so it forces just what
+//! matching top down and left to right would, and each place once. A row that is known to fail
+//! stays until it has forced what lies to the left of its failure.
 
 use crate::syntax::{Constructor, Kind, Name, Term, deep};
 use rpds::List;
@@ -76,13 +77,14 @@ pub(super) struct Decider<'a> {
     pub known: Vec<(Place, Constructor, Range<Place>)>,
 }
 
-/// A row that can still match.
+/// A row that can still match, or has yet to come to where it fails.
 #[derive(Clone)]
 struct Live {
     row: usize,
     /// What it still has to test, leftmost last.
     open: Vec<(Place, PatternId)>,
     bound: List<(Name, Place)>,
+    fails: bool,
 }
 
 impl Row {
@@ -107,7 +109,7 @@ impl Decider<'_> {
     /// Adds the tree for `rows`, and returns its root.
     pub fn decide(&mut self, rows: Range<usize>) -> Result<usize, Refusal> {
         let start = |row| {
-            let mut live = Live { row, open: Vec::new(), bound: List::new() };
+            let mut live = Live { row, open: Vec::new(), bound: List::new(), fails: false };
             self.enter(&mut live, 0, 0, &self.rows[row].patterns);
             live
         };
@@ -115,6 +117,7 @@ impl Decider<'_> {
     }
 
     fn node(&mut self, mut live: Vec<Live>) -> Result<usize, Refusal> {
+        live.retain(|row| !row.fails || !row.open.is_empty());
         // No row gets past one that has nothing left to test.
         let sure = live.iter().position(|row| row.open.is_empty());
         live.truncate(sure.map_or(live.len(), |last| last + 1));
@@ -152,6 +155,10 @@ impl Decider<'_> {
             };
             groups[group].push((row, at));
         }
+        let is_early = |(row, at): &&(&Live, Option<usize>)| {
+            self.goal != Goal::Coverage && at.is_some_and(|at| at + 1 < row.open.len())
+        };
+        let early: Vec<_> = groups.iter().flatten().filter(is_early).collect();
         let mut branches = Vec::new();
         for constructor in data.constructors() {
             let [own, any] = [constructor.index, data.variants.len()].map(|group| &groups[group]);
@@ -173,7 +180,13 @@ impl Decider<'_> {
                 }
                 next
             });
-            let narrowed = narrowed.collect();
+            let failing = early.iter().filter_map(|&&(row, at)| {
+                let (here, left) = row.open[at?..].split_first()?;
+                let fails = test(here.1).0 != constructor;
+                fails.then(|| Live { open: left.to_vec(), fails, ..row.clone() })
+            });
+            let mut narrowed: Vec<Live> = narrowed.chain(failing).collect();
+            narrowed.sort_by_key(|row| row.row);
             self.known.push((place, constructor.clone(), places.clone()));
             let node = deep(|| self.node(narrowed));
             self.known.pop();

@@ -5,12 +5,13 @@
 //! tree itself would outgrow the patterns, the rows are tried in two halves, one after the other.
 
 use super::Elaborator;
-use super::decision::{Decider, Goal, Node, PatternId, Place, Refusal, Resolved, Row};
+use super::decision::{Decider, Goal, Node, Place, Refusal, Resolved, Row};
+use super::pattern::Position;
 use crate::error::{Error, Result};
-use crate::surface::names::is_further_constructor;
+
 use crate::surface::pretty::Printer;
-use crate::surface::tree::{Clause, Expr, Pattern, Shape, Span};
-use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, builtin, deep};
+use crate::surface::tree::{Clause, Expr, Pattern, Span};
+use crate::syntax::{Alternative, Binding, Kind, Name, Term, builtin};
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -21,15 +22,6 @@ const GROWTH: usize = 3;
 const LEEWAY: usize = 100;
 /// The work of finding out whether a case is missing, which can take exponential time.
 const COVERAGE_WORK: usize = 3_000_000;
-
-/// Where a pattern stands, which decides what a name with a capital letter may be.
-#[derive(Clone, Copy, PartialEq)]
-enum Position {
-    Alternative,
-    /// A field of an alternative's constructor, where the first release allowed any name.
-    Field,
-    Other,
-}
 
 #[derive(Default)]
 struct Match {
@@ -50,7 +42,7 @@ struct Plan {
 impl Elaborator<'_> {
     pub(super) fn case(&mut self, scrutinee: &Expr, rows: &[Clause], span: &Span) -> Result<Term> {
         let scrutinee = self.term(scrutinee)?;
-        let all = self.rows(rows, Position::Alternative)?;
+        let all = self.rows(&self.with_old_binders(rows), Position::Alternative)?;
         self.matched(scrutinee, &all, &(span.start..span.start + "case".len()))
     }
 
@@ -85,12 +77,6 @@ impl Elaborator<'_> {
         Ok(bindings)
     }
 
-    pub(super) fn variables_of(&mut self, pattern: &Pattern) -> Result<Vec<Name>> {
-        let mut patterns = Vec::new();
-        self.pattern(pattern, Position::Other, &mut patterns)?;
-        Ok(patterns.into_iter().flat_map(|pattern| pattern.names).collect())
-    }
-
     fn rows(&mut self, clauses: &[Clause], position: Position) -> Result<Match> {
         let mut all = Match::default();
         let mut nodes = 0;
@@ -121,111 +107,11 @@ impl Elaborator<'_> {
         let body = self.under(&variables, body)?;
         let log = start..self.variables.len();
         for name in variables.iter().filter(|name| name.starts_with(char::is_uppercase)) {
-            if !self.variables[start + variables.len()..].contains(name) {
-                self.notes.insert(format!(
-                    "`{name}` in a pattern is no constructor, so it is a variable and matches anything"
-                ));
-            }
+            self.note_capital(name, self.variables[start + variables.len()..].contains(name));
         }
         all.rows.push(Row { patterns, variables, body, log, mentioned: Default::default() });
         all.spans.push(span);
         Ok(())
-    }
-
-    fn pattern(
-        &mut self,
-        pattern: &Pattern,
-        at: Position,
-        all: &mut Vec<Resolved>,
-    ) -> Result<PatternId> {
-        let span = &pattern.span;
-        self.source.within_node_limit(span.clone(), all.len() / 2)?;
-        let mut parts = |this: &mut Self, parts: &[Pattern], at| {
-            parts.iter().map(|p| deep(|| this.pattern(p, at, all))).collect::<Result<Vec<_>>>()
-        };
-        let (names, tests) = match &*pattern.shape {
-            Shape::Binder(name) => ((name != "_").then(|| name.clone()), Vec::new()),
-            Shape::As(name, inner) => {
-                let inner = parts(self, std::slice::from_ref(inner), Position::Other)?[0];
-                all[inner.0].names.extend((name != "_").then(|| name.clone()));
-                return Ok(inner);
-            }
-            Shape::Name(name, fields) => match self.head(name, fields.len(), at, span)? {
-                None => (Some(name.clone()), Vec::new()),
-                Some(constructor) => {
-                    let at =
-                        if at == Position::Alternative { Position::Field } else { Position::Other };
-                    (None, vec![(constructor, parts(self, fields, at)?)])
-                }
-            },
-            Shape::Tuple(items) => {
-                (None, vec![(self.tuple(items.len(), span)?, parts(self, items, Position::Other)?)])
-            }
-            Shape::Cons(head, tail) => {
-                let fields = parts(self, &[head.clone(), tail.clone()], Position::Other)?;
-                (None, vec![(self.built_in("Cons", span)?, fields)])
-            }
-            Shape::List(items) => {
-                let cons = self.built_in("Cons", span)?;
-                let items = parts(self, items, Position::Other)?;
-                let cells = items.into_iter().map(|item| (cons.clone(), vec![item]));
-                (None, cells.chain([(self.built_in("Nil", span)?, Vec::new())]).collect())
-            }
-            Shape::Number(_) if self.has_defined_digits() => {
-                let message =
-                    "a numeral cannot be a pattern here, since `Z` and `S` are definitions";
-                return Err(self.error(span, message));
-            }
-            Shape::Number(number) => {
-                let [zero, successor] = self.digits(span)?.map(|digit| (digit, Vec::new()));
-                (None, std::iter::repeat_n(successor, *number).chain([zero]).collect())
-            }
-        };
-        // In a chain of tests, each is the last field of the one before it.
-        let mut inner = None;
-        for (constructor, mut fields) in tests.into_iter().rev() {
-            fields.extend(inner.replace(PatternId(all.len())));
-            all.push(Resolved {
-                names: Vec::new(),
-                test: Some((constructor, fields)),
-                span: span.clone(),
-            });
-        }
-        if inner.is_none() {
-            all.push(Resolved { names: Vec::from_iter(names), test: None, span: span.clone() });
-        }
-        Ok(PatternId(all.len() - 1))
-    }
-
-    /// The constructor that `name` is in a pattern, where it has so many `fields`; or none, if it
-    /// is a variable.
-    fn head(
-        &mut self,
-        name: &Name,
-        fields: usize,
-        at: Position,
-        span: &Span,
-    ) -> Result<Option<Constructor>> {
-        let is_lenient = at == Position::Field && fields == 0;
-        // Older files may use the name of a type that has since been built in.
-        let is_built_in = is_further_constructor(name);
-        match self.names.constructor(name) {
-            _ if is_lenient && self.source.is_plain => Ok(None),
-            Some(constructor) if constructor.arity() == fields => Ok(Some(self.using(constructor))),
-            Some(_) if is_lenient && is_built_in => Ok(None),
-            Some(constructor) => Err(self.wrong_fields(constructor, fields, span).hint(
-                "a pattern names every field, and `_` will do; inside another pattern, or as a \
-                 parameter, it needs parentheses",
-            )),
-            None if is_lenient || (fields == 0 && !name.starts_with(char::is_uppercase)) => {
-                Ok(None)
-            }
-            None => {
-                let message = format!("`{name}` is not a constructor");
-                let advice = "declare it with `data`; a variable starts with a small letter";
-                Err(self.unknown(name, span, message, advice))
-            }
-        }
     }
 
     /// The match of one value.
@@ -373,7 +259,7 @@ impl Elaborator<'_> {
         if row.is_open() {
             return Err(self.error(span, message));
         }
-        self.notes.insert(message);
+        self.note(message);
         Ok(())
     }
 

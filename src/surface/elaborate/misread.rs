@@ -25,11 +25,24 @@ impl Elaborator<'_> {
             for data in Signature::of(terms.iter().copied()).types() {
                 self.notes.extend(self.names.hidden_in(data).map(|(old, new)| {
                     format!(
-                        "`{new}` is the `{old}` of `{}`, which another `{old}` hides here",
+                        "`{new}` is the `{old}` of `{}`, hidden by another; a function on either \
+                         type is stuck on the other",
                         data.name
                     )
                 }));
             }
+        }
+    }
+
+    /// Looks at a variable in a pattern or after a lambda, which may have been meant as a test.
+    pub(super) fn note_capital(&mut self, name: &Name, is_used: bool) {
+        if self.names.constructor(name).is_some() {
+            self.note(format!(
+                "`{name}` is a variable here, and matches anything; for the constructor, write a \
+                 `case`, or a pattern in parentheses"
+            ));
+        } else if !is_used {
+            self.note(format!("`{name}` is no constructor, so in a pattern it matches anything"));
         }
     }
 

@@ -7,6 +7,7 @@ pub(super) mod bias;
 mod decision;
 mod matching;
 mod misread;
+mod pattern;
 mod resolve;
 mod statement;
 mod term;
@@ -22,6 +23,9 @@ use crate::syntax::{DataType, Fresh, Kind, MetaKind, Name, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+/// The most notes that a definition hands on to what uses it.
+const MOST_NOTES: usize = 8;
 
 /// A term or a context, with what its reader should know.
 pub(crate) struct Elaborated<T> {
@@ -91,10 +95,15 @@ pub(super) fn definition(
     source: &Source,
     names: &Names,
     definition: &Definition,
-) -> Result<(Term, IndexSet<usize>)> {
+) -> Result<(Elaborated<Term>, IndexSet<usize>)> {
     let mode = Mode::Definition(&definition.name);
     let mut elaborator = Elaborator::new(source, names, mode, definition.whole());
-    Ok((elaborator.definition(definition)?, elaborator.pending))
+    let value = elaborator.definition(definition)?;
+    let Elaborator { definitions, notes, pending, .. } = elaborator;
+    Ok((
+        Elaborated { value, definitions, notes: notes.into_iter().take(MOST_NOTES).collect() },
+        pending,
+    ))
 }
 
 impl<'a> Elaborator<'a> {
@@ -125,6 +134,13 @@ impl<'a> Elaborator<'a> {
 
     fn error(&self, span: &Span, message: impl Into<String>) -> Error {
         self.source.error(span.clone(), message)
+    }
+
+    fn note(&mut self, text: String) {
+        self.notes.insert(match self.mode {
+            Mode::Definition(name) => format!("in `{name:.40}`, {text}"),
+            _ => text,
+        });
     }
 
     fn under<T>(&mut self, binders: &[Name], read: impl FnOnce(&mut Self) -> T) -> T {

@@ -49,6 +49,7 @@ impl Elaborator<'_> {
         Ok(match &entry.meaning {
             Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
             Meaning::Definition(term) => {
+                self.notes.extend(entry.notes.iter().cloned());
                 Head::Term(self.definitions.entry(name.clone()).or_insert(term.clone()).clone())
             }
             Meaning::Pending(index) => {

@@ -176,6 +176,7 @@ impl Elaborator<'_> {
         let (Some(parameters), [only]) = (parameters, clauses) else {
             return self.clauses(clauses, span, None);
         };
+        parameters.iter().for_each(|name| self.note_capital(name, true));
         let body = self.under(&parameters, |this| this.term(&only.body))?;
         parameters.into_iter().try_rfold(body, |body, x| self.node(span, Kind::Lam(x, body)))
     }

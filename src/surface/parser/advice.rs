@@ -6,8 +6,8 @@ const OPERATORS: &[(&str, &str)] = &[
     ("++", "append xs ys"),
     ("+", "plus m n"),
     ("*", "times m n"),
-    ("&&", "both a b"),
-    ("||", "either a b"),
+    ("&&", "andAlso a b"),
+    ("||", "orElse a b"),
     ("!!", "nth n xs"),
     ("/=", "not (equal m n)"),
     ("!=", "not (equal m n)"),
@@ -80,6 +80,9 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
             "this looks like a terminal's colour code; copy the text without colours"
         }
         () if begins(&["\0"]) => "this looks like a binary file, not text",
+        () if begins(&[")"]) && before.trim_end().ends_with(',') => {
+            "there are no sections; write `\\x. (1, x)`"
+        }
         () if begins(&[")"]) => {
             "this parenthesis closes nothing, or something is missing before it"
         }

@@ -180,7 +180,13 @@ impl Parser<'_> {
         if self.at("case") {
             return Err(self.unexpected(what).hint("write `\\x. case x of { ... }`"));
         }
-        self.name(what).map(|(name, span)| Pattern::new(span, Shape::Binder(name)))
+        let (name, span) = self.name(what)?;
+        if self.at(":") {
+            return Err(self
+                .unexpected("`.`")
+                .hint("a pattern needs parentheses: `\\(x : xs). s`"));
+        }
+        Ok(Pattern::new(span, Shape::Binder(name)))
     }
 
     fn at_conditional(&self) -> bool {

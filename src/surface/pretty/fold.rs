@@ -6,9 +6,12 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
+/// With its key, once that has been needed.
+type Definition<'a> = (&'a Name, &'a Term, OnceCell<Key>);
+
 struct Folder<'a> {
     /// The definitions by their size.
-    definitions: FxHashMap<usize, Vec<(&'a Name, &'a Term, OnceCell<Key>)>>,
+    definitions: FxHashMap<usize, Vec<Definition<'a>>>,
     free: IndexSet<Name>,
 }
 
