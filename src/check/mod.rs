@@ -1,10 +1,11 @@
 //! From a law to a verdict and its record.
 //!
 //! `run` searches within a budget, `present` makes a witness of what it found, `verdict` has the
-//! rule, and `replay` has the kernel check a record.
+//! rule, and `replay` has the kernel check a record. `repair` is many checks.
 
 mod present;
 mod record;
+mod repair;
 mod replay;
 mod report;
 mod run;
@@ -14,7 +15,8 @@ mod why;
 mod witness;
 mod written;
 
-pub(crate) use record::Record;
+pub(crate) use record::{FamilySize, Record};
+pub(crate) use repair::{Repairs, repair};
 pub use report::Report;
 pub(crate) use run::Check;
 pub use run::check;

@@ -9,7 +9,7 @@ use crate::kernel::{self, Interval, Outcome};
 use crate::machine::{self, Limit};
 use crate::prove::{Proof, frontier};
 use crate::search::{
-    Bounds, Example, Exhibit, Search, Shard, Span, Strategy, brighten, plainer, shrink,
+    self, Bounds, Example, Exhibit, Search, Shard, Span, Strategy, brighten, plainer, shrink,
 };
 use crate::syntax::{Context, ContextClass, Law, Term, builtin};
 use std::time::Duration;
@@ -28,7 +28,7 @@ const SMALL_ENOUGH: usize = 10;
 pub(super) struct Presenter<'a> {
     pub schema: &'a Schema<'a>,
     /// The law as the kernel gets it.
-    pub read: &'a ReadBack,
+    pub read: ReadBack,
     pub bounds: &'a Bounds,
     /// The only context that may be used.
     pub context: Option<&'a Context>,
@@ -52,13 +52,8 @@ impl Presenter<'_> {
         if !given {
             small = self.believable(small, &clock);
         }
-        let print = |case: &Case| {
-            Exhibit::new(
-                &schema.instance(&case.assignment),
-                case,
-                [Interval::unknown(), Interval::unknown()],
-            )
-        };
+        let print =
+            |case: &Case| Exhibit::new(schema, case, [Interval::unknown(), Interval::unknown()]);
         for case in [&small, &found] {
             let fault = |error: Error| {
                 Error::internal(format!(
@@ -84,7 +79,7 @@ impl Presenter<'_> {
     /// The instance and the context of an earlier witness, if they refute the law as it is now.
     pub fn retry(&self, earlier: &Exhibit) -> Option<(Witness, Exhibit)> {
         let parts = earlier
-            .instance
+            .parts()
             .iter()
             .map(|(meta, text)| Some((meta.into(), self.read.stored.part(text, &[]).ok()?)));
         let [left, right] = kernel::instance(&self.read.law, &parts.collect::<Option<_>>()?)
@@ -162,7 +157,8 @@ impl Presenter<'_> {
         clock: &Clock,
     ) -> Option<Case> {
         let [left, right] = schema.instance(&case.assignment);
-        let law = Law { left, right, conditions: Vec::new(), ..self.schema.law.clone() };
+        let law =
+            Law { left, right, conditions: Vec::new(), member: None, ..self.schema.law.clone() };
         let found = self.short_search(&Schema::new(&law), 0, clock)?;
         Some(shrink(
             schema,
@@ -195,8 +191,7 @@ impl Presenter<'_> {
             ..self.bounds.clone()
         };
         let bounds = bounds.strategy(Strategy::Guided).samples(SHORT_SEARCH);
-        Search::new(schema, &bounds, None, clock)
-            .run(Span { from: 0, widen_until: None }, &|_| ())
-            .case
+        let search = Search::new(schema, &bounds, None, clock);
+        search::run(vec![search], Span { from: 0, widen_until: None }, &|_| ()).case
     }
 }

@@ -2,11 +2,11 @@
 
 use super::verdict::{self, Doubt, Flag};
 use crate::error::{Error, Result};
-use crate::generate::Schema;
 use crate::kernel::Fraction;
 use crate::prove::Proof;
 use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
-use crate::syntax::{Calculus, Relation, Side, Signature, Verdict};
+use crate::surface::names_in;
+use crate::syntax::{Calculus, Context, Law, Relation, Side, Signature, Verdict};
 use crate::version::{FORMAT, VERSION, first_version};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,9 @@ pub(crate) struct Record {
     /// The declarations of the data types that the terms here use.
     pub data: Vec<String>,
     pub free: Vec<String>,
+    /// For a rule with `...`, `?c` or `?alts`, whose `law` is as written.
+    #[serde(default)]
+    pub family: Option<FamilySize>,
     /// Where the statement may not mean what its author thinks.
     #[serde(default)]
     pub notes: Vec<String>,
@@ -59,6 +62,13 @@ pub(crate) struct Record {
     pub tally: Tally,
 }
 
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct FamilySize {
+    pub members: usize,
+    /// Whether they are every combination of the lengths and types that are tried.
+    pub complete: bool,
+}
+
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Directions<T> {
     pub le: T,
@@ -67,9 +77,14 @@ pub(crate) struct Directions<T> {
 
 impl Record {
     /// The record of a check that has not begun.
-    pub(super) fn new(schema: &Schema<'_>, bounds: &Bounds) -> Record {
-        let law = schema.law;
-        let mut signature = schema.signature.clone();
+    pub(super) fn new(law: &Law, context: Option<&Context>, bounds: &Bounds) -> Record {
+        let terms = law.terms().filter(|_| law.family.is_none());
+        let mut signature = Signature::of(terms.chain(context.map(Context::term)));
+        let written = law.family.as_ref().and(law.written.as_deref()).map(names_in);
+        let free = law
+            .free()
+            .into_iter()
+            .filter(|x| written.as_ref().is_none_or(|names| names.contains(x)));
         let defined = Signature::of(law.definitions.values());
         law.types.iter().chain(defined.types()).for_each(|data| signature.declare(data));
         Record {
@@ -84,7 +99,11 @@ impl Record {
             ),
             data: signature.declarations(),
             notes: law.notes.clone(),
-            free: schema.free.iter().map(ToString::to_string).collect(),
+            free: free.map(String::from).collect(),
+            family: law.family.as_ref().map(|family| FamilySize {
+                members: family.members.len(),
+                complete: family.is_complete,
+            }),
             relation: law.relation,
             calculus: law.calculus,
             verdict: Verdict::Inconclusive,
@@ -122,7 +141,22 @@ impl Record {
         // A law without instances holds for free, which is nothing to call proved.
         self.proof.take_if(|_| self.doubt == Some(Doubt::NothingTried));
         self.summarise();
+        let examples =
+            self.tally.search.examples().into_iter().flatten().map(|example| &example.exhibit);
+        let lines = examples
+            .chain(&self.witness)
+            .flat_map(|exhibit| &exhibit.member)
+            .flat_map(|member| member.data.clone());
+        let lines = lines.collect();
+        self.declare(lines);
         Ok(())
+    }
+
+    /// Adds the types that a member of a family has, and its rule does not name.
+    pub(super) fn declare(&mut self, lines: Vec<String>) {
+        for line in lines {
+            self.data.extend((!self.data.contains(&line)).then_some(line));
+        }
     }
 
     /// Fills the fields that put the tally in the form of the context lemma.

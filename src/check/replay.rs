@@ -9,7 +9,7 @@ use crate::kernel::{self, Parts, Rejection, Test};
 use crate::prove::{Leaf, Proof, frontier};
 use crate::search::Exhibit;
 use crate::surface::{Printer, Stored, is_plain, parse_types};
-use crate::syntax::{Context, Law, Name, Term, Verdict};
+use crate::syntax::{Choices, Context, Law, Name, Term, Verdict};
 use itertools::Itertools;
 
 /// The law of a record, read from that record alone.
@@ -27,12 +27,12 @@ impl Record {
             (_, None, None) => return Ok(None),
             (_, Some(_), Some(_)) => "it has both a witness and a proof",
             (Verdict::Refuted, Some(witness), None) => {
-                let read = ReadBack::of(self)?;
+                let read = ReadBack::behind(self, witness)?;
                 return read.check_witness(witness, clock).map(|()| read.unchecked.note());
             }
             (_, Some(_), None) => "it has a witness, but is not marked as refuted",
             (_, None, Some(proof)) => {
-                let read = ReadBack::of(self)?;
+                let read = ReadBack::of(self, None)?;
                 return read.check_proof(proof, clock).map(|()| read.unchecked.note());
             }
         };
@@ -59,13 +59,25 @@ impl Record {
 }
 
 impl ReadBack {
-    pub fn of(record: &Record) -> Result<ReadBack> {
+    /// The ordinary schema that `exhibit` is a test of.
+    pub fn behind(record: &Record, exhibit: &Exhibit) -> Result<ReadBack> {
+        ReadBack::of(record, exhibit.member.as_ref().map(|member| &member.choices))
+    }
+
+    /// Of a family, only the member for which these `choices` were made.
+    pub fn of(record: &Record, choices: Option<&Choices>) -> Result<ReadBack> {
         let signature = parse_types(&record.data)?;
         let stored = Stored::new(&signature);
-        let law = stored.law(&record.law)?;
-        let (law, unchecked) = written::shown(record, law, &signature)?;
+        let (law, unchecked) = match choices {
+            Some(choices) => (written::member(record, &stored, choices)?, Unchecked::default()),
+            None => written::shown(record, stored.law(&record.law)?, &signature)?,
+        };
         let law = Law { name: record.name.clone(), ..law }.in_calculus(record.calculus)?;
-        if law.relation != record.relation || !law.free().iter().eq(&record.free) {
+        if law.family.is_some() {
+            return Err(Error::new("it does not say which lengths and types it is about"));
+        } else if law.relation != record.relation
+            || !(choices.is_some() || law.free().iter().eq(&record.free))
+        {
             return Err(Error::new("its relation or its free variables are not those of its law"));
         }
 
@@ -87,8 +99,16 @@ impl ReadBack {
 
     fn test_with(&self, exhibit: &Exhibit, variables: &[Name]) -> Result<(Parts, Test)> {
         let stored = &self.stored;
+        if self
+            .law
+            .member
+            .as_ref()
+            .is_some_and(|member| member.explain(exhibit.parts()) != exhibit.instance)
+        {
+            return Err(Error::new("its instance is not the one that it shows"));
+        }
         let parts = exhibit
-            .instance
+            .parts()
             .iter()
             .map(|(meta, text)| Ok((meta.into(), stored.part(text, variables)?)));
         let parts = parts.collect::<Result<Parts>>()?;

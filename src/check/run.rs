@@ -3,11 +3,11 @@
 use super::present::Presenter;
 use super::replay::ReadBack;
 use super::written::with_plain_names;
-use super::{Flag, Record, Report};
+use super::{Flag, Record, Report, Witness};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::Schema;
-use crate::search::{Bounds, Exhibit, Findings, Search, Span};
+use crate::search::{self, Bounds, Exhibit, Findings, Search, Span};
 use crate::surface::plain_names;
 use crate::syntax::{Context, Law, Signature, Verdict};
 use crate::version::VERSION;
@@ -88,49 +88,82 @@ impl<'a> Check<'a> {
 
     fn search(&self, earlier: Option<Record>, widen_until: Option<Clock>) -> Result<Report> {
         let start = Instant::now();
-        let law = with_plain_names(self.law);
-        let mut schema = Schema::new(&law);
-        Signature::of(self.context.map(Context::term))
-            .types()
-            .for_each(|data| schema.signature.declare(data));
+        let laws: Vec<Law> = self.law.members().map(|law| with_plain_names(&law)).collect();
+        let schemas: Vec<Schema<'_>> = laws.iter().map(|law| self.schema(law)).collect();
         let is_fresh = earlier.is_none();
-        let mut record = earlier.unwrap_or_else(|| Record::new(&schema, self.bounds));
+        let whole = if self.law.family.is_some() { self.law } else { &laws[0] };
+        let mut record = earlier.unwrap_or_else(|| Record::new(whole, self.context, self.bounds));
         record.only_context = self.context.map(ToString::to_string);
-        let unreadable = |error: Error| {
-            Error::internal(format!("`{}` does not read back: {}", law.name, error.summary()))
+        let mut found = match self.hint.filter(|_| is_fresh) {
+            Some(hint) => self.retry(hint, &schemas, &mut record)?,
+            None => None,
         };
-        let read = ReadBack::of(&record).map_err(unreadable)?;
-        let presenter = Presenter {
-            schema: &schema,
-            read: &read,
-            bounds: self.bounds,
-            context: self.context,
-            clock: &self.clock,
-        };
-        // An old witness may no longer be one, which is no fault.
-        let mut found = self.hint.filter(|_| is_fresh).and_then(|hint| presenter.retry(hint));
-        if let Some((_, exhibit)) = &found {
-            record.tally.count(exhibit.class);
-        } else {
+        if found.is_none() {
             let span = Span { from: record.tally.search.jobs, widen_until };
-            let Findings { tally, case, beyond_bounds } =
-                Search::new(&schema, self.bounds, self.context, &self.clock)
-                    .run(span, self.progress);
+            let search = |schema| Search::new(schema, self.bounds, self.context, &self.clock);
+            let Findings { tally, case, member, beyond_bounds } =
+                search::run(schemas.iter().map(search).collect(), span, self.progress);
             record.tally.absorb(tally);
             record.out_of_time =
                 if is_fresh { self.clock.expired() } else { record.out_of_time && !beyond_bounds };
-            found = case.map(|case| presenter.present(case, &mut record)).transpose()?.flatten();
+            if let Some(case) = case {
+                found =
+                    self.presenter(&schemas[member], &mut record)?.present(case, &mut record)?;
+            }
         }
-        if is_fresh {
-            record.proof = presenter.prove()?;
+        // A proof of the members that were made would say nothing of the longer ones.
+        if is_fresh && self.law.family.is_none() {
+            record.proof = self.presenter(&schemas[0], &mut record)?.prove()?;
         }
         let (mut witness, exhibit) = found.unzip();
         record.witness = exhibit;
         record.conclude()?;
         record.seconds = ((record.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
-        if let Some(witness) = witness.as_mut().filter(|_| schema.metas.is_empty()) {
+        if let Some(witness) = witness.as_mut().filter(|_| self.law.metas().is_empty()) {
             witness.restore(&plain_names(self.law));
         }
         Ok(Report { record, witness })
+    }
+
+    fn schema<'l>(&self, law: &'l Law) -> Schema<'l> {
+        let mut schema = Schema::new(law);
+        Signature::of(self.context.map(Context::term))
+            .types()
+            .for_each(|data| schema.signature.declare(data));
+        schema
+    }
+
+    /// An old witness may no longer be one, which is no fault.
+    fn retry(
+        &self,
+        hint: &Exhibit,
+        schemas: &[Schema<'_>],
+        record: &mut Record,
+    ) -> Result<Option<(Witness, Exhibit)>> {
+        let choices = hint.member.as_ref().map(|member| &member.choices);
+        let is_same =
+            |schema: &&Schema<'_>| schema.law.member.as_ref().map(|own| &own.choices) == choices;
+        let Some(schema) = schemas.iter().find(is_same) else { return Ok(None) };
+        let found = self.presenter(schema, record)?.retry(hint);
+        Ok(found.inspect(|(_, exhibit)| record.tally.count(exhibit.class)))
+    }
+
+    fn presenter<'s>(
+        &'s self,
+        schema: &'s Schema<'s>,
+        record: &mut Record,
+    ) -> Result<Presenter<'s>> {
+        let member = schema.law.member.as_ref();
+        record.declare(member.iter().flat_map(|_| schema.signature.declarations()).collect());
+        let read = ReadBack::of(record, member.map(|member| &member.choices)).map_err(|error| {
+            Error::internal(format!("`{}` does not read back: {}", self.law.name, error.summary()))
+        })?;
+        Ok(Presenter {
+            schema,
+            read,
+            bounds: self.bounds,
+            context: self.context,
+            clock: &self.clock,
+        })
     }
 }

@@ -53,7 +53,7 @@ struct Inquiry<'a> {
 
 impl Record {
     pub fn why(&self) -> Option<Why> {
-        let read = ReadBack::of(self).ok()?;
+        let read = ReadBack::behind(self, self.witness.as_ref()?).ok()?;
         let (parts, test) = read.test(self.witness.as_ref()?).ok()?;
         let inquiry = Inquiry {
             law: &read.law,
@@ -63,7 +63,21 @@ impl Record {
             clock: Clock::default().within(Some(TIME)),
         };
         let runs = inquiry.runs(&inquiry.context, &inquiry.sides)?;
-        inquiry.escape().or_else(|| inquiry.tosses(&runs)).or_else(|| inquiry.forcing(&runs))
+        let why = inquiry
+            .escape()
+            .or_else(|| inquiry.tosses(&runs))
+            .or_else(|| inquiry.forcing(&runs))?;
+        // The copies in a member of a family have names that its author never wrote.
+        let is_written =
+            |name: &Name| read.law.member.as_ref().is_none_or(|_| self.law.contains(name.as_str()));
+        match &why {
+            Why::Escapes { variable, meta, owner } => {
+                [owner.as_ref().unwrap_or(variable), meta].into_iter().all(is_written)
+            }
+            Why::Forces(_, Suspect::Named(name) | Suspect::PartOf(name)) => is_written(name),
+            _ => true,
+        }
+        .then_some(why)
     }
 }
 

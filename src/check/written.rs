@@ -3,7 +3,7 @@
 use super::Record;
 use crate::error::{Error, Result};
 use crate::surface::{Stored, names_in, plain_names};
-use crate::syntax::{Kind, Law, Name, Signature, Term, builtin};
+use crate::syntax::{Choices, Kind, Law, Name, Signature, Term, builtin};
 use crate::version::first_version;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -35,19 +35,19 @@ pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<
     };
     let author = stored.clone().with(definitions);
     let is_first = record.version == first_version();
-    let written = if is_first { author.law(text) } else { author.written(text) }?;
-    let is_same =
-        if law.conditions.is_empty() && !law.left.is_schematic() && !law.right.is_schematic() {
-            written.relation == law.relation
-                && written.sides() == law.sides()
-                && written.conditions.is_empty()
-        } else {
-            // The names of binders matter in a schema, and printing leaves just those that can.
-            let printed = |law: &Law| {
-                stored.law(&with_plain_names(law).to_string()).map(|law| law.to_string())
-            };
-            printed(&written)? == printed(&law)?
-        };
+    let written = if is_first { author.law(text) } else { author.written(text, None) }?;
+    let is_same = if written.family.is_some() {
+        false
+    } else if law.conditions.is_empty() && !law.left.is_schematic() && !law.right.is_schematic() {
+        written.relation == law.relation
+            && written.sides() == law.sides()
+            && written.conditions.is_empty()
+    } else {
+        // The names of binders matter in a schema, and printing leaves just those that can.
+        let printed =
+            |law: &Law| stored.law(&with_plain_names(law).to_string()).map(|law| law.to_string());
+        printed(&written)? == printed(&law)?
+    };
     if is_same {
         Ok((law, Unchecked(unchecked)))
     } else if written.to_string() == record.law {
@@ -56,6 +56,16 @@ pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<
     } else {
         Err(Error::new("its law is not the one that it shows as written"))
     }
+}
+
+/// A family is stored only as written, so its member is made anew from that text.
+pub(super) fn member(record: &Record, stored: &Stored, choices: &Choices) -> Result<Law> {
+    if record.written.as_ref() != Some(&record.law) {
+        return Err(Error::new("its law is not the one that it shows as written"));
+    }
+    let definitions = stored.definitions(record.definitions.as_deref().unwrap_or_default())?;
+    let law = stored.clone().with(definitions).written(&record.law, Some(choices))?;
+    Ok(with_plain_names(&law))
 }
 
 /// `law` with every variable under a name that reads back.

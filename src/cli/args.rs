@@ -1,6 +1,6 @@
 //! The commands, with their help texts.
 
-use super::{check, diagrams, eval, flags, generate, replay, runs, soak};
+use super::{check, diagrams, eval, flags, generate, repair, replay, runs, soak};
 use clap::{Parser, Subcommand};
 
 /// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
@@ -46,6 +46,15 @@ Examples:
   probeq check 'x ~ \\y. x y' --context 'let x = id in [.]'
   probeq check corpora --law probassoc --json")]
     Check(check::Args),
+    /// Find the weakest changes after which a refuted law agrees
+    ///
+    /// A change is a side condition, a narrower class of context, or <= or >= for ~. A repair has up
+    /// to three. It agrees, as `check` would say; that is evidence and no proof.
+    #[command(after_help = "\
+Examples:
+  probeq repair 'let x = ?t in ?C[x] ~ ?C[?t]'
+  probeq repair corpora/broken --law gc-2-used --json")]
+    Repair(repair::Args),
     /// Compute the probability that a term converges
     ///
     /// ExCv(s, k) is the probability that s converges within k choices. A prob-sequence is the word

@@ -2,7 +2,7 @@
 
 use super::console::Console;
 use super::flags;
-use super::input::{self, Input};
+use super::input::{self, SIGPIPE};
 use crate::check::{Check, Record};
 use crate::clock::Progress;
 use crate::error::{Error, Result};
@@ -15,10 +15,6 @@ use std::time::Instant;
 
 /// With more laws than this, those that went as expected get a line each.
 const IN_FULL: usize = 12;
-
-/// Laws that a closed pipe leaves unchecked must not pass for agreeing, so the status is that of
-/// this signal.
-const SIGPIPE: u8 = 13;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -40,23 +36,11 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let selection = args.laws.selection();
     let start = Instant::now();
-    let mut inputs = Vec::new();
-    let mut status = Status::Expected;
     let mut score = Score::default();
-    for input in args.inputs.iter().flat_map(|argument| input::laws(argument)) {
-        match input {
-            Ok(input) => inputs.push(input),
-            Err(error) => status = status.max(console.complain(&error)),
-        }
-    }
-    let all = inputs.iter().flat_map(|input| input.laws.laws.iter().map(move |law| (input, law)));
-    if status == Status::Expected {
-        selection.all_found(all.clone().map(|(_, law)| law.name()))?;
-    }
-    let chosen: Vec<(&Input, &Law)> = all.filter(|(_, law)| selection.includes(law)).collect();
+    let (chosen, mut status) = input::chosen(&args.inputs, &selection, console)?;
     let in_full = args.verbose || chosen.len() <= IN_FULL;
     let mut last_file = None;
-    for (index, &(input, law)) in chosen.iter().enumerate() {
+    for (index, (input, law)) in chosen.iter().enumerate() {
         let begun = Instant::now();
         let progress = |Progress { tried, fraction }| {
             let time = args.search.bounds().time;

@@ -6,6 +6,7 @@ use crate::clock::{Clock, Progress};
 use crate::diagrams::{self, Direction, Request, Transformation};
 use crate::error::{Error, Result};
 use crate::report::{self, counted};
+use crate::rewrite::plain_members;
 use crate::runs::{Selection, Status};
 use crate::surface::LawFile;
 use crate::syntax::{Calculus, Law};
@@ -83,10 +84,12 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     selection.all_found(
         file.laws.iter().map(Law::name).chain(file.unions.iter().map(|union| union.name.as_str())),
     )?;
-    let laws = selection
-        .names
-        .iter()
-        .map(|name| members(&file, name).map(|law| selection.prepare(law.clone())).collect());
+    let laws = selection.names.iter().map(|name| {
+        members(&file, name)
+            .map(|law| selection.prepare(law.clone()).map(|law| plain_members(&law)))
+            .flatten_ok()
+            .collect()
+    });
     let laws: Vec<Vec<Law>> = laws.collect::<Result<_>>()?;
     let labelled = selection
         .names

@@ -1,19 +1,70 @@
 //! Tells whether an argument is a path, standard input, or text to be read as it stands.
 
+use super::console::Console;
 use crate::error::{Error, Result};
-use crate::runs::{law_files, missing};
+use crate::runs::{Selection, Status, law_files, missing};
 use crate::surface::{
     Elaborated, LawFile, Source, parse_declarations, parse_inline_law, parse_law_file,
     parse_program,
 };
-use crate::syntax::Term;
-use std::ffi::OsStr;
+use crate::syntax::{Law, Term};
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
+use std::sync::Arc;
+
+/// Laws that a closed pipe leaves unchecked must not pass for agreeing, so the status is that of
+/// this signal.
+pub(super) const SIGPIPE: u8 = 13;
 
 /// The laws of one argument, or of one file below it.
 pub(super) struct Input {
     pub file: Option<String>,
     pub laws: LawFile,
+}
+
+/// The laws that were asked for, each with its input, and the status that bad inputs call for.
+pub(super) fn chosen(
+    arguments: &[OsString],
+    selection: &Selection,
+    console: &Console,
+) -> Result<(Vec<(Arc<Input>, Law)>, Status)> {
+    let mut all = Vec::new();
+    let mut status = Status::Expected;
+    for input in arguments.iter().flat_map(|argument| laws(argument)) {
+        match input {
+            Ok(mut input) => {
+                let laws = std::mem::take(&mut input.laws.laws);
+                all.extend(std::iter::repeat(Arc::new(input)).zip(laws));
+            }
+            Err(error) => status = status.max(console.complain(&error)),
+        }
+    }
+    if status == Status::Expected {
+        selection.all_found(all.iter().map(|(_, law)| law.name()))?;
+    }
+    all.retain(|(_, law)| selection.includes(law));
+    Ok((all, status))
+}
+
+/// Hands `work` each law that was asked for, with its file and the share of the laws before it.
+pub(super) fn each_law(
+    arguments: &[OsString],
+    selection: &Selection,
+    console: &Console,
+    mut work: impl FnMut(&Law, Option<String>, f64) -> Result<Status>,
+) -> Result<Status> {
+    let (laws, mut status) = chosen(arguments, selection, console)?;
+    let count = laws.len() as f64;
+    for (index, (input, law)) in laws.into_iter().enumerate() {
+        if console.is_closed() {
+            return Ok(Status::Stopped(SIGPIPE));
+        }
+        let outcome = selection
+            .prepare(law)
+            .and_then(|law| work(&law, input.file.clone(), index as f64 / count));
+        status = status.max(outcome.unwrap_or_else(|error| console.complain(&error)));
+    }
+    Ok(status)
 }
 
 /// A file that cannot be read gives an error of its own, so that the others can still be checked.

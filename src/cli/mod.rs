@@ -8,6 +8,7 @@ mod eval;
 mod flags;
 mod generate;
 mod input;
+mod repair;
 mod replay;
 mod runs;
 mod soak;
@@ -52,6 +53,7 @@ fn run(cli: Cli, console: &Console) -> Result<Status> {
     })?;
     match cli.command {
         Command::Check(args) => check::run(&args, console),
+        Command::Repair(args) => repair::run(&args, console),
         Command::Eval(args) => eval::run(&args, console),
         Command::Contexts(args) => generate::contexts(&args, console),
         Command::Terms(args) => generate::terms(&args, console),

@@ -10,7 +10,7 @@ pub(crate) use shape::{Arrow, Shape};
 
 use crate::clock::{Clock, Progress};
 use crate::error::Result;
-use crate::generate::{Case, Stream, lighter, stream, weight};
+use crate::generate::{Case, Stream, lighter, random_case, stream, weight};
 use crate::rewrite::Rewrite;
 use crate::syntax::{Context, ContextClass, Law, Term};
 use crate::version::FORMAT;
@@ -52,6 +52,9 @@ pub(crate) struct Diagrams {
     pub transformations: Vec<String>,
     /// Every transformation that a join may use.
     pub using: Vec<String>,
+    /// For rules with open lengths or types, those that they were given.
+    pub lengths: BTreeSet<usize>,
+    pub types: BTreeSet<String>,
     pub seed: u64,
     /// Distinct transformation steps that were drawn.
     pub steps: u64,
@@ -120,6 +123,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         .sum::<u64>();
     let labels =
         || request.transformations.iter().map(|transformation| transformation.label.clone());
+    let laws = request.transformations.iter().flat_map(|transformation| &transformation.laws);
+    let members = || laws.clone().filter_map(|law| Some((law, law.member.as_ref()?)));
     let mut found = Found::default();
     let mut seen = FxHashSet::default();
     let mut effort = 0;
@@ -127,7 +132,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         let draw = |index: u64| {
             let rule = (index % rules) as usize;
             let size = 1 + index / rules % request.size.max(1) as u64;
-            let case = joiner.rules[rule].1.sample(
+            let case = random_case(
+                &joiner.rules[rule].1.schema,
                 &mut stream(request.seed, Stream::Term, index),
                 ContextClass::Surface,
                 size as u32,
@@ -176,6 +182,12 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         format: FORMAT,
         transformations: labels().take(request.overlapped).collect(),
         using: labels().collect(),
+        lengths: members().flat_map(|(_, member)| member.lengths.clone()).collect(),
+        types: members()
+            .filter(|(_, member)| !member.shapes.is_empty())
+            .flat_map(|(law, _)| law.terms().flat_map(Term::subterms).filter_map(Term::data))
+            .map(|data| data.name.to_string())
+            .collect(),
         seed: request.seed,
         steps: found.steps,
         overlaps: found.overlaps,

@@ -13,6 +13,8 @@ use std::ops::{Index, Range};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
     Term,
+    /// Terms without a choice.
+    Deterministic,
     /// Contexts of a class, for a hole with this many free variables.
     Context(ContextClass, u32),
     /// `A[x]`: a link of a needed chain.
@@ -123,7 +125,7 @@ impl Grammar {
                 vec![Production { captures: capture::table(free, scope), ..hole }]
             }
             Sort::Needing(index) => vec![leaf(Head::Op(Op::Var(index)), 1)],
-            Sort::Term => {
+            Sort::Term | Sort::Deterministic => {
                 let constants =
                     self.data_ops().filter(|op| op.children() == 0).map(|op| leaf(Head::Op(op), 1));
                 [leaf(Head::Op(Op::Stuck), 1), leaf(Head::AnyVariable, scope.into())]
@@ -145,7 +147,8 @@ impl Grammar {
         for op in ops.filter(|op| (1..size).contains(&op.children())) {
             let last = op.children() as usize - 1;
             let mut add = |special: &[(usize, Sort)]| {
-                let mut sorts = vec![Sort::Term; last + 1];
+                let mut sorts =
+                    vec![if sort == Sort::Deterministic { sort } else { Sort::Term }; last + 1];
                 special.iter().for_each(|&(child, sort)| sorts[child] = sort);
                 let ordered = special.iter().filter(|(child, _)| *child < last).count();
                 shapes.push(Shape {
@@ -156,7 +159,8 @@ impl Grammar {
             };
             use ContextClass::{Application, Reduction};
             match (sort, op) {
-                (Sort::Term, _) => add(&[]),
+                (Sort::Deterministic, Op::Choice) => {}
+                (Sort::Term | Sort::Deterministic, _) => add(&[]),
                 (Sort::Needing(_), _) if op.has_operand() => add(&[(0, sort)]),
                 // let x0 = A[.], x1 = A[x0], ..., env in A[xn], where the chain may be empty
                 (Sort::Context(Reduction, free), Op::Let(_)) => {
@@ -223,7 +227,7 @@ impl Grammar {
             ties: runs.filter(|run| run.len() > 1).collect(),
             spells_bot: shape.op == Op::Let(1)
                 && *sizes == [1, 1]
-                && shape.sorts == [Sort::Term; 2],
+                && shape.sorts.iter().all(|sort| matches!(sort, Sort::Term | Sort::Deterministic)),
             count: children
                 .iter()
                 .fold(1, |product, &child| self.count(child).saturating_mul(product)),

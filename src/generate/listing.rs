@@ -1,9 +1,9 @@
 //! Generated terms and contexts as values, for people and for code outside the search.
 
 use super::decode::Decoder;
-use super::{Cursor, Grammar, Sampler, Sort, Symbol};
+use super::{Case, Chooser, Cursor, Grammar, Sampler, Schema, Sort, Symbol, classify};
 use crate::machine::{Code, Program};
-use crate::syntax::{Calculus, Fresh, Name, Signature, Term};
+use crate::syntax::{Calculus, Context, ContextClass, Fresh, Name, Signature, Term};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -93,4 +93,27 @@ pub(crate) fn random_term(
         _ => sampler.term(root, free.len() as u32, size as u32),
     }
     decode(&program, root, sort, free)
+}
+
+/// A random instance in a random context of at most `class`, whose parts have about `size`
+/// nodes.
+pub(crate) fn random_case(
+    schema: &Schema<'_>,
+    rng: &mut ChaCha8Rng,
+    class: ContextClass,
+    size: u32,
+) -> Option<Case> {
+    let budget = rng.random_range(0..=size + 1);
+    let template = schema.skeleton(&mut Chooser::random(rng, budget))?;
+    let mut program = template.program.clone();
+    let mut sampler = Sampler { program: &mut program, rng, calculus: schema.law.calculus };
+    for &place in &template.places {
+        let size = sampler.rng.random_range(0..=size);
+        sampler.slot(place, size);
+    }
+    let class =
+        [ContextClass::Application, ContextClass::Reduction, class][sampler.rng.random_range(0..3)];
+    sampler.context(template.root, class, template.free.len() as u32, size);
+    let case = template.case(&program, classify(&program, template.root));
+    Some(if rng.random() { case } else { Case { context: Context::new(Term::hole()), ..case } })
 }

@@ -27,7 +27,7 @@ pub(crate) use classify::{classify, context_size};
 pub(crate) use cursor::Cursor;
 pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
-pub(crate) use listing::{Space, random_term};
+pub(crate) use listing::{Space, random_case, random_term};
 pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use schema::{Assignment, Schema, instantiate};
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};

@@ -1,6 +1,7 @@
 //! Random terms and contexts, larger than enumeration reaches and biased towards those that do
 //! something.
 
+use super::template::Place;
 use crate::machine::{Code, Op, Program, Tag};
 use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};
@@ -31,6 +32,19 @@ pub(crate) struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
+    /// Fills a slot with about `size` nodes. Where it may not toss, applications stand for choices.
+    pub fn slot(&mut self, place: Place, size: u32) {
+        let first = self.program.end().0;
+        self.term(place.at, place.scope, size);
+        for at in
+            (first..self.program.end().0).map(Code).chain([place.at]).filter(|_| !place.tosses)
+        {
+            if self.program[at].op == Op::Choice {
+                self.program[at].op = Op::App;
+            }
+        }
+    }
+
     /// Writes a term of about `size` nodes, where `id`, `K` and `K2` count as one.
     pub fn term(&mut self, at: Code, scope: u32, size: u32) {
         if size <= 1 {

@@ -1,8 +1,8 @@
 //! What the metavariables of a law may stand for.
 
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Scope, Signature, Subject,
-    Term, deep,
+    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Property, Scope, Signature,
+    Subject, Term, deep,
 };
 use crate::syntax::{Fresh, Side};
 use indexmap::{IndexMap, IndexSet};
@@ -34,6 +34,8 @@ pub(crate) struct Meta {
     everywhere: FxHashSet<Name>,
     /// The free variables of the law that an environment may bind.
     pub may_bind: Vec<Name>,
+    /// The variables that are substituted for in it, each with whether it may mention that one.
+    pub replaced: IndexMap<Name, bool>,
 }
 
 impl<'a> Schema<'a> {
@@ -48,7 +50,7 @@ impl<'a> Schema<'a> {
             Scope::default().walk(law.sides()[side], &mut |term, scope| {
                 let name = match term.kind() {
                     Kind::Meta(name) | Kind::Around(name, _) => name,
-                    Kind::Var(name) if !scope.binds(name) => name,
+                    Kind::Var(name) if !scope.binds(name) && !scope.replaces(name) => name,
                     _ => return,
                 };
                 // The wildcard binds nothing.
@@ -59,6 +61,7 @@ impl<'a> Schema<'a> {
                     around: FxHashSet::default(),
                     everywhere: named().collect(),
                     may_bind: Vec::new(),
+                    replaced: IndexMap::new(),
                 };
                 let (home, meta) = seen.entry(name).or_insert_with(|| (side, first()));
                 meta.shared.retain(|binder| side != *home || scope.binds(binder));
@@ -66,15 +69,22 @@ impl<'a> Schema<'a> {
                 meta.around.extend(named());
             });
         }
+        let replaced = law.replaced();
         let metas = kinds.iter().map(|(name, &kind)| {
             let is_inside =
                 |x: &&Name| kind == MetaKind::Environment && seen[x].1.shared.contains(name);
-            let may_bind = free.iter().filter(is_inside).cloned().collect();
-            (name.clone(), Meta { may_bind, ..seen[name].1.clone() })
+            let may_bind =
+                free.iter().filter(|_| replaced.is_empty()).filter(is_inside).cloned().collect();
+            let replaced = replaced
+                .iter()
+                .filter_map(|x| Some((x.clone(), may_mention(law, name, x)?)))
+                .collect();
+            (name.clone(), Meta { may_bind, replaced, ..seen[name].1.clone() })
         });
         let metas = metas.collect();
         let in_conditions = law.conditions.iter().flat_map(Condition::terms).flat_map(Term::names);
-        let names = binders.iter().chain(&free).cloned().chain(in_conditions).collect();
+        let names =
+            binders.iter().chain(&free).chain(&replaced).cloned().chain(in_conditions).collect();
         Schema { law, signature: law.signature(), metas, free, names, binders }
     }
 
@@ -84,15 +94,22 @@ impl<'a> Schema<'a> {
         self.metas.iter().all(|(name, own)| {
             let theirs = &other.metas[name];
             own.shared == theirs.shared
+                && own.replaced == theirs.replaced
                 && own.may_bind.iter().sorted().eq(theirs.may_bind.iter().sorted())
         })
     }
 
     /// Whether instances differ in more than what fills the expression metavariables.
     pub fn has_structure(&self) -> bool {
-        let values =
-            self.law.conditions.iter().any(|condition| matches!(condition, Condition::Value(_)));
-        values || self.metas.values().any(|meta| meta.kind != MetaKind::Expression)
+        let is_shaped = |condition: &Condition| {
+            matches!(condition, Condition::Is(Property::Value | Property::Variable, _))
+        };
+        let values = self.law.conditions.iter().any(is_shaped);
+        values
+            || self
+                .metas
+                .values()
+                .any(|meta| meta.kind != MetaKind::Expression || !meta.replaced.is_empty())
     }
 
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
@@ -140,7 +157,8 @@ impl<'a> Schema<'a> {
         let bound = binders.flat_map(|binder| exposed(binder, assignment)).filter(is_clear);
 
         let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(*x));
-        bound.chain(free.chain(outer).cloned()).unique().collect()
+        let all = meta.replaced.keys().cloned().chain(bound).chain(free.chain(outer).cloned());
+        all.filter(|x| meta.replaced.get(x) != Some(&false)).unique().collect()
     }
 
     /// Each name that a condition bans, with the term that must not have it free.
@@ -212,14 +230,40 @@ impl<'a> Schema<'a> {
 
     /// Whether `conditions`, which are the law's up to renaming, hold.
     pub fn meets(&self, conditions: &[Condition], assignment: &Assignment) -> bool {
-        let is_value = |condition: &Condition| match condition {
-            Condition::Value(term) => instantiate(term, assignment).is_value(),
-            Condition::NotFree(..) => true,
+        let has_property = |condition: &Condition| {
+            let Condition::Is(property, term) = condition else { return true };
+            let part = instantiate(term, assignment);
+            match (property, part.kind()) {
+                (Property::Value, Kind::Lam(..) | Kind::Con(..))
+                | (Property::Variable, Kind::Var(_)) => true,
+                (Property::Deterministic, _) if part.has_choice() => false,
+                _ => property.suits_any_part() && part.free().is_empty(),
+            }
         };
         let kept =
             |(names, term): &(Vec<Name>, Term)| term.free().iter().all(|x| !names.contains(x));
-        conditions.iter().all(is_value) && self.bans(conditions, assignment).iter().all(kept)
+        conditions.iter().all(has_property) && self.bans(conditions, assignment).iter().all(kept)
     }
+}
+
+/// Whether `meta` may mention `x`, if `x` is substituted for in it. Only its other occurrences have
+/// a say: they must agree on whether `x` is bound, but it may escape on the right.
+fn may_mention(law: &Law, meta: &Name, x: &Name) -> Option<bool> {
+    let mut is_replaced = false;
+    let [left, right] = law.sides().map(|side| {
+        let mut bound = Vec::new();
+        Scope::default().walk(side, &mut |term, scope| {
+            if matches!(term.kind(), Kind::Meta(name) | Kind::Around(name, _) if name == meta) {
+                is_replaced |= scope.replaces(x);
+                bound.extend((!scope.replaces(x)).then(|| scope.binds(x)));
+            }
+        });
+        bound
+    });
+    is_replaced.then(|| match left.iter().all_equal_value() {
+        Ok(is_bound) => *is_bound || !right.contains(&true),
+        Err(_) => left.is_empty() && right.iter().all_equal(),
+    })
 }
 
 /// The names that the parts bind around their holes.
@@ -259,6 +303,6 @@ pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
             Term::bind(spliced.collect(), instantiate(body, assignment))
         }
 
-        _ => term.map_children(|child| instantiate(child, assignment)),
+        _ => term.map_children(|child| instantiate(child, assignment)).substituted(),
     })
 }

@@ -7,7 +7,7 @@ use super::{Assignment, Chooser, Schema, Template};
 use crate::syntax::Form;
 use crate::syntax::{
     Alternative, Binding, Calculus, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind,
-    Name, Scope, Term,
+    Name, Property, Scope, Term,
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -24,6 +24,14 @@ const FRAMES: [(Form, u32); 7] = [
     (Form::Con, 2),
 ];
 const CORE_FRAMES: usize = 4;
+
+/// What may fill a slot.
+struct Open {
+    /// The names that it may mention, and those of them that are substituted for.
+    scope: Vec<Name>,
+    replaced: Vec<Name>,
+    tosses: bool,
+}
 
 struct Builder<'a, 'c> {
     chooser: &'a mut Chooser<'c>,
@@ -55,51 +63,101 @@ impl Schema<'_> {
             };
             parts.insert(name.clone(), part);
         }
+        let mut outer: Vec<Name> = Vec::new();
         for condition in &self.law.conditions {
             // Which slot must hold a value can depend on the other parts, as in `value(?C[?s])`.
-            if let Condition::Value(term) = condition
-                && let Kind::Meta(slot) = instantiate(term, &parts).kind()
-            {
-                let value = builder.value();
-                let fill = &mut |s: &Term| {
-                    matches!(s.kind(), Kind::Meta(name) if name == slot).then(|| value.clone())
-                };
-                parts.values_mut().for_each(|part| *part = part.replace(fill));
-            }
+            let Condition::Is(property, term) = condition else { continue };
+            let Kind::Meta(slot) = instantiate(term, &parts).kind().clone() else { continue };
+            let node = match property {
+                Property::Value => builder.value(),
+                Property::Variable => {
+                    outer.push(builder.fresh.like("z"));
+                    let scope = self.slots(&parts, &outer).swap_remove(&slot)?.scope;
+                    let pick =
+                        (!scope.is_empty()).then(|| builder.chooser.choose(vec![0; scope.len()]));
+                    Term::var(&scope[pick?])
+                }
+                Property::Closed | Property::Deterministic => continue,
+            };
+            fill(&mut parts, &slot, &node);
         }
-        let outer = if self.metas.is_empty() { 0 } else { builder.chooser.choose([0, 2, 4]) };
-        let outer: Vec<Name> = (0..outer).map(|_| builder.fresh.like("z")).collect();
-        self.admits(&parts)
-            .then(|| Template::new(self, self.slots(&parts, &outer), parts, builder.fresh))
+        let more = if self.metas.is_empty() { 0 } else { builder.chooser.choose([0, 2, 4]) };
+        outer.extend((0..more).map(|_| builder.fresh.like("z")));
+        let mut slots = self.slots(&parts, &outer);
+        if slots.values().any(|slot| !slot.replaced.is_empty()) {
+            for (name, slot) in &slots {
+                let copies = slot.replaced.iter().flat_map(|x| builder.copies(x)).collect();
+                fill(&mut parts, name, &Term::bind(copies, Term::new(Kind::Meta(name.clone()))));
+            }
+            slots = self.slots(&parts, &outer);
+        }
+        let slots = slots.into_iter().map(|(name, Open { scope, replaced, tosses })| Slot {
+            name,
+            scope: scope.into_iter().filter(|x| !replaced.contains(x)).collect(),
+            tosses,
+        });
+        self.admits(&parts).then(|| Template::new(self, slots.collect(), parts, builder.fresh))
     }
 
-    /// Each slot with the names that it may mention.
-    fn slots(&self, parts: &Assignment, outer: &[Name]) -> Vec<Slot> {
-        let mut slots = IndexMap::<Name, Vec<Name>>::new();
+    fn slots(&self, parts: &Assignment, outer: &[Name]) -> IndexMap<Name, Open> {
+        let mut slots = IndexMap::<Name, Open>::new();
         let taken = super::schema::taken(parts);
         for (meta, part) in parts {
             let visible = self.visible(meta, parts, &taken, outer);
-            Scope::default().walk(part, &mut |term, scope| {
-                if let Kind::Meta(slot) = term.kind() {
-                    slots.insert(
-                        slot.clone(),
-                        scope.names().rev().chain(&visible).unique().cloned().collect(),
-                    );
-                }
+            each_slot(part, |slot, scope| {
+                let scope = scope.names().rev().chain(&visible).unique().cloned().collect();
+                let replaced = self.metas[meta].replaced.keys().cloned().collect();
+                slots.insert(slot.clone(), Open { scope, replaced, tosses: true });
             });
         }
         for (banned, term) in self.bans(&self.law.conditions, parts) {
-            Scope::default().walk(&term, &mut |term, scope| {
-                if let Kind::Meta(slot) = term.kind() {
-                    slots[slot].retain(|name| !banned.contains(name) || scope.binds(name));
-                }
+            each_slot(&term, |slot, scope| {
+                slots[slot].scope.retain(|x| !banned.contains(x) || scope.binds(x))
             });
         }
-        slots.into_iter().map(|(name, scope)| Slot { name, scope }).collect()
+        for condition in &self.law.conditions {
+            if let Condition::Is(property, term) = condition
+                && property.suits_any_part()
+            {
+                each_slot(&instantiate(term, parts), |slot, scope| {
+                    slots[slot].scope.retain(|x| scope.binds(x));
+                    slots[slot].tosses &= *property != Property::Deterministic;
+                });
+            }
+        }
+        for Open { scope, replaced, .. } in slots.values_mut() {
+            replaced.retain(|x| scope.contains(x));
+        }
+        slots
     }
 }
 
+fn each_slot(term: &Term, mut visit: impl FnMut(&Name, &Scope)) {
+    Scope::default().walk(term, &mut |term, scope| {
+        if let Kind::Meta(slot) = term.kind() {
+            visit(slot, scope);
+        }
+    });
+}
+
+fn fill(parts: &mut Assignment, slot: &Name, node: &Term) {
+    let put =
+        &mut |s: &Term| matches!(s.kind(), Kind::Meta(name) if name == slot).then(|| node.clone());
+    parts.values_mut().for_each(|part| *part = part.replace(put));
+}
+
 impl Builder<'_, '_> {
+    /// A slot is compiled once, so nothing can be substituted into it. It reaches `x` through these
+    /// bindings instead. Calls of the last can stand for any number of occurrences anywhere.
+    fn copies(&mut self, x: &Name) -> Vec<Binding> {
+        let count = [1, 2, 0][self.chooser.choose([0, 0, 1])];
+        let mut values = vec![Term::var(x); count];
+        values.extend(
+            (self.chooser.count(1) == 1).then(|| Term::lam(&self.fresh.letter(), Term::var(x))),
+        );
+        values.into_iter().map(|value| Binding::new(self.fresh.letter(), value)).collect()
+    }
+
     fn slot(&mut self) -> Term {
         self.slots += 1;
         Term::new(Kind::Meta(smol_str::format_smolstr!("?{}", self.slots)))

@@ -4,6 +4,7 @@
 //! grows into a longer needed chain, so the context is always a reduction context.
 
 use super::Template;
+use super::template::Place;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};
 
@@ -26,6 +27,8 @@ struct Note {
     newest: u32,
     /// The blank or peek that this node once was.
     origin: Option<Op>,
+    /// Whether no choice may stand here.
+    is_deterministic: bool,
 }
 
 /// A sketch put aside: its nodes, parents first.
@@ -62,11 +65,12 @@ impl Sketch {
     fn of_slots(template: &Template, calculus: Calculus) -> Sketch {
         let program = template.program.clone();
         let notes = vec![Note::default(); template.law.start.0 as usize];
-        let roots = template.places.iter().map(|&(at, _)| at).collect();
+        let roots = template.places.iter().map(|place| place.at).collect();
         let mut sketch =
             Sketch { first: program.end(), end: program.end(), program, calculus, notes, roots };
-        for &(at, scope) in &template.places {
-            *sketch.note_mut(at) = Note { scope, newest: scope, origin: Some(Op::Blank) };
+        for &Place { at, scope, tosses } in &template.places {
+            *sketch.note_mut(at) =
+                Note { scope, newest: scope, origin: Some(Op::Blank), is_deterministic: !tosses };
         }
         sketch
     }
@@ -124,11 +128,16 @@ impl Sketch {
     }
 
     fn expand(&mut self, at: Code, op: Op) -> Code {
-        let Note { scope, newest, .. } = self.note(at);
+        let Note { scope, newest, is_deterministic, .. } = self.note(at);
         let first = self.program.expand(at, op);
         for bound in (0..op.children()).map(|child| self.program.binds(op, child)) {
             let newest = if bound > 0 { bound } else { newest };
-            self.notes.push(Note { scope: scope + bound, newest, origin: Some(Op::Blank) });
+            self.notes.push(Note {
+                scope: scope + bound,
+                newest,
+                origin: Some(Op::Blank),
+                is_deterministic,
+            });
         }
         first
     }
@@ -183,7 +192,9 @@ impl Sketch {
         for variable in 0..scope.min(MOST_VARIABLES.max(newest)) {
             offer(Move::Variable(variable), if variable < newest { 1 } else { 2 });
         }
-        offer(Move::Node(Op::Choice), 2);
+        if !self.note(at).is_deterministic {
+            offer(Move::Node(Op::Choice), 2);
+        }
         offer(Move::Node(Op::Let(1)), 4);
     }
 
@@ -215,7 +226,10 @@ impl Sketch {
 
     /// Turns the node at `at` into `node <+> _`, unless it is part of the fixed frame.
     pub fn toss_before(&mut self, at: Code) {
-        if (at >= self.end || self.roots.contains(&at)) && self.note(at).origin.is_some() {
+        if (at >= self.end || self.roots.contains(&at))
+            && self.note(at).origin.is_some()
+            && !self.note(at).is_deterministic
+        {
             let node = self.program[at];
             let note = self.note(at);
             let first = self.expand(at, Op::Choice);

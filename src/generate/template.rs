@@ -12,8 +12,7 @@ pub(crate) struct Template {
     pub program: Program,
     /// The context goes here.
     pub root: Code,
-    /// Each slot's place and the size of its scope.
-    pub places: Vec<(Code, u32)>,
+    pub places: Vec<Place>,
     /// The code of the two sides.
     pub law: Range<Code>,
     /// How many choices the larger side has.
@@ -30,6 +29,17 @@ pub(super) struct Slot {
     pub name: Name,
     /// Innermost first.
     pub scope: Vec<Name>,
+    pub tosses: bool,
+}
+
+/// Where the code of a slot goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub at: Code,
+    /// How many variables it has.
+    pub scope: u32,
+    /// Whether it may have a choice.
+    pub tosses: bool,
 }
 
 /// One test: an instance of the law, and a context.
@@ -60,10 +70,16 @@ impl Template {
         let sides = schema.instance(&parts);
         let mut program = Program::new(&schema.signature);
         let root = program.blank();
-        let places: Vec<_> =
-            slots.iter().map(|slot| (program.blank(), slot.scope.len() as u32)).collect();
+        let places: Vec<_> = slots
+            .iter()
+            .map(|slot| Place {
+                at: program.blank(),
+                scope: slot.scope.len() as u32,
+                tosses: slot.tosses,
+            })
+            .collect();
         let links: IndexMap<_, _> =
-            slots.iter().zip(&places).map(|(s, p)| (&s.name, (p.0, s.scope.as_slice()))).collect();
+            slots.iter().zip(&places).map(|(s, p)| (&s.name, (p.at, s.scope.as_slice()))).collect();
         let link = |term: &Term| {
             if let Kind::Meta(slot) = term.kind() { links.get(slot).copied() } else { None }
         };
@@ -117,7 +133,7 @@ impl Template {
     fn decode_slots(&self, program: &Program, fresh: &mut Fresh) -> Assignment {
         let slots = self.slots.iter().zip(&self.places);
         let terms = slots.map(|(slot, place)| {
-            (slot.name.clone(), Decoder::new(program, fresh).term(place.0, &slot.scope))
+            (slot.name.clone(), Decoder::new(program, fresh).term(place.at, &slot.scope))
         });
         let terms: Assignment = terms.collect();
         self.parts.iter().map(|(meta, part)| (meta.clone(), instantiate(part, &terms))).collect()

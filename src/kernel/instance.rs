@@ -5,8 +5,8 @@
 
 use super::{Rejection, require};
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Scope, Side, Subject,
-    Term, deep,
+    Binding, Calculus, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Property, Scope, Side,
+    Subject, Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
 use std::collections::{HashMap, HashSet};
@@ -69,7 +69,15 @@ fn holds(condition: &Condition, kinds: &IndexMap<Name, MetaKind>, parts: &Parts)
         }
     };
     match condition {
-        Condition::Value(term) => fill(term, parts).is_value(),
+        Condition::Is(property, term) => {
+            let term = fill(term, parts);
+            match property {
+                Property::Value => term.is_value(),
+                Property::Variable => matches!(term.kind(), Kind::Var(_)),
+                Property::Closed => term.free().is_empty(),
+                Property::Deterministic => term.free().is_empty() && !term.has_choice(),
+            }
+        }
         Condition::NotFree(Subject::Variable(x), terms) => {
             terms.iter().all(|term| !free(term).contains(x))
         }
@@ -81,13 +89,13 @@ fn holds(condition: &Condition, kinds: &IndexMap<Name, MetaKind>, parts: &Parts)
 }
 
 /// "Two names are two variables": a part binds no name of another part, and none of the law, except
-/// that an environment may bind a free variable.
+/// that an environment may bind a free variable of a law that has no substitution.
 fn owners<'a>(
     law: &Law,
     kinds: &IndexMap<Name, MetaKind>,
     parts: &'a Parts,
 ) -> Result<Owners<'a>, Rejection> {
-    let free = law.free();
+    let free = if law.replaced().is_empty() { law.free() } else { IndexSet::new() };
     let names: HashSet<Name> = law.terms().flat_map(Term::names).collect();
     let mut owners = Owners::new();
     for (meta, part) in parts {
@@ -123,7 +131,8 @@ fn renamed_apart(law: &Law, parts: &Parts, owners: &Owners<'_>) -> [Term; 2] {
 }
 
 /// Each name that a part mentions, and each free variable of the law, has one binder (or none) at
-/// all its occurrences on the left. On the right it has the same binder, or it escapes.
+/// all its occurrences on the left. On the right it has the same binder, or it escapes. An
+/// occurrence that a substitution replaces does not count.
 fn check_scope(sides: &[Term; 2], parts: &Parts, owners: &Owners<'_>) -> Result<(), Rejection> {
     let mentioned: HashMap<&Name, _> =
         parts.iter().map(|(meta, part)| (meta, part.free())).collect();
@@ -140,10 +149,11 @@ fn check_scope(sides: &[Term; 2], parts: &Parts, owners: &Owners<'_>) -> Result<
                 uses.entry((x, user)).or_default()[side].push(innermost);
             };
             match term.kind() {
-                Kind::Var(x) if !scope.binds(x) => note(x, None),
-                Kind::Meta(meta) | Kind::Around(meta, _) => {
-                    mentioned[meta].iter().for_each(|x| note(x, Some(meta)))
-                }
+                Kind::Var(x) if !scope.binds(x) && !scope.replaces(x) => note(x, None),
+                Kind::Meta(meta) | Kind::Around(meta, _) => mentioned[meta]
+                    .iter()
+                    .filter(|x| !scope.replaces(x))
+                    .for_each(|x| note(x, Some(meta))),
                 _ => {}
             }
         });
@@ -189,6 +199,6 @@ fn fill(term: &Term, parts: &Parts) -> Term {
             }
             Term::bind(all, fill(body, parts))
         }
-        _ => term.map_children(|child| fill(child, parts)),
+        _ => term.map_children(|child| fill(child, parts)).substituted(),
     })
 }

@@ -100,7 +100,7 @@ fn diverges(leaf: &Term, stop: Stop<'_>) -> bool {
 }
 
 /// For each metavariable, the binders whose names it may mention: those around all its occurrences
-/// on the first side that has any.
+/// on the first side that has any, and every variable that is substituted for.
 struct Scopes(HashMap<Name, (Side, Vec<Name>)>);
 
 impl Scopes {
@@ -115,6 +115,7 @@ impl Scopes {
                 names.retain(|x| *home != side || scope.binds(x));
             });
         }
+        scopes.values_mut().for_each(|(_, names)| names.extend(law.replaced()));
         Scopes(scopes)
     }
 

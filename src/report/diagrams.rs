@@ -12,10 +12,16 @@ const MOST_UNJOINED: usize = 20;
 fn caveat(set: &Diagrams) -> String {
     let overlaps = counted(set.overlaps, "overlap");
     let steps = counted(set.steps, "transformation step");
-    format!(
+    let mut text = format!(
         "This set is complete only for the overlaps tried: {overlaps} of {steps}, seed {}.",
         set.seed
-    )
+    );
+    text.extend(
+        (!set.types.is_empty())
+            .then(|| format!(" Open types were {}.", set.types.iter().join(", "))),
+    );
+    text.extend(set.lengths.last().map(|most| format!(" Repetitions had up to {most} items.")));
+    text
 }
 
 pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {

@@ -4,10 +4,11 @@
 use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
 use super::why::sentence;
 use super::words::{clipped, counted, duration, grouped, small};
-use crate::check::{Doubt, Flag, Record};
+use crate::check::{Doubt, FamilySize, Flag, Record};
 use crate::machine::Limit;
-use crate::search::{Example, Exhibit, Shard};
+use crate::search::{Example, Exhibit, Forms, Shard};
 use crate::surface::names_in;
+use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{ContextClass, Side};
 use itertools::Itertools;
 
@@ -40,6 +41,9 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
                 instances(record)
             ),
         );
+        if !witness.instance.is_empty() {
+            facts.say("next", "`probeq repair` on this law looks for the conditions that it lacks");
+        }
         facts.list.extend(command(record, witness).map(|text| Fact {
             label: "reproduce",
             text,
@@ -249,6 +253,9 @@ fn coverage(facts: &mut Facts, record: &Record) {
     if record.only_context.is_none() && bounds.shard == Shard::WHOLE {
         facts.say("", sizes(record));
     }
+    if let Some(family) = record.family {
+        facts.say("", forms(&record.tally.search.forms, family));
+    }
     for (count, noun, what) in [
         (counts.unsettled, "reduction context", "stayed unsettled"),
         (counts.blind, "reduction context", "given up, and so not covered"),
@@ -270,6 +277,31 @@ fn coverage(facts: &mut Facts, record: &Record) {
         facts.say("", format!("this is only shard {} of the search", bounds.shard));
     }
     facts.say("bounds", format!("{}; took {}", limits(bounds), duration(record.seconds)));
+}
+
+/// Which lengths and shapes of data type were tried.
+fn forms(tried: &Forms, family: FamilySize) -> String {
+    let lengths = tried.lengths.first().zip(tried.lengths.last()).map(|(least, most)| match tried
+        .lengths
+        .len()
+    {
+        1 => format!("the length {least}"),
+        count if count == most - least + 1 => format!("lengths {least} to {most}"),
+        _ => format!("the lengths {}", tried.lengths.iter().join(", ")),
+    });
+    let usual = shapes();
+    let types = (!tried.shapes.is_empty()).then(|| {
+        let count = usual.iter().filter(|shape| tried.shapes.contains(*shape)).count();
+        let which = if count == usual.len() { "all".into() } else { format!("{count} of the") };
+        format!(
+            "{which} {} data types of 1 to {MOST_ITEMS} constructors with 0 to {MOST_ITEMS} fields",
+            usual.len()
+        )
+    });
+    let is_all = family.complete && tried.members.len() == family.members;
+    let extent = if is_all { "" } else { ", but not in every combination" };
+    let count = counted(tried.members.len() as u64, "form");
+    format!("in {count} of the rule: {}{extent}", lengths.into_iter().chain(types).join(", and "))
 }
 
 fn sizes(record: &Record) -> String {

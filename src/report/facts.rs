@@ -39,13 +39,17 @@ pub(super) fn verdict_word(verdict: Verdict, proved: bool) -> String {
     if proved && verdict == Verdict::Agrees { "proved".into() } else { verdict.to_string() }
 }
 
-/// A statement that is too long for one line is broken before its relation and its conditions.
 pub(super) fn statement(record: &Record, width: usize) -> String {
-    let text = clipped(record.written.as_ref().unwrap_or(&record.law), LONGEST_TEXT);
+    broken(record.written.as_ref().unwrap_or(&record.law), width)
+}
+
+/// A statement that is too long for one line is broken before its relation and its conditions.
+pub(super) fn broken(statement: &str, width: usize) -> String {
+    let text = clipped(statement, LONGEST_TEXT);
     if text.chars().count() <= width {
         return text;
     }
-    let joints = [format!(" {} ", record.relation), " where ".into()];
+    let joints = [" ~ ", " <= ", " >= ", " where "];
     let broken = joints
         .iter()
         .fold(text, |text, joint| text.replacen(joint, &format!("\n{}", &joint[1..]), 1));
@@ -118,7 +122,14 @@ impl Facts {
 
     pub fn instance(&mut self, mut label: &'static str, exhibit: &Exhibit) {
         for (meta, part) in &exhibit.instance {
-            self.term(std::mem::take(&mut label), &format!("{meta} = "), part);
+            let label = std::mem::take(&mut label);
+            match part.is_empty() {
+                true => self.code(label, format!("{meta} has no items")),
+                false => self.term(label, &format!("{meta} = "), part),
+            }
+        }
+        for line in exhibit.member.iter().flat_map(|member| &member.data) {
+            self.code("", line);
         }
     }
 

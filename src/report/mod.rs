@@ -6,6 +6,7 @@ mod evaluation;
 mod evidence;
 mod facts;
 mod figures;
+mod repairs;
 mod summary;
 mod text;
 mod values;
@@ -14,6 +15,7 @@ mod words;
 
 pub(crate) use documents::{Format, draw, write_files};
 pub(crate) use evaluation::evaluation;
+pub(crate) use repairs::repairs;
 pub(crate) use summary::caveats;
 pub(crate) use text::{details, heading, line, note, score_line};
 pub(crate) use values::values;

@@ -12,7 +12,7 @@ use std::fmt::Display;
 
 const BOLD: Style = Style::new().bold();
 /// The column at which a fact begins, after its label.
-const INDENT: usize = 13;
+pub(super) const INDENT: usize = 13;
 const DIM: Style = Style::new().dimmed();
 
 fn styled(style: Style, text: impl Display) -> String {
@@ -66,9 +66,8 @@ pub(crate) fn line(record: &Record) -> String {
     )
 }
 
-/// For a terminal of so many `columns`.
-pub(crate) fn details(record: &Record, columns: usize) -> String {
-    let width = columns - INDENT;
+/// The verdict, and the law with its name.
+pub(super) fn title(record: &Record, width: usize) -> String {
     let mut text = format!("{} ", verdict(record, 12));
     if record.file.is_some() || record.name != "law" {
         let file = record
@@ -81,6 +80,13 @@ pub(crate) fn details(record: &Record, columns: usize) -> String {
     } else {
         text += &indented(&statement(record, width));
     }
+    text
+}
+
+/// For a terminal of so many `columns`.
+pub(crate) fn details(record: &Record, columns: usize) -> String {
+    let width = columns - INDENT;
+    let mut text = title(record, width);
     for fact in facts(record, width) {
         if fact.label == "found"
             && let Some(table) = values::compared(record)

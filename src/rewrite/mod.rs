@@ -3,11 +3,11 @@
 mod matching;
 
 use crate::error::{Error, Result};
-use crate::generate::{Assignment, Case, Chooser, Sampler, Schema, classify, instantiate};
-use crate::syntax::{ContextClass, Fresh, Law, Name, Term};
+use crate::generate::{Assignment, Schema, instantiate};
+use crate::syntax::{ContextClass, Fresh, Kind, Law, Name, Signature, Term};
 use itertools::Itertools;
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
+
+const MOST_MEMBERS: usize = 16;
 
 pub(crate) struct Rewrite<'a> {
     pub schema: Schema<'a>,
@@ -25,6 +25,12 @@ impl<'a> Rewrite<'a> {
             let message =
                 format!("`{}` is no transformation: `{meta}` is on its right side only", law.name);
             return Err(Error::new(message).hint("a law is read from left to right; turn it round"));
+        }
+        if law.left.subterms().any(|term| matches!(term.kind(), Kind::Subst(..))) {
+            let message =
+                format!("`{}` is no transformation: its left side has a substitution", law.name);
+            return Err(Error::new(message)
+                .hint("a term does not show what was substituted in it; turn the law round"));
         }
         let mut fresh = Fresh::avoiding(schema.names.iter().cloned());
 
@@ -91,27 +97,15 @@ impl<'a> Rewrite<'a> {
         let meets = self.schema.meets(&conditions.collect::<Vec<_>>(), parts);
         meets.then(|| instantiate(&self.sides[1].rename_all(&rename), parts))
     }
+}
 
-    /// A random instance in a random context of at most `class`, whose parts have about `size`
-    /// nodes.
-    pub fn sample(&self, rng: &mut ChaCha8Rng, class: ContextClass, size: u32) -> Option<Case> {
-        let budget = rng.random_range(0..=size + 1);
-        let template = self.schema.skeleton(&mut Chooser::random(rng, budget))?;
-        let mut program = template.program.clone();
-        let mut sampler =
-            Sampler { program: &mut program, rng, calculus: self.schema.law.calculus };
-        for &(at, scope) in &template.places {
-            let size = sampler.rng.random_range(0..=size);
-            sampler.term(at, scope, size);
-        }
-        let class = [ContextClass::Application, ContextClass::Reduction, class]
-            [sampler.rng.random_range(0..3)];
-        sampler.context(template.root, class, template.free.len() as u32, size);
-        let case = template.case(&program, classify(&program, template.root));
-        Some(if rng.random() {
-            case
-        } else {
-            Case { context: crate::syntax::Context::new(Term::hole()), ..case }
-        })
-    }
+/// The members of a family over the types that are built in or named, or else its smallest few.
+/// Matching tries every rule at every place, so all of them would take too long.
+pub(crate) fn plain_members(law: &Law) -> Vec<Law> {
+    let known = Signature::built_in();
+    let is_known = |data| known.types().chain(&law.types).any(|own| *own == data);
+    let is_plain =
+        |member: &Law| member.member.is_none() || member.signature().types().cloned().all(is_known);
+    let plain = law.members().filter(is_plain).take(MOST_MEMBERS).collect_vec();
+    if plain.is_empty() { law.members().take(MOST_MEMBERS).collect() } else { plain }
 }

@@ -120,11 +120,10 @@ impl<'a> Enumeration<'a> {
         let (contexts, size) =
             self.search.context.is_none().then(|| self.menu(template.free.len() as u32)).unzip();
         let grammar = Arc::make_mut(&mut self.grammar);
-        let slots = template
-            .places
-            .iter()
-            .zip(sizes)
-            .map(|(&(_, scope), size)| grammar.symbol(Sort::Term, scope, size));
+        let slots = template.places.iter().zip(sizes).map(|(place, size)| {
+            let sort = if place.tosses { Sort::Term } else { Sort::Deterministic };
+            grammar.symbol(sort, place.scope, size)
+        });
         let slots: Vec<Symbol> = slots.collect();
         let count = slots
             .iter()
@@ -191,7 +190,7 @@ impl Block {
         let search = worker.search;
         let mut program = template.program.clone();
         search.context.iter().for_each(|context| template.put(&mut program, context));
-        let slots = template.places.iter().map(|&(at, _)| at).zip(self.slots.iter().copied());
+        let slots = template.places.iter().map(|place| place.at).zip(self.slots.iter().copied());
         let roots: Vec<_> =
             slots.chain(self.contexts.map(|contexts| (template.root, contexts))).collect();
         let mut cursor = Cursor::new(grammar, &mut program, &roots, self.ranks.start);

@@ -1,8 +1,8 @@
 //! A test as text, which is how it is stored and shown.
 
-use crate::generate::Case;
+use crate::generate::{Case, Schema};
 use crate::kernel::Interval;
-use crate::syntax::{ContextClass, Term};
+use crate::syntax::{Choices, ContextClass};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -17,26 +17,50 @@ pub(crate) struct Exhibit {
     pub right_convergence: Interval,
     /// What each metavariable stood for. An environment is `let env in [.]`.
     pub instance: IndexMap<String, String>,
+    /// For a rule that stands for a family, whose `instance` is for people.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub member: Option<Origin>,
+}
+
+/// One member of a family, and the instance of that member.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    pub choices: Choices,
+    /// The declarations of its types.
+    pub data: Vec<String>,
+    pub instance: IndexMap<String, String>,
 }
 
 impl Exhibit {
-    pub fn new(
-        sides: &[Term; 2],
-        case: &Case,
-        [left_convergence, right_convergence]: [Interval; 2],
-    ) -> Exhibit {
+    pub fn new(schema: &Schema<'_>, case: &Case, convergence: [Interval; 2]) -> Exhibit {
+        let [left, right] = schema.instance(&case.assignment).map(|side| side.to_string());
+        let [left_convergence, right_convergence] = convergence;
+        let parts = case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string()));
+        let mut instance = parts.collect();
+        let member = schema.law.member.as_ref().map(|member| {
+            let explained = member.explain(&instance);
+            let instance = std::mem::replace(&mut instance, explained);
+            Origin {
+                choices: member.choices.clone(),
+                data: schema.signature.declarations(),
+                instance,
+            }
+        });
+        let context = case.context.to_string();
         Exhibit {
-            left: sides[0].to_string(),
-            right: sides[1].to_string(),
-            context: case.context.to_string(),
+            left,
+            right,
+            context,
             class: case.context.class(),
             left_convergence,
             right_convergence,
-            instance: case
-                .assignment
-                .iter()
-                .map(|(meta, part)| (meta.to_string(), part.to_string()))
-                .collect(),
+            instance,
+            member,
         }
+    }
+
+    /// What the metavariables of the ordinary schema stood for.
+    pub fn parts(&self) -> &IndexMap<String, String> {
+        self.member.as_ref().map_or(&self.instance, |member| &member.instance)
     }
 }

@@ -1,7 +1,7 @@
 //! A unit of work that needs nothing from any other.
 
 use super::exhaust::Block;
-use super::tally::Coverage;
+use super::tally::{Coverage, Forms};
 use super::worker::{Halt, Role, Worker};
 use super::{Findings, OPENING_JOBS, Search, Shard, dive, inputs, sweep};
 use crate::generate::{Grammar, Sampler, Stream, classify};
@@ -59,9 +59,18 @@ impl Job {
             Task::Read { tests } => inputs::run(&mut worker, &mut rng, *tests),
             Task::Sweep { tests, part } => sweep::run(&mut worker, &mut rng, *tests, *part),
         };
-        let mut findings =
-            Findings { tally: worker.tally, case: None, beyond_bounds: self.beyond_bounds };
+        let mut findings = Findings {
+            tally: worker.tally,
+            case: None,
+            member: 0,
+            beyond_bounds: self.beyond_bounds,
+        };
+        let member = search.schema.law.member.as_deref();
+        if let Some(member) = member.filter(|_| findings.tally.contexts.tried > 0) {
+            findings.tally.search.forms = Forms::of(member);
+        }
         if let ControlFlow::Break(Halt::Found(case)) = flow {
+            findings.member = member.map_or(0, |member| member.number);
             findings.tally.search.found_by = Some(number);
             findings.case = Some(*case);
         }
@@ -94,9 +103,9 @@ fn sample(worker: &mut Worker<'_>, indices: Range<u64>) -> ControlFlow<Halt> {
             let size = 1 + sampler
                 .rng
                 .random_range(0..=(index as u32 / SAMPLES_PER_SIZE).clamp(SIZES[0], SIZES[1]));
-            for &(at, scope) in &template.places {
+            for &place in &template.places {
                 let size = sampler.rng.random_range(0..=size.div_ceil(2));
-                sampler.term(at, scope, size);
+                sampler.slot(place, size);
             }
             if search.context.is_none() {
                 let wide = sampler.rng.random_ratio(1, WIDE_ONE_IN);

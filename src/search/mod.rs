@@ -21,6 +21,7 @@ mod plan;
 mod probe;
 mod prune;
 mod readout;
+mod rota;
 mod shrink;
 mod slow;
 mod sweep;
@@ -34,17 +35,17 @@ pub(crate) use exhibit::Exhibit;
 pub(crate) use plain::plainer;
 pub(crate) use shrink::{brighten, shrink};
 pub use tally::Counts;
-pub(crate) use tally::{Example, Tally};
+pub(crate) use tally::{Example, Forms, Tally};
 
 use crate::clock::Progress;
 
 use crate::clock::Clock;
 use crate::generate::{Case, Chooser, Schema, Stream, Template, stream};
 use crate::syntax::Context;
-use plan::Plan;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use rota::Rota;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -60,6 +61,8 @@ pub(crate) struct Search<'a> {
     clock: &'a Clock,
     /// The one template of a law without metavariables, if it meets its conditions.
     plain: Option<Arc<Template>>,
+    /// Of the tests that the bounds ask for, since the members of a family share them.
+    share: f64,
 }
 
 /// Which jobs to run.
@@ -73,6 +76,8 @@ pub(crate) struct Span {
 pub(crate) struct Findings {
     pub tally: Tally,
     pub case: Option<Case>,
+    /// The member of a family that the case is of.
+    pub member: usize,
     /// Whether the search went on after all that the bounds ask for.
     pub beyond_bounds: bool,
 }
@@ -84,6 +89,44 @@ struct Ledger {
     early: BTreeMap<u64, Findings>,
 }
 
+/// Searches a law, or the members of a family.
+pub(crate) fn run(
+    mut searches: Vec<Search<'_>>,
+    span: Span,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Findings {
+    Rota::share_out(&mut searches);
+    let clock = searches[0].clock;
+    let first_find = AtomicU64::new(u64::MAX);
+    let mut ledger = Ledger::default();
+    ledger.sum.tally.search.jobs = span.from;
+    let ledger = Mutex::new(ledger);
+    let open = || {
+        let in_time = !clock.expired() && !span.widen_until.as_ref().is_some_and(Clock::expired);
+        in_time && first_find.load(Ordering::Relaxed) == u64::MAX
+    };
+    let plan = (0u64..).zip(Rota::new(&searches, span.widen_until.is_some()));
+    let mut jobs =
+        plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
+    let run = |(number, (search, job)): (u64, (&Search<'_>, job::Job))| {
+        let findings = job.run(search, number, &|| first_find.load(Ordering::Relaxed) < number);
+        if findings.case.is_some() {
+            first_find.fetch_min(number, Ordering::Relaxed);
+        } else if clock.interrupted() {
+            // It may have been cut short, so a search that is resumed must do it again.
+            return;
+        }
+        let mut ledger = ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        ledger.enter(number, findings);
+        progress(Progress { tried: ledger.sum.tally.contexts.tried, fraction: job.fraction });
+    };
+    jobs.by_ref().take(OPENING_JOBS).for_each(run);
+    if jobs.peek().is_some() {
+        jobs.par_bridge().for_each(run);
+    }
+    ledger.into_inner().unwrap_or_else(PoisonError::into_inner).sum
+}
+
 impl<'a> Search<'a> {
     pub fn new(
         schema: &'a Schema<'a>,
@@ -91,41 +134,11 @@ impl<'a> Search<'a> {
         context: Option<&'a Context>,
         clock: &'a Clock,
     ) -> Search<'a> {
-        let is_plain = schema.metas.is_empty() && schema.admits(&Default::default());
+        let is_plain = schema.metas.is_empty()
+            && schema.law.member.is_none()
+            && schema.admits(&Default::default());
         let plain = is_plain.then(|| Arc::new(Template::of(schema, &Default::default())));
-        Search { schema, bounds, context, clock, plain }
-    }
-
-    pub fn run(&self, span: Span, progress: &(dyn Fn(Progress) + Sync)) -> Findings {
-        let first_find = AtomicU64::new(u64::MAX);
-        let mut ledger = Ledger::default();
-        ledger.sum.tally.search.jobs = span.from;
-        let ledger = Mutex::new(ledger);
-        let open = || {
-            let in_time =
-                !self.clock.expired() && !span.widen_until.as_ref().is_some_and(Clock::expired);
-            in_time && first_find.load(Ordering::Relaxed) == u64::MAX
-        };
-        let plan = (0u64..).zip(Plan::new(self, span.widen_until.is_some()));
-        let mut jobs =
-            plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
-        let run = |(number, job): (u64, job::Job)| {
-            let findings = job.run(self, number, &|| first_find.load(Ordering::Relaxed) < number);
-            if findings.case.is_some() {
-                first_find.fetch_min(number, Ordering::Relaxed);
-            } else if self.clock.interrupted() {
-                // It may have been cut short, so a search that is resumed must do it again.
-                return;
-            }
-            let mut ledger = ledger.lock().unwrap_or_else(PoisonError::into_inner);
-            ledger.enter(number, findings);
-            progress(Progress { tried: ledger.sum.tally.contexts.tried, fraction: job.fraction });
-        };
-        jobs.by_ref().take(OPENING_JOBS).for_each(run);
-        if jobs.peek().is_some() {
-            jobs.par_bridge().for_each(run);
-        }
-        ledger.into_inner().unwrap_or_else(PoisonError::into_inner).sum
+        Search { schema, bounds, context, clock, plain, share: 1.0 }
     }
 
     /// The law's template, or that of a random skeleton if one meets the conditions.
@@ -152,6 +165,7 @@ impl Ledger {
         {
             self.sum.tally.absorb(next.tally);
             self.sum.case = next.case;
+            self.sum.member = next.member;
             self.sum.beyond_bounds |= next.beyond_bounds;
         }
     }

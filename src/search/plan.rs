@@ -9,8 +9,7 @@ use crate::syntax::{ContextClass, Term};
 pub(super) struct Plan<'a> {
     search: &'a Search<'a>,
     lanes: Vec<Lane<'a>>,
-    /// Whether to go on once every lane has had its quota, and whether that has happened.
-    widen: bool,
+    /// Whether it goes on although every lane has had its quota.
     widening: bool,
 }
 
@@ -98,12 +97,13 @@ const LONGER_DIVES: u64 = 4;
 const FINER_SWEEPS: u64 = 4;
 
 impl<'a> Plan<'a> {
-    pub fn new(search: &'a Search<'a>, widen: bool) -> Plan<'a> {
+    pub fn new(search: &'a Search<'a>) -> Plan<'a> {
         let bounds = search.bounds;
         let is_plain = search.plain.is_some();
         let is_open = search.context.is_none();
         let samples = u128::from(bounds.samples.unwrap_or(Bounds::SAMPLES));
-        let usual = |tuning: Tuning| tuning.quota[usize::from(!is_plain)];
+        let usual =
+            |tuning: Tuning| (tuning.quota[usize::from(!is_plain)] as f64 * search.share) as u64;
         let scaled =
             |tuning| (u128::from(usual(tuning)) * samples / u128::from(Bounds::SAMPLES)) as u64;
         let enumerate = |class, tuning| {
@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
                 Some(0) if is_open => 0,
                 Some(_) if is_plain => MOST_CONTEXTS,
                 _ if is_plain => usual(tuning),
-                _ => scaled(tuning).clamp(FEWEST_INSTANCE_TESTS, usual(tuning)),
+                _ => scaled(tuning).max(FEWEST_INSTANCE_TESTS).min(usual(tuning)),
             };
             Lane::new(
                 Kind::Enumerate(Box::new(Enumeration::new(search, class)), None),
@@ -130,7 +130,9 @@ impl<'a> Plan<'a> {
             Lane::new(
                 Kind::Read,
                 READOUT,
-                scaled(READOUT).max(READOUT.job[0] * u64::from(samples > 0)),
+                scaled(READOUT).max(
+                    (READOUT.job[0] as f64 * search.share).ceil() as u64 * u64::from(samples > 0),
+                ),
             )
         });
         // Where a law tosses and builds data, a context tried blindly is slow and tells little.
@@ -159,7 +161,16 @@ impl<'a> Plan<'a> {
             lanes.push(Lane::new(Kind::Sample, SAMPLING, scaled(SAMPLING)));
         }
         lanes.extend(last);
-        Plan { search, lanes, widen, widening: false }
+        Plan { search, lanes, widening: false }
+    }
+
+    /// Goes on beyond the bounds.
+    pub fn widen(&mut self) {
+        self.widening = true;
+        for lane in &mut self.lanes {
+            lane.quota = u64::MAX;
+            lane.done = false;
+        }
     }
 
     /// The share of the work that has been handed out.
@@ -178,17 +189,7 @@ impl Iterator for Plan<'_> {
             let behind = |lane: &&mut Lane<'_>| {
                 (u128::from(lane.issued + lane.head_start) << 32) / u128::from(lane.tuning.pace)
             };
-            let Some(lane) = self.lanes.iter_mut().filter(|lane| !lane.done).min_by_key(behind)
-            else {
-                if !self.widen || std::mem::replace(&mut self.widening, true) {
-                    return None;
-                }
-                for lane in &mut self.lanes {
-                    lane.quota = u64::MAX;
-                    lane.done = false;
-                }
-                continue;
-            };
+            let lane = self.lanes.iter_mut().filter(|lane| !lane.done).min_by_key(behind)?;
             let job = lane.next(self.search, self.widening);
             lane.done = job.is_none() || lane.issued >= lane.quota;
             if let Some(job) = job {

@@ -22,7 +22,7 @@ pub(super) fn prune(
     allowed: Edits,
     mut refutes: impl FnMut(&Program) -> Option<bool>,
 ) {
-    let slots = template.places.iter().map(|&(at, _)| at);
+    let slots = template.places.iter().map(|place| place.at);
     let roots: Vec<Code> =
         slots.chain((allowed != Edits::Slots).then_some(template.root)).collect();
     let mut has_changed = true;

@@ -159,11 +159,11 @@ impl Stakes<'_> {
             kinds.into_iter().filter(|(example, applies)| *applies && example.is_none())
         {
             let (case, _) = self.case();
-            let sides = self.schema.instance(&case.assignment);
+
             let limit = evidence.unsettled().or(evidence.given_up()).or(chains.limit());
             *example = Some(Example {
                 job,
-                exhibit: Exhibit::new(&sides, case, chains.intervals.clone()),
+                exhibit: Exhibit::new(self.schema, case, chains.intervals.clone()),
                 limit: limit.unwrap_or(Limit::Depth),
                 sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
             });

@@ -4,8 +4,9 @@ use super::Exhibit;
 use super::evidence::{Claim, Evidence};
 use crate::kernel::Fraction;
 use crate::machine::Limit;
-use crate::syntax::{ContextClass, Side};
+use crate::syntax::{ContextClass, Member, Side};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tally {
@@ -74,6 +75,16 @@ pub(crate) struct State {
     pub other_sequences: Option<Example>,
     /// The machine separated the sides here, but the checker could not.
     pub unconfirmed: Option<Example>,
+    #[serde(default, skip_serializing_if = "Forms::is_empty")]
+    pub forms: Forms,
+}
+
+/// The members of a family that were tried, and the lengths and shapes of data type among them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Forms {
+    pub members: BTreeSet<usize>,
+    pub lengths: BTreeSet<usize>,
+    pub shapes: BTreeSet<Vec<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -152,6 +163,9 @@ impl Tally {
         own.lower_depth(other.depth);
         own.widen_gap(other.gap.take());
         own.jobs = own.jobs.max(other.jobs);
+        own.forms.members.append(&mut other.forms.members);
+        own.forms.lengths.append(&mut other.forms.lengths);
+        own.forms.shapes.append(&mut other.forms.shapes);
         own.found_by = own.found_by.into_iter().chain(other.found_by).min();
         for (own, other) in own.directions.iter_mut().zip(other.directions) {
             own.slack = own.slack.max(other.slack);
@@ -214,7 +228,7 @@ impl State {
         self.gap = self.gap.take().max(gap);
     }
 
-    fn examples(&mut self) -> [&mut Option<Example>; 6] {
+    pub fn examples(&mut self) -> [&mut Option<Example>; 6] {
         [
             &mut self.unsettled,
             &mut self.blind,
@@ -223,6 +237,20 @@ impl State {
             &mut self.other_sequences,
             &mut self.unconfirmed,
         ]
+    }
+}
+
+impl Forms {
+    pub(super) fn of(member: &Member) -> Forms {
+        Forms {
+            members: [member.number].into(),
+            lengths: member.lengths.clone(),
+            shapes: member.shapes.clone(),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.members.is_empty()
     }
 }
 

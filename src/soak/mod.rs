@@ -13,7 +13,7 @@ use crate::check::{Record, check};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::{Stream, stream};
-use crate::rewrite::Rewrite;
+use crate::rewrite::{Rewrite, plain_members};
 use crate::search::Bounds;
 use crate::surface::parse_laws;
 use crate::syntax::{Law, Relation, Verdict};
@@ -23,9 +23,12 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-const CORPORA: [&str; 2] = [
+/// Each has one calculus.
+const CORPORA: [&str; 4] = [
     include_str!("../../corpora/paper/core.peq"),
     include_str!("../../corpora/paper/extended.peq"),
+    include_str!("../../corpora/rules/core.peq"),
+    include_str!("../../corpora/rules/extended.peq"),
 ];
 /// Pairs between two reports of progress.
 const CHUNK: u64 = 200;
@@ -60,15 +63,28 @@ struct Round<'r> {
 /// Checks `pairs` pairs with every strategy, half of them in each calculus.
 pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result<Soak> {
     let corpora = CORPORA.iter().map(|text| parse_laws(text)).collect::<Result<Vec<_>>>()?;
-    let is_correct = |law: &&Law| law.expected == Verdict::Agrees;
-    let rules =
-        corpora.iter().map(|laws| laws.iter().filter(is_correct).map(Rewrite::new).collect());
-    let rules: Vec<Vec<Rewrite<'_>>> = rules.collect::<Result<_>>()?;
+    let members = |laws: &[Law]| -> Vec<Law> {
+        let correct = laws.iter().filter(|law| law.expected == Verdict::Agrees);
+        correct.flat_map(|law| law.members().map(|member| Law { member: None, ..member })).collect()
+    };
+    let schemas: Vec<Vec<Law>> = corpora.iter().map(|laws| members(laws)).collect();
+    let plain = |laws: &[Law]| -> Vec<Law> {
+        laws.iter()
+            .filter(|law| law.expected == Verdict::Agrees && law.relation == Relation::Equivalent)
+            .flat_map(plain_members)
+            .collect()
+    };
+    let plain: Vec<Vec<Law>> = corpora.iter().map(|laws| plain(laws)).collect();
+    let rules: Vec<Vec<Rewrite<'_>>> =
+        plain.iter().map(|laws| laws.iter().flat_map(Rewrite::new).collect()).collect();
     let mut soak = Soak::default();
     for start in (0..pairs).step_by(CHUNK as usize) {
         let rounds = (start..pairs.min(start + CHUNK)).into_par_iter().map(|index| {
             let rng = &mut stream(seed, Stream::Term, index);
-            round(&rules[index as usize % CORPORA.len()], index.is_multiple_of(SCHEMA_ONE_IN), rng)
+            let corpus = index as usize % CORPORA.len();
+            let schema =
+                index.is_multiple_of(SCHEMA_ONE_IN).then(|| pick(&schemas[corpus], rng)).flatten();
+            round(&rules[corpus], schema, rng)
         });
         rounds.collect::<Result<Vec<_>>>()?.into_iter().for_each(|round| soak.add(round));
         progress(Progress { tried: soak.pairs, fraction: soak.pairs as f64 / pairs as f64 });
@@ -76,10 +92,22 @@ pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result
     Ok(soak)
 }
 
-fn round<'r>(rules: &'r [Rewrite<'_>], is_schema: bool, rng: &mut ChaCha8Rng) -> Result<Round<'r>> {
+/// A member of one of the rules, each rule as likely as any other.
+fn pick<'r>(members: &'r [Law], rng: &mut ChaCha8Rng) -> Option<&'r Law> {
+    let rules: Vec<&[Law]> = members.chunk_by(|a, b| a.name == b.name).collect();
+    rules.choose(rng)?.choose(rng)
+}
+
+/// With a `schema` the pair is a consequence of that, and otherwise two terms.
+fn round<'r>(
+    rules: &'r [Rewrite<'_>],
+    schema: Option<&'r Law>,
+    rng: &mut ChaCha8Rng,
+) -> Result<Round<'r>> {
+    let is_schema = schema.is_some();
     let calculus = rules[0].schema.law.calculus;
     let (law, applied) = loop {
-        if is_schema && let Some(rule) = rules.choose(rng).map(|rule| rule.schema.law) {
+        if let Some(rule) = schema {
             break (schemas::consequence(rule, rng), vec![rule.name()]);
         } else if let Some(([left, right], applied)) = pairs::pair(rules, calculus, rng) {
             break (Law::new(left, Relation::Equivalent, right).in_calculus(calculus)?, applied);

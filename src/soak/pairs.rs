@@ -1,6 +1,6 @@
 //! Pairs of terms that are equivalent by a chain of the paper's transformations.
 
-use crate::generate::{Sort, random_term};
+use crate::generate::{Sort, random_case, random_term};
 use crate::rewrite::Rewrite;
 use crate::syntax::{Calculus, ContextClass, Fresh, Term};
 use rand::Rng;
@@ -21,7 +21,7 @@ pub(super) fn pair<'r>(
         random_term(rng, Sort::Term, size, &["x".into(), "y".into()], calculus)
     } else {
         let rule = rules.choose(rng)?;
-        let case = rule.sample(rng, ContextClass::General, 4)?;
+        let case = random_case(&rule.schema, rng, ContextClass::General, 4)?;
         case.context.plug(&rule.schema.instance(&case.assignment)[0])
     };
     let mut term = Fresh::avoiding(start.free()).copy(&start);

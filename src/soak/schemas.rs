@@ -27,8 +27,12 @@ pub(super) fn consequence(rule: &Law, rng: &mut ChaCha8Rng) -> Law {
     let names = rule.sides().into_iter().flat_map(Term::names).chain(rule.metas().into_keys());
     let binders = rule.sides().into_iter().flat_map(Term::subterms).flat_map(Term::binders);
     let law = Law { written: None, definitions: Default::default(), ..rule.clone() };
-    let mut builder =
-        Builder { law, rng, fresh: Fresh::avoiding(names), reserved: binders.cloned().collect() };
+    let mut builder = Builder {
+        law,
+        rng,
+        fresh: Fresh::avoiding(names),
+        reserved: binders.cloned().chain(rule.replaced()).collect(),
+    };
     builder.specialise();
     for _ in 0..builder.rng.random_range(1..=MOST_CHANGES) {
         if builder.rng.random() { builder.surround() } else { builder.pad() }
@@ -55,7 +59,9 @@ fn pick_meta(law: &Law, kind: MetaKind, rng: &mut ChaCha8Rng) -> Option<Name> {
 /// An expression within a side, with its position.
 fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Term)> {
     let kinds = law.metas();
+    let replaced = law.replaced();
     let is_expression = |term: &Term| match term.kind() {
+        Kind::Var(x) => !replaced.contains(x),
         Kind::Meta(meta) => kinds[meta] == MetaKind::Expression,
         _ => true,
     };

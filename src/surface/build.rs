@@ -55,11 +55,7 @@ impl DataType {
 
     /// The type that `term` constructs or examines, if it is a constructor application or a `case`.
     pub fn of(term: &Term) -> Option<DataType> {
-        match term.kind() {
-            Kind::Con(constructor, _) => Some(DataType(constructor.data.clone())),
-            Kind::Case(_, alternatives) => Some(DataType(alternatives[0].constructor.data.clone())),
-            _ => None,
-        }
+        term.data().cloned().map(DataType)
     }
 
     /// The name after `data`.

@@ -6,6 +6,7 @@
 use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
+use super::family;
 use super::imports::Imports;
 use super::names::Names;
 use super::parser::{Declaration, FILE_WORDS, Parser};
@@ -231,7 +232,7 @@ impl<'a> Module<'a> {
             let source = parser.source;
             parser.seek(site.statement);
             parser.if_is_a_name = site.if_is_a_name;
-            let law = elaborate::law(source, names, &parser.statement()?)?;
+            let law = family::law(source, names, &parser.statement()?)?;
             let law = Law { name: site.name.to_string(), ..law };
             let Some(calculus) = site.calculus else { return Ok(law) };
             law.in_calculus(calculus).map_err(|error| {

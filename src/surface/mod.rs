@@ -4,12 +4,14 @@
 mod build;
 mod declared;
 mod elaborate;
+mod family;
 mod file;
 mod imports;
 mod lexer;
 mod names;
 mod parser;
 mod pretty;
+mod restate;
 mod source;
 mod stored;
 mod tree;
@@ -24,5 +26,6 @@ pub(crate) use file::{
 pub(crate) use imports::libraries;
 pub(crate) use names::Names;
 pub(crate) use pretty::{Printer, wrapped};
+pub(crate) use restate::{metas_in, names_in, restate};
 pub(crate) use source::Source;
-pub(crate) use stored::{Stored, is_plain, names_in, parse_types, plain_names};
+pub(crate) use stored::{Stored, is_plain, parse_types, plain_names};

@@ -3,11 +3,12 @@
 use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Mode, VERDICT_WORDS};
+use super::family;
 use super::lexer::{Lexer, Token};
 use super::names::{Home, Meaning, Names};
 use super::parser::{Declaration, FILE_WORDS, Parser};
 use crate::error::Result;
-use crate::syntax::{Fresh, Kind, Law, Name, Signature, Term, builtin};
+use crate::syntax::{Choices, Fresh, Kind, Law, Name, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -64,22 +65,25 @@ impl Stored {
 
     /// A law in the first release's syntax.
     pub fn law(&self, text: &str) -> Result<Law> {
-        self.statement(&Source::stored("the stored law", text))
+        self.statement(&Source::stored("the stored law", text), None)
     }
 
-    /// A law as its author wrote it.
-    pub fn written(&self, text: &str) -> Result<Law> {
+    /// A law as its author wrote it, or the member of it for which these `choices` were made.
+    pub fn written(&self, text: &str, choices: Option<&Choices>) -> Result<Law> {
         let mut source = Source::stored("the written law", text);
         source.is_plain = false;
-        self.statement(&source)
+        self.statement(&source, choices)
     }
 
-    fn statement(&self, source: &Source) -> Result<Law> {
+    fn statement(&self, source: &Source, choices: Option<&Choices>) -> Result<Law> {
         let mut parser = Parser::new(source);
         parser.if_is_a_name |= self.names.get("if").is_some();
         let statement = parser.statement()?;
         parser.end("the law")?;
-        elaborate::law(source, &self.names, &statement)
+        match choices {
+            Some(choices) => family::member(source, &self.names, &statement, choices),
+            None => family::law(source, &self.names, &statement),
+        }
     }
 
     /// A term or a context. The names in `free` are variables even where nothing binds them.
@@ -100,16 +104,6 @@ impl Stored {
         parser.end("the term")?;
         Ok(elaborate::term(&source, &self.names, &tree, mode)?.value)
     }
-}
-
-/// The names in `text`, each once.
-pub(crate) fn names_in(text: &str) -> Vec<Name> {
-    let mut lexer = Lexer::new(text, 0);
-    let tokens = std::iter::repeat_with(|| lexer.next().0).take_while(|token| *token != Token::End);
-    tokens
-        .filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None })
-        .unique()
-        .collect()
 }
 
 /// Whether `name` is read as one name, and so can be bound.

@@ -1,6 +1,6 @@
 //! What was written, with its place in the text. No name is resolved yet.
 
-use crate::syntax::{Name, Relation, Verdict, deep};
+use crate::syntax::{Constructor, Name, Property, Relation, Verdict, deep};
 use num_rational::BigRational;
 use std::rc::Rc;
 
@@ -33,6 +33,25 @@ pub(super) enum Form {
     If(Expr, Expr, Expr),
     /// With the probability of the left side, unless it is written as fair.
     Choice(Expr, Option<Box<BigRational>>, Expr),
+    Subst(Expr, Vec<Item<Replacement>>),
+    /// `s...`. This and the next are only in a [family](super::family), and not in its members.
+    Repeat(Expr),
+    /// A `case` with `?p`, `?c`, `?alts` or a repetition among its alternatives.
+    OpenCase(Expr, Vec<Alt>),
+    /// What `?c` is in a member.
+    Constructor(Constructor),
+}
+
+/// Something that may be repeated, and if so, where that is written.
+pub(super) type Item<T> = (T, Option<Span>);
+
+/// `x := t`
+pub(super) type Replacement = (Name, Expr);
+
+pub(super) enum Alt {
+    Clause(Item<Clause>),
+    /// `?alts`
+    Rest(Name, Span),
 }
 
 /// A clause of a function, or an alternative of a `case`.
@@ -48,6 +67,7 @@ pub(super) enum Local {
     Environment(Name, Span),
     Named(Definition),
     Pattern(Pattern, Expr),
+    Repeat(Box<Local>, Span),
 }
 
 /// `f p q = s`, with all its clauses. One without parameters has one clause.
@@ -76,6 +96,11 @@ pub(super) enum Shape {
     List(Vec<Pattern>),
     Tuple(Vec<Pattern>),
     Cons(Pattern, Pattern),
+    /// `?p`, or `?c` with its fields. This and the next are only in a family.
+    Meta(Name, Vec<Pattern>),
+    Repeat(Pattern),
+    /// What a metavariable is in a member.
+    Data(Constructor, Vec<Pattern>),
 }
 
 pub(super) struct Statement {
@@ -86,12 +111,37 @@ pub(super) struct Statement {
     pub expected: Verdict,
     /// On one line, without comments or the expectation.
     pub written: String,
+    /// Empty unless it stands for a family.
+    pub mentions: Vec<Mention>,
+    pub repetitions: Vec<Span>,
+}
+
+/// One occurrence of a name in a statement.
+pub(super) struct Mention {
+    pub name: Name,
+    pub span: Span,
+    pub role: Role,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Role {
+    Expression,
+    /// Or a constructor in a pattern.
+    Binder,
+    Environment,
+    Context,
+    Constructor,
+    /// The whole pattern of the alternative that is written here.
+    Pattern(Span),
+    Alternatives,
 }
 
 #[derive(Clone)]
 pub(super) enum Condition {
     NotFree(Vec<Subject>, Vec<Expr>),
-    Value(Expr),
+    Is(Property, Vec<Expr>),
+    /// `constructor(?c)`, which is there for its mentions.
+    Constructor,
 }
 
 #[derive(Clone)]

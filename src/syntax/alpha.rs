@@ -96,6 +96,7 @@ impl Writer {
             Kind::Choice(..) => self.key.push(Token::Node(7, 0)),
             Kind::Seq(..) => self.key.push(Token::Node(8, 0)),
             Kind::Hole => self.key.push(Token::Node(9, 0)),
+            Kind::Subst(_, pairs) => self.key.push(Token::Node(10, pairs.len())),
         }
         term.children().for_each(|child| deep(|| self.term(child)));
     }

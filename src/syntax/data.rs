@@ -1,6 +1,6 @@
 //! Data types and their constructors.
 
-use super::{Kind, Name, Term};
+use super::{Name, Term};
 use itertools::Itertools;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -36,6 +36,11 @@ impl DataType {
         Arc::new(DataType { name: name.into(), variants })
     }
 
+    /// The numbers of fields of its constructors, in rising order.
+    pub fn shape(&self) -> Vec<usize> {
+        self.variants.iter().map(|(_, fields)| *fields).sorted().collect()
+    }
+
     pub fn constructors(self: &Arc<Self>) -> impl Iterator<Item = Constructor> + '_ {
         (0..self.variants.len()).map(|index| Constructor { data: self.clone(), index })
     }
@@ -67,11 +72,7 @@ impl Signature {
     pub fn of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Signature {
         let mut signature = Signature::built_in();
         for term in terms.into_iter().filter(|term| term.is_extended()).flat_map(Term::subterms) {
-            match term.kind() {
-                Kind::Con(constructor, _) => signature.declare(&constructor.data),
-                Kind::Case(_, alternatives) => signature.declare(&alternatives[0].constructor.data),
-                _ => {}
-            }
+            term.data().into_iter().for_each(|data| signature.declare(data));
         }
         signature
     }

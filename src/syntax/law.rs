@@ -1,7 +1,6 @@
 //! Laws and rule schemas, as they are stated.
 
-use super::Side;
-use super::{ContextClass, DataType, Kind, Name, Signature, Term};
+use super::{Condition, ContextClass, DataType, Family, Kind, Member, Name, Side, Signature, Term};
 use crate::error::{Error, Result};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -32,6 +31,10 @@ pub struct Law {
     pub(crate) types: Vec<Arc<DataType>>,
     /// Where `written` may not mean what its author thinks.
     pub(crate) notes: Vec<String>,
+    /// For a rule with `...`, `?c` or `?alts`. Its own sides are then just those of one member.
+    pub(crate) family: Option<Arc<Family>>,
+    /// For one of the members of such a rule.
+    pub(crate) member: Option<Arc<Member>>,
 }
 
 /// How the two sides of a law are claimed to be related.
@@ -73,20 +76,6 @@ pub enum Verdict {
     Inconclusive,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Condition {
-    /// `x notin FV(s, t)` or `LV(?env) notin FV(s, t)`
-    NotFree(Subject, Vec<Term>),
-    /// `value(s)`
-    Value(Term),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Subject {
-    Variable(Name),
-    BoundBy(Name),
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MetaKind {
     Expression,
@@ -119,6 +108,8 @@ impl Law {
             definitions: IndexMap::new(),
             types: Vec::new(),
             notes: Vec::new(),
+            family: None,
+            member: None,
         }
     }
 
@@ -146,6 +137,37 @@ impl Law {
 
     pub(crate) fn sides(&self) -> [&Term; 2] {
         [&self.left, &self.right]
+    }
+
+    /// The ordinary schemas that this law stands for, which is mostly just itself.
+    pub(crate) fn members(&self) -> impl Iterator<Item = Law> {
+        let members =
+            self.family.as_ref().map_or(std::slice::from_ref(self), |family| &family.members);
+        let Law { name, calculus, calculus_chosen, .. } = self;
+        members.iter().map(move |member| Law {
+            name: name.clone(),
+            calculus: *calculus,
+            calculus_chosen: *calculus_chosen,
+            ..member.clone()
+        })
+    }
+
+    /// Whether it has the variable `x`, or copies of it.
+    pub(crate) fn mentions(&self, x: &str) -> bool {
+        let has_copies =
+            |member: &Arc<Member>| member.legend.keys().any(|name| name.trim_end_matches('.') == x);
+        self.member.as_ref().is_some_and(has_copies)
+            || self.sides().iter().any(|side| side.names().contains(x))
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.left.size() + self.right.size()
+    }
+
+    /// The variables that it substitutes for.
+    pub(crate) fn replaced(&self) -> IndexSet<Name> {
+        let terms = self.terms().filter(|term| term.is_schematic()).flat_map(Term::subterms);
+        terms.flat_map(Term::replacements).map(|(x, _)| x.clone()).collect()
     }
 
     /// The same law with other names for its variables, bound and free. No two may get the same.
@@ -193,34 +215,13 @@ impl Law {
     }
 }
 
-impl Condition {
-    /// The same condition on other terms, and with its variable renamed.
-    pub fn map(&self, rename: impl Fn(&Name) -> Name, change: impl Fn(&Term) -> Term) -> Condition {
-        let terms = || self.terms().iter().map(&change).collect();
-        match self {
-            Condition::Value(term) => Condition::Value(change(term)),
-            Condition::NotFree(Subject::Variable(x), _) => {
-                Condition::NotFree(Subject::Variable(rename(x)), terms())
-            }
-            Condition::NotFree(subject, _) => Condition::NotFree(subject.clone(), terms()),
-        }
-    }
-
-    pub fn terms(&self) -> &[Term] {
-        match self {
-            Condition::NotFree(_, terms) => terms,
-            Condition::Value(term) => std::slice::from_ref(term),
-        }
-    }
-}
-
 impl MetaKind {
     /// The kind of `?C[..]`, by the first letter of its name.
     pub fn context(name: &str) -> Option<MetaKind> {
         Some(MetaKind::Context(match name.chars().nth(1)? {
             'C' => ContextClass::General,
             'S' => ContextClass::Surface,
-            'R' => ContextClass::Reduction,
+            'R' | 'E' => ContextClass::Reduction,
             'A' => ContextClass::Application,
             _ => return None,
         }))
@@ -240,27 +241,17 @@ impl Relation {
     }
 }
 
-/// The statement alone, with definitions expanded.
+/// The statement alone, with definitions expanded. A rule that stands for many is as written.
 impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (Some(_), Some(written)) = (&self.family, &self.written) {
+            return f.write_str(written);
+        }
         write!(f, "{} {} {}", self.left, self.relation, self.right)?;
         if self.conditions.is_empty() {
             return Ok(());
         }
         write!(f, " where {}", self.conditions.iter().format(" and "))
-    }
-}
-
-impl fmt::Display for Condition {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let terms = self.terms().iter().format(", ");
-        match self {
-            Condition::Value(_) => write!(f, "value({terms})"),
-            Condition::NotFree(Subject::Variable(x), _) => write!(f, "{x} notin FV({terms})"),
-            Condition::NotFree(Subject::BoundBy(env), _) => {
-                write!(f, "LV({env}) notin FV({terms})")
-            }
-        }
     }
 }
 

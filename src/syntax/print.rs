@@ -75,7 +75,9 @@ impl Printer<'_, '_> {
         }
         let needs = match term.kind() {
             Kind::Con(_, fields) if fields.is_empty() => Room::Atom,
-            Kind::Var(_) | Kind::Hole | Kind::Meta(_) | Kind::Around(..) => Room::Atom,
+            Kind::Var(_) | Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) => {
+                Room::Atom
+            }
             Kind::App(..) => Room::Function,
             Kind::Con(..) | Kind::Seq(..) => Room::Operand,
             Kind::Lam(..) | Kind::Let(..) | Kind::Case(..) | Kind::Choice(..) => Room::Anything,
@@ -104,6 +106,14 @@ impl Printer<'_, '_> {
             Kind::Around(name, inner) => {
                 self.out.write_str(name)?;
                 self.after("[", inner, Room::Anything)?;
+                self.out.write_str("]")
+            }
+            Kind::Subst(body, _) => {
+                self.term(body, Room::Atom)?;
+                for (index, (x, value)) in term.replacements().enumerate() {
+                    write!(self.out, "{}{x}", if index == 0 { "[" } else { ", " })?;
+                    self.after(" := ", value, Room::Anything)?;
+                }
                 self.out.write_str("]")
             }
             Kind::Lam(x, body) => {

@@ -79,12 +79,27 @@ impl Term {
     /// `self[value/variable]`: replaces the free occurrences of `variable`, and renames the binders
     /// that would capture a free variable of `value`.
     pub fn substitute(&self, variable: &str, value: &Term) -> Term {
-        let at_risk = value.free();
+        self.substitute_all(&[(variable, value)])
+    }
+
+    /// The same for several variables at once.
+    pub(crate) fn substitute_all(&self, pairs: &[(&str, &Term)]) -> Term {
+        let at_risk: FxHashSet<Name> = pairs.iter().flat_map(|(_, value)| value.free()).collect();
         let mut fresh = Fresh::avoiding(self.names().into_iter().chain(at_risk.iter().cloned()));
         let new =
             &mut |name: &Name| if at_risk.contains(name) { fresh.like(name) } else { name.clone() };
-        let free = &mut |name: &Name| (name == variable).then(|| value.clone());
+        let free = &mut |name: &Name| {
+            pairs.iter().find(|(x, _)| name == x).map(|&(_, value)| value.clone())
+        };
         Renamer { scope: Scope::default(), renamed: Vec::new(), new, free }.term(self)
+    }
+
+    /// Carries out the substitution that this node is, if it is one.
+    pub(crate) fn substituted(self) -> Term {
+        let Kind::Subst(body, _) = self.kind() else { return self };
+        body.substitute_all(&Vec::from_iter(
+            self.replacements().map(|(x, value)| (x.as_str(), value)),
+        ))
     }
 }
 

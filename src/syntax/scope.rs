@@ -11,6 +11,8 @@ pub(crate) struct Scope {
     binders: Vec<(Name, Option<usize>)>,
     /// Only for the binders after the first few, which are quicker to scan than to hash.
     innermost: FxHashMap<Name, usize>,
+    /// The variables of the substitutions around the place, each with the binders outside it.
+    replaced: Vec<(Name, usize)>,
 }
 
 const SCANNED: usize = 24;
@@ -59,6 +61,14 @@ impl Scope {
         self.index(name).is_some()
     }
 
+    /// Whether `name` would here be replaced by a substitution.
+    pub fn replaces(&self, name: &str) -> bool {
+        let is_outside = |outside: usize| {
+            self.index(name).is_none_or(|index| self.binders.len() - index <= outside)
+        };
+        self.replaced.iter().any(|(x, outside)| x == name && is_outside(*outside))
+    }
+
     /// Outermost first, shadowed ones included.
     pub fn names(&self) -> impl DoubleEndedIterator<Item = &Name> + ExactSizeIterator {
         self.binders.iter().map(|(name, _)| name)
@@ -72,6 +82,15 @@ impl Scope {
                 self.enter(&alternative.fields);
                 deep(|| f(&alternative.body, self));
                 self.leave(alternative.fields.len());
+            }
+        } else if let Kind::Subst(..) = term.kind() {
+            let before = self.replaced.len();
+            for (index, child) in term.children().enumerate() {
+                // The body and the variables are within the substitution, and the values are not.
+                let variables = term.replacements().filter(|_| index == 0 || index % 2 == 1);
+                self.replaced.extend(variables.map(|(x, _)| (x.clone(), self.binders.len())));
+                deep(|| f(child, self));
+                self.replaced.truncate(before);
             }
         } else {
             let outside = self.binders.len();
@@ -97,7 +116,7 @@ impl Term {
     pub(crate) fn free(&self) -> IndexSet<Name> {
         let mut free = IndexSet::new();
         Scope::default().walk(self, &mut |term, scope| match term.kind() {
-            Kind::Var(x) if !scope.binds(x) => drop(free.insert(x.clone())),
+            Kind::Var(x) if !scope.binds(x) && !scope.replaces(x) => drop(free.insert(x.clone())),
             _ => {}
         });
         free

@@ -1,6 +1,6 @@
 //! The tree that terms, contexts and the sides of rule schemas are made of.
 
-use super::{Constructor, deep};
+use super::{Constructor, DataType, deep};
 use std::sync::Arc;
 
 pub(crate) type Name = smol_str::SmolStr;
@@ -40,6 +40,8 @@ pub(crate) enum Kind {
     Meta(Name),
     /// `?C[s]`, only in schemas.
     Around(Name, Term),
+    /// `s[x := t, y := u]`, only in schemas. The list has each variable, and then its value.
+    Subst(Term, Vec<Term>),
 }
 
 /// One `x = s` of a `let`.
@@ -81,7 +83,7 @@ impl Kind {
             Kind::Let(bindings, _) => bindings.iter().map(|binding| binding.name.len()).sum(),
             Kind::Con(constructor, _) => constructor.name().len(),
             Kind::Case(_, alternatives) => alternatives.iter().map(pattern).sum(),
-            Kind::App(..) | Kind::Choice(..) | Kind::Seq(..) | Kind::Hole => 0,
+            Kind::App(..) | Kind::Choice(..) | Kind::Seq(..) | Kind::Hole | Kind::Subst(..) => 0,
         };
         bytes.try_into().unwrap_or(u32::MAX)
     }
@@ -101,6 +103,7 @@ impl Kind {
             }
             Kind::Let(bindings, s) => (bindings, Some(s), None, &[], &[]),
             Kind::Con(_, fields) => (&[], None, None, fields, &[]),
+            Kind::Subst(s, pairs) => (&[], Some(s), None, pairs, &[]),
             Kind::Case(s, alternatives) => (&[], Some(s), None, &[], alternatives),
         };
         let values = bindings.iter().map(|binding| &binding.value);
@@ -114,7 +117,7 @@ impl Term {
         let mut nesting = 0;
         let mut holes = u32::from(matches!(kind, Kind::Hole));
         let mut name_bytes = kind.name_bytes();
-        let mut is_schematic = matches!(kind, Kind::Meta(_) | Kind::Around(..));
+        let mut is_schematic = matches!(kind, Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..));
         let mut is_extended = matches!(kind, Kind::Con(..) | Kind::Case(..) | Kind::Seq(..));
         kind.children().for_each(|child| {
             name_bytes = name_bytes.saturating_add(child.0.name_bytes);
@@ -195,6 +198,7 @@ impl Term {
                 f(s),
             ),
             Kind::Con(c, fields) => Kind::Con(c.clone(), fields.iter().map(f).collect()),
+            Kind::Subst(s, pairs) => Kind::Subst(f(s), pairs.iter().map(f).collect()),
             Kind::Case(s, alternatives) => Kind::Case(
                 f(s),
                 alternatives
@@ -262,6 +266,28 @@ impl Term {
     /// An abstraction or a constructor application.
     pub(crate) fn is_value(&self) -> bool {
         matches!(self.kind(), Kind::Lam(..) | Kind::Con(..))
+    }
+
+    /// The type that this node constructs or examines.
+    pub(crate) fn data(&self) -> Option<&Arc<DataType>> {
+        match self.kind() {
+            Kind::Con(constructor, _) => Some(&constructor.data),
+            Kind::Case(_, alternatives) => Some(&alternatives[0].constructor.data),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_choice(&self) -> bool {
+        self.subterms().any(|term| matches!(term.kind(), Kind::Choice(..)))
+    }
+
+    /// What this node substitutes, if it is a substitution.
+    pub(crate) fn replacements(&self) -> impl Iterator<Item = (&Name, &Term)> {
+        let pairs = if let Kind::Subst(_, pairs) = self.kind() { &pairs[..] } else { &[] };
+        pairs.chunks(2).filter_map(|pair| match pair[0].kind() {
+            Kind::Var(x) => Some((x, &pair[1])),
+            _ => None,
+        })
     }
 
     /// Whether `seq`, `case` or a constructor occurs.

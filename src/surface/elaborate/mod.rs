@@ -10,6 +10,7 @@ mod misread;
 mod pattern;
 mod resolve;
 mod statement;
+mod substitution;
 mod term;
 
 pub(super) use resolve::VERDICT_WORDS;
@@ -62,6 +63,8 @@ struct Elaborator<'a> {
     /// Each binder and each use of a variable, in order.
     variables: Vec<Name>,
     free: IndexSet<Name>,
+    /// The variables that a member of a family has beside those of the text.
+    copies: &'a [Name],
     definitions: IndexMap<Name, Term>,
     types: IndexSet<Arc<DataType>>,
     /// The definitions that were used before they had a term. They stand as variables.
@@ -118,6 +121,7 @@ impl<'a> Elaborator<'a> {
             holes: 0,
             variables: Vec::new(),
             free: IndexSet::new(),
+            copies: &[],
             definitions: IndexMap::new(),
             types: IndexSet::new(),
             pending: IndexSet::new(),
@@ -136,6 +140,11 @@ impl<'a> Elaborator<'a> {
         self.source.error(span.clone(), message)
     }
 
+    /// For a form that only a family has.
+    fn misplaced(&self, span: &Span) -> Error {
+        self.error(span, "this can stand only in a law")
+    }
+
     fn note(&mut self, text: String) {
         self.notes.insert(match self.mode {
             Mode::Definition(name) => format!("in `{name:.40}`, {text}"),
@@ -152,7 +161,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn invent(&mut self, stem: &str) -> Name {
-        let outside = if let Mode::Context { free, .. } = self.mode { free } else { &[] };
+        let outside = if let Mode::Context { free, .. } = self.mode { free } else { self.copies };
         let written = || names_in(&self.source.text[self.whole.clone()]).into_iter();
         let fresh =
             self.fresh.get_or_insert_with(|| Fresh::avoiding(written().chain(outside.to_vec())));

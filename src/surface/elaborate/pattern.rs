@@ -86,6 +86,10 @@ impl Elaborator<'_> {
                     (None, vec![(constructor, parts(self, fields, at)?)])
                 }
             },
+            Shape::Meta(..) | Shape::Repeat(_) => return Err(self.misplaced(span)),
+            Shape::Data(constructor, fields) => {
+                (None, vec![(constructor.clone(), parts(self, fields, Position::Other)?)])
+            }
             Shape::Tuple(items) => {
                 (None, vec![(self.tuple(items.len(), span)?, parts(self, items, Position::Other)?)])
             }

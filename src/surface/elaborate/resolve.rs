@@ -24,7 +24,7 @@ impl Elaborator<'_> {
             return Err(error.hint("give the binder a name; for a part that diverges, write `Bot`"));
         }
         let is_the_laws = matches!(self.mode, Mode::Context { free, .. } if free.contains(name));
-        if !self.scope.binds(name) && !is_the_laws {
+        if !self.scope.binds(name) && !is_the_laws && !self.copies.contains(name) {
             let is_capital = name.starts_with(char::is_uppercase);
             let is_visible = |entry: &&Entry| is_capital || entry.from <= self.visible_to();
             if let Some(entry) = self.names.get(name).filter(is_visible) {
@@ -40,7 +40,7 @@ impl Elaborator<'_> {
         Ok(Head::Term(self.variable(name)))
     }
 
-    fn variable(&mut self, name: &Name) -> Term {
+    pub(super) fn variable(&mut self, name: &Name) -> Term {
         self.variables.push(name.clone());
         Term::new(Kind::Var(name.clone()))
     }

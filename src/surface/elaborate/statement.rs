@@ -5,19 +5,23 @@ use crate::error::Result;
 use crate::surface::Source;
 use crate::surface::names::Names;
 use crate::surface::tree::{self, Expr, Form, Statement};
-use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Scope, Subject, Term};
+use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Property, Scope, Subject, Term};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+/// An ordinary law, or a member of a family whose repetitions have made these `copies`.
 pub(in crate::surface) fn law(
     source: &Source,
     names: &Names,
     statement: &Statement,
+    copies: &[Name],
 ) -> Result<Law> {
     let mut elaborator = Elaborator::new(source, names, Mode::Schema, statement.span.clone());
+    elaborator.copies = copies;
     let left = elaborator.term(&statement.sides[0])?;
     let mut law = Law::new(left, statement.relation, elaborator.term(&statement.sides[1])?);
     elaborator.note_misreads(&law.sides());
+    elaborator.must_not_capture(&law)?;
     if !statement.conditions.is_empty() {
         // A name that the law binds is that variable here too, even if it is also defined.
         let variables = elaborator.variables.iter().filter(|x| *x != "_").unique().cloned();
@@ -61,16 +65,9 @@ fn out_of_reach(invented: &[Name], law: &Law) -> Vec<Condition> {
 impl Elaborator<'_> {
     fn condition(&mut self, condition: &tree::Condition) -> Result<Vec<Condition>> {
         match condition {
-            tree::Condition::Value(expr) => {
-                let term = self.argument(expr)?;
-                if let Kind::Meta(name) = term.kind()
-                    && self.metas[name] != MetaKind::Expression
-                {
-                    let message =
-                        format!("`{name}` is {}, which cannot be a value", self.metas[name]);
-                    return Err(self.error(&expr.span, message));
-                }
-                Ok(vec![Condition::Value(term)])
+            tree::Condition::Constructor => Ok(Vec::new()),
+            tree::Condition::Is(property, terms) => {
+                terms.iter().map(|term| self.property(*property, term)).collect()
             }
             tree::Condition::NotFree(subjects, terms) => {
                 let subjects: Vec<_> = subjects.iter().map(|s| self.subject(s)).try_collect()?;
@@ -78,6 +75,18 @@ impl Elaborator<'_> {
                 Ok(subjects.into_iter().map(|s| Condition::NotFree(s, terms.clone())).collect())
             }
         }
+    }
+
+    fn property(&mut self, property: Property, expr: &Expr) -> Result<Condition> {
+        let term = self.argument(expr)?;
+        if let Kind::Meta(name) = term.kind()
+            && self.metas[name] != MetaKind::Expression
+            && !property.suits_any_part()
+        {
+            let message = format!("`{name}` is {}, which cannot be a {property}", self.metas[name]);
+            return Err(self.error(&expr.span, message));
+        }
+        Ok(Condition::Is(property, term))
     }
 
     /// `FV(?env, ?S)` names a metavariable of any kind without using it.

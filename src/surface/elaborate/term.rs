@@ -15,7 +15,11 @@ impl Elaborator<'_> {
 
     fn form(&mut self, form: &Form, span: &Span) -> Result<Term> {
         let kind = match form {
-            Form::Name(_) | Form::Operator(_) => return self.application(form, span, &[], span),
+            Form::Subst(body, replacements) => return self.substitution(body, replacements, span),
+            Form::Repeat(_) | Form::OpenCase(..) => return Err(self.misplaced(span)),
+            Form::Name(_) | Form::Operator(_) | Form::Constructor(_) => {
+                return self.application(form, span, &[], span);
+            }
             Form::Apply(head, arguments) => {
                 return self.application(&head.form, &head.span, arguments, span);
             }
@@ -81,6 +85,7 @@ impl Elaborator<'_> {
         let head = match head {
             Form::Name(name) => self.resolve(name, at)?,
             Form::Operator(name) => Head::Constructor(self.built_in(name, at)?),
+            Form::Constructor(constructor) => Head::Constructor(constructor.clone()),
             _ => Head::Term(deep(|| self.form(head, at))?),
         };
         // `True id` is a stuck term, but a surplus field is taken for a slip.
@@ -190,6 +195,7 @@ impl Elaborator<'_> {
                     (vec![name.clone()], at)
                 }
                 Local::Pattern(pattern, _) => (self.variables_of(pattern)?, &pattern.span),
+                Local::Repeat(_, span) => return Err(self.misplaced(span)),
             };
             if let Some(name) = bound.iter().find(|name| !seen.insert((*name).clone())) {
                 return Err(self
@@ -220,6 +226,7 @@ impl Elaborator<'_> {
             }
             Local::Named(named) => Binding::new(named.name.clone(), self.definition(named)?),
             Local::Pattern(pattern, value) => return self.lazy_match(pattern, value),
+            Local::Repeat(_, span) => return Err(self.misplaced(span)),
         }])
     }
 }

@@ -41,6 +41,10 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
         () if begins(&["{"]) && has_word("do") => DO,
         () if begins(&["{-", "/*", "//", "#", "–", "—"]) => COMMENT,
         () if begins(&["%", "-"]) && !is_infix => COMMENT,
+        () if begins(&["...", "…"]) => {
+            "dots follow an argument, a field, a parameter, `(x = s)` or `(p -> t)`, with nothing between"
+        }
+        () if begins(&[":="]) => "a substitution is `?s[x := t]`, with no space before the `[`",
         () if begins(&[".."]) => {
             "there are no ranges; write `enumFromTo 1 5`, after `import prelude`"
         }

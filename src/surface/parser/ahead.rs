@@ -11,6 +11,11 @@ pub(super) struct Ahead {
     pub words: FxHashMap<usize, Vec<Name>>,
     /// The offsets of each `if` that has a `then` and an `else`. Any other is a variable.
     pub conditionals: FxHashSet<usize>,
+    /// The offsets of each `(` whose `)` is followed by `...`, and of each `[` of a substitution.
+    pub repeated: FxHashSet<usize>,
+    pub substitutions: FxHashSet<usize>,
+    /// Whether a statement in the text could stand for a family.
+    pub may_have_family: bool,
 }
 
 /// What has been begun and not ended, with its offset.
@@ -28,9 +33,11 @@ impl Ahead {
         let mut lexer = Lexer::new(text, 0);
         let mut open = Vec::new();
         let mut begins_binding = false;
+        let mut brackets = Brackets::default();
         // The parser refuses deeper nesting before it needs what lies beyond.
         while open.len() <= 4 * limits::NESTING * limits::STORED {
             let (token, span) = lexer.next();
+            brackets.note(&token, span.start, &mut ahead);
             if let (true, Token::Name(name), Some(Open::Let(_, first))) =
                 (begins_binding, &token, open.last_mut())
             {
@@ -70,6 +77,28 @@ impl Ahead {
             }
         }
         ahead
+    }
+}
+
+/// The brackets that are open, each with whether it is square, and the one that has just closed.
+#[derive(Default)]
+struct Brackets(Vec<(usize, bool)>, Option<usize>);
+
+impl Brackets {
+    fn note(&mut self, token: &Token, at: usize, ahead: &mut Ahead) {
+        let Brackets(open, closed) = self;
+        let just_closed = closed.take();
+        ahead.may_have_family |= matches!(token, Token::Meta(_) | Token::Symbol("..."));
+        match token {
+            Token::Symbol(bracket @ ("(" | "[")) => open.push((at, *bracket == "[")),
+            Token::Symbol(")" | "]") => *closed = open.pop().map(|(at, _)| at),
+            Token::Symbol("...") => ahead.repeated.extend(just_closed),
+            Token::Symbol(":=" | "/") => {
+                let square = open.iter().rev().take(2).find(|(_, is_square)| *is_square);
+                ahead.substitutions.extend(square.map(|(at, _)| at));
+            }
+            _ => {}
+        }
     }
 }
 

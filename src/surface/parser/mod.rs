@@ -4,6 +4,7 @@ mod advice;
 mod ahead;
 mod declaration;
 mod pattern;
+mod rule;
 mod statement;
 mod term;
 
@@ -11,7 +12,7 @@ pub(super) use declaration::{Declaration, Import};
 
 use super::Source;
 use super::lexer::{Lexer, Token};
-use super::tree::Span;
+use super::tree::{Mention, Span};
 use crate::error::{Error, Result};
 use crate::syntax::{Name, Scope, deep, limits};
 use ahead::Ahead;
@@ -44,6 +45,9 @@ pub(super) struct Parser<'a> {
     /// Where the outermost term began, and how many atoms it has.
     outermost: usize,
     atoms: usize,
+    /// Of the present statement.
+    mentions: Vec<Mention>,
+    repetitions: Vec<Span>,
 }
 
 impl<'a> Parser<'a> {
@@ -68,6 +72,8 @@ impl<'a> Parser<'a> {
             brackets: 0,
             outermost: 0,
             atoms: 0,
+            mentions: Vec::new(),
+            repetitions: Vec::new(),
         }
     }
 

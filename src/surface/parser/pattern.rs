@@ -3,13 +3,20 @@
 use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Clause, Definition, Pattern, Shape};
+use crate::surface::tree::{Clause, Definition, Pattern, Role, Shape};
 use crate::syntax::{Name, deep};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Result<Pattern> {
         self.nested(|this| {
             let start = this.span.start;
+            if let Token::Meta(name) = this.token.clone() {
+                let is_bare = this.peek() == Token::Symbol("->");
+                this.mention(if is_bare { Role::Pattern(start..start) } else { Role::Constructor });
+                this.advance();
+                let shape = Shape::Meta(name, this.pattern_atoms()?);
+                return Ok(Pattern::new(this.since(start), shape));
+            }
             let mut head = this.pattern_atom()?;
             if let Shape::Name(name, fields) = &*head.shape
                 && fields.is_empty()
@@ -33,7 +40,12 @@ impl Parser<'_> {
     pub(super) fn pattern_atoms(&mut self) -> Result<Vec<Pattern>> {
         let mut patterns = Vec::new();
         while self.starts_pattern() {
-            patterns.push(self.pattern_atom()?);
+            patterns.push(self.pattern_item()?);
+        }
+        if let Token::Meta(name) = &self.token {
+            let error =
+                self.error(self.span.clone(), format!("`{name}` cannot stand inside a pattern"));
+            return Err(error.hint("a field or a parameter is a plain name, as in `?c y...`"));
         }
         Ok(patterns)
     }
@@ -43,6 +55,7 @@ impl Parser<'_> {
         self.count_atom()?;
         let shape = match self.token.clone() {
             Token::Name(name) => {
+                self.mention(Role::Binder);
                 self.advance();
                 match () {
                     () if self.eat("@") => Shape::As(name, self.nested(Self::pattern_atom)?),
@@ -96,9 +109,12 @@ fn names_in(pattern: &Pattern, names: &mut Vec<Name>) {
             names.push(name.clone());
             names_in(inner, names);
         }
-        Shape::Name(_, parts) | Shape::List(parts) | Shape::Tuple(parts) => {
-            parts.iter().for_each(|part| names_in(part, names))
-        }
+        Shape::Repeat(inner) => names_in(inner, names),
+        Shape::Name(_, parts)
+        | Shape::Meta(_, parts)
+        | Shape::Data(_, parts)
+        | Shape::List(parts)
+        | Shape::Tuple(parts) => parts.iter().for_each(|part| names_in(part, names)),
         Shape::Cons(head, tail) => [head, tail].into_iter().for_each(|part| names_in(part, names)),
         Shape::Number(_) => {}
     })

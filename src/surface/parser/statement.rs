@@ -3,16 +3,18 @@
 use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Condition, Statement, Subject};
-use crate::syntax::{Relation, Verdict};
+use crate::surface::tree::{Condition, Expr, Role, Statement, Subject};
+use crate::syntax::{Property, Relation, Verdict};
 use itertools::Itertools;
 
-const CONDITIONS: &str =
-    "a condition is `x notin FV(?s, ...)`, `LV(?env) notin FV(?s, ...)` or `value(?v)`";
+const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin FV(?s)`, \
+    `value(?v)`, `variable(?x)`, `closed(?s)`, `deterministic(?s)` or `constructor(?c)`";
 
 impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Statement> {
         let start = self.span.start;
+        self.mentions.clear();
+        self.repetitions.clear();
         let left = self.term()?;
         let symbol = self.span.start;
         let relation = self.relation()?;
@@ -24,13 +26,10 @@ impl Parser<'_> {
             let start = self.span.start;
             if self.eat("where") {
                 conditions.push(self.condition()?);
-                while self.eat("and") {
+                while self.eat("and") || self.eat(",") {
                     conditions.push(self.condition()?);
                 }
-                if self.at(",") {
-                    let hint = "join conditions with `and`";
-                    return Err(self.unexpected("the end of the law").hint(hint));
-                }
+
                 written = written + "\n" + &self.source.text[self.since(start)];
             } else if expected.is_none() && self.eat("expect") {
                 expected = Some(self.verdict()?);
@@ -49,6 +48,13 @@ impl Parser<'_> {
                 false => error.hint("a law has one relation; each starts `law NAME:`"),
             });
         }
+        let is_open =
+            |role: &Role| matches!(role, Role::Constructor | Role::Pattern(_) | Role::Alternatives);
+        if self.repetitions.is_empty()
+            && !self.mentions.iter().any(|mention| is_open(&mention.role))
+        {
+            self.mentions.clear();
+        }
         let code = written.lines().map(|line| line.split("--").next().unwrap_or(line));
         Ok(Statement {
             span: self.since(start),
@@ -57,6 +63,8 @@ impl Parser<'_> {
             conditions,
             expected: expected.unwrap_or(Verdict::Agrees),
             written: code.flat_map(str::split_whitespace).join(" "),
+            mentions: std::mem::take(&mut self.mentions),
+            repetitions: std::mem::take(&mut self.repetitions),
         })
     }
 
@@ -101,11 +109,13 @@ impl Parser<'_> {
     }
 
     fn condition(&mut self) -> Result<Condition> {
-        if self.at("value") && self.peek() == Token::Symbol("(") {
-            self.advance();
-            self.advance();
-            let term = self.term()?;
-            return self.expect(")").map(|()| Condition::Value(term));
+        if self.peek() == Token::Symbol("(") {
+            if let Some(property) = Property::ALL.into_iter().find(|own| self.eat(&own.to_string()))
+            {
+                return Ok(Condition::Is(property, self.arguments()?));
+            } else if self.eat("constructor") {
+                return self.bracketed(")", Self::constructor).map(|_| Condition::Constructor);
+            }
         }
         let mut subjects = vec![self.subject()?];
         while self.eat(",") {
@@ -120,15 +130,25 @@ impl Parser<'_> {
             }));
         }
         self.advance();
-        ["FV", "("]
-            .into_iter()
-            .try_for_each(|word| self.expect(word))
-            .map_err(|error| error.hint(CONDITIONS))?;
-        let mut terms = vec![self.term()?];
-        while self.eat(",") {
-            terms.push(self.term()?);
+        self.expect("FV").map_err(|error| error.hint(CONDITIONS))?;
+        Ok(Condition::NotFree(subjects, self.arguments()?))
+    }
+
+    fn arguments(&mut self) -> Result<Vec<Expr>> {
+        if !self.at("(") || self.peek() == Token::Symbol(")") {
+            return Err(self.unexpected("`(` and a term").hint(CONDITIONS));
         }
-        self.expect(")").map(|()| Condition::NotFree(subjects, terms))
+        self.bracketed(")", Self::term)
+    }
+
+    fn constructor(&mut self) -> Result<()> {
+        if !matches!(self.token, Token::Meta(_)) {
+            return Err(self.unexpected("a metavariable"));
+        }
+        self.mention(Role::Constructor);
+        self.advance();
+        self.eat("...");
+        Ok(())
     }
 
     fn subject(&mut self) -> Result<Subject> {
@@ -138,11 +158,15 @@ impl Parser<'_> {
                 return Err(self.unexpected("an environment metavariable"));
             };
             self.advance();
-            return self.expect(")").map(|()| Subject::BoundBy(env, span));
+            self.eat("...");
+            self.expect(")")?;
+            self.eat("...");
+            return Ok(Subject::BoundBy(env, span));
         }
         if self.at("(") {
             return Err(self.error(span, format!("unknown condition `{name}`")).hint(CONDITIONS));
         }
+        self.eat("...");
         Ok(Subject::Variable(name, span))
     }
 }

@@ -3,8 +3,8 @@
 use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Clause, Definition, Expr, Form, Local, Pattern, Shape};
-use crate::syntax::{MetaKind, Name, limits};
+use crate::surface::tree::{Definition, Expr, Form, Local, Pattern, Role, Shape};
+use crate::syntax::limits;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -82,13 +82,13 @@ impl Parser<'_> {
 
     fn application(&mut self) -> Result<Expr> {
         let start = self.span.start;
-        let head = self.atom()?;
+        let head = self.item()?;
         let mut arguments = Vec::new();
         while self.starts_atom() {
             if self.brackets == 0 && self.at_margin() {
                 self.argument_at_margin.get_or_insert(self.span.clone());
             }
-            arguments.push(self.atom()?);
+            arguments.push(self.item()?);
         }
         if arguments.is_empty() {
             return Ok(head);
@@ -96,7 +96,7 @@ impl Parser<'_> {
         Ok(Expr::new(self.since(start), Form::Apply(head, arguments)))
     }
 
-    fn atom(&mut self) -> Result<Expr> {
+    pub(super) fn atom(&mut self) -> Result<Expr> {
         let start = self.span.start;
         self.count_atom()?;
         let form = match self.token.clone() {
@@ -109,6 +109,7 @@ impl Parser<'_> {
             Token::Number(digits) => Form::Number(self.number(&digits)?),
             Token::Name(_) if self.at_conditional() => self.conditional()?,
             Token::Name(name) if !self.at_file_word() => {
+                self.mention(Role::Expression);
                 self.advance();
                 Form::Name(name)
             }
@@ -175,18 +176,19 @@ impl Parser<'_> {
 
     fn parameter(&mut self, what: &str) -> Result<Pattern> {
         if self.at("(") || self.at("[") {
-            return self.pattern_atom();
+            return self.pattern_item();
         }
         if self.at("case") {
             return Err(self.unexpected(what).hint("write `\\x. case x of { ... }`"));
         }
+        self.mention(Role::Binder);
         let (name, span) = self.name(what)?;
         if self.at(":") {
             return Err(self
                 .unexpected("`.`")
                 .hint("a pattern needs parentheses: `\\(x : xs). s`"));
         }
-        Ok(Pattern::new(span, Shape::Binder(name)))
+        Ok(self.perhaps_repeated(span.start, Pattern::new(span, Shape::Binder(name))))
     }
 
     fn at_conditional(&self) -> bool {
@@ -247,14 +249,21 @@ impl Parser<'_> {
     }
 
     fn local(&mut self) -> Result<Local> {
-        if let Token::Meta(name) = self.token.clone() {
+        if let Some((local, span)) = self.repeated_group(Self::local)? {
+            return Ok(Local::Repeat(Box::new(local), span));
+        } else if let Token::Meta(name) = self.token.clone() {
             let span = self.span.clone();
+            self.mention(Role::Environment);
             self.advance();
             if self.at("=") {
                 let hint = "a metavariable cannot be bound; bind a plain name";
                 return Err(self.unexpected("`,` or `in`").hint(hint));
             }
-            return Ok(Local::Environment(name, span));
+            let local = Local::Environment(name, span.clone());
+            return Ok(match self.repetition(span.start) {
+                Some(span) => Local::Repeat(Box::new(local), span),
+                None => local,
+            });
         }
         let is_pattern = match (&self.token, self.peek()) {
             (Token::Symbol("(" | "["), _) | (Token::Name(_), Token::Symbol(":" | "@")) => true,
@@ -273,6 +282,7 @@ impl Parser<'_> {
 
     /// One clause of a definition.
     pub fn definition(&mut self, what: &str) -> Result<Definition> {
+        self.mention(Role::Binder);
         let (name, span) = self.name(what)?;
         let patterns = self.nested(Self::pattern_atoms)?;
         if self.at(":") && patterns.is_empty() {
@@ -287,6 +297,9 @@ impl Parser<'_> {
         self.enclosed(false, |this| {
             let scrutinee = this.term()?;
             this.expect("of")?;
+            if let Token::Meta(_) = this.token {
+                return Ok(Form::OpenCase(scrutinee, vec![this.rest()?]));
+            }
             this.expect("{").map_err(|error| {
                 error.hint("a case has braces and semicolons: `case s of { [] -> a; h : t -> b }`")
             })?;
@@ -296,35 +309,7 @@ impl Parser<'_> {
             }
             this.expect("}")
                 .map_err(|error| error.or_hint("separate the alternatives with `;`"))?;
-            Ok(Form::Case(scrutinee, alternatives))
+            Ok(super::rule::case(scrutinee, alternatives))
         })
-    }
-
-    fn alternative(&mut self) -> Result<Clause> {
-        let pattern = self.pattern()?;
-        self.expect("->")?;
-        self.clause(vec![pattern])
-    }
-
-    fn meta(&mut self, name: Name) -> Result<Form> {
-        let span = self.span.clone();
-        self.advance();
-        let is_context = MetaKind::context(&name).is_some();
-        let is_list =
-            self.span.start > span.end && (!is_context || self.peek() == Token::Symbol("]"));
-        if !self.at("[") || is_list {
-            return Ok(Form::Meta(name));
-        }
-        if !is_context {
-            let message = format!("`{name}` is used as a context, but names no class");
-            return Err(self.error(span, message).hint(
-                "its name must start with C (general), S (surface), R (reduction) or \
-                 A (application); before a list, put a space",
-            ));
-        }
-        match <[Expr; 1]>::try_from(self.bracketed("]", Self::term)?) {
-            Ok([inner]) => Ok(Form::Around(name, inner)),
-            Err(_) => Err(self.error(self.since(span.start), "a context takes one term")),
-        }
     }
 }

@@ -76,6 +76,15 @@ impl<'a> Layout<'a> {
                 let inner = self.term(inner, Room::Anything);
                 return (Room::Atom, self.text(name).append(inner.brackets()));
             }
+            Kind::Subst(body, _) => {
+                let pair =
+                    |(x, value)| self.term(value, Room::Anything).enclose(format!("{x} := "), "");
+                let pairs = term.replacements().map(pair).collect();
+                return (
+                    Room::Atom,
+                    self.term(body, Room::Atom).append(self.fill(pairs, ",").brackets()),
+                );
+            }
             Kind::App(..) => return self.application(term),
             Kind::Con(constructor, fields) => return self.construction(term, constructor, fields),
             Kind::Seq(s, t) => return (Room::Operand, self.call(self.text("seq"), [s, t])),

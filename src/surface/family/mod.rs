@@ -1,0 +1,150 @@
+//! A rule with `...`, `?c`, `?p` or `?alts` becomes a family of ordinary schemas.
+//!
+//! [`roles`] reads what each name of the rule is. [`expand`] makes one member, and asks for a length,
+//! a type or a constructor whenever it meets one that is still open. Here the answers are enumerated.
+
+mod cases;
+mod conditions;
+mod expand;
+mod roles;
+
+use super::elaborate;
+use super::names::Names;
+use super::tree::Statement;
+use super::{Source, names_in};
+use crate::error::Result;
+use crate::syntax::family::{MOST_ITEMS, shapes};
+use crate::syntax::{Calculus, Choices, DataType, Family, Law, Name, Signature};
+use expand::{Expander, Fault, Oracle};
+use itertools::Itertools;
+use roles::Roles;
+use smol_str::format_smolstr;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+/// With these many members a check still takes about a second.
+const MOST_MEMBERS: usize = 250;
+/// The most nodes of all members together.
+const MOST_NODES: usize = 2_000_000;
+/// The most names that are copied in search of them. Many choices do not fit together.
+const MOST_WORK: usize = 2_000_000;
+
+struct Rule<'a> {
+    source: &'a Source,
+    names: &'a Names,
+    statement: &'a Statement,
+    roles: Roles,
+    /// Those that an open type or constructor ranges over.
+    types: Vec<Arc<DataType>>,
+}
+
+/// Any law, be it a family or not.
+pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
+    if statement.mentions.is_empty() && statement.repetitions.is_empty() {
+        return elaborate::law(source, names, statement, &[]);
+    }
+    let roles = Roles::of(source, names, statement)?;
+    let types = candidate_types(&source.text[statement.span.clone()], names);
+    let family = Rule { source, names, statement, roles, types }.family()?;
+    let members = || family.members.iter();
+    let typical =
+        members().rev().max_by_key(|law| (law.calculus == Calculus::Extended, law.size().min(100)));
+    let typical = typical.cloned().ok_or_else(|| {
+        source.error(statement.span.clone(), "no lengths and no data type fit this rule").hint(format!(
+            "a constructor has the same number of fields wherever it stands, up to {MOST_ITEMS}, and a \
+             case has one alternative for each constructor; end with `?alts` for the others"
+        ))
+    })?;
+    Ok(Law {
+        written: Some(statement.written.clone()),
+        definitions: members().flat_map(|law| law.definitions.clone()).collect(),
+        types: members().flat_map(|law| law.types.clone()).unique().collect(),
+        notes: members().flat_map(|law| law.notes.clone()).unique().take(MOST_ITEMS).collect(),
+        member: None,
+        family: Some(Arc::new(family)),
+        ..typical
+    })
+}
+
+/// The one member for which these `choices` were made, among the types that `names` has.
+pub(super) fn member(
+    source: &Source,
+    names: &Names,
+    statement: &Statement,
+    choices: &Choices,
+) -> Result<Law> {
+    let roles = Roles::of(source, names, statement)?;
+    let rule = Rule { source, names, statement, roles, types: names.types().cloned().collect() };
+    let oracle = &mut |key: &str, options: &[Name]| {
+        options.iter().position(|own| choices.get(key).is_some_and(|c| own == c))
+    };
+    let member = rule.member(0, oracle)?;
+    member.ok_or_else(|| source.error(statement.span.clone(), "its choices do not fit its rule"))
+}
+
+impl Rule<'_> {
+    /// In order of the product of the picks, so that each choice goes through all its options
+    /// before two large ones meet.
+    fn family(&self) -> Result<Family> {
+        let mut pending = BinaryHeap::from([Reverse((1, Vec::<usize>::new()))]);
+        let mut members: Vec<Law> = Vec::new();
+        let mut attempts = MOST_WORK.div_ceil(1 + self.statement.mentions.len());
+        let mut nodes = 0;
+        while members.len() < MOST_MEMBERS
+            && nodes < MOST_NODES
+            && attempts > 0
+            && let Some(Reverse((_, mut picks))) = pending.pop()
+        {
+            attempts -= 1;
+            let changed = picks.len().saturating_sub(1);
+            let mut counts = Vec::new();
+            let oracle = &mut |_: &str, options: &[Name]| {
+                counts.push(options.len());
+                Some(picks.get(counts.len() - 1).copied().unwrap_or(0))
+            };
+            members.extend(self.member(members.len(), oracle)?.inspect(|law| nodes += law.size()));
+            picks.resize(counts.len(), 0);
+            for at in (changed..counts.len()).filter(|&at| picks[at] + 1 < counts[at]) {
+                let next = [&picks[..at], &[picks[at] + 1]].concat();
+                let cost =
+                    next.iter().fold(1usize, |product, pick| product.saturating_mul(pick + 1));
+                pending.push(Reverse((cost, next)));
+            }
+        }
+        Ok(Family { members, is_complete: pending.is_empty() })
+    }
+
+    /// None if the answers do not fit together.
+    fn member(&self, number: usize, oracle: Oracle<'_>) -> Result<Option<Law>> {
+        let mut expander = Expander::new(self, oracle);
+        let statement = match expander.statement() {
+            Ok(statement) => statement,
+            Err(Fault::Unfit) => return Ok(None),
+            Err(Fault::Error(error)) => return Err(error),
+        };
+        let law = elaborate::law(self.source, self.names, &statement, &expander.invented)?;
+        Ok(Some(Law { written: None, member: Some(Arc::new(expander.finish(number))), ..law }))
+    }
+}
+
+/// The paper's types, those that `text` names, and one of each other shape, as `T01 = A01 | B01 _`.
+fn candidate_types(text: &str, names: &Names) -> Vec<Arc<DataType>> {
+    let named =
+        names_in(text).into_iter().filter_map(|name| Some(names.constructor(&name)?.data.clone()));
+    let mut types = Signature::built_in().types().cloned().chain(named).unique().collect_vec();
+    for fields in shapes() {
+        if types.iter().all(|data| data.shape() != fields) {
+            let name = |letter: char| {
+                let mut name = format_smolstr!("{letter}{}", fields.iter().join(""));
+                while names.get(&name).is_some() || names.has_type(&name) {
+                    name = format_smolstr!("{name}'");
+                }
+                name
+            };
+            let variants = ('A'..).map(name).zip(fields.iter().copied()).collect();
+            types.push(Arc::new(DataType { name: name('T'), variants }));
+        }
+    }
+    types
+}
