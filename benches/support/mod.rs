@@ -17,9 +17,13 @@ pub struct PeerResult {
 
 /// The JSON lines of `probeq check`.
 pub fn check(arguments: &str) -> Vec<Value> {
+    run("check", arguments)
+}
+
+pub fn run(name: &str, arguments: &str) -> Vec<Value> {
     let mut command = Command::new(BINARY);
     let output = command
-        .args(["check", "--json"])
+        .args([name, "--json"])
         .args(shlex::split(arguments).unwrap())
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .output()

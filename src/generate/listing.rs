@@ -104,7 +104,7 @@ pub(crate) fn random_case(
     size: u32,
 ) -> Option<Case> {
     let budget = rng.random_range(0..=size + 1);
-    let template = schema.skeleton(&mut Chooser::random(rng, budget))?;
+    let template = schema.skeleton(&mut Chooser::random(rng, budget), false)?;
     let mut program = template.program.clone();
     let mut sampler = Sampler { program: &mut program, rng, calculus: schema.law.calculus };
     for &place in &template.places {

@@ -41,8 +41,9 @@ struct Builder<'a, 'c> {
 }
 
 impl Schema<'_> {
-    /// A skeleton with its slots, unless the choices made break a condition.
-    pub fn skeleton(&self, chooser: &mut Chooser<'_>) -> Option<Template> {
+    /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves as
+    /// much as it can to its slots.
+    pub fn skeleton(&self, chooser: &mut Chooser<'_>, is_generic: bool) -> Option<Template> {
         let extended = self.law.calculus == Calculus::Extended;
         let constructors = self.signature.constructors().filter(|_| extended).collect();
         let mut builder = Builder {
@@ -51,12 +52,16 @@ impl Schema<'_> {
             constructors,
             slots: 0,
         };
+
         let mut parts = Assignment::new();
         for (name, meta) in &self.metas {
             let part = match meta.kind {
                 MetaKind::Expression => builder.slot(),
                 MetaKind::Environment => {
                     Term::bind(builder.environment(&meta.may_bind), Term::hole())
+                }
+                MetaKind::Context(class) if is_generic && class > ContextClass::Application => {
+                    builder.generic(class)
                 }
                 MetaKind::Context(ContextClass::Reduction) => builder.reduction(),
                 MetaKind::Context(class) => builder.frames(class, Term::hole()),
@@ -69,7 +74,7 @@ impl Schema<'_> {
             let Condition::Is(property, term) = condition else { continue };
             let Kind::Meta(slot) = instantiate(term, &parts).kind().clone() else { continue };
             let node = match property {
-                Property::Value => builder.value(),
+                Property::Value => builder.value(is_generic),
                 Property::Variable => {
                     outer.push(builder.fresh.like("z"));
                     let scope = self.slots(&parts, &outer).swap_remove(&slot)?.scope;
@@ -192,7 +197,15 @@ impl Builder<'_, '_> {
         Term::new(Kind::Case(scrutinee, alternatives.collect()))
     }
 
-    fn value(&mut self) -> Term {
+    fn value(&mut self, is_generic: bool) -> Term {
+        let with_fields = self.constructors.iter().filter(|c| c.arity() > 0).cloned().collect_vec();
+        if is_generic && !with_fields.is_empty() && self.chooser.choose([0; 3]) > 0 {
+            let constructor = &with_fields[self.chooser.choose(vec![0; with_fields.len()])];
+            return Term::new(Kind::Con(
+                constructor.clone(),
+                (0..constructor.arity()).map(|_| self.slot()).collect(),
+            ));
+        }
         match self.chooser.choose([0, 1].into_iter().take(1 + self.constructors.len())) {
             0 => Term::lam(&self.fresh.letter(), self.slot()),
             _ => self.construction(),
@@ -208,6 +221,23 @@ impl Builder<'_, '_> {
             }
         }
         bindings
+    }
+
+    /// A context that names its hole, so that its one slot can do all that the class allows.
+    fn generic(&mut self, class: ContextClass) -> Term {
+        let name = self.fresh.letter();
+        let value = match class {
+            ContextClass::General => Term::lam(&self.fresh.letter(), Term::hole()),
+            _ => Term::hole(),
+        };
+        let body = match class {
+            ContextClass::Reduction if self.constructors.is_empty() => {
+                Term::app(Term::var(&name), self.slot())
+            }
+            ContextClass::Reduction => Term::seq(Term::var(&name), self.slot()),
+            _ => self.slot(),
+        };
+        Term::bind(vec![Binding::new(name, value)], body)
     }
 
     /// `A`, `let env in A`, or a chain of needed bindings that ends in the hole.

@@ -28,6 +28,7 @@ pub(crate) fn repairs(
     }
     let summary = match repairs.len() as u64 {
         0 => "No repair of up to three changes was found.".into(),
+        1 => "To agree is not to be proved.".into(),
         count => format!(
             "{}, of which none implies another. To agree is not to be proved.",
             counted(count, "repair")

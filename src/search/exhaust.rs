@@ -112,7 +112,7 @@ impl<'a> Enumeration<'a> {
 
     fn next_instances(&mut self) -> Option<Block> {
         let (template, sizes) = self.scripts.next(|chooser| {
-            let template = self.search.schema.skeleton(chooser)?;
+            let template = self.search.schema.skeleton(chooser, false)?;
             let sizes: Vec<u32> =
                 template.places.iter().map(|_| 1 + chooser.count(LARGEST_SIZE as u32)).collect();
             Some((template, sizes))

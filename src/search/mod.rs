@@ -52,6 +52,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// Most false laws fall within these first small jobs, sooner than other threads would wake.
 const OPENING_JOBS: usize = 16;
+/// A long witness needs a generic skeleton, and a short one mostly a particular one.
+const GENERIC_ONE_IN: u32 = 3;
 
 pub(crate) struct Search<'a> {
     schema: &'a Schema<'a>,
@@ -147,7 +149,8 @@ impl<'a> Search<'a> {
         self.plain.clone().or_else(|| {
             (0..16).find_map(|_| {
                 let budget = rng.random_range(0..=most);
-                self.schema.skeleton(&mut Chooser::random(rng, budget)).map(Arc::new)
+                let is_generic = rng.random_ratio(1, GENERIC_ONE_IN);
+                self.schema.skeleton(&mut Chooser::random(rng, budget), is_generic).map(Arc::new)
             })
         })
     }

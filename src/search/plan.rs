@@ -52,7 +52,7 @@ const REDUCTION_CONTEXTS: Tuning =
     Tuning { pace: 320, quota: [2_000_000, 400_000], job: [200, 100_000], allowance: USUAL_COST };
 const OTHER_CONTEXTS: Tuning = Tuning { pace: 32, quota: [400_000, 0], ..REDUCTION_CONTEXTS };
 const DIVES: Tuning =
-    Tuning { pace: 256, quota: [400_000, 300_000], job: [256, 1 << 15], allowance: 600 };
+    Tuning { pace: 256, quota: [400_000, 600_000], job: [256, 1 << 15], allowance: 600 };
 const SWEEP: Tuning = Tuning { pace: 32, quota: [50_000; 2], job: [64, 1 << 14], allowance: 500 };
 const SAMPLING: Tuning =
     Tuning { pace: 16, quota: [Bounds::SAMPLES; 2], job: [32, 8192], allowance: 600 };

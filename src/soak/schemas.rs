@@ -59,9 +59,16 @@ fn pick_meta(law: &Law, kind: MetaKind, rng: &mut ChaCha8Rng) -> Option<Name> {
 /// An expression within a side, with its position.
 fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Term)> {
     let kinds = law.metas();
-    let replaced = law.replaced();
+    // Nothing is put inside a substitution, where binders have rules of their own.
+    let mut hidden_until = 0;
+    let is_outside = |(position, term): &(usize, Term)| {
+        let is_outside = *position >= hidden_until;
+        if is_outside && matches!(term.kind(), Kind::Subst(..)) {
+            hidden_until = position + term.size();
+        }
+        is_outside
+    };
     let is_expression = |term: &Term| match term.kind() {
-        Kind::Var(x) => !replaced.contains(x),
         Kind::Meta(meta) => kinds[meta] == MetaKind::Expression,
         _ => true,
     };
@@ -69,6 +76,7 @@ fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Ter
         .subterms()
         .cloned()
         .enumerate()
+        .filter(is_outside)
         .filter(|(_, term)| is_expression(term))
         .choose(rng)
 }
@@ -144,7 +152,8 @@ impl Builder<'_> {
     fn pad(&mut self) {
         let side = if self.rng.random() { Side::Left } else { Side::Right };
         let Some((position, term)) = pick_place(&self.law, side, self.rng) else { return };
-        let env = pick_meta(&self.law, MetaKind::Environment, self.rng);
+        let env = pick_meta(&self.law, MetaKind::Environment, self.rng)
+            .filter(|_| self.law.replaced().is_empty());
         let padded = match (self.rng.random_range(0..4), env) {
             (0, _) => Term::app(Term::lam("_", term), self.meta()),
             (1, _) | (_, None) => Term::bind(vec![Binding::new("_", builtin::bot())], term),

@@ -141,7 +141,7 @@ fn cpcx_and_abs() {
         "both abs: a / a / | case seq probl probr",
         "both abs: a / a / abs cpx cpx xch xch | case",
     ];
-    assert_eq!(has("extended.peq --law abs --using cpx,xch --samples 5000", &expected), 6);
+    assert_eq!(has("extended.peq --law abs --using cpx,xch --samples 15000", &expected), 6);
     has(
         "extended.peq --law cpcx --using cpx,xch,gc,abs --samples 8000",
         &[

@@ -103,7 +103,7 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
                 accepted += 1;
                 let printed = laws[0].to_string();
                 assert_eq!(
-                    printed
+                    format!("law a: {printed}")
                         .parse::<probeq::Law>()
                         .unwrap_or_else(|error| panic!("{text}\n{error}"))
                         .to_string(),

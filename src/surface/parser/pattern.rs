@@ -20,7 +20,7 @@ impl Parser<'_> {
             let mut head = this.pattern_atom()?;
             if let Shape::Name(name, fields) = &*head.shape
                 && fields.is_empty()
-                && this.starts_pattern()
+                && (this.starts_pattern() || matches!(this.token, Token::Meta(_)))
             {
                 let shape = Shape::Name(name.clone(), this.pattern_atoms()?);
                 head = Pattern::new(this.since(start), shape);
