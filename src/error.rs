@@ -90,6 +90,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn reworded(mut self, old: &str, new: &str) -> Error {
+        self.0.message = self.0.message.replacen(old, new, 1);
+        self
+    }
+
     /// The same error, about text that no one has seen.
     pub(crate) fn without_place(mut self) -> Error {
         self.0.place = None;

@@ -4,14 +4,17 @@ use super::replay::ReadBack;
 use super::{Record, Witness};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::generate::{Case, Schema};
-use crate::kernel::{self, Interval, Outcome};
+use crate::generate::{Case, Schema, merge_lets};
+use crate::kernel::{self, Interval, Outcome, Test};
 use crate::machine::{self, Limit};
 use crate::prove::{Proof, frontier};
 use crate::search::{
     self, Bounds, Example, Exhibit, Search, Shard, Span, Strategy, brighten, plainer, shrink,
 };
-use crate::syntax::{Context, ContextClass, Law, Term, builtin};
+use crate::syntax::{
+    Binding, Condition, Context, ContextClass, Kind, Law, MetaKind, Property, Term, builtin,
+};
+use itertools::Itertools;
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
@@ -43,7 +46,10 @@ impl Presenter<'_> {
         let given = self.context.is_some();
         let found = Case { context: self.context.cloned().unwrap_or(found.context), ..found };
         let mut small = shrink(schema, self.bounds, found.clone(), given, &clock);
-        if !given && small.context.class() != ContextClass::Reduction {
+        if !given
+            && small.context.class() != ContextClass::Reduction
+            && !schema.law.limits_contexts()
+        {
             small = self.in_reduction_context(schema, &small, &clock).unwrap_or(small);
         }
         if !given && !schema.metas.is_empty() {
@@ -54,7 +60,7 @@ impl Presenter<'_> {
         }
         let print =
             |case: &Case| Exhibit::new(schema, case, [Interval::unknown(), Interval::unknown()]);
-        for case in [&small, &found] {
+        for case in [&self.closed(small), &self.closed(found.clone())] {
             let fault = |error: Error| {
                 Error::internal(format!(
                     "the kernel rejects a witness for `{}`: {}",
@@ -136,6 +142,9 @@ impl Presenter<'_> {
 
     /// The case that a person would believe first: no choice or `Bot` where a plain value serves.
     fn believable(&self, small: Case, clock: &Clock) -> Case {
+        if self.schema.law.limits_contexts() {
+            return self.with_total_inputs(&small, clock).unwrap_or(small);
+        }
         let search = Search::new(self.schema, self.bounds, None, clock);
         let is_allowed = |case: &Case| case.context.narrowest_class() <= self.bounds.class;
         let plain = plainer(&search, &small).filter(is_allowed);
@@ -146,6 +155,40 @@ impl Presenter<'_> {
             .and_then(brightened)
             .or_else(|| is_dark.then(|| brightened(small.clone()))?)
             .unwrap_or(small)
+    }
+
+    /// For a typed law, plain values are total ones.
+    fn with_total_inputs(&self, small: &Case, clock: &Clock) -> Option<Case> {
+        let mut law = self.schema.law.clone();
+        let is_expression = |(_, kind): &(_, MetaKind)| *kind == MetaKind::Expression;
+        let metas = law
+            .metas()
+            .into_iter()
+            .filter(is_expression)
+            .map(|(meta, _)| Term::new(Kind::Meta(meta)));
+        let inputs = self.schema.free.iter().map(|x| Term::var(x)).chain(metas);
+        law.conditions.extend(inputs.map(|input| Condition::Is(Property::Total, input)));
+        if law.typing.is_none() || Test::new(&law, &small.assignment, small.context.clone()).is_ok()
+        {
+            return None;
+        }
+        let mut schema = Schema::new(&law);
+        schema.base.clone_from(&self.schema.base);
+        Some(shrink(&schema, self.bounds, self.short_search(&schema, 0, clock)?, false, clock))
+    }
+
+    /// A typed program has no free variables, so those that the context leaves are bound to `Bot`.
+    fn closed(&self, case: Case) -> Case {
+        if self.schema.law.typing.is_none() || self.context.is_some() {
+            return case;
+        }
+        let programs = self.schema.instance(&case.assignment).map(|side| case.context.plug(&side));
+        let free = programs.iter().flat_map(Term::free).unique();
+        let bound = Term::bind(
+            free.map(|x| Binding::new(x, builtin::bot())).collect(),
+            case.context.term().clone(),
+        );
+        Case { context: Context::new(merge_lets(&bound).unwrap_or(bound)), ..case }
     }
 
     /// By the context lemma, some reduction context refutes the same instance. A short search often

@@ -8,6 +8,7 @@ use crate::search::{Bounds, Example, Exhibit, Shard, Tally};
 use crate::surface::names_in;
 use crate::syntax::{Calculus, Context, Law, Relation, Side, Signature, Verdict};
 use crate::version::{FORMAT, VERSION, first_version};
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,6 +35,9 @@ pub(crate) struct Record {
     /// Where the statement may not mean what its author thinks.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// For a typed law.
+    #[serde(default)]
+    pub types: Option<Types>,
     pub relation: Relation,
     pub calculus: Calculus,
     pub verdict: Verdict,
@@ -62,6 +66,16 @@ pub(crate) struct Record {
     pub tally: Tally,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Types {
+    pub sides: String,
+    /// Of the free variables and the metavariables.
+    pub names: IndexMap<String, String>,
+    pub has_variables: bool,
+    /// The `data` lines again, with the types of their fields.
+    pub data: Vec<String>,
+}
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct FamilySize {
     pub members: usize,
@@ -85,6 +99,12 @@ impl Record {
             .free()
             .into_iter()
             .filter(|x| written.as_ref().is_none_or(|names| names.contains(x)));
+        let typed = law.typing.iter().flat_map(|typing| typing.declarations.keys());
+        let is_declared =
+            |data: &&_| law.source.as_ref().is_some_and(|(_, own)| own.all.contains_key(*data));
+        typed
+            .filter(|data| law.family.is_none() || is_declared(data))
+            .for_each(|data| signature.declare(data));
         let defined = Signature::of(law.definitions.values());
         law.types.iter().chain(defined.types()).for_each(|data| signature.declare(data));
         Record {
@@ -104,6 +124,7 @@ impl Record {
                 members: family.members.len(),
                 complete: family.is_complete,
             }),
+            types: Types::of(law),
             relation: law.relation,
             calculus: law.calculus,
             verdict: Verdict::Inconclusive,
@@ -250,5 +271,31 @@ impl Record {
 
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a record has only strings for keys")
+    }
+}
+
+impl Types {
+    fn of(law: &Law) -> Option<Types> {
+        let typing = law.typing.as_ref()?;
+        let is_written = |name: &str| law.family.is_none() || law.to_string().contains(name);
+        let names = typing.names.iter().filter(|(name, _)| is_written(name));
+        Some(Types {
+            sides: typing.sides.to_string(),
+            names: names.map(|(name, own)| (name.to_string(), own.to_string())).collect(),
+            has_variables: typing.has_variables(),
+            data: typing.lines(),
+        })
+    }
+}
+
+impl Record {
+    /// Its `data` lines, with the types of the fields where it has those.
+    pub(super) fn typed_data(&self) -> Vec<String> {
+        let name = |line: &str| line.split(' ').nth(1).map(String::from);
+        let typed = self.types.iter().flat_map(|types| &types.data);
+        self.data
+            .iter()
+            .map(|line| typed.clone().find(|own| name(own) == name(line)).unwrap_or(line).clone())
+            .collect()
     }
 }

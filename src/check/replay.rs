@@ -9,7 +9,7 @@ use crate::kernel::{self, Parts, Rejection, Test};
 use crate::prove::{Leaf, Proof, frontier};
 use crate::search::Exhibit;
 use crate::surface::{Printer, Stored, is_plain, parse_types};
-use crate::syntax::{Choices, Context, Law, Name, Term, Verdict};
+use crate::syntax::{Calculus, Choices, Context, Law, Name, Term, Verdict};
 use itertools::Itertools;
 
 /// The law of a record, read from that record alone.
@@ -67,12 +67,21 @@ impl ReadBack {
     /// Of a family, only the member for which these `choices` were made.
     pub fn of(record: &Record, choices: Option<&Choices>) -> Result<ReadBack> {
         let signature = parse_types(&record.data)?;
-        let stored = Stored::new(&signature);
+        let stored = match record.calculus {
+            Calculus::Typed if parse_types(&record.typed_data())?.types().eq(signature.types()) => {
+                Stored::typed(&record.typed_data())?
+            }
+            Calculus::Typed => return Err(Error::new("its two lists of data types differ")),
+            _ => Stored::new(&signature),
+        };
         let (law, unchecked) = match choices {
             Some(choices) => (written::member(record, &stored, choices)?, Unchecked::default()),
-            None => written::shown(record, stored.law(&record.law)?, &signature)?,
+            None => written::shown(record, &stored, &signature)?,
         };
-        let law = Law { name: record.name.clone(), ..law }.in_calculus(record.calculus)?;
+        // A typed witness may use any type of the record, not just those of the sides.
+        let types = signature.types().cloned().collect();
+        let law = Law { name: record.name.clone(), types, calculus: Calculus::Extended, ..law }
+            .in_calculus(record.calculus)?;
         if law.family.is_some() {
             return Err(Error::new("it does not say which lengths and types it is about"));
         } else if law.relation != record.relation

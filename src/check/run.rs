@@ -89,7 +89,7 @@ impl<'a> Check<'a> {
     fn search(&self, earlier: Option<Record>, widen_until: Option<Clock>) -> Result<Report> {
         let start = Instant::now();
         let laws: Vec<Law> = self.law.members().map(|law| with_plain_names(&law)).collect();
-        let schemas: Vec<Schema<'_>> = laws.iter().map(|law| self.schema(law)).collect();
+        let schemas: Vec<Schema<'_>> = laws.iter().flat_map(|law| self.schemas(law)).collect();
         let is_fresh = earlier.is_none();
         let whole = if self.law.family.is_some() { self.law } else { &laws[0] };
         let mut record = earlier.unwrap_or_else(|| Record::new(whole, self.context, self.bounds));
@@ -125,12 +125,21 @@ impl<'a> Check<'a> {
         Ok(Report { record, witness })
     }
 
-    fn schema<'l>(&self, law: &'l Law) -> Schema<'l> {
-        let mut schema = Schema::new(law);
-        Signature::of(self.context.map(Context::term))
-            .types()
-            .for_each(|data| schema.signature.declare(data));
-        schema
+    /// One for each type at which the type variables are tried.
+    fn schemas<'l>(&'l self, law: &'l Law) -> impl Iterator<Item = Schema<'l>> {
+        let typing = law.typing.as_ref();
+        let count = typing
+            .filter(|own| own.has_variables() && self.context.is_none())
+            .map_or(1, |own| own.bases.len());
+        (0..count).map(move |index| {
+            let mut schema = Schema::new(law);
+            Signature::of(self.context.map(Context::term))
+                .types()
+                .for_each(|data| schema.signature.declare(data));
+            schema.base = typing.map(|own| own.bases[index].clone());
+            schema.context = self.context;
+            schema
+        })
     }
 
     /// An old witness may no longer be one, which is no fault.

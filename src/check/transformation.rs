@@ -62,7 +62,14 @@ pub fn check_transformation(
     let mut test = |term: &Term, report: &mut TransformationReport| -> Result<Option<Witness>> {
         let Some(result) = transform(term).filter(|result| result != term) else { return Ok(None) };
         let law = Law::new(term.clone(), Relation::Equivalent, result);
-        let law = if calculus == Calculus::Extended { law.in_calculus(calculus)? } else { law };
+        if calculus == Calculus::Typed
+            && Law::new(term.clone(), Relation::Equivalent, term.clone())
+                .in_calculus(calculus)
+                .is_err()
+        {
+            return Ok(None);
+        }
+        let law = if calculus.has_data() { law.in_calculus(calculus)? } else { law };
         let found = check(&law, &each.clone().seed(bounds.seed.wrapping_add(report.checked)))?;
         report.checked += 1;
         report.inconclusive += u64::from(found.verdict() == Verdict::Inconclusive);

@@ -9,7 +9,7 @@ use crate::clock::Clock;
 use crate::kernel::{self, Parts, dyadic};
 use crate::reference::trace::{self, Ending, Sequence};
 use crate::reference::{Path, needed};
-use crate::syntax::{Context, Kind, Law, MetaKind, Name, Side, Term, builtin};
+use crate::syntax::{Context, Kind, Law, Name, Side, Term, builtin};
 use itertools::Itertools;
 use num_rational::BigRational;
 use std::time::Duration;
@@ -25,7 +25,7 @@ const PROBE: &str = "#";
 
 pub(crate) enum Why {
     /// The part of `meta` mentions a variable that only one side binds there, and the law fails no
-    /// more once it does not. The `owner` is the environment that binds it, if the law does not.
+    /// more once it does not. The `owner` is the metavariable that binds it, if the law does not.
     Escapes { variable: Name, meta: Name, owner: Option<Name> },
     /// Only this side needs a value that diverges.
     Forces(Side, Suspect),
@@ -112,7 +112,7 @@ impl Inquiry<'_> {
 
     fn escape(&self) -> Option<Why> {
         let free = self.sides.each_ref().map(Term::free);
-        let kinds = self.law.metas();
+
         let mentions = self
             .parts
             .iter()
@@ -125,7 +125,7 @@ impl Inquiry<'_> {
                 let owner =
                     self.parts.iter().find(|(_, part)| binds(part)).map(|(owner, _)| owner.clone());
                 let is_bound = match &owner {
-                    Some(owner) => kinds[owner] == MetaKind::Environment,
+                    Some(_) => true,
                     None => self
                         .law
                         .terms()
@@ -138,6 +138,10 @@ impl Inquiry<'_> {
                         |s| matches!(s.kind(), Kind::Meta(m) | Kind::Around(m, _) if m == meta),
                     )
                 };
+                // What a substitution takes away on one side has not escaped on the other.
+                if self.law.replaced().contains(&x) {
+                    return None;
+                }
                 let without =
                     self.instance(meta, self.parts[meta].substitute(&x, &builtin::bot()))?;
                 (is_bound

@@ -20,11 +20,15 @@ impl Unchecked {
 }
 
 /// The law that `record` shows, given the one that it stores.
-pub(super) fn shown(record: &Record, law: Law, signature: &Signature) -> Result<(Law, Unchecked)> {
+pub(super) fn shown(
+    record: &Record,
+    stored: &Stored,
+    signature: &Signature,
+) -> Result<(Law, Unchecked)> {
+    let law = stored.law(&record.law)?;
     let Some(text) = record.written.as_ref().filter(|text| **text != record.law) else {
         return Ok((law, Unchecked::default()));
     };
-    let stored = Stored::new(signature);
     let (definitions, unchecked) = match &record.definitions {
         Some(lines) => (stored.definitions(lines)?, Vec::new()),
         None => {

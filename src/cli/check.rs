@@ -6,10 +6,11 @@ use super::input::{self, SIGPIPE};
 use crate::check::{Check, Record};
 use crate::clock::Progress;
 use crate::error::{Error, Result};
+use crate::kernel::Test;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
 use crate::surface::{Names, Source, parse_context};
-use crate::syntax::{Calculus, Law};
+use crate::syntax::{Calculus, Context, Law, Signature, builtin};
 use std::ffi::OsString;
 use std::time::Instant;
 
@@ -115,6 +116,25 @@ fn check(
         }
         law = law.in_calculus(Calculus::Extended)?;
     }
+    if let Some(context) = context.as_ref().filter(|_| law.limits_contexts()) {
+        law = suited(law, context)?;
+    }
     let bounds = args.search.bounds();
     Ok(Check { context: context.as_ref(), progress, ..Check::new(&law, &bounds) }.run()?.record)
+}
+
+/// `law` with the types of `context`, if that is a context which it speaks of.
+fn suited(mut law: Law, context: &Context) -> Result<Law> {
+    law.types.extend(Signature::of([context.term()]).types().cloned());
+    let calculus = std::mem::replace(&mut law.calculus, Calculus::Extended);
+    let law = law.in_calculus(calculus)?;
+    let inputs = Law { left: builtin::bot(), right: builtin::bot(), ..law.clone() };
+    let conditions = law.conditions.iter().filter(|own| own.input().is_some()).cloned().collect();
+    let tested = if law.metas().is_empty() { law.clone() } else { Law { conditions, ..inputs } };
+    match Test::new(&tested, &Default::default(), context.clone()) {
+        Ok(_) => Ok(law),
+        Err(why) => {
+            Err(Error::from(why).about(format!("`{}` cannot be tried in this context", law.name())))
+        }
+    }
 }

@@ -91,6 +91,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             .collect()
     });
     let laws: Vec<Vec<Law>> = laws.collect::<Result<_>>()?;
+    if let Some(law) = laws.iter().flatten().find(|law| law.limits_contexts()) {
+        let error = Error::new(format!(
+            "`{}` has types or inputs, and diagrams are about every context",
+            law.name()
+        ));
+        return Err(error.hint("state the rule without them"));
+    }
     let labelled = selection
         .names
         .iter()

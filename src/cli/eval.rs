@@ -48,7 +48,7 @@ pub(super) struct Args {
     #[arg(long, value_parser = flags::time)]
     time: Option<Duration>,
     /// Refuse a term that is not in this calculus
-    #[arg(long)]
+    #[arg(long, value_parser = flags::untyped())]
     calculus: Option<Calculus>,
     /// Show the distribution of the results
     #[arg(long, conflicts_with = "trace")]

@@ -5,7 +5,7 @@ use crate::kernel::Fraction;
 use crate::runs::Selection;
 use crate::search::{Bounds, Shard, Strategy, tolerance};
 use crate::syntax::{Calculus, ContextClass};
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::time::Duration;
 
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
@@ -114,6 +114,12 @@ impl Search {
 
 pub(super) fn size() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(0..=LARGEST_SIZE as u64)
+}
+
+/// A calculus, for a command that has no law to take types from.
+pub(super) fn untyped() -> impl TypedValueParser<Value = Calculus> {
+    PossibleValuesParser::new(["core", "extended"])
+        .map(|name| if name == "core" { Calculus::Core } else { Calculus::Extended })
 }
 
 pub(super) fn depth() -> RangedU64ValueParser<usize> {

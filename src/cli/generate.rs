@@ -49,7 +49,7 @@ struct Language {
     #[arg(long, value_name = "X,Y", value_delimiter = ',', value_parser = variable)]
     free: Vec<Name>,
     /// The calculus
-    #[arg(long, default_value = "core")]
+    #[arg(long, default_value = "core", value_parser = flags::untyped())]
     calculus: Calculus,
     /// The seed of the samples
     #[arg(long, value_name = "N", default_value_t = 0)]

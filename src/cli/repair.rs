@@ -43,7 +43,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     })
 }
 
-fn object(Repairs { record, repairs, is_complete }: &Repairs) -> serde_json::Value {
+fn object(Repairs { record, repairs, is_complete, .. }: &Repairs) -> serde_json::Value {
     let repairs = repairs
         .iter()
         .map(|own| json!({"law": own.law, "written": own.statement, "change": own.change}));

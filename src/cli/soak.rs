@@ -38,10 +38,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         let rules = counted(soak.applied.len() as u64, "transformation");
         let share = 100.0 * soak.inconclusive as f64 / soak.pairs as f64;
         let schemas = counted(soak.schemas, "schema");
+        let typed = report::grouped(soak.typed);
         let refuted = soak.refuted.len();
         let inconclusive = soak.inconclusive;
         console.print(format!(
-            "{pairs} from {rules}, among them {schemas}, in {contexts}: \
+            "{pairs} from {rules}, among them {schemas} and {typed} typed, in {contexts}: \
              {refuted} refuted, {inconclusive} inconclusive ({share:.2}%)."
         ))?;
         let slips = counted(soak.slips, "false schema");

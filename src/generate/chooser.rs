@@ -19,6 +19,11 @@ impl<'a> Chooser<'a> {
         Chooser { budget, source: Source::Random(rng) }
     }
 
+    /// One that always takes the first option that costs nothing.
+    pub fn cheapest(picks: &'a mut Vec<(usize, usize)>) -> Chooser<'a> {
+        Chooser { budget: 0, source: Source::Script(picks, 0) }
+    }
+
     /// The index of one of `costs` that is still affordable. One of them must be zero.
     pub fn choose(&mut self, costs: impl IntoIterator<Item = u32>) -> usize {
         let options: Vec<(usize, u32)> =

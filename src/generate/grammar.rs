@@ -137,7 +137,7 @@ impl Grammar {
     }
 
     fn data_ops(&self) -> impl Iterator<Item = Op> {
-        self.program.extended_ops().filter(|_| self.calculus == Calculus::Extended)
+        self.program.extended_ops().filter(|_| self.calculus.has_data())
     }
 
     fn shapes(&self, sort: Sort, size: u32) -> Vec<Shape> {

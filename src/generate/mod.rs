@@ -20,6 +20,7 @@ mod template;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod types;
 
 pub(crate) use arbitrary::lighter;
 pub(crate) use chooser::{Chooser, Scripts};
@@ -32,7 +33,9 @@ pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use schema::{Assignment, Schema, instantiate};
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
-pub(crate) use template::{Case, Template};
+pub(crate) use template::{Case, Purity, Template};
+
+pub(crate) use types::TypeId;
 
 /// The largest size of contexts that may be asked for. No machine gets near it.
 pub(crate) const LARGEST_SIZE: usize = 24;

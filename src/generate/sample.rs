@@ -1,7 +1,7 @@
 //! Random terms and contexts, larger than enumeration reaches and biased towards those that do
 //! something.
 
-use super::template::Place;
+use super::template::{Place, Purity};
 use crate::machine::{Code, Op, Program, Tag};
 use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};
@@ -36,8 +36,10 @@ impl Sampler<'_> {
     pub fn slot(&mut self, place: Place, size: u32) {
         let first = self.program.end().0;
         self.term(place.at, place.scope, size);
-        for at in
-            (first..self.program.end().0).map(Code).chain([place.at]).filter(|_| !place.tosses)
+        for at in (first..self.program.end().0)
+            .map(Code)
+            .chain([place.at])
+            .filter(|_| place.purity != Purity::Any)
         {
             if self.program[at].op == Op::Choice {
                 self.program[at].op = Op::App;

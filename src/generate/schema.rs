@@ -1,8 +1,8 @@
 //! What the metavariables of a law may stand for.
 
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Kind, Law, MetaKind, Name, Property, Scope, Signature,
-    Subject, Term, deep,
+    Binding, Condition, Context, Kind, Law, MetaKind, Name, Property, Scope, Signature, Subject,
+    Term, Type, deep,
 };
 use crate::syntax::{Fresh, Side};
 use indexmap::{IndexMap, IndexSet};
@@ -16,6 +16,10 @@ pub(crate) type Assignment = IndexMap<Name, Term>;
 pub(crate) struct Schema<'a> {
     pub law: &'a Law,
     pub signature: Signature,
+    /// The type at which the type variables of a typed law are tried.
+    pub base: Option<Type>,
+    /// The only context that may be used.
+    pub context: Option<&'a Context>,
     pub metas: IndexMap<Name, Meta>,
     pub free: IndexSet<Name>,
     /// Every name in the law, and those of them that it binds somewhere.
@@ -85,7 +89,8 @@ impl<'a> Schema<'a> {
         let in_conditions = law.conditions.iter().flat_map(Condition::terms).flat_map(Term::names);
         let names =
             binders.iter().chain(&free).chain(&replaced).cloned().chain(in_conditions).collect();
-        Schema { law, signature: law.signature(), metas, free, names, binders }
+        let base = law.typing.as_ref().map(|typing| typing.bases[0].clone());
+        Schema { law, signature: law.signature(), base, context: None, metas, free, names, binders }
     }
 
     /// Whether `other`, which has the same metavariables, lets them mention and bind the same
@@ -106,6 +111,7 @@ impl<'a> Schema<'a> {
         };
         let values = self.law.conditions.iter().any(is_shaped);
         values
+            || (self.base.is_some() && !self.metas.is_empty())
             || self
                 .metas
                 .values()
@@ -205,7 +211,7 @@ impl<'a> Schema<'a> {
                         Context::checked(part.clone()).is_some_and(|c| c.narrowest_class() <= class)
                     }
                 };
-                of_kind && (self.law.calculus == Calculus::Extended || !part.is_extended())
+                of_kind && (self.law.calculus.has_data() || !part.is_extended())
             })
         };
         if assignment.len() != self.metas.len() || !self.metas.iter().all(fits) {
@@ -231,13 +237,15 @@ impl<'a> Schema<'a> {
     /// Whether `conditions`, which are the law's up to renaming, hold.
     pub fn meets(&self, conditions: &[Condition], assignment: &Assignment) -> bool {
         let has_property = |condition: &Condition| {
-            let Condition::Is(property, term) = condition else { return true };
+            let (Condition::Is(property, term), None) = (condition, condition.input()) else {
+                return true;
+            };
             let part = instantiate(term, assignment);
             match (property, part.kind()) {
                 (Property::Value, Kind::Lam(..) | Kind::Con(..))
                 | (Property::Variable, Kind::Var(_)) => true,
-                (Property::Deterministic, _) if part.has_choice() => false,
-                _ => property.suits_any_part() && part.free().is_empty(),
+                (Property::Deterministic | Property::Total, _) if part.has_choice() => false,
+                _ => property.closes() && part.free().is_empty(),
             }
         };
         let kept =

@@ -43,6 +43,11 @@ fn replacements(term: Term) -> impl Iterator<Item = Term> {
                     .cloned(),
             );
             simple.extend(merge_lets(&term));
+            // Where `Bot` will not do, as in a total input, a constant of the same type may.
+            if let Kind::Con(constructor, _) = term.kind() {
+                let constants = constructor.data.constructors().filter(|own| own.arity() == 0);
+                simple.extend(constants.take(2).map(|own| Term::new(Kind::Con(own, Vec::new()))));
+            }
         }
     }
     let bindings = if let Kind::Let(bindings, _) = term.kind() { bindings.len() } else { 0 };

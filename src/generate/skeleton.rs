@@ -2,12 +2,12 @@
 //! context, and the outermost node of each value. What is left are slots for any expression.
 
 use super::instantiate;
-use super::template::Slot;
+use super::template::{Purity, Slot};
 use super::{Assignment, Chooser, Schema, Template};
 use crate::syntax::Form;
 use crate::syntax::{
-    Alternative, Binding, Calculus, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind,
-    Name, Property, Scope, Term,
+    Alternative, Binding, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind, Name,
+    Property, Scope, Term,
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -30,7 +30,7 @@ struct Open {
     /// The names that it may mention, and those of them that are substituted for.
     scope: Vec<Name>,
     replaced: Vec<Name>,
-    tosses: bool,
+    purity: Purity,
 }
 
 struct Builder<'a, 'c> {
@@ -44,7 +44,7 @@ impl Schema<'_> {
     /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves as
     /// much as it can to its slots.
     pub fn skeleton(&self, chooser: &mut Chooser<'_>, is_generic: bool) -> Option<Template> {
-        let extended = self.law.calculus == Calculus::Extended;
+        let extended = self.law.calculus.has_data();
         let constructors = self.signature.constructors().filter(|_| extended).collect();
         let mut builder = Builder {
             chooser,
@@ -82,7 +82,7 @@ impl Schema<'_> {
                         (!scope.is_empty()).then(|| builder.chooser.choose(vec![0; scope.len()]));
                     Term::var(&scope[pick?])
                 }
-                Property::Closed | Property::Deterministic => continue,
+                Property::Closed | Property::Deterministic | Property::Total => continue,
             };
             fill(&mut parts, &slot, &node);
         }
@@ -96,12 +96,19 @@ impl Schema<'_> {
             }
             slots = self.slots(&parts, &outer);
         }
-        let slots = slots.into_iter().map(|(name, Open { scope, replaced, tosses })| Slot {
+        let slots = slots.into_iter().map(|(name, Open { scope, replaced, purity })| Slot {
             name,
             scope: scope.into_iter().filter(|x| !replaced.contains(x)).collect(),
-            tosses,
+            purity,
         });
-        self.admits(&parts).then(|| Template::new(self, slots.collect(), parts, builder.fresh))
+        let mut slots = slots.collect_vec();
+        if !self.admits(&parts) {
+            return None;
+        } else if self.law.typing.is_none() {
+            return Some(Template::new(self, slots, parts, builder.fresh));
+        }
+        let types = self.types(&parts, &mut slots, builder.chooser)?;
+        Template::new(self, slots, parts, builder.fresh).typed(types)
     }
 
     fn slots(&self, parts: &Assignment, outer: &[Name]) -> IndexMap<Name, Open> {
@@ -112,7 +119,7 @@ impl Schema<'_> {
             each_slot(part, |slot, scope| {
                 let scope = scope.names().rev().chain(&visible).unique().cloned().collect();
                 let replaced = self.metas[meta].replaced.keys().cloned().collect();
-                slots.insert(slot.clone(), Open { scope, replaced, tosses: true });
+                slots.insert(slot.clone(), Open { scope, replaced, purity: Purity::Any });
             });
         }
         for (banned, term) in self.bans(&self.law.conditions, parts) {
@@ -122,11 +129,11 @@ impl Schema<'_> {
         }
         for condition in &self.law.conditions {
             if let Condition::Is(property, term) = condition
-                && property.suits_any_part()
+                && property.closes()
             {
                 each_slot(&instantiate(term, parts), |slot, scope| {
                     slots[slot].scope.retain(|x| scope.binds(x));
-                    slots[slot].tosses &= *property != Property::Deterministic;
+                    slots[slot].purity = slots[slot].purity.max(Purity::of(*property));
                 });
             }
         }

@@ -2,11 +2,13 @@
 
 use super::decode::Decoder;
 use super::schema::instantiate;
+use super::types::{TypeId, Types};
 use super::{Assignment, Schema};
 use crate::machine::{Code, Entry, Program};
-use crate::syntax::{Context, ContextClass, Fresh, Kind, Name, Scope, Term};
+use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) struct Template {
     pub program: Program,
@@ -19,6 +21,9 @@ pub(crate) struct Template {
     pub choices: usize,
     /// The variables that a context may capture.
     pub free: Vec<Name>,
+    /// One for each of those.
+    pub inputs: Vec<Purity>,
+    pub types: Option<Arc<Types>>,
     sides: [Code; 2],
     slots: Vec<Slot>,
     parts: Assignment,
@@ -29,7 +34,26 @@ pub(super) struct Slot {
     pub name: Name,
     /// Innermost first.
     pub scope: Vec<Name>,
-    pub tosses: bool,
+    pub purity: Purity,
+}
+
+/// What a slot or an input may hold. Each allows less than the one before.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Purity {
+    #[default]
+    Any,
+    Deterministic,
+    Total,
+}
+
+impl Purity {
+    pub(super) fn of(property: Property) -> Purity {
+        match property {
+            Property::Total => Purity::Total,
+            Property::Deterministic => Purity::Deterministic,
+            _ => Purity::Any,
+        }
+    }
 }
 
 /// Where the code of a slot goes.
@@ -38,8 +62,8 @@ pub(crate) struct Place {
     pub at: Code,
     /// How many variables it has.
     pub scope: u32,
-    /// Whether it may have a choice.
-    pub tosses: bool,
+
+    pub purity: Purity,
 }
 
 /// One test: an instance of the law, and a context.
@@ -75,7 +99,7 @@ impl Template {
             .map(|slot| Place {
                 at: program.blank(),
                 scope: slot.scope.len() as u32,
-                tosses: slot.tosses,
+                purity: slot.purity,
             })
             .collect();
         let links: IndexMap<_, _> =
@@ -93,7 +117,13 @@ impl Template {
                 free.extend(names.iter().filter(|name| !scope.binds(name)).cloned());
             });
         }
-        let (free, start): (Vec<Name>, _) = (free.into_iter().collect(), program.end());
+        let inputs = || schema.law.conditions.iter().filter_map(Condition::input);
+        free.extend(inputs().map(|(x, _)| x.clone()));
+        let purity =
+            |x: &Name| inputs().filter(|(y, _)| x == *y).map(|(_, own)| Purity::of(own)).max();
+        let inputs = free.iter().map(|x| purity(x).unwrap_or_default()).collect();
+        let free = Vec::from_iter(free);
+        let start = program.end();
         let count = |side: &Term| {
             side.subterms().filter(|term| matches!(term.kind(), Kind::Choice(..))).count()
         };
@@ -107,6 +137,8 @@ impl Template {
             root,
             places,
             free,
+            inputs,
+            types: None,
             sides,
             slots,
             parts,
@@ -118,6 +150,33 @@ impl Template {
     pub fn of(schema: &Schema<'_>, assignment: &Assignment) -> Template {
         let names = assignment.values().flat_map(Term::names).chain(schema.names.iter().cloned());
         Template::new(schema, Vec::new(), assignment.clone(), Fresh::avoiding(names))
+    }
+
+    /// The same with `types`, unless a total part has no value at its type.
+    pub(super) fn typed(self, mut types: Types) -> Option<Template> {
+        // An input that this instance has dropped may have any type.
+        self.free.iter().for_each(|x| _ = types.free.entry(x.clone()).or_insert(types.base));
+        let slots = self
+            .places
+            .iter()
+            .zip(&types.slots)
+            .map(|(place, own)| (place.purity, own[own.len() - 1]));
+        let inputs = self.inputs.iter().zip(&self.free).map(|(purity, x)| (*purity, types.free[x]));
+        let has_values = slots
+            .chain(inputs)
+            .all(|(purity, own)| purity != Purity::Total || types.has_total(own));
+        has_values.then(|| Template { types: Some(Arc::new(types)), ..self })
+    }
+
+    /// The types of the arguments that an observer has at hand: one for each function that it can
+    /// meet, and those again until there are at least so many.
+    pub fn argument_types(&self, least: u32) -> Vec<TypeId> {
+        let once = self.types.as_ref().map(|types| types.arguments()).unwrap_or_default();
+        once.iter()
+            .copied()
+            .cycle()
+            .take((2 * once.len()).clamp(least as usize, 4 * least as usize))
+            .collect()
     }
 
     pub fn entries(&self) -> [Entry; 2] {

@@ -3,10 +3,10 @@
 //! The paper states its rules under the distinct-variable convention (after Definition 2.1). The
 //! section "Schemas" of `docs/language.md` spells that out, and this file follows its wording.
 
+use super::input::has;
 use super::{Rejection, require};
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Property, Scope, Side,
-    Subject, Term, deep,
+    Binding, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Scope, Side, Subject, Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
 use std::collections::{HashMap, HashSet};
@@ -29,12 +29,14 @@ pub(crate) fn instance(law: &Law, parts: &Parts) -> Result<[Term; 2], Rejection>
         require(is_of_kind(part, kind), || {
             format!("`{meta}` stands for something of another kind")
         })?;
-        require(law.calculus == Calculus::Extended || !part.is_extended(), || {
+        require(law.calculus.has_data() || !part.is_extended(), || {
             format!("`{meta}` stands for something outside the core calculus")
         })?;
     }
     for condition in &law.conditions {
-        require(holds(condition, &kinds, parts), || format!("its instance breaks `{condition}`"))?;
+        require(holds(law, condition, &kinds, parts), || {
+            format!("its instance breaks `{condition}`")
+        })?;
     }
     if parts.is_empty() {
         return Ok(law.sides().map(Term::clone));
@@ -59,7 +61,12 @@ fn is_of_kind(part: &Term, kind: MetaKind) -> bool {
     fits && !part.is_schematic()
 }
 
-fn holds(condition: &Condition, kinds: &IndexMap<Name, MetaKind>, parts: &Parts) -> bool {
+fn holds(
+    law: &Law,
+    condition: &Condition,
+    kinds: &IndexMap<Name, MetaKind>,
+    parts: &Parts,
+) -> bool {
     let free = |term: &Term| -> IndexSet<Name> {
         match term.kind() {
             Kind::Meta(meta) if kinds[meta] == MetaKind::Environment => {
@@ -69,15 +76,10 @@ fn holds(condition: &Condition, kinds: &IndexMap<Name, MetaKind>, parts: &Parts)
         }
     };
     match condition {
-        Condition::Is(property, term) => {
-            let term = fill(term, parts);
-            match property {
-                Property::Value => term.is_value(),
-                Property::Variable => matches!(term.kind(), Kind::Var(_)),
-                Property::Closed => term.free().is_empty(),
-                Property::Deterministic => term.free().is_empty() && !term.has_choice(),
-            }
-        }
+        // These two are about the context as well, so they are checked with that.
+        Condition::Has(..) => true,
+        Condition::Is(..) if condition.input().is_some() => true,
+        Condition::Is(property, term) => has(law, &fill(term, parts), *property),
         Condition::NotFree(Subject::Variable(x), terms) => {
             terms.iter().all(|term| !free(term).contains(x))
         }

@@ -8,16 +8,20 @@
 //! | `witness` | does this context refute this law? |
 //! | `proof` | do these frontiers prove it? |
 //! | `instance` | may the metavariables stand for these parts? |
+//! | `typing`, `unify`, `input` | is the program well typed, and are its inputs total? |
 //! | `chain`, `interval` | with what probability does a term converge? |
 //! | `interpreter`, `state`, `repeat` | what happens between two choices? |
 
 mod chain;
+mod input;
 mod instance;
 mod interpreter;
 mod interval;
 mod proof;
 mod repeat;
 mod state;
+mod typing;
+mod unify;
 mod witness;
 
 #[cfg(test)]
@@ -28,6 +32,7 @@ pub(crate) use interpreter::Free;
 pub use interval::Interval;
 pub(crate) use interval::{Fraction, dyadic, is_above, readable};
 pub(crate) use proof::{Criterion, Leaf, check_frontiers, frontier};
+pub(crate) use typing::{Clash, Typer, annotated};
 pub(crate) use witness::{Outcome, Refutation, Test};
 
 /// Why the kernel does not accept something, as a sentence about it.

@@ -4,9 +4,11 @@
 //! if one of its instances does.
 
 use super::chain::intervals;
+use super::input::check_inputs;
 use super::interpreter::Free;
+use super::typing::{Typer, annotated};
 use super::{Interval, Parts, Rejection, Stop, instance, require};
-use crate::syntax::{Calculus, Context, Law, Relation, Side, Term};
+use crate::syntax::{Calculus, Condition, Context, Kind, Law, Relation, Side, Signature, Term};
 
 /// An instance of a law, and a context of its calculus.
 pub(crate) struct Test {
@@ -33,10 +35,15 @@ pub(crate) struct Refutation {
 
 impl Test {
     pub fn new(law: &Law, parts: &Parts, context: Context) -> Result<Test, Rejection> {
-        require(law.calculus == Calculus::Extended || !context.term().is_extended(), || {
+        require(law.calculus.has_data() || !context.term().is_extended(), || {
             "its context is not in the core calculus".into()
         })?;
-        Ok(Test { relation: law.relation, sides: instance(law, parts)?, context })
+        let sides = instance(law, parts)?;
+        check_inputs(law, &context)?;
+        if law.calculus == Calculus::Typed {
+            check_types(law, parts, &context)?;
+        }
+        Ok(Test { relation: law.relation, sides, context })
     }
 
     pub fn sides(&self) -> &[Term; 2] {
@@ -104,6 +111,27 @@ impl Test {
             .smaller_sides()
             .any(|side| convergence[side].exceeds(&convergence[side.other()]))
     }
+}
+
+fn check_types(law: &Law, parts: &Parts, context: &Context) -> Result<(), Rejection> {
+    let mut marked = law.clone();
+    for (index, condition) in law.conditions.iter().enumerate() {
+        if let Condition::Has(subject, _) = condition
+            && matches!(subject.kind(), Kind::Meta(_))
+        {
+            let mark = &mut |term: &Term| {
+                (term.size() == 1 && term == subject).then(|| annotated(index, term.clone()))
+            };
+            [marked.left, marked.right] = marked.sides().map(|side| side.replace(mark));
+        }
+    }
+    let sides = instance(&marked, parts)?;
+    let used = Signature::of(sides.iter().chain([context.term()]));
+    let declared = law.typing.as_ref().map(|typing| &typing.declarations);
+    let declared = declared.filter(|declared| used.types().all(|data| declared.contains_key(data)));
+    let is_typed =
+        declared.is_some_and(|declared| Typer::of(law, declared, &sides, context).is_ok());
+    require(is_typed, || "it is not well typed".into())
 }
 
 impl Refutation {

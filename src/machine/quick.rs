@@ -46,6 +46,8 @@ pub(crate) enum Consumer {
 }
 
 impl Expectation {
+    pub const ANYTHING: Expectation = Expectation { arguments: 0, consumer: Consumer::Anything };
+
     /// Whether any value will do.
     pub fn is_anything(self) -> bool {
         self.arguments == 0 && self.consumer == Consumer::Anything

@@ -29,6 +29,15 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         ),
     };
     facts.say("calculus", format!("{}{free}", record.calculus));
+    if let Some(types) = &record.types {
+        let names =
+            types.names.iter().sorted_by_key(|(x, _)| written.iter().position(|name| name == x));
+        let names = names.map(|(name, own)| format!("{name} : {own}"));
+        facts.code(
+            "types",
+            [format!("both sides : {}", types.sides)].into_iter().chain(names).join(";  "),
+        );
+    }
     if let Some(witness) = &record.witness {
         record.why().iter().for_each(|why| facts.say("why", sentence(why)));
         facts.exhibit(record, witness);
@@ -126,6 +135,7 @@ fn agreement(facts: &mut Facts, record: &Record) {
     let which = match record.only_context {
         Some(_) => "the one reduction context R given",
         None if is_narrow => "every application context R tried",
+        None if record.types.is_some() => "every well-typed reduction context R tried",
         None => "every reduction context R tried",
     };
     let except = if counts.blind > 0 {
@@ -250,7 +260,16 @@ fn coverage(facts: &mut Facts, record: &Record) {
         "tried",
         format!("{tried}: {reduction} reduction, {surface} surface, {general} general"),
     );
-    if record.only_context.is_none() && bounds.shard == Shard::WHOLE {
+    if let Some(types) = &record.types {
+        let bases =
+            record.tally.search.forms.bases.iter().sorted_by_key(|base| base.len()).join(", at ");
+        let variables = if types.has_variables && !bases.is_empty() {
+            format!(", with the type variables at {bases}")
+        } else {
+            String::new()
+        };
+        facts.say("", format!("only well-typed contexts{variables}"));
+    } else if record.only_context.is_none() && bounds.shard == Shard::WHOLE {
         facts.say("", sizes(record));
     }
     if let Some(family) = record.family {

@@ -8,7 +8,7 @@ use crate::check::Repairs;
 use crate::syntax::Verdict;
 
 pub(crate) fn repairs(
-    Repairs { record, repairs, is_complete }: &Repairs,
+    Repairs { record, repairs, is_complete, trivial }: &Repairs,
     columns: usize,
 ) -> String {
     let width = columns - INDENT;
@@ -25,6 +25,12 @@ pub(crate) fn repairs(
     for repair in repairs {
         text += &row("change", broken(&repair.change, width));
         text += &row("  agrees", broken(&repair.statement, width));
+        if repair.change == "calculus typed" {
+            text += &row(
+                "",
+                "The witness is not well typed. Among well-typed contexts the law agrees as it is.",
+            );
+        }
     }
     let summary = match repairs.len() as u64 {
         0 => "No repair of up to three changes was found.".into(),
@@ -35,6 +41,10 @@ pub(crate) fn repairs(
         ),
     };
     text += &row("", summary);
+    if let (true, Some(change)) = (repairs.is_empty(), trivial.first()) {
+        text +=
+            &row("", format!("With {change}, no instance was found whose sides differ at all."));
+    }
     text.extend(
         (!is_complete).then(|| row("", "The search was cut short, so there may be others.")),
     );

@@ -92,7 +92,10 @@ pub(super) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         };
         left -= episode;
         let Some(template) = search.template(rng) else { continue };
-        let sketch = Sketch::new(&template, search.schema.law.calculus, search.context);
+        let mut sketch = Sketch::new(&template, search.schema.law.calculus, search.context);
+        if search.context.is_none() {
+            sketch.examine_result(&template);
+        }
         let pool = vec![Member {
             number: 0,
             saved: sketch.save(|_| true),
@@ -152,10 +155,30 @@ impl Dives<'_, '_> {
                 self.sketch.toss_before(at);
                 continue;
             }
+            if self.sketch.is_typed() {
+                self.finish()?;
+            }
             let Some(site) = self.pick_site() else { break };
             self.refine(site);
         }
         Continue(())
+    }
+
+    /// Tries a value in a blank that one side demands more often. A result that differs only in its
+    /// last constructor shows in no coverage, so this is not left to chance.
+    fn finish(&mut self) -> ControlFlow<Halt> {
+        let Some(&site) = self.runner.sites.iter().find(|site| site.is_uneven()) else {
+            return Continue(());
+        };
+        let Some(step) = self.odds.pick(self.rng, &self.sketch, site.at, site.demand, Aim::Finish)
+        else {
+            return Continue(());
+        };
+        let Dives { worker, template, sketch, .. } = self;
+        sketch.with(site.at, step, |sketch| {
+            let class = worker.search.class_of(&sketch.program, template);
+            worker.test(template, &sketch.program, class, &mut [(), ()]).map_continue(|_| ())
+        })
     }
 
     /// Favours members that have had few dives, and above all the last to reach code, which is the

@@ -4,7 +4,9 @@ use super::Search;
 use super::patience::Purses;
 use super::tally::Coverage;
 use super::worker::{Halt, Role, Worker};
-use crate::generate::{Cursor, Grammar, LARGEST_SIZE, Scripts, Sort, Symbol, Template, classify};
+use crate::generate::{
+    Cursor, Grammar, LARGEST_SIZE, Purity, Scripts, Sort, Symbol, Template, classify,
+};
 use crate::machine::Program;
 use crate::syntax::ContextClass;
 use rustc_hash::FxHashMap;
@@ -121,7 +123,7 @@ impl<'a> Enumeration<'a> {
             self.search.context.is_none().then(|| self.menu(template.free.len() as u32)).unzip();
         let grammar = Arc::make_mut(&mut self.grammar);
         let slots = template.places.iter().zip(sizes).map(|(place, size)| {
-            let sort = if place.tosses { Sort::Term } else { Sort::Deterministic };
+            let sort = if place.purity == Purity::Any { Sort::Term } else { Sort::Deterministic };
             grammar.symbol(sort, place.scope, size)
         });
         let slots: Vec<Symbol> = slots.collect();

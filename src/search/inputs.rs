@@ -101,18 +101,20 @@ impl Study<'_> {
         };
         let mut steps = match readout(worker, &sketch.program, worker.allowance) {
             Finding { observer: Some(steps), .. } => steps,
-            Finding { sites, .. } => return worker.poll().map_continue(|()| sites),
+            Finding { mut sites, ran, .. } => {
+                sites.extend(ran.into_iter().filter(|at| sketch.is_least(*at)).map(Site::of_least));
+                return worker.poll().map_continue(|()| sites);
+            }
         };
         let mut program = sketch.program.clone();
         let end = worker.comparer.machine.work + PRUNING_WORK;
-        prune(self.template, &mut program, Edits::All, |program| {
-            match readout(worker, program, end) {
-                Finding { observer: Some(fewer), .. } if fewer.len() <= steps.len() => {
-                    steps = fewer;
-                    Some(true)
-                }
-                _ => (worker.comparer.machine.work < end).then_some(false),
+        let edits = if sketch.is_typed() { Edits::None } else { Edits::All };
+        prune(self.template, &mut program, edits, |program| match readout(worker, program, end) {
+            Finding { observer: Some(fewer), .. } if fewer.len() <= steps.len() => {
+                steps = fewer;
+                Some(true)
             }
+            _ => (worker.comparer.machine.work < end).then_some(false),
         });
         worker.tally.count(ContextClass::Reduction);
         Break(Halt::Found(Box::new(observer::case(self.template, &program, &steps))))

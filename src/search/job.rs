@@ -3,7 +3,7 @@
 use super::exhaust::Block;
 use super::tally::{Coverage, Forms};
 use super::worker::{Halt, Role, Worker};
-use super::{Findings, OPENING_JOBS, Search, Shard, dive, inputs, sweep};
+use super::{Findings, OPENING_JOBS, Search, Shard, blind, dive, inputs, sweep};
 use crate::generate::{Grammar, Sampler, Stream, classify};
 use crate::syntax::ContextClass;
 use rand::Rng;
@@ -54,6 +54,9 @@ impl Job {
             Task::Enumerate(grammar, blocks) => {
                 blocks.iter().try_for_each(|block| block.run(grammar, &mut worker))
             }
+            Task::Sample(indices) if search.schema.law.limits_contexts() => {
+                blind::run(&mut worker, &mut rng, indices.end - indices.start)
+            }
             Task::Sample(indices) => sample(&mut worker, indices.clone()),
             Task::Dive { tests } => dive::run(&mut worker, &mut rng, *tests),
             Task::Read { tests } => inputs::run(&mut worker, &mut rng, *tests),
@@ -65,12 +68,11 @@ impl Job {
             member: 0,
             beyond_bounds: self.beyond_bounds,
         };
-        let member = search.schema.law.member.as_deref();
-        if let Some(member) = member.filter(|_| findings.tally.contexts.tried > 0) {
-            findings.tally.search.forms = Forms::of(member);
+        if findings.tally.contexts.tried > 0 {
+            findings.tally.search.forms = Forms::of(search.schema);
         }
         if let ControlFlow::Break(Halt::Found(case)) = flow {
-            findings.member = member.map_or(0, |member| member.number);
+            findings.member = search.number;
             findings.tally.search.found_by = Some(number);
             findings.case = Some(*case);
         }

@@ -3,6 +3,7 @@
 //! The witness is that of the first job to find one, and later jobs are forgotten. So the result
 //! is the same on any number of threads, and a shard is just every n-th job.
 
+mod blind;
 mod bounds;
 mod chains;
 mod compare;
@@ -38,10 +39,11 @@ pub use tally::Counts;
 pub(crate) use tally::{Example, Forms, Tally};
 
 use crate::clock::Progress;
+use crate::machine::Program;
 
 use crate::clock::Clock;
-use crate::generate::{Case, Chooser, Schema, Stream, Template, stream};
-use crate::syntax::Context;
+use crate::generate::{Case, Chooser, Schema, Stream, Template, classify, stream};
+use crate::syntax::{Context, ContextClass};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -65,6 +67,8 @@ pub(crate) struct Search<'a> {
     plain: Option<Arc<Template>>,
     /// Of the tests that the bounds ask for, since the members of a family share them.
     share: f64,
+    /// Its place among the searches of its law.
+    number: usize,
 }
 
 /// Which jobs to run.
@@ -78,7 +82,7 @@ pub(crate) struct Span {
 pub(crate) struct Findings {
     pub tally: Tally,
     pub case: Option<Case>,
-    /// The member of a family that the case is of.
+    /// The number of the search that found the case.
     pub member: usize,
     /// Whether the search went on after all that the bounds ask for.
     pub beyond_bounds: bool,
@@ -136,11 +140,11 @@ impl<'a> Search<'a> {
         context: Option<&'a Context>,
         clock: &'a Clock,
     ) -> Search<'a> {
-        let is_plain = schema.metas.is_empty()
-            && schema.law.member.is_none()
-            && schema.admits(&Default::default());
-        let plain = is_plain.then(|| Arc::new(Template::of(schema, &Default::default())));
-        Search { schema, bounds, context, clock, plain, share: 1.0 }
+        let is_plain = schema.metas.is_empty() && schema.law.member.is_none();
+        let plain =
+            is_plain.then(|| schema.skeleton(&mut Chooser::cheapest(&mut Vec::new()), false));
+        let plain = plain.flatten().map(Arc::new);
+        Search { schema, bounds, context, clock, plain, share: 1.0, number: 0 }
     }
 
     /// The law's template, or that of a random skeleton if one meets the conditions.
@@ -153,6 +157,11 @@ impl<'a> Search<'a> {
                 self.schema.skeleton(&mut Chooser::random(rng, budget), is_generic).map(Arc::new)
             })
         })
+    }
+
+    /// That of the context in a sketch.
+    fn class_of(&self, program: &Program, template: &Template) -> ContextClass {
+        self.context.map_or(ContextClass::Reduction, |_| classify(program, template.root))
     }
 
     fn stream(&self, purpose: Stream, index: u64) -> ChaCha8Rng {

@@ -46,7 +46,8 @@ impl Odds {
         let mut variables = [0u32; 2];
         self.0.clear();
         sketch.moves(at, demand, |step, cost| {
-            variables[usize::from(cost > 1)] += u32::from(matches!(step, Move::Variable(_)));
+            variables[usize::from(cost > 1)] +=
+                u32::from(matches!(step, Move::Variable(_) | Move::Use(..)));
             self.0.push((step, cost));
         });
         for (step, weight) in &mut self.0 {
@@ -56,7 +57,7 @@ impl Odds {
                 (_, Aim::Finish) if is_value => FINISH >> (2 * cost - 2),
                 (_, Aim::Finish) => 0,
                 _ if is_value && cost == 1 && !is_tail => AWAITED_VALUE,
-                (Move::Variable(_), _) => {
+                (Move::Variable(_) | Move::Use(..), _) if cost <= 2 => {
                     let kind = usize::from(cost > 1);
                     shared[kind] / variables[kind].max(2) + 1
                 }

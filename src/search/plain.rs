@@ -65,7 +65,7 @@ pub(crate) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
             bodies: Vec::new(),
         };
         for _ in 0..ROUNDS {
-            let Finding { observer, sites } = read(&mut worker, &sketch.program, arguments);
+            let Finding { observer, sites, .. } = read(&mut worker, &sketch.program, arguments);
 
             if grower.refine(&mut sketch, &sites) {
                 if worker.spent() {
@@ -75,7 +75,7 @@ pub(crate) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
             }
             let Some(mut steps) = observer else { break };
             prune(&template, &mut sketch.program, Edits::Total, |program| {
-                let Finding { observer, sites } = read(&mut worker, program, arguments);
+                let Finding { observer, sites, .. } = read(&mut worker, program, arguments);
                 let is_total = !sites.iter().any(|site| matches!(site.demand, Demand::Blank(_)));
                 let fewer = observer.filter(|fewer| is_total && fewer.len() <= steps.len());
                 fewer

@@ -54,6 +54,7 @@ const OTHER_CONTEXTS: Tuning = Tuning { pace: 32, quota: [400_000, 0], ..REDUCTI
 const DIVES: Tuning =
     Tuning { pace: 256, quota: [400_000, 600_000], job: [256, 1 << 15], allowance: 600 };
 const SWEEP: Tuning = Tuning { pace: 32, quota: [50_000; 2], job: [64, 1 << 14], allowance: 500 };
+const TYPED_SWEEP: Tuning = Tuning { pace: 128, quota: [200_000; 2], ..SWEEP };
 const SAMPLING: Tuning =
     Tuning { pace: 16, quota: [Bounds::SAMPLES; 2], job: [32, 8192], allowance: 600 };
 
@@ -144,7 +145,11 @@ impl<'a> Plan<'a> {
             lane => (lane, None),
         };
         lanes.extend(first);
-        if uses(Strategy::Enumerate) {
+        // Only a sketch keeps to types and inputs, so there the sweep is what enumerates.
+        let is_sketched = search.schema.law.limits_contexts() && (is_open || !is_plain);
+        if uses(Strategy::Enumerate) && is_sketched {
+            lanes.push(Lane::new(Kind::Sweep(Shard::WHOLE), TYPED_SWEEP, scaled(TYPED_SWEEP)));
+        } else if uses(Strategy::Enumerate) {
             lanes.push(enumerate(bounds.class.min(ContextClass::Reduction), REDUCTION_CONTEXTS));
             if is_plain && is_open && bounds.class > ContextClass::Reduction {
                 lanes.push(Lane {
@@ -155,7 +160,9 @@ impl<'a> Plan<'a> {
         }
         if is_guided {
             lanes.push(Lane::new(Kind::Dive, DIVES, scaled(DIVES)));
-            lanes.push(Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP)));
+            lanes.extend(
+                (!is_sketched).then(|| Lane::new(Kind::Sweep(Shard::WHOLE), SWEEP, scaled(SWEEP))),
+            );
         }
         if uses(Strategy::Sample) {
             lanes.push(Lane::new(Kind::Sample, SAMPLING, scaled(SAMPLING)));

@@ -1,9 +1,9 @@
 //! Runs a sketch, and notes which code ran and which blanks were demanded.
 
 use super::worker::{Halt, Worker};
-use crate::generate::{Demand, Sketch, Template, classify};
+use crate::generate::{Demand, Sketch, Template};
 use crate::machine::{Code, Expectation, Mass, Op, Probe};
-use crate::syntax::ContextClass;
+
 use std::ops::ControlFlow::{self, Continue};
 
 /// The most sites that are kept from one run.
@@ -44,8 +44,7 @@ impl Runner {
     ) -> ControlFlow<Halt, bool> {
         let program = &sketch.program;
         self.traces.iter_mut().for_each(|trace| trace.clear(program.nodes.len()));
-        let given = worker.search.context.is_some();
-        let class = if given { classify(program, template.root) } else { ContextClass::Reduction };
+        let class = worker.search.class_of(program, template);
         let quick = worker.test(template, program, class, &mut self.traces)?;
 
         self.sites.clone_from(&self.traces[0].sites);
@@ -55,7 +54,15 @@ impl Runner {
                 None => self.sites.push(Site { masses: [0, site.masses[0]], ..*site }),
             }
         }
-        worker.tally.instances += u64::from(worker.search.plain.is_none());
+        if sketch.is_typed() {
+            let [left, right] = &self.traces;
+            let only_right = right.touched.iter().filter(|at| left.hits[at.0 as usize] == 0);
+            let outside =
+                left.touched.iter().chain(only_right).filter(|at| !template.law.contains(at));
+            self.sites
+                .extend(outside.filter(|at| sketch.is_least(**at)).map(|&at| Site::of_least(at)));
+        }
+        worker.tally.instances += u64::from(!worker.search.schema.metas.is_empty());
         worker.tally.contexts.pruned +=
             u64::from(quick && self.sites.iter().all(|site| site.masses == [0, 0]));
         Continue(quick)
@@ -67,6 +74,11 @@ impl Runner {
 }
 
 impl Site {
+    /// A total blank. It converges already, so it cannot be finished to tell the sides apart.
+    pub fn of_least(at: Code) -> Site {
+        Site { at, demand: Demand::Blank(Expectation::ANYTHING), masses: [1, 1] }
+    }
+
     /// A peek that sees a function on one side and data on the other suggests the moves for both.
     fn is_like(&self, other: &Site) -> bool {
         !matches!((self.demand, other.demand), (Demand::Peek(Op::Lam), Demand::Peek(Op::Data(_))))

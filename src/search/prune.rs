@@ -13,6 +13,8 @@ pub(super) enum Edits {
     Slots,
     /// None that puts `Bot` for a part.
     Total,
+    /// Edits know nothing of types.
+    None,
 }
 
 /// Makes each edit after which the sketch still `refutes`, until that says None.
@@ -25,7 +27,7 @@ pub(super) fn prune(
     let slots = template.places.iter().map(|place| place.at);
     let roots: Vec<Code> =
         slots.chain((allowed != Edits::Slots).then_some(template.root)).collect();
-    let mut has_changed = true;
+    let mut has_changed = allowed != Edits::None;
     while std::mem::take(&mut has_changed) {
         let mut pending = roots.clone();
         'nodes: while let Some(at) = pending.pop() {

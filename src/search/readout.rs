@@ -8,12 +8,13 @@
 use super::observer::{Sight, Step};
 use super::probe::Site;
 use super::worker::Worker;
-use crate::generate::{Demand, Template};
+use crate::generate::{Demand, Template, TypeId};
 use crate::kernel::is_above;
 use crate::machine::{
     Code, Head, Look, Op, Probe, Program, Reach, Reader, Reading, Spread, product,
 };
-use crate::syntax::{Calculus, Side};
+use crate::syntax::Side;
+use indexmap::IndexSet;
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -21,6 +22,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The most applications in one observer.
@@ -41,6 +43,8 @@ pub(super) struct Finding {
     pub observer: Option<Vec<Step>>,
     /// The parts of the input that were needed.
     pub sites: Vec<Site>,
+    /// For a typed law, the nodes of the input that ran.
+    pub ran: Vec<Code>,
 }
 
 pub(super) struct Readout<'a, 'w> {
@@ -49,6 +53,7 @@ pub(super) struct Readout<'a, 'w> {
     program: &'a Program,
     /// The first of the blanks that functions are applied to.
     arguments: Code,
+    argument_types: Vec<TypeId>,
     reach: Reach,
     /// The looks to come, by family, then by cost and age.
     queues: [BTreeMap<(u64, usize), Pending>; 2],
@@ -93,8 +98,12 @@ struct Pending {
     applies_again: bool,
 }
 
-#[derive(Default)]
-struct Sites(Vec<Site>);
+struct Sites {
+    list: Vec<Site>,
+    ran: IndexSet<Code, FxBuildHasher>,
+    /// The nodes that are not worth noting.
+    ignored: Range<Code>,
+}
 
 impl<'a, 'w> Readout<'a, 'w> {
     pub fn new(
@@ -112,7 +121,16 @@ impl<'a, 'w> Readout<'a, 'w> {
             reach,
             queues: Default::default(),
             queued: FxHashSet::default(),
-            sites: Sites::default(),
+            sites: Sites {
+                list: Vec::new(),
+                ran: IndexSet::default(),
+                ignored: if template.types.is_some() {
+                    template.law.clone()
+                } else {
+                    Code(0)..Code(u32::MAX)
+                },
+            },
+            argument_types: template.argument_types(ARGUMENTS),
             opened: Vec::new(),
         }
     }
@@ -168,13 +186,13 @@ impl<'a, 'w> Readout<'a, 'w> {
                 )
             });
             if let Break(steps) = self.follow(&next, readings) {
-                return Finding { observer: Some(steps), sites: self.sites.0 };
+                return self.sites.finding(Some(steps));
             }
             if is_plunging {
                 plunge.choose(&self.opened);
             }
         }
-        Finding { observer: None, sites: self.sites.0 }
+        self.sites.finding(None)
     }
 
     /// Compares what a look found, and queues the looks that it leads to.
@@ -244,18 +262,38 @@ impl<'a, 'w> Readout<'a, 'w> {
     /// The function is the last place.
     fn open_function(&mut self, known: &Rc<Known>, family: Family) {
         let function = known.repeats.len() - 1;
-        let applied = known.steps.iter().filter(|step| step.look.argument.is_some()).count() as u32;
-        if applied < ARGUMENTS {
-            let argument = Some(self.arguments + applied);
+        if let argument @ Some(_) = self.argument(&known.steps) {
             self.queue(known, family, function, (0..function).collect(), argument);
             // Two calls show what they share. The core calculus has no way to put one after the
             // other.
-            if self.worker.search.schema.law.calculus == Calculus::Extended
-                && !known.repeats[function]
-            {
+            if self.worker.search.schema.law.calculus.has_data() && !known.repeats[function] {
                 self.queue(known, Family::Joint, function, (0..=function).collect(), argument);
             }
         }
+    }
+
+    /// A blank that has not been used yet, for the function that these steps have found.
+    fn argument(&self, steps: &[Step]) -> Option<Code> {
+        let used = steps.iter().filter_map(|step| step.look.argument).collect_vec();
+        let Some(types) = &self.template.types else {
+            return Some(self.arguments + used.len() as u32)
+                .filter(|_| used.len() < ARGUMENTS as usize);
+        };
+        let mut places = vec![types.sides];
+        for Step { look, sight } in steps {
+            let place = places[look.place];
+            let seen =
+                if look.argument.is_some() { types.parameters(place).next()?.1 } else { place };
+            places = look.keep.iter().map(|&kept| places[kept]).collect();
+            match sight {
+                Sight::Data(tag) => places.extend(types.fields(seen, *tag)),
+                Sight::Function => places.push(seen),
+                Sight::Any => {}
+            }
+        }
+        let (parameter, _) = types.parameters(*places.last()?).next()?;
+        let fitting = self.argument_types.iter().positions(|own| *own == parameter);
+        fitting.map(|at| self.arguments + at as u32).find(|at| !used.contains(at))
     }
 
     /// Looks at the first of `places`, and keeps the others.
@@ -355,6 +393,10 @@ impl Known {
 }
 
 impl Sites {
+    fn finding(self, observer: Option<Vec<Step>>) -> Finding {
+        Finding { observer, sites: self.list, ran: self.ran.into_iter().collect() }
+    }
+
     /// Only whether the two masses of a site differ is used, so they are 0 or 1 here.
     fn note(&mut self, readings: &[Reading; 2]) {
         let mass = |reading: &Reading, at: Code| -> BigRational {
@@ -377,15 +419,22 @@ impl Sites {
     }
 
     fn reach(&mut self, at: Code, demand: Demand) -> &mut Site {
-        let index = self.0.iter().position(|site| site.at == at).unwrap_or_else(|| {
-            self.0.push(Site { at, demand, masses: [0; 2] });
-            self.0.len() - 1
+        let index = self.list.iter().position(|site| site.at == at).unwrap_or_else(|| {
+            self.list.push(Site { at, demand, masses: [0; 2] });
+            self.list.len() - 1
         });
-        &mut self.0[index]
+        &mut self.list[index]
     }
 }
 
 impl Probe for Sites {
+    #[inline]
+    fn ran(&mut self, code: Code) {
+        if !self.ignored.contains(&code) {
+            self.ran.insert(code);
+        }
+    }
+
     fn peeked(&mut self, site: Code, value: Op) {
         self.reach(site, Demand::Peek(value));
     }

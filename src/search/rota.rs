@@ -1,4 +1,5 @@
-//! The order in which the members of a family have their jobs. An ordinary law is a family of one.
+//! The order in which the searches of one law have their jobs. There is one for each member of a
+//! family, and for each type at which type variables are tried.
 
 use super::Search;
 use super::job::Job;
@@ -27,10 +28,10 @@ impl<'a> Rota<'a> {
     pub fn share_out(searches: &mut [Search<'_>]) {
         let weight = |member| 1.0 / interval(member) as f64;
         let all: f64 = (0..searches.len()).map(weight).sum();
-        searches
-            .iter_mut()
-            .enumerate()
-            .for_each(|(member, search)| search.share = weight(member) / all);
+        for (number, search) in searches.iter_mut().enumerate() {
+            search.share = weight(number) / all;
+            search.number = number;
+        }
     }
 
     pub fn new(searches: &'a [Search<'a>], will_widen: bool) -> Rota<'a> {

@@ -6,8 +6,9 @@ use super::compare::Comparer;
 use super::evidence::Comparison;
 use super::patience::Patience;
 use crate::clock::Clock;
-use crate::generate::{Case, Schema, Template, inline_single_uses, simpler_at, weight};
-use crate::syntax::{Calculus, Constructor, Context, Fresh, Kind, Name, Term, builtin};
+use crate::generate::{Assignment, Case, Schema, Template, inline_single_uses, simpler_at, weight};
+use crate::kernel::Test;
+use crate::syntax::{Constructor, Context, Fresh, Kind, Name, Term, builtin};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -133,7 +134,7 @@ impl<'a> Shrinker<'a> {
         let value =
             |c: Constructor| Term::new(Kind::Con(c.clone(), vec![builtin::bot(); c.arity()]));
         let mut values = vec![builtin::id()];
-        if self.schema.law.calculus == Calculus::Extended {
+        if self.schema.law.calculus.has_data() {
             let constant =
                 |name| signature.constructors().find(|c| c.name() == name && c.arity() == 0);
             let own = rest_of.and_then(|c| c.data.constructors().find(|c| c.arity() == 0));
@@ -151,7 +152,10 @@ impl<'a> Shrinker<'a> {
             }
             let template = part.map(|_| Template::of(self.schema, &case.assignment));
             let is_instance = part.is_none() || self.schema.admits(&case.assignment);
-            if !is_instance || !self.refutes(template.as_ref(), Some(&case.context)) {
+            if !is_instance
+                || !self.refutes(template.as_ref(), Some(&case.context))
+                || !self.is_allowed(&case.assignment, &case.context)
+            {
                 return;
             }
             last = Some((case, template));
@@ -160,6 +164,12 @@ impl<'a> Shrinker<'a> {
             self.case = case;
             template.into_iter().for_each(|template| self.template = template);
         }
+    }
+
+    /// Whether it is well typed and binds the inputs, where the law asks for that.
+    fn is_allowed(&self, assignment: &Assignment, context: &Context) -> bool {
+        !self.schema.law.limits_contexts()
+            || Test::new(self.schema.law, assignment, context.clone()).is_ok()
     }
 
     /// The instance of a metavariable, or (`None`) the context.
@@ -227,9 +237,12 @@ impl<'a> Shrinker<'a> {
                 context.class() <= this.case.context.class()
                     && weight(context.term()) < weight(this.part(part))
             };
-            let accepted = self.refutes(None, Some(&context)) && is_better(self);
+            let closed = || Context::new(context.term().close_except(free));
+            let accepted = self.refutes(None, Some(&context))
+                && is_better(self)
+                && self.is_allowed(&self.case.assignment, &closed());
             if accepted {
-                self.case.context = Context::new(context.term().close_except(free));
+                self.case.context = closed();
             }
             return accepted;
         };
@@ -238,7 +251,9 @@ impl<'a> Shrinker<'a> {
         let is_lighter = weight(&assignment[index]) < weight(self.part(part));
         let template = (is_lighter && self.schema.admits(&assignment))
             .then(|| Template::of(self.schema, &assignment));
-        let template = template.filter(|template| self.refutes(Some(template), None));
+        let template = template.filter(|template| {
+            self.refutes(Some(template), None) && self.is_allowed(&assignment, &self.case.context)
+        });
         template
             .map(|template| (self.template, self.case.assignment) = (template, assignment))
             .is_some()

@@ -2,9 +2,10 @@
 
 use super::Exhibit;
 use super::evidence::{Claim, Evidence};
+use crate::generate::Schema;
 use crate::kernel::Fraction;
 use crate::machine::Limit;
-use crate::syntax::{ContextClass, Member, Side};
+use crate::syntax::{ContextClass, Side};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -85,6 +86,8 @@ pub(crate) struct Forms {
     pub members: BTreeSet<usize>,
     pub lengths: BTreeSet<usize>,
     pub shapes: BTreeSet<Vec<usize>>,
+    /// The types at which type variables were tried.
+    pub bases: BTreeSet<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -166,6 +169,7 @@ impl Tally {
         own.forms.members.append(&mut other.forms.members);
         own.forms.lengths.append(&mut other.forms.lengths);
         own.forms.shapes.append(&mut other.forms.shapes);
+        own.forms.bases.append(&mut other.forms.bases);
         own.found_by = own.found_by.into_iter().chain(other.found_by).min();
         for (own, other) in own.directions.iter_mut().zip(other.directions) {
             own.slack = own.slack.max(other.slack);
@@ -241,16 +245,19 @@ impl State {
 }
 
 impl Forms {
-    pub(super) fn of(member: &Member) -> Forms {
+    pub(super) fn of(schema: &Schema<'_>) -> Forms {
+        let bases = schema.base.iter().map(ToString::to_string).collect();
+        let Some(member) = &schema.law.member else { return Forms { bases, ..Forms::default() } };
         Forms {
             members: [member.number].into(),
             lengths: member.lengths.clone(),
             shapes: member.shapes.clone(),
+            bases,
         }
     }
 
     fn is_empty(&self) -> bool {
-        self.members.is_empty()
+        self.members.is_empty() && self.bases.is_empty()
     }
 }
 

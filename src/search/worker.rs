@@ -148,7 +148,7 @@ impl<'a> Worker<'a> {
             Comparison::Refutes => {
                 self.tally.count(class);
                 let mut program = program.clone();
-                if P::SEES_DEMANDS && quick.is_some() {
+                if P::SEES_DEMANDS && quick.is_some() && template.types.is_none() {
                     let end = self.comparer.machine.work + PRUNING_WORK;
                     let edits =
                         if self.search.context.is_none() { Edits::All } else { Edits::Slots };

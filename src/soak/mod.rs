@@ -16,7 +16,7 @@ use crate::generate::{Stream, stream};
 use crate::rewrite::{Rewrite, plain_members};
 use crate::search::Bounds;
 use crate::surface::parse_laws;
-use crate::syntax::{Law, Relation, Verdict};
+use crate::syntax::{Calculus, Law, Relation, Verdict};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -40,6 +40,7 @@ pub(crate) struct Soak {
     pub pairs: u64,
     /// Those of the pairs that have metavariables.
     pub schemas: u64,
+    pub typed: u64,
     pub contexts: u64,
     pub inconclusive: u64,
     /// How often each transformation was applied.
@@ -115,10 +116,18 @@ fn round<'r>(
     };
     let bounds =
         Bounds::default().size(if is_schema { 3 } else { 5 }).samples(300).seed(rng.random());
-    let record = checked(&disguise(&law, rng), &bounds)?;
+    // What holds in every context holds in the well-typed ones, if it has a type.
+    let is_typed = calculus.has_data() && rng.random();
+    let typed = |law: Law| {
+        Some(law.clone())
+            .filter(|_| is_typed)
+            .and_then(|law| law.in_calculus(Calculus::Typed).ok())
+            .unwrap_or(law)
+    };
+    let record = checked(&typed(disguise(&law, rng)), &bounds)?;
     let mut disguised = None;
     if let Some(slipped) = schemas::slip(&law, rng)
-        && checked(&slipped, &bounds)?.verdict == Verdict::Refuted
+        && checked(&typed(slipped.clone()), &bounds)?.verdict == Verdict::Refuted
     {
         // The first search may have been lucky, so the second has the default bounds.
         disguised = Some(checked(&disguise(&slipped, rng), &Bounds::default())?);
@@ -140,6 +149,7 @@ impl Soak {
     fn add(&mut self, Round { record, is_schema, applied, disguised }: Round<'_>) {
         self.pairs += 1;
         self.schemas += u64::from(is_schema);
+        self.typed += u64::from(record.types.is_some());
         self.contexts += record.tally.contexts.tried;
         self.inconclusive += u64::from(record.verdict == Verdict::Inconclusive);
         self.slips += u64::from(disguised.is_some());

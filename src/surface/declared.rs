@@ -4,7 +4,8 @@ use super::Source;
 use super::elaborate;
 use super::names::{Clash, Entry, Home, Meaning, Names};
 use super::parser::{FILE_WORDS, Parser};
-use super::tree::{Definition, Span};
+use super::tree::{Data, Definition, Span};
+use super::types;
 use crate::error::{Error, Result};
 use crate::syntax::{Binding, DataType, Kind, Name, Signature, Term, builtin};
 use itertools::Itertools;
@@ -19,6 +20,7 @@ pub(super) struct Declared<'a> {
     source: &'a Source,
     names: Names,
     definitions: Vec<Definition>,
+    lines: Vec<(Arc<DataType>, Data)>,
     with: Option<&'a Names>,
     imports: Vec<(Arc<Names>, Home, Span)>,
 }
@@ -26,7 +28,14 @@ pub(super) struct Declared<'a> {
 impl<'a> Declared<'a> {
     /// The text sees the names of `with` as if it imported them.
     pub fn new(source: &'a Source, with: Option<&'a Names>) -> Declared<'a> {
-        Declared { source, names: Names::new(), definitions: Vec::new(), with, imports: Vec::new() }
+        Declared {
+            source,
+            names: Names::new(),
+            definitions: Vec::new(),
+            lines: Vec::new(),
+            with,
+            imports: Vec::new(),
+        }
     }
 
     pub fn definition(&mut self, mut clause: Definition, parser: &Parser<'_>) -> Result<()> {
@@ -49,10 +58,10 @@ impl<'a> Declared<'a> {
         Ok(())
     }
 
-    pub fn data(&mut self, name: (Name, Span), variants: Vec<(Name, Span, usize)>) -> Result<()> {
-        let (name, span) = name;
-        let arities = variants.iter().map(|(name, _, arity)| (name.clone(), *arity));
-        let data = Arc::new(DataType { name, variants: arities.collect() });
+    pub fn data(&mut self, line: Data) -> Result<()> {
+        let Data { name, span, variants, .. } = &line;
+        let arities = variants.iter().map(|(name, _, fields)| (name.clone(), fields.len()));
+        let data = Arc::new(DataType { name: name.clone(), variants: arities.collect() });
         if self.names.has_type(&data.name) {
             // Haskell programs often spell out a type that is built in here.
             let is_the_papers = |entry: &Entry| entry.home == Home::Paper;
@@ -62,7 +71,10 @@ impl<'a> Declared<'a> {
                 return Ok(());
             }
             let message = format!("the type `{}` is already defined", data.name);
-            return Err(self.source.error(span, message).hint("Bool, List and Pair are built in"));
+            return Err(self
+                .source
+                .error(span.clone(), message)
+                .hint("Bool, List and Pair are built in"));
         }
         if let Some((name, span, _)) = variants.iter().duplicates_by(|(name, ..)| name).next() {
             return Err(self.source.error(span.clone(), format!("`{name}` is already defined")));
@@ -71,11 +83,23 @@ impl<'a> Declared<'a> {
             Self::must_be_new(self.source, &self.names, name, span)
         })?;
         self.names.declare(&data, &data, Home::Here);
+        self.lines.push((data, line));
         Ok(())
     }
 
     pub fn import(&mut self, names: Arc<Names>, home: Home, span: Span) {
         self.imports.push((names, home, span));
+    }
+
+    /// Just the types so far, with those of their fields.
+    pub fn into_types(mut self) -> Names {
+        self.names.declarations = Arc::new(types::declarations(
+            self.source,
+            &self.names,
+            &self.lines,
+            std::iter::empty(),
+        ));
+        self.names
     }
 
     /// The types so far.
@@ -103,6 +127,9 @@ impl<'a> Declared<'a> {
         let files = with.into_iter().chain(imports).collect_vec();
         self.names.import(&files).map_err(|(clash, end)| self.clash(clash, end))?;
 
+        let others = files.iter().map(|(names, ..)| *names);
+        self.names.declarations =
+            Arc::new(types::declarations(self.source, &self.names, &self.lines, others));
         // Most definitions use only those above them. The rest wait for what they use.
         let mut uses = DiGraph::<(), ()>::new();
         self.definitions.iter().for_each(|_| _ = uses.add_node(()));

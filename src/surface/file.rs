@@ -165,7 +165,7 @@ impl<'a> Module<'a> {
                     parser.statement()?;
                 }
                 Declaration::Definition(clause) => declared.definition(clause, &parser)?,
-                Declaration::Data(name, variants) => declared.data(name, variants)?,
+                Declaration::Data(line) => declared.data(line)?,
                 Declaration::Import(import, span) => {
                     let (names, home) = imports.read(&import, parser.source, &span)?;
                     parser.if_is_a_name |= names.get("if").is_some();
@@ -236,6 +236,9 @@ impl<'a> Module<'a> {
             let law = Law { name: site.name.to_string(), ..law };
             let Some(calculus) = site.calculus else { return Ok(law) };
             law.in_calculus(calculus).map_err(|error| {
+                if calculus != Calculus::Core {
+                    return error;
+                }
                 error
                     .at(&source.origin, &source.text, site.span.clone())
                     .hint("put `calculus extended` before this law")

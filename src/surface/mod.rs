@@ -2,6 +2,7 @@
 //! and printing the other.
 
 mod build;
+mod calculus;
 mod declared;
 mod elaborate;
 mod family;
@@ -15,6 +16,7 @@ mod restate;
 mod source;
 mod stored;
 mod tree;
+mod types;
 
 pub use build::DataType;
 pub(crate) use elaborate::Elaborated;

@@ -1,6 +1,8 @@
 //! What the names of a file stand for: its definitions and constructors, and those that it imports.
 
-use crate::syntax::{Alternative, Constructor, DataType, Kind, Name, Signature, Term, builtin};
+use crate::syntax::{
+    Alternative, Constructor, DataType, Declarations, Kind, Name, Signature, Term, builtin,
+};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
@@ -31,6 +33,7 @@ pub(crate) struct Names {
     /// Each type as it was declared, as it is called here, and where it comes from.
     declared: Vec<(Arc<DataType>, Arc<DataType>, Home)>,
     type_names: FxHashSet<Name>,
+    pub(super) declarations: Arc<Declarations>,
 }
 
 type Variants = Vec<(Name, usize)>;
@@ -101,6 +104,7 @@ impl Names {
             types: FxHashMap::default(),
             declared: Vec::new(),
             type_names: FxHashSet::default(),
+            declarations: Arc::default(),
         };
         signature.types().for_each(|data| names.declare(data, data, home.clone()));
         names
@@ -175,6 +179,21 @@ impl Names {
         let marked = || self.types().find(|data| unmarked(data) == wanted);
         let data = self.types.get(&wanted).or_else(marked)?;
         data.constructors().find(|constructor| constructor.name().trim_end_matches('\'') == name)
+    }
+
+    /// What `theirs`, a type of the imported file `other`, is here. Comes with the place that each
+    /// constructor has there.
+    pub(super) fn counterpart(
+        &self,
+        other: &Names,
+        theirs: &DataType,
+    ) -> Option<(Arc<DataType>, Vec<usize>)> {
+        let (declared, ..) = other.declared.iter().find(|(_, data, _)| **data == *theirs)?;
+        let own = self.types.get(&variants(declared))?;
+        let (source, ..) = self.declared.iter().find(|(_, data, _)| data == own)?;
+        let places =
+            source.variants.iter().map(|own| declared.variants.iter().position(|same| same == own));
+        Some((own.clone(), places.collect::<Option<_>>()?))
     }
 
     pub(super) fn hides_constructors(&self) -> bool {

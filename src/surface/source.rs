@@ -1,11 +1,13 @@
 //! The one place where bytes become text: size limit, encodings and line ends.
 
 use crate::error::{Error, Result};
-use crate::syntax::{Term, limits};
+use crate::syntax::{Origin, Place, Term, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// Text whose lines end in `\n`, and the name under which errors refer to it.
 pub(crate) struct Source {
@@ -18,7 +20,12 @@ pub(crate) struct Source {
     /// Whether it is in the syntax of the first release, where `if` is a name and each field of a
     /// pattern is a variable.
     pub is_plain: bool,
+    /// Tells the places in it from those in any other text.
+    number: u32,
+    shared: OnceLock<Arc<str>>,
 }
+
+static TEXTS: AtomicU32 = AtomicU32::new(0);
 
 impl Source {
     pub fn new(origin: &str, text: &str) -> Result<Source> {
@@ -34,7 +41,16 @@ impl Source {
     fn normalised(origin: &str, text: &str) -> Source {
         let text =
             text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
-        Source { origin: origin.into(), text, leeway: 1, path: None, is_plain: false }
+        let number = TEXTS.fetch_add(1, Ordering::Relaxed);
+        Source {
+            origin: origin.into(),
+            text,
+            leeway: 1,
+            path: None,
+            is_plain: false,
+            number,
+            shared: OnceLock::new(),
+        }
     }
 
     pub fn open(path: &Path) -> Result<Source> {
@@ -103,6 +119,16 @@ impl Source {
         Ok(Source::normalised(origin, &text))
     }
 
+    pub fn place(&self, span: &Range<usize>) -> Place {
+        Place { text: self.number, start: span.start as u32, end: span.end as u32 }
+    }
+
+    /// For the statement at `span`.
+    pub fn origin(&self, span: &Range<usize>) -> Origin {
+        let text = self.shared.get_or_init(|| self.text.as_str().into()).clone();
+        Origin { name: self.origin.as_str().into(), text, place: self.place(span) }
+    }
+
     pub fn is_stored(&self) -> bool {
         self.leeway > 1
     }
@@ -141,7 +167,7 @@ impl Source {
             );
             return Err(self.error(span.clone(), message).hint("use shorter names"));
         }
-        self.within_node_limit(span.clone(), term.size()).map(|()| term)
+        self.within_node_limit(span.clone(), term.size()).map(|()| term.placed(self.place(span)))
     }
 
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {

@@ -23,21 +23,30 @@ pub(crate) fn parse_types(lines: &[String]) -> Result<Signature> {
     if lines.is_empty() {
         return Ok(Signature::built_in());
     }
+    read_types(lines, |declared| declared.signature())
+}
+
+fn read_types<T>(lines: &[String], finish: impl FnOnce(Declared<'_>) -> T) -> Result<T> {
     let source = Source::stored("the stored types", &lines.join("\n"));
     let mut parser = Parser::new(&source);
     let mut declared = Declared::new(&source, None);
     for _ in lines {
         match parser.at("data").then(|| parser.declaration()).transpose()?.flatten() {
-            Some(Declaration::Data(name, variants)) => declared.data(name, variants)?,
+            Some(Declaration::Data(line)) => declared.data(line)?,
             _ => return Err(parser.unexpected("`data`")),
         }
     }
-    parser.end("the `data` lines").map(|()| declared.signature())
+    parser.end("the `data` lines").map(|()| finish(declared))
 }
 
 impl Stored {
     pub fn new(signature: &Signature) -> Stored {
         Stored { names: Names::of(signature, Home::Here) }
+    }
+
+    /// For a typed law, whose `data` lines have the types of their fields.
+    pub fn typed(lines: &[String]) -> Result<Stored> {
+        read_types(lines, |declared| Stored { names: declared.into_types() })
     }
 
     /// The same, where these names stand for these terms.

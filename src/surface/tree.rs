@@ -140,6 +140,7 @@ pub(super) enum Role {
 pub(super) enum Condition {
     NotFree(Vec<Subject>, Vec<Expr>),
     Is(Property, Vec<Expr>),
+    Has(Vec<Expr>, TypeExpr),
     /// `constructor(?c)`, which is there for its mentions.
     Constructor,
 }
@@ -148,6 +149,30 @@ pub(super) enum Condition {
 pub(super) enum Subject {
     Variable(Name, Span),
     BoundBy(Name, Span),
+}
+
+#[derive(Clone)]
+pub(super) struct TypeExpr {
+    pub span: Span,
+    pub form: TypeForm,
+    pub arguments: Vec<TypeExpr>,
+}
+
+#[derive(Clone)]
+pub(super) enum TypeForm {
+    /// A type, a type variable or `_`.
+    Name(Name),
+    Function,
+    List,
+    Tuple,
+}
+
+/// A `data` line.
+pub(super) struct Data {
+    pub name: Name,
+    pub span: Span,
+    pub parameters: Vec<Name>,
+    pub variants: Vec<(Name, Span, Vec<TypeExpr>)>,
 }
 
 impl Expr {

@@ -1,6 +1,6 @@
 //! The side conditions of a schema.
 
-use super::{Name, Term};
+use super::{Kind, Name, Term, Type};
 use itertools::Itertools;
 use std::fmt;
 
@@ -10,6 +10,8 @@ pub(crate) enum Condition {
     NotFree(Subject, Vec<Term>),
     /// `value(s)`, and the like
     Is(Property, Term),
+    /// `xs : List Nat`, for a free variable or a metavariable
+    Has(Term, Type),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +22,23 @@ pub(crate) enum Property {
     Closed,
     /// Closed, and without a choice.
     Deterministic,
+    /// Finite data without `Bot` or a choice, or a function that makes such data of such data.
+    Total,
 }
 
 impl Property {
-    pub const ALL: [Property; 4] =
-        [Property::Value, Property::Variable, Property::Closed, Property::Deterministic];
+    pub const ALL: [Property; 5] = [
+        Property::Value,
+        Property::Variable,
+        Property::Closed,
+        Property::Deterministic,
+        Property::Total,
+    ];
+
+    /// Whether what has it is closed.
+    pub fn closes(self) -> bool {
+        self.suits_any_part() || self == Property::Total
+    }
 
     /// Whether an environment or a context can have it too.
     pub fn suits_any_part(self) -> bool {
@@ -44,6 +58,7 @@ impl Condition {
         let terms = || self.terms().iter().map(&change).collect();
         match self {
             Condition::Is(property, term) => Condition::Is(*property, change(term)),
+            Condition::Has(term, own) => Condition::Has(change(term), own.clone()),
             Condition::NotFree(Subject::Variable(x), _) => {
                 Condition::NotFree(Subject::Variable(rename(x)), terms())
             }
@@ -51,10 +66,23 @@ impl Condition {
         }
     }
 
+    /// The free variable that it makes an input, which a context must bind to such a term.
+    pub fn input(&self) -> Option<(&Name, Property)> {
+        let Condition::Is(property @ (Property::Deterministic | Property::Total), term) = self
+        else {
+            return None;
+        };
+        if let Kind::Var(x) = term.kind() { Some((x, *property)) } else { None }
+    }
+
+    pub fn needs_types(&self) -> bool {
+        matches!(self, Condition::Has(..) | Condition::Is(Property::Total, _))
+    }
+
     pub fn terms(&self) -> &[Term] {
         match self {
             Condition::NotFree(_, terms) => terms,
-            Condition::Is(_, term) => std::slice::from_ref(term),
+            Condition::Is(_, term) | Condition::Has(term, _) => std::slice::from_ref(term),
         }
     }
 }
@@ -63,6 +91,7 @@ impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = self.terms().iter().format(", ");
         match self {
+            Condition::Has(_, own) => write!(f, "{terms} : {own}"),
             Condition::Is(property, _) => write!(f, "{property}({terms})"),
             Condition::NotFree(Subject::Variable(x), _) => write!(f, "{x} notin FV({terms})"),
             Condition::NotFree(Subject::BoundBy(env), _) => {
@@ -79,6 +108,7 @@ impl fmt::Display for Property {
             Property::Variable => "variable",
             Property::Closed => "closed",
             Property::Deterministic => "deterministic",
+            Property::Total => "total",
         })
     }
 }

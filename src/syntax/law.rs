@@ -1,7 +1,10 @@
 //! Laws and rule schemas, as they are stated.
 
-use super::{Condition, ContextClass, DataType, Family, Kind, Member, Name, Side, Signature, Term};
-use crate::error::{Error, Result};
+use super::{
+    Condition, ContextClass, DataType, Declarations, Family, Kind, Member, Name, Origin, Side,
+    Signature, Term, Typing,
+};
+
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -35,6 +38,10 @@ pub struct Law {
     pub(crate) family: Option<Arc<Family>>,
     /// For one of the members of such a rule.
     pub(crate) member: Option<Arc<Member>>,
+    /// What it takes to type the law, and to point at a fault. None unless it was read from text.
+    pub(crate) source: Option<(Origin, Arc<Declarations>)>,
+    /// For a law of the typed calculus.
+    pub(crate) typing: Option<Arc<Typing>>,
 }
 
 /// How the two sides of a law are claimed to be related.
@@ -61,6 +68,8 @@ pub enum Calculus {
     Core,
     /// Also constructors, case and seq
     Extended,
+    /// The extended calculus with inferred types, and only well-typed contexts
+    Typed,
 }
 
 /// The outcome of checking a law.
@@ -110,19 +119,9 @@ impl Law {
             notes: Vec::new(),
             family: None,
             member: None,
+            source: None,
+            typing: None,
         }
-    }
-
-    /// The same law in another calculus. Fails if the law uses forms that the calculus lacks.
-    pub fn in_calculus(self, calculus: Calculus) -> Result<Law> {
-        if calculus == Calculus::Core && (self.left.is_extended() || self.right.is_extended()) {
-            let message = format!(
-                "`{}` uses seq, case or a constructor, which the core calculus lacks",
-                self.name
-            );
-            return Err(Error::new(message).hint("check it in the extended calculus"));
-        }
-        Ok(Law { calculus, calculus_chosen: true, ..self })
     }
 
     /// The name it has in its file.
@@ -152,10 +151,14 @@ impl Law {
         })
     }
 
-    /// Whether it has the variable `x`, or copies of it.
+    /// Whether it has the variable `x`, or as a member of a family a copy of the name `x`.
     pub(crate) fn mentions(&self, x: &str) -> bool {
-        let has_copies =
-            |member: &Arc<Member>| member.legend.keys().any(|name| name.trim_end_matches('.') == x);
+        let has_copies = |member: &Arc<Member>| {
+            member
+                .legend
+                .iter()
+                .any(|(name, pieces)| name.trim_end_matches('.') == x && !pieces.is_empty())
+        };
         self.member.as_ref().is_some_and(has_copies)
             || self.sides().iter().any(|side| side.names().contains(x))
     }
@@ -184,7 +187,15 @@ impl Law {
     }
 
     pub(crate) fn signature(&self) -> Signature {
-        Signature::of(self.terms())
+        let mut signature = Signature::of(self.terms());
+        let typed = self.typing.iter().flat_map(|typing| typing.declarations.keys());
+        typed.for_each(|data| signature.declare(data));
+        signature
+    }
+
+    /// Whether its contexts must be well typed or bind inputs, so that not just any will do.
+    pub(crate) fn limits_contexts(&self) -> bool {
+        self.typing.is_some() || self.conditions.iter().any(|condition| condition.input().is_some())
     }
 
     pub(crate) fn free(&self) -> IndexSet<Name> {
@@ -225,6 +236,12 @@ impl MetaKind {
             'A' => ContextClass::Application,
             _ => return None,
         }))
+    }
+}
+
+impl Calculus {
+    pub(crate) fn has_data(self) -> bool {
+        self != Calculus::Core
     }
 }
 
@@ -270,6 +287,7 @@ impl fmt::Display for Calculus {
         f.pad(match self {
             Calculus::Core => "core",
             Calculus::Extended => "extended",
+            Calculus::Typed => "typed",
         })
     }
 }

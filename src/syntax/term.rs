@@ -1,6 +1,6 @@
 //! The tree that terms, contexts and the sides of rule schemas are made of.
 
-use super::{Constructor, DataType, deep};
+use super::{Constructor, DataType, Place, deep};
 use std::sync::Arc;
 
 pub(crate) type Name = smol_str::SmolStr;
@@ -20,6 +20,7 @@ struct Node {
     name_bytes: u32,
     is_schematic: bool,
     is_extended: bool,
+    place: Option<Place>,
 }
 
 #[derive(Clone)]
@@ -127,12 +128,31 @@ impl Term {
             is_schematic |= child.0.is_schematic;
             is_extended |= child.0.is_extended;
         });
-        Term(Arc::new(Node { kind, size, nesting, holes, name_bytes, is_schematic, is_extended }))
+        Term(Arc::new(Node {
+            kind,
+            size,
+            nesting,
+            holes,
+            name_bytes,
+            is_schematic,
+            is_extended,
+            place: None,
+        }))
     }
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
         Term(Arc::new(Node { kind: self.kind().clone(), nesting: 0, name_bytes: 0, ..*self.0 }))
+    }
+
+    /// Notes where it was written, unless it is shared and so was written elsewhere.
+    pub(crate) fn placed(mut self, place: Place) -> Term {
+        Arc::get_mut(&mut self.0).into_iter().for_each(|node| node.place = Some(place));
+        self
+    }
+
+    pub(crate) fn place(&self) -> Option<Place> {
+        self.0.place
     }
 
     pub(crate) fn hole() -> Term {

@@ -23,5 +23,6 @@ mod schemas;
 mod search;
 mod sugar;
 mod support;
+mod types;
 mod usage;
 mod verdicts;

@@ -46,6 +46,12 @@ fn substitution_captures_nothing_and_sees_its_variable() {
         ("(let ?env in ?s)[x := y] ~ let x = y, ?env in ?s", "agrees"),
         ("seq ?s ?s ~ ?s where closed(?s)", "refuted"),
         ("?E[Bot] ~ Bot", "agrees"),
+        ("?E[let x = ?s in ?t] ~ let x = ?s in ?E[?t] where LV(?E) notin FV(?s)", "agrees"),
+        ("case Bot of { (?p -> ?t)...; _ -> ?u } ~ Bot", "agrees"),
+        (
+            "case a of { (?p -> case b of { (?q -> ?t)... })... } ~ case b of { (?q -> case a of { (?p -> ?t)... })... }",
+            "agrees",
+        ),
         (r"let x = ?t in ?C[x] ~ ?C[?t] where deterministic(?t), x notin FV(?C)", "agrees"),
     ] {
         assert_eq!(check(law, "--size 3 --samples 3000")["verdict"], verdict, "{law}");
@@ -98,6 +104,7 @@ fn a_rule_that_cannot_mean_anything_is_an_error_at_its_place() {
         ("case x of ?a ~ ?a", "1:16: `?a` is used as an expression here, but as alternatives"),
         ("let ?c in ?c x ~ x where constructor(?c)", "1:5: `?c` is used as an environment"),
         ("?c a ~ ?c a b where constructor(?c)", "1:1: no lengths and no data type fit"),
+        ("case x of { _ -> a; ?alts } ~ a", "1:13: this matches anything"),
         ("?s... ~ id", "1:1: nothing can be repeated here"),
         ("case x of { Pair ?p y -> y } ~ x", "1:18: `?p` cannot stand inside a pattern"),
         ("f x... ~ f where value(?v)", "1:24: `?v` is in a condition, but not in the law"),

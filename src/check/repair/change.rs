@@ -3,7 +3,7 @@
 use crate::check::Record;
 use crate::error::Result;
 use crate::surface::{metas_in, names_in, restate};
-use crate::syntax::{ContextClass, Law, MetaKind, Name, Property, Relation};
+use crate::syntax::{Calculus, ContextClass, Law, MetaKind, Name, Property, Relation};
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
@@ -17,11 +17,13 @@ pub(super) enum Change {
     },
     Is(Property, Name),
     Class(Name, ContextClass),
+    Typed,
 }
 
 /// A statement, and what must stand before it for it to be read on its own.
 pub(super) struct Text {
     declarations: String,
+    calculus: Calculus,
     written: String,
     relation: Relation,
 }
@@ -40,6 +42,13 @@ impl Change {
         if law.relation == Relation::Equivalent {
             all.extend([Relation::Below, Relation::Above].map(Change::Relation));
         }
+        // Types would add contexts to the core calculus, and so are no weakening there.
+        let has_types = law.calculus.has_data();
+        all.extend((law.calculus == Calculus::Extended).then_some(Change::Typed));
+        for x in &variables {
+            all.push(Change::Is(Property::Deterministic, x.clone()));
+            all.extend(has_types.then(|| Change::Is(Property::Total, x.clone())));
+        }
         for subject in variables.iter().chain(&metas) {
             let free = variables.iter().filter(|_| subject.starts_with('?'));
             let pair =
@@ -47,7 +56,10 @@ impl Change {
             all.extend(metas.iter().chain(free).map(pair));
         }
         for meta in &metas {
-            all.extend(Property::ALL.map(|property| Change::Is(property, meta.clone())));
+            let properties = Property::ALL
+                .into_iter()
+                .filter(|own| law.typing.is_some() || *own != Property::Total);
+            all.extend(properties.map(|property| Change::Is(property, meta.clone())));
             if let Some(MetaKind::Context(class)) =
                 MetaKind::context(meta).filter(|_| text.written.contains(&format!("{meta}[")))
             {
@@ -70,11 +82,16 @@ impl Change {
             (Change::Class(own, narrow), Change::Class(meta, wide)) => {
                 own == meta && narrow <= wide
             }
-            (Change::Is(Property::Deterministic, own), Change::Is(Property::Closed, meta)) => {
+            (Change::Is(Property::Total, _), Change::Typed) => true,
+            (
+                Change::Is(Property::Total, own),
+                Change::Is(Property::Deterministic | Property::Closed, meta),
+            )
+            | (Change::Is(Property::Deterministic, own), Change::Is(Property::Closed, meta)) => {
                 own == meta
             }
             (Change::Is(property, own), Change::NotFree { subject, part }) => {
-                property.suits_any_part() && own == part && subject != part
+                property.closes() && own.starts_with('?') && own == part && subject != part
             }
             _ => self == other,
         }
@@ -92,17 +109,27 @@ impl Change {
     }
 
     /// Changes with the same subject are written as one condition.
-    pub fn subject(&self) -> Option<&Name> {
-        if let Change::NotFree { subject, .. } = self { Some(subject) } else { None }
+    pub fn subject(&self) -> Option<&str> {
+        match self {
+            Change::NotFree { subject, .. } => Some(subject),
+            Change::Is(Property::Total, _) => Some("total()"),
+            _ => None,
+        }
     }
 }
 
 impl Text {
-    pub fn of(record: &Record) -> Text {
-        let lines = record.data.iter().chain(record.definitions.iter().flatten());
-        let calculus = format!("calculus {}", record.calculus);
+    pub fn of(law: &Law, record: &Record) -> Text {
+        // With the types of their fields, in case a repair asks for types.
+        let typed = law
+            .clone()
+            .in_calculus(Calculus::Typed)
+            .map(|law| Record::new(&law, None, &record.bounds));
+        let data = typed.as_ref().unwrap_or(record).typed_data();
+        let lines = data.iter().chain(record.definitions.iter().flatten());
         Text {
-            declarations: lines.chain([&calculus]).map(|line| format!("{line}; ")).collect(),
+            declarations: lines.map(|line| format!("{line}; ")).collect(),
+            calculus: record.calculus,
             written: record.written.clone().unwrap_or_else(|| record.law.clone()),
             relation: record.relation,
         }
@@ -125,13 +152,19 @@ impl Text {
                     taken.push(new.clone());
                     renamed.push((meta.clone(), new));
                 }
-                Change::NotFree { .. } | Change::Is(..) => {}
+                Change::NotFree { .. } | Change::Is(..) | Change::Typed => {}
             }
         }
         let name = |meta: &Name| {
             renamed.iter().find(|(old, _)| old == meta).map_or(meta, |(_, new)| new).clone()
         };
         let condition = |change: &&Change| match change {
+            Change::Is(Property::Total, _) => {
+                let all = changes.iter().filter_map(|own| {
+                    if let Change::Is(Property::Total, x) = own { Some(x) } else { None }
+                });
+                Some(format!("total({})", all.format(", ")))
+            }
             Change::Is(property, meta) => Some(format!("{property}({})", name(meta))),
             Change::NotFree { subject, .. } => {
                 let parts = changes.iter().filter_map(|other| match other {
@@ -139,28 +172,31 @@ impl Text {
                     _ => None,
                 });
                 let subject = if subject.starts_with('?') {
-                    format!("LV({subject})")
+                    format!("LV({})", name(subject))
                 } else {
                     subject.to_string()
                 };
                 Some(format!("{subject} notin FV({})", parts.format(", ")))
             }
-            Change::Relation(_) | Change::Class(..) => None,
+            Change::Relation(_) | Change::Class(..) | Change::Typed => None,
         };
         let conditions = changes.iter().filter_map(condition).unique().collect_vec();
         let mut words = Vec::from_iter(
             (relation != self.relation).then(|| format!("{relation} for {}", self.relation)),
         );
         words.extend(renamed.iter().map(|(old, new)| format!("{new} for {old}")));
+        words.extend(changes.contains(&&Change::Typed).then(|| "calculus typed".into()));
         words.extend(conditions.iter().cloned());
         (restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
     }
 
-    pub fn standing_alone(&self, statement: &str) -> String {
-        format!("{}{statement}", self.declarations)
+    pub fn standing_alone(&self, changes: &[&Change]) -> String {
+        let calculus =
+            if changes.contains(&&Change::Typed) { Calculus::Typed } else { self.calculus };
+        format!("{}calculus {calculus}; {}", self.declarations, self.after(changes).0)
     }
 
     pub fn law(&self, changes: &[&Change]) -> Result<Law> {
-        self.standing_alone(&self.after(changes).0).parse()
+        self.standing_alone(changes).parse()
     }
 }

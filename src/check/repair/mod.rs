@@ -36,6 +36,8 @@ pub(crate) struct Repairs {
     pub repairs: Vec<Repair>,
     /// Whether every candidate was looked at.
     pub is_complete: bool,
+    /// The changes that were left out since they only make both sides the same.
+    pub trivial: Vec<String>,
 }
 
 pub(crate) struct Repair {
@@ -55,6 +57,7 @@ struct Mender<'a> {
     options: Vec<(Change, Vec<Law>)>,
     /// For each witness, the changes that rule it out.
     witnesses: Vec<Set>,
+    trivial: Vec<String>,
     bounds: &'a Bounds,
     clock: &'a Clock,
 }
@@ -72,9 +75,9 @@ pub(crate) fn repair(law: &Law, bounds: &Bounds, progress: &dyn Fn(u64)) -> Resu
     let bounds = &Bounds { time: None, ..bounds.clone() };
     let record = Check { clock: clock.clone(), ..Check::new(law, bounds) }.run()?.record;
     if record.verdict != Verdict::Refuted {
-        return Ok(Repairs { record, repairs: Vec::new(), is_complete: true });
+        return Ok(Repairs { record, repairs: Vec::new(), is_complete: true, trivial: Vec::new() });
     }
-    let text = Text::of(&Record::new(law, None, bounds));
+    let text = Text::of(law, &Record::new(law, None, bounds));
     let alone = |change: Change| {
         let members =
             text.law(&[&change]).ok()?.members().map(|law| with_plain_names(&law)).collect();
@@ -88,10 +91,11 @@ pub(crate) fn repair(law: &Law, bounds: &Bounds, progress: &dyn Fn(u64)) -> Resu
         .take_while(|_| !clock.expired())
         .filter_map(alone)
         .collect();
-    let mut mender = Mender { text, options, witnesses: Vec::new(), bounds, clock };
+    let mut mender =
+        Mender { text, options, witnesses: Vec::new(), trivial: Vec::new(), bounds, clock };
     mender.learn(law, &record)?;
     let (repairs, is_complete) = mender.search(progress)?;
-    Ok(Repairs { record, repairs, is_complete: is_complete && is_small })
+    Ok(Repairs { record, repairs, is_complete: is_complete && is_small, trivial: mender.trivial })
 }
 
 impl Mender<'_> {
@@ -150,12 +154,12 @@ impl Mender<'_> {
 
     fn written(&self, set: &Set) -> Repair {
         let (statement, change) = self.text.after(&self.strongest(set));
-        Repair { law: self.text.standing_alone(&statement), statement, change }
+        Repair { law: self.text.standing_alone(&self.strongest(set)), statement, change }
     }
 
     /// A short look, the check that `check` would make, and the guided search on another seed.
     fn check(&mut self, set: &Set) -> Result<Outcome> {
-        let law = self.text.law(&self.strongest(set))?;
+        let Ok(law) = self.text.law(&self.strongest(set)) else { return Ok(Outcome::Useless) };
         let full = self.bounds.clone();
         let short = full
             .clone()
@@ -163,6 +167,7 @@ impl Mender<'_> {
             .samples(full.samples.unwrap_or(Bounds::SAMPLES).div_ceil(FIRST_LOOK));
         let again = full.clone().strategy(Strategy::Guided).seed(full.seed.wrapping_add(1));
         if self.says_nothing(&law) {
+            self.trivial.push(self.written(set).change);
             return Ok(Outcome::Useless);
         }
         for (bounds, must_agree) in [(short, false), (full, true), (again, false)] {
@@ -181,11 +186,13 @@ impl Mender<'_> {
     fn says_nothing(&self, law: &Law) -> bool {
         let members = law.members().collect_vec();
         let schemas = members.iter().map(Schema::new).collect_vec();
-        (0..INSTANCES).zip(schemas.iter().cycle()).all(|(index, schema)| {
-            let rng = &mut stream(self.bounds.seed, Stream::Term, index);
-            let case = random_case(schema, rng, ContextClass::Application, 2 + index as u32 % 8);
-            case.is_none_or(|case| schema.instance(&case.assignment).iter().all_equal())
-        })
+        !law.metas().is_empty()
+            && (0..INSTANCES).zip(schemas.iter().cycle()).all(|(index, schema)| {
+                let rng = &mut stream(self.bounds.seed, Stream::Term, index);
+                let case =
+                    random_case(schema, rng, ContextClass::Application, 2 + index as u32 % 8);
+                case.is_none_or(|case| schema.instance(&case.assignment).iter().all_equal())
+            })
     }
 
     /// Has the kernel say which changes rule out the witness of `record`.
@@ -196,15 +203,19 @@ impl Mender<'_> {
         let (context, _) = record.read_exhibit(witness)?;
         let choices = witness.member.as_ref().map(|member| &member.choices);
         let member =
-            law.members().position(|own| own.member.as_ref().map(|own| &own.choices) == choices);
+            law.members().find(|own| own.member.as_ref().map(|own| &own.choices) == choices);
+        let number = |law: &Law| law.member.as_ref().map(|member| member.number);
         let is_left_larger = witness.left_convergence.exceeds(&witness.right_convergence);
         let larger = if is_left_larger { Side::Left } else { Side::Right };
         let rules_out = |(_, members): &(Change, Vec<Law>)| {
-            member.and_then(|member| members.get(member)).is_some_and(|law| {
-                // A change may rename a metavariable, but it keeps their order.
-                let parts = law.metas().into_keys().zip(parts.values().cloned()).collect();
-                !law.relation.claims(larger) || Test::new(law, &parts, context.clone()).is_err()
-            })
+            // With types, a member may be gone altogether.
+            members.iter().find(|own| Some(number(own)) == member.as_ref().map(number)).is_none_or(
+                |law| {
+                    // A change may rename a metavariable, but it keeps their order.
+                    let parts = law.metas().into_keys().zip(parts.values().cloned()).collect();
+                    !law.relation.claims(larger) || Test::new(law, &parts, context.clone()).is_err()
+                },
+            )
         };
         self.witnesses.push(self.options.iter().positions(rules_out).collect());
         Ok(())

@@ -65,6 +65,8 @@ struct Elaborator<'a> {
     free: IndexSet<Name>,
     /// The variables that a member of a family has beside those of the text.
     copies: &'a [Name],
+    /// The free variables of both sides, once the conditions are read.
+    inputs: IndexSet<Name>,
     definitions: IndexMap<Name, Term>,
     types: IndexSet<Arc<DataType>>,
     /// The definitions that were used before they had a term. They stand as variables.
@@ -122,6 +124,7 @@ impl<'a> Elaborator<'a> {
             variables: Vec::new(),
             free: IndexSet::new(),
             copies: &[],
+            inputs: IndexSet::new(),
             definitions: IndexMap::new(),
             types: IndexSet::new(),
             pending: IndexSet::new(),

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::surface::Source;
 use crate::surface::names::Names;
 use crate::surface::tree::{self, Expr, Form, Statement};
+use crate::surface::types;
 use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Property, Scope, Subject, Term};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -27,6 +28,7 @@ pub(in crate::surface) fn law(
         let variables = elaborator.variables.iter().filter(|x| *x != "_").unique().cloned();
         elaborator.scope.enter(&variables.collect_vec());
         elaborator.mode = Mode::Condition;
+        elaborator.inputs = law.free();
         for condition in &statement.conditions {
             law.conditions.extend(elaborator.condition(condition)?);
         }
@@ -35,6 +37,7 @@ pub(in crate::surface) fn law(
     elaborator.keep_if();
     Ok(Law {
         expected: statement.expected,
+        source: Some((source.origin(&statement.span), names.declarations.clone())),
         written: Some(statement.written.clone()),
         definitions: elaborator.definitions,
         types: elaborator.types.into_iter().collect(),
@@ -66,6 +69,14 @@ impl Elaborator<'_> {
     fn condition(&mut self, condition: &tree::Condition) -> Result<Vec<Condition>> {
         match condition {
             tree::Condition::Constructor => Ok(Vec::new()),
+            tree::Condition::Has(subjects, written) => {
+                let own = types::annotation(self.source, self.names, written)?;
+                self.types.extend(own.data().cloned());
+                subjects
+                    .iter()
+                    .map(|subject| Ok(Condition::Has(self.input(subject)?, own.clone())))
+                    .collect()
+            }
             tree::Condition::Is(property, terms) => {
                 terms.iter().map(|term| self.property(*property, term)).collect()
             }
@@ -78,7 +89,11 @@ impl Elaborator<'_> {
     }
 
     fn property(&mut self, property: Property, expr: &Expr) -> Result<Condition> {
-        let term = self.argument(expr)?;
+        let is_input = matches!(
+            (property, &*expr.form),
+            (Property::Total, _) | (Property::Deterministic, Form::Name(_))
+        );
+        let term = if is_input { self.input(expr)? } else { self.argument(expr)? };
         if let Kind::Meta(name) = term.kind()
             && self.metas[name] != MetaKind::Expression
             && !property.suits_any_part()
@@ -87,6 +102,20 @@ impl Elaborator<'_> {
             return Err(self.error(&expr.span, message));
         }
         Ok(Condition::Is(property, term))
+    }
+
+    /// A free variable of the law, or a metavariable for an expression.
+    fn input(&mut self, expr: &Expr) -> Result<Term> {
+        match &*expr.form {
+            Form::Meta(_) => self.term(expr),
+            Form::Name(x) if self.inputs.contains(x) => Ok(Term::var(x)),
+            _ => {
+                let text = &self.source.text[expr.span.clone()];
+                let error = self
+                    .error(&expr.span, format!("`{text:.40}` is not a free variable of the law"));
+                Err(error.hint("this condition is for a free variable or a metavariable; drop the lambda that binds it"))
+            }
+        }
     }
 
     /// `FV(?env, ?S)` names a metavariable of any kind without using it.
@@ -101,6 +130,11 @@ impl Elaborator<'_> {
 
     fn subject(&mut self, subject: &tree::Subject) -> Result<Subject> {
         match subject {
+            tree::Subject::BoundBy(context, _)
+                if matches!(self.metas.get(context), Some(MetaKind::Context(_))) =>
+            {
+                Ok(Subject::BoundBy(context.clone()))
+            }
             tree::Subject::BoundBy(env, span) => {
                 self.meta(env, MetaKind::Environment, span).map(|()| Subject::BoundBy(env.clone()))
             }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 impl Elaborator<'_> {
     pub(super) fn term(&mut self, expr: &Expr) -> Result<Term> {
-        deep(|| self.form(&expr.form, &expr.span))
+        Ok(deep(|| self.form(&expr.form, &expr.span))?.placed(self.source.place(&expr.span)))
     }
 
     fn form(&mut self, form: &Form, span: &Span) -> Result<Term> {
@@ -83,7 +83,10 @@ impl Elaborator<'_> {
         span: &Span,
     ) -> Result<Term> {
         let head = match head {
-            Form::Name(name) => self.resolve(name, at)?,
+            Form::Name(name) => match self.resolve(name, at)? {
+                Head::Term(term) => Head::Term(term.placed(self.source.place(at))),
+                head => head,
+            },
             Form::Operator(name) => Head::Constructor(self.built_in(name, at)?),
             Form::Constructor(constructor) => Head::Constructor(constructor.clone()),
             _ => Head::Term(deep(|| self.form(head, at))?),

@@ -14,6 +14,14 @@ type Left = Vec<Constructor>;
 impl Expander<'_, '_> {
     /// Single alternatives take theirs first, then repetitions, then `?alts` and a default.
     pub fn alternatives(&mut self, open: &[Alt]) -> Fit<Vec<Clause>> {
+        for alt in &open[..open.len() - 1] {
+            if let Alt::Clause((Clause { patterns, .. }, None)) = alt
+                && self.is_variable(&patterns[0])
+            {
+                let message = "this matches anything, so the alternatives after it never do";
+                return Err(self.error(&patterns[0].span, message, "put it last"));
+            }
+        }
         let data = self.type_of(open)?;
         self.note_type(&data);
         let mut left: Left = data.constructors().collect();
@@ -47,7 +55,9 @@ impl Expander<'_, '_> {
                 .iter()
                 .any(|own| self.head(&own.patterns[0]).is_some_and(|(head, _)| head == *c))
         };
-        if left.iter().all(is_nested) { Ok(clauses) } else { Err(Fault::Unfit) }
+        // With only a default it would force nothing, and be no `case` of the paper.
+        let tests = clauses.first().is_some_and(|first| self.head(&first.patterns[0]).is_some());
+        if tests && left.iter().all(is_nested) { Ok(clauses) } else { Err(Fault::Unfit) }
     }
 
     fn type_of(&mut self, open: &[Alt]) -> Fit<Arc<DataType>> {

@@ -11,6 +11,9 @@ impl Expander<'_, '_> {
     pub fn condition(&mut self, condition: &Condition) -> Fit<Option<Condition>> {
         Ok(match condition {
             Condition::Constructor => None,
+            Condition::Has(terms, own) => {
+                Some(Condition::Has(self.arguments(terms, Some(Property::Value))?, own.clone()))
+            }
             Condition::Is(property, terms) => {
                 Some(Condition::Is(*property, self.arguments(terms, Some(*property))?))
             }

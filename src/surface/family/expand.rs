@@ -167,7 +167,12 @@ impl<'a, 'o> Expander<'a, 'o> {
                 "put `...` after this",
             ));
         };
-        let turns = self.turns[outside..].to_vec();
+        let turns = match self.rule.roles.reordered.get(&span.start) {
+            Some(order) if order.len() == part.depth => {
+                order.iter().map(|at| self.turns[outside + at]).collect()
+            }
+            _ => self.turns[outside..].to_vec(),
+        };
         if let Some(known) = self.copies.get(name).and_then(|copies| copies.get(&turns)) {
             return Ok(known.clone());
         }

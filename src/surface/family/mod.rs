@@ -14,10 +14,10 @@ use super::tree::Statement;
 use super::{Source, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
-use crate::syntax::{Calculus, Choices, DataType, Family, Law, Name, Signature};
+use crate::syntax::{Calculus, Choices, Condition, DataType, Family, Law, Name, Signature};
 use expand::{Expander, Fault, Oracle};
 use itertools::Itertools;
-use roles::Roles;
+use roles::{Roles, Sort};
 use smol_str::format_smolstr;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -39,12 +39,24 @@ struct Rule<'a> {
     types: Vec<Arc<DataType>>,
 }
 
-/// Any law, be it a family or not.
+/// Any law, be it a family or not, in the smallest calculus that has it.
 pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
+    let law = untyped(source, names, statement)?;
+    let needs_types = law.conditions.iter().any(Condition::needs_types);
+    if needs_types { law.in_calculus(Calculus::Typed) } else { Ok(law) }
+}
+
+fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     if statement.mentions.is_empty() && statement.repetitions.is_empty() {
         return elaborate::law(source, names, statement, &[]);
     }
     let roles = Roles::of(source, names, statement)?;
+    let ordinary = roles
+        .names
+        .iter()
+        .filter(|(_, part)| part.sort == Sort::Ordinary)
+        .map(|(name, _)| name.clone())
+        .collect_vec();
     let types = candidate_types(&source.text[statement.span.clone()], names);
     let family = Rule { source, names, statement, roles, types }.family()?;
     let members = || family.members.iter();
@@ -60,10 +72,26 @@ pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Resu
         written: Some(statement.written.clone()),
         definitions: members().flat_map(|law| law.definitions.clone()).collect(),
         types: members().flat_map(|law| law.types.clone()).unique().collect(),
-        notes: members().flat_map(|law| law.notes.clone()).unique().take(MOST_ITEMS).collect(),
+        notes: members()
+            .flat_map(|law| law.notes.clone())
+            .unique()
+            .take(MOST_ITEMS)
+            .chain(ordinary.iter().filter_map(|meta| note(meta, &family)))
+            .collect(),
         member: None,
         family: Some(Arc::new(family)),
         ..typical
+    })
+}
+
+/// What a reader would not expect of an ordinary metavariable.
+fn note(meta: &Name, family: &Family) -> Option<String> {
+    if !family.members.iter().any(|member| member.mentions(meta)) {
+        return Some(format!("`{meta}` is in none of the forms that are tried"));
+    }
+    let is_named_so = meta.trim_end_matches(|c: char| c.is_ascii_digit()) == "?c";
+    is_named_so.then(|| {
+        format!("`{meta}` is any expression here; for a constructor, add `constructor({meta})`")
     })
 }
 

@@ -19,6 +19,9 @@ pub(super) struct Roles {
     pub names: IndexMap<Name, Part>,
     /// By the offset at which a repetition ends.
     pub groups: FxHashMap<usize, Group>,
+    /// By the offset of a name whose repetitions are nested in another order than at its first
+    /// mention: where each of those is here, counted from the outermost.
+    pub reordered: FxHashMap<usize, Vec<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,8 +65,8 @@ impl Roles {
         let mut by_name = IndexMap::<&Name, Vec<&Mention>>::new();
         mentions.iter().for_each(|mention| by_name.entry(&mention.name).or_default().push(mention));
         let mut parts = IndexMap::new();
-        // Each name with each of its repetitions, and how many more it has outside that one.
-        let mut owned = Vec::new();
+
+        let mut occurrences = Vec::new();
         for (name, mentions) in by_name {
             let in_sides =
                 mentions.iter().filter(|mention| mention.span.start < statement.sides[1].span.end);
@@ -85,19 +88,36 @@ impl Roles {
                 }
             };
             parts.insert(name.clone(), Part { sort, depth });
-            for mention in mentions {
-                owned.extend(
-                    around(&mention.span)
-                        .into_iter()
-                        .zip((0..depth).rev())
-                        .map(|(at, outer)| (name, outer, at)),
-                );
-            }
+            let own = |mention: &&Mention| {
+                (
+                    mention.span.start,
+                    around(&mention.span).into_iter().take(depth).rev().collect_vec(),
+                )
+            };
+            occurrences.push((name, depth, mentions.iter().map(own).collect_vec()));
         }
         let mut together = UnionFind::new(repetitions.len());
-        let mut first = FxHashMap::default();
-        for &(name, outer, at) in &owned {
-            together.union(at, *first.entry((name, outer)).or_insert(at));
+        let mut reordered = FxHashMap::default();
+        // Each name with each of its repetitions, and how many more it has outside that one.
+        let mut owned = Vec::new();
+        for (name, depth, places) in occurrences.into_iter().sorted_by_key(|(_, depth, _)| *depth) {
+            let first = &places[0].1;
+            for (offset, own) in
+                places.iter().filter(|(_, own)| own.len() == depth && first.len() == depth)
+            {
+                let is_known = |order: &Vec<usize>| {
+                    order.iter().zip(first).all(|(&at, &same)| together.equiv(own[at], same))
+                };
+                let order = (0..depth)
+                    .permutations(depth)
+                    .find(is_known)
+                    .unwrap_or_else(|| (0..depth).collect());
+                for (outer, (&at, &same)) in order.iter().zip(first).enumerate() {
+                    together.union(own[at], same);
+                    owned.push((name, outer, same));
+                }
+                reordered.extend((!order.is_sorted()).then_some((*offset, order)));
+            }
         }
         let group = |(at, span): (usize, &Span)| {
             let own = owned.iter().filter(|(.., other)| together.equiv(at, *other));
@@ -116,7 +136,11 @@ impl Roles {
             };
             Ok((span.end, group))
         };
-        Ok(Roles { names: parts, groups: repetitions.iter().enumerate().map(group).try_collect()? })
+        Ok(Roles {
+            names: parts,
+            reordered,
+            groups: repetitions.iter().enumerate().map(group).try_collect()?,
+        })
     }
 }
 

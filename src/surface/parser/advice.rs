@@ -35,7 +35,7 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
     let is_infix = !line.trim().is_empty();
     let hint = match () {
         () if begins(&["::"]) => {
-            "there are no type signatures; drop this one, or make it a comment with `--`"
+            "there are no type signatures; drop this one, or end a law with `where xs : List Nat`"
         }
         () if begins(&["<-", "←", ">>"]) => DO,
         () if begins(&["{"]) && has_word("do") => DO,
@@ -44,7 +44,12 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
         () if begins(&["...", "…"]) => {
             "dots follow an argument, a field, a parameter, `(x = s)` or `(p -> t)`, with nothing between"
         }
-        () if begins(&[":="]) => "a substitution is `?s[x := t]`, with no space before the `[`",
+        () if begins(&[":=", "/", "{", "["])
+            && line.contains('?')
+            && (begins(&[":=", "/"]) || before.ends_with(char::is_alphanumeric)) =>
+        {
+            "a substitution is `?s[x := t]` or `?s[t/x]`, directly after an expression"
+        }
         () if begins(&[".."]) => {
             "there are no ranges; write `enumFromTo 1 5`, after `import prelude`"
         }

@@ -1,12 +1,12 @@
 //! The grammar of what stands at the top of a file.
 
-use super::{FILE_WORDS, Parser};
+use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Definition, Span};
+use crate::surface::tree::{Data, Definition, Span, TypeExpr};
 use crate::syntax::{Calculus, Name};
 
-const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
+pub(super) const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
                     `_` for each field";
 
 pub(in crate::surface) enum Declaration {
@@ -14,8 +14,7 @@ pub(in crate::surface) enum Declaration {
     Law(Name, Span),
     /// One clause.
     Definition(Definition),
-    /// The name of a type, and the name and the number of fields of each constructor.
-    Data((Name, Span), Vec<(Name, Span, usize)>),
+    Data(Data),
     Import(Import, Span),
     Union((Name, Span), Vec<(Name, Span)>),
     Calculus(Calculus),
@@ -41,9 +40,11 @@ impl Parser<'_> {
         } else if self.eat("union") {
             self.union()?
         } else if self.eat("calculus") {
-            let mut all = [Calculus::Core, Calculus::Extended].into_iter();
+            let mut all = [Calculus::Core, Calculus::Extended, Calculus::Typed].into_iter();
             let calculus = all.find(|calculus| self.eat(&calculus.to_string()));
-            Declaration::Calculus(calculus.ok_or_else(|| self.unexpected("`core` or `extended`"))?)
+            Declaration::Calculus(
+                calculus.ok_or_else(|| self.unexpected("`core`, `extended` or `typed`"))?,
+            )
         } else if self.at("import") {
             return self.import();
         } else {
@@ -74,9 +75,10 @@ impl Parser<'_> {
     }
 
     fn data(&mut self) -> Result<Declaration> {
-        let name = self.name("the type's name")?;
+        let (name, span) = self.name("the type's name")?;
+        let mut parameters = Vec::new();
         while matches!(self.token, Token::Name(_)) && !self.at_file_word() {
-            self.advance();
+            parameters.push(self.name("a parameter")?.0);
         }
         self.expect("=").map_err(|error| error.hint(DATA))?;
         let mut variants = Vec::new();
@@ -92,15 +94,15 @@ impl Parser<'_> {
             let hint = format!("there is no `deriving` and there are no records; {DATA}");
             return Err(self.unexpected("the end of the type").hint(hint));
         }
-        Ok(Declaration::Data(name, variants))
+        Ok(Declaration::Data(Data { name, span, parameters, variants }))
     }
 
-    /// Counts the fields of a constructor.
-    fn fields(&mut self) -> Result<usize> {
-        let blanks = std::iter::from_fn(|| self.eat("_").then_some(())).count();
+    fn fields(&mut self) -> Result<Vec<TypeExpr>> {
+        let blanks = std::iter::from_fn(|| self.at("_").then(|| self.type_atom()))
+            .collect::<Result<Vec<_>>>()?;
         let start = self.span.start;
         let (recursion, brackets) = (self.recursion, self.brackets);
-        let typed = self.types();
+        let typed = self.type_atoms();
         let ends_here = ["|", ";", "deriving", "{"].iter().any(|end| self.at(end))
             || self.at_file_word()
             || self.at_margin();
@@ -110,34 +112,6 @@ impl Parser<'_> {
             self.seek(start);
             return Ok(blanks);
         }
-        Ok(blanks + typed?)
-    }
-
-    /// Reads types that stand side by side, and counts them. Untyped laws have no use for more.
-    fn types(&mut self) -> Result<usize> {
-        let mut count = 0;
-        while !(self.margin_ends_term && self.brackets == 0 && self.at_margin()) {
-            match &self.token {
-                Token::Name(name) if FILE_WORDS.contains(&name.as_str()) => break,
-                Token::Name(name) if name == "deriving" || name == "import" => break,
-                Token::Name(_) => self.advance(),
-                Token::Symbol("(") => _ = self.bracketed(")", Self::function_type)?,
-                Token::Symbol("[") => _ = self.bracketed("]", Self::function_type)?,
-                _ => break,
-            }
-            count += 1;
-        }
-        Ok(count)
-    }
-
-    fn function_type(&mut self) -> Result<()> {
-        loop {
-            if self.nested(Self::types)? == 0 {
-                return Err(self.unexpected("a type").or_hint(DATA));
-            }
-            if !self.eat("->") {
-                return Ok(());
-            }
-        }
+        Ok([blanks, typed?].concat())
     }
 }

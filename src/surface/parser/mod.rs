@@ -7,6 +7,7 @@ mod pattern;
 mod rule;
 mod statement;
 mod term;
+mod types;
 
 pub(super) use declaration::{Declaration, Import};
 

@@ -157,7 +157,7 @@ impl Parser<'_> {
             let message = format!("`{name}` is used as a context, but names no class");
             return Err(self.error(span, message).hint(
                 "its name must start with C (general), S (surface), R or E (reduction) or \
-                 A (application); before a list, put a space",
+                 A (application); a substitution is `?s[x := t]`; before a list, put a space",
             ));
         }
         self.mentions.last_mut().into_iter().for_each(|mention| mention.role = Role::Context);

@@ -8,7 +8,8 @@ use crate::syntax::{Property, Relation, Verdict};
 use itertools::Itertools;
 
 const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin FV(?s)`, \
-    `value(?v)`, `variable(?x)`, `closed(?s)`, `deterministic(?s)` or `constructor(?c)`";
+    `value(?v)`, `variable(?x)`, `closed(?s)`, `deterministic(?s)`, `constructor(?c)`, \
+    `total(xs)` or `xs : List Nat`";
 
 impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Statement> {
@@ -117,6 +118,14 @@ impl Parser<'_> {
                 return self.bracketed(")", Self::constructor).map(|_| Condition::Constructor);
             }
         }
+        if self.at_annotation() {
+            let mut subjects = vec![self.item()?];
+            while self.eat(",") {
+                subjects.push(self.item()?);
+            }
+            self.advance();
+            return Ok(Condition::Has(subjects, self.type_expr()?));
+        }
         let mut subjects = vec![self.subject()?];
         while self.eat(",") {
             subjects.push(self.subject()?);
@@ -132,6 +141,17 @@ impl Parser<'_> {
         self.advance();
         self.expect("FV").map_err(|error| error.hint(CONDITIONS))?;
         Ok(Condition::NotFree(subjects, self.arguments()?))
+    }
+
+    /// Whether some names and a colon come next.
+    fn at_annotation(&self) -> bool {
+        let mut lexer = self.lexer.clone();
+        let tokens =
+            std::iter::once(self.token.clone()).chain(std::iter::repeat_with(|| lexer.next().0));
+        let mut tokens = tokens.filter(|token| *token != Token::Symbol("...")).tuples();
+        let end = tokens
+            .find(|pair| !matches!(pair, (Token::Name(_) | Token::Meta(_), Token::Symbol(","))));
+        matches!(end, Some((Token::Name(_) | Token::Meta(_), Token::Symbol(":" | "::"))))
     }
 
     fn arguments(&mut self) -> Result<Vec<Expr>> {

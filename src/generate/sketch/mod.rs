@@ -3,15 +3,20 @@
 //! It starts as `let h = [.], x1 = _, ... in h`, with a blank in each slot. The body only ever
 //! grows into a longer needed chain, so the context is always a reduction context.
 
+mod typed;
+
 use super::Template;
-use super::template::Place;
+use super::template::{Place, Purity};
+use super::types::TypeId;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};
+use typed::{Typed, Use, Variables};
 
 #[derive(Clone)]
 pub(crate) struct Sketch {
     pub program: Program,
     calculus: Calculus,
+    typed: Option<Typed>,
     /// One for each node from `first` on, and before those one for each slot.
     notes: Vec<Note>,
     first: Code,
@@ -27,8 +32,11 @@ struct Note {
     newest: u32,
     /// The blank or peek that this node once was.
     origin: Option<Op>,
-    /// Whether no choice may stand here.
-    is_deterministic: bool,
+    purity: Purity,
+    /// In a typed sketch: its type, those of its variables, and whether it is a total blank.
+    own: TypeId,
+    variables: Variables,
+    is_least: bool,
 }
 
 /// A sketch put aside: its nodes, parents first.
@@ -55,6 +63,9 @@ pub(crate) enum Move {
     Apply,
     /// From a peek at `x`: a `seq` or `case` on `x`.
     Examine(Op),
+    /// These two are for typed sketches: `let x = _ in _` at a type, and a use of a variable.
+    Let(TypeId),
+    Use(u32, Use),
 }
 
 /// Variables further out than this are left to random picks.
@@ -66,13 +77,48 @@ impl Sketch {
         let program = template.program.clone();
         let notes = vec![Note::default(); template.law.start.0 as usize];
         let roots = template.places.iter().map(|place| place.at).collect();
-        let mut sketch =
-            Sketch { first: program.end(), end: program.end(), program, calculus, notes, roots };
-        for &Place { at, scope, tosses } in &template.places {
+        let typed = template.types.clone().map(Typed::new);
+        let mut sketch = Sketch {
+            first: program.end(),
+            end: program.end(),
+            program,
+            calculus,
+            typed,
+            notes,
+            roots,
+        };
+        for &Place { at, scope, purity } in &template.places {
             *sketch.note_mut(at) =
-                Note { scope, newest: scope, origin: Some(Op::Blank), is_deterministic: !tosses };
+                Note { scope, newest: scope, origin: Some(Op::Blank), purity, ..Note::default() };
         }
         sketch
+    }
+
+    /// Ends the part that never changes, and gives the blanks in it their types.
+    fn begin(&mut self, template: &Template, frame: Option<(Code, &[TypeId])>) {
+        self.end = self.program.end();
+        let Some(types) = &template.types else { return };
+        for (place, slot) in template.places.iter().zip(&types.slots) {
+            self.type_blank(
+                place.at,
+                slot[slot.len() - 1],
+                &slot[..slot.len() - 1],
+                Variables::default(),
+            );
+        }
+        let Some((hole, spare)) = frame else { return };
+        let free = template.free.iter().map(|x| types.free[x]);
+        let bound =
+            Vec::from_iter([types.sides].into_iter().chain(free).chain(spare.iter().copied()));
+        for (&own, child) in bound[1..].iter().chain([&types.sides]).zip(1..) {
+            let is_closed = self.note(hole + child).scope == 0;
+            self.type_blank(
+                hole + child,
+                own,
+                if is_closed { &[] } else { &bound },
+                Variables::default(),
+            );
+        }
     }
 
     /// With a `context`, only the slots are open.
@@ -81,24 +127,27 @@ impl Sketch {
         if let Some(context) = context {
             template.put(&mut sketch.program, context);
             sketch.first = sketch.program.end();
+            sketch.begin(template, None);
         } else {
             let body = sketch.frame(template, 0);
             sketch.peek(body);
+            sketch.begin(template, Some((sketch.program[template.root].first, &[])));
         }
-        sketch.end = sketch.program.end();
         sketch
     }
 
     /// `let h = [.], x1 = _, ..., a1 = _, ... in h`, in which only closed terms can fill the
     /// blanks. Comes with the place of `a1`, the first of `spare` blanks that nothing uses.
     pub fn of_inputs(template: &Template, calculus: Calculus, spare: u32) -> (Sketch, Code) {
+        let types = template.argument_types(spare);
+        let spare = template.types.as_ref().map_or(spare, |_| types.len() as u32);
         let mut sketch = Sketch::of_slots(template, calculus);
         let body = sketch.frame(template, spare);
         sketch.fix(body, Op::Var(0));
         for input in sketch.program[template.root].children() {
-            *sketch.note_mut(input) = Note::default();
+            *sketch.note_mut(input) = Note { purity: sketch.note(input).purity, ..Note::default() };
         }
-        sketch.end = sketch.program.end();
+        sketch.begin(template, Some((sketch.program[template.root].first, &types)));
         (sketch, Code(body.0 - spare))
     }
 
@@ -110,6 +159,12 @@ impl Sketch {
         let captured = self.expand(hole, Op::Link(Code::HOLE, free));
         (0..free).for_each(|variable| self.program[captured + variable].op = Op::Var(variable + 1));
         self.roots.extend((1..=bindings).map(|child| hole + child));
+        for (&purity, child) in
+            template.inputs.iter().zip(1..).filter(|(purity, _)| **purity != Purity::Any)
+        {
+            *self.note_mut(hole + child) =
+                Note { origin: Some(Op::Blank), purity, ..Note::default() };
+        }
         hole + bindings
     }
 
@@ -128,7 +183,7 @@ impl Sketch {
     }
 
     fn expand(&mut self, at: Code, op: Op) -> Code {
-        let Note { scope, newest, is_deterministic, .. } = self.note(at);
+        let Note { scope, newest, purity, .. } = self.note(at);
         let first = self.program.expand(at, op);
         for bound in (0..op.children()).map(|child| self.program.binds(op, child)) {
             let newest = if bound > 0 { bound } else { newest };
@@ -136,7 +191,8 @@ impl Sketch {
                 scope: scope + bound,
                 newest,
                 origin: Some(Op::Blank),
-                is_deterministic,
+                purity,
+                ..Note::default()
             });
         }
         first
@@ -154,7 +210,10 @@ impl Sketch {
 
     /// Tells `offer` each move that suits the demand at `at`, with its cost.
     pub fn moves(&self, at: Code, demand: Demand, mut offer: impl FnMut(Move, u32)) {
-        let extended = self.calculus == Calculus::Extended;
+        if let Some(typed) = &self.typed {
+            return typed.moves(self, at, demand, offer);
+        }
+        let extended = self.calculus.has_data();
         let Expectation { arguments, consumer } = match demand {
             Demand::Blank(expectation) => expectation,
             Demand::Peek(value) => {
@@ -192,7 +251,7 @@ impl Sketch {
         for variable in 0..scope.min(MOST_VARIABLES.max(newest)) {
             offer(Move::Variable(variable), if variable < newest { 1 } else { 2 });
         }
-        if !self.note(at).is_deterministic {
+        if self.note(at).purity == Purity::Any {
             offer(Move::Node(Op::Choice), 2);
         }
         offer(Move::Node(Op::Let(1)), 4);
@@ -200,6 +259,9 @@ impl Sketch {
 
     /// Makes a move, and returns the blank that it is sure to lead to, if there is one.
     pub fn make(&mut self, at: Code, step: Move) -> Option<Code> {
+        if self.typed.is_some() {
+            return self.make_typed(at, step);
+        }
         let peeked = if let Op::Peek(variable) = self.program[at].op { variable } else { 0 };
         match step {
             Move::Lambdas(count) => {
@@ -209,6 +271,7 @@ impl Sketch {
             }
             Move::Variable(variable) => self.program[at].op = Op::Peek(variable),
             Move::Node(op) => _ = self.expand(at, op),
+            Move::Let(_) | Move::Use(..) => unreachable!("only a typed sketch offers these"),
             Move::Apply => {
                 let binding = self.expand(at, Op::Let(1));
                 let function = self.fix(binding, Op::App);
@@ -228,23 +291,26 @@ impl Sketch {
     pub fn toss_before(&mut self, at: Code) {
         if (at >= self.end || self.roots.contains(&at))
             && self.note(at).origin.is_some()
-            && !self.note(at).is_deterministic
+            && self.note(at).purity == Purity::Any
         {
             let node = self.program[at];
             let note = self.note(at);
             let first = self.expand(at, Op::Choice);
             self.program[first] = node;
             *self.note_mut(first) = note;
+            *self.note_mut(first + 1) = Note { origin: Some(Op::Blank), ..note };
         }
     }
 
     /// Runs `inside` with a move made, and takes the move back.
     pub fn with<T>(&mut self, at: Code, step: Move, inside: impl FnOnce(&mut Sketch) -> T) -> T {
         let node = self.program[at];
+        let note = self.note(at);
         let end = self.program.end();
         self.make(at, step);
         let result = inside(self);
         self.program[at] = node;
+        *self.note_mut(at) = note;
         self.truncate(end);
         result
     }
@@ -256,8 +322,26 @@ impl Sketch {
 
     /// Makes a node what it was before any move, and says whether that changed it.
     pub fn reopen(&mut self, at: Code) -> bool {
-        let origin = self.note(at).origin.filter(|&origin| origin != self.program[at].op);
-        origin.inspect(|&origin| self.program[at] = Node::leaf(origin)).is_some()
+        let note = self.note(at);
+        let Some(origin) =
+            note.origin.filter(|&origin| origin != self.program[at].op && !note.is_least)
+        else {
+            return false;
+        };
+        self.program[at] = Node::leaf(origin);
+        self.settle(at);
+        true
+    }
+
+    /// Whether `at` is a total blank. It is demanded if it runs.
+    pub fn is_least(&self, at: Code) -> bool {
+        self.typed.is_some()
+            && (at >= self.end || self.roots.contains(&at))
+            && self.note(at).is_least
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.typed.is_some()
     }
 
     /// A random one of the nodes that moves can have changed.
@@ -294,6 +378,7 @@ impl Sketch {
             *self.note_mut(at) = note;
             self.expand(at, op);
             pending.extend(self.program[at].children());
+            self.settle(at);
         }
     }
 }

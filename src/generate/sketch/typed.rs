@@ -1,0 +1,297 @@
+//! The moves of a sketch whose blanks have types. Each keeps the whole well typed.
+//!
+//! A total blank is never left as `Bot`. It holds the least value of its type, and is demanded when
+//! that runs.
+
+use super::{Demand, MOST_VARIABLES, Move, Note, Purity, Sketch};
+use crate::generate::Template;
+use crate::generate::types::{Ground, TypeId, Types};
+use crate::machine::{Code, Op, Tag};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use std::sync::Arc;
+
+/// What to do with a variable whose value cannot stand where it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Use {
+    Examine,
+    Force,
+    /// With so many arguments. What comes back is used in turn.
+    Call(u32),
+}
+
+/// The variables at a node, as the number of their list. Equal lists have one number.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Variables(u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Entry {
+    Bound(TypeId),
+    /// The variable of this index has been examined on the way here.
+    Examined(u32),
+}
+
+#[derive(Clone)]
+pub(super) struct Typed {
+    pub types: Arc<Types>,
+    lists: IndexSet<(Entry, Variables), FxBuildHasher>,
+}
+
+impl Typed {
+    pub fn new(types: Arc<Types>) -> Typed {
+        Typed { types, lists: IndexSet::default() }
+    }
+
+    fn push(&mut self, entry: Entry, rest: Variables) -> Variables {
+        Variables(1 + self.lists.insert_full((entry, rest)).0 as u32)
+    }
+
+    /// The first of `types` gets index 0.
+    pub fn bind(&mut self, types: &[TypeId], outside: Variables) -> Variables {
+        types.iter().rfold(outside, |rest, &own| self.push(Entry::Bound(own), rest))
+    }
+
+    /// The type of each variable, and whether it has been examined.
+    fn variables(&self, list: Variables) -> impl Iterator<Item = (TypeId, bool)> {
+        let next = |list: Variables| self.lists.get_index(list.0.checked_sub(1)? as usize);
+        // Bit i is for the variable that is i further on.
+        let mut examined = 0u64;
+        std::iter::successors(next(list), move |(_, rest)| next(*rest)).filter_map(
+            move |(entry, _)| match *entry {
+                Entry::Examined(index) => {
+                    examined |= 1u64.checked_shl(index).unwrap_or(0);
+                    None
+                }
+                Entry::Bound(own) => {
+                    let is_examined = examined & 1 == 1;
+                    examined >>= 1;
+                    Some((own, is_examined))
+                }
+            },
+        )
+    }
+
+    pub fn moves(
+        &self,
+        sketch: &Sketch,
+        at: Code,
+        demand: Demand,
+        mut offer: impl FnMut(Move, u32),
+    ) {
+        let Note { own, variables, newest, purity, .. } = sketch.note(at);
+        let types = &self.types;
+        let is_total = purity == Purity::Total;
+        let uses = |index: u32,
+                    (of, is_examined): (TypeId, bool),
+                    cost: u32,
+                    offer: &mut dyn FnMut(Move, u32)| {
+            let arity = types.parameters(of).count() as u32;
+            match types[of] {
+                Ground::Data { .. } if !is_examined => offer(Move::Use(index, Use::Examine), cost),
+                Ground::Function(..) if !is_total => {
+                    offer(Move::Use(index, Use::Call(arity)), cost);
+                    (1..arity)
+                        .for_each(|count| offer(Move::Use(index, Use::Call(count)), cost + 2));
+                    offer(Move::Use(index, Use::Force), cost + 2);
+                }
+                Ground::Function(..)
+                    if types.may_call
+                        && types
+                            .parameters(of)
+                            .all(|(parameter, _)| types.has_total(parameter)) =>
+                {
+                    offer(Move::Use(index, Use::Call(arity)), cost)
+                }
+                _ => {}
+            }
+        };
+        if let (Demand::Peek(_), Op::Peek(index)) = (demand, sketch.program[at].op) {
+            return self
+                .variables(variables)
+                .nth(index as usize)
+                .into_iter()
+                .for_each(|of| uses(index, of, 1, &mut offer));
+        }
+        match &types[own] {
+            Ground::Function(..) if !is_total => {
+                let wanted = if let Demand::Blank(wanted) = demand { wanted.arguments } else { 1 };
+                let count = wanted.clamp(1, types.parameters(own).count() as u32);
+                offer(Move::Lambdas(count), 1);
+                (count > 1).then(|| offer(Move::Lambdas(1), 3));
+            }
+            Ground::Data { first, fields, .. } => {
+                for (op, fields) in fields
+                    .iter()
+                    .zip(first.0..)
+                    .map(|(fields, tag)| (sketch.program.con(Tag(tag)), fields))
+                {
+                    if !is_total
+                        || (op != sketch.program[at].op
+                            && fields.iter().all(|field| types.has_total(*field)))
+                    {
+                        offer(Move::Node(op), 1);
+                    }
+                }
+            }
+            _ => {}
+        }
+        for (index, of) in (0..MOST_VARIABLES.max(newest)).zip(self.variables(variables)) {
+            let cost = if index < newest { 1 } else { 2 };
+            if of.0 == own {
+                offer(Move::Variable(index), cost);
+            }
+            // A variable of the right type is examined from its peek, but a total one has no peek.
+            if of.0 != own || is_total {
+                uses(index, of, cost, &mut offer);
+            }
+        }
+        if purity == Purity::Any {
+            offer(Move::Node(Op::Choice), 2);
+        }
+        if !is_total {
+            offer(Move::Let(types.result(own)), 4);
+        }
+    }
+}
+
+impl Sketch {
+    fn types(&self) -> Arc<Types> {
+        self.typed.as_ref().map(|typed| typed.types.clone()).expect("only a typed sketch asks")
+    }
+
+    /// Makes `at` a blank of the type `own`, in the scope of `bound` and then `outside`.
+    pub(super) fn type_blank(
+        &mut self,
+        at: Code,
+        own: TypeId,
+        bound: &[TypeId],
+        outside: Variables,
+    ) {
+        let variables = self.typed.as_mut().map_or(outside, |typed| typed.bind(bound, outside));
+        *self.note_mut(at) = Note { own, variables, ..self.note(at) };
+        self.settle(at);
+    }
+
+    /// Begins with a `case` on the result for good, if that is known to be data.
+    pub fn examine_result(&mut self, template: &Template) {
+        let Some(body) = self.program[template.root].children().last() else { return };
+        if template
+            .types
+            .as_ref()
+            .is_some_and(|types| matches!(types[types.sides], Ground::Data { .. }))
+        {
+            self.use_variable(body, 0, Use::Examine);
+            self.note_mut(body).origin = None;
+        }
+    }
+
+    /// Puts the least value in a total blank.
+    pub(super) fn settle(&mut self, at: Code) {
+        let note = self.note(at);
+        if note.purity != Purity::Total || self.program[at].op != Op::Blank {
+            return;
+        }
+        match self.types()[note.own] {
+            Ground::Function(..) => _ = self.make_typed(at, Move::Lambdas(1)),
+            Ground::Data { least: Some(tag), .. } => {
+                self.make_typed(at, Move::Node(self.program.con(tag)));
+                self.note_mut(at).is_least = true;
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn make_typed(&mut self, at: Code, step: Move) -> Option<Code> {
+        let types = self.types();
+        let Note { own, variables, purity, .. } = self.note(at);
+        self.note_mut(at).is_least = false;
+        match step {
+            Move::Lambdas(count) => {
+                let (parameter, result) = types.parameters(own).next()?;
+                let body = self.expand(at, Op::Lam);
+                self.type_blank(body, result, &[parameter], variables);
+                let body =
+                    if count > 1 { self.make_typed(body, Move::Lambdas(count - 1))? } else { body };
+                self.note_mut(body).newest = count;
+                return Some(body).filter(|_| purity != Purity::Total);
+            }
+            Move::Variable(index) if purity == Purity::Total => _ = self.expand(at, Op::Var(index)),
+            Move::Variable(index) => _ = self.expand(at, Op::Peek(index)),
+            Move::Node(op) => {
+                let first = self.expand(at, op);
+                let both = [own; 2];
+                let children =
+                    if let Op::Con(tag, _) = op { types.fields(own, tag) } else { &both };
+                children
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(&own, index)| self.type_blank(first + index, own, &[], variables));
+            }
+            Move::Let(bound) => {
+                let first = self.expand(at, Op::Let(1));
+                self.type_blank(first, bound, &[bound], variables);
+                self.type_blank(first + 1, own, &[bound], variables);
+            }
+            Move::Use(index, how) => self.use_variable(at, index, how),
+            Move::Apply | Move::Examine(_) => unreachable!("only an untyped sketch offers these"),
+        }
+        None
+    }
+
+    fn use_variable(&mut self, at: Code, index: u32, how: Use) {
+        let types = self.types();
+        let Note { own, variables, purity, .. } = self.note(at);
+        let Some((of, _)) =
+            self.typed.as_ref().and_then(|typed| typed.variables(variables).nth(index as usize))
+        else {
+            return;
+        };
+        let Use::Call(count) = how else {
+            let seen = self
+                .typed
+                .as_mut()
+                .map_or(variables, |typed| typed.push(Entry::Examined(index), variables));
+            let scrutinee = self.branch(at, of, how, seen);
+            self.fix(scrutinee, Op::Var(index));
+            return;
+        };
+        let parameters = Vec::from_iter(types.parameters(of).take(count as usize));
+        let result = parameters[parameters.len() - 1].1;
+        // A total term has no `let`, so there the call is examined at once.
+        let (mut call, function, inside) = if purity == Purity::Total {
+            (self.branch(at, result, Use::Examine, variables), index, variables)
+        } else {
+            let binding = self.expand(at, Op::Let(1));
+            self.type_blank(binding + 1, own, &[result], variables);
+            match types[result] {
+                _ if result == own => self.peek(binding + 1),
+                Ground::Data { .. } => self.use_variable(binding + 1, 0, Use::Examine),
+                _ => self.use_variable(binding + 1, 0, Use::Force),
+            }
+            (binding, index + 1, self.note(binding + 1).variables)
+        };
+        for &(parameter, _) in parameters.iter().rev() {
+            call = self.fix(call, Op::App);
+            self.note_mut(call + 1).newest = 0;
+            self.type_blank(call + 1, parameter, &[], inside);
+        }
+        self.fix(call, Op::Var(function));
+    }
+
+    /// Makes `at` a `case` or a `seq` on something of the type `of`, and returns the place for that.
+    fn branch(&mut self, at: Code, of: TypeId, how: Use, variables: Variables) -> Code {
+        let types = self.types();
+        let own = self.note(at).own;
+        let (Use::Examine, Ground::Data { first, fields, .. }) = (how, &types[of]) else {
+            let scrutinee = self.expand(at, Op::Seq);
+            self.type_blank(scrutinee + 1, own, &[], variables);
+            return scrutinee;
+        };
+        let scrutinee = self.expand(at, self.program.case(*first));
+        fields
+            .iter()
+            .zip(1..)
+            .for_each(|(fields, child)| self.type_blank(scrutinee + child, own, fields, variables));
+        scrutinee
+    }
+}

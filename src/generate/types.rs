@@ -1,0 +1,247 @@
+//! The types of one template, numbered and without variables, and the types of its scopes.
+
+use super::template::Slot;
+use super::{Assignment, Chooser, Schema, instantiate};
+use crate::kernel::{Typer, annotated};
+use crate::machine::{Program, Tag};
+use crate::syntax::{Condition, Context, Kind, Name, Term, Type, Typing};
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A type that is nested without end has only its first so many instances built.
+const MOST_TYPES: usize = 300;
+const LARGEST_TYPE: usize = 200;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct TypeId(u32);
+
+pub(crate) enum Ground {
+    Function(TypeId, TypeId),
+    /// The fields of each constructor from the first, and the one that makes the least finite value.
+    Data {
+        first: Tag,
+        fields: Vec<Vec<TypeId>>,
+        least: Option<Tag>,
+    },
+    /// Nothing but `Bot` is made at it.
+    Opaque,
+}
+
+pub(crate) struct Types {
+    all: Vec<Ground>,
+    pub sides: TypeId,
+    /// The type that variables are tried at.
+    pub base: TypeId,
+    /// Of the variables that a context may capture.
+    pub free: FxHashMap<Name, TypeId>,
+    /// For each slot, the types of its variables, and then its own.
+    pub slots: Vec<Vec<TypeId>>,
+    /// Whether a total function may call its arguments, which it may unless data can hold functions.
+    pub may_call: bool,
+}
+
+impl Schema<'_> {
+    /// None if the skeleton has no type. Where a slot would need a polymorphic variable at one
+    /// type, it loses the variables that are bound around it.
+    pub(super) fn types(
+        &self,
+        parts: &Assignment,
+        slots: &mut [Slot],
+        chooser: &mut Chooser<'_>,
+    ) -> Option<Types> {
+        let typing = self.law.typing.as_ref()?;
+        let (sides, names) = self.infer(typing, parts, slots).or_else(|| {
+            slots.iter_mut().for_each(|slot| slot.scope.retain(|x| self.free.contains(x)));
+            self.infer(typing, parts, slots)
+        })?;
+        // What the law leaves open is at the base. What only the skeleton does may be any type at hand.
+        let base = self.base.as_ref()?;
+        let of_law = names
+            .iter()
+            .filter(|(name, _)| self.free.contains(*name))
+            .map(|(_, own)| own)
+            .chain([&sides]);
+        let fixed: IndexSet<&Name> = of_law.flat_map(Type::variables).collect();
+        let at_base = |own: &Type| own.map(&|_| base.clone(), &Arc::clone);
+        let at_hand = names.values().chain([&sides]).flat_map(Type::parts).map(at_base);
+        let at_hand = [base.clone()].into_iter().chain(at_hand).unique().take(6).collect_vec();
+        let open =
+            names.values().flat_map(Type::variables).unique().filter(|name| !fixed.contains(name));
+        let chosen: FxHashMap<&Name, &Type> = open
+            .map(|name| {
+                (name, &at_hand[chooser.choose((0..at_hand.len()).map(|at| u32::from(at > 0)))])
+            })
+            .collect();
+        let mut numbers = IndexSet::new();
+        let mut number = |own: &Type| {
+            let ground =
+                own.map(&|name| chosen.get(name).copied().unwrap_or(base).clone(), &Arc::clone);
+            TypeId(numbers.insert_full(ground).0 as u32)
+        };
+        let of_slot = |slot: &Slot| {
+            let Some(mut rest) = names.get(&slot.name) else {
+                return vec![number(base); slot.scope.len() + 1];
+            };
+            let mut types = Vec::new();
+            while let (Type::Function(both), true) = (rest, types.len() < slot.scope.len()) {
+                types.push(number(&both[0]));
+                rest = &both[1];
+            }
+            [types, vec![number(rest)]].concat()
+        };
+        let slots = slots.iter().map(of_slot).collect();
+        let free = names
+            .iter()
+            .filter(|(name, _)| !name.starts_with('?'))
+            .map(|(name, own)| (name.clone(), number(own)))
+            .collect();
+        let [sides, base] = [&sides, base].map(number);
+        Some(Types {
+            all: grounds(typing, numbers, &Program::new(&self.signature)),
+            sides,
+            base,
+            free,
+            slots,
+            may_call: !typing.has_function_fields(),
+        })
+    }
+
+    /// Each slot is applied to its variables, so that its type has theirs.
+    fn infer(
+        &self,
+        typing: &Typing,
+        parts: &Assignment,
+        slots: &[Slot],
+    ) -> Option<(Type, IndexMap<Name, Type>)> {
+        let applied = |Slot { name, scope, .. }: &Slot| {
+            (
+                name.clone(),
+                scope
+                    .iter()
+                    .fold(Term::new(Kind::Meta(name.clone())), |f, x| Term::app(f, Term::var(x))),
+            )
+        };
+        let applied: Assignment = slots.iter().map(applied).collect();
+        let mut parts: Assignment =
+            parts.iter().map(|(meta, part)| (meta.clone(), instantiate(part, &applied))).collect();
+        for (index, condition) in self.law.conditions.iter().enumerate() {
+            if let Condition::Has(subject, _) = condition
+                && let Kind::Meta(meta) = subject.kind()
+            {
+                parts[meta] = annotated(index, parts[meta].clone());
+            }
+        }
+        let context = self.context.cloned().unwrap_or_else(|| Context::new(Term::hole()));
+        Typer::of(self.law, &typing.declarations, &self.instance(&parts), &context).ok()?.types()
+    }
+}
+
+/// What each of `types` is made of, which adds further ones.
+fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec<Ground> {
+    let mut all = Vec::new();
+    let most = types.len() + MOST_TYPES;
+    while let Some(next) = types.get_index(all.len()).cloned() {
+        let mut number = |own: &Type| TypeId(types.insert_full(own.clone()).0 as u32);
+        all.push(match &next {
+            _ if all.len() > most || next.parts().nth(LARGEST_TYPE).is_some() => Ground::Opaque,
+            Type::Var(_) => Ground::Opaque,
+            Type::Function(both) => Ground::Function(number(&both[0]), number(&both[1])),
+            Type::Data(data, arguments) => {
+                let fields = data.constructors().map(|c| {
+                    typing.declarations[data]
+                        .fields_at(c.index, arguments)
+                        .iter()
+                        .map(&mut number)
+                        .collect()
+                });
+                let first = data.constructors().next().map_or(Tag(0), |c| program.tag(&c));
+                Ground::Data { first, fields: fields.collect(), least: None }
+            }
+        });
+    }
+    let mut sizes = vec![usize::MAX; all.len()];
+    loop {
+        let before = sizes.clone();
+        for (at, ground) in all.iter_mut().enumerate() {
+            let size = |parts: &[TypeId]| {
+                parts.iter().fold(1usize, |sum, part| sum.saturating_add(before[part.0 as usize]))
+            };
+            match ground {
+                Ground::Function(_, result) => sizes[at] = size(&[*result]),
+                Ground::Data { first, fields, least } => {
+                    let (best, index) = fields
+                        .iter()
+                        .map(|own| size(own))
+                        .zip(0..)
+                        .min()
+                        .unwrap_or((usize::MAX, 0));
+                    sizes[at] = best;
+                    *least = (best <= LARGEST_TYPE).then_some(Tag(first.0 + index));
+                }
+                Ground::Opaque => {}
+            }
+        }
+        if sizes == before {
+            return all;
+        }
+    }
+}
+
+impl Types {
+    /// The parameters of a function type, and what is left after each.
+    pub fn parameters(&self, own: TypeId) -> impl Iterator<Item = (TypeId, TypeId)> {
+        let step = |own: TypeId| {
+            if let Ground::Function(parameter, result) = self[own] {
+                Some((parameter, result))
+            } else {
+                None
+            }
+        };
+        std::iter::successors(step(own), move |&(_, result)| step(result))
+    }
+
+    /// What a function gives once it has all its arguments.
+    pub fn result(&self, own: TypeId) -> TypeId {
+        self.parameters(own).last().map_or(own, |(_, result)| result)
+    }
+
+    pub fn fields(&self, own: TypeId, tag: Tag) -> &[TypeId] {
+        if let Ground::Data { first, fields, .. } = &self[own] {
+            &fields[(tag.0 - first.0) as usize]
+        } else {
+            &[]
+        }
+    }
+
+    pub fn has_total(&self, own: TypeId) -> bool {
+        matches!(self[self.result(own)], Ground::Data { least: Some(_), .. })
+    }
+
+    /// The types that an observer of the sides can have to give to a function.
+    pub fn arguments(&self) -> Vec<TypeId> {
+        let mut seen = IndexSet::from([self.sides]);
+        let mut arguments = Vec::new();
+        for at in 0.. {
+            match seen.get_index(at).map(|&own| &self[own]) {
+                None => break,
+                Some(Ground::Function(parameter, result)) => {
+                    arguments.push(*parameter);
+                    seen.insert(*result);
+                }
+                Some(Ground::Data { fields, .. }) => seen.extend(fields.iter().flatten()),
+                Some(Ground::Opaque) => {}
+            }
+        }
+        arguments
+    }
+}
+
+impl std::ops::Index<TypeId> for Types {
+    type Output = Ground;
+
+    fn index(&self, own: TypeId) -> &Ground {
+        &self.all[own.0 as usize]
+    }
+}

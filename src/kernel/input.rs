@@ -1,0 +1,57 @@
+//! Whether a context binds the inputs of a law to terms that are deterministic, or total.
+
+use super::{Rejection, require};
+use crate::syntax::{Condition, Context, Kind, Law, Name, Property, Term};
+
+pub(super) fn check_inputs(law: &Law, context: &Context) -> Result<(), Rejection> {
+    for (x, property) in law.conditions.iter().filter_map(Condition::input) {
+        let holds = value_of(x, context)
+            .is_some_and(|value| value.holes() == 0 && has(law, value, property));
+        require(holds, || format!("its context does not bind `{x}` to a {property} term"))?;
+    }
+    Ok(())
+}
+
+/// What `x` is bound to at the hole, if a `let` binds it there.
+fn value_of<'c>(x: &Name, context: &'c Context) -> Option<&'c Term> {
+    let mut value = None;
+    let mut term = context.term();
+    while let Some((index, child)) =
+        term.children().enumerate().find(|(_, child)| child.holes() > 0)
+    {
+        match term.kind() {
+            Kind::Let(bindings, _) => {
+                value = bindings.iter().find(|own| own.name == *x).map(|own| &own.value).or(value)
+            }
+            Kind::Lam(y, _) if y == x => value = None,
+            Kind::Case(_, alternatives)
+                if index > 0 && alternatives[index - 1].fields.contains(x) =>
+            {
+                value = None
+            }
+            _ => {}
+        }
+        term = child;
+    }
+    value
+}
+
+pub(super) fn has(law: &Law, term: &Term, property: Property) -> bool {
+    match property {
+        Property::Value => term.is_value(),
+        Property::Variable => matches!(term.kind(), Kind::Var(_)),
+        Property::Closed => term.free().is_empty(),
+        Property::Deterministic => term.free().is_empty() && !term.has_choice(),
+        Property::Total => has(law, term, Property::Deterministic) && cannot_loop(law, term),
+    }
+}
+
+/// A well-typed term without `let` always ends, unless it calls a function that data has led it to.
+fn cannot_loop(law: &Law, term: &Term) -> bool {
+    let may_call = law.typing.as_ref().is_some_and(|typing| !typing.has_function_fields());
+    term.subterms().all(|part| match part.kind() {
+        Kind::Let(..) => false,
+        Kind::App(..) => may_call,
+        _ => true,
+    })
+}

@@ -1,0 +1,298 @@
+//! Whether the two sides of a law, in a context, have one type (Hindley and Milner).
+//!
+//! `seq`, a choice and `Bot` exist at every type. A `let` is polymorphic, once it is split into
+//! the groups of bindings that use each other. A free variable or a metavariable has one type.
+
+use super::unify::{Fault, Graph, Id};
+use crate::syntax::{
+    Binding, Condition, Constructor, Context, DataType, Declaration, Kind, Law, Name, Place, Scope,
+    Term, Type, deep,
+};
+use indexmap::IndexMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+use smol_str::format_smolstr;
+use std::sync::Arc;
+
+/// Why there is no type.
+pub(crate) struct Clash {
+    /// None if a type is too large. Otherwise what a term has, and what it should have.
+    pub types: Option<[Type; 2]>,
+    pub is_infinite: bool,
+    /// Whether the two types are those of the right side and the left.
+    pub is_of_sides: bool,
+    /// Of that term, and of those around it.
+    pub places: Vec<Place>,
+}
+
+pub(crate) struct Typer<'a> {
+    declarations: &'a IndexMap<Arc<DataType>, Declaration>,
+    graph: Graph,
+    scope: Scope,
+    /// For each binder in `scope`: its type, and whether that is generalised.
+    binders: Vec<(Id, bool)>,
+    /// The free variables and the metavariables.
+    globals: IndexMap<Name, Id>,
+    /// The type variables of the annotations.
+    variables: FxHashMap<Name, Id>,
+    /// What goes in the hole, and its type once that is known.
+    sides: &'a [Term; 2],
+    hole: Id,
+    annotated: Vec<Term>,
+}
+
+/// `term` as the subject of condition number `index`. It is applied to a variable that no text can
+/// name, which has the type `t -> t` if the annotation is `t`.
+pub(crate) fn annotated(index: usize, term: Term) -> Term {
+    Term::app(Term::var(&marker(index)), term)
+}
+
+fn marker(index: usize) -> Name {
+    format_smolstr!("#{index}")
+}
+
+impl<'a> Typer<'a> {
+    /// Types `sides`, in which the parts of annotated metavariables are [`annotated`].
+    pub fn of(
+        law: &Law,
+        declarations: &'a IndexMap<Arc<DataType>, Declaration>,
+        sides: &'a [Term; 2],
+        context: &Context,
+    ) -> Result<Typer<'a>, Box<Clash>> {
+        let mut graph = Graph::default();
+        let mut variables = FxHashMap::default();
+        let mut globals = IndexMap::new();
+        let mut subjects = Vec::new();
+        for (index, condition) in law.conditions.iter().enumerate() {
+            if let Condition::Has(subject, written) = condition {
+                let own = graph.read(written, &mut variables);
+                globals.insert(marker(index), graph.function(own, own));
+                subjects.push(annotated(index, subject.clone()));
+            }
+        }
+        let hole = graph.global();
+        let mut typer = Typer {
+            declarations,
+            graph,
+            scope: Scope::default(),
+            binders: Vec::new(),
+            globals,
+            variables,
+            sides,
+            hole,
+            annotated: subjects,
+        };
+        typer.infer(context.term()).map(|_| typer)
+    }
+
+    /// The type of the sides, and of each free variable and metavariable. None if one is too large.
+    pub fn types(mut self) -> Option<(Type, IndexMap<Name, Type>)> {
+        self.name_variables();
+        let sides = self.graph.write(self.hole).ok()?;
+        let globals = self.globals.into_iter().filter(|(name, _)| !name.starts_with('#'));
+        Some((
+            sides,
+            globals
+                .map(|(name, id)| Some((name, self.graph.write(id).ok()?)))
+                .collect::<Option<_>>()?,
+        ))
+    }
+
+    fn name_variables(&mut self) {
+        let mut variables = Vec::from_iter(&self.variables);
+        variables.sort();
+        variables.into_iter().for_each(|(name, &id)| _ = self.graph.call(id, name));
+    }
+
+    fn infer(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
+        deep(|| self.rule(term)).map_err(|mut clash| {
+            clash.places.extend(term.place());
+            clash
+        })
+    }
+
+    fn rule(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
+        Ok(match term.kind() {
+            Kind::Var(x) => {
+                match self.scope.index(x).map(|index| self.binders[self.binders.len() - 1 - index])
+                {
+                    Some((id, true)) => self.graph.instance(id, &mut FxHashMap::default())?,
+                    Some((id, false)) => id,
+                    None => self.global(x),
+                }
+            }
+            Kind::Meta(meta) => self.global(meta),
+            Kind::Lam(x, body) => {
+                let parameter = self.graph.unknown();
+                let result = self.under([x], &[parameter], |this| this.infer(body))?;
+                self.graph.function(parameter, result)
+            }
+            Kind::App(function, argument) => {
+                let own = self.infer(function)?;
+                self.apply(function, own, argument)?
+            }
+            Kind::Around(meta, inner) => {
+                let own = self.global(meta);
+                self.apply(term, own, inner)?
+            }
+            Kind::Choice(left, right) => {
+                let own = self.infer(left)?;
+                self.check(right, own).map(|()| own)?
+            }
+            Kind::Seq(first, second) => self.infer(first).and_then(|_| self.infer(second))?,
+            Kind::Con(constructor, fields) => {
+                let variables = &mut FxHashMap::default();
+                let types = self.fields(constructor, variables);
+                fields.iter().zip(types).try_for_each(|(field, own)| self.check(field, own))?;
+                self.data(&constructor.data, variables)
+            }
+            Kind::Case(scrutinee, alternatives) => {
+                let variables = &mut FxHashMap::default();
+                let data = self.data(&alternatives[0].constructor.data, variables);
+                self.check(scrutinee, data)?;
+                let result = self.graph.unknown();
+                for alternative in alternatives {
+                    let types = self.fields(&alternative.constructor, variables);
+                    self.under(&alternative.fields, &types, |this| {
+                        this.check(&alternative.body, result)
+                    })?;
+                }
+                result
+            }
+            Kind::Let(bindings, body) => self.let_in(bindings, body)?,
+            Kind::Subst(body, _) => {
+                let types = term
+                    .replacements()
+                    .map(|(_, value)| self.infer(value))
+                    .collect::<Result<Vec<_>, _>>()?;
+                self.under(Vec::from_iter(term.replacements().map(|(x, _)| x)), &types, |this| {
+                    this.infer(body)
+                })?
+            }
+            Kind::Hole => self.hole()?,
+        })
+    }
+
+    fn hole(&mut self) -> Result<Id, Box<Clash>> {
+        std::mem::take(&mut self.annotated)
+            .iter()
+            .try_for_each(|subject| self.infer(subject).map(|_| ()))?;
+        let [left, right] = self.sides;
+        self.check(left, self.hole)?;
+        let own = self.infer(right)?;
+        self.agree(right, own, self.hole).map_err(|clash| Clash { is_of_sides: true, ..*clash })?;
+        Ok(self.hole)
+    }
+
+    fn global(&mut self, name: &Name) -> Id {
+        *self.globals.entry(name.clone()).or_insert_with(|| self.graph.global())
+    }
+
+    /// The result of `function`, which has the type `own`.
+    fn apply(&mut self, function: &Term, own: Id, argument: &Term) -> Result<Id, Box<Clash>> {
+        if let Some([parameter, result]) = self.graph.as_function(own) {
+            return self.check(argument, parameter).map(|()| result);
+        }
+        let [parameter, result] = [self.infer(argument)?, self.graph.unknown()];
+        let needed = self.graph.function(parameter, result);
+        self.agree(function, own, needed).map(|()| result)
+    }
+
+    fn check(&mut self, term: &Term, needed: Id) -> Result<(), Box<Clash>> {
+        let own = self.infer(term)?;
+        self.agree(term, own, needed)
+    }
+
+    fn agree(&mut self, term: &Term, own: Id, needed: Id) -> Result<(), Box<Clash>> {
+        self.graph.unify(own, needed).map_err(|fault| {
+            self.name_variables();
+            let types =
+                self.graph.write(own).ok().zip(self.graph.write(needed).ok()).map(Into::into);
+            Box::new(Clash {
+                types,
+                places: Vec::from_iter(term.place()),
+                ..*Box::<Clash>::from(fault)
+            })
+        })
+    }
+
+    fn data(&mut self, data: &Arc<DataType>, variables: &mut FxHashMap<Name, Id>) -> Id {
+        let parameters = self.declarations[data].parameters.iter().cloned().map(Type::Var);
+        self.graph.read(&Type::Data(data.clone(), parameters.collect()), variables)
+    }
+
+    fn fields(
+        &mut self,
+        constructor: &Constructor,
+        variables: &mut FxHashMap<Name, Id>,
+    ) -> Vec<Id> {
+        let fields = &self.declarations[&constructor.data].fields[constructor.index];
+        fields.iter().map(|field| self.graph.read(field, variables)).collect()
+    }
+
+    fn under<'n, T>(
+        &mut self,
+        names: impl IntoIterator<Item = &'n Name, IntoIter: DoubleEndedIterator>,
+        types: &[Id],
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.scope.enter(names);
+        self.binders.extend(types.iter().rev().map(|&id| (id, false)));
+        let result = inside(self);
+        self.scope.leave(types.len());
+        self.binders.truncate(self.binders.len() - types.len());
+        result
+    }
+
+    fn let_in(&mut self, bindings: &[Binding], body: &Term) -> Result<Id, Box<Clash>> {
+        let bindings = Vec::from_iter(bindings.iter().filter(|binding| !binding.is_meta()));
+        self.graph.level += 1;
+        let types = Vec::from_iter(bindings.iter().map(|_| self.graph.unknown()));
+        self.graph.level -= 1;
+        self.under(bindings.iter().map(|binding| &binding.name), &types, |this| {
+            for group in groups(&bindings, this.sides) {
+                this.graph.level += 1;
+                group.iter().try_for_each(|&at| this.check(&bindings[at].value, types[at]))?;
+                this.graph.level -= 1;
+                for at in group {
+                    this.graph.generalise(types[at])?;
+                    let top = this.binders.len() - 1;
+                    this.binders[top - at].1 = true;
+                }
+            }
+            this.infer(body)
+        })
+    }
+}
+
+/// The bindings that use each other, each group after those that it uses.
+fn groups(bindings: &[&Binding], sides: &[Term; 2]) -> Vec<Vec<usize>> {
+    if bindings.len() == 1 {
+        return vec![vec![0]];
+    }
+    let mut uses = DiGraph::<(), ()>::new();
+    let nodes: FxHashMap<&Name, NodeIndex> =
+        bindings.iter().map(|own| (&own.name, uses.add_node(()))).collect();
+    for Binding { name, value } in bindings {
+        let in_hole = sides.iter().filter(|_| value.holes() > 0).flat_map(Term::free);
+        for used in value.free().into_iter().chain(in_hole).filter_map(|x| nodes.get(&x)) {
+            uses.add_edge(nodes[name], *used, ());
+        }
+    }
+    kosaraju_scc(&uses)
+        .into_iter()
+        .map(|group| group.into_iter().map(NodeIndex::index).collect())
+        .collect()
+}
+
+impl From<Fault> for Box<Clash> {
+    fn from(fault: Fault) -> Box<Clash> {
+        Box::new(Clash {
+            types: None,
+            is_infinite: matches!(fault, Fault::Infinite),
+            is_of_sides: false,
+            places: Vec::new(),
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! The grammar of types.
+
+use super::declaration::DATA;
+use super::{FILE_WORDS, Parser};
+use crate::error::Result;
+use crate::surface::lexer::Token;
+use crate::surface::tree::{TypeExpr, TypeForm};
+
+const DEEPEST: usize = 100;
+
+impl Parser<'_> {
+    pub(super) fn type_expr(&mut self) -> Result<TypeExpr> {
+        if self.recursion > DEEPEST {
+            return Err(
+                self.error(self.span.clone(), format!("a type is nested at most {DEEPEST} deep"))
+            );
+        }
+        self.nested(|this| {
+            let start = this.span.start;
+            let mut head = this.type_atom()?;
+            if matches!(head.form, TypeForm::Name(_)) && head.arguments.is_empty() {
+                head.arguments = this.type_atoms()?;
+                head.span = this.since(start);
+            }
+            if !this.eat("->") {
+                return Ok(head);
+            }
+            let arguments = vec![head, this.type_expr()?];
+            Ok(TypeExpr { span: this.since(start), form: TypeForm::Function, arguments })
+        })
+    }
+
+    /// Types that stand side by side.
+    pub(super) fn type_atoms(&mut self) -> Result<Vec<TypeExpr>> {
+        std::iter::from_fn(|| self.starts_type().then(|| self.type_atom())).collect()
+    }
+
+    fn starts_type(&self) -> bool {
+        let is_word = |name: &str| {
+            FILE_WORDS.contains(&name) || ["deriving", "import", "and"].contains(&name)
+        };
+        match &self.token {
+            _ if self.margin_ends_term && self.brackets == 0 && self.at_margin() => false,
+            Token::Name(name) => !is_word(name),
+            token => matches!(token, Token::Symbol("(" | "[")),
+        }
+    }
+
+    pub(super) fn type_atom(&mut self) -> Result<TypeExpr> {
+        let start = self.span.start;
+        let (form, mut arguments) = match self.token.clone() {
+            Token::Symbol("(") => (TypeForm::Tuple, self.bracketed(")", Self::type_expr)?),
+            Token::Symbol("[") => (TypeForm::List, self.bracketed("]", Self::type_expr)?),
+            Token::Name(name) if !self.at_file_word() => {
+                self.advance();
+                (TypeForm::Name(name), Vec::new())
+            }
+            _ => return Err(self.unexpected("a type").or_hint(DATA)),
+        };
+        Ok(match (form, arguments.len()) {
+            (TypeForm::Tuple, 1) => arguments.remove(0),
+            (form, _) => TypeExpr { span: self.since(start), form, arguments },
+        })
+    }
+}

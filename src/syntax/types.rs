@@ -1,0 +1,198 @@
+//! Types, the types of the fields of data, and what is known of a typed law.
+
+use super::{DataType, Name, Signature, deep};
+use crate::error::Error;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smol_str::format_smolstr;
+use std::fmt;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Var(Name),
+    Function(Box<[Type; 2]>),
+    Data(Arc<DataType>, Vec<Type>),
+}
+
+/// The typed reading of a `data` line.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub parameters: Vec<Name>,
+    /// For each constructor.
+    pub fields: Vec<Vec<Type>>,
+}
+
+/// The declarations of one file. A fault in one of them matters only to a typed law that needs it.
+#[derive(Debug, Default)]
+pub(crate) struct Declarations {
+    pub all: FxHashMap<Arc<DataType>, Result<Declaration, Error>>,
+    /// What type variables are tried at.
+    pub bases: Vec<Type>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Typing {
+    pub sides: Type,
+    /// Of the free variables and the metavariables. A context is a function from its hole.
+    pub names: IndexMap<Name, Type>,
+    /// Those of every data type that the law can come to.
+    pub declarations: Arc<IndexMap<Arc<DataType>, Declaration>>,
+    pub bases: Vec<Type>,
+}
+
+impl Type {
+    pub fn function(parameter: Type, result: Type) -> Type {
+        Type::Function(Box::new([parameter, result]))
+    }
+
+    /// This type and all that are in it.
+    pub fn parts(&self) -> impl Iterator<Item = &Type> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.arguments().iter().rev());
+            Some(next)
+        })
+    }
+
+    pub fn arguments(&self) -> &[Type] {
+        match self {
+            Type::Var(_) => &[],
+            Type::Function(both) => &both[..],
+            Type::Data(_, arguments) => arguments,
+        }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Name> {
+        self.parts().filter_map(|part| if let Type::Var(name) = part { Some(name) } else { None })
+    }
+
+    pub fn data(&self) -> impl Iterator<Item = &Arc<DataType>> {
+        self.parts()
+            .filter_map(|part| if let Type::Data(data, _) = part { Some(data) } else { None })
+    }
+
+    /// With `new` for each variable, and `data` for each data type.
+    pub fn map(
+        &self,
+        new: &impl Fn(&Name) -> Type,
+        data: &impl Fn(&Arc<DataType>) -> Arc<DataType>,
+    ) -> Type {
+        let inner = |part: &Type| deep(|| part.map(new, data));
+        match self {
+            Type::Var(name) => new(name),
+            Type::Function(both) => Type::function(inner(&both[0]), inner(&both[1])),
+            Type::Data(own, arguments) => {
+                Type::Data(data(own), arguments.iter().map(inner).collect())
+            }
+        }
+    }
+
+    /// As it is written as a field, or as the argument of another type.
+    fn atom(&self) -> String {
+        match self {
+            Type::Function(_) => format!("({self})"),
+            Type::Data(data, arguments) if !arguments.is_empty() && !is_tuple(data, arguments) => {
+                format!("({self})")
+            }
+            _ => self.to_string(),
+        }
+    }
+}
+
+fn is_tuple(data: &DataType, arguments: &[Type]) -> bool {
+    let is_named = matches!((data.name.as_str(), arguments.len()), ("Unit", 0) | ("Pair", 2));
+    is_named && data.variants == [(data.name.clone(), arguments.len())]
+}
+
+impl Declaration {
+    /// With a parameter of its own for each field, which is what `_` means.
+    pub fn blank(data: &DataType) -> Declaration {
+        let mut parameters = Vec::new();
+        let mut field = |_| {
+            parameters.push(format_smolstr!("t{}", parameters.len() + 1));
+            Type::Var(parameters[parameters.len() - 1].clone())
+        };
+        let fields =
+            data.variants.iter().map(|(_, arity)| (0..*arity).map(&mut field).collect()).collect();
+        Declaration { parameters, fields }
+    }
+
+    /// The fields of one constructor, where the parameters are `arguments`.
+    pub fn fields_at(&self, constructor: usize, arguments: &[Type]) -> Vec<Type> {
+        let argument = |name: &Name| {
+            let at = self.parameters.iter().position(|own| own == name);
+            at.and_then(|at| arguments.get(at).cloned()).unwrap_or_else(|| Type::Var(name.clone()))
+        };
+        self.fields[constructor].iter().map(|field| field.map(&argument, &Arc::clone)).collect()
+    }
+
+    pub fn line(&self, data: &DataType) -> String {
+        let variant = |((name, _), fields): (&(Name, usize), &Vec<Type>)| {
+            [name.to_string()].into_iter().chain(fields.iter().map(Type::atom)).join(" ")
+        };
+        let head = [&data.name].into_iter().chain(&self.parameters).join(" ");
+        format!("data {head} = {}", data.variants.iter().zip(&self.fields).map(variant).join(" | "))
+    }
+}
+
+impl Declarations {
+    /// The declarations of `types`, and of those that their fields lead to.
+    pub fn reachable(
+        &self,
+        types: &Signature,
+    ) -> Result<IndexMap<Arc<DataType>, Declaration>, Error> {
+        let mut pending = types.types().cloned().collect::<std::collections::VecDeque<_>>();
+        let mut found = IndexMap::new();
+        while let Some(data) = pending.pop_front() {
+            if !found.contains_key(&data) {
+                let declaration = self
+                    .all
+                    .get(&data)
+                    .cloned()
+                    .unwrap_or_else(|| Ok(Declaration::blank(&data)))?;
+                pending.extend(declaration.fields.iter().flatten().flat_map(Type::data).cloned());
+                found.insert(data, declaration);
+            }
+        }
+        Ok(found)
+    }
+}
+
+impl Typing {
+    pub fn has_function_fields(&self) -> bool {
+        let fields = self.declarations.values().flat_map(|own| own.fields.iter().flatten());
+        fields.flat_map(Type::parts).any(|part| matches!(part, Type::Function(_)))
+    }
+
+    pub fn has_variables(&self) -> bool {
+        self.names.values().chain([&self.sides]).any(|own| own.variables().next().is_some())
+    }
+
+    /// The `data` lines with their fields' types, but for the paper's own.
+    pub fn lines(&self) -> Vec<String> {
+        let own = self.declarations.iter().skip(Signature::built_in().types().count());
+        own.map(|(data, declaration)| declaration.line(data)).collect()
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        deep(|| match self {
+            Type::Var(name) => f.write_str(name),
+            Type::Function(both) if matches!(both[0], Type::Function(_)) => {
+                write!(f, "({}) -> {}", both[0], both[1])
+            }
+            Type::Function(both) => write!(f, "{} -> {}", both[0], both[1]),
+            Type::Data(data, arguments) if is_tuple(data, arguments) => {
+                write!(f, "({})", arguments.iter().format(", "))
+            }
+            Type::Data(data, arguments) => {
+                f.write_str(&data.name)?;
+                arguments.iter().try_for_each(|argument| write!(f, " {}", argument.atom()))
+            }
+        })
+    }
+}
