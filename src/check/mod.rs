@@ -4,6 +4,7 @@
 //! rule, and `replay` has the kernel check a record. `repair` is many checks.
 
 mod present;
+mod proving;
 mod record;
 mod repair;
 mod replay;
@@ -15,6 +16,7 @@ mod why;
 mod witness;
 mod written;
 
+pub(crate) use proving::{Attempt, prove};
 pub(crate) use record::{FamilySize, Record};
 pub(crate) use repair::{Repairs, repair};
 pub use report::Report;

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::generate::{Case, Schema, merge_lets};
 use crate::kernel::{self, Interval, Outcome, Test};
 use crate::machine::{self, Limit};
-use crate::prove::{Proof, frontier};
+
 use crate::search::{
     self, Bounds, Example, Exhibit, Search, Shard, Span, Strategy, brighten, plainer, shrink,
 };
@@ -18,7 +18,7 @@ use itertools::Itertools;
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
-const GRACE: Duration = Duration::from_millis(250);
+pub(super) const GRACE: Duration = Duration::from_millis(250);
 
 /// How often the search starts again for a smaller witness of a schema, and the samples of each
 /// start.
@@ -92,25 +92,6 @@ impl Presenter<'_> {
             .ok()?
             .map(|side| side.to_string());
         self.confirm(Exhibit { left, right, ..earlier.clone() }).ok()?
-    }
-
-    /// A proof that the kernel accepts, both as it is found and as it is printed.
-    pub fn prove(&self) -> Result<Option<Proof>> {
-        let clock = self.clock.with_grace(GRACE);
-        let frontiers = frontier::propose(&self.read.law);
-        let Ok(criterion) =
-            kernel::check_frontiers(&self.read.law, &frontiers, &|| clock.expired())
-        else {
-            return Ok(None);
-        };
-        let proof = Proof::new(criterion, frontiers);
-        match self.read.check_proof(&proof, &clock) {
-            Ok(()) => Ok(Some(proof)),
-            Err(_) if clock.expired() => Ok(None),
-            Err(error) => {
-                Err(Error::internal(format!("a proof does not read back: {}", error.summary())))
-            }
-        }
     }
 
     /// Has the kernel evaluate `exhibit`. There is no witness if it runs out of time or room.

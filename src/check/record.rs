@@ -42,7 +42,12 @@ pub(crate) struct Record {
     pub calculus: Calculus,
     pub verdict: Verdict,
     pub expected: Verdict,
+    #[serde(default)]
+    pub expects_proof: bool,
     pub proof: Option<Proof>,
+    /// The first step of a calculation that was not proved, counted from 1.
+    #[serde(default)]
+    pub unproved_step: Option<usize>,
     pub witness: Option<Exhibit>,
     pub slack: Directions<Option<usize>>,
     /// How many reduction contexts were settled by their limits alone.
@@ -81,6 +86,9 @@ pub(crate) struct FamilySize {
     pub members: usize,
     /// Whether they are every combination of the lengths and types that are tried.
     pub complete: bool,
+    /// Whether they are the steps of a calculation.
+    #[serde(default)]
+    pub steps: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -123,13 +131,16 @@ impl Record {
             family: law.family.as_ref().map(|family| FamilySize {
                 members: family.members.len(),
                 complete: family.is_complete,
+                steps: !law.chain.is_empty(),
             }),
             types: Types::of(law),
             relation: law.relation,
             calculus: law.calculus,
             verdict: Verdict::Inconclusive,
             expected: law.expected,
+            expects_proof: law.expects_proof,
             proof: None,
+            unproved_step: None,
             witness: None,
             slack: Directions::default(),
             in_the_limit: Directions::default(),
@@ -239,6 +250,8 @@ impl Record {
             .iter_mut()
             .zip(covered)
             .for_each(|(coverage, reached)| coverage.reached = if is_mixed { 0 } else { reached });
+        // One shard may have had the time for a proof, and so have more types.
+        self.declare(other.data);
         self.proof = self.proof.take().or(other.proof);
         self.seconds += other.seconds;
         self.out_of_time |= other.out_of_time;
@@ -266,7 +279,12 @@ impl Record {
     }
 
     pub fn is_expected(&self) -> bool {
-        self.verdict == self.expected
+        self.verdict == self.expected && (self.proof.is_some() || !self.expects_proof)
+    }
+
+    /// As its `expect` line has it.
+    pub fn expectation(&self) -> String {
+        if self.expects_proof { "proved".into() } else { self.expected.to_string() }
     }
 
     pub fn to_json(&self) -> String {

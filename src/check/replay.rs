@@ -5,8 +5,8 @@ use super::Record;
 use super::written::{self, Unchecked};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::kernel::{self, Parts, Rejection, Test};
-use crate::prove::{Leaf, Proof, frontier};
+use crate::kernel::{Parts, Rejection, Test};
+
 use crate::search::Exhibit;
 use crate::surface::{Printer, Stored, is_plain, parse_types};
 use crate::syntax::{Calculus, Choices, Context, Law, Name, Term, Verdict};
@@ -27,6 +27,11 @@ impl Record {
             (_, None, None) => return Ok(None),
             (_, Some(_), Some(_)) => "it has both a witness and a proof",
             (Verdict::Refuted, Some(witness), None) => {
+                if self.family.is_some() && witness.member.is_none() {
+                    return Err(Error::new(
+                        "its witness does not say which form or step it is about",
+                    ));
+                }
                 let read = ReadBack::behind(self, witness)?;
                 return read.check_witness(witness, clock).map(|()| read.unchecked.note());
             }
@@ -52,6 +57,10 @@ impl Record {
         Ok((Printer::new(definitions), stored))
     }
 
+    pub fn left_side(&self) -> Option<Term> {
+        ReadBack::of(self, None).ok().map(|read| read.law.left)
+    }
+
     /// The two sides in the context.
     pub fn programs(&self, exhibit: &Exhibit) -> Result<[Term; 2]> {
         self.read_exhibit(exhibit).map(|(context, sides)| sides.map(|side| context.plug(&side)))
@@ -75,17 +84,19 @@ impl ReadBack {
             _ => Stored::new(&signature),
         };
         let (law, unchecked) = match choices {
-            Some(choices) => (written::member(record, &stored, choices)?, Unchecked::default()),
-            None => written::shown(record, &stored, &signature)?,
+            _ if choices.is_some() || record.family.is_some() => {
+                (written::member(record, &stored, choices)?, Unchecked::default())
+            }
+            _ => written::shown(record, &stored, &signature)?,
         };
         // A typed witness may use any type of the record, not just those of the sides.
         let types = signature.types().cloned().collect();
         let law = Law { name: record.name.clone(), types, calculus: Calculus::Extended, ..law }
             .in_calculus(record.calculus)?;
-        if law.family.is_some() {
+        if law.is_open_ended() {
             return Err(Error::new("it does not say which lengths and types it is about"));
-        } else if law.relation != record.relation
-            || !(choices.is_some() || law.free().iter().eq(&record.free))
+        } else if (law.member.is_none() && law.relation != record.relation)
+            || !(record.family.is_some() || law.free().iter().eq(&record.free))
         {
             return Err(Error::new("its relation or its free variables are not those of its law"));
         }
@@ -139,33 +150,6 @@ impl ReadBack {
     fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
         let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
         Ok(self.test(witness)?.1.check(&stated, &|| clock.expired())?)
-    }
-
-    pub fn check_proof(&self, proof: &Proof, clock: &Clock) -> Result<()> {
-        if proof.method != frontier::METHOD {
-            return Err(Error::new(format!(
-                "this probeq cannot check a proof by `{}`",
-                proof.method
-            )));
-        }
-        let stored = &self.stored;
-        let read = |Leaf { weight, term, diverges }: &Leaf| {
-            Ok(kernel::Leaf {
-                term: stored.schema(term)?,
-                weight: weight.0.clone(),
-                diverges: *diverges,
-            })
-        };
-        let [left, right] = [&proof.left, &proof.right]
-            .map(|leaves| leaves.iter().map(read).collect::<Result<_>>());
-        let criterion = kernel::check_frontiers(&self.law, &[left?, right?], &|| clock.expired())?;
-        if format!("{criterion:?}") != proof.criterion {
-            return Err(Error::new(format!(
-                "its proof is by {criterion:?}, not by {}",
-                proof.criterion
-            )));
-        }
-        Ok(())
     }
 }
 

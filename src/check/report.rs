@@ -23,7 +23,7 @@ impl Report {
         self.witness.as_ref()
     }
 
-    /// Whether the paper's frontier criterion proves the law.
+    /// Whether the kernel has accepted a proof of the law.
     pub fn is_proved(&self) -> bool {
         self.record.proof.is_some()
     }

@@ -1,12 +1,13 @@
 //! One check within its budget: the clock, widening and resuming.
 
-use super::present::Presenter;
+use super::present::{GRACE, Presenter};
 use super::replay::ReadBack;
 use super::written::with_plain_names;
 use super::{Flag, Record, Report, Witness};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::Schema;
+use crate::prove::Budget;
 use crate::search::{self, Bounds, Exhibit, Findings, Search, Span};
 use crate::surface::plain_names;
 use crate::syntax::{Context, Law, Signature, Verdict};
@@ -111,9 +112,15 @@ impl<'a> Check<'a> {
                     self.presenter(&schemas[member], &mut record)?.present(case, &mut record)?;
             }
         }
-        // A proof of the members that were made would say nothing of the longer ones.
-        if is_fresh && self.law.family.is_none() {
-            record.proof = self.presenter(&schemas[0], &mut record)?.prove()?;
+        // A law that is refuted needs no calculation, and must not wait for one.
+        if is_fresh {
+            let is_asked_for = self.law.expects_proof || !self.law.chain.is_empty();
+            let budget = if is_asked_for { Budget::FULL } else { Budget::SMALL };
+            let budget = Some(budget).filter(|_| found.is_none() && self.context.is_none());
+            record.unproved_step = record
+                .prove(self.law, budget, &self.clock.with_grace(GRACE))?
+                .filter(|_| !self.law.chain.is_empty())
+                .map(|step| step + 1);
         }
         let (mut witness, exhibit) = found.unzip();
         record.witness = exhibit;

@@ -62,13 +62,13 @@ pub(super) fn shown(
     }
 }
 
-/// A family is stored only as written, so its member is made anew from that text.
-pub(super) fn member(record: &Record, stored: &Stored, choices: &Choices) -> Result<Law> {
+/// A family or a calculation is stored only as written, so it or its member is made anew from that text.
+pub(super) fn member(record: &Record, stored: &Stored, choices: Option<&Choices>) -> Result<Law> {
     if record.written.as_ref() != Some(&record.law) {
         return Err(Error::new("its law is not the one that it shows as written"));
     }
     let definitions = stored.definitions(record.definitions.as_deref().unwrap_or_default())?;
-    let law = stored.clone().with(definitions).written(&record.law, Some(choices))?;
+    let law = stored.clone().with(definitions).written(&record.law, choices)?;
     Ok(with_plain_names(&law))
 }
 

@@ -1,6 +1,6 @@
 //! The commands, with their help texts.
 
-use super::{check, diagrams, eval, flags, generate, repair, replay, runs, soak};
+use super::{check, diagrams, eval, flags, generate, prove, repair, replay, runs, soak};
 use clap::{Parser, Subcommand};
 
 /// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
@@ -46,6 +46,15 @@ Examples:
   probeq check 'x ~ \\y. x y' --context 'let x = id in [.]'
   probeq check corpora --law probassoc --json")]
     Check(check::Args),
+    /// Look for a proof, with no search for a refutation
+    ///
+    /// A proof is a calculation with the paper's transformations and a few lemmas. Where none is
+    /// found, give steps in between: a ~ b ~ c.
+    #[command(after_help = "\
+Examples:
+  probeq prove 'seq (seq ?a ?b) ?c ~ seq ?a (seq ?b ?c)'
+  probeq prove corpora/proofs --format latex")]
+    Prove(prove::Args),
     /// Find the weakest changes after which a refuted law agrees
     ///
     /// A change is a side condition, a narrower class of context, or <= or >= for ~. A repair has up

@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                 continue;
             }
         };
-        score.add(record.verdict, record.expected);
+        score.add(record.verdict, record.expected, record.is_expected());
         if console.json {
             console.print(record.to_json())?;
         } else if console.quiet {

@@ -8,6 +8,7 @@ mod eval;
 mod flags;
 mod generate;
 mod input;
+mod prove;
 mod repair;
 mod replay;
 mod runs;
@@ -53,6 +54,7 @@ fn run(cli: Cli, console: &Console) -> Result<Status> {
     })?;
     match cli.command {
         Command::Check(args) => check::run(&args, console),
+        Command::Prove(args) => prove::run(&args, console),
         Command::Repair(args) => repair::run(&args, console),
         Command::Eval(args) => eval::run(&args, console),
         Command::Contexts(args) => generate::contexts(&args, console),

@@ -7,11 +7,13 @@
 //! | --- | --- |
 //! | `witness` | does this context refute this law? |
 //! | `proof` | do these frontiers prove it? |
+//! | `calculation` | do these steps? |
 //! | `instance` | may the metavariables stand for these parts? |
 //! | `typing`, `unify`, `input` | is the program well typed, and are its inputs total? |
 //! | `chain`, `interval` | with what probability does a term converge? |
 //! | `interpreter`, `state`, `repeat` | what happens between two choices? |
 
+mod calculation;
 mod chain;
 mod input;
 mod instance;
@@ -24,6 +26,9 @@ mod typing;
 mod unify;
 mod witness;
 
+pub(crate) use calculation::{
+    Frame, Line, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
+};
 #[cfg(test)]
 pub(crate) use chain::intervals;
 pub(crate) use instance::{Parts, instance};

@@ -94,7 +94,7 @@ pub(crate) fn frontier(law: &Law, side: Side) -> IndexMap<Key, Leaf> {
 }
 
 /// A free variable or a metavariable could be anything, so reaching one proves nothing.
-fn diverges(leaf: &Term, stop: Stop<'_>) -> bool {
+pub(super) fn diverges(leaf: &Term, stop: Stop<'_>) -> bool {
     let mut rounds = intervals(leaf, Free::Unknown, stop).take(ROUNDS);
     rounds.find_map(|interval| interval.may_converge()) == Some(false)
 }

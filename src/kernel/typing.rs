@@ -122,7 +122,7 @@ impl<'a> Typer<'a> {
                     None => self.global(x),
                 }
             }
-            Kind::Meta(meta) => self.global(meta),
+            Kind::Meta(meta) | Kind::Part(meta, _) => self.global(meta),
             Kind::Lam(x, body) => {
                 let parameter = self.graph.unknown();
                 let result = self.under([x], &[parameter], |this| this.infer(body))?;

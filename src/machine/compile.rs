@@ -37,7 +37,7 @@ impl Program {
             Kind::Let(bindings, _) => Op::Let(bindings.len() as u32),
             Kind::Con(constructor, _) => self.con(self.tag(constructor)),
             Kind::Case(_, alternatives) => self.case(self.tag(&alternatives[0].constructor)),
-            Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) => {
+            Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) | Kind::Part(..) => {
                 let (target, names) = links(term).expect("every hole and metavariable has a link");
                 let first = self.expand(at, Op::Link(target, names.len() as u32));
                 return names

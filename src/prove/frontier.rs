@@ -1,28 +1,8 @@
-//! Proposes a proof by the frontier criterion, as the text that is stored.
+//! Proposes a proof by the frontier criterion.
 
-use crate::kernel::{self, Criterion, Fraction};
+use crate::kernel;
 use crate::syntax::{Law, Side};
 use num_traits::Zero;
-use serde::{Deserialize, Serialize};
-
-pub(crate) const METHOD: &str = "frontier";
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Proof {
-    pub method: String,
-    /// `EqCr3` if leaves that diverge were set aside, otherwise `EqCr2`.
-    pub criterion: String,
-    pub left: Vec<Leaf>,
-    pub right: Vec<Leaf>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Leaf {
-    pub weight: Fraction,
-    pub term: String,
-    /// Whether the proof rests on its diverging in every context.
-    pub diverges: bool,
-}
 
 /// The only way in which the criterion could hold: each leaf that weighs more on a smaller side
 /// must diverge. Whether it does is for the kernel to say.
@@ -48,16 +28,4 @@ pub(crate) fn propose(law: &Law) -> [Vec<kernel::Leaf>; 2] {
         };
         present.map(leaf).collect()
     })
-}
-
-impl Proof {
-    pub fn new(criterion: Criterion, frontiers: [Vec<kernel::Leaf>; 2]) -> Proof {
-        let print = |leaf: kernel::Leaf| Leaf {
-            weight: Fraction(leaf.weight),
-            term: leaf.term.to_string(),
-            diverges: leaf.diverges,
-        };
-        let [left, right] = frontiers.map(|leaves| leaves.into_iter().map(print).collect());
-        Proof { method: METHOD.into(), criterion: format!("{criterion:?}"), left, right }
-    }
 }

@@ -1,5 +1,9 @@
 //! Finds proofs, which count only once the kernel has accepted them.
 
 pub(crate) mod frontier;
+mod proof;
+mod search;
+mod strategy;
 
-pub(crate) use frontier::{Leaf, Proof};
+pub(crate) use proof::{CALCULATION, Cited, FRONTIER, Leaf, Means, Proof, Step};
+pub(crate) use search::{Budget, Found, search};

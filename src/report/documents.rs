@@ -152,7 +152,7 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
     Ok(context! {
         verdict => record.verdict,
         word => verdict_word(record.verdict, entry.proved),
-        expected => record.expected,
+        expected => if record.is_expected() { record.verdict.to_string() } else { record.expectation() },
         statement => statement(&record, WIDTH),
         gist => gist(&record),
         notes => record.notes.iter().map(|note| clipped(note, 500)).collect::<Vec<_>>(),

@@ -50,7 +50,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
                 instances(record)
             ),
         );
-        if !witness.instance.is_empty() {
+        if !witness.instance.is_empty() && record.family.is_none_or(|family| !family.steps) {
             facts.say("next", "`probeq repair` on this law looks for the conditions that it lacks");
         }
         facts.list.extend(command(record, witness).map(|text| Fact {
@@ -60,7 +60,13 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         }));
         return facts.list;
     }
-    record.proof.iter().for_each(|proof| facts.proof(proof));
+    record.proof.iter().for_each(|proof| facts.proof(record, proof));
+    if let Some(step) = record.unproved_step.filter(|_| record.proof.is_none()) {
+        facts.say(
+            "no proof",
+            format!("step {step} of the calculation was not proved; try a term in between"),
+        );
+    }
     match record.doubt {
         Some(why) => doubt(&mut facts, record, why),
         None => agreement(&mut facts, record),
@@ -300,6 +306,9 @@ fn coverage(facts: &mut Facts, record: &Record) {
 
 /// Which lengths and shapes of data type were tried.
 fn forms(tried: &Forms, family: FamilySize) -> String {
+    if family.steps {
+        return format!("in {} of the {} steps", tried.members.len(), family.members);
+    }
     let lengths = tried.lengths.first().zip(tried.lengths.last()).map(|(least, most)| match tried
         .lengths
         .len()

@@ -2,7 +2,7 @@
 
 use super::words::{clipped, counted, small};
 use crate::check::Record;
-use crate::prove::{Leaf, Proof};
+use crate::prove::{FRONTIER, Leaf, Proof, Step};
 use crate::search::{Bounds, Exhibit, Strategy};
 use crate::surface::{Printer, Stored, wrapped};
 use crate::syntax::{Side, Term, Verdict};
@@ -17,6 +17,7 @@ pub(super) const WIDTH: usize = 87;
 /// A longer command would not be pasted.
 const LONGEST_COMMAND: usize = 20_000;
 const MOST_LEAVES: usize = 16;
+const MOST_STEPS: usize = 60;
 
 #[derive(serde::Serialize)]
 pub(super) struct Fact {
@@ -34,7 +35,7 @@ pub(super) struct Facts {
     width: usize,
 }
 
-/// `agrees`, or `proved` where the frontier criterion holds.
+/// `agrees`, or `proved` where there is a proof.
 pub(super) fn verdict_word(verdict: Verdict, proved: bool) -> String {
     if proved && verdict == Verdict::Agrees { "proved".into() } else { verdict.to_string() }
 }
@@ -134,6 +135,9 @@ impl Facts {
     }
 
     pub fn exhibit(&mut self, record: &Record, exhibit: &Exhibit) {
+        if let Some(step) = exhibit.member.as_ref().and_then(|member| member.choices.get("step")) {
+            self.say("step", format!("number {step} of the calculation"));
+        }
         self.instance("instance", exhibit);
         self.term("context", "", &exhibit.context);
         self.say("", format!("a {} context", exhibit.class));
@@ -150,7 +154,41 @@ impl Facts {
         }
     }
 
-    pub fn proof(&mut self, proof: &Proof) {
+    pub fn proof(&mut self, record: &Record, proof: &Proof) {
+        if proof.method == FRONTIER {
+            return self.frontiers(proof);
+        }
+        let steps = proof.steps.iter().filter(|step| !step.rule.is_empty()).collect_vec();
+        match &steps[..] {
+            [] => {
+                return self.say(
+                    "proof",
+                    "the sides are the same, but for names and the order of bindings",
+                );
+            }
+            [only] if proof.rests_on.len() == 1 => {
+                return self.say("proof", format!("it is a case of {}", source(&only.rule)));
+            }
+            _ => {}
+        }
+        let mut label = "proof";
+        if let Some(left) = record.left_side() {
+            self.printed(std::mem::take(&mut label), "   ", &left);
+        }
+        for Step { relation, term, rule, .. } in steps.iter().take(MOST_STEPS) {
+            self.code(std::mem::take(&mut label), format!("{relation:2}   {{ {rule} }}"));
+            match self.vocabulary.as_ref().and_then(|(_, reader)| reader.schema(term).ok()) {
+                Some(term) => self.printed("", "   ", &term),
+                None => self.code("", format!("   {term}")),
+            }
+        }
+        if steps.len() > MOST_STEPS {
+            self.say("", format!("and {} more steps, which --json has", steps.len() - MOST_STEPS));
+        }
+        self.say("rests on", foundations(proof));
+    }
+
+    fn frontiers(&mut self, proof: &Proof) {
         self.say(
             "proof",
             format!(
@@ -170,6 +208,27 @@ impl Facts {
             self.code(label, format!("{{ {frontier} }}"));
         }
     }
+}
+
+fn source(rule: &str) -> String {
+    if rule.starts_with('(') { format!("the paper's {rule}") } else { format!("the {rule}") }
+}
+
+pub(super) fn foundations(proof: &Proof) -> String {
+    let kinds = [
+        ("(", "the paper's ", "("),
+        ("lemma ", "the manual's lemmas: ", ""),
+        ("law ", "laws above: ", ""),
+    ];
+    let part = |(start, title, kept): (&str, &str, &str)| {
+        let names = proof
+            .rests_on
+            .iter()
+            .filter_map(|name| Some(format!("{kept}{}", name.strip_prefix(start)?)))
+            .join(", ");
+        (!names.is_empty()).then(|| format!("{title}{names}"))
+    };
+    kinds.into_iter().filter_map(part).join("; ")
 }
 
 pub(super) fn limits(bounds: &Bounds) -> String {

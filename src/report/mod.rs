@@ -6,6 +6,8 @@ mod evaluation;
 mod evidence;
 mod facts;
 mod figures;
+mod latex;
+pub(crate) mod proofs;
 mod repairs;
 mod summary;
 mod text;

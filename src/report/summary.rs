@@ -28,7 +28,7 @@ pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
     {
         Some(change) if change < Change::Added => Place::Changed(change),
         Some(change) => Place::Listed(change),
-        None if entry.is_some_and(|entry| entry.verdict != entry.expected) => Place::Unexpected,
+        None if entry.is_some_and(|entry| !entry.is_expected) => Place::Unexpected,
         None => Place::File(&key.file),
     };
     let laws = run
@@ -37,7 +37,7 @@ pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
         .map(|(key, entry)| (key, Some(entry)))
         .chain(run.gone().map(|key| (key, None)));
     let placed = laws.sorted_by_key(|&(key, entry)| {
-        (place(key, entry), entry.is_none_or(|entry| entry.verdict == entry.expected))
+        (place(key, entry), entry.is_none_or(|entry| entry.is_expected))
     });
     let chunks = placed.chunk_by(|&(key, entry)| place(key, entry));
     let groups = chunks.into_iter().map(|(place, laws)| {

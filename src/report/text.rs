@@ -52,7 +52,11 @@ fn verdict(record: &Record, width: usize) -> String {
 }
 
 fn expectation(record: &Record) -> String {
-    if record.is_expected() { String::new() } else { format!(" (expected: {})", record.expected) }
+    if record.is_expected() {
+        String::new()
+    } else {
+        format!(" (expected: {})", record.expectation())
+    }
 }
 
 pub(crate) fn line(record: &Record) -> String {
@@ -68,14 +72,24 @@ pub(crate) fn line(record: &Record) -> String {
 
 /// The verdict, and the law with its name.
 pub(super) fn title(record: &Record, width: usize) -> String {
-    let mut text = format!("{} ", verdict(record, 12));
+    let text = named(&verdict(record, 12), record, width);
+    let (first, rest) = text.split_at(text.find('\n').unwrap_or(text.len()));
+    if record.file.is_some() || record.name != "law" {
+        format!("{first}{}{rest}", expectation(record))
+    } else {
+        text
+    }
+}
+
+pub(super) fn named(word: &str, record: &Record, width: usize) -> String {
+    let mut text = format!("{word} ");
     if record.file.is_some() || record.name != "law" {
         let file = record
             .file
             .iter()
             .map(|file| format!(" in {}", clipped(file, 500)))
             .collect::<String>();
-        text += &format!("{}{file}{}", heading(&record.name), expectation(record));
+        text += &format!("{}{file}", heading(&record.name));
         text += &row("law", statement(record, width));
     } else {
         text += &indented(&statement(record, width));

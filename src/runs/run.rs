@@ -33,6 +33,7 @@ pub(crate) struct Run {
 pub(crate) struct Entry {
     pub verdict: Verdict,
     pub expected: Verdict,
+    pub is_expected: bool,
     pub proved: bool,
     pub out_of_time: bool,
     pub seconds: f64,
@@ -63,6 +64,7 @@ impl Run {
         let entry = Entry {
             verdict,
             expected,
+            is_expected: record.is_expected(),
             proved: record.proof.is_some(),
             out_of_time,
             seconds,
@@ -108,7 +110,9 @@ impl Run {
 
     pub fn score(&self) -> Score {
         let mut score = Score::default();
-        self.entries.values().for_each(|entry| score.add(entry.verdict, entry.expected));
+        self.entries
+            .values()
+            .for_each(|entry| score.add(entry.verdict, entry.expected, entry.is_expected));
         score
     }
 

@@ -26,9 +26,9 @@ pub(crate) struct Score {
 }
 
 impl Status {
-    pub fn of(verdict: Verdict, expected: Verdict) -> Status {
+    fn of(verdict: Verdict, expected: Verdict, is_expected: bool) -> Status {
         match verdict {
-            _ if verdict == expected => Status::Expected,
+            _ if is_expected => Status::Expected,
             Verdict::Inconclusive if expected != Verdict::Refuted => Status::Inconclusive,
             _ => Status::Unexpected,
         }
@@ -51,14 +51,15 @@ impl Status {
 }
 
 impl Score {
-    pub fn add(&mut self, verdict: Verdict, expected: Verdict) {
+    /// An agreement is not as expected if a proof was.
+    pub fn add(&mut self, verdict: Verdict, expected: Verdict, is_expected: bool) {
         *match verdict {
             Verdict::Agrees => &mut self.agrees,
             Verdict::Refuted => &mut self.refuted,
             Verdict::Inconclusive => &mut self.inconclusive,
         } += 1;
-        self.unexpected += u64::from(verdict != expected);
-        self.failed += u64::from(Status::of(verdict, expected) == Status::Unexpected);
+        self.unexpected += u64::from(!is_expected);
+        self.failed += u64::from(Status::of(verdict, expected, is_expected) == Status::Unexpected);
     }
 
     pub fn laws(&self) -> u64 {

@@ -16,7 +16,8 @@ impl Law {
         let needs_types =
             self.members().any(|law| law.conditions.iter().any(Condition::needs_types));
         if calculus == Calculus::Core
-            && (self.left.is_extended() || self.right.is_extended() || needs_types)
+            && (self.members().any(|law| law.left.is_extended() || law.right.is_extended())
+                || needs_types)
         {
             let what = if needs_types { "types" } else { "seq, case or a constructor" };
             let message = format!("`{}` uses {what}, which the core calculus lacks", self.name);
@@ -46,6 +47,11 @@ fn typed(law: Law) -> Result<Law> {
     let Some(family) = &law.family else {
         return Ok(Law { typing: Some(Arc::new(typing(&law)?)), ..law });
     };
+    if !law.chain.is_empty() {
+        let members = law.members().map(typed).collect::<Result<_>>()?;
+        let family = Some(Arc::new(Family { members, ..**family }));
+        return Ok(Law { typing: Some(Arc::new(typing(&law)?)), family, ..law });
+    }
     let members: Vec<Law> = law.members().flat_map(typed).collect();
     let Some(typical) = members.iter().rev().max_by_key(|member| member.size().min(100)).cloned()
     else {

@@ -12,10 +12,15 @@ use super::names::Names;
 use super::parser::{Declaration, FILE_WORDS, Parser};
 use super::tree::Span;
 use crate::error::{Error, Result, closest};
-use crate::syntax::{Calculus, Context, Law, Name, Term, Union};
+use crate::syntax::{Calculus, Context, Law, Name, Term, Union, Verdict};
 use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
 use std::str::FromStr;
 use std::sync::Arc;
+
+/// How many of the laws above it a proof may use, and their most nodes.
+const MOST_CITED: usize = 20;
+const LARGEST_CITED: usize = 5000;
 
 pub(crate) struct LawFile {
     pub laws: Vec<Law>,
@@ -228,12 +233,22 @@ impl<'a> Module<'a> {
 
     pub fn laws(&mut self) -> impl Iterator<Item = Result<Law>> {
         let Module { parser, names, laws, .. } = self;
-        laws.iter().map(|site| {
+        let mut earlier = VecDeque::<Arc<Law>>::new();
+        laws.iter().map(move |site| {
             let source = parser.source;
             parser.seek(site.statement);
             parser.if_is_a_name = site.if_is_a_name;
             let law = family::law(source, names, &parser.statement()?)?;
             let law = Law { name: site.name.to_string(), ..law };
+            let before = earlier.iter().cloned().collect();
+            if law.expected == Verdict::Agrees
+                && !law.is_open_ended()
+                && law.size() <= LARGEST_CITED
+            {
+                earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
+                earlier.push_back(Arc::new(law.clone()));
+            }
+            let law = Law { earlier: before, ..law };
             let Some(calculus) = site.calculus else { return Ok(law) };
             law.in_calculus(calculus).map_err(|error| {
                 if calculus != Calculus::Core {

@@ -107,6 +107,9 @@ pub(super) struct Statement {
     pub span: Span,
     pub sides: [Expr; 2],
     pub relation: Relation,
+    /// For a calculation: each term after the first, with its relation to the one before.
+    pub chain: Vec<(Relation, Expr)>,
+    pub expects_proof: bool,
     pub conditions: Vec<Condition>,
     pub expected: Verdict,
     /// On one line, without comments or the expectation.

@@ -96,6 +96,9 @@ impl Writer {
             Kind::Choice(..) => self.key.push(Token::Node(7, 0)),
             Kind::Seq(..) => self.key.push(Token::Node(8, 0)),
             Kind::Hole => self.key.push(Token::Node(9, 0)),
+            Kind::Part(m, parts) => {
+                self.key.extend([Token::Node(11, parts.len()), Token::Named(m.clone())])
+            }
             Kind::Subst(_, pairs) => self.key.push(Token::Node(10, pairs.len())),
         }
         term.children().for_each(|child| deep(|| self.term(child)));
@@ -203,7 +206,7 @@ impl Writer {
                 None => Token::Named(x.clone()),
             },
             Kind::Con(c, _) => Token::Named(c.name().clone()),
-            Kind::Meta(m) | Kind::Around(m, _) => Token::Named(m.clone()),
+            Kind::Meta(m) | Kind::Around(m, _) | Kind::Part(m, _) => Token::Named(m.clone()),
             _ => Token::Node(0, 0),
         };
         let bindings = if let Kind::Let(bindings, _) = term.kind() { bindings.len() } else { 0 };
@@ -246,6 +249,8 @@ impl Term {
             _ if self.address() == other.address() => return true,
             (Kind::Var(x), Kind::Var(y)) | (Kind::Meta(x), Kind::Meta(y)) => return x == y,
             (Kind::Con(c, _), Kind::Con(d, _)) => c == d,
+            (Kind::Part(m, own), Kind::Part(n, others)) => m == n && own.len() == others.len(),
+            (Kind::Subst(_, own), Kind::Subst(_, others)) => own.len() == others.len(),
             (Kind::Case(_, own), Kind::Case(_, others)) => {
                 own[0].constructor == others[0].constructor
             }

@@ -121,7 +121,12 @@ impl Tree for &Term {
             Kind::Seq(..) => Form::Seq,
             Kind::Case(..) => Form::Case,
             Kind::Con(..) => Form::Con,
-            Kind::Var(_) | Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) => {
+            Kind::Var(_)
+            | Kind::Hole
+            | Kind::Meta(_)
+            | Kind::Around(..)
+            | Kind::Subst(..)
+            | Kind::Part(..) => {
                 return None;
             }
         })

@@ -23,6 +23,11 @@ pub struct Law {
     pub(crate) right: Term,
     pub(crate) conditions: Vec<Condition>,
     pub(crate) expected: Verdict,
+    pub(crate) expects_proof: bool,
+    /// For a calculation: each term after the first, with its relation to the one before.
+    pub(crate) chain: Vec<(Relation, Term)>,
+    /// The last few laws above it in its file, which a proof may use.
+    pub(crate) earlier: Vec<Arc<Law>>,
     pub(crate) calculus: Calculus,
     /// Whether someone chose the calculus, as opposed to its following from the law's forms.
     pub(crate) calculus_chosen: bool,
@@ -34,7 +39,8 @@ pub struct Law {
     pub(crate) types: Vec<Arc<DataType>>,
     /// Where `written` may not mean what its author thinks.
     pub(crate) notes: Vec<String>,
-    /// For a rule with `...`, `?c` or `?alts`. Its own sides are then just those of one member.
+    /// For a rule with `...`, `?c` or `?alts`, whose own sides are then just those of one member.
+    /// A calculation has its steps for members, and its ends for sides.
     pub(crate) family: Option<Arc<Family>>,
     /// For one of the members of such a rule.
     pub(crate) member: Option<Arc<Member>>,
@@ -111,6 +117,9 @@ impl Law {
             right,
             conditions: Vec::new(),
             expected: Verdict::Agrees,
+            expects_proof: false,
+            chain: Vec::new(),
+            earlier: Vec::new(),
             calculus: if extended { Calculus::Extended } else { Calculus::Core },
             calculus_chosen: false,
             written: None,
@@ -163,6 +172,11 @@ impl Law {
             || self.sides().iter().any(|side| side.names().contains(x))
     }
 
+    /// Whether it stands for more schemas than it has members.
+    pub(crate) fn is_open_ended(&self) -> bool {
+        self.family.is_some() && self.chain.is_empty()
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.left.size() + self.right.size()
     }
@@ -178,7 +192,9 @@ impl Law {
         let [left, right] = self.sides().map(|side| side.rename_all(new));
         let conditions =
             self.conditions.iter().map(|condition| condition.map(new, |term| term.rename_all(new)));
-        Law { left, right, conditions: conditions.collect(), ..self.clone() }
+        let chain =
+            self.chain.iter().map(|(relation, term)| (*relation, term.rename_all(new))).collect();
+        Law { left, right, chain, conditions: conditions.collect(), ..self.clone() }
     }
 
     /// The two sides, and the terms in the conditions.

@@ -75,9 +75,12 @@ impl Printer<'_, '_> {
         }
         let needs = match term.kind() {
             Kind::Con(_, fields) if fields.is_empty() => Room::Atom,
-            Kind::Var(_) | Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) => {
-                Room::Atom
-            }
+            Kind::Var(_)
+            | Kind::Hole
+            | Kind::Meta(_)
+            | Kind::Around(..)
+            | Kind::Subst(..)
+            | Kind::Part(..) => Room::Atom,
             Kind::App(..) => Room::Function,
             Kind::Con(..) | Kind::Seq(..) => Room::Operand,
             Kind::Lam(..) | Kind::Let(..) | Kind::Case(..) | Kind::Choice(..) => Room::Anything,
@@ -101,7 +104,7 @@ impl Printer<'_, '_> {
             Kind::Var(name) if name == "if" && self.variables.contains("then") => {
                 self.out.write_str("(if)")
             }
-            Kind::Var(name) | Kind::Meta(name) => self.out.write_str(name),
+            Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => self.out.write_str(name),
             Kind::Hole => self.out.write_str("[.]"),
             Kind::Around(name, inner) => {
                 self.out.write_str(name)?;

@@ -43,6 +43,8 @@ pub(crate) enum Kind {
     Around(Name, Term),
     /// `s[x := t, y := u]`, only in schemas. The list has each variable, and then its value.
     Subst(Term, Vec<Term>),
+    /// A metavariable with the variables that it may mention, only within a proof.
+    Part(Name, Vec<Term>),
 }
 
 /// One `x = s` of a `let`.
@@ -71,6 +73,16 @@ impl Binding {
     }
 }
 
+impl Alternative {
+    /// Its pattern, as a term.
+    pub(crate) fn pattern(&self) -> Term {
+        Term::new(Kind::Con(
+            self.constructor.clone(),
+            self.fields.iter().map(|x| Term::var(x)).collect(),
+        ))
+    }
+}
+
 impl Kind {
     /// Of the names in this node itself.
     fn name_bytes(&self) -> u32 {
@@ -84,7 +96,12 @@ impl Kind {
             Kind::Let(bindings, _) => bindings.iter().map(|binding| binding.name.len()).sum(),
             Kind::Con(constructor, _) => constructor.name().len(),
             Kind::Case(_, alternatives) => alternatives.iter().map(pattern).sum(),
-            Kind::App(..) | Kind::Choice(..) | Kind::Seq(..) | Kind::Hole | Kind::Subst(..) => 0,
+            Kind::App(..)
+            | Kind::Choice(..)
+            | Kind::Seq(..)
+            | Kind::Hole
+            | Kind::Subst(..)
+            | Kind::Part(..) => 0,
         };
         bytes.try_into().unwrap_or(u32::MAX)
     }
@@ -103,7 +120,7 @@ impl Kind {
                 (&[], Some(s), Some(t), &[], &[])
             }
             Kind::Let(bindings, s) => (bindings, Some(s), None, &[], &[]),
-            Kind::Con(_, fields) => (&[], None, None, fields, &[]),
+            Kind::Con(_, fields) | Kind::Part(_, fields) => (&[], None, None, fields, &[]),
             Kind::Subst(s, pairs) => (&[], Some(s), None, pairs, &[]),
             Kind::Case(s, alternatives) => (&[], Some(s), None, &[], alternatives),
         };
@@ -118,7 +135,8 @@ impl Term {
         let mut nesting = 0;
         let mut holes = u32::from(matches!(kind, Kind::Hole));
         let mut name_bytes = kind.name_bytes();
-        let mut is_schematic = matches!(kind, Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..));
+        let mut is_schematic =
+            matches!(kind, Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) | Kind::Part(..));
         let mut is_extended = matches!(kind, Kind::Con(..) | Kind::Case(..) | Kind::Seq(..));
         kind.children().for_each(|child| {
             name_bytes = name_bytes.saturating_add(child.0.name_bytes);
@@ -218,6 +236,7 @@ impl Term {
                 f(s),
             ),
             Kind::Con(c, fields) => Kind::Con(c.clone(), fields.iter().map(f).collect()),
+            Kind::Part(name, parts) => Kind::Part(name.clone(), parts.iter().map(f).collect()),
             Kind::Subst(s, pairs) => Kind::Subst(f(s), pairs.iter().map(f).collect()),
             Kind::Case(s, alternatives) => Kind::Case(
                 f(s),

@@ -38,7 +38,7 @@ impl Term {
             Kind::Con(c, fields) => View::Con(c.name(), fields),
             Kind::Case(s, alternatives) => View::Case(s, alternatives),
             Kind::Seq(s, t) => View::Seq(s, t),
-            Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) => {
+            Kind::Hole | Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) | Kind::Part(..) => {
                 unreachable!("contexts and schemas never hand out their trees")
             }
         }

@@ -40,7 +40,7 @@ fn every_strategy_keeps_to_types_and_inputs() {
         }
         assert_eq!(check(&typed("andAlso a b ~ andAlso b a"), &flags)["verdict"], "refuted");
         assert_eq!(
-            check("seq (p x) (p x) ~ p x where deterministic(p)", &flags)["verdict"],
+            check("seq (p K) (p K) ~ p K where deterministic(p)", &flags)["verdict"],
             "agrees"
         );
         assert_eq!(
@@ -56,7 +56,7 @@ fn a_report_shows_the_types_and_what_was_tried() {
     report.says("both sides : List a;  f : b -> a;  xs : List b");
     report.says("every well-typed reduction context").says("at Nat, at Bool, at Bool -> Bool");
     pipe("check -", "import prelude\nfilter p xs ~ xs where total(p, xs)")
-        .says("let p _ = False, xs = [False]");
+        .says("let p = id, xs = [False]");
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn a_type_error_points_at_the_text_and_shows_both_types() {
             "3:21: this has the type `Nat`, but `List a` is needed",
         ),
         ("not plus ~ True", "3:1: a part of this has the type `Nat -> Nat -> Nat`, but `Bool`"),
-        (r"\x. x x ~ id", "infinite type"),
+        (r"\x. x x x ~ id", "infinite type"),
         ("not x ~ x where x : [key]", "3:5: this has the type `List key`"),
         ("x ~ x where x : Int", "3:17: unknown type `Int`"),
         ("x ~ x where x : List", "`List` takes 1 type argument, but is given 0"),

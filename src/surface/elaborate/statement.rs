@@ -6,7 +6,9 @@ use crate::surface::Source;
 use crate::surface::names::Names;
 use crate::surface::tree::{self, Expr, Form, Statement};
 use crate::surface::types;
-use crate::syntax::{Condition, Kind, Law, MetaKind, Name, Property, Scope, Subject, Term};
+use crate::syntax::{
+    Calculus, Condition, Kind, Law, MetaKind, Name, Property, Scope, Subject, Term,
+};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
@@ -21,6 +23,13 @@ pub(in crate::surface) fn law(
     elaborator.copies = copies;
     let left = elaborator.term(&statement.sides[0])?;
     let mut law = Law::new(left, statement.relation, elaborator.term(&statement.sides[1])?);
+    for (relation, term) in statement.chain.iter().take(statement.chain.len().saturating_sub(1)) {
+        law.chain.push((*relation, elaborator.term(term)?));
+    }
+    law.chain.extend(statement.chain.last().map(|(relation, _)| (*relation, law.right.clone())));
+    if law.chain.iter().any(|(_, term)| term.is_extended()) {
+        law.calculus = Calculus::Extended;
+    }
     elaborator.note_misreads(&law.sides());
     elaborator.must_not_capture(&law)?;
     if !statement.conditions.is_empty() {
@@ -37,6 +46,7 @@ pub(in crate::surface) fn law(
     elaborator.keep_if();
     Ok(Law {
         expected: statement.expected,
+        expects_proof: statement.expects_proof,
         source: Some((source.origin(&statement.span), names.declarations.clone())),
         written: Some(statement.written.clone()),
         definitions: elaborator.definitions,
@@ -49,7 +59,8 @@ pub(in crate::surface) fn law(
 /// The conditions that keep the `invented` names out of every metavariable in their scope.
 fn out_of_reach(invented: &[Name], law: &Law) -> Vec<Condition> {
     let mut reaching = IndexMap::<&Name, IndexSet<&Name>>::new();
-    for side in law.sides().into_iter().filter(|side| side.is_schematic() && !invented.is_empty()) {
+    let terms = law.sides().into_iter().chain(law.chain.iter().map(|(_, term)| term));
+    for side in terms.filter(|side| side.is_schematic() && !invented.is_empty()) {
         Scope::default().walk(side, &mut |term, scope| {
             if let Kind::Meta(meta) | Kind::Around(meta, _) = term.kind() {
                 for name in invented.iter().filter(|name| scope.binds(name)) {

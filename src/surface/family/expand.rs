@@ -76,6 +76,8 @@ impl<'a, 'o> Expander<'a, 'o> {
             relation: *relation,
             conditions: conditions.try_collect()?,
             expected: *expected,
+            chain: Vec::new(),
+            expects_proof: self.rule.statement.expects_proof,
             written: String::new(),
             mentions: Vec::new(),
             repetitions: Vec::new(),

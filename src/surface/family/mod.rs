@@ -7,6 +7,7 @@ mod cases;
 mod conditions;
 mod expand;
 mod roles;
+mod steps;
 
 use super::elaborate;
 use super::names::Names;
@@ -48,7 +49,13 @@ pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Resu
 
 fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     if statement.mentions.is_empty() && statement.repetitions.is_empty() {
-        return elaborate::law(source, names, statement, &[]);
+        let law = elaborate::law(source, names, statement, &[])?;
+        return steps::with_steps(law)
+            .map_err(|error| error.at(&source.origin, &source.text, statement.span.clone()));
+    } else if !statement.chain.is_empty() {
+        return Err(source
+            .error(statement.span.clone(), "a calculation cannot have `...`, `?c` or `?alts`")
+            .hint("state each step as a law"));
     }
     let roles = Roles::of(source, names, statement)?;
     let ordinary = roles
@@ -102,6 +109,12 @@ pub(super) fn member(
     statement: &Statement,
     choices: &Choices,
 ) -> Result<Law> {
+    if !statement.chain.is_empty() {
+        let is_it =
+            |step: &Law| step.member.as_ref().is_some_and(|member| member.choices == *choices);
+        let step = untyped(source, names, statement)?.members().find(is_it);
+        return step.ok_or_else(|| source.error(statement.span.clone(), "it has no such step"));
+    }
     let roles = Roles::of(source, names, statement)?;
     let rule = Rule { source, names, statement, roles, types: names.types().cloned().collect() };
     let oracle = &mut |key: &str, options: &[Name]| {

@@ -18,8 +18,27 @@ impl Parser<'_> {
         self.repetitions.clear();
         let left = self.term()?;
         let symbol = self.span.start;
-        let relation = self.relation()?;
-        let sides = [left, self.term()?];
+        let mut chain = vec![(self.relation()?, self.term()?)];
+        // `==` between numbers is a slip, and no step of a calculation.
+        let is_comparison = |at: usize| self.source.text[at..].starts_with("==");
+        while ["~", "<=", ">="].iter().any(|own| self.at(own))
+            && is_comparison(symbol) == is_comparison(self.span.start)
+        {
+            chain.push((self.relation()?, self.term()?));
+        }
+        let directed =
+            chain.iter().map(|(relation, _)| *relation).filter(|own| *own != Relation::Equivalent);
+        let Ok(relation) = directed.dedup().at_most_one() else {
+            let error = self.error(
+                self.since(start),
+                "this calculation has both `<=` and `>=`, so it says nothing of its ends",
+            );
+            return Err(error.hint("to compare numbers, write `leq m n`, after `import prelude`"));
+        };
+        let relation = relation.unwrap_or(Relation::Equivalent);
+        let sides = [left, chain[chain.len() - 1].1.clone()];
+        chain.truncate(if chain.len() == 1 { 0 } else { chain.len() });
+        let mut expects_proof = false;
         let mut written = self.source.text[self.since(start)].to_owned();
         let mut conditions = Vec::new();
         let mut expected = None;
@@ -33,20 +52,22 @@ impl Parser<'_> {
 
                 written = written + "\n" + &self.source.text[self.since(start)];
             } else if expected.is_none() && self.eat("expect") {
-                expected = Some(self.verdict()?);
+                expects_proof = self.eat("proved");
+                expected = Some(if expects_proof { Verdict::Agrees } else { self.verdict()? });
             } else {
                 break;
             }
         }
         if ["~", "<=", ">="].iter().any(|relation| self.at(relation)) {
             let error = self.unexpected("the end of the law");
-            let is_comparison = |at: usize| !self.source.text[at..].starts_with(['~', '∼']);
+            let is_comparison = |at: usize| self.source.text[at..].starts_with("==");
             return Err(match is_comparison(symbol) || is_comparison(self.span.start) {
                 true => error.hint(
-                    "a law has one relation; to compare numbers, write `equal m n` or `leq m n`, \
+                    "to compare numbers, write `equal m n` or `leq m n`, \
                      after `import prelude`",
                 ),
-                false => error.hint("a law has one relation; each starts `law NAME:`"),
+                false => error
+                    .hint("conditions come after the last step, and each law starts `law NAME:`"),
             });
         }
         let is_open =
@@ -61,6 +82,8 @@ impl Parser<'_> {
             span: self.since(start),
             sides,
             relation,
+            chain,
+            expects_proof,
             conditions,
             expected: expected.unwrap_or(Verdict::Agrees),
             written: code.flat_map(str::split_whitespace).join(" "),
@@ -72,7 +95,7 @@ impl Parser<'_> {
     fn verdict(&mut self) -> Result<Verdict> {
         let mut verdicts = [Verdict::Agrees, Verdict::Refuted, Verdict::Inconclusive].into_iter();
         let verdict = verdicts.find(|verdict| self.eat(&verdict.to_string()));
-        verdict.ok_or_else(|| self.unexpected("`agrees`, `refuted` or `inconclusive`"))
+        verdict.ok_or_else(|| self.unexpected("`proved`, `agrees`, `refuted` or `inconclusive`"))
     }
 
     fn relation(&mut self) -> Result<Relation> {

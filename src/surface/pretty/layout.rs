@@ -70,7 +70,9 @@ impl<'a> Layout<'a> {
 
     fn bare(&mut self, term: &Term) -> (Room, Doc<'a>) {
         let doc = match term.kind() {
-            Kind::Var(name) | Kind::Meta(name) => return (Room::Atom, self.text(name)),
+            Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => {
+                return (Room::Atom, self.text(name));
+            }
             Kind::Hole => return (Room::Atom, self.text("[.]")),
             Kind::Around(name, inner) => {
                 let inner = self.term(inner, Room::Anything);

@@ -18,7 +18,7 @@ pub(super) struct Row {
 /// The rows of a `case`, in a term that has been [folded](super::fold).
 pub(super) fn rows(alternatives: &[Alternative]) -> Vec<Row> {
     let flat = |alternative: &Alternative| Row {
-        pattern: pattern_of(alternative),
+        pattern: alternative.pattern(),
         body: alternative.body.clone(),
     };
     let mut rows = Vec::new();
@@ -47,11 +47,6 @@ pub(super) fn rows(alternatives: &[Alternative]) -> Vec<Row> {
         rows.extend(default.map(|body| Row { pattern: Term::var("_"), body }));
     }
     rows
-}
-
-fn pattern_of(alternative: &Alternative) -> Term {
-    let fields = alternative.fields.iter().map(|field| Term::var(field));
-    Term::new(Kind::Con(alternative.constructor.clone(), fields.collect()))
 }
 
 /// Whether all alternatives but one diverge. If that holds all the way down, the result is `Bot`
@@ -84,7 +79,7 @@ fn join(row: Row, is_lone: bool, size: usize, rows: &mut Vec<Row>) {
     }
     for alternative in alternatives {
         let pattern =
-            row.pattern.replace(&mut |part| is_field(part).then(|| pattern_of(alternative)));
+            row.pattern.replace(&mut |part| is_field(part).then(|| alternative.pattern()));
         deep(|| join(Row { pattern, body: alternative.body.clone() }, is_lone, size + 1, rows));
     }
 }

@@ -1,0 +1,67 @@
+//! `probeq prove`
+
+use super::console::Console;
+use super::{flags, input};
+use crate::check::prove;
+use crate::error::Result;
+use crate::report::{counted, proofs};
+use crate::runs::Status;
+use crate::version::FORMAT;
+use serde_json::json;
+use std::ffi::OsString;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A law, a .peq file, a folder of them, or - for standard input
+    #[arg(required = true, value_name = "LAW|FILE|DIR|-")]
+    inputs: Vec<OsString>,
+    #[command(flatten)]
+    laws: flags::Laws,
+    /// What to print
+    #[arg(long, default_value = "text", conflicts_with = "json")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// Each calculation, step by step
+    Text,
+    /// The same as --json
+    Json,
+    /// One document with all of them
+    Latex,
+}
+
+pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
+    let format = if console.json { Format::Json } else { args.format };
+    let mut records = Vec::new();
+    let [mut laws, mut proved] = [0; 2];
+    let status =
+        input::each_law(&args.inputs, &args.laws.selection(), console, |law, file, done| {
+            console.progress(done, None, || law.name().into());
+            let mut attempt = prove(law, &console.clock(None))?;
+            attempt.record.file = file;
+            let record = &attempt.record;
+            let is_proved = record.proof.is_some();
+            laws += 1;
+            proved += u64::from(is_proved);
+            match format {
+                Format::Json => console.print(json!({
+                    "format": FORMAT, "name": record.name, "file": record.file, "law": record.law,
+                    "data": record.data, "proof": record.proof, "seconds": record.seconds,
+                }))?,
+                Format::Latex => records.push(attempt.record),
+                Format::Text if console.quiet && is_proved => {}
+                Format::Text => console.print(proofs::text(&attempt, console.columns) + "\n")?,
+            }
+            Ok(if is_proved { Status::Expected } else { Status::Inconclusive })
+        })?;
+    match format {
+        Format::Latex => console.print(proofs::document(&records))?,
+        Format::Text if laws > 1 && !console.quiet => {
+            console.print(format!("{proved} of {} proved.", counted(laws, "law")))?
+        }
+        _ => {}
+    }
+    Ok(status)
+}

@@ -1,0 +1,107 @@
+//! Whether a calculation proves a law.
+//!
+//! Each link moves both of its ends by [rules] that hold in every context, until they [meet], or
+//! until they are programs with the same [results]. The terms are those of [frame], in which a
+//! metavariable shows the variables that it may mention, so a calculation holds for all instances.
+
+mod cite;
+mod frame;
+mod meet;
+mod places;
+mod results;
+mod rules;
+
+pub(crate) use cite::rewrite;
+pub(crate) use frame::Frame;
+pub(crate) use meet::meet;
+pub(crate) use rules::{Move, Rule, apply};
+
+use super::{Rejection, Stop, require};
+use crate::syntax::{Law, Relation, Side, Term};
+
+/// A theorem of the paper by its name in parentheses, or one of the lemmas in `docs/proofs.md`.
+pub(crate) type Reason = &'static str;
+
+#[derive(Clone, Default)]
+pub(crate) struct Link {
+    pub moves: [Vec<Move>; 2],
+    /// Every result of the two ends, if they are compared by those.
+    pub results: Option<Vec<Term>>,
+}
+
+/// A line of a calculation, after the first.
+pub(crate) struct Line {
+    pub relation: Relation,
+    pub term: Term,
+    /// None if it differs from the line before only in names and order.
+    pub reasons: Vec<Reason>,
+}
+
+/// Only this file can make one.
+pub(crate) struct Theorem {
+    frame: Frame,
+    sides: [Term; 2],
+    relation: Relation,
+    lines: Vec<Line>,
+}
+
+/// `links` has one for each step that the law's author wrote. A move may cite one of `earlier`.
+pub(crate) fn check_calculation(
+    law: &Law,
+    links: &[Link],
+    earlier: &[Theorem],
+    stop: Stop<'_>,
+) -> Result<Theorem, Rejection> {
+    let (frame, terms) = Frame::of(law)?;
+    let relations = Vec::from_iter(Frame::chain(law).map(|(relation, _)| relation));
+    let follows = relations.iter().all(|own| [Relation::Equivalent, law.relation].contains(own));
+    require(follows && links.len() == relations.len(), || {
+        "its steps are not those of its law".into()
+    })?;
+    let mut lines = Vec::new();
+    for ((link, relation), ends) in links.iter().zip(relations).zip(terms.windows(2)) {
+        let mut ends = [ends[0].clone(), ends[1].clone()];
+        let mut backwards = Vec::new();
+        for side in Side::BOTH {
+            for step in &link.moves[side] {
+                let (next, reason) =
+                    apply(&frame, &ends[side], step, earlier, stop).ok_or_else(|| {
+                        Rejection(format!(
+                            "{:?} does not apply to {}",
+                            step.rule,
+                            frame.show(&ends[side])
+                        ))
+                    })?;
+                let before = std::mem::replace(&mut ends[side], next);
+                let (lines, term) = if side == Side::Left {
+                    (&mut lines, &ends[side])
+                } else {
+                    (&mut backwards, &before)
+                };
+                lines.push(Line {
+                    relation: Relation::Equivalent,
+                    term: frame.show(term),
+                    reasons: vec![reason],
+                });
+            }
+        }
+        let reasons = match &link.results {
+            Some(values) => results::agree(&ends, relation, values, stop).then(|| vec!["results"]),
+            None => meet(&ends, relation),
+        };
+        let [left, right] = ends.map(|end| frame.show(&end));
+        let reasons = reasons
+            .ok_or_else(|| Rejection(format!("nothing shows that {left} {relation} {right}")))?;
+        let relation = if reasons.is_empty() { Relation::Equivalent } else { relation };
+        lines.push(Line { relation, term: right, reasons });
+        lines.extend(backwards.into_iter().rev());
+    }
+    let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
+    Ok(Theorem { frame, sides, relation: law.relation, lines })
+}
+
+impl Theorem {
+    pub fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+}

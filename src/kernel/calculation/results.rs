@@ -1,0 +1,77 @@
+//! The lemma "results": programs that come to finite data are equal if their distributions are.
+//!
+//! A free variable may be a result, or a field of one. It is then run as a constant of a type that
+//! no `case` knows. Without `seq` any other use of it is stuck, so a program that surely converges
+//! has no other use.
+
+use crate::kernel::chain::intervals;
+use crate::kernel::interpreter::Free;
+use crate::kernel::{Interval, Stop};
+use crate::syntax::{
+    Alternative, DataType, Fresh, Kind, Name, Relation, Side, Term, builtin, deep,
+};
+use indexmap::IndexSet;
+use itertools::Itertools;
+use num_rational::BigRational;
+use num_traits::One;
+use std::sync::Arc;
+
+/// Whether `values` are all the results of both `ends`, and their probabilities are in `relation`.
+pub(super) fn agree(ends: &[Term; 2], relation: Relation, values: &[Term], stop: Stop<'_>) -> bool {
+    let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
+    let constants = Arc::new(DataType {
+        name: "%".into(),
+        variants: free.iter().map(|x| (x.clone(), 0)).collect(),
+    });
+    let constants =
+        Vec::from_iter(constants.constructors().map(|own| Term::new(Kind::Con(own, Vec::new()))));
+    let pairs = Vec::from_iter(free.iter().map(Name::as_str).zip(&constants));
+    let exactly = |program: &Term| {
+        intervals(program, Free::Stuck, stop)
+            .find(Interval::is_exact)
+            .map(|own| own.lower().clone())
+    };
+    let distribution = |end: &Term| {
+        let program = end.substitute_all(&pairs);
+        let each = values.iter().map(|value| {
+            exactly(&matched(
+                program.clone(),
+                &value.substitute_all(&pairs),
+                builtin::id(),
+                &mut Fresh::default(),
+            )?)
+        });
+        let each = each.collect::<Option<Vec<_>>>()?;
+        let all = exactly(&program)?;
+        let has_seq = end.subterms().any(|term| matches!(term.kind(), Kind::Seq(..)));
+        let is_sure = free.is_empty() || (all.is_one() && !has_seq);
+        (is_sure && each.iter().sum::<BigRational>() == all).then_some(each)
+    };
+    let is_plain = values.iter().all_unique() && !ends.iter().any(Term::is_schematic);
+    let Some(left) = is_plain.then(|| distribution(&ends[Side::Left])).flatten() else {
+        return false;
+    };
+    let Some(right) = distribution(&ends[Side::Right]) else { return false };
+    left.into_iter()
+        .zip(right)
+        .map(<[_; 2]>::from)
+        .all(|both| relation.smaller_sides().all(|side| both[side] <= both[side.other()]))
+}
+
+/// A term that is `then` if all of `subject` is `value`, and otherwise diverges.
+fn matched(subject: Term, value: &Term, then: Term, fresh: &mut Fresh) -> Option<Term> {
+    let Kind::Con(wanted, fields) = value.kind() else { return None };
+    let names = Vec::from_iter(fields.iter().map(|_| fresh.like("x")));
+    let mut pairs = names.iter().zip(fields);
+    let body = pairs
+        .try_rfold(then, |then, (x, field)| deep(|| matched(Term::var(x), field, then, fresh)))?;
+    let alternatives = wanted.data.constructors().map(|constructor| match constructor == *wanted {
+        true => Alternative { constructor, fields: names.clone(), body: body.clone() },
+        false => Alternative {
+            fields: vec!["_".into(); constructor.arity()],
+            constructor,
+            body: builtin::bot(),
+        },
+    });
+    Some(Term::new(Kind::Case(subject, alternatives.collect())))
+}

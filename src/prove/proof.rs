@@ -1,0 +1,122 @@
+//! A proof as it is stored and shown.
+
+use crate::kernel::{self, Criterion, Fraction, Line, Link, Move, Theorem};
+use crate::syntax::{Law, Relation, Side};
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+pub(crate) const FRONTIER: &str = "frontier";
+pub(crate) const CALCULATION: &str = "calculation";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Proof {
+    pub method: String,
+    /// For the frontier method: `EqCr3` if leaves that diverge were set aside, otherwise `EqCr2`.
+    pub criterion: String,
+    pub left: Vec<Leaf>,
+    pub right: Vec<Leaf>,
+    /// From the left side of the law to its right.
+    #[serde(default)]
+    pub steps: Vec<Step>,
+    #[serde(default)]
+    pub rests_on: Vec<String>,
+    #[serde(default)]
+    pub cited: Vec<Cited>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Leaf {
+    pub weight: Fraction,
+    pub term: String,
+    /// Whether the proof rests on its diverging in every context.
+    pub diverges: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Step {
+    pub relation: Relation,
+    pub term: String,
+    /// Empty if only names and the order of bindings change.
+    pub rule: String,
+    pub by: Means,
+}
+
+/// What the kernel needs to make a step again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Means {
+    Forwards(Move),
+    /// The move is made on this step's term, and gives the one before.
+    Backwards(Move),
+    Meeting,
+    Results(Vec<String>),
+}
+
+/// An earlier law that a step uses, with its own proof.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cited {
+    pub name: String,
+    /// With definitions expanded, and with all its steps if it is a calculation.
+    pub law: String,
+    pub proof: Proof,
+}
+
+impl Proof {
+    pub fn by_frontiers(
+        law: &Law,
+        criterion: Criterion,
+        frontiers: [Vec<kernel::Leaf>; 2],
+    ) -> Proof {
+        let print = |leaf: kernel::Leaf| Leaf {
+            weight: Fraction(leaf.weight),
+            term: leaf.term.to_string(),
+            diverges: leaf.diverges,
+        };
+        let [left, right] = frontiers.map(|leaves| leaves.into_iter().map(print).collect());
+        let rule = format!("({criterion:?})");
+        Proof {
+            method: FRONTIER.into(),
+            criterion: format!("{criterion:?}"),
+            left,
+            right,
+            steps: vec![Step {
+                relation: law.relation,
+                term: law.right.to_string(),
+                rule: rule.clone(),
+                by: Means::Meeting,
+            }],
+            rests_on: vec![rule],
+            cited: Vec::new(),
+        }
+    }
+
+    /// What the kernel made of `links`.
+    pub fn by_calculation(links: &[Link], theorem: &Theorem, cited: Vec<Cited>) -> Proof {
+        let means = links.iter().flat_map(|Link { moves, results }| {
+            let values =
+                |values: &Vec<_>| Means::Results(values.iter().map(ToString::to_string).collect());
+            let forwards = moves[Side::Left].iter().cloned().map(Means::Forwards);
+            let backwards = moves[Side::Right].iter().rev().cloned().map(Means::Backwards);
+            forwards.chain([results.as_ref().map_or(Means::Meeting, values)]).chain(backwards)
+        });
+        let step = |(Line { relation, term, reasons }, by): (&Line, Means)| {
+            let rule = match &by {
+                Means::Forwards(own) | Means::Backwards(own) if own.rule == kernel::Rule::Cite => {
+                    format!("law {}", cited[own.with[0]].name)
+                }
+                _ => reasons.iter().map(|reason| named(reason)).join(", "),
+            };
+            Step { relation: *relation, term: term.to_string(), rule, by }
+        };
+        let steps = theorem.lines().iter().zip(means).map(step).collect_vec();
+        let own =
+            steps.iter().flat_map(|step| step.rule.split(", ")).filter(|rule| !rule.is_empty());
+        let inherited = cited.iter().flat_map(|own| &own.proof.rests_on).map(String::as_str);
+        let rests_on = own.chain(inherited).sorted().dedup().map(String::from).collect();
+        Proof { method: CALCULATION.into(), steps, rests_on, cited, ..Proof::default() }
+    }
+}
+
+fn named(reason: &str) -> String {
+    if reason.starts_with('(') { reason.into() } else { format!("lemma {reason}") }
+}

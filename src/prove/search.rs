@@ -1,0 +1,256 @@
+//! Looks for a calculation: both ends go towards a normal form, until they meet.
+
+use super::strategy::Strategy;
+use crate::clock::Clock;
+use crate::kernel::{
+    Frame, Interval, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
+};
+use crate::search::{Effort, Extent, distribution};
+use crate::syntax::{DataType, Key, Kind, Law, Name, Relation, Side, Term, builtin};
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::sync::Arc;
+
+/// The most moves from one end, and the most nodes of a term on the way.
+const MOST_MOVES: usize = 250;
+const LARGEST_TERM: usize = 2500;
+/// How often a recursive call is unfolded for no other reason than that the ends have not met.
+const UNFOLDINGS: usize = 3;
+/// The most places at which earlier laws are tried.
+const CITATIONS: usize = 6;
+/// How many of the laws before it a cited law may itself use.
+const CHAINED: usize = 2;
+/// The most results that the kernel is asked to weigh, and the nodes of one.
+const RESULTS: Extent = Extent { rows: 130, nodes: 200 };
+
+/// Work that is counted, so that the same law always gets the same proof.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    /// Nodes of the terms that one end goes through.
+    nodes: usize,
+    /// Machine work for reading results, and the kernel's pauses while it weighs them.
+    reading: u64,
+    pauses: usize,
+}
+
+impl Budget {
+    /// Beside a search.
+    pub const SMALL: Budget = Budget { nodes: 6000, reading: 2_000_000, pauses: 4000 };
+    pub const FULL: Budget = Budget { nodes: 40_000, reading: 20_000_000, pauses: 60_000 };
+}
+
+/// The links of a calculation, and the earlier laws that it cites, each with its own.
+#[derive(Clone)]
+pub(crate) struct Found {
+    pub links: Vec<Link>,
+    pub cited: Vec<(Law, Found)>,
+}
+
+struct Prover<'a> {
+    frame: &'a Frame,
+    budget: Budget,
+    clock: &'a Clock,
+    theorems: Vec<Theorem>,
+    cited: Vec<(Law, Found)>,
+}
+
+/// The terms that one end has gone through.
+struct Trail {
+    moves: Vec<Move>,
+    terms: Vec<Term>,
+    /// The normal forms among them.
+    rests: Vec<usize>,
+}
+
+/// On failure, the number of the author's step that was not proved, from 0.
+pub(crate) fn search(law: &Law, budget: Budget, clock: &Clock) -> Result<(Found, Theorem), usize> {
+    let is_small = Frame::chain(law)
+        .map(|(_, term)| term)
+        .chain([&law.left])
+        .all(|term| term.size() <= 4 * LARGEST_TERM);
+    let (frame, terms) = is_small.then(|| Frame::of(law).ok()).flatten().ok_or(0usize)?;
+    let mut prover =
+        Prover { frame: &frame, budget, clock, theorems: Vec::new(), cited: Vec::new() };
+    let steps = Frame::chain(law)
+        .zip(terms.windows(2).map(|both| [both[0].clone(), both[1].clone()]))
+        .enumerate();
+    let links = steps.map(|(number, ((relation, _), ends))| {
+        prover.link(&ends, relation).or_else(|| prover.citing(law, &ends, relation)).ok_or(number)
+    });
+    let links: Vec<Link> = links.try_collect()?;
+    let pauses = Cell::new(0);
+    let stop = || pauses.replace(pauses.get() + 1) > budget.pauses || clock.expired();
+    let theorem = check_calculation(law, &links, &prover.theorems, &stop);
+    let weighed = links.iter().position(|link| link.results.is_some()).unwrap_or(0);
+    theorem.map(|theorem| (Found { links, cited: prover.cited }, theorem)).map_err(|_| weighed)
+}
+
+impl Prover<'_> {
+    fn link(&self, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+        if meet(ends, relation).is_some() {
+            return Some(Link::default());
+        }
+        let calculated = self.calculate(ends, relation);
+        // A long calculation on closed programs only retraces their evaluation.
+        let is_short = |link: &Link| link.moves.iter().map(Vec::len).sum::<usize>() <= 12;
+        if calculated.as_ref().is_some_and(is_short) {
+            return calculated;
+        }
+        let is_closed = ends.iter().all(|end| end.free().is_empty());
+        match calculated {
+            Some(_) if !is_closed || self.budget.pauses < Budget::FULL.pauses => calculated,
+            _ => self.results(ends, relation).or(calculated),
+        }
+    }
+
+    fn calculate(&self, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+        let [left, right] = ends.each_ref().map(|end| self.trail(end));
+        let keys: FxHashMap<Key, usize> =
+            right.terms.iter().enumerate().rev().map(|(at, term)| (term.key(), at)).collect();
+        let equal = left
+            .terms
+            .iter()
+            .enumerate()
+            .filter_map(|(at, term)| Some([at, *keys.get(&term.key())?]));
+        let [own, others] =
+            [&left, &right].map(|trail| [0].into_iter().chain(trail.rests.iter().copied()));
+        let rests = own.cartesian_product(others).map(<[usize; 2]>::from);
+        let mut pairs =
+            equal.min_by_key(|[l, r]| l + r).into_iter().chain(rests).sorted_by_key(|[l, r]| l + r);
+        let [l, r] = pairs.find(|&[l, r]| {
+            meet(&[left.terms[l].clone(), right.terms[r].clone()], relation).is_some()
+        })?;
+        Some(Link { moves: [left.moves[..l].to_vec(), right.moves[..r].to_vec()], results: None })
+    }
+
+    fn apply(&self, term: &Term, step: &Move) -> Option<Term> {
+        apply(self.frame, term, step, &self.theorems, &|| self.clock.expired())
+            .map(|(term, _)| term)
+    }
+
+    fn trail(&self, end: &Term) -> Trail {
+        let mut trail = Trail { moves: Vec::new(), terms: vec![end.clone()], rests: Vec::new() };
+        let mut nodes = 0;
+        while trail.moves.len() < MOST_MOVES && nodes < self.budget.nodes && !self.clock.expired() {
+            let term = trail.terms[trail.moves.len()].clone();
+            nodes += term.size();
+            let strategy = Strategy::new(self.frame, &term);
+            let made = |moves: Vec<Move>| {
+                let mut next = term.clone();
+                let terms = moves
+                    .iter()
+                    .map(|step| self.apply(&next, step).inspect(|new| next = new.clone()));
+                Some((terms.collect::<Option<Vec<_>>>()?, moves))
+            };
+            let mut next = strategy.candidates().find_map(made);
+            if next.is_none() {
+                trail.rests.push(trail.moves.len());
+                let diverges = Move { rule: Rule::Diverge, at: Vec::new(), with: Vec::new() };
+                let last_resorts = (trail.rests.len() == 1 && !builtin::is_bot(&term))
+                    .then_some(diverges)
+                    .into_iter();
+                next = last_resorts.chain(strategy.unfoldings()).find_map(|step| made(vec![step]));
+            }
+            let is_within =
+                |(terms, _): &(Vec<Term>, _)| terms.iter().all(|term| term.size() <= LARGEST_TERM);
+            let Some((terms, moves)) =
+                next.filter(is_within).filter(|_| trail.rests.len() <= UNFOLDINGS)
+            else {
+                break;
+            };
+            trail.terms.extend(terms);
+            trail.moves.extend(moves);
+        }
+        trail.rests.push(trail.moves.len());
+        trail.rests.dedup();
+        trail
+    }
+
+    /// Has the machine list the results. A free variable is run as a constant, as the kernel will.
+    fn results(&self, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+        ends.iter().all(|end| !end.is_schematic()).then_some(())?;
+        let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
+        let data = Arc::new(DataType {
+            name: "%".into(),
+            variants: free.iter().map(|x| (x.clone(), 0)).collect(),
+        });
+        let constants =
+            data.constructors().map(|own| Term::new(Kind::Con(own, Vec::new()))).collect_vec();
+        let pairs = free.iter().map(Name::as_str).zip(&constants).collect_vec();
+        let [left, right] = ends.each_ref().map(|end| end.substitute_all(&pairs));
+        let effort =
+            Effort { depth: 64, steps: 100_000, work: self.budget.reading, clock: self.clock };
+        let found = distribution([&left, &right], &[], &effort);
+        let is_data = |value: &Term| {
+            value.size() <= RESULTS.nodes
+                && value.subterms().all(|own| matches!(own.kind(), Kind::Con(..)))
+        };
+        let is_related = |both: &[Interval; 2]| {
+            relation.smaller_sides().all(|side| both[side].is_at_most(&both[side.other()]))
+        };
+        let is_sure = found
+            .convergence
+            .iter()
+            .all(|own| own.is_exact() && (free.is_empty() || own.almost_surely() == Some(true)));
+        let fits = found.rows.len() <= RESULTS.rows
+            && found.rows.iter().all(|(value, both)| is_data(value) && is_related(both));
+        let open = |value: &Term| {
+            value.replace(&mut |own| {
+                constants.iter().position(|c| c == own).map(|at| Term::var(&free[at]))
+            })
+        };
+        (is_sure && fits).then(|| Link {
+            results: Some(found.rows.iter().map(|(value, _)| open(value)).collect()),
+            ..Link::default()
+        })
+    }
+
+    /// Rewrites one end once with an earlier law, and goes on from there.
+    fn citing(&mut self, law: &Law, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+        let mut tries = 0;
+        let lemmas = law
+            .earlier
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, own)| own.relation == Relation::Equivalent);
+        for (index, lemma) in lemmas {
+            let Ok((frame, terms)) = Frame::of(lemma) else { continue };
+            let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
+            let mut uses = Vec::new();
+            for (side, from) in Side::BOTH.into_iter().cartesian_product(Side::BOTH) {
+                let is_telling = !matches!(sides[from].kind(), Kind::Var(_) | Kind::Part(..));
+                let strategy = Strategy::new(self.frame, &ends[side]);
+                let fits = strategy.ways().filter(|(_, term)| {
+                    is_telling && rewrite(&frame, &sides, from, term).is_some()
+                });
+                uses.extend(fits.map(|(way, _)| (side, from, way.to_vec())));
+            }
+            tries += usize::from(!uses.is_empty());
+            if uses.is_empty() || tries > CITATIONS {
+                continue;
+            }
+            let lemma = Law {
+                earlier: law.earlier[index.saturating_sub(CHAINED)..index].to_vec(),
+                ..(**lemma).clone()
+            };
+            let Ok((found, theorem)) = search(&lemma, self.budget, self.clock) else { continue };
+            self.theorems.push(theorem);
+            for (side, from, at) in uses.into_iter().take(CITATIONS) {
+                let step =
+                    Move { rule: Rule::Cite, at, with: vec![self.cited.len(), from as usize] };
+                let mut next = ends.clone();
+                next[side] = self.apply(&ends[side], &step)?;
+                if let Some(mut link) = self.link(&next, relation) {
+                    link.moves[side].insert(0, step);
+                    self.cited.push((lemma, found));
+                    return Some(link);
+                }
+            }
+            self.theorems.pop();
+        }
+        None
+    }
+}

@@ -1,0 +1,57 @@
+//! Text that pdflatex compiles, whatever characters a name has.
+
+use itertools::Itertools;
+
+#[rustfmt::skip]
+const GREEK: [&str; 25] = [
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
+    "mu", "nu", "xi", "mathit{o}", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi",
+    "psi", "omega",
+];
+
+pub(super) fn document(package: &str, body: &str) -> String {
+    format!(
+        "\\documentclass{{article}}\n\\usepackage{{{package}}}\n\\begin{{document}}\n\\raggedright\n{}\n\\end{{document}}",
+        body.trim_end()
+    )
+}
+
+/// A character that LaTeX has no letter for is shown by its code point.
+pub(super) fn prose(text: &str) -> String {
+    let spelled = |c: char| match c {
+        '_' | '%' | '&' | '#' | '$' | '{' | '}' => format!("\\{c}"),
+        '<' | '>' | '|' => format!("\\ensuremath{{{c}}}"),
+        'α'..='ω' => format!("\\ensuremath{{\\{}}}", GREEK[c as usize - 'α' as usize]),
+        ' '..='}' if !"\\^\"".contains(c) => c.into(),
+        'À'..='ÿ' if !"ÐÞðþ×÷".contains(c) => c.into(),
+        _ => format!("U+{:04X}", c as u32),
+    };
+    text.chars().map(spelled).collect()
+}
+
+/// A term in the language's own syntax, for math mode.
+pub(super) fn math(text: &str) -> String {
+    let is_name = |c: &char| c.is_alphanumeric() || "_'?".contains(*c);
+    let runs = text.chars().chunk_by(|c| (is_name(c), "<+>=-:~".contains(*c)));
+    let piece =
+        |((is_name, _), run): ((bool, bool), _)| match Iterator::collect::<String>(run).as_str() {
+            word @ ("let" | "in" | "case" | "of" | "if" | "then" | "else" | "seq") => {
+                format!("\\mathbf{{{word}}}")
+            }
+            "Bot" => "\\bot ".into(),
+            name if is_name => format!("\\textit{{{}}}", prose(name)),
+            "<+>" => "\\oplus ".into(),
+            "<+" => "\\oplus_{".into(),
+            "+>" => "}".into(),
+            "->" => "\\to ".into(),
+            "<=" => "\\leq".into(),
+            ">=" => "\\geq".into(),
+            "~" => "\\sim".into(),
+            other => other
+                .replace('\\', "\\lambda")
+                .replace('{', "\\{")
+                .replace('}', "\\}")
+                .replace(' ', "\\allowbreak\\;"),
+        };
+    runs.into_iter().map(piece).collect()
+}
