@@ -22,7 +22,7 @@ pub(super) struct Args {
     /// The law or union to read as a transformation; may be repeated [default: the only law]
     #[arg(long = "law", value_name = "NAME", value_delimiter = ',')]
     laws: Vec<String>,
-    /// Further laws or unions that a join may use
+    /// Further laws or unions that a join may use; those that one does use get diagrams too
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     using: Vec<String>,
     /// The calculus of the overlaps, whatever the file says
@@ -63,6 +63,8 @@ enum Format {
     /// The induced rewrite system, for AProVE and TTT2
     #[value(alias = "trs")]
     Wst,
+    /// The same, as the termination competition has it
+    Ari,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
@@ -118,12 +120,14 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     if let Some(kind) = args.only {
         set.diagrams.retain(|diagram| diagram.shape.kind == kind);
         set.base_cases.retain(|case| case.kind == kind);
+        set.termination.retain(|own, _| *own == kind);
     }
     match if console.json { Format::Json } else { args.format } {
         Format::Text => console.print(report::diagrams::text(&set, args.verbose))?,
         Format::Json => console.print_json(&set)?,
         Format::Latex => console.print(report::diagrams::latex(&set))?,
-        Format::Wst => console.print(report::diagrams::wst(&set))?,
+        Format::Wst => console.print(report::systems::wst(&set))?,
+        Format::Ari => console.print(report::systems::ari(&set))?,
     }
     Ok(if set.overlaps == 0 { Status::Inconclusive } else { Status::Expected })
 }

@@ -49,6 +49,12 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         let unstable = soak.unstable.len();
         console
             .print(format!("Of {slips}, {unstable} went unrefuted once renamed or reordered."))?;
+        let attempted = counted(soak.attempted, "law");
+        let proved = report::grouped(soak.proved);
+        let wrongly = soak.misproved.len();
+        console.print(format!(
+            "Of {attempted} with a slip, {proved} were proved, and {wrongly} of those refuted."
+        ))?;
     }
     Ok(if soak.faults().next().is_none() { Status::Expected } else { Status::Unexpected })
 }

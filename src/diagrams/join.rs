@@ -56,6 +56,16 @@ pub(super) enum Ending {
 pub(super) struct Joiner<'a> {
     /// Each with its label.
     pub rules: Vec<(&'a str, Rewrite<'a>)>,
+    /// With more rules after the same ones, for a step whose overlaps these do not join.
+    pub wider: Option<Box<Joiner<'a>>>,
+}
+
+/// A step of the transformation `label`, and the reductions of its two ends.
+struct Overlap<'a> {
+    label: &'a str,
+    chains: &'a [Chain; 2],
+    given: Side,
+    choice: Option<Side>,
 }
 
 /// A reduction sequence with at most one choice.
@@ -125,7 +135,8 @@ impl Joiner<'_> {
                 let chains = chosen.as_ref().unwrap_or(&plain);
                 let Some(&first) = chains[given].rules.first() else { continue };
                 let mut effort = EFFORT;
-                let found = self.join(chains, given, choice, &mut closures, &mut effort);
+                let overlap = Overlap { label: self.rules[rule].0, chains, given, choice };
+                let found = self.join(&overlap, &mut closures, &mut effort);
                 spent += EFFORT - effort;
                 endings.push(match found {
                     None => Ending::Unjoined(kind, Some((first, chains[given].terms[1].clone()))),
@@ -138,15 +149,17 @@ impl Joiner<'_> {
                 });
             }
         }
-        (endings, spent)
+        let is_open = endings.iter().any(|ending| matches!(ending, Ending::Unjoined(..)));
+        match self.wider.as_ref().filter(|_| is_open) {
+            Some(wider) => wider.overlaps(rule, terms),
+            None => (endings, spent),
+        }
     }
 
     /// How many steps each side takes, and the transformations between their ends.
     fn join(
         &self,
-        chains: &[Chain; 2],
-        given: Side,
-        choice: Option<Side>,
+        &Overlap { label, chains, given, choice }: &Overlap<'_>,
         closures: &mut FxHashMap<(Option<Side>, usize), Closure>,
         effort: &mut u64,
     ) -> Option<([usize; 2], Vec<usize>)> {
@@ -215,10 +228,17 @@ impl Joiner<'_> {
             *effort += share;
             Some((nearest, path?))
         };
-        shortest(early, effort)
+        let found = shortest(early, effort)
             .or_else(|| greedy(true, effort))
             .or_else(|| greedy(false, effort))
-            .or_else(|| shortest(late, effort))
+            .or_else(|| shortest(late, effort))?;
+        // Rules that multiply the transformation loop with those that multiply reductions.
+        if found.1.iter().filter(|&&rule| self.rules[rule].0 == label).count() < 2 {
+            return Some(found);
+        }
+        let single = candidates.iter().copied().filter(|candidate| candidate.1 <= 1).collect_vec();
+        *effort = EFFORT.min(*effort + EFFORT / 4);
+        shortest(&single, effort).or(Some(found))
     }
 
     /// With `in_order`, no transformation that was named before the last one used.

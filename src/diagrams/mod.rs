@@ -4,9 +4,13 @@
 mod distance;
 mod join;
 mod shape;
+mod system;
+mod termination;
 
 pub(crate) use join::{Direction, Join};
 pub(crate) use shape::{Arrow, Shape};
+pub(crate) use system::System;
+pub(crate) use termination::Termination;
 
 use crate::clock::{Clock, Progress};
 use crate::error::Result;
@@ -50,6 +54,8 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Diagrams {
     pub format: u32,
     pub transformations: Vec<String>,
+    /// The others that joins did use, whose diagrams are here as well.
+    pub included: Vec<String>,
     /// Every transformation that a join may use.
     pub using: Vec<String>,
     /// For rules with open lengths or types, those that they were given.
@@ -62,6 +68,8 @@ pub(crate) struct Diagrams {
     pub diagrams: Vec<Diagram>,
     pub base_cases: Vec<BaseCase>,
     pub unjoined: Vec<Unjoined>,
+    /// Of the rewrite system of each kind of diagram.
+    pub termination: BTreeMap<Direction, Termination>,
 }
 
 #[derive(Serialize)]
@@ -112,76 +120,48 @@ pub(crate) struct Step {
 }
 
 pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Result<Diagrams> {
-    let labelled = request
-        .transformations
-        .iter()
-        .flat_map(|t| t.laws.iter().map(|law| Ok((t.label.as_str(), Rewrite::new(law)?))));
-    let joiner = Joiner { rules: labelled.collect::<Result<_>>()? };
-    let rules = request.transformations[..request.overlapped]
-        .iter()
-        .map(|t| t.laws.len() as u64)
-        .sum::<u64>();
-    let labels =
-        || request.transformations.iter().map(|transformation| transformation.label.clone());
-    let laws = request.transformations.iter().flat_map(|transformation| &transformation.laws);
+    let all = request.transformations;
+    let labels = || all.iter().map(|transformation| transformation.label.clone());
+    let laws = all.iter().flat_map(|transformation| &transformation.laws);
     let members = || laws.clone().filter_map(|law| Some((law, law.member.as_ref()?)));
     let mut found = Found::default();
-    let mut seen = FxHashSet::default();
-    let mut effort = 0;
-    for start in (0..request.samples).step_by(CHUNK as usize) {
-        let draw = |index: u64| {
-            let rule = (index % rules) as usize;
-            let size = 1 + index / rules % request.size.max(1) as u64;
-            let case = random_case(
-                &joiner.rules[rule].1.schema,
-                &mut stream(request.seed, Stream::Term, index),
-                ContextClass::Surface,
-                size as u32,
-            )?;
-            let terms = joiner.terms(rule, &case)?;
-            Some((
-                BuildHasherDefault::<DefaultHasher>::new().hash_one((joiner.rules[rule].0, &terms)),
-                (rule, case),
-                terms,
-            ))
-        };
-        let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
-            .into_par_iter()
-            .filter(|_| !request.clock.expired())
-            .filter_map(draw)
-            .collect();
-        drawn.retain(|(hash, ..)| seen.insert(*hash));
-        let in_time = drawn.into_par_iter().filter(|_| !request.clock.expired());
-        let joined: Vec<_> = in_time
-            .map(|(_, origin, terms)| {
-                (joiner.overlaps(origin.0, &terms), Step::new(origin, &terms))
-            })
-            .collect();
-        for ((endings, spent), step) in joined {
-            found.steps += 1;
-            effort += spent;
-            endings
-                .into_iter()
-                .for_each(|ending| found.add(joiner.rules[step.origin.0].0, ending, &step));
-        }
-        progress(Progress {
-            tried: found.overlaps,
-            fraction: start as f64 / request.samples as f64,
-        });
-        if effort / EFFORT_EACH > request.samples || request.clock.expired() {
+    let mut drawn = 0..request.overlapped;
+    let mut waiting = (drawn.end..all.len()).collect_vec();
+    let mut included = Vec::new();
+    loop {
+        // What was included leans on what was asked for only if it must, so that an order can
+        // put one below the other.
+        let near = drawn.clone().chain(request.overlapped..all.len());
+        let wider = near.clone().chain(0..all.len());
+        let wider = (drawn.start > 0).then(|| joiner(all, wider, None)).transpose()?;
+        let joiner = joiner(all, near, wider)?;
+        let rules = all[drawn].iter().map(|own| own.laws.len() as u64).sum();
+        let share = request.clock.remaining().map(|time| time / (waiting.len() as u32 + 1));
+        let known = found.diagrams.len();
+        found.draw(
+            &joiner,
+            rules,
+            &Request { clock: request.clock.within(share), ..*request },
+            progress,
+        );
+        let new = found.diagrams.values_mut().skip(known).collect_vec();
+        new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, &request.clock));
+        let used = found.diagrams.values().flat_map(|own| &own.joins).flat_map(|join| &join.bottom);
+        let is_used = |&index: &usize| used.clone().contains(&all[index].label);
+        let Some(next) = waiting.iter().position(is_used).map(|at| waiting.remove(at)) else {
             break;
-        }
+        };
+        included.push(all[next].label.clone());
+        drawn = next..next + 1;
     }
-    found
-        .diagrams
-        .values_mut()
-        .collect_vec()
-        .into_par_iter()
-        .for_each(|diagram| shrink(&joiner, diagram, &request.clock));
+    let termination = [Direction::Forking, Direction::Commuting]
+        .map(|kind| (kind, Termination::of(&system(found.diagrams.values(), kind))));
     Ok(Diagrams {
         format: FORMAT,
         transformations: labels().take(request.overlapped).collect(),
+        included,
         using: labels().collect(),
+        termination: termination.into(),
         lengths: members().flat_map(|(_, member)| member.lengths.clone()).collect(),
         types: members()
             .filter(|(_, member)| !member.shapes.is_empty())
@@ -205,6 +185,23 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
     })
 }
 
+fn joiner<'a>(
+    all: &'a [Transformation<'a>],
+    order: impl Iterator<Item = usize>,
+    wider: Option<Joiner<'a>>,
+) -> Result<Joiner<'a>> {
+    let rules = order
+        .unique()
+        .map(|index| &all[index])
+        .flat_map(|own| own.laws.iter().map(|law| Ok((own.label.as_str(), Rewrite::new(law)?))));
+    Ok(Joiner { rules: rules.collect::<Result<_>>()?, wider: wider.map(Box::new) })
+}
+
+/// The rules of the diagrams of one kind.
+pub(crate) fn system<'d>(diagrams: impl Iterator<Item = &'d Diagram>, kind: Direction) -> System {
+    System::of(diagrams.filter(|own| own.shape.kind == kind).flat_map(|own| &own.joins))
+}
+
 #[derive(Default)]
 struct Found {
     steps: u64,
@@ -215,6 +212,63 @@ struct Found {
 }
 
 impl Found {
+    /// Adds the overlaps of random steps of the first few `rules` of a joiner.
+    fn draw(
+        &mut self,
+        joiner: &Joiner<'_>,
+        rules: u64,
+        request: &Request<'_>,
+        progress: &dyn Fn(Progress),
+    ) {
+        let mut seen = FxHashSet::default();
+        let mut effort = 0;
+        for start in (0..request.samples).step_by(CHUNK as usize) {
+            let draw = |index: u64| {
+                let rule = (index % rules) as usize;
+                let size = 1 + index / rules % request.size.max(1) as u64;
+                let case = random_case(
+                    &joiner.rules[rule].1.schema,
+                    &mut stream(request.seed, Stream::Term, index),
+                    ContextClass::Surface,
+                    size as u32,
+                )?;
+                let terms = joiner.terms(rule, &case)?;
+                Some((
+                    BuildHasherDefault::<DefaultHasher>::new()
+                        .hash_one((joiner.rules[rule].0, &terms)),
+                    (rule, case),
+                    terms,
+                ))
+            };
+            let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
+                .into_par_iter()
+                .filter(|_| !request.clock.expired())
+                .filter_map(draw)
+                .collect();
+            drawn.retain(|(hash, ..)| seen.insert(*hash));
+            let in_time = drawn.into_par_iter().filter(|_| !request.clock.expired());
+            let joined: Vec<_> = in_time
+                .map(|(_, origin, terms)| {
+                    (joiner.overlaps(origin.0, &terms), Step::new(origin, &terms))
+                })
+                .collect();
+            for ((endings, spent), step) in joined {
+                self.steps += 1;
+                effort += spent;
+                endings
+                    .into_iter()
+                    .for_each(|ending| self.add(joiner.rules[step.origin.0].0, ending, &step));
+            }
+            progress(Progress {
+                tried: self.overlaps,
+                fraction: start as f64 / request.samples as f64,
+            });
+            if effort / EFFORT_EACH > request.samples || request.clock.expired() {
+                break;
+            }
+        }
+    }
+
     fn add(&mut self, label: &str, ending: Ending, step: &Step) {
         self.overlaps += 1;
         let (count, example) = match ending {

@@ -9,6 +9,7 @@ use crate::search::{Effort, Extent, distribution};
 use crate::syntax::{DataType, Key, Kind, Law, Name, Relation, Side, Term, builtin};
 use indexmap::IndexSet;
 use itertools::Itertools;
+use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::sync::Arc;
@@ -38,7 +39,7 @@ pub(crate) struct Budget {
 impl Budget {
     /// Beside a search.
     pub const SMALL: Budget = Budget { nodes: 6000, reading: 2_000_000, pauses: 4000 };
-    pub const FULL: Budget = Budget { nodes: 40_000, reading: 20_000_000, pauses: 60_000 };
+    pub const FULL: Budget = Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000 };
 }
 
 /// The links of a calculation, and the earlier laws that it cites, each with its own.
@@ -92,16 +93,13 @@ impl Prover<'_> {
         if meet(ends, relation).is_some() {
             return Some(Link::default());
         }
-        let calculated = self.calculate(ends, relation);
-        // A long calculation on closed programs only retraces their evaluation.
-        let is_short = |link: &Link| link.moves.iter().map(Vec::len).sum::<usize>() <= 12;
-        if calculated.as_ref().is_some_and(is_short) {
-            return calculated;
-        }
+        // A long calculation on programs only retraces their evaluation.
         let is_closed = ends.iter().all(|end| end.free().is_empty());
-        match calculated {
-            Some(_) if !is_closed || self.budget.pauses < Budget::FULL.pauses => calculated,
-            _ => self.results(ends, relation).or(calculated),
+        let longest = if is_closed { 12 } else { 40 };
+        let is_short = |link: &Link| link.moves.iter().map(Vec::len).sum::<usize>() <= longest;
+        match self.calculate(ends, relation) {
+            Some(link) if is_short(&link) => Some(link),
+            calculated => self.results(ends, relation).or(calculated),
         }
     }
 
@@ -196,12 +194,16 @@ impl Prover<'_> {
             .all(|own| own.is_exact() && (free.is_empty() || own.almost_surely() == Some(true)));
         let fits = found.rows.len() <= RESULTS.rows
             && found.rows.iter().all(|(value, both)| is_data(value) && is_related(both));
+        let is_all = Side::BOTH.into_iter().all(|side| {
+            let seen: BigRational = found.rows.iter().map(|(_, both)| both[side].lower()).sum();
+            seen == *found.convergence[side].lower()
+        });
         let open = |value: &Term| {
             value.replace(&mut |own| {
                 constants.iter().position(|c| c == own).map(|at| Term::var(&free[at]))
             })
         };
-        (is_sure && fits).then(|| Link {
+        (is_sure && fits && is_all).then(|| Link {
             results: Some(found.rows.iter().map(|(value, _)| open(value)).collect()),
             ..Link::default()
         })

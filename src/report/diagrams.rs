@@ -1,15 +1,17 @@
-//! Diagrams as text, as LaTeX, and as a rewrite system.
+//! Diagrams as text and as LaTeX.
 
+use super::latex::{document, prose};
 use super::text::{heading, row};
 use super::words::{clipped, counted};
-use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Join, Step, Unjoined};
-use crate::syntax::Side;
+use crate::diagrams::Termination;
+use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Step, Unjoined};
+
 use itertools::Itertools;
 
 /// Unless all are asked for.
 const MOST_UNJOINED: usize = 20;
 
-fn caveat(set: &Diagrams) -> String {
+pub(super) fn caveat(set: &Diagrams) -> String {
     let overlaps = counted(set.overlaps, "overlap");
     let steps = counted(set.steps, "transformation step");
     let mut text = format!(
@@ -27,7 +29,7 @@ fn caveat(set: &Diagrams) -> String {
 pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
     let mut parts = vec![format!(
         "{}\nJoins use standard reductions (sr) and, in surface contexts (S): {}.\nSolid arrows are given, dotted ones are found, and = is no step.",
-        heading(&format!("Diagrams for {}", set.transformations.join(", "))),
+        heading(&title(set)),
         set.using.join(", "),
     )];
     for (kind, diagrams) in &set.diagrams.iter().chunk_by(|diagram| diagram.shape.kind) {
@@ -58,8 +60,38 @@ pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
             counted(count as u64, "overlap")
         ),
     };
+    parts.extend(termination(set).map(|(title, lines)| {
+        heading(&title) + &lines.iter().map(|line| format!("\n  {line}")).join("")
+    }));
     parts.push(format!("{}\n{}", heading(&outcome), caveat(set)));
     parts.join("\n\n")
+}
+
+fn title(set: &Diagrams) -> String {
+    let asked = format!("Diagrams for {}", set.transformations.join(", "));
+    match set.included.join(", ") {
+        used if used.is_empty() => asked,
+        used => format!("{asked}, and for what their joins use: {used}"),
+    }
+}
+
+/// For each kind of diagram that there is, a sentence and the lines that bear it out.
+fn termination(set: &Diagrams) -> impl Iterator<Item = (String, &[String])> {
+    let has_rules = |kind: Direction| set.diagrams.iter().any(|own| own.shape.kind == kind);
+    set.termination.iter().filter(move |(kind, _)| has_rules(**kind)).map(|(&kind, found)| {
+        let rules = format!("the {} diagrams", name(kind));
+        match found {
+            Termination::Terminates { method, order } => {
+                (format!("Rewriting with {rules} terminates, by {method}:"), &order[..])
+            }
+            Termination::Loops { words } => {
+                (format!("Rewriting with {rules} loops, from each line to the next:"), &words[..])
+            }
+            Termination::Unknown => {
+                (format!("Whether rewriting with {rules} terminates is unknown."), &[][..])
+            }
+        }
+    })
 }
 
 fn name(kind: Direction) -> &'static str {
@@ -134,12 +166,7 @@ fn unjoined(overlap: &Unjoined) -> String {
 
 /// A whole document, with one `tikzcd` for each diagram.
 pub(crate) fn latex(set: &Diagrams) -> String {
-    let escaped = |text: &str| text.replace('_', "\\_");
-    let mut lines = vec![
-        "\\documentclass{article}\n\\usepackage{tikz-cd}\n\\begin{document}\n\\raggedright"
-            .to_string(),
-        caveat(set),
-    ];
+    let mut lines = vec![prose(&caveat(set))];
     for (kind, diagrams) in &set.diagrams.iter().chunk_by(|diagram| diagram.shape.kind) {
         lines.push(format!("\\section*{{{} diagrams}}", ["Forking", "Commuting"][kind.given()]));
         for Diagram { shape, a, .. } in diagrams {
@@ -162,7 +189,7 @@ pub(crate) fn latex(set: &Diagrams) -> String {
                     format!(
                         "\\arrow[from={}, to={to}, \"{{\\textit{{{prefix},{}}}}}\"{style}]",
                         place(at),
-                        escaped(label)
+                        prose(label)
                     )
                 }));
             };
@@ -190,56 +217,13 @@ pub(crate) fn latex(set: &Diagrams) -> String {
     }
     lines.push("\\section*{Base cases}".into());
     lines.extend(set.base_cases.iter().map(|case| {
-        escaped(&base_case(case)).replace("-S,", "$\\to_S$ (").replace("-> t", ") t") + "\n"
+        let words = prose(&base_case(case));
+        words.replace("-S,", "$\\to_S$ (").replace(&prose("-> t"), ") t") + "\n"
     }));
-    lines.push(format!(
-        "Not joined: {}.\n\\end{{document}}",
-        counted(set.unjoined.len() as u64, "overlap")
-    ));
-    lines.join("\n")
-}
-
-/// The rewrite system that the joins induce, in the WST format.
-///
-/// Commuting rules have symbols of their own. Innermost termination is modular for disjoint
-/// systems, so the whole terminates exactly if both parts do.
-pub(crate) fn wst(set: &Diagrams) -> String {
-    let rule = |join: &Join| {
-        let given = join.kind.given();
-        let prefix = ["", "c"][join.kind.given()];
-        let spelled = |c: char| {
-            if c.is_ascii_alphanumeric() {
-                c.into()
-            } else if c == '-' {
-                "_".into()
-            } else {
-                format!("u{:x}", c as u32)
-            }
-        };
-        let step = |label: &String| {
-            format!("{prefix}S_{}", label.chars().map(spelled).collect::<String>())
-        };
-        let reductions = |side: Side| {
-            join.sides[side].iter().map(|rule| format!("{prefix}SR_{}", rule.family()))
-        };
-        let mut bottom: Vec<String> = join.bottom.iter().map(step).collect();
-        if join.kind == Direction::Forking {
-            bottom.reverse();
-        }
-        let term = |symbols: Vec<String>| {
-            symbols
-                .iter()
-                .rev()
-                .fold("x".into(), |inner: String, symbol| format!("{symbol}({inner})"))
-        };
-        let left = std::iter::once(step(&join.top)).chain(reductions(given)).collect();
-        format!("  {} -> {}\n", term(left), term(reductions(given.other()).chain(bottom).collect()))
-    };
-    let rules: String =
-        set.diagrams.iter().flat_map(|diagram| &diagram.joins).map(rule).unique().collect();
-    let unjoined = counted(set.unjoined.len() as u64, "overlap");
-    format!(
-        "(VAR x)\n(STRATEGY INNERMOST)\n(RULES\n{rules})\n(COMMENT {} Not joined: {unjoined}.)",
-        caveat(set)
-    )
+    lines.push(format!("Not joined: {}.", counted(set.unjoined.len() as u64, "overlap")));
+    lines.push("\\section*{Termination}".into());
+    for (sentence, details) in termination(set) {
+        lines.extend([&sentence].into_iter().chain(details).map(|line| prose(line) + "\n"));
+    }
+    document("tikz-cd", &lines.join("\n"))
 }

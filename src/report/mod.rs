@@ -10,6 +10,7 @@ mod latex;
 pub(crate) mod proofs;
 mod repairs;
 mod summary;
+pub(crate) mod systems;
 mod text;
 mod values;
 mod why;

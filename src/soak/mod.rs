@@ -1,12 +1,14 @@
-//! A test of probeq itself, on laws that the paper proves: none may be refuted, and no verdict may
-//! depend on names or on order.
+//! A test of probeq itself, on laws that the paper proves: none may be refuted, no verdict may
+//! depend on names or on order, and what is still proved after a slip may not be refuted.
 
 mod disguise;
 mod pairs;
 mod schemas;
+mod slips;
 #[cfg(test)]
 mod tests;
 
+use crate::check::prove;
 use disguise::disguise;
 
 use crate::check::{Record, check};
@@ -34,6 +36,8 @@ const CORPORA: [&str; 4] = [
 const CHUNK: u64 = 200;
 /// One pair in this many is a schema.
 const SCHEMA_ONE_IN: u64 = 3;
+/// A slip may change nothing, or lose a metavariable.
+const SLIP_TRIES: usize = 20;
 
 #[derive(Default, serde::Serialize)]
 pub(crate) struct Soak {
@@ -47,9 +51,14 @@ pub(crate) struct Soak {
     pub applied: BTreeMap<String, u64>,
     /// Schemas that were refuted after a slip was put in, and then checked again in disguise.
     pub slips: u64,
-    /// Each of these is a fault in probeq: true laws that were refuted, and false ones that hid.
+    /// Laws with any kind of slip that the prover was given, and how many of them it proved.
+    pub attempted: u64,
+    pub proved: u64,
+    /// Each of these is a fault in probeq: true laws that were refuted, false ones that hid, and
+    /// false ones that were proved.
     pub refuted: Vec<Record>,
     pub unstable: Vec<Record>,
+    pub misproved: Vec<Record>,
 }
 
 /// What came of one pair.
@@ -59,6 +68,8 @@ struct Round<'r> {
     applied: Vec<&'r str>,
     /// The check of a refuted law in disguise.
     disguised: Option<Record>,
+    /// For a law with a slip: its check, if it was proved.
+    attempt: Option<Option<Record>>,
 }
 
 /// Checks `pairs` pairs with every strategy, half of them in each calculus.
@@ -126,13 +137,21 @@ fn round<'r>(
     };
     let record = checked(&typed(disguise(&law, rng)), &bounds)?;
     let mut disguised = None;
-    if let Some(slipped) = schemas::slip(&law, rng)
+    if let Some(slipped) = slips::misplaced_meta(&law, rng)
         && checked(&typed(slipped.clone()), &bounds)?.verdict == Verdict::Refuted
     {
         // The first search may have been lucky, so the second has the default bounds.
         disguised = Some(checked(&disguise(&slipped, rng), &Bounds::default())?);
     }
-    Ok(Round { record, is_schema, applied, disguised })
+    let slipped = (0..SLIP_TRIES).find_map(|_| slips::slip(&law, rng));
+    let attempt = slipped.map(|law| tested_if_proved(&law, &bounds)).transpose()?;
+    Ok(Round { record, is_schema, applied, disguised, attempt })
+}
+
+/// A check does not look for a calculation once it has a witness, so the prover goes first.
+fn tested_if_proved(law: &Law, bounds: &Bounds) -> Result<Option<Record>> {
+    let attempt = prove(law, &Clock::default()).map_err(|error| error.about(law))?;
+    attempt.record.proof.map(|_| checked(law, &bounds.clone().samples(1500))).transpose()
 }
 
 /// The record of a check, which must replay as it would be stored.
@@ -146,19 +165,23 @@ fn checked(law: &Law, bounds: &Bounds) -> Result<Record> {
 }
 
 impl Soak {
-    fn add(&mut self, Round { record, is_schema, applied, disguised }: Round<'_>) {
+    fn add(&mut self, Round { record, is_schema, applied, disguised, attempt }: Round<'_>) {
         self.pairs += 1;
         self.schemas += u64::from(is_schema);
         self.typed += u64::from(record.types.is_some());
         self.contexts += record.tally.contexts.tried;
         self.inconclusive += u64::from(record.verdict == Verdict::Inconclusive);
         self.slips += u64::from(disguised.is_some());
+        self.attempted += u64::from(attempt.is_some());
+        self.proved += u64::from(matches!(attempt, Some(Some(_))));
+        self.misproved
+            .extend(attempt.flatten().filter(|record| record.verdict == Verdict::Refuted));
         self.refuted.extend((record.verdict == Verdict::Refuted).then_some(record));
         self.unstable.extend(disguised.filter(|record| record.verdict != Verdict::Refuted));
         applied.into_iter().for_each(|name| *self.applied.entry(name.into()).or_default() += 1);
     }
 
     pub fn faults(&self) -> impl Iterator<Item = &Record> {
-        self.refuted.iter().chain(&self.unstable)
+        self.refuted.iter().chain(&self.unstable).chain(&self.misproved)
     }
 }

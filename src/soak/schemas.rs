@@ -40,24 +40,12 @@ pub(super) fn consequence(rule: &Law, rng: &mut ChaCha8Rng) -> Law {
     builder.law
 }
 
-/// `law` with something on its right side replaced by one of its metavariables, which is mostly
-/// false.
-pub(super) fn slip(law: &Law, rng: &mut ChaCha8Rng) -> Option<Law> {
-    let meta = Term::new(Kind::Meta(pick_meta(law, MetaKind::Expression, rng)?));
-    let slipped = Law {
-        right: law.right.replace_at(pick_place(law, Side::Right, rng)?.0, &meta),
-        ..law.clone()
-    };
-    // A condition may speak only of what is still there.
-    (slipped.metas().len() == law.metas().len()).then_some(slipped)
-}
-
-fn pick_meta(law: &Law, kind: MetaKind, rng: &mut ChaCha8Rng) -> Option<Name> {
+pub(super) fn pick_meta(law: &Law, kind: MetaKind, rng: &mut ChaCha8Rng) -> Option<Name> {
     law.metas().into_iter().filter(|(_, own)| *own == kind).map(|(name, _)| name).choose(rng)
 }
 
 /// An expression within a side, with its position.
-fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Term)> {
+pub(super) fn pick_place(law: &Law, side: Side, rng: &mut ChaCha8Rng) -> Option<(usize, Term)> {
     let kinds = law.metas();
     // Nothing is put inside a substitution, where binders have rules of their own.
     let mut hidden_until = 0;

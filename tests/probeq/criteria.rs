@@ -37,7 +37,6 @@ fn it_proves_nothing_else() {
         let record = check(law, "");
         assert!(record["verdict"] == "refuted" && record["proof"].is_null(), "{law}");
     }
-    assert!(check(r"(\x. x) y ~ y", SMALL)["proof"].is_null());
 }
 
 #[derive(Clone, Debug)]

@@ -47,7 +47,12 @@ fn has(arguments: &str, expected: &[&str]) -> usize {
             );
         }
     }
-    found.len()
+    let is_core = arguments.starts_with("core");
+    for kind in ["forking", "commuting"].into_iter().filter(|_| is_core) {
+        assert_eq!(set["termination"][kind]["verdict"], "terminates", "{arguments}");
+    }
+    let is_asked = |d: &&Value| set["transformations"].as_array().unwrap().contains(&d["top"]);
+    set["diagrams"].as_array().unwrap().iter().filter(is_asked).count()
 }
 
 #[test]
@@ -130,6 +135,7 @@ fn gc_and_ucp() {
             "commuting ucp: lll,+ a / a / ucp",
             "commuting ucp: lll,+ a / a / gc",
             "commuting ucp: a lll,+ / a lll,+ / ucp",
+            "both gc: a / a / gc",
         ],
     );
 }
@@ -227,4 +233,24 @@ fn latex_has_a_picture_for_each_diagram() {
         [4, 4]
     );
     assert_eq!(latex.matches('{').count(), latex.matches('}').count());
+}
+
+#[test]
+fn the_competition_format_declares_each_symbol_and_has_the_same_rules() {
+    let command = "diagrams corpora/paper/core.peq --law xch --samples 1000 --format";
+    let [ari, wst] = ["ari", "wst"].map(|format| run(&format!("{command} {format}")).out);
+    assert_eq!(ari.lines().find(|line| !line.starts_with(';')), Some("(format TRS)"));
+    let rules: Vec<_> = ari.lines().filter_map(|line| line.strip_prefix("(rule ")).collect();
+    assert!(rules.contains(&"(S_xch (SR_cp x)) (SR_cp (S_xch x)))"));
+    assert_eq!(rules.len(), wst.matches(" -> ").count());
+    let words = rules.iter().flat_map(|rule| rule.split([' ', '(', ')']));
+    for symbol in words.filter(|word| !["", "x"].contains(word)) {
+        assert!(ari.contains(&format!("(fun {symbol} 1)")), "{symbol}");
+    }
+}
+
+#[test]
+fn copying_loops_unless_its_two_kinds_are_told_apart() {
+    let set = diagrams("core.peq --law cp --samples 3000 --only commuting");
+    assert_eq!(set["termination"]["commuting"]["verdict"], "loops");
 }

@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod manual;
 mod patterns;
+mod proofs;
 mod reading;
 mod released;
 mod repair;

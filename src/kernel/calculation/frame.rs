@@ -247,13 +247,14 @@ fn parts(law: &Law) -> IndexMap<Name, (Sort, Vec<Name>)> {
         });
     }
     let replaced = law.replaced();
+    let binds_nothing = MetaKind::Context(ContextClass::Application);
     let mut parts = IndexMap::new();
     for (name, places) in &occurrences {
         let around = places
             .iter()
             .flat_map(|(_, scope)| scope.names())
             .chain(&replaced)
-            .filter(|x| *x != "_");
+            .filter(|x| *x != "_" && kinds.get(*x) != Some(&binds_nothing));
         let is_allowed = |x: &&Name| {
             let counted = || places.iter().filter(|(_, scope)| !scope.replaces(x));
             let home = counted().map(|(side, _)| *side).min();

@@ -1,0 +1,143 @@
+//! `prove`, calculations, and what the kernel makes of a proof that was tampered with.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn proof(law: &str) -> Value {
+    pipe("prove - --json", law).lines().pop().unwrap()["proof"].take()
+}
+
+#[test]
+fn a_rule_that_cites_itself_says_just_that() {
+    let proof = proof(r"(\x. ?s) ?t ~ let x = ?t in ?s");
+    assert_eq!(proof["rests_on"], json!(["(lbeta)"]));
+    assert_eq!([&proof["left"], &proof["right"]], [&json!([]); 2]);
+    pipe("prove -", "?S[?s <+> ?t] ~ ?S[?s] <+> ?S[?t]").exits(0).says("toss");
+}
+
+#[test]
+fn no_refuted_law_is_proved() {
+    let files = walkdir::WalkDir::new(project("corpora")).into_iter().flatten();
+    let mut count = 0;
+    for file in files.filter(|file| file.file_type().is_file()) {
+        let laws = probeq::parse_laws(&std::fs::read_to_string(file.path()).unwrap()).unwrap();
+        let refuted = laws.iter().filter(|law| law.expected() == probeq::Verdict::Refuted);
+        let flags: String = refuted.map(|law| format!(" --law {}", law.name())).collect();
+        if !flags.is_empty() {
+            for line in
+                run(&format!("prove '{}' --json{flags}", file.path().display())).exits(3).lines()
+            {
+                assert!(line["proof"].is_null(), "{}", line["name"]);
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 150, "{count}");
+}
+
+#[test]
+fn what_is_natural_and_wrong_is_not_proved() {
+    for law in [
+        "let x = ?t in (x, x) ~ (?t, ?t)",
+        "?C[?s <+> ?t] ~ ?C[?s] <+> ?C[?t]",
+        "?S[seq ?s ?t] ~ seq ?s ?S[?t]",
+        "?S[Bot] ~ Bot",
+        "?t <= seq ?s ?t",
+        "let ?env in x ~ x",
+        "(True <+> Bot, True) ~ (True, True) <+> Bot",
+        "seq x True ~ True",
+        r"(\x... . ?s) ?t... ~ let (x = ?t)... in ?s",
+    ] {
+        pipe("prove -", law).exits(3).says("not proved");
+    }
+}
+
+#[test]
+fn a_law_that_expects_a_proof_needs_one() {
+    let eta = r"law a: f <= \x. f x";
+    pipe(&format!("check - {SMALL}"), eta).exits(0);
+    pipe(&format!("check - {SMALL}"), format!("{eta} expect proved")).exits(1);
+}
+
+#[test]
+fn a_wrong_step_is_refuted_and_named() {
+    let record = check("let x = ?t in seq x x ~ let y = ?t in y ~ seq ?t ?t ~ ?t", "");
+    assert_eq!(record["witness"]["member"]["choices"]["step"], "2");
+    pipe("prove -", r"f ~ id f <= \x. f x").exits(3).says("step 2 was not proved");
+    pipe("prove -", "a <= b >= c").exits(2);
+}
+
+const CITING: &str = "import prelude
+    def fair u = if coin u then (if coin u then fair u else True) else (if coin u then False else fair u)
+    law fair: fair () ~ True <+> False
+    law use: k (fair ()) (fair ()) ~ k (True <+> False) (fair ())";
+
+#[test]
+fn an_earlier_law_is_used_only_if_it_is_proved() {
+    assert_eq!(proof(CITING)["cited"][0]["name"], "fair");
+    assert!(proof("law a: True ~ False\nlaw b: k True ~ k False").is_null());
+}
+
+#[test]
+fn a_proof_with_a_step_changed_or_dropped_is_rejected() {
+    let sandbox = Sandbox::with(&[("citing.peq", CITING)]);
+    let corpus = project("corpora/proofs");
+    sandbox
+        .run(&format!("batch '{}' citing.peq --out run --size 3 --samples 2000", corpus.display()));
+    sandbox.run("replay run").exits(0);
+    let mut records = sandbox.records("run");
+    records.retain(|record| record["proof"]["method"] == "calculation");
+    assert!(records.len() > 20);
+    let rng = &mut ChaCha8Rng::seed_from_u64(2);
+    let mut changed = Vec::new();
+    for _ in 0..1500 {
+        let good = records.choose(rng).unwrap();
+        let others = records.choose(rng).unwrap()["proof"]["steps"].as_array().unwrap();
+        let other = others.choose(rng).unwrap();
+        let mut record = good.clone();
+        let steps = record["proof"]["steps"].as_array_mut().unwrap();
+        let at = rng.random_range(0..steps.len());
+        match *["drop", "term", "rule", "by", "relation"].choose(rng).unwrap() {
+            "drop" => _ = steps.remove(at),
+            field => steps[at][field] = other[field].clone(),
+        }
+        if record != *good {
+            record["seconds"] = json!(0);
+            changed.push(record.to_string());
+        }
+    }
+    sandbox.write("changed.jsonl", changed.join("\n"));
+    let replayed = sandbox.run("replay changed.jsonl --json").exits(1).lines();
+    assert_eq!(replayed.len(), changed.len());
+    for (line, record) in replayed.iter().zip(&changed) {
+        assert_eq!(line["confirmed"], false, "{record}");
+    }
+}
+
+#[test]
+fn the_steps_of_one_law_prove_no_other() {
+    let mut record = check(r"(\x. x) y ~ y", SMALL);
+    record["law"] = json!(r"(\x. x) y ~ z");
+    record["written"] = record["law"].clone();
+    pipe("replay -", record.to_string()).exits(1);
+}
+
+/// `.ci/run` runs it.
+#[test]
+#[ignore = "needs pdflatex"]
+fn pdflatex_compiles_proofs_and_diagrams_whatever_the_names() {
+    let sandbox = Sandbox::with(&[("a.peq", r"law β_1: (\α. ?s) ?t ~ let α = ?t in ?s")]);
+    let corpus = project("corpora/proofs");
+    let script = format!(
+        "probeq prove a.peq '{}' --format latex >proofs.tex
+         probeq diagrams a.peq --samples 300 --format latex >diagrams.tex
+         pdflatex -halt-on-error proofs.tex && pdflatex -halt-on-error diagrams.tex",
+        corpus.display()
+    );
+    sandbox.shell(&script).exits(0);
+    assert!(sandbox.read("diagrams.tex").contains(r"\beta"));
+}
