@@ -18,7 +18,7 @@ mod written;
 
 pub(crate) use proving::{Attempt, prove};
 pub(crate) use record::{FamilySize, Record};
-pub(crate) use repair::{Repairs, repair};
+pub(crate) use repair::{Repair, Repairs, repair, repair_refuted};
 pub use report::Report;
 pub(crate) use run::Check;
 pub use run::check;

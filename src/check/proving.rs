@@ -165,10 +165,10 @@ impl ReadBack {
                     return Err(Error::new("its two halves do not meet"));
                 }
                 (Means::Meeting, _) => links.push(std::mem::take(&mut next)),
-                (Means::Results(values), _) => {
-                    let results = Some(
-                        values.iter().map(|value| self.stored.part(value, &[])).try_collect()?,
-                    );
+                (Means::Results { values, opaque }, _) => {
+                    let values =
+                        values.iter().map(|value| self.stored.part(value, &[])).try_collect()?;
+                    let results = Some(kernel::Results { values, opaque: opaque.clone() });
                     links.push(Link { results, ..std::mem::take(&mut next) });
                 }
             }

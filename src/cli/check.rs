@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::kernel::Test;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
+use crate::surface::type_context;
 use crate::surface::{Names, Source, parse_context};
 use crate::syntax::{Calculus, Context, Law, Signature, builtin};
 use std::ffi::OsString;
@@ -98,8 +99,9 @@ fn check(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Record> {
     let free = Vec::from_iter(law.free());
-    let read = |text: &String| parse_context(&Source::new("<context>", text)?, names, &free);
-    let context = args.context.as_ref().map(read).transpose()?.map(|context| {
+    let source = args.context.as_ref().map(|text| Source::new("<context>", text)).transpose()?;
+    let read = |source| parse_context(source, names, &free);
+    let context = source.as_ref().map(read).transpose()?.map(|context| {
         law.definitions.extend(context.definitions);
         law.notes.extend(context.notes);
         context.value
@@ -116,25 +118,31 @@ fn check(
         }
         law = law.in_calculus(Calculus::Extended)?;
     }
-    if let Some(context) = context.as_ref().filter(|_| law.limits_contexts()) {
-        law = suited(law, context)?;
+    if let Some((context, source)) = context.as_ref().zip(source).filter(|_| law.limits_contexts())
+    {
+        law = suited(law, context, &source)?;
     }
     let bounds = args.search.bounds();
     Ok(Check { context: context.as_ref(), progress, ..Check::new(&law, &bounds) }.run()?.record)
 }
 
 /// `law` with the types of `context`, if that is a context which it speaks of.
-fn suited(mut law: Law, context: &Context) -> Result<Law> {
+fn suited(mut law: Law, context: &Context, source: &Source) -> Result<Law> {
     law.types.extend(Signature::of([context.term()]).types().cloned());
     let calculus = std::mem::replace(&mut law.calculus, Calculus::Extended);
     let law = law.in_calculus(calculus)?;
+    type_context(&law, context, source)?;
     let inputs = Law { left: builtin::bot(), right: builtin::bot(), ..law.clone() };
     let conditions = law.conditions.iter().filter(|own| own.input().is_some()).cloned().collect();
     let tested = if law.metas().is_empty() { law.clone() } else { Law { conditions, ..inputs } };
     match Test::new(&tested, &Default::default(), context.clone()) {
         Ok(_) => Ok(law),
         Err(why) => {
-            Err(Error::from(why).about(format!("`{}` cannot be tried in this context", law.name())))
+            let error =
+                Error::from(why).about(format!("`{}` cannot be tried in this context", law.name()));
+            Err(error.hint(
+                "bind each input to a closed term; a total one has no choice, `let` or recursion",
+            ))
         }
     }
 }

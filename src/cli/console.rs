@@ -108,6 +108,10 @@ impl Console {
         Status::of_error(error.is_internal())
     }
 
+    pub fn note(&self, note: &str) {
+        _ = self.bar.suspend(|| writeln!(io::stderr(), "note: {}", printable(note)));
+    }
+
     /// Moves the progress bar, if there is one.
     pub fn progress(
         &self,

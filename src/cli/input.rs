@@ -2,6 +2,7 @@
 
 use super::console::Console;
 use crate::error::{Error, Result};
+use crate::runs::portable;
 use crate::runs::{Selection, Status, law_files, missing};
 use crate::surface::{
     Elaborated, LawFile, Source, parse_declarations, parse_inline_law, parse_law_file,
@@ -87,7 +88,7 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
         _ => {
             let read = |path: &Path| {
                 Ok(Input {
-                    file: Some(path.display().to_string()),
+                    file: Some(portable(path)),
                     laws: parse_law_file(&Source::open(path)?)?,
                 })
             };

@@ -44,15 +44,12 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
 }
 
 fn object(Repairs { record, repairs, is_complete, .. }: &Repairs) -> serde_json::Value {
-    let repairs = repairs
-        .iter()
-        .map(|own| json!({"law": own.law, "written": own.statement, "change": own.change}));
     json!({
         "format": FORMAT,
         "name": record.name,
         "file": record.file,
         "verdict": record.verdict,
-        "repairs": repairs.collect::<Vec<_>>(),
+        "repairs": repairs,
         "complete": is_complete,
     })
 }

@@ -73,6 +73,7 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
         Event::Problem(error) => _ = console.complain(error),
+        Event::Note(note) => console.note(note),
         Event::Working { law, tried, fraction, left } => {
             console.progress(fraction, left, || format!("{law}: {} contexts", grouped(tried)))
         }
@@ -105,7 +106,9 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
 
 pub(super) fn merge(args: &MergeArgs, console: &Console) -> Result<Status> {
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
-    conclude(&runs::merge(&args.shards, &args.out, baseline.as_ref())?, console)
+    let folder = runs::merge(&args.shards, &args.out, baseline.as_ref())?;
+    folder.note().iter().for_each(|note| console.note(note));
+    conclude(&folder, console)
 }
 
 pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {

@@ -38,7 +38,7 @@ pub(crate) struct Types {
     pub free: FxHashMap<Name, TypeId>,
     /// For each slot, the types of its variables, and then its own.
     pub slots: Vec<Vec<TypeId>>,
-    /// Whether a total function may call its arguments, which it may unless data can hold functions.
+    /// Whether a total function may call its arguments, which it may unless that could loop.
     pub may_call: bool,
 }
 
@@ -104,7 +104,7 @@ impl Schema<'_> {
             base,
             free,
             slots,
-            may_call: !typing.has_function_fields(),
+            may_call: !typing.has_recursion_through_functions(),
         })
     }
 

@@ -46,9 +46,10 @@ pub(super) fn has(law: &Law, term: &Term, property: Property) -> bool {
     }
 }
 
-/// A well-typed term without `let` always ends, unless it calls a function that data has led it to.
+/// A well-typed term without `let` always ends, unless it calls a function in recursive data.
 fn cannot_loop(law: &Law, term: &Term) -> bool {
-    let may_call = law.typing.as_ref().is_some_and(|typing| !typing.has_function_fields());
+    let may_call =
+        law.typing.as_ref().is_some_and(|typing| !typing.has_recursion_through_functions());
     term.subterms().all(|part| match part.kind() {
         Kind::Let(..) => false,
         Kind::App(..) => may_call,

@@ -27,7 +27,8 @@ mod unify;
 mod witness;
 
 pub(crate) use calculation::{
-    Frame, Line, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
+    Frame, Line, Link, Move, Results, Rule, Theorem, apply, check_calculation, generalised, meet,
+    rewrite,
 };
 #[cfg(test)]
 pub(crate) use chain::intervals;

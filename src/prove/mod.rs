@@ -3,6 +3,7 @@
 pub(crate) mod frontier;
 mod proof;
 mod search;
+mod show;
 mod strategy;
 
 pub(crate) use proof::{CALCULATION, Cited, FRONTIER, Leaf, Means, Proof, Step};

@@ -1,5 +1,6 @@
 //! A proof as it is stored and shown.
 
+use super::show::shown;
 use crate::kernel::{self, Criterion, Fraction, Line, Link, Move, Theorem};
 use crate::syntax::{Law, Relation, Side};
 use itertools::Itertools;
@@ -49,7 +50,10 @@ pub(crate) enum Means {
     /// The move is made on this step's term, and gives the one before.
     Backwards(Move),
     Meeting,
-    Results(Vec<String>),
+    Results {
+        values: Vec<String>,
+        opaque: Vec<usize>,
+    },
 }
 
 /// An earlier law that a step uses, with its own proof.
@@ -93,8 +97,10 @@ impl Proof {
     /// What the kernel made of `links`.
     pub fn by_calculation(links: &[Link], theorem: &Theorem, cited: Vec<Cited>) -> Proof {
         let means = links.iter().flat_map(|Link { moves, results }| {
-            let values =
-                |values: &Vec<_>| Means::Results(values.iter().map(ToString::to_string).collect());
+            let values = |kernel::Results { values, opaque }: &_| Means::Results {
+                values: values.iter().map(ToString::to_string).collect(),
+                opaque: opaque.clone(),
+            };
             let forwards = moves[Side::Left].iter().cloned().map(Means::Forwards);
             let backwards = moves[Side::Right].iter().rev().cloned().map(Means::Backwards);
             forwards.chain([results.as_ref().map_or(Means::Meeting, values)]).chain(backwards)
@@ -106,7 +112,7 @@ impl Proof {
                 }
                 _ => reasons.iter().map(|reason| named(reason)).join(", "),
             };
-            Step { relation: *relation, term: term.to_string(), rule, by }
+            Step { relation: *relation, term: shown(theorem.frame(), term).to_string(), rule, by }
         };
         let steps = theorem.lines().iter().zip(means).map(step).collect_vec();
         let own =

@@ -5,6 +5,7 @@ use crate::clock::Clock;
 use crate::kernel::{
     Frame, Interval, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
 };
+use crate::kernel::{Results, generalised};
 use crate::search::{Effort, Extent, distribution};
 use crate::syntax::{DataType, Key, Kind, Law, Name, Relation, Side, Term, builtin};
 use indexmap::IndexSet;
@@ -99,7 +100,10 @@ impl Prover<'_> {
         let is_short = |link: &Link| link.moves.iter().map(Vec::len).sum::<usize>() <= longest;
         match self.calculate(ends, relation) {
             Some(link) if is_short(&link) => Some(link),
-            calculated => self.results(ends, relation).or(calculated),
+            calculated => {
+                let choices = [Vec::new(), opaque(ends)].into_iter().dedup();
+                { choices }.find_map(|opaque| self.results(ends, opaque, relation)).or(calculated)
+            }
         }
     }
 
@@ -167,7 +171,8 @@ impl Prover<'_> {
     }
 
     /// Has the machine list the results. A free variable is run as a constant, as the kernel will.
-    fn results(&self, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+    fn results(&self, ends: &[Term; 2], opaque: Vec<usize>, relation: Relation) -> Option<Link> {
+        let (ends, names) = generalised(ends, &opaque)?;
         ends.iter().all(|end| !end.is_schematic()).then_some(())?;
         let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
         let data = Arc::new(DataType {
@@ -203,10 +208,15 @@ impl Prover<'_> {
                 constants.iter().position(|c| c == own).map(|at| Term::var(&free[at]))
             })
         };
-        (is_sure && fits && is_all).then(|| Link {
-            results: Some(found.rows.iter().map(|(value, _)| open(value)).collect()),
-            ..Link::default()
-        })
+        let values = found
+            .rows
+            .iter()
+            .map(|(value, _)| open(value))
+            .filter(|own| !names.contains(own))
+            .collect_vec();
+        let is_field = values.iter().flat_map(Term::subterms).any(|own| names.contains(own));
+        (is_sure && fits && is_all && !is_field)
+            .then(|| Link { results: Some(Results { values, opaque }), ..Link::default() })
     }
 
     /// Rewrites one end once with an earlier law, and goes on from there.
@@ -255,4 +265,30 @@ impl Prover<'_> {
         }
         None
     }
+}
+
+/// What can only be a result as a whole: metavariables, and functions and calls that are chosen.
+fn opaque(ends: &[Term; 2]) -> Vec<usize> {
+    let all = ends.iter().flat_map(Term::subterms).collect_vec();
+    let bound: IndexSet<Name> = all.iter().flat_map(|term| term.binders()).cloned().collect();
+    let choices = all.iter().filter(|own| matches!(own.kind(), Kind::Choice(..)));
+    let chosen = choices.flat_map(|own| own.children()).collect_vec();
+    let is_opaque = |own: &Term| {
+        let head = std::iter::successors(Some(own), |own| own.operand()).last().map(Term::kind);
+        let is_unknown = matches!(own.kind(), Kind::App(..))
+            && matches!(head, Some(Kind::Var(_) | Kind::Part(..)));
+        let is_whole = is_unknown || matches!(own.kind(), Kind::Lam(..));
+        (matches!(own.kind(), Kind::Part(..)) || (is_whole && chosen.contains(&own)))
+            && own.free().is_disjoint(&bound)
+    };
+    let mut positions = Vec::new();
+    let mut at = 0;
+    while let Some(&own) = all.get(at) {
+        let is_it = is_opaque(own);
+        positions.extend(
+            (is_it && positions.iter().all(|&known: &usize| all[known] != own)).then_some(at),
+        );
+        at += if is_it { own.size() } else { 1 };
+    }
+    positions
 }

@@ -272,7 +272,7 @@ impl<'t> Strategy<'t> {
                 let spine = std::iter::successors(Some(own), |own| own.operand()).collect_vec();
                 let is_given_data = spine.iter().any(|own| matches!(own.kind(), Kind::App(_, x) if matches!(x.kind(), Kind::Con(..))));
                 let is_data = matches!(binding.value.kind(), Kind::Con(..));
-                spine.len() > 1
+                (spine.len() > 1 || (is_data && !only_sure))
                     && is_it(spine[spine.len() - 1])
                     && (is_data || is_given_data || !only_sure)
             };

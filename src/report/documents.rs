@@ -8,6 +8,7 @@ use super::words::{clipped, counted, duration};
 use super::{figures, text, values};
 use crate::error::{Error, Result};
 use crate::runs::{Entry, Key, Run, replace_file};
+use crate::syntax::Verdict;
 use minijinja::{AutoEscape, Environment, Value, context};
 use std::path::{Path, PathBuf};
 
@@ -25,6 +26,11 @@ pub(crate) enum Format {
 
 /// The most laws of one group that the terminal summary lists.
 const MOST_LINES: usize = 40;
+/// GitHub drops a job summary of more than 1 MiB. The first half of this is for news in full.
+const MARKDOWN_BYTES: usize = 900_000;
+const MARKDOWN_PROBLEMS: usize = 50;
+/// The most refutations that are drawn. Each takes some evaluation, and many nodes of the page.
+const MOST_PICTURES: usize = 500;
 
 type Sink<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 
@@ -60,24 +66,50 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
     environment
         .add_global("style", Value::from_safe_string(include_str!("templates/report.css").into()));
     let template = environment.template_from_str(source).map_err(Error::internal)?;
-    let mut part = |part: &str, values: Value| {
-        out(&template.render(context! { part, ..values }).map_err(Error::internal)?)
+    let render = |part: &str, values: Value| {
+        template.render(context! { part, ..values }).map_err(Error::internal)
     };
     let groups = groups(run);
-    part("head", overview(run, &groups))?;
+    let is_bounded = format == Format::Markdown;
+    let head = render("head", overview(run, &groups, is_bounded))?;
+    let mut written = head.len();
+    out(&head)?;
+    let mut pictures = if format == Format::Html { MOST_PICTURES } else { 0 };
+    let mut left_out = Vec::new();
     for group in &groups {
         let heading =
             context! { title => group.title, is_news => group.is_news, count => group.laws.len() };
-        part("group", heading.clone())?;
+        let mut shown = 0;
         for &(key, entry) in &group.laws {
-            part(
-                "law",
-                context! { ..law(run, key, entry, format == Format::Html)?, ..heading.clone() },
-            )?;
+            if is_bounded && written > MARKDOWN_BYTES {
+                break;
+            }
+            let has_pictures =
+                pictures > 0 && entry.is_some_and(|own| own.verdict == Verdict::Refuted);
+            pictures -= usize::from(has_pictures);
+            let values = context! { ..law(run, key, entry, has_pictures)?, ..heading.clone() };
+            let mut text = render("law", values.clone())?;
+            if is_bounded && group.is_news && written + text.len() > MARKDOWN_BYTES / 2 {
+                text = render("brief", values)?;
+            }
+            if shown == 0 {
+                text = render("group", heading.clone())? + &text;
+            }
+            written += text.len();
+            shown += 1;
+            out(&text)?;
         }
-        part("end-group", heading)?;
+        out(&render("end-group", heading)?)?;
+        left_out.push((group.is_news, group.laws.len() - shown));
     }
-    part("foot", context! {})
+    let [news, others] = [true, false].map(|wanted| {
+        left_out
+            .iter()
+            .filter(|(is_news, _)| *is_news == wanted)
+            .map(|(_, count)| count)
+            .sum::<usize>()
+    });
+    out(&render("foot", context! { news, others })?)
 }
 
 fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
@@ -113,8 +145,9 @@ fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
     out(&(lines.join("\n") + "\n"))
 }
 
-fn overview(run: &Run, groups: &[Group<'_>]) -> Value {
-    let problems = run.manifest.problems.iter().map(|problem| {
+fn overview(run: &Run, groups: &[Group<'_>], is_bounded: bool) -> Value {
+    let most = if is_bounded { MARKDOWN_PROBLEMS } else { usize::MAX };
+    let problems = run.manifest.problems.iter().take(most).map(|problem| {
         let name = problem.law.as_deref().unwrap_or("(whole file)");
         context! {
             file => clipped(&problem.file, 500),
@@ -128,40 +161,49 @@ fn overview(run: &Run, groups: &[Group<'_>]) -> Value {
         .map(|group| context! { title => group.title, count => group.laws.len() });
     let tests = run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0);
     context! {
-        name => clipped(&run.name(), 200),
-        score => run.score(),
-        outcome => text::outcome(&run.score(), run.is_whole()),
-        laws => counted(run.score().laws(), "law"),
-        tests,
-        unchecked => run.unchecked(),
-        seconds => format!("{:.3}", run.seconds()),
-        time => duration(run.seconds()),
-        bounds => limits(&run.manifest.bounds),
-        version => clipped(&run.manifest.version, 40),
-        comparison => comparison(run),
-        caveats => caveats(run),
-        problems => problems.collect::<Vec<_>>(),
-        news => news.collect::<Vec<_>>(),
-    }
+            name => clipped(&run.name(), 200),
+            score => run.score(),
+            outcome => text::outcome(&run.score(), run.is_whole()),
+            laws => counted(run.score().laws(), "law"),
+            tests,
+            unchecked => run.unchecked(),
+            seconds => format!("{:.3}", run.seconds()),
+            time => duration(run.seconds()),
+            bounds => limits(&run.manifest.bounds),
+            version => clipped(&run.manifest.version, 40),
+            comparison => comparison(run),
+            caveats => caveats(run),
+            problems => problems.collect::<Vec<_>>(),
+    problem_count => run.manifest.problems.len(),
+    proved => run.entries.values().filter(|entry| entry.proved).count(),
+            news => news.collect::<Vec<_>>(),
+        }
 }
 
 fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Result<Value> {
     let names = context! { name => clipped(&key.name, 200), file => clipped(&key.file, 500) };
     let Some(entry) = entry else { return Ok(context! { gone => true, ..names }) };
     let record = run.record(entry)?;
+    let mut facts: Vec<_> = definitions(&record).into_iter().chain(facts(&record, WIDTH)).collect();
+    let mended = run.repairs.get(key).filter(|_| record.verdict == Verdict::Refuted);
+    if let Some(mended) = mended {
+        facts.retain(|fact| fact.label != "next");
+        facts.extend(super::repairs::stored(&record, mended));
+    }
     Ok(context! {
-        verdict => record.verdict,
-        word => verdict_word(record.verdict, entry.proved),
-        expected => if record.is_expected() { record.verdict.to_string() } else { record.expectation() },
-        statement => statement(&record, WIDTH),
-        gist => gist(&record),
-        notes => record.notes.iter().map(|note| clipped(note, 500)).collect::<Vec<_>>(),
-        facts => definitions(&record).into_iter().chain(facts(&record, WIDTH)).collect::<Vec<_>>(),
-        seconds => format!("{:.3}", record.seconds),
-        values => with_figures.then(|| values::compared(&record)).flatten(),
-        figures => with_figures.then(|| figures::of(&record)).flatten(),
-        ..names
-    })
+    has_repair => mended.is_some_and(|own| !own.repairs.is_empty()),
+            verdict => record.verdict,
+            word => verdict_word(record.verdict, entry.proved),
+            expected => if record.is_expected() { record.verdict.to_string() } else { record.expectation() },
+            statement => statement(&record, WIDTH),
+            gist => gist(&record),
+            notes => record.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500)).collect::<Vec<_>>(),
+            facts,
+            seconds => format!("{:.3}", record.seconds),
+            values => with_figures.then(|| values::compared(&record)).flatten(),
+            figures => with_figures.then(|| figures::of(&record)).flatten(),
+            ..names
+        })
 }
 
 /// Text that Markdown shows as it is: no markup, links, mentions or emoji.

@@ -259,9 +259,15 @@ pub(super) fn instances(record: &Record) -> String {
 pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     let data: String = record.data.iter().map(|declaration| format!("{declaration}; ")).collect();
     let law = format!("{data}{} {} {}", witness.left, record.relation, witness.right);
-    // Single quotes keep backslashes as they are, so the terms read as they do elsewhere.
-    let quote = |text: &str| format!("'{}'", text.replace('\'', r"'\''"));
-    let mut command = format!("probeq check {} --context {}", quote(&law), quote(&witness.context));
+    // POSIX shells, PowerShell and cmd all read a term in double quotes as it stands. Only a
+    // damaged record has more, and that gets no command.
+    let is_plain = |text: &String| {
+        !text.contains(['"', '$', '`', '!', '%', '“', '”', '„'])
+            && !text.contains(r"\\")
+            && !text.ends_with('\\')
+    };
+    [&law, &witness.context].into_iter().all(is_plain).then_some(())?;
+    let mut command = format!("probeq check \"{law}\" --context \"{}\"", witness.context);
     let bounds = &record.bounds;
     let usual = Bounds::default();
     command.extend((bounds.depth > usual.depth).then(|| format!(" --depth {}", bounds.depth)));

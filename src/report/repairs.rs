@@ -1,11 +1,16 @@
-//! The result of `repair` on a terminal.
+//! What `repair` found, in words.
 
 use super::evidence::gist;
 use super::facts::broken;
+use super::facts::{Fact, Facts, WIDTH};
 use super::text::{INDENT, row, title};
 use super::words::counted;
 use crate::check::Repairs;
+use crate::check::{Record, Repair};
+use crate::runs::Mended;
 use crate::syntax::Verdict;
+
+const CUT_SHORT: &str = "The search was cut short, so there may be others.";
 
 pub(crate) fn repairs(
     Repairs { record, repairs, is_complete, trivial }: &Repairs,
@@ -32,21 +37,36 @@ pub(crate) fn repairs(
             );
         }
     }
-    let summary = match repairs.len() as u64 {
+    text += &row("", summary(repairs));
+    if let (true, Some(change)) = (repairs.is_empty(), trivial.first()) {
+        text +=
+            &row("", format!("With {change}, no instance was found whose sides differ at all."));
+    }
+    text.extend((!is_complete).then(|| row("", CUT_SHORT)));
+    text
+}
+
+fn summary(repairs: &[Repair]) -> String {
+    match repairs.len() as u64 {
         0 => "No repair of up to three changes was found.".into(),
         1 => "To agree is not to be proved.".into(),
         count => format!(
             "{}, of which none implies another. To agree is not to be proved.",
             counted(count, "repair")
         ),
-    };
-    text += &row("", summary);
-    if let (true, Some(change)) = (repairs.is_empty(), trivial.first()) {
-        text +=
-            &row("", format!("With {change}, no instance was found whose sides differ at all."));
     }
-    text.extend(
-        (!is_complete).then(|| row("", "The search was cut short, so there may be others.")),
-    );
-    text
+}
+
+/// Those that a run has stored.
+pub(super) fn stored(record: &Record, Mended { repairs, complete, .. }: &Mended) -> Vec<Fact> {
+    let mut facts = Facts::new(record, WIDTH);
+    for repair in repairs {
+        facts.code("repair", &repair.change);
+        facts.code("agrees", &repair.statement);
+    }
+    facts.say(if repairs.is_empty() { "repair" } else { "" }, summary(repairs));
+    if !complete {
+        facts.say("", CUT_SHORT);
+    }
+    facts.list
 }

@@ -1,47 +1,36 @@
 //! The verdicts of an earlier run. They are kept in the run folder, so that the earlier run may go.
 
-use super::Key;
-use super::files::{read_lines, replace_file};
-use crate::error::{Error, Result};
-use crate::syntax::Verdict;
-use crate::version::FORMAT;
+use std::path::Path;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use std::path::Path;
+
+use super::Key;
+use super::files::{read_keyed, write_keyed};
+use crate::error::Result;
+use crate::syntax::Verdict;
 
 pub(super) const BASELINE: &str = "baseline.jsonl";
 
 #[derive(Clone)]
 pub(crate) struct Baseline {
     pub name: String,
-    pub(super) verdicts: IndexMap<Key, Verdict>,
+    pub(super) verdicts: IndexMap<Key, Earlier>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Line {
-    format: u32,
-    #[serde(flatten)]
-    key: Key,
-    verdict: Verdict,
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Earlier {
+    pub verdict: Verdict,
+    /// The first release did not say.
+    pub proved: Option<bool>,
 }
 
 impl Baseline {
     pub(super) fn read(folder: &Path, name: &str) -> Result<Baseline> {
-        let path = folder.join(BASELINE);
-        let mut verdicts = IndexMap::new();
-        let file = std::fs::File::open(&path).map_err(|cause| Error::io("read", &path, cause))?;
-        read_lines(&file, &path, |line: Line, _| _ = verdicts.insert(line.key, line.verdict))?;
-        Ok(Baseline { name: name.into(), verdicts })
+        Ok(Baseline { name: name.into(), verdicts: read_keyed(&folder.join(BASELINE))? })
     }
 
     pub(super) fn write(&self, folder: &Path) -> Result<()> {
-        replace_file(&folder.join(BASELINE), |write| {
-            let mut lines = self.verdicts.iter().map(|(key, &verdict)| Line {
-                format: FORMAT,
-                key: key.clone(),
-                verdict,
-            });
-            lines.try_for_each(|line| write(format!("{}\n", serde_json::json!(line)).as_bytes()))
-        })
+        write_keyed(&folder.join(BASELINE), &self.verdicts)
     }
 }

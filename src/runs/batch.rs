@@ -1,21 +1,25 @@
 //! A batch: every law at the given bounds, then rounds of growing length for those still standing.
 
-use super::manifest::{CorpusFile, Manifest, Problem};
-use super::{Entry, Folder, Key, Run, Selection, law_files};
-use crate::check::{Check, Doubt, Record};
+use super::manifest::{CorpusFile, Problem};
+use super::survey::digest;
+use super::{Entry, Folder, Key, Mended, Run, Selection};
+
+use crate::check::{Check, Doubt, Record, repair_refuted};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
-use crate::search::Bounds;
+use crate::search::{Bounds, Shard};
 use crate::surface::{Module, Source};
 use crate::syntax::{Law, Verdict};
-use rustc_hash::FxHashSet;
-use sha2::{Digest, Sha256};
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// The least time that is worth giving to a law.
 const SHORTEST_TURN: Duration = Duration::from_millis(5);
 const FIRST_ROUND: Duration = Duration::from_secs(2);
+/// The most laws that a run without a time repairs, and the longest that one repair gets.
+const MOST_REPAIRS: usize = 10;
+const LONGEST_REPAIR: Duration = Duration::from_secs(60);
 
 pub(crate) struct Batch<'a> {
     pub roots: &'a [PathBuf],
@@ -29,6 +33,7 @@ pub(crate) struct Batch<'a> {
 
 pub(crate) enum Event<'a> {
     Problem(&'a Error),
+    Note(&'a str),
     Working { law: &'a Key, tried: u64, fraction: f64, left: Option<Duration> },
 }
 
@@ -48,6 +53,7 @@ impl Batch<'_> {
     pub fn run(&self, out: &Path) -> Result<Folder> {
         let (manifest, files) = self.survey()?;
         let folder = Folder::claim(out, manifest, self.baseline.map(Run::as_baseline))?;
+        folder.note().iter().for_each(|note| (self.notify)(Event::Note(note)));
         let used = Duration::try_from_secs_f64(folder.run.seconds()).unwrap_or(Duration::MAX);
         let clock = self.clock.within(self.bounds.time.map(|time| time.saturating_sub(used)));
         let bounds = folder.run.manifest.bounds.clone();
@@ -55,77 +61,16 @@ impl Batch<'_> {
         let mut session =
             Session { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
         session.first_round()?;
+        session.repair_round()?;
         let mut longest = FIRST_ROUND;
         while session.clock.remaining().is_some_and(|left| left > SHORTEST_TURN)
             && session.later_round(longest)?
         {
             longest = longest.saturating_mul(2);
+            session.repair_round()?;
         }
         session.folder.tidy()?;
         Ok(session.folder)
-    }
-
-    /// Reads every file once, to know what the run is before anything is written.
-    fn survey(&self) -> Result<(Manifest, Vec<(usize, PathBuf)>)> {
-        let mut manifest = Manifest::new(&self.bounds, &self.selection);
-        let mut files = Vec::new();
-        let mut names = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut labels = FxHashSet::default();
-        for (root, path) in self
-            .roots
-            .iter()
-            .flat_map(|root| law_files(root).into_iter().map(move |path| (root, path)))
-        {
-            let whole = path.as_ref().unwrap_or(root);
-            if !root.exists()
-                || (path.is_ok() && !seen.insert(whole.canonicalize().unwrap_or(whole.clone())))
-            {
-                path?;
-                continue;
-            }
-            let short = whole
-                .strip_prefix(root)
-                .ok()
-                .filter(|_| root.is_dir())
-                .or(whole.file_name().map(Path::new))
-                .unwrap_or(whole);
-            let numbered = (2..).map(|number| format!("{} ({number})", whole.display()));
-            let label = [short, whole]
-                .map(|path| path.display().to_string())
-                .into_iter()
-                .chain(numbered)
-                .find(|label| labels.insert(label.clone()));
-            let mut file =
-                CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
-            let counted = path.and_then(|path| {
-                let source = Source::open(&path)?;
-                file.sha256 = digest(&source, &[]);
-                let mut module = Module::of_laws(&source)?;
-                file.sha256 = digest(&source, &module.imported);
-                let laws = module.laws().try_fold(0, |count, law| {
-                    let law = law?;
-                    names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
-                    Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
-                })?;
-                files.push((manifest.corpus.len(), path));
-                Ok(laws)
-            });
-            match counted {
-                Ok(laws) => file.laws = laws,
-                Err(error) => {
-                    (self.notify)(Event::Problem(&error));
-                    manifest.problems.push(Problem::new(&file.file, None, &error));
-                }
-            }
-            manifest.corpus.push(file);
-        }
-        self.selection.all_found(names.iter().map(String::as_str))?;
-        if files.is_empty() {
-            Err(Error::new("there are no laws to run"))
-        } else {
-            Ok((manifest, files))
-        }
     }
 }
 
@@ -188,6 +133,58 @@ impl Session<'_> {
             })
         })?;
         Ok(advanced && !self.clock.expired())
+    }
+
+    /// Surprises come first. With a time, the other refuted laws follow, within a third of it.
+    fn repair_round(&mut self) -> Result<()> {
+        let time = self.batch.bounds.time;
+        let spent = |run: &Run| run.repairs.values().map(|own| own.seconds).sum::<f64>();
+        let left = |run: &Run| match time {
+            Some(time) => Duration::try_from_secs_f64(time.as_secs_f64() / 3.0 - spent(run)).ok(),
+            None => (run.repairs.len() < MOST_REPAIRS).then_some(LONGEST_REPAIR),
+        };
+        for is_expected in [false].into_iter().chain(time.map(|_| true)) {
+            let share = |run: &Run, key: &Key| {
+                let is_due = |entry: &&Entry| {
+                    entry.verdict == Verdict::Refuted && entry.is_expected == is_expected
+                };
+                run.entries.get(key).filter(is_due).filter(|_| !run.repairs.contains_key(key))?;
+                left(run).filter(|left| *left > SHORTEST_TURN)
+            };
+            let run = &self.folder.run;
+            if run.entries.keys().any(|key| share(run, key).is_some()) {
+                self.each_law(|session, key, law| match share(&session.folder.run, key) {
+                    Some(time) if !session.clock.expired() => {
+                        session.repair(key, law, time.min(LONGEST_REPAIR))
+                    }
+                    _ => Ok(()),
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn repair(&mut self, key: &Key, law: Law, time: Duration) -> Result<()> {
+        let start = Instant::now();
+        let record = self.folder.run.record(&self.folder.run.entries[key])?;
+        let bounds = Bounds { shard: Shard::WHOLE, ..self.bounds.clone() };
+        let law = self.batch.selection.prepare(law)?;
+        let found = repair_refuted(&law, record, &bounds, &self.clock.within(Some(time)), &|_| ());
+        // The verdict stands, whatever becomes of its repair.
+        let (repairs, complete) =
+            found.map(|own| (own.repairs, own.is_complete)).unwrap_or_else(|error| {
+                (self.batch.notify)(Event::Note(&format!(
+                    "{key} was not repaired: {}",
+                    error.summary()
+                )));
+                (Vec::new(), false)
+            });
+        let mended = Mended { repairs, complete, seconds: start.elapsed().as_secs_f64() };
+        if self.clock.interrupted() {
+            Ok(())
+        } else {
+            self.folder.store_repairs([(key.clone(), mended)])
+        }
     }
 
     fn each_law(
@@ -277,11 +274,4 @@ impl Session<'_> {
         (self.batch.notify)(Event::Problem(error));
         self.folder.run.manifest.problems.push(Problem::new(file, law, error));
     }
-}
-
-/// Of the text of a file, and of all that it imports.
-fn digest(source: &Source, imported: &[String]) -> String {
-    let hash = Sha256::new_with_prefix(&source.text);
-    let hash = imported.iter().fold(hash, |hash, text| hash.chain_update(Sha256::digest(text)));
-    format!("{:x}", hash.finalize())
 }

@@ -1,5 +1,6 @@
 //! What is different from an earlier run.
 
+use super::key::neutral;
 use super::{Entry, Key, Run};
 use crate::syntax::Verdict;
 
@@ -9,6 +10,8 @@ pub(crate) enum Change {
     NewlyRefuted,
     NoLongerRefuted,
     NewlyInconclusive,
+    NoLongerProved,
+    NewlyProved,
     NewlySettled,
     Added,
     Gone,
@@ -23,11 +26,15 @@ impl Run {
         let Some(&before) = self.baseline.as_ref()?.verdicts.get(key) else {
             return Some(Change::Added);
         };
-        Some(match (before, entry.verdict) {
-            _ if before == entry.verdict => return None,
+        Some(match (before.verdict, entry.verdict) {
+            (Verdict::Agrees, Verdict::Agrees) if before.proved == Some(!entry.proved) => {
+                if entry.proved { Change::NewlyProved } else { Change::NoLongerProved }
+            }
+            _ if before.verdict == entry.verdict => return None,
             (_, Verdict::Refuted) => Change::NewlyRefuted,
             (Verdict::Refuted, _) => Change::NoLongerRefuted,
             (_, Verdict::Inconclusive) => Change::NewlyInconclusive,
+            (_, Verdict::Agrees) if entry.proved => Change::NewlyProved,
             (_, Verdict::Agrees) => Change::NewlySettled,
         })
     }
@@ -37,10 +44,10 @@ impl Run {
     pub fn gone(&self) -> impl Iterator<Item = &Key> {
         let finished = self.unchecked() == 0;
         let is_broken = |key: &Key| {
-            self.manifest
-                .problems
-                .iter()
-                .any(|p| p.file == key.file && p.law.as_ref().is_none_or(|law| *law == key.name))
+            self.manifest.problems.iter().any(|p| {
+                neutral(&p.file) == neutral(&key.file)
+                    && p.law.as_ref().is_none_or(|law| *law == key.name)
+            })
         };
         let names = &self.manifest.selection.names;
         let earlier = self
@@ -62,6 +69,8 @@ impl Change {
             Change::NewlyRefuted => "newly refuted",
             Change::NoLongerRefuted => "no longer refuted",
             Change::NewlyInconclusive => "newly inconclusive",
+            Change::NoLongerProved => "no longer proved",
+            Change::NewlyProved => "newly proved",
             Change::NewlySettled => "no longer inconclusive",
             Change::Added => "added",
             Change::Gone => "gone",

@@ -1,8 +1,11 @@
 //! Reads and writes the files of a run so that a crash at any point leaves them readable.
 
+use super::Key;
 use crate::error::{Error, Result};
 use crate::version::FORMAT;
+use indexmap::IndexMap;
 use serde::Deserialize;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
@@ -38,6 +41,31 @@ pub(super) fn read_lines<T: DeserializeOwned>(
         }
     }
     Ok(())
+}
+
+/// A line of a file that says one thing of each law.
+#[derive(Serialize, Deserialize)]
+struct Keyed<T> {
+    format: u32,
+    #[serde(flatten)]
+    key: Key,
+    #[serde(flatten)]
+    value: T,
+}
+
+pub(super) fn read_keyed<T: DeserializeOwned>(path: &Path) -> Result<IndexMap<Key, T>> {
+    let mut values = IndexMap::new();
+    let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+    read_lines(&file, path, |line: Keyed<T>, _| _ = values.insert(line.key, line.value))?;
+    Ok(values)
+}
+
+pub(super) fn write_keyed<T: Serialize>(path: &Path, values: &IndexMap<Key, T>) -> Result<()> {
+    replace_file(path, |write| {
+        let mut lines =
+            values.iter().map(|(key, value)| Keyed { format: FORMAT, key: key.clone(), value });
+        lines.try_for_each(|line| write(format!("{}\n", serde_json::json!(line)).as_bytes()))
+    })
 }
 
 /// Whether a line is the beginning of a record, perhaps with the zeros that a power cut leaves.

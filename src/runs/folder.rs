@@ -2,19 +2,21 @@
 //!
 //! Records are appended a whole line at a time, and every other file is replaced by a rename.
 
+use super::Key;
 use super::Run;
 use super::baseline::{BASELINE, Baseline};
+use super::files::write_keyed;
 use super::files::{PARTIAL, not_written, replace_file};
+use super::lock::{LOCK, Lock};
 use super::manifest::{MANIFEST, Manifest};
+use super::repairs::{Mended, REPAIRS};
 use super::run::RECORDS;
 use crate::check::Record;
 use crate::error::{Error, Result};
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
-
-const LOCK: &str = ".lock";
 
 /// What a power cut can lose. Syncing each record would cost more than checking a small law.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
@@ -23,8 +25,7 @@ pub(crate) struct Folder {
     pub run: Run,
     journal: File,
     synced: Instant,
-    /// The system lets go of it when the process ends, however it ends.
-    _lock: File,
+    lock: Lock,
 }
 
 impl Folder {
@@ -36,14 +37,7 @@ impl Folder {
     ) -> Result<Folder> {
         std::fs::create_dir_all(path).map_err(|cause| Error::io("create", path, cause))?;
         Folder::refuse_if_foreign(path, &manifest)?;
-        let lock = File::options().create(true).append(true).open(path.join(LOCK));
-        let lock = lock.map_err(|cause| Error::io("write to", path, cause))?;
-        lock.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => {
-                Error::new(format!("{} is in use by another process", path.display()))
-            }
-            TryLockError::Error(cause) => Error::io("lock", path, cause),
-        })?;
+        let lock = Lock::take(path)?;
         // Another process may have begun and ended a run since the first look.
         Folder::refuse_if_foreign(path, &manifest)?;
         for entry in path.read_dir().into_iter().flatten().flatten() {
@@ -64,7 +58,7 @@ impl Folder {
         manifest.version.clone_from(&run.manifest.version);
         run.manifest = manifest;
         let journal = rewrite(&mut run)?;
-        Ok(Folder { run, journal, synced: Instant::now(), _lock: lock })
+        Ok(Folder { run, journal, synced: Instant::now(), lock })
     }
 
     fn refuse_if_foreign(path: &Path, manifest: &Manifest) -> Result<()> {
@@ -99,6 +93,7 @@ impl Folder {
     }
 
     pub(super) fn append(&mut self, record: &Record) -> Result<()> {
+        self.lock.confirm(&self.run.path)?;
         let line = record.to_json() + "\n";
         let start = if self.run.end == 0 { 0 } else { self.run.end + 1 };
         let mut written = self.journal.write_all(line.as_bytes());
@@ -115,8 +110,23 @@ impl Folder {
         Ok(())
     }
 
+    /// What to tell the user about the file system, if anything.
+    pub fn note(&self) -> Option<String> {
+        self.lock.note(&self.run.path)
+    }
+
+    pub(super) fn store_repairs(
+        &mut self,
+        found: impl IntoIterator<Item = (Key, Mended)>,
+    ) -> Result<()> {
+        self.lock.confirm(&self.run.path)?;
+        self.run.repairs.extend(found);
+        write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)
+    }
+
     /// Leaves one record for each law.
     pub(super) fn tidy(&mut self) -> Result<()> {
+        self.lock.confirm(&self.run.path)?;
         self.journal = rewrite(&mut self.run)?;
         Ok(())
     }

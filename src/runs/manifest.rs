@@ -1,6 +1,7 @@
 //! `run.json`: what a run was asked to do, which is what tells one run from another.
 
 use super::Selection;
+use super::key::neutral;
 use crate::error::{Error, Result};
 use crate::search::{Bounds, Shard};
 use crate::version::FORMAT;
@@ -26,7 +27,7 @@ pub(crate) struct Manifest {
     pub merged: bool,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct CorpusFile {
     /// Below the folder that was named, so that runs made in different places compare.
     pub file: String,
@@ -69,8 +70,10 @@ impl Manifest {
             ));
             return Err(error.hint("`probeq batch DIR --out RUN` makes one"));
         }
-        let source = crate::surface::Source::open(&path)?;
-        super::files::read_versioned(source.text.trim_start_matches('\u{feff}').as_bytes())
+        let bytes = std::fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
+        // This goes by the byte order mark, if an editor has put one there.
+        let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
+        super::files::read_versioned(if is_damaged { &bytes } else { text.as_bytes() })
             .map_err(|error| error.about(path.display()))
     }
 
@@ -102,10 +105,16 @@ impl Manifest {
             .corpus
             .iter()
             .zip(&other.corpus)
-            .find(|(own, other)| own != other)
+            .find(|(own, other)| own.identity() != other.identity())
             .map(|(own, _)| own);
         let extra = self.corpus.get(other.corpus.len()).or(other.corpus.get(self.corpus.len()));
         odd.or(extra).map(|file| format!("its corpus differs, first at {}", file.file))
+    }
+}
+
+impl CorpusFile {
+    fn identity(&self) -> impl PartialEq {
+        (neutral(&self.file), &self.sha256, self.laws)
     }
 }
 

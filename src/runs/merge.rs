@@ -1,5 +1,6 @@
 //! Joins the shards of a run into the run that one machine would have made.
 
+use super::key::neutral;
 use super::manifest::Manifest;
 use super::{Folder, Run};
 use crate::error::{Error, Result};
@@ -17,7 +18,7 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
     manifest.bounds.shard = Shard::WHOLE;
     let problems = shards.iter().flat_map(|shard| &shard.manifest.problems);
     manifest.problems =
-        problems.unique_by(|problem| (&problem.file, &problem.law)).cloned().collect();
+        problems.unique_by(|problem| (neutral(&problem.file), &problem.law)).cloned().collect();
     let mut folder = Folder::claim(
         out,
         manifest,
@@ -39,6 +40,9 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
                 .map_err(|error| error.about(format!("{}: {key}", shard.path.display())))?;
         }
         folder.append(&record)?;
+    }
+    if shards.iter().any(|shard| !shard.repairs.is_empty()) {
+        folder.store_repairs(shards.iter().flat_map(|shard| shard.repairs.clone()))?;
     }
     folder.tidy()?;
     Ok(folder)

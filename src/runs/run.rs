@@ -1,8 +1,10 @@
 //! A stored run, opened for reading. Only an index is in memory; records are read when wanted.
 
 use super::baseline::Baseline;
+use super::baseline::Earlier;
 use super::files::{read_lines, read_versioned};
 use super::manifest::Manifest;
+use super::repairs::{self, Mended};
 use super::{Key, Score, Status};
 use crate::check::Record;
 use crate::error::{Error, Result};
@@ -21,6 +23,7 @@ pub(crate) struct Run {
     /// A later record of a law replaces an earlier one.
     pub entries: IndexMap<Key, Entry>,
     pub baseline: Option<Baseline>,
+    pub repairs: IndexMap<Key, Mended>,
     /// Records that a later one has replaced.
     pub(super) replaced: Vec<Entry>,
     /// Where the last whole record ends. Anything after it was torn by a crash.
@@ -48,8 +51,16 @@ impl Run {
         let entries = IndexMap::new();
         let replaced = Vec::new();
         let file = path.join(RECORDS);
-        let mut run =
-            Run { path: path.into(), manifest, entries, baseline, replaced, end: 0, records: None };
+        let mut run = Run {
+            path: path.into(),
+            manifest,
+            entries,
+            baseline,
+            repairs: repairs::read(path)?,
+            replaced,
+            end: 0,
+            records: None,
+        };
         let records = match File::open(&file) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(run),
             opened => opened.map_err(|cause| Error::io("read", &file, cause))?,
@@ -104,7 +115,9 @@ impl Run {
 
     /// What a later run keeps of this one.
     pub(super) fn as_baseline(&self) -> Baseline {
-        let verdicts = self.entries.iter().map(|(key, entry)| (key.clone(), entry.verdict));
+        let verdicts = self.entries.iter().map(|(key, entry)| {
+            (key.clone(), Earlier { verdict: entry.verdict, proved: Some(entry.proved) })
+        });
         Baseline { name: self.name(), verdicts: verdicts.collect() }
     }
 
@@ -117,7 +130,10 @@ impl Run {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.entries.values().fold(0.0, |sum, entry| sum + entry.seconds.max(0.0))
+        let checks = self.entries.values().map(|entry| entry.seconds);
+        checks
+            .chain(self.repairs.values().map(|own| own.seconds))
+            .fold(0.0, |sum, own| sum + own.max(0.0))
     }
 
     /// How many laws have neither a record nor a problem.

@@ -32,6 +32,26 @@ impl Law {
     }
 }
 
+/// Fails if `context`, which was read from `source`, has no type around the sides of a typed law.
+pub(crate) fn type_context(law: &Law, context: &Context, source: &Source) -> Result<()> {
+    let mut fault = None;
+    for member in law.members() {
+        let Some(typing) = &member.typing else { return Ok(()) };
+        match Typer::of(&member, &typing.declarations, &member.sides().map(Term::clone), context) {
+            Ok(_) => return Ok(()),
+            Err(clash) => fault = fault.or(Some(clash)),
+        }
+    }
+    let Some(Clash { types: Some([own, needed]), places, .. }) = fault.map(|clash| *clash) else {
+        return Ok(());
+    };
+    let whole = source.place(&(0..source.text.len()));
+    let blamed = places.iter().find(|place| place.text == whole.text).unwrap_or(&whole);
+    let [own, needed] = [own, needed].map(|own| format!("{:.200}", own.to_string()));
+    let message = format!("this context is not well typed: it takes `{own}` for `{needed}`");
+    Err(source.error(blamed.span(), message))
+}
+
 fn untyped(law: Law) -> Law {
     let family = law.family.as_ref().filter(|_| law.typing.is_some()).map(|family| {
         Arc::new(Family {

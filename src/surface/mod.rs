@@ -19,6 +19,7 @@ mod tree;
 mod types;
 
 pub use build::DataType;
+pub(crate) use calculus::type_context;
 pub(crate) use elaborate::Elaborated;
 pub use file::parse_laws;
 pub(crate) use file::{

@@ -2,7 +2,7 @@
 
 use super::{DataType, Name, Signature, deep};
 use crate::error::Error;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
@@ -162,9 +162,27 @@ impl Declarations {
 }
 
 impl Typing {
-    pub fn has_function_fields(&self) -> bool {
-        let fields = self.declarations.values().flat_map(|own| own.fields.iter().flatten());
-        fields.flat_map(Type::parts).any(|part| matches!(part, Type::Function(_)))
+    /// Whether a recursive type can hold a function. Only then can a term without `let` loop.
+    pub fn has_recursion_through_functions(&self) -> bool {
+        let parts = |data| {
+            self.declarations
+                .get(data)
+                .into_iter()
+                .flat_map(|own| own.fields.iter().flatten())
+                .flat_map(Type::parts)
+        };
+        self.declarations.keys().any(|start| {
+            let mut reached: IndexSet<&Type> = parts(start).collect();
+            let mut next = 0;
+            while let Some(&part) = reached.get_index(next) {
+                if let Type::Data(data, _) = part {
+                    reached.extend(parts(data));
+                }
+                next += 1;
+            }
+            reached.iter().any(|part| matches!(part, Type::Function(_)))
+                && reached.iter().any(|part| matches!(part, Type::Data(data, _) if data == start))
+        })
     }
 
     pub fn has_variables(&self) -> bool {

@@ -1,9 +1,13 @@
 //! Damaged law files and run folders give errors, never panics.
+//!
+//! `PROBEQ_FUZZ=5m cargo test --test probeq fuzz` gives each test that long.
 
 use crate::support::{Sandbox, project};
 use rand::seq::IndexedRandom;
+use rand::seq::IteratorRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use serde_json::Value;
 
 const PIECES: &[&str] = &[
     "(",
@@ -65,6 +69,14 @@ const PIECES: &[&str] = &[
     "12",
 ];
 
+/// So many rounds, or all that fit in the time that is asked for.
+fn rounds(usual: usize) -> impl Iterator<Item = usize> {
+    let time =
+        std::env::var("PROBEQ_FUZZ").ok().map(|text| humantime::parse_duration(&text).unwrap());
+    let start = std::time::Instant::now();
+    (0..).take_while(move |round| time.map_or(*round < usual, |time| start.elapsed() < time))
+}
+
 /// A few cuts, copies and insertions.
 fn damaged(text: &str, rng: &mut ChaCha8Rng) -> String {
     let mut chars: Vec<char> = text.chars().collect();
@@ -95,7 +107,7 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
         .collect();
     let rng = &mut ChaCha8Rng::seed_from_u64(6);
     let mut accepted = 0;
-    for _ in 0..30_000 {
+    for _ in rounds(30_000) {
         let text = format!("import prelude{}", damaged(seeds.choose(rng).unwrap(), rng));
         match probeq::parse_laws(&text) {
             Err(error) => assert!(error.to_string().starts_with("error: "), "{text}"),
@@ -126,7 +138,7 @@ fn a_damaged_run_folder_is_read_or_refused() {
     sandbox.run("batch laws.peq --out run --size 4 --samples 100").exits(0);
     let rng = &mut ChaCha8Rng::seed_from_u64(7);
     let mut statuses = std::collections::BTreeSet::new();
-    for round in 0..200 {
+    for round in rounds(200) {
         let file = if round % 4 == 0 { "run/run.json" } else { "run/laws.jsonl" };
         let whole = sandbox.read(file);
         sandbox.write(file, damaged(&whole, rng));
@@ -139,4 +151,112 @@ fn a_damaged_run_folder_is_read_or_refused() {
         statuses.contains(&0) && statuses.contains(&2) && statuses.last() < Some(&4),
         "{statuses:?}"
     );
+}
+
+/// Text that mostly parses, with little care for scopes and types. A form has `E` for an
+/// expression, `P` for a pattern and `Y` for a type.
+fn phrase(kind: char, depth: usize, rng: &mut ChaCha8Rng) -> String {
+    let (leaves, forms) = match kind {
+        'P' => ("x|y|_|0|2|[]|True|L|()", "(P : P)|(P, P)|[P]|(N P P)|z@P|(S P)|(Just P)"),
+        'Y' => ("a|Nat|Bool|_|()", "[Y]|(Y -> Y)|(Y, Y)|(V Y)"),
+        _ => (
+            "x|y|?s|?t|1|[]|True|L|Bot|id|map|not|g",
+            "(E E)|(\\P. E)|(E <+> E)|(E <+1/3+> E)|(E : E)|(E, E)|[E, E]|(N E E)|(seq E E)|\
+             (if E then E else E)|(let x = E in E)|(let y P = E, z = E in E)|(let ?env in E)|\
+             ?C[E]|(case E of {P -> E; _ -> E})|(case E of {P -> E; P -> E; z -> E})|?s[x := E]|\
+             (case E of {(?p -> ?u)...})|(?c ?a...)|(case E of {P -> E; ?alts})",
+        ),
+    };
+    let all = if depth == 0 || rng.random_ratio(1, 4) { leaves } else { forms };
+    let form = all.split('|').choose(rng).unwrap();
+    let fill = |c: char| {
+        if "EPY".contains(c) { phrase(c, depth.saturating_sub(1), rng) } else { c.into() }
+    };
+    form.chars().map(fill).collect()
+}
+
+/// How many random files were accepted. Each such law must be checked without a fault.
+fn elaborated(header: &str, usual: usize, seed: u64) -> usize {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let is_accepted = |_: &usize| {
+        let [left, right] = [3, 2].map(|depth| phrase('E', depth, rng));
+        let [pattern, own] = ['P', 'Y'].map(|kind| phrase(kind, 2, rng));
+        let annotation = format!("where x : {own}");
+        let conditions = ["", "", "", &annotation, "where total(x)", "where value(?s)"];
+        let condition = conditions.choose(rng).unwrap();
+        let text = format!(
+            "import prelude\n{header}\ndata V a = L | N (V a) a\ndef g {pattern} = True\n\
+             law a: {left} ~ {right} {condition}"
+        );
+        let checked = std::panic::catch_unwind(|| {
+            let laws = probeq::parse_laws(&text).ok()?;
+            Some(
+                probeq::check(&laws[0], &probeq::Bounds::default().size(2).samples(30))
+                    .unwrap()
+                    .verdict(),
+            )
+        });
+        checked.unwrap_or_else(|_| panic!("{text}")).is_some()
+    };
+    rounds(usual).filter(is_accepted).count()
+}
+
+#[test]
+fn the_elaborator_takes_any_phrase() {
+    assert!(elaborated("", 300, 8) > 30);
+}
+
+#[test]
+fn the_type_checker_takes_any_phrase() {
+    assert!(elaborated("calculus typed", 600, 9) > 15);
+}
+
+/// Changes one value somewhere within `value`, and keeps its kind.
+fn mutate(value: &mut Value, rng: &mut ChaCha8Rng) {
+    const RULES: &str =
+        "reduce float split alias inline copy name share bottom toss lift know swap cite";
+    match value {
+        Value::Object(fields) if fields.contains_key("rule") && rng.random() => {
+            fields["rule"] = RULES.split(' ').choose(rng).into();
+        }
+        Value::Object(fields) => {
+            let field = fields.iter_mut().filter(|(key, _)| *key != "rule").choose(rng);
+            field.into_iter().for_each(|(_, field)| mutate(field, rng));
+        }
+        Value::Array(items)
+            if items.iter().all(Value::is_number) && !items.is_empty() && rng.random() =>
+        {
+            *items = (0..rng.random_range(0..4)).map(|_| rng.random_range(0..4).into()).collect();
+        }
+        Value::Array(items) => {
+            items.iter_mut().choose(rng).into_iter().for_each(|item| mutate(item, rng))
+        }
+        Value::Number(_) => *value = (*[0, 1, 2, 3, 99, u64::MAX].choose(rng).unwrap()).into(),
+        Value::String(text) => *text = damaged(text, rng),
+        _ => {}
+    }
+}
+
+#[test]
+fn a_damaged_proof_is_confirmed_or_rejected() {
+    let sandbox = Sandbox::with(&[]);
+    let corpus = project("corpora/proofs");
+    sandbox.run(&format!("batch '{}' --out run --size 3 --samples 1000", corpus.display()));
+    let stored = sandbox.read("run/laws.jsonl");
+    let records = stored.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let records: Vec<Value> = records.filter(|record| record["proof"].is_object()).collect();
+    let rng = &mut ChaCha8Rng::seed_from_u64(10);
+    for _ in rounds(3) {
+        let damage = |_| {
+            let mut record = records.choose(rng).unwrap().clone();
+            let step =
+                record["proof"]["steps"].as_array_mut().unwrap().iter_mut().choose(rng).unwrap();
+            let field =
+                if step["by"].is_object() && rng.random_ratio(3, 4) { "by" } else { "term" };
+            mutate(&mut step[field], rng);
+            format!("{record}\n")
+        };
+        sandbox.write("run/laws.jsonl", (0..500).map(damage).collect::<String>());
+        assert_eq!(sandbox.run("replay run --json").exits(1).lines().len(), 500);
+    }
 }

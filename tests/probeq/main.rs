@@ -1,6 +1,7 @@
 //! The product as users meet it: the binary, and the public library.
 
 mod batch;
+mod clusters;
 mod criteria;
 mod diagrams;
 mod evaluation;

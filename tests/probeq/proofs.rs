@@ -20,6 +20,22 @@ fn a_rule_that_cites_itself_says_just_that() {
 }
 
 #[test]
+fn everyday_laws_are_proved() {
+    for law in [
+        "let x = f a, y = x in g y x ~ let x = f a in g x x",
+        "let x = y, ?env in ?C[x] ~ let x = y, ?env in ?C[y]",
+        "let ?env in id x ~ let ?env in x",
+        "let xs = a : xs in xs ~ a : (let xs = a : xs in xs)",
+        "?A[seq ?a ?b] ~ seq ?a ?A[?b]",
+        "?a <+1/3+> ?b ~ ?b <+2/3+> ?a",
+        "let go u = id <+> go u in go () ~ id",
+        r"(\x. ?s) y ~ ?s[x := y] ~ let x = y in ?s",
+    ] {
+        assert!(proof(law).is_object(), "{law}");
+    }
+}
+
+#[test]
 fn no_refuted_law_is_proved() {
     let files = walkdir::WalkDir::new(project("corpora")).into_iter().flatten();
     let mut count = 0;
@@ -48,6 +64,13 @@ fn what_is_natural_and_wrong_is_not_proved() {
         "?S[Bot] ~ Bot",
         "?t <= seq ?s ?t",
         "let ?env in x ~ x",
+        r"(\x. ?s) ?t ~ ?s where x notin FV(?t[y := ?s])",
+        r"let ?env in K ?s z ~ ?s where closed(\z. ?s)",
+        "x ?s ~ x ?s[x := id] ~ x ?s",
+        r"K ?s x ~ (\x. ?s) id ~ ?s",
+        "let y = ?a <+1/3+> ?b in (y, y) ~ (?a, ?a) <+1/3+> (?b, ?b)",
+        "let y = ?a <+1/3+> ?a in seq y ?b ~ ?b",
+        "let f = K, g = f in g g ~ let f = K2, g = f in g g",
         "(True <+> Bot, True) ~ (True, True) <+> Bot",
         "seq x True ~ True",
         r"(\x... . ?s) ?t... ~ let (x = ?t)... in ?s",
@@ -110,20 +133,19 @@ fn a_proof_with_a_step_changed_or_dropped_is_rejected() {
             changed.push(record.to_string());
         }
     }
-    sandbox.write("changed.jsonl", changed.join("\n"));
-    let replayed = sandbox.run("replay changed.jsonl --json").exits(1).lines();
+    sandbox.write("run/laws.jsonl", changed.join("\n"));
+    let replayed = sandbox.run("replay run --json").exits(1).lines();
     assert_eq!(replayed.len(), changed.len());
-    for (line, record) in replayed.iter().zip(&changed) {
-        assert_eq!(line["confirmed"], false, "{record}");
-    }
+    let confirmed = replayed.iter().filter(|line| line["confirmed"] != false).collect::<Vec<_>>();
+    assert!(confirmed.is_empty(), "{confirmed:?}");
 }
 
 #[test]
 fn the_steps_of_one_law_prove_no_other() {
-    let mut record = check(r"(\x. x) y ~ y", SMALL);
-    record["law"] = json!(r"(\x. x) y ~ z");
-    record["written"] = record["law"].clone();
-    pipe("replay -", record.to_string()).exits(1);
+    let sandbox = Sandbox::with(&[("a.peq", r"law a: (\x. x) y ~ y")]);
+    sandbox.run(&format!("batch a.peq --out run {SMALL}")).exits(0);
+    sandbox.write("run/laws.jsonl", sandbox.read("run/laws.jsonl").replace("~ y", "~ z"));
+    sandbox.run("replay run").exits(1).says("not confirmed");
 }
 
 /// `.ci/run` runs it.

@@ -135,3 +135,34 @@ fn the_library_types_laws_that_it_builds() {
     assert_eq!(probeq::check(&law, &bounds).unwrap().verdict(), Verdict::Agrees);
     run("diagrams corpora/typed/everyday.peq --law map-id").exits(2).says("has types or inputs");
 }
+
+#[test]
+fn a_total_function_may_call_force_and_look_early() {
+    for law in [
+        "data P = P (Nat -> Bool)\nf (P (\\_. True)) ~ f (P (\\_. False)) where total(f)",
+        "seq (f Bot) True ~ True where total(f) and f : Bool -> Bool -> Bool",
+        r"f (\x. Bot) ~ f Bot where total(f)",
+    ] {
+        assert_eq!(check(&typed(law), "")["verdict"], "refuted", "{law}");
+    }
+    let looping =
+        typed("data T = T (T -> Bool)\nseq b True ~ seq (T (\\_. b)) True where total(b)");
+    let context = r"let b = (\w. case w of {T f -> f w}) (T (\w. case w of {T f -> f w})) in [.]";
+    pipe(&format!("check - --context '{context}'"), looping).exits(2).says("total term");
+}
+
+#[test]
+fn an_open_type_may_be_one_that_only_an_annotation_names() {
+    let law = typed("case ?s of {(?p -> ?p)...} ~ ?s where ?s : Nat");
+    assert_eq!(check(&law, SMALL)["verdict"], "agrees");
+}
+
+#[test]
+fn a_context_without_a_type_is_an_error_for_a_schema_too() {
+    for law in ["not b ~ b", "not ?b ~ ?b"] {
+        pipe("check - --context 'plus [.] 1'", typed(law))
+            .exits(2)
+            .says("<context>:1:")
+            .says("not well typed");
+    }
+}

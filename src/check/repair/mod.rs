@@ -40,8 +40,10 @@ pub(crate) struct Repairs {
     pub trivial: Vec<String>,
 }
 
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Repair {
     /// In the author's words, for the author's file.
+    #[serde(rename = "written")]
     pub statement: String,
     /// With the declarations that it needs.
     pub law: String,
@@ -77,6 +79,17 @@ pub(crate) fn repair(law: &Law, bounds: &Bounds, progress: &dyn Fn(u64)) -> Resu
     if record.verdict != Verdict::Refuted {
         return Ok(Repairs { record, repairs: Vec::new(), is_complete: true, trivial: Vec::new() });
     }
+    repair_refuted(law, record, bounds, clock, progress)
+}
+
+/// The same from a `record` that has a witness.
+pub(crate) fn repair_refuted(
+    law: &Law,
+    record: Record,
+    bounds: &Bounds,
+    clock: &Clock,
+    progress: &dyn Fn(u64),
+) -> Result<Repairs> {
     let text = Text::of(law, &Record::new(law, None, bounds));
     let alone = |change: Change| {
         let members =

@@ -11,6 +11,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use std::sync::Arc;
 
+/// The further cost of a move by which total functions differ only on what is not total.
+const SUBTLE: u32 = 4;
+
 /// What to do with a variable whose value cannot stand where it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Use {
@@ -94,13 +97,15 @@ impl Typed {
                         .for_each(|count| offer(Move::Use(index, Use::Call(count)), cost + 2));
                     offer(Move::Use(index, Use::Force), cost + 2);
                 }
-                Ground::Function(..)
+                Ground::Function(..) => {
                     if types.may_call
-                        && types
-                            .parameters(of)
-                            .all(|(parameter, _)| types.has_total(parameter)) =>
-                {
-                    offer(Move::Use(index, Use::Call(arity)), cost)
+                        && types.parameters(of).all(|(parameter, _)| types.has_total(parameter))
+                    {
+                        offer(Move::Use(index, Use::Call(arity)), cost);
+                    }
+                    if !is_examined {
+                        offer(Move::Use(index, Use::Force), cost + SUBTLE);
+                    }
                 }
                 _ => {}
             }
@@ -135,8 +140,9 @@ impl Typed {
             }
             _ => {}
         }
+        let is_early = u32::from(is_total && matches!(types[own], Ground::Function(..)));
         for (index, of) in (0..MOST_VARIABLES.max(newest)).zip(self.variables(variables)) {
-            let cost = if index < newest { 1 } else { 2 };
+            let cost = is_early * SUBTLE + if index < newest { 1 } else { 2 };
             if of.0 == own {
                 offer(Move::Variable(index), cost);
             }
@@ -192,7 +198,11 @@ impl Sketch {
             return;
         }
         match self.types()[note.own] {
-            Ground::Function(..) => _ = self.make_typed(at, Move::Lambdas(1)),
+            Ground::Function(..) => {
+                self.make_typed(at, Move::Lambdas(1));
+                // Between two parameters, a function may look at the first.
+                self.note_mut(at).is_least = note.scope > 0;
+            }
             Ground::Data { least: Some(tag), .. } => {
                 self.make_typed(at, Move::Node(self.program.con(tag)));
                 self.note_mut(at).is_least = true;

@@ -39,17 +39,15 @@ impl Frame {
     pub fn of(law: &Law) -> Result<(Frame, Vec<Term>), Rejection> {
         require(!law.is_open_ended(), || "it stands for more schemas than were made".into())?;
         let mut frame = Frame { parts: parts(law), free: FxHashSet::default() };
-        let binders = law
-            .sides()
-            .into_iter()
-            .chain(law.chain.iter().map(|(_, term)| term))
-            .flat_map(Term::subterms);
-        let is_clear = binders
-            .flat_map(Term::binders)
-            .all(|x| x.starts_with('?') || !frame.parts.contains_key(x));
-        require(is_clear, || "an environment may bind a name that is also bound elsewhere".into())?;
-        let terms = [&law.left].into_iter().chain(Frame::chain(law).map(|(_, term)| term));
-        let terms = terms.map(|term| frame.read(term)).collect::<Result<Vec<_>, _>>()?;
+        let terms =
+            Vec::from_iter([&law.left].into_iter().chain(Frame::chain(law).map(|(_, term)| term)));
+        let is_faithful =
+            terms[1..terms.len() - 1].iter().all(|term| frame.fits_between(law, term));
+        require(is_faithful, || "a step binds or replaces a variable as its ends do not".into())?;
+        let terms = terms
+            .iter()
+            .map(|term| frame.read(&frame.apart(term)?))
+            .collect::<Result<Vec<_>, _>>()?;
         frame.free = terms.iter().flat_map(Term::free).collect();
         let terms = terms
             .iter()
@@ -68,6 +66,34 @@ impl Frame {
     pub fn may_mention(law: &Law) -> impl Fn(&Name, &Name) -> bool + use<> {
         let parts = parts(law);
         move |meta, x| parts.get(meta).is_none_or(|(_, names)| names.contains(x))
+    }
+
+    /// Whether a term between the ends means here what it means in a law of its own.
+    fn fits_between(&self, law: &Law, term: &Term) -> bool {
+        let [free, replaced] = [law.free(), law.replaced()];
+        term.subterms().filter(|own| own.is_schematic()).all(|own| {
+            let inside = own.children().take(1).flat_map(|body| {
+                Law::new(body.clone(), law.relation, body.clone()).metas().into_keys()
+            });
+            let is_seen = |meta: &Name, x| {
+                replaced.contains(x)
+                    || self.parts.get(meta).is_some_and(|(_, names)| names.contains(x))
+            };
+            own.binders().all(|x| !free.contains(x))
+                && (own.replacements().next().is_none() || { inside }
+                    .all(|meta| own.replacements().all(|(x, _)| is_seen(&meta, x))))
+        })
+    }
+
+    /// With no binder that has the name of a variable which an environment may bind.
+    fn apart(&self, term: &Term) -> Result<Term, Rejection> {
+        let is_taken = |x: &Name| !x.starts_with('?') && self.parts.contains_key(x);
+        let mut fresh = Fresh::avoiding(term.names().into_iter().chain(self.parts.keys().cloned()));
+        let new = &mut |x: &Name| if is_taken(x) { fresh.like(x) } else { x.clone() };
+        let term = term.replace(&mut |own| (!own.is_schematic()).then(|| own.rename_binders(new)));
+        let is_clear = !term.subterms().flat_map(Term::binders).any(is_taken);
+        require(is_clear, || "an environment may bind a name that is also bound elsewhere".into())?;
+        Ok(term)
     }
 
     fn read(&self, term: &Term) -> Result<Term, Rejection> {
@@ -126,42 +152,8 @@ impl Frame {
         }
     }
 
-    /// As it is written, with a substitution where a metavariable's variables have other names.
-    pub fn show(&self, term: &Term) -> Term {
-        let term = term.map_children(|child| self.show(child));
-        match term.kind() {
-            Kind::Part(name, children) => {
-                let (sort, names) = &self.parts[name];
-                let plain = match (sort, self.children(&term).next()) {
-                    (Sort::Context(_), Some(inner)) => {
-                        Term::new(Kind::Around(name.clone(), inner.clone()))
-                    }
-                    _ if name.starts_with('?') => Term::new(Kind::Meta(name.clone())),
-                    _ => Term::var(name),
-                };
-                let pairs = names
-                    .iter()
-                    .map(|x| Term::var(x))
-                    .zip(&children[children.len() - names.len()..]);
-                let changed = pairs.filter(|(x, new)| x != *new && !x.to_string().starts_with('?'));
-                let pairs = Vec::from_iter(changed.flat_map(|(x, new)| [x, new.clone()]));
-                if pairs.is_empty() { plain } else { Term::new(Kind::Subst(plain, pairs)) }
-            }
-            Kind::Let(bindings, body) => {
-                let name = |own: &Binding| {
-                    if own.name.starts_with('%') {
-                        own.value.to_string().into()
-                    } else {
-                        own.name.clone()
-                    }
-                };
-                Term::bind(
-                    bindings.iter().map(|own| Binding::new(name(own), own.value.clone())).collect(),
-                    body.clone(),
-                )
-            }
-            _ => term,
-        }
+    pub fn variables(&self, part: &Name) -> &[Name] {
+        &self.parts[part].1
     }
 
     pub fn fresh(&self, term: &Term) -> Fresh {
@@ -293,13 +285,10 @@ fn is_banned(law: &Law, x: &Name, name: &Name) -> bool {
         Condition::Is(property, _) => property.closes() && condition.input().is_none() && x != name,
         Condition::Has(..) => false,
     });
-    let mut is_banned = false;
-    for term in terms.flat_map(Condition::terms) {
-        Scope::default().walk(term, &mut |term, scope| {
-            let is_it = matches!(term.kind(), Kind::Var(own) | Kind::Meta(own) | Kind::Around(own, _) if own == name);
-            let is_hidden = scope.names().any(|own| own.starts_with('?') || own == x || own == name);
-            is_banned |= is_it && !is_hidden && !scope.replaces(x) && !scope.replaces(name);
-        });
-    }
-    is_banned
+    // Within a larger term a binder could hide the name, or a substitution drop the part.
+    terms.flat_map(Condition::terms).any(|term| match term.kind() {
+        Kind::Var(own) | Kind::Meta(own) => own == name,
+        Kind::Around(own, inner) => own == name && inner.size() == 1,
+        _ => false,
+    })
 }

@@ -14,6 +14,7 @@ mod rules;
 pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
 pub(crate) use meet::meet;
+pub(crate) use results::{Results, generalised};
 pub(crate) use rules::{Move, Rule, apply};
 
 use super::{Rejection, Stop, require};
@@ -26,7 +27,7 @@ pub(crate) type Reason = &'static str;
 pub(crate) struct Link {
     pub moves: [Vec<Move>; 2],
     /// Every result of the two ends, if they are compared by those.
-    pub results: Option<Vec<Term>>,
+    pub results: Option<Results>,
 }
 
 /// A line of a calculation, after the first.
@@ -67,9 +68,8 @@ pub(crate) fn check_calculation(
                 let (next, reason) =
                     apply(&frame, &ends[side], step, earlier, stop).ok_or_else(|| {
                         Rejection(format!(
-                            "{:?} does not apply to {}",
-                            step.rule,
-                            frame.show(&ends[side])
+                            "its move {:?} at {:?} does not apply",
+                            step.rule, step.at
                         ))
                     })?;
                 let before = std::mem::replace(&mut ends[side], next);
@@ -80,18 +80,17 @@ pub(crate) fn check_calculation(
                 };
                 lines.push(Line {
                     relation: Relation::Equivalent,
-                    term: frame.show(term),
+                    term: term.clone(),
                     reasons: vec![reason],
                 });
             }
         }
         let reasons = match &link.results {
-            Some(values) => results::agree(&ends, relation, values, stop).then(|| vec!["results"]),
+            Some(claim) => results::agree(&ends, relation, claim, stop).then(|| vec!["results"]),
             None => meet(&ends, relation),
         };
-        let [left, right] = ends.map(|end| frame.show(&end));
-        let reasons = reasons
-            .ok_or_else(|| Rejection(format!("nothing shows that {left} {relation} {right}")))?;
+        let reasons = reasons.ok_or_else(|| Rejection("its two halves do not meet".into()))?;
+        let [_, right] = ends;
         let relation = if reasons.is_empty() { Relation::Equivalent } else { relation };
         lines.push(Line { relation, term: right, reasons });
         lines.extend(backwards.into_iter().rev());
@@ -101,6 +100,10 @@ pub(crate) fn check_calculation(
 }
 
 impl Theorem {
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
     pub fn lines(&self) -> &[Line] {
         &self.lines
     }

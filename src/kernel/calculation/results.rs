@@ -2,7 +2,7 @@
 //!
 //! A free variable may be a result, or a field of one. It is then run as a constant of a type that
 //! no `case` knows. Without `seq` any other use of it is stuck, so a program that surely converges
-//! has no other use.
+//! has no other use. Any other open part may be run as such a constant too, if it is never a field.
 
 use crate::kernel::chain::intervals;
 use crate::kernel::interpreter::Free;
@@ -16,8 +16,36 @@ use num_rational::BigRational;
 use num_traits::One;
 use std::sync::Arc;
 
-/// Whether `values` are all the results of both `ends`, and their probabilities are in `relation`.
-pub(super) fn agree(ends: &[Term; 2], relation: Relation, values: &[Term], stop: Stop<'_>) -> bool {
+/// What a link claims of its two ends.
+#[derive(Clone)]
+pub(crate) struct Results {
+    /// All of them that are data.
+    pub values: Vec<Term>,
+    /// The others, by their positions among the subterms of both ends.
+    pub opaque: Vec<usize>,
+}
+
+/// The ends with a variable for each of the `opaque` parts, and those variables.
+pub(crate) fn generalised(ends: &[Term; 2], opaque: &[usize]) -> Option<([Term; 2], Vec<Term>)> {
+    let all = Vec::from_iter(ends.iter().flat_map(Term::subterms));
+    let bound: IndexSet<Name> = all.iter().flat_map(|term| term.binders()).cloned().collect();
+    let part = |&at: &usize| all.get(at).copied().filter(|own| own.free().is_disjoint(&bound));
+    let parts = opaque.iter().map(part).collect::<Option<Vec<_>>>()?;
+    let names = Vec::from_iter((0..parts.len()).map(|number| Term::var(&format!("%{number}"))));
+    let name = &mut |own: &Term| Some(names[parts.iter().position(|part| *part == own)?].clone());
+    Some((ends.each_ref().map(|end| end.replace(name)), names))
+}
+
+/// Whether these are all the results of both `ends`, and their probabilities are in `relation`.
+pub(super) fn agree(
+    ends: &[Term; 2],
+    relation: Relation,
+    results: &Results,
+    stop: Stop<'_>,
+) -> bool {
+    let Some((ends, names)) = generalised(ends, &results.opaque) else { return false };
+    let is_field = results.values.iter().flat_map(Term::subterms).any(|own| names.contains(own));
+    let values = [&results.values[..], &names].concat();
     let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
     let constants = Arc::new(DataType {
         name: "%".into(),
@@ -47,7 +75,7 @@ pub(super) fn agree(ends: &[Term; 2], relation: Relation, values: &[Term], stop:
         let is_sure = free.is_empty() || (all.is_one() && !has_seq);
         (is_sure && each.iter().sum::<BigRational>() == all).then_some(each)
     };
-    let is_plain = values.iter().all_unique() && !ends.iter().any(Term::is_schematic);
+    let is_plain = !is_field && values.iter().all_unique() && !ends.iter().any(Term::is_schematic);
     let Some(left) = is_plain.then(|| distribution(&ends[Side::Left])).flatten() else {
         return false;
     };

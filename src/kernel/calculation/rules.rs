@@ -101,7 +101,8 @@ pub(crate) fn apply(
         }
         _ => None,
     }?;
-    Some((frame.put(whole, &step.at, new), reason))
+    // No rule should set a variable free. This does not leave that to each of them.
+    new.free().is_subset(&term.free()).then(|| (frame.put(whole, &step.at, new), reason))
 }
 
 impl Rewriter<'_> {
@@ -166,9 +167,11 @@ impl Rewriter<'_> {
     }
 
     fn alias(&self, term: &Term, index: usize) -> Rewritten {
-        let (Binding { name, value }, rest) = without(term, index)?;
-        (self.frame.is_atom(value) && !mentions(value, [name]))
-            .then(|| (rest.substitute(name, value), "(cpx)"))
+        let (Binding { name, value }, _) = without(term, index)?;
+        (self.frame.is_atom(value) && !mentions(value, [name])).then_some(())?;
+        // Below the `let`, which may bind the value as well.
+        let copied = term.map_children(|child| child.substitute(name, value));
+        Some((without(&copied, index)?.1, "(cpx)"))
     }
 
     fn inline(&self, term: &Term, index: usize) -> Rewritten {

@@ -171,9 +171,17 @@ impl Rule<'_> {
 
 /// The paper's types, those that `text` names, and one of each other shape, as `T01 = A01 | B01 _`.
 fn candidate_types(text: &str, names: &Names) -> Vec<Arc<DataType>> {
-    let named =
-        names_in(text).into_iter().filter_map(|name| Some(names.constructor(&name)?.data.clone()));
-    let mut types = Signature::built_in().types().cloned().chain(named).unique().collect_vec();
+    let built_in = Signature::built_in();
+    let words = names_in(text);
+    let mut tokens = text.split(|c: char| !c.is_alphanumeric() && !"_'".contains(c));
+    let numbers = names.built_in("Z").filter(|_| tokens.any(|token| token.parse::<u64>().is_ok()));
+    let named = words
+        .iter()
+        .filter_map(|name| names.constructor(name))
+        .chain(&numbers)
+        .map(|own| &own.data);
+    let annotated = names.types().filter(|data| words.contains(&data.name));
+    let mut types = built_in.types().chain(named).chain(annotated).unique().cloned().collect_vec();
     for fields in shapes() {
         if types.iter().all(|data| data.shape() != fields) {
             let name = |letter: char| {

@@ -1,0 +1,84 @@
+//! What a run is, before any of it is done.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use sha2::{Digest, Sha256};
+
+use super::key::{neutral, portable};
+use super::manifest::{CorpusFile, Manifest, Problem};
+use super::{Batch, Event, law_files};
+use crate::error::{Error, Result};
+use crate::surface::{Module, Source};
+
+impl Batch<'_> {
+    /// Reads every file once, to know what the run is before anything is written.
+    pub(super) fn survey(&self) -> Result<(Manifest, Vec<(usize, PathBuf)>)> {
+        let mut manifest = Manifest::new(&self.bounds, &self.selection);
+        let mut files = Vec::new();
+        let mut names = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut labels = FxHashSet::default();
+        for (root, path) in self
+            .roots
+            .iter()
+            .flat_map(|root| law_files(root).into_iter().map(move |path| (root, path)))
+        {
+            let whole = path.as_ref().unwrap_or(root);
+            if !root.exists()
+                || (path.is_ok() && !seen.insert(whole.canonicalize().unwrap_or(whole.clone())))
+            {
+                path?;
+                continue;
+            }
+            let short = whole
+                .strip_prefix(root)
+                .ok()
+                .filter(|_| root.is_dir())
+                .or(whole.file_name().map(Path::new))
+                .unwrap_or(whole);
+            let numbered = (2..).map(|number| format!("{} ({number})", portable(whole)));
+            let label = [short, whole]
+                .map(portable)
+                .into_iter()
+                .chain(numbered)
+                .find(|label| labels.insert(neutral(label).into_owned()));
+            let mut file =
+                CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
+            let counted = path.and_then(|path| {
+                let source = Source::open(&path)?;
+                file.sha256 = digest(&source, &[]);
+                let mut module = Module::of_laws(&source)?;
+                file.sha256 = digest(&source, &module.imported);
+                let laws = module.laws().try_fold(0, |count, law| {
+                    let law = law?;
+                    names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
+                    Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
+                })?;
+                files.push((manifest.corpus.len(), path));
+                Ok(laws)
+            });
+            match counted {
+                Ok(laws) => file.laws = laws,
+                Err(error) => {
+                    (self.notify)(Event::Problem(&error));
+                    manifest.problems.push(Problem::new(&file.file, None, &error));
+                }
+            }
+            manifest.corpus.push(file);
+        }
+        self.selection.all_found(names.iter().map(String::as_str))?;
+        if files.is_empty() {
+            Err(Error::new("there are no laws to run"))
+        } else {
+            Ok((manifest, files))
+        }
+    }
+}
+
+/// Of the text of a file, and of all that it imports.
+pub(super) fn digest(source: &Source, imported: &[String]) -> String {
+    let hash = Sha256::new_with_prefix(&source.text);
+    let hash = imported.iter().fold(hash, |hash, text| hash.chain_update(Sha256::digest(text)));
+    format!("{:x}", hash.finalize())
+}
