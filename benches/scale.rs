@@ -77,6 +77,29 @@ fn main() {
         let call = format!("f{}", (0..count).map(|n| format!(" x{n}")).collect::<String>());
         measure("check input.peq", &format!("law a: {call} ~ id ({call})"))
     });
+    compare("check typed, nodes", 9000, |nodes| {
+        measure(
+            "check input.peq --calculus typed",
+            &format!("law a: {} ~ Bot expect refuted", balanced(nodes)),
+        )
+    });
+    compare("check, clauses", 50, |count| {
+        let clauses: String =
+            (0..count).map(|n| format!("def f C{n} = C{}\n", (n + 1) % count)).collect();
+        let constructors = Vec::from_iter((0..count).map(|n| format!("C{n}"))).join(" | ");
+        measure(
+            "check input.peq",
+            &format!("data T = {constructors}\n{clauses}law a: f x ~ x expect refuted"),
+        )
+    });
+    compare("eval --values, results", 10, |count| {
+        measure("eval input.peq --values", &format!("import prelude\nupto {}", count - 1))
+    });
+    compare("prove, laws", 1000, |laws| {
+        let law =
+            |n| format!("law a{n}: (\\x. ?s) (?a <+> y{n}) ~ (\\x. ?s) ?a <+> (\\x. ?s) y{n}\n");
+        measure("prove input.peq", &(0..laws).map(law).collect::<String>())
+    });
     compare("check, seconds", setting("LONG", 300.0) as usize / 10, |seconds| {
         measure(
             &format!("check input.peq --time {seconds}s --jobs 1"),

@@ -6,12 +6,12 @@ use crate::kernel::{
     Frame, Interval, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
 };
 use crate::kernel::{Results, generalised};
-use crate::search::{Effort, Extent, distribution};
+use crate::search::{Effort, Extent, distribution_within};
 use crate::syntax::{DataType, Key, Kind, Law, Name, Relation, Side, Term, builtin};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use num_rational::BigRational;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -101,7 +101,8 @@ impl Prover<'_> {
         match self.calculate(ends, relation) {
             Some(link) if is_short(&link) => Some(link),
             calculated => {
-                let choices = [Vec::new(), opaque(ends)].into_iter().dedup();
+                let choices =
+                    [Vec::new(), opaque(ends, true), opaque(ends, false)].into_iter().unique();
                 { choices }.find_map(|opaque| self.results(ends, opaque, relation)).or(calculated)
             }
         }
@@ -172,7 +173,7 @@ impl Prover<'_> {
 
     /// Has the machine list the results. A free variable is run as a constant, as the kernel will.
     fn results(&self, ends: &[Term; 2], opaque: Vec<usize>, relation: Relation) -> Option<Link> {
-        let (ends, names) = generalised(ends, &opaque)?;
+        let (ends, names) = generalised(ends, &opaque);
         ends.iter().all(|end| !end.is_schematic()).then_some(())?;
         let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
         let data = Arc::new(DataType {
@@ -185,7 +186,7 @@ impl Prover<'_> {
         let [left, right] = ends.each_ref().map(|end| end.substitute_all(&pairs));
         let effort =
             Effort { depth: 64, steps: 100_000, work: self.budget.reading, clock: self.clock };
-        let found = distribution([&left, &right], &[], &effort);
+        let found = distribution_within([&left, &right], RESULTS, &[], &effort);
         let is_data = |value: &Term| {
             value.size() <= RESULTS.nodes
                 && value.subterms().all(|own| matches!(own.kind(), Kind::Con(..)))
@@ -267,28 +268,22 @@ impl Prover<'_> {
     }
 }
 
-/// What can only be a result as a whole: metavariables, and functions and calls that are chosen.
-fn opaque(ends: &[Term; 2]) -> Vec<usize> {
+/// The positions of what may be a result as a whole: metavariables, and functions and unknown calls
+/// that are `chosen`, or else that are arguments, as they are in a biased choice.
+fn opaque(ends: &[Term; 2], chosen: bool) -> Vec<usize> {
     let all = ends.iter().flat_map(Term::subterms).collect_vec();
-    let bound: IndexSet<Name> = all.iter().flat_map(|term| term.binders()).cloned().collect();
-    let choices = all.iter().filter(|own| matches!(own.kind(), Kind::Choice(..)));
-    let chosen = choices.flat_map(|own| own.children()).collect_vec();
+    let offered = all.iter().flat_map(|own| match own.kind() {
+        Kind::Choice(left, right) if chosen => vec![left, right],
+        Kind::App(_, argument) if !chosen => vec![argument],
+        _ => Vec::new(),
+    });
+    let offered: FxHashSet<usize> = offered.chain(ends).map(Term::address).collect();
     let is_opaque = |own: &Term| {
         let head = std::iter::successors(Some(own), |own| own.operand()).last().map(Term::kind);
         let is_unknown = matches!(own.kind(), Kind::App(..))
             && matches!(head, Some(Kind::Var(_) | Kind::Part(..)));
         let is_whole = is_unknown || matches!(own.kind(), Kind::Lam(..));
-        (matches!(own.kind(), Kind::Part(..)) || (is_whole && chosen.contains(&own)))
-            && own.free().is_disjoint(&bound)
+        matches!(own.kind(), Kind::Part(..)) || (is_whole && offered.contains(&own.address()))
     };
-    let mut positions = Vec::new();
-    let mut at = 0;
-    while let Some(&own) = all.get(at) {
-        let is_it = is_opaque(own);
-        positions.extend(
-            (is_it && positions.iter().all(|&known: &usize| all[known] != own)).then_some(at),
-        );
-        at += if is_it { own.size() } else { 1 };
-    }
-    positions
+    all.into_iter().positions(is_opaque).collect()
 }

@@ -66,6 +66,16 @@ pub(crate) fn distribution<const N: usize>(
     cuts: &[Extent],
     effort: &Effort<'_>,
 ) -> Distribution<N> {
+    distribution_within(terms, WHOLE, cuts, effort)
+}
+
+/// With a limit of the caller's on what is read whole.
+pub(crate) fn distribution_within<const N: usize>(
+    terms: [&Term; N],
+    most: Extent,
+    cuts: &[Extent],
+    effort: &Effort<'_>,
+) -> Distribution<N> {
     let mut program = Program::new(&Signature::of(terms));
     let first = program.end();
     let entries =
@@ -88,7 +98,7 @@ pub(crate) fn distribution<const N: usize>(
     let convergence = each(|n| Interval::new(converges[n].clone(), &converges[n] + &unknown[n]));
     let diverges = convergence.each_ref().map(|interval| BigRational::one() - interval.upper());
     let roots = || with_heads(&whole, &readings, &program);
-    let (partials, is_whole) = census.read(roots(), WHOLE, effort.work / 2, true);
+    let (partials, is_whole) = census.read(roots(), most, effort.work / 2, true);
     let mut rows = census.rows(partials);
     for &cut in cuts.iter().filter(|_| !is_whole) {
         let (partials, _) = census.read(roots(), cut, effort.work / 2, false);

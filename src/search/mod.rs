@@ -31,7 +31,7 @@ mod worker;
 
 pub use bounds::{Bounds, Strategy};
 pub(crate) use bounds::{Shard, tolerance};
-pub(crate) use distribution::{Distribution, Effort, Extent, distribution};
+pub(crate) use distribution::{Distribution, Effort, Extent, distribution, distribution_within};
 pub(crate) use exhibit::Exhibit;
 pub(crate) use plain::plainer;
 pub(crate) use shrink::{brighten, shrink};

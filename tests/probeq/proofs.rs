@@ -28,6 +28,7 @@ fn everyday_laws_are_proved() {
         "let xs = a : xs in xs ~ a : (let xs = a : xs in xs)",
         "?A[seq ?a ?b] ~ seq ?a ?A[?b]",
         "?a <+1/3+> ?b ~ ?b <+2/3+> ?a",
+        "K <+1/3+> K2 ~ K2 <+2/3+> K",
         "let go u = id <+> go u in go () ~ id",
         r"(\x. ?s) y ~ ?s[x := y] ~ let x = y in ?s",
     ] {

@@ -99,3 +99,21 @@ fn a_likely_misread_is_noted_beside_the_verdict() {
     );
     pipe("eval -", "K id\nK2 id\n").exits(0).says("line 2 is read as an argument");
 }
+
+#[test]
+fn what_a_newcomer_types_gets_a_way_on() {
+    for (law, hint) in [
+        ("forall x. id x ~ x", "drop the quantifier"),
+        ("id y === y", "equivalence is written `~`"),
+        ("a ~= b", "equivalence is written `~`"),
+        ("a <|> b ~ a", "choice is written"),
+        ("let x = ?s in ?t ~ ?t if x notin FV(?t)", "follows `where`"),
+        ("?t ~ ?t where ?t is a value", "`value(?v)`"),
+        ("C[x] ~ x", "`?C[s]`"),
+        ("import Prelude; K ~ K", "write `import prelude`"),
+        ("-1 ~ 0", "no negative numbers"),
+        (r"let rec f = \x. f x in f ~ \x. Bot", "every `let` is recursive"),
+    ] {
+        pipe("check -", law).says(hint);
+    }
+}

@@ -25,15 +25,21 @@ pub(crate) struct Results {
     pub opaque: Vec<usize>,
 }
 
-/// The ends with a variable for each of the `opaque` parts, and those variables.
-pub(crate) fn generalised(ends: &[Term; 2], opaque: &[usize]) -> Option<([Term; 2], Vec<Term>)> {
-    let all = Vec::from_iter(ends.iter().flat_map(Term::subterms));
-    let bound: IndexSet<Name> = all.iter().flat_map(|term| term.binders()).cloned().collect();
-    let part = |&at: &usize| all.get(at).copied().filter(|own| own.free().is_disjoint(&bound));
-    let parts = opaque.iter().map(part).collect::<Option<Vec<_>>>()?;
-    let names = Vec::from_iter((0..parts.len()).map(|number| Term::var(&format!("%{number}"))));
-    let name = &mut |own: &Term| Some(names[parts.iter().position(|part| *part == own)?].clone());
-    Some((ends.each_ref().map(|end| end.replace(name)), names))
+/// The ends with a variable at each of the `opaque` positions, and those variables. Equal parts
+/// get the same.
+pub(crate) fn generalised(ends: &[Term; 2], opaque: &[usize]) -> ([Term; 2], Vec<Term>) {
+    let bound: IndexSet<Name> =
+        ends.iter().flat_map(Term::subterms).flat_map(Term::binders).cloned().collect();
+    let variable = |number: usize| Term::var(&format!("%{number}"));
+    let mut parts = IndexSet::new();
+    let mut at = 0;
+    let name = &mut |own: &Term| {
+        let is_opaque = opaque.contains(&at) && own.free().is_disjoint(&bound);
+        at += if is_opaque { own.size() } else { 1 };
+        is_opaque.then(|| variable(parts.insert_full(own.key()).0))
+    };
+    let ends = ends.each_ref().map(|end| end.replace(name));
+    (ends, (0..parts.len()).map(variable).collect())
 }
 
 /// Whether these are all the results of both `ends`, and their probabilities are in `relation`.
@@ -43,7 +49,7 @@ pub(super) fn agree(
     results: &Results,
     stop: Stop<'_>,
 ) -> bool {
-    let Some((ends, names)) = generalised(ends, &results.opaque) else { return false };
+    let (ends, names) = generalised(ends, &results.opaque);
     let is_field = results.values.iter().flat_map(Term::subterms).any(|own| names.contains(own));
     let values = [&results.values[..], &names].concat();
     let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();

@@ -2,6 +2,7 @@
 
 use super::Elaborator;
 use crate::surface::imports::prelude_has;
+use crate::syntax::Kind;
 use crate::syntax::{Name, Signature, Term};
 use itertools::Itertools;
 
@@ -20,6 +21,14 @@ impl Elaborator<'_> {
             if let Some(cause) = self.misread(name) {
                 self.notes.insert(format!("`{name:.40}` is a free variable here: {cause}"));
             }
+        }
+        let binds_rec = |term: &&Term| matches!(term.kind(), Kind::Let(own, body) if own[0].name == "rec" && !body.free().contains("rec"));
+        if self.source.text.contains("let rec ")
+            && terms.iter().flat_map(|term| term.subterms()).any(|term| binds_rec(&term))
+        {
+            self.notes.insert(
+                "`let rec` defines a function named `rec`; every `let` is recursive".into(),
+            );
         }
         if self.names.hides_constructors() {
             for data in Signature::of(terms.iter().copied()).types() {

@@ -78,8 +78,13 @@ impl Elaborator<'_> {
             let error = self.error(span, format!("`{name}` stands here as a free variable"));
             Err(error.hint(format!("an expectation is written `expect {name}`")))
         } else if name.starts_with(char::is_uppercase) {
-            let advice =
-                "declare it with `data` or `def`; a free variable starts with a small letter";
+            let advice = match () {
+                () if name == "FV" => "a condition follows `where`, as in `where x notin FV(?s)`",
+                () if self.source.text[span.end..].starts_with('[') => {
+                    "a context is a metavariable, as in `?C[s]`"
+                }
+                () => "declare it with `data` or `def`; a free variable starts with a small letter",
+            };
             Err(self.unknown(name, span, format!("unknown name `{name}`"), advice))
         } else if let Mode::Definition(definition) = self.mode {
             let message = format!("`{name}` is free in the definition of `{definition}`");

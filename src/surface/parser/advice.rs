@@ -34,6 +34,17 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
     let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
     let is_infix = !line.trim().is_empty();
     let hint = match () {
+        () if has_word("forall") || line.contains('∀') || begins(&["∀"]) => {
+            "drop the quantifier: a free variable, or a metavariable such as `?s`, stands for anything"
+        }
+        () if line.trim_start().starts_with("import ") && !line.contains(';') => {
+            "write `import prelude`, or `import \"file.peq\"`"
+        }
+        () if begins(&["="]) && before.ends_with(['=', '~']) => "equivalence is written `~`",
+        () if begins(&["<|>"]) => "choice is written `<+>` or `⊕`",
+        () if begins(&["-"]) && is_digit(&rest[1..]) && wanted == "a term" => {
+            "there are no negative numbers"
+        }
         () if begins(&["::"]) => {
             "there are no type signatures; drop this one, or end a law with `where xs : List Nat`"
         }

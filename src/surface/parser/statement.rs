@@ -149,7 +149,15 @@ impl Parser<'_> {
             self.advance();
             return Ok(Condition::Has(subjects, self.type_expr()?));
         }
-        let mut subjects = vec![self.subject()?];
+        let is_meta = matches!(self.token, Token::Meta(_));
+        let first = self.subject().map_err(|error| {
+            if is_meta && !self.source.text[self.span.end..].trim_start().starts_with("notin") {
+                error.hint(CONDITIONS)
+            } else {
+                error
+            }
+        });
+        let mut subjects = vec![first?];
         while self.eat(",") {
             subjects.push(self.subject()?);
         }
