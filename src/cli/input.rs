@@ -23,12 +23,14 @@ pub(super) struct Input {
     pub laws: LawFile,
 }
 
+type Chosen = (Arc<Input>, Law);
+
 /// The laws that were asked for, each with its input, and the status that bad inputs call for.
 pub(super) fn chosen(
     arguments: &[OsString],
     selection: &Selection,
     console: &Console,
-) -> Result<(Vec<(Arc<Input>, Law)>, Status)> {
+) -> Result<(Vec<Chosen>, Status)> {
     let mut all = Vec::new();
     let mut status = Status::Expected;
     for input in arguments.iter().flat_map(|argument| laws(argument)) {

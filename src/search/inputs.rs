@@ -33,8 +33,9 @@ const PRUNING_WORK: u64 = 8_000_000;
 const SIZES: [u32; 5] = [3, 6, 12, 24, 48];
 /// How much likelier a constructor with fields is than one without. The same.
 const GROWTHS: [u32; 4] = [1, 2, 4, 8];
-/// The weight of a move by its cost. Plain data makes the inputs that samplers are written for.
-const WEIGHTS: [u32; 5] = [0, 32, 2, 1, 0];
+/// The weight of a move by its cost; a dearer one has none. Plain data makes the inputs that
+/// samplers are written for.
+const WEIGHTS: [u32; 4] = [0, 32, 2, 1];
 
 /// One input, while it grows.
 struct Growth {
@@ -141,7 +142,7 @@ impl Growth {
         let mut options = Vec::new();
         for site in chosen {
             sketch.moves(site.at, site.demand, |step, cost| {
-                options.push((step, WEIGHTS[cost as usize] * self.liking(step)))
+                options.push((step, WEIGHTS.get(cost as usize).unwrap_or(&0) * self.liking(step)))
             });
             if let Ok(&(step, _)) = options.choose_weighted(rng, |&(_, weight)| weight) {
                 sketch.make(site.at, step);

@@ -15,8 +15,8 @@ const TAIL_VARIABLES: [u32; 2] = [480, 160];
 /// The first choice. Each doubles the cost of a run and few witnesses need many, so the next gets a
 /// quarter.
 const CHOICE: u32 = 128;
-/// Any other move, by its cost.
-const OTHER: [u32; 5] = [0, 128, 48, 16, 8];
+/// Any other move, by its cost. The last is for all higher ones too.
+const OTHER: [u32; 6] = [0, 128, 48, 16, 8, 4];
 /// The cheapest value that ends a run.
 const FINISH: u32 = 64;
 
@@ -64,7 +64,7 @@ impl Odds {
                 (Move::Node(Op::Choice), Aim::Explore { choices }) => {
                     CHOICE >> (2 * choices).min(5)
                 }
-                _ => OTHER[cost as usize],
+                _ => OTHER[(cost as usize).min(OTHER.len() - 1)],
             };
         }
         self.0.choose_weighted(rng, |&(_, weight)| weight).ok().map(|&(step, _)| step)

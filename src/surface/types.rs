@@ -5,6 +5,7 @@ use super::names::{LONGEST_TUPLE, Names, tuple_name};
 use super::tree::{Data, TypeExpr, TypeForm};
 use crate::error::{Result, closest};
 use crate::syntax::{DataType, Declaration, Declarations, Name, Type};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
 use std::sync::Arc;
@@ -101,6 +102,15 @@ fn declaration(source: &Source, names: &Names, table: &Table, line: &Data) -> Re
 
 pub(super) fn annotation(source: &Source, names: &Names, written: &TypeExpr) -> Result<Type> {
     resolve(source, names, &names.declarations.all, written)
+}
+
+/// Names each `_` by its rank among those `seen`, so that the place of a law in its file is no part of it.
+pub(super) fn with_numbered_blanks(own: &Type, seen: &mut IndexSet<Name>) -> Type {
+    seen.extend(own.variables().filter(|name| name.starts_with('_')).cloned());
+    let numbered = |name: &Name| {
+        Type::Var(seen.get_index_of(name).map_or(name.clone(), |rank| format_smolstr!("_{rank}")))
+    };
+    own.map(&numbered, &Arc::clone)
 }
 
 fn resolve(source: &Source, names: &Names, table: &Table, written: &TypeExpr) -> Result<Type> {

@@ -186,6 +186,7 @@ fn elaborated(header: &str, usual: usize, seed: u64) -> usize {
         let condition = conditions.choose(rng).unwrap();
         let text = format!(
             "import prelude\n{header}\ndata V a = L | N (V a) a\ndef g {pattern} = True\n\
+             def g _ = False\n\
              law a: {left} ~ {right} {condition}"
         );
         let checked = std::panic::catch_unwind(|| {

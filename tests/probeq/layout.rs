@@ -48,7 +48,11 @@ fn imports_point_down_the_table() {
 fn the_kernel_imports_only_the_syntax_and_has_the_size_stated() {
     let files = sources("kernel");
     for (path, text) in &files {
-        assert!(imports(text).all(|import| import == "syntax"), "{}", path.display());
+        assert!(
+            imports(text).all(|import| ["syntax", "kernel"].contains(&import)),
+            "{}",
+            path.display()
+        );
     }
     let lines: usize = files.iter().map(|(_, text)| text.lines().count()).sum();
     let stated =

@@ -1,5 +1,6 @@
 //! `prove`, calculations, and what the kernel makes of a proof that was tampered with.
 
+use itertools::Itertools;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -38,19 +39,17 @@ fn everyday_laws_are_proved() {
 
 #[test]
 fn no_refuted_law_is_proved() {
-    let files = walkdir::WalkDir::new(project("corpora")).into_iter().flatten();
+    let reference = std::fs::read_to_string(project("results/reference/laws.jsonl")).unwrap();
+    let records = reference.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let refuted = records.filter(|record| record["verdict"] == "refuted");
+    let text = |record: &Value, field: &str| record[field].as_str().unwrap().to_string();
+    let files = refuted.map(|record| (text(&record, "file"), text(&record, "name")));
     let mut count = 0;
-    for file in files.filter(|file| file.file_type().is_file()) {
-        let laws = probeq::parse_laws(&std::fs::read_to_string(file.path()).unwrap()).unwrap();
-        let refuted = laws.iter().filter(|law| law.expected() == probeq::Verdict::Refuted);
-        let flags: String = refuted.map(|law| format!(" --law {}", law.name())).collect();
-        if !flags.is_empty() {
-            for line in
-                run(&format!("prove '{}' --json{flags}", file.path().display())).exits(3).lines()
-            {
-                assert!(line["proof"].is_null(), "{}", line["name"]);
-                count += 1;
-            }
+    for (file, names) in files.into_group_map() {
+        let flags = format!("corpora/{file} --json --law {}", names.join(","));
+        for line in run(&format!("prove {flags}")).exits(3).lines() {
+            assert!(line["proof"].is_null(), "{}", line["name"]);
+            count += 1;
         }
     }
     assert!(count > 150, "{count}");
@@ -89,14 +88,15 @@ fn a_law_that_expects_a_proof_needs_one() {
 
 #[test]
 fn a_wrong_step_is_refuted_and_named() {
-    let record = check("let x = ?t in seq x x ~ let y = ?t in y ~ seq ?t ?t ~ ?t", "");
+    let record =
+        check("let x = ?t in seq x x ~ let x = ?t in x ~ seq ?t ?t where x notin FV(?t)", "");
     assert_eq!(record["witness"]["member"]["choices"]["step"], "2");
     pipe("prove -", r"f ~ id f <= \x. f x").exits(3).says("step 2 was not proved");
     pipe("prove -", "a <= b >= c").exits(2);
 }
 
 const CITING: &str = "import prelude
-    def fair u = if coin u then (if coin u then fair u else True) else (if coin u then False else fair u)
+    def fair u = if coin then (if coin then fair u else True) else (if coin then False else fair u)
     law fair: fair () ~ True <+> False
     law use: k (fair ()) (fair ()) ~ k (True <+> False) (fair ())";
 

@@ -15,12 +15,24 @@ fn column(records: &[Value], field: &str) -> Vec<Value> {
     records.iter().map(|record| record[field].clone()).collect()
 }
 
-/// Every field of `old` is in `new`, with a value of the same kind.
+/// Every field of `old` is in `new`, with a value of the same kind. A law may have gained a proof.
 fn has_fields(old: &Value, new: &Value, path: &str) {
+    if old.is_null() && path.ends_with("/proof") {
+        return;
+    }
     assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}");
     for (key, value) in old.as_object().into_iter().flatten().filter(|(key, _)| *key != "search") {
         let kept = new.get(key).unwrap_or_else(|| panic!("{path}/{key} is gone"));
         has_fields(value, kept, &format!("{path}/{key}"));
+    }
+}
+
+/// Each proof of `old` is in `new`, whatever fields it has gained.
+fn keeps_proofs(old: &[Value], new: &[Value]) {
+    for (old, new) in old.iter().zip(new) {
+        for (key, value) in old["proof"].as_object().into_iter().flatten() {
+            assert_eq!(new["proof"][key], *value, "{key} of {}", old["name"]);
+        }
     }
 }
 
@@ -30,10 +42,10 @@ fn the_laws_keep_their_verdicts_and_fields() {
     let old = sandbox.records("whole");
     sandbox.run(&format!("batch corpus --out now {BOUNDS}")).exits(0);
     let new = sandbox.records("now");
-    for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "proof", "slack"]
-    {
+    for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "slack"] {
         assert_eq!(column(&new, field), column(&old, field), "{field}");
     }
+    keeps_proofs(&old, &new);
     old.iter().zip(&new).for_each(|(old, new)| has_fields(old, new, old["name"].as_str().unwrap()));
 }
 
@@ -53,10 +65,11 @@ fn the_runs_report_and_replay() {
 fn the_shards_merge() {
     let sandbox = released();
     sandbox.run("merge shard-0 shard-1 --out merged").exits(0);
-    for field in ["name", "verdict", "witness", "proof"] {
+    for field in ["name", "verdict", "witness"] {
         let [merged, whole] = ["merged", "whole"].map(|run| column(&sandbox.records(run), field));
         assert_eq!(merged, whole, "{field}");
     }
+    keeps_proofs(&sandbox.records("whole"), &sandbox.records("merged"));
     sandbox.run("replay merged").exits(0).says("6 witnesses");
 }
 
@@ -66,7 +79,8 @@ fn a_run_serves_as_a_baseline() {
     sandbox
         .run(&format!("batch corpus --out now --baseline whole {BOUNDS}"))
         .exits(0)
-        .says("No change since whole");
+        .says("5 changes since whole")
+        .says("newly proved (5)");
     let records = sandbox.records("now");
     assert_eq!(column(&records, "witness"), column(&sandbox.records("whole"), "witness"));
     let mut refuted = records.iter().filter(|record| record["verdict"] == "refuted");

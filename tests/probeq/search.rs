@@ -54,7 +54,7 @@ fn the_number_of_threads_does_not_change_a_result() {
             .map(timeless)
     };
     let alone: Vec<_> = records(1).collect();
-    assert_eq!(alone.len(), 8);
+    assert_eq!(alone.len(), 9);
     for jobs in [2, 7] {
         assert_eq!(records(jobs).collect::<Vec<_>>(), alone, "{jobs} threads");
     }

@@ -166,3 +166,11 @@ fn a_context_without_a_type_is_an_error_for_a_schema_too() {
             .says("not well typed");
     }
 }
+
+#[test]
+fn a_blank_in_an_annotation_means_the_same_wherever_the_law_stands() {
+    let law = "fst x ~ snd y where x : (_, _) and y : (Nat, _)";
+    let records = ["", "\n\n  "].map(|margin| check(&typed(&format!("{margin}{law}")), SMALL));
+    assert_eq!(records[0]["verdict"], "refuted");
+    assert_eq!(records[0]["law"], records[1]["law"]);
+}

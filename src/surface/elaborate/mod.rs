@@ -69,6 +69,8 @@ struct Elaborator<'a> {
     inputs: IndexSet<Name>,
     definitions: IndexMap<Name, Term>,
     types: IndexSet<Arc<DataType>>,
+    /// Each `_` in the annotations so far.
+    blank_types: IndexSet<Name>,
     /// The definitions that were used before they had a term. They stand as variables.
     pending: IndexSet<usize>,
     /// Made when the first name is invented.
@@ -127,6 +129,7 @@ impl<'a> Elaborator<'a> {
             inputs: IndexSet::new(),
             definitions: IndexMap::new(),
             types: IndexSet::new(),
+            blank_types: IndexSet::new(),
             pending: IndexSet::new(),
             fresh: None,
             invented: Vec::new(),

@@ -82,6 +82,7 @@ impl Elaborator<'_> {
             tree::Condition::Constructor => Ok(Vec::new()),
             tree::Condition::Has(subjects, written) => {
                 let own = types::annotation(self.source, self.names, written)?;
+                let own = types::with_numbered_blanks(&own, &mut self.blank_types);
                 self.types.extend(own.data().cloned());
                 subjects
                     .iter()
