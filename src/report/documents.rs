@@ -4,7 +4,7 @@
 use super::evidence::{facts, gist};
 use super::facts::{WIDTH, definitions, limits, statement, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
-use super::words::{clipped, counted, duration};
+use super::words::{clipped, counted, duration, grouped};
 use super::{figures, text, values};
 use crate::error::{Error, Result};
 use crate::runs::{Entry, Key, Run, replace_file};
@@ -63,6 +63,7 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
         if format == Format::Markdown { AutoEscape::None } else { AutoEscape::Html }
     });
     environment.add_filter("text", markdown_text);
+    environment.add_filter("grouped", grouped);
     environment
         .add_global("style", Value::from_safe_string(include_str!("templates/report.css").into()));
     let template = environment.template_from_str(source).map_err(Error::internal)?;
@@ -161,49 +162,53 @@ fn overview(run: &Run, groups: &[Group<'_>], is_bounded: bool) -> Value {
         .map(|group| context! { title => group.title, count => group.laws.len() });
     let tests = run.entries.len() + run.manifest.problems.len() + usize::from(run.unchecked() > 0);
     context! {
-            name => clipped(&run.name(), 200),
-            score => run.score(),
-            outcome => text::outcome(&run.score(), run.is_whole()),
-            laws => counted(run.score().laws(), "law"),
-            tests,
-            unchecked => run.unchecked(),
-            seconds => format!("{:.3}", run.seconds()),
-            time => duration(run.seconds()),
-            bounds => limits(&run.manifest.bounds),
-            version => clipped(&run.manifest.version, 40),
-            comparison => comparison(run),
-            caveats => caveats(run),
-            problems => problems.collect::<Vec<_>>(),
-    problem_count => run.manifest.problems.len(),
-    proved => run.entries.values().filter(|entry| entry.proved).count(),
-            news => news.collect::<Vec<_>>(),
-        }
+        name => clipped(&run.name(), 200),
+        score => run.score(),
+        proved => run.entries.values().filter(|entry| entry.proved).count(),
+        outcome => text::outcome(&run.score(), run.is_whole()),
+        laws => counted(run.score().laws(), "law"),
+        tests,
+        unchecked => run.unchecked(),
+        seconds => format!("{:.3}", run.seconds()),
+        time => duration(run.seconds()),
+        bounds => limits(&run.manifest.bounds),
+        version => clipped(&run.manifest.version, 40),
+        comparison => comparison(run),
+        caveats => caveats(run),
+        problems => problems.collect::<Vec<_>>(),
+        problem_count => run.manifest.problems.len(),
+        news => news.collect::<Vec<_>>(),
+    }
 }
 
 fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Result<Value> {
     let names = context! { name => clipped(&key.name, 200), file => clipped(&key.file, 500) };
     let Some(entry) = entry else { return Ok(context! { gone => true, ..names }) };
     let record = run.record(entry)?;
-    let mut facts: Vec<_> = definitions(&record).into_iter().chain(facts(&record, WIDTH)).collect();
+    let mut facts = facts(&record, WIDTH);
     let mended = run.repairs.get(key).filter(|_| record.verdict == Verdict::Refuted);
     if let Some(mended) = mended {
         facts.retain(|fact| fact.label != "next");
         facts.extend(super::repairs::stored(&record, mended));
     }
+    let notes = record.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500));
+    let expected =
+        if record.is_expected() { record.verdict.to_string() } else { record.expectation() };
     Ok(context! {
-    has_repair => mended.is_some_and(|own| !own.repairs.is_empty()),
-            verdict => record.verdict,
-            word => verdict_word(record.verdict, entry.proved),
-            expected => if record.is_expected() { record.verdict.to_string() } else { record.expectation() },
-            statement => statement(&record, WIDTH),
-            gist => gist(&record),
-            notes => record.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500)).collect::<Vec<_>>(),
-            facts,
-            seconds => format!("{:.3}", record.seconds),
-            values => with_figures.then(|| values::compared(&record)).flatten(),
-            figures => with_figures.then(|| figures::of(&record)).flatten(),
-            ..names
-        })
+        verdict => record.verdict,
+        word => verdict_word(record.verdict, entry.proved),
+        expected,
+        statement => statement(&record, WIDTH),
+        gist => gist(&record),
+        notes => notes.collect::<Vec<_>>(),
+        has_repair => mended.is_some_and(|own| !own.repairs.is_empty()),
+        facts,
+        definitions => definitions(&record),
+        seconds => format!("{:.3}", record.seconds),
+        values => with_figures.then(|| values::compared(&record)).flatten(),
+        figures => with_figures.then(|| figures::of(&record)).flatten(),
+        ..names
+    })
 }
 
 /// Text that Markdown shows as it is: no markup, links, mentions or emoji.

@@ -62,9 +62,9 @@ pub(super) fn definitions(record: &Record) -> Vec<Fact> {
     let mut facts = Facts::new(record, WIDTH);
     match (&record.definitions, facts.vocabulary.take()) {
         (Some(_), Some((printer, _))) => {
-            printer.definitions(WIDTH).for_each(|text| facts.lines("", &text))
+            printer.definitions(WIDTH).for_each(|text| facts.lines("where", &text))
         }
-        (Some(lines), None) => lines.iter().for_each(|line| facts.code("", line)),
+        (Some(lines), None) => lines.iter().for_each(|line| facts.code("where", line)),
         (None, _) if record.written.as_ref() != Some(&record.law) => {
             facts.code("expanded", &record.law)
         }

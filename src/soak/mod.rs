@@ -11,7 +11,7 @@ mod tests;
 use crate::check::prove;
 use disguise::disguise;
 
-use crate::check::{Record, check};
+use crate::check::{Doubt, Record, check};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::{Stream, stream};
@@ -47,6 +47,8 @@ pub(crate) struct Soak {
     pub typed: u64,
     pub contexts: u64,
     pub inconclusive: u64,
+    /// Those of them for which the bounds gave no test, as when no instance meets the conditions.
+    pub untried: u64,
     /// How often each transformation was applied.
     pub applied: BTreeMap<String, u64>,
     /// Schemas that were refuted after a slip was put in, and then checked again in disguise.
@@ -171,6 +173,7 @@ impl Soak {
         self.typed += u64::from(record.types.is_some());
         self.contexts += record.tally.contexts.tried;
         self.inconclusive += u64::from(record.verdict == Verdict::Inconclusive);
+        self.untried += u64::from(record.doubt == Some(Doubt::NothingTried));
         self.slips += u64::from(disguised.is_some());
         self.attempted += u64::from(attempt.is_some());
         self.proved += u64::from(matches!(attempt, Some(Some(_))));

@@ -13,7 +13,7 @@
 <testcase classname="{{ file }}" name="{{ name }}" time="{{ seconds }}">
 {% if verdict != expected %}
 <failure type="{{ verdict }}" message="{{ verdict }}, but expected: {{ expected }}">{{ statement }}
-{% for fact in facts %}
+{% for fact in facts + definitions %}
 {{ fact.label }}{{ " " * (11 - fact.label|length) }}{{ fact.text|indent(11) }}
 {% endfor %}
 </failure>
