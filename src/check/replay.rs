@@ -159,7 +159,9 @@ fn read_context(stored: &Stored, exhibit: &Exhibit, free: &[Name]) -> Result<Con
 }
 
 fn read_sides(stored: &Stored, exhibit: &Exhibit, free: &[Name]) -> Result<[Term; 2]> {
-    Ok([stored.part(&exhibit.left, free)?, stored.part(&exhibit.right, free)?])
+    let sides = [stored.part(&exhibit.left, free)?, stored.part(&exhibit.right, free)?];
+    let is_whole = sides.iter().all(|side| side.holes() == 0);
+    is_whole.then_some(sides).ok_or_else(|| Error::new("one of its sides has a hole"))
 }
 
 impl From<Rejection> for Error {

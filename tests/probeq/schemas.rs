@@ -95,3 +95,9 @@ fn misused_metavariables_are_errors() {
         .says("`?v` is in a condition, but not in the law");
     pipe("check -", "?X[id] ~ id").exits(2).says("names no class");
 }
+
+#[test]
+fn a_binder_that_makes_way_for_an_environment_captures_no_outer_variable() {
+    let law = "let x = (z2, 2), ?env in ?s ~ let x = (z1, z2), z1 = ?s1, z2 = ?s2, ?env in ?s";
+    assert_eq!(check(law, "--size 2 --samples 10")["verdict"], "refuted");
+}

@@ -30,7 +30,7 @@ pub(crate) struct Results {
 pub(crate) fn generalised(ends: &[Term; 2], opaque: &[usize]) -> ([Term; 2], Vec<Term>) {
     let bound: IndexSet<Name> =
         ends.iter().flat_map(Term::subterms).flat_map(Term::binders).cloned().collect();
-    let variable = |number: usize| Term::var(&format!("%{number}"));
+    let variable = |number: usize| Term::var(&format!("#{number}"));
     let mut parts = IndexSet::new();
     let mut at = 0;
     let name = &mut |own: &Term| {
