@@ -1,5 +1,5 @@
-//! The planted bugs of `corpora/typed`: probeq with no generator, beside the `quickcheck` crate on the
-//! same programs in Rust with plain generators. Both times include shrinking.
+//! The planted bugs of `corpora/typed`: probeq with no generator, beside the `quickcheck` crate on
+//! the same programs in Rust with plain generators. Both times include shrinking.
 //!
 //! `SEEDS` sets the number of seeds, and `LIMIT` the seconds that quickcheck gets for a bug.
 

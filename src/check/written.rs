@@ -62,7 +62,8 @@ pub(super) fn shown(
     }
 }
 
-/// A family or a calculation is stored only as written, so it or its member is made anew from that text.
+/// A family or a calculation is stored only as written, so it or its member is made anew from that
+/// text.
 pub(super) fn member(record: &Record, stored: &Stored, choices: Option<&Choices>) -> Result<Law> {
     if record.written.as_ref() != Some(&record.law) {
         return Err(Error::new("its law is not the one that it shows as written"));

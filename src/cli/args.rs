@@ -57,8 +57,8 @@ Examples:
     Prove(prove::Args),
     /// Find the weakest changes after which a refuted law agrees
     ///
-    /// A change is a side condition, a narrower class of context, or <= or >= for ~. A repair has up
-    /// to three. It agrees, as `check` would say; that is evidence and no proof.
+    /// A change is a side condition, a narrower class of context, or <= or >= for ~. A repair has
+    /// up to three. It agrees, as `check` would say; that is evidence and no proof.
     #[command(after_help = "\
 Examples:
   probeq repair 'let x = ?t in ?C[x] ~ ?C[?t]'

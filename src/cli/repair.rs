@@ -12,7 +12,7 @@ use serde_json::json;
 use std::ffi::OsString;
 
 #[derive(clap::Args)]
-#[command(mut_arg("time", |time| time.help("Stop the search for the repairs of a law after this long, as in 30s")))]
+#[command(mut_arg("time", |time| time.help("Stop repairing a law after this long, as in 30s")))]
 #[command(mut_arg("shard", |shard| shard.hide(true).conflicts_with("inputs")))]
 pub(super) struct Args {
     /// A law, a .peq file, a folder of them, or - for standard input

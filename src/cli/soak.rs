@@ -44,7 +44,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         let untried = soak.untried;
         console.print(format!(
             "{pairs} from {rules}, among them {schemas} and {typed} typed, in {contexts}: \
-             {refuted} refuted, {inconclusive} inconclusive ({share:.2}%), {untried} of those for want of a test."
+             {refuted} refuted, {inconclusive} inconclusive ({share:.2}%), \
+             {untried} of those for want of a test."
         ))?;
         let slips = counted(soak.slips, "false schema");
         let unstable = soak.unstable.len();

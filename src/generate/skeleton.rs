@@ -41,8 +41,8 @@ struct Builder<'a, 'c> {
 }
 
 impl Schema<'_> {
-    /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves as
-    /// much as it can to its slots.
+    /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves
+    /// as much as it can to its slots.
     pub fn skeleton(&self, chooser: &mut Chooser<'_>, is_generic: bool) -> Option<Template> {
         let extended = self.law.calculus.has_data();
         let constructors = self.signature.constructors().filter(|_| extended).collect();

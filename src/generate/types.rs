@@ -19,7 +19,8 @@ pub(crate) struct TypeId(u32);
 
 pub(crate) enum Ground {
     Function(TypeId, TypeId),
-    /// The fields of each constructor from the first, and the one that makes the least finite value.
+    /// The fields of each constructor from the first, and the one that makes the least finite
+    /// value.
     Data {
         first: Tag,
         fields: Vec<Vec<TypeId>>,
@@ -56,7 +57,8 @@ impl Schema<'_> {
             slots.iter_mut().for_each(|slot| slot.scope.retain(|x| self.free.contains(x)));
             self.infer(typing, parts, slots)
         })?;
-        // What the law leaves open is at the base. What only the skeleton does may be any type at hand.
+        // What the law leaves open is at the base. What only the skeleton does may be any type at
+        // hand.
         let base = self.base.as_ref()?;
         let of_law = names
             .iter()

@@ -192,7 +192,8 @@ impl<'t> Strategy<'t> {
     }
 
     fn has_unnamed_field(&self, value: &Term) -> bool {
-        matches!(value.kind(), Kind::Con(_, fields) if !fields.iter().all(|field| self.frame.is_atom(field)))
+        let Kind::Con(_, fields) = value.kind() else { return false };
+        !fields.iter().all(|field| self.frame.is_atom(field))
     }
 
     fn twins(&self, place: &Place<'_>) -> Options {
@@ -211,7 +212,10 @@ impl<'t> Strategy<'t> {
             } else {
                 None
             };
-            let rebuilds = |own: &Term| matches!(own.kind(), Kind::Let(all, _) if all.iter().any(|own| Some(&own.value) == pattern.as_ref()));
+            let rebuilds = |own: &Term| {
+                let Kind::Let(all, _) = own.kind() else { return false };
+                all.iter().any(|own| Some(&own.value) == pattern.as_ref())
+            };
             let way = match &pattern {
                 None => self
                     .find(branch, &|own| matches!(own.kind(), Kind::Seq(first, _) if first == x))?,
@@ -270,7 +274,10 @@ impl<'t> Strategy<'t> {
             let is_it = |own: &Term| matches!(own.kind(), Kind::Var(x) if *x == binding.name);
             let is_call = |own: &Term| {
                 let spine = std::iter::successors(Some(own), |own| own.operand()).collect_vec();
-                let is_given_data = spine.iter().any(|own| matches!(own.kind(), Kind::App(_, x) if matches!(x.kind(), Kind::Con(..))));
+                let is_given_data = spine.iter().any(|own| {
+                    let Kind::App(_, argument) = own.kind() else { return false };
+                    matches!(argument.kind(), Kind::Con(..))
+                });
                 let is_data = matches!(binding.value.kind(), Kind::Con(..));
                 (spine.len() > 1 || (is_data && !only_sure))
                     && is_it(spine[spine.len() - 1])
@@ -351,7 +358,8 @@ impl Place<'_> {
     }
 
     fn has_garbage(&self) -> bool {
-        matches!(self.term.kind(), Kind::Let(bindings, body) if Frame::reached(bindings, body).len() < bindings.len())
+        let Kind::Let(bindings, body) = self.term.kind() else { return false };
+        Frame::reached(bindings, body).len() < bindings.len()
     }
 
     fn each_binding(&self, is_wanted: impl Fn(&Binding) -> bool) -> Options {

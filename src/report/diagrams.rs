@@ -28,7 +28,8 @@ pub(super) fn caveat(set: &Diagrams) -> String {
 
 pub(crate) fn text(set: &Diagrams, in_full: bool) -> String {
     let mut parts = vec![format!(
-        "{}\nJoins use standard reductions (sr) and, in surface contexts (S): {}.\nSolid arrows are given, dotted ones are found, and = is no step.",
+        "{}\nJoins use standard reductions (sr) and, in surface contexts (S): {}.\n\
+         Solid arrows are given, dotted ones are found, and = is no step.",
         heading(&title(set)),
         set.using.join(", "),
     )];
@@ -212,7 +213,10 @@ pub(crate) fn latex(set: &Diagrams) -> String {
                 .join(" \\\\\n");
             let arrows = arrows.join("\n");
             let a = a.iter().join(", ");
-            lines.push(format!("\\[\\begin{{tikzcd}}[column sep=large]\n{grid}\n{arrows}\n\\end{{tikzcd}}\\quad a \\in \\{{\\textit{{{a}}}\\}}\\]"));
+            lines.push(format!(
+                "\\[\\begin{{tikzcd}}[column sep=large]\n{grid}\n{arrows}\n\
+                 \\end{{tikzcd}}\\quad a \\in \\{{\\textit{{{a}}}\\}}\\]"
+            ));
         }
     }
     lines.push("\\section*{Base cases}".into());

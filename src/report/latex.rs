@@ -11,7 +11,8 @@ const GREEK: [&str; 25] = [
 
 pub(super) fn document(package: &str, body: &str) -> String {
     format!(
-        "\\documentclass{{article}}\n\\usepackage{{{package}}}\n\\begin{{document}}\n\\raggedright\n{}\n\\end{{document}}",
+        "\\documentclass{{article}}\n\\usepackage{{{package}}}\n\
+         \\begin{{document}}\n\\raggedright\n{}\n\\end{{document}}",
         body.trim_end()
     )
 }

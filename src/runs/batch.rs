@@ -37,7 +37,7 @@ pub(crate) enum Event<'a> {
     Working { law: &'a Key, tried: u64, fraction: f64, left: Option<Duration> },
 }
 
-struct Session<'a> {
+struct Attempt<'a> {
     batch: &'a Batch<'a>,
     folder: Folder,
     /// The files that have laws to check, by their place in the manifest.
@@ -58,41 +58,41 @@ impl Batch<'_> {
         let clock = self.clock.within(self.bounds.time.map(|time| time.saturating_sub(used)));
         let bounds = folder.run.manifest.bounds.clone();
         let resumed = folder.run.entries.len();
-        let mut session =
-            Session { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
-        session.first_round()?;
-        session.repair_round()?;
+        let mut attempt =
+            Attempt { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
+        attempt.first_round()?;
+        attempt.repair_round()?;
         let mut longest = FIRST_ROUND;
-        while session.clock.remaining().is_some_and(|left| left > SHORTEST_TURN)
-            && session.later_round(longest)?
+        while attempt.clock.remaining().is_some_and(|left| left > SHORTEST_TURN)
+            && attempt.later_round(longest)?
         {
             longest = longest.saturating_mul(2);
-            session.repair_round()?;
+            attempt.repair_round()?;
         }
-        session.folder.tidy()?;
-        Ok(session.folder)
+        attempt.folder.tidy()?;
+        Ok(attempt.folder)
     }
 }
 
-impl Session<'_> {
+impl Attempt<'_> {
     /// If the time is too short for the bounds, each law gets an equal share of it.
     fn first_round(&mut self) -> Result<()> {
         let timed = self.batch.bounds.time.is_some();
         let is_done = |entry: &Entry| timed || !entry.out_of_time;
         let mut left = self.folder.run.manifest.laws().saturating_sub(self.resumed).max(1) as u32;
-        self.each_law(|session, key, law| {
-            if session.folder.run.entries.get(key).is_some_and(is_done) {
+        self.each_law(|attempt, key, law| {
+            if attempt.folder.run.entries.get(key).is_some_and(is_done) {
                 return Ok(());
             }
             let earlier =
-                session.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
+                attempt.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
             let hint = earlier.transpose()?.and_then(|record| record.witness);
-            let clock = session
+            let clock = attempt
                 .clock
-                .within(session.clock.remaining().map(|time| time / left))
+                .within(attempt.clock.remaining().map(|time| time / left))
                 .with_grace(SHORTEST_TURN);
             left = (left - 1).max(1);
-            session.check(key, law, |check| {
+            attempt.check(key, law, |check| {
                 Ok(Check { hint: hint.as_ref(), clock, ..check }.run()?.record)
             })
         })
@@ -108,25 +108,25 @@ impl Session<'_> {
         };
         let mut left = standing().filter(|entry| has_turn(entry)).count() as u32;
         let mut advanced = false;
-        self.each_law(|session, key, law| {
-            let entry = session
+        self.each_law(|attempt, key, law| {
+            let entry = attempt
                 .folder
                 .run
                 .entries
                 .get(key)
-                .filter(|entry| has_turn(entry) && !session.clock.expired());
-            let Some(before) = entry.map(|entry| session.folder.run.record(entry)).transpose()?
+                .filter(|entry| has_turn(entry) && !attempt.clock.expired());
+            let Some(before) = entry.map(|entry| attempt.folder.run.record(entry)).transpose()?
             else {
                 return Ok(());
             };
-            let share = session
+            let share = attempt
                 .clock
                 .remaining()
                 .map(|time| (time / left.max(1)).clamp(SHORTEST_TURN, longest));
             left = left.saturating_sub(1);
-            let until = session.clock.within(share);
-            let clock = session.clock.clone();
-            session.check(key, law, |check| {
+            let until = attempt.clock.within(share);
+            let clock = attempt.clock.clone();
+            attempt.check(key, law, |check| {
                 let record = Check { clock, ..check }.resume(before.clone(), &until)?.record;
                 advanced |= record.tally.search.jobs != before.tally.search.jobs || until.expired();
                 Ok(record)
@@ -153,9 +153,9 @@ impl Session<'_> {
             };
             let run = &self.folder.run;
             if run.entries.keys().any(|key| share(run, key).is_some()) {
-                self.each_law(|session, key, law| match share(&session.folder.run, key) {
-                    Some(time) if !session.clock.expired() => {
-                        session.repair(key, law, time.min(LONGEST_REPAIR))
+                self.each_law(|attempt, key, law| match share(&attempt.folder.run, key) {
+                    Some(time) if !attempt.clock.expired() => {
+                        attempt.repair(key, law, time.min(LONGEST_REPAIR))
                     }
                     _ => Ok(()),
                 })?;

@@ -1,4 +1,5 @@
-//! Sampling where not just any context will do: random moves on a sketch, whatever evaluation wants.
+//! Sampling where not just any context will do: random moves on a sketch, whatever evaluation
+//! wants.
 
 use super::odds::{Aim, Odds};
 use super::worker::{Halt, Worker};

@@ -7,7 +7,8 @@ use super::plan::Plan;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Member n gets tests and turns in proportion to 1 / (n + this): a fault mostly shows in a small one.
+/// Member n gets tests and turns in proportion to 1 / (n + this): a fault mostly shows in a small
+/// one.
 const FLATNESS: u64 = 6;
 
 pub(super) struct Rota<'a> {

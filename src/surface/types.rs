@@ -92,7 +92,10 @@ fn declaration(source: &Source, names: &Names, table: &Table, line: &Data) -> Re
                 written.span.clone(),
                 format!("`{name}` is not a parameter of `{}`", line.name),
             );
-            return Err(error.hint("a typed law needs the type of every field, as in `data Tree a = Tip | Bin (Tree a) a (Tree a)`"));
+            return Err(error.hint(
+                "a typed law needs the type of every field, \
+                 as in `data Tree a = Tip | Bin (Tree a) a (Tree a)`",
+            ));
         }
         Ok(own)
     };
@@ -104,7 +107,8 @@ pub(super) fn annotation(source: &Source, names: &Names, written: &TypeExpr) -> 
     resolve(source, names, &names.declarations.all, written)
 }
 
-/// Names each `_` by its rank among those `seen`, so that the place of a law in its file is no part of it.
+/// Names each `_` by its rank among those `seen`, so that the place of a law in its file is no part
+/// of it.
 pub(super) fn with_numbered_blanks(own: &Type, seen: &mut IndexSet<Name>) -> Type {
     seen.extend(own.variables().filter(|name| name.starts_with('_')).cloned());
     let numbered = |name: &Name| {

@@ -1,7 +1,7 @@
 //! The weakest changes after which a refuted law agrees.
 //!
-//! Each witness is ruled out by some changes. A repair needs one of those for every witness, so only
-//! such sets are checked, weakest first. One that is refuted gives a further witness.
+//! Each witness is ruled out by some changes. A repair needs one of those for every witness, so
+//! only such sets are checked, weakest first. One that is refuted gives a further witness.
 
 mod change;
 
@@ -114,7 +114,8 @@ pub(crate) fn repair_refuted(
 impl Mender<'_> {
     fn search(&mut self, progress: &dyn Fn(u64)) -> Result<(Vec<Repair>, bool)> {
         let mut repairs = Vec::new();
-        // A set is known by all that it implies. Whatever implies as much as one of these is no news.
+        // A set is known by all that it implies. Whatever implies as much as one of these is no
+        // news.
         let mut settled: Vec<Set> = Vec::new();
         let mut pending = BTreeSet::from([(0, Set::new())]);
         let mut checked = 0;

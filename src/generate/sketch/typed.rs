@@ -288,7 +288,8 @@ impl Sketch {
         self.fix(call, Op::Var(function));
     }
 
-    /// Makes `at` a `case` or a `seq` on something of the type `of`, and returns the place for that.
+    /// Makes `at` a `case` or a `seq` on something of the type `of`, and returns the place for
+    /// that.
     fn branch(&mut self, at: Code, of: TypeId, how: Use, variables: Variables) -> Code {
         let types = self.types();
         let own = self.note(at).own;

@@ -287,7 +287,8 @@ impl Rewriter<'_> {
         Some((lifted, "strict"))
     }
 
-    /// After `case x` or `seq x`, the variable is evaluated, and in an alternative it is the pattern.
+    /// After `case x` or `seq x`, the variable is evaluated, and in an alternative it is the
+    /// pattern.
     fn know(&self, term: &Term, way: &[usize]) -> Rewritten {
         let (Kind::Case(x, _) | Kind::Seq(x, _)) = term.kind() else { return None };
         let branch = way.first().filter(|branch| **branch > 0 && self.frame.is_atom(x))?;

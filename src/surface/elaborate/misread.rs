@@ -22,7 +22,10 @@ impl Elaborator<'_> {
                 self.notes.insert(format!("`{name:.40}` is a free variable here: {cause}"));
             }
         }
-        let binds_rec = |term: &&Term| matches!(term.kind(), Kind::Let(own, body) if own[0].name == "rec" && !body.free().contains("rec"));
+        let binds_rec = |term: &&Term| {
+            let Kind::Let(own, body) = term.kind() else { return false };
+            own[0].name == "rec" && !body.free().contains("rec")
+        };
         if self.source.text.contains("let rec ")
             && terms.iter().flat_map(|term| term.subterms()).any(|term| binds_rec(&term))
         {

@@ -19,8 +19,9 @@ pub(super) enum Position {
 }
 
 impl Elaborator<'_> {
-    /// In a flat `case`, an older file may have called a field `Z`, `Nothing` or `Unit`. Where such a
-    /// field is used, or where the constructor could add nothing but forcing, it stays a variable.
+    /// In a flat `case`, an older file may have called a field `Z`, `Nothing` or `Unit`. Where such
+    /// a field is used, or where the constructor could add nothing but forcing, it stays a
+    /// variable.
     pub(super) fn with_old_binders(&self, rows: &[Clause]) -> Vec<Clause> {
         let is_word = |field: &Pattern| match &*field.shape {
             Shape::Name(_, fields) => fields.is_empty(),

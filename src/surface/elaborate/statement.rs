@@ -125,7 +125,10 @@ impl Elaborator<'_> {
                 let text = &self.source.text[expr.span.clone()];
                 let error = self
                     .error(&expr.span, format!("`{text:.40}` is not a free variable of the law"));
-                Err(error.hint("this condition is for a free variable or a metavariable; drop the lambda that binds it"))
+                Err(error.hint(
+                    "this condition is for a free variable or a metavariable; \
+                     drop the lambda that binds it",
+                ))
             }
         }
     }

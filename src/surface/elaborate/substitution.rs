@@ -4,6 +4,7 @@ use super::Elaborator;
 use crate::error::Result;
 use crate::surface::tree::{Expr, Item, Replacement, Span};
 use crate::syntax::{Kind, Law, Name, Scope, Term};
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 impl Elaborator<'_> {
@@ -45,17 +46,7 @@ impl Elaborator<'_> {
         let mut clash = None;
         for side in law.sides() {
             Scope::default().walk(side, &mut |term, outside| {
-                let Kind::Subst(body, _) = term.kind() else { return };
-                let may_mention = |x: &&Name| {
-                    let is_visible = *x != "_" && (outside.binds(x) || free.contains(*x) || outside.replaces(x));
-                    term.replacements().any(|(_, t)| t.free().contains(*x) || (t.is_schematic() && is_visible))
-                };
-                Scope::default().walk(body, &mut |inner, inside| {
-                    if matches!(inner.kind(), Kind::Meta(_) | Kind::Around(..) | Kind::Var(_)) && clash.is_none() {
-                        let matters = !matches!(inner.kind(), Kind::Var(x) if term.replacements().all(|(y, _)| x != y));
-                        clash = inside.names().filter(|_| matters).find(may_mention).cloned();
-                    }
-                });
+                clash = clash.take().or_else(|| capturing(term, outside, &free));
             });
         }
         clash.map_or(Ok(()), |x| {
@@ -64,4 +55,26 @@ impl Elaborator<'_> {
             Err(self.error(&self.whole, message).hint("rename one of the two"))
         })
     }
+}
+
+/// If `term` is a substitution: a name that is bound around a place where it may put something
+/// that mentions that name.
+fn capturing(term: &Term, outside: &Scope, free: &IndexSet<Name>) -> Option<Name> {
+    let Kind::Subst(body, _) = term.kind() else { return None };
+    let may_mention = |x: &&Name| {
+        let is_visible =
+            *x != "_" && (outside.binds(x) || free.contains(*x) || outside.replaces(x));
+        term.replacements().any(|(_, t)| t.free().contains(*x) || (t.is_schematic() && is_visible))
+    };
+    let mut clash = None;
+    Scope::default().walk(body, &mut |inner, inside| {
+        let may_be_replaced = match inner.kind() {
+            Kind::Var(x) => term.replacements().any(|(y, _)| x == y),
+            kind => matches!(kind, Kind::Meta(_) | Kind::Around(..)),
+        };
+        if may_be_replaced && clash.is_none() {
+            clash = inside.names().find(may_mention).cloned();
+        }
+    });
+    clash
 }

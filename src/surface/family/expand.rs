@@ -290,7 +290,8 @@ impl<'a, 'o> Expander<'a, 'o> {
                     if all.is_empty() { itself(body) } else { Form::Subst(body, all) }
                 }
                 Form::Repeat(_) => {
-                    let hint = "what is repeated is an argument, a field, a parameter, `(x = s)` or `(p -> t)`";
+                    let hint = "what is repeated is an argument, a field, a parameter, \
+                                `(x = s)` or `(p -> t)`";
                     return Err(self.error(span, "nothing can be repeated here", hint));
                 }
             }))

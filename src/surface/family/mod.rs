@@ -1,7 +1,8 @@
 //! A rule with `...`, `?c`, `?p` or `?alts` becomes a family of ordinary schemas.
 //!
-//! [`roles`] reads what each name of the rule is. [`expand`] makes one member, and asks for a length,
-//! a type or a constructor whenever it meets one that is still open. Here the answers are enumerated.
+//! [`roles`] reads what each name of the rule is. [`expand`] makes one member, and asks for a
+//! length, a type or a constructor whenever it meets one that is still open. Here the answers are
+//! enumerated.
 
 mod cases;
 mod conditions;
@@ -70,10 +71,11 @@ fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law>
     let typical =
         members().rev().max_by_key(|law| (law.calculus == Calculus::Extended, law.size().min(100)));
     let typical = typical.cloned().ok_or_else(|| {
-        source.error(statement.span.clone(), "no lengths and no data type fit this rule").hint(format!(
-            "a constructor has the same number of fields wherever it stands, up to {MOST_ITEMS}, and a \
-             case has one alternative for each constructor; end with `?alts` for the others"
-        ))
+        let hint = format!(
+            "a constructor has the same number of fields wherever it stands, up to {MOST_ITEMS}, \
+             and a case has one alternative for each constructor; end with `?alts` for the others"
+        );
+        source.error(statement.span.clone(), "no lengths and no data type fit this rule").hint(hint)
     })?;
     Ok(Law {
         written: Some(statement.written.clone()),

@@ -129,8 +129,11 @@ impl Roles {
                     Group { name: format_smolstr!("_{at}"), outer: around(span).len() - 1 }
                 }
                 None => {
-                    return Err(source.error(span.clone(), "this repetition has no name of its own").hint(
-                        "a name that also occurs outside every `...` is the same in all copies; use a new one",
+                    let error =
+                        source.error(span.clone(), "this repetition has no name of its own");
+                    return Err(error.hint(
+                        "a name that also occurs outside every `...` is the same in all copies; \
+                         use a new one",
                     ));
                 }
             };
@@ -165,7 +168,8 @@ fn sort(
     let alternatives = mentions.iter().filter_map(|mention| {
         if let Role::Pattern(span) = &mention.role { Some(span) } else { None }
     });
-    // Within its own alternative a pattern is also a term. Anywhere else it has no fields to be one.
+    // Within its own alternative a pattern is also a term. Anywhere else it has no fields to be
+    // one.
     let is_outside =
         |mention: &&Mention| !alternatives.clone().any(|span| span.contains(&mention.span.start));
     let mut terms = mentions.iter().filter(|mention| {

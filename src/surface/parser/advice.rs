@@ -35,7 +35,8 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
     let is_infix = !line.trim().is_empty();
     let hint = match () {
         () if has_word("forall") || line.contains('∀') || begins(&["∀"]) => {
-            "drop the quantifier: a free variable, or a metavariable such as `?s`, stands for anything"
+            "drop the quantifier: a free variable, or a metavariable such as `?s`, \
+             stands for anything"
         }
         () if line.trim_start().starts_with("import ") && !line.contains(';') => {
             "write `import prelude`, or `import \"file.peq\"`"
@@ -53,7 +54,8 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
         () if begins(&["{-", "/*", "//", "#", "–", "—"]) => COMMENT,
         () if begins(&["%", "-"]) && !is_infix => COMMENT,
         () if begins(&["...", "…"]) => {
-            "dots follow an argument, a field, a parameter, `(x = s)` or `(p -> t)`, with nothing between"
+            "dots follow an argument, a field, a parameter, `(x = s)` or `(p -> t)`, \
+             with nothing between"
         }
         () if begins(&[":=", "/", "{", "["])
             && line.contains('?')
