@@ -5,6 +5,7 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::schemas::{pick_meta, pick_place};
+use crate::surface::{Stored, plain_names};
 use crate::syntax::{Binding, Kind, Law, MetaKind, Name, Relation, Side, Term, builtin};
 
 /// `law` with something on its right side replaced by one of its metavariables, which is mostly
@@ -16,7 +17,7 @@ pub(super) fn misplaced_meta(law: &Law, rng: &mut ChaCha8Rng) -> Option<Law> {
         ..law.clone()
     };
     // A condition may speak only of what is still there.
-    (slipped.metas().len() == law.metas().len()).then_some(slipped)
+    (slipped.metas().len() == law.metas().len()).then_some(slipped).filter(can_be_written)
 }
 
 /// `law` without one of its conditions, or with another term at one place of one side.
@@ -46,7 +47,16 @@ pub(super) fn slip(law: &Law, rng: &mut ChaCha8Rng) -> Option<Law> {
     };
     *[&mut slipped.left, &mut slipped.right][side] = law.sides()[side].replace_at(position, &new);
     let is_whole = slipped.metas().len() == law.metas().len();
-    (is_whole && slipped.sides() != law.sides()).then_some(slipped)
+    (is_whole && slipped.sides() != law.sides()).then_some(slipped).filter(can_be_written)
+}
+
+/// A slip may put a substitution under a binder that it also has inside, which no author can.
+fn can_be_written(law: &Law) -> bool {
+    law.replaced().is_empty() || {
+        let new = plain_names(law);
+        let plain = law.renamed(&|name| new.get(name).unwrap_or(name).clone());
+        Stored::new(&law.signature()).law(&plain.to_string()).is_ok()
+    }
 }
 
 /// What is right by name or without a choice, and mostly wrong here.
