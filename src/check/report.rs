@@ -5,7 +5,7 @@ use crate::search::Counts;
 use crate::syntax::Verdict;
 use num_rational::BigRational;
 
-/// What [`check`] found.
+/// What [`check`](crate::check()) found.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) record: Record,

@@ -99,7 +99,8 @@ pub(crate) fn distribution_within<const N: usize>(
     let diverges = convergence.each_ref().map(|interval| BigRational::one() - interval.upper());
     let roots = || with_heads(&whole, &readings, &program);
     let (partials, is_whole) = census.read(roots(), most, effort.work / 2, true);
-    let mut rows = census.rows(partials);
+    // Thousands of long results are not worth building if a cut replaces them.
+    let mut rows = census.rows(if is_whole || cuts.is_empty() { partials } else { Vec::new() });
     for &cut in cuts.iter().filter(|_| !is_whole) {
         let (partials, _) = census.read(roots(), cut, effort.work / 2, false);
         rows = census.rows(partials);
