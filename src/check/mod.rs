@@ -28,3 +28,4 @@ pub(crate) use verdict::Flag;
 pub use witness::{Part, Witness};
 
 pub(crate) use why::{Suspect, Why};
+pub(crate) use written::with_plain_names;

@@ -74,7 +74,7 @@ pub(super) fn member(record: &Record, stored: &Stored, choices: Option<&Choices>
 }
 
 /// `law` with every variable under a name that reads back.
-pub(super) fn with_plain_names(law: &Law) -> Law {
+pub(crate) fn with_plain_names(law: &Law) -> Law {
     let new = plain_names(law);
     if new.is_empty() {
         law.clone()

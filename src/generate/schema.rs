@@ -119,16 +119,20 @@ impl<'a> Schema<'a> {
     }
 
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
-        self.instance_beside(assignment, &[])
+        self.instance_beside(assignment, std::iter::empty())
     }
 
     /// For parts with slots, which may come to mention the `others`.
-    pub(super) fn instance_beside(&self, assignment: &Assignment, others: &[Name]) -> [Term; 2] {
+    pub(super) fn instance_beside(
+        &self,
+        assignment: &Assignment,
+        others: impl Iterator<Item = Name>,
+    ) -> [Term; 2] {
         let shadowed: Vec<&Name> = self.shadowed(assignment).collect();
         if shadowed.is_empty() {
             return self.law.sides().map(|side| instantiate(side, assignment));
         }
-        let used = self.names.iter().chain(others).cloned();
+        let used = self.names.iter().cloned().chain(others);
         let mut fresh = Fresh::avoiding(assignment.values().flat_map(Term::names).chain(used));
         let new: IndexMap<&Name, Name> = shadowed.into_iter().map(|x| (x, fresh.like(x))).collect();
         let apart = |side: &Term| side.rename_binders(&mut |x| new.get(x).unwrap_or(x).clone());

@@ -91,8 +91,8 @@ impl Template {
         parts: Assignment,
         fresh: Fresh,
     ) -> Template {
-        let visible = Vec::from_iter(slots.iter().flat_map(|slot| &slot.scope).cloned());
-        let sides = schema.instance_beside(&parts, &visible);
+        let visible = slots.iter().flat_map(|slot| &slot.scope).cloned();
+        let sides = schema.instance_beside(&parts, visible);
         let mut program = Program::new(&schema.signature);
         let root = program.blank();
         let places: Vec<_> = slots

@@ -5,7 +5,8 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::schemas::{pick_meta, pick_place};
-use crate::surface::{Stored, plain_names};
+use crate::check::with_plain_names;
+use crate::surface::Stored;
 use crate::syntax::{Binding, Kind, Law, MetaKind, Name, Relation, Side, Term, builtin};
 
 /// `law` with something on its right side replaced by one of its metavariables, which is mostly
@@ -52,11 +53,8 @@ pub(super) fn slip(law: &Law, rng: &mut ChaCha8Rng) -> Option<Law> {
 
 /// A slip may put a substitution under a binder that it also has inside, which no author can.
 fn can_be_written(law: &Law) -> bool {
-    law.replaced().is_empty() || {
-        let new = plain_names(law);
-        let plain = law.renamed(&|name| new.get(name).unwrap_or(name).clone());
-        Stored::new(&law.signature()).law(&plain.to_string()).is_ok()
-    }
+    law.replaced().is_empty()
+        || Stored::new(&law.signature()).law(&with_plain_names(law).to_string()).is_ok()
 }
 
 /// What is right by name or without a choice, and mostly wrong here.

@@ -69,7 +69,14 @@ fn the_shards_merge() {
         let [merged, whole] = ["merged", "whole"].map(|run| column(&sandbox.records(run), field));
         assert_eq!(merged, whole, "{field}");
     }
-    keeps_proofs(&sandbox.records("whole"), &sandbox.records("merged"));
+    let [whole, merged] = ["whole", "merged"].map(|run| sandbox.records(run));
+    keeps_proofs(&whole, &merged);
+    assert!(
+        whole
+            .iter()
+            .zip(&merged)
+            .all(|(old, new)| old["proof"].is_null() == new["proof"].is_null())
+    );
     sandbox.run("replay merged").exits(0).says("6 witnesses");
 }
 

@@ -2,8 +2,7 @@
 
 use super::Elaborator;
 use crate::surface::imports::prelude_has;
-use crate::syntax::Kind;
-use crate::syntax::{Name, Signature, Term};
+use crate::syntax::{Kind, Name, Signature, Term};
 use itertools::Itertools;
 
 /// The most free variables that are looked at, since each is held against every defined name.
