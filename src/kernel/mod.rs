@@ -3,43 +3,30 @@
 //! Numbers of definitions refer to Sabel, Schmidt-Schauß and Maio, *A Probabilistic Call-by-Need
 //! Lambda-Calculus* (PPDP 2022). Read in this order:
 //!
-//! | file | question |
-//! | --- | --- |
-//! | `witness` | does this context refute this law? |
-//! | `proof` | do these frontiers prove it? |
-//! | `calculation` | do these steps? |
-//! | `instance` | may the metavariables stand for these parts? |
-//! | `typing`, `unify`, `input` | is the program well typed, and are its inputs total? |
-//! | `chain`, `interval` | with what probability does a term converge? |
-//! | `interpreter`, `state`, `repeat` | what happens between two choices? |
+//! | part | question | needed for |
+//! | --- | --- | --- |
+//! | `refute` | does this context refute this law? | a refutation |
+//! | `prove` | does this calculation prove it, or do these frontiers? | a proof |
+//! | `instance` | what may a metavariable mention, and may it stand for this part? | a schema |
+//! | `types` | is the program well typed? | a typed refutation |
+//! | `eval` | with what probability does a term converge? | both verdicts |
 
-mod calculation;
-mod chain;
-mod input;
+mod eval;
 mod instance;
-mod interpreter;
-mod interval;
-mod proof;
-mod repeat;
-mod state;
-mod typing;
-mod unify;
-mod witness;
+mod prove;
+mod refute;
+#[cfg(test)]
+mod tests;
+mod types;
 
-pub(crate) use calculation::{
-    Frame, Line, Link, Move, Results, Rule, Theorem, apply, check_calculation, generalised, meet,
-    rewrite,
-};
+pub use eval::Interval;
+pub(crate) use eval::{Fraction, dyadic, is_above, readable};
 #[cfg(test)]
-pub(crate) use chain::intervals;
+pub(crate) use eval::{Free, intervals};
 pub(crate) use instance::{Parts, instance};
-#[cfg(test)]
-pub(crate) use interpreter::Free;
-pub use interval::Interval;
-pub(crate) use interval::{Fraction, dyadic, is_above, readable};
-pub(crate) use proof::{Criterion, Leaf, check_frontiers, frontier};
-pub(crate) use typing::{Clash, Typer, annotated};
-pub(crate) use witness::{Outcome, Refutation, Test};
+pub(crate) use prove::*;
+pub(crate) use refute::{Outcome, Refutation, Test};
+pub(crate) use types::{Clash, Typer, annotated};
 
 /// Why the kernel does not accept something, as a sentence about it.
 #[derive(Debug)]

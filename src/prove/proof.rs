@@ -106,11 +106,13 @@ impl Proof {
             forwards.chain([results.as_ref().map_or(Means::Meeting, values)]).chain(backwards)
         });
         let step = |(Line { relation, term, reasons }, by): (&Line, Means)| {
-            let rule = match &by {
-                Means::Forwards(own) | Means::Backwards(own) if own.rule == kernel::Rule::Cite => {
-                    format!("law {}", cited[own.with[0]].name)
-                }
-                _ => reasons.iter().map(|reason| named(reason)).join(", "),
+            let number = match &by {
+                Means::Forwards(step) | Means::Backwards(step) => step.cited(),
+                _ => None,
+            };
+            let rule = match number {
+                Some(number) => format!("law {}", cited[number].name),
+                None => reasons.iter().map(|reason| named(reason)).join(", "),
             };
             Step { relation: *relation, term: shown(theorem.frame(), term).to_string(), rule, by }
         };

@@ -1,9 +1,9 @@
 //! Looks for a calculation: both ends go towards a normal form, until they meet.
 
-use super::strategy::Strategy;
+use super::strategy::{Strategy, citation, divergence};
 use crate::clock::Clock;
 use crate::kernel::{
-    Frame, Interval, Link, Move, Rule, Theorem, apply, check_calculation, meet, rewrite,
+    Frame, Interval, Link, Move, Theorem, apply, check_calculation, meet, rewrite,
 };
 use crate::kernel::{Results, generalised};
 use crate::search::{Effort, Extent, distribution_within};
@@ -150,9 +150,8 @@ impl Prover<'_> {
             let mut next = strategy.candidates().find_map(made);
             if next.is_none() {
                 trail.rests.push(trail.moves.len());
-                let diverges = Move { rule: Rule::Diverge, at: Vec::new(), with: Vec::new() };
                 let last_resorts = (trail.rests.len() == 1 && !builtin::is_bot(&term))
-                    .then_some(diverges)
+                    .then(divergence)
                     .into_iter();
                 next = last_resorts.chain(strategy.unfoldings()).find_map(|step| made(vec![step]));
             }
@@ -252,8 +251,7 @@ impl Prover<'_> {
             let Ok((found, theorem)) = search(&lemma, self.budget, self.clock) else { continue };
             self.theorems.push(theorem);
             for (side, from, at) in uses.into_iter().take(CITATIONS) {
-                let step =
-                    Move { rule: Rule::Cite, at, with: vec![self.cited.len(), from as usize] };
+                let step = citation(at, self.cited.len(), from);
                 let mut next = ends.clone();
                 next[side] = self.apply(&ends[side], &step)?;
                 if let Some(mut link) = self.link(&next, relation) {

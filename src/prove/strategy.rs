@@ -5,7 +5,7 @@
 //! and is inlined if it has one use.
 
 use crate::kernel::{Frame, Move, Rule};
-use crate::syntax::{Binding, ContextClass, Kind, Name, Term, builtin};
+use crate::syntax::{Binding, ContextClass, Kind, Name, Side, Term, builtin};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -51,6 +51,16 @@ struct Place<'t> {
     term: &'t Term,
     /// Whether only choices lie between it and the nearest lambda.
     is_top: bool,
+}
+
+/// The move that shows the whole term to be `Bot`.
+pub(super) fn divergence() -> Move {
+    Move { rule: Rule::Diverge, at: Vec::new(), with: Vec::new() }
+}
+
+/// The move that rewrites with earlier theorem number `theorem`, whose side `from` is matched.
+pub(super) fn citation(at: Vec<usize>, theorem: usize, from: Side) -> Move {
+    Move { rule: Rule::Cite, at, with: vec![theorem, from as usize] }
 }
 
 fn when(holds: bool) -> Options {

@@ -3,9 +3,9 @@
 //! It shares no code with the machine, and is written to be read, not to be fast.
 
 use super::Interval;
-use super::Stop;
 use super::interpreter::{End, Free, Interpreter};
 use super::state::{Forgetting, State};
+use crate::kernel::Stop;
 use crate::syntax::Term;
 use num_rational::BigRational;
 use num_traits::One;

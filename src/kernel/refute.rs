@@ -3,10 +3,9 @@
 //! By Definition 2.16, `s <= t` fails if ExCv(C[s]) > ExCv(C[t]) for one context C. A schema fails
 //! if one of its instances does.
 
-use super::chain::intervals;
-use super::input::check_inputs;
-use super::interpreter::Free;
-use super::typing::{Typer, annotated};
+use super::eval::{Free, intervals};
+use super::instance::check_inputs;
+use super::types::{Typer, annotated};
 use super::{Interval, Parts, Rejection, Stop, instance, require};
 use crate::syntax::{Calculus, Condition, Context, Kind, Law, Relation, Side, Signature, Term};
 

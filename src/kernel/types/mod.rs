@@ -3,7 +3,8 @@
 //! `seq`, a choice and `Bot` exist at every type. A `let` is polymorphic, once it is split into
 //! the groups of bindings that use each other. A free variable or a metavariable has one type.
 
-use super::unify::{Fault, Graph, Id};
+mod unify;
+
 use crate::syntax::{
     Binding, Condition, Constructor, Context, DataType, Declaration, Kind, Law, Name, Place, Scope,
     Term, Type, deep,
@@ -14,6 +15,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
 use std::sync::Arc;
+use unify::{Fault, Graph, Id};
 
 /// Why there is no type.
 pub(crate) struct Clash {

@@ -4,9 +4,9 @@
 //! All binders are distinct before and after each, so nothing can be captured. What is checked is
 //! that nothing leaves its scope.
 
+use super::frontier::diverges;
 use super::{Frame, Reason, Theorem, cite};
 use crate::kernel::Stop;
-use crate::kernel::proof::diverges;
 use crate::syntax::{Binding, ContextClass, Fresh, Kind, Name, Relation, Side, Term, builtin};
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +47,19 @@ pub(crate) enum Rule {
     Swap,
     /// With an earlier theorem, and the side of it that is matched.
     Cite,
+}
+
+impl Move {
+    /// The number of the earlier theorem that it uses.
+    pub fn cited(&self) -> Option<usize> {
+        self.with.first().copied().filter(|_| self.rule == Rule::Cite)
+    }
+}
+
+impl std::fmt::Display for Move {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?} at {:?}", self.rule, self.at)
+    }
 }
 
 type Rewritten = Option<(Term, Reason)>;

@@ -1,9 +1,8 @@
 //! Whether two frontiers prove a law, by the criteria EqCr2 and EqCr3 (Definition 4.7 and
 //! Proposition 4.10). EqCr1 compares entries one by one, which is unsound.
 
-use super::chain::intervals;
-use super::interpreter::Free;
-use super::{Rejection, Stop, dyadic, require};
+use crate::kernel::eval::{Free, intervals};
+use crate::kernel::{Rejection, Stop, dyadic, require};
 use crate::syntax::{Key, Kind, Law, Name, Scope, Side, Term};
 use indexmap::IndexMap;
 use num_bigint::BigUint;

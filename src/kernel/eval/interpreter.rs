@@ -4,9 +4,9 @@
 //! rules that only move a `let` silent, and changes neither which choices are made nor whether a
 //! weak head normal form (Definition 2.5) is reached.
 
-use super::Stop;
 use super::repeat::Start;
 use super::state::{Collector, Item, Label, State};
+use crate::kernel::Stop;
 use crate::syntax::Kind;
 use rustc_hash::FxHashSet;
 

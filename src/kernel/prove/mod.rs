@@ -6,6 +6,7 @@
 
 mod cite;
 mod frame;
+mod frontier;
 mod meet;
 mod places;
 mod results;
@@ -13,9 +14,10 @@ mod rules;
 
 pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
+pub(crate) use frontier::{Criterion, Leaf, check_frontiers, frontier};
 pub(crate) use meet::meet;
 pub(crate) use results::{Results, generalised};
-pub(crate) use rules::{Move, Rule, apply};
+pub(crate) use rules::*;
 
 use super::{Rejection, Stop, require};
 use crate::syntax::{Law, Relation, Side, Term};
@@ -65,13 +67,8 @@ pub(crate) fn check_calculation(
         let mut backwards = Vec::new();
         for side in Side::BOTH {
             for step in &link.moves[side] {
-                let (next, reason) =
-                    apply(&frame, &ends[side], step, earlier, stop).ok_or_else(|| {
-                        Rejection(format!(
-                            "its move {:?} at {:?} does not apply",
-                            step.rule, step.at
-                        ))
-                    })?;
+                let (next, reason) = apply(&frame, &ends[side], step, earlier, stop)
+                    .ok_or_else(|| Rejection(format!("its move {step} does not apply")))?;
                 let before = std::mem::replace(&mut ends[side], next);
                 let (lines, term) = if side == Side::Left {
                     (&mut lines, &ends[side])

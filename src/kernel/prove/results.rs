@@ -4,8 +4,7 @@
 //! no `case` knows. Without `seq` any other use of it is stuck, so a program that surely converges
 //! has no other use. Any other open part may be run as such a constant too, if it is never a field.
 
-use crate::kernel::chain::intervals;
-use crate::kernel::interpreter::Free;
+use crate::kernel::eval::{Free, intervals};
 use crate::kernel::{Interval, Stop};
 use crate::syntax::{
     Alternative, DataType, Fresh, Kind, Name, Relation, Side, Term, builtin, deep,

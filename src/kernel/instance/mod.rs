@@ -3,12 +3,15 @@
 //! The paper states its rules under the distinct-variable convention (after Definition 2.1). The
 //! section "Schemas" of `docs/language.md` spells that out, and this file follows its wording.
 
-use super::input::has;
+mod input;
+
 use super::{Rejection, require};
 use crate::syntax::{
     Binding, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Scope, Side, Subject, Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
+pub(super) use input::check_inputs;
+use input::has;
 use std::collections::{HashMap, HashSet};
 
 /// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.

@@ -1,9 +1,9 @@
 //! Whether a context binds the inputs of a law to terms that are deterministic, or total.
 
-use super::{Rejection, require};
+use crate::kernel::{Rejection, require};
 use crate::syntax::{Condition, Context, Kind, Law, Name, Property, Term};
 
-pub(super) fn check_inputs(law: &Law, context: &Context) -> Result<(), Rejection> {
+pub(crate) fn check_inputs(law: &Law, context: &Context) -> Result<(), Rejection> {
     for (x, property) in law.conditions.iter().filter_map(Condition::input) {
         let holds = value_of(x, context)
             .is_some_and(|value| value.holes() == 0 && has(law, value, property));

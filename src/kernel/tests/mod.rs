@@ -1,0 +1,1 @@
+//! Hands the kernel what no searcher would.
