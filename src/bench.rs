@@ -1,16 +1,16 @@
 //! What the benchmarks measure beside the public interface. Not for other use.
 
-use crate::clock::Clock;
 use crate::generate::{Sort, Space};
 use crate::reference::trace::{self, Ending};
-use crate::syntax::{Calculus, Context, ContextClass, Law, Name};
+use crate::surface::Law;
+use crate::syntax::{Calculus, Context, ContextClass, Name};
 use rayon::prelude::*;
 
 /// Runs the reference reducer on both sides in every reduction context up to `size`, to `depth`
 /// choices. Returns the number of contexts, and of evaluations that reached a WHNF.
 pub fn reduce_in_contexts(law: &Law, size: usize, depth: usize, steps: u64) -> (u64, u64) {
+    let law = law.schema();
     let free = law.free().into_iter().collect::<Vec<Name>>();
-    let clock = Clock::default();
     let mut contexts = 0;
     let mut converged = 0;
     for size in 1..=size {
@@ -24,7 +24,7 @@ pub fn reduce_in_contexts(law: &Law, size: usize, depth: usize, steps: u64) -> (
         {
             let programs = law.sides().map(|side| Context::new(context.clone()).plug(side));
             let sequences =
-                programs.iter().flat_map(|program| trace::all(program, depth, steps, &clock));
+                programs.iter().flat_map(|program| trace::all(program, depth, steps, |_| false));
             converged +=
                 sequences.filter(|sequence| sequence.ending == Ending::Whnf).count() as u64;
             contexts += 1;

@@ -21,6 +21,7 @@
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod campaign;
 mod check;
 mod cli;
 mod clock;
@@ -30,12 +31,12 @@ mod generate;
 mod kernel;
 mod machine;
 mod prove;
+mod record;
 mod reference;
 mod report;
 mod rewrite;
 mod runs;
 mod search;
-mod soak;
 mod surface;
 mod syntax;
 #[cfg(test)]
@@ -47,16 +48,16 @@ mod version;
 #[doc = include_str!("../docs/transformations.md")]
 struct Manual;
 
-pub use check::{
-    Counterexample, Doubt, Part, Report, TransformationReport, Witness, check, check_transformation,
-};
+pub use campaign::{Counterexample, TransformationReport, check_transformation};
+pub use check::{Part, Report, Witness, check};
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::Error;
 pub use kernel::Interval;
 pub use machine::{Evaluation, evaluate};
+pub use record::Doubt;
 pub use search::{Bounds, Counts, Strategy};
-pub use surface::{DataType, parse_laws};
+pub use surface::{DataType, Law, parse_laws};
 pub use syntax::{
-    Alternative, Binding, Calculus, Context, ContextClass, Law, Relation, Term, Verdict, View,
+    Alternative, Binding, Calculus, Context, ContextClass, Relation, Term, Verdict, View,
 };

@@ -40,7 +40,7 @@ fn machine_and_reducer_give_the_same_table() {
             .parse::<Context>()
             .unwrap()
             .plug(&context.plug(&term));
-        let sequences: Vec<_> = trace::all(&term, DEPTH, 150, &Clock::default()).collect();
+        let sequences: Vec<_> = trace::all(&term, DEPTH, 150, |_| false).collect();
         let table = (0..=DEPTH).map(|k| {
             let converged =
                 sequences.iter().filter(|s| s.ending == Ending::Whnf && s.path.0.len() <= k);
@@ -117,7 +117,8 @@ fn divergence_proofs_survive_long_plain_runs() {
         let fuel = Fuel { between_choices: 30_000, total: 100_000, depth: 8 };
         let ended = machine.quick(&program, entry, fuel, &mut outcome, &mut ());
         // A quick run stops at its first long path, so the reducer adds those beside it.
-        let sequences = trace::all(&term, 3, 20, &clock).filter(|s| s.ending == Ending::Whnf);
+        let sequences =
+            trace::all(&term, 3, 20, |_| clock.expired()).filter(|s| s.ending == Ending::Whnf);
         let reduced: BigRational = sequences.map(|s| dyadic(1u8, s.path.0.len() as u64)).sum();
         for proved in [evaluate(&term, 6, 2000).convergence().clone(), checker_interval(&term, 1)] {
             assert!(dyadic(outcome.mass.0, 62).max(reduced.clone()) <= *proved.upper(), "{term}");

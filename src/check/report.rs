@@ -1,6 +1,7 @@
 //! The result of a check, as a library user sees it.
 
-use super::{Doubt, Record, Witness};
+use super::Witness;
+use crate::record::{Doubt, Record};
 use crate::search::Counts;
 use crate::syntax::Verdict;
 use num_rational::BigRational;
@@ -15,7 +16,7 @@ pub struct Report {
 impl Report {
     /// Refuted is a theorem; agreement is evidence, unless [`is_proved`](Report::is_proved).
     pub fn verdict(&self) -> Verdict {
-        self.record.verdict
+        self.record.verdict()
     }
 
     /// The confirmed witness of a refuted law.
@@ -25,49 +26,49 @@ impl Report {
 
     /// Whether the kernel has accepted a proof of the law.
     pub fn is_proved(&self) -> bool {
-        self.record.proof.is_some()
+        self.record.is_proved()
     }
 
     /// Why the verdict is inconclusive, if it is.
     pub fn doubt(&self) -> Option<Doubt> {
-        self.record.doubt
+        self.record.conclusion.doubt
     }
 
     /// How many contexts were tried, and what came of them.
     pub fn counts(&self) -> Counts {
-        self.record.tally.contexts
+        self.record.finding.tally.contexts
     }
 
     /// How many instances of a schema were tried. Random ones can repeat.
     pub fn instances(&self) -> u64 {
-        self.record.tally.instances
+        self.record.finding.tally.instances
     }
 
     /// The size up to which every reduction context was covered.
     pub fn size(&self) -> usize {
-        self.record.bounds.size.unwrap_or(0)
+        self.record.finding.bounds.size.unwrap_or(0)
     }
 
     /// The largest k for which ExCv(s, k) was compared in those contexts.
     pub fn depth(&self) -> usize {
-        self.record.bounds.depth
+        self.record.finding.bounds.depth
     }
 
     /// The least d that served in the context lemma's premise, for `<=` and for `>=`. None if no d
     /// served, or if the law does not claim that direction.
     pub fn slack(&self) -> [Option<usize>; 2] {
-        [self.record.slack.le, self.record.slack.ge]
+        [self.record.conclusion.slack.le, self.record.conclusion.slack.ge]
     }
 
     /// The most by which a smaller side could exceed the larger, in the contexts that needed the
     /// tolerance or are in doubt. None if there is no such context.
     pub fn gap(&self) -> Option<&BigRational> {
-        self.record.gap.as_ref().map(|gap| &gap.0)
+        self.record.conclusion.gap.as_ref().map(|gap| &gap.0)
     }
 
     /// Whether both sides converged on the same prob-sequences. None if nothing was compared.
     pub fn same_prob_sequences(&self) -> Option<bool> {
-        self.record.same_prob_sequences
+        self.record.conclusion.same_prob_sequences
     }
 
     /// The line that `probeq check --json` prints.

@@ -1,16 +1,16 @@
 //! One check within its budget: the clock, widening and resuming.
 
-use super::present::{GRACE, Presenter};
-use super::replay::ReadBack;
-use super::written::with_plain_names;
-use super::{Flag, Record, Report, Witness};
+use super::confirm::{Confirmed, Confirmer, GRACE};
+use super::{Report, proving};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
-use crate::generate::Schema;
+use crate::generate::Instances;
+use crate::machine::Limit;
 use crate::prove::Budget;
-use crate::search::{self, Bounds, Exhibit, Findings, Search, Span};
-use crate::surface::plain_names;
-use crate::syntax::{Context, Law, Signature, Verdict};
+use crate::record::{Finding, Flag, Record, Statement};
+use crate::search::{self, Bounds, Example, Exhibit, Findings, Search, Span};
+use crate::surface::{Claim, Law, plain_names, with_plain_names};
+use crate::syntax::{Context, Member, Signature, Verdict};
 use crate::version::VERSION;
 use std::time::Instant;
 
@@ -61,27 +61,30 @@ impl<'a> Check<'a> {
     /// Raises the bound that leaves the law inconclusive while that helps, then tries more
     /// contexts.
     fn widen(&self, mut report: Report, until: &Clock) -> Result<Report> {
-        let in_force = |record: &Record| Bounds { size: self.bounds.size, ..record.bounds.clone() };
         while report.verdict() != Verdict::Refuted && !until.expired() {
-            let bounds = in_force(&report.record);
-            let raised = match report.record.raise {
+            let Record { statement, conclusion, finding, .. } = &report.record;
+            let bounds = Bounds { size: self.bounds.size, ..finding.bounds.clone() };
+            let raised = match conclusion.raise {
                 Some(Flag::Steps) => bounds.clone().steps(8 * bounds.steps),
                 _ => bounds.clone(),
             };
             // Another release numbers its jobs in another way, so its search cannot be continued.
-            if raised == bounds && report.record.version == VERSION {
-                return Check { bounds: &bounds, ..self.clone() }
-                    .search(Some(report.record), Some(until.clone()));
+            if raised == bounds && statement.version == VERSION && !finding.tally.search.too_late {
+                let check = Check { bounds: &bounds, ..self.clone() };
+                return check.search(Some(report.record), Some(until.clone()));
             }
             let clock = self.clock.within(until.remaining());
             let mut next = Check { bounds: &raised, clock, ..self.clone() }.search(None, None)?;
-            next.record.seconds += report.record.seconds;
-            next.record.file.clone_from(&report.record.file);
+            next.record.finding.seconds += finding.seconds;
+            next.record.statement.file.clone_from(&statement.file);
             // A search that the clock cut short may not have come to the context that was in doubt.
-            if next.verdict() == Verdict::Refuted || !until.expired() {
+            if next.verdict() == Verdict::Refuted
+                || !until.expired()
+                || finding.tally.search.too_late
+            {
                 report = next;
             } else {
-                report.record.seconds = next.record.seconds;
+                report.record.finding.seconds = next.record.finding.seconds;
             }
         }
         Ok(report)
@@ -89,97 +92,95 @@ impl<'a> Check<'a> {
 
     fn search(&self, earlier: Option<Record>, widen_until: Option<Clock>) -> Result<Report> {
         let start = Instant::now();
-        let laws: Vec<Law> = self.law.members().map(|law| with_plain_names(&law)).collect();
-        let schemas: Vec<Schema<'_>> = laws.iter().flat_map(|law| self.schemas(law)).collect();
         let is_fresh = earlier.is_none();
-        let whole = if self.law.family.is_some() { self.law } else { &laws[0] };
-        let mut record = earlier.unwrap_or_else(|| Record::new(whole, self.context, self.bounds));
-        record.only_context = self.context.map(ToString::to_string);
-        let mut found = match self.hint.filter(|_| is_fresh) {
-            Some(hint) => self.retry(hint, &schemas, &mut record)?,
-            None => None,
+        let (mut statement, mut finding) = match earlier {
+            Some(record) => (record.statement, record.finding),
+            None => (Statement::of(self.law, self.context), self.nothing_found()),
         };
-        if found.is_none() {
-            let span = Span { from: record.tally.search.jobs, widen_until };
-            let search = |schema| Search::new(schema, self.bounds, self.context, &self.clock);
-            let Findings { tally, case, member, beyond_bounds } =
-                search::run(schemas.iter().map(search).collect(), span, self.progress);
-            record.tally.absorb(tally);
-            record.out_of_time =
-                if is_fresh { self.clock.expired() } else { record.out_of_time && !beyond_bounds };
-            if let Some(case) = case {
-                found =
-                    self.presenter(&schemas[member], &mut record)?.present(case, &mut record)?;
-            }
-        }
-        // A law that is refuted needs no calculation, and must not wait for one.
+        let (mut witness, exhibit) =
+            self.refute(&mut statement, &mut finding, widen_until)?.unzip();
+        finding.witness = exhibit;
         if is_fresh {
-            let is_asked_for = self.law.expects_proof || !self.law.chain.is_empty();
-            let budget = if is_asked_for { Budget::FULL } else { Budget::SMALL };
-            let budget = Some(budget).filter(|_| found.is_none() && self.context.is_none());
-            record.unproved_step = record
-                .prove(self.law, budget, &self.clock.with_grace(GRACE))?
-                .filter(|_| !self.law.chain.is_empty())
-                .map(|step| step + 1);
+            let clock = &self.clock.with_grace(GRACE);
+            let budget = self.proof_budget().filter(|_| witness.is_none());
+            (finding.proof, finding.unproved_step) =
+                proving::attempt(&mut statement, self.law, budget, clock)?;
         }
-        let (mut witness, exhibit) = found.unzip();
-        record.witness = exhibit;
-        record.conclude()?;
-        record.seconds = ((record.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
-        if let Some(witness) = witness.as_mut().filter(|_| self.law.metas().is_empty()) {
-            witness.restore(&plain_names(self.law));
+        finding.seconds = ((finding.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
+        if let Some(witness) = witness.as_mut().filter(|_| self.law.schema().metas().is_empty()) {
+            witness.restore(&plain_names(self.law.schema()));
         }
-        Ok(Report { record, witness })
+        Ok(Report { record: Record::new(statement, self.law.expectation, finding)?, witness })
+    }
+
+    fn nothing_found(&self) -> Finding {
+        let only_context = self.context.map(ToString::to_string);
+        Finding { only_context, bounds: self.bounds.clone(), ..Finding::default() }
+    }
+
+    /// Tries the hint, then goes on with the search from where `finding` left it.
+    fn refute(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+        widen_until: Option<Clock>,
+    ) -> Result<Option<Confirmed>> {
+        let members = self.law.clone().map(with_plain_names).members();
+        let all = Vec::from_iter(members.iter().flat_map(|member| self.instances(member)));
+        let is_fresh = widen_until.is_none();
+        let mut confirmer =
+            |instances| Confirmer::new(statement, instances, self.bounds, &self.clock);
+        // An old witness may no longer be one, which is no fault.
+        if let Some(hint) = self.hint.filter(|_| is_fresh)
+            && let Some(same) =
+                all.iter().find(|one| one.variant.map(|v| &v.choices) == hint.choices())
+            && let Some(confirmed) = confirmer(same)?.retry(hint)
+        {
+            finding.tally.count(confirmed.1.class);
+            return Ok(Some(confirmed));
+        }
+        let searches = all.iter().map(|instances| Search::new(instances, self.bounds, &self.clock));
+        let span = Span { from: finding.tally.search.jobs, widen_until };
+        let Findings { tally, case, member, beyond_bounds, .. } =
+            search::run(searches.collect(), span, self.progress);
+        finding.tally.absorb(tally);
+        finding.out_of_time =
+            if is_fresh { self.clock.expired() } else { finding.out_of_time && !beyond_bounds };
+        let Some(case) = case else { return Ok(None) };
+        let presented = confirmer(&all[member])?.present(case).map_err(|error| {
+            let name = &self.law.name;
+            Error::internal(format!(
+                "the kernel rejects a witness for `{name}`: {}",
+                error.summary()
+            ))
+        })?;
+        let keep = |exhibit| {
+            let job = finding.tally.search.found_by.take().unwrap_or(0);
+            finding.out_of_time |= self.clock.expired();
+            finding.tally.search.unconfirmed =
+                Some(Example { job, exhibit, limit: Limit::Time, sequence: None });
+        };
+        Ok(presented.map_err(keep).ok())
+    }
+
+    /// None in one context, of which a calculation says too much.
+    fn proof_budget(&self) -> Option<Budget> {
+        let is_asked_for =
+            self.law.expectation.proof || matches!(self.law.claim, Claim::Calculation(_));
+        self.context.is_none().then_some(if is_asked_for { Budget::FULL } else { Budget::SMALL })
     }
 
     /// One for each type at which the type variables are tried.
-    fn schemas<'l>(&'l self, law: &'l Law) -> impl Iterator<Item = Schema<'l>> {
-        let typing = law.typing.as_ref();
-        let count = typing
-            .filter(|own| own.has_variables() && self.context.is_none())
-            .map_or(1, |own| own.bases.len());
-        (0..count).map(move |index| {
-            let mut schema = Schema::new(law);
-            Signature::of(self.context.map(Context::term))
-                .types()
-                .for_each(|data| schema.signature.declare(data));
-            schema.base = typing.map(|own| own.bases[index].clone());
-            schema.context = self.context;
-            schema
-        })
-    }
-
-    /// An old witness may no longer be one, which is no fault.
-    fn retry(
-        &self,
-        hint: &Exhibit,
-        schemas: &[Schema<'_>],
-        record: &mut Record,
-    ) -> Result<Option<(Witness, Exhibit)>> {
-        let choices = hint.member.as_ref().map(|member| &member.choices);
-        let is_same =
-            |schema: &&Schema<'_>| schema.law.member.as_ref().map(|own| &own.choices) == choices;
-        let Some(schema) = schemas.iter().find(is_same) else { return Ok(None) };
-        let found = self.presenter(schema, record)?.retry(hint);
-        Ok(found.inspect(|(_, exhibit)| record.tally.count(exhibit.class)))
-    }
-
-    fn presenter<'s>(
-        &'s self,
-        schema: &'s Schema<'s>,
-        record: &mut Record,
-    ) -> Result<Presenter<'s>> {
-        let member = schema.law.member.as_ref();
-        record.declare(member.iter().flat_map(|_| schema.signature.declarations()).collect());
-        let read = ReadBack::of(record, member.map(|member| &member.choices)).map_err(|error| {
-            Error::internal(format!("`{}` does not read back: {}", self.law.name, error.summary()))
-        })?;
-        Ok(Presenter {
-            schema,
-            read,
-            bounds: self.bounds,
-            context: self.context,
-            clock: &self.clock,
+    fn instances<'m>(&'m self, member: &'m Member) -> impl Iterator<Item = Instances<'m>> {
+        let typing = member.schema.typing.as_ref();
+        let open = typing.filter(|typing| typing.has_variables() && self.context.is_none());
+        (0..open.map_or(1, |typing| typing.bases.len())).map(move |index| {
+            let mut instances = Instances::of(member);
+            let of_context = Signature::of(self.context.map(Context::term));
+            of_context.types().for_each(|data| instances.signature.declare(data));
+            instances.base = typing.map(|typing| typing.bases[index].clone());
+            instances.context = self.context;
+            instances
         })
     }
 }

@@ -1,7 +1,7 @@
 //! A refutation, as a library user sees it.
 
 use crate::kernel::{Interval, Parts, Refutation};
-use crate::syntax::{Binding, Context, Kind, Law, MetaKind, Name, Side, Term};
+use crate::syntax::{Binding, Context, Kind, MetaKind, Name, Schema, Side, Term};
 use indexmap::IndexMap;
 
 /// A context in which two terms converge with probabilities that a law forbids.
@@ -26,7 +26,7 @@ pub enum Part {
 }
 
 impl Witness {
-    pub(super) fn new(refutation: &Refutation, law: &Law, parts: Parts) -> Witness {
+    pub(super) fn new(refutation: &Refutation, law: &Schema, parts: Parts) -> Witness {
         let kinds = law.metas();
         let part = |meta: &Name, term: Term| match (kinds[meta], term.kind()) {
             (MetaKind::Expression, _) => Part::Expression(term),

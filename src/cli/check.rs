@@ -3,15 +3,17 @@
 use super::console::Console;
 use super::flags;
 use super::input::{self, SIGPIPE};
-use crate::check::{Check, Record};
+use crate::check::Check;
 use crate::clock::Progress;
 use crate::error::{Error, Result};
 use crate::kernel::Test;
+use crate::record::Record;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
+use crate::surface::Law;
 use crate::surface::type_context;
 use crate::surface::{Names, Source, parse_context};
-use crate::syntax::{Calculus, Context, Law, Signature, builtin};
+use crate::syntax::{Calculus, Context, Signature, builtin};
 use std::ffi::OsString;
 use std::time::Instant;
 
@@ -56,13 +58,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             .prepare(law.clone())
             .and_then(|law| check(args, law, &input.laws.names, &progress))
         {
-            Ok(record) => Record { file: input.file.clone(), ..record },
+            Ok(record) => record.in_file(input.file.clone()),
             Err(error) => {
                 status = status.max(console.complain(&error));
                 continue;
             }
         };
-        score.add(record.verdict, record.expected, record.is_expected());
+        score.add(record.verdict(), record.expectation.verdict, record.is_expected());
         if console.json {
             console.print(record.to_json())?;
         } else if console.quiet {
@@ -98,16 +100,16 @@ fn check(
     names: &Names,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Record> {
-    let free = Vec::from_iter(law.free());
+    let free = Vec::from_iter(law.schema().free());
     let source = args.context.as_ref().map(|text| Source::new("<context>", text)).transpose()?;
     let read = |source| parse_context(source, names, &free);
     let context = source.as_ref().map(read).transpose()?.map(|context| {
-        law.definitions.extend(context.definitions);
-        law.notes.extend(context.notes);
+        law.text.definitions.extend(context.definitions);
+        law.text.notes.extend(context.notes);
         context.value
     });
     if context.as_ref().is_some_and(|context| context.term().is_extended())
-        && law.calculus == Calculus::Core
+        && law.schema().calculus == Calculus::Core
     {
         if law.calculus_chosen {
             let message = format!(
@@ -118,7 +120,8 @@ fn check(
         }
         law = law.in_calculus(Calculus::Extended)?;
     }
-    if let Some((context, source)) = context.as_ref().zip(source).filter(|_| law.limits_contexts())
+    if let Some((context, source)) =
+        context.as_ref().zip(source).filter(|_| law.schema().limits_contexts())
     {
         law = suited(law, context, &source)?;
     }
@@ -128,13 +131,14 @@ fn check(
 
 /// `law` with the types of `context`, if that is a context which it speaks of.
 fn suited(mut law: Law, context: &Context, source: &Source) -> Result<Law> {
-    law.types.extend(Signature::of([context.term()]).types().cloned());
-    let calculus = std::mem::replace(&mut law.calculus, Calculus::Extended);
-    let law = law.in_calculus(calculus)?;
+    law.text.types.extend(Signature::of([context.term()]).types().cloned());
+    let law = if law.schema().typing.is_some() { law.typed()? } else { law };
     type_context(&law, context, source)?;
-    let inputs = Law { left: builtin::bot(), right: builtin::bot(), ..law.clone() };
-    let conditions = law.conditions.iter().filter(|own| own.input().is_some()).cloned().collect();
-    let tested = if law.metas().is_empty() { law.clone() } else { Law { conditions, ..inputs } };
+    let mut tested = law.schema().clone();
+    if !tested.metas().is_empty() {
+        tested = tested.map(|_| builtin::bot());
+        tested.conditions.retain(|condition| condition.input().is_some());
+    }
     match Test::new(&tested, &Default::default(), context.clone()) {
         Ok(_) => Ok(law),
         Err(why) => {

@@ -6,10 +6,10 @@ use crate::clock::{Clock, Progress};
 use crate::diagrams::{self, Direction, Request, Transformation};
 use crate::error::{Error, Result};
 use crate::report::{self, counted};
-use crate::rewrite::plain_members;
+use crate::rewrite::{Rule, rules};
 use crate::runs::{Selection, Status};
-use crate::surface::LawFile;
-use crate::syntax::{Calculus, Law};
+use crate::surface::{Law, LawFile};
+use crate::syntax::Calculus;
 use itertools::Itertools;
 use std::ffi::OsString;
 use std::time::Duration;
@@ -88,15 +88,15 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     )?;
     let laws = selection.names.iter().map(|name| {
         members(&file, name)
-            .map(|law| selection.prepare(law.clone()).map(|law| plain_members(&law)))
+            .map(|law| selection.prepare(law.clone()).map(|law| rules(&law)))
             .flatten_ok()
             .collect()
     });
-    let laws: Vec<Vec<Law>> = laws.collect::<Result<_>>()?;
-    if let Some(law) = laws.iter().flatten().find(|law| law.limits_contexts()) {
+    let laws: Vec<Vec<Rule>> = laws.collect::<Result<_>>()?;
+    if let Some(law) = laws.iter().flatten().find(|law| law.member.schema.limits_contexts()) {
         let error = Error::new(format!(
             "`{}` has types or inputs, and diagrams are about every context",
-            law.name()
+            law.name
         ));
         return Err(error.hint("state the rule without them"));
     }
@@ -104,7 +104,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         .names
         .iter()
         .zip(&laws)
-        .map(|(label, laws)| Transformation { label: label.clone(), laws: laws.iter().collect() });
+        .map(|(label, laws)| Transformation { label: label.clone(), laws });
     let request = Request {
         transformations: &labelled.collect_vec(),
         overlapped: names.len(),

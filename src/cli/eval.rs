@@ -116,7 +116,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     }
     notes.iter().try_for_each(|note| answer.say(report::note(note)))?;
     if args.paths {
-        answer.paths(trace::all(&term, args.depth, steps, &clock), &clock)?;
+        answer.paths(trace::all(&term, args.depth, steps, |_| clock.expired()), &clock)?;
     }
     answer.finish().map(|()| Status::Expected)
 }
@@ -182,17 +182,23 @@ impl Answer<'_> {
         self.say(line("", term))?;
         let mut printed = self.open_list("steps");
         let mut indices = 0..;
-        let sequence = trace::follow(term, path, steps, clock, |rule, term| {
-            let rule = rule.name();
-            let index = indices.next().unwrap_or(0);
-            if printed.is_ok() {
-                printed = self.item(
-                    index,
-                    || json!({"rule": rule, "term": term.to_string()}),
-                    || line(rule, term),
-                );
-            }
-        });
+        let sequence = trace::follow(
+            term,
+            path,
+            steps,
+            |_| clock.expired(),
+            |rule, term| {
+                let rule = rule.name();
+                let index = indices.next().unwrap_or(0);
+                if printed.is_ok() {
+                    printed = self.item(
+                        index,
+                        || json!({"rule": rule, "term": term.to_string()}),
+                        || line(rule, term),
+                    );
+                }
+            },
+        );
         printed.and_then(|()| self.write_json("],"))?;
         self.object["ending"] = json!(sequence.ending);
         self.object["path"] = sequence.path.to_string().into();

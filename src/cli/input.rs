@@ -4,11 +4,12 @@ use super::console::Console;
 use crate::error::{Error, Result};
 use crate::runs::portable;
 use crate::runs::{Selection, Status, law_files, missing};
+use crate::surface::Law;
 use crate::surface::{
     Elaborated, LawFile, Source, parse_declarations, parse_inline_law, parse_law_file,
     parse_program,
 };
-use crate::syntax::{Law, Term};
+use crate::syntax::Term;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::sync::Arc;

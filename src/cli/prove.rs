@@ -2,7 +2,7 @@
 
 use super::console::Console;
 use super::{flags, input};
-use crate::check::prove;
+use crate::check::{Attempt, prove};
 use crate::error::Result;
 use crate::report::{counted, proofs};
 use crate::runs::Status;
@@ -34,30 +34,31 @@ enum Format {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let format = if console.json { Format::Json } else { args.format };
-    let mut records = Vec::new();
+    let mut attempts = Vec::new();
     let [mut laws, mut proved] = [0; 2];
     let status =
         input::each_law(&args.inputs, &args.laws.selection(), console, |law, file, done| {
             console.progress(done, None, || law.name().into());
             let mut attempt = prove(law, &console.clock(None))?;
-            attempt.record.file = file;
-            let record = &attempt.record;
-            let is_proved = record.proof.is_some();
+            attempt.statement.file = file;
+            let Attempt { statement, proof, seconds, .. } = &attempt;
+            let is_proved = proof.is_some();
             laws += 1;
             proved += u64::from(is_proved);
             match format {
                 Format::Json => console.print(json!({
-                    "format": FORMAT, "name": record.name, "file": record.file, "law": record.law,
-                    "data": record.data, "proof": record.proof, "seconds": record.seconds,
+                    "format": FORMAT, "name": statement.name, "file": statement.file,
+                    "law": statement.law, "calculus": statement.calculus, "data": statement.data,
+                    "proof": proof, "seconds": seconds,
                 }))?,
-                Format::Latex => records.push(attempt.record),
+                Format::Latex => attempts.push(attempt),
                 Format::Text if console.quiet && is_proved => {}
                 Format::Text => console.print(proofs::text(&attempt, console.columns) + "\n")?,
             }
             Ok(if is_proved { Status::Expected } else { Status::Inconclusive })
         })?;
     match format {
-        Format::Latex => console.print(proofs::document(&records))?,
+        Format::Latex => console.print(proofs::document(&attempts))?,
         Format::Text if laws > 1 && !console.quiet => {
             console.print(format!("{proved} of {} proved.", counted(laws, "law")))?
         }

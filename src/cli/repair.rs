@@ -2,7 +2,7 @@
 
 use super::console::Console;
 use super::{flags, input};
-use crate::check::{Repairs, repair};
+use crate::campaign::{Repairs, repair};
 use crate::error::Result;
 use crate::report::{self, counted};
 use crate::runs::Status;
@@ -32,8 +32,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             })
         };
         let mut found = repair(law, &args.search.bounds(), &progress)?;
-        found.record.file = file;
-        let is_mended = found.record.verdict == Verdict::Agrees || !found.repairs.is_empty();
+        found.record.statement.file = file;
+        let is_mended = found.record.verdict() == Verdict::Agrees || !found.repairs.is_empty();
         if console.json {
             console.print(object(&found))?;
         } else if !console.quiet || !is_mended {
@@ -46,9 +46,9 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
 fn object(Repairs { record, repairs, is_complete, .. }: &Repairs) -> serde_json::Value {
     json!({
         "format": FORMAT,
-        "name": record.name,
-        "file": record.file,
-        "verdict": record.verdict,
+        "name": record.statement.name,
+        "file": record.statement.file,
+        "verdict": record.verdict(),
         "repairs": repairs,
         "complete": is_complete,
     })

@@ -5,7 +5,8 @@ use crate::clock::Clock;
 use crate::error::{Result, printable};
 use crate::report::{self, counted};
 use crate::runs::{Key, Run, Status};
-use crate::version::FORMAT;
+use crate::syntax::Verdict;
+use crate::version::{FORMAT, first_version};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -25,15 +26,26 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let run = Run::open(&args.run)?;
     let mut witnesses = Count::default();
     let mut proofs = Count::default();
+    let mut unproved = 0;
     for (index, record) in run.every_record().enumerate() {
         let record = record?;
-        console.progress(index as f64 / run.entries.len() as f64, None, || record.name.clone());
+        console.progress(index as f64 / run.entries.len() as f64, None, || {
+            record.statement.name.clone()
+        });
+        // What says that it is of the first release is read in the syntax of that.
+        let is_too_old =
+            record.statement.is_of_first_release() && run.manifest.version != first_version();
         let (fault, unchecked) = match record.replay(&Clock::default()) {
-            Ok(_) if record.witness.is_none() && record.proof.is_none() => continue,
+            Ok(_) if record.finding.witness.is_none() && !record.is_proved() => {
+                unproved +=
+                    u64::from(index < run.entries.len() && record.verdict() == Verdict::Agrees);
+                continue;
+            }
+            Ok(_) if is_too_old => (Some("it says that it is older than its run".into()), None),
             Ok(unchecked) => (None, unchecked),
             Err(error) => (Some(error.summary()), None),
         };
-        let is_proof = record.proof.is_some() && record.witness.is_none();
+        let is_proof = record.is_proved() && record.finding.witness.is_none();
         let count = if is_proof { &mut proofs } else { &mut witnesses };
         count.failed += u64::from(fault.is_some());
         count.confirmed += u64::from(fault.is_none());
@@ -41,8 +53,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         if console.json {
             console.print_json(&json!({
                 "format": FORMAT,
-                "name": record.name,
-                "file": record.file,
+                "name": record.statement.name,
+                "file": record.statement.file,
                 "kind": if is_proof { "proof" } else { "witness" },
                 "confirmed": fault.is_none(),
                 "fault": fault,
@@ -56,7 +68,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             console.print(printable(&line))?;
         }
     }
-    if !console.json && !console.quiet {
+    let beyond = (unproved > 0).then(|| {
+        let agreements = counted(unproved, "agreement");
+        format!("Replay cannot check {agreements} without a proof; only a new search can.")
+    });
+    if console.json && !console.quiet {
+        beyond.iter().for_each(|line| console.note(line));
+    } else if !console.quiet {
         let line = |count: &Count, noun| {
             format!(
                 "{} confirmed by the independent checker, {} not.",
@@ -68,7 +86,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         if proofs.confirmed + proofs.failed > 0 {
             console.print(line(&proofs, "proof"))?;
         }
-        report::caveats(&run).into_iter().try_for_each(|caveat| console.print(caveat))?;
+        beyond
+            .into_iter()
+            .chain(report::caveats(&run))
+            .try_for_each(|caveat| console.print(caveat))?;
     }
     Ok(if witnesses.failed + proofs.failed > 0 { Status::Unexpected } else { Status::Expected })
 }

@@ -2,11 +2,11 @@
 
 use super::console::Console;
 use super::flags;
+use crate::campaign::soak;
 use crate::clock::Progress;
 use crate::error::Result;
 use crate::report::{self, counted};
 use crate::runs::Status;
-use crate::soak;
 use crate::version::FORMAT;
 
 #[derive(clap::Args)]
@@ -39,11 +39,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         let share = 100.0 * soak.inconclusive as f64 / soak.pairs as f64;
         let schemas = counted(soak.schemas, "schema");
         let typed = report::grouped(soak.typed);
+        let calculations = counted(soak.calculations, "calculation");
         let refuted = soak.refuted.len();
         let inconclusive = soak.inconclusive;
         let untried = soak.untried;
         console.print(format!(
-            "{pairs} from {rules}, among them {schemas} and {typed} typed, in {contexts}: \
+            "{pairs} from {rules}, among them {schemas}, {calculations} and {typed} typed, \
+             in {contexts}: \
              {refuted} refuted, {inconclusive} inconclusive ({share:.2}%), \
              {untried} of those for want of a test."
         ))?;

@@ -97,14 +97,14 @@ impl Joiner<'_> {
     pub fn terms(&self, rule: usize, case: &Case) -> Option<[Term; 2]> {
         // `Bot` is a let, which would take part in the steps. A free variable is as stuck, and
         // stays out of them.
-        let schema = &self.rules[rule].1.schema;
-        let inert = Term::var(&Fresh::avoiding(schema.names.iter().cloned()).like("r"));
+        let instances = &self.rules[rule].1.instances;
+        let inert = Term::var(&Fresh::avoiding(instances.names.iter().cloned()).like("r"));
         let plain = |part: &Term| {
             part.replace(&mut |s| (builtin::name_of(s) == Some("Bot")).then(|| inert.clone()))
         };
         let assignment =
             case.assignment.iter().map(|(meta, part)| (meta.clone(), plain(part))).collect();
-        let terms = schema
+        let terms = instances
             .instance(&assignment)
             .map(|side| Context::new(plain(case.context.term())).plug(&side));
         (terms[0] != terms[1]).then_some(terms)

@@ -15,8 +15,8 @@ pub(crate) use termination::Termination;
 use crate::clock::{Clock, Progress};
 use crate::error::Result;
 use crate::generate::{Case, Stream, lighter, random_case, stream, weight};
-use crate::rewrite::Rewrite;
-use crate::syntax::{Context, ContextClass, Law, Term};
+use crate::rewrite::{Rewrite, Rule};
+use crate::syntax::{Context, ContextClass, Term};
 use crate::version::FORMAT;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -37,7 +37,7 @@ const EFFORT_EACH: u64 = 2500;
 /// A law or a union of laws, under the name that diagrams show.
 pub(crate) struct Transformation<'a> {
     pub label: String,
-    pub laws: Vec<&'a Law>,
+    pub laws: &'a [Rule],
 }
 
 pub(crate) struct Request<'a> {
@@ -122,8 +122,8 @@ pub(crate) struct Step {
 pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Result<Diagrams> {
     let all = request.transformations;
     let labels = || all.iter().map(|transformation| transformation.label.clone());
-    let laws = all.iter().flat_map(|transformation| &transformation.laws);
-    let members = || laws.clone().filter_map(|law| Some((law, law.member.as_ref()?)));
+    let laws = all.iter().flat_map(|transformation| transformation.laws).map(|rule| &rule.member);
+    let members = || laws.clone().filter_map(|law| Some((&law.schema, law.variant.as_ref()?)));
     let mut found = Found::default();
     let mut drawn = 0..request.overlapped;
     let mut waiting = (drawn.end..all.len()).collect_vec();
@@ -227,7 +227,7 @@ impl Found {
                 let rule = (index % rules) as usize;
                 let size = 1 + index / rules % request.size.max(1) as u64;
                 let case = random_case(
-                    &joiner.rules[rule].1.schema,
+                    &joiner.rules[rule].1.instances,
                     &mut stream(request.seed, Stream::Term, index),
                     ContextClass::Surface,
                     size as u32,
@@ -351,7 +351,7 @@ fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
         };
         let better = contexts.chain(instances).take_while(|_| !clock.expired()).find_map(|case| {
             let allowed = case.context.class() <= ContextClass::Surface
-                && joiner.rules[*rule].1.schema.admits(&case.assignment);
+                && joiner.rules[*rule].1.instances.admits(&case.assignment);
             let terms = allowed
                 .then(|| joiner.terms(*rule, &case))?
                 .filter(|terms| weight(&terms[0]) < diagram.example.weight)?;

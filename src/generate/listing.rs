@@ -1,7 +1,7 @@
 //! Generated terms and contexts as values, for people and for code outside the search.
 
 use super::decode::Decoder;
-use super::{Case, Chooser, Cursor, Grammar, Sampler, Schema, Sort, Symbol, classify};
+use super::{Case, Chooser, Cursor, Grammar, Instances, Sampler, Sort, Symbol, classify};
 use crate::machine::{Code, Program};
 use crate::syntax::{Calculus, Context, ContextClass, Fresh, Name, Signature, Term};
 use rand::Rng;
@@ -98,15 +98,15 @@ pub(crate) fn random_term(
 /// A random instance in a random context of at most `class`, whose parts have about `size`
 /// nodes.
 pub(crate) fn random_case(
-    schema: &Schema<'_>,
+    instances: &Instances<'_>,
     rng: &mut ChaCha8Rng,
     class: ContextClass,
     size: u32,
 ) -> Option<Case> {
     let budget = rng.random_range(0..=size + 1);
-    let template = schema.skeleton(&mut Chooser::random(rng, budget), false)?;
+    let template = instances.skeleton(&mut Chooser::random(rng, budget), false)?;
     let mut program = template.program.clone();
-    let mut sampler = Sampler { program: &mut program, rng, calculus: schema.law.calculus };
+    let mut sampler = Sampler { program: &mut program, rng, calculus: instances.law.calculus };
     for &place in &template.places {
         let size = sampler.rng.random_range(0..=size);
         sampler.slot(place, size);

@@ -3,7 +3,7 @@
 
 use super::instantiate;
 use super::template::{Purity, Slot};
-use super::{Assignment, Chooser, Schema, Template};
+use super::{Assignment, Chooser, Instances, Template};
 use crate::syntax::Form;
 use crate::syntax::{
     Alternative, Binding, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind, Name,
@@ -40,7 +40,7 @@ struct Builder<'a, 'c> {
     slots: usize,
 }
 
-impl Schema<'_> {
+impl Instances<'_> {
     /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves
     /// as much as it can to its slots.
     pub fn skeleton(&self, chooser: &mut Chooser<'_>, is_generic: bool) -> Option<Template> {
@@ -113,7 +113,7 @@ impl Schema<'_> {
 
     fn slots(&self, parts: &Assignment, outer: &[Name]) -> IndexMap<Name, Open> {
         let mut slots = IndexMap::<Name, Open>::new();
-        let taken = super::schema::taken(parts);
+        let taken = super::instances::taken(parts);
         for (meta, part) in parts {
             let visible = self.visible(meta, parts, &taken, outer);
             each_slot(part, |slot, scope| {

@@ -1,9 +1,9 @@
 //! A law compiled once for many tests, with places for a context and for its slots.
 
 use super::decode::Decoder;
-use super::schema::instantiate;
+use super::instances::instantiate;
 use super::types::{TypeId, Types};
-use super::{Assignment, Schema};
+use super::{Assignment, Instances};
 use crate::machine::{Code, Entry, Program};
 use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
@@ -86,14 +86,14 @@ impl Case {
 
 impl Template {
     pub(super) fn new(
-        schema: &Schema<'_>,
+        instances: &Instances<'_>,
         slots: Vec<Slot>,
         parts: Assignment,
         fresh: Fresh,
     ) -> Template {
         let visible = slots.iter().flat_map(|slot| &slot.scope).cloned();
-        let sides = schema.instance_beside(&parts, visible);
-        let mut program = Program::new(&schema.signature);
+        let sides = instances.apart(&parts, visible).sides().map(|side| instantiate(side, &parts));
+        let mut program = Program::new(&instances.signature);
         let root = program.blank();
         let places: Vec<_> = slots
             .iter()
@@ -118,7 +118,7 @@ impl Template {
                 free.extend(names.iter().filter(|name| !scope.binds(name)).cloned());
             });
         }
-        let inputs = || schema.law.conditions.iter().filter_map(Condition::input);
+        let inputs = || instances.law.conditions.iter().filter_map(Condition::input);
         free.extend(inputs().map(|(x, _)| x.clone()));
         let purity =
             |x: &Name| inputs().filter(|(y, _)| x == *y).map(|(_, own)| Purity::of(own)).max();
@@ -148,9 +148,10 @@ impl Template {
     }
 
     /// The template of one whole instance, which has no slots.
-    pub fn of(schema: &Schema<'_>, assignment: &Assignment) -> Template {
-        let names = assignment.values().flat_map(Term::names).chain(schema.names.iter().cloned());
-        Template::new(schema, Vec::new(), assignment.clone(), Fresh::avoiding(names))
+    pub fn of(instances: &Instances<'_>, assignment: &Assignment) -> Template {
+        let names =
+            assignment.values().flat_map(Term::names).chain(instances.names.iter().cloned());
+        Template::new(instances, Vec::new(), assignment.clone(), Fresh::avoiding(names))
     }
 
     /// The same with `types`, unless a total part has no value at its type.

@@ -1,10 +1,10 @@
 //! The types of one template, numbered and without variables, and the types of its scopes.
 
 use super::template::Slot;
-use super::{Assignment, Chooser, Schema, instantiate};
+use super::{Assignment, Chooser, Instances, instantiate};
 use crate::kernel::{Typer, annotated};
 use crate::machine::{Program, Tag};
-use crate::syntax::{Condition, Context, Kind, Name, Term, Type, Typing};
+use crate::syntax::{Context, Kind, Name, Term, Type, Typing};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -43,7 +43,7 @@ pub(crate) struct Types {
     pub may_call: bool,
 }
 
-impl Schema<'_> {
+impl Instances<'_> {
     /// None if the skeleton has no type. Where a slot would need a polymorphic variable at one
     /// type, it loses the variables that are bound around it.
     pub(super) fn types(
@@ -126,17 +126,13 @@ impl Schema<'_> {
             )
         };
         let applied: Assignment = slots.iter().map(applied).collect();
-        let mut parts: Assignment =
+        let parts: Assignment =
             parts.iter().map(|(meta, part)| (meta.clone(), instantiate(part, &applied))).collect();
-        for (index, condition) in self.law.conditions.iter().enumerate() {
-            if let Condition::Has(subject, _) = condition
-                && let Kind::Meta(meta) = subject.kind()
-            {
-                parts[meta] = annotated(index, parts[meta].clone());
-            }
-        }
+        let law = self.apart(&parts, std::iter::empty());
+        let parts = annotated(self.law, &parts);
+        let terms = law.stated().map(|term| instantiate(term, &parts)).collect_vec();
         let context = self.context.cloned().unwrap_or_else(|| Context::new(Term::hole()));
-        Typer::of(self.law, &typing.declarations, &self.instance(&parts), &context).ok()?.types()
+        Typer::of(self.law, &typing.declarations, &terms, &context).ok()?.types()
     }
 }
 

@@ -4,10 +4,10 @@
 //! if one of its instances does.
 
 use super::eval::{Free, intervals};
-use super::instance::check_inputs;
+use super::instance::{admit, check_inputs, fill};
 use super::types::{Typer, annotated};
-use super::{Interval, Parts, Rejection, Stop, instance, require};
-use crate::syntax::{Calculus, Condition, Context, Kind, Law, Relation, Side, Signature, Term};
+use super::{Interval, Parts, Rejection, Stop, require};
+use crate::syntax::{Calculus, Context, Relation, Schema, Side, Signature, Term};
 
 /// An instance of a law, and a context of its calculus.
 pub(crate) struct Test {
@@ -33,11 +33,12 @@ pub(crate) struct Refutation {
 }
 
 impl Test {
-    pub fn new(law: &Law, parts: &Parts, context: Context) -> Result<Test, Rejection> {
+    pub fn new(law: &Schema, parts: &Parts, context: Context) -> Result<Test, Rejection> {
         require(law.calculus.has_data() || !context.term().is_extended(), || {
             "its context is not in the core calculus".into()
         })?;
-        let sides = instance(law, parts)?;
+        let law = &admit(law, parts)?;
+        let sides = law.sides().map(|side| fill(side, parts));
         check_inputs(law, &context)?;
         if law.calculus == Calculus::Typed {
             check_types(law, parts, &context)?;
@@ -112,19 +113,10 @@ impl Test {
     }
 }
 
-fn check_types(law: &Law, parts: &Parts, context: &Context) -> Result<(), Rejection> {
-    let mut marked = law.clone();
-    for (index, condition) in law.conditions.iter().enumerate() {
-        if let Condition::Has(subject, _) = condition
-            && matches!(subject.kind(), Kind::Meta(_))
-        {
-            let mark = &mut |term: &Term| {
-                (term.size() == 1 && term == subject).then(|| annotated(index, term.clone()))
-            };
-            [marked.left, marked.right] = marked.sides().map(|side| side.replace(mark));
-        }
-    }
-    let sides = instance(&marked, parts)?;
+/// All the terms of a calculation count, not just the two that are compared.
+fn check_types(law: &Schema, parts: &Parts, context: &Context) -> Result<(), Rejection> {
+    let parts = annotated(law, parts);
+    let sides = Vec::from_iter(law.stated().map(|term| fill(term, &parts)));
     let used = Signature::of(sides.iter().chain([context.term()]));
     let declared = law.typing.as_ref().map(|typing| &typing.declarations);
     let declared = declared.filter(|declared| used.types().all(|data| declared.contains_key(data)));

@@ -1,12 +1,12 @@
 //! Proposes a proof by the frontier criterion.
 
 use crate::kernel;
-use crate::syntax::{Law, Side};
+use crate::syntax::{Schema, Side};
 use num_traits::Zero;
 
 /// The only way in which the criterion could hold: each leaf that weighs more on a smaller side
 /// must diverge. Whether it does is for the kernel to say.
-pub(crate) fn propose(law: &Law) -> [Vec<kernel::Leaf>; 2] {
+pub(crate) fn propose(law: &Schema) -> [Vec<kernel::Leaf>; 2] {
     let frontiers = Side::BOTH.map(|side| kernel::frontier(law, side));
     let weight = |side: Side, key| {
         frontiers[side].get(key).map_or_else(Zero::zero, |leaf| leaf.weight.clone())

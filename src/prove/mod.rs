@@ -6,5 +6,5 @@ mod search;
 mod show;
 mod strategy;
 
-pub(crate) use proof::{CALCULATION, Cited, FRONTIER, Leaf, Means, Proof, Step};
+pub(crate) use proof::{Cited, Leaf, Means, Method, Proof, Step};
 pub(crate) use search::{Budget, Found, search};

@@ -2,16 +2,13 @@
 
 use super::show::shown;
 use crate::kernel::{self, Criterion, Fraction, Line, Link, Move, Theorem};
-use crate::syntax::{Law, Relation, Side};
+use crate::syntax::{Relation, Schema, Side};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-pub(crate) const FRONTIER: &str = "frontier";
-pub(crate) const CALCULATION: &str = "calculation";
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Proof {
-    pub method: String,
+    pub method: Method,
     /// For the frontier method: `EqCr3` if leaves that diverge were set aside, otherwise `EqCr2`.
     pub criterion: String,
     pub left: Vec<Leaf>,
@@ -23,6 +20,17 @@ pub(crate) struct Proof {
     pub rests_on: Vec<String>,
     #[serde(default)]
     pub cited: Vec<Cited>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Method {
+    Frontier,
+    #[default]
+    Calculation,
+    /// That of a later release, whose record is still worth showing.
+    #[serde(untagged)]
+    Unknown(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +75,7 @@ pub(crate) struct Cited {
 
 impl Proof {
     pub fn by_frontiers(
-        law: &Law,
+        law: &Schema,
         criterion: Criterion,
         frontiers: [Vec<kernel::Leaf>; 2],
     ) -> Proof {
@@ -79,7 +87,7 @@ impl Proof {
         let [left, right] = frontiers.map(|leaves| leaves.into_iter().map(print).collect());
         let rule = format!("({criterion:?})");
         Proof {
-            method: FRONTIER.into(),
+            method: Method::Frontier,
             criterion: format!("{criterion:?}"),
             left,
             right,
@@ -117,11 +125,11 @@ impl Proof {
             Step { relation: *relation, term: shown(theorem.frame(), term).to_string(), rule, by }
         };
         let steps = theorem.lines().iter().zip(means).map(step).collect_vec();
-        let own =
+        let used =
             steps.iter().flat_map(|step| step.rule.split(", ")).filter(|rule| !rule.is_empty());
-        let inherited = cited.iter().flat_map(|own| &own.proof.rests_on).map(String::as_str);
-        let rests_on = own.chain(inherited).sorted().dedup().map(String::from).collect();
-        Proof { method: CALCULATION.into(), steps, rests_on, cited, ..Proof::default() }
+        let inherited = cited.iter().flat_map(|lemma| &lemma.proof.rests_on).map(String::as_str);
+        let rests_on = used.chain(inherited).sorted().dedup().map(String::from).collect();
+        Proof { method: Method::Calculation, steps, rests_on, cited, ..Proof::default() }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::kernel::{
 };
 use crate::kernel::{Results, generalised};
 use crate::search::{Effort, Extent, distribution_within};
-use crate::syntax::{DataType, Key, Kind, Law, Name, Relation, Side, Term, builtin};
+use crate::syntax::{Calculation, DataType, Key, Kind, Lemma, Name, Relation, Side, Term, builtin};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -47,7 +47,7 @@ impl Budget {
 #[derive(Clone)]
 pub(crate) struct Found {
     pub links: Vec<Link>,
-    pub cited: Vec<(Law, Found)>,
+    pub cited: Vec<(Arc<Lemma>, Found)>,
 }
 
 struct Prover<'a> {
@@ -55,7 +55,7 @@ struct Prover<'a> {
     budget: Budget,
     clock: &'a Clock,
     theorems: Vec<Theorem>,
-    cited: Vec<(Law, Found)>,
+    cited: Vec<(Arc<Lemma>, Found)>,
 }
 
 /// The terms that one end has gone through.
@@ -67,19 +67,26 @@ struct Trail {
 }
 
 /// On failure, the number of the author's step that was not proved, from 0.
-pub(crate) fn search(law: &Law, budget: Budget, clock: &Clock) -> Result<(Found, Theorem), usize> {
-    let is_small = Frame::chain(law)
-        .map(|(_, term)| term)
-        .chain([&law.left])
-        .all(|term| term.size() <= 4 * LARGEST_TERM);
-    let (frame, terms) = is_small.then(|| Frame::of(law).ok()).flatten().ok_or(0usize)?;
+pub(crate) fn search(
+    law: &Calculation,
+    earlier: &[Arc<Lemma>],
+    budget: Budget,
+    clock: &Clock,
+) -> Result<(Found, Theorem), usize> {
+    let is_small = law.ends.stated().all(|term| term.size() <= 4 * LARGEST_TERM);
+    let (frame, terms) = is_small.then(|| Frame::of(&law.ends).ok()).flatten().ok_or(0usize)?;
     let mut prover =
         Prover { frame: &frame, budget, clock, theorems: Vec::new(), cited: Vec::new() };
-    let steps = Frame::chain(law)
+    let steps = law
+        .relations
+        .iter()
         .zip(terms.windows(2).map(|both| [both[0].clone(), both[1].clone()]))
         .enumerate();
-    let links = steps.map(|(number, ((relation, _), ends))| {
-        prover.link(&ends, relation).or_else(|| prover.citing(law, &ends, relation)).ok_or(number)
+    let links = steps.map(|(number, (&relation, ends))| {
+        prover
+            .link(&ends, relation)
+            .or_else(|| prover.citing(earlier, &ends, relation))
+            .ok_or(number)
     });
     let links: Vec<Link> = links.try_collect()?;
     let pauses = Cell::new(0);
@@ -117,9 +124,9 @@ impl Prover<'_> {
             .iter()
             .enumerate()
             .filter_map(|(at, term)| Some([at, *keys.get(&term.key())?]));
-        let [own, others] =
+        let [from_left, from_right] =
             [&left, &right].map(|trail| [0].into_iter().chain(trail.rests.iter().copied()));
-        let rests = own.cartesian_product(others).map(<[usize; 2]>::from);
+        let rests = from_left.cartesian_product(from_right).map(<[usize; 2]>::from);
         let mut pairs =
             equal.min_by_key(|[l, r]| l + r).into_iter().chain(rests).sorted_by_key(|[l, r]| l + r);
         let [l, r] = pairs.find(|&[l, r]| {
@@ -180,7 +187,7 @@ impl Prover<'_> {
             variants: free.iter().map(|x| (x.clone(), 0)).collect(),
         });
         let constants =
-            data.constructors().map(|own| Term::new(Kind::Con(own, Vec::new()))).collect_vec();
+            data.constructors().map(|name| Term::new(Kind::Con(name, Vec::new()))).collect_vec();
         let pairs = free.iter().map(Name::as_str).zip(&constants).collect_vec();
         let [left, right] = ends.each_ref().map(|end| end.substitute_all(&pairs));
         let effort =
@@ -188,7 +195,7 @@ impl Prover<'_> {
         let found = distribution_within([&left, &right], RESULTS, &[], &effort);
         let is_data = |value: &Term| {
             value.size() <= RESULTS.nodes
-                && value.subterms().all(|own| matches!(own.kind(), Kind::Con(..)))
+                && value.subterms().all(|term| matches!(term.kind(), Kind::Con(..)))
         };
         let is_related = |both: &[Interval; 2]| {
             relation.smaller_sides().all(|side| both[side].is_at_most(&both[side.other()]))
@@ -196,7 +203,7 @@ impl Prover<'_> {
         let is_sure = found
             .convergence
             .iter()
-            .all(|own| own.is_exact() && (free.is_empty() || own.almost_surely() == Some(true)));
+            .all(|sum| sum.is_exact() && (free.is_empty() || sum.almost_surely() == Some(true)));
         let fits = found.rows.len() <= RESULTS.rows
             && found.rows.iter().all(|(value, both)| is_data(value) && is_related(both));
         let is_all = Side::BOTH.into_iter().all(|side| {
@@ -204,32 +211,36 @@ impl Prover<'_> {
             seen == *found.convergence[side].lower()
         });
         let open = |value: &Term| {
-            value.replace(&mut |own| {
-                constants.iter().position(|c| c == own).map(|at| Term::var(&free[at]))
+            value.replace(&mut |term| {
+                constants.iter().position(|c| c == term).map(|at| Term::var(&free[at]))
             })
         };
         let values = found
             .rows
             .iter()
             .map(|(value, _)| open(value))
-            .filter(|own| !names.contains(own))
+            .filter(|term| !names.contains(term))
             .collect_vec();
-        let is_field = values.iter().flat_map(Term::subterms).any(|own| names.contains(own));
+        let is_field = values.iter().flat_map(Term::subterms).any(|term| names.contains(term));
         (is_sure && fits && is_all && !is_field)
             .then(|| Link { results: Some(Results { values, opaque }), ..Link::default() })
     }
 
     /// Rewrites one end once with an earlier law, and goes on from there.
-    fn citing(&mut self, law: &Law, ends: &[Term; 2], relation: Relation) -> Option<Link> {
+    fn citing(
+        &mut self,
+        earlier: &[Arc<Lemma>],
+        ends: &[Term; 2],
+        relation: Relation,
+    ) -> Option<Link> {
         let mut tries = 0;
-        let lemmas = law
-            .earlier
+        let lemmas = earlier
             .iter()
             .enumerate()
             .rev()
-            .filter(|(_, own)| own.relation == Relation::Equivalent);
+            .filter(|(_, lemma)| lemma.calculation.ends.relation == Relation::Equivalent);
         for (index, lemma) in lemmas {
-            let Ok((frame, terms)) = Frame::of(lemma) else { continue };
+            let Ok((frame, terms)) = Frame::of(&lemma.calculation.ends) else { continue };
             let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
             let mut uses = Vec::new();
             for (side, from) in Side::BOTH.into_iter().cartesian_product(Side::BOTH) {
@@ -244,11 +255,9 @@ impl Prover<'_> {
             if uses.is_empty() || tries > CITATIONS {
                 continue;
             }
-            let lemma = Law {
-                earlier: law.earlier[index.saturating_sub(CHAINED)..index].to_vec(),
-                ..(**lemma).clone()
-            };
-            let Ok((found, theorem)) = search(&lemma, self.budget, self.clock) else { continue };
+            let before = &earlier[index.saturating_sub(CHAINED)..index];
+            let proved = search(&lemma.calculation, before, self.budget, self.clock);
+            let Ok((found, theorem)) = proved else { continue };
             self.theorems.push(theorem);
             for (side, from, at) in uses.into_iter().take(CITATIONS) {
                 let step = citation(at, self.cited.len(), from);
@@ -256,7 +265,7 @@ impl Prover<'_> {
                 next[side] = self.apply(&ends[side], &step)?;
                 if let Some(mut link) = self.link(&next, relation) {
                     link.moves[side].insert(0, step);
-                    self.cited.push((lemma, found));
+                    self.cited.push((lemma.clone(), found));
                     return Some(link);
                 }
             }
@@ -270,18 +279,18 @@ impl Prover<'_> {
 /// that are `chosen`, or else that are arguments, as they are in a biased choice.
 fn opaque(ends: &[Term; 2], chosen: bool) -> Vec<usize> {
     let all = ends.iter().flat_map(Term::subterms).collect_vec();
-    let offered = all.iter().flat_map(|own| match own.kind() {
+    let offered = all.iter().flat_map(|term| match term.kind() {
         Kind::Choice(left, right) if chosen => vec![left, right],
         Kind::App(_, argument) if !chosen => vec![argument],
         _ => Vec::new(),
     });
     let offered: FxHashSet<usize> = offered.chain(ends).map(Term::address).collect();
-    let is_opaque = |own: &Term| {
-        let head = std::iter::successors(Some(own), |own| own.operand()).last().map(Term::kind);
-        let is_unknown = matches!(own.kind(), Kind::App(..))
+    let is_opaque = |term: &Term| {
+        let head = std::iter::successors(Some(term), |term| term.operand()).last().map(Term::kind);
+        let is_unknown = matches!(term.kind(), Kind::App(..))
             && matches!(head, Some(Kind::Var(_) | Kind::Part(..)));
-        let is_whole = is_unknown || matches!(own.kind(), Kind::Lam(..));
-        matches!(own.kind(), Kind::Part(..)) || (is_whole && offered.contains(&own.address()))
+        let is_whole = is_unknown || matches!(term.kind(), Kind::Lam(..));
+        matches!(term.kind(), Kind::Part(..)) || (is_whole && offered.contains(&term.address()))
     };
     all.into_iter().positions(is_opaque).collect()
 }

@@ -6,7 +6,7 @@ use crate::kernel::Frame;
 use crate::syntax::{Binding, Kind, Name, Term};
 
 pub(super) fn shown(frame: &Frame, term: &Term) -> Term {
-    let pairs = term.subterms().flat_map(|own| arguments(frame, own));
+    let pairs = term.subterms().flat_map(|inner| arguments(frame, inner));
     let wanted = pairs.filter_map(|(x, new)| match new.kind() {
         Kind::Var(y) if x != y => Some((y.clone(), x.clone())),
         _ => None,
@@ -48,9 +48,9 @@ fn plain(frame: &Frame, term: &Term) -> Term {
             if changed.is_empty() { written } else { Term::new(Kind::Subst(written, changed)) }
         }
         Kind::Let(bindings, body) => {
-            let written = |own: &Binding| match own.name.starts_with('%') {
-                true => Binding::new(own.value.to_string(), own.value.clone()),
-                false => own.clone(),
+            let written = |binding: &Binding| match binding.name.starts_with('%') {
+                true => Binding::new(binding.value.to_string(), binding.value.clone()),
+                false => binding.clone(),
             };
             Term::bind(bindings.iter().map(written).collect(), body.clone())
         }

@@ -2,7 +2,6 @@
 
 use super::Path;
 use super::reducer::{Reducer, Rule, Step};
-use crate::clock::Clock;
 use crate::syntax::{Side, Term, limits};
 use serde::Serialize;
 use std::collections::VecDeque;
@@ -31,7 +30,7 @@ fn run(
     reducer: &mut Reducer,
     term: &mut Term,
     steps: u64,
-    clock: &Clock,
+    stop: &impl Fn(&Term) -> bool,
     seen: &mut impl FnMut(Rule, &Term),
 ) -> Result<[Term; 2], Ending> {
     let mut taken = 0;
@@ -41,7 +40,7 @@ fn run(
             Step::Stuck => return Err(Ending::Stuck),
             Step::Chooses(branches) => return Ok(branches),
             Step::Reduces(..)
-                if taken == steps || term.size() > 2 * limits::NODES || clock.expired() =>
+                if taken == steps || term.size() > 2 * limits::NODES || stop(term) =>
             {
                 return Err(Ending::Unfinished);
             }
@@ -55,58 +54,55 @@ fn run(
 }
 
 /// The reduction sequence that follows `path`, with at most `steps` steps between two choices.
+/// `stop` is asked before each step whether to give up.
 pub(crate) fn follow(
     term: &Term,
     path: &Path,
     steps: u64,
-    clock: &Clock,
+    stop: impl Fn(&Term) -> bool,
     mut seen: impl FnMut(Rule, &Term),
 ) -> Sequence {
     let (mut reducer, mut last) = Reducer::start(term);
     let mut taken = Path::default();
     loop {
-        match (run(&mut reducer, &mut last, steps, clock, &mut seen), path.0.get(taken.0.len())) {
+        match (run(&mut reducer, &mut last, steps, &stop, &mut seen), path.0.get(taken.0.len())) {
             (Ok(branches), Some(&side)) => {
                 last = branches[side].clone();
                 seen(Rule::prob(side), &last);
                 taken.0.push(side);
             }
-            (stop, _) => {
-                return Sequence {
-                    path: taken,
-                    last,
-                    ending: stop.err().unwrap_or(Ending::Choice),
-                };
+            (end, _) => {
+                return Sequence { path: taken, last, ending: end.err().unwrap_or(Ending::Choice) };
             }
         }
     }
 }
 
 /// Every reduction sequence with at most `depth` choices, shortest prob-sequence first.
-pub(crate) fn all<'a>(
+pub(crate) fn all<Stop: Fn(&Term) -> bool>(
     term: &Term,
     depth: usize,
     steps: u64,
-    clock: &'a Clock,
-) -> impl Iterator<Item = Sequence> + use<'a> {
+    stop: Stop,
+) -> impl Iterator<Item = Sequence> + use<Stop> {
     let (mut reducer, term) = Reducer::start(term);
     let mut pending = VecDeque::from([(Path::default(), term)]);
     std::iter::from_fn(move || {
         loop {
             let (path, mut last) = pending.pop_front()?;
-            match run(&mut reducer, &mut last, steps, clock, &mut |_, _| ()) {
-                Ok(branches) if path.0.len() < depth && !clock.expired() => {
+            match run(&mut reducer, &mut last, steps, &stop, &mut |_, _| ()) {
+                Ok(branches) if path.0.len() < depth && !stop(&last) => {
                     pending
                         .extend(Side::BOTH.map(|side| path.then(side)).into_iter().zip(branches));
                 }
                 Ok(_) if path.0.len() < depth => {
                     return Some(Sequence { path, last, ending: Ending::Unfinished });
                 }
-                stop => {
+                end => {
                     return Some(Sequence {
                         path,
                         last,
-                        ending: stop.err().unwrap_or(Ending::Choice),
+                        ending: end.err().unwrap_or(Ending::Choice),
                     });
                 }
             }

@@ -2,7 +2,7 @@
 //! run.
 
 use super::evidence::{facts, gist};
-use super::facts::{WIDTH, definitions, limits, statement, verdict_word};
+use super::facts::{WIDTH, broken, definitions, limits, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration, grouped};
 use super::{figures, text, values};
@@ -29,7 +29,7 @@ const MOST_LINES: usize = 40;
 /// GitHub drops a job summary of more than 1 MiB. The first half of this is for news in full.
 const MARKDOWN_BYTES: usize = 900_000;
 const MARKDOWN_PROBLEMS: usize = 50;
-/// The most refutations that are drawn. Each takes some evaluation, and many nodes of the page.
+/// The most refutations that are drawn. Each takes many nodes of the page.
 const MOST_PICTURES: usize = 500;
 
 type Sink<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
@@ -186,25 +186,28 @@ fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Resul
     let Some(entry) = entry else { return Ok(context! { gone => true, ..names }) };
     let record = run.record(entry)?;
     let mut facts = facts(&record, WIDTH);
-    let mended = run.repairs.get(key).filter(|_| record.verdict == Verdict::Refuted);
+    let mended = run.repairs.get(key).filter(|_| record.verdict() == Verdict::Refuted);
     if let Some(mended) = mended {
         facts.retain(|fact| fact.label != "next");
         facts.extend(super::repairs::stored(&record, mended));
     }
-    let notes = record.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500));
-    let expected =
-        if record.is_expected() { record.verdict.to_string() } else { record.expectation() };
+    let notes = record.statement.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500));
+    let expected = if record.is_expected() {
+        record.verdict().to_string()
+    } else {
+        record.expectation.to_string()
+    };
     Ok(context! {
-        verdict => record.verdict,
-        word => verdict_word(record.verdict, entry.proved),
+        verdict => record.verdict(),
+        word => verdict_word(record.verdict(), entry.proved),
         expected,
-        statement => statement(&record, WIDTH),
+        statement => broken(record.statement.shown(), WIDTH),
         gist => gist(&record),
         notes => notes.collect::<Vec<_>>(),
         has_repair => mended.is_some_and(|own| !own.repairs.is_empty()),
         facts,
-        definitions => definitions(&record),
-        seconds => format!("{:.3}", record.seconds),
+        definitions => definitions(&record.statement),
+        seconds => format!("{:.3}", record.finding.seconds),
         values => with_figures.then(|| values::compared(&record)).flatten(),
         figures => with_figures.then(|| figures::of(&record)).flatten(),
         ..names

@@ -1,10 +1,11 @@
 //! Labelled lines, and those that show a statement, a test or a proof.
 
 use super::words::{clipped, counted, small};
-use crate::check::Record;
-use crate::prove::{FRONTIER, Leaf, Proof, Step};
+use crate::prove::{Leaf, Method, Proof, Step};
+use crate::record::{Record, Statement};
 use crate::search::{Bounds, Exhibit, Strategy};
 use crate::surface::{Printer, Stored, wrapped};
+use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::{Side, Term, Verdict};
 use itertools::Itertools;
 use std::borrow::Cow;
@@ -40,10 +41,6 @@ pub(super) fn verdict_word(verdict: Verdict, proved: bool) -> String {
     if proved && verdict == Verdict::Agrees { "proved".into() } else { verdict.to_string() }
 }
 
-pub(super) fn statement(record: &Record, width: usize) -> String {
-    broken(record.written.as_ref().unwrap_or(&record.law), width)
-}
-
 /// A statement that is too long for one line is broken before its relation and its conditions.
 pub(super) fn broken(statement: &str, width: usize) -> String {
     let text = clipped(statement, LONGEST_TEXT);
@@ -58,15 +55,15 @@ pub(super) fn broken(statement: &str, width: usize) -> String {
 }
 
 /// What the names in the statement stand for, which a stored report cannot leave to the law's file.
-pub(super) fn definitions(record: &Record) -> Vec<Fact> {
-    let mut facts = Facts::new(record, WIDTH);
-    match (&record.definitions, facts.vocabulary.take()) {
+pub(super) fn definitions(statement: &Statement) -> Vec<Fact> {
+    let mut facts = Facts::new(statement, WIDTH);
+    match (&statement.definitions, facts.vocabulary.take()) {
         (Some(_), Some((printer, _))) => {
             printer.definitions(WIDTH).for_each(|text| facts.lines("where", &text))
         }
         (Some(lines), None) => lines.iter().for_each(|line| facts.code("where", line)),
-        (None, _) if record.written.as_ref() != Some(&record.law) => {
-            facts.code("expanded", &record.law)
+        (None, _) if statement.written.as_ref() != Some(&statement.law) => {
+            facts.code("expanded", &statement.law)
         }
         (None, _) => {}
     }
@@ -74,8 +71,8 @@ pub(super) fn definitions(record: &Record) -> Vec<Fact> {
 }
 
 impl Facts {
-    pub fn new(record: &Record, width: usize) -> Facts {
-        Facts { list: Vec::new(), vocabulary: record.vocabulary().ok(), width }
+    pub fn new(statement: &Statement, width: usize) -> Facts {
+        Facts { list: Vec::new(), vocabulary: statement.vocabulary().ok(), width }
     }
 
     pub fn say(&mut self, label: &'static str, text: impl AsRef<str>) {
@@ -134,14 +131,17 @@ impl Facts {
         }
     }
 
-    pub fn exhibit(&mut self, record: &Record, exhibit: &Exhibit) {
-        if let Some(step) = exhibit.member.as_ref().and_then(|member| member.choices.get("step")) {
-            self.say("step", format!("number {step} of the calculation"));
+    pub fn exhibit(&mut self, exhibit: &Exhibit) {
+        match exhibit.choices().and_then(|choices| choices.get(STEP)) {
+            Some(step) if step == ENDS => self.say("step", "the two ends of the calculation"),
+            Some(step) => self.say("step", format!("number {step} of the calculation")),
+            None => {}
         }
         self.instance("instance", exhibit);
         self.term("context", "", &exhibit.context);
         self.say("", format!("a {} context", exhibit.class));
-        let programs = record.programs(exhibit).ok();
+        let read = self.vocabulary.as_ref().and_then(|(_, reader)| exhibit.read(reader, &[]).ok());
+        let programs = read.map(|(context, sides)| sides.map(|side| context.plug(&side)));
         for (side, label, text, interval) in [
             (Side::Left, "left", &exhibit.left, &exhibit.left_convergence),
             (Side::Right, "right", &exhibit.right, &exhibit.right_convergence),
@@ -154,8 +154,8 @@ impl Facts {
         }
     }
 
-    pub fn proof(&mut self, record: &Record, proof: &Proof) {
-        if proof.method == FRONTIER {
+    pub fn proof(&mut self, statement: &Statement, proof: &Proof) {
+        if proof.method == Method::Frontier {
             return self.frontiers(proof);
         }
         let steps = proof.steps.iter().filter(|step| !step.rule.is_empty()).collect_vec();
@@ -172,7 +172,7 @@ impl Facts {
             _ => {}
         }
         let mut label = "proof";
-        if let Some(left) = record.left_side() {
+        if let Some(left) = left_side(statement) {
             self.printed(std::mem::take(&mut label), "   ", &left);
         }
         for Step { relation, term, rule, .. } in steps.iter().take(MOST_STEPS) {
@@ -208,6 +208,11 @@ impl Facts {
             self.code(label, format!("{{ {frontier} }}"));
         }
     }
+}
+
+/// The term that a proof starts from.
+pub(super) fn left_side(statement: &Statement) -> Option<Term> {
+    statement.read_back().ok().map(|read| read.claim.schema().left.clone())
 }
 
 fn source(rule: &str) -> String {
@@ -248,8 +253,8 @@ pub(super) fn limits(bounds: &Bounds) -> String {
 }
 
 pub(super) fn instances(record: &Record) -> String {
-    if record.tally.instances > 0 {
-        format!(" on {}", counted(record.tally.instances, "instance"))
+    if record.finding.tally.instances > 0 {
+        format!(" on {}", counted(record.finding.tally.instances, "instance"))
     } else {
         String::new()
     }
@@ -257,8 +262,10 @@ pub(super) fn instances(record: &Record) -> String {
 
 /// The command that checks just this instance in just this context.
 pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
-    let data: String = record.data.iter().map(|declaration| format!("{declaration}; ")).collect();
-    let law = format!("{data}{} {} {}", witness.left, record.relation, witness.right);
+    let data: String =
+        record.statement.data.iter().map(|declaration| format!("{declaration}; ")).collect();
+    let relation = record.explanation()?.relation?;
+    let law = format!("{data}{} {relation} {}", witness.left, witness.right);
     // POSIX shells, PowerShell and cmd all read a term in double quotes as it stands. Only a
     // damaged record has more, and that gets no command.
     let is_plain = |text: &String| {
@@ -268,7 +275,7 @@ pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     };
     [&law, &witness.context].into_iter().all(is_plain).then_some(())?;
     let mut command = format!("probeq check \"{law}\" --context \"{}\"", witness.context);
-    let bounds = &record.bounds;
+    let bounds = &record.finding.bounds;
     let usual = Bounds::default();
     command.extend((bounds.depth > usual.depth).then(|| format!(" --depth {}", bounds.depth)));
     command.extend((bounds.slack > usual.slack).then(|| format!(" --slack {}", bounds.slack)));

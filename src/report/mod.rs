@@ -13,7 +13,6 @@ mod summary;
 pub(crate) mod systems;
 mod text;
 mod values;
-mod why;
 mod words;
 
 pub(crate) use documents::{Format, draw, write_files};

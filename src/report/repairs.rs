@@ -5,8 +5,9 @@ use super::facts::broken;
 use super::facts::{Fact, Facts, WIDTH};
 use super::text::{INDENT, row, title};
 use super::words::counted;
-use crate::check::Repairs;
-use crate::check::{Record, Repair};
+use crate::campaign::Repair;
+use crate::campaign::Repairs;
+use crate::record::Record;
 use crate::runs::Mended;
 use crate::syntax::Verdict;
 
@@ -18,7 +19,7 @@ pub(crate) fn repairs(
 ) -> String {
     let width = columns - INDENT;
     let mut text = title(record, width);
-    match record.verdict {
+    match record.verdict() {
         Verdict::Agrees => return text + &row("", "It needs no repair."),
         Verdict::Inconclusive => {
             return text
@@ -59,7 +60,7 @@ fn summary(repairs: &[Repair]) -> String {
 
 /// Those that a run has stored.
 pub(super) fn stored(record: &Record, Mended { repairs, complete, .. }: &Mended) -> Vec<Fact> {
-    let mut facts = Facts::new(record, WIDTH);
+    let mut facts = Facts::new(&record.statement, WIDTH);
     for repair in repairs {
         facts.code("repair", &repair.change);
         facts.code("agrees", &repair.statement);

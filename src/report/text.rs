@@ -1,10 +1,10 @@
 //! One record on a terminal. The styles are stripped where colour is off.
 
 use super::evidence::{facts, gist};
-use super::facts::{statement, verdict_word};
+use super::facts::{broken, verdict_word};
 use super::values;
 use super::words::{clipped, counted, duration, grouped};
-use crate::check::Record;
+use crate::record::{Record, Statement};
 use crate::runs::Score;
 use crate::syntax::Verdict;
 use anstyle::{AnsiColor, Style};
@@ -40,14 +40,14 @@ pub(crate) fn note(text: &str) -> String {
 
 /// Red is for a surprise, so a refutation that was expected is not red.
 fn verdict(record: &Record, width: usize) -> String {
-    let color = match (record.is_expected(), record.verdict) {
+    let color = match (record.is_expected(), record.verdict()) {
         (true, _) => AnsiColor::Green,
         (false, Verdict::Inconclusive) => AnsiColor::Yellow,
         (false, _) => AnsiColor::Red,
     };
     styled(
         BOLD.fg_color(Some(color.into())),
-        format!("{:width$}", verdict_word(record.verdict, record.proof.is_some())),
+        format!("{:width$}", verdict_word(record.verdict(), record.is_proved())),
     )
 }
 
@@ -55,16 +55,17 @@ fn expectation(record: &Record) -> String {
     if record.is_expected() {
         String::new()
     } else {
-        format!(" (expected: {})", record.expectation())
+        format!(" (expected: {})", record.expectation)
     }
 }
 
 pub(crate) fn line(record: &Record) -> String {
-    let notes: String = record.notes.iter().map(|text| format!("\n{}", note(text))).collect();
+    let notes: String =
+        record.statement.notes.iter().map(|text| format!("\n{}", note(text))).collect();
     format!(
         "{} {:28} {}{}{notes}",
         verdict(record, 12),
-        clipped(&record.name, 200),
+        clipped(&record.statement.name, 200),
         gist(record),
         expectation(record)
     )
@@ -72,29 +73,23 @@ pub(crate) fn line(record: &Record) -> String {
 
 /// The verdict, and the law with its name.
 pub(super) fn title(record: &Record, width: usize) -> String {
-    let text = named(&verdict(record, 12), record, width);
+    let text = named(&verdict(record, 12), &record.statement, width);
     let (first, rest) = text.split_at(text.find('\n').unwrap_or(text.len()));
-    if record.file.is_some() || record.name != "law" {
+    if record.statement.file.is_some() || record.statement.name != "law" {
         format!("{first}{}{rest}", expectation(record))
     } else {
         text
     }
 }
 
-pub(super) fn named(word: &str, record: &Record, width: usize) -> String {
-    let mut text = format!("{word} ");
-    if record.file.is_some() || record.name != "law" {
-        let file = record
-            .file
-            .iter()
-            .map(|file| format!(" in {}", clipped(file, 500)))
-            .collect::<String>();
-        text += &format!("{}{file}", heading(&record.name));
-        text += &row("law", statement(record, width));
-    } else {
-        text += &indented(&statement(record, width));
+pub(super) fn named(word: &str, statement: &Statement, width: usize) -> String {
+    let law = broken(statement.shown(), width);
+    if statement.file.is_none() && statement.name == "law" {
+        return format!("{word} {}", indented(&law));
     }
-    text
+    let file: String =
+        statement.file.iter().map(|file| format!(" in {}", clipped(file, 500))).collect();
+    format!("{word} {}{file}{}", heading(&statement.name), row("law", law))
 }
 
 /// For a terminal of so many `columns`.

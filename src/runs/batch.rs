@@ -4,12 +4,15 @@ use super::manifest::{CorpusFile, Problem};
 use super::survey::digest;
 use super::{Entry, Folder, Key, Mended, Run, Selection};
 
-use crate::check::{Check, Doubt, Record, repair_refuted};
+use crate::campaign::repair_refuted;
+use crate::check::Check;
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
+use crate::record::{Doubt, Record};
 use crate::search::{Bounds, Shard};
+use crate::surface::Law;
 use crate::surface::{Module, Source};
-use crate::syntax::{Law, Verdict};
+use crate::syntax::Verdict;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -86,7 +89,7 @@ impl Attempt<'_> {
             }
             let earlier =
                 attempt.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
-            let hint = earlier.transpose()?.and_then(|record| record.witness);
+            let hint = earlier.transpose()?.and_then(|record| record.finding.witness);
             let clock = attempt
                 .clock
                 .within(attempt.clock.remaining().map(|time| time / left))
@@ -128,7 +131,8 @@ impl Attempt<'_> {
             let clock = attempt.clock.clone();
             attempt.check(key, law, |check| {
                 let record = Check { clock, ..check }.resume(before.clone(), &until)?.record;
-                advanced |= record.tally.search.jobs != before.tally.search.jobs || until.expired();
+                advanced |= record.finding.tally.search.jobs != before.finding.tally.search.jobs
+                    || until.expired();
                 Ok(record)
             })
         })?;
@@ -254,17 +258,19 @@ impl Attempt<'_> {
         let earlier_jobs =
             self.folder.run.entries.get(key).is_some() && batch.bounds.time.is_some();
         let is_worth_keeping = |record: &Record| {
-            record.verdict == Verdict::Refuted
-                || (earlier_jobs && record.doubt != Some(Doubt::Unconfirmed))
+            record.verdict() == Verdict::Refuted
+                || (earlier_jobs
+                    && !matches!(
+                        record.conclusion.doubt,
+                        Some(Doubt::Unconfirmed | Doubt::OutOfTime)
+                    ))
         };
         let law = batch.selection.prepare(law);
         match law
             .and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) }))
         {
             Ok(record) if self.clock.interrupted() && !is_worth_keeping(&record) => {}
-            Ok(record) => {
-                self.folder.append(&Record { file: Some(key.file.to_string()), ..record })?
-            }
+            Ok(record) => self.folder.append(&record.in_file(Some(key.file.to_string())))?,
             Err(error) => self.problem(&key.file, Some(&key.name), &error),
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! What tells the laws of a run apart.
 
-use crate::check::Record;
+use crate::record::Record;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 use std::borrow::Cow;
@@ -44,8 +44,8 @@ impl Hash for Key {
 impl Key {
     pub fn of(record: &Record) -> Key {
         Key {
-            file: record.file.as_deref().unwrap_or_default().into(),
-            name: record.name.as_str().into(),
+            file: record.statement.file.as_deref().unwrap_or_default().into(),
+            name: record.statement.name.as_str().into(),
         }
     }
 }

@@ -35,7 +35,7 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
         };
         let mut record = first.record(entry)?;
         for (shard, entry) in others {
-            record
+            record = record
                 .merge(shard.record(entry)?)
                 .map_err(|error| error.about(format!("{}: {key}", shard.path.display())))?;
         }

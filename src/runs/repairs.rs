@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Key;
 use super::files::read_keyed;
-use crate::check::Repair;
+use crate::campaign::Repair;
 use crate::error::Result;
 
 pub(super) const REPAIRS: &str = "repairs.jsonl";

@@ -6,8 +6,8 @@ use super::files::{read_lines, read_versioned};
 use super::manifest::Manifest;
 use super::repairs::{self, Mended};
 use super::{Key, Score, Status};
-use crate::check::Record;
 use crate::error::{Error, Result};
+use crate::record::Record;
 use crate::syntax::Verdict;
 use indexmap::IndexMap;
 use std::fs::File;
@@ -70,15 +70,14 @@ impl Run {
     }
 
     pub(super) fn enter(&mut self, record: &Record, bytes: Range<u64>) {
-        let Record { verdict, expected, out_of_time, seconds, .. } = *record;
         self.end = bytes.end;
         let entry = Entry {
-            verdict,
-            expected,
+            verdict: record.verdict(),
+            expected: record.expectation.verdict,
             is_expected: record.is_expected(),
-            proved: record.proof.is_some(),
-            out_of_time,
-            seconds,
+            proved: record.is_proved(),
+            out_of_time: record.finding.out_of_time,
+            seconds: record.finding.seconds,
             bytes,
         };
         self.replaced.extend(self.entries.insert(Key::of(record), entry));

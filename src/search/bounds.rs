@@ -135,6 +135,12 @@ fn usual_tolerance() -> Fraction {
     Fraction(BigRational::new_raw(1.into(), 1_000_000.into()))
 }
 
+/// Whether `gap` is of the size that the cut-off tail of a chain leaves. A wider one may hide any
+/// difference, so it is never advised as a tolerance.
+pub(crate) fn is_slight(gap: &BigRational) -> bool {
+    *gap <= BigRational::new_raw(1.into(), 1000.into())
+}
+
 /// Reads `1e-6`, `0.001` or `1/1000` as exactly that number.
 pub(crate) fn tolerance(text: &str) -> Result<Fraction, String> {
     let decimal = || {

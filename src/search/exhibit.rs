@@ -1,8 +1,10 @@
 //! A test as text, which is how it is stored and shown.
 
-use crate::generate::{Case, Schema};
+use crate::error::{Error, Result};
+use crate::generate::{Case, Instances};
 use crate::kernel::Interval;
-use crate::syntax::{Choices, ContextClass};
+use crate::surface::Stored;
+use crate::syntax::{Choices, Context, ContextClass, Name, Term};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -32,17 +34,17 @@ pub(crate) struct Origin {
 }
 
 impl Exhibit {
-    pub fn new(schema: &Schema<'_>, case: &Case, convergence: [Interval; 2]) -> Exhibit {
-        let [left, right] = schema.instance(&case.assignment).map(|side| side.to_string());
+    pub fn new(instances: &Instances<'_>, case: &Case, convergence: [Interval; 2]) -> Exhibit {
+        let [left, right] = instances.instance(&case.assignment).map(|side| side.to_string());
         let [left_convergence, right_convergence] = convergence;
         let parts = case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string()));
         let mut instance = parts.collect();
-        let member = schema.law.member.as_ref().map(|member| {
+        let member = instances.variant.map(|member| {
             let explained = member.explain(&instance);
             let instance = std::mem::replace(&mut instance, explained);
             Origin {
                 choices: member.choices.clone(),
-                data: schema.signature.declarations(),
+                data: instances.signature.declarations(),
                 instance,
             }
         });
@@ -57,6 +59,22 @@ impl Exhibit {
             instance,
             member,
         }
+    }
+
+    /// Its context and its two sides. The names in `free` are variables, whatever else they are.
+    pub fn read(&self, stored: &Stored, free: &[Name]) -> Result<(Context, [Term; 2])> {
+        let context = Context::checked(stored.part(&self.context, free)?);
+        let context = context.ok_or_else(|| Error::new("its context has no hole"))?;
+        let sides = [stored.part(&self.left, free)?, stored.part(&self.right, free)?];
+        let is_whole = sides.iter().all(|side| side.holes() == 0);
+        is_whole
+            .then_some((context, sides))
+            .ok_or_else(|| Error::new("one of its sides has a hole"))
+    }
+
+    /// Those that pick its member, if its law has several.
+    pub fn choices(&self) -> Option<&Choices> {
+        self.member.as_ref().map(|member| &member.choices)
     }
 
     /// What the metavariables of the ordinary schema stood for.

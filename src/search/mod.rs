@@ -3,51 +3,36 @@
 //! The witness is that of the first job to find one, and later jobs are forgotten. So the result
 //! is the same on any number of threads, and a shard is just every n-th job.
 
-mod blind;
 mod bounds;
-mod chains;
 mod compare;
-mod distribution;
-mod dive;
-mod evidence;
-mod exhaust;
 mod exhibit;
-mod inputs;
 mod job;
-mod observer;
-mod odds;
-mod patience;
-mod plain;
+mod lanes;
 mod plan;
-mod probe;
-mod prune;
-mod readout;
-mod rota;
-mod shrink;
-mod slow;
-mod sweep;
+mod polish;
+mod read;
+mod schedule;
 mod tally;
 mod worker;
 
 pub use bounds::{Bounds, Strategy};
-pub(crate) use bounds::{Shard, tolerance};
-pub(crate) use distribution::{Distribution, Effort, Extent, distribution, distribution_within};
+pub(crate) use bounds::{Shard, is_slight, tolerance};
 pub(crate) use exhibit::Exhibit;
-pub(crate) use plain::plainer;
-pub(crate) use shrink::{brighten, shrink};
+pub(crate) use polish::Polisher;
+pub(crate) use read::distribution::{
+    Distribution, Effort, Extent, distribution, distribution_within,
+};
 pub use tally::Counts;
 pub(crate) use tally::{Example, Forms, Tally};
 
-use crate::clock::Progress;
+use crate::clock::{Clock, Progress};
+use crate::generate::{Case, Chooser, Instances, Stream, Template, classify, stream};
 use crate::machine::Program;
-
-use crate::clock::Clock;
-use crate::generate::{Case, Chooser, Schema, Stream, Template, classify, stream};
 use crate::syntax::{Context, ContextClass};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use rota::Rota;
+use schedule::Schedule;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -58,7 +43,7 @@ const OPENING_JOBS: usize = 16;
 const GENERIC_ONE_IN: u32 = 3;
 
 pub(crate) struct Search<'a> {
-    schema: &'a Schema<'a>,
+    instances: &'a Instances<'a>,
     bounds: &'a Bounds,
     /// The only context to try.
     context: Option<&'a Context>,
@@ -72,6 +57,7 @@ pub(crate) struct Search<'a> {
 }
 
 /// Which jobs to run.
+#[derive(Default)]
 pub(crate) struct Span {
     pub from: u64,
     /// If set, jobs go on beyond the bounds, and none starts once this has expired.
@@ -86,6 +72,8 @@ pub(crate) struct Findings {
     pub member: usize,
     /// Whether the search went on after all that the bounds ask for.
     pub beyond_bounds: bool,
+    /// How many searches have got through their smallest test.
+    begun: usize,
 }
 
 /// Adds up the findings of jobs in order, whatever order they arrive in.
@@ -95,13 +83,13 @@ struct Ledger {
     early: BTreeMap<u64, Findings>,
 }
 
-/// Searches a law, or the members of a family.
+/// Searches the members of a law.
 pub(crate) fn run(
     mut searches: Vec<Search<'_>>,
     span: Span,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Findings {
-    Rota::share_out(&mut searches);
+    Schedule::share_out(&mut searches);
     let clock = searches[0].clock;
     let first_find = AtomicU64::new(u64::MAX);
     let mut ledger = Ledger::default();
@@ -111,7 +99,7 @@ pub(crate) fn run(
         let in_time = !clock.expired() && !span.widen_until.as_ref().is_some_and(Clock::expired);
         in_time && first_find.load(Ordering::Relaxed) == u64::MAX
     };
-    let plan = (0u64..).zip(Rota::new(&searches, span.widen_until.is_some()));
+    let plan = (0u64..).zip(Schedule::new(&searches, span.widen_until.is_some()));
     let mut jobs =
         plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
     let run = |(number, (search, job)): (u64, (&Search<'_>, job::Job))| {
@@ -130,31 +118,38 @@ pub(crate) fn run(
     if jobs.peek().is_some() {
         jobs.par_bridge().for_each(run);
     }
-    ledger.into_inner().unwrap_or_else(PoisonError::into_inner).sum
+    let mut sum = ledger.into_inner().unwrap_or_else(PoisonError::into_inner).sum;
+    // The report of a family says which of its many forms were reached.
+    let needed = if searches[0].instances.is_form() { 1 } else { searches.len() };
+    sum.tally.search.too_late = span.from == 0 && sum.begun < needed && clock.expired();
+    sum
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        schema: &'a Schema<'a>,
-        bounds: &'a Bounds,
-        context: Option<&'a Context>,
-        clock: &'a Clock,
-    ) -> Search<'a> {
-        let is_plain = schema.metas.is_empty() && schema.law.member.is_none();
+    pub fn new(instances: &'a Instances<'a>, bounds: &'a Bounds, clock: &'a Clock) -> Search<'a> {
+        let is_plain = instances.metas.is_empty() && !instances.is_form();
         let plain =
-            is_plain.then(|| schema.skeleton(&mut Chooser::cheapest(&mut Vec::new()), false));
+            is_plain.then(|| instances.skeleton(&mut Chooser::cheapest(&mut Vec::new()), false));
         let plain = plain.flatten().map(Arc::new);
-        Search { schema, bounds, context, clock, plain, share: 1.0, number: 0 }
+        Search {
+            instances,
+            bounds,
+            context: instances.context,
+            clock,
+            plain,
+            share: 1.0,
+            number: 0,
+        }
     }
 
     /// The law's template, or that of a random skeleton if one meets the conditions.
     fn template(&self, rng: &mut ChaCha8Rng) -> Option<Arc<Template>> {
-        let most = 3 + 2 * self.schema.metas.len() as u32;
+        let most = 3 + 2 * self.instances.metas.len() as u32;
         self.plain.clone().or_else(|| {
             (0..16).find_map(|_| {
                 let budget = rng.random_range(0..=most);
                 let is_generic = rng.random_ratio(1, GENERIC_ONE_IN);
-                self.schema.skeleton(&mut Chooser::random(rng, budget), is_generic).map(Arc::new)
+                self.instances.skeleton(&mut Chooser::random(rng, budget), is_generic).map(Arc::new)
             })
         })
     }
@@ -178,6 +173,7 @@ impl Ledger {
             self.sum.tally.absorb(next.tally);
             self.sum.case = next.case;
             self.sum.member = next.member;
+            self.sum.begun += next.begun;
             self.sum.beyond_bounds |= next.beyond_bounds;
         }
     }

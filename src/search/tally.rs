@@ -1,8 +1,8 @@
 //! What a search has seen. The tallies of jobs, and of shards, add up.
 
 use super::Exhibit;
-use super::evidence::{Claim, Evidence};
-use crate::generate::Schema;
+use super::compare::evidence::{Claim, Evidence};
+use crate::generate::Instances;
 use crate::kernel::Fraction;
 use crate::machine::Limit;
 use crate::syntax::{ContextClass, Side};
@@ -69,6 +69,18 @@ pub(crate) struct State {
     pub unsettled: Option<Example>,
     pub blind: Option<Example>,
     pub uninformative: Option<Example>,
+    #[serde(default)]
+    pub undecided: Option<Example>,
+    #[serde(default)]
+    pub contradicted: Option<Example>,
+    #[serde(default)]
+    pub vacuous: Option<Example>,
+    /// Whether the time ended before the smallest context was settled.
+    #[serde(default)]
+    pub too_late: bool,
+    /// The reading of results that went furthest.
+    #[serde(default)]
+    pub reading: Option<Reading>,
     /// The first small, tame one that is settled for each k, but whose limits may be far apart.
     #[serde(default)]
     pub open: Option<Example>,
@@ -106,6 +118,14 @@ pub(crate) struct Coverage {
     pub reached: usize,
     /// The first size at which a job was cut short, or a context stayed open.
     pub gap: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    /// The most constructors and calls on the way to one place of a result.
+    pub depth: usize,
+    /// Whether places were left unread.
+    pub is_cut: bool,
 }
 
 /// The first context of some kind.
@@ -161,30 +181,32 @@ impl Tally {
             *sum = sum.saturating_add(*more);
         }
         self.instances = self.instances.saturating_add(other.instances);
-        let own = &mut self.search;
+        let sum = &mut self.search;
         let mut other = other.search;
-        own.lower_depth(other.depth);
-        own.widen_gap(other.gap.take());
-        own.jobs = own.jobs.max(other.jobs);
-        own.forms.members.append(&mut other.forms.members);
-        own.forms.lengths.append(&mut other.forms.lengths);
-        own.forms.shapes.append(&mut other.forms.shapes);
-        own.forms.bases.append(&mut other.forms.bases);
-        own.found_by = own.found_by.into_iter().chain(other.found_by).min();
-        for (own, other) in own.directions.iter_mut().zip(other.directions) {
-            own.slack = own.slack.max(other.slack);
-            own.in_the_limit = own.in_the_limit.saturating_add(other.in_the_limit);
-            own.tolerated = own.tolerated.saturating_add(other.tolerated);
-            own.unsettled = own.unsettled.saturating_add(other.unsettled);
+        sum.lower_depth(other.depth);
+        sum.widen_gap(other.gap.take());
+        sum.too_late |= other.too_late;
+        sum.reading = sum.reading.max(other.reading);
+        sum.jobs = sum.jobs.max(other.jobs);
+        sum.forms.members.append(&mut other.forms.members);
+        sum.forms.lengths.append(&mut other.forms.lengths);
+        sum.forms.shapes.append(&mut other.forms.shapes);
+        sum.forms.bases.append(&mut other.forms.bases);
+        sum.found_by = sum.found_by.into_iter().chain(other.found_by).min();
+        for (sum, other) in sum.directions.iter_mut().zip(other.directions) {
+            sum.slack = sum.slack.max(other.slack);
+            sum.in_the_limit = sum.in_the_limit.saturating_add(other.in_the_limit);
+            sum.tolerated = sum.tolerated.saturating_add(other.tolerated);
+            sum.unsettled = sum.unsettled.saturating_add(other.unsettled);
         }
-        for (own, other) in own.sizes.iter_mut().zip(other.sizes) {
-            *own = Coverage {
-                reached: own.reached.max(other.reached),
-                gap: own.gap.into_iter().chain(other.gap).min(),
+        for (sum, other) in sum.sizes.iter_mut().zip(other.sizes) {
+            *sum = Coverage {
+                reached: sum.reached.max(other.reached),
+                gap: sum.gap.into_iter().chain(other.gap).min(),
             };
         }
-        for (own, other) in own.examples().into_iter().zip(other.examples()) {
-            *own = own.take().into_iter().chain(other.take()).min_by_key(|example| example.job);
+        for (sum, other) in sum.examples().into_iter().zip(other.examples()) {
+            *sum = sum.take().into_iter().chain(other.take()).min_by_key(|example| example.job);
         }
     }
 }
@@ -228,15 +250,18 @@ impl State {
         }
     }
 
-    pub(super) fn widen_gap(&mut self, gap: Option<Fraction>) {
+    pub fn widen_gap(&mut self, gap: Option<Fraction>) {
         self.gap = self.gap.take().max(gap);
     }
 
-    pub fn examples(&mut self) -> [&mut Option<Example>; 6] {
+    pub fn examples(&mut self) -> [&mut Option<Example>; 9] {
         [
             &mut self.unsettled,
             &mut self.blind,
             &mut self.uninformative,
+            &mut self.undecided,
+            &mut self.contradicted,
+            &mut self.vacuous,
             &mut self.open,
             &mut self.other_sequences,
             &mut self.unconfirmed,
@@ -245,9 +270,9 @@ impl State {
 }
 
 impl Forms {
-    pub(super) fn of(schema: &Schema<'_>) -> Forms {
-        let bases = schema.base.iter().map(ToString::to_string).collect();
-        let Some(member) = &schema.law.member else { return Forms { bases, ..Forms::default() } };
+    pub(super) fn of(instances: &Instances<'_>) -> Forms {
+        let bases = instances.base.iter().map(ToString::to_string).collect();
+        let Some(member) = instances.variant else { return Forms { bases, ..Forms::default() } };
         Forms {
             members: [member.number].into(),
             lengths: member.lengths.clone(),

@@ -1,10 +1,10 @@
 //! Runs the tests of one job: it compares the sides, keeps the tally, and says when to stop.
 
 use super::Search;
-use super::compare::Comparer;
-use super::evidence::{Comparison, Evidence};
-use super::patience::Purses;
-use super::prune::{Edits, prune};
+use super::compare::evidence::{Comparison, Evidence};
+use super::compare::patience::Budgets;
+use super::compare::quick::Comparer;
+use super::polish::prune;
 use super::tally::Tally;
 use crate::generate::{Case, Template};
 
@@ -15,15 +15,13 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Machine work between two looks at the clock.
 const POLL: u64 = 100_000;
-/// The work after which a sketch that refutes is left to the shrinker.
-const PRUNING_WORK: u64 = 5_000_000;
 
 pub(super) struct Worker<'a> {
     pub search: &'a Search<'a>,
     pub comparer: Comparer<'a>,
     pub tally: Tally,
     pub role: Role,
-    pub purses: Purses,
+    pub budgets: Budgets,
     pub job: u64,
     pub allowance: u64,
     /// The work that patience spent in vain, which does not count against the allowance.
@@ -69,10 +67,10 @@ impl<'a> Worker<'a> {
     ) -> Worker<'a> {
         Worker {
             search,
-            comparer: Comparer::new(search.schema.law.relation, search.bounds, search.clock),
+            comparer: Comparer::new(search.instances.law.relation, search.bounds, search.clock),
             tally: Tally::default(),
             role,
-            purses: if role == Role::Random { Purses::LIGHT } else { Purses::FULL },
+            budgets: if role == Role::Random { Budgets::LIGHT } else { Budgets::FULL },
             job,
             allowance,
             wasted: 0,
@@ -147,18 +145,9 @@ impl<'a> Worker<'a> {
             }
             Comparison::Refutes => {
                 self.tally.count(class);
-                let mut program = program.clone();
-                if P::SEES_DEMANDS && quick.is_some() && template.types.is_none() {
-                    let end = self.comparer.machine.work + PRUNING_WORK;
-                    let edits =
-                        if self.search.context.is_none() { Edits::All } else { Edits::Slots };
-                    prune(template, &mut program, edits, |program| {
-                        let comparison =
-                            self.comparer.compare_quickly(template, program, &mut [(), ()]);
-                        (self.comparer.machine.work < end)
-                            .then_some(matches!(comparison, Some(Comparison::Refutes)))
-                    });
-                }
+                let is_sketch = P::SEES_DEMANDS && quick.is_some();
+                let program =
+                    if is_sketch { prune::test(self, template, program) } else { program.clone() };
                 return Break(Halt::Found(Box::new(template.case(&program, class))));
             }
         }

@@ -8,11 +8,12 @@ use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
 use super::family;
 use super::imports::Imports;
+use super::law::{Law, Union};
 use super::names::Names;
 use super::parser::{Declaration, FILE_WORDS, Parser};
 use super::tree::Span;
 use crate::error::{Error, Result, closest};
-use crate::syntax::{Calculus, Context, Law, Name, Term, Union, Verdict};
+use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::str::FromStr;
@@ -233,7 +234,7 @@ impl<'a> Module<'a> {
 
     pub fn laws(&mut self) -> impl Iterator<Item = Result<Law>> {
         let Module { parser, names, laws, .. } = self;
-        let mut earlier = VecDeque::<Arc<Law>>::new();
+        let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
             let source = parser.source;
             parser.seek(site.statement);
@@ -241,12 +242,12 @@ impl<'a> Module<'a> {
             let law = family::law(source, names, &parser.statement()?)?;
             let law = Law { name: site.name.to_string(), ..law };
             let before = earlier.iter().cloned().collect();
-            if law.expected == Verdict::Agrees
-                && !law.is_open_ended()
-                && law.size() <= LARGEST_CITED
+            let is_small = || law.schema().size() <= LARGEST_CITED;
+            if law.expected() == Verdict::Agrees
+                && let Some(calculation) = law.calculation().filter(|_| is_small())
             {
                 earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
-                earlier.push_back(Arc::new(law.clone()));
+                earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
             let law = Law { earlier: before, ..law };
             let Some(calculus) = site.calculus else { return Ok(law) };

@@ -8,6 +8,7 @@ mod elaborate;
 mod family;
 mod file;
 mod imports;
+mod law;
 mod lexer;
 mod names;
 mod parser;
@@ -27,8 +28,10 @@ pub(crate) use file::{
     parse_program,
 };
 pub(crate) use imports::libraries;
+pub use law::Law;
+pub(crate) use law::{Claim, Expectation};
 pub(crate) use names::Names;
 pub(crate) use pretty::{Printer, wrapped};
 pub(crate) use restate::{metas_in, names_in, restate};
 pub(crate) use source::Source;
-pub(crate) use stored::{Stored, is_plain, parse_types, plain_names};
+pub(crate) use stored::{Stored, is_plain, parse_types, plain_names, with_plain_names};

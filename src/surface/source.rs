@@ -19,7 +19,7 @@ pub(crate) struct Source {
     pub path: Option<PathBuf>,
     /// Whether it is in the syntax of the first release, where `if` is a name and each field of a
     /// pattern is a variable.
-    pub is_plain: bool,
+    pub in_first_syntax: bool,
     /// Tells the places in it from those in any other text.
     number: u32,
     shared: OnceLock<Arc<str>>,
@@ -35,7 +35,7 @@ impl Source {
 
     /// Text that probeq wrote itself.
     pub fn stored(origin: &str, text: &str) -> Source {
-        Source { leeway: limits::STORED, is_plain: true, ..Source::normalised(origin, text) }
+        Source { leeway: limits::STORED, ..Source::normalised(origin, text) }
     }
 
     fn normalised(origin: &str, text: &str) -> Source {
@@ -47,7 +47,7 @@ impl Source {
             text,
             leeway: 1,
             path: None,
-            is_plain: false,
+            in_first_syntax: false,
             number,
             shared: OnceLock::new(),
         }

@@ -3,19 +3,23 @@
 use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Mode, VERDICT_WORDS};
-use super::family;
+use super::family::{self, Form};
+use super::law::Law;
 use super::lexer::{Lexer, Token};
 use super::names::{Home, Meaning, Names};
 use super::parser::{Declaration, FILE_WORDS, Parser};
+use super::tree::Statement;
 use crate::error::Result;
-use crate::syntax::{Choices, Fresh, Kind, Law, Name, Signature, Term, builtin};
+use crate::syntax::{Choices, Fresh, Kind, Name, Schema, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// Reads statements and terms, and neither a declaration nor an import.
 #[derive(Clone)]
 pub(crate) struct Stored {
     names: Names,
+    in_first_syntax: bool,
 }
 
 /// The types that some `data` lines declare. Each line declares one, and nothing else.
@@ -41,12 +45,26 @@ fn read_types<T>(lines: &[String], finish: impl FnOnce(Declared<'_>) -> T) -> Re
 
 impl Stored {
     pub fn new(signature: &Signature) -> Stored {
-        Stored { names: Names::of(signature, Home::Here) }
+        Stored { names: Names::of(signature, Home::Here), in_first_syntax: false }
     }
 
     /// For a typed law, whose `data` lines have the types of their fields.
     pub fn typed(lines: &[String]) -> Result<Stored> {
-        read_types(lines, |declared| Stored { names: declared.into_types() })
+        read_types(lines, |declared| Stored {
+            names: declared.into_types(),
+            in_first_syntax: false,
+        })
+    }
+
+    /// The same, for text of the first release.
+    pub fn in_first_syntax(self) -> Stored {
+        Stored { in_first_syntax: true, ..self }
+    }
+
+    fn source(&self, origin: &str, text: &str) -> Source {
+        let mut source = Source::stored(origin, text);
+        source.in_first_syntax = self.in_first_syntax;
+        source
     }
 
     /// The same, where these names stand for these terms.
@@ -60,7 +78,7 @@ impl Stored {
     /// The definitions on some `def` lines, none of which may use another.
     pub fn definitions(&self, lines: &[String]) -> Result<IndexMap<Name, Term>> {
         let read = |line: &String| {
-            let source = Source::stored("the stored definition", line);
+            let source = self.source("the stored definition", line);
             let mut parser = Parser::new(&source);
             parser.expect("def")?;
             let definition = parser.definition("the definition's name")?;
@@ -72,27 +90,22 @@ impl Stored {
         lines.iter().map(read).collect()
     }
 
-    /// A law in the first release's syntax.
     pub fn law(&self, text: &str) -> Result<Law> {
-        self.statement(&Source::stored("the stored law", text), None)
+        let source = self.source("the stored law", text);
+        family::law(&source, &self.names, &self.statement(&source)?)
     }
 
-    /// A law as its author wrote it, or the member of it for which these `choices` were made.
-    pub fn written(&self, text: &str, choices: Option<&Choices>) -> Result<Law> {
-        let mut source = Source::stored("the written law", text);
-        source.is_plain = false;
-        self.statement(&source, choices)
+    /// The form of a family for which these `choices` were made.
+    pub fn form(&self, text: &str, choices: &Choices) -> Result<Form> {
+        let source = self.source("the stored law", text);
+        family::member(&source, &self.names, &self.statement(&source)?, choices)
     }
 
-    fn statement(&self, source: &Source, choices: Option<&Choices>) -> Result<Law> {
+    fn statement(&self, source: &Source) -> Result<Statement> {
         let mut parser = Parser::new(source);
         parser.if_is_a_name |= self.names.get("if").is_some();
         let statement = parser.statement()?;
-        parser.end("the law")?;
-        match choices {
-            Some(choices) => family::member(source, &self.names, &statement, choices),
-            None => family::law(source, &self.names, &statement),
-        }
+        parser.end("the law").map(|()| statement)
     }
 
     /// A term or a context. The names in `free` are variables even where nothing binds them.
@@ -106,7 +119,7 @@ impl Stored {
     }
 
     fn term(&self, text: &str, mode: Mode<'_>) -> Result<Term> {
-        let source = Source::stored("the stored term", text);
+        let source = self.source("the stored term", text);
         let mut parser = Parser::new(&source);
         let free = if let Mode::Context { free, .. } = mode { free } else { &[] };
         let tree = parser.under(free, Parser::term)?;
@@ -130,13 +143,17 @@ pub(crate) fn is_plain(name: &str) -> bool {
         && builtin::lookup(name).is_none()
 }
 
+/// `law` with every variable under a name that reads back.
+pub(crate) fn with_plain_names(law: Schema) -> Schema {
+    let new = plain_names(&law);
+    if new.is_empty() { law } else { law.renamed(&|name| new.get(name).unwrap_or(name).clone()) }
+}
+
 /// A new name for each variable of `law` that would not read back, such as `id_` for `id`.
 ///
 /// In a schema any bound name may escape its binder, so there all of them must be plain.
-pub(crate) fn plain_names(law: &Law) -> IndexMap<Name, Name> {
-    let is_schema =
-        law.left.is_schematic() || law.right.is_schematic() || !law.conditions.is_empty();
-
+pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
+    let is_schema = law.stated().any(Term::is_schematic) || !law.conditions.is_empty();
     let mut odd = Vec::new();
     for term in law.terms().flat_map(Term::subterms) {
         match term.kind() {
@@ -152,7 +169,14 @@ pub(crate) fn plain_names(law: &Law) -> IndexMap<Name, Name> {
     }
     let free = law.free();
     let mut fresh = Fresh::avoiding(law.terms().flat_map(Term::names));
-    let must_change = |x: &&Name| is_schema || free.contains(*x) || !is_name(x) || *x == "_";
+    // A field with the name of a constant would read back as a test for that constant.
+    let known = Stored::new(&law.signature()).names;
+    let cases = law.terms().flat_map(Term::subterms).filter(|term| term.data().is_some());
+    let is_constant = |x: &&Name| known.constructor(x).is_some_and(|c| c.arity() == 0);
+    let constants: FxHashSet<&Name> = cases.flat_map(Term::binders).filter(is_constant).collect();
+    let must_change = |x: &&Name| {
+        is_schema || free.contains(*x) || !is_name(x) || *x == "_" || constants.contains(x)
+    };
     let marked = |x: &Name| {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())
     };

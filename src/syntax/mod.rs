@@ -1,4 +1,4 @@
-//! The paper's terms, contexts and laws, and how they are printed.
+//! The paper's terms, contexts and schemas, and how they are printed.
 
 mod alpha;
 pub(crate) mod builtin;
@@ -7,17 +7,18 @@ mod condition;
 mod context;
 mod data;
 pub(crate) mod family;
-mod law;
 pub(crate) mod limits;
 mod place;
 mod print;
 mod rename;
+mod schema;
 mod scope;
 mod side;
 mod stack;
 mod term;
 mod types;
 mod view;
+mod vocabulary;
 
 pub(crate) use alpha::Key;
 pub use class::ContextClass;
@@ -25,11 +26,10 @@ pub(crate) use class::{Form, Tree, narrowest_class};
 pub(crate) use condition::{Condition, Property, Subject};
 pub use context::Context;
 pub(crate) use data::{Constructor, DataType, Signature};
-pub(crate) use family::{Choices, Family, Member};
-pub use law::{Calculus, Law, Relation, Verdict};
-pub(crate) use law::{MetaKind, Union};
+pub(crate) use family::{Choices, Member, Variant};
 pub(crate) use place::{Origin, Place};
 pub(crate) use rename::Fresh;
+pub(crate) use schema::{Calculation, Lemma, Schema, metas};
 pub(crate) use scope::Scope;
 pub(crate) use side::Side;
 pub(crate) use stack::deep;
@@ -37,3 +37,5 @@ pub use term::{Alternative, Binding, Term};
 pub(crate) use term::{Kind, Name};
 pub(crate) use types::{Declaration, Declarations, Type, Typing};
 pub use view::View;
+pub(crate) use vocabulary::MetaKind;
+pub use vocabulary::{Calculus, Relation, Verdict};

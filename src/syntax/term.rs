@@ -329,6 +329,12 @@ impl Term {
         })
     }
 
+    /// The variables of all the substitutions in it.
+    pub(crate) fn replaced(&self) -> impl Iterator<Item = &Name> {
+        let terms = self.is_schematic().then(|| self.subterms()).into_iter().flatten();
+        terms.flat_map(Term::replacements).map(|(x, _)| x)
+    }
+
     /// Whether `seq`, `case` or a constructor occurs.
     pub(crate) fn is_extended(&self) -> bool {
         self.0.is_extended

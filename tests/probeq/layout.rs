@@ -1,7 +1,7 @@
 //! The code is laid out as docs/architecture.md says.
 
 use crate::support::project;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 fn sources(module: &str) -> Vec<(PathBuf, String)> {
     let files = walkdir::WalkDir::new(project("src").join(module)).into_iter().flatten();
@@ -9,6 +9,11 @@ fn sources(module: &str) -> Vec<(PathBuf, String)> {
         .map(walkdir::DirEntry::into_path)
         .filter(|path| path.extension().is_some_and(|end| end == "rs"));
     files.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+}
+
+fn is_test(path: &Path) -> bool {
+    let mut parts = path.strip_prefix(project("src")).unwrap().iter();
+    parts.any(|part| part == "tests" || part == "tests.rs")
 }
 
 /// The modules that a file names in its code.
@@ -35,8 +40,7 @@ fn imports_point_down_the_table() {
     {
         let module = folder.file_name().into_string().unwrap();
         let row = modules.iter().position(|listed| *listed == module).expect(&module);
-        for (path, text) in sources(&module).iter().filter(|(path, _)| !path.ends_with("tests.rs"))
-        {
+        for (path, text) in sources(&module).iter().filter(|(path, _)| !is_test(path)) {
             for import in imports(text) {
                 assert!(modules[row..].contains(&import), "{} uses {import}", path.display());
             }
@@ -46,7 +50,8 @@ fn imports_point_down_the_table() {
 
 #[test]
 fn the_kernel_imports_only_the_syntax_and_has_the_size_stated() {
-    let files = sources("kernel");
+    let mut files = sources("kernel");
+    files.retain(|(path, _)| !is_test(path));
     for (path, text) in &files {
         assert!(
             imports(text).all(|import| ["syntax", "kernel"].contains(&import)),

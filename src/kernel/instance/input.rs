@@ -1,9 +1,9 @@
 //! Whether a context binds the inputs of a law to terms that are deterministic, or total.
 
 use crate::kernel::{Rejection, require};
-use crate::syntax::{Condition, Context, Kind, Law, Name, Property, Term};
+use crate::syntax::{Condition, Context, Kind, Name, Property, Schema, Term};
 
-pub(crate) fn check_inputs(law: &Law, context: &Context) -> Result<(), Rejection> {
+pub(crate) fn check_inputs(law: &Schema, context: &Context) -> Result<(), Rejection> {
     for (x, property) in law.conditions.iter().filter_map(Condition::input) {
         let holds = value_of(x, context)
             .is_some_and(|value| value.holes() == 0 && has(law, value, property));
@@ -36,7 +36,7 @@ fn value_of<'c>(x: &Name, context: &'c Context) -> Option<&'c Term> {
     value
 }
 
-pub(super) fn has(law: &Law, term: &Term, property: Property) -> bool {
+pub(super) fn has(law: &Schema, term: &Term, property: Property) -> bool {
     match property {
         Property::Value => term.is_value(),
         Property::Variable => matches!(term.kind(), Kind::Var(_)),
@@ -47,7 +47,7 @@ pub(super) fn has(law: &Law, term: &Term, property: Property) -> bool {
 }
 
 /// A well-typed term without `let` always ends, unless it calls a function in recursive data.
-fn cannot_loop(law: &Law, term: &Term) -> bool {
+fn cannot_loop(law: &Schema, term: &Term) -> bool {
     let may_call =
         law.typing.as_ref().is_some_and(|typing| !typing.has_recursion_through_functions());
     term.subterms().all(|part| match part.kind() {

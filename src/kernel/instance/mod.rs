@@ -4,14 +4,17 @@
 //! section "Schemas" of `docs/language.md` spells that out, and this file follows its wording.
 
 mod input;
+mod scope;
 
 use super::{Rejection, require};
 use crate::syntax::{
-    Binding, Condition, Context, Fresh, Kind, Law, MetaKind, Name, Scope, Side, Subject, Term, deep,
+    Binding, Condition, Context, Fresh, Kind, MetaKind, Name, Schema, Scope, Subject, Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
 pub(super) use input::check_inputs;
 use input::has;
+pub(super) use scope::{Mentions, capturable};
+use scope::{Referent, referents};
 use std::collections::{HashMap, HashSet};
 
 /// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.
@@ -21,7 +24,12 @@ pub(crate) type Parts = IndexMap<Name, Term>;
 type Owners<'a> = HashMap<Name, &'a Name>;
 
 /// The two sides of `law` with `parts` for its metavariables, if they may stand there.
-pub(crate) fn instance(law: &Law, parts: &Parts) -> Result<[Term; 2], Rejection> {
+pub(crate) fn instance(law: &Schema, parts: &Parts) -> Result<[Term; 2], Rejection> {
+    Ok(admit(law, parts)?.sides().map(|side| fill(side, parts)))
+}
+
+/// `law`, ready to be [filled](fill) with `parts`, if they may stand there.
+pub(super) fn admit(law: &Schema, parts: &Parts) -> Result<Schema, Rejection> {
     let kinds = law.metas();
     require(
         parts.len() == kinds.len() && kinds.keys().all(|meta| parts.contains_key(meta)),
@@ -42,12 +50,11 @@ pub(crate) fn instance(law: &Law, parts: &Parts) -> Result<[Term; 2], Rejection>
         })?;
     }
     if parts.is_empty() {
-        return Ok(law.sides().map(Term::clone));
+        return Ok(law.clone());
     }
     let owners = owners(law, &kinds, parts)?;
-    let sides = renamed_apart(law, parts, &owners);
-    check_scope(&sides, parts, &owners)?;
-    Ok(sides.map(|side| fill(&side, parts)))
+    let apart = renamed_apart(law, parts, &owners);
+    check_scope(&apart, parts, &owners).map(|()| apart)
 }
 
 /// Definitions 2.1 to 2.3.
@@ -65,7 +72,7 @@ fn is_of_kind(part: &Term, kind: MetaKind) -> bool {
 }
 
 fn holds(
-    law: &Law,
+    law: &Schema,
     condition: &Condition,
     kinds: &IndexMap<Name, MetaKind>,
     parts: &Parts,
@@ -96,11 +103,11 @@ fn holds(
 /// "Two names are two variables": a part binds no name of another part, and none of the law, except
 /// that an environment may bind a free variable of a law that has no substitution.
 fn owners<'a>(
-    law: &Law,
+    law: &Schema,
     kinds: &IndexMap<Name, MetaKind>,
     parts: &'a Parts,
 ) -> Result<Owners<'a>, Rejection> {
-    let free = if law.replaced().is_empty() { law.free() } else { IndexSet::new() };
+    let free = law.bindable();
     let names: HashSet<Name> = law.terms().flat_map(Term::names).collect();
     let mut owners = Owners::new();
     for (meta, part) in parts {
@@ -118,10 +125,10 @@ fn owners<'a>(
 
 /// Where an environment binds a free `x` inside the scope of a bound `x`, the bound one gets a new
 /// name.
-fn renamed_apart(law: &Law, parts: &Parts, owners: &Owners<'_>) -> [Term; 2] {
+fn renamed_apart(law: &Schema, parts: &Parts, owners: &Owners<'_>) -> Schema {
     let mut fresh = Fresh::avoiding(law.terms().chain(parts.values()).flat_map(Term::names));
     let mut new = HashMap::new();
-    for side in law.sides() {
+    for side in law.scoping() {
         Scope::default().walk(side, &mut |term, scope| {
             let Kind::Meta(meta) = term.kind() else { return };
             for binding in bindings(&parts[meta]) {
@@ -132,44 +139,20 @@ fn renamed_apart(law: &Law, parts: &Parts, owners: &Owners<'_>) -> [Term; 2] {
             }
         });
     }
-    law.sides().map(|side| side.rename_binders(&mut |x| new.get(x).unwrap_or(x).clone()))
+    law.map(|term| term.rename_binders(&mut |x| new.get(x).unwrap_or(x).clone()))
 }
 
-/// Each name that a part mentions, and each free variable of the law, has one binder (or none) at
-/// all its occurrences on the left. On the right it has the same binder, or it escapes. An
-/// occurrence that a substitution replaces does not count.
-fn check_scope(sides: &[Term; 2], parts: &Parts, owners: &Owners<'_>) -> Result<(), Rejection> {
-    let mentioned: HashMap<&Name, _> =
-        parts.iter().map(|(meta, part)| (meta, part.free())).collect();
-    // For a name, and the metavariable that mentions it if any: its binder at each occurrence.
-    let mut uses = IndexMap::<(&Name, Option<&Name>), [Vec<Option<&Name>>; 2]>::new();
-    for side in Side::BOTH {
-        Scope::default().walk(&sides[side], &mut |term, scope| {
-            let mut note = |x, user| {
-                // A binder of the law is known by its name, and one of a part by its metavariable.
-                let candidates = [Some(x), owners.get(x).copied()].into_iter().flatten();
-                let innermost = candidates
-                    .filter(|name| scope.binds(name))
-                    .min_by_key(|name| scope.index(name));
-                uses.entry((x, user)).or_default()[side].push(innermost);
-            };
-            match term.kind() {
-                Kind::Var(x) if !scope.binds(x) && !scope.replaces(x) => note(x, None),
-                Kind::Meta(meta) | Kind::Around(meta, _) => mentioned[meta]
-                    .iter()
-                    .filter(|x| !scope.replaces(x))
-                    .for_each(|x| note(x, Some(meta))),
-                _ => {}
-            }
-        });
-    }
-    for ((x, _), [left, right]) in uses {
-        // What does not occur on the left takes its scope from the right.
-        let (home, away) = if left.is_empty() { (right, left) } else { (left, right) };
-        let binder = home[0];
-        let is_one_variable = home.iter().all(|other| *other == binder)
-            && away.iter().all(|other| *other == binder || other.is_none())
-            && (binder.is_some() || !owners.contains_key(x));
+/// Each name that a part mentions is one variable, and so is each free variable that a part binds.
+fn check_scope(schema: &Schema, parts: &Parts, owners: &Owners<'_>) -> Result<(), Rejection> {
+    let of_parts = parts.iter().map(|(meta, part)| (meta.clone(), part.free()));
+    let of_law = owners.keys().map(|x| (x.clone(), IndexSet::from([x.clone()])));
+    let mentions = of_parts.chain(of_law).collect();
+    for ((_, x), referent) in referents(schema, &mentions, |x| owners.get(x).copied().cloned()) {
+        let is_one_variable = match referent {
+            Referent::Outer => !owners.contains_key(x),
+            Referent::Binder(_) => true,
+            Referent::Captured => false,
+        };
         require(x != "_", || "its instance mentions the wildcard `_`".into())?;
         require(is_one_variable, || {
             format!("in its instance `{x}` is captured by a binder that is not its own")
@@ -189,8 +172,9 @@ fn bound_around_hole(part: &Term) -> IndexSet<Name> {
 }
 
 /// `term` with each metavariable replaced by its part. Binders capture by name.
-fn fill(term: &Term, parts: &Parts) -> Term {
+pub(super) fn fill(term: &Term, parts: &Parts) -> Term {
     deep(|| match term.kind() {
+        _ if !term.is_schematic() => term.clone(),
         Kind::Meta(meta) => parts[meta].clone(),
         Kind::Around(meta, inner) => Context::new(parts[meta].clone()).plug(&fill(inner, parts)),
         Kind::Let(written, body) => {

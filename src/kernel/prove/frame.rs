@@ -4,10 +4,11 @@
 //! All that an environment or a context binds counts as one variable. So `let ?env in ?C[?s]` is
 //! `let e = ?env(e) in ?C(\c. ?s(e, c), e)`, where the lambda only marks the scope of `c`.
 
+use crate::kernel::instance::capturable;
 use crate::kernel::{Rejection, require};
 use crate::syntax::{
-    Binding, Calculus, Condition, ContextClass, Fresh, Kind, Law, MetaKind, Name, Property,
-    Relation, Scope, Side, Subject, Term, deep,
+    Binding, Calculus, Condition, ContextClass, Fresh, Kind, MetaKind, Name, Property, Schema,
+    Subject, Term, deep, metas,
 };
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
@@ -31,57 +32,31 @@ pub(crate) struct Frame {
     free: FxHashSet<Name>,
 }
 
-/// Where a name occurs: its side, and the scope there.
-type Occurrences = IndexMap<Name, Vec<(Side, Scope)>>;
-
 impl Frame {
     /// Comes with the terms of the law, from left to right.
-    pub fn of(law: &Law) -> Result<(Frame, Vec<Term>), Rejection> {
-        require(!law.is_open_ended(), || "it stands for more schemas than were made".into())?;
+    pub fn of(law: &Schema) -> Result<(Frame, Vec<Term>), Rejection> {
         let mut frame = Frame { parts: parts(law), free: FxHashSet::default() };
-        let terms =
-            Vec::from_iter([&law.left].into_iter().chain(Frame::chain(law).map(|(_, term)| term)));
-        let is_faithful =
-            terms[1..terms.len() - 1].iter().all(|term| frame.fits_between(law, term));
-        require(is_faithful, || "a step binds or replaces a variable as its ends do not".into())?;
-        let terms = terms
-            .iter()
-            .map(|term| frame.read(&frame.apart(term)?))
-            .collect::<Result<Vec<_>, _>>()?;
+        let replaced = law.ends().replaced();
+        let is_shown = |term| frame.shows_substitution(term, &replaced);
+        require(law.stated().flat_map(Term::subterms).all(is_shown), || {
+            "a step replaces a variable of which its ends say nothing".into()
+        })?;
+        let terms = law.stated().map(|term| frame.read(&frame.apart(term)?));
+        let terms = terms.collect::<Result<Vec<_>, _>>()?;
         frame.free = terms.iter().flat_map(Term::free).collect();
-        let terms = terms
-            .iter()
-            .map(|term| Fresh::avoiding(frame.free.iter().cloned()).copy(term))
-            .collect();
+        let distinct = |term| Fresh::avoiding(frame.free.iter().cloned()).copy(term);
+        let terms = terms.iter().map(distinct).collect();
         Ok((frame, terms))
     }
 
-    pub fn chain(law: &Law) -> impl Iterator<Item = (Relation, &Term)> {
-        let middle = law.chain.iter().take(law.chain.len().saturating_sub(1));
-        let last = law.chain.last().map_or(law.relation, |(relation, _)| *relation);
-        middle.map(|(relation, term)| (*relation, term)).chain([(last, &law.right)])
-    }
-
-    /// The variables, environments and contexts whose names an instance of `meta` may mention.
-    pub fn may_mention(law: &Law) -> impl Fn(&Name, &Name) -> bool + use<> {
-        let parts = parts(law);
-        move |meta, x| parts.get(meta).is_none_or(|(_, names)| names.contains(x))
-    }
-
-    /// Whether a term between the ends means here what it means in a law of its own.
-    fn fits_between(&self, law: &Law, term: &Term) -> bool {
-        let [free, replaced] = [law.free(), law.replaced()];
-        term.subterms().filter(|own| own.is_schematic()).all(|own| {
-            let inside = own.children().take(1).flat_map(|body| {
-                Law::new(body.clone(), law.relation, body.clone()).metas().into_keys()
-            });
-            let is_seen = |meta: &Name, x| {
-                replaced.contains(x)
-                    || self.parts.get(meta).is_some_and(|(_, names)| names.contains(x))
-            };
-            own.binders().all(|x| !free.contains(x))
-                && (own.replacements().next().is_none() || { inside }
-                    .all(|meta| own.replacements().all(|(x, _)| is_seen(&meta, x))))
+    /// If `term` is a substitution, whether every occurrence of its variables can be seen. An
+    /// instance may also mention outer variables, which no metavariable shows. Those that the ends
+    /// have `replaced` are shown wherever they may be mentioned.
+    fn shows_substitution(&self, term: &Term, replaced: &IndexSet<Name>) -> bool {
+        term.replacements().all(|(x, _)| {
+            let shows = |meta| self.parts.get(meta).is_some_and(|(_, names)| names.contains(x));
+            let inside = metas(term.children().take(1));
+            replaced.contains(x) || (!self.parts.contains_key(x) && inside.keys().all(shows))
         })
     }
 
@@ -90,7 +65,8 @@ impl Frame {
         let is_taken = |x: &Name| !x.starts_with('?') && self.parts.contains_key(x);
         let mut fresh = Fresh::avoiding(term.names().into_iter().chain(self.parts.keys().cloned()));
         let new = &mut |x: &Name| if is_taken(x) { fresh.like(x) } else { x.clone() };
-        let term = term.replace(&mut |own| (!own.is_schematic()).then(|| own.rename_binders(new)));
+        let term =
+            term.replace(&mut |inner| (!inner.is_schematic()).then(|| inner.rename_binders(new)));
         let is_clear = !term.subterms().flat_map(Term::binders).any(is_taken);
         require(is_clear, || "an environment may bind a name that is also bound elsewhere".into())?;
         Ok(term)
@@ -123,7 +99,7 @@ impl Frame {
             Kind::Let(bindings, body) => Ok(Term::bind(
                 bindings
                     .iter()
-                    .map(|own| Binding::new(bundle(&own.name), own.value.clone()))
+                    .map(|old| Binding::new(bundle(&old.name), old.value.clone()))
                     .collect(),
                 body.clone(),
             )),
@@ -136,11 +112,11 @@ impl Frame {
                     .unzip();
                 let is_copied = values
                     .iter()
-                    .all(|own| self.is_atom(&own.value) || self.is_abstraction(&own.value));
+                    .all(|new| self.is_atom(&new.value) || self.is_abstraction(&new.value));
                 require(is_copied, || {
                     "it substitutes what is neither a variable nor an abstraction".into()
                 })?;
-                let new = Vec::from_iter(values.iter().map(|own| Term::var(&own.name)));
+                let new = Vec::from_iter(values.iter().map(|new| Term::var(&new.name)));
                 Ok(Term::bind(
                     values,
                     body.substitute_all(&Vec::from_iter(
@@ -225,43 +201,17 @@ fn bundle(name: &Name) -> Name {
     name.strip_prefix('?').map_or(name.clone(), |rest| format!("%{rest}").into())
 }
 
-/// At least the names that `kernel::instance` lets each metavariable mention and a binder capture.
-fn parts(law: &Law) -> IndexMap<Name, (Sort, Vec<Name>)> {
+/// Each metavariable, and each free variable that an environment may bind.
+fn parts(law: &Schema) -> IndexMap<Name, (Sort, Vec<Name>)> {
     let kinds = law.metas();
-    let mut occurrences = Occurrences::new();
-    for side in Side::BOTH.into_iter().filter(|_| !kinds.is_empty()) {
-        Scope::default().walk(law.sides()[side], &mut |term, scope| match term.kind() {
-            Kind::Var(x) if scope.binds(x) || scope.replaces(x) => {}
-            Kind::Var(x) | Kind::Meta(x) | Kind::Around(x, _) => {
-                occurrences.entry(x.clone()).or_default().push((side, scope.clone()))
-            }
-            _ => {}
-        });
-    }
-    let replaced = law.replaced();
-    let binds_nothing = MetaKind::Context(ContextClass::Application);
     let mut parts = IndexMap::new();
-    for (name, places) in &occurrences {
-        let around = places
-            .iter()
-            .flat_map(|(_, scope)| scope.names())
-            .chain(&replaced)
-            .filter(|x| *x != "_" && kinds.get(*x) != Some(&binds_nothing));
-        let is_allowed = |x: &&Name| {
-            let counted = || places.iter().filter(|(_, scope)| !scope.replaces(x));
-            let home = counted().map(|(side, _)| *side).min();
-            let is_bound = counted().all(|(side, scope)| Some(*side) != home || scope.binds(x));
-            let is_free = counted().all(|(_, scope)| !scope.binds(x));
-            let may_bind = kinds.contains_key(name)
-                || (kinds.get(*x) == Some(&MetaKind::Environment) && replaced.is_empty());
-            (is_bound || is_free) && may_bind && !is_banned(law, x, name)
-        };
-        let names = Vec::from_iter(around.filter(is_allowed).cloned().collect::<IndexSet<_>>());
+    for (name, names) in &capturable(law) {
+        let names = Vec::from_iter(names.iter().filter(|x| !is_banned(law, x, name)).cloned());
         let has = |property| {
-            let is_it = |term: &Term| matches!(term.kind(), Kind::Meta(own) if own == name);
+            let is_it = |term: &Term| matches!(term.kind(), Kind::Meta(other) if other == name);
             law.conditions
                 .iter()
-                .any(|own| matches!(own, Condition::Is(p, term) if *p == property && is_it(term)))
+                .any(|condition| matches!(condition, Condition::Is(p, term) if *p == property && is_it(term)))
         };
         let sort = match kinds.get(name) {
             None if names.is_empty() => continue,
@@ -279,16 +229,16 @@ fn parts(law: &Law) -> IndexMap<Name, (Sort, Vec<Name>)> {
 }
 
 /// Whether a condition keeps `x`, or what it binds, out of the metavariable or variable `name`.
-fn is_banned(law: &Law, x: &Name, name: &Name) -> bool {
+fn is_banned(law: &Schema, x: &Name, name: &Name) -> bool {
     let terms = law.conditions.iter().filter(|condition| match condition {
-        Condition::NotFree(Subject::Variable(own) | Subject::BoundBy(own), _) => own == x,
+        Condition::NotFree(Subject::Variable(other) | Subject::BoundBy(other), _) => other == x,
         Condition::Is(property, _) => property.closes() && condition.input().is_none() && x != name,
         Condition::Has(..) => false,
     });
     // Within a larger term a binder could hide the name, or a substitution drop the part.
     terms.flat_map(Condition::terms).any(|term| match term.kind() {
-        Kind::Var(own) | Kind::Meta(own) => own == name,
-        Kind::Around(own, inner) => own == name && inner.size() == 1,
+        Kind::Var(other) | Kind::Meta(other) => other == name,
+        Kind::Around(other, inner) => other == name && inner.size() == 1,
         _ => false,
     })
 }

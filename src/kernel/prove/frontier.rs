@@ -2,8 +2,9 @@
 //! Proposition 4.10). EqCr1 compares entries one by one, which is unsound.
 
 use crate::kernel::eval::{Free, intervals};
+use crate::kernel::instance::{Mentions, capturable};
 use crate::kernel::{Rejection, Stop, dyadic, require};
-use crate::syntax::{Key, Kind, Law, Name, Scope, Side, Term};
+use crate::syntax::{Key, Kind, Schema, Side, Term};
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use num_rational::BigRational;
@@ -33,17 +34,18 @@ pub(crate) enum Criterion {
 
 /// Accepts `claimed` if these are the frontiers of the two sides, and they meet a criterion.
 pub(crate) fn check_frontiers(
-    law: &Law,
+    law: &Schema,
     claimed: &[Vec<Leaf>; 2],
     stop: Stop<'_>,
 ) -> Result<Criterion, Rejection> {
-    let scopes = Scopes::of(law);
+    require(law.whole.is_empty(), || "frontiers do not prove the steps of a calculation".into())?;
+    let scopes = capturable(law);
     let actual = Side::BOTH.map(|side| frontier(law, side));
     let mut criterion = Criterion::EqCr2;
     for side in Side::BOTH {
         let mut stated = HashMap::<Key, BigRational>::new();
         for leaf in &claimed[side] {
-            let key = scopes.key(&leaf.term);
+            let key = key(&leaf.term, &scopes);
             let other = actual[side.other()]
                 .get(&key)
                 .map_or_else(Zero::zero, |other| other.weight.clone());
@@ -68,7 +70,7 @@ pub(crate) fn check_frontiers(
 }
 
 /// Definition 4.6: the terms below the outer choices, with equal ones added up.
-pub(crate) fn frontier(law: &Law, side: Side) -> IndexMap<Key, Leaf> {
+pub(crate) fn frontier(law: &Schema, side: Side) -> IndexMap<Key, Leaf> {
     let mut pending = vec![(law.sides()[side], 0)];
     let mut leaves = Vec::new();
     while let Some((term, depth)) = pending.pop() {
@@ -78,10 +80,10 @@ pub(crate) fn frontier(law: &Law, side: Side) -> IndexMap<Key, Leaf> {
         }
     }
     let deepest = leaves.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
-    let scopes = Scopes::of(law);
+    let scopes = capturable(law);
     let mut sums = IndexMap::new();
     for (term, depth) in leaves {
-        sums.entry(scopes.key(term)).or_insert((term, BigUint::zero())).1 +=
+        sums.entry(key(term, &scopes)).or_insert((term, BigUint::zero())).1 +=
             BigUint::from(1u8) << (deepest - depth);
     }
     let leaf = |term: &Term, sum| Leaf {
@@ -98,39 +100,18 @@ pub(super) fn diverges(leaf: &Term, stop: Stop<'_>) -> bool {
     rounds.find_map(|interval| interval.may_converge()) == Some(false)
 }
 
-/// For each metavariable, the binders whose names it may mention: those around all its occurrences
-/// on the first side that has any, and every variable that is substituted for.
-struct Scopes(HashMap<Name, (Side, Vec<Name>)>);
+/// Equal only for terms that are equal, up to renaming, in every instance.
+fn key(term: &Term, scopes: &Mentions) -> Key {
+    applied(term, scopes).key()
+}
 
-impl Scopes {
-    fn of(law: &Law) -> Scopes {
-        let mut scopes = HashMap::new();
-        for side in Side::BOTH.into_iter().filter(|&side| law.sides()[side].is_schematic()) {
-            Scope::default().walk(law.sides()[side], &mut |term, scope| {
-                let (Kind::Meta(meta) | Kind::Around(meta, _)) = term.kind() else { return };
-                let around =
-                    || (side, scope.names().filter(|x| *x != "_").cloned().collect::<Vec<_>>());
-                let (home, names) = scopes.entry(meta.clone()).or_insert_with(around);
-                names.retain(|x| *home != side || scope.binds(x));
-            });
-        }
-        scopes.values_mut().for_each(|(_, names)| names.extend(law.replaced()));
-        Scopes(scopes)
+/// Applies each metavariable to the names it may mention, so that `\x. ?s` and `\y. ?s` differ.
+fn applied(term: &Term, scopes: &Mentions) -> Term {
+    if !term.is_schematic() {
+        return term.clone();
     }
-
-    /// Equal only for terms that are equal, up to renaming, in every instance.
-    fn key(&self, term: &Term) -> Key {
-        self.applied(term).key()
-    }
-
-    /// Applies each metavariable to the names it may mention, so that `\x. ?s` and `\y. ?s` differ.
-    fn applied(&self, term: &Term) -> Term {
-        if !term.is_schematic() {
-            return term.clone();
-        }
-        let inner = term.map_children(|child| self.applied(child));
-        let (Kind::Meta(meta) | Kind::Around(meta, _)) = term.kind() else { return inner };
-        let names = self.0.get(meta).into_iter().flat_map(|(_, names)| names);
-        names.fold(inner, |applied, x| Term::app(applied, Term::var(x)))
-    }
+    let inner = term.map_children(|child| applied(child, scopes));
+    let (Kind::Meta(meta) | Kind::Around(meta, _)) = term.kind() else { return inner };
+    let names = scopes.get(meta).into_iter().flatten();
+    names.fold(inner, |applied, x| Term::app(applied, Term::var(x)))
 }

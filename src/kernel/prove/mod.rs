@@ -20,7 +20,7 @@ pub(crate) use results::{Results, generalised};
 pub(crate) use rules::*;
 
 use super::{Rejection, Stop, require};
-use crate::syntax::{Law, Relation, Side, Term};
+use crate::syntax::{Calculation, Relation, Side, Term};
 
 /// A theorem of the paper by its name in parentheses, or one of the lemmas in `docs/proofs.md`.
 pub(crate) type Reason = &'static str;
@@ -50,19 +50,18 @@ pub(crate) struct Theorem {
 
 /// `links` has one for each step that the law's author wrote. A move may cite one of `earlier`.
 pub(crate) fn check_calculation(
-    law: &Law,
+    Calculation { ends: law, relations }: &Calculation,
     links: &[Link],
     earlier: &[Theorem],
     stop: Stop<'_>,
 ) -> Result<Theorem, Rejection> {
     let (frame, terms) = Frame::of(law)?;
-    let relations = Vec::from_iter(Frame::chain(law).map(|(relation, _)| relation));
-    let follows = relations.iter().all(|own| [Relation::Equivalent, law.relation].contains(own));
-    require(follows && links.len() == relations.len(), || {
+    let follows = relations.iter().all(|step| [Relation::Equivalent, law.relation].contains(step));
+    require(follows && links.len() == relations.len() && terms.len() == links.len() + 1, || {
         "its steps are not those of its law".into()
     })?;
     let mut lines = Vec::new();
-    for ((link, relation), ends) in links.iter().zip(relations).zip(terms.windows(2)) {
+    for ((link, &relation), ends) in links.iter().zip(relations).zip(terms.windows(2)) {
         let mut ends = [ends[0].clone(), ends[1].clone()];
         let mut backwards = Vec::new();
         for side in Side::BOTH {

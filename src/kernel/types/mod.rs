@@ -1,13 +1,14 @@
-//! Whether the two sides of a law, in a context, have one type (Hindley and Milner).
+//! Whether the terms of a law, in a context, have one type (Hindley and Milner).
 //!
 //! `seq`, a choice and `Bot` exist at every type. A `let` is polymorphic, once it is split into
 //! the groups of bindings that use each other. A free variable or a metavariable has one type.
 
 mod unify;
 
+use super::Parts;
 use crate::syntax::{
-    Binding, Condition, Constructor, Context, DataType, Declaration, Kind, Law, Name, Place, Scope,
-    Term, Type, deep,
+    Binding, Condition, Constructor, Context, DataType, Declaration, Kind, Name, Place, Schema,
+    Scope, Term, Type, deep,
 };
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
@@ -39,15 +40,28 @@ pub(crate) struct Typer<'a> {
     /// The type variables of the annotations.
     variables: FxHashMap<Name, Id>,
     /// What goes in the hole, and its type once that is known.
-    sides: &'a [Term; 2],
+    sides: &'a [Term],
     hole: Id,
     annotated: Vec<Term>,
 }
 
+/// `parts`, marked where the law annotates their metavariables.
+pub(crate) fn annotated(law: &Schema, parts: &Parts) -> Parts {
+    let mut parts = parts.clone();
+    for (index, condition) in law.conditions.iter().enumerate() {
+        if let Condition::Has(subject, _) = condition
+            && let Kind::Meta(meta) = subject.kind()
+        {
+            parts[meta] = marked(index, &parts[meta]);
+        }
+    }
+    parts
+}
+
 /// `term` as the subject of condition number `index`. It is applied to a variable that no text can
 /// name, which has the type `t -> t` if the annotation is `t`.
-pub(crate) fn annotated(index: usize, term: Term) -> Term {
-    Term::app(Term::var(&marker(index)), term)
+fn marked(index: usize, term: &Term) -> Term {
+    Term::app(Term::var(&marker(index)), term.clone())
 }
 
 fn marker(index: usize) -> Name {
@@ -57,9 +71,9 @@ fn marker(index: usize) -> Name {
 impl<'a> Typer<'a> {
     /// Types `sides`, in which the parts of annotated metavariables are [`annotated`].
     pub fn of(
-        law: &Law,
+        law: &Schema,
         declarations: &'a IndexMap<Arc<DataType>, Declaration>,
-        sides: &'a [Term; 2],
+        sides: &'a [Term],
         context: &Context,
     ) -> Result<Typer<'a>, Box<Clash>> {
         let mut graph = Graph::default();
@@ -70,7 +84,7 @@ impl<'a> Typer<'a> {
             if let Condition::Has(subject, written) = condition {
                 let own = graph.read(written, &mut variables);
                 globals.insert(marker(index), graph.function(own, own));
-                subjects.push(annotated(index, subject.clone()));
+                subjects.push(marked(index, subject));
             }
         }
         let hole = graph.global();
@@ -180,10 +194,11 @@ impl<'a> Typer<'a> {
         std::mem::take(&mut self.annotated)
             .iter()
             .try_for_each(|subject| self.infer(subject).map(|_| ()))?;
-        let [left, right] = self.sides;
-        self.check(left, self.hole)?;
-        let own = self.infer(right)?;
-        self.agree(right, own, self.hole).map_err(|clash| Clash { is_of_sides: true, ..*clash })?;
+        for (number, side) in self.sides.iter().enumerate() {
+            let found = self.infer(side)?;
+            let agreed = self.agree(side, found, self.hole);
+            agreed.map_err(|clash| Clash { is_of_sides: number > 0, ..*clash })?;
+        }
         Ok(self.hole)
     }
 
@@ -269,7 +284,7 @@ impl<'a> Typer<'a> {
 }
 
 /// The bindings that use each other, each group after those that it uses.
-fn groups(bindings: &[&Binding], sides: &[Term; 2]) -> Vec<Vec<usize>> {
+fn groups(bindings: &[&Binding], sides: &[Term]) -> Vec<Vec<usize>> {
     if bindings.len() == 1 {
         return vec![vec![0]];
     }

@@ -45,7 +45,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Looks at a variable in a pattern or after a lambda, which may have been meant as a test.
+    /// Looks at a name that a pattern, a lambda or a `let` binds, which may have been meant as a test.
     pub(super) fn note_capital(&mut self, name: &Name, is_used: bool) {
         if self.names.constructor(name).is_some() {
             self.note(format!(

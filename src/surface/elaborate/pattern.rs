@@ -143,7 +143,7 @@ impl Elaborator<'_> {
         // Older files may use the name of a type that has since been built in.
         let is_built_in = is_further_constructor(name);
         match self.names.constructor(name) {
-            _ if is_lenient && self.source.is_plain => Ok(None),
+            _ if is_lenient && self.source.in_first_syntax => Ok(None),
             Some(constructor) if constructor.arity() == fields => Ok(Some(self.using(constructor))),
             Some(_) if is_lenient && is_built_in => Ok(None),
             Some(constructor) => Err(self.wrong_fields(constructor, fields, span).hint(

@@ -3,16 +3,20 @@
 use super::{Elaborator, Mode};
 use crate::error::Result;
 use crate::surface::Source;
+use crate::surface::law::{Claim, Expectation, Law, Text};
 use crate::surface::names::Names;
 use crate::surface::tree::{self, Expr, Form, Statement};
 use crate::surface::types;
 use crate::syntax::{
-    Calculus, Condition, Kind, Law, MetaKind, Name, Property, Scope, Subject, Term,
+    Calculation, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Schema, Scope,
+    Subject, Term, metas,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-/// An ordinary law, or a member of a family whose repetitions have made these `copies`.
+const MOST_STEPS: usize = 100;
+
+/// An ordinary law, a calculation, or a member of a family whose repetitions have made these `copies`.
 pub(in crate::surface) fn law(
     source: &Source,
     names: &Names,
@@ -21,16 +25,8 @@ pub(in crate::surface) fn law(
 ) -> Result<Law> {
     let mut elaborator = Elaborator::new(source, names, Mode::Schema, statement.span.clone());
     elaborator.copies = copies;
-    let left = elaborator.term(&statement.sides[0])?;
-    let mut law = Law::new(left, statement.relation, elaborator.term(&statement.sides[1])?);
-    for (relation, term) in statement.chain.iter().take(statement.chain.len().saturating_sub(1)) {
-        law.chain.push((*relation, elaborator.term(term)?));
-    }
-    law.chain.extend(statement.chain.last().map(|(relation, _)| (*relation, law.right.clone())));
-    if law.chain.iter().any(|(_, term)| term.is_extended()) {
-        law.calculus = Calculus::Extended;
-    }
-    elaborator.note_misreads(&law.sides());
+    let (mut law, relations) = elaborator.stated(statement)?;
+    elaborator.note_misreads(&law.stated().collect_vec());
     elaborator.must_not_capture(&law)?;
     if !statement.conditions.is_empty() {
         // A name that the law binds is that variable here too, even if it is also defined.
@@ -44,23 +40,25 @@ pub(in crate::surface) fn law(
     }
     law.conditions.extend(out_of_reach(&elaborator.invented, &law));
     elaborator.keep_if();
-    Ok(Law {
-        expected: statement.expected,
-        expects_proof: statement.expects_proof,
-        source: Some((source.origin(&statement.span), names.declarations.clone())),
+    let claim = match relations[..] {
+        [] => Claim::Schema(law),
+        _ => Claim::Calculation(Calculation { ends: law, relations }),
+    };
+    let text = Text {
         written: Some(statement.written.clone()),
         definitions: elaborator.definitions,
         types: elaborator.types.into_iter().collect(),
         notes: elaborator.notes.into_iter().collect(),
-        ..law
-    })
+        source: Some((source.origin(&statement.span), names.declarations.clone())),
+    };
+    let expectation = Expectation { verdict: statement.expected, proof: statement.expects_proof };
+    Ok(Law { expectation, text, ..claim.into() })
 }
 
 /// The conditions that keep the `invented` names out of every metavariable in their scope.
-fn out_of_reach(invented: &[Name], law: &Law) -> Vec<Condition> {
+fn out_of_reach(invented: &[Name], law: &Schema) -> Vec<Condition> {
     let mut reaching = IndexMap::<&Name, IndexSet<&Name>>::new();
-    let terms = law.sides().into_iter().chain(law.chain.iter().map(|(_, term)| term));
-    for side in terms.filter(|side| side.is_schematic() && !invented.is_empty()) {
+    for side in law.stated().filter(|side| side.is_schematic() && !invented.is_empty()) {
         Scope::default().walk(side, &mut |term, scope| {
             if let Kind::Meta(meta) | Kind::Around(meta, _) = term.kind() {
                 for name in invented.iter().filter(|name| scope.binds(name)) {
@@ -77,6 +75,31 @@ fn out_of_reach(invented: &[Name], law: &Law) -> Vec<Condition> {
 }
 
 impl Elaborator<'_> {
+    /// The terms of a law, and for a calculation the relations between them.
+    fn stated(&mut self, statement: &Statement) -> Result<(Schema, Vec<Relation>)> {
+        let left = self.term(&statement.sides[0])?;
+        let mut law = Schema::new(left, statement.relation, self.term(&statement.sides[1])?);
+        let Some((_, between)) = statement.chain.split_last() else { return Ok((law, Vec::new())) };
+        if statement.chain.len() > MOST_STEPS {
+            let message = format!("a calculation has at most {MOST_STEPS} steps");
+            return Err(self.error(&statement.span, message));
+        }
+        let of_ends = law.metas();
+        law.whole.push(law.left.clone());
+        for (_, expr) in between {
+            let term = self.term(expr)?;
+            if let Some(meta) = metas([&term]).keys().find(|meta| !of_ends.contains_key(*meta)) {
+                let message = format!("`{meta}` is in neither end of this calculation");
+                return Err(self.error(&expr.span, message));
+            } else if term.is_extended() {
+                law.calculus = Calculus::Extended;
+            }
+            law.whole.push(term);
+        }
+        law.whole.push(law.right.clone());
+        Ok((law, statement.chain.iter().map(|(relation, _)| *relation).collect()))
+    }
+
     fn condition(&mut self, condition: &tree::Condition) -> Result<Vec<Condition>> {
         match condition {
             tree::Condition::Constructor => Ok(Vec::new()),

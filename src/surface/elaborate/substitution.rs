@@ -3,7 +3,7 @@
 use super::Elaborator;
 use crate::error::Result;
 use crate::surface::tree::{Expr, Item, Replacement, Span};
-use crate::syntax::{Kind, Law, Name, Scope, Term};
+use crate::syntax::{Kind, Name, Schema, Scope, Term};
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -38,13 +38,13 @@ impl Elaborator<'_> {
 
     /// A binder inside `s` would have to be renamed if `t` could mention its name, and with it the
     /// instances in its scope. Two names for two variables are clearer.
-    pub(super) fn must_not_capture(&self, law: &Law) -> Result<()> {
+    pub(super) fn must_not_capture(&self, law: &Schema) -> Result<()> {
         if law.replaced().is_empty() {
             return Ok(());
         }
         let free = law.free();
         let mut clash = None;
-        for side in law.sides() {
+        for side in law.stated() {
             Scope::default().walk(side, &mut |term, outside| {
                 clash = clash.take().or_else(|| capturing(term, outside, &free));
             });
@@ -69,7 +69,7 @@ fn capturing(term: &Term, outside: &Scope, free: &IndexSet<Name>) -> Option<Name
     let mut clash = None;
     Scope::default().walk(body, &mut |inner, inside| {
         let may_be_replaced = match inner.kind() {
-            Kind::Var(x) => term.replacements().any(|(y, _)| x == y),
+            Kind::Var(x) => !inside.binds(x) && term.replacements().any(|(y, _)| x == y),
             kind => matches!(kind, Kind::Meta(_) | Kind::Around(..)),
         };
         if may_be_replaced && clash.is_none() {

@@ -207,6 +207,11 @@ impl Elaborator<'_> {
             }
             names.extend(bound);
         }
+        for local in locals {
+            if let Local::Named(Definition { name, .. }) = local {
+                self.note_capital(name, true);
+            }
+        }
         self.under(&names, |this| {
             let mut bindings = Vec::new();
             let mut nodes = 0;

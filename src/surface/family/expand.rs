@@ -7,7 +7,7 @@ use crate::surface::tree::{
     Clause, Definition, Expr, Form, Local, Pattern, Shape, Span, Statement,
 };
 use crate::syntax::family::{MOST_ITEMS, Piece};
-use crate::syntax::{Choices, Constructor, DataType, Member, Name, deep};
+use crate::syntax::{Choices, Constructor, DataType, Name, Variant, deep};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -84,7 +84,7 @@ impl<'a, 'o> Expander<'a, 'o> {
         })
     }
 
-    pub fn finish(self, number: usize) -> Member {
+    pub fn finish(self, number: usize) -> Variant {
         let shown = self
             .rule
             .roles
@@ -98,7 +98,7 @@ impl<'a, 'o> Expander<'a, 'o> {
         };
         let legend = shown.map(line).collect();
         let lengths = self.lengths.into_values().collect();
-        Member { number, choices: self.choices, lengths, shapes: self.shapes, legend }
+        Variant { number, choices: self.choices, lengths, shapes: self.shapes, legend }
     }
 
     fn legend(&self, copy: Name, sort: Sort) -> Vec<Piece> {

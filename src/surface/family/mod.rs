@@ -8,15 +8,15 @@ mod cases;
 mod conditions;
 mod expand;
 mod roles;
-mod steps;
 
 use super::elaborate;
+use super::law::{Claim, Family, Law, Text};
 use super::names::Names;
 use super::tree::Statement;
 use super::{Source, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
-use crate::syntax::{Calculus, Choices, Condition, DataType, Family, Law, Name, Signature};
+use crate::syntax::{Calculus, Choices, DataType, Member, Name, Schema, Signature, Variant};
 use expand::{Expander, Fault, Oracle};
 use itertools::Itertools;
 use roles::{Roles, Sort};
@@ -32,6 +32,9 @@ const MOST_NODES: usize = 2_000_000;
 /// The most names that are copied in search of them. Many choices do not fit together.
 const MOST_WORK: usize = 2_000_000;
 
+/// One form of a rule, as a law of its own.
+pub(crate) type Form = (Law, Arc<Variant>);
+
 struct Rule<'a> {
     source: &'a Source,
     names: &'a Names,
@@ -44,15 +47,12 @@ struct Rule<'a> {
 /// Any law, be it a family or not, in the smallest calculus that has it.
 pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     let law = untyped(source, names, statement)?;
-    let needs_types = law.conditions.iter().any(Condition::needs_types);
-    if needs_types { law.in_calculus(Calculus::Typed) } else { Ok(law) }
+    if law.needs_types() { law.in_calculus(Calculus::Typed) } else { Ok(law) }
 }
 
 fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     if statement.mentions.is_empty() && statement.repetitions.is_empty() {
-        let law = elaborate::law(source, names, statement, &[])?;
-        return steps::with_steps(law)
-            .map_err(|error| error.at(&source.origin, &source.text, statement.span.clone()));
+        return elaborate::law(source, names, statement, &[]);
     } else if !statement.chain.is_empty() {
         return Err(source
             .error(statement.span.clone(), "a calculation cannot have `...`, `?c` or `?alts`")
@@ -66,31 +66,31 @@ fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law>
         .map(|(name, _)| name.clone())
         .collect_vec();
     let types = candidate_types(&source.text[statement.span.clone()], names);
-    let family = Rule { source, names, statement, roles, types }.family()?;
-    let members = || family.members.iter();
-    let typical =
-        members().rev().max_by_key(|law| (law.calculus == Calculus::Extended, law.size().min(100)));
-    let typical = typical.cloned().ok_or_else(|| {
+    let (forms, is_complete) = Rule { source, names, statement, roles, types }.forms()?;
+    let (first, _) = forms.first().ok_or_else(|| {
         let hint = format!(
             "a constructor has the same number of fields wherever it stands, up to {MOST_ITEMS}, \
              and a case has one alternative for each constructor; end with `?alts` for the others"
         );
         source.error(statement.span.clone(), "no lengths and no data type fit this rule").hint(hint)
     })?;
-    Ok(Law {
+    let member = |(law, variant): &Form| Member {
+        schema: law.schema().clone(),
+        variant: Some(variant.clone()),
+    };
+    let family = Family { members: forms.iter().map(member).collect(), is_complete };
+    let texts = || forms.iter().map(|(law, _)| &law.text);
+    let notes = texts().flat_map(|text| text.notes.clone()).unique().take(MOST_ITEMS);
+    let text = Text {
         written: Some(statement.written.clone()),
-        definitions: members().flat_map(|law| law.definitions.clone()).collect(),
-        types: members().flat_map(|law| law.types.clone()).unique().collect(),
-        notes: members()
-            .flat_map(|law| law.notes.clone())
-            .unique()
-            .take(MOST_ITEMS)
-            .chain(ordinary.iter().filter_map(|meta| note(meta, &family)))
-            .collect(),
-        member: None,
-        family: Some(Arc::new(family)),
-        ..typical
-    })
+        definitions: texts().flat_map(|text| text.definitions.clone()).collect(),
+        types: texts().flat_map(|text| text.types.clone()).unique().collect(),
+        notes: notes.chain(ordinary.iter().filter_map(|meta| note(meta, &family))).collect(),
+        source: first.text.source.clone(),
+    };
+    let law = Law { claim: Claim::Family(Arc::new(family)), text, ..first.clone() };
+    let calculus = law.schema().calculus;
+    Ok(law.map(|schema| Schema { calculus, ..schema }))
 }
 
 /// What a reader would not expect of an ordinary metavariable.
@@ -110,13 +110,7 @@ pub(super) fn member(
     names: &Names,
     statement: &Statement,
     choices: &Choices,
-) -> Result<Law> {
-    if !statement.chain.is_empty() {
-        let is_it =
-            |step: &Law| step.member.as_ref().is_some_and(|member| member.choices == *choices);
-        let step = untyped(source, names, statement)?.members().find(is_it);
-        return step.ok_or_else(|| source.error(statement.span.clone(), "it has no such step"));
-    }
+) -> Result<Form> {
     let roles = Roles::of(source, names, statement)?;
     let rule = Rule { source, names, statement, roles, types: names.types().cloned().collect() };
     let oracle = &mut |key: &str, options: &[Name]| {
@@ -128,10 +122,10 @@ pub(super) fn member(
 
 impl Rule<'_> {
     /// In order of the product of the picks, so that each choice goes through all its options
-    /// before two large ones meet.
-    fn family(&self) -> Result<Family> {
+    /// before two large ones meet. Comes with whether they are all.
+    fn forms(&self) -> Result<(Vec<Form>, bool)> {
         let mut pending = BinaryHeap::from([Reverse((1, Vec::<usize>::new()))]);
-        let mut members: Vec<Law> = Vec::new();
+        let mut members: Vec<Form> = Vec::new();
         let mut attempts = MOST_WORK.div_ceil(1 + self.statement.mentions.len());
         let mut nodes = 0;
         while members.len() < MOST_MEMBERS
@@ -146,7 +140,8 @@ impl Rule<'_> {
                 counts.push(options.len());
                 Some(picks.get(counts.len() - 1).copied().unwrap_or(0))
             };
-            members.extend(self.member(members.len(), oracle)?.inspect(|law| nodes += law.size()));
+            let form = self.member(members.len(), oracle)?;
+            members.extend(form.inspect(|(law, _)| nodes += law.schema().size()));
             picks.resize(counts.len(), 0);
             for at in (changed..counts.len()).filter(|&at| picks[at] + 1 < counts[at]) {
                 let next = [&picks[..at], &[picks[at] + 1]].concat();
@@ -155,11 +150,11 @@ impl Rule<'_> {
                 pending.push(Reverse((cost, next)));
             }
         }
-        Ok(Family { members, is_complete: pending.is_empty() })
+        Ok((members, pending.is_empty()))
     }
 
     /// None if the answers do not fit together.
-    fn member(&self, number: usize, oracle: Oracle<'_>) -> Result<Option<Law>> {
+    fn member(&self, number: usize, oracle: Oracle<'_>) -> Result<Option<Form>> {
         let mut expander = Expander::new(self, oracle);
         let statement = match expander.statement() {
             Ok(statement) => statement,
@@ -167,7 +162,7 @@ impl Rule<'_> {
             Err(Fault::Error(error)) => return Err(error),
         };
         let law = elaborate::law(self.source, self.names, &statement, &expander.invented)?;
-        Ok(Some(Law { written: None, member: Some(Arc::new(expander.finish(number))), ..law }))
+        Ok(Some((law, Arc::new(expander.finish(number)))))
     }
 }
 

@@ -63,7 +63,7 @@ impl<'a> Parser<'a> {
             previous_end: 0,
             ahead: Ahead::of(&source.text),
             margin_ends_term: false,
-            if_is_a_name: source.is_plain,
+            if_is_a_name: source.in_first_syntax,
             argument_at_margin: None,
             holes: 0,
 

@@ -1,0 +1,204 @@
+//! The ways to weaken a law, and the text of the law that comes of some of them.
+
+use crate::error::Result;
+use crate::record::Statement;
+use crate::surface::Law;
+use crate::surface::{metas_in, names_in, restate};
+use crate::syntax::{Calculus, ContextClass, MetaKind, Name, Property, Relation};
+use itertools::Itertools;
+use smol_str::format_smolstr;
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Change {
+    Relation(Relation),
+    /// The subject is a variable, or a metavariable that binds some.
+    NotFree {
+        subject: Name,
+        part: Name,
+    },
+    Is(Property, Name),
+    Class(Name, ContextClass),
+    Typed,
+}
+
+/// A statement, and what must stand before it for it to be read on its own.
+pub(super) struct Text {
+    declarations: String,
+    calculus: Calculus,
+    written: String,
+    relation: Relation,
+}
+
+impl Change {
+    /// Some of these make no law, or change nothing. No witness will ask for those.
+    pub fn all(law: &Law, text: &Text) -> Vec<Change> {
+        let metas = metas_in(&text.written);
+        let members = law.members();
+        let is_variable = |x: &Name| {
+            !law.text.definitions.contains_key(x) && members.iter().any(|member| member.mentions(x))
+        };
+        let law = law.schema();
+        let variables = names_in(&text.written)
+            .into_iter()
+            .filter(|x| x != "_" && is_variable(x))
+            .collect_vec();
+        let mut all = Vec::new();
+        if law.relation == Relation::Equivalent {
+            all.extend([Relation::Below, Relation::Above].map(Change::Relation));
+        }
+        // Types would add contexts to the core calculus, and so are no weakening there.
+        let has_types = law.calculus.has_data();
+        all.extend((law.calculus == Calculus::Extended).then_some(Change::Typed));
+        for x in &variables {
+            all.push(Change::Is(Property::Deterministic, x.clone()));
+            all.extend(has_types.then(|| Change::Is(Property::Total, x.clone())));
+        }
+        for subject in variables.iter().chain(&metas) {
+            let free = variables.iter().filter(|_| subject.starts_with('?'));
+            let pair =
+                |part: &Name| Change::NotFree { subject: subject.clone(), part: part.clone() };
+            all.extend(metas.iter().chain(free).map(pair));
+        }
+        for meta in &metas {
+            let properties = Property::ALL
+                .into_iter()
+                .filter(|one| law.typing.is_some() || *one != Property::Total);
+            all.extend(properties.map(|property| Change::Is(property, meta.clone())));
+            if let Some(MetaKind::Context(class)) =
+                MetaKind::context(meta).filter(|_| text.written.contains(&format!("{meta}[")))
+            {
+                let classes =
+                    [ContextClass::Surface, ContextClass::Reduction, ContextClass::Application];
+                all.extend(
+                    classes
+                        .into_iter()
+                        .filter(|new| *new < class)
+                        .map(|new| Change::Class(meta.clone(), new)),
+                );
+            }
+        }
+        all
+    }
+
+    /// Whether it leaves no instance that `other` would rule out.
+    pub fn implies(&self, other: &Change) -> bool {
+        match (self, other) {
+            (Change::Class(one, narrow), Change::Class(meta, wide)) => {
+                one == meta && narrow <= wide
+            }
+            (Change::Is(Property::Total, _), Change::Typed) => true,
+            (
+                Change::Is(Property::Total, one),
+                Change::Is(Property::Deterministic | Property::Closed, meta),
+            )
+            | (Change::Is(Property::Deterministic, one), Change::Is(Property::Closed, meta)) => {
+                one == meta
+            }
+            (Change::Is(property, one), Change::NotFree { subject, part }) => {
+                property.closes() && one.starts_with('?') && one == part && subject != part
+            }
+            _ => self == other,
+        }
+    }
+
+    /// Whether the two together leave no instance, or no claim.
+    pub fn excludes(&self, other: &Change) -> bool {
+        match (self, other) {
+            (Change::Relation(one), Change::Relation(relation)) => one != relation,
+            (Change::Is(one, meta), Change::Is(property, part)) => {
+                meta == part && one != property && [*one, *property].contains(&Property::Variable)
+            }
+            _ => false,
+        }
+    }
+
+    /// Changes with the same subject are written as one condition.
+    pub fn subject(&self) -> Option<&str> {
+        match self {
+            Change::NotFree { subject, .. } => Some(subject),
+            Change::Is(Property::Total, _) => Some("total()"),
+            _ => None,
+        }
+    }
+}
+
+impl Text {
+    pub fn of(law: &Law) -> Text {
+        let statement = Statement::of(law, None);
+        // With the types of their fields, in case a repair asks for types.
+        let typed = law.clone().in_calculus(Calculus::Typed).map(|law| Statement::of(&law, None));
+        let data = typed.as_ref().unwrap_or(&statement).typed_data();
+        let lines = data.iter().chain(statement.definitions.iter().flatten());
+        Text {
+            declarations: lines.map(|line| format!("{line}; ")).collect(),
+            calculus: statement.calculus,
+            written: statement.shown().into(),
+            relation: statement.relation,
+        }
+    }
+
+    /// The statement after `changes`, and those changes in words.
+    pub fn after(&self, changes: &[&Change]) -> (String, String) {
+        let mut taken = metas_in(&self.written);
+        let mut renamed = Vec::new();
+        let mut relation = self.relation;
+        for change in changes {
+            match change {
+                Change::Relation(new) => relation = *new,
+                Change::Class(meta, class) => {
+                    let mut new =
+                        format_smolstr!("?{}{}", class.to_string()[..1].to_uppercase(), &meta[2..]);
+                    while taken.contains(&new) {
+                        new = format_smolstr!("{new}'");
+                    }
+                    taken.push(new.clone());
+                    renamed.push((meta.clone(), new));
+                }
+                Change::NotFree { .. } | Change::Is(..) | Change::Typed => {}
+            }
+        }
+        let name = |meta: &Name| {
+            renamed.iter().find(|(old, _)| old == meta).map_or(meta, |(_, new)| new).clone()
+        };
+        let condition = |change: &&Change| match change {
+            Change::Is(Property::Total, _) => {
+                let all = changes.iter().filter_map(|one| {
+                    if let Change::Is(Property::Total, x) = one { Some(x) } else { None }
+                });
+                Some(format!("total({})", all.format(", ")))
+            }
+            Change::Is(property, meta) => Some(format!("{property}({})", name(meta))),
+            Change::NotFree { subject, .. } => {
+                let parts = changes.iter().filter_map(|other| match other {
+                    Change::NotFree { subject: one, part } if one == subject => Some(name(part)),
+                    _ => None,
+                });
+                let subject = if subject.starts_with('?') {
+                    format!("LV({})", name(subject))
+                } else {
+                    subject.to_string()
+                };
+                Some(format!("{subject} notin FV({})", parts.format(", ")))
+            }
+            Change::Relation(_) | Change::Class(..) | Change::Typed => None,
+        };
+        let conditions = changes.iter().filter_map(condition).unique().collect_vec();
+        let mut words = Vec::from_iter(
+            (relation != self.relation).then(|| format!("{relation} for {}", self.relation)),
+        );
+        words.extend(renamed.iter().map(|(old, new)| format!("{new} for {old}")));
+        words.extend(changes.contains(&&Change::Typed).then(|| "calculus typed".into()));
+        words.extend(conditions.iter().cloned());
+        (restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
+    }
+
+    pub fn standing_alone(&self, changes: &[&Change]) -> String {
+        let calculus =
+            if changes.contains(&&Change::Typed) { Calculus::Typed } else { self.calculus };
+        format!("{}calculus {calculus}; {}", self.declarations, self.after(changes).0)
+    }
+
+    pub fn law(&self, changes: &[&Change]) -> Result<Law> {
+        self.standing_alone(changes).parse()
+    }
+}

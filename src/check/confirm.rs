@@ -1,0 +1,97 @@
+//! Prints what was found, and has the kernel accept the text.
+
+use super::Witness;
+use crate::clock::Clock;
+use crate::error::{Error, Result};
+use crate::generate::{Case, Instances};
+use crate::kernel::{self, Interval, Outcome};
+use crate::machine;
+use crate::record::{ReadBack, Statement};
+use crate::search::{Bounds, Exhibit, Polisher};
+use crate::syntax::{Context, Member};
+use std::time::Duration;
+
+/// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
+pub(super) const GRACE: Duration = Duration::from_millis(250);
+
+pub(super) struct Confirmer<'a> {
+    instances: &'a Instances<'a>,
+    /// The law as the kernel gets it.
+    read: ReadBack<Member>,
+    bounds: &'a Bounds,
+    clock: &'a Clock,
+}
+
+/// A witness for the library and for the record.
+pub(super) type Confirmed = (Witness, Exhibit);
+
+impl<'a> Confirmer<'a> {
+    pub fn new(
+        statement: &mut Statement,
+        instances: &'a Instances<'a>,
+        bounds: &'a Bounds,
+        clock: &'a Clock,
+    ) -> Result<Confirmer<'a>> {
+        statement.declare(
+            instances.variant.iter().flat_map(|_| instances.signature.declarations()).collect(),
+        );
+        let read = statement.read_member(instances.variant.map(|variant| &variant.choices));
+        let read = read.map_err(|error| {
+            Error::internal(format!("`{}` does not read back: {}", statement.name, error.summary()))
+        })?;
+        Ok(Confirmer { instances, read, bounds, clock })
+    }
+
+    /// Polishes and confirms a case that the machine found. If the kernel runs out of time or room,
+    /// the inner error shows what the machine saw.
+    pub fn present(&self, found: Case) -> Result<std::result::Result<Confirmed, Exhibit>> {
+        let Confirmer { instances, bounds, .. } = *self;
+        let clock = &self.clock.with_grace(GRACE);
+        let cases = Polisher { instances, bounds, clock }.polish(found);
+        for case in &cases {
+            let exhibit = Exhibit::new(instances, case, [Interval::unknown(), Interval::unknown()]);
+            if let Some(confirmed) = self.confirm(exhibit)? {
+                return Ok(Ok(confirmed));
+            }
+        }
+        let [_, found] = &cases;
+        let estimate = |side| machine::estimate(&found.context.plug(&side), bounds.steps, clock);
+        Ok(Err(Exhibit::new(instances, found, instances.instance(&found.assignment).map(estimate))))
+    }
+
+    /// The instance and the context of an earlier witness, if they refute the law as it is now.
+    pub fn retry(&self, earlier: &Exhibit) -> Option<Confirmed> {
+        let context = Context::checked(self.read.stored.part(&earlier.context, &[]).ok()?)?;
+        let parts = self.read.parts(earlier, &context, &[]).ok()?;
+        let sides = kernel::instance(&self.read.claim.schema, &parts).ok()?;
+        let [left, right] = sides.map(|side| side.to_string());
+        self.confirm(Exhibit { left, right, ..earlier.clone() }).ok()?
+    }
+
+    /// Has the kernel evaluate `exhibit`. There is no witness if it runs out of time or room.
+    fn confirm(&self, exhibit: Exhibit) -> Result<Option<Confirmed>> {
+        let (parts, test) = self.read.test(&exhibit)?;
+        let clock = self.clock.with_grace(GRACE);
+        let estimates =
+            test.programs().map(|program| machine::estimate(&program, self.bounds.steps, &clock));
+        match test.run(estimates.each_ref().map(Interval::is_exact), &|| clock.expired()) {
+            Outcome::Refutes(refutation) => {
+                if let Some((estimate, confirmed)) = estimates
+                    .iter()
+                    .zip(refutation.convergence())
+                    .find(|(estimate, confirmed)| estimate.is_disjoint(confirmed))
+                {
+                    return Err(Error::new(format!(
+                        "in {} it finds {confirmed}, and the machine {estimate}",
+                        exhibit.context
+                    )));
+                }
+                let [left_convergence, right_convergence] = refutation.convergence().clone();
+                let exhibit = Exhibit { left_convergence, right_convergence, ..exhibit };
+                Ok(Some((Witness::new(&refutation, &self.read.claim.schema, parts), exhibit)))
+            }
+            Outcome::Holds => Err(Error::new(format!("the law holds in {}", exhibit.context))),
+            Outcome::Undecided => Ok(None),
+        }
+    }
+}

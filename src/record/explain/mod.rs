@@ -1,0 +1,62 @@
+//! What a report shows beside a witness. It takes evaluation, so it is worked out once, within
+//! budgets of work, and stored.
+
+mod results;
+mod runs;
+mod why;
+
+pub(crate) use results::Listing;
+pub(crate) use runs::{Runs, Tree};
+
+use super::Statement;
+use crate::search::Exhibit;
+use crate::syntax::Relation;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::sync::OnceLock;
+
+/// Each part is left out where it cannot be told, as of a witness that does not read back.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Explanation {
+    /// The relation that the witness breaks, which for a step need not be that of its calculation.
+    pub relation: Option<Relation>,
+    /// The cause, in one line.
+    pub why: Option<String>,
+    /// The results that the context examines, on both sides.
+    pub results: Option<Listing<2>>,
+    pub runs: Option<[Runs; 2]>,
+}
+
+impl Explanation {
+    pub(super) fn of(statement: &Statement, witness: &Exhibit, steps: u64) -> Explanation {
+        let explain = || {
+            let read = statement.read_member(witness.choices()).ok()?;
+            let (parts, test) = read.test(witness).ok()?;
+            let (context, sides) = witness.read(&read.stored, &[]).ok()?;
+            Some(Explanation {
+                relation: Some(read.claim.schema.relation),
+                why: why::find(statement, &read.claim, parts, test.sides(), &context),
+                results: results::compared(statement, witness, &context, &sides),
+                runs: Some(test.programs().map(|program| Runs::of(&program, steps))),
+            })
+        };
+        explain().unwrap_or_default()
+    }
+}
+
+/// An explanation that is null in JSON until it has been worked out.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cached(pub OnceLock<Explanation>);
+
+impl Serialize for Cached {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.get().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Cached {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Cached, D::Error> {
+        let stored = Option::<Explanation>::deserialize(deserializer)?;
+        Ok(Cached(stored.map_or_else(OnceLock::new, OnceLock::from)))
+    }
+}

@@ -1,0 +1,122 @@
+//! The result of one check as plain data: a line of JSON, from which every report is drawn.
+//!
+//! A record has a `statement`, what a search found out about it (`finding`), the `verdict` that
+//! follows, and for a witness what `explain`s it. `readback` is the one way from its text to the
+//! kernel, for a new result as for `replay`. `earlier` knows what other releases stored.
+
+mod earlier;
+mod explain;
+mod finding;
+mod readback;
+mod replay;
+mod statement;
+mod verdict;
+
+pub(crate) use explain::{Explanation, Listing, Runs, Tree};
+pub(crate) use finding::Finding;
+pub(crate) use readback::{ReadBack, read_lemma};
+pub(crate) use statement::{FamilySize, Statement};
+pub use verdict::Doubt;
+pub(crate) use verdict::{Conclusion, Flag};
+
+use crate::error::{Error, Result};
+use crate::search::Example;
+use crate::surface::Expectation;
+use crate::syntax::Verdict;
+use crate::version::FORMAT;
+use explain::Cached;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub format: u32,
+    #[serde(flatten)]
+    pub statement: Statement,
+    #[serde(flatten)]
+    pub conclusion: Conclusion,
+    #[serde(flatten)]
+    pub expectation: Expectation,
+    #[serde(flatten)]
+    pub finding: Finding,
+    #[serde(default)]
+    explanation: Cached,
+}
+
+impl Record {
+    /// Works out the verdict, and all else that follows from `finding`.
+    pub fn new(
+        mut statement: Statement,
+        expectation: Expectation,
+        mut finding: Finding,
+    ) -> Result<Record> {
+        if finding.proof.is_some() && finding.witness.is_some() {
+            return Err(Error::internal(format!(
+                "`{}` is both proved and refuted",
+                statement.name
+            )));
+        }
+        finding.settle();
+        statement.declare(finding.declarations());
+        let conclusion = Conclusion::of(&finding, statement.relation);
+        let explanation = Cached::default();
+        Ok(Record { format: FORMAT, statement, conclusion, expectation, finding, explanation })
+    }
+
+    pub fn in_file(mut self, file: Option<String>) -> Record {
+        self.statement.file = file;
+        self
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.conclusion.verdict
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.finding.proof.is_some()
+    }
+
+    pub fn is_expected(&self) -> bool {
+        self.verdict() == self.expectation.verdict && (self.is_proved() || !self.expectation.proof)
+    }
+
+    /// The context that makes the check inconclusive.
+    pub fn doubtful(&self) -> Option<&Example> {
+        self.conclusion.doubt?.example(&self.finding)
+    }
+
+    /// That of its witness. It is worked out when it is first needed, and stored with the record.
+    pub fn explanation(&self) -> Option<&Explanation> {
+        let witness = self.finding.witness.as_ref()?;
+        let steps = self.finding.bounds.steps;
+        Some(self.explanation.0.get_or_init(|| Explanation::of(&self.statement, witness, steps)))
+    }
+
+    /// With what another shard found out about the same law.
+    pub fn merge(self, other: Record) -> Result<Record> {
+        let [one, other] = [self, other].map(earlier::with_todays_tally);
+        let (mut statement, theirs) = (one.statement, other.statement);
+        // A shard that was resumed after an upgrade has records of two releases. Their jobs do not
+        // add up to whole sizes, and they may print a law differently.
+        let is_mixed = statement.version != theirs.version;
+        let is_same_law =
+            statement.law == theirs.law || (is_mixed && statement.written == theirs.written);
+        if !is_same_law || statement.calculus != theirs.calculus {
+            return Err(Error::new("the shards state this law differently"));
+        }
+        if other.finding.has_earlier_witness(&one.finding) {
+            statement.law = theirs.law;
+        }
+        // One shard may have had the time for a proof, and so have more types.
+        statement.declare(theirs.data);
+        let mut finding = one.finding.merge(other.finding);
+        if is_mixed {
+            finding.tally.search.sizes.iter_mut().for_each(|coverage| coverage.reached = 0);
+        }
+        Record::new(statement, one.expectation, finding)
+    }
+
+    pub fn to_json(&self) -> String {
+        self.explanation();
+        serde_json::to_string(self).expect("a record has only strings for keys")
+    }
+}

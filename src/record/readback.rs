@@ -1,0 +1,257 @@
+//! The one way to the kernel. A law, its witness and its proof get there only as text that is read
+//! back, whether they were found a moment ago or stored a year ago.
+
+use super::{Statement, earlier};
+use crate::clock::Clock;
+use crate::error::{Error, Result};
+use crate::kernel::{self, Link, Parts, Rejection, Test, Theorem, check_calculation};
+use crate::prove::{Cited, Leaf, Means, Method, Proof};
+use crate::search::Exhibit;
+use crate::surface::{Claim, Law, Stored, parse_types, with_plain_names};
+use crate::syntax::{
+    Calculation, Calculus, Choices, Context, Lemma, Member, Name, Schema, Side, Term,
+};
+use itertools::Itertools;
+
+/// A law or one of its members, read from its statement alone.
+pub(crate) struct ReadBack<T> {
+    pub claim: T,
+    /// The reader of the other terms of its record.
+    pub stored: Stored,
+    /// Why the law as written could not be held against the law that was read.
+    pub(super) unchecked: Option<String>,
+}
+
+impl Statement {
+    pub fn read_back(&self) -> Result<ReadBack<Law>> {
+        let stored = self.reader()?;
+        let (law, unchecked) = match self.family {
+            Some(_) => {
+                (self.with_definitions(&stored)?.law(&self.law)?.map(with_plain_names), None)
+            }
+            None => self.as_shown(&stored)?,
+        };
+        Ok(ReadBack { claim: self.in_its_calculus(law)?, stored, unchecked })
+    }
+
+    /// The member for which these `choices` were made. Of a family, only that one is built.
+    pub fn read_member(&self, choices: Option<&Choices>) -> Result<ReadBack<Member>> {
+        if let (Some(choices), Some(false)) = (choices, self.family.map(|family| family.steps)) {
+            let stored = self.reader()?;
+            let (form, variant) = self.with_definitions(&stored)?.form(&self.law, choices)?;
+            let schema = self.in_its_calculus(form.map(with_plain_names))?.schema().clone();
+            let claim = Member { schema, variant: Some(variant) };
+            return Ok(ReadBack { claim, stored, unchecked: None });
+        }
+        let ReadBack { claim, stored, unchecked } = self.read_back()?;
+        let member = claim.members().into_iter().find(|member| member.choices() == choices);
+        let claim = member.ok_or_else(|| Error::new("it is about no form or step of its law"))?;
+        Ok(ReadBack { claim, stored, unchecked })
+    }
+
+    fn reader(&self) -> Result<Stored> {
+        let signature = parse_types(&self.data)?;
+        Ok(self.in_its_syntax(match self.calculus {
+            Calculus::Typed if parse_types(&self.typed_data())?.types().eq(signature.types()) => {
+                Stored::typed(&self.typed_data())?
+            }
+            Calculus::Typed => return Err(Error::new("its two lists of data types differ")),
+            _ => Stored::new(&signature),
+        }))
+    }
+
+    /// A family or a calculation is stored only as written, so it is made anew from that text.
+    fn with_definitions(&self, stored: &Stored) -> Result<Stored> {
+        if self.written.as_ref().is_some_and(|written| *written != self.law) {
+            return Err(not_as_written());
+        }
+        let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
+        Ok(stored.clone().with(definitions))
+    }
+
+    /// The law that is stored, if the one that is shown as written is the same.
+    fn as_shown(&self, stored: &Stored) -> Result<(Law, Option<String>)> {
+        let law = stored.law(&self.law)?;
+        if self.shown() == self.law {
+            return Ok((law, self.changed_meaning(&self.law)));
+        }
+        let (definitions, unchecked) = match &self.definitions {
+            Some(lines) => (stored.definitions(lines)?, self.changed_meaning(&self.law)),
+            None => earlier::guess_definitions(self, law.schema())?,
+        };
+        let written = stored.clone().with(definitions).law(self.shown())?;
+        let (Claim::Schema(schema), Claim::Schema(shown)) = (&law.claim, &written.claim) else {
+            return Err(not_as_written());
+        };
+        if is_same(schema, shown, stored)? {
+            Ok((law, unchecked))
+        } else if written.to_string() == self.law {
+            // The first release printed odd names in ways that do not read back.
+            Ok((written, unchecked))
+        } else {
+            Err(not_as_written())
+        }
+    }
+
+    /// A typed witness may use any type of the record, not just those of the law.
+    pub(super) fn in_its_calculus(&self, mut law: Law) -> Result<Law> {
+        law.name.clone_from(&self.name);
+        law.text.types = parse_types(&self.data)?.types().cloned().collect();
+        law.map(|schema| Schema { calculus: Calculus::Extended, ..schema })
+            .in_calculus(self.calculus)
+    }
+}
+
+fn not_as_written() -> Error {
+    Error::new("its law is not the one that it shows as written")
+}
+
+fn is_same(one: &Schema, other: &Schema, stored: &Stored) -> Result<bool> {
+    let is_plain =
+        |law: &Schema| law.conditions.is_empty() && !law.stated().any(Term::is_schematic);
+    if is_plain(one) {
+        return Ok(is_plain(other)
+            && one.relation == other.relation
+            && one.sides() == other.sides());
+    }
+    // The names of binders matter in a schema, and printing leaves just those that can.
+    let printed = |law: &Schema| {
+        stored.law(&with_plain_names(law.clone()).to_string()).map(|law| law.to_string())
+    };
+    Ok(printed(one)? == printed(other)?)
+}
+
+impl ReadBack<Member> {
+    /// The instance and the context that `exhibit` shows, if they are a test of the law.
+    pub fn test(&self, exhibit: &Exhibit) -> Result<(Parts, Test)> {
+        self.test_with(exhibit, &[]).or_else(|error| {
+            self.test_with(exhibit, &earlier::odd_names(&self.claim.schema)).map_err(|_| error)
+        })
+    }
+
+    /// The names in `free` are variables, whatever else they could be.
+    fn test_with(&self, exhibit: &Exhibit, free: &[Name]) -> Result<(Parts, Test)> {
+        let Member { schema, variant } = &self.claim;
+        let is_shown = |variant: &_| exhibit.instance == earlier::explained(variant, exhibit);
+        if !variant.as_deref().is_none_or(is_shown) {
+            return Err(Error::new("its instance is not the one that it shows"));
+        }
+        let (context, sides) = exhibit.read(&self.stored, free)?;
+        if context.class() != exhibit.class {
+            let (found, stated) = (context.class(), exhibit.class);
+            return Err(Error::new(format!(
+                "its context is a {found} context, not a {stated} one"
+            )));
+        }
+        let parts = self.parts(exhibit, &context, free)?;
+        let test = Test::new(schema, &parts, context)?;
+        if sides != *test.sides() {
+            return Err(Error::new("its two sides are not an instance of the law"));
+        }
+        Ok((parts, test))
+    }
+
+    pub fn parts(&self, exhibit: &Exhibit, context: &Context, free: &[Name]) -> Result<Parts> {
+        let read =
+            |(meta, text): (&String, &String)| Ok((meta.into(), self.stored.part(text, free)?));
+        let parts = exhibit.parts().iter().map(read).collect::<Result<Parts>>()?;
+        Ok(earlier::of_whole_calculation(&self.claim.schema, parts, context))
+    }
+
+    pub(super) fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
+        let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
+        Ok(self.test(witness)?.1.check(&stated, &|| clock.expired())?)
+    }
+}
+
+/// A cited law counts only as far as it can be stored, in the widest calculus.
+pub(crate) fn read_lemma(stored: &Stored, name: &str, text: &str) -> Result<Lemma> {
+    let law = stored.law(text)?.map(|schema| Schema { calculus: Calculus::Extended, ..schema });
+    Ok(Lemma { name: name.into(), calculation: provable(&law)? })
+}
+
+fn provable(law: &Law) -> Result<Calculation> {
+    law.calculation().ok_or_else(|| Error::new("no proof covers all the forms of a family"))
+}
+
+impl ReadBack<Law> {
+    pub fn check_proof(&self, proof: &Proof, clock: &Clock) -> Result<()> {
+        let law = provable(&self.claim)?;
+        match &proof.method {
+            Method::Frontier => self.check_frontiers(&law.ends, proof, clock),
+            Method::Calculation => self.check_calculation(&law, proof, clock).map(|_| ()),
+            Method::Unknown(other) => {
+                Err(Error::new(format!("this probeq cannot check a proof by `{other}`")))
+            }
+        }
+    }
+
+    fn check_frontiers(&self, law: &Schema, proof: &Proof, clock: &Clock) -> Result<()> {
+        let read = |Leaf { weight, term, diverges }: &Leaf| {
+            Ok(kernel::Leaf {
+                term: self.stored.schema(term)?,
+                weight: weight.0.clone(),
+                diverges: *diverges,
+            })
+        };
+        let [left, right] = [&proof.left, &proof.right]
+            .map(|leaves| leaves.iter().map(read).collect::<Result<_>>());
+        let criterion = kernel::check_frontiers(law, &[left?, right?], &|| clock.expired())?;
+        let made = Proof::by_frontiers(law, criterion, Default::default());
+        // The first release stored no steps.
+        let is_as_made = [(&made.steps, &made.rests_on), (&Vec::new(), &Vec::new())]
+            .contains(&(&proof.steps, &proof.rests_on));
+        match made.criterion == proof.criterion {
+            true if is_as_made && proof.cited.is_empty() => Ok(()),
+            true => Err(Error::new("its steps are not those of its frontiers")),
+            false => Err(Error::new(format!(
+                "its proof is by {criterion:?}, not by {}",
+                proof.criterion
+            ))),
+        }
+    }
+
+    /// The kernel makes each step again. All that the proof shows must then come out the same.
+    fn check_calculation(
+        &self,
+        law: &Calculation,
+        proof: &Proof,
+        clock: &Clock,
+    ) -> Result<Theorem> {
+        let check = |Cited { name, law, proof }: &Cited| {
+            self.check_calculation(&read_lemma(&self.stored, name, law)?.calculation, proof, clock)
+        };
+        let earlier: Vec<Theorem> = proof.cited.iter().map(check).try_collect()?;
+        let mut links: Vec<Link> = Vec::new();
+        let mut next = Link::default();
+        for step in &proof.steps {
+            match (&step.by, links.last_mut()) {
+                (Means::Forwards(made), _) => next.moves[Side::Left].push(made.clone()),
+                (Means::Backwards(made), Some(link)) => {
+                    link.moves[Side::Right].insert(0, made.clone())
+                }
+                (Means::Backwards(_), None) => {
+                    return Err(Error::new("its two halves do not meet"));
+                }
+                (Means::Meeting, _) => links.push(std::mem::take(&mut next)),
+                (Means::Results { values, opaque }, _) => {
+                    let values =
+                        values.iter().map(|value| self.stored.part(value, &[])).try_collect()?;
+                    let results = Some(kernel::Results { values, opaque: opaque.clone() });
+                    links.push(Link { results, ..std::mem::take(&mut next) });
+                }
+            }
+        }
+        let theorem = check_calculation(law, &links, &earlier, &|| clock.expired())?;
+        match Proof::by_calculation(&links, &theorem, proof.cited.clone()) == *proof {
+            true => Ok(theorem),
+            false => Err(Error::new("its steps do not give the terms and the rules that it shows")),
+        }
+    }
+}
+
+impl From<Rejection> for Error {
+    fn from(Rejection(why): Rejection) -> Error {
+        Error::new(why)
+    }
+}

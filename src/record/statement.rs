@@ -1,0 +1,157 @@
+//! A law as text, with all that it takes to read it back.
+
+use crate::error::Result;
+use crate::surface::{Claim, Law, Printer, Stored, names_in, parse_types, with_plain_names};
+use crate::syntax::{Calculus, Context, Relation, Schema, Signature};
+use crate::version::{VERSION, first_version};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Statement {
+    /// The release that made it.
+    #[serde(default = "first_version")]
+    pub version: String,
+    pub name: String,
+    pub file: Option<String>,
+    /// The law, with definitions expanded.
+    pub law: String,
+    /// The law as its author wrote it.
+    pub written: Option<String>,
+    /// The `def` lines that `written` needs. The first release did not store them.
+    #[serde(default)]
+    pub definitions: Option<Vec<String>>,
+    /// The declarations of the data types that the terms here use.
+    pub data: Vec<String>,
+    pub free: Vec<String>,
+    /// For a rule with `...`, `?c` or `?alts`, and for a calculation. Their `law` is as written.
+    #[serde(default)]
+    pub family: Option<FamilySize>,
+    /// Where the statement may not mean what its author thinks.
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// For a typed law.
+    #[serde(default)]
+    pub types: Option<Types>,
+    pub relation: Relation,
+    pub calculus: Calculus,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Types {
+    pub sides: String,
+    /// Of the free variables and the metavariables.
+    pub names: IndexMap<String, String>,
+    pub has_variables: bool,
+    /// The `data` lines again, with the types of their fields.
+    pub data: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct FamilySize {
+    pub members: usize,
+    /// Whether they are every combination of the lengths and types that are tried.
+    pub complete: bool,
+    /// Whether they are the steps of a calculation.
+    #[serde(default)]
+    pub steps: bool,
+}
+
+impl Statement {
+    /// With the types of the one `context` that it is to be tried in, if there is one.
+    pub fn of(law: &Law, context: Option<&Context>) -> Statement {
+        let (law, family) = match &law.claim {
+            Claim::Schema(_) => (&law.clone().map(with_plain_names), None),
+            Claim::Calculation(calculation) => {
+                let members = calculation.relations.len();
+                (law, Some(FamilySize { members, complete: true, steps: true }))
+            }
+            Claim::Family(family) => {
+                let members = family.members.len();
+                (law, Some(FamilySize { members, complete: family.is_complete, steps: false }))
+            }
+        };
+        let definitions = law.text.definitions.iter();
+        Statement {
+            version: VERSION.into(),
+            name: law.name.clone(),
+            file: None,
+            law: law.to_string(),
+            written: law.text.written.clone(),
+            definitions: Some(
+                definitions.map(|(name, term)| format!("def {name} = {term}")).collect(),
+            ),
+            data: signature(law, context).declarations(),
+            notes: law.text.notes.clone(),
+            free: free(law, law.schema()),
+            family,
+            types: Types::of(law, law.schema()),
+            relation: law.schema().relation,
+            calculus: law.schema().calculus,
+        }
+    }
+
+    /// The law as a report shows it.
+    pub fn shown(&self) -> &str {
+        self.written.as_ref().unwrap_or(&self.law)
+    }
+
+    /// Adds types that the law does not name, as a form of a family or a cited law may have.
+    pub fn declare(&mut self, lines: Vec<String>) {
+        for line in lines {
+            self.data.extend((!self.data.contains(&line)).then_some(line));
+        }
+    }
+
+    /// Its `data` lines, with the types of the fields where it has those.
+    pub fn typed_data(&self) -> Vec<String> {
+        let name = |line: &str| line.split(' ').nth(1).map(String::from);
+        let typed = self.types.iter().flat_map(|types| &types.data);
+        let with_types = |line: &String| {
+            typed.clone().find(|other| name(other) == name(line)).unwrap_or(line).clone()
+        };
+        self.data.iter().map(with_types).collect()
+    }
+
+    /// A printer that knows its definitions, and the reader of its terms.
+    pub fn vocabulary(&self) -> Result<(Printer, Stored)> {
+        let stored = self.in_its_syntax(Stored::new(&parse_types(&self.data)?));
+        let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
+        Ok((Printer::new(definitions), stored))
+    }
+}
+
+/// The types that its text needs. Those that are made up for a form of a family come with an
+/// exhibit of that form.
+fn signature(law: &Law, context: Option<&Context>) -> Signature {
+    let is_written = !matches!(law.claim, Claim::Schema(_));
+    let terms = law.schema().terms().filter(|_| !is_written);
+    let mut signature = Signature::of(terms.chain(context.map(Context::term)));
+    let typed = law.schema().typing.iter().flat_map(|typing| typing.declarations.keys());
+    let defined = Signature::of(law.text.definitions.values());
+    let typed = typed.filter(|data| !is_written || law.text.declares(data));
+    typed.chain(&law.text.types).chain(defined.types()).for_each(|data| signature.declare(data));
+    signature
+}
+
+/// The free variables of one of the schemas of `law`, but for copies that a family made.
+pub(super) fn free(law: &Law, schema: &Schema) -> Vec<String> {
+    let written = matches!(law.claim, Claim::Family(_)).then(|| names_in(&law.to_string()));
+    let is_written = |x: &_| written.as_ref().is_none_or(|names| names.contains(x));
+    schema.free().into_iter().filter(is_written).map(String::from).collect()
+}
+
+impl Types {
+    pub(super) fn of(law: &Law, schema: &Schema) -> Option<Types> {
+        let typing = schema.typing.as_ref()?;
+        let written = matches!(law.claim, Claim::Family(_)).then(|| law.to_string());
+        let is_written = |name: &str| written.as_ref().is_none_or(|text| text.contains(name));
+        let names = typing.names.iter().filter(|(name, _)| is_written(name));
+        Some(Types {
+            sides: typing.sides.to_string(),
+            names: names.map(|(name, has)| (name.to_string(), has.to_string())).collect(),
+            has_variables: typing.has_variables(),
+            data: typing.lines(),
+        })
+    }
+}

@@ -1,0 +1,406 @@
+//! Both sides in a context where one of them loops, recurses through choices, or is just slow.
+
+use super::evidence::{Claim, Evidence, least_slack};
+use super::patience::{MORE_STEPS, Patience};
+use super::quick::Comparer;
+use crate::generate::Template;
+use crate::kernel::{Interval, dyadic, is_above};
+use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
+use crate::reference::Path;
+use crate::search::{Bounds, is_slight};
+use crate::syntax::{Relation, Side};
+use num_bigint::BigUint;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+/// The time to set up and solve two small graphs, in units of machine work.
+const OVERHEAD: u64 = 600;
+/// The usual work for one exploration: any path may take all its steps, but not very many paths.
+const USUAL_WORK: u64 = 1_000_000;
+const LONG_PATHS: u64 = 8;
+/// The most states within the depth.
+const MOST_STATES: usize = 1 << 14;
+/// The states beyond the depth for each choice in the law. A few often close a small graph.
+const BEYOND: usize = 8;
+const MOST_BEYOND: usize = 4096;
+/// The states for each choice of depth and slack, where the larger side must catch up.
+const CATCH_UP: usize = 16;
+/// Patience explores at least this many more states at a time, and otherwise so many times more.
+const LEAST_GROWTH: usize = 64;
+const GROWTH: usize = 3;
+/// The most pairs of states in which a difference of prob-sequences is looked for.
+const MOST_PAIRS: usize = 1 << 16;
+/// The choices up to which the figures beyond the depth are compared.
+const DEEPER: usize = 512;
+
+/// The state graphs of both sides, and what is known of their limits.
+pub(crate) struct Chains<'a, P> {
+    machine: &'a mut Machine,
+    bounds: &'a Bounds,
+    relation: Relation,
+    program: &'a Program,
+    probes: &'a mut [P; 2],
+    entries: [Entry; 2],
+    beyond: usize,
+    graphs: [Graph; 2],
+    pub intervals: [Interval; 2],
+}
+
+impl<'a, P: Probe> Chains<'a, P> {
+    /// Runs both sides to their first choice.
+    pub fn new(
+        comparer: &'a mut Comparer<'_>,
+        template: &Template,
+        program: &'a Program,
+        probes: &'a mut [P; 2],
+    ) -> Chains<'a, P> {
+        let Comparer { machine, bounds, relation, .. } = comparer;
+        let entries = template.entries();
+        machine.work += OVERHEAD;
+        probes.iter_mut().for_each(Probe::restart);
+        let graphs = Side::BOTH.map(|side| {
+            Graph::new(machine, program, entries[side], bounds.steps, &mut probes[side])
+        });
+        let beyond = MOST_BEYOND.min(BEYOND * template.choices.max(1));
+        let intervals = [Interval::unknown(), Interval::unknown()];
+        Chains {
+            machine,
+            bounds,
+            relation: *relation,
+            program,
+            probes,
+            entries,
+            beyond,
+            graphs,
+            intervals,
+        }
+    }
+
+    /// Whether the first choice comes in the same state. Then both sides go on alike, unless the
+    /// context comes back to its hole, which a reduction context never does.
+    pub fn have_met(&self) -> bool {
+        self.graphs[Side::Left].starts_as(&self.graphs[Side::Right])
+    }
+
+    /// Explores to the depth and a little beyond.
+    pub fn explore(&mut self) {
+        Side::BOTH.into_iter().for_each(|side| self.explore_side(side));
+    }
+
+    /// Whether both have the same paths with the same ends, up to the depth and as far as explored.
+    pub fn look_alike(&self) -> bool {
+        let [left, right] = &self.graphs;
+        self.graphs.iter().all(|graph| graph.covers(self.bounds.depth)) && left.same_shape(right)
+    }
+
+    pub fn solve(&mut self) {
+        Side::BOTH.into_iter().for_each(|side| self.solve_side(side));
+    }
+
+    /// Doubles the chains for as long as that halves a gap above the tolerance.
+    pub fn narrow(&mut self) {
+        let end = self.machine.work + USUAL_WORK;
+        let mut before = BigRational::one();
+        while self.graphs.iter().any(Graph::can_grow)
+            && self.machine.work < end
+            && !self.are_apart()
+        {
+            let gap = self.gap();
+
+            if is_above(&(&gap + &gap), &before) || !is_above(&gap, &self.bounds.tolerance.0) {
+                return;
+            }
+            before = gap;
+            Side::BOTH
+                .into_iter()
+                .for_each(|side| _ = self.grow(side, self.graphs[side].explored(), end));
+        }
+    }
+
+    /// Goes on until the limits are apart or in order, or patience ends. Says whether it did
+    /// anything.
+    pub fn persist(&mut self, patience: Patience) -> bool {
+        let work = patience.budget(self.bounds.steps);
+        let end = self.machine.work.saturating_add(work);
+        let start = self.machine.work;
+        for side in Side::BOTH {
+            if work > 0 && !self.is_decided() && self.graphs[side].can_grow() {
+                self.forget(side, work);
+            }
+        }
+        while !self.is_decided() && !self.machine.clock.expired() {
+            let moved = Side::BOTH.map(|side| {
+                let graph = &self.graphs[side];
+                if self.intervals[side].is_exact() {
+                    false
+                } else if graph.wants_steps() && graph.steps() < self.bounds.steps * patience.steps
+                {
+                    let steps = graph.steps() * MORE_STEPS;
+                    self.probes[side].restart();
+                    self.graphs[side] = Graph::new(
+                        self.machine,
+                        self.program,
+                        self.entries[side],
+                        steps,
+                        &mut self.probes[side],
+                    );
+                    self.explore_side(side);
+                    self.solve_side(side);
+                    true
+                } else {
+                    self.grow(side, LEAST_GROWTH.max(GROWTH * graph.explored()), end)
+                }
+            });
+            if moved == [false; 2] {
+                break;
+            }
+        }
+        self.machine.work > start
+    }
+
+    /// Whether the intervals are disjoint in a direction that the law forbids.
+    pub fn are_apart(&self) -> bool {
+        self.relation
+            .smaller_sides()
+            .any(|side| self.intervals[side].exceeds(&self.intervals[side.other()]))
+    }
+
+    /// Whether more effort could not change the answer.
+    pub fn is_decided(&self) -> bool {
+        self.are_apart() || self.relation.smaller_sides().all(|side| self.is_in_order(side))
+    }
+
+    /// The most by which a smaller side could exceed the larger.
+    pub fn gap(&self) -> BigRational {
+        self.relation.smaller_sides().map(|side| self.excess(side)).max().unwrap_or_default()
+    }
+
+    /// Whether `smaller` could be far above the other side, and yet never converges within the
+    /// depth. The context lemma's premise then only says that 0 is at most something.
+    pub fn is_vacuous(&mut self, smaller: Side) -> bool {
+        let depth = self.bounds.depth;
+        self.is_open(smaller)
+            && !is_slight(&self.excess(smaller))
+            && self.graphs[smaller].profile(depth, self.machine).least[depth].is_zero()
+    }
+
+    /// Whether `smaller` was seen to converge more often than the other side, and that is not just
+    /// because it was followed further. Then the premise fails somewhere beyond the depth.
+    pub fn is_ahead(&mut self, smaller: Side) -> bool {
+        let larger = smaller.other();
+        let lead = self.intervals[smaller].lower() - self.intervals[larger].lower();
+        if lead <= self.bounds.tolerance.0 || self.differing_sequence().is_none() {
+            return false;
+        }
+        let slack = self.bounds.slack;
+        let ahead = self.graphs[smaller].profile(DEEPER, self.machine).least;
+        let behind = self.graphs[larger].profile(DEEPER + slack, self.machine);
+        // Paths that have not been followed may make up for a slight lead, but not for a wide one.
+        let behind = if is_slight(&lead) { behind.most } else { behind.least };
+        (0..=DEEPER).any(|k| &ahead[k] << slack > behind[k + slack])
+    }
+
+    /// The gravest bound that either side met.
+    pub fn limit(&self) -> Option<Limit> {
+        self.graphs
+            .iter()
+            .filter_map(|graph| graph.given_up().or(graph.limit().map(|_| Limit::Depth)))
+            .max()
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.graphs.iter().any(|graph| graph.limit().is_some()) && self.machine.clock.expired()
+    }
+
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
+    /// What the chains say so far. With `catch_up`, a larger side gets up to the slack in more
+    /// depth.
+    pub fn evidence(&mut self, catch_up: bool) -> Evidence {
+        self.machine.work += OVERHEAD;
+        let mut depth = None;
+        let claims = Side::BOTH.map(|side| {
+            let claimed = self.relation.claims(side).then(|| self.claim(side, catch_up));
+            let (claim, known_to) = claimed?;
+            depth = depth.into_iter().chain(known_to).min();
+            Some(claim)
+        });
+        let open = || self.relation.smaller_sides().filter(|side| self.is_open(*side));
+        Evidence {
+            claims,
+            depth,
+            is_open: open().next().is_some(),
+            is_silent: open().any(|side| self.intervals[side] == Interval::unknown()),
+            cut: self.graphs.iter().any(|graph| !graph.covers(self.bounds.depth)),
+            same_sequences: self.differing_sequence().is_none(),
+        }
+    }
+
+    /// The best that can be said for `smaller`, and the depth up to which, if that is less than
+    /// asked.
+    fn claim(&mut self, smaller: Side, catch_up: bool) -> (Claim, Option<usize>) {
+        let larger = smaller.other();
+        let Bounds { depth, slack, .. } = *self.bounds;
+        let small = self.graphs[smaller].profile(depth, self.machine);
+
+        let premise = |small: &[BigUint], large: &[BigUint]| {
+            let slack = slack.min(large.len() - small.len());
+            least_slack(small.len() - 1, slack, |k, later| &small[k] << (later - k) <= large[later])
+        };
+        // Nearly always d = 0 serves, and the larger side need not be counted any deeper.
+        let mut large = self.graphs[larger].profile(depth, self.machine);
+        if premise(&small.most, &large.least).is_some() {
+            return (Claim::Within(0), None);
+        } else if self.graphs[larger].explored() > 0 {
+            large = self.graphs[larger].profile(depth + slack, self.machine);
+        }
+        // A d, or a smaller one, may serve on paths that have not been followed yet.
+        let is_short = || {
+            premise(&small.least, &large.least)
+                .is_none_or(|d| d > 0 && large.exact_depths < depth + d)
+        };
+        if catch_up && self.graphs[larger].can_grow() && is_short() {
+            let budget =
+                Budget { states: CATCH_UP * (depth + slack), work: self.usual_work(larger) };
+            self.graphs[larger].explore(
+                self.machine,
+                self.program,
+                depth + slack,
+                budget,
+                &mut self.probes[larger],
+            );
+            self.solve_side(larger);
+            large = self.graphs[larger].profile(depth + slack, self.machine);
+        }
+        let holds = |small: &[BigUint]| {
+            let last = small.len() - 1;
+            let is_reached = || {
+                !is_above(&dyadic(small[last].clone(), last as u64), self.intervals[larger].lower())
+            };
+            let in_the_limit =
+                || (self.is_in_order(smaller) || is_reached()).then_some(Claim::InTheLimit);
+            premise(small, &large.least).map(Claim::Within).or_else(in_the_limit)
+        };
+        let given_up = self.graphs[smaller].given_up();
+        // A graph that is too large for the depth still speaks for a smaller one. The larger side
+        // may need some slack beyond it.
+        let known = match self.graphs[larger].given_up() {
+            None => small.exact_depths.min(large.exact_depths),
+            Some(_) => small.exact_depths,
+        };
+        let mut lowered = [small.exact_depths, known, known.saturating_sub(slack).max(known / 2)]
+            .into_iter()
+            .filter(|count| given_up.is_none() && known <= depth && (1..=depth).contains(count));
+        if let Some(claim) = holds(&small.most) {
+            (claim, None)
+        } else if let Some(lowered) =
+            lowered.find_map(|count| Some((holds(&small.least[..count])?, Some(count - 1))))
+        {
+            lowered
+        } else if !self.is_open(smaller) {
+            (Claim::Tolerated, None)
+        } else if let Some(limit) = given_up.filter(|_| holds(&small.least).is_some()) {
+            (Claim::GivenUp(limit), None)
+        } else {
+            (Claim::Unsettled(self.graphs[larger].given_up().unwrap_or(Limit::Depth)), None)
+        }
+    }
+
+    fn is_in_order(&self, smaller: Side) -> bool {
+        self.intervals[smaller].is_at_most(&self.intervals[smaller.other()])
+    }
+
+    fn is_open(&self, smaller: Side) -> bool {
+        is_above(&self.excess(smaller), &self.bounds.tolerance.0)
+    }
+
+    /// The most by which `smaller` could exceed the other side.
+    pub fn excess(&self, smaller: Side) -> BigRational {
+        match self.is_in_order(smaller) {
+            true => BigRational::zero(),
+            false => self.intervals[smaller].upper() - self.intervals[smaller.other()].lower(),
+        }
+    }
+
+    fn usual_work(&self, side: Side) -> u64 {
+        self.graphs[side].steps().saturating_mul(LONG_PATHS).max(USUAL_WORK)
+    }
+
+    fn explore_side(&mut self, side: Side) {
+        let work = self.usual_work(side);
+        for (depth, states) in [(self.bounds.depth, MOST_STATES), (usize::MAX, self.beyond)] {
+            self.graphs[side].explore(
+                self.machine,
+                self.program,
+                depth,
+                Budget { states, work },
+                &mut self.probes[side],
+            );
+        }
+    }
+
+    fn solve_side(&mut self, side: Side) {
+        self.intervals[side] =
+            self.intervals[side].meet(&self.graphs[side].convergence(self.machine));
+    }
+
+    /// Explores up to `states` more with half the work that is left before `end`, and says whether
+    /// any.
+    fn grow(&mut self, side: Side, states: usize, end: u64) -> bool {
+        let graph = &mut self.graphs[side];
+        let before = graph.explored();
+        if self.machine.work < end && graph.can_grow() {
+            let budget = Budget { states, work: (end - self.machine.work) / 2 + OVERHEAD };
+            graph.explore(self.machine, self.program, usize::MAX, budget, &mut self.probes[side]);
+        }
+        let has_grown = graph.explored() > before;
+        if has_grown {
+            self.solve_side(side);
+        }
+        has_grown
+    }
+
+    /// Tries whether the chain closes once it forgets what it has never read.
+    fn forget(&mut self, side: Side, work: u64) {
+        let graph = &self.graphs[side];
+        let mut forgetful = graph.forgetful(self.machine, self.program);
+        let budget = Budget { states: LEAST_GROWTH + GROWTH * graph.explored(), work: work / 8 };
+        forgetful.explore(self.machine, self.program, usize::MAX, budget, &mut ());
+        if forgetful.has_forgotten() {
+            self.intervals[side] = self.intervals[side].meet(&forgetful.convergence(self.machine));
+        }
+    }
+
+    /// A shortest prob-sequence on which just one side converges, and which side that is.
+    pub fn differing_sequence(&self) -> Option<(Path, Side)> {
+        let start = self.graphs.each_ref().map(|graph| graph.root);
+        let mut pending = VecDeque::from([(start, Path::default())]);
+        let mut seen = FxHashSet::default();
+        while let Some((edges, path)) = pending.pop_front().filter(|_| seen.len() < MOST_PAIRS) {
+            match edges {
+                [Edge::Unknown, _] | [_, Edge::Unknown] | [Edge::Converges, Edge::Converges] => {}
+                [Edge::Converges, _] => return Some((path, Side::Left)),
+                [_, Edge::Converges] => return Some((path, Side::Right)),
+                _ if seen.insert(edges) => {
+                    let on = |side: Side| {
+                        if let Edge::To(state) = edges[side] {
+                            self.graphs[side].branches(state)
+                        } else {
+                            [edges[side]; 2]
+                        }
+                    };
+                    pending.extend(
+                        Side::BOTH
+                            .map(|way| (Side::BOTH.map(|side| on(side)[way]), path.then(way))),
+                    );
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,83 @@
+//! What one context says about a law.
+
+use crate::machine::Limit;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Comparison {
+    Refutes,
+    /// Both sides converge on the same paths. This is nearly every context.
+    Same,
+    Evidence(Evidence),
+    OutOfTime,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Evidence {
+    /// For each side that the law claims to be the smaller.
+    pub claims: [Option<Claim>; 2],
+    /// Set if the claims are known only for k up to this, since a graph was too large.
+    pub depth: Option<usize>,
+    /// Whether a smaller side could still exceed the larger by more than the tolerance.
+    pub is_open: bool,
+    /// Whether such a side was seen neither to converge nor to diverge.
+    pub is_silent: bool,
+    /// Whether a path within the depth was given up.
+    pub cut: bool,
+    pub same_sequences: bool,
+}
+
+/// How `s <= t` fares in a context R, from best to worst.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Claim {
+    /// ExCv(R[s], k) <= ExCv(R[t], k + d) with this d, which is the context lemma's premise.
+    Within(usize),
+    /// ExCv(R[s], k) <= ExCv(R[t])
+    InTheLimit,
+    /// ExCv(R[s]) <= ExCv(R[t]) + tolerance
+    Tolerated,
+    /// It would hold if the paths of R[s] that were given up did not converge.
+    GivenUp(Limit),
+    /// R[t] was not seen to converge as often as R[s] was.
+    Unsettled(Limit),
+}
+
+impl Evidence {
+    /// That of a context in which both limits are known, and in order.
+    pub fn exact(claims: [Option<Claim>; 2], same_sequences: bool) -> Evidence {
+        Evidence {
+            claims,
+            depth: None,
+            is_open: false,
+            is_silent: false,
+            cut: false,
+            same_sequences,
+        }
+    }
+
+    pub fn given_up(&self) -> Option<Limit> {
+        self.claims
+            .iter()
+            .filter_map(
+                |claim| if let Some(Claim::GivenUp(limit)) = claim { Some(*limit) } else { None },
+            )
+            .max()
+    }
+
+    pub fn unsettled(&self) -> Option<Limit> {
+        self.claims
+            .iter()
+            .filter_map(
+                |claim| if let Some(Claim::Unsettled(limit)) = claim { Some(*limit) } else { None },
+            )
+            .max()
+    }
+}
+
+/// The least d up to `slack` such that `holds(k, k + d)` for every k up to `depth`.
+pub(crate) fn least_slack(
+    depth: usize,
+    slack: usize,
+    holds: impl Fn(usize, usize) -> bool,
+) -> Option<usize> {
+    (0..=depth).try_fold(0, |least, k| (least..=slack).find(|d| holds(k, k + d)))
+}

@@ -1,0 +1,11 @@
+//! What one context says of two terms.
+//!
+//! `quick` follows every path, and settles nearly all contexts. The rest go to `slow`, which builds
+//! the Markov `chains` of both sides with as much `patience` as the context deserves. Both come to
+//! `evidence`.
+
+pub(super) mod chains;
+pub(super) mod evidence;
+pub(super) mod patience;
+pub(super) mod quick;
+mod slow;

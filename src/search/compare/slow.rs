@@ -1,0 +1,202 @@
+//! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
+
+use super::chains::Chains;
+use super::evidence::{Claim, Comparison, Evidence};
+use super::patience::{Budgets, Patience, is_tame};
+use crate::generate::{Case, Instances, context_size};
+use crate::kernel::Fraction;
+use crate::machine::{Limit, Probe};
+use crate::search::Exhibit;
+use crate::search::tally::{Coverage, Example, State};
+use crate::search::worker::{Role, Test, Worker};
+use crate::syntax::{ContextClass, Side};
+use std::cell::OnceCell;
+
+/// One such test, and what rests on it. Most tests are settled before anyone asks for its case.
+struct SlowTest<'t> {
+    test: Test<'t>,
+    instances: &'t Instances<'t>,
+    role: Role,
+    /// The context lemma needs only reduction contexts, so the others need not be settled.
+    must_settle: bool,
+    /// Whether its context is the one that was asked for.
+    is_given: bool,
+    case: OnceCell<(Case, bool)>,
+}
+
+impl Worker<'_> {
+    pub(crate) fn compare_slowly(
+        &mut self,
+        test: Test<'_>,
+        probes: &mut [impl Probe; 2],
+    ) -> Comparison {
+        let Test { template, program, class } = test;
+        let instances = self.search.instances;
+        let is_reduction = class == ContextClass::Reduction;
+        let mut chains = Chains::new(&mut self.comparer, template, program, probes);
+        let claim = |side| instances.law.relation.claims(side).then_some(Claim::Within(0));
+        let alike = Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
+        if is_reduction && chains.have_met() {
+            return alike;
+        }
+        chains.explore();
+        let is_given = self.search.context.is_some();
+        let must_settle = is_reduction || is_given;
+        let slow = SlowTest {
+            test,
+            instances,
+            role: self.role,
+            must_settle,
+            is_given,
+            case: OnceCell::new(),
+        };
+        let holds_size = slow.holds_size(&self.tally.search);
+        let is_worth_more = || holds_size || self.budgets.wild.work > 0 || slow.is_tame();
+        if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
+            return alike;
+        }
+        chains.solve();
+        if chains.are_apart() {
+            return Comparison::Refutes;
+        }
+        let mut evidence = chains.evidence(must_settle);
+        if evidence.is_open && (holds_size || evidence.unsettled().is_some()) {
+            chains.narrow();
+            evidence = chains.evidence(false);
+        }
+        if must_settle && !chains.is_decided() {
+            self.wasted += slow.persist(&mut chains, &mut evidence, &mut self.budgets);
+        }
+        if chains.are_apart() {
+            return Comparison::Refutes;
+        } else if chains.is_out_of_time() {
+            return Comparison::OutOfTime;
+        }
+        slow.note(&mut chains, &evidence, self.job, &mut self.tally.search);
+        Comparison::Evidence(evidence)
+    }
+}
+
+impl SlowTest<'_> {
+    /// The test as terms, and whether it is tame.
+    fn case(&self) -> &(Case, bool) {
+        self.case.get_or_init(|| {
+            let Test { template, program, class } = self.test;
+            let case = template.case(program, class);
+            let is_tame = is_tame(&case, template.free.iter().chain(&self.instances.free));
+            (case, is_tame)
+        })
+    }
+
+    fn is_tame(&self) -> bool {
+        self.case().1
+    }
+
+    fn size(&self) -> usize {
+        context_size(self.test.program, self.test.template.root)
+    }
+
+    /// Whether the size that the report calls covered would fall if this test stayed open.
+    fn holds_size(&self, state: &State) -> bool {
+        let coverage = state.sizes[Coverage::index(self.test.class)];
+        self.role >= Role::Enumerated && coverage.gap.is_none_or(|gap| self.size() < gap)
+    }
+
+    fn is_laws_doing(&self) -> bool {
+        self.role == Role::Alone || (self.must_settle && self.role > Role::Random && self.is_tame())
+    }
+
+    /// Whether this evidence makes the law inconclusive.
+    fn is_doubtful(&self, evidence: &Evidence) -> bool {
+        let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
+        (self.must_settle && evidence.unsettled().is_some()) || (is_stalled && self.is_laws_doing())
+    }
+
+    /// Spends from the budget that suits this test, and returns the work that was in vain.
+    fn persist(
+        &self,
+        chains: &mut Chains<'_, impl Probe>,
+        evidence: &mut Evidence,
+        budgets: &mut Budgets,
+    ) -> u64 {
+        let start = chains.work();
+        let was_doubtful = self.is_doubtful(evidence);
+        let budget = match self.role {
+            Role::Alone => &mut { Patience::UTMOST },
+            _ if was_doubtful => &mut budgets.decisive,
+            _ if self.is_tame() => &mut budgets.tame,
+            _ => &mut budgets.wild,
+        };
+        if chains.persist(*budget) {
+            *evidence = chains.evidence(false);
+        }
+        let was_in_vain =
+            if was_doubtful { self.is_doubtful(evidence) } else { !chains.is_decided() };
+        if !was_in_vain {
+            return 0;
+        }
+        budget.dwindle();
+        chains.work() - start
+    }
+
+    /// Lowers the size that is covered, widens the gap, and keeps the first example of each kind.
+    fn note(
+        &self,
+        chains: &mut Chains<'_, impl Probe>,
+        evidence: &Evidence,
+        job: u64,
+        state: &mut State,
+    ) {
+        let is_reduction = self.test.class == ContextClass::Reduction;
+        let is_doubtful = self.is_doubtful(evidence);
+        if self.role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
+            state.sizes[Coverage::index(self.test.class)].exclude(self.size());
+        }
+        if is_doubtful {
+            state.widen_gap(Some(Fraction(chains.gap())));
+        }
+        let is_tolerated = |side: &Side| evidence.claims[*side] == Some(Claim::Tolerated);
+        for side in Side::BOTH.into_iter().filter(is_tolerated).filter(|_| self.must_settle) {
+            state.widen_gap(Some(Fraction(chains.excess(side))));
+        }
+        // The premise holds up to the depth, which may be all that is left to say for the law.
+        let is_open = !is_doubtful && evidence.is_open && self.is_laws_doing();
+        let mut smaller = self.instances.law.relation.smaller_sides().filter(|_| is_open);
+        let is_contradicted =
+            state.contradicted.is_none() && smaller.any(|side| chains.is_ahead(side));
+        let mut smaller = self.instances.law.relation.smaller_sides().filter(|_| is_open);
+        let is_vacuous = state.vacuous.is_none()
+            && smaller.any(|side| {
+                // Most contexts reject what they are given, so that there is nothing to see.
+                let converges = chains.intervals[side].may_converge() == Some(true);
+                (converges || self.role == Role::Alone) && chains.is_vacuous(side)
+            });
+        let is_cut_short = !is_reduction || evidence.cut || evidence.depth.is_some();
+        let doubt = match (evidence.unsettled(), evidence.given_up()) {
+            (Some(_), _) if is_reduction => &mut state.unsettled,
+            (_, Some(_)) => &mut state.blind,
+            _ => &mut state.uninformative,
+        };
+        let kinds = [
+            (doubt, is_doubtful),
+            (&mut state.undecided, is_open && self.is_given && is_cut_short),
+            (&mut state.contradicted, is_contradicted),
+            (&mut state.vacuous, is_vacuous),
+            (&mut state.open, is_open),
+            (&mut state.other_sequences, is_reduction && !evidence.same_sequences),
+        ];
+        for (example, _) in
+            kinds.into_iter().filter(|(example, applies)| *applies && example.is_none())
+        {
+            let (case, _) = self.case();
+
+            let limit = evidence.unsettled().or(evidence.given_up()).or(chains.limit());
+            *example = Some(Example {
+                job,
+                exhibit: Exhibit::new(self.instances, case, chains.intervals.clone()),
+                limit: limit.unwrap_or(Limit::Depth),
+                sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+            });
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Enumeration: every context up to a size, and for a schema every instance by rising cost.
+
+use crate::generate::{
+    Cursor, Grammar, LARGEST_SIZE, Purity, Scripts, Sort, Symbol, Template, classify,
+};
+use crate::machine::Program;
+use crate::search::Search;
+use crate::search::compare::patience::Budgets;
+use crate::search::tally::Coverage;
+use crate::search::worker::{Halt, Role, Worker};
+use crate::syntax::ContextClass;
+use rustc_hash::FxHashMap;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// By default each enumerated instance is tried in about this many contexts.
+const CONTEXTS_PER_INSTANCE: u64 = 100;
+/// The same if a size is asked for.
+const MOST_CONTEXTS_PER_INSTANCE: u64 = 1_000_000;
+/// The tests by which the cost of a law is measured, and the most work for them.
+const MEASURED_TESTS: u64 = 200;
+const MEASURING_WORK: u64 = 1_000_000;
+/// How many scripts in a row may give no instance before there are taken to be no more.
+const MOST_MISSES: usize = 2000;
+
+/// A range of ranks in the product of a template's slots and its contexts.
+#[derive(Clone)]
+pub(crate) struct Block {
+    template: Arc<Template>,
+    slots: Vec<Symbol>,
+    /// None if the context is given.
+    contexts: Option<Symbol>,
+    class: ContextClass,
+    size: usize,
+    pub ranks: Range<u64>,
+}
+
+/// Hands out the blocks of one class of contexts.
+pub(crate) struct Enumeration<'a> {
+    search: &'a Search<'a>,
+    pub class: ContextClass,
+    pub grammar: Arc<Grammar>,
+    pub coverage: Coverage,
+    current: Option<Block>,
+    begun: bool,
+    scripts: Scripts,
+    /// For a number of free variables: the contexts of an instance, and their size.
+    menus: FxHashMap<u32, (Symbol, usize)>,
+}
+
+impl<'a> Enumeration<'a> {
+    pub fn new(search: &'a Search<'a>, class: ContextClass) -> Enumeration<'a> {
+        let grammar = Arc::new(Grammar::new(
+            &Program::new(&search.instances.signature),
+            search.instances.law.calculus,
+        ));
+
+        Enumeration {
+            search,
+            class,
+            grammar,
+            coverage: Coverage::default(),
+            current: None,
+            begun: false,
+            scripts: Scripts::default(),
+            menus: FxHashMap::default(),
+        }
+    }
+
+    /// About `wanted` more ranks. A new size of contexts is begun only if it has at most `room`
+    /// ranks and is no larger than `largest`.
+    pub fn take(&mut self, wanted: u64, room: u64, largest: usize) -> Option<Block> {
+        let mut rest = match (self.current.take(), &self.search.plain) {
+            (Some(block), _) => block,
+            (None, Some(template)) => self.next_size(template, room, largest)?,
+            (None, None) => (0..MOST_MISSES).find_map(|_| self.next_instances())?,
+        };
+        let unit = rest.per_instance(&self.grammar, self.search);
+        let end = rest.ranks.start.saturating_add(wanted.div_ceil(unit) * unit).min(rest.ranks.end);
+        let block = Block { ranks: rest.ranks.start..end, ..rest.clone() };
+        rest.ranks.start = end;
+        if self.search.plain.is_none() {
+            // The size that holds for every enumerated instance is the least of theirs.
+            self.coverage.exclude(block.size + 1);
+        }
+        if rest.ranks.is_empty() || self.search.plain.is_none() {
+            self.coverage.reached = self.coverage.reached.max(block.size);
+        }
+        self.current = (!rest.ranks.is_empty()).then_some(rest);
+        Some(block)
+    }
+
+    fn next_size(&mut self, template: &Arc<Template>, room: u64, largest: usize) -> Option<Block> {
+        let mut block = Block {
+            template: template.clone(),
+            slots: vec![],
+            contexts: None,
+            class: self.class,
+            size: 0,
+            ranks: 0..1,
+        };
+        if self.search.context.is_some() {
+            return (!std::mem::replace(&mut self.begun, true)).then_some(block);
+        }
+        block.size =
+            Some(self.coverage.reached + 1).filter(|&size| size <= largest.min(LARGEST_SIZE))?;
+        let sort = Sort::Context(self.class, template.free.len() as u32);
+        let symbol = Arc::make_mut(&mut self.grammar).symbol(sort, 0, block.size as u32);
+        block.contexts = Some(symbol);
+        block.ranks = 0..self.grammar.count(symbol);
+        (block.ranks.end <= room.min(u64::MAX / 2)).then_some(block)
+    }
+
+    fn next_instances(&mut self) -> Option<Block> {
+        let (template, sizes) = self.scripts.next(|chooser| {
+            let template = self.search.instances.skeleton(chooser, false)?;
+            let sizes: Vec<u32> =
+                template.places.iter().map(|_| 1 + chooser.count(LARGEST_SIZE as u32)).collect();
+            Some((template, sizes))
+        })?;
+        let (contexts, size) =
+            self.search.context.is_none().then(|| self.menu(template.free.len() as u32)).unzip();
+        let grammar = Arc::make_mut(&mut self.grammar);
+        let slots = template.places.iter().zip(sizes).map(|(place, size)| {
+            let sort = if place.purity == Purity::Any { Sort::Term } else { Sort::Deterministic };
+            grammar.symbol(sort, place.scope, size)
+        });
+        let slots: Vec<Symbol> = slots.collect();
+        let count = slots
+            .iter()
+            .chain(&contexts)
+            .fold(1, |count, &symbol| grammar.count(symbol).saturating_mul(count));
+        let template = Arc::new(template);
+        let size = size.unwrap_or(0);
+        (count > 0).then_some(Block {
+            template,
+            slots,
+            contexts,
+            class: self.class,
+            size,
+            ranks: 0..count,
+        })
+    }
+
+    fn menu(&mut self, free: u32) -> (Symbol, usize) {
+        *self.menus.entry(free).or_insert_with(|| {
+            let grammar = Arc::make_mut(&mut self.grammar);
+            let sort = Sort::Context(self.class, free);
+            let (largest, most) = match self.search.bounds.size {
+                Some(size) => (size, MOST_CONTEXTS_PER_INSTANCE),
+                None => (LARGEST_SIZE, CONTEXTS_PER_INSTANCE),
+            };
+            let fits = |size: &usize| {
+                let symbol = grammar.symbol(sort, 0, *size as u32);
+                grammar.count(symbol) <= most
+            };
+            let size = (1..=largest).take_while(fits).count();
+            (grammar.up_to(sort, size as u32), size)
+        })
+    }
+}
+
+impl Block {
+    /// The ranks that must be tried together, so that an instance meets all of its contexts.
+    fn per_instance(&self, grammar: &Grammar, search: &Search<'_>) -> u64 {
+        self.contexts
+            .filter(|_| search.plain.is_none())
+            .map_or(1, |contexts| grammar.count(contexts))
+    }
+
+    /// The mean work of its first few tests.
+    pub fn cost(&self, grammar: &Grammar, search: &Search<'_>) -> u64 {
+        let mut worker = Worker::new(search, 0, Role::Random, MEASURING_WORK, &|| false);
+        worker.budgets = Budgets::EMPTY;
+        let ranks = self.ranks.start..self.ranks.end.min(self.ranks.start + MEASURED_TESTS);
+        let _ = Block { ranks, ..self.clone() }.run(grammar, &mut worker);
+        worker.comparer.machine.work / worker.tally.contexts.tried.max(1)
+    }
+
+    pub fn run(&self, grammar: &Grammar, worker: &mut Worker<'_>) -> ControlFlow<Halt> {
+        let flow = if self.ranks.is_empty() { Continue(()) } else { self.walk(grammar, worker) };
+        if flow.is_break() {
+            let coverage = &mut worker.tally.search.sizes[Coverage::index(self.class)];
+            coverage.exclude(if worker.search.plain.is_some() { self.size } else { 0 });
+        }
+        flow
+    }
+
+    fn walk(&self, grammar: &Grammar, worker: &mut Worker<'_>) -> ControlFlow<Halt> {
+        let template = &*self.template;
+        let search = worker.search;
+        let mut program = template.program.clone();
+        search.context.iter().for_each(|context| template.put(&mut program, context));
+        let slots = template.places.iter().map(|place| place.at).zip(self.slots.iter().copied());
+        let roots: Vec<_> =
+            slots.chain(self.contexts.map(|contexts| (template.root, contexts))).collect();
+        let mut cursor = Cursor::new(grammar, &mut program, &roots, self.ranks.start);
+        let per_instance = self.per_instance(grammar, search);
+        let is_schema = search.plain.is_none();
+        let mixed = self.class > ContextClass::Reduction || self.contexts.is_none();
+        if worker.role > Role::Random {
+            worker.role = if self.size <= 1 && !is_schema { Role::Alone } else { Role::Enumerated };
+        }
+        let mut left_of_instance = 0;
+        for _ in self.ranks.clone() {
+            if left_of_instance == 0 {
+                if worker.spent() {
+                    return if is_schema { Continue(()) } else { Break(Halt::Stopped) };
+                }
+                left_of_instance = per_instance;
+                worker.tally.instances += u64::from(is_schema);
+            }
+            left_of_instance -= 1;
+            let class =
+                if mixed { classify(&program, template.root) } else { ContextClass::Reduction };
+            // Reduction contexts have an enumeration of their own.
+            let elsewhere = mixed && class == ContextClass::Reduction && self.contexts.is_some();
+            if !elsewhere && !cursor.is_repeat(&program) {
+                worker.test(template, &program, class, &mut [(), ()])?;
+            }
+            cursor.advance(&mut program);
+        }
+        Continue(())
+    }
+}

@@ -1,0 +1,165 @@
+//! The lanes: each is one way to find tests. [`LANES`] says which laws get which, and how much.
+
+pub(super) mod dive;
+pub(super) mod enumerate;
+mod odds;
+pub(super) mod probe;
+pub(super) mod read;
+pub(super) mod sample;
+pub(super) mod sweep;
+
+use super::{Bounds, Search, Strategy};
+use crate::syntax::{ContextClass, Term};
+
+#[derive(Clone, Copy)]
+pub(super) struct Lane {
+    pub method: Method,
+    /// The `--strategy` that has it.
+    strategy: Strategy,
+    suits: fn(&Subject) -> bool,
+    /// Lanes advance in proportion to this, which gives the most time to what finds the most.
+    pub pace: u64,
+    /// The tests by which it counts as ahead, which make it wait.
+    pub head_start: u64,
+    /// Its tests at default bounds, for a law without metavariables and for a schema. The quotas
+    /// of all lanes add up to about a second.
+    pub quota: [u64; 2],
+    /// The tests of its first job, which an easy law falls to, and of its largest, which still
+    /// leaves work for every thread.
+    pub job: [u64; 2],
+    /// The work that a test may take on average: a few times the usual, so a slow law gets fewer.
+    pub allowance: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    /// Up to this class, or to that of the bounds if it is narrower.
+    Enumerate(ContextClass),
+    Sample,
+    Dive,
+    Sweep,
+    /// A test is a whole reading of both results, on one input.
+    Read,
+}
+
+/// What decides the lanes of a search.
+struct Subject {
+    class: ContextClass,
+    has_metas: bool,
+    has_one_context: bool,
+    /// Only a sketch keeps to types and inputs.
+    needs_sketches: bool,
+    /// Where a law tosses and builds data, a context that is tried blindly is slow and tells little.
+    is_sampler: bool,
+}
+
+/// Of two lanes that are equally far behind, the earlier goes first.
+const LANES: [Lane; 8] = [
+    Lane { suits: |law| law.can_be_read() && law.is_sampler, ..READING },
+    // On sketches, the sweep is what enumerates.
+    Lane {
+        strategy: Strategy::Enumerate,
+        suits: |law| law.needs_sketches,
+        pace: 128,
+        quota: [200_000; 2],
+        ..SWEEP
+    },
+    REDUCTION_CONTEXTS,
+    // A law that any context refutes falls to a reduction context too, so the others can wait.
+    Lane {
+        method: Method::Enumerate(ContextClass::General),
+        suits: |law| {
+            !(law.needs_sketches || law.has_metas || law.has_one_context)
+                && law.class > ContextClass::Reduction
+        },
+        pace: 32,
+        head_start: 300,
+        quota: [400_000, 0],
+        ..REDUCTION_CONTEXTS
+    },
+    Lane {
+        method: Method::Dive,
+        strategy: Strategy::Guided,
+        suits: Subject::can_be_guided,
+        pace: 256,
+        head_start: 0,
+        quota: [400_000, 600_000],
+        job: [256, 1 << 15],
+        allowance: 600,
+    },
+    SWEEP,
+    Lane {
+        method: Method::Sample,
+        strategy: Strategy::Sample,
+        suits: |_| true,
+        pace: 16,
+        head_start: 0,
+        quota: [Bounds::SAMPLES; 2],
+        job: [32, 8192],
+        allowance: 600,
+    },
+    // What is no sampler mostly falls sooner to the other lanes.
+    Lane { suits: |law| law.can_be_read() && !law.is_sampler, head_start: 160, ..READING },
+];
+
+const REDUCTION_CONTEXTS: Lane = Lane {
+    method: Method::Enumerate(ContextClass::Reduction),
+    strategy: Strategy::Enumerate,
+    suits: |law| !law.needs_sketches,
+    pace: 320,
+    head_start: 0,
+    quota: [2_000_000, 400_000],
+    job: [200, 100_000],
+    allowance: 40,
+};
+
+const SWEEP: Lane = Lane {
+    method: Method::Sweep,
+    strategy: Strategy::Guided,
+    suits: |law| law.can_be_guided() && !law.needs_sketches,
+    pace: 32,
+    head_start: 0,
+    quota: [50_000; 2],
+    job: [64, 1 << 14],
+    allowance: 500,
+};
+
+const READING: Lane = Lane {
+    method: Method::Read,
+    strategy: Strategy::Guided,
+    suits: Subject::can_be_read,
+    pace: 3,
+    head_start: 0,
+    quota: [24_000, 1000],
+    job: [48, 1 << 14],
+    allowance: 3000,
+};
+
+/// The lanes that `search` has.
+pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
+    let law = search.instances.law;
+    // One context and no instances to choose leave a single test, whatever the strategy.
+    let is_one_test = search.plain.is_some() && search.context.is_some();
+    let strategy = if is_one_test { Strategy::Enumerate } else { search.bounds.strategy };
+    let subject = Subject {
+        class: search.bounds.class,
+        has_metas: search.plain.is_none(),
+        has_one_context: search.context.is_some(),
+        needs_sketches: law.limits_contexts() && !is_one_test,
+        is_sampler: law.sides().into_iter().any(Term::is_extended)
+            && search.plain.as_ref().is_some_and(|template| template.choices > 0),
+    };
+    let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
+    LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject))
+}
+
+impl Subject {
+    /// A sketch is a reduction context.
+    fn can_be_guided(&self) -> bool {
+        self.class >= ContextClass::Reduction
+    }
+
+    fn can_be_read(&self) -> bool {
+        self.can_be_guided() && !self.has_one_context
+    }
+}

@@ -1,0 +1,186 @@
+//! What a law claims: a schema, or a calculation.
+
+use super::{Calculus, Condition, Kind, MetaKind, Name, Relation, Signature, Term, Typing};
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use std::fmt;
+use std::sync::Arc;
+
+/// The claim that `left` and `right` are related, in every instance that meets the conditions.
+#[derive(Clone, Debug)]
+pub(crate) struct Schema {
+    pub left: Term,
+    pub relation: Relation,
+    pub right: Term,
+    pub conditions: Vec<Condition>,
+    pub calculus: Calculus,
+    /// In the typed calculus.
+    pub typing: Option<Arc<Typing>>,
+    /// If the sides are two terms of a calculation, all of its terms. Otherwise none.
+    pub whole: Vec<Term>,
+}
+
+/// `a ~ b <= c` is one law. Its ends say what an instance is, and all its terms have one type.
+#[derive(Clone, Debug)]
+pub(crate) struct Calculation {
+    pub ends: Schema,
+    /// Between each term and the next.
+    pub relations: Vec<Relation>,
+}
+
+/// A law that a later proof may use.
+#[derive(Clone, Debug)]
+pub(crate) struct Lemma {
+    pub name: String,
+    pub calculation: Calculation,
+}
+
+impl Schema {
+    /// In the smallest calculus that has both terms.
+    pub fn new(left: Term, relation: Relation, right: Term) -> Schema {
+        let has_data = left.is_extended() || right.is_extended();
+        let calculus = if has_data { Calculus::Extended } else { Calculus::Core };
+        let (conditions, whole) = Default::default();
+        Schema { left, relation, right, conditions, calculus, typing: None, whole }
+    }
+
+    pub fn sides(&self) -> [&Term; 2] {
+        [&self.left, &self.right]
+    }
+
+    /// The terms that are stated to be related: the sides, or all of their calculation.
+    pub fn stated(&self) -> impl Iterator<Item = &Term> + Clone {
+        self.sides().into_iter().filter(|_| self.whole.is_empty()).chain(&self.whole)
+    }
+
+    /// The stated terms, and those in the conditions.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.stated().chain(self.conditions.iter().flat_map(Condition::terms))
+    }
+
+    /// The terms in which an instance must be well scoped. The first that has a metavariable says
+    /// what that may mention, so the ends of a calculation come before the sides.
+    pub fn scoping(&self) -> impl Iterator<Item = &Term> + Clone {
+        self.whole.first().into_iter().chain(self.whole.last()).chain(self.sides())
+    }
+
+    /// The law that the two ends would be on their own.
+    pub fn ends(&self) -> Schema {
+        let left = self.whole.first().unwrap_or(&self.left).clone();
+        let right = self.whole.last().unwrap_or(&self.right).clone();
+        Schema { left, right, whole: Vec::new(), ..self.clone() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.stated().map(Term::size).sum()
+    }
+
+    pub fn free(&self) -> IndexSet<Name> {
+        self.stated().flat_map(Term::free).collect()
+    }
+
+    /// The variables that it substitutes for.
+    pub fn replaced(&self) -> IndexSet<Name> {
+        self.terms().flat_map(Term::replaced).cloned().collect()
+    }
+
+    /// The free variables that an environment may bind, if they are in its scope.
+    pub fn bindable(&self) -> IndexSet<Name> {
+        let ends = self.ends();
+        if ends.replaced().is_empty() { ends.free() } else { IndexSet::new() }
+    }
+
+    /// The metavariables, in order of first occurrence.
+    pub fn metas(&self) -> IndexMap<Name, MetaKind> {
+        metas(self.stated())
+    }
+
+    pub fn signature(&self) -> Signature {
+        let mut signature = Signature::of(self.terms());
+        let typed = self.typing.iter().flat_map(|typing| typing.declarations.keys());
+        typed.for_each(|data| signature.declare(data));
+        signature
+    }
+
+    /// Whether its contexts must be well typed or bind inputs, so that not just any will do.
+    pub fn limits_contexts(&self) -> bool {
+        self.typing.is_some() || self.conditions.iter().any(|condition| condition.input().is_some())
+    }
+
+    /// With `change` made to each stated term.
+    pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Schema {
+        let [left, right] = self.sides().map(&mut change);
+        Schema { left, right, whole: self.whole.iter().map(change).collect(), ..self.clone() }
+    }
+
+    /// With other names for its variables, bound and free. No two may get the same.
+    pub fn renamed(&self, new: &impl Fn(&Name) -> Name) -> Schema {
+        let rename = |term: &Term| term.rename_all(new);
+        let conditions = self.conditions.iter().map(|condition| condition.map(new, rename));
+        Schema { conditions: conditions.collect(), ..self.map(rename) }
+    }
+}
+
+/// The metavariables of `terms`, in order of first occurrence.
+pub(crate) fn metas<'t>(terms: impl IntoIterator<Item = &'t Term>) -> IndexMap<Name, MetaKind> {
+    let mut metas = IndexMap::new();
+    for term in terms.into_iter().filter(|term| term.is_schematic()).flat_map(Term::subterms) {
+        match term.kind() {
+            Kind::Let(bindings, _) => {
+                let environments = bindings.iter().filter(|binding| binding.is_meta());
+                metas.extend(environments.map(|env| (env.name.clone(), MetaKind::Environment)));
+            }
+            Kind::Around(name, _) => {
+                metas.extend(MetaKind::context(name).map(|kind| (name.clone(), kind)))
+            }
+            Kind::Meta(name) => _ = metas.entry(name.clone()).or_insert(MetaKind::Expression),
+            _ => {}
+        }
+    }
+    metas
+}
+
+impl Calculation {
+    /// Each term with the next, under the scopes, conditions and types of the whole.
+    pub fn steps(&self) -> impl Iterator<Item = Schema> {
+        let pairs = self.ends.stated().cloned().tuple_windows().zip(&self.relations);
+        pairs.map(|((left, right), &relation)| Schema {
+            left,
+            relation,
+            right,
+            ..self.ends.clone()
+        })
+    }
+}
+
+/// An ordinary schema is a calculation of one step.
+impl From<Schema> for Calculation {
+    fn from(ends: Schema) -> Calculation {
+        Calculation { relations: vec![ends.relation], ends }
+    }
+}
+
+impl fmt::Display for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {}", self.left, self.relation, self.right)?;
+        write_conditions(&self.conditions, f)
+    }
+}
+
+impl fmt::Display for Calculation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.ends.left)?;
+        for (relation, term) in self.relations.iter().zip(self.ends.stated().skip(1)) {
+            write!(f, " {relation} {term}")?;
+        }
+        write_conditions(&self.ends.conditions, f)
+    }
+}
+
+fn write_conditions(conditions: &[Condition], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if conditions.is_empty() {
+        Ok(())
+    } else {
+        write!(f, " where {}", conditions.iter().format(" and "))
+    }
+}
