@@ -126,7 +126,8 @@ impl Facts {
                 false => self.term(label, &format!("{meta} = "), part),
             }
         }
-        for line in exhibit.member.iter().flat_map(|member| &member.data) {
+        let form = exhibit.member.iter().filter(|member| !member.choices.contains_key(STEP));
+        for line in form.flat_map(|member| &member.data) {
             self.code("", line);
         }
     }

@@ -1,10 +1,12 @@
 //! The product as users meet it: the binary, and the public library.
 
 mod batch;
+mod calculations;
 mod clusters;
 mod criteria;
 mod diagrams;
 mod evaluation;
+mod evidence;
 mod files;
 mod fuzz;
 mod imports;

@@ -145,6 +145,57 @@ fn a_forged_proof_is_rejected() {
 }
 
 #[test]
+fn what_a_record_says_about_its_law_must_follow_from_the_law() {
+    let (sandbox, honest) = stored("law a: seq x y ~ seq y x where x : Bool");
+    for change in [
+        ("/types/sides", json!("Nat")),
+        ("/types/names/y", json!("a")),
+        ("/types/names", json!({})),
+        ("/types/has_variables", json!(true)),
+        ("/types", Value::Null),
+        ("/calculus", json!("extended")),
+        ("/explanation/why", json!("the moon is full")),
+        ("/explanation/relation", json!("<=")),
+    ] {
+        replay(&sandbox, &with(&honest, &[change])).exits(1).says("not confirmed: a");
+    }
+    for law in ["law a: Bot <= K ~ id K", "law a: Bot ~ K <= K"] {
+        let (sandbox, honest) = stored(law);
+        for change in [
+            ("/relation", json!("~")),
+            ("/family", Value::Null),
+            ("/family/members", json!(3)),
+            ("/free", json!(["x"])),
+        ] {
+            replay(&sandbox, &with(&honest, &[change])).exits(1).says("not confirmed: a");
+        }
+    }
+}
+
+#[test]
+fn it_says_that_it_cannot_check_an_agreement() {
+    let (sandbox, _) = stored(r"law a: f <= \x. f x");
+    sandbox.run("replay run").exits(0).says("cannot check 1 agreement without a proof");
+    assert_eq!(sandbox.run("replay run --json").says("cannot check 1 agreement").out, "");
+}
+
+#[test]
+fn a_report_draws_the_stored_explanation_and_works_out_one_that_is_missing() {
+    let (sandbox, honest) =
+        stored("law a: let x = True <+> False in (x, x) ~ (True <+> False, True <+> False)");
+    let report = |record: &Value| {
+        sandbox.write("run/laws.jsonl", format!("{record}\n"));
+        sandbox.run("report run --format html").out
+    };
+    let page = report(&honest);
+    assert!(page.contains("tosses once for both uses") && page.contains("<svg"));
+    assert_eq!(report(&with(&honest, &[("/explanation", Value::Null)])), page);
+    assert!(
+        report(&with(&honest, &[("/explanation/why", json!("as stored"))])).contains("as stored")
+    );
+}
+
+#[test]
 fn honest_runs_replay_whatever_their_names() {
     let sandbox = Sandbox::with(&[(
         "lost.peq",

@@ -9,7 +9,7 @@ use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program}
 use crate::reference::Path;
 use crate::search::{Bounds, is_slight};
 use crate::syntax::{Relation, Side};
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashSet;
@@ -34,6 +34,8 @@ const GROWTH: usize = 3;
 const MOST_PAIRS: usize = 1 << 16;
 /// The choices up to which the figures beyond the depth are compared.
 const DEEPER: usize = 512;
+/// Two different samplers of one distribution are often seen to be one in so many apart.
+const NARROW_LEAD: u32 = 100;
 
 /// The state graphs of both sides, and what is known of their limits.
 pub(crate) struct Chains<'a, P> {
@@ -197,8 +199,9 @@ impl<'a, P: Probe> Chains<'a, P> {
         let slack = self.bounds.slack;
         let ahead = self.graphs[smaller].profile(DEEPER, self.machine).least;
         let behind = self.graphs[larger].profile(DEEPER + slack, self.machine);
-        // Paths that have not been followed may make up for a slight lead, but not for a wide one.
-        let behind = if is_slight(&lead) { behind.most } else { behind.least };
+        // Paths that have not been followed may make up for a narrow lead, but not for a wide one.
+        let is_narrow = lead * BigInt::from(NARROW_LEAD) <= BigRational::one();
+        let behind = if is_narrow { behind.most } else { behind.least };
         (0..=DEEPER).any(|k| &ahead[k] << slack > behind[k + slack])
     }
 

@@ -161,25 +161,26 @@ impl SlowTest<'_> {
         }
         // The premise holds up to the depth, which may be all that is left to say for the law.
         let is_open = !is_doubtful && evidence.is_open && self.is_laws_doing();
-        let mut smaller = self.instances.law.relation.smaller_sides().filter(|_| is_open);
+        let smaller = || self.instances.law.relation.smaller_sides().filter(|_| is_open);
         let is_contradicted =
-            state.contradicted.is_none() && smaller.any(|side| chains.is_ahead(side));
-        let mut smaller = self.instances.law.relation.smaller_sides().filter(|_| is_open);
+            state.contradicted.is_none() && smaller().any(|side| chains.is_ahead(side));
         let is_vacuous = state.vacuous.is_none()
-            && smaller.any(|side| {
+            && smaller().any(|side| {
                 // Most contexts reject what they are given, so that there is nothing to see.
                 let converges = chains.intervals[side].may_converge() == Some(true);
                 (converges || self.role == Role::Alone) && chains.is_vacuous(side)
             });
+        let is_unsettled = is_doubtful && evidence.unsettled().is_some();
+        let is_blind =
+            is_doubtful && evidence.given_up().is_some() && !(is_unsettled && is_reduction);
         let is_cut_short = !is_reduction || evidence.cut || evidence.depth.is_some();
-        let doubt = match (evidence.unsettled(), evidence.given_up()) {
-            (Some(_), _) if is_reduction => &mut state.unsettled,
-            (_, Some(_)) => &mut state.blind,
-            _ => &mut state.uninformative,
-        };
+        let is_undecided =
+            (is_unsettled && !is_reduction) || (is_open && self.is_given && is_cut_short);
         let kinds = [
-            (doubt, is_doubtful),
-            (&mut state.undecided, is_open && self.is_given && is_cut_short),
+            (&mut state.unsettled, is_unsettled && is_reduction),
+            (&mut state.blind, is_blind),
+            (&mut state.uninformative, is_doubtful && !is_unsettled && !is_blind),
+            (&mut state.undecided, is_undecided),
             (&mut state.contradicted, is_contradicted),
             (&mut state.vacuous, is_vacuous),
             (&mut state.open, is_open),

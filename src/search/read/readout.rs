@@ -189,7 +189,9 @@ impl<'a, 'w> Readout<'a, 'w> {
             });
             if next.family == Family::Path {
                 reading.depth = reading.depth.max(next.known.steps.len() + 1);
-                reading.is_cut |= readings.iter().any(|found| !is_slight(&found.unknown));
+                // What is unknown of the root shows in the intervals.
+                let is_lost = |found: &Reading| !is_slight(&found.unknown);
+                reading.is_cut |= reading.depth > 1 && readings.iter().any(is_lost);
             }
             if let Break(steps) = self.follow(&next, readings) {
                 return self.sites.finding(Some(steps));
