@@ -41,11 +41,11 @@ impl Fingerprint {
             for (at, node) in nodes.iter().enumerate() {
                 let mix =
                     |sum: u64, other: usize| FxBuildHasher.hash_one((sum, colours[last + other]));
-                let own = colours[last + at];
+                let colour = colours[last + at];
                 colours.push(match node.kind() {
-                    Kind::Var(x) => values.get(x).copied().into_iter().fold(!own, mix),
-                    Kind::Let(..) => children(at).last().into_iter().fold(own, mix),
-                    _ => children(at).fold(!own, mix),
+                    Kind::Var(x) => values.get(x).copied().into_iter().fold(!colour, mix),
+                    Kind::Let(..) => children(at).last().into_iter().fold(colour, mix),
+                    _ => children(at).fold(!colour, mix),
                 });
             }
         }

@@ -118,9 +118,9 @@ impl Joiner<'_> {
         let mut closures = FxHashMap::default();
         for kind in [Direction::Forking, Direction::Commuting] {
             let given = kind.given();
-            let own = &plain[given];
+            let evaluated = &plain[given];
             let other = &plain[given.other()];
-            if own.rules.is_empty() && own.is_whnf {
+            if evaluated.rules.is_empty() && evaluated.is_whnf {
                 endings.push(if other.is_whnf {
                     Ending::Whnf(kind, other.rules.clone())
                 } else {
@@ -129,7 +129,7 @@ impl Joiner<'_> {
                 continue;
             }
             let choices =
-                if own.rules.is_empty() { Side::BOTH.map(Some).to_vec() } else { vec![None] };
+                if evaluated.rules.is_empty() { Side::BOTH.map(Some).to_vec() } else { vec![None] };
             for choice in choices {
                 let chosen = choice.map(|_| terms.each_ref().map(|term| Chain::new(term, choice)));
                 let chains = chosen.as_ref().unwrap_or(&plain);

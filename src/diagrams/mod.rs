@@ -135,7 +135,7 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         let wider = near.clone().chain(0..all.len());
         let wider = (drawn.start > 0).then(|| joiner(all, wider, None)).transpose()?;
         let joiner = joiner(all, near, wider)?;
-        let rules = all[drawn].iter().map(|own| own.laws.len() as u64).sum();
+        let rules = all[drawn].iter().map(|transformation| transformation.laws.len() as u64).sum();
         let share = request.clock.remaining().map(|time| time / (waiting.len() as u32 + 1));
         let known = found.diagrams.len();
         found.draw(
@@ -146,7 +146,11 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         );
         let new = found.diagrams.values_mut().skip(known).collect_vec();
         new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, &request.clock));
-        let used = found.diagrams.values().flat_map(|own| &own.joins).flat_map(|join| &join.bottom);
+        let used = found
+            .diagrams
+            .values()
+            .flat_map(|diagram| &diagram.joins)
+            .flat_map(|join| &join.bottom);
         let is_used = |&index: &usize| used.clone().contains(&all[index].label);
         let Some(next) = waiting.iter().position(is_used).map(|at| waiting.remove(at)) else {
             break;
@@ -190,16 +194,18 @@ fn joiner<'a>(
     order: impl Iterator<Item = usize>,
     wider: Option<Joiner<'a>>,
 ) -> Result<Joiner<'a>> {
-    let rules = order
-        .unique()
-        .map(|index| &all[index])
-        .flat_map(|own| own.laws.iter().map(|law| Ok((own.label.as_str(), Rewrite::new(law)?))));
+    let rules =
+        order.unique().map(|index| &all[index]).flat_map(|Transformation { label, laws }| {
+            laws.iter().map(|law| Ok((label.as_str(), Rewrite::new(law)?)))
+        });
     Ok(Joiner { rules: rules.collect::<Result<_>>()?, wider: wider.map(Box::new) })
 }
 
 /// The rules of the diagrams of one kind.
 pub(crate) fn system<'d>(diagrams: impl Iterator<Item = &'d Diagram>, kind: Direction) -> System {
-    System::of(diagrams.filter(|own| own.shape.kind == kind).flat_map(|own| &own.joins))
+    System::of(
+        diagrams.filter(|diagram| diagram.shape.kind == kind).flat_map(|diagram| &diagram.joins),
+    )
 }
 
 #[derive(Default)]

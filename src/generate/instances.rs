@@ -122,11 +122,11 @@ impl<'a> Instances<'a> {
     /// Whether `other`, which has the same metavariables, lets them mention and bind the same
     /// names.
     pub fn has_scopes_of(&self, other: &Instances<'_>) -> bool {
-        self.metas.iter().all(|(name, own)| {
+        self.metas.iter().all(|(name, meta)| {
             let theirs = &other.metas[name];
-            own.shared == theirs.shared
-                && own.replaced == theirs.replaced
-                && own.may_bind.iter().sorted().eq(theirs.may_bind.iter().sorted())
+            meta.shared == theirs.shared
+                && meta.replaced == theirs.replaced
+                && meta.may_bind.iter().sorted().eq(theirs.may_bind.iter().sorted())
         })
     }
 

@@ -120,8 +120,9 @@ impl Template {
         }
         let inputs = || instances.law.conditions.iter().filter_map(Condition::input);
         free.extend(inputs().map(|(x, _)| x.clone()));
-        let purity =
-            |x: &Name| inputs().filter(|(y, _)| x == *y).map(|(_, own)| Purity::of(own)).max();
+        let purity = |x: &Name| {
+            inputs().filter(|(y, _)| x == *y).map(|(_, property)| Purity::of(property)).max()
+        };
         let inputs = free.iter().map(|x| purity(x).unwrap_or_default()).collect();
         let free = Vec::from_iter(free);
         let start = program.end();
@@ -162,11 +163,10 @@ impl Template {
             .places
             .iter()
             .zip(&types.slots)
-            .map(|(place, own)| (place.purity, own[own.len() - 1]));
+            .map(|(place, signature)| (place.purity, signature[signature.len() - 1]));
         let inputs = self.inputs.iter().zip(&self.free).map(|(purity, x)| (*purity, types.free[x]));
-        let has_values = slots
-            .chain(inputs)
-            .all(|(purity, own)| purity != Purity::Total || types.has_total(own));
+        let has_values =
+            slots.chain(inputs).all(|(purity, ty)| purity != Purity::Total || types.has_total(ty));
         has_values.then(|| Template { types: Some(Arc::new(types)), ..self })
     }
 

@@ -63,10 +63,10 @@ impl Instances<'_> {
         let of_law = names
             .iter()
             .filter(|(name, _)| self.free.contains(*name))
-            .map(|(_, own)| own)
+            .map(|(_, ty)| ty)
             .chain([&sides]);
         let fixed: IndexSet<&Name> = of_law.flat_map(Type::variables).collect();
-        let at_base = |own: &Type| own.map(&|_| base.clone(), &Arc::clone);
+        let at_base = |ty: &Type| ty.map(&|_| base.clone(), &Arc::clone);
         let at_hand = names.values().chain([&sides]).flat_map(Type::parts).map(at_base);
         let at_hand = [base.clone()].into_iter().chain(at_hand).unique().take(6).collect_vec();
         let open =
@@ -77,9 +77,9 @@ impl Instances<'_> {
             })
             .collect();
         let mut numbers = IndexSet::new();
-        let mut number = |own: &Type| {
+        let mut number = |ty: &Type| {
             let ground =
-                own.map(&|name| chosen.get(name).copied().unwrap_or(base).clone(), &Arc::clone);
+                ty.map(&|name| chosen.get(name).copied().unwrap_or(base).clone(), &Arc::clone);
             TypeId(numbers.insert_full(ground).0 as u32)
         };
         let of_slot = |slot: &Slot| {
@@ -97,7 +97,7 @@ impl Instances<'_> {
         let free = names
             .iter()
             .filter(|(name, _)| !name.starts_with('?'))
-            .map(|(name, own)| (name.clone(), number(own)))
+            .map(|(name, ty)| (name.clone(), number(ty)))
             .collect();
         let [sides, base] = [&sides, base].map(number);
         Some(Types {
@@ -141,7 +141,7 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
     let mut all = Vec::new();
     let most = types.len() + MOST_TYPES;
     while let Some(next) = types.get_index(all.len()).cloned() {
-        let mut number = |own: &Type| TypeId(types.insert_full(own.clone()).0 as u32);
+        let mut number = |ty: &Type| TypeId(types.insert_full(ty.clone()).0 as u32);
         all.push(match &next {
             _ if all.len() > most || next.parts().nth(LARGEST_TYPE).is_some() => Ground::Opaque,
             Type::Var(_) => Ground::Opaque,
@@ -171,7 +171,7 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
                 Ground::Data { first, fields, least } => {
                     let (best, index) = fields
                         .iter()
-                        .map(|own| size(own))
+                        .map(|parts| size(parts))
                         .zip(0..)
                         .min()
                         .unwrap_or((usize::MAX, 0));
@@ -189,32 +189,32 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
 
 impl Types {
     /// The parameters of a function type, and what is left after each.
-    pub fn parameters(&self, own: TypeId) -> impl Iterator<Item = (TypeId, TypeId)> {
-        let step = |own: TypeId| {
-            if let Ground::Function(parameter, result) = self[own] {
+    pub fn parameters(&self, ty: TypeId) -> impl Iterator<Item = (TypeId, TypeId)> {
+        let step = |ty: TypeId| {
+            if let Ground::Function(parameter, result) = self[ty] {
                 Some((parameter, result))
             } else {
                 None
             }
         };
-        std::iter::successors(step(own), move |&(_, result)| step(result))
+        std::iter::successors(step(ty), move |&(_, result)| step(result))
     }
 
     /// What a function gives once it has all its arguments.
-    pub fn result(&self, own: TypeId) -> TypeId {
-        self.parameters(own).last().map_or(own, |(_, result)| result)
+    pub fn result(&self, ty: TypeId) -> TypeId {
+        self.parameters(ty).last().map_or(ty, |(_, result)| result)
     }
 
-    pub fn fields(&self, own: TypeId, tag: Tag) -> &[TypeId] {
-        if let Ground::Data { first, fields, .. } = &self[own] {
+    pub fn fields(&self, ty: TypeId, tag: Tag) -> &[TypeId] {
+        if let Ground::Data { first, fields, .. } = &self[ty] {
             &fields[(tag.0 - first.0) as usize]
         } else {
             &[]
         }
     }
 
-    pub fn has_total(&self, own: TypeId) -> bool {
-        matches!(self[self.result(own)], Ground::Data { least: Some(_), .. })
+    pub fn has_total(&self, ty: TypeId) -> bool {
+        matches!(self[self.result(ty)], Ground::Data { least: Some(_), .. })
     }
 
     /// The types that an observer of the sides can have to give to a function.
@@ -222,7 +222,7 @@ impl Types {
         let mut seen = IndexSet::from([self.sides]);
         let mut arguments = Vec::new();
         for at in 0.. {
-            match seen.get_index(at).map(|&own| &self[own]) {
+            match seen.get_index(at).map(|&ty| &self[ty]) {
                 None => break,
                 Some(Ground::Function(parameter, result)) => {
                     arguments.push(*parameter);
@@ -239,7 +239,7 @@ impl Types {
 impl std::ops::Index<TypeId> for Types {
     type Output = Ground;
 
-    fn index(&self, own: TypeId) -> &Ground {
-        &self.all[own.0 as usize]
+    fn index(&self, ty: TypeId) -> &Ground {
+        &self.all[ty.0 as usize]
     }
 }

@@ -108,10 +108,10 @@ impl Machine {
         let mark = self.heap.mark();
         entries.into_iter().zip(outcomes).all(|(entry, outcome)| {
             self.heap.undo(mark);
-            let mut own = config;
-            own.focus.code = entry.resolve(config.focus.code);
+            let mut plugged = config;
+            plugged.focus.code = entry.resolve(config.focus.code);
 
-            self.quick_from(program, entry, own, fuel, outcome, &mut ())
+            self.quick_from(program, entry, plugged, fuel, outcome, &mut ())
         })
     }
 

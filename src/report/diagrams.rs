@@ -78,7 +78,7 @@ fn title(set: &Diagrams) -> String {
 
 /// For each kind of diagram that there is, a sentence and the lines that bear it out.
 fn termination(set: &Diagrams) -> impl Iterator<Item = (String, &[String])> {
-    let has_rules = |kind: Direction| set.diagrams.iter().any(|own| own.shape.kind == kind);
+    let has_rules = |kind: Direction| set.diagrams.iter().any(|diagram| diagram.shape.kind == kind);
     set.termination.iter().filter(move |(kind, _)| has_rules(**kind)).map(|(&kind, found)| {
         let rules = format!("the {} diagrams", name(kind));
         match found {

@@ -44,7 +44,8 @@ pub(crate) fn ari(set: &Diagrams) -> String {
         format!("; {}", comment(set)),
         "(format TRS)".into(),
     ];
-    let symbols = systems.iter().flat_map(|own| &own.symbols).map(|name| format!("(fun {name} 1)"));
+    let symbols =
+        systems.iter().flat_map(|system| &system.symbols).map(|name| format!("(fun {name} 1)"));
     let rules = rules(&systems, |inner, symbol| format!("({symbol} {inner})"))
         .map(|[left, right]| format!("(rule {left} {right})"));
     head.into_iter().chain(symbols).chain(rules).join("\n")

@@ -70,9 +70,11 @@ fn may_fit(pattern: &Term, term: &Term) -> bool {
                 && may_fit(body, term)
                 && !matches!(body.kind(), Kind::Meta(_))
         }
-        (Kind::Con(own, _), Kind::Con(theirs, _)) => own == theirs,
-        (Kind::Case(_, own), Kind::Case(_, theirs)) => own[0].constructor == theirs[0].constructor,
-        (own, theirs) => std::mem::discriminant(own) == std::mem::discriminant(theirs),
+        (Kind::Con(ours, _), Kind::Con(theirs, _)) => ours == theirs,
+        (Kind::Case(_, ours), Kind::Case(_, theirs)) => {
+            ours[0].constructor == theirs[0].constructor
+        }
+        (ours, theirs) => std::mem::discriminant(ours) == std::mem::discriminant(theirs),
     }
 }
 
@@ -105,30 +107,32 @@ impl Matcher<'_> {
     fn fit(&mut self, pattern: &Term, term: &Term, entered: &Entered) {
         match (pattern.kind(), term.kind()) {
             (Kind::Meta(meta), _) => self.attempt(|this| this.assign(meta, term.clone(), entered)),
-            (Kind::Var(own), Kind::Var(theirs)) => self.attempt(|this| {
+            (Kind::Var(ours), Kind::Var(theirs)) => self.attempt(|this| {
                 let binder = |of: fn(&(Name, Name)) -> &Name, name| {
                     entered.iter().position(|pair| of(pair) == name)
                 };
-                let own_binder = binder(|pair| &pair.0, own);
+                let our_binder = binder(|pair| &pair.0, ours);
                 let their_binder = binder(|pair| &pair.1, theirs);
-                (own_binder == their_binder
-                    && (own_binder.is_some() || this.name(own, theirs) == *theirs))
+                (our_binder == their_binder
+                    && (our_binder.is_some() || this.name(ours, theirs) == *theirs))
                     .then_some(())
             }),
             (Kind::Around(meta, inner), _) => self.fit_context(meta, inner, term, entered),
-            (Kind::Let(own, body), Kind::Let(theirs, their_body)) => {
-                self.fit_let((own, body), (theirs, their_body), entered)
+            (Kind::Let(ours, body), Kind::Let(theirs, their_body)) => {
+                self.fit_let((ours, body), (theirs, their_body), entered)
             }
-            (Kind::Let(own, body), _) => self.fit_let((own, body), (&[], term), entered),
-            (Kind::Case(own, alternatives), Kind::Case(theirs, their_alternatives)) => self
-                .attempt(|this| {
-                    for (own, theirs) in alternatives.iter().zip(their_alternatives) {
-                        let inside = this.enter(own.fields.iter().zip(&theirs.fields), entered);
-                        this.goals.push((own.body.clone(), theirs.body.clone(), inside));
-                    }
-                    this.goals.push((own.clone(), theirs.clone(), entered.clone()));
-                    Some(())
-                }),
+            (Kind::Let(ours, body), _) => self.fit_let((ours, body), (&[], term), entered),
+            (
+                Kind::Case(scrutinee, alternatives),
+                Kind::Case(their_scrutinee, their_alternatives),
+            ) => self.attempt(|this| {
+                for (ours, theirs) in alternatives.iter().zip(their_alternatives) {
+                    let inside = this.enter(ours.fields.iter().zip(&theirs.fields), entered);
+                    this.goals.push((ours.body.clone(), theirs.body.clone(), inside));
+                }
+                this.goals.push((scrutinee.clone(), their_scrutinee.clone(), entered.clone()));
+                Some(())
+            }),
             _ => self.attempt(|this| {
                 let inside = this.enter(pattern.binders().zip(term.binders()), entered);
                 this.goals.extend(
@@ -147,7 +151,7 @@ impl Matcher<'_> {
         // A variable that the schema binds can be only one name, which saves building most
         // contexts.
         let wanted =
-            entered.iter().find(|(own, _)| matches!(inner.kind(), Kind::Var(x) if x == own));
+            entered.iter().find(|(name, _)| matches!(inner.kind(), Kind::Var(x) if x == name));
         let is_wanted = |place: &Term| {
             wanted.is_none_or(|(_, theirs)| matches!(place.kind(), Kind::Var(x) if x == theirs))
         };
@@ -173,12 +177,12 @@ impl Matcher<'_> {
 
     fn fit_let(
         &mut self,
-        (own, body): (&[Binding], &Term),
+        (bindings, body): (&[Binding], &Term),
         (theirs, their_body): (&[Binding], &Term),
         entered: &Entered,
     ) {
         let (environments, written): (Vec<&Binding>, Vec<&Binding>) =
-            own.iter().partition(|binding| binding.is_meta());
+            bindings.iter().partition(|binding| binding.is_meta());
         for picks in (0..theirs.len()).permutations(written.len()) {
             let pairs = || written.iter().zip(picks.iter().map(|&pick| &theirs[pick]));
             let rest: Vec<&Binding> = (0..theirs.len())
@@ -188,28 +192,30 @@ impl Matcher<'_> {
             *self.effort = self.effort.saturating_sub(1);
             if *self.effort == 0 {
                 return;
-            } else if !pairs().all(|(own, theirs)| may_fit(&own.value, &theirs.value)) {
+            } else if !pairs().all(|(ours, theirs)| may_fit(&ours.value, &theirs.value)) {
                 continue;
             }
             let barred: Vec<_> = environments
                 .iter()
-                .map(|own| self.barred(own, &environments, (body, their_body), &rest))
+                .map(|environment| {
+                    self.barred(environment, &environments, (body, their_body), &rest)
+                })
                 .collect();
-            let may_own = |binding: &&Binding| {
+            let possible_owners = |binding: &&Binding| {
                 (0..environments.len())
                     .filter(|&index| !barred[index].contains(&binding.name))
                     .collect_vec()
             };
-            for owners in rest.iter().map(may_own).multi_cartesian_product() {
+            for owners in rest.iter().map(possible_owners).multi_cartesian_product() {
                 if *self.effort == 0 {
                     return;
                 }
                 self.attempt(|this| {
-                    let inside =
-                        this.enter(pairs().map(|(own, theirs)| (&own.name, &theirs.name)), entered);
+                    let inside = this
+                        .enter(pairs().map(|(ours, theirs)| (&ours.name, &theirs.name)), entered);
                     this.goals.push((body.clone(), their_body.clone(), inside.clone()));
-                    this.goals.extend(pairs().map(|(own, theirs)| {
-                        (own.value.clone(), theirs.value.clone(), inside.clone())
+                    this.goals.extend(pairs().map(|(ours, theirs)| {
+                        (ours.value.clone(), theirs.value.clone(), inside.clone())
                     }));
                     environments.iter().enumerate().try_for_each(|(index, environment)| {
                         let share = rest
@@ -270,25 +276,26 @@ impl Matcher<'_> {
         binders: impl Iterator<Item = (&'n Name, &'n Name)>,
         entered: &Entered,
     ) -> Entered {
-        binders.fold(entered.clone(), |list, (own, theirs)| {
-            self.name(own, theirs);
-            list.push_front((own.clone(), theirs.clone()))
+        binders.fold(entered.clone(), |list, (ours, theirs)| {
+            self.name(ours, theirs);
+            list.push_front((ours.clone(), theirs.clone()))
         })
     }
 
-    /// The term's name for `own`, which is `theirs` unless it has one already.
-    fn name(&mut self, own: &Name, theirs: &Name) -> Name {
-        let known = self.names.iter().find(|(name, _)| name == own).map(|(_, known)| known.clone());
+    /// The term's name for `ours`, which is `theirs` unless it has one already.
+    fn name(&mut self, ours: &Name, theirs: &Name) -> Name {
+        let known =
+            self.names.iter().find(|(name, _)| name == ours).map(|(_, known)| known.clone());
         known.unwrap_or_else(|| {
-            self.names.push((own.clone(), theirs.clone()));
+            self.names.push((ours.clone(), theirs.clone()));
             theirs.clone()
         })
     }
 
     fn assign(&mut self, meta: &Name, mut part: Term, entered: &Entered) -> Option<()> {
         // Where the schema binds one name twice, the term has two, and the first stands for both.
-        for (own, theirs) in entered.iter().filter(|(own, _)| !own.starts_with('?')) {
-            let first = self.name(own, theirs);
+        for (ours, theirs) in entered.iter().filter(|(ours, _)| !ours.starts_with('?')) {
+            let first = self.name(ours, theirs);
             if first != *theirs {
                 part = Some(part)
                     .filter(|part| !part.names().contains(&first))?

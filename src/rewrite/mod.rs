@@ -82,7 +82,7 @@ impl<'a> Rewrite<'a> {
     fn result(&self, whole: &Term, names: &[(Name, Name)], parts: &Assignment) -> Option<Term> {
         let mut names = names.to_vec();
         let unmatched =
-            self.variables.iter().filter(|name| names.iter().all(|(own, _)| own != *name));
+            self.variables.iter().filter(|name| names.iter().all(|(matched, _)| matched != *name));
         let mut fresh = None;
         let new: Vec<_> = unmatched
             .map(|name| {
@@ -94,7 +94,7 @@ impl<'a> Rewrite<'a> {
             .collect();
         names.extend(new);
         let rename = |name: &Name| {
-            names.iter().find(|(own, _)| own == name).map_or(name, |(_, theirs)| theirs).clone()
+            names.iter().find(|(ours, _)| ours == name).map_or(name, |(_, theirs)| theirs).clone()
         };
         let conditions = self
             .instances

@@ -142,7 +142,7 @@ impl Attempt<'_> {
     /// Surprises come first. With a time, the other refuted laws follow, within a third of it.
     fn repair_round(&mut self) -> Result<()> {
         let time = self.batch.bounds.time;
-        let spent = |run: &Run| run.repairs.values().map(|own| own.seconds).sum::<f64>();
+        let spent = |run: &Run| run.repairs.values().map(|repair| repair.seconds).sum::<f64>();
         let left = |run: &Run| match time {
             Some(time) => Duration::try_from_secs_f64(time.as_secs_f64() / 3.0 - spent(run)).ok(),
             None => (run.repairs.len() < MOST_REPAIRS).then_some(LONGEST_REPAIR),
@@ -176,7 +176,7 @@ impl Attempt<'_> {
         let found = repair_refuted(&law, record, &bounds, &self.clock.within(Some(time)), &|_| ());
         // The verdict stands, whatever becomes of its repair.
         let (repairs, complete) =
-            found.map(|own| (own.repairs, own.is_complete)).unwrap_or_else(|error| {
+            found.map(|found| (found.repairs, found.is_complete)).unwrap_or_else(|error| {
                 (self.batch.notify)(Event::Note(&format!(
                     "{key} was not repaired: {}",
                     error.summary()

@@ -91,14 +91,14 @@ impl Lease {
             return Err(in_use(folder));
         }
         let (stop, stopped) = channel();
-        let own = holder.clone();
+        let beating = holder.clone();
         let heart = std::thread::spawn(move || {
             let is_wanted = |_: &u64| stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout);
             // A beat that fails costs no more than the lease.
             (1..)
                 .take_while(is_wanted)
-                .filter(|_| own.holds())
-                .for_each(|count| _ = own.beat(count));
+                .filter(|_| beating.holds())
+                .for_each(|count| _ = beating.beat(count));
         });
         Ok(Lease { holder, refusal, heart: Some((stop, heart)) })
     }

@@ -91,13 +91,13 @@ impl Manifest {
             settings["calculus"] = serde_json::json!(manifest.selection.calculus);
             settings
         };
-        let own = settings(self);
+        let ours = settings(self);
         let others = settings(other);
         let shown = |value: &serde_json::Value| {
             if value.is_null() { "the default".into() } else { value.to_string() }
         };
         if let Some((flag, value)) =
-            own.as_object()?.iter().find(|&(flag, value)| others[flag] != *value)
+            ours.as_object()?.iter().find(|&(flag, value)| others[flag] != *value)
         {
             return Some(format!("its --{flag} is {}, not {}", shown(value), shown(&others[flag])));
         }
@@ -105,8 +105,8 @@ impl Manifest {
             .corpus
             .iter()
             .zip(&other.corpus)
-            .find(|(own, other)| own.identity() != other.identity())
-            .map(|(own, _)| own);
+            .find(|(ours, other)| ours.identity() != other.identity())
+            .map(|(ours, _)| ours);
         let extra = self.corpus.get(other.corpus.len()).or(other.corpus.get(self.corpus.len()));
         odd.or(extra).map(|file| format!("its corpus differs, first at {}", file.file))
     }

@@ -53,9 +53,9 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
     let mut faults = Vec::new();
     for shard in shards {
         let name = shard.path.display();
-        let own = shard.manifest.bounds.shard;
+        let part = shard.manifest.bounds.shard;
         let other_count =
-            (own.count != count).then(|| format!("it is shard {own}, not one of {count}"));
+            (part.count != count).then(|| format!("it is shard {part}, not one of {count}"));
         let versions = [shard, first].map(|run| &run.manifest.version);
         let other_version = (versions[0] != versions[1])
             .then(|| format!("it was made by probeq {}, not {}", versions[0], versions[1]));
@@ -65,7 +65,7 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
             faults.push(format!("{name} does not match {}: {difference}", first.path.display()));
         } else if shard.unchecked() > 0 {
             faults.push(format!(
-                "{name} (shard {own}) is unfinished, with {} of its laws to go",
+                "{name} (shard {part}) is unfinished, with {} of its laws to go",
                 shard.unchecked()
             ));
         }

@@ -131,8 +131,8 @@ impl Run {
     pub fn seconds(&self) -> f64 {
         let checks = self.entries.values().map(|entry| entry.seconds);
         checks
-            .chain(self.repairs.values().map(|own| own.seconds))
-            .fold(0.0, |sum, own| sum + own.max(0.0))
+            .chain(self.repairs.values().map(|repair| repair.seconds))
+            .fold(0.0, |sum, seconds| sum + seconds.max(0.0))
     }
 
     /// How many laws have neither a record nor a problem.

@@ -55,8 +55,8 @@ impl Imports {
         if let Some(known) = self.done.get(&real) {
             return Ok(known.clone());
         }
-        let own = importer.path.as_ref().and_then(|path| path.canonicalize().ok());
-        self.open.push((own.unwrap_or_default(), importer.origin.clone()));
+        let importer_path = importer.path.as_ref().and_then(|path| path.canonicalize().ok());
+        self.open.push((importer_path.unwrap_or_default(), importer.origin.clone()));
         if let Some(first) = self.open.iter().position(|(open, _)| *open == real) {
             let cycle = &self.open[first..];
             let chain = cycle.iter().chain(&cycle[..1]).map(|(_, name)| name).join(" imports ");

@@ -84,7 +84,7 @@ pub(super) fn tuple_name(length: usize) -> Name {
 
 /// Whether `name` is a constructor of a built-in type that the paper does not have.
 pub(super) fn is_further_constructor(name: &str) -> bool {
-    FURTHER_TYPES.iter().any(|data| data.variants.iter().any(|(own, _)| own == name))
+    FURTHER_TYPES.iter().any(|data| data.variants.iter().any(|(variant, _)| variant == name))
 }
 
 fn variants(data: &DataType) -> Variants {
@@ -169,7 +169,8 @@ impl Names {
     pub(super) fn built_in(&self, name: &str) -> Option<Constructor> {
         let paper = Signature::built_in();
         let mut all = paper.types().chain(FURTHER_TYPES.iter());
-        let wanted = variants(all.find(|data| data.variants.iter().any(|(own, _)| own == name))?);
+        let wanted =
+            variants(all.find(|data| data.variants.iter().any(|(variant, _)| variant == name))?);
         // Stored text knows a hidden type only by its marked names.
         let unmarked = |data: &DataType| {
             let plain =
@@ -189,22 +190,25 @@ impl Names {
         theirs: &DataType,
     ) -> Option<(Arc<DataType>, Vec<usize>)> {
         let (declared, ..) = other.declared.iter().find(|(_, data, _)| **data == *theirs)?;
-        let own = self.types.get(&variants(declared))?;
-        let (source, ..) = self.declared.iter().find(|(_, data, _)| data == own)?;
-        let places =
-            source.variants.iter().map(|own| declared.variants.iter().position(|same| same == own));
-        Some((own.clone(), places.collect::<Option<_>>()?))
+        let ours = self.types.get(&variants(declared))?;
+        let (source, ..) = self.declared.iter().find(|(_, data, _)| data == ours)?;
+        let places = source
+            .variants
+            .iter()
+            .map(|variant| declared.variants.iter().position(|same| same == variant));
+        Some((ours.clone(), places.collect::<Option<_>>()?))
     }
 
     pub(super) fn hides_constructors(&self) -> bool {
-        self.declared.iter().any(|(declared, own, _)| declared.variants != own.variants)
+        self.declared.iter().any(|(declared, ours, _)| declared.variants != ours.variants)
     }
 
     /// The constructors of `data` that have a mark since their names are taken, as they were
     /// declared and as they are here.
     pub(super) fn hidden_in(&self, data: &DataType) -> impl Iterator<Item = (&Name, &Name)> {
-        let same = self.declared.iter().filter(move |(_, own, _)| **own == *data);
-        let pairs = same.flat_map(|(declared, own, _)| declared.variants.iter().zip(&own.variants));
+        let same = self.declared.iter().filter(move |(_, ours, _)| **ours == *data);
+        let pairs =
+            same.flat_map(|(declared, ours, _)| declared.variants.iter().zip(&ours.variants));
         pairs.map(|((old, _), (new, _))| (old, new)).filter(|(old, new)| old != new)
     }
 
@@ -213,9 +217,9 @@ impl Names {
     pub(super) fn import(&mut self, files: &[(&Names, Home, usize)]) -> Result<(), (Clash, usize)> {
         for (other, home, from) in files {
             self.import_definitions(other, home, *from).map_err(|clash| (clash, *from))?;
-            for (declared, _, own) in &other.declared {
-                if !matches!(own, Home::BuiltIn | Home::Paper) {
-                    self.adopt(declared, own.or(home)).map_err(|clash| (clash, *from))?;
+            for (declared, _, their_home) in &other.declared {
+                if !matches!(their_home, Home::BuiltIn | Home::Paper) {
+                    self.adopt(declared, their_home.or(home)).map_err(|clash| (clash, *from))?;
                 }
             }
         }
@@ -290,13 +294,13 @@ impl Names {
     fn retype(&mut self, other: &Names, from: usize) {
         let mut renamed = FxHashMap::default();
         for (declared, theirs, _) in &other.declared {
-            let own = &self.types[&variants(declared)];
+            let ours = &self.types[&variants(declared)];
             let source =
-                self.declared.iter().filter(|_| own != theirs).find(|(_, data, _)| data == own);
+                self.declared.iter().filter(|_| ours != theirs).find(|(_, data, _)| data == ours);
             let Some((source, ..)) = source else { continue };
             for (old, variant) in theirs.constructors().zip(&declared.variants) {
                 let index = source.variants.iter().position(|same| same == variant);
-                renamed.extend(index.map(|index| (old, Constructor { data: own.clone(), index })));
+                renamed.extend(index.map(|index| (old, Constructor { data: ours.clone(), index })));
             }
         }
         let mut done = FxHashMap::default();

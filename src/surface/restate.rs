@@ -50,7 +50,7 @@ pub(crate) fn restate(
     text += &written[copied..];
     let source = Source::stored("the written law", written);
     let has_conditions =
-        Parser::new(&source).statement().is_ok_and(|own| !own.conditions.is_empty());
+        Parser::new(&source).statement().is_ok_and(|statement| !statement.conditions.is_empty());
     match conditions {
         [] => text,
         _ => format!(

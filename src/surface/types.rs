@@ -22,9 +22,9 @@ pub(super) fn declarations<'n>(
     let mut all = built_in(names);
     for other in imported {
         for (theirs, declaration) in &other.declarations.all {
-            let Some((own, places)) = names.counterpart(other, theirs) else { continue };
+            let Some((ours, places)) = names.counterpart(other, theirs) else { continue };
             let here = |data: &Arc<DataType>| {
-                names.counterpart(other, data).map_or(data.clone(), |(own, _)| own)
+                names.counterpart(other, data).map_or(data.clone(), |(ours, _)| ours)
             };
             let moved = |Declaration { parameters, fields }| {
                 let fields = places.iter().map(|&at| {
@@ -35,7 +35,7 @@ pub(super) fn declarations<'n>(
                 });
                 Declaration { parameters, fields: fields.collect() }
             };
-            all.insert(own, declaration.clone().map(moved));
+            all.insert(ours, declaration.clone().map(moved));
         }
     }
     let is_blank = |field: &TypeExpr| matches!(&field.form, TypeForm::Name(name) if name == "_");
@@ -53,7 +53,7 @@ pub(super) fn declarations<'n>(
     all.extend(resolved);
     let named =
         |name| names.built_in(name).map(|constructor| Type::Data(constructor.data, Vec::new()));
-    let is_plain = |own: &Type| own.data().all(|data| parameters(&all, data) == 0);
+    let is_plain = |ty: &Type| ty.data().all(|data| parameters(&all, data) == 0);
     let function = named("True").map(|bool| Type::function(bool.clone(), bool));
     let bases =
         [named("True"), named("Z").filter(is_plain), function].into_iter().flatten().collect();
@@ -64,10 +64,10 @@ pub(super) fn declarations<'n>(
 fn built_in(names: &Names) -> Table {
     let recursive = |last: &str, parameters: Vec<Name>| {
         let constructor = names.built_in(last)?;
-        let mut own: Vec<Type> = parameters.iter().cloned().map(Type::Var).collect();
-        own.push(Type::Data(constructor.data.clone(), own.clone()));
+        let mut last_fields: Vec<Type> = parameters.iter().cloned().map(Type::Var).collect();
+        last_fields.push(Type::Data(constructor.data.clone(), last_fields.clone()));
         let mut fields = vec![Vec::new(); 2];
-        fields[constructor.index] = own;
+        fields[constructor.index] = last_fields;
         Some((constructor.data, Ok(Declaration { parameters, fields })))
     };
     [recursive("Cons", vec!["a".into()]), recursive("S", Vec::new())]
@@ -78,15 +78,15 @@ fn built_in(names: &Names) -> Table {
 
 fn parameters(table: &Table, data: &Arc<DataType>) -> usize {
     match table.get(data) {
-        Some(declaration) => declaration.as_ref().map_or(0, |own| own.parameters.len()),
+        Some(declaration) => declaration.as_ref().map_or(0, |declared| declared.parameters.len()),
         None => data.variants.iter().map(|(_, fields)| fields).sum(),
     }
 }
 
 fn declaration(source: &Source, names: &Names, table: &Table, line: &Data) -> Result<Declaration> {
     let field = |written: &TypeExpr| {
-        let own = resolve(source, names, table, written)?;
-        if let Some(name) = own.variables().find(|name| !line.parameters.contains(name)) {
+        let ty = resolve(source, names, table, written)?;
+        if let Some(name) = ty.variables().find(|name| !line.parameters.contains(name)) {
             let name = if name.starts_with('_') { "_" } else { name };
             let error = source.error(
                 written.span.clone(),
@@ -97,7 +97,7 @@ fn declaration(source: &Source, names: &Names, table: &Table, line: &Data) -> Re
                  as in `data Tree a = Tip | Bin (Tree a) a (Tree a)`",
             ));
         }
-        Ok(own)
+        Ok(ty)
     };
     let fields = line.variants.iter().map(|(.., fields)| fields.iter().map(field).collect());
     Ok(Declaration { parameters: line.parameters.clone(), fields: fields.collect::<Result<_>>()? })
@@ -109,12 +109,12 @@ pub(super) fn annotation(source: &Source, names: &Names, written: &TypeExpr) -> 
 
 /// Names each `_` by its rank among those `seen`, so that the place of a law in its file is no part
 /// of it.
-pub(super) fn with_numbered_blanks(own: &Type, seen: &mut IndexSet<Name>) -> Type {
-    seen.extend(own.variables().filter(|name| name.starts_with('_')).cloned());
+pub(super) fn with_numbered_blanks(ty: &Type, seen: &mut IndexSet<Name>) -> Type {
+    seen.extend(ty.variables().filter(|name| name.starts_with('_')).cloned());
     let numbered = |name: &Name| {
         Type::Var(seen.get_index_of(name).map_or(name.clone(), |rank| format_smolstr!("_{rank}")))
     };
-    own.map(&numbered, &Arc::clone)
+    ty.map(&numbered, &Arc::clone)
 }
 
 fn resolve(source: &Source, names: &Names, table: &Table, written: &TypeExpr) -> Result<Type> {

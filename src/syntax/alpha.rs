@@ -249,12 +249,12 @@ impl Term {
             _ if self.address() == other.address() => return true,
             (Kind::Var(x), Kind::Var(y)) | (Kind::Meta(x), Kind::Meta(y)) => return x == y,
             (Kind::Con(c, _), Kind::Con(d, _)) => c == d,
-            (Kind::Part(m, own), Kind::Part(n, others)) => m == n && own.len() == others.len(),
-            (Kind::Subst(_, own), Kind::Subst(_, others)) => own.len() == others.len(),
-            (Kind::Case(_, own), Kind::Case(_, others)) => {
-                own[0].constructor == others[0].constructor
+            (Kind::Part(m, ours), Kind::Part(n, others)) => m == n && ours.len() == others.len(),
+            (Kind::Subst(_, ours), Kind::Subst(_, others)) => ours.len() == others.len(),
+            (Kind::Case(_, ours), Kind::Case(_, others)) => {
+                ours[0].constructor == others[0].constructor
             }
-            (own, others) => std::mem::discriminant(own) == std::mem::discriminant(others),
+            (ours, others) => std::mem::discriminant(ours) == std::mem::discriminant(others),
         };
         same_node
             && self.binders().eq(other.binders())

@@ -58,7 +58,7 @@ impl Condition {
         let terms = || self.terms().iter().map(&change).collect();
         match self {
             Condition::Is(property, term) => Condition::Is(*property, change(term)),
-            Condition::Has(term, own) => Condition::Has(change(term), own.clone()),
+            Condition::Has(term, ty) => Condition::Has(change(term), ty.clone()),
             Condition::NotFree(Subject::Variable(x), _) => {
                 Condition::NotFree(Subject::Variable(rename(x)), terms())
             }
@@ -91,7 +91,7 @@ impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = self.terms().iter().format(", ");
         match self {
-            Condition::Has(_, own) => write!(f, "{terms} : {own}"),
+            Condition::Has(_, ty) => write!(f, "{terms} : {ty}"),
             Condition::Is(property, _) => write!(f, "{property}({terms})"),
             Condition::NotFree(Subject::Variable(x), _) => write!(f, "{x} notin FV({terms})"),
             Condition::NotFree(Subject::BoundBy(env), _) => {

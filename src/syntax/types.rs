@@ -84,8 +84,8 @@ impl Type {
         match self {
             Type::Var(name) => new(name),
             Type::Function(both) => Type::function(inner(&both[0]), inner(&both[1])),
-            Type::Data(own, arguments) => {
-                Type::Data(data(own), arguments.iter().map(inner).collect())
+            Type::Data(head, arguments) => {
+                Type::Data(data(head), arguments.iter().map(inner).collect())
             }
         }
     }
@@ -123,7 +123,7 @@ impl Declaration {
     /// The fields of one constructor, where the parameters are `arguments`.
     pub fn fields_at(&self, constructor: usize, arguments: &[Type]) -> Vec<Type> {
         let argument = |name: &Name| {
-            let at = self.parameters.iter().position(|own| own == name);
+            let at = self.parameters.iter().position(|parameter| parameter == name);
             at.and_then(|at| arguments.get(at).cloned()).unwrap_or_else(|| Type::Var(name.clone()))
         };
         self.fields[constructor].iter().map(|field| field.map(&argument, &Arc::clone)).collect()
@@ -168,7 +168,7 @@ impl Typing {
             self.declarations
                 .get(data)
                 .into_iter()
-                .flat_map(|own| own.fields.iter().flatten())
+                .flat_map(|declaration| declaration.fields.iter().flatten())
                 .flat_map(Type::parts)
         };
         self.declarations.keys().any(|start| {
@@ -186,13 +186,13 @@ impl Typing {
     }
 
     pub fn has_variables(&self) -> bool {
-        self.names.values().chain([&self.sides]).any(|own| own.variables().next().is_some())
+        self.names.values().chain([&self.sides]).any(|ty| ty.variables().next().is_some())
     }
 
     /// The `data` lines with their fields' types, but for the paper's own.
     pub fn lines(&self) -> Vec<String> {
-        let own = self.declarations.iter().skip(Signature::built_in().types().count());
-        own.map(|(data, declaration)| declaration.line(data)).collect()
+        let declared = self.declarations.iter().skip(Signature::built_in().types().count());
+        declared.map(|(data, declaration)| declaration.line(data)).collect()
     }
 }
 

@@ -34,7 +34,7 @@ impl Termination {
         let path = |method, rules| Some((method, vec![descending(orders::path(rules)?)]));
         let weighed = || {
             let (weightless, order) = orders::knuth_bendix(system)?;
-            let but = weightless.map(|own| format!(", but {} has 0", system.symbols[own]));
+            let but = weightless.map(|symbol| format!(", but {} has 0", system.symbols[symbol]));
             let weights = format!("each symbol has weight 1{}", but.unwrap_or_default());
             Some(("the Knuth-Bendix order (KBO)", vec![weights, descending(order)]))
         };

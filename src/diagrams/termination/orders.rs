@@ -26,7 +26,7 @@ fn precedence(goals: &[[Word; 2]], tries: &mut usize) -> Option<Vec<Symbol>> {
         let mut open = Vec::new();
         for goal in goals {
             let [left, right] =
-                goal.each_ref().map(|word| word.rsplit(|own| *own == greatest).collect_vec());
+                goal.each_ref().map(|word| word.rsplit(|symbol| *symbol == greatest).collect_vec());
             if left.len() < right.len() {
                 return None;
             } else if left.len() == right.len() {
@@ -42,7 +42,8 @@ fn precedence(goals: &[[Word; 2]], tries: &mut usize) -> Option<Vec<Symbol>> {
 pub(super) fn knuth_bendix(system: &System) -> Option<(Option<Symbol>, Vec<Symbol>)> {
     let symbols = 0..system.symbols.len();
     [None].into_iter().chain(symbols.clone().map(Some)).find_map(|weightless| {
-        let weight = |word: &Word| word.iter().filter(|own| Some(**own) != weightless).count();
+        let weight =
+            |word: &Word| word.iter().filter(|symbol| Some(**symbol) != weightless).count();
         let mut above = weightless.into_iter().cartesian_product(symbols.clone()).collect_vec();
         above.retain(|(one, other)| one != other);
         for [left, right] in &system.rules {

@@ -43,7 +43,7 @@ pub(super) fn rounds(system: &System) -> Option<Vec<String>> {
     while let Some(cycle) = cycle(&pairs) {
         let rules = usable(system, &cycle);
         let values = cycle.iter().find_map(|target| {
-            let others = cycle.iter().chain(rules.iter().copied()).map(|own| (own, 0));
+            let others = cycle.iter().chain(rules.iter().copied()).map(|rule| (rule, 0));
             let goals = [(target, 1)].into_iter().chain(others).collect_vec();
             let mut values = vec![IDENTITY; 2 * count];
             assign(&stages(&goals), &mut values, &mut tries).then_some(values)
@@ -53,7 +53,7 @@ pub(super) fn rounds(system: &System) -> Option<Vec<String>> {
             format!("{}{}", system.symbols[symbol % count], if symbol < count { "" } else { "#" })
         };
         let mut shown = values.iter().unique().filter(|value| **value != IDENTITY).map(|value| {
-            let names = values.iter().positions(|own| own == value).map(name).join(", ");
+            let names = values.iter().positions(|other| other == value).map(name).join(", ");
             format!("{names} as {}{}", if value.has_x { "x + " } else { "" }, value.constant)
         });
         let mut heads = cycle.iter().map(|[left, _]| &system.symbols[left[0] - count]).unique();
@@ -92,7 +92,8 @@ fn usable<'s>(system: &'s System, pairs: &[[Word; 2]]) -> Vec<&'s [Word; 2]> {
 fn stages<'w>(goals: &[Goal<'w>]) -> Vec<(Symbol, Vec<Goal<'w>>)> {
     let symbols = |goal: &Goal<'w>| goal.0.iter().flatten().copied();
     let counts = goals.iter().flat_map(symbols).counts();
-    let common = counts.keys().copied().sorted_by_key(|own| (std::cmp::Reverse(counts[own]), *own));
+    let common =
+        counts.keys().copied().sorted_by_key(|symbol| (std::cmp::Reverse(counts[symbol]), *symbol));
     let order: IndexSet<Symbol> = symbols(&goals[0]).chain(common).collect();
     let mut stages = order.iter().map(|&symbol| (symbol, Vec::new())).collect_vec();
     for goal in goals {

@@ -34,7 +34,7 @@ struct Note {
     origin: Option<Op>,
     purity: Purity,
     /// In a typed sketch: its type, those of its variables, and whether it is a total blank.
-    own: TypeId,
+    ty: TypeId,
     variables: Variables,
     is_least: bool,
 }
@@ -110,11 +110,11 @@ impl Sketch {
         let free = template.free.iter().map(|x| types.free[x]);
         let bound =
             Vec::from_iter([types.sides].into_iter().chain(free).chain(spare.iter().copied()));
-        for (&own, child) in bound[1..].iter().chain([&types.sides]).zip(1..) {
+        for (&ty, child) in bound[1..].iter().chain([&types.sides]).zip(1..) {
             let is_closed = self.note(hole + child).scope == 0;
             self.type_blank(
                 hole + child,
-                own,
+                ty,
                 if is_closed { &[] } else { &bound },
                 Variables::default(),
             );

@@ -51,7 +51,7 @@ impl Typed {
 
     /// The first of `types` gets index 0.
     pub fn bind(&mut self, types: &[TypeId], outside: Variables) -> Variables {
-        types.iter().rfold(outside, |rest, &own| self.push(Entry::Bound(own), rest))
+        types.iter().rfold(outside, |rest, &ty| self.push(Entry::Bound(ty), rest))
     }
 
     /// The type of each variable, and whether it has been examined.
@@ -65,10 +65,10 @@ impl Typed {
                     examined |= 1u64.checked_shl(index).unwrap_or(0);
                     None
                 }
-                Entry::Bound(own) => {
+                Entry::Bound(ty) => {
                     let is_examined = examined & 1 == 1;
                     examined >>= 1;
-                    Some((own, is_examined))
+                    Some((ty, is_examined))
                 }
             },
         )
@@ -81,7 +81,7 @@ impl Typed {
         demand: Demand,
         mut offer: impl FnMut(Move, u32),
     ) {
-        let Note { own, variables, newest, purity, .. } = sketch.note(at);
+        let Note { ty, variables, newest, purity, .. } = sketch.note(at);
         let types = &self.types;
         let is_total = purity == Purity::Total;
         let uses = |index: u32,
@@ -117,10 +117,10 @@ impl Typed {
                 .into_iter()
                 .for_each(|of| uses(index, of, 1, &mut offer));
         }
-        match &types[own] {
+        match &types[ty] {
             Ground::Function(..) if !is_total => {
                 let wanted = if let Demand::Blank(wanted) = demand { wanted.arguments } else { 1 };
-                let count = wanted.clamp(1, types.parameters(own).count() as u32);
+                let count = wanted.clamp(1, types.parameters(ty).count() as u32);
                 offer(Move::Lambdas(count), 1);
                 (count > 1).then(|| offer(Move::Lambdas(1), 3));
             }
@@ -140,14 +140,14 @@ impl Typed {
             }
             _ => {}
         }
-        let is_early = u32::from(is_total && matches!(types[own], Ground::Function(..)));
+        let is_early = u32::from(is_total && matches!(types[ty], Ground::Function(..)));
         for (index, of) in (0..MOST_VARIABLES.max(newest)).zip(self.variables(variables)) {
             let cost = is_early * SUBTLE + if index < newest { 1 } else { 2 };
-            if of.0 == own {
+            if of.0 == ty {
                 offer(Move::Variable(index), cost);
             }
             // A variable of the right type is examined from its peek, but a total one has no peek.
-            if of.0 != own || is_total {
+            if of.0 != ty || is_total {
                 uses(index, of, cost, &mut offer);
             }
         }
@@ -155,7 +155,7 @@ impl Typed {
             offer(Move::Node(Op::Choice), 2);
         }
         if !is_total {
-            offer(Move::Let(types.result(own)), 4);
+            offer(Move::Let(types.result(ty)), 4);
         }
     }
 }
@@ -165,16 +165,16 @@ impl Sketch {
         self.typed.as_ref().map(|typed| typed.types.clone()).expect("only a typed sketch asks")
     }
 
-    /// Makes `at` a blank of the type `own`, in the scope of `bound` and then `outside`.
+    /// Makes `at` a blank of the type `ty`, in the scope of `bound` and then `outside`.
     pub(super) fn type_blank(
         &mut self,
         at: Code,
-        own: TypeId,
+        ty: TypeId,
         bound: &[TypeId],
         outside: Variables,
     ) {
         let variables = self.typed.as_mut().map_or(outside, |typed| typed.bind(bound, outside));
-        *self.note_mut(at) = Note { own, variables, ..self.note(at) };
+        *self.note_mut(at) = Note { ty, variables, ..self.note(at) };
         self.settle(at);
     }
 
@@ -197,7 +197,7 @@ impl Sketch {
         if note.purity != Purity::Total || self.program[at].op != Op::Blank {
             return;
         }
-        match self.types()[note.own] {
+        match self.types()[note.ty] {
             Ground::Function(..) => {
                 self.make_typed(at, Move::Lambdas(1));
                 // Between two parameters, a function may look at the first.
@@ -213,11 +213,11 @@ impl Sketch {
 
     pub(super) fn make_typed(&mut self, at: Code, step: Move) -> Option<Code> {
         let types = self.types();
-        let Note { own, variables, purity, .. } = self.note(at);
+        let Note { ty, variables, purity, .. } = self.note(at);
         self.note_mut(at).is_least = false;
         match step {
             Move::Lambdas(count) => {
-                let (parameter, result) = types.parameters(own).next()?;
+                let (parameter, result) = types.parameters(ty).next()?;
                 let body = self.expand(at, Op::Lam);
                 self.type_blank(body, result, &[parameter], variables);
                 let body =
@@ -229,18 +229,17 @@ impl Sketch {
             Move::Variable(index) => _ = self.expand(at, Op::Peek(index)),
             Move::Node(op) => {
                 let first = self.expand(at, op);
-                let both = [own; 2];
-                let children =
-                    if let Op::Con(tag, _) = op { types.fields(own, tag) } else { &both };
+                let both = [ty; 2];
+                let children = if let Op::Con(tag, _) = op { types.fields(ty, tag) } else { &both };
                 children
                     .iter()
                     .zip(0..)
-                    .for_each(|(&own, index)| self.type_blank(first + index, own, &[], variables));
+                    .for_each(|(&ty, index)| self.type_blank(first + index, ty, &[], variables));
             }
             Move::Let(bound) => {
                 let first = self.expand(at, Op::Let(1));
                 self.type_blank(first, bound, &[bound], variables);
-                self.type_blank(first + 1, own, &[bound], variables);
+                self.type_blank(first + 1, ty, &[bound], variables);
             }
             Move::Use(index, how) => self.use_variable(at, index, how),
             Move::Apply | Move::Examine(_) => unreachable!("only an untyped sketch offers these"),
@@ -250,7 +249,7 @@ impl Sketch {
 
     fn use_variable(&mut self, at: Code, index: u32, how: Use) {
         let types = self.types();
-        let Note { own, variables, purity, .. } = self.note(at);
+        let Note { ty, variables, purity, .. } = self.note(at);
         let Some((of, _)) =
             self.typed.as_ref().and_then(|typed| typed.variables(variables).nth(index as usize))
         else {
@@ -272,9 +271,9 @@ impl Sketch {
             (self.branch(at, result, Use::Examine, variables), index, variables)
         } else {
             let binding = self.expand(at, Op::Let(1));
-            self.type_blank(binding + 1, own, &[result], variables);
+            self.type_blank(binding + 1, ty, &[result], variables);
             match types[result] {
-                _ if result == own => self.peek(binding + 1),
+                _ if result == ty => self.peek(binding + 1),
                 Ground::Data { .. } => self.use_variable(binding + 1, 0, Use::Examine),
                 _ => self.use_variable(binding + 1, 0, Use::Force),
             }
@@ -292,17 +291,17 @@ impl Sketch {
     /// that.
     fn branch(&mut self, at: Code, of: TypeId, how: Use, variables: Variables) -> Code {
         let types = self.types();
-        let own = self.note(at).own;
+        let ty = self.note(at).ty;
         let (Use::Examine, Ground::Data { first, fields, .. }) = (how, &types[of]) else {
             let scrutinee = self.expand(at, Op::Seq);
-            self.type_blank(scrutinee + 1, own, &[], variables);
+            self.type_blank(scrutinee + 1, ty, &[], variables);
             return scrutinee;
         };
         let scrutinee = self.expand(at, self.program.case(*first));
         fields
             .iter()
             .zip(1..)
-            .for_each(|(fields, child)| self.type_blank(scrutinee + child, own, fields, variables));
+            .for_each(|(fields, child)| self.type_blank(scrutinee + child, ty, fields, variables));
         scrutinee
     }
 }

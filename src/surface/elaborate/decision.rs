@@ -145,7 +145,7 @@ impl Decider<'_> {
         // Each row with where it tests this place, by constructor; last, the rows that do not.
         let mut groups = vec![Vec::new(); data.variants.len() + 1];
         for row in live {
-            let at = row.open.iter().rposition(|(own, _)| *own == place);
+            let at = row.open.iter().rposition(|(tested, _)| *tested == place);
             let group = match at.map(|at| row.open[at].1) {
                 Some(other) if test(other).0.data != *data => {
                     return Err(Refusal::OtherType(other, test(first).0.clone()));
@@ -161,8 +161,9 @@ impl Decider<'_> {
         let early: Vec<_> = groups.iter().flatten().filter(is_early).collect();
         let mut branches = Vec::new();
         for constructor in data.constructors() {
-            let [own, any] = [constructor.index, data.variants.len()].map(|group| &groups[group]);
-            let mut rows = [&own[..], any].concat();
+            let [matching, any] =
+                [constructor.index, data.variants.len()].map(|group| &groups[group]);
+            let mut rows = [&matching[..], any].concat();
             rows.sort_by_key(|(row, _)| row.row);
             let cost =
                 1 + constructor.arity() + if self.goal == Goal::Coverage { rows.len() } else { 0 };
@@ -227,7 +228,8 @@ impl Decider<'_> {
 
     /// What is known of the value at `place`.
     fn example(&self, place: Place) -> Term {
-        let Some((_, constructor, fields)) = self.known.iter().find(|(own, ..)| *own == place)
+        let Some((_, constructor, fields)) =
+            self.known.iter().find(|(tested, ..)| *tested == place)
         else {
             return Term::var("_");
         };

@@ -22,8 +22,8 @@ impl Elaborator<'_> {
             }
         }
         let binds_rec = |term: &&Term| {
-            let Kind::Let(own, body) = term.kind() else { return false };
-            own[0].name == "rec" && !body.free().contains("rec")
+            let Kind::Let(bindings, body) = term.kind() else { return false };
+            bindings[0].name == "rec" && !body.free().contains("rec")
         };
         if self.source.text.contains("let rec ")
             && terms.iter().flat_map(|term| term.subterms()).any(|term| binds_rec(&term))

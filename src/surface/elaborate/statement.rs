@@ -104,12 +104,12 @@ impl Elaborator<'_> {
         match condition {
             tree::Condition::Constructor => Ok(Vec::new()),
             tree::Condition::Has(subjects, written) => {
-                let own = types::annotation(self.source, self.names, written)?;
-                let own = types::with_numbered_blanks(&own, &mut self.blank_types);
-                self.types.extend(own.data().cloned());
+                let ty = types::annotation(self.source, self.names, written)?;
+                let ty = types::with_numbered_blanks(&ty, &mut self.blank_types);
+                self.types.extend(ty.data().cloned());
                 subjects
                     .iter()
-                    .map(|subject| Ok(Condition::Has(self.input(subject)?, own.clone())))
+                    .map(|subject| Ok(Condition::Has(self.input(subject)?, ty.clone())))
                     .collect()
             }
             tree::Condition::Is(property, terms) => {

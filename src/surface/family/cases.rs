@@ -53,7 +53,7 @@ impl Expander<'_, '_> {
         let is_nested = |c: &Constructor| {
             clauses
                 .iter()
-                .any(|own| self.head(&own.patterns[0]).is_some_and(|(head, _)| head == *c))
+                .any(|clause| self.head(&clause.patterns[0]).is_some_and(|(head, _)| head == *c))
         };
         // With only a default it would force nothing, and be no `case` of the paper.
         let tests = clauses.first().is_some_and(|first| self.head(&first.patterns[0]).is_some());
@@ -122,7 +122,7 @@ impl Expander<'_, '_> {
         };
         match self.head(&pattern) {
             Some((constructor, _)) if !left.contains(&constructor) => return Err(Fault::Unfit),
-            Some((constructor, is_flat)) => left.retain(|own| !is_flat || *own != constructor),
+            Some((constructor, is_flat)) => left.retain(|other| !is_flat || *other != constructor),
             None => left.clear(),
         }
         Ok(Clause { patterns: vec![pattern], body: self.term(&clause.body)? })

@@ -11,8 +11,8 @@ impl Expander<'_, '_> {
     pub fn condition(&mut self, condition: &Condition) -> Fit<Option<Condition>> {
         Ok(match condition {
             Condition::Constructor => None,
-            Condition::Has(terms, own) => {
-                Some(Condition::Has(self.arguments(terms, Some(Property::Value))?, own.clone()))
+            Condition::Has(terms, ty) => {
+                Some(Condition::Has(self.arguments(terms, Some(Property::Value))?, ty.clone()))
             }
             Condition::Is(property, terms) => {
                 Some(Condition::Is(*property, self.arguments(terms, Some(*property))?))

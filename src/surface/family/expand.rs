@@ -69,7 +69,8 @@ impl<'a, 'o> Expander<'a, 'o> {
         let Statement { span, sides: [left, right], relation, conditions, expected, .. } =
             self.rule.statement;
         let sides = [self.term(left)?, self.term(right)?];
-        let conditions = conditions.iter().filter_map(|own| self.condition(own).transpose());
+        let conditions =
+            conditions.iter().filter_map(|condition| self.condition(condition).transpose());
         Ok(Statement {
             span: span.clone(),
             sides,
@@ -150,7 +151,7 @@ impl<'a, 'o> Expander<'a, 'o> {
             format_smolstr!("{stem}{gap}{}", turns.iter().map(|turn| turn + 1).join("_"));
         let is_taken = |name: &Name| {
             self.invented.contains(name)
-                || self.rule.statement.mentions.iter().any(|own| own.name == *name)
+                || self.rule.statement.mentions.iter().any(|mention| mention.name == *name)
         };
         while is_taken(&name) {
             name = format_smolstr!("{name}'");

@@ -114,7 +114,7 @@ pub(super) fn member(
     let roles = Roles::of(source, names, statement)?;
     let rule = Rule { source, names, statement, roles, types: names.types().cloned().collect() };
     let oracle = &mut |key: &str, options: &[Name]| {
-        options.iter().position(|own| choices.get(key).is_some_and(|c| own == c))
+        options.iter().position(|option| choices.get(key).is_some_and(|c| option == c))
     };
     let member = rule.member(0, oracle)?;
     member.ok_or_else(|| source.error(statement.span.clone(), "its choices do not fit its rule"))
@@ -176,7 +176,7 @@ fn candidate_types(text: &str, names: &Names) -> Vec<Arc<DataType>> {
         .iter()
         .filter_map(|name| names.constructor(name))
         .chain(&numbers)
-        .map(|own| &own.data);
+        .map(|constructor| &constructor.data);
     let annotated = names.types().filter(|data| words.contains(&data.name));
     let mut types = built_in.types().chain(named).chain(annotated).unique().cloned().collect_vec();
     for fields in shapes() {

@@ -60,7 +60,10 @@ impl Roles {
         }
         // A repetition ends after those in it, so these are innermost first.
         let around = |span: &Span| {
-            repetitions.iter().positions(|own| own.contains(&span.start)).collect_vec()
+            repetitions
+                .iter()
+                .positions(|repetition| repetition.contains(&span.start))
+                .collect_vec()
         };
         let mut by_name = IndexMap::<&Name, Vec<&Mention>>::new();
         mentions.iter().for_each(|mention| by_name.entry(&mention.name).or_default().push(mention));
@@ -88,13 +91,13 @@ impl Roles {
                 }
             };
             parts.insert(name.clone(), Part { sort, depth });
-            let own = |mention: &&Mention| {
+            let occurrence = |mention: &&Mention| {
                 (
                     mention.span.start,
                     around(&mention.span).into_iter().take(depth).rev().collect_vec(),
                 )
             };
-            occurrences.push((name, depth, mentions.iter().map(own).collect_vec()));
+            occurrences.push((name, depth, mentions.iter().map(occurrence).collect_vec()));
         }
         let mut together = UnionFind::new(repetitions.len());
         let mut reordered = FxHashMap::default();
@@ -102,26 +105,27 @@ impl Roles {
         let mut owned = Vec::new();
         for (name, depth, places) in occurrences.into_iter().sorted_by_key(|(_, depth, _)| *depth) {
             let first = &places[0].1;
-            for (offset, own) in
-                places.iter().filter(|(_, own)| own.len() == depth && first.len() == depth)
+            for (offset, enclosing) in places
+                .iter()
+                .filter(|(_, enclosing)| enclosing.len() == depth && first.len() == depth)
             {
                 let is_known = |order: &Vec<usize>| {
-                    order.iter().zip(first).all(|(&at, &same)| together.equiv(own[at], same))
+                    order.iter().zip(first).all(|(&at, &same)| together.equiv(enclosing[at], same))
                 };
                 let order = (0..depth)
                     .permutations(depth)
                     .find(is_known)
                     .unwrap_or_else(|| (0..depth).collect());
                 for (outer, (&at, &same)) in order.iter().zip(first).enumerate() {
-                    together.union(own[at], same);
+                    together.union(enclosing[at], same);
                     owned.push((name, outer, same));
                 }
                 reordered.extend((!order.is_sorted()).then_some((*offset, order)));
             }
         }
         let group = |(at, span): (usize, &Span)| {
-            let own = owned.iter().filter(|(.., other)| together.equiv(at, *other));
-            let group = match own.min_by_key(|(_, outer, _)| outer) {
+            let members = owned.iter().filter(|(.., other)| together.equiv(at, *other));
+            let group = match members.min_by_key(|(_, outer, _)| outer) {
                 Some(&(name, outer, _)) => {
                     Group { name: format_smolstr!("{name}{}", ".".repeat(outer)), outer }
                 }

@@ -30,7 +30,7 @@ const DO: &str = "there is no `do`; a `let` draws once and shares the result: \
 pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
     let (before, rest) = text.split_at(offset);
     let line = before.rsplit('\n').next().unwrap_or(before);
-    let has_word = |word| line.split(|c: char| !c.is_alphanumeric()).any(|own| own == word);
+    let has_word = |word| line.split(|c: char| !c.is_alphanumeric()).any(|other| other == word);
     let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
     let is_infix = !line.trim().is_empty();
     let hint = match () {

@@ -85,7 +85,7 @@ impl Parser<'_> {
 
     /// Makes `next` a further clause of `earlier`, if it is one.
     pub fn join_clause(&self, earlier: &mut Definition, next: &mut Definition) -> Result<bool> {
-        let [had, has] = [&*earlier, &*next].map(|own| own.clauses[0].patterns.len());
+        let [had, has] = [&*earlier, &*next].map(|definition| definition.clauses[0].patterns.len());
         if earlier.name != next.name || had + has == 0 {
             return Ok(false);
         }

@@ -21,13 +21,15 @@ impl Parser<'_> {
         let mut chain = vec![(self.relation()?, self.term()?)];
         // `==` between numbers is a slip, and no step of a calculation.
         let is_comparison = |at: usize| self.source.text[at..].starts_with("==");
-        while ["~", "<=", ">="].iter().any(|own| self.at(own))
+        while ["~", "<=", ">="].iter().any(|spelling| self.at(spelling))
             && is_comparison(symbol) == is_comparison(self.span.start)
         {
             chain.push((self.relation()?, self.term()?));
         }
-        let directed =
-            chain.iter().map(|(relation, _)| *relation).filter(|own| *own != Relation::Equivalent);
+        let directed = chain
+            .iter()
+            .map(|(relation, _)| *relation)
+            .filter(|relation| *relation != Relation::Equivalent);
         let Ok(relation) = directed.dedup().at_most_one() else {
             let error = self.error(
                 self.since(start),
@@ -134,7 +136,8 @@ impl Parser<'_> {
 
     fn condition(&mut self) -> Result<Condition> {
         if self.peek() == Token::Symbol("(") {
-            if let Some(property) = Property::ALL.into_iter().find(|own| self.eat(&own.to_string()))
+            if let Some(property) =
+                Property::ALL.into_iter().find(|property| self.eat(&property.to_string()))
             {
                 return Ok(Condition::Is(property, self.arguments()?));
             } else if self.eat("constructor") {

@@ -62,9 +62,9 @@ impl Folder<'_> {
 
     fn definition(&self, term: &Term, is_visible: &dyn Fn(&str) -> bool) -> Option<&str> {
         let candidates = self.definitions.get(&term.size())?;
-        let own = term.key();
+        let wanted = term.key();
         let found = candidates.iter().find(|(name, definition, key)| {
-            is_visible(name) && *key.get_or_init(|| definition.key()) == own
+            is_visible(name) && *key.get_or_init(|| definition.key()) == wanted
         });
         found.map(|(name, ..)| name.as_str())
     }

@@ -104,6 +104,6 @@ fn forces_as_much(pattern: &Term, other: &Term) -> bool {
         |part: &Term| if let Kind::Con(c, _) = part.kind() { Some(c.name().clone()) } else { None };
     let tests = other.subterms().map(name).collect_vec();
     let last = tests.iter().rposition(Option::is_some).unwrap_or(0);
-    let own = pattern.subterms().map(name).take(last + 1).collect_vec();
-    own.len() > last && own[..last] == tests[..last] && own[last].is_some()
+    let tried = pattern.subterms().map(name).take(last + 1).collect_vec();
+    tried.len() > last && tried[..last] == tests[..last] && tried[last].is_some()
 }
