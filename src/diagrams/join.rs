@@ -75,6 +75,14 @@ struct Chain {
     is_whnf: bool,
 }
 
+/// In which order a join may use the transformations.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    /// None that was named before the last one used.
+    AsNamed,
+    Any,
+}
+
 /// A term that transformations lead to, with the numbers of their rules.
 type Reached = (Term, Vec<usize>);
 
@@ -194,10 +202,10 @@ impl Joiner<'_> {
             .map(|(left, right)| [left, right]);
         let candidates =
             ends.clone().cartesian_product(0..=BREADTH).sorted_by_key(cost).collect_vec();
-        let dear = candidates
+        let costly = candidates
             .iter()
             .position(|candidate| candidate.1 == BREADTH && cost(candidate).0 > CHEAP);
-        let (early, late) = candidates.split_at(dear.unwrap_or(candidates.len()));
+        let (early, late) = candidates.split_at(costly.unwrap_or(candidates.len()));
         let targets: Vec<Key> = chains[1].terms.iter().map(Term::key).collect();
         let mut shortest = |candidates: &[([usize; 2], usize)], effort: &mut u64| {
             candidates.iter().find_map(|&(ends, transformations)| {
@@ -216,21 +224,21 @@ impl Joiner<'_> {
             })
         };
         let nearest = ends.min_by_key(|&ends| (ends[0] == 0 || ends[1] == 0, ends[0] + ends[1]))?;
-        let greedy = |in_order, effort: &mut u64| {
+        let greedy = |order, effort: &mut u64| {
             let mut share = *effort / 4 * 3;
             *effort -= share;
-            let path = self.approach(
+            let path = self.best_first(
                 &chains[0].terms[nearest[0]],
                 &chains[1].terms[nearest[1]],
-                in_order,
+                order,
                 &mut share,
             );
             *effort += share;
             Some((nearest, path?))
         };
         let found = shortest(early, effort)
-            .or_else(|| greedy(true, effort))
-            .or_else(|| greedy(false, effort))
+            .or_else(|| greedy(Order::AsNamed, effort))
+            .or_else(|| greedy(Order::Any, effort))
             .or_else(|| shortest(late, effort))?;
         // Rules that multiply the transformation loop with those that multiply reductions.
         if found.1.iter().filter(|&&rule| self.rules[rule].0 == label).count() < 2 {
@@ -241,16 +249,16 @@ impl Joiner<'_> {
         shortest(&single, effort).or(Some(found))
     }
 
-    /// With `in_order`, no transformation that was named before the last one used.
     fn successors(
         &self,
         (term, path): &Reached,
-        in_order: bool,
+        order: Order,
         effort: &mut u64,
         mut found: impl FnMut(Reached),
     ) {
-        let is_passed =
-            |label: &str| in_order && path.last().is_some_and(|&last| self.rules[last].0 != label);
+        let is_passed = |label: &str| {
+            order == Order::AsNamed && path.last().is_some_and(|&last| self.rules[last].0 != label)
+        };
         for (index, (_, rule)) in
             self.rules.iter().enumerate().skip_while(|(_, (label, _))| is_passed(label))
         {
@@ -270,24 +278,24 @@ impl Joiner<'_> {
         };
         match closure.layers.last() {
             None => add((start.clone(), Vec::new())),
-            Some(last) => {
-                last.iter().for_each(|reached| self.successors(reached, false, effort, &mut add))
-            }
+            Some(last) => last
+                .iter()
+                .for_each(|reached| self.successors(reached, Order::Any, effort, &mut add)),
         }
         closure.layers.push(layer);
     }
 
     /// Always goes on from the term that looks most like `target`. A fixed order of transformations
     /// leaves far fewer ways, and gives joins of one form.
-    fn approach(
+    fn best_first(
         &self,
         start: &Term,
         target: &Term,
-        in_order: bool,
+        order: Order,
         effort: &mut u64,
     ) -> Option<Vec<usize>> {
         let goal = target.key();
-        let looks = Fingerprint::of(target);
+        let fingerprint = Fingerprint::of(target);
         let mut reached = vec![(start.clone(), Vec::new())];
         let mut seen = FxHashSet::from_iter([start.key()]);
         // A join may have to grow a term before it gets closer, so each size has a queue, and they
@@ -306,13 +314,13 @@ impl Joiner<'_> {
                 break;
             }
             for index in turns {
-                self.successors(&reached[index].clone(), in_order, effort, |(term, path)| {
+                self.successors(&reached[index].clone(), order, effort, |(term, path)| {
                     let Some(key) = (term.size() <= largest).then(|| term.key()) else { return };
                     if key == goal {
                         result.get_or_insert(path);
                     } else if path.len() < LONGEST && seen.insert(key) {
                         queues[term.size()].push(Reverse((
-                            looks.distance(&Fingerprint::of(&term)) + path.len(),
+                            fingerprint.distance(&Fingerprint::of(&term)) + path.len(),
                             reached.len(),
                         )));
                         reached.push((term, path));

@@ -1,6 +1,6 @@
 //! Walks the trees of a grammar in rank order, like an odometer.
 //!
-//! Neighbours differ in their last few nodes, so a step rewrites only those, in place.
+//! Neighbours differ in their last few nodes, so a step rewrites only those, in nonterminal.
 
 use super::capture::write_capture;
 use super::grammar::{Grammar, Head, Production, Symbol};
@@ -12,8 +12,8 @@ pub(crate) struct Cursor<'g> {
     roots: Vec<Code>,
     /// One for each node of the current trees, parents first.
     wheels: Vec<Wheel<'g>>,
-    /// Linked lists of the places still to fill, which share their tails.
-    places: Vec<Place>,
+    /// Linked lists of what is still to be written, which share their tails.
+    pending: Vec<Nonterminal>,
     /// The wheels whose production can repeat another tree.
     suspects: Vec<usize>,
     ties: Ties,
@@ -24,8 +24,9 @@ pub(crate) struct Cursor<'g> {
     writers: Vec<u32>,
 }
 
+/// A node that is to become a tree of `symbol`.
 #[derive(Clone, Copy)]
-struct Place {
+struct Nonterminal {
     at: Code,
     symbol: Symbol,
     next: Option<u32>,
@@ -33,12 +34,12 @@ struct Place {
 
 #[derive(Clone, Copy)]
 struct Wheel<'g> {
-    place: Place,
+    nonterminal: Nonterminal,
     /// The current production, then those still to come.
     productions: &'g [Production],
     way: u64,
     program_end: Code,
-    places_end: u32,
+    pending_end: u32,
 }
 
 impl<'g> Cursor<'g> {
@@ -54,7 +55,7 @@ impl<'g> Cursor<'g> {
             grammar,
             roots: codes,
             wheels: Vec::new(),
-            places: Vec::new(),
+            pending: Vec::new(),
             suspects: Vec::new(),
             ties: Ties::default(),
             remembered: None,
@@ -100,7 +101,7 @@ impl<'g> Cursor<'g> {
                 self.remembered =
                     self.remembered.filter(|&(_, last_read)| last_read < self.wheels.len());
                 program.truncate(wheel.program_end);
-                self.places.truncate(wheel.places_end as usize);
+                self.pending.truncate(wheel.pending_end as usize);
                 while let Some(next) = self.write(program, wheel) {
                     wheel = self.wheel(program, next);
                 }
@@ -122,7 +123,7 @@ impl<'g> Cursor<'g> {
         self.ties.clear();
         let mut last_read = 0;
         for wheel in self.suspects.iter().map(|&index| &self.wheels[index]) {
-            let node = program[wheel.place.at];
+            let node = program[wheel.nonterminal.at];
             let production = &wheel.productions[0];
             if production.spells_bot {
                 if node.children().all(|child| program[child].op == Op::Var(0)) {
@@ -143,35 +144,35 @@ impl<'g> Cursor<'g> {
     }
 
     #[inline]
-    fn wheel(&self, program: &Program, place: u32) -> Wheel<'g> {
-        let place = self.places[place as usize];
-        let productions = &self.grammar[place.symbol];
+    fn wheel(&self, program: &Program, index: u32) -> Wheel<'g> {
+        let nonterminal = self.pending[index as usize];
+        let productions = &self.grammar[nonterminal.symbol];
         Wheel {
-            place,
+            nonterminal,
             productions,
             way: 0,
             program_end: program.end(),
-            places_end: self.places.len() as u32,
+            pending_end: self.pending.len() as u32,
         }
     }
 
     #[inline]
     fn schedule(
         &mut self,
-        places: impl DoubleEndedIterator<Item = (Code, Symbol)>,
+        nodes: impl DoubleEndedIterator<Item = (Code, Symbol)>,
         then: Option<u32>,
     ) -> Option<u32> {
-        places.rev().fold(then, |next, (at, symbol)| {
-            self.places.push(Place { at, symbol, next });
-            Some(self.places.len() as u32 - 1)
+        nodes.rev().fold(then, |next, (at, symbol)| {
+            self.pending.push(Nonterminal { at, symbol, next });
+            Some(self.pending.len() as u32 - 1)
         })
     }
 
-    /// Writes the wheel's node, and returns the next place to fill.
+    /// Writes the wheel's node, and returns what is to be written next.
     #[inline(always)]
     fn write(&mut self, program: &mut Program, wheel: Wheel<'g>) -> Option<u32> {
         let production = &wheel.productions[0];
-        let Place { at, next, .. } = wheel.place;
+        let Nonterminal { at, next, .. } = wheel.nonterminal;
         if production.spells_bot || !production.ties.is_empty() {
             self.suspects.push(self.wheels.len());
             self.remembered = None;

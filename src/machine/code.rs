@@ -61,7 +61,7 @@ pub(crate) struct Program {
     tags: Arc<FxHashMap<Constructor, Tag>>,
     /// The nodes that will not change, and for each a node with the same tree, found on first use.
     frozen: Range<Code>,
-    twins: Arc<OnceLock<Vec<Code>>>,
+    canonical: Arc<OnceLock<Vec<Code>>>,
 }
 
 impl Code {
@@ -156,7 +156,7 @@ impl Program {
             tags: Arc::new(constructors.iter().cloned().zip(tags).collect()),
             constructors,
             frozen: Code::STUCK..Code::STUCK,
-            twins: Arc::default(),
+            canonical: Arc::default(),
         }
     }
 
@@ -168,7 +168,7 @@ impl Program {
             constructors: self.constructors.clone(),
             tags: self.tags.clone(),
             frozen: Code::STUCK..Code::STUCK,
-            twins: Arc::default(),
+            canonical: Arc::default(),
         }
     }
 
@@ -176,7 +176,7 @@ impl Program {
     /// clones.
     pub fn freeze(&mut self, start: Code) {
         self.frozen = start..self.end();
-        self.twins = Arc::default();
+        self.canonical = Arc::default();
     }
 
     /// One address for all frozen nodes with the same tree. States are saved with it, so that they
@@ -186,19 +186,19 @@ impl Program {
         if !self.frozen.contains(&code) {
             return code;
         }
-        self.twins.get_or_init(|| self.find_twins())[code.0 as usize]
+        self.canonical.get_or_init(|| self.hash_cons())[code.0 as usize]
     }
 
-    fn find_twins(&self) -> Vec<Code> {
-        let mut twins: Vec<Code> = (0..self.frozen.end.0).map(Code).collect();
+    fn hash_cons(&self) -> Vec<Code> {
+        let mut canonical: Vec<Code> = (0..self.frozen.end.0).map(Code).collect();
         let mut known = FxHashMap::default();
         // Children come after their parents.
         for at in (self.frozen.start.0..self.frozen.end.0).rev().map(Code) {
             let children: Vec<Code> =
-                self[at].children().map(|child| twins[child.0 as usize]).collect();
-            twins[at.0 as usize] = *known.entry((self[at].op, children)).or_insert(at);
+                self[at].children().map(|child| canonical[child.0 as usize]).collect();
+            canonical[at.0 as usize] = *known.entry((self[at].op, children)).or_insert(at);
         }
-        twins
+        canonical
     }
 
     /// The address that the next node will get.

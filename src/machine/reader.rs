@@ -89,7 +89,8 @@ impl Reader {
         entry: Entry,
         steps: u64,
     ) -> (Reader, Spread) {
-        let mut reader = Reader(Stepper::new(program, entry, steps, true));
+        let keeps_demands = true;
+        let mut reader = Reader(Stepper::new(program, entry, steps, keeps_demands));
         machine.heap.clear();
         let whole = machine.heap.alloc(Closure { code: entry.root, env: Env::EMPTY });
         let state =

@@ -18,7 +18,7 @@ type Equation = linear::Equation<2>;
 
 /// Word operations after which eliminating a cycle gives way to approaching it from both ends.
 const ELIMINATION_WORK: u64 = 3_000_000;
-const APPROACH_WORK: u64 = 30_000_000;
+const ITERATION_WORK: u64 = 30_000_000;
 /// How many times less of both a hurried solver spends.
 const HURRIED: u64 = 1000;
 
@@ -164,9 +164,9 @@ impl Chain<'_> {
                 eliminate(equations.clone(), self.allowance / share, clock, &mut self.operations);
             exact.unwrap_or_else(|| {
                 self.allowance /= 2;
-                approach(
+                value_iteration(
                     &equations,
-                    (APPROACH_WORK / share).min(1000 * (states.len() as u64).pow(2)),
+                    (ITERATION_WORK / share).min(1000 * (states.len() as u64).pow(2)),
                     clock,
                     &mut self.operations,
                 )
@@ -178,7 +178,12 @@ impl Chain<'_> {
 
 /// Iterates the equations in fixed point. The bounds start at 0 and 1 and are rounded outwards, so
 /// each round is sound.
-fn approach(equations: &[Equation], updates: u64, clock: &Clock, work: &mut u64) -> Vec<Bounds> {
+fn value_iteration(
+    equations: &[Equation],
+    updates: u64,
+    clock: &Clock,
+    work: &mut u64,
+) -> Vec<Bounds> {
     // A weight is a half, or twice a half.
     let halves =
         |(&state, weight): (&usize, &BigRational)| vec![state; 1 + usize::from(weight.is_one())];

@@ -40,7 +40,7 @@ pub(crate) struct Forgetting {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum Status {
     Unseen,
     /// Being evaluated, with an update frame to come back to.
     Awaited,
@@ -54,7 +54,7 @@ pub(super) struct Saver {
     /// Whether the last state lost something to forgetting.
     pub forgot: bool,
     keeps_demands: bool,
-    fates: Vec<Fate>,
+    statuses: Vec<Status>,
     reached: Vec<Cell>,
     frames: Vec<Frame>,
     chain: Vec<Cell>,
@@ -72,8 +72,8 @@ impl Saver {
         let Format { free, keeps_demands, forgetting } = format;
         self.keeps_demands = *keeps_demands;
         self.forgot = false;
-        self.fates.clear();
-        self.fates.resize(heap.cells.len(), Fate::Unseen);
+        self.statuses.clear();
+        self.statuses.resize(heap.cells.len(), Status::Unseen);
         self.reached.clear();
         self.merge_updates(heap, config.stack);
         if let Some(forgetting) =
@@ -125,10 +125,10 @@ impl Saver {
                     self.frames.extend((self.keeps_demands && is_new).then_some(frame));
                 }
                 (Frame::Update(cell), Some((above, _))) => {
-                    self.fates[cell.0 as usize] = Fate::SameAs(above)
+                    self.statuses[cell.0 as usize] = Status::SameAs(above)
                 }
                 (Frame::Update(cell), None) => {
-                    self.fates[cell.0 as usize] = Fate::Awaited;
+                    self.statuses[cell.0 as usize] = Status::Awaited;
                     update = Some((cell, self.frames.len()));
                     self.frames.push(frame);
                 }
@@ -140,7 +140,7 @@ impl Saver {
             }
         }
         if let Some((last, place)) = update {
-            self.fates[last.0 as usize] = Fate::Unseen;
+            self.statuses[last.0 as usize] = Status::Unseen;
             self.frames.remove(place);
         }
     }
@@ -160,7 +160,7 @@ impl Saver {
                     self.words.extend([ARG, number]);
                 }
                 Frame::Update(cell) => {
-                    if let Fate::Numbered(number) = self.fates[cell.0 as usize] {
+                    if let Status::Numbered(number) = self.statuses[cell.0 as usize] {
                         self.words.extend([UPDATE, number]);
                     }
                 }
@@ -200,15 +200,15 @@ impl Saver {
     fn number(&mut self, program: &Program, heap: &Heap, mut cell: Cell) -> u32 {
         let number = loop {
             let closure = heap.read(cell);
-            let next = match (self.fates[cell.0 as usize], program[closure.code].op) {
-                (Fate::Numbered(number), _) => break number,
-                (Fate::SameAs(other), _) => other,
-                (Fate::Unseen, Op::Var(index)) => heap.lookup(closure.env, index),
-                (Fate::Unseen, Op::Peek(index)) if !self.keeps_demands => {
+            let next = match (self.statuses[cell.0 as usize], program[closure.code].op) {
+                (Status::Numbered(number), _) => break number,
+                (Status::SameAs(other), _) => other,
+                (Status::Unseen, Op::Var(index)) => heap.lookup(closure.env, index),
+                (Status::Unseen, Op::Peek(index)) if !self.keeps_demands => {
                     heap.lookup(closure.env, index)
                 }
-                (Fate::Unseen, Op::Stuck) => break 0,
-                (Fate::Unseen, Op::Blank)
+                (Status::Unseen, Op::Stuck) => break 0,
+                (Status::Unseen, Op::Blank)
                     if !self.keeps_demands && closure.code != Code::FORGOTTEN =>
                 {
                     break 0;
@@ -220,12 +220,12 @@ impl Saver {
                 }
             };
             // If the chain of variables comes back here, it is a black hole.
-            self.fates[cell.0 as usize] = Fate::Numbered(0);
+            self.statuses[cell.0 as usize] = Status::Numbered(0);
             self.chain.push(cell);
             cell = next;
         };
         for link in self.chain.drain(..) {
-            self.fates[link.0 as usize] = Fate::Numbered(number);
+            self.statuses[link.0 as usize] = Status::Numbered(number);
         }
         number
     }

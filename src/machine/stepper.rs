@@ -29,8 +29,8 @@ pub(super) struct Stepper {
     read: Vec<bool>,
 }
 
-/// Everyone who listens to a stretch.
-struct Audience<'a, W, P> {
+/// All that observe a stretch.
+struct Observers<'a, W, P> {
     watch: &'a mut W,
     probe: &'a mut P,
     read: &'a mut [bool],
@@ -111,7 +111,7 @@ impl Stepper {
                         self.entry,
                         config,
                         &mut fuel,
-                        &mut Audience { watch: &mut (), probe, read },
+                        &mut Observers { watch: &mut (), probe, read },
                     );
                 };
                 match heap.run(
@@ -119,7 +119,7 @@ impl Stepper {
                     self.entry,
                     config,
                     &mut fuel,
-                    &mut Audience { watch, probe, read },
+                    &mut Observers { watch, probe, read },
                 ) {
                     Stop::Paused
                         if fuel > 0
@@ -155,7 +155,7 @@ impl Stepper {
     }
 }
 
-impl<W: Observer, P: Probe> Observer for Audience<'_, W, P> {
+impl<W: Observer, P: Probe> Observer for Observers<'_, W, P> {
     #[inline]
     fn pause_at(&mut self, code: Code) -> bool {
         let pauses = self.watch.pause_at(code);

@@ -17,36 +17,36 @@ pub(super) struct Group<'a> {
 /// Every law once: changes, then other surprises, then the rest by file.
 pub(super) fn groups(run: &Run) -> Vec<Group<'_>> {
     #[derive(PartialEq, Eq, PartialOrd, Ord)]
-    enum Place<'a> {
+    enum Section<'a> {
         Changed(Change),
         Unexpected,
         Listed(Change),
         File(&'a str),
     }
-    let place = |key, entry: Option<&Entry>| match entry
+    let section = |key, entry: Option<&Entry>| match entry
         .map_or(Some(Change::Gone), |entry| run.change(key, entry))
     {
-        Some(change) if change < Change::Added => Place::Changed(change),
-        Some(change) => Place::Listed(change),
-        None if entry.is_some_and(|entry| !entry.is_expected) => Place::Unexpected,
-        None => Place::File(&key.file),
+        Some(change) if change < Change::Added => Section::Changed(change),
+        Some(change) => Section::Listed(change),
+        None if entry.is_some_and(|entry| !entry.is_expected) => Section::Unexpected,
+        None => Section::File(&key.file),
     };
     let laws = run
         .entries
         .iter()
         .map(|(key, entry)| (key, Some(entry)))
         .chain(run.gone().map(|key| (key, None)));
-    let placed = laws.sorted_by_key(|&(key, entry)| {
-        (place(key, entry), entry.is_none_or(|entry| entry.is_expected))
+    let sorted = laws.sorted_by_key(|&(key, entry)| {
+        (section(key, entry), entry.is_none_or(|entry| entry.is_expected))
     });
-    let chunks = placed.chunk_by(|&(key, entry)| place(key, entry));
-    let groups = chunks.into_iter().map(|(place, laws)| {
-        let title = match place {
-            Place::Changed(change) | Place::Listed(change) => change.label().into(),
-            Place::Unexpected => "not as expected".into(),
-            Place::File(file) => clipped(file, 500),
+    let chunks = sorted.chunk_by(|&(key, entry)| section(key, entry));
+    let groups = chunks.into_iter().map(|(section, laws)| {
+        let title = match section {
+            Section::Changed(change) | Section::Listed(change) => change.label().into(),
+            Section::Unexpected => "not as expected".into(),
+            Section::File(file) => clipped(file, 500),
         };
-        Group { title, is_news: !matches!(place, Place::File(_)), laws: laws.collect() }
+        Group { title, is_news: !matches!(section, Section::File(_)), laws: laws.collect() }
     });
     groups.collect()
 }

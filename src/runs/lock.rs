@@ -30,7 +30,7 @@ pub(super) struct Lease {
     holder: Holder,
     /// What the system said when it was asked for a lock.
     refusal: String,
-    heart: Option<(Sender<()>, JoinHandle<()>)>,
+    heartbeat: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 #[derive(Clone)]
@@ -92,7 +92,7 @@ impl Lease {
         }
         let (stop, stopped) = channel();
         let beating = holder.clone();
-        let heart = std::thread::spawn(move || {
+        let heartbeat = std::thread::spawn(move || {
             let is_wanted = |_: &u64| stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout);
             // A beat that fails costs no more than the lease.
             (1..)
@@ -100,16 +100,16 @@ impl Lease {
                 .filter(|_| beating.holds())
                 .for_each(|count| _ = beating.beat(count));
         });
-        Ok(Lease { holder, refusal, heart: Some((stop, heart)) })
+        Ok(Lease { holder, refusal, heartbeat: Some((stop, heartbeat)) })
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        if let Some((stop, heart)) = self.heart.take() {
+        if let Some((stop, heartbeat)) = self.heartbeat.take() {
             drop(stop);
             // If the name stays, the next process only has to wait.
-            if heart.join().is_ok() && self.holder.holds() {
+            if heartbeat.join().is_ok() && self.holder.holds() {
                 _ = File::create(&self.holder.path);
             }
         }

@@ -1,8 +1,8 @@
 //! The tree of tests that finds the first row of patterns to match.
 //!
-//! It always examines the leftmost open place of the first row that is left, so it forces just what
-//! matching top down and left to right would, and each place once. A row that is known to fail
-//! stays until it has forced what lies to the left of its failure.
+//! It always examines the leftmost open occurrence of the first row that is left, so it forces just
+//! what matching top down and left to right would, and each occurrence once. A row that is known to
+//! fail stays until it has forced what lies to the left of its failure.
 
 use crate::syntax::{Constructor, Kind, Name, Term, deep};
 use rpds::List;
@@ -33,15 +33,15 @@ pub(super) struct Row {
 }
 
 /// A value that is matched, or a field of one, as an index into [`Decider::names`].
-pub(super) type Place = usize;
+pub(super) type Occurrence = usize;
 
 /// Children come before their parents.
 pub(super) enum Node {
-    /// A row matches, with its variables at these places.
-    Row(usize, List<(Name, Place)>),
+    /// A row matches, with its variables at these occurrences.
+    Row(usize, List<(Name, Occurrence)>),
     NoRow,
     /// For each constructor, its fields and the node that follows.
-    Test(Place, Vec<(Constructor, Range<Place>, usize)>),
+    Test(Occurrence, Vec<(Constructor, Range<Occurrence>, usize)>),
 }
 
 pub(super) enum Refusal {
@@ -70,11 +70,11 @@ pub(super) struct Decider<'a> {
     pub goal: Goal,
     /// What the tree may still cost: one for each alternative, field and row that it handles.
     pub budget: usize,
-    /// For each place, the name that a pattern gave it, if all rows can live with that.
+    /// For each occurrence, the name that a pattern gave it, if all rows can live with that.
     pub names: Vec<Option<Name>>,
     pub nodes: Vec<Node>,
     /// The constructors that were found on the way to the present node.
-    pub known: Vec<(Place, Constructor, Range<Place>)>,
+    pub known: Vec<(Occurrence, Constructor, Range<Occurrence>)>,
 }
 
 /// A row that can still match, or has yet to come to where it fails.
@@ -82,8 +82,8 @@ pub(super) struct Decider<'a> {
 struct Live {
     row: usize,
     /// What it still has to test, leftmost last.
-    open: Vec<(Place, PatternId)>,
-    bound: List<(Name, Place)>,
+    open: Vec<(Occurrence, PatternId)>,
+    bound: List<(Name, Occurrence)>,
     fails: bool,
 }
 
@@ -100,10 +100,10 @@ impl Row {
 }
 
 impl Decider<'_> {
-    /// Names the first places, which are the values that are matched.
+    /// Names the first occurrences, which are the values that are matched.
     pub fn name_roots(&mut self) {
         let all = self.rows.iter().map(|row| Some(&row.patterns[..])).enumerate();
-        self.add_places(self.rows[0].patterns.len(), &all.collect::<Vec<_>>());
+        self.add_occurrences(self.rows[0].patterns.len(), &all.collect::<Vec<_>>());
     }
 
     /// Adds the tree for `rows`, and returns its root.
@@ -125,27 +125,34 @@ impl Decider<'_> {
             (None, _) if self.goal == Goal::Part => Node::NoRow,
             (None, _) => {
                 let roots = 0..self.rows[0].patterns.len();
-                return Err(Refusal::Missing(roots.map(|place| self.example(place)).collect()));
+                return Err(Refusal::Missing(
+                    roots.map(|occurrence| self.example(occurrence)).collect(),
+                ));
             }
             (_, Some(_)) if self.goal == Goal::Coverage => return Ok(0),
             (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone()),
             (Some(first), _) => {
-                let (place, pattern) = first.open[first.open.len() - 1];
-                self.test(place, pattern, &live)?
+                let (occurrence, pattern) = first.open[first.open.len() - 1];
+                self.test(occurrence, pattern, &live)?
             }
         };
         self.nodes.extend((self.goal != Goal::Coverage).then_some(node));
         Ok(self.nodes.len().saturating_sub(1))
     }
 
-    fn test(&mut self, place: Place, first: PatternId, live: &[Live]) -> Result<Node, Refusal> {
+    fn test(
+        &mut self,
+        occurrence: Occurrence,
+        first: PatternId,
+        live: &[Live],
+    ) -> Result<Node, Refusal> {
         let patterns = self.patterns;
         let test = |pattern: PatternId| patterns[pattern.0].test.as_ref().expect("it is open");
         let data = &test(first).0.data;
-        // Each row with where it tests this place, by constructor; last, the rows that do not.
+        // Each row with where it has this test, by constructor; last, the rows that lack it.
         let mut groups = vec![Vec::new(); data.variants.len() + 1];
         for row in live {
-            let at = row.open.iter().rposition(|(tested, _)| *tested == place);
+            let at = row.open.iter().rposition(|(tested, _)| *tested == occurrence);
             let group = match at.map(|at| row.open[at].1) {
                 Some(other) if test(other).0.data != *data => {
                     return Err(Refusal::OtherType(other, test(first).0.clone()));
@@ -172,12 +179,12 @@ impl Decider<'_> {
                 |row: &Live, at: Option<usize>| at.map(|at| &test(row.open[at].1).1[..]);
             let fields: Vec<_> =
                 rows.iter().map(|&(row, at)| (row.row, fields_of(row, at))).collect();
-            let places = self.add_places(constructor.arity(), &fields);
+            let occurrences = self.add_occurrences(constructor.arity(), &fields);
             let narrowed = rows.iter().map(|&(row, at)| {
                 let mut next = row.clone();
                 if let Some((at, fields)) = at.zip(fields_of(row, at)) {
                     next.open.remove(at);
-                    self.enter(&mut next, at, places.start, fields);
+                    self.enter(&mut next, at, occurrences.start, fields);
                 }
                 next
             });
@@ -188,27 +195,31 @@ impl Decider<'_> {
             });
             let mut narrowed: Vec<Live> = narrowed.chain(failing).collect();
             narrowed.sort_by_key(|row| row.row);
-            self.known.push((place, constructor.clone(), places.clone()));
+            self.known.push((occurrence, constructor.clone(), occurrences.clone()));
             let node = deep(|| self.node(narrowed));
             self.known.pop();
-            branches.push((constructor, places, node?));
+            branches.push((constructor, occurrences, node?));
         }
-        Ok(Node::Test(place, branches))
+        Ok(Node::Test(occurrence, branches))
     }
 
-    /// Has `row` match `patterns` against the places from `first` on, at `at` among its tests.
-    fn enter(&self, row: &mut Live, at: usize, first: Place, patterns: &[PatternId]) {
-        let placed = || (first..first + patterns.len()).zip(patterns.iter().copied());
-        for (place, pattern) in placed() {
+    /// Has `row` match `patterns` against the occurrences from `first` on, as its tests from `at`.
+    fn enter(&self, row: &mut Live, at: usize, first: Occurrence, patterns: &[PatternId]) {
+        let paired = || (first..first + patterns.len()).zip(patterns.iter().copied());
+        for (occurrence, pattern) in paired() {
             let names = &self.patterns[pattern.0].names;
-            names.iter().for_each(|name| row.bound.push_front_mut((name.clone(), place)));
+            names.iter().for_each(|name| row.bound.push_front_mut((name.clone(), occurrence)));
         }
-        let tests = placed().rev().filter(|(_, pattern)| self.patterns[pattern.0].test.is_some());
+        let tests = paired().rev().filter(|(_, pattern)| self.patterns[pattern.0].test.is_some());
         row.open.splice(at..at, tests);
     }
 
-    /// A place takes a variable's name if each other row has it there too, or has no use for it.
-    fn add_places(&mut self, count: usize, rows: &[(usize, Option<&[PatternId]>)]) -> Range<Place> {
+    /// Each takes a variable's name if each other row has it there too, or has no use for it.
+    fn add_occurrences(
+        &mut self,
+        count: usize,
+        rows: &[(usize, Option<&[PatternId]>)],
+    ) -> Range<Occurrence> {
         let start = self.names.len();
         for index in 0..count {
             let names = |patterns: Option<&[PatternId]>| {
@@ -226,10 +237,10 @@ impl Decider<'_> {
         start..self.names.len()
     }
 
-    /// What is known of the value at `place`.
-    fn example(&self, place: Place) -> Term {
+    /// What is known of the value at `occurrence`.
+    fn example(&self, occurrence: Occurrence) -> Term {
         let Some((_, constructor, fields)) =
-            self.known.iter().find(|(tested, ..)| *tested == place)
+            self.known.iter().find(|(tested, ..)| *tested == occurrence)
         else {
             return Term::var("_");
         };

@@ -5,7 +5,7 @@
 //! tree itself would outgrow the patterns, the rows are tried in two halves, one after the other.
 
 use super::Elaborator;
-use super::decision::{Decider, Goal, Node, Place, Refusal, Resolved, Row};
+use super::decision::{Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
 use super::pattern::Position;
 use crate::error::{Error, Result};
 
@@ -107,7 +107,10 @@ impl Elaborator<'_> {
         let body = self.under(&variables, body)?;
         let log = start..self.variables.len();
         for name in variables.iter().filter(|name| name.starts_with(char::is_uppercase)) {
-            self.note_capital(name, self.variables[start + variables.len()..].contains(name));
+            self.note_binder(name);
+            if !self.variables[start + variables.len()..].contains(name) {
+                self.note_unused_capital(name);
+            }
         }
         all.rows.push(Row { patterns, variables, body, log, mentioned: Default::default() });
         all.spans.push(span);
@@ -199,8 +202,8 @@ impl Elaborator<'_> {
             });
         }
         let Plan { nodes, names, roots } = plan;
-        let mut name = |this: &mut Self, place: Place| {
-            Term::var(names[place].get_or_insert_with(|| this.invent("v")))
+        let mut name = |this: &mut Self, occurrence: Occurrence| {
+            Term::var(names[occurrence].get_or_insert_with(|| this.invent("v")))
         };
         let rests = roots.iter().skip(1).map(|_| self.invent("rest")).collect_vec();
         let mut terms: Vec<Term> = Vec::new();
@@ -211,18 +214,19 @@ impl Elaborator<'_> {
                     next.map_or_else(builtin::bot, |rest| Term::app(Term::var(rest), builtin::id()))
                 }
                 Node::Row(row, bound) => {
-                    let bound =
-                        bound.iter().map(|(x, place)| Binding::new(x.clone(), name(self, *place)));
+                    let bound = bound
+                        .iter()
+                        .map(|(x, occurrence)| Binding::new(x.clone(), name(self, *occurrence)));
                     leaf(&all.rows[*row].body, calls[*row].as_ref(), bound.collect())
                 }
-                Node::Test(place, _) => match &value {
-                    Some(value) if *place == 0 => value.clone(),
-                    _ => name(self, *place),
+                Node::Test(occurrence, _) => match &value {
+                    Some(value) if *occurrence == 0 => value.clone(),
+                    _ => name(self, *occurrence),
                 },
             };
             terms.push(term);
         }
-        // Only now does each place that is used have its name.
+        // Only now does each occurrence that is used have its name.
         for (index, node) in nodes.iter().enumerate() {
             if let Node::Test(_, branches) = node {
                 let alternatives = branches.iter().map(|(constructor, fields, next)| Alternative {

@@ -184,7 +184,7 @@ impl Elaborator<'_> {
         let (Some(parameters), [only]) = (parameters, clauses) else {
             return self.clauses(clauses, span, None);
         };
-        parameters.iter().for_each(|name| self.note_capital(name, true));
+        parameters.iter().for_each(|name| self.note_binder(name));
         let body = self.under(&parameters, |this| this.term(&only.body))?;
         parameters.into_iter().try_rfold(body, |body, x| self.node(span, Kind::Lam(x, body)))
     }
@@ -209,7 +209,7 @@ impl Elaborator<'_> {
         }
         for local in locals {
             if let Local::Named(Definition { name, .. }) = local {
-                self.note_capital(name, true);
+                self.note_binder(name);
             }
         }
         self.under(&names, |this| {

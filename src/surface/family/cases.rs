@@ -11,6 +11,13 @@ use std::sync::Arc;
 /// The constructors of a `case` that no alternative covers yet.
 type Left = Vec<Constructor>;
 
+/// Which of those an open pattern may be.
+#[derive(Clone, Copy, PartialEq)]
+enum Pick {
+    First,
+    Any,
+}
+
 impl Expander<'_, '_> {
     /// Single alternatives take theirs first, then repetitions, then `?alts` and a default.
     pub fn alternatives(&mut self, open: &[Alt]) -> Fit<Vec<Clause>> {
@@ -40,11 +47,18 @@ impl Expander<'_, '_> {
                 {
                     Vec::new()
                 }
-                Alt::Clause((clause, None)) => vec![self.alternative(clause, &mut left, false)?],
+                Alt::Clause((clause, None)) => {
+                    vec![self.alternative(clause, &mut left, Pick::Any)?]
+                }
                 Alt::Clause((clause, Some(span))) => {
-                    let takes_all = order.peek().is_none();
-                    self.length(span, if takes_all { left.len() } else { 0 }..=left.len())?;
-                    self.repeat(Some(span), |this| this.alternative(clause, &mut left, takes_all))?
+                    // The last to be dealt takes all that are left.
+                    let (least, pick) = if order.peek().is_none() {
+                        (left.len(), Pick::First)
+                    } else {
+                        (0, Pick::Any)
+                    };
+                    self.length(span, least..=left.len())?;
+                    self.repeat(Some(span), |this| this.alternative(clause, &mut left, pick))?
                 }
             };
         }
@@ -105,12 +119,13 @@ impl Expander<'_, '_> {
         self.choose(&key.ok_or(Fault::Unfit)?, self.rule.types.clone(), |data| data.name.clone())
     }
 
-    fn alternative(&mut self, clause: &Clause, left: &mut Left, in_order: bool) -> Fit<Clause> {
+    fn alternative(&mut self, clause: &Clause, left: &mut Left, pick: Pick) -> Fit<Clause> {
         let span = &clause.patterns[0].span;
         let pattern = match &*clause.patterns[0].shape {
             Shape::Meta(name, fields) => {
-                let options = left.iter().take(if in_order { 1 } else { usize::MAX }).cloned();
-                let (constructor, names) = self.constructor(name, span, options.collect())?;
+                let count = if pick == Pick::First { 1 } else { left.len() };
+                let options = left.iter().take(count).cloned().collect();
+                let (constructor, names) = self.constructor(name, span, options)?;
                 if self.sort(name) == Some(Sort::Pattern) {
                     flat(constructor, &names, span)
                 } else {

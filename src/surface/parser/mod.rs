@@ -39,8 +39,7 @@ pub(super) struct Parser<'a> {
     pub holes: usize,
     /// The binders that have taken one of the words of the language.
     scope: Scope,
-    /// Whether `then` and `else` end an application, as they do directly inside an `if`.
-    is_in_if: bool,
+    enclosure: Enclosure,
     recursion: usize,
     brackets: usize,
     /// Where the outermost term began, and how many atoms it has.
@@ -49,6 +48,14 @@ pub(super) struct Parser<'a> {
     /// Of the present statement.
     mentions: Vec<Mention>,
     repetitions: Vec<Span>,
+}
+
+/// What is directly around the present term.
+#[derive(Clone, Copy, PartialEq)]
+enum Enclosure {
+    /// There `then` and `else` end an application.
+    If,
+    Other,
 }
 
 impl<'a> Parser<'a> {
@@ -68,7 +75,7 @@ impl<'a> Parser<'a> {
             holes: 0,
 
             scope: Scope::default(),
-            is_in_if: false,
+            enclosure: Enclosure::Other,
             recursion: 0,
             brackets: 0,
             outermost: 0,
@@ -184,7 +191,7 @@ impl<'a> Parser<'a> {
         if self.brackets > self.source.limit(limits::NESTING) {
             return Err(self.source.too_deep(open));
         }
-        let was_in_if = std::mem::take(&mut self.is_in_if);
+        let outer = std::mem::replace(&mut self.enclosure, Enclosure::Other);
         self.advance();
         let mut items = Vec::new();
         while if items.is_empty() { !self.at(close) } else { self.eat(",") } {
@@ -196,7 +203,7 @@ impl<'a> Parser<'a> {
         }
         self.expect(close)?;
         self.brackets -= 1;
-        self.is_in_if = was_in_if;
+        self.enclosure = outer;
         Ok(items)
     }
 

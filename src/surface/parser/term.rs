@@ -1,6 +1,6 @@
 //! The grammar of terms.
 
-use super::Parser;
+use super::{Enclosure, Parser};
 use crate::error::Result;
 use crate::surface::lexer::Token;
 use crate::surface::tree::{Definition, Expr, Form, Local, Pattern, Role, Shape};
@@ -71,7 +71,7 @@ impl Parser<'_> {
 
     pub fn starts_term(&self) -> bool {
         match &self.token {
-            Token::Name(name) if self.is_in_if && (name == "then" || name == "else") => false,
+            _ if self.enclosure == Enclosure::If && (self.at("then") || self.at("else")) => false,
             Token::Name(_) => !self.at_file_word(),
             Token::Meta(_) | Token::Number(_) => true,
             token => {
@@ -200,18 +200,18 @@ impl Parser<'_> {
 
     fn conditional(&mut self) -> Result<Form> {
         self.advance();
-        let condition = self.enclosed(true, |this| this.term())?;
+        let condition = self.enclosed(Enclosure::If, Self::term)?;
         self.expect("then")?;
-        let yes = self.enclosed(true, |this| this.term())?;
+        let yes = self.enclosed(Enclosure::If, Self::term)?;
         self.expect("else")?;
         Ok(Form::If(condition, yes, self.term()?))
     }
 
     /// Reads what lies between two keywords.
-    fn enclosed<T>(&mut self, is_in_if: bool, read: impl FnOnce(&mut Self) -> T) -> T {
-        let was_in_if = std::mem::replace(&mut self.is_in_if, is_in_if);
+    fn enclosed<T>(&mut self, enclosure: Enclosure, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.enclosure, enclosure);
         let result = read(self);
-        self.is_in_if = was_in_if;
+        self.enclosure = outer;
         result
     }
 
@@ -219,7 +219,7 @@ impl Parser<'_> {
         let words = self.ahead.words.get(&self.span.start).cloned().unwrap_or_default();
         self.under(&words, |this| {
             this.advance();
-            Ok(Form::Let(this.enclosed(false, Self::locals)?, this.term()?))
+            Ok(Form::Let(this.enclosed(Enclosure::Other, Self::locals)?, this.term()?))
         })
     }
 
@@ -294,7 +294,7 @@ impl Parser<'_> {
 
     fn case(&mut self) -> Result<Form> {
         self.advance();
-        self.enclosed(false, |this| {
+        self.enclosed(Enclosure::Other, |this| {
             let scrutinee = this.term()?;
             this.expect("of")?;
             if let Token::Meta(_) = this.token {
