@@ -107,9 +107,7 @@ impl Joiner<'_> {
         // stays out of them.
         let instances = &self.rules[rule].1.instances;
         let inert = Term::var(&Fresh::avoiding(instances.names.iter().cloned()).like("r"));
-        let plain = |part: &Term| {
-            part.replace(&mut |s| (builtin::name_of(s) == Some("Bot")).then(|| inert.clone()))
-        };
+        let plain = |part: &Term| part.replace(&mut |s| builtin::is_bot(s).then(|| inert.clone()));
         let assignment =
             case.assignment.iter().map(|(meta, part)| (meta.clone(), plain(part))).collect();
         let terms = instances
@@ -213,26 +211,16 @@ impl Joiner<'_> {
                 while closure.layers.len() <= transformations && *effort > 0 {
                     self.widen(closure, &chains[0].terms[ends[0]], effort);
                 }
-                Some((
-                    ends,
-                    closure
-                        .paths
-                        .get(&targets[ends[1]])
-                        .filter(|path| path.len() <= transformations)?
-                        .clone(),
-                ))
+                let path = closure.paths.get(&targets[ends[1]])?;
+                (path.len() <= transformations).then(|| (ends, path.clone()))
             })
         };
         let nearest = ends.min_by_key(|&ends| (ends[0] == 0 || ends[1] == 0, ends[0] + ends[1]))?;
         let greedy = |order, effort: &mut u64| {
             let mut share = *effort / 4 * 3;
             *effort -= share;
-            let path = self.best_first(
-                &chains[0].terms[nearest[0]],
-                &chains[1].terms[nearest[1]],
-                order,
-                &mut share,
-            );
+            let [start, target] = Side::BOTH.map(|side| &chains[side].terms[nearest[side]]);
+            let path = self.best_first(start, target, order, &mut share);
             *effort += share;
             Some((nearest, path?))
         };

@@ -138,12 +138,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         let rules = all[drawn].iter().map(|transformation| transformation.laws.len() as u64).sum();
         let share = request.clock.remaining().map(|time| time / (waiting.len() as u32 + 1));
         let known = found.diagrams.len();
-        found.draw(
-            &joiner,
-            rules,
-            &Request { clock: request.clock.within(share), ..*request },
-            progress,
-        );
+        let timed = Request { clock: request.clock.within(share), ..*request };
+        found.draw(&joiner, rules, &timed, progress);
         let new = found.diagrams.values_mut().skip(known).collect_vec();
         new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, &request.clock));
         let used = found
@@ -232,19 +228,12 @@ impl Found {
             let draw = |index: u64| {
                 let rule = (index % rules) as usize;
                 let size = 1 + index / rules % request.size.max(1) as u64;
-                let case = random_case(
-                    &joiner.rules[rule].1.instances,
-                    &mut stream(request.seed, Stream::Term, index),
-                    ContextClass::Surface,
-                    size as u32,
-                )?;
+                let (label, Rewrite { instances, .. }) = &joiner.rules[rule];
+                let rng = &mut stream(request.seed, Stream::Term, index);
+                let case = random_case(instances, rng, ContextClass::Surface, size as u32)?;
                 let terms = joiner.terms(rule, &case)?;
-                Some((
-                    BuildHasherDefault::<DefaultHasher>::new()
-                        .hash_one((joiner.rules[rule].0, &terms)),
-                    (rule, case),
-                    terms,
-                ))
+                let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one((label, &terms));
+                Some((hash, (rule, case), terms))
             };
             let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
                 .into_par_iter()
@@ -361,12 +350,8 @@ fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
             let terms = allowed
                 .then(|| joiner.terms(*rule, &case))?
                 .filter(|terms| weight(&terms[0]) < diagram.example.weight)?;
-            joiner
-                .overlaps(*rule, &terms)
-                .0
-                .iter()
-                .any(has_shape)
-                .then(|| Step::new((*rule, case), &terms))
+            let (endings, _) = joiner.overlaps(*rule, &terms);
+            endings.iter().any(has_shape).then(|| Step::new((*rule, case), &terms))
         });
         let Some(step) = better else { return };
         diagram.example = step;

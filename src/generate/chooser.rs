@@ -51,6 +51,11 @@ impl<'a> Chooser<'a> {
         options[pick].0
     }
 
+    /// The index of one of so many options, none of which costs anything.
+    pub(super) fn any(&mut self, options: usize) -> usize {
+        self.choose(std::iter::repeat_n(0, options))
+    }
+
     /// A number up to `most`, which costs itself.
     pub fn count(&mut self, most: u32) -> u32 {
         self.choose(0..=most) as u32

@@ -78,9 +78,8 @@ impl Instances<'_> {
                 Property::Variable => {
                     outer.push(builder.fresh.like("z"));
                     let scope = self.slots(&parts, &outer).swap_remove(&slot)?.scope;
-                    let pick =
-                        (!scope.is_empty()).then(|| builder.chooser.choose(vec![0; scope.len()]));
-                    Term::var(&scope[pick?])
+                    let pick = (!scope.is_empty()).then(|| builder.chooser.any(scope.len()))?;
+                    Term::var(&scope[pick])
                 }
                 Property::Closed | Property::Deterministic | Property::Total => continue,
             };
@@ -179,22 +178,20 @@ impl Builder<'_, '_> {
         Binding::new(self.fresh.letter(), self.slot())
     }
 
-    fn constructor(&mut self) -> Constructor {
-        self.constructors[self.chooser.choose(self.constructors.iter().map(|_| 0))].clone()
+    fn construction(&mut self, constructor: Constructor) -> Term {
+        let fields = (0..constructor.arity()).map(|_| self.slot()).collect();
+        Term::new(Kind::Con(constructor, fields))
     }
 
-    fn construction(&mut self) -> Term {
-        let constructor = self.constructor();
-        Term::new(Kind::Con(
-            constructor.clone(),
-            (0..constructor.arity()).map(|_| self.slot()).collect(),
-        ))
+    fn any_construction(&mut self) -> Term {
+        let pick = self.chooser.any(self.constructors.len());
+        self.construction(self.constructors[pick].clone())
     }
 
     fn case(&mut self) -> Term {
         let types: Vec<_> =
             self.constructors.iter().filter(|c| c.index == 0).map(|c| c.data.clone()).collect();
-        let data = &types[self.chooser.choose(types.iter().map(|_| 0))];
+        let data = &types[self.chooser.any(types.len())];
         let scrutinee = self.slot();
         let alternatives = data.constructors().map(|constructor| Alternative {
             fields: (0..constructor.arity()).map(|_| self.fresh.letter()).collect(),
@@ -206,16 +203,13 @@ impl Builder<'_, '_> {
 
     fn value(&mut self, is_generic: bool) -> Term {
         let with_fields = self.constructors.iter().filter(|c| c.arity() > 0).cloned().collect_vec();
-        if is_generic && !with_fields.is_empty() && self.chooser.choose([0; 3]) > 0 {
-            let constructor = &with_fields[self.chooser.choose(vec![0; with_fields.len()])];
-            return Term::new(Kind::Con(
-                constructor.clone(),
-                (0..constructor.arity()).map(|_| self.slot()).collect(),
-            ));
+        if is_generic && !with_fields.is_empty() && self.chooser.any(3) > 0 {
+            let pick = self.chooser.any(with_fields.len());
+            return self.construction(with_fields[pick].clone());
         }
         match self.chooser.choose([0, 1].into_iter().take(1 + self.constructors.len())) {
             0 => Term::lam(&self.fresh.letter(), self.slot()),
-            _ => self.construction(),
+            _ => self.any_construction(),
         }
     }
 
@@ -279,12 +273,12 @@ impl Builder<'_, '_> {
                 ),
                 Form::Seq => Term::seq(self.slot(), self.slot()),
                 Form::Case => self.case(),
-                Form::Con => self.construction(),
+                Form::Con => self.any_construction(),
             };
             let places =
                 (0..node.children().count()).filter(|&child| class.passes(frame, child)).count();
             if places > 0 {
-                inner = node.with_child(self.chooser.choose(vec![0; places]), inner);
+                inner = node.with_child(self.chooser.any(places), inner);
             }
         }
         inner

@@ -87,8 +87,8 @@ impl Ties {
         depth: u32,
     ) -> Ordering {
         let program = trees.program;
-        let node = trees.program[reordered];
-        let other = trees.program[plain];
+        let node = program[reordered];
+        let other = program[plain];
         [reordered, plain].into_iter().for_each(&mut trees.read);
         let op = self.renamed(node.op, depth);
         let mut pairs = node.children().zip(other.children());

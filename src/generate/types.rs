@@ -87,7 +87,9 @@ impl Instances<'_> {
                 return vec![number(base); slot.scope.len() + 1];
             };
             let mut types = Vec::new();
-            while let (Type::Function(both), true) = (rest, types.len() < slot.scope.len()) {
+            while types.len() < slot.scope.len()
+                && let Type::Function(both) = rest
+            {
                 types.push(number(&both[0]));
                 rest = &both[1];
             }
@@ -118,12 +120,8 @@ impl Instances<'_> {
         slots: &[Slot],
     ) -> Option<(Type, IndexMap<Name, Type>)> {
         let applied = |Slot { name, scope, .. }: &Slot| {
-            (
-                name.clone(),
-                scope
-                    .iter()
-                    .fold(Term::new(Kind::Meta(name.clone())), |f, x| Term::app(f, Term::var(x))),
-            )
+            let slot = Term::new(Kind::Meta(name.clone()));
+            (name.clone(), scope.iter().map(|x| Term::var(x)).fold(slot, Term::app))
         };
         let applied: Assignment = slots.iter().map(applied).collect();
         let parts: Assignment =
@@ -169,12 +167,8 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
             match ground {
                 Ground::Function(_, result) => sizes[at] = size(&[*result]),
                 Ground::Data { first, fields, least } => {
-                    let (best, index) = fields
-                        .iter()
-                        .map(|parts| size(parts))
-                        .zip(0..)
-                        .min()
-                        .unwrap_or((usize::MAX, 0));
+                    let each = fields.iter().map(|parts| size(parts));
+                    let (best, index) = each.zip(0..).min().unwrap_or((usize::MAX, 0));
                     sizes[at] = best;
                     *least = (best <= LARGEST_TYPE).then_some(Tag(first.0 + index));
                 }
@@ -190,12 +184,9 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
 impl Types {
     /// The parameters of a function type, and what is left after each.
     pub fn parameters(&self, ty: TypeId) -> impl Iterator<Item = (TypeId, TypeId)> {
-        let step = |ty: TypeId| {
-            if let Ground::Function(parameter, result) = self[ty] {
-                Some((parameter, result))
-            } else {
-                None
-            }
+        let step = |ty: TypeId| match self[ty] {
+            Ground::Function(parameter, result) => Some((parameter, result)),
+            _ => None,
         };
         std::iter::successors(step(ty), move |&(_, result)| step(result))
     }

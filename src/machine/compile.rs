@@ -1,7 +1,7 @@
 //! Turns terms into code.
 
 use super::{Code, Entry, Op, Program};
-use crate::syntax::{Kind, Name, Scope, Signature, Term};
+use crate::syntax::{Kind, Name, Scope, Signature, Term, builtin};
 
 /// For a hole or a metavariable: the code to jump to, and the names of that code's variables.
 pub(crate) type Links<'a> = &'a dyn Fn(&Term) -> Option<(Code, &'a [Name])>;
@@ -33,7 +33,7 @@ impl Program {
             Kind::App(..) => Op::App,
             Kind::Choice(..) => Op::Choice,
             Kind::Seq(..) => Op::Seq,
-            Kind::Let(..) if crate::syntax::builtin::name_of(term) == Some("Bot") => Op::Stuck,
+            Kind::Let(..) if builtin::is_bot(term) => Op::Stuck,
             Kind::Let(bindings, _) => Op::Let(bindings.len() as u32),
             Kind::Con(constructor, _) => self.con(self.tag(constructor)),
             Kind::Case(_, alternatives) => self.case(self.tag(&alternatives[0].constructor)),

@@ -6,6 +6,7 @@ use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic};
 use crate::syntax::Term;
 use num_rational::BigRational;
+use std::iter::zip;
 
 pub(crate) const EVAL_DEPTH: usize = 20;
 pub(crate) const EVAL_STEPS: u64 = 10_000_000;
@@ -75,12 +76,7 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
     Evaluation {
         limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
         convergence,
-        by_depth: profile
-            .least
-            .into_iter()
-            .zip(0..)
-            .map(|(numerator, k)| dyadic(numerator, k))
-            .collect(),
+        by_depth: zip(profile.least, 0..).map(|(numerator, k)| dyadic(numerator, k)).collect(),
         exact_depths: profile.exact_depths,
     }
 }

@@ -35,12 +35,9 @@ pub(crate) struct Budget {
 pub(crate) struct Graph {
     stepper: Stepper,
     pub root: Edge,
-    states: IndexSet<Box<[u32]>, FxBuildHasher>,
-    /// The fewest choices that reach each state.
-    depths: Vec<usize>,
+    states: States,
     /// The two ways on from each state explored so far; those are the first states.
     edges: Vec<[Edge; 2]>,
-    words: usize,
     /// The most frames in an early state.
     height: usize,
     /// Whether a state lost something to forgetting.
@@ -49,6 +46,16 @@ pub(crate) struct Graph {
     cut: Option<Limit>,
     /// Why the last exploration left states unexplored.
     stopped: Limit,
+}
+
+/// The distinct states at choices, in the order in which they were found.
+#[derive(Default)]
+pub(super) struct States {
+    pub saved: IndexSet<Box<[u32]>, FxBuildHasher>,
+    /// The fewest choices that reach each.
+    pub depths: Vec<usize>,
+    /// The memory that they take.
+    pub words: usize,
 }
 
 /// Bounds on ExCv(s, k), as numerators over 2^k.
@@ -63,6 +70,18 @@ pub(crate) struct Profile {
 impl Edge {
     pub(super) fn state(self) -> Option<usize> {
         if let Edge::To(state) = self { Some(state as usize) } else { None }
+    }
+}
+
+impl States {
+    /// The number of the state that is saved as `words`.
+    #[inline]
+    pub fn intern(&mut self, words: &[u32], depth: usize) -> usize {
+        self.saved.get_index_of(words).unwrap_or_else(|| {
+            self.words += words.len() + 16;
+            self.depths.push(depth);
+            self.saved.insert_full(words.into()).0
+        })
     }
 }
 
@@ -81,12 +100,8 @@ impl Graph {
     /// A new graph of the same run, whose states forget what this one has not read. So a choice
     /// that comes back to a copy of all that it read closes a cycle, however the rest has grown.
     pub fn forgetful(&self, machine: &mut Machine, program: &Program) -> Graph {
-        let mut stepper = Stepper::new(
-            program,
-            self.stepper.entry,
-            self.steps(),
-            self.stepper.format.keeps_demands,
-        );
+        let Stepper { entry, steps, format, .. } = &self.stepper;
+        let mut stepper = Stepper::new(program, *entry, *steps, format.keeps_demands);
         stepper.format.forgetting = Some(self.stepper.forgetting(program, self.height));
         Graph::start(machine, program, stepper, &mut ())
     }
@@ -101,10 +116,8 @@ impl Graph {
         let mut graph = Graph {
             stepper,
             root: Edge::Unknown,
-            states: IndexSet::default(),
-            depths: Vec::new(),
+            states: States::default(),
             edges: Vec::new(),
-            words: 0,
             height: 0,
             forgot: false,
             cut: None,
@@ -126,17 +139,17 @@ impl Graph {
     ) {
         let most_states = self.edges.len().saturating_add(budget.states);
         let most_work = machine.work.saturating_add(budget.work);
-        while let Some(&reached) = self.depths.get(self.edges.len()) {
+        while let Some(&reached) = self.states.depths.get(self.edges.len()) {
             let state = self.edges.len();
             self.stopped = match () {
                 () if reached >= depth => Limit::Depth,
-                () if state >= most_states || self.words > MOST_WORDS => Limit::Memory,
+                () if state >= most_states || self.states.words > MOST_WORDS => Limit::Memory,
                 () if machine.work > most_work => Limit::Memory,
                 () if state % 16 == 15 && machine.clock.expired() => Limit::Time,
                 () => {
                     let edges = [0, 1].map(|way| {
                         let config =
-                            self.stepper.branch(machine, program, &self.states[state], way);
+                            self.stepper.branch(machine, program, &self.states.saved[state], way);
                         self.follow(machine, program, config, reached + 1, probe)
                     });
                     self.edges.push(edges);
@@ -182,12 +195,7 @@ impl Graph {
         config: Config,
         depth: usize,
     ) -> Result<Edge, Limit> {
-        let words = self.stepper.save(machine, program, config)?;
-        let state = self.states.get_index_of(words).unwrap_or_else(|| {
-            self.words += words.len() + 16;
-            self.depths.push(depth);
-            self.states.insert_full(words.into()).0
-        });
+        let state = self.states.intern(self.stepper.save(machine, program, config)?, depth);
         self.forgot |= machine.saver.forgot;
         if state < EARLY_STATES {
             self.height = self.height.max(machine.saver.height());
@@ -202,7 +210,7 @@ impl Graph {
 
     /// Whether both come to their first choice in the same state.
     pub fn starts_as(&self, other: &Graph) -> bool {
-        self.states.first().is_some_and(|state| other.states.first() == Some(state))
+        self.states.saved.first().is_some_and(|state| other.states.saved.first() == Some(state))
     }
 
     /// Whether both graphs have the same paths with the same ends, as far as they are explored.
@@ -221,7 +229,7 @@ impl Graph {
 
     /// Whether there are states still to explore, and room for them.
     pub fn can_grow(&self) -> bool {
-        self.edges.len() < self.states.len() && self.words <= MOST_WORDS
+        self.edges.len() < self.states.saved.len() && self.states.words <= MOST_WORDS
     }
 
     pub fn has_forgotten(&self) -> bool {
@@ -230,7 +238,7 @@ impl Graph {
 
     /// The gravest reason why some path is not known to its end.
     pub fn limit(&self) -> Option<Limit> {
-        self.cut.max((self.edges.len() < self.states.len()).then_some(self.stopped))
+        self.cut.max((self.edges.len() < self.states.saved.len()).then_some(self.stopped))
     }
 
     /// Why some run between two choices was given up.
@@ -245,17 +253,12 @@ impl Graph {
 
     /// Whether every path of `depth` choices was followed that far, or to its end.
     pub fn covers(&self, depth: usize) -> bool {
-        self.cut.is_none() && self.depths.get(self.edges.len()).is_none_or(|&next| next >= depth)
+        self.cut.is_none()
+            && self.states.depths.get(self.edges.len()).is_none_or(|&next| next >= depth)
     }
 
     pub fn convergence(&self, machine: &mut Machine) -> Interval {
-        solve::convergence(
-            self.root,
-            &self.edges,
-            machine.in_a_hurry,
-            &machine.clock,
-            &mut machine.work,
-        )
+        solve::convergence(self.root, &self.edges, machine)
     }
 
     pub fn profile(&self, depth: usize, machine: &mut Machine) -> Profile {
@@ -267,7 +270,7 @@ impl Graph {
         // How many paths of exactly k choices take each edge, and how many of them come to each
         // state.
         let mut level = vec![(self.root, BigUint::from(1u8))];
-        let mut arrivals = vec![BigUint::zero(); self.states.len()];
+        let mut arrivals = vec![BigUint::zero(); self.states.saved.len()];
         let mut reached = Vec::new();
         let mut converged = BigUint::zero();
         let mut unknown = BigUint::zero();

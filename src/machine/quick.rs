@@ -50,7 +50,7 @@ impl Expectation {
 
     /// Whether any value will do.
     pub fn is_anything(self) -> bool {
-        self.arguments == 0 && self.consumer == Consumer::Anything
+        self == Expectation::ANYTHING
     }
 }
 
@@ -91,13 +91,8 @@ impl Machine {
         self.heap.clear();
         let mut config = Config::start(entries[0].root);
         let mut left = fuel.between_choices;
-        let stop = self.heap.run(
-            program,
-            Entry { plug: Code::FORGOTTEN, ..entries[0] },
-            &mut config,
-            &mut left,
-            &mut (),
-        );
+        let up_to_hole = Entry { plug: Code::FORGOTTEN, ..entries[0] };
+        let stop = self.heap.run(program, up_to_hole, &mut config, &mut left, &mut ());
         self.work += (fuel.between_choices - left) as u64;
         match stop {
             Stop::Paused => return false,

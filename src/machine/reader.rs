@@ -9,7 +9,7 @@
 use super::arithmetic::add;
 use super::flow::{Flow, Target};
 use super::free::Part;
-use super::graph::MOST_WORDS;
+use super::graph::{MOST_WORDS, States};
 use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
 use super::run::Stop;
 use super::stepper::Stepper;
@@ -74,11 +74,10 @@ enum End {
 /// The chain of one look.
 #[derive(Default)]
 struct Chain {
-    states: IndexSet<Box<[u32]>, FxBuildHasher>,
-    depths: Vec<usize>,
+    /// The words of the ends are counted with theirs.
+    states: States,
     edges: Vec<[Target; 2]>,
     ends: IndexSet<End, FxBuildHasher>,
-    words: usize,
 }
 
 impl Reader {
@@ -120,15 +119,9 @@ impl Reader {
         }
         self.explore(machine, program, &mut chain, reach.depth, most_work, probe);
         let within_depth = chain.edges.len();
-        self.explore(
-            machine,
-            program,
-            &mut chain,
-            usize::MAX,
-            machine.work.saturating_add(reach.spare),
-            probe,
-        );
-        if chain.edges.len() < chain.states.len() {
+        let most_work = machine.work.saturating_add(reach.spare);
+        self.explore(machine, program, &mut chain, usize::MAX, most_work, probe);
+        if chain.edges.len() < chain.states.saved.len() {
             chain.edges.truncate(within_depth);
         }
         let flow = Flow::through(&chain.edges, chain.ends.len(), &starts, machine);
@@ -196,18 +189,18 @@ impl Reader {
         most_work: u64,
         probe: &mut impl Probe,
     ) {
-        while let Some(&reached) = chain.depths.get(chain.edges.len()) {
+        while let Some(&reached) = chain.states.depths.get(chain.edges.len()) {
             let state = chain.edges.len();
             let is_late = state % 16 == 15 && machine.clock.expired();
             if reached >= depth
                 || machine.work > most_work
-                || chain.words > MOST_WORDS / 4
+                || chain.states.words > MOST_WORDS / 4
                 || is_late
             {
                 return;
             }
             let edges = [0, 1].map(|way| {
-                let config = self.0.branch(machine, program, &chain.states[state], way);
+                let config = self.0.branch(machine, program, &chain.states.saved[state], way);
                 self.follow(machine, program, chain, config, reached + 1, probe)
             });
             chain.edges.push(edges);
@@ -228,14 +221,15 @@ impl Reader {
                 Stop::Stuck => return Ok(Target::Diverges),
                 Stop::Paused => return Ok(Target::Unknown),
                 Stop::Choice => {
-                    return Ok(chain.intern(self.0.save(machine, program, config)?, depth));
+                    let words = self.0.save(machine, program, config)?;
+                    return Ok(Target::Choice(chain.states.intern(words, depth)));
                 }
                 Stop::Blank => {
                     End::Blank(config.focus.code, machine.heap.expectation(program, config.stack))
                 }
                 Stop::Converged => self.value(machine, program, config)?,
             };
-            chain.words += machine.saver.words.len();
+            chain.states.words += machine.saver.words.len();
             Ok(Target::End(chain.ends.insert_full(end).0))
         });
         target.unwrap_or(Target::Unknown)
@@ -269,16 +263,6 @@ impl Reader {
     ) -> Result<Rc<[u32]>, Limit> {
         let stack = machine.heap.keeping(places.iter().copied());
         Ok(self.0.save(machine, program, Config { focus: Closure::BLACK_HOLE, stack })?.into())
-    }
-}
-
-impl Chain {
-    fn intern(&mut self, words: &[u32], depth: usize) -> Target {
-        Target::Choice(self.states.get_index_of(words).unwrap_or_else(|| {
-            self.words += words.len() + 16;
-            self.depths.push(depth);
-            self.states.insert_full(words.into()).0
-        }))
     }
 }
 

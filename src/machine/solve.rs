@@ -3,9 +3,9 @@
 //! The lower bound is the probability of reaching convergence; the upper bound also counts reaching
 //! anything unknown. A cycle with no way out reaches neither, so it is proved to diverge.
 
-use super::Edge;
 use super::arithmetic;
 use super::linear::{self, add_scaled, components, eliminate};
+use super::{Edge, Machine};
 use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic, is_above};
 use num_bigint::BigInt;
@@ -37,14 +37,9 @@ struct Chain<'a> {
     in_a_hurry: bool,
 }
 
-/// Adds the time that it takes to `work`, in machine steps.
-pub(super) fn convergence(
-    root: Edge,
-    edges: &[[Edge; 2]],
-    in_a_hurry: bool,
-    clock: &Clock,
-    work: &mut u64,
-) -> Interval {
+/// Adds the time that it takes to the work of `machine`.
+pub(super) fn convergence(root: Edge, edges: &[[Edge; 2]], machine: &mut Machine) -> Interval {
+    let Machine { clock, work, in_a_hurry, .. } = machine;
     let ends = [[0u8, 0], [0, 1], [1, 1]].map(|end| end.map(|bound| dyadic(bound, 0)));
     let mut chain = Chain {
         edges,
@@ -52,7 +47,7 @@ pub(super) fn convergence(
         ends,
         operations: 0,
         allowance: ELIMINATION_WORK,
-        in_a_hurry,
+        in_a_hurry: *in_a_hurry,
     };
     for (index, component) in components(edges, Edge::state).enumerate() {
         // What is left unsolved counts as unknown.
@@ -132,12 +127,7 @@ impl Chain<'_> {
         let equation = |&state: &usize| {
             let mut equation = Equation::new(Bounds::default());
             for edge in self.edges[state] {
-                let inside = if let Edge::To(next) = edge {
-                    states.binary_search(&(next as usize)).ok()
-                } else {
-                    None
-                };
-                match inside {
+                match edge.state().and_then(|next| states.binary_search(&next).ok()) {
                     Some(at) => *equation.weights.entry(at).or_default() += &half,
                     None => add_scaled(&mut equation.constant, &half, self.bounds(edge)),
                 }
@@ -164,12 +154,8 @@ impl Chain<'_> {
                 eliminate(equations.clone(), self.allowance / share, clock, &mut self.operations);
             exact.unwrap_or_else(|| {
                 self.allowance /= 2;
-                value_iteration(
-                    &equations,
-                    (ITERATION_WORK / share).min(1000 * (states.len() as u64).pow(2)),
-                    clock,
-                    &mut self.operations,
-                )
+                let updates = (ITERATION_WORK / share).min(1000 * (states.len() as u64).pow(2));
+                value_iteration(&equations, updates, clock, &mut self.operations)
             })
         };
         states.iter().zip(solution).for_each(|(&state, bounds)| self.settle(state, bounds));

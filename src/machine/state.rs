@@ -31,12 +31,11 @@ pub(super) struct Format {
 
 /// What is dropped from each state, in the hope that no run will look at it. A run that does ends
 /// as unknown, so a wrong guess loses precision and never truth.
-#[derive(Clone)]
-pub(crate) struct Forgetting {
+pub(super) struct Forgetting {
     /// For each piece of code, whether the cells that hold it are kept.
-    pub(super) read: Vec<bool>,
+    pub read: Vec<bool>,
     /// How many frames are kept, from the top.
-    pub(super) frames: usize,
+    pub frames: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -256,15 +255,8 @@ impl Heap {
                 PEEK => (Frame::Peek(Code(*cell)), after),
                 _ => {
                     rest = &rest[1..];
-                    (
-                        Frame::Branch(self.restore_closure(
-                            program,
-                            free,
-                            &mut rest,
-                            Part::Branches,
-                        )?),
-                        rest,
-                    )
+                    let waiting = self.restore_closure(program, free, &mut rest, Part::Branches)?;
+                    (Frame::Branch(waiting), rest)
                 }
             };
             stack = self.push(frame, stack);

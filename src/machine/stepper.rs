@@ -106,21 +106,11 @@ impl Stepper {
                 let heap = &mut machine.heap;
                 let read = &mut self.read;
                 let Some(watch) = &mut watch else {
-                    break heap.run(
-                        program,
-                        self.entry,
-                        config,
-                        &mut fuel,
-                        &mut Observers { watch: &mut (), probe, read },
-                    );
+                    let observers = &mut Observers { watch: &mut (), probe, read };
+                    break heap.run(program, self.entry, config, &mut fuel, observers);
                 };
-                match heap.run(
-                    program,
-                    self.entry,
-                    config,
-                    &mut fuel,
-                    &mut Observers { watch, probe, read },
-                ) {
+                let observers = &mut Observers { watch, probe, read };
+                match heap.run(program, self.entry, config, &mut fuel, observers) {
                     Stop::Paused
                         if fuel > 0
                             && watch.proves_loop(program, &mut self.format.free, heap, *config) =>

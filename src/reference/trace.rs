@@ -90,22 +90,17 @@ pub(crate) fn all<Stop: Fn(&Term) -> bool>(
     std::iter::from_fn(move || {
         loop {
             let (path, mut last) = pending.pop_front()?;
-            match run(&mut reducer, &mut last, steps, &stop, &mut |_, _| ()) {
-                Ok(branches) if path.0.len() < depth && !stop(&last) => {
+            let ending = match run(&mut reducer, &mut last, steps, &stop, &mut |_, _| ()) {
+                Err(ending) => ending,
+                Ok(_) if path.0.len() >= depth => Ending::Choice,
+                Ok(_) if stop(&last) => Ending::Unfinished,
+                Ok(branches) => {
                     pending
                         .extend(Side::BOTH.map(|side| path.then(side)).into_iter().zip(branches));
+                    continue;
                 }
-                Ok(_) if path.0.len() < depth => {
-                    return Some(Sequence { path, last, ending: Ending::Unfinished });
-                }
-                end => {
-                    return Some(Sequence {
-                        path,
-                        last,
-                        ending: end.err().unwrap_or(Ending::Choice),
-                    });
-                }
-            }
+            };
+            return Some(Sequence { path, last, ending });
         }
     })
 }

@@ -259,12 +259,9 @@ impl Matcher<'_> {
         {
             let mut next = 0;
             while let Some(name) = barred.get_index(next) {
-                barred.extend(
-                    rest.iter()
-                        .find(|binding| binding.name == *name)
-                        .into_iter()
-                        .flat_map(|binding| binding.value.free()),
-                );
+                if let Some(binding) = rest.iter().find(|binding| binding.name == *name) {
+                    barred.extend(binding.value.free());
+                }
                 next += 1;
             }
         }

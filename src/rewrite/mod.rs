@@ -60,39 +60,28 @@ impl<'a> Rewrite<'a> {
         effort: &mut u64,
         found: &mut dyn FnMut(Term),
     ) {
+        let conditions = &self.instances.law.conditions;
+        let cost = term.size().max(30) as u64;
         for (position, redex) in matching::places(term, class) {
-            matching::each_match(
-                &self.sides[0],
-                &self.instances.law.conditions,
-                redex,
-                term.size().max(30) as u64,
-                effort,
-                &mut |names, parts| {
-                    if let Some(result) = self.result(term, names, parts) {
-                        found(
-                            Fresh::avoiding(term.free()).copy(&term.replace_at(position, &result)),
-                        );
-                    }
-                },
-            );
+            let matched = &mut |names: &[(Name, Name)], parts: &Assignment| {
+                if let Some(result) = self.result(term, names, parts) {
+                    found(Fresh::avoiding(term.free()).copy(&term.replace_at(position, &result)));
+                }
+            };
+            matching::each_match(&self.sides[0], conditions, redex, cost, effort, matched);
         }
     }
 
     /// The right side for a match, if the conditions hold.
     fn result(&self, whole: &Term, names: &[(Name, Name)], parts: &Assignment) -> Option<Term> {
         let mut names = names.to_vec();
-        let unmatched =
-            self.variables.iter().filter(|name| names.iter().all(|(matched, _)| matched != *name));
         let mut fresh = None;
-        let new: Vec<_> = unmatched
-            .map(|name| {
-                (
-                    name.clone(),
-                    fresh.get_or_insert_with(|| Fresh::avoiding(whole.names())).like(name),
-                )
-            })
-            .collect();
-        names.extend(new);
+        for name in &self.variables {
+            if names.iter().all(|(matched, _)| matched != name) {
+                let fresh = fresh.get_or_insert_with(|| Fresh::avoiding(whole.names()));
+                names.push((name.clone(), fresh.like(name)));
+            }
+        }
         let rename = |name: &Name| {
             names.iter().find(|(ours, _)| ours == name).map_or(name, |(_, theirs)| theirs).clone()
         };

@@ -112,15 +112,10 @@ impl Attempt<'_> {
         let mut left = standing().filter(|entry| has_turn(entry)).count() as u32;
         let mut advanced = false;
         self.each_law(|attempt, key, law| {
-            let entry = attempt
-                .folder
-                .run
-                .entries
-                .get(key)
-                .filter(|entry| has_turn(entry) && !attempt.clock.expired());
-            let Some(before) = entry.map(|entry| attempt.folder.run.record(entry)).transpose()?
-            else {
-                return Ok(());
+            let run = &attempt.folder.run;
+            let before = match run.entries.get(key) {
+                Some(entry) if has_turn(entry) && !attempt.clock.expired() => run.record(entry)?,
+                _ => return Ok(()),
             };
             let share = attempt
                 .clock
@@ -175,14 +170,14 @@ impl Attempt<'_> {
         let law = self.batch.selection.prepare(law)?;
         let found = repair_refuted(&law, record, &bounds, &self.clock.within(Some(time)), &|_| ());
         // The verdict stands, whatever becomes of its repair.
-        let (repairs, complete) =
-            found.map(|found| (found.repairs, found.is_complete)).unwrap_or_else(|error| {
-                (self.batch.notify)(Event::Note(&format!(
-                    "{key} was not repaired: {}",
-                    error.summary()
-                )));
+        let (repairs, complete) = match found {
+            Ok(found) => (found.repairs, found.is_complete),
+            Err(error) => {
+                let note = format!("{key} was not repaired: {}", error.summary());
+                (self.batch.notify)(Event::Note(&note));
                 (Vec::new(), false)
-            });
+            }
+        };
         let mended = Mended { repairs, complete, seconds: start.elapsed().as_secs_f64() };
         if self.clock.interrupted() {
             Ok(())
@@ -255,8 +250,7 @@ impl Attempt<'_> {
                 left: clock.remaining().or_else(estimate),
             });
         };
-        let earlier_jobs =
-            self.folder.run.entries.get(key).is_some() && batch.bounds.time.is_some();
+        let earlier_jobs = self.folder.run.entries.contains_key(key) && batch.bounds.time.is_some();
         let is_worth_keeping = |record: &Record| {
             record.verdict() == Verdict::Refuted
                 || (earlier_jobs

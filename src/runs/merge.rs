@@ -19,11 +19,8 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
     let problems = shards.iter().flat_map(|shard| &shard.manifest.problems);
     manifest.problems =
         problems.unique_by(|problem| (neutral(&problem.file), &problem.law)).cloned().collect();
-    let mut folder = Folder::claim(
-        out,
-        manifest,
-        baseline.map(Run::as_baseline).or_else(|| first.baseline.clone()),
-    )?;
+    let baseline = baseline.map(Run::as_baseline).or_else(|| first.baseline.clone());
+    let mut folder = Folder::claim(out, manifest, baseline)?;
     for (key, entry) in &first.entries {
         // A law that failed in some shard is among the problems, and has no verdict.
         let Some(others) = shards[1..]
@@ -70,22 +67,13 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
             ));
         }
     }
-    for (one, other) in shards
-        .iter()
-        .tuple_windows()
-        .filter(|(a, b)| a.manifest.bounds.shard == b.manifest.bounds.shard)
-    {
-        faults.push(format!(
-            "{} and {} are both shard {}",
-            one.path.display(),
-            other.path.display(),
-            one.manifest.bounds.shard
-        ));
+    let part = |run: &Run| run.manifest.bounds.shard;
+    for (one, other) in shards.iter().tuple_windows().filter(|(a, b)| part(a) == part(b)) {
+        let [first, second] = [one, other].map(|run| run.path.display());
+        faults.push(format!("{first} and {second} are both shard {}", part(one)));
     }
     let all = (0..count).map(|index| Shard { index, count });
-    let absent: Vec<Shard> = all
-        .filter(|wanted| shards.iter().all(|shard| shard.manifest.bounds.shard != *wanted))
-        .collect();
+    let absent = all.filter(|wanted| !shards.iter().map(part).contains(wanted)).collect_vec();
     if !absent.is_empty() {
         faults.push(format!("missing: shard {}", absent.iter().format(", ")));
     }

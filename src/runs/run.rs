@@ -48,16 +48,15 @@ impl Run {
         let manifest = Manifest::read(path)?;
         let baseline =
             manifest.baseline.as_deref().map(|name| Baseline::read(path, name)).transpose()?;
-        let entries = IndexMap::new();
-        let replaced = Vec::new();
+
         let file = path.join(RECORDS);
         let mut run = Run {
             path: path.into(),
             manifest,
-            entries,
+            entries: IndexMap::new(),
             baseline,
             repairs: repairs::read(path)?,
-            replaced,
+            replaced: Vec::new(),
             end: 0,
             records: None,
         };

@@ -87,6 +87,14 @@ pub(super) fn is_further_constructor(name: &str) -> bool {
     FURTHER_TYPES.iter().any(|data| data.variants.iter().any(|(variant, _)| variant == name))
 }
 
+/// `name`, with as many primes after it as make it new.
+pub(super) fn primed(mut name: Name, is_taken: impl Fn(&Name) -> bool) -> Name {
+    while is_taken(&name) {
+        name = format_smolstr!("{name}'");
+    }
+    name
+}
+
 fn variants(data: &DataType) -> Variants {
     data.variants.iter().cloned().sorted().collect()
 }
@@ -266,11 +274,7 @@ impl Names {
         if self.types.contains_key(&variants(declared)) {
             return Ok(());
         }
-        let marked = |name: &Name, is_taken: &dyn Fn(&Name) -> bool| {
-            let mut names =
-                std::iter::successors(Some(name.clone()), |name| Some(format_smolstr!("{name}'")));
-            names.find(|name| !is_taken(name)).unwrap_or_default()
-        };
+
         let mut variants = Variants::new();
         for (name, arity) in &declared.variants {
             if let (Some(Entry { home: old @ Home::File(_), .. }), Home::File(_)) =
@@ -283,9 +287,9 @@ impl Names {
                     || declared.variants.iter().chain(&variants).any(|(c, _)| c == new);
                 self.entries.contains_key(new) || (new != name && is_sibling())
             };
-            variants.push((marked(name, &is_taken), *arity));
+            variants.push((primed(name.clone(), is_taken), *arity));
         }
-        let name = marked(&declared.name, &|name| self.has_type(name));
+        let name = primed(declared.name.clone(), |name| self.has_type(name));
         self.declare(declared, &Arc::new(DataType { name, variants }), home);
         Ok(())
     }

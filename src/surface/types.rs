@@ -124,6 +124,10 @@ fn resolve(source: &Source, names: &Names, table: &Table, written: &TypeExpr) ->
         .map(|part| resolve(source, names, table, part))
         .collect::<Result<Vec<_>>>()?;
     let error = |message: String| source.error(span.clone(), message);
+    let type_of = |constructor: &str| {
+        let missing = || error(format!("a tuple has at most {LONGEST_TUPLE} items"));
+        names.built_in(constructor).map(|constructor| constructor.data).ok_or_else(missing)
+    };
     let data = match form {
         TypeForm::Function => return Ok(Type::function(arguments.remove(0), arguments.remove(0))),
         TypeForm::Name(name)
@@ -149,17 +153,8 @@ fn resolve(source: &Source, names: &Names, table: &Table, written: &TypeExpr) ->
                 }
             })?
         }
-        TypeForm::List | TypeForm::Tuple => {
-            let name = if matches!(form, TypeForm::List) {
-                "Nil".into()
-            } else {
-                tuple_name(arguments.len())
-            };
-            names
-                .built_in(&name)
-                .ok_or_else(|| error(format!("a tuple has at most {LONGEST_TUPLE} items")))?
-                .data
-        }
+        TypeForm::List => type_of("Nil")?,
+        TypeForm::Tuple => type_of(&tuple_name(arguments.len()))?,
     };
     table.get(&data).cloned().transpose()?;
     match parameters(table, &data) {

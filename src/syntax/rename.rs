@@ -58,22 +58,17 @@ impl Fresh {
 impl Term {
     /// Renames each binder by `new`, which must choose names that capture nothing.
     pub(crate) fn rename_binders(&self, new: &mut impl FnMut(&Name) -> Name) -> Term {
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new, free: &mut |_| None }
-            .term(self)
+        self.rename(new, &mut |_| None)
     }
 
     /// Renames binders and free variables alike.
     pub(crate) fn rename_all(&self, new: &impl Fn(&Name) -> Name) -> Term {
-        let free = &mut |name: &Name| Some(Term::var(&new(name)));
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut |name| new(name), free }
-            .term(self)
+        self.rename(&mut |name| new(name), &mut |name| Some(Term::var(&new(name))))
     }
 
     /// Puts `Bot` for each free variable that is not to be kept.
     pub(crate) fn close_except(&self, kept: &indexmap::IndexSet<Name>) -> Term {
-        let free = &mut |name: &Name| (!kept.contains(name)).then(builtin::bot);
-        Renamer { scope: Scope::default(), renamed: Vec::new(), new: &mut Name::clone, free }
-            .term(self)
+        self.rename(&mut Name::clone, &mut |name| (!kept.contains(name)).then(builtin::bot))
     }
 
     /// `self[value/variable]`: replaces the free occurrences of `variable`, and renames the binders
@@ -91,6 +86,15 @@ impl Term {
         let free = &mut |name: &Name| {
             pairs.iter().find(|(x, _)| name == x).map(|&(_, value)| value.clone())
         };
+        self.rename(new, free)
+    }
+
+    /// With the `new` name for each binder, and what `free` gives for a free variable.
+    fn rename(
+        &self,
+        new: &mut dyn FnMut(&Name) -> Name,
+        free: &mut dyn FnMut(&Name) -> Option<Term>,
+    ) -> Term {
         Renamer { scope: Scope::default(), renamed: Vec::new(), new, free }.term(self)
     }
 

@@ -148,11 +148,8 @@ impl Declarations {
         let mut found = IndexMap::new();
         while let Some(data) = pending.pop_front() {
             if !found.contains_key(&data) {
-                let declaration = self
-                    .all
-                    .get(&data)
-                    .cloned()
-                    .unwrap_or_else(|| Ok(Declaration::blank(&data)))?;
+                let known = self.all.get(&data).cloned().transpose()?;
+                let declaration = known.unwrap_or_else(|| Declaration::blank(&data));
                 pending.extend(declaration.fields.iter().flatten().flat_map(Type::data).cloned());
                 found.insert(data, declaration);
             }

@@ -99,25 +99,16 @@ impl Sketch {
         self.end = self.program.end();
         let Some(types) = &template.types else { return };
         for (place, slot) in template.places.iter().zip(&types.slots) {
-            self.type_blank(
-                place.at,
-                slot[slot.len() - 1],
-                &slot[..slot.len() - 1],
-                Variables::default(),
-            );
+            let last = slot.len() - 1;
+            self.type_blank(place.at, slot[last], &slot[..last], Variables::default());
         }
         let Some((hole, spare)) = frame else { return };
         let free = template.free.iter().map(|x| types.free[x]);
         let bound =
             Vec::from_iter([types.sides].into_iter().chain(free).chain(spare.iter().copied()));
         for (&ty, child) in bound[1..].iter().chain([&types.sides]).zip(1..) {
-            let is_closed = self.note(hole + child).scope == 0;
-            self.type_blank(
-                hole + child,
-                ty,
-                if is_closed { &[] } else { &bound },
-                Variables::default(),
-            );
+            let scope = if self.note(hole + child).scope == 0 { &[][..] } else { &bound };
+            self.type_blank(hole + child, ty, scope, Variables::default());
         }
     }
 
@@ -217,17 +208,14 @@ impl Sketch {
         let Expectation { arguments, consumer } = match demand {
             Demand::Blank(expectation) => expectation,
             Demand::Peek(value) => {
-                offer(
-                    if let Op::Data(tag) = value {
-                        Move::Examine(self.program.case(tag))
-                    } else {
-                        Move::Apply
-                    },
-                    1,
-                );
-                return if extended {
-                    offer(Move::Examine(Op::Seq), 3)
-                };
+                match value {
+                    Op::Data(tag) => offer(Move::Examine(self.program.case(tag)), 1),
+                    _ => offer(Move::Apply, 1),
+                }
+                if extended {
+                    offer(Move::Examine(Op::Seq), 3);
+                }
+                return;
             }
         };
         let constructors =
@@ -287,9 +275,13 @@ impl Sketch {
         None
     }
 
+    fn can_change(&self, at: Code) -> bool {
+        at >= self.end || self.roots.contains(&at)
+    }
+
     /// Turns the node at `at` into `node <+> _`, unless it is part of the fixed frame.
     pub fn toss_before(&mut self, at: Code) {
-        if (at >= self.end || self.roots.contains(&at))
+        if self.can_change(at)
             && self.note(at).origin.is_some()
             && self.note(at).purity == Purity::Any
         {
@@ -335,9 +327,7 @@ impl Sketch {
 
     /// Whether `at` is a total blank. It is demanded if it runs.
     pub fn is_least(&self, at: Code) -> bool {
-        self.typed.is_some()
-            && (at >= self.end || self.roots.contains(&at))
-            && self.note(at).is_least
+        self.typed.is_some() && self.can_change(at) && self.note(at).is_least
     }
 
     pub fn is_typed(&self) -> bool {
@@ -348,12 +338,8 @@ impl Sketch {
     pub fn open_node(&self, rng: &mut impl rand::Rng) -> Option<Code> {
         let count = self.roots.len() + (self.program.end().0 - self.end.0) as usize;
         let index = (count > 0).then(|| rng.random_range(0..count))?;
-        Some(
-            self.roots
-                .get(index)
-                .copied()
-                .unwrap_or_else(|| self.end + (index - self.roots.len()) as u32),
-        )
+        let grown = || self.end + (index - self.roots.len()) as u32;
+        Some(self.roots.get(index).copied().unwrap_or_else(grown))
     }
 
     /// A copy without the parts that are not `needed`.

@@ -125,15 +125,10 @@ impl Typed {
                 (count > 1).then(|| offer(Move::Lambdas(1), 3));
             }
             Ground::Data { first, fields, .. } => {
-                for (op, fields) in fields
-                    .iter()
-                    .zip(first.0..)
-                    .map(|(fields, tag)| (sketch.program.con(Tag(tag)), fields))
-                {
-                    if !is_total
-                        || (op != sketch.program[at].op
-                            && fields.iter().all(|field| types.has_total(*field)))
-                    {
+                for (fields, tag) in fields.iter().zip(first.0..) {
+                    let op = sketch.program.con(Tag(tag));
+                    let has_totals = || fields.iter().all(|field| types.has_total(*field));
+                    if !is_total || (op != sketch.program[at].op && has_totals()) {
                         offer(Move::Node(op), 1);
                     }
                 }
@@ -181,10 +176,8 @@ impl Sketch {
     /// Begins with a `case` on the result for good, if that is known to be data.
     pub fn examine_result(&mut self, template: &Template) {
         let Some(body) = self.program[template.root].children().last() else { return };
-        if template
-            .types
-            .as_ref()
-            .is_some_and(|types| matches!(types[types.sides], Ground::Data { .. }))
+        if let Some(types) = &template.types
+            && let Ground::Data { .. } = types[types.sides]
         {
             self.use_variable(body, 0, Use::Examine);
             self.note_mut(body).origin = None;

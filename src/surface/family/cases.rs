@@ -1,6 +1,6 @@
 //! Deals the constructors of a type out among the alternatives of an open `case`.
 
-use super::expand::{Expander, Fault, Fit, Rest, repetitions};
+use super::expand::{Expander, Fault, Fit, Rest, repetitions, subscript};
 use super::roles::Sort;
 use crate::surface::names::tuple_name;
 use crate::surface::tree::{Alt, Clause, Expr, Form, Pattern, Shape, Span};
@@ -86,11 +86,8 @@ impl Expander<'_, '_> {
                         }
                         (_, Some(span)) => {
                             let hint = "write `(?p -> ?t)...` or `(?c y... -> ?t)...`";
-                            return Err(self.error(
-                                span,
-                                "these alternatives would all have one pattern",
-                                hint,
-                            ));
+                            let message = "these alternatives would all have one pattern";
+                            return Err(self.error(span, message, hint));
                         }
                         _ => match self.head(&patterns[0]) {
                             Some((constructor, _)) => return Ok(constructor.data),
@@ -111,10 +108,7 @@ impl Expander<'_, '_> {
             } else if depth > self.turns.len() + 1 {
                 self.copy(name, span)?;
             }
-            key.get_or_insert(format!(
-                "type of {name}{}",
-                turns.iter().map(|turn| turn + 1).join("_")
-            ));
+            key.get_or_insert(format!("type of {name}{}", subscript(turns)));
         }
         self.choose(&key.ok_or(Fault::Unfit)?, self.rule.types.clone(), |data| data.name.clone())
     }

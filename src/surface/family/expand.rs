@@ -3,6 +3,7 @@
 use super::Rule;
 use super::roles::{Part, Sort};
 use crate::error::Error;
+use crate::surface::names::primed;
 use crate::surface::tree::{
     Clause, Definition, Expr, Form, Local, Pattern, Shape, Span, Statement,
 };
@@ -147,15 +148,12 @@ impl<'a, 'o> Expander<'a, 'o> {
     /// A name like `stem` and these turns, as `y2`, that nothing else has.
     pub fn invent(&mut self, stem: &str, turns: &[usize]) -> Name {
         let gap = if stem.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
-        let mut name =
-            format_smolstr!("{stem}{gap}{}", turns.iter().map(|turn| turn + 1).join("_"));
+
         let is_taken = |name: &Name| {
             self.invented.contains(name)
                 || self.rule.statement.mentions.iter().any(|mention| mention.name == *name)
         };
-        while is_taken(&name) {
-            name = format_smolstr!("{name}'");
-        }
+        let name = primed(format_smolstr!("{stem}{gap}{}", subscript(turns)), is_taken);
         self.invented.push(name.clone());
         name
     }
@@ -164,11 +162,8 @@ impl<'a, 'o> Expander<'a, 'o> {
     pub fn copy(&mut self, name: &Name, span: &Span) -> Fit<Name> {
         let Some(part) = self.rule.roles.names.get(name) else { return Ok(name.clone()) };
         let Some(outside) = self.turns.len().checked_sub(part.depth) else {
-            return Err(self.error(
-                span,
-                format!("`{name}` is repeated in the law"),
-                "put `...` after this",
-            ));
+            let message = format!("`{name}` is repeated in the law");
+            return Err(self.error(span, message, "put `...` after this"));
         };
         let turns = match self.rule.roles.reordered.get(&span.start) {
             Some(order) if order.len() == part.depth => {
@@ -191,7 +186,7 @@ impl<'a, 'o> Expander<'a, 'o> {
     fn key(&self, repetition: &Span) -> String {
         let group = &self.rule.roles.groups[&repetition.end];
         let turns = &self.turns[self.turns.len().saturating_sub(group.outer)..];
-        format!("{}{}...", group.name, turns.iter().map(|turn| turn + 1).join("_"))
+        format!("{}{}...", group.name, subscript(turns))
     }
 
     /// The length of a repetition. If that is still open, it becomes one of `options`.
@@ -383,11 +378,8 @@ impl<'a, 'o> Expander<'a, 'o> {
                 Shape::Binder(name) => Shape::Binder(self.copy(name, span)?),
                 Shape::Name(name, fields) => {
                     let items = repetitions(fields);
-                    if let Some(c) = self
-                        .rule
-                        .names
-                        .constructor(name)
-                        .filter(|_| items.iter().any(Option::is_some))
+                    if items.iter().any(Option::is_some)
+                        && let Some(c) = self.rule.names.constructor(name)
                     {
                         self.saturate(c, items)?;
                     }
@@ -405,6 +397,11 @@ impl<'a, 'o> Expander<'a, 'o> {
         })?;
         Ok(Pattern::new(span.clone(), shape))
     }
+}
+
+/// As in `y1_2`.
+pub(super) fn subscript(turns: &[usize]) -> String {
+    turns.iter().map(|turn| turn + 1).join("_")
 }
 
 pub(super) fn repetitions(fields: &[Pattern]) -> Vec<Option<&Span>> {

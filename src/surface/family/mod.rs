@@ -11,7 +11,7 @@ mod roles;
 
 use super::elaborate;
 use super::law::{Claim, Family, Law, Text};
-use super::names::Names;
+use super::names::{Names, primed};
 use super::tree::Statement;
 use super::{Source, names_in};
 use crate::error::Result;
@@ -182,11 +182,8 @@ fn candidate_types(text: &str, names: &Names) -> Vec<Arc<DataType>> {
     for fields in shapes() {
         if types.iter().all(|data| data.shape() != fields) {
             let name = |letter: char| {
-                let mut name = format_smolstr!("{letter}{}", fields.iter().join(""));
-                while names.get(&name).is_some() || names.has_type(&name) {
-                    name = format_smolstr!("{name}'");
-                }
-                name
+                let is_taken = |name: &Name| names.get(name).is_some() || names.has_type(name);
+                primed(format_smolstr!("{letter}{}", fields.iter().join("")), is_taken)
             };
             let variants = ('A'..).map(name).zip(fields.iter().copied()).collect();
             types.push(Arc::new(DataType { name: name('T'), variants }));

@@ -75,27 +75,17 @@ impl Roles {
                 mentions.iter().filter(|mention| mention.span.start < statement.sides[1].span.end);
             let depth = in_sides.map(|mention| around(&mention.span).len()).min();
             let Some(sort) = sort(source, names, statement, &mentions)? else { continue };
+            let fault = |message: String| source.error(mentions[0].span.clone(), message);
             let depth = match depth {
                 Some(depth) if depth <= DEEPEST => depth,
-                Some(_) => {
-                    return Err(source.error(
-                        mentions[0].span.clone(),
-                        format!("repetitions nest at most {DEEPEST} deep"),
-                    ));
-                }
+                Some(_) => return Err(fault(format!("repetitions nest at most {DEEPEST} deep"))),
                 None => {
-                    return Err(source.error(
-                        mentions[0].span.clone(),
-                        format!("`{name}` is in a condition, but not in the law"),
-                    ));
+                    return Err(fault(format!("`{name}` is in a condition, but not in the law")));
                 }
             };
             parts.insert(name.clone(), Part { sort, depth });
-            let occurrence = |mention: &&Mention| {
-                (
-                    mention.span.start,
-                    around(&mention.span).into_iter().take(depth).rev().collect_vec(),
-                )
+            let occurrence = |Mention { span, .. }: &&Mention| {
+                (span.start, around(span).into_iter().take(depth).rev().collect_vec())
             };
             occurrences.push((name, depth, mentions.iter().map(occurrence).collect_vec()));
         }

@@ -38,8 +38,8 @@ impl Ahead {
         while open.len() <= 4 * limits::NESTING * limits::STORED {
             let (token, span) = lexer.next();
             brackets.note(&token, span.start, &mut ahead);
-            if let (true, Token::Name(name), Some(Open::Let(_, first))) =
-                (begins_binding, &token, open.last_mut())
+            if begins_binding
+                && let (Token::Name(name), Some(Open::Let(_, first))) = (&token, open.last_mut())
             {
                 *first = Some(name.clone());
                 begins_binding = false;

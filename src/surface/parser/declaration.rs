@@ -67,10 +67,7 @@ impl Parser<'_> {
     fn union(&mut self) -> Result<Declaration> {
         let name = self.label("the union's name")?;
         self.expect("=")?;
-        let mut members = Vec::new();
-        while members.is_empty() || self.eat("|") {
-            members.push(self.label("the name of a law")?);
-        }
+        let members = self.separated("|", |this| this.label("the name of a law"))?;
         Ok(Declaration::Union(name, members))
     }
 

@@ -180,11 +180,24 @@ impl<'a> Parser<'a> {
         Ok((label, span))
     }
 
+    /// One item or more, with `separator` between them.
+    fn separated<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
     /// Items with commas between them, from an opening bracket to `close`.
     fn bracketed<T>(
         &mut self,
         close: &str,
-        mut item: impl FnMut(&mut Self) -> Result<T>,
+        item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let open = self.span.clone();
         self.brackets += 1;
@@ -193,10 +206,7 @@ impl<'a> Parser<'a> {
         }
         let outer = std::mem::replace(&mut self.enclosure, Enclosure::Other);
         self.advance();
-        let mut items = Vec::new();
-        while if items.is_empty() { !self.at(close) } else { self.eat(",") } {
-            items.push(item(self)?);
-        }
+        let items = if self.at(close) { Vec::new() } else { self.separated(",", item)? };
         if self.at_end() || (self.at_file_word() && !self.at("where")) {
             let error = self.error(open, "this bracket is never closed");
             return Err(error.hint(format!("add the missing `{close}`")));

@@ -13,8 +13,8 @@ const SUBSTITUTION: &str = "a substitution is `?s[x := t]` or `?s[t/x]`";
 impl Parser<'_> {
     /// Notes the name that comes next.
     pub(super) fn mention(&mut self, role: Role) {
-        if let (true, Token::Name(name) | Token::Meta(name)) =
-            (self.ahead.may_have_family, &self.token)
+        if self.ahead.may_have_family
+            && let Token::Name(name) | Token::Meta(name) = &self.token
         {
             self.mentions.push(Mention { name: name.clone(), span: self.span.clone(), role });
         }

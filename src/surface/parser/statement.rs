@@ -17,13 +17,11 @@ impl Parser<'_> {
         self.mentions.clear();
         self.repetitions.clear();
         let left = self.term()?;
-        let symbol = self.span.start;
+        let is_comparison = self.at_comparison();
         let mut chain = vec![(self.relation()?, self.term()?)];
         // `==` between numbers is a slip, and no step of a calculation.
-        let is_comparison = |at: usize| self.source.text[at..].starts_with("==");
-        while ["~", "<=", ">="].iter().any(|spelling| self.at(spelling))
-            && is_comparison(symbol) == is_comparison(self.span.start)
-        {
+
+        while self.at_relation() && is_comparison == self.at_comparison() {
             chain.push((self.relation()?, self.term()?));
         }
         let directed = chain
@@ -60,10 +58,10 @@ impl Parser<'_> {
                 break;
             }
         }
-        if ["~", "<=", ">="].iter().any(|relation| self.at(relation)) {
+        if self.at_relation() {
             let error = self.unexpected("the end of the law");
-            let is_comparison = |at: usize| self.source.text[at..].starts_with("==");
-            return Err(match is_comparison(symbol) || is_comparison(self.span.start) {
+
+            return Err(match is_comparison || self.at_comparison() {
                 true => error.hint(
                     "to compare numbers, write `equal m n` or `leq m n`, \
                      after `import prelude`",
@@ -92,6 +90,14 @@ impl Parser<'_> {
             mentions: std::mem::take(&mut self.mentions),
             repetitions: std::mem::take(&mut self.repetitions),
         })
+    }
+
+    fn at_relation(&self) -> bool {
+        matches!(self.token, Token::Symbol("~" | "<=" | ">="))
+    }
+
+    fn at_comparison(&self) -> bool {
+        self.source.text[self.span.start..].starts_with("==")
     }
 
     fn verdict(&mut self) -> Result<Verdict> {
@@ -145,10 +151,7 @@ impl Parser<'_> {
             }
         }
         if self.at_annotation() {
-            let mut subjects = vec![self.item()?];
-            while self.eat(",") {
-                subjects.push(self.item()?);
-            }
+            let subjects = self.separated(",", Self::item)?;
             self.advance();
             return Ok(Condition::Has(subjects, self.type_expr()?));
         }

@@ -1,7 +1,7 @@
 //! Finds the subterms that are written as one word, and puts a variable of that name for each.
 
 use crate::surface::elaborate::bias;
-use crate::syntax::{Key, Kind, Name, Scope, Term, builtin};
+use crate::syntax::{Key, Kind, Name, Scope, Term, builtin, deep, limits};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -48,16 +48,12 @@ impl Folder<'_> {
             let left = head(1).and_then(|inner| inner.children().nth(1));
             let sides = left.into_iter().chain(term.children().nth(1));
             let operator = Term::var(&format!("<+{p}+>"));
-            return sides.fold(operator, |f, side| Term::app(f, self.deeper(side, scope)));
+            return sides.fold(operator, |f, side| Term::app(f, deep(|| self.term(side, scope))));
         }
         let mut children = Vec::new();
         scope.children(term, |child, scope| children.push(self.term(child, scope)));
         let mut children = children.into_iter();
         term.map_children(|old| children.next().unwrap_or_else(|| old.clone()))
-    }
-
-    fn deeper(&self, term: &Term, scope: &mut Scope) -> Term {
-        crate::syntax::deep(|| self.term(term, scope))
     }
 
     fn definition(&self, term: &Term, is_visible: &dyn Fn(&str) -> bool) -> Option<&str> {
@@ -79,9 +75,7 @@ pub(super) fn numeral(term: &Term) -> Option<String> {
         return None;
     }
     // A numeral is as deep as it is large, which rules out most other terms at once.
-    for number in
-        (0..=crate::syntax::limits::NESTING).take_while(|_| term.nesting() + 1 == term.size())
-    {
+    for number in (0..=limits::NESTING).take_while(|_| term.nesting() + 1 == term.size()) {
         match rest.kind() {
             Kind::Con(c, _) if c.name() == "Z" => return Some(number.to_string()),
             Kind::Con(c, fields) if c.name() == "S" => rest = &fields[0],
