@@ -2,11 +2,10 @@
 //!
 //! A word is a step of a transformation and then an evaluation, with its first symbol outermost.
 
-use indexmap::IndexSet;
-use itertools::Itertools;
-
 use super::{Direction, Join};
 use crate::syntax::Side;
+use indexmap::IndexSet;
+use itertools::Itertools;
 
 pub(crate) type Symbol = usize;
 pub(crate) type Word = Vec<Symbol>;

@@ -1,10 +1,9 @@
 //! What the metavariables of a law may stand for.
 
-use crate::syntax::Fresh;
 use crate::syntax::family::STEP;
 use crate::syntax::{
-    Binding, Condition, Context, Kind, Member, MetaKind, Name, Property, Schema, Scope, Signature,
-    Subject, Term, Type, Variant, deep,
+    Binding, Condition, Context, Fresh, Kind, Member, MetaKind, Name, Property, Schema, Scope,
+    Signature, Subject, Term, Type, Variant, deep,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -199,7 +198,6 @@ impl<'a> Instances<'a> {
         };
         let binders = meta.shared.iter().rev().filter(|binder| !shadowed.contains(binder));
         let bound = binders.flat_map(|binder| exposed(binder, assignment)).filter(is_clear);
-
         let free = self.free.iter().filter(|x| !meta.around.contains(*x) && !taken.contains(*x));
         let all = meta.replaced.keys().cloned().chain(bound).chain(free.chain(outer).cloned());
         all.filter(|x| meta.replaced.get(x) != Some(&false)).unique().collect()
@@ -349,7 +347,6 @@ pub(crate) fn instantiate(term: &Term, assignment: &Assignment) -> Term {
             });
             Term::bind(spliced.collect(), instantiate(body, assignment))
         }
-
         _ => term.map_children(|child| instantiate(child, assignment)).substituted(),
     })
 }

@@ -1,12 +1,10 @@
 //! The first half of an instance: the binders of each environment, the path to the hole of each
 //! context, and the outermost node of each value. What is left are slots for any expression.
 
-use super::instantiate;
 use super::template::{Purity, Slot};
-use super::{Assignment, Chooser, Instances, Template};
-use crate::syntax::Form;
+use super::{Assignment, Chooser, Instances, Template, instantiate};
 use crate::syntax::{
-    Alternative, Binding, Condition, Constructor, ContextClass, Fresh, Kind, MetaKind, Name,
+    Alternative, Binding, Condition, Constructor, ContextClass, Form, Fresh, Kind, MetaKind, Name,
     Property, Scope, Term,
 };
 use indexmap::IndexMap;
@@ -52,7 +50,6 @@ impl Instances<'_> {
             constructors,
             slots: 0,
         };
-
         let mut parts = Assignment::new();
         for (name, meta) in &self.metas {
             let part = match meta.kind {

@@ -62,7 +62,6 @@ pub(crate) struct Place {
     pub at: Code,
     /// How many variables it has.
     pub scope: u32,
-
     pub purity: Purity,
 }
 

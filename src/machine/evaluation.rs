@@ -1,7 +1,6 @@
 //! The expected convergence of one term.
 
-use super::Limit;
-use super::{Budget, Graph, Machine, Program};
+use super::{Budget, Graph, Limit, Machine, Program};
 use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic};
 use crate::syntax::Term;

@@ -5,7 +5,6 @@ use super::run::Stop;
 use super::stepper::Stepper;
 use super::{Code, Entry, Limit, Machine, Mass, Probe, Program, solve};
 use crate::kernel::Interval;
-
 use indexmap::IndexSet;
 use num_bigint::BigUint;
 use num_traits::Zero;

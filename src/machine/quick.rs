@@ -105,7 +105,6 @@ impl Machine {
             self.heap.undo(mark);
             let mut plugged = config;
             plugged.focus.code = entry.resolve(config.focus.code);
-
             self.quick_from(program, entry, plugged, fuel, outcome, &mut ())
         })
     }

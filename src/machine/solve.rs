@@ -3,9 +3,8 @@
 //! The lower bound is the probability of reaching convergence; the upper bound also counts reaching
 //! anything unknown. A cycle with no way out reaches neither, so it is proved to diverge.
 
-use super::arithmetic;
 use super::linear::{self, add_scaled, components, eliminate};
-use super::{Edge, Machine};
+use super::{Edge, Machine, arithmetic};
 use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic, is_above};
 use num_bigint::BigInt;

@@ -82,7 +82,6 @@ impl Saver {
             self.forgot = true;
             self.frames.push(Frame::Kept(Cell::BOT));
         }
-
         // The roots are written twice: first to find what is live, then without the dead updates.
         self.words.clear();
         self.roots(program, free, heap, config.focus)?;

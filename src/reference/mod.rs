@@ -5,5 +5,4 @@ pub(crate) mod reducer;
 pub(crate) mod trace;
 
 pub(crate) use path::Path;
-
 pub(crate) use reducer::needed;

@@ -3,9 +3,7 @@
 use super::latex::{document, prose};
 use super::text::{heading, row};
 use super::words::{clipped, counted};
-use crate::diagrams::Termination;
-use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Step, Unjoined};
-
+use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Step, Termination, Unjoined};
 use itertools::Itertools;
 
 /// Unless all are asked for.

@@ -3,11 +3,10 @@
 //! The forking and the commuting rules share no symbol. Innermost termination is modular for such
 //! systems, so the whole terminates exactly if both parts do.
 
-use itertools::Itertools;
-
 use super::counted;
 use super::diagrams::caveat;
 use crate::diagrams::{Diagrams, Direction, System, system};
+use itertools::Itertools;
 
 fn both(set: &Diagrams) -> [System; 2] {
     [Direction::Forking, Direction::Commuting].map(|kind| system(set.diagrams.iter(), kind))

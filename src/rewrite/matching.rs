@@ -1,9 +1,8 @@
 //! Every way in which a schema fits a term whose binders are distinct.
 
 use crate::generate::Assignment;
-use crate::syntax::Tree;
 use crate::syntax::{
-    Binding, Condition, Context, ContextClass, Kind, MetaKind, Name, Subject, Term, deep,
+    Binding, Condition, Context, ContextClass, Kind, MetaKind, Name, Subject, Term, Tree, deep,
 };
 use indexmap::IndexSet;
 use itertools::Itertools;

@@ -41,7 +41,6 @@ impl<'a> Rewrite<'a> {
                 .hint("a term does not show what was substituted in it; turn the law round"));
         }
         let mut fresh = Fresh::avoiding(instances.names.iter().cloned());
-
         let sides = law
             .sides()
             .map(|side| side.replace(&mut |term| (!term.is_schematic()).then(|| fresh.copy(term))));

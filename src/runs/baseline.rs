@@ -1,14 +1,12 @@
 //! The verdicts of an earlier run. They are kept in the run folder, so that the earlier run may go.
 
-use std::path::Path;
-
-use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
-
 use super::Key;
 use super::files::{read_keyed, write_keyed};
 use crate::error::Result;
 use crate::syntax::Verdict;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 pub(super) const BASELINE: &str = "baseline.jsonl";
 

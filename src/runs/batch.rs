@@ -3,17 +3,14 @@
 use super::manifest::{CorpusFile, Problem};
 use super::survey::digest;
 use super::{Entry, Folder, Key, Mended, Run, Selection};
-
 use crate::campaign::repair_refuted;
 use crate::check::Check;
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::record::{Doubt, Record};
 use crate::search::{Bounds, Shard};
-use crate::surface::Law;
-use crate::surface::{Module, Source};
+use crate::surface::{Law, Module, Source};
 use crate::syntax::Verdict;
-
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 

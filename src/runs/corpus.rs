@@ -1,8 +1,7 @@
 //! Finds law files, and picks laws from them.
 
 use crate::error::{Error, Result, closest};
-use crate::surface::Law;
-use crate::surface::libraries;
+use crate::surface::{Law, libraries};
 use crate::syntax::Calculus;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};

@@ -2,15 +2,13 @@
 //!
 //! Records are appended a whole line at a time, and every other file is replaced by a rename.
 
-use super::Key;
-use super::Run;
 use super::baseline::{BASELINE, Baseline};
-use super::files::write_keyed;
-use super::files::{PARTIAL, not_written, replace_file};
+use super::files::{PARTIAL, not_written, replace_file, write_keyed};
 use super::lock::{LOCK, Lock};
 use super::manifest::{MANIFEST, Manifest};
 use super::repairs::{Mended, REPAIRS};
 use super::run::RECORDS;
+use super::{Key, Run};
 use crate::error::{Error, Result};
 use crate::record::Record;
 use std::fs::File;

@@ -4,14 +4,13 @@
 //! file. A newcomer that sees no count for a while takes over. The holder looks for its name before
 //! each write, so one that was only suspended stops and harms nothing.
 
+use crate::error::{Error, Result};
 use std::fs::{File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::{JoinHandle, sleep};
 use std::time::Duration;
-
-use crate::error::{Error, Result};
 
 pub(super) const LOCK: &str = ".lock";
 const BEAT: Duration = Duration::from_millis(250);

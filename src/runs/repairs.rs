@@ -1,14 +1,12 @@
 //! `repairs.jsonl`: what `repair` found for some of the refuted laws of a run.
 
-use std::path::Path;
-
-use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
-
 use super::Key;
 use super::files::read_keyed;
 use crate::campaign::Repair;
 use crate::error::Result;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 pub(super) const REPAIRS: &str = "repairs.jsonl";
 

@@ -1,7 +1,6 @@
 //! A stored run, opened for reading. Only an index is in memory; records are read when wanted.
 
-use super::baseline::Baseline;
-use super::baseline::Earlier;
+use super::baseline::{Baseline, Earlier};
 use super::files::{read_lines, read_versioned};
 use super::manifest::Manifest;
 use super::repairs::{self, Mended};
@@ -48,7 +47,6 @@ impl Run {
         let manifest = Manifest::read(path)?;
         let baseline =
             manifest.baseline.as_deref().map(|name| Baseline::read(path, name)).transpose()?;
-
         let file = path.join(RECORDS);
         let mut run = Run {
             path: path.into(),

@@ -1,15 +1,13 @@
 //! What a run is, before any of it is done.
 
-use std::path::{Path, PathBuf};
-
-use rustc_hash::FxHashSet;
-use sha2::{Digest, Sha256};
-
 use super::key::{neutral, portable};
 use super::manifest::{CorpusFile, Manifest, Problem};
 use super::{Batch, Event, law_files};
 use crate::error::{Error, Result};
 use crate::surface::{Module, Source};
+use rustc_hash::FxHashSet;
+use sha2::{Digest, Sha256};
+use std::path::{Path, PathBuf};
 
 impl Batch<'_> {
     /// Reads every file once, to know what the run is before anything is written.

@@ -1,11 +1,9 @@
 //! Collects the types, definitions and imports of one text, and gives their names a meaning.
 
-use super::Source;
-use super::elaborate;
 use super::names::{Clash, Entry, Home, Meaning, Names};
 use super::parser::{FILE_WORDS, Parser};
 use super::tree::{Data, Definition, Span};
-use super::types;
+use super::{Source, elaborate, types};
 use crate::error::{Error, Result};
 use crate::syntax::{Binding, DataType, Kind, Name, Signature, Term, builtin};
 use itertools::Itertools;
@@ -126,7 +124,6 @@ impl<'a> Declared<'a> {
             self.imports.iter().map(|(names, home, span)| (&**names, home.clone(), span.end));
         let files = with.into_iter().chain(imports).collect_vec();
         self.names.import(&files).map_err(|(clash, end)| self.clash(clash, end))?;
-
         let others = files.iter().map(|(names, ..)| *names);
         self.names.declarations =
             Arc::new(types::declarations(self.source, &self.names, &self.lines, others));

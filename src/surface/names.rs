@@ -274,7 +274,6 @@ impl Names {
         if self.types.contains_key(&variants(declared)) {
             return Ok(());
         }
-
         let mut variants = Variants::new();
         for (name, arity) in &declared.variants {
             if let (Some(Entry { home: old @ Home::File(_), .. }), Home::File(_)) =

@@ -1,7 +1,6 @@
 //! Terms with a hole.
 
 use super::{ContextClass, Kind, Name, Scope, Term};
-
 use std::fmt;
 
 /// A term with exactly one hole, written `[.]`. Read one with [`str::parse`].

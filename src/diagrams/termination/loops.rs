@@ -1,9 +1,8 @@
 //! Looks for a word that innermost rewriting makes into one that has it within.
 
+use crate::diagrams::system::{Symbol, System, Word};
 use indexmap::IndexMap;
 use itertools::Itertools;
-
-use crate::diagrams::system::{Symbol, System, Word};
 
 /// The most words that are reached from one start, and the most symbols in one.
 const MOST_WORDS: usize = 2000;

@@ -6,10 +6,9 @@ mod pairs;
 #[cfg(test)]
 mod tests;
 
+use super::system::{Symbol, System, Word};
 use itertools::Itertools;
 use serde::Serialize;
-
-use super::system::{Symbol, System, Word};
 
 #[derive(Debug, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]

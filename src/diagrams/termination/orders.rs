@@ -1,10 +1,9 @@
 //! The two standard orders, on words. Each gives its precedence from the greatest symbol down.
 
+use crate::diagrams::system::{Symbol, System, Word};
 use itertools::Itertools;
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
-
-use crate::diagrams::system::{Symbol, System, Word};
 
 /// The most precedences that are begun.
 const MOST_TRIES: usize = 20_000;

@@ -4,12 +4,11 @@
 //! function on the natural numbers, under which no pair on a cycle and no rule that it can use goes
 //! up. The pairs that go down are dropped, until no cycle is left.
 
+use crate::diagrams::system::{Symbol, System, Word};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
-
-use crate::diagrams::system::{Symbol, System, Word};
 
 /// The most values that are given to a symbol in all.
 const MOST_TRIES: usize = 3_000_000;

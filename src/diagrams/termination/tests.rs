@@ -1,8 +1,7 @@
+use super::*;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-
-use super::*;
 
 /// Each letter is a symbol.
 fn system(rules: &str) -> System {

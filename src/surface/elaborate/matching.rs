@@ -8,7 +8,6 @@ use super::Elaborator;
 use super::decision::{Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
 use super::pattern::Position;
 use crate::error::{Error, Result};
-
 use crate::surface::pretty::Printer;
 use crate::surface::tree::{Clause, Expr, Pattern, Span};
 use crate::syntax::{Alternative, Binding, Kind, Name, Term, builtin};

@@ -2,11 +2,10 @@
 
 use super::{Elaborator, Mode};
 use crate::error::Result;
-use crate::surface::Source;
 use crate::surface::law::{Claim, Expectation, Law, Text};
 use crate::surface::names::Names;
 use crate::surface::tree::{self, Expr, Form, Statement};
-use crate::surface::types;
+use crate::surface::{Source, types};
 use crate::syntax::{
     Calculation, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Schema, Scope,
     Subject, Term, metas,

@@ -148,7 +148,6 @@ impl<'a, 'o> Expander<'a, 'o> {
     /// A name like `stem` and these turns, as `y2`, that nothing else has.
     pub fn invent(&mut self, stem: &str, turns: &[usize]) -> Name {
         let gap = if stem.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
-
         let is_taken = |name: &Name| {
             self.invented.contains(name)
                 || self.rule.statement.mentions.iter().any(|mention| mention.name == *name)

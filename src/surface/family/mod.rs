@@ -9,11 +9,10 @@ mod conditions;
 mod expand;
 mod roles;
 
-use super::elaborate;
 use super::law::{Claim, Family, Law, Text};
 use super::names::{Names, primed};
 use super::tree::Statement;
-use super::{Source, names_in};
+use super::{Source, elaborate, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{Calculus, Choices, DataType, Member, Name, Schema, Signature, Variant};

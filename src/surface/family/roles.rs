@@ -68,7 +68,6 @@ impl Roles {
         let mut by_name = IndexMap::<&Name, Vec<&Mention>>::new();
         mentions.iter().for_each(|mention| by_name.entry(&mention.name).or_default().push(mention));
         let mut parts = IndexMap::new();
-
         let mut occurrences = Vec::new();
         for (name, mentions) in by_name {
             let in_sides =

@@ -73,7 +73,6 @@ impl<'a> Parser<'a> {
             if_is_a_name: source.in_first_syntax,
             argument_at_margin: None,
             holes: 0,
-
             scope: Scope::default(),
             enclosure: Enclosure::Other,
             recursion: 0,

@@ -20,7 +20,6 @@ impl Parser<'_> {
         let is_comparison = self.at_comparison();
         let mut chain = vec![(self.relation()?, self.term()?)];
         // `==` between numbers is a slip, and no step of a calculation.
-
         while self.at_relation() && is_comparison == self.at_comparison() {
             chain.push((self.relation()?, self.term()?));
         }
@@ -49,7 +48,6 @@ impl Parser<'_> {
                 while self.eat("and") || self.eat(",") {
                     conditions.push(self.condition()?);
                 }
-
                 written = written + "\n" + &self.source.text[self.since(start)];
             } else if expected.is_none() && self.eat("expect") {
                 expects_proof = self.eat("proved");
@@ -60,7 +58,6 @@ impl Parser<'_> {
         }
         if self.at_relation() {
             let error = self.unexpected("the end of the law");
-
             return Err(match is_comparison || self.at_comparison() {
                 true => error.hint(
                     "to compare numbers, write `equal m n` or `leq m n`, \
