@@ -1,6 +1,6 @@
 //! Walks the trees of a grammar in rank order, like an odometer.
 //!
-//! Neighbours differ in their last few nodes, so a step rewrites only those, in nonterminal.
+//! Neighbours differ in their last few nodes, so a step rewrites only those, in place.
 
 use super::capture::write_capture;
 use super::grammar::{Grammar, Head, Production, Symbol};

@@ -125,9 +125,7 @@ impl Decider<'_> {
             (None, _) if self.goal == Goal::Part => Node::NoRow,
             (None, _) => {
                 let roots = 0..self.rows[0].patterns.len();
-                return Err(Refusal::Missing(
-                    roots.map(|occurrence| self.example(occurrence)).collect(),
-                ));
+                return Err(Refusal::Missing(roots.map(|root| self.example(root)).collect()));
             }
             (_, Some(_)) if self.goal == Goal::Coverage => return Ok(0),
             (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone()),

@@ -46,22 +46,22 @@ impl Parser<'_> {
                 calculus.ok_or_else(|| self.unexpected("`core`, `extended` or `typed`"))?,
             )
         } else if self.at("import") {
-            return self.import();
+            return Ok(self.import());
         } else {
             return Ok(None);
         }))
     }
 
-    fn import(&mut self) -> Result<Option<Declaration>> {
+    fn import(&mut self) -> Option<Declaration> {
         let start = self.span.start;
         let import = match self.peek() {
             Token::Text(path) => Import::File(path.into()),
             Token::Name(name) if name == "prelude" => Import::Prelude,
-            _ => return Ok(None),
+            _ => return None,
         };
         self.advance();
         self.advance();
-        Ok(Some(Declaration::Import(import, self.since(start))))
+        Some(Declaration::Import(import, self.since(start)))
     }
 
     fn union(&mut self) -> Result<Declaration> {

@@ -8,12 +8,12 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
-/// Deeper nesting is not indented further, so that there is precedence left on the line.
+/// Deeper nesting is not indented further, so that there is room left on the line.
 const DEEPEST_INDENT: usize = 16;
 
-/// What may stand at a place without parentheses.
+/// A level of precedence: what may stand at a place without parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Precedence {
+enum Level {
     Atom,
     /// Also an application, but not `Just x`, which would take the argument for a second field.
     Function,
@@ -31,10 +31,7 @@ struct Layout<'a> {
 /// `has_if` says whether `if`, `then` and `else` would be read as keywords.
 pub(super) fn render(term: &Term, has_if: bool, width: usize) -> String {
     let arena = Arena::new();
-    Layout { arena: &arena, has_if, depth: 0 }
-        .term(term, Precedence::Anything)
-        .pretty(width)
-        .to_string()
+    Layout { arena: &arena, has_if, depth: 0 }.term(term, Level::Anything).pretty(width).to_string()
 }
 
 impl<'a> Layout<'a> {
@@ -60,58 +57,57 @@ impl<'a> Layout<'a> {
         self.indented(self.arena.concat(spaced))
     }
 
-    fn term(&mut self, term: &Term, precedence: Precedence) -> Doc<'a> {
+    fn term(&mut self, term: &Term, level: Level) -> Doc<'a> {
         self.depth += 1;
         let (needs, doc) = deep(|| self.bare(term));
         self.depth -= 1;
-        if needs <= precedence { doc } else { doc.parens() }
+        if needs <= level { doc } else { doc.parens() }
     }
 
     fn terms<'t>(
         &mut self,
         terms: impl IntoIterator<Item = &'t Term>,
-        precedence: Precedence,
+        level: Level,
     ) -> Vec<Doc<'a>> {
-        terms.into_iter().map(|term| self.term(term, precedence)).collect()
+        terms.into_iter().map(|term| self.term(term, level)).collect()
     }
 
-    fn bare(&mut self, term: &Term) -> (Precedence, Doc<'a>) {
+    fn bare(&mut self, term: &Term) -> (Level, Doc<'a>) {
         let doc = match term.kind() {
             Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => {
-                return (Precedence::Atom, self.text(name));
+                return (Level::Atom, self.text(name));
             }
-            Kind::Hole => return (Precedence::Atom, self.text("[.]")),
+            Kind::Hole => return (Level::Atom, self.text("[.]")),
             Kind::Around(name, inner) => {
-                let inner = self.term(inner, Precedence::Anything);
-                return (Precedence::Atom, self.text(name).append(inner.brackets()));
+                let inner = self.term(inner, Level::Anything);
+                return (Level::Atom, self.text(name).append(inner.brackets()));
             }
             Kind::Subst(body, _) => {
-                let pair = |(x, value)| {
-                    self.term(value, Precedence::Anything).enclose(format!("{x} := "), "")
-                };
+                let pair =
+                    |(x, value)| self.term(value, Level::Anything).enclose(format!("{x} := "), "");
                 let pairs = term.replacements().map(pair).collect();
                 return (
-                    Precedence::Atom,
-                    self.term(body, Precedence::Atom).append(self.fill(pairs, ",").brackets()),
+                    Level::Atom,
+                    self.term(body, Level::Atom).append(self.fill(pairs, ",").brackets()),
                 );
             }
             Kind::App(..) => return self.application(term),
             Kind::Con(constructor, fields) => return self.construction(term, constructor, fields),
-            Kind::Seq(s, t) => return (Precedence::Operand, self.call(self.text("seq"), [s, t])),
+            Kind::Seq(s, t) => return (Level::Operand, self.call(self.text("seq"), [s, t])),
             Kind::Choice(s, t) => self.choice(s, "<+>", t),
             Kind::Lam(..) => match partial(term) {
-                Some((constructor, _)) => return (Precedence::Atom, self.text(constructor)),
+                Some((constructor, _)) => return (Level::Atom, self.text(constructor)),
                 None => self.abstraction(term),
             },
             Kind::Let(bindings, body) => self.let_in(bindings, body),
             Kind::Case(scrutinee, alternatives) => self.case(scrutinee, alternatives),
         };
-        (Precedence::Anything, doc)
+        (Level::Anything, doc)
     }
 
     fn abstraction(&mut self, term: &Term) -> Doc<'a> {
         let (parameters, body) = parameters(term);
-        let body = self.term(body, Precedence::Anything);
+        let body = self.term(body, Level::Anything);
         self.hang(self.text(format!("\\{}.", parameters.iter().join(" "))), body)
     }
 
@@ -121,11 +117,11 @@ impl<'a> Layout<'a> {
         arguments: impl IntoIterator<Item = &'t Term>,
     ) -> Doc<'a> {
         let mut parts = vec![head];
-        parts.extend(self.terms(arguments, Precedence::Atom));
+        parts.extend(self.terms(arguments, Level::Atom));
         self.fill(parts, "")
     }
 
-    fn application(&mut self, term: &Term) -> (Precedence, Doc<'a>) {
+    fn application(&mut self, term: &Term) -> (Level, Doc<'a>) {
         let mut head = term;
         let mut arguments = Vec::new();
         while let Kind::App(function, argument) = head.kind() {
@@ -133,45 +129,40 @@ impl<'a> Layout<'a> {
             head = function;
         }
         arguments.reverse();
-        let (head, precedence) = match (head.kind(), partial(head)) {
+        let (head, level) = match (head.kind(), partial(head)) {
             (Kind::Var(operator), _) if operator.starts_with("<+") => {
                 let choice = self.choice(arguments[0], operator, arguments[1]);
                 arguments.drain(..2);
                 if arguments.is_empty() {
-                    return (Precedence::Anything, choice);
+                    return (Level::Anything, choice);
                 }
-                (choice.parens(), Precedence::Function)
+                (choice.parens(), Level::Function)
             }
             // With all its fields after it, a constructor is no longer a function.
             (_, Some((_, arity))) if arguments.len() >= arity => {
-                (self.abstraction(head).parens(), Precedence::Function)
+                (self.abstraction(head).parens(), Level::Function)
             }
-            (_, Some((name, _))) => (self.text(name), Precedence::Operand),
-            _ => (self.term(head, Precedence::Function), Precedence::Function),
+            (_, Some((name, _))) => (self.text(name), Level::Operand),
+            _ => (self.term(head, Level::Function), Level::Function),
         };
-        (precedence, self.call(head, arguments))
+        (level, self.call(head, arguments))
     }
 
     fn choice(&mut self, left: &Term, operator: &str, right: &Term) -> Doc<'a> {
-        let [left, right] = [left, right].map(|side| self.term(side, Precedence::Operand));
+        let [left, right] = [left, right].map(|side| self.term(side, Level::Operand));
         self.hang(left, self.text(format!("{operator} ")).append(right))
     }
 
-    fn construction(
-        &mut self,
-        term: &Term,
-        c: &Constructor,
-        fields: &[Term],
-    ) -> (Precedence, Doc<'a>) {
+    fn construction(&mut self, term: &Term, c: &Constructor, fields: &[Term]) -> (Level, Doc<'a>) {
         let is_tuple = c.data.variants.len() == 1 && *c.name() == tuple_name(fields.len());
         if is_tuple && fields.len() != 1 && fields.len() <= crate::surface::names::LONGEST_TUPLE {
-            let items = self.terms(fields, Precedence::Anything);
-            return (Precedence::Atom, self.fill(items, ",").parens());
+            let items = self.terms(fields, Level::Anything);
+            return (Level::Atom, self.fill(items, ",").parens());
         } else if c.data.name != "List" {
             return match super::fold::numeral(term) {
-                Some(number) => (Precedence::Atom, self.text(number)),
-                _ if fields.is_empty() => (Precedence::Atom, self.text(c.name())),
-                _ => (Precedence::Operand, self.call(self.text(c.name()), fields)),
+                Some(number) => (Level::Atom, self.text(number)),
+                _ if fields.is_empty() => (Level::Atom, self.text(c.name())),
+                _ => (Level::Operand, self.call(self.text(c.name()), fields)),
             };
         }
         let mut items = Vec::new();
@@ -180,21 +171,21 @@ impl<'a> Layout<'a> {
             && c.data.name == "List"
         {
             let [head, tail] = &fields[..] else {
-                let items = self.terms(items, Precedence::Anything);
-                return (Precedence::Atom, self.fill(items, ",").brackets());
+                let items = self.terms(items, Level::Anything);
+                return (Level::Atom, self.fill(items, ",").brackets());
             };
             items.push(head);
             rest = tail;
         }
-        let items = self.terms(items.into_iter().chain([rest]), Precedence::Operand);
-        (Precedence::Anything, self.fill(items, " :"))
+        let items = self.terms(items.into_iter().chain([rest]), Level::Operand);
+        (Level::Anything, self.fill(items, " :"))
     }
 
     fn let_in(&mut self, bindings: &[Binding], body: &Term) -> Doc<'a> {
         let bindings = bindings.iter().map(|binding| self.binding(binding)).collect_vec();
         let bindings = self.arena.intersperse(bindings, self.text(",").append(self.arena.line()));
         let bindings = self.indented(self.indented(bindings)).group();
-        let body = self.term(body, Precedence::Anything);
+        let body = self.term(body, Level::Anything);
         let rest = self.arena.line().append("in ").append(self.indented(body));
         self.text("let ").append(bindings).append(rest).group()
     }
@@ -211,26 +202,24 @@ impl<'a> Layout<'a> {
         }
         // An inner let would read back without parentheses, but not to a person.
         let is_nested = names.is_empty() && matches!(body.kind(), Kind::Let(..));
-        let body =
-            self.term(body, if is_nested { Precedence::Operand } else { Precedence::Anything });
+        let body = self.term(body, if is_nested { Level::Operand } else { Level::Anything });
         self.hang(self.text(format!("{} =", [name].into_iter().chain(names).join(" "))), body)
     }
 
     fn case(&mut self, scrutinee: &Term, alternatives: &[Alternative]) -> Doc<'a> {
-        let scrutinee = self.term(scrutinee, Precedence::Operand);
+        let scrutinee = self.term(scrutinee, Level::Operand);
         if let [no, yes] = alternatives
             && self.has_if
             && yes.constructor.data.name == "Bool"
         {
             let [yes, no] = [("then ", yes), ("else ", no)].map(|(word, alternative)| {
-                let body = self.term(&alternative.body, Precedence::Anything);
+                let body = self.term(&alternative.body, Level::Anything);
                 self.arena.line().append(word).append(self.indented(body))
             });
             return self.text("if ").append(scrutinee).append(yes).append(no).group();
         }
         let mut row = |Row { pattern, body }: Row| {
-            let [pattern, body] =
-                [pattern, body].map(|part| self.term(&part, Precedence::Anything));
+            let [pattern, body] = [pattern, body].map(|part| self.term(&part, Level::Anything));
             self.hang(pattern.append(" ->"), body)
         };
         let rows = rows(alternatives).into_iter().map(&mut row).collect_vec();
