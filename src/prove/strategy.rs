@@ -4,38 +4,49 @@
 //! unknown, in a fixed order. A binding stands as far out as it can without leaving an alternative,
 //! and is inlined if it has one use.
 
-use crate::kernel::{Frame, Move, Rule};
+use crate::kernel::{Frame, Move, Path, Rule};
 use crate::syntax::{Binding, ContextClass, Kind, Name, Side, Term, builtin};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// The arguments of a rule that are worth trying at one place.
-type Options = Vec<Vec<usize>>;
-type Tactic = fn(&Strategy<'_>, &Place<'_>) -> Options;
+/// The rules that are worth trying at one place.
+type Tactic = fn(&Strategy<'_>, &Place<'_>) -> Vec<Rule>;
 
 /// In order of preference. Those that shrink a term come before those that copy.
-const TACTICS: [(Rule, Tactic); 17] = [
-    (Rule::Bottom, |_, _| vec![vec![]]),
-    (Rule::Collect, |_, place| when(place.has_garbage())),
-    (Rule::Alias, |this, place| place.each_binding(|own| this.frame.is_atom(&own.value))),
-    (Rule::Float, |this, place| this.floats(place)),
-    (Rule::Reduce, |_, place| when(!matches!(place.term.kind(), Kind::App(..)))),
-    (Rule::Bottom, |_, place| place.each_binding(|_| true)),
-    (Rule::Inline, |this, place| {
-        place.each_binding(|own| this.uses[&own.name] == 1 && !place.is_field(&own.name))
-    }),
-    (Rule::Copy, |this, place| place.each_binding(|own| this.is_worth_copying(place, own))),
-    (Rule::Name, |this, place| place.each_binding(|own| this.has_unnamed_field(&own.value))),
-    (Rule::Share, |this, place| this.twins(place)),
-    (Rule::Know, |this, place| this.knowledge(place)),
-    (Rule::Lift, |this, place| this.lifts(place)),
-    (Rule::Diverge, |_, place| {
-        when(matches!(place.term.kind(), Kind::App(f, x) if f == x && f.is_value()))
-    }),
-    (Rule::Reduce, |_, _| vec![vec![]]),
-    (Rule::Toss, |this, place| this.tosses(place)),
-    (Rule::Swap, |this, place| when(this.is_out_of_order(place.term))),
-    (Rule::Copy, |this, place| this.calls(place, true)),
+const TACTICS: [Tactic; 17] = [
+    |_, _| vec![Rule::Stuck],
+    |_, place| when(place.has_garbage(), Rule::Collect),
+    |this, place| {
+        let is_alias = |binding: &Binding| this.frame.is_atom(&binding.value);
+        place.each_binding(is_alias, |binding| Rule::Alias { binding })
+    },
+    |this, place| this.floats(place),
+    |_, place| when(!matches!(place.term.kind(), Kind::App(..)), Rule::Reduce),
+    |_, place| place.each_binding(|_| true, |binding| Rule::BlackHole { binding }),
+    |this, place| {
+        let is_used_once = |Binding { name, .. }: &_| this.uses[name] == 1 && !place.is_field(name);
+        place.each_binding(is_used_once, |binding| Rule::Inline { binding })
+    },
+    |this, place| {
+        let is_worth_it = |binding: &Binding| this.is_worth_copying(place, binding);
+        place.each_binding(is_worth_it, |binding| Rule::CopyToAll { binding })
+    },
+    |this, place| {
+        let needs_names = |binding: &Binding| this.has_unnamed_field(&binding.value);
+        place.each_binding(needs_names, |binding| Rule::Name { binding })
+    },
+    |this, place| this.twins(place),
+    |this, place| this.knowledge(place),
+    |this, place| this.lifts(place),
+    |_, place| {
+        let is_self_applied =
+            matches!(place.term.kind(), Kind::App(f, x) if f == x && f.is_value());
+        when(is_self_applied, Rule::Diverge)
+    },
+    |_, _| vec![Rule::Reduce],
+    |this, place| this.tosses(place),
+    |this, place| when(this.is_out_of_order(place.term), Rule::Swap),
+    |this, place| this.calls(place, true),
 ];
 
 pub(super) struct Strategy<'t> {
@@ -47,7 +58,7 @@ pub(super) struct Strategy<'t> {
 }
 
 struct Place<'t> {
-    way: Vec<usize>,
+    path: Path,
     term: &'t Term,
     /// Whether only choices lie between it and the nearest lambda.
     is_top: bool,
@@ -55,22 +66,22 @@ struct Place<'t> {
 
 /// The move that shows the whole term to be `Bot`.
 pub(super) fn divergence() -> Move {
-    Move { rule: Rule::Diverge, at: Vec::new(), with: Vec::new() }
+    Move { rule: Rule::Diverge, at: Vec::new() }
 }
 
 /// The move that rewrites with earlier theorem number `theorem`, whose side `from` is matched.
-pub(super) fn citation(at: Vec<usize>, theorem: usize, from: Side) -> Move {
-    Move { rule: Rule::Cite, at, with: vec![theorem, from as usize] }
+pub(super) fn citation(at: Path, theorem: usize, from: Side) -> Move {
+    Move { rule: Rule::Cite { theorem, from }, at }
 }
 
-fn when(holds: bool) -> Options {
-    Vec::from_iter(holds.then(Vec::new))
+fn when(holds: bool, rule: Rule) -> Vec<Rule> {
+    Vec::from_iter(holds.then_some(rule))
 }
 
 impl<'t> Strategy<'t> {
     pub fn new(frame: &'t Frame, whole: &'t Term) -> Strategy<'t> {
         let mut places = Vec::new();
-        let mut pending = vec![Place { way: Vec::new(), term: whole, is_top: true }];
+        let mut pending = vec![Place { path: Vec::new(), term: whole, is_top: true }];
         while let Some(place) = pending.pop() {
             let children = frame.children(place.term).enumerate().collect_vec();
             for (index, term) in
@@ -79,7 +90,7 @@ impl<'t> Strategy<'t> {
                 let is_choice = matches!(place.term.kind(), Kind::Choice(..));
                 let is_top = (place.is_top && is_choice)
                     || frame.class(place.term, index) == ContextClass::General;
-                pending.push(Place { way: [&place.way[..], &[index]].concat(), term, is_top });
+                pending.push(Place { path: [&place.path[..], &[index]].concat(), term, is_top });
             }
             places.extend((!builtin::is_bot(place.term)).then_some(place));
         }
@@ -97,11 +108,9 @@ impl<'t> Strategy<'t> {
 
     /// Each candidate is one move, or two that belong together.
     pub fn candidates(&self) -> impl Iterator<Item = Vec<Move>> {
-        TACTICS.iter().flat_map(move |&(rule, tactic)| {
+        TACTICS.iter().flat_map(move |tactic| {
             self.places.iter().flat_map(move |place| {
-                tactic(self, place)
-                    .into_iter()
-                    .filter_map(move |with| self.moves(rule, place, with))
+                tactic(self, place).into_iter().filter_map(move |rule| self.moves(rule, place))
             })
         })
     }
@@ -109,41 +118,38 @@ impl<'t> Strategy<'t> {
     /// Calls of a recursive function, which only the prover's budget keeps from going on for ever.
     pub fn unfoldings(&self) -> impl Iterator<Item = Move> {
         self.places.iter().flat_map(|place| {
-            self.calls(place, false).into_iter().map(|with| Move {
-                rule: Rule::Copy,
-                at: place.way.clone(),
-                with,
-            })
+            self.calls(place, false).into_iter().map(|rule| Move { rule, at: place.path.clone() })
         })
     }
 
     pub fn ways(&self) -> impl Iterator<Item = (&[usize], &'t Term)> {
-        self.places.iter().map(|place| (&place.way[..], place.term))
+        self.places.iter().map(|place| (&place.path[..], place.term))
     }
 
     /// A `case` can leave a `let` once the bindings that it needs are split off.
-    fn moves(&self, rule: Rule, place: &Place<'_>, mut with: Vec<usize>) -> Option<Vec<Move>> {
-        let at = place.way.clone();
+    fn moves(&self, rule: Rule, place: &Place<'_>) -> Option<Vec<Move>> {
+        let at = place.path.clone();
         let bindings = place.bindings();
-        if rule != Rule::Lift || bindings.is_empty() {
-            return Some(vec![Move { rule, at, with }]);
-        }
-        let scrutinee = self.frame.way(place.term, &with)?.last()?.children().next()?;
+        let mut test = match rule {
+            Rule::Lift { test } if !bindings.is_empty() => test,
+            _ => return Some(vec![Move { rule, at }]),
+        };
+        let scrutinee = self.frame.subterm(place.term, &test)?.children().next()?;
         let needed = Frame::reached(bindings, scrutinee);
         let outside = closed(bindings, |index| {
             needed.contains(&index) || self.frame.is_abstraction(&bindings[index].value)
         });
-        if outside.len() == bindings.len() || outside.contains(&with[0]) {
+        if outside.len() == bindings.len() || outside.contains(&test[0]) {
             return None;
         } else if outside.is_empty() {
-            return Some(vec![Move { rule, at, with }]);
+            return Some(vec![Move { rule: Rule::Lift { test }, at }]);
         }
-        with[0] -= outside.iter().filter(|index| **index < with[0]).count();
-        let inside = Move { rule, at: [&at[..], &[outside.len()]].concat(), with };
-        Some(vec![Move { rule: Rule::Split, at, with: outside }, inside])
+        test[0] -= outside.iter().filter(|index| **index < test[0]).count();
+        let inside = Move { rule: Rule::Lift { test }, at: [&at[..], &[outside.len()]].concat() };
+        Some(vec![Move { rule: Rule::Split { outer: outside }, at }, inside])
     }
 
-    fn floats(&self, place: &Place<'_>) -> Options {
+    fn floats(&self, place: &Place<'_>) -> Vec<Rule> {
         let term = place.term;
         let float = |(index, child): (usize, &Term)| {
             let Kind::Let(bindings, _) = child.kind() else { return None };
@@ -158,17 +164,17 @@ impl<'t> Strategy<'t> {
             let is_settled =
                 builtin::is_bot(child) || (place.is_top && matches!(term.kind(), Kind::Choice(..)));
             let moved = closed(bindings, |at| !is_settled && may_move(at));
-            (!moved.is_empty()).then(|| [vec![index], moved].concat())
+            (!moved.is_empty()).then_some(Rule::Float { child: index, bindings: moved })
         };
         self.frame.children(term).enumerate().filter_map(float).collect()
     }
 
-    fn find(&self, term: &Term, is_wanted: &dyn Fn(&Term) -> bool) -> Option<Vec<usize>> {
+    fn find(&self, term: &Term, is_wanted: &dyn Fn(&Term) -> bool) -> Option<Path> {
         self.frame.find(term, ContextClass::General, is_wanted)
     }
 
     fn shows(&self, term: &Term, x: &Name) -> bool {
-        self.find(term, &|own| matches!(own.kind(), Kind::Var(y) if x == y)).is_some()
+        self.find(term, &|node| matches!(node.kind(), Kind::Var(y) if x == y)).is_some()
     }
 
     fn is_worth_copying(&self, place: &Place<'_>, binding: &Binding) -> bool {
@@ -186,14 +192,15 @@ impl<'t> Strategy<'t> {
             if self.shows(&user.value, &binding.name) {
                 return true;
             }
-            let is_new = |own: &&Binding| {
-                seen.iter().all(|known| known.name != own.name) && self.frame.is_value(&own.value)
+            let is_new = |other: &&Binding| {
+                seen.iter().all(|known| known.name != other.name)
+                    && self.frame.is_value(&other.value)
             };
             seen.extend(
                 bindings
                     .iter()
                     .filter(is_new)
-                    .filter(|own| self.shows(&user.value, &own.name))
+                    .filter(|other| self.shows(&user.value, &other.name))
                     .collect_vec(),
             );
             next += 1;
@@ -206,15 +213,18 @@ impl<'t> Strategy<'t> {
         !fields.iter().all(|field| self.frame.is_atom(field))
     }
 
-    fn twins(&self, place: &Place<'_>) -> Options {
+    fn twins(&self, place: &Place<'_>) -> Vec<Rule> {
         let pairs = place.bindings().iter().enumerate().array_combinations();
         let are_alike = |[(_, one), (_, other)]: &[(usize, &Binding); 2]| {
             one.value.size() == other.value.size()
         };
-        pairs.filter(are_alike).map(|[(one, _), (other, _)]| vec![one, other]).collect()
+        pairs
+            .filter(are_alike)
+            .map(|[(kept, _), (duplicate, _)]| Rule::Share { kept, duplicate })
+            .collect()
     }
 
-    fn knowledge(&self, place: &Place<'_>) -> Options {
+    fn knowledge(&self, place: &Place<'_>) -> Vec<Rule> {
         let (Kind::Case(x, _) | Kind::Seq(x, _)) = place.term.kind() else { return Vec::new() };
         let branch = |(index, branch): (usize, &Term)| {
             let pattern = if let Kind::Case(_, all) = place.term.kind() {
@@ -222,26 +232,27 @@ impl<'t> Strategy<'t> {
             } else {
                 None
             };
-            let rebuilds = |own: &Term| {
-                let Kind::Let(all, _) = own.kind() else { return false };
-                all.iter().any(|own| Some(&own.value) == pattern.as_ref())
+            let rebuilds = |node: &Term| {
+                let Kind::Let(all, _) = node.kind() else { return false };
+                all.iter().any(|binding| Some(&binding.value) == pattern.as_ref())
             };
-            let way = match &pattern {
-                None => self
-                    .find(branch, &|own| matches!(own.kind(), Kind::Seq(first, _) if first == x))?,
-                Some(_) if self.find(branch, &|own| own == x).is_some() => Vec::new(),
+            let path = match &pattern {
+                None => self.find(
+                    branch,
+                    &|node| matches!(node.kind(), Kind::Seq(first, _) if first == x),
+                )?,
+                Some(_) if self.find(branch, &|node| node == x).is_some() => Vec::new(),
                 Some(pattern) => {
-                    let way = self.find(branch, &rebuilds)?;
+                    let path = self.find(branch, &rebuilds)?;
                     let binding = self
                         .frame
-                        .way(branch, &way)?
-                        .last()?
+                        .subterm(branch, &path)?
                         .children()
-                        .position(|own| own == pattern)?;
-                    [way, vec![binding]].concat()
+                        .position(|value| value == pattern)?;
+                    [path, vec![binding]].concat()
                 }
             };
-            Some([vec![index], way].concat())
+            Some(Rule::Know { subterm: [vec![index], path].concat() })
         };
         place
             .term
@@ -254,38 +265,35 @@ impl<'t> Strategy<'t> {
     }
 
     /// The first `case` or `seq` that evaluation comes to within each child that is needed.
-    fn lifts(&self, place: &Place<'_>) -> Options {
-        let is_test = |own: &Term| matches!(own.kind(), Kind::Case(..) | Kind::Seq(..));
+    fn lifts(&self, place: &Place<'_>) -> Vec<Rule> {
+        let is_test = |node: &Term| matches!(node.kind(), Kind::Case(..) | Kind::Seq(..));
         let lift = |index: usize| {
             let child = self.frame.children(place.term).nth(index)?;
-            let way = self.frame.find(child, ContextClass::Reduction, &is_test)?;
+            let path = self.frame.find(child, ContextClass::Reduction, &is_test)?;
             // Bindings would only float out of such a `seq` again.
             let is_body = !place.bindings().is_empty() && index == place.bindings().len();
-            let is_seq = matches!(self.frame.way(child, &way)?.last()?.kind(), Kind::Seq(..));
-            (!is_body || !is_seq).then(|| [vec![index], way].concat())
+            let is_seq = matches!(self.frame.subterm(child, &path)?.kind(), Kind::Seq(..));
+            (!is_body || !is_seq).then(|| Rule::Lift { test: [vec![index], path].concat() })
         };
         self.frame.needed(place.term).into_iter().filter_map(lift).collect()
     }
 
-    fn tosses(&self, place: &Place<'_>) -> Options {
-        let is_choice = |own: &Term| matches!(own.kind(), Kind::Choice(..));
+    fn tosses(&self, place: &Place<'_>) -> Vec<Rule> {
+        let is_choice = |node: &Term| matches!(node.kind(), Kind::Choice(..));
         let is_leaf = place.is_top && !is_choice(place.term);
-        Vec::from_iter(
-            is_leaf
-                .then(|| self.frame.find(place.term, ContextClass::Surface, &is_choice))
-                .flatten(),
-        )
+        let path = is_leaf.then(|| self.frame.find(place.term, ContextClass::Surface, &is_choice));
+        Vec::from_iter(path.flatten().map(|choice| Rule::Toss { choice }))
     }
 
     /// Uses of a recursive value that are applied or examined. With `only_sure`, just those that
     /// will make progress: data that is examined, and a function that is given data.
-    fn calls(&self, place: &Place<'_>, only_sure: bool) -> Options {
+    fn calls(&self, place: &Place<'_>, only_sure: bool) -> Vec<Rule> {
         let call = |(index, binding): (usize, &Binding)| {
-            let is_it = |own: &Term| matches!(own.kind(), Kind::Var(x) if *x == binding.name);
-            let is_call = |own: &Term| {
-                let spine = std::iter::successors(Some(own), |own| own.operand()).collect_vec();
-                let is_given_data = spine.iter().any(|own| {
-                    let Kind::App(_, argument) = own.kind() else { return false };
+            let is_it = |node: &Term| matches!(node.kind(), Kind::Var(x) if *x == binding.name);
+            let is_call = |node: &Term| {
+                let spine = std::iter::successors(Some(node), |call| call.operand()).collect_vec();
+                let is_given_data = spine.iter().any(|node| {
+                    let Kind::App(_, argument) = node.kind() else { return false };
                     matches!(argument.kind(), Kind::Con(..))
                 });
                 let is_data = matches!(binding.value.kind(), Kind::Con(..));
@@ -294,26 +302,26 @@ impl<'t> Strategy<'t> {
                     && (is_data || is_given_data || !only_sure)
             };
             let outside = place.term.children().enumerate().filter(|(child, _)| {
-                !place.bindings().get(*child).is_some_and(|own| own.value.is_value())
+                !place.bindings().get(*child).is_some_and(|binding| binding.value.is_value())
             });
-            let (child, way) =
+            let (child, path) =
                 { outside }.find_map(|(child, term)| Some((child, self.find(term, &is_call)?)))?;
-            let call = *self.frame.way(place.term.children().nth(child)?, &way)?.last()?;
-            let depth = std::iter::successors(Some(call), |own| own.operand()).count() - 1;
-            Some([vec![index, child], way, vec![0; depth]].concat())
+            let call = self.frame.subterm(place.term.children().nth(child)?, &path)?;
+            let depth = std::iter::successors(Some(call), |call| call.operand()).count() - 1;
+            Some(Rule::Copy { binding: index, to: [vec![child], path, vec![0; depth]].concat() })
         };
         place
             .bindings()
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.value.is_value())
+            .filter(|(_, binding)| binding.value.is_value())
             .filter_map(call)
             .collect()
     }
 
     fn is_out_of_order(&self, term: &Term) -> bool {
-        let scrutinee = |own: &Term| {
-            if let Kind::Case(x, _) | Kind::Seq(x, _) = own.kind() {
+        let scrutinee = |node: &Term| {
+            if let Kind::Case(x, _) | Kind::Seq(x, _) = node.kind() {
                 Some(self.shape(x))
             } else {
                 None
@@ -345,7 +353,9 @@ impl<'t> Strategy<'t> {
             if let Kind::Let(bindings, _) = term.kind() {
                 let shapes = bindings
                     .iter()
-                    .map(|own| (own.name.clone(), format!("{:.60}", self.shape(&own.value))))
+                    .map(|Binding { name, value }| {
+                        (name.clone(), format!("{:.60}", self.shape(value)))
+                    })
                     .collect_vec();
                 self.labels.extend(shapes);
             }
@@ -353,10 +363,10 @@ impl<'t> Strategy<'t> {
     }
 
     fn shape(&self, term: &Term) -> String {
-        let word = |own: &Term| match own.kind() {
+        let word = |node: &Term| match node.kind() {
             Kind::Var(x) => self.labels.get(x).cloned().unwrap_or_else(|| x.to_string()),
             Kind::Part(name, _) => name.to_string(),
-            _ => own.children().count().to_string(),
+            _ => node.children().count().to_string(),
         };
         term.subterms().take(12).map(word).join(" ")
     }
@@ -372,8 +382,12 @@ impl Place<'_> {
         Frame::reached(bindings, body).len() < bindings.len()
     }
 
-    fn each_binding(&self, is_wanted: impl Fn(&Binding) -> bool) -> Options {
-        self.bindings().iter().positions(is_wanted).map(|index| vec![index]).collect()
+    fn each_binding(
+        &self,
+        is_wanted: impl Fn(&Binding) -> bool,
+        rule: fn(usize) -> Rule,
+    ) -> Vec<Rule> {
+        self.bindings().iter().positions(is_wanted).map(rule).collect()
     }
 
     /// Whether `x` is a field of a constructor that is bound here, and so was named on purpose.
@@ -381,7 +395,7 @@ impl Place<'_> {
         let is_it = |field: &Term| matches!(field.kind(), Kind::Var(y) if x == y);
         self.bindings()
             .iter()
-            .any(|own| matches!(own.value.kind(), Kind::Con(_, fields) if fields.iter().any(is_it)))
+            .any(|binding| matches!(binding.value.kind(), Kind::Con(_, fields) if fields.iter().any(is_it)))
     }
 }
 

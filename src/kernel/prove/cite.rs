@@ -1,4 +1,7 @@
-//! Applies an earlier theorem whose metavariables are all plain expressions.
+//! Matches one side of a theorem against a term, and gives the same instance of its other side.
+//!
+//! The metavariables of the theorem must all be plain expressions. Each is matched as a function of
+//! the bound variables that it may mention, as in higher-order patterns.
 
 use super::Frame;
 use crate::syntax::{Fresh, Kind, Name, Side, Term, deep};
@@ -29,11 +32,10 @@ impl Match {
     fn fits(&mut self, pattern: &Term, term: &Term) -> bool {
         let is_same_node = match (pattern.kind(), term.kind()) {
             (Kind::Var(x), Kind::Var(y)) => {
-                return self
-                    .binders
-                    .get(x)
-                    .cloned()
-                    .map_or_else(|| self.assign(x, term.clone()), |own| own == *y);
+                return match self.binders.get(x) {
+                    Some(partner) => partner == y,
+                    None => self.assign(x, term.clone()),
+                };
             }
             (Kind::Part(meta, variables), _) => {
                 let names =
@@ -44,8 +46,9 @@ impl Match {
             }
             (Kind::Con(c, _), Kind::Con(d, _)) => c == d,
             (Kind::Case(..), Kind::Case(..)) => pattern.data() == term.data(),
-            (Kind::Let(own, _), Kind::Let(others, _)) => {
-                own.len() == others.len() && others.iter().all(|own| !own.name.starts_with('%'))
+            // An `?env` looks like one binding, but may be any number.
+            (Kind::Let(wanted, _), Kind::Let(found, _)) => {
+                wanted.len() == found.len() && !term.binders().any(|x| x.starts_with('%'))
             }
             (Kind::Lam(..), Kind::Lam(..))
             | (Kind::App(..), Kind::App(..))
@@ -58,27 +61,24 @@ impl Match {
             && pattern.children().zip(term.children()).all(|(p, t)| deep(|| self.fits(p, t)))
     }
 
-    /// A part may mention no binder of the match that it does not take as a parameter.
+    /// A part must be the same wherever it occurs, and may mention no binder of the match that it
+    /// does not take as a parameter.
     fn assign(&mut self, name: &Name, part: Term) -> bool {
         let free = part.free();
         !self.binders.values().any(|x| free.contains(x))
             && *self.parts.entry(name.clone()).or_insert(part.clone()) == part
     }
 
+    /// With each metavariable's function applied to its variables.
     fn fill(&self, term: &Term) -> Option<Term> {
-        let mut is_complete = true;
-        let filled = term.replace(&mut |own| {
-            let Kind::Part(meta, variables) = own.kind() else { return None };
-            let applied =
-                variables.iter().try_fold(self.parts.get(meta).cloned(), |function, x| {
-                    match function?.kind() {
-                        Kind::Lam(parameter, body) => Some(Some(body.substitute(parameter, x))),
-                        _ => None,
-                    }
-                });
-            is_complete &= applied.as_ref().is_some_and(Option::is_some);
-            applied.flatten()
-        });
-        is_complete.then_some(filled)
+        if let Kind::Part(meta, variables) = term.kind() {
+            return variables.iter().try_fold(self.parts.get(meta)?.clone(), |function, x| {
+                let Kind::Lam(parameter, body) = function.kind() else { return None };
+                Some(body.substitute(parameter, x))
+            });
+        }
+        term.children().enumerate().try_fold(term.clone(), |term, (index, child)| {
+            Some(term.with_child(index, deep(|| self.fill(child))?))
+        })
     }
 }

@@ -5,7 +5,7 @@
 
 use super::Reason;
 use crate::kernel::dyadic;
-use crate::syntax::{Kind, Name, Relation, Side, Term, builtin, deep};
+use crate::syntax::{Binding, Kind, Name, Relation, Side, Term, builtin, deep};
 use num_rational::BigRational;
 use num_traits::Zero;
 use rpds::HashTrieMap;
@@ -26,11 +26,14 @@ enum Binder<'t> {
     Paired(usize),
     /// A binding that has not been used yet, with the number of the two `let`s that met.
     Waiting(usize, &'t Term),
+    /// In a pattern that the other side does not have.
+    Unpaired,
 }
 
 struct Meeting<'t> {
     pairing: Pairing<'t>,
     may_be_smaller: bool,
+    /// Also a supply of numbers that have not been used.
     steps: usize,
 }
 
@@ -52,23 +55,26 @@ impl<'t> Meeting<'t> {
     fn terms(&mut self, small: &'t Term, large: &'t Term) -> bool {
         self.steps += 1;
         if self.steps > MOST_STEPS {
-            false
-        } else if self.attempt(|this| deep(|| this.alike(small, large))) {
-            true
-        } else if !self.may_be_smaller {
-            false
-        } else if builtin::is_bot(small) {
-            self.because("bottom")
-        } else {
-            matches!(small.kind(), Kind::Seq(..) | Kind::Case(..))
-                && self.attempt(|this| {
-                    small
-                        .binders()
-                        .for_each(|x| this.bind(Side::Left, x, Binder::Waiting(0, small)));
-                    small.children().skip(1).all(|branch| deep(|| this.terms(branch, large)))
-                        && this.because("forcing")
-                })
+            return false;
         }
+        self.attempt(|this| deep(|| this.alike(small, large)))
+            || self.bottom(small)
+            || self.attempt(|this| this.forcing(small, large))
+    }
+
+    /// `Bot <= t`
+    fn bottom(&mut self, small: &Term) -> bool {
+        self.may_be_smaller && builtin::is_bot(small) && self.because("bottom")
+    }
+
+    /// `case s of { pi -> ti } <= t`, if each `ti <= t`, and likewise for `seq`.
+    fn forcing(&mut self, small: &'t Term, large: &'t Term) -> bool {
+        if !self.may_be_smaller || !matches!(small.kind(), Kind::Seq(..) | Kind::Case(..)) {
+            return false;
+        }
+        small.binders().for_each(|x| self.bind(Side::Left, x, Binder::Unpaired));
+        small.children().skip(1).all(|branch| deep(|| self.terms(branch, large)))
+            && self.because("forcing")
     }
 
     fn attempt(&mut self, check: impl FnOnce(&mut Self) -> bool) -> bool {
@@ -95,17 +101,19 @@ impl<'t> Meeting<'t> {
         self.bind(Side::Right, y, Binder::Paired(self.steps));
     }
 
+    /// The same construct, with children that meet. A binding is compared when it is first used, so
+    /// order and garbage do not count.
     fn alike(&mut self, small: &'t Term, large: &'t Term) -> bool {
         let is_same_node = match (small.kind(), large.kind()) {
             (Kind::Choice(..), _) | (_, Kind::Choice(..)) => return self.weights(small, large),
             (Kind::Var(x), Kind::Var(y)) => return self.variables(x, y),
-            (Kind::Let(own, body), Kind::Let(others, other_body)) => {
-                for (side, bindings) in Side::BOTH.into_iter().zip([own, others]) {
-                    bindings.iter().for_each(|own| {
-                        self.bind(side, &own.name, Binder::Waiting(self.steps, &own.value))
-                    });
+            (Kind::Let(small_env, small_body), Kind::Let(large_env, large_body)) => {
+                for (side, bindings) in Side::BOTH.into_iter().zip([small_env, large_env]) {
+                    for Binding { name, value } in bindings {
+                        self.bind(side, name, Binder::Waiting(self.steps, value));
+                    }
                 }
-                return self.terms(body, other_body);
+                return self.terms(small_body, large_body);
             }
             (Kind::Con(c, _), Kind::Con(d, _)) => c == d,
             (Kind::Case(..), Kind::Case(..)) => small.data() == large.data(),
@@ -119,6 +127,8 @@ impl<'t> Meeting<'t> {
         is_same_node && small.children().zip(large.children()).all(|(s, t)| self.terms(s, t))
     }
 
+    /// The same free variable, or partners, or bindings of two `let`s that met, which now become
+    /// partners.
     fn variables(&mut self, x: &'t Name, y: &'t Name) -> bool {
         match [
             self.pairing.binders[Side::Left].get(x).copied(),
@@ -138,13 +148,12 @@ impl<'t> Meeting<'t> {
 
     /// Each leaf of the smaller side takes its weight from leaves of the larger that it meets.
     fn weights(&mut self, small: &'t Term, large: &'t Term) -> bool {
-        let mut left = leaves(large, 0);
+        let mut unspent = leaves(large, 0);
         for (leaf, mut weight) in leaves(small, 0) {
-            if self.may_be_smaller && builtin::is_bot(leaf) {
-                self.because("bottom");
+            if self.bottom(leaf) {
                 continue;
             }
-            for (other, room) in &mut left {
+            for (other, room) in &mut unspent {
                 if !weight.is_zero() && !room.is_zero() && self.terms(leaf, other) {
                     let taken = weight.clone().min(room.clone());
                     weight -= &taken;

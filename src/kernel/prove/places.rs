@@ -1,38 +1,38 @@
 //! Places in the terms of a proof, and which of them evaluation is sure to come to.
 
-use super::Frame;
+use super::{Frame, Path};
 use crate::syntax::{Binding, ContextClass, Kind, Term, deep};
 use indexmap::IndexSet;
 
 impl Frame {
-    /// The terms from `term` down along `way`.
-    pub fn way<'t>(&self, term: &'t Term, way: &[usize]) -> Option<Vec<&'t Term>> {
-        let mut nodes = vec![term];
-        for &index in way {
-            nodes.push(self.children(nodes[nodes.len() - 1]).nth(index)?);
-        }
-        Some(nodes)
+    pub fn subterm<'t>(&self, term: &'t Term, path: &[usize]) -> Option<&'t Term> {
+        path.iter().try_fold(term, |node, &child| self.children(node).nth(child))
     }
 
-    pub fn put(&self, term: &Term, way: &[usize], new: Term) -> Term {
-        match way
-            .split_first()
-            .and_then(|(&index, rest)| Some((index, self.children(term).nth(index)?, rest)))
-        {
-            Some((index, child, rest)) => {
-                self.with_child(term, index, deep(|| self.put(child, rest, new)))
-            }
-            None => new,
-        }
+    /// Each node that `path` passes, with the number of the child that it goes on to.
+    pub fn edges<'t>(
+        &self,
+        term: &'t Term,
+        path: &[usize],
+    ) -> impl Iterator<Item = (&'t Term, usize)> {
+        path.iter().scan(term, |node, &child| {
+            Some((std::mem::replace(node, self.children(node).nth(child)?), child))
+        })
     }
 
-    /// The way to the first subterm that is wanted, within a context of `class`.
+    /// With `new` for the subterm at `path`, which must exist.
+    pub fn put(&self, term: &Term, path: &[usize], new: Term) -> Term {
+        let edges = Vec::from_iter(self.edges(term, path));
+        edges.into_iter().rfold(new, |new, (node, child)| self.with_child(node, child, new))
+    }
+
+    /// The path to the first subterm that is wanted, within a context of `class`.
     pub fn find(
         &self,
         term: &Term,
         class: ContextClass,
         is_wanted: &dyn Fn(&Term) -> bool,
-    ) -> Option<Vec<usize>> {
+    ) -> Option<Path> {
         if is_wanted(term) {
             return Some(Vec::new());
         }
@@ -59,11 +59,11 @@ impl Frame {
     pub fn needed(&self, term: &Term) -> Vec<usize> {
         let is_first = |index: &usize| self.class(term, *index) <= ContextClass::Reduction;
         let mut needed = Vec::from_iter((0..self.children(term).count()).filter(is_first));
-        while let Kind::Let(bindings, _) = term.kind()
+        while let Kind::Let(..) = term.kind()
             && let Some(Kind::Var(x)) =
                 term.children().nth(needed[needed.len() - 1]).map(|last| self.focus(last).kind())
-            && let Some(next) =
-                bindings.iter().position(|own| own.name == *x).filter(|next| !needed.contains(next))
+            && let Some(next) = term.binders().position(|y| x == y)
+            && !needed.contains(&next)
         {
             needed.push(next);
         }
@@ -91,14 +91,9 @@ impl Frame {
         let mut names: IndexSet<_> = term.free();
         let mut next = 0;
         while let Some(name) = names.get_index(next) {
-            names.extend(
-                bindings
-                    .iter()
-                    .find(|own| own.name == *name)
-                    .into_iter()
-                    .flat_map(|own| own.value.free())
-                    .collect::<Vec<_>>(),
-            );
+            if let Some(binding) = bindings.iter().find(|binding| binding.name == *name) {
+                names.extend(binding.value.free());
+            }
             next += 1;
         }
         (0..bindings.len()).filter(|&index| names.contains(&bindings[index].name)).collect()

@@ -32,10 +32,10 @@ pub(crate) fn generalised(ends: &[Term; 2], opaque: &[usize]) -> ([Term; 2], Vec
     let variable = |number: usize| Term::var(&format!("#{number}"));
     let mut parts = IndexSet::new();
     let mut at = 0;
-    let name = &mut |own: &Term| {
-        let is_opaque = opaque.contains(&at) && own.free().is_disjoint(&bound);
-        at += if is_opaque { own.size() } else { 1 };
-        is_opaque.then(|| variable(parts.insert_full(own.key()).0))
+    let name = &mut |term: &Term| {
+        let is_opaque = opaque.contains(&at) && term.free().is_disjoint(&bound);
+        at += if is_opaque { term.size() } else { 1 };
+        is_opaque.then(|| variable(parts.insert_full(term.key()).0))
     };
     let ends = ends.each_ref().map(|end| end.replace(name));
     (ends, (0..parts.len()).map(variable).collect())
@@ -48,47 +48,44 @@ pub(super) fn agree(
     results: &Results,
     stop: Stop<'_>,
 ) -> bool {
-    let (ends, names) = generalised(ends, &results.opaque);
-    let is_field = results.values.iter().flat_map(Term::subterms).any(|own| names.contains(own));
-    let values = [&results.values[..], &names].concat();
-    let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
-    let constants = Arc::new(DataType {
-        name: "%".into(),
-        variants: free.iter().map(|x| (x.clone(), 0)).collect(),
-    });
-    let constants =
-        Vec::from_iter(constants.constructors().map(|own| Term::new(Kind::Con(own, Vec::new()))));
-    let pairs = Vec::from_iter(free.iter().map(Name::as_str).zip(&constants));
-    let exactly = |program: &Term| {
-        intervals(program, Free::Stuck, stop)
-            .find(Interval::is_exact)
-            .map(|own| own.lower().clone())
-    };
-    let distribution = |end: &Term| {
-        let program = end.substitute_all(&pairs);
-        let each = values.iter().map(|value| {
-            exactly(&matched(
-                program.clone(),
-                &value.substitute_all(&pairs),
-                builtin::id(),
-                &mut Fresh::default(),
-            )?)
-        });
-        let each = each.collect::<Option<Vec<_>>>()?;
-        let all = exactly(&program)?;
-        let has_seq = end.subterms().any(|term| matches!(term.kind(), Kind::Seq(..)));
-        let is_sure = free.is_empty() || (all.is_one() && !has_seq);
-        (is_sure && each.iter().sum::<BigRational>() == all).then_some(each)
-    };
-    let is_plain = !is_field && values.iter().all_unique() && !ends.iter().any(Term::is_schematic);
-    let Some(left) = is_plain.then(|| distribution(&ends[Side::Left])).flatten() else {
+    let (ends, parts) = generalised(ends, &results.opaque);
+    let is_field = results.values.iter().flat_map(Term::subterms).any(|term| parts.contains(term));
+    let values = [&results.values[..], &parts].concat();
+    if is_field || !values.iter().all_unique() || ends.iter().any(Term::is_schematic) {
         return false;
+    }
+    let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
+    let Some(left) = distribution(&ends[Side::Left], &values, &free, stop) else { return false };
+    let Some(right) = distribution(&ends[Side::Right], &values, &free, stop) else { return false };
+    let mut rows = left.into_iter().zip(right).map(<[_; 2]>::from);
+    rows.all(|row| relation.smaller_sides().all(|side| row[side] <= row[side.other()]))
+}
+
+/// The probability of each of `values`, if `end` has no other result, and no other use for a `free`
+/// variable.
+fn distribution(
+    end: &Term,
+    values: &[Term],
+    free: &IndexSet<Name>,
+    stop: Stop<'_>,
+) -> Option<Vec<BigRational>> {
+    let variants = free.iter().map(|x| (x.clone(), 0)).collect();
+    let data = Arc::new(DataType { name: "%".into(), variants });
+    let constants = data.constructors().map(|c| Term::new(Kind::Con(c, Vec::new()))).collect_vec();
+    let closing = free.iter().map(Name::as_str).zip(&constants).collect_vec();
+    let program = end.substitute_all(&closing);
+    let convergence = |program: &Term| {
+        Some(intervals(program, Free::Stuck, stop).find(Interval::is_exact)?.lower().clone())
     };
-    let Some(right) = distribution(&ends[Side::Right]) else { return false };
-    left.into_iter()
-        .zip(right)
-        .map(<[_; 2]>::from)
-        .all(|both| relation.smaller_sides().all(|side| both[side] <= both[side.other()]))
+    let probability = |value: &Term| {
+        let value = value.substitute_all(&closing);
+        convergence(&matched(program.clone(), &value, builtin::id(), &mut Fresh::default())?)
+    };
+    let each = values.iter().map(probability).collect::<Option<Vec<_>>>()?;
+    let total = convergence(&program)?;
+    let has_seq = end.subterms().any(|term| matches!(term.kind(), Kind::Seq(..)));
+    let only_returns_free = free.is_empty() || (total.is_one() && !has_seq);
+    (only_returns_free && each.iter().sum::<BigRational>() == total).then_some(each)
 }
 
 /// A term that is `then` if all of `subject` is `value`, and otherwise diverges.
