@@ -4,6 +4,8 @@
 //! nearly the same, and that one guard alone rejects.
 
 mod cite;
+mod eval;
+mod interval;
 mod meet;
 mod random_moves;
 mod results;
