@@ -62,6 +62,12 @@ fn bindings_are_paired_one_to_one_within_one_let() {
     ]);
 }
 
+/// The two are equivalent, but by (llet), which a calculation must show as a move.
+#[test]
+fn bindings_of_nested_lets_are_not_paired() {
+    assert_eq!(reasons("let x = f a in let y = K in x ~ let x = K in let y = f a in y"), None);
+}
+
 #[test]
 fn each_leaf_must_find_its_weight() {
     twins(&[
