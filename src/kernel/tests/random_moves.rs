@@ -1,6 +1,6 @@
 //! Any move that is accepted leaves a term that the evaluator cannot tell from the one before.
 
-use super::{NEVER, framed, term, theorem};
+use super::{NEVER, framed, has_distinct_names, term, theorem};
 use crate::kernel::{Free, Interval, Move, Path, Rule, apply, intervals};
 use crate::syntax::{Kind, Side, Term};
 use itertools::Itertools;
@@ -147,8 +147,7 @@ fn a_move_that_is_accepted_changes_no_probability() {
             let step = Move { rule: rules(rng, below, earlier.len())[number].clone(), at };
             let made = apply(&frame, &before, &step, &earlier, NEVER);
             let Some((after, _)) = made.filter(|(after, _)| *after != before) else { continue };
-            let names = after.subterms().flat_map(Term::binders).cloned().chain(after.free());
-            assert!(names.into_iter().all_unique(), "{step:?} on {before} repeats a name: {after}");
+            assert!(has_distinct_names(&after), "{step:?} takes {before} to {after}");
             let old = known.get_or_insert_with(|| observe(&before));
             for (old, new) in old.iter().zip(observe(&after)) {
                 assert!(

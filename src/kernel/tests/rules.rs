@@ -1,6 +1,6 @@
 //! The side conditions of the rules.
 
-use super::{NEVER, at_root, framed};
+use super::{NEVER, at_root, framed, has_distinct_names};
 use crate::kernel::{Move, Rule, apply};
 
 /// The rule takes the left side to the right side.
@@ -8,7 +8,9 @@ use crate::kernel::{Move, Rule, apply};
 fn accepts(rule: &Rule, law: &str) {
     let (frame, [left, right], _) = framed(law);
     let made = apply(&frame, &left, &at_root(rule.clone()), &[], NEVER);
-    assert_eq!(made.map(|(term, _)| term), Some(right), "{rule:?} on {law}");
+    let (made, _) = made.unwrap_or_else(|| panic!("{rule:?} does not apply to {law}"));
+    assert_eq!(made, right, "{rule:?} on {law}");
+    assert!(has_distinct_names(&made), "{rule:?} on {law} gives {made}");
 }
 
 /// The rule does not apply to the left side. The right side is what it would wrongly give.
@@ -119,6 +121,7 @@ fn no_variable_floats_out_of_its_scope() {
 #[test]
 fn only_garbage_is_collected() {
     accepts(&Rule::Collect, "let x = y, y = z, z = a, u = x in x ~ let x = y, y = z, z = a in x");
+    accepts(&Rule::Collect, "let u = K, x = y, y = K in x ~ let x = y, y = K in x");
     accepts(&Rule::Collect, "let x = a in ?s ~ let x = a in ?s");
     accepts(&Rule::Collect, "let x = a in ?s ~ ?s where x notin FV(?s)");
 }
@@ -340,6 +343,16 @@ fn only_tests_that_are_both_made_are_swapped() {
         &Rule::Swap,
         "if a then (case b of {[] -> c; x : y -> x}) else (case b of {[] -> d; u : v -> v})
          ~ case b of {[] -> if a then c else d; x : y -> if a then x else y}",
+    );
+}
+
+#[test]
+fn new_binders_capture_nothing() {
+    accepts(&Rule::Name { binding: 0 }, "let x = (f a, w) in x ~ let x = (y, w), y = f a in x");
+    accepts(
+        &Rule::Lift { test: vec![0] },
+        "data T = A | B | C
+law l: (case t of {A -> a; B -> b; C -> c}) K ~ case t of {A -> a K; B -> b K; C -> c K}",
     );
 }
 

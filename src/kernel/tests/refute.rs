@@ -1,0 +1,120 @@
+//! Which contexts a law must face, and when one of them refutes it.
+
+use super::{NEVER, parts, schema};
+use crate::kernel::{Interval, Outcome, Test, dyadic};
+
+fn test(law: &str, context: &str) -> Option<Test> {
+    Test::new(&schema(law), &parts(""), context.parse().unwrap()).ok()
+}
+
+fn outcome(law: &str, context: &str) -> Outcome {
+    test(law, context).unwrap().run([false; 2], NEVER)
+}
+
+/// Each row is a law, a context that it must face, and one that it need not.
+#[track_caller]
+fn twins(table: &[[&str; 3]]) {
+    for [law, good, bad] in table {
+        assert!(test(law, good).is_some(), "{law} in {good}");
+        assert!(test(law, bad).is_none(), "{law} in {bad}");
+    }
+}
+
+#[test]
+fn a_context_is_of_the_calculus_of_the_law() {
+    twins(&[[r"\x. f x ~ f", "[.] K", "seq [.] K"]]);
+    assert!(test("seq f f ~ f", "seq [.] K").is_some());
+}
+
+#[test]
+fn an_instance_is_checked_before_it_is_run() {
+    let law = schema("?v ~ K where value(?v)");
+    let with = |given| Test::new(&law, &parts(given), "[.]".parse().unwrap());
+    assert!(with("?v: K").is_ok() && with("?v: Bot").is_err());
+}
+
+#[test]
+fn an_input_is_bound_at_the_hole_as_its_condition_says() {
+    let law = "seq x x ~ x where deterministic(x)";
+    twins(&[
+        [law, "let x = K in [.]", "let y = K in [.]"],
+        [law, "let x = Bot in [.]", "let x = K <+> Bot in [.]"],
+        [law, "let y = K, x = K in [.]", "let y = K <+> Bot, x = y in [.]"],
+        [law, "let x = K, y = [.] in y", "let x = [.] in x"],
+        [law, r"let x = K in \y. [.]", r"let x = K in \x. [.]"],
+        [law, r"\x. let x = K in let y = K in [.]", "(let x = K in x) [.]"],
+        [law, "let x = K <+> K in let x = K in [.]", "let x = K in let x = K <+> K in [.]"],
+        [law, "let x = K in case [.] of {(x, y) -> y}", "let x = K in case p of {(x, y) -> [.]}"],
+        [
+            law,
+            "let x = K in case p of {[] -> [.]; x : y -> y}",
+            "let x = K in case p of {[] -> K; x : y -> [.]}",
+        ],
+    ]);
+}
+
+#[test]
+fn a_total_input_cannot_loop() {
+    let law = "x ~ x where total(x)";
+    twins(&[
+        [law, "let x = [True] in [.]", "let x = [Bot] in [.]"],
+        [law, "let x = id True in [.]", "let x = True <+> False in [.]"],
+    ]);
+    let through_functions = "data D = D (D -> Bool)\nlaw l: seq D x ~ x where total(x)";
+    let applied = |law| {
+        let context = "let x = id True in [.]".parse().unwrap();
+        Test::new(&schema(law), &parts(""), context).is_ok()
+    };
+    assert!(!applied(through_functions) && applied(&through_functions.replace("D ->", "Bool ->")));
+}
+
+#[test]
+fn only_a_smaller_side_that_converges_more_refutes() {
+    for (law, is_refuted) in [
+        ("K ~ K <+> Bot", true),
+        ("K <+> Bot ~ K", true),
+        ("K <= K <+> Bot", true),
+        ("K <+> Bot >= K", true),
+        ("K >= K <+> Bot", false),
+        ("K <+> Bot <= K", false),
+        ("K ~ K2", false),
+    ] {
+        match outcome(law, "[.]") {
+            Outcome::Refutes(_) => assert!(is_refuted, "{law}"),
+            Outcome::Holds => assert!(!is_refuted, "{law}"),
+            Outcome::Undecided => panic!("{law}"),
+        }
+    }
+}
+
+#[test]
+fn a_refutation_holds_what_was_run() {
+    let Outcome::Refutes(found) = outcome("K ~ K2", "[.] (K <+> Bot) Bot") else { panic!() };
+    assert_eq!(found.sides().each_ref().map(ToString::to_string), ["K", "K2"]);
+    assert_eq!(found.context().to_string(), "[.] (K <+> Bot) Bot");
+    assert_eq!(found.convergence().each_ref().map(ToString::to_string), ["1/2", "0"]);
+}
+
+#[test]
+fn intervals_that_overlap_settle_nothing() {
+    for law in ["K <+> K ~ K", "K ~ K <+> K", "K <= K <+> K"] {
+        let stopped = test(law, "[.]").unwrap().run([false; 2], &|| true);
+        assert!(matches!(stopped, Outcome::Undecided), "{law}");
+    }
+}
+
+#[test]
+fn stated_intervals_must_be_true_and_apart() {
+    let test = test("K <+> (K <+> Bot) <= Bot <+> (K <+> Bot)", "[.]").unwrap();
+    let eighths = |[lower, upper]: [u8; 2]| Interval::new(dyadic(lower, 3), dyadic(upper, 3));
+    for (stated, is_accepted) in [
+        ([[6, 6], [2, 2]], true),
+        ([[5, 8], [0, 4]], true),
+        ([[4, 8], [0, 4]], false),
+        ([[7, 8], [2, 2]], false),
+        ([[6, 6], [0, 1]], false),
+    ] {
+        assert_eq!(test.check(&stated.map(eighths), NEVER).is_ok(), is_accepted, "{stated:?}");
+    }
+    assert!(test.check(&[[6, 6], [2, 2]].map(eighths), &|| true).is_err());
+}
