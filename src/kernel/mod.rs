@@ -10,6 +10,8 @@
 //! | `instance` | what may a metavariable mention, and may it stand for this part? | a schema |
 //! | `types` | is the program well typed? | a typed refutation |
 //! | `eval` | with what probability does a term converge? | both verdicts |
+//!
+//! `tests` gives each guard something false that only it rejects.
 
 mod eval;
 mod instance;

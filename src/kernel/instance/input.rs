@@ -21,7 +21,8 @@ fn value_of<'c>(x: &Name, context: &'c Context) -> Option<&'c Term> {
     {
         match term.kind() {
             Kind::Let(bindings, _) => {
-                value = bindings.iter().find(|own| own.name == *x).map(|own| &own.value).or(value)
+                let binding = bindings.iter().find(|binding| binding.name == *x);
+                value = binding.map(|binding| &binding.value).or(value)
             }
             Kind::Lam(y, _) if y == x => value = None,
             Kind::Case(_, alternatives)

@@ -72,60 +72,47 @@ impl Frame {
         Ok(term)
     }
 
+    /// With a part for each metavariable, and a `let` for each substitution.
     fn read(&self, term: &Term) -> Result<Term, Rejection> {
-        let mut children = term
-            .children()
-            .map(|child| deep(|| self.read(child)))
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter();
+        let children = term.children().map(|child| deep(|| self.read(child)));
+        let mut children = children.collect::<Result<Vec<_>, _>>()?.into_iter();
         let term = term.map_children(|old| children.next().unwrap_or_else(|| old.clone()));
-        let part = |name: &Name, hole: Option<Term>| {
-            let (sort, names) = self
-                .parts
-                .get(name)
-                .ok_or_else(|| Rejection(format!("`{name}` is in neither end")))?;
-            require(matches!(sort, Sort::Context(_)) == hole.is_some(), || {
-                format!("`{name}` has two roles")
-            })?;
-            Ok(Term::new(Kind::Part(
-                name.clone(),
-                hole.into_iter().chain(names.iter().map(|x| Term::var(&bundle(x)))).collect(),
-            )))
-        };
         match term.kind() {
-            Kind::Var(x) if self.parts.contains_key(x) => part(x, None),
-            Kind::Meta(name) => part(name, None),
-            Kind::Around(name, inner) => part(name, Some(Term::lam(&bundle(name), inner.clone()))),
-            Kind::Let(bindings, body) => Ok(Term::bind(
-                bindings
-                    .iter()
-                    .map(|old| Binding::new(bundle(&old.name), old.value.clone()))
-                    .collect(),
-                body.clone(),
-            )),
-            // To put an abstraction for a variable is to bind it, and then to apply (cp) and (gc).
-            Kind::Subst(body, _) => {
-                let mut fresh = Fresh::avoiding(term.names());
-                let (names, values): (Vec<_>, Vec<_>) = term
-                    .replacements()
-                    .map(|(x, value)| (x, Binding::new(fresh.like(x), value.clone())))
-                    .unzip();
-                let is_copied = values
-                    .iter()
-                    .all(|new| self.is_atom(&new.value) || self.is_abstraction(&new.value));
-                require(is_copied, || {
-                    "it substitutes what is neither a variable nor an abstraction".into()
-                })?;
-                let new = Vec::from_iter(values.iter().map(|new| Term::var(&new.name)));
-                Ok(Term::bind(
-                    values,
-                    body.substitute_all(&Vec::from_iter(
-                        names.iter().map(|x| x.as_str()).zip(&new),
-                    )),
-                ))
+            Kind::Var(x) if self.parts.contains_key(x) => self.part(x, None),
+            Kind::Meta(name) => self.part(name, None),
+            Kind::Around(name, s) => self.part(name, Some(Term::lam(&bundle(name), s.clone()))),
+            Kind::Let(bindings, body) => {
+                let bundled = |old: &Binding| Binding::new(bundle(&old.name), old.value.clone());
+                Ok(Term::bind(bindings.iter().map(bundled).collect(), body.clone()))
             }
+            Kind::Subst(body, _) => self.substitution(&term, body),
             _ => Ok(term),
         }
+    }
+
+    fn part(&self, name: &Name, hole: Option<Term>) -> Result<Term, Rejection> {
+        let Some((sort, names)) = self.parts.get(name) else {
+            return Err(Rejection(format!("`{name}` is in neither end")));
+        };
+        let is_context = matches!(sort, Sort::Context(_));
+        require(is_context == hole.is_some(), || format!("`{name}` has two roles"))?;
+        let variables = names.iter().map(|x| Term::var(&bundle(x)));
+        Ok(Term::new(Kind::Part(name.clone(), hole.into_iter().chain(variables).collect())))
+    }
+
+    /// `s[x := v] ~ let y = v in s[y/x]` for a new `y`, by (cp) or (cpx) and then (gc), if `v` is an
+    /// abstraction or a variable.
+    fn substitution(&self, term: &Term, body: &Term) -> Result<Term, Rejection> {
+        require(
+            term.replacements().all(|(_, v)| self.is_atom(v) || self.is_abstraction(v)),
+            || "it substitutes what is neither a variable nor an abstraction".into(),
+        )?;
+        let mut fresh = Fresh::avoiding(term.names());
+        let bindings = term.replacements().map(|(x, v)| Binding::new(fresh.like(x), v.clone()));
+        let bindings = Vec::from_iter(bindings);
+        let new = Vec::from_iter(bindings.iter().map(|binding| Term::var(&binding.name)));
+        let renaming = Vec::from_iter(term.replacements().map(|(x, _)| x.as_str()).zip(&new));
+        Ok(Term::bind(bindings, body.substitute_all(&renaming)))
     }
 
     pub fn variables(&self, part: &Name) -> &[Name] {
@@ -207,11 +194,11 @@ fn parts(law: &Schema) -> IndexMap<Name, (Sort, Vec<Name>)> {
     let mut parts = IndexMap::new();
     for (name, names) in &capturable(law) {
         let names = Vec::from_iter(names.iter().filter(|x| !is_banned(law, x, name)).cloned());
-        let has = |property| {
-            let is_it = |term: &Term| matches!(term.kind(), Kind::Meta(other) if other == name);
-            law.conditions
-                .iter()
-                .any(|condition| matches!(condition, Condition::Is(p, term) if *p == property && is_it(term)))
+        let has = |wanted: Property| {
+            law.conditions.iter().any(|condition| {
+                let Condition::Is(property, subject) = condition else { return false };
+                *property == wanted && matches!(subject.kind(), Kind::Meta(meta) if meta == name)
+            })
         };
         let sort = match kinds.get(name) {
             None if names.is_empty() => continue,

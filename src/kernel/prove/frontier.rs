@@ -49,7 +49,7 @@ pub(crate) fn check_frontiers(
             let other = actual[side.other()]
                 .get(&key)
                 .map_or_else(Zero::zero, |other| other.weight.clone());
-            let is_heavier = actual[side].get(&key).is_some_and(|own| own.weight > other);
+            let is_heavier = actual[side].get(&key).is_some_and(|here| here.weight > other);
             require(leaf.diverges || !is_heavier || !law.relation.claims(side), || {
                 format!("the leaf {} weighs more on the {side} side", leaf.term)
             })?;

@@ -82,8 +82,8 @@ impl<'a> Typer<'a> {
         let mut subjects = Vec::new();
         for (index, condition) in law.conditions.iter().enumerate() {
             if let Condition::Has(subject, written) = condition {
-                let own = graph.read(written, &mut variables);
-                globals.insert(marker(index), graph.function(own, own));
+                let subject_type = graph.read(written, &mut variables);
+                globals.insert(marker(index), graph.function(subject_type, subject_type));
                 subjects.push(marked(index, subject));
             }
         }
@@ -145,22 +145,25 @@ impl<'a> Typer<'a> {
                 self.graph.function(parameter, result)
             }
             Kind::App(function, argument) => {
-                let own = self.infer(function)?;
-                self.apply(function, own, argument)?
+                let found = self.infer(function)?;
+                self.apply(function, found, argument)?
             }
             Kind::Around(meta, inner) => {
-                let own = self.global(meta);
-                self.apply(term, own, inner)?
+                let found = self.global(meta);
+                self.apply(term, found, inner)?
             }
             Kind::Choice(left, right) => {
-                let own = self.infer(left)?;
-                self.check(right, own).map(|()| own)?
+                let found = self.infer(left)?;
+                self.check(right, found).map(|()| found)?
             }
             Kind::Seq(first, second) => self.infer(first).and_then(|_| self.infer(second))?,
             Kind::Con(constructor, fields) => {
                 let variables = &mut FxHashMap::default();
                 let types = self.fields(constructor, variables);
-                fields.iter().zip(types).try_for_each(|(field, own)| self.check(field, own))?;
+                fields
+                    .iter()
+                    .zip(types)
+                    .try_for_each(|(field, needed)| self.check(field, needed))?;
                 self.data(&constructor.data, variables)
             }
             Kind::Case(scrutinee, alternatives) => {
@@ -206,26 +209,26 @@ impl<'a> Typer<'a> {
         *self.globals.entry(name.clone()).or_insert_with(|| self.graph.global())
     }
 
-    /// The result of `function`, which has the type `own`.
-    fn apply(&mut self, function: &Term, own: Id, argument: &Term) -> Result<Id, Box<Clash>> {
-        if let Some([parameter, result]) = self.graph.as_function(own) {
+    /// The result of `function`, which has the type `found`.
+    fn apply(&mut self, function: &Term, found: Id, argument: &Term) -> Result<Id, Box<Clash>> {
+        if let Some([parameter, result]) = self.graph.as_function(found) {
             return self.check(argument, parameter).map(|()| result);
         }
         let [parameter, result] = [self.infer(argument)?, self.graph.unknown()];
         let needed = self.graph.function(parameter, result);
-        self.agree(function, own, needed).map(|()| result)
+        self.agree(function, found, needed).map(|()| result)
     }
 
     fn check(&mut self, term: &Term, needed: Id) -> Result<(), Box<Clash>> {
-        let own = self.infer(term)?;
-        self.agree(term, own, needed)
+        let found = self.infer(term)?;
+        self.agree(term, found, needed)
     }
 
-    fn agree(&mut self, term: &Term, own: Id, needed: Id) -> Result<(), Box<Clash>> {
-        self.graph.unify(own, needed).map_err(|fault| {
+    fn agree(&mut self, term: &Term, found: Id, needed: Id) -> Result<(), Box<Clash>> {
+        self.graph.unify(found, needed).map_err(|fault| {
             self.name_variables();
             let types =
-                self.graph.write(own).ok().zip(self.graph.write(needed).ok()).map(Into::into);
+                self.graph.write(found).ok().zip(self.graph.write(needed).ok()).map(Into::into);
             Box::new(Clash {
                 types,
                 places: Vec::from_iter(term.place()),
@@ -290,7 +293,7 @@ fn groups(bindings: &[&Binding], sides: &[Term]) -> Vec<Vec<usize>> {
     }
     let mut uses = DiGraph::<(), ()>::new();
     let nodes: FxHashMap<&Name, NodeIndex> =
-        bindings.iter().map(|own| (&own.name, uses.add_node(()))).collect();
+        bindings.iter().map(|binding| (&binding.name, uses.add_node(()))).collect();
     for Binding { name, value } in bindings {
         let in_hole = sides.iter().filter(|_| value.holes() > 0).flat_map(Term::free);
         for used in value.free().into_iter().chain(in_hole).filter_map(|x| nodes.get(&x)) {

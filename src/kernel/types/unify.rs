@@ -78,11 +78,11 @@ impl Graph {
         let [one, other] = [self.find(one)?, self.find(other)?];
         match (self.nodes[one].clone(), self.nodes[other].clone()) {
             _ if one == other => return Ok(()),
-            (Node::Unknown(level), _) => self.each_unknown(other, |id, own| {
-                if id == one { Err(Fault::Infinite) } else { Ok(own.min(level)) }
+            (Node::Unknown(level), _) => self.each_unknown(other, |id, inner| {
+                if id == one { Err(Fault::Infinite) } else { Ok(inner.min(level)) }
             })?,
             (_, Node::Unknown(_)) => return self.unify(other, one),
-            (Node::Built(own, parts), Node::Built(data, others)) if own == data => {
+            (Node::Built(head, parts), Node::Built(other_head, others)) if head == other_head => {
                 parts.into_iter().zip(others).try_for_each(|(a, b)| deep(|| self.unify(a, b)))?
             }
             _ => return Err(Fault::Mismatch),
@@ -160,7 +160,7 @@ impl Graph {
         let Node::Built(data, parts) = self.nodes[id].clone() else {
             let mut all =
                 ('a'..='z').map(String::from).chain((1..).map(|n| format!("a{n}"))).map(Name::from);
-            let new = || all.find(|name| !self.names.values().any(|own| own == name));
+            let new = || all.find(|name| !self.names.values().any(|taken| taken == name));
             let name = self.names.get(&id).cloned().or_else(new).unwrap_or_default();
             self.names.insert(id, name.clone());
             return Ok(Type::Var(name));
