@@ -1,7 +1,7 @@
 //! Random terms and contexts, larger than enumeration reaches and biased towards those that do
 //! something.
 
-use super::template::{Place, Purity};
+use super::template::{Purity, SlotSite};
 use crate::machine::{Code, Op, Program, Tag};
 use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};
@@ -33,7 +33,7 @@ pub(crate) struct Sampler<'a> {
 
 impl Sampler<'_> {
     /// Fills a slot with about `size` nodes. Where it may not toss, applications stand for choices.
-    pub fn slot(&mut self, place: Place, size: u32) {
+    pub fn slot(&mut self, place: SlotSite, size: u32) {
         let first = self.program.end().0;
         self.term(place.at, place.scope, size);
         for at in (first..self.program.end().0)

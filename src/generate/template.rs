@@ -14,7 +14,7 @@ pub(crate) struct Template {
     pub program: Program,
     /// The context goes here.
     pub root: Code,
-    pub places: Vec<Place>,
+    pub places: Vec<SlotSite>,
     /// The code of the two sides.
     pub law: Range<Code>,
     /// How many choices the larger side has.
@@ -58,7 +58,7 @@ impl Purity {
 
 /// Where the code of a slot goes.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct SlotSite {
     pub at: Code,
     /// How many variables it has.
     pub scope: u32,
@@ -96,7 +96,7 @@ impl Template {
         let root = program.blank();
         let places: Vec<_> = slots
             .iter()
-            .map(|slot| Place {
+            .map(|slot| SlotSite {
                 at: program.blank(),
                 scope: slot.scope.len() as u32,
                 purity: slot.purity,

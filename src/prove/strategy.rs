@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// The rules that are worth trying at one place.
-type Tactic = fn(&Strategy<'_>, &Place<'_>) -> Vec<Rule>;
+type Tactic = fn(&Strategy<'_>, &Position<'_>) -> Vec<Rule>;
 
 /// In order of preference. Those that shrink a term come before those that copy.
 const TACTICS: [Tactic; 17] = [
@@ -51,13 +51,13 @@ const TACTICS: [Tactic; 17] = [
 
 pub(super) struct Strategy<'t> {
     frame: &'t Frame,
-    places: Vec<Place<'t>>,
+    places: Vec<Position<'t>>,
     uses: FxHashMap<Name, usize>,
     /// What each bound variable is, in words that do not depend on its name.
     labels: FxHashMap<Name, String>,
 }
 
-struct Place<'t> {
+struct Position<'t> {
     path: Path,
     term: &'t Term,
     /// Whether only choices lie between it and the nearest lambda.
@@ -81,7 +81,7 @@ fn when(holds: bool, rule: Rule) -> Vec<Rule> {
 impl<'t> Strategy<'t> {
     pub fn new(frame: &'t Frame, whole: &'t Term) -> Strategy<'t> {
         let mut places = Vec::new();
-        let mut pending = vec![Place { path: Vec::new(), term: whole, is_top: true }];
+        let mut pending = vec![Position { path: Vec::new(), term: whole, is_top: true }];
         while let Some(place) = pending.pop() {
             let children = frame.children(place.term).enumerate().collect_vec();
             for (index, term) in
@@ -90,7 +90,7 @@ impl<'t> Strategy<'t> {
                 let is_choice = matches!(place.term.kind(), Kind::Choice(..));
                 let is_top = (place.is_top && is_choice)
                     || frame.class(place.term, index) == ContextClass::General;
-                pending.push(Place { path: [&place.path[..], &[index]].concat(), term, is_top });
+                pending.push(Position { path: [&place.path[..], &[index]].concat(), term, is_top });
             }
             places.extend((!builtin::is_bot(place.term)).then_some(place));
         }
@@ -127,7 +127,7 @@ impl<'t> Strategy<'t> {
     }
 
     /// A `case` can leave a `let` once the bindings that it needs are split off.
-    fn moves(&self, rule: Rule, place: &Place<'_>) -> Option<Vec<Move>> {
+    fn moves(&self, rule: Rule, place: &Position<'_>) -> Option<Vec<Move>> {
         let at = place.path.clone();
         let bindings = place.bindings();
         let mut test = match rule {
@@ -149,7 +149,7 @@ impl<'t> Strategy<'t> {
         Some(vec![Move { rule: Rule::Split { outer: outside }, at }, inside])
     }
 
-    fn floats(&self, place: &Place<'_>) -> Vec<Rule> {
+    fn floats(&self, place: &Position<'_>) -> Vec<Rule> {
         let term = place.term;
         let float = |(index, child): (usize, &Term)| {
             let Kind::Let(bindings, _) = child.kind() else { return None };
@@ -177,7 +177,7 @@ impl<'t> Strategy<'t> {
         self.find(term, &|node| matches!(node.kind(), Kind::Var(y) if x == y)).is_some()
     }
 
-    fn is_worth_copying(&self, place: &Place<'_>, binding: &Binding) -> bool {
+    fn is_worth_copying(&self, place: &Position<'_>, binding: &Binding) -> bool {
         let is_copied = self.frame.is_value(&binding.value) || builtin::is_bot(&binding.value);
         is_copied
             && self.shows(place.term, &binding.name)
@@ -213,7 +213,7 @@ impl<'t> Strategy<'t> {
         !fields.iter().all(|field| self.frame.is_atom(field))
     }
 
-    fn twins(&self, place: &Place<'_>) -> Vec<Rule> {
+    fn twins(&self, place: &Position<'_>) -> Vec<Rule> {
         let pairs = place.bindings().iter().enumerate().array_combinations();
         let are_alike = |[(_, one), (_, other)]: &[(usize, &Binding); 2]| {
             one.value.size() == other.value.size()
@@ -224,7 +224,7 @@ impl<'t> Strategy<'t> {
             .collect()
     }
 
-    fn knowledge(&self, place: &Place<'_>) -> Vec<Rule> {
+    fn knowledge(&self, place: &Position<'_>) -> Vec<Rule> {
         let (Kind::Case(x, _) | Kind::Seq(x, _)) = place.term.kind() else { return Vec::new() };
         let branch = |(index, branch): (usize, &Term)| {
             let pattern = if let Kind::Case(_, all) = place.term.kind() {
@@ -265,7 +265,7 @@ impl<'t> Strategy<'t> {
     }
 
     /// The first `case` or `seq` that evaluation comes to within each child that is needed.
-    fn lifts(&self, place: &Place<'_>) -> Vec<Rule> {
+    fn lifts(&self, place: &Position<'_>) -> Vec<Rule> {
         let is_test = |node: &Term| matches!(node.kind(), Kind::Case(..) | Kind::Seq(..));
         let lift = |index: usize| {
             let child = self.frame.children(place.term).nth(index)?;
@@ -278,7 +278,7 @@ impl<'t> Strategy<'t> {
         self.frame.needed(place.term).into_iter().filter_map(lift).collect()
     }
 
-    fn tosses(&self, place: &Place<'_>) -> Vec<Rule> {
+    fn tosses(&self, place: &Position<'_>) -> Vec<Rule> {
         let is_choice = |node: &Term| matches!(node.kind(), Kind::Choice(..));
         let is_leaf = place.is_top && !is_choice(place.term);
         let path = is_leaf.then(|| self.frame.find(place.term, ContextClass::Surface, &is_choice));
@@ -287,7 +287,7 @@ impl<'t> Strategy<'t> {
 
     /// Uses of a recursive value that are applied or examined. With `only_sure`, just those that
     /// will make progress: data that is examined, and a function that is given data.
-    fn calls(&self, place: &Place<'_>, only_sure: bool) -> Vec<Rule> {
+    fn calls(&self, place: &Position<'_>, only_sure: bool) -> Vec<Rule> {
         let call = |(index, binding): (usize, &Binding)| {
             let is_it = |node: &Term| matches!(node.kind(), Kind::Var(x) if *x == binding.name);
             let is_call = |node: &Term| {
@@ -372,7 +372,7 @@ impl<'t> Strategy<'t> {
     }
 }
 
-impl Place<'_> {
+impl Position<'_> {
     fn bindings(&self) -> &[Binding] {
         if let Kind::Let(bindings, _) = self.term.kind() { bindings } else { &[] }
     }

@@ -124,12 +124,12 @@ impl Statement {
 /// The types that its text needs. Those that are made up for a form of a family come with an
 /// exhibit of that form.
 fn signature(law: &Law, context: Option<&Context>) -> Signature {
-    let is_written = !matches!(law.claim, Claim::Schema(_));
-    let terms = law.schema().terms().filter(|_| !is_written);
+    let is_family = matches!(law.claim, Claim::Family(_));
+    let terms = law.schema().terms().filter(|_| !is_family);
     let mut signature = Signature::of(terms.chain(context.map(Context::term)));
     let typed = law.schema().typing.iter().flat_map(|typing| typing.declarations.keys());
     let defined = Signature::of(law.text.definitions.values());
-    let typed = typed.filter(|data| !is_written || law.text.declares(data));
+    let typed = typed.filter(|data| !is_family || law.text.declares(data));
     typed.chain(&law.text.types).chain(defined.types()).for_each(|data| signature.declare(data));
     signature
 }

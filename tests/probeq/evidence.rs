@@ -96,7 +96,7 @@ fn a_proof_names_its_calculus() {
 
 #[test]
 fn a_let_that_binds_the_name_of_a_constructor_gets_a_note() {
-    for law in ["let Nothing = Just 1 in Nothing ~ Bot", "let Just x = x in K ~ Bot"] {
+    for law in ["let Nothing = Just 1 in Nothing ~ Bot", "let a = K, True = a in a ~ Bot"] {
         assert!(check(law, SMALL)["notes"][0].as_str().unwrap().contains("is a variable here"));
     }
 }

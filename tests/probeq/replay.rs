@@ -242,7 +242,8 @@ fn a_name_that_the_first_release_lost_in_printing_is_no_fault() {
 fn a_side_with_a_hole_is_rejected_and_not_drawn() {
     let (sandbox, honest) = stored("law a: K ~ K2");
     for side in ["[.]", "K []"] {
-        replay(&sandbox, &with(&honest, &[("/witness/left", json!(side))])).exits(1).says("a hole");
+        let changes = [("/witness/left", json!(side)), ("/explanation", Value::Null)];
+        replay(&sandbox, &with(&honest, &changes)).exits(1).says("a hole");
         assert!(!sandbox.run("report run --format html").exits(1).out.contains("<svg"));
     }
 }

@@ -130,8 +130,8 @@ fn an_agreement_that_needs_the_tolerance_says_so() {
 
 #[test]
 fn the_flag_that_is_advised_helps() {
-    let law = r"let f = \k. k <+> f (f k) in f id ~ id";
-    let record = check(law, "--context [.]");
+    let law = r"let f = \k. k <+> (k <+> f (f k)) in f id ~ id";
+    let record = check(law, "--context [.] --tolerance 0");
     assert_eq!([&record["verdict"], &record["raise"]], ["inconclusive", "--tolerance"]);
     let gap = record["gap"].as_str().unwrap();
     assert_eq!(check(law, &format!("--context [.] --tolerance {gap}"))["verdict"], "agrees");
@@ -154,10 +154,10 @@ fn a_context_that_is_given_up_is_not_covered() {
 #[test]
 fn a_graph_that_is_cut_short_lowers_the_depth() {
     let tree = r"let f = \a. a <+> (f (K a id) <+> f (id a)) in f id";
-    let record = check(
-        &format!("{tree} <= id (({tree}) <+> ({tree}))"),
-        "--context [.] --depth 200 --tolerance 0",
-    );
+    let law = format!("{tree} <= id (({tree}) <+> ({tree}))");
+    let flags = "--depth 200 --tolerance 0";
+    assert_eq!(check(&law, &format!("{flags} --context [.]"))["doubt"], "undecided");
+    let record = check(&law, &format!("{flags} --size 1 --samples 0"));
     assert_eq!(record["verdict"], "agrees");
     assert!((8..200).contains(&record["bounds"]["depth"].as_u64().unwrap()), "{record}");
 }

@@ -67,6 +67,7 @@ fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     assert_eq!(soak["unstable"], serde_json::json!([]));
     assert!(soak["schemas"].as_u64() > Some(200) && soak["slips"].as_u64() > Some(100));
     assert!(soak["proved"].as_u64() > Some(200) && soak["misproved"] == serde_json::json!([]));
-    assert!(soak["inconclusive"].as_u64() < Some(20));
+    assert!(soak["calculations"].as_u64() > Some(100));
+    assert!(soak["inconclusive"].as_u64().unwrap() < 20);
     assert!(soak["applied"].as_object().unwrap().len() > 45);
 }

@@ -6,7 +6,7 @@
 mod typed;
 
 use super::Template;
-use super::template::{Place, Purity};
+use super::template::{Purity, SlotSite};
 use super::types::TypeId;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};
@@ -87,7 +87,7 @@ impl Sketch {
             notes,
             roots,
         };
-        for &Place { at, scope, purity } in &template.places {
+        for &SlotSite { at, scope, purity } in &template.places {
             *sketch.note_mut(at) =
                 Note { scope, newest: scope, origin: Some(Op::Blank), purity, ..Note::default() };
         }

@@ -41,6 +41,13 @@ impl Frame {
         require(law.stated().flat_map(Term::subterms).all(is_shown), || {
             "a step replaces a variable of which its ends say nothing".into()
         })?;
+        // No instance would be captured by such a binder, but a reader might take it to be.
+        let free = law.ends().free();
+        let between = law.whole.iter().skip(1).rev().skip(1).flat_map(Term::subterms);
+        let mut binders = between.filter(|term| term.is_schematic()).flat_map(Term::binders);
+        require(binders.all(|x| !free.contains(x)), || {
+            "a step binds a free variable of its ends around a metavariable".into()
+        })?;
         let terms = law.stated().map(|term| frame.read(&frame.apart(term)?));
         let terms = terms.collect::<Result<Vec<_>, _>>()?;
         frame.free = terms.iter().flat_map(Term::free).collect();
