@@ -81,9 +81,7 @@ impl<'a> Instances<'a> {
             });
         }
         let replaced = law.replaced();
-        // The code of a slot is compiled once, so no substitution may rename a binder around it.
-        let has_substitution = law.scoping().any(|term| term.replaced().next().is_some());
-        let bindable = if has_substitution { IndexSet::new() } else { law.bindable() };
+        let bindable = law.bindable();
         let metas = kinds.iter().map(|(name, &kind)| {
             let is_inside =
                 |x: &&Name| kind == MetaKind::Environment && seen[x].1.shared.contains(name);

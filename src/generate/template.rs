@@ -6,7 +6,9 @@ use super::types::{TypeId, Types};
 use super::{Assignment, Instances};
 use crate::machine::{Code, Entry, Program};
 use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use smol_str::format_smolstr;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -83,6 +85,36 @@ impl Case {
     }
 }
 
+/// For a metavariable that is left in the sides: the number of its slot, and what the variables of
+/// that slot are called there.
+type Uses = FxHashMap<Name, (usize, Vec<Name>)>;
+
+/// The two sides with `parts`. A substitution renames the binders that would capture what it puts
+/// in, so in a law that has one, each slot shows its variables until that is done.
+fn sides(instances: &Instances<'_>, slots: &[Slot], parts: &Assignment) -> ([Term; 2], Uses) {
+    let law = instances.apart(parts, slots.iter().flat_map(|slot| &slot.scope).cloned());
+    let numbered = slots.iter().enumerate();
+    let mut uses =
+        Uses::from_iter(numbered.map(|(at, slot)| (slot.name.clone(), (at, slot.scope.clone()))));
+    if law.sides().iter().all(|side| side.replaced().next().is_none()) {
+        return (law.sides().map(|side| instantiate(side, parts)), uses);
+    }
+    let shown = |Slot { name, scope, .. }: &Slot| {
+        let variables = scope.iter().map(|x| Term::var(x)).collect();
+        (name.clone(), Term::new(Kind::Part(name.clone(), variables)))
+    };
+    let shown: Assignment = slots.iter().map(shown).collect();
+    let parts =
+        parts.iter().map(|(meta, part)| (meta.clone(), instantiate(part, &shown))).collect();
+    let hide = &mut |term: &Term| {
+        let Kind::Part(slot, variables) = term.kind() else { return None };
+        let key = format_smolstr!("{slot}.{}", uses.len());
+        uses.insert(key.clone(), (uses[slot].0, variables.iter().flat_map(Term::free).collect()));
+        Some(Term::new(Kind::Meta(key)))
+    };
+    (law.sides().map(|side| instantiate(side, &parts).replace(hide)), uses)
+}
+
 impl Template {
     pub(super) fn new(
         instances: &Instances<'_>,
@@ -90,8 +122,7 @@ impl Template {
         parts: Assignment,
         fresh: Fresh,
     ) -> Template {
-        let visible = slots.iter().flat_map(|slot| &slot.scope).cloned();
-        let sides = instances.apart(&parts, visible).sides().map(|side| instantiate(side, &parts));
+        let (sides, uses) = sides(instances, &slots, &parts);
         let mut program = Program::new(&instances.signature);
         let root = program.blank();
         let places: Vec<_> = slots
@@ -102,10 +133,9 @@ impl Template {
                 purity: slot.purity,
             })
             .collect();
-        let links: IndexMap<_, _> =
-            slots.iter().zip(&places).map(|(s, p)| (&s.name, (p.at, s.scope.as_slice()))).collect();
         let link = |term: &Term| {
-            if let Kind::Meta(slot) = term.kind() { links.get(slot).copied() } else { None }
+            let Kind::Meta(key) = term.kind() else { return None };
+            uses.get(key).map(|(slot, names)| (places[*slot].at, names.as_slice()))
         };
         let mut free = IndexSet::new();
         for side in &sides {

@@ -6,7 +6,7 @@ use crate::kernel::{Parts, Test};
 use crate::search::Exhibit;
 use crate::surface::{Claim, Law, Stored, is_plain, names_in, parse_types};
 use crate::syntax::family::STEP;
-use crate::syntax::{Context, Kind, MetaKind, Name, Schema, Term, Variant, builtin};
+use crate::syntax::{Context, Kind, MetaKind, Name, Schema, Term, Type, Typing, Variant, builtin};
 use crate::version::first_version;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -15,10 +15,16 @@ use itertools::Itertools;
 const SECOND_VERSION: &str = "0.2.0";
 /// The most ways that are tried to fill the metavariables that such a step did not have.
 const MOST_FILLINGS: usize = 2000;
+const DEEPEST_FILLING: usize = 6;
 
 impl Statement {
     pub fn is_of_first_release(&self) -> bool {
         self.version == first_version()
+    }
+
+    /// Whether it is a calculation whose steps were read as laws of their own.
+    pub(super) fn has_separate_steps(&self) -> bool {
+        self.version == SECOND_VERSION && self.family.is_some_and(|family| family.steps)
     }
 
     pub(super) fn in_its_syntax(&self, stored: Stored) -> Stored {
@@ -101,7 +107,7 @@ pub(super) fn with_todays_tally(mut record: Record) -> Record {
 pub(super) fn described_by_its_ends(statement: &Statement, law: &Law) -> Option<Law> {
     let Claim::Calculation(calculation) = &law.claim else { return None };
     let ends = Law { claim: Claim::Schema(calculation.ends.ends()), ..law.clone() };
-    statement.in_its_calculus(ends).ok().filter(|_| statement.version == SECOND_VERSION)
+    statement.in_its_calculus(ends).ok().filter(|_| statement.has_separate_steps())
 }
 
 /// The instance of `exhibit` in the author's metavariables. For a step of a calculation, the second
@@ -117,17 +123,35 @@ pub(super) fn of_whole_calculation(law: &Schema, parts: Parts, context: &Context
     if kinds.keys().all(|meta| parts.contains_key(meta)) {
         return parts;
     }
-    let signature = law.signature();
-    let constants = signature.constructors().filter(|constructor| constructor.arity() == 0);
-    let constants = constants.map(|constructor| Term::new(Kind::Con(constructor, Vec::new())));
-    let terms = [builtin::bot(), builtin::id(), Term::var("z0")].into_iter().chain(constants);
-    let terms = terms.collect_vec();
     let options = |(meta, kind): (&Name, &MetaKind)| match parts.get(meta) {
         Some(part) => vec![part.clone()],
-        None if *kind == MetaKind::Expression => terms.clone(),
+        None if *kind == MetaKind::Expression => {
+            let typed = law
+                .typing
+                .iter()
+                .filter_map(|typing| value(typing.names.get(meta)?, typing, DEEPEST_FILLING));
+            [builtin::bot(), builtin::id(), Term::var("z0")].into_iter().chain(typed).collect()
+        }
         None => vec![Term::hole()],
     };
     let fillings = kinds.iter().map(options).multi_cartesian_product().take(MOST_FILLINGS);
     let mut wholes = fillings.map(|filling| kinds.keys().cloned().zip(filling).collect());
     wholes.find(|whole| Test::new(law, whole, context.clone()).is_ok()).unwrap_or(parts.clone())
+}
+
+/// A total value of the type `wanted`, where a type variable is `Bool`.
+fn value(wanted: &Type, typing: &Typing, depth: usize) -> Option<Term> {
+    let less = depth.checked_sub(1)?;
+    match wanted {
+        Type::Var(_) => value(typing.bases.first()?, typing, less),
+        Type::Function(both) => Some(Term::lam("_", value(&both[1], typing, depth)?)),
+        Type::Data(data, arguments) => {
+            data.constructors().sorted_by_key(|c| c.arity()).find_map(|c| {
+                let fields = typing.declarations.get(data)?.fields_at(c.index, arguments);
+                let fields =
+                    fields.iter().map(|field| value(field, typing, less)).collect::<Option<_>>()?;
+                Some(Term::new(Kind::Con(c, fields)))
+            })
+        }
+    }
 }

@@ -39,6 +39,9 @@ impl Statement {
         if let (Some(choices), Some(false)) = (choices, self.family.map(|family| family.steps)) {
             let stored = self.reader()?;
             let (form, variant) = self.with_definitions(&stored)?.form(&self.law, choices)?;
+            if variant.choices != *choices {
+                return Err(Error::new("its choices are not those of a form of its law"));
+            }
             let schema = self.in_its_calculus(form.map(with_plain_names))?.schema().clone();
             let claim = Member { schema, variant: Some(variant) };
             return Ok(ReadBack { claim, stored, unchecked: None });

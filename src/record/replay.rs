@@ -8,6 +8,9 @@ use crate::surface::{Claim, Law};
 use crate::syntax::{Schema, Verdict};
 use crate::version::VERSION;
 
+const SEPARATE_STEPS: &str =
+    "0.2.0 read each step as a law of its own, which could refute a true one, so check it again";
+
 impl Record {
     /// Says what could not be checked. Of an agreement without a proof, nothing can.
     pub fn replay(&self, clock: &Clock) -> Result<Option<String>> {
@@ -17,17 +20,29 @@ impl Record {
             (_, Some(_), Some(_)) => "it has both a witness and a proof",
             (Verdict::Refuted, Some(witness), None) => {
                 let read = self.statement.read_member(witness.choices())?;
-                read.check_witness(witness, clock)?;
+                read.check_witness(witness, clock).map_err(|error| {
+                    match self.statement.has_separate_steps() {
+                        true => Error::new(format!("{}; {SEPARATE_STEPS}", error.summary())),
+                        false => error,
+                    }
+                })?;
                 self.statement.check_description(&self.statement.read_back()?.claim)?;
-                // Another release may explain a witness in another way.
-                let stored = self.explanation.0.get().filter(|_| self.statement.version == VERSION);
                 let again = || Explanation::of(&self.statement, witness, self.finding.bounds.steps);
-                if stored.is_none_or(|stored| *stored == again()) {
+                if self.explanation.0.get().is_none_or(|stored| *stored == again()) {
                     return Ok(read.unchecked);
+                } else if self.statement.version != VERSION {
+                    return Ok(Some(
+                        "this release would explain its witness in another way".into(),
+                    ));
                 }
                 "its explanation is not that of its witness"
             }
             (_, Some(_), None) => "it has a witness, but is not marked as refuted",
+            (Verdict::Inconclusive, None, Some(_))
+                if self.finding.tally.search.unconfirmed.is_none() =>
+            {
+                "it has a proof, but is not marked as agreeing"
+            }
             (_, None, Some(proof)) => {
                 let read = self.statement.read_back()?;
                 read.check_proof(proof, clock)?;

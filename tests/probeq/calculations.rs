@@ -81,19 +81,23 @@ fn a_record_cannot_pick_the_syntax_that_it_is_read_in() {
 
 #[test]
 fn the_witness_of_a_step_that_the_second_release_stored_is_one_of_the_whole() {
-    let law = "law a: K ?s ?v ~ ?s ~ Bot where value(?v) expect refuted";
-    let sandbox = Sandbox::with(&[("a.peq", law)]);
-    sandbox.run(&format!("batch a.peq --out run {SMALL}")).exits(0);
-    let mut record: Value = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
-    record["version"] = "0.2.0".into();
-    let mut replay = |s: &str| {
-        record["witness"]["instance"] = json!({"?s": s});
-        record["witness"]["member"]["instance"] = json!({"?s": s});
-        record["witness"]["member"]["choices"] = json!({"step": "2"});
-        record["witness"]["left"] = s.into();
-        sandbox.write("run/laws.jsonl", format!("{record}\n"));
-        sandbox.run("replay run")
-    };
-    replay("id").exits(0).says("1 witness confirmed");
-    replay("Bot").exits(1).says("not confirmed");
+    for condition in ["value(?v)", "total(?v) and ?v : (Nat, Bool -> Bool)"] {
+        let law = &format!("law a: K ?s ?v ~ ?s ~ Bot where {condition} expect refuted");
+        let sandbox = Sandbox::with(&[("a.peq", law)]);
+        sandbox.run(&format!("batch a.peq --out run {SMALL}")).exits(0);
+        let mut record: Value = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
+        record["version"] = "0.2.0".into();
+        let mut replay = |s: &str| {
+            record["witness"]["instance"] = json!({"?s": s});
+            record["witness"]["member"]["instance"] = json!({"?s": s});
+            record["witness"]["member"]["choices"] = json!({"step": "2"});
+            record["witness"]["left"] = s.into();
+            record["witness"]["context"] = "[.]".into();
+            record["explanation"] = Value::Null;
+            sandbox.write("run/laws.jsonl", format!("{record}\n"));
+            sandbox.run("replay run")
+        };
+        replay("id").exits(0).says("1 witness confirmed");
+        replay("Bot").exits(1).says("0.2.0 read each step as a law of its own");
+    }
 }

@@ -134,6 +134,7 @@ fn a_forged_proof_is_rejected() {
         vec![("/proof/left/0/diverges", json!(true))],
         vec![("/proof/right/0/term", json!("id"))],
         vec![("/proof/left", json!([])), ("/proof/right", json!([]))],
+        vec![("/verdict", json!("inconclusive"))],
         vec![("/proof/criterion", json!("EqCr1"))],
         vec![("/proof/method", json!("inspection"))],
         restated("?s <+> id <= ?s"),

@@ -101,3 +101,33 @@ fn a_binder_that_makes_way_for_an_environment_captures_no_outer_variable() {
     let law = "let x = (z2, 2), ?env in ?s ~ let x = (z1, z2), z1 = ?s1, z2 = ?s2, ?env in ?s";
     assert_eq!(check(law, "--size 2 --samples 10")["verdict"], "refuted");
 }
+
+#[test]
+fn what_is_substituted_is_not_captured_by_a_binder_of_its_own_scope() {
+    for law in [
+        r"\x. ?t ~ (\x. y)[y := ?t]",
+        r"\x. ?s[y := ?t] ~ (\x. ?s)[y := ?t]",
+        r"let x = ?t in \x. ?s ~ (\x. ?s)[y := ?t]",
+        "let ?env in ?t ~ (let ?env in y)[y := ?t] where y notin FV(?env)",
+        r"\x. ?t ~ \x. id ?t ~ (\x. y)[y := ?t]",
+    ] {
+        assert_eq!(check(law, SMALL)["verdict"], "refuted", "{law}");
+    }
+}
+
+#[test]
+fn a_witness_binds_an_input_that_it_does_not_need() {
+    let law = "let ?env in ?t (let ?env, z = y in ?t) <= ?t (let ?env in let ?env, z = y in ?t)";
+    let law =
+        format!(r"let ?env in (\y. y) (?t (let ?env, z = y in ?t)) ~ {law} where deterministic(y)");
+    for seed in 0..12 {
+        let record = check(&law, &format!("--size 5 --samples 40 --seed {seed}"));
+        assert!(
+            record["witness"].is_null()
+                || record["witness"]["context"].to_string().contains("y = ")
+        );
+    }
+    let record =
+        check("(K y (True <+> False), Nil) ~ (y, [y]) where deterministic(y)", "--strategy guided");
+    assert!(record["witness"]["context"].as_str().unwrap().contains("y = "));
+}

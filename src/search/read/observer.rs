@@ -1,6 +1,6 @@
 //! Turns a sequence of looks into the reduction context that makes them.
 
-use crate::generate::{Case, Template, merge_lets};
+use crate::generate::{Case, Purity, Template, merge_lets};
 use crate::machine::{Head, Look, Program, Tag};
 use crate::syntax::{
     Alternative, Binding, Context, ContextClass, Fresh, Kind, Name, Term, builtin,
@@ -90,8 +90,11 @@ pub(crate) fn case(template: &Template, program: &Program, steps: &[Step]) -> Ca
     }
 
     let body = share(&bindings[0].name, Term::hole(), observer.unwrap_or_else(|| hole.clone()));
+    // A free variable is as good as `Bot`, unless the law asks for it to be bound.
     let is_needed = |binding: &&Binding| {
-        template.free.contains(&binding.name) && builtin::name_of(&binding.value) != Some("Bot")
+        let mut variables = template.free.iter().zip(&template.inputs);
+        let purity = variables.find(|(x, _)| **x == binding.name).map(|(_, purity)| *purity);
+        purity.is_some_and(|purity| purity != Purity::Any || !builtin::is_bot(&binding.value))
     };
     let mut context = Term::bind(bindings.iter().filter(is_needed).cloned().collect(), body);
     while let Some(merged) = merge_lets(&context) {
