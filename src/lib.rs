@@ -48,7 +48,10 @@ mod version;
 #[doc = include_str!("../docs/transformations.md")]
 struct Manual;
 
-pub use campaign::{Counterexample, TransformationReport, check_transformation};
+pub use campaign::{
+    Counterexample, TransformationOptions, TransformationReport, check_transformation,
+    check_transformation_with,
+};
 pub use check::{Part, Report, Witness, check};
 #[doc(hidden)]
 pub use cli::command_line;

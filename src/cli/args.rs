@@ -1,6 +1,6 @@
 //! The commands, with their help texts.
 
-use super::{check, diagrams, eval, flags, generate, prove, repair, replay, runs, soak};
+use super::{check, diagrams, eval, flags, fuzz, generate, prove, repair, replay, runs, soak};
 use clap::{Parser, Subcommand};
 
 /// Tests contextual equivalence in a probabilistic call-by-need lambda calculus
@@ -12,6 +12,7 @@ use clap::{Parser, Subcommand};
     after_help = "\
 Examples:
   probeq check 'r <+> (s <+> t) ~ (r <+> s) <+> t'
+  probeq fuzz -- ./my-optimiser
   probeq eval 'id <+> (Omega <+> id)'
 
 Exit status:
@@ -46,6 +47,17 @@ Examples:
   probeq check 'x ~ \\y. x y' --context 'let x = id in [.]'
   probeq check corpora --law probassoc --json")]
     Check(check::Args),
+    /// Find the bugs of an optimiser, written in any language
+    ///
+    /// The program is started once for each thread. It reads a term on a line, and answers with a
+    /// line: its result, or an empty one to decline. The status is 1 with a finding, 2 if the
+    /// program cannot start, and 3 if it changed no term.
+    #[command(after_help = "\
+Examples:
+  probeq fuzz -- python3 docs/examples/inline.py
+  probeq fuzz --time 1h --keep-going --save failures --junit fuzz.xml -- ./opt --inline
+  probeq fuzz --pass './opt beta' --pass './opt cse' --programs 5000")]
+    Fuzz(fuzz::Args),
     /// Look for a proof, with no search for a refutation
     ///
     /// A proof is a calculation with the paper's transformations and a few lemmas. Where none is
@@ -83,11 +95,12 @@ Examples:
   probeq contexts --size 8 --free x,y --count
   probeq contexts --size 14 --samples 5 --seed 1")]
     Contexts(generate::ContextArgs),
-    /// Print seeded random terms, to feed a transformation in another language
+    /// Print seeded random terms, or the programs that `fuzz` makes
     #[command(after_help = "\
 Examples:
   probeq terms --samples 5 --size 12 --seed 1
-  probeq terms --calculus extended --free x,y --json")]
+  probeq terms --calculus extended --free x,y --json
+  probeq terms --programs 100 --calculus typed")]
     Terms(generate::TermArgs),
     /// Check corpora into a run folder; the same command resumes an interrupted run
     #[command(after_help = "\

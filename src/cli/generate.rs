@@ -1,15 +1,18 @@
 //! `probeq contexts` and `probeq terms`
 
 use super::console::Console;
-use super::flags;
+use super::{flags, input};
 use crate::error::{Error, Result};
-use crate::generate::{Sort, Space, Stream, random_term, stream};
+use crate::generate::{Language, Sort, Space, Stream, random_term, stream};
 use crate::runs::Status;
+use crate::surface::Protocol;
 use crate::syntax::{Calculus, Context, ContextClass, Kind, Name, Term};
 use crate::version::FORMAT;
 use itertools::Itertools;
 use serde_json::json;
+use std::path::PathBuf;
 
+const TERM_SIZE: usize = 12;
 /// Counting without duplicates visits every context, so it is refused beyond this many.
 const MOST_COUNTED: u64 = 2_000_000_000;
 
@@ -27,41 +30,48 @@ pub(super) struct ContextArgs {
     /// Print N at random, each equally likely
     #[arg(long, value_name = "N", value_parser = flags::samples())]
     samples: Option<u64>,
+    /// The calculus
+    #[arg(long, default_value = "core", value_parser = flags::untyped())]
+    calculus: Calculus,
     #[command(flatten)]
-    language: Language,
+    draw: Draw,
 }
 
 #[derive(clap::Args)]
 pub(super) struct TermArgs {
-    /// Terms of about N nodes
-    #[arg(long, value_name = "N", value_parser = flags::depth(), default_value_t = 12)]
-    size: usize,
+    /// Terms of about N nodes [default: 12; programs grow as they go on]
+    #[arg(long, value_name = "N", value_parser = flags::depth())]
+    size: Option<usize>,
     /// How many to print
     #[arg(long, value_name = "N", value_parser = flags::samples(), default_value_t = 10)]
     samples: u64,
+    /// Print N of the programs that `fuzz` makes, in the syntax that it sends
+    #[arg(long, value_name = "N", value_parser = flags::samples(), conflicts_with = "samples")]
+    programs: Option<u64>,
+    /// The calculus; typed terms are programs [default: core, and extended for programs]
+    #[arg(long)]
+    calculus: Option<Calculus>,
+    /// A file with more data types for programs
+    #[arg(long, value_name = "FILE")]
+    with: Option<PathBuf>,
     #[command(flatten)]
-    language: Language,
+    draw: Draw,
 }
 
 #[derive(clap::Args)]
-struct Language {
+struct Draw {
     /// Free variables, which a context may capture and a term may use
     #[arg(long, value_name = "X,Y", value_delimiter = ',', value_parser = variable)]
     free: Vec<Name>,
-    /// The calculus
-    #[arg(long, default_value = "core", value_parser = flags::untyped())]
-    calculus: Calculus,
     /// The seed of the samples
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 }
 
 pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> {
-    let language = &args.language;
-    let free = args.language.free();
-    let space = |size| {
-        Space::new(Sort::Context(args.class, free.len() as u32), size, &free, language.calculus)
-    };
+    let free = args.draw.free();
+    let space =
+        |size| Space::new(Sort::Context(args.class, free.len() as u32), size, &free, args.calculus);
     let print = |term: Term, size: usize| {
         let context = Context::new(term);
         let object = || {
@@ -82,7 +92,7 @@ pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> 
         }
         let mut indices = (0..samples).take_while(|_| !console.is_closed());
         indices.try_for_each(|index| {
-            print(space.sample(&mut stream(language.seed, Stream::Term, index)), args.size)
+            print(space.sample(&mut stream(args.draw.seed, Stream::Term, index)), args.size)
         })?;
     } else if args.count {
         if (1..=args.size).any(|size| space(size).ranks() > MOST_COUNTED) {
@@ -113,11 +123,20 @@ pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> 
 }
 
 pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
-    let language = &args.language;
-    let free = args.language.free();
-    for index in (0..args.samples).take_while(|_| !console.is_closed()) {
-        let rng = &mut stream(language.seed, Stream::Term, index);
-        let term = random_term(rng, Sort::Term, args.size, &free, language.calculus).to_string();
+    let (free, seed) = (args.draw.free(), args.draw.seed);
+    let wants_programs =
+        args.programs.is_some() || args.with.is_some() || args.calculus == Some(Calculus::Typed);
+    let language = wants_programs.then(|| language(args)).transpose()?;
+    for index in (0..args.programs.unwrap_or(args.samples)).take_while(|_| !console.is_closed()) {
+        let term = match &language {
+            Some(language) => language.program(seed, index, args.size).spelled_out().to_string(),
+            None => {
+                let rng = &mut stream(seed, Stream::Term, index);
+                let (size, calculus) =
+                    (args.size.unwrap_or(TERM_SIZE), args.calculus.unwrap_or(Calculus::Core));
+                random_term(rng, Sort::Term, size, &free, calculus).to_string()
+            }
+        };
         console.print(if console.json {
             json!({"format": FORMAT, "term": term}).to_string()
         } else {
@@ -127,7 +146,21 @@ pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
     Ok(Status::Expected)
 }
 
-impl Language {
+/// Without `--free`, a program may have any free variables, as it may for `fuzz`.
+fn language(args: &TermArgs) -> Result<Language> {
+    let protocol = Protocol::new(args.with.as_deref().map(input::declarations).transpose()?)?;
+    let free = args.draw.free();
+    if let Some(name) = free.iter().find(|name| !protocol.is_variable(name)) {
+        let error = Error::new(format!("`{name}` cannot be a variable of a program"));
+        return Err(
+            error.hint("a variable has only letters and digits, and is no keyword or definition")
+        );
+    }
+    let calculus = args.calculus.unwrap_or(Calculus::Extended);
+    Language::new(calculus, protocol, Some(free).filter(|free| !free.is_empty()))
+}
+
+impl Draw {
     fn free(&self) -> Vec<Name> {
         self.free.iter().unique().cloned().collect()
     }

@@ -6,7 +6,7 @@ use crate::runs::portable;
 use crate::runs::{Selection, Status, law_files, missing};
 use crate::surface::Law;
 use crate::surface::{
-    Elaborated, LawFile, Source, parse_declarations, parse_inline_law, parse_law_file,
+    Elaborated, LawFile, Names, Source, parse_declarations, parse_inline_law, parse_law_file,
     parse_program,
 };
 use crate::syntax::Term;
@@ -102,13 +102,6 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
 
 /// The term of one argument, which may use the declarations of the file `with`.
 pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<Term>> {
-    let declarations = |path: &Path| match path.exists() {
-        true => parse_declarations(&Source::open(path)?),
-        false if path == Path::new("prelude") => {
-            parse_declarations(&Source::new("--with", "import prelude")?)
-        }
-        false => Err(missing(path)),
-    };
     let names = with.map(declarations).transpose()?;
     let path = Path::new(argument);
     let source = match argument.to_str() {
@@ -119,6 +112,17 @@ pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<T
         _ => return Err(missing(path)),
     };
     parse_program(&source, names.as_deref())
+}
+
+/// Those of the file of `--with`.
+pub(super) fn declarations(path: &Path) -> Result<Arc<Names>> {
+    match path.exists() {
+        true => parse_declarations(&Source::open(path)?),
+        false if path == Path::new("prelude") => {
+            parse_declarations(&Source::new("--with", "import prelude")?)
+        }
+        false => Err(missing(path)),
+    }
 }
 
 fn standard_input() -> Result<Source> {

@@ -6,12 +6,14 @@ mod console;
 mod diagrams;
 mod eval;
 mod flags;
+mod fuzz;
 mod generate;
 mod input;
 mod prove;
 mod repair;
 mod replay;
 mod runs;
+mod signals;
 mod soak;
 
 use crate::error::{Error, Result};
@@ -54,6 +56,7 @@ fn run(cli: Cli, console: &Console) -> Result<Status> {
     })?;
     match cli.command {
         Command::Check(args) => check::run(&args, console),
+        Command::Fuzz(args) => fuzz::run(&args, console),
         Command::Prove(args) => prove::run(&args, console),
         Command::Repair(args) => repair::run(&args, console),
         Command::Eval(args) => eval::run(&args, console),

@@ -2,15 +2,11 @@
 
 use super::console::Console;
 use super::flags;
-use crate::clock::Clock;
+use super::signals::Signals;
 use crate::error::{Error, Result, printable};
 use crate::report::{self, Format, counted, grouped};
 use crate::runs::{self, Batch, Event, Folder, Run, Status};
-
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 #[derive(clap::Args)]
 pub(super) struct BatchArgs {
@@ -58,18 +54,7 @@ pub(super) struct ReportArgs {
 }
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
-    let stop = Arc::new(AtomicBool::new(false));
-    let signal = Arc::new(AtomicUsize::new(0));
-    for number in [SIGINT, SIGTERM] {
-        let registered = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
-        registered
-            .and_then(|_| signal_hook::flag::register(number, stop.clone()))
-            .map_err(Error::internal)?;
-    }
-    // With a handler, a write past the limit on file sizes fails instead of ending the process.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
-        .map_err(Error::internal)?;
+    let signals = Signals::catch()?;
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
         Event::Problem(error) => _ = console.complain(error),
@@ -83,13 +68,13 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
         selection: args.laws.selection(),
         bounds: args.search.bounds(),
         baseline: baseline.as_ref(),
-        clock: Clock::default().or_when(stop),
+        clock: signals.clock(),
         notify: &notify,
     };
     let folder = batch.run(&args.out)?;
-    match signal.load(Ordering::Relaxed) {
-        0 => conclude(&folder, console),
-        signal => {
+    match signals.status() {
+        None => conclude(&folder, console),
+        Some(stopped) => {
             let done = format!(
                 "{} of {}",
                 folder.run.entries.len(),
@@ -99,7 +84,7 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
                 &Error::new(format!("stopped, with {done} stored"))
                     .hint("the same command goes on from here"),
             );
-            Ok(Status::Stopped(signal as u8))
+            Ok(stopped)
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Where tests come from: contexts and schema instances, enumerated, sampled or refined on demand.
 //!
 //! Generators write machine code directly. A [`Term`](crate::Term) is built only for the few tests
-//! that someone will read.
+//! that someone will read. `program` is the exception: its terms are for a pass to read.
 
 mod arbitrary;
 mod capture;
@@ -12,6 +12,7 @@ mod decode;
 mod grammar;
 mod instances;
 mod listing;
+mod program;
 mod sample;
 mod simpler;
 mod skeleton;
@@ -30,6 +31,7 @@ pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use instances::{Assignment, Instances, instantiate};
 pub(crate) use listing::{Space, random_case, random_term};
+pub(crate) use program::{Language, Trait, parts};
 pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};

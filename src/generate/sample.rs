@@ -14,6 +14,8 @@ pub(crate) enum Stream {
     Skeleton,
     Guided,
     Term,
+    Program,
+    Mutant,
 }
 
 /// The random numbers of item `index`, which do not depend on who draws the other items.

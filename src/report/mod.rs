@@ -6,6 +6,7 @@ mod evaluation;
 mod evidence;
 mod facts;
 mod figures;
+pub(crate) mod fuzz;
 mod latex;
 pub(crate) mod proofs;
 mod repairs;

@@ -6,6 +6,7 @@
 mod bounds;
 mod compare;
 mod exhibit;
+mod glance;
 mod job;
 mod lanes;
 mod plan;
@@ -18,6 +19,7 @@ mod worker;
 pub use bounds::{Bounds, Strategy};
 pub(crate) use bounds::{Shard, is_slight, tolerance};
 pub(crate) use exhibit::Exhibit;
+pub(crate) use glance::glance;
 pub(crate) use polish::Polisher;
 pub(crate) use read::distribution::{
     Distribution, Effort, Extent, distribution, distribution_within,

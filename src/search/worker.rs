@@ -33,6 +33,8 @@ pub(super) struct Worker<'a> {
 /// What rests on the present tests.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Role {
+    /// Nothing: all that counts is whether one refutes.
+    Glance,
     /// One that is given up is only counted.
     Random,
     /// They are small and get much patience, so one that is given up by the law's doing is a doubt.
@@ -70,7 +72,7 @@ impl<'a> Worker<'a> {
             comparer: Comparer::new(search.instances.law.relation, search.bounds, search.clock),
             tally: Tally::default(),
             role,
-            budgets: if role == Role::Random { Budgets::LIGHT } else { Budgets::FULL },
+            budgets: if role <= Role::Random { Budgets::LIGHT } else { Budgets::FULL },
             job,
             allowance,
             wasted: 0,
@@ -126,6 +128,7 @@ impl<'a> Worker<'a> {
         let Test { template, program, class } = test;
         let is_first_difference = |evidence: Evidence| {
             class == ContextClass::Reduction
+                && self.role > Role::Glance
                 && !evidence.same_sequences
                 && self.tally.search.other_sequences.is_none()
         };

@@ -133,6 +133,10 @@ impl Names {
         self.declared.iter().map(|(_, data, _)| data)
     }
 
+    pub(super) fn types_not_from(&self, home: &Home) -> impl Iterator<Item = &Arc<DataType>> {
+        self.declared.iter().filter(move |(.., from)| from != home).map(|(_, data, _)| data)
+    }
+
     pub(super) fn has_type(&self, name: &str) -> bool {
         self.type_names.contains(name)
     }

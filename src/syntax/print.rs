@@ -18,17 +18,32 @@ struct Printer<'a, 'f> {
     out: &'a mut Formatter<'f>,
     /// An abbreviation is not used where a variable has its name.
     variables: FxHashSet<Name>,
+    is_spelled_out: bool,
 }
+
+struct SpelledOut<'t>(&'t Term);
 
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let variables = self.names();
         let term = self.unshadowed_among(&variables);
-        Printer { out, variables }.term(&term, Room::Anything)
+        Printer { out, variables, is_spelled_out: false }.term(&term, Room::Anything)
+    }
+}
+
+impl fmt::Display for SpelledOut<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let variables = FxHashSet::default();
+        Printer { out, variables, is_spelled_out: true }.term(self.0, Room::Anything)
     }
 }
 
 impl Term {
+    /// With one parameter to a lambda, and no abbreviation but `Bot`. Its names must be plain.
+    pub(crate) fn spelled_out(&self) -> impl fmt::Display {
+        SpelledOut(self)
+    }
+
     /// This term with another name for each binder that hides a constructor or `seq` in it, as
     /// one can once a definition is expanded below it.
     pub(crate) fn unshadowed(&self) -> Term {
@@ -66,7 +81,9 @@ impl fmt::Debug for Term {
 
 impl Printer<'_, '_> {
     fn abbreviation(&self, term: &Term) -> Option<&'static str> {
-        builtin::name_of(term).filter(|name| !self.variables.contains(*name))
+        builtin::name_of(term)
+            .filter(|name| !self.variables.contains(*name))
+            .filter(|name| !self.is_spelled_out || *name == "Bot")
     }
 
     fn term(&mut self, term: &Term, room: Room) -> fmt::Result {
@@ -74,6 +91,8 @@ impl Printer<'_, '_> {
             return self.out.write_str(name);
         }
         let needs = match term.kind() {
+            // A simple parser would take the argument of `True x` for a field.
+            Kind::Con(..) if self.is_spelled_out && room == Room::Function => Room::Operand,
             Kind::Con(_, fields) if fields.is_empty() => Room::Atom,
             Kind::Var(_)
             | Kind::Hole
@@ -122,7 +141,9 @@ impl Printer<'_, '_> {
             Kind::Lam(x, body) => {
                 write!(self.out, "\\{x}")?;
                 let mut body = body;
-                while let (Kind::Lam(y, inner), None) = (body.kind(), self.abbreviation(body)) {
+                while let (Kind::Lam(y, inner), None) = (body.kind(), self.abbreviation(body))
+                    && !self.is_spelled_out
+                {
                     write!(self.out, " {y}")?;
                     body = inner;
                 }

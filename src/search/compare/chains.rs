@@ -205,6 +205,14 @@ impl<'a, P: Probe> Chains<'a, P> {
         (0..=DEEPER).any(|k| &ahead[k] << slack > behind[k + slack])
     }
 
+    /// Whether a smaller side was seen to converge more often than one that ran out of steps.
+    pub fn has_outrun(&self) -> bool {
+        self.relation.smaller_sides().any(|side| {
+            let [small, large] = [side, side.other()].map(|side| self.intervals[side].lower());
+            self.graphs[side.other()].wants_steps() && !is_slight(&(small - large))
+        })
+    }
+
     /// The gravest bound that either side met.
     pub fn limit(&self) -> Option<Limit> {
         self.graphs

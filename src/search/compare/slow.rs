@@ -50,6 +50,11 @@ impl Worker<'_> {
             is_given,
             case: OnceCell::new(),
         };
+        if self.role == Role::Glance {
+            let is_unsettled = !chains.look_alike() && slow.glance(&mut chains, &mut self.budgets);
+            self.tally.contexts.unsettled += u64::from(is_unsettled);
+            return if chains.are_apart() { Comparison::Refutes } else { alike };
+        }
         let holds_size = slow.holds_size(&self.tally.search);
         let is_worth_more = || holds_size || self.budgets.wild.work > 0 || slow.is_tame();
         if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
@@ -110,6 +115,22 @@ impl SlowTest<'_> {
     fn is_doubtful(&self, evidence: &Evidence) -> bool {
         let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
         (self.must_settle && evidence.unsettled().is_some()) || (is_stalled && self.is_laws_doing())
+    }
+
+    /// Solves the chains, with patience only if one side is ahead of one that was given up. Says
+    /// whether that is still so.
+    fn glance(&self, chains: &mut Chains<'_, impl Probe>, budgets: &mut Budgets) -> bool {
+        chains.solve();
+        if chains.are_apart() || !chains.has_outrun() || budgets.tame.steps == 1 || !self.is_tame()
+        {
+            return false;
+        }
+        chains.persist(Patience { work: 0, ..budgets.tame });
+        let is_unsettled = !chains.are_apart() && chains.has_outrun() && !chains.is_out_of_time();
+        if is_unsettled {
+            budgets.tame.dwindle();
+        }
+        is_unsettled
     }
 
     /// Spends from the budget that suits this test, and returns the work that was in vain.

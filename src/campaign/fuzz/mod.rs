@@ -1,0 +1,236 @@
+//! Tests passes that are code, not rules: feeds them programs, and compares each with its result.
+//!
+//! A run is a fixed sequence of jobs of a few programs each, which threads take in turn and which
+//! are added up in order. So a count of programs gives the same result on any number of threads.
+//! `pass` says what is under test, and `child` is one that is a process. `trial` judges an answer,
+//! `shrink` makes a failing program small, and `outcome` has what a run comes to.
+
+#[cfg(unix)]
+mod child;
+mod corpus;
+mod outcome;
+mod pass;
+mod shrink;
+mod trial;
+
+#[cfg(unix)]
+pub(crate) use child::Child;
+pub(crate) use corpus::{read_program, read_programs, save};
+pub(crate) use outcome::{Fault, Finding, Outcome, Summary};
+pub(crate) use pass::Function;
+
+use crate::clock::Clock;
+use crate::error::{Error, Result};
+use crate::generate::{Language, Stream, stream};
+use crate::search::{Bounds, Shard};
+use crate::syntax::{Relation, Term};
+use outcome::Entry;
+use pass::Pass;
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use trial::Bench;
+
+/// The programs of one job. Those that a pass changes are mutated within it.
+const JOB: u64 = 32;
+/// Of a hundred programs, so many are mutants: of the user's programs, of those that were changed
+/// where few are, and of those where most are.
+const OF_PARENTS: u32 = 40;
+const OF_FEW: u32 = 50;
+const OF_MOST: u32 = 10;
+/// A pair whose number is a multiple of the first gets the second for its effort. Most faults show
+/// at a glance, and a hard pair mostly has an easy one after it.
+const EFFORTS: [(u64, u64); 3] = [(64, 10), (8, 3), (1, 1)];
+/// The effort for a program that the user gave, if there are few, and for all of them together.
+const GIVEN_EFFORT: [u64; 2] = [100, 4000];
+
+pub(crate) struct Fuzz<'a> {
+    pub language: Language,
+    /// What a program must be to its result.
+    pub relation: Relation,
+    /// The seed, the shard, and how far one comparison goes.
+    pub bounds: Bounds,
+    /// These are tried first, and by every pass.
+    pub given: Vec<Term>,
+    /// These are mutated.
+    pub parents: Vec<Term>,
+    /// The run ends after so many programs, or after so many that were changed.
+    pub most_programs: u64,
+    pub most_changed: u64,
+    pub keep_going: bool,
+    pub clock: Clock,
+    /// Is told how the run stands after each job.
+    pub notify: &'a (dyn Fn(&Outcome) -> Result<()> + Sync),
+}
+
+/// What the threads of a run share.
+#[derive(Default)]
+struct Ledger {
+    next_job: AtomicU64,
+    /// For each job under way, the flag that tells it to give up.
+    running: Mutex<BTreeMap<u64, Arc<AtomicBool>>>,
+    sum: Mutex<Sum>,
+}
+
+#[derive(Default)]
+struct Sum {
+    outcome: Outcome,
+    /// The jobs before this one are in the outcome, and later ones wait.
+    jobs: u64,
+    waiting: BTreeMap<u64, Vec<Entry>>,
+    /// No later job matters.
+    last_job: Option<u64>,
+    is_over: bool,
+    error: Option<Error>,
+}
+
+impl Fuzz<'_> {
+    /// The choices and the steps that the command line compares to. Loops are common, so each must
+    /// be cheap; a pair that seems to differ gets more.
+    pub fn usual_bounds() -> Bounds {
+        Bounds::default().depth(5).steps(400)
+    }
+
+    /// On all threads of the current rayon pool, each with `passes` of its own.
+    pub fn run<P: Pass>(&self, passes: impl Fn() -> Vec<P> + Sync) -> Result<Outcome> {
+        let ledger = Ledger::default();
+        rayon::broadcast(|_| self.work(&mut passes(), &ledger));
+        ledger.into_outcome(self)
+    }
+
+    pub fn run_on_this_thread(&self, passes: &mut [impl Pass]) -> Result<Outcome> {
+        let ledger = Ledger::default();
+        self.work(passes, &ledger);
+        ledger.into_outcome(self)
+    }
+
+    fn work(&self, passes: &mut [impl Pass], ledger: &Ledger) {
+        let Shard { index, count } = self.bounds.shard;
+        loop {
+            let job = ledger.next_job.fetch_add(1, Ordering::Relaxed);
+            let first = (job * count + index) * JOB;
+            let flag =
+                ledger.begin(job).filter(|_| first < self.most_programs && !self.clock.expired());
+            let Some(flag) = flag else { return };
+            let bench = &mut Bench::new(self, passes, self.clock.clone().or_when(flag));
+            let entries = self
+                .job(bench, first..self.most_programs.min(first + JOB), &|| ledger.end_with(job));
+            ledger.enter(job, entries, self);
+        }
+    }
+
+    /// Tries the programs with these `numbers`. Calls `last` as soon as no later job can matter.
+    fn job(
+        &self,
+        bench: &mut Bench<'_, impl Pass>,
+        numbers: std::ops::Range<u64>,
+        last: &dyn Fn(),
+    ) -> Result<Vec<Entry>> {
+        let mut entries = Vec::<Entry>::new();
+        let mut changed = Vec::new();
+        for number in numbers {
+            let given = self.given.get(number as usize);
+            let program =
+                given.cloned().unwrap_or_else(|| self.program(number, &changed, entries.len()));
+            let Some((mut entry, failure)) =
+                bench.try_program(&program, number, given.is_some())?
+            else {
+                break;
+            };
+            changed.extend(entry.changed.contains(&true).then_some(program));
+            if let Some(failure) = failure {
+                entry.finding = bench.finding(failure, number)?;
+                entry.unsettled |= entry.finding.is_none();
+            }
+            let is_last = entry.finding.is_some() && !self.keep_going;
+            entries.push(entry);
+            if is_last {
+                last();
+                break;
+            }
+        }
+        Ok(entries)
+    }
+
+    /// A new program, or a mutant of the user's or of those that were `changed` among the `tried`.
+    fn program(&self, number: u64, changed: &[Term], tried: usize) -> Term {
+        let index = number - self.given.len() as u64;
+        let rng = &mut stream(self.bounds.seed, Stream::Mutant, index);
+        let of_changed = if 2 * changed.len() < tried { OF_FEW } else { OF_MOST };
+        let parent = self.parents.choose(rng).filter(|_| rng.random_ratio(OF_PARENTS, 100));
+        let parent =
+            parent.or_else(|| changed.choose(rng).filter(|_| rng.random_ratio(of_changed, 100)));
+        let mutant = parent.and_then(|parent| self.language.mutant(parent, rng));
+        mutant.unwrap_or_else(|| self.language.program(self.bounds.seed, index, None))
+    }
+
+    fn effort(&self, number: u64) -> u64 {
+        let given = self.given.len() as u64;
+        if number < given {
+            return (GIVEN_EFFORT[1] / given).clamp(EFFORTS[1].1, GIVEN_EFFORT[0]);
+        }
+        EFFORTS
+            .iter()
+            .find(|(period, _)| (number + 1).is_multiple_of(*period))
+            .map_or(1, |(_, effort)| *effort)
+    }
+}
+
+impl Ledger {
+    /// None if the job cannot matter any more.
+    fn begin(&self, job: u64) -> Option<Arc<AtomicBool>> {
+        let sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
+        sum.last_job.is_none_or(|last| job < last).then(|| running.entry(job).or_default().clone())
+    }
+
+    /// Stops every job after this one.
+    fn end_with(&self, job: u64) {
+        let mut sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
+        sum.last_job = Some(sum.last_job.map_or(job, |last| last.min(job)));
+        let running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
+        running.range(job + 1..).for_each(|(_, flag)| flag.store(true, Ordering::Relaxed));
+    }
+
+    fn enter(&self, job: u64, entries: Result<Vec<Entry>>, fuzz: &Fuzz<'_>) {
+        self.running.lock().unwrap_or_else(PoisonError::into_inner).remove(&job);
+        let mut sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
+        let added = entries.and_then(|entries| {
+            sum.add(job, entries, fuzz);
+            (fuzz.notify)(&sum.outcome)
+        });
+        sum.error = sum.error.take().or(added.err());
+        if sum.is_over || sum.error.is_some() {
+            drop(sum);
+            self.end_with(0);
+        }
+    }
+
+    fn into_outcome(self, fuzz: &Fuzz<'_>) -> Result<Outcome> {
+        let mut sum = self.sum.into_inner().unwrap_or_else(PoisonError::into_inner);
+        // The time may have ended between two threads, so that a job before these was never begun.
+        while let Some((job, entries)) = sum.waiting.pop_first() {
+            sum.jobs = job;
+            sum.add(job, entries, fuzz);
+        }
+        sum.error.map_or(Ok(sum.outcome), Err)
+    }
+}
+
+impl Sum {
+    fn add(&mut self, job: u64, entries: Vec<Entry>, fuzz: &Fuzz<'_>) {
+        self.waiting.insert(job, entries);
+        while let Some(entries) = self.waiting.remove(&self.jobs) {
+            self.jobs += 1;
+            for entry in entries {
+                if !self.is_over {
+                    self.outcome.add(entry);
+                    let has_finding = !self.outcome.findings.is_empty() && !fuzz.keep_going;
+                    self.is_over = has_finding || self.outcome.summary.changed >= fuzz.most_changed;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! `probeq fuzz`
+
+use super::console::Console;
+use super::signals::Signals;
+use super::{flags, input};
+use crate::campaign::fuzz::{self, Fuzz, Outcome};
+use crate::error::{Error, Result};
+use crate::generate::Language;
+use crate::report::fuzz::Report;
+use crate::report::{counted, grouped};
+use crate::runs::{Status, replace_file};
+use crate::search::Shard;
+use crate::surface::Protocol;
+use crate::syntax::{Calculus, Relation};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+const USUAL_TIME: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The program under test, with its arguments
+    #[arg(last = true, value_name = "PROGRAM", required_unless_present = "passes")]
+    command: Vec<OsString>,
+    /// One of several programs in a row, as in './opt beta'; it is split into words, with no shell
+    #[arg(long = "pass", value_name = "COMMAND", conflicts_with = "command", value_parser = words)]
+    passes: Vec<Words>,
+    /// The time of the whole run [default: 10s, unless --programs is given]
+    #[arg(long, value_parser = flags::time)]
+    time: Option<Duration>,
+    /// Stop after N programs; the result is then the same on any machine
+    #[arg(long, value_name = "N", value_parser = flags::samples())]
+    programs: Option<u64>,
+    /// The calculus of programs and contexts
+    #[arg(long, default_value = "extended")]
+    calculus: Calculus,
+    /// How a program relates to its result; with '<=' the result may converge more often
+    #[arg(long, default_value = "~", value_parser = relation())]
+    relation: Relation,
+    /// A file with more data types, and with definitions for --from
+    #[arg(long, value_name = "FILE")]
+    with: Option<PathBuf>,
+    /// Your own programs, one a line: they are tried first, and then mutated; may be repeated
+    #[arg(long, value_name = "FILE|DIR")]
+    from: Vec<PathBuf>,
+    /// Try just this program
+    #[arg(long, value_name = "TERM", conflicts_with_all = ["from", "programs", "shard"])]
+    only: Option<String>,
+    /// Keep each shrunk program in this folder, and try those that are there first
+    #[arg(long, value_name = "DIR")]
+    save: Option<PathBuf>,
+    /// Go on after a finding, and group those that shrink alike
+    #[arg(long)]
+    keep_going: bool,
+    /// The time for one answer
+    #[arg(long, value_parser = flags::time, default_value = "5s")]
+    timeout: Duration,
+    /// The seed of every random decision
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Try only part I of N of the programs, counting from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Write JUnit XML to this file too
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+#[derive(Clone)]
+struct Words(Vec<OsString>);
+
+fn words(command: &str) -> std::result::Result<Words, &'static str> {
+    match shlex::split(command) {
+        None => Err("a quote is not closed"),
+        Some(words) if words.is_empty() => Err("it names no program"),
+        Some(words) => Ok(Words(words.into_iter().map(OsString::from).collect())),
+    }
+}
+
+fn relation() -> impl TypedValueParser<Value = Relation> {
+    PossibleValuesParser::new(["~", "<=", ">="]).map(|symbol| match symbol.as_str() {
+        "<=" => Relation::Below,
+        ">=" => Relation::Above,
+        _ => Relation::Equivalent,
+    })
+}
+
+pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
+    let start = Instant::now();
+    let signals = Signals::catch()?;
+    let is_counted = args.programs.is_some() || args.only.is_some();
+    let time = args.time.or((!is_counted).then_some(USUAL_TIME));
+    let clock = signals.clock().within(time);
+    let with = args.with.as_deref().map(input::declarations).transpose()?;
+    let language = Language::new(args.calculus, Protocol::new(with)?, None)?;
+    let [given, parents] = programs(args, &language)?;
+    let most_programs = if args.only.is_some() { 1 } else { args.programs.unwrap_or(u64::MAX) };
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
+    args.junit.iter().flat_map(|path| path.parent()).chain(args.save.as_deref()).try_for_each(
+        |folder| {
+            std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))
+        },
+    )?;
+    let saved = AtomicUsize::new(0);
+    let notify = |Outcome { findings, summary }: &Outcome| {
+        let by_count = (summary.programs * shard.count) as f64 / most_programs as f64;
+        let by_time = time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
+        console.progress(by_count.max(by_time).min(1.0), clock.remaining(), || {
+            let [programs, found] =
+                [(summary.programs, "program"), (findings.len() as u64, "finding")];
+            let [programs, found] = [programs, found].map(|(count, noun)| counted(count, noun));
+            format!("{programs}, {} changed, {found}", grouped(summary.changed))
+        });
+        // At once, so that a run which is killed keeps them.
+        let new = findings.values().skip(saved.swap(findings.len(), Ordering::Relaxed));
+        new.zip(args.save.iter().cycle())
+            .try_for_each(|(finding, folder)| fuzz::save(finding, folder).map(|_| ()))
+    };
+    notify(&Outcome::default())?;
+    let mut bounds = Fuzz::usual_bounds().seed(args.seed);
+    bounds.shard = shard;
+    let fuzz = Fuzz {
+        language,
+        relation: args.relation,
+        bounds,
+        given,
+        parents,
+        most_programs,
+        most_changed: u64::MAX,
+        keep_going: args.keep_going,
+        clock: clock.clone(),
+        notify: &notify,
+    };
+    let commands = args.commands();
+    let outcome = test(&fuzz, &commands, args.timeout)?;
+    notify(&outcome)?;
+    let report = Report {
+        fuzz: &fuzz,
+        outcome: &outcome,
+        passes: commands.iter().map(|words| quoted(words.iter())).collect(),
+        flags: args.flags(),
+        seconds: start.elapsed().as_secs_f64(),
+        is_whole: signals.status().is_none(),
+    };
+    if let Some(path) = &args.junit {
+        replace_file(path, |write| write(report.junit()?.as_bytes()))?;
+    }
+    let status = match (outcome.findings.len(), outcome.summary.changed) {
+        (0, 0) => Status::Inconclusive,
+        (0, _) => Status::Expected,
+        _ => Status::Unexpected,
+    };
+    if console.json {
+        report.json().try_for_each(|line| console.print(line))?;
+    } else if !console.quiet || status != Status::Expected {
+        console.print(report.text(console.columns))?;
+        let folders = args.save.iter().filter(|_| status == Status::Unexpected);
+        folders
+            .into_iter()
+            .try_for_each(|folder| console.print(format!("Saved in {}", folder.display())))?;
+    }
+    Ok(signals.status().unwrap_or(status))
+}
+
+/// Those that are tried first, and those that are mutated.
+fn programs(args: &Args, language: &Language) -> Result<[Vec<crate::Term>; 2]> {
+    if let Some(text) = &args.only {
+        return Ok([vec![fuzz::read_program("--only", text, language)?], Vec::new()]);
+    }
+    let mut parents = Vec::new();
+    for path in &args.from {
+        let programs = fuzz::read_programs(path, language)?;
+        if programs.is_empty() && !path.is_dir() {
+            return Err(Error::new(format!("{} has no programs", path.display()))
+                .hint("write one on each line"));
+        }
+        parents.extend(programs);
+    }
+    let saved = args.save.iter().find(|folder| folder.is_dir());
+    let saved = saved.map(|folder| fuzz::read_programs(folder, language)).transpose()?;
+    Ok([[saved.unwrap_or_default(), parents.clone()].concat(), parents])
+}
+
+#[cfg(unix)]
+fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], timeout: Duration) -> Result<Outcome> {
+    let protocol = &fuzz.language.protocol;
+    fuzz.run(|| {
+        commands.iter().map(|command| fuzz::Child::new(command, protocol, timeout)).collect()
+    })
+}
+
+#[cfg(not(unix))]
+fn test(_: &Fuzz<'_>, _: &[&[OsString]], _: Duration) -> Result<Outcome> {
+    Err(Error::new("`fuzz` needs the process groups of a Unix system").hint("run it in WSL"))
+}
+
+impl Args {
+    fn commands(&self) -> Vec<&[OsString]> {
+        let passes = self.passes.iter().map(|Words(words)| &words[..]);
+        passes.chain((!self.command.is_empty()).then_some(&self.command[..])).collect()
+    }
+
+    /// Those that a command needs to reproduce a finding, each with a space before it.
+    fn flags(&self) -> String {
+        let calculus =
+            (self.calculus != Calculus::Extended).then(|| format!(" --calculus {}", self.calculus));
+        let relation = (self.relation != Relation::Equivalent)
+            .then(|| format!(" --relation '{}'", self.relation));
+        let with = self.with.iter().map(|path| format!(" --with {}", quoted([path].iter())));
+        calculus.into_iter().chain(relation).chain(with).collect()
+    }
+}
+
+/// As a shell would take them.
+fn quoted(words: impl Iterator<Item = impl AsRef<std::ffi::OsStr>>) -> String {
+    let words = Vec::from_iter(words.map(|word| word.as_ref().to_string_lossy().into_owned()));
+    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "))
+}

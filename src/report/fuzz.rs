@@ -1,0 +1,306 @@
+//! What `fuzz` found, on a terminal, in JSON and in JUnit XML. Terms are in the protocol's syntax.
+
+use super::text::{INDENT, heading, row};
+use super::words::{clipped, counted, duration, grouped};
+use crate::campaign::fuzz::{Fault, Finding, Fuzz, Outcome, Summary};
+use crate::error::{Error, Result};
+use crate::generate::Trait;
+use crate::surface::{nodes, wrapped};
+use crate::syntax::{Calculus, Term};
+use crate::version::{FORMAT, VERSION};
+use itertools::Itertools;
+use minijinja::{AutoEscape, Environment, context};
+use serde_json::{Value, json};
+
+/// Longer terms and lines are cut; the JSON has them whole.
+const LONGEST_TERM: usize = 4000;
+const LONGEST_LINE: usize = 300;
+
+pub(crate) struct Report<'a> {
+    pub fuzz: &'a Fuzz<'a>,
+    pub outcome: &'a Outcome,
+    /// The command of each, as a shell would take it.
+    pub passes: Vec<String>,
+    /// Those that a command needs to reproduce a finding, each with a space before it.
+    pub flags: String,
+    pub seconds: f64,
+    /// Whether it came to its end without a signal.
+    pub is_whole: bool,
+}
+
+type Row = (&'static str, String);
+
+impl Report<'_> {
+    pub fn text(&self, columns: usize) -> String {
+        let block = |title: String, rows: Vec<Row>| {
+            let line = |(label, text): Row| match label {
+                "reproduce" | "stderr" => row(label, text),
+                _ => row(label, wrapped(&text, columns - INDENT)),
+            };
+            [title].into_iter().chain(rows.into_iter().map(line)).collect::<String>()
+        };
+        let finding = |finding: &Finding| {
+            let title = format!(
+                "{} {}",
+                heading(&format!("{:12}", finding.fault.name())),
+                self.culprit(finding)
+            );
+            block(title, self.rows(finding))
+        };
+        let summary = block(self.headline(), self.summary());
+        self.outcome.findings.values().map(finding).chain([summary]).join("\n\n")
+    }
+
+    /// A line for each finding, and one for the summary.
+    pub fn json(&self) -> impl Iterator<Item = Value> {
+        let mut summary = json!(self.outcome.summary);
+        summary["findings"] = self.outcome.findings.len().into();
+        summary["seconds"] = self.seconds.into();
+        summary["seed"] = self.fuzz.bounds.seed.into();
+        summary["shard"] = json!(self.fuzz.bounds.shard);
+        summary["calculus"] = json!(self.fuzz.language.calculus);
+        summary["passes"] = json!(self.passes);
+        self.outcome
+            .findings
+            .values()
+            .map(|finding| self.object(finding))
+            .chain([json!({"summary": summary})])
+    }
+
+    /// A test for each finding, and one for each pass that has none.
+    pub fn junit(&self) -> Result<String> {
+        let plain = |rows: Vec<Row>| {
+            rows.iter().map(|(label, text)| format!("{label:10} {text}")).join("\n")
+        };
+        let Outcome { findings, summary } = self.outcome;
+        let failure = |finding: &Finding| {
+            context! {
+                pass => clipped(&self.passes[finding.pass], LONGEST_LINE),
+                program => clipped(&finding.program.spelled_out().to_string(), LONGEST_LINE),
+                kind => finding.fault.name(),
+                text => plain(self.rows(finding)),
+            }
+        };
+        let is_clear =
+            |(index, _): &(usize, _)| findings.values().all(|finding| finding.pass != *index);
+        let clear = self
+            .passes
+            .iter()
+            .enumerate()
+            .filter(is_clear)
+            .map(|(_, pass)| clipped(pass, LONGEST_LINE));
+        let is_idle = summary.changed == 0 && findings.is_empty();
+        let values = context! {
+            failures => findings.values().map(failure).collect_vec(),
+            clear => clear.collect_vec(),
+            error => (is_idle || !self.is_whole).then(|| self.conclusion()),
+            summary => plain(self.summary()),
+            seconds => format!("{:.3}", self.seconds),
+        };
+        let mut environment = Environment::new();
+        environment.set_trim_blocks(true);
+        environment.set_auto_escape_callback(|_| AutoEscape::Html);
+        environment.render_str(include_str!("templates/fuzz.xml"), values).map_err(Error::internal)
+    }
+
+    fn culprit(&self, finding: &Finding) -> String {
+        let command = clipped(&self.passes[finding.pass], LONGEST_LINE);
+        match self.passes.len() {
+            1 => command,
+            count => format!("pass {} of {count}: {command}", finding.pass + 1),
+        }
+    }
+
+    fn rows(&self, finding: &Finding) -> Vec<Row> {
+        let mut rows = vec![("program", shown(&finding.program))];
+        rows.extend(finding.fault.result().map(|result| ("result", shown(result))));
+        match &finding.fault {
+            Fault::Unstable([first, second]) => {
+                rows.extend(first.is_none().then(|| ("result", "none: it declined".into())));
+                rows.push(("and then", second.as_ref().map_or("none: it declined".into(), shown)));
+            }
+            Fault::Unreadable { answer, .. } => {
+                rows.push(("answer", clipped(answer, LONGEST_LINE)))
+            }
+            _ => {}
+        }
+        rows.extend(why(finding).map(|why| ("why", clipped(&why, LONGEST_LINE))));
+        if let Some(witness) = finding.report.as_ref().and_then(|report| report.witness()) {
+            let context = self.fuzz.language.protocol.sendable(witness.context().term());
+            let [before, after] = [witness.left_convergence(), witness.right_convergence()];
+            rows.push(("context", shown(&context)));
+            rows.push(("", format!("the program converges with probability {before}")));
+            rows.push(("", format!("the result converges with probability {after}")));
+        }
+        let errors = finding.errors.iter().map(|line| clipped(line, LONGEST_LINE));
+        rows.extend((!finding.errors.is_empty()).then(|| ("stderr", { errors }.join("\n"))));
+        if !finding.repeats {
+            rows.push((
+                "note",
+                "a new process does not fail on it, so what it was asked before may matter".into(),
+            ));
+        }
+        let (from, to) = (finding.nodes, nodes(&finding.program));
+        let mut found = format!("with program {}", grouped(finding.number + 1));
+        found.extend((to < from).then(|| format!(", shrunk from {from} nodes to {to}")));
+        found.extend(
+            (finding.count > 1)
+                .then(|| format!(", and {} more like it", grouped(finding.count - 1))),
+        );
+        found.extend(finding.report.as_ref().map(|_| "; confirmed by the kernel"));
+        rows.push(("found", found));
+        rows.extend(
+            Some(self.command(finding))
+                .filter(|command| command.len() < 2 * LONGEST_TERM)
+                .map(|command| ("reproduce", clipped(&command, usize::MAX))),
+        );
+        rows
+    }
+
+    /// No program has a quote, so it stands as it is between two.
+    fn command(&self, finding: &Finding) -> String {
+        let timeout = match finding.fault {
+            Fault::Timeout { waited, .. } => format!(" --timeout {}ms", waited.as_millis().max(1)),
+            _ => String::new(),
+        };
+        let (program, pass) = (finding.program.spelled_out(), &self.passes[finding.pass]);
+        format!("probeq fuzz --only '{program}'{}{timeout} -- {pass}", self.flags)
+    }
+
+    fn object(&self, finding: &Finding) -> Value {
+        let line = |term: &Term| term.spelled_out().to_string();
+        let record = finding.report.as_ref().map(|report| &report.record);
+        let terms = [&finding.program].into_iter().chain(finding.fault.result());
+        let data = || crate::syntax::Signature::of(terms).declarations();
+        json!({
+            "format": FORMAT,
+            "version": VERSION,
+            "finding": finding.fault.name(),
+            "program": line(&finding.program),
+            "result": finding.fault.result().map(line),
+            "second_result": if let Fault::Unstable([_, second]) = &finding.fault { second.as_ref().map(line) } else { None },
+            "pass": self.passes[finding.pass],
+            "pass_number": finding.pass + 1,
+            "relation": self.fuzz.relation,
+            "calculus": record.map_or(self.fuzz.language.calculus, |record| record.statement.calculus),
+            "data": record.map_or_else(data, |record| record.statement.data.clone()),
+            "witness": record.map(|record| &record.finding.witness),
+            "why": why(finding),
+            "stderr": finding.errors,
+            "repeats": finding.repeats,
+            "count": finding.count,
+            "reproduce": self.command(finding),
+        })
+    }
+
+    fn headline(&self) -> String {
+        let Summary { programs, changed, .. } = self.outcome.summary;
+        let (programs, time) = (counted(programs, "program"), duration(self.seconds));
+        format!(
+            "{programs} in {time}, {} changed. {}",
+            grouped(changed),
+            heading(&self.conclusion())
+        )
+    }
+
+    fn conclusion(&self) -> String {
+        let Outcome { findings, summary } = self.outcome;
+        let stopped = if self.is_whole { "" } else { " The run was stopped." };
+        let conclusion = match (findings.len() as u64, summary.changed, summary.programs) {
+            (0, 0, 0) if self.fuzz.clock.expired() => {
+                "No answer came in time; is each line flushed?".into()
+            }
+            (0, 0, _) => "Nothing was changed, so nothing was tested.".into(),
+            (0, ..) => "No finding.".into(),
+            (count, ..) => format!("{}.", counted(count, "finding")),
+        };
+        conclusion + stopped
+    }
+
+    fn summary(&self) -> Vec<Row> {
+        let summary = &self.outcome.summary;
+        if summary.programs == 0 {
+            return Vec::new();
+        }
+        let share = |count: u64| format!("{:.0}%", 100.0 * count as f64 / summary.programs as f64);
+        let calculus = self.fuzz.language.calculus;
+        let mean = summary.nodes / summary.programs;
+        let traits = summary
+            .traits
+            .iter()
+            .filter(|(has, _)| calculus != Calculus::Typed || **has != Trait::WellTyped);
+        let traits =
+            traits.map(|(has, count)| format!("{} {}", share(*count), words(*has))).join(", ");
+        let mut rows = vec![(
+            "programs",
+            format!("{calculus}, of {mean} nodes on average and up to {}", summary.largest),
+        )];
+        rows.extend((!traits.is_empty()).then_some(("", traits)));
+        let by_pass = self.passes.iter().zip(&summary.changed_by_pass).enumerate();
+        for (index, (pass, count)) in by_pass.filter(|_| self.passes.len() > 1) {
+            let label = if index == 0 { "changed" } else { "" };
+            rows.push((label, format!("{} by {}", share(*count), clipped(pass, LONGEST_LINE))));
+        }
+        let bounds = &self.fuzz.bounds;
+        let shard = if bounds.shard.count > 1 {
+            format!(", shard {}", bounds.shard)
+        } else {
+            String::new()
+        };
+        rows.push((
+            "tried",
+            format!("{}; seed {}{shard}", counted(summary.contexts, "context"), bounds.seed),
+        ));
+        if summary.unsettled > 0 {
+            let programs = counted(summary.unsettled, "program");
+            rows.push((
+                "",
+                format!("{programs} may differ from the result, but took too long to tell"),
+            ));
+        }
+        rows
+    }
+}
+
+fn shown(term: &Term) -> String {
+    clipped(&term.spelled_out().to_string(), LONGEST_TERM)
+}
+
+fn why(finding: &Finding) -> Option<String> {
+    Some(match &finding.fault {
+        Fault::Wrong(_) => {
+            let why = finding.report.as_ref()?.record.explanation()?.why.as_ref()?;
+            let sides = [
+                ("left side", "program"),
+                ("right side", "result"),
+                ("the left", "the program"),
+                ("the right", "the result"),
+            ];
+            sides.iter().fold(why.clone(), |why, (side, name)| why.replace(side, name))
+        }
+        Fault::Unbound(_, x) => format!("`{x}` is free in the result, and not in the program"),
+        Fault::Crash(ending) => format!("it {ending}, and gave no answer"),
+        Fault::Timeout { waited, has_answered } => {
+            let advice = if *has_answered {
+                ""
+            } else {
+                "; it has never answered, so is each line flushed?"
+            };
+            format!("no answer came within {}{advice}", duration(waited.as_secs_f64()))
+        }
+        Fault::Unreadable { why, .. } => why.clone(),
+        Fault::Unstable(_) => "it answered differently when it was asked again".into(),
+    })
+}
+
+fn words(has: Trait) -> &'static str {
+    match has {
+        Trait::WellTyped => "are well typed",
+        Trait::Shadowing => "shadow a name",
+        Trait::Sharing => "use a binding twice",
+        Trait::SharedToss => "share a toss",
+        Trait::RepeatedSubterm => "repeat a subterm",
+        Trait::NestedCase => "nest cases on one variable",
+        Trait::Recursion => "recurse",
+    }
+}
