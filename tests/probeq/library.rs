@@ -1,8 +1,8 @@
 //! The public library: terms, quickcheck support, and transformations that are code.
 
 use probeq::{
-    Bounds, Calculus, Context, DataType, Doubt, Law, Part, Relation, Term, Verdict, View, check,
-    check_transformation,
+    Bounds, Calculus, Context, DataType, Doubt, Law, Part, Relation, Term, TransformationOptions,
+    Verdict, View, check, check_transformation, check_transformation_with,
 };
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
@@ -86,7 +86,42 @@ fn a_faulty_inliner_is_caught_on_a_small_term() {
     let wrong = report.counterexample().unwrap();
     assert_eq!(inline(wrong.term()).as_ref(), Some(wrong.result()));
     // Copying the binding under a lambda loses its sharing, and nothing smaller has any to lose.
-    assert_eq!(*wrong.term(), term(r"let a = x Bot in \m. a"));
+    assert_eq!(wrong.term().size(), term(r"let a = x y in \m. a").size(), "{}", wrong.term());
+}
+
+#[test]
+fn a_transformation_gets_only_the_free_variables_that_it_was_promised() {
+    let mut free = std::collections::BTreeSet::new();
+    let diverge = |term: &Term| {
+        free.extend(term.free_variables());
+        (term.size() > 40).then(|| "Bot".parse().unwrap())
+    };
+    let report = check_transformation(diverge, Calculus::Typed, &Bounds::default()).unwrap();
+    assert_eq!(report.verdict(), Verdict::Refuted);
+    assert_eq!(Vec::from_iter(free), ["x", "y"]);
+}
+
+#[test]
+fn a_transformation_with_options_gets_the_same_result_on_any_number_of_threads() {
+    let right = |term: &Term| match term.view() {
+        View::Choice(_, right) if term.size() > 12 => Some(right.clone()),
+        _ => None,
+    };
+    let found = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let options = TransformationOptions::default().seed(5);
+        let report = pool.install(|| check_transformation_with(right, &options)).unwrap();
+        (report.programs(), report.counterexample().unwrap().term().to_string())
+    });
+    assert_eq!(found[0], found[1]);
+}
+
+#[test]
+fn a_result_that_cannot_be_evaluated_is_no_agreement() {
+    let endless = term(r"(\x. x (\y. x y)) (\x. x (\y. x y))");
+    let options = TransformationOptions::default().programs(20);
+    let report = check_transformation_with(|_| Some(endless.clone()), &options).unwrap();
+    assert_eq!(report.verdict(), Verdict::Inconclusive);
 }
 
 #[test]

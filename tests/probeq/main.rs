@@ -2,6 +2,7 @@
 
 mod batch;
 mod calculations;
+mod children;
 mod clusters;
 mod criteria;
 mod diagrams;
@@ -14,6 +15,7 @@ mod layout;
 mod library;
 mod limits;
 mod manual;
+mod optimisers;
 mod patterns;
 mod proofs;
 mod reading;

@@ -1,0 +1,98 @@
+//! `probeq fuzz` on programs that do not keep to the protocol, and what becomes of them.
+
+use crate::optimisers::findings;
+use crate::support::{Output, Sandbox, run};
+use serde_json::{Value, json};
+
+/// Runs `script` as the program under test, with 1 GiB of address space for all.
+fn fuzz(script: &str, flags: &str) -> Output {
+    let sandbox = Sandbox::with(&[("pass.sh", script)]);
+    sandbox.shell(&format!("ulimit -v 1048576; probeq fuzz --jobs 2 {flags} -- sh pass.sh"))
+}
+
+fn finding(script: &str, flags: &str) -> Value {
+    findings(fuzz(script, &format!("--json {flags}")).exits(1)).0.remove(0)
+}
+
+/// Answers each program with itself, but does `instead` for one that has a `seq`.
+fn on_seq(instead: &str) -> String {
+    format!(
+        "while read -r t; do case $t in *seq*) {instead};; *) printf '%s\\n' \"$t\";; esac; done"
+    )
+}
+
+#[test]
+fn a_crash_is_shrunk_and_shows_the_last_words() {
+    let found = finding(&on_seq("seq 1 500 >&2; echo 'no rule for seq' >&2; exit 7"), "");
+    assert_eq!([&found["finding"], &found["result"]], [&json!("crash"), &Value::Null]);
+    assert_eq!(found["program"].as_str().unwrap().split(' ').count(), 3, "{found}");
+    assert_eq!(found["stderr"].as_array().unwrap().last().unwrap(), "no rule for seq");
+    assert!(found["why"].as_str().unwrap().contains("exit status 7"));
+    // What it has started keeps its output open.
+    assert_eq!(finding(&on_seq("sleep 60 & kill -SEGV $$"), "")["finding"], "crash");
+}
+
+#[test]
+fn a_crash_that_depends_on_earlier_programs_says_so() {
+    let found = finding("for n in 1 2 3; do read -r t; printf '%s\\n' \"$t\"; done", "");
+    assert_eq!([&found["finding"], &found["repeats"]], [&json!("crash"), &json!(false)]);
+}
+
+#[test]
+fn a_program_that_hangs_or_never_flushes_times_out() {
+    let found = finding(&on_seq("sleep 60"), "--timeout 400ms --programs 100");
+    assert_eq!(found["finding"], "timeout");
+    assert_eq!(found["program"].as_str().unwrap().split(' ').count(), 3, "{found}");
+    fuzz("sed s/x/x/", "--timeout 200ms").exits(1).says("timeout").says("is each line flushed?");
+    fuzz("yes >&2", "--timeout 200ms").exits(1).says("timeout");
+    // The time of the run comes before that of an answer.
+    fuzz("sleep 600", "--time 200ms --timeout 1h").exits(3).says("No answer came in time");
+}
+
+#[test]
+fn what_is_no_term_on_one_line_is_unreadable() {
+    for (script, why) in [
+        (on_seq("echo 'let in'"), "expected"),
+        (on_seq(r"printf '\377\376\n'"), "not UTF-8"),
+        (on_seq(r"printf 'x\nx\n'"), "an answer is one line"),
+        ("yes".into(), "an answer is one line"),
+        ("cat /dev/zero".into(), "no end of line within 16 MiB"),
+    ] {
+        let found = finding(&script, "--timeout 60s --programs 100");
+        assert_eq!(found["finding"], "unreadable", "{script}");
+        assert!(found["why"].as_str().unwrap().contains(why), "{found}");
+    }
+}
+
+#[test]
+fn a_program_that_cannot_start_is_bad_input_and_one_that_changes_nothing_is_no_success() {
+    run("fuzz -- ./no-such-program").exits(2).says("cannot start `./no-such-program`");
+    fuzz("echo 'no module named opt' >&2; exit 1", "").exits(2).says("no module named opt");
+    fuzz("while read -r t; do echo; done", "--programs 50").exits(3).says("nothing was tested");
+    run("fuzz").exits(2);
+    run("fuzz --pass \"'open\"").exits(2).says("a quote is not closed");
+}
+
+#[test]
+fn a_long_program_does_not_block_on_a_full_pipe() {
+    let sandbox = Sandbox::with(&[("long.txt", &format!("f{}", " (g marker9 x y)".repeat(9000)))]);
+    sandbox.run("fuzz --from long.txt --programs 1 -- cat").exits(3).says("1 program");
+}
+
+#[test]
+fn no_child_outlives_probeq() {
+    let pass = "trap '' INT TERM; sleep 600 & echo $$ $! > pids.new; mv pids.new pids; wait";
+    for (signal, status) in [("INT", 130), ("TERM", 143), ("KILL", 137)] {
+        let script = format!(
+            "set -m; probeq fuzz --jobs 1 --timeout 1h --time 1h -- sh pass.sh & probeq=$!
+             until [ -e pids ]; do sleep 0.02; done
+             kill -{signal} $probeq; wait $probeq; echo status $?
+             alive() {{ for pid in $(cat pids); do grep -qsv ') Z' /proc/$pid/stat && return; done; false; }}
+             for try in $(seq 500); do alive || exit 0; sleep 0.02; done; exit 1"
+        );
+        Sandbox::with(&[("pass.sh", pass)])
+            .shell(&script)
+            .exits(0)
+            .says(&format!("status {status}"));
+    }
+}
