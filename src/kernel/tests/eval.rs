@@ -63,11 +63,14 @@ fn a_choice_is_made_once_for_each_thunk() {
 
 #[test]
 fn a_wide_let_binds_each_name_to_its_value() {
-    let value = |n: usize| if n % 3 == 0 { "K" } else { "Bot" };
-    let bindings = (0..20).rev().map(|n| format!("x{n} = {}", value(n))).join(", ");
-    for n in 0..20 {
-        let expected = exactly(if n % 3 == 0 { "1" } else { "0" });
-        assert_eq!(after(1, &term(&format!("let {bindings} in x{n}"))), expected, "x{n}");
+    let value = |n: usize| if n.is_multiple_of(3) { "K" } else { "Bot" };
+    // On both sides of the width at which an environment is sorted.
+    for width in 15..=18 {
+        let bindings = (0..width).rev().map(|n| format!("x{n} = {}", value(n))).join(", ");
+        for n in 0..width {
+            let text = format!("let {bindings} in x{n}");
+            assert_eq!(after(1, &term(&text)), after(1, &term(value(n))), "{text}");
+        }
     }
 }
 
