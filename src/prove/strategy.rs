@@ -158,7 +158,7 @@ impl<'t> Strategy<'t> {
             let is_barrier = is_branch || self.frame.class(term, index) == ContextClass::General;
             let may_move = |at: usize| {
                 let value = &bindings[at].value;
-                let is_free = || value.free().iter().all(|x| !self.frame.binders(term).contains(x));
+                let is_free = || value.free().iter().all(|x| !binders(term).contains(x));
                 is_let || ((!is_barrier || self.frame.is_abstraction(value)) && is_free())
             };
             let is_settled =
@@ -397,6 +397,12 @@ impl Position<'_> {
             .iter()
             .any(|binding| matches!(binding.value.kind(), Kind::Con(_, fields) if fields.iter().any(is_it)))
     }
+}
+
+/// What a node with children binds for them. A context metavariable does so with a lambda.
+fn binders(term: &Term) -> impl Iterator<Item = &Name> {
+    let marker = term.children().next().filter(|_| matches!(term.kind(), Kind::Part(..)));
+    marker.unwrap_or(term).binders()
 }
 
 /// The most bindings that are `wanted`, and that use none of the others.

@@ -167,15 +167,6 @@ impl Frame {
         }
     }
 
-    /// The names that `term` binds, for some child or other.
-    pub fn binders<'t>(&self, term: &'t Term) -> impl Iterator<Item = &'t Name> + use<'t> {
-        term.children()
-            .next()
-            .filter(|_| matches!(self.sort(term), Some(Sort::Context(_))))
-            .unwrap_or(term)
-            .binders()
-    }
-
     /// The narrowest class that lets the hole be in child number `index`.
     pub fn class(&self, term: &Term, index: usize) -> ContextClass {
         match (term.kind(), self.sort(term)) {

@@ -1,7 +1,7 @@
 //! How a law is framed, and when links add up to its proof.
 
 use super::{NEVER, at_root, calculation, framed, proved, schema};
-use crate::kernel::{Frame, Link, Rule, apply, check_calculation};
+use crate::kernel::{Frame, Link, Move, Rule, apply, check_calculation};
 use crate::syntax::{Calculation, Kind, Relation, Schema, Side, Term};
 
 fn meetings(count: usize) -> Vec<Link> {
@@ -110,6 +110,14 @@ fn a_metavariable_shows_no_binder_that_would_make_a_name_two_variables() {
     assert_eq!(shown("?A[?C[?s]] ~ K", "?s"), ["?C"]);
     assert_eq!(shown(r"\x. ?s ~ (\x. ?s) ?s ~ \x. ?s", "?s"), ["x"]);
     assert_eq!(shown("let ?env in K ~ K where closed(?env)", "?env"), ["?env"]);
+}
+
+#[test]
+fn a_bound_variable_does_not_keep_an_environment_from_binding_its_name() {
+    let collect = Move { rule: Rule::Collect, at: vec![1] };
+    let link = [Link { moves: [vec![collect], vec![]], results: None }];
+    assert!(proved(r"(\x. x) (let ?env in K) ~ (\x. x) K", &link).is_ok());
+    assert!(proved(r"(\x. x) (let ?env in x) ~ (\x. x) x", &link).is_err());
 }
 
 #[test]

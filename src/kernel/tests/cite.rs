@@ -31,7 +31,9 @@ fn only_an_equivalence_that_was_proved_is_cited() {
 }
 
 #[test]
-fn a_theorem_about_values_is_not_cited() {
+fn a_theorem_about_values_or_environments_is_not_cited() {
+    let about_environments = theorem("let ?env in K ~ K", &[Rule::Collect]);
+    assert_eq!(cited(&about_environments, Side::Left, "let y = a in K ~ K").0, None);
     let about_values = theorem("seq ?v ?t ~ ?t where value(?v)", &[Rule::Reduce]);
     assert_eq!(cited(&about_values, Side::Left, "seq a b ~ b").0, None);
 }

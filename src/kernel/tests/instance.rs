@@ -126,6 +126,7 @@ fn parts_are_put_where_their_metavariables_stand() {
         ["let ?env in K ~ K", "?env: [.]", "K", "K"],
         [r"(\x. ?s) y ~ ?s[x := y]", r"?s: \y. x", r"(\x y. x) y", r"\z. y"],
         [r"?s[x := K] ~ \x. ?s", "?s: x", "K", r"\x. x"],
+        [r"\x. ?s ?t ~ K", "?s: let x = K in x | ?t: x", r"\x. (let x = K in x) x", "K"],
         // The bound `x` is another variable than the free one that the environment binds.
         [
             r"\x. let ?env in x ~ let ?env in x",

@@ -100,6 +100,11 @@ fn a_binding_that_holds_the_hole_uses_what_the_sides_use() {
     for bad in ["let r = [.], x = [] in r <+> True", "let x = [], r = [.] in r <+> True"] {
         assert!(!is_typed(&law, "", bad), "{bad}");
     }
+    let law = typed("?s ~ ?s");
+    for context in ["let r = [.], x = id in r", "let x = id, r = [.] in r"] {
+        assert!(is_typed(&law, "?s: (x True, x [])", context), "{context}");
+    }
+    assert!(is_typed(&law, "?s: y", "let x = id, y = (x True, x []) in [.]"));
 }
 
 #[test]
