@@ -159,7 +159,7 @@ impl TransformationOptions {
 }
 
 impl TransformationReport {
-    fn of(Outcome { findings, summary }: Outcome) -> TransformationReport {
+    fn of(Outcome { findings, summary, .. }: Outcome) -> TransformationReport {
         let witness = findings.values().find_map(|finding| finding.report.as_ref()?.witness());
         TransformationReport {
             programs: summary.programs,

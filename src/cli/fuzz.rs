@@ -96,8 +96,16 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let clock = signals.clock().within(time);
     let with = args.with.as_deref().map(input::declarations).transpose()?;
     let language = Language::new(args.calculus, Protocol::new(with)?, None)?;
-    let [given, parents] = programs(args, &language)?;
-    let most_programs = if args.only.is_some() { 1 } else { args.programs.unwrap_or(u64::MAX) };
+    let [saved, parents] = programs(args, &language)?;
+    let given = [&saved[..], &parents].concat();
+    // A fix is tested however small the count.
+    let most_programs = args.programs.unwrap_or(if args.only.is_some() { 0 } else { u64::MAX });
+    let most_programs = most_programs.max(saved.len() as u64);
+    if let Some(folder) = args.junit.as_ref().filter(|path| path.is_dir()) {
+        return Err(
+            Error::new(format!("{} is a folder", folder.display())).hint("--junit takes a file")
+        );
+    }
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     args.junit.iter().flat_map(|path| path.parent()).chain(args.save.as_deref()).try_for_each(
         |folder| {
@@ -105,7 +113,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         },
     )?;
     let saved = AtomicUsize::new(0);
-    let notify = |Outcome { findings, summary }: &Outcome| {
+    let notify = |Outcome { findings, summary, .. }: &Outcome| {
         let by_count = (summary.programs * shard.count) as f64 / most_programs as f64;
         let by_time = time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
         console.progress(by_count.max(by_time).min(1.0), clock.remaining(), || {
@@ -150,6 +158,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     }
     let status = match (outcome.findings.len(), outcome.summary.changed) {
         (0, 0) => Status::Inconclusive,
+        (0, _) if outcome.unanswered.is_some() => Status::Inconclusive,
         (0, _) => Status::Expected,
         _ => Status::Unexpected,
     };
@@ -165,7 +174,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     Ok(signals.status().unwrap_or(status))
 }
 
-/// Those that are tried first, and those that are mutated.
+/// Those that must be tried, and the user's own.
 fn programs(args: &Args, language: &Language) -> Result<[Vec<crate::Term>; 2]> {
     if let Some(text) = &args.only {
         return Ok([vec![fuzz::read_program("--only", text, language)?], Vec::new()]);
@@ -173,7 +182,7 @@ fn programs(args: &Args, language: &Language) -> Result<[Vec<crate::Term>; 2]> {
     let mut parents = Vec::new();
     for path in &args.from {
         let programs = fuzz::read_programs(path, language)?;
-        if programs.is_empty() && !path.is_dir() {
+        if programs.is_empty() {
             return Err(Error::new(format!("{} has no programs", path.display()))
                 .hint("write one on each line"));
         }
@@ -181,7 +190,7 @@ fn programs(args: &Args, language: &Language) -> Result<[Vec<crate::Term>; 2]> {
     }
     let saved = args.save.iter().find(|folder| folder.is_dir());
     let saved = saved.map(|folder| fuzz::read_programs(folder, language)).transpose()?;
-    Ok([[saved.unwrap_or_default(), parents.clone()].concat(), parents])
+    Ok([saved.unwrap_or_default(), parents])
 }
 
 #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use super::text::{INDENT, heading, row};
 use super::words::{clipped, counted, duration, grouped};
-use crate::campaign::fuzz::{Fault, Finding, Fuzz, Outcome, Summary};
+use crate::campaign::fuzz::{Fault, Finding, Fuzz, Outcome, Summary, Unanswered};
 use crate::error::{Error, Result};
 use crate::generate::Trait;
 use crate::surface::{nodes, wrapped};
@@ -59,6 +59,9 @@ impl Report<'_> {
         summary["seed"] = self.fuzz.bounds.seed.into();
         summary["shard"] = json!(self.fuzz.bounds.shard);
         summary["calculus"] = json!(self.fuzz.language.calculus);
+        let unanswered = self.outcome.unanswered.as_ref();
+        summary["unanswered"] =
+            json!(unanswered.map(|open| open.program.spelled_out().to_string()));
         summary["passes"] = json!(self.passes);
         self.outcome
             .findings
@@ -72,7 +75,7 @@ impl Report<'_> {
         let plain = |rows: Vec<Row>| {
             rows.iter().map(|(label, text)| format!("{label:10} {text}")).join("\n")
         };
-        let Outcome { findings, summary } = self.outcome;
+        let Outcome { findings, summary, unanswered } = self.outcome;
         let failure = |finding: &Finding| {
             context! {
                 pass => clipped(&self.passes[finding.pass], LONGEST_LINE),
@@ -83,17 +86,15 @@ impl Report<'_> {
         };
         let is_clear =
             |(index, _): &(usize, _)| findings.values().all(|finding| finding.pass != *index);
-        let clear = self
-            .passes
-            .iter()
-            .enumerate()
-            .filter(is_clear)
-            .map(|(_, pass)| clipped(pass, LONGEST_LINE));
+        let clear = self.passes.iter().enumerate().filter(is_clear).map(|(index, pass)| {
+            let is_tested = summary.changed_by_pass.get(index).is_some_and(|count| *count > 0);
+            context! { name => clipped(pass, LONGEST_LINE), is_tested }
+        });
         let is_idle = summary.changed == 0 && findings.is_empty();
         let values = context! {
             failures => findings.values().map(failure).collect_vec(),
             clear => clear.collect_vec(),
-            error => (is_idle || !self.is_whole).then(|| self.conclusion()),
+            error => (is_idle || unanswered.is_some() || !self.is_whole).then(|| self.conclusion()),
             summary => plain(self.summary()),
             seconds => format!("{:.3}", self.seconds),
         };
@@ -126,7 +127,11 @@ impl Report<'_> {
         }
         rows.extend(why(finding).map(|why| ("why", clipped(&why, LONGEST_LINE))));
         if let Some(witness) = finding.report.as_ref().and_then(|report| report.witness()) {
-            let context = self.fuzz.language.protocol.sendable(witness.context().term());
+            let context = self
+                .fuzz
+                .language
+                .protocol
+                .sendable(witness.context().term(), &finding.program.names().into_iter().collect());
             let [before, after] = [witness.left_convergence(), witness.right_convergence()];
             rows.push(("context", shown(&context)));
             rows.push(("", format!("the program converges with probability {before}")));
@@ -134,10 +139,22 @@ impl Report<'_> {
         }
         let errors = finding.errors.iter().map(|line| clipped(line, LONGEST_LINE));
         rows.extend((!finding.errors.is_empty()).then(|| ("stderr", { errors }.join("\n"))));
+        let calculus = self.fuzz.language.calculus;
+        if finding
+            .report
+            .as_ref()
+            .is_some_and(|report| report.record.statement.calculus != calculus)
+        {
+            let note = match calculus {
+                Calculus::Typed => "the result does not have the type of the program",
+                _ => "the result is not in the core calculus",
+            };
+            rows.push(("note", note.into()));
+        }
         if !finding.repeats {
             rows.push((
                 "note",
-                "a new process does not fail on it, so what it was asked before may matter".into(),
+                "a new process does not fail on it, so it depends on earlier questions; a pass must stay alive, and should keep no state".into(),
             ));
         }
         let (from, to) = (finding.nodes, nodes(&finding.program));
@@ -204,11 +221,17 @@ impl Report<'_> {
     }
 
     fn conclusion(&self) -> String {
-        let Outcome { findings, summary } = self.outcome;
+        let Outcome { findings, summary, unanswered } = self.outcome;
         let stopped = if self.is_whole { "" } else { " The run was stopped." };
         let conclusion = match (findings.len() as u64, summary.changed, summary.programs) {
+            (0, ..) if unanswered.is_some() && summary.programs > 0 => {
+                "The time ended while a pass seemed to hang.".into()
+            }
             (0, 0, 0) if self.fuzz.clock.expired() => {
                 "No answer came in time; is each line flushed?".into()
+            }
+            (0, 0, 0) if self.fuzz.bounds.shard.count > 1 => {
+                "There are too few programs for this shard to get any.".into()
             }
             (0, 0, _) => "Nothing was changed, so nothing was tested.".into(),
             (0, ..) => "No finding.".into(),
@@ -251,6 +274,24 @@ impl Report<'_> {
             "tried",
             format!("{}; seed {}{shard}", counted(summary.contexts, "context"), bounds.seed),
         ));
+        let is_cut = self.outcome.findings.is_empty() && bounds.shard.count == 1;
+        let left = (self.fuzz.given.len() as u64).saturating_sub(summary.programs);
+        rows.extend(
+            (is_cut && left > 0).then(|| {
+                ("", format!("{} of your own were not reached", counted(left, "program")))
+            }),
+        );
+        if let Some(Unanswered { pass, program, waited }) = &self.outcome.unanswered {
+            let (pass, time) =
+                (clipped(&self.passes[*pass], LONGEST_LINE), duration(waited.as_secs_f64()));
+            rows.push((
+                "silent",
+                format!(
+                    "{pass} gave no answer in {time}; with a shorter --timeout, that is a finding"
+                ),
+            ));
+            rows.push(("program", shown(program)));
+        }
         if summary.unsettled > 0 {
             let programs = counted(summary.unsettled, "program");
             rows.push((
@@ -269,7 +310,13 @@ fn shown(term: &Term) -> String {
 fn why(finding: &Finding) -> Option<String> {
     Some(match &finding.fault {
         Fault::Wrong(_) => {
-            let why = finding.report.as_ref()?.record.explanation()?.why.as_ref()?;
+            let report = finding.report.as_ref()?;
+            let Some(why) = &report.record.explanation()?.why else {
+                let witness = report.witness()?;
+                let is_less = witness.left_convergence().exceeds(witness.right_convergence());
+                let often = if is_less { "less" } else { "more" };
+                return Some(format!("the result converges {often} often than the program"));
+            };
             let sides = [
                 ("left side", "program"),
                 ("right side", "result"),
@@ -284,7 +331,7 @@ fn why(finding: &Finding) -> Option<String> {
             let advice = if *has_answered {
                 ""
             } else {
-                "; it has never answered, so is each line flushed?"
+                "; it has never answered, so is each line flushed, and does it start in that time?"
             };
             format!("no answer came within {}{advice}", duration(waited.as_secs_f64()))
         }

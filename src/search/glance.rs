@@ -45,7 +45,11 @@ fn look(worker: &mut Worker<'_>, known: Option<&Context>, effort: u64) -> Contro
     let rng = &mut search.stream(Stream::Guided, 0);
     let nodes = template.program.nodes.len() as u64;
     worker.allowance = effort * (READING_WORK[0] + READING_WORK[1] * nodes);
-    read::run(worker, rng, effort * READINGS)?;
+    // A reading examines whatever data it finds, which no context of the core calculus can.
+    let law = search.instances.law;
+    if law.calculus.has_data() || !law.right.is_extended() {
+        read::run(worker, rng, effort * READINGS)?;
+    }
     worker.allowance =
         worker.comparer.machine.work + effort * (DIVING_WORK[0] + DIVING_WORK[1] * nodes);
     dive::run(worker, rng, effort * DIVES)

@@ -10,7 +10,7 @@ use super::parser::Parser;
 use super::{Source, is_plain, parse_declarations};
 use crate::error::Result;
 use crate::syntax::{DataType, Declaration, Fresh, Kind, Name, Relation, Signature, Term, builtin};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
 /// probeq takes these for names where they can be, but another parser may not.
@@ -49,26 +49,27 @@ impl Protocol {
             && self.names.get(name).is_none()
     }
 
-    /// `term` with a new name for each variable that may not be sent. The others keep theirs.
-    pub fn sendable(&self, term: &Term) -> Term {
+    /// `term` with a new name for each variable that may not be sent. The others keep theirs,
+    /// and no new name is among the `taken`.
+    pub fn sendable(&self, term: &Term, taken: &IndexSet<Name>) -> Term {
         let names = term.names();
         let mut odd = Vec::from_iter(names.iter().filter(|name| !self.is_variable(name)));
         if odd.is_empty() {
             return term.clone();
         }
         odd.sort();
-        let mut fresh = Fresh::avoiding(names.iter().cloned());
+        let mut fresh = Fresh::avoiding(names.iter().chain(taken).cloned());
         let mut new = |old: &Name| {
             let letters = old.chars().filter(char::is_ascii_alphabetic);
             let stem = letters.collect::<String>().to_lowercase();
             let stem = if stem.is_empty() { "u" } else { &stem };
             std::iter::repeat_with(|| fresh.like(stem)).find(|name| self.is_variable(name))
         };
-        let renamed: IndexMap<&Name, Name> =
-            odd.into_iter().filter_map(|old| Some((old, new(old)?))).collect();
         // A pattern may have `_` twice, so each gets a name of its own.
         let term =
             term.rename_binders(&mut |x| if x == "_" { new(x) } else { None }.unwrap_or(x.clone()));
+        let renamed: IndexMap<&Name, Name> =
+            odd.into_iter().filter_map(|old| Some((old, new(old)?))).collect();
         term.rename_all(&|x| renamed.get(x).unwrap_or(x).clone())
     }
 

@@ -169,13 +169,13 @@ pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
     }
     let free = law.free();
     let mut fresh = Fresh::avoiding(law.terms().flat_map(Term::names));
-    // A field with the name of a constant would read back as a test for that constant.
+    // A field with the name of a constructor would read back as a pattern for that constructor.
     let known = Stored::new(&law.signature()).names;
     let cases = law.terms().flat_map(Term::subterms).filter(|term| term.data().is_some());
-    let is_constant = |x: &&Name| known.constructor(x).is_some_and(|c| c.arity() == 0);
-    let constants: FxHashSet<&Name> = cases.flat_map(Term::binders).filter(is_constant).collect();
+    let is_known = |x: &&Name| known.constructor(x).is_some();
+    let fields: FxHashSet<&Name> = cases.flat_map(Term::binders).filter(is_known).collect();
     let must_change = |x: &&Name| {
-        is_schema || free.contains(*x) || !is_name(x) || *x == "_" || constants.contains(x)
+        is_schema || free.contains(*x) || !is_name(x) || *x == "_" || fields.contains(x)
     };
     let marked = |x: &Name| {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())

@@ -43,10 +43,19 @@ fn a_program_that_hangs_or_never_flushes_times_out() {
     let found = finding(&on_seq("sleep 60"), "--timeout 400ms --programs 100");
     assert_eq!(found["finding"], "timeout");
     assert_eq!(found["program"].as_str().unwrap().split(' ').count(), 3, "{found}");
-    fuzz("sed s/x/x/", "--timeout 200ms").exits(1).says("timeout").says("is each line flushed?");
+    fuzz("sed s/x/x/", "--timeout 200ms").exits(1).says("timeout").says("is each line flushed");
     fuzz("yes >&2", "--timeout 200ms").exits(1).says("timeout");
+    let late = "n=0; while read -r t; do n=$((n+1)); [ $n = 9 ] && sleep 60; echo; done";
+    assert_eq!(finding(late, "--timeout 400ms --programs 30")["repeats"], false);
     // The time of the run comes before that of an answer.
     fuzz("sleep 600", "--time 200ms --timeout 1h").exits(3).says("No answer came in time");
+}
+
+#[test]
+fn a_hang_that_outlasts_the_run_is_no_success() {
+    let script = r#"for n in 1 2; do read -r t; printf 'K (%s) Bot\n' "$t"; done; sleep 60"#;
+    let output = fuzz(script, "--time 3s --timeout 1h");
+    output.exits(3).says("seemed to hang").says("gave no answer in");
 }
 
 #[test]
@@ -55,8 +64,9 @@ fn what_is_no_term_on_one_line_is_unreadable() {
         (on_seq("echo 'let in'"), "expected"),
         (on_seq(r"printf '\377\376\n'"), "not UTF-8"),
         (on_seq(r"printf 'x\nx\n'"), "an answer is one line"),
+        ("echo ready; exec cat".into(), "an answer is one line"),
         ("yes".into(), "an answer is one line"),
-        ("cat /dev/zero".into(), "no end of line within 16 MiB"),
+        ("cat /dev/zero".into(), "no end of line within 1 MiB"),
     ] {
         let found = finding(&script, "--timeout 60s --programs 100");
         assert_eq!(found["finding"], "unreadable", "{script}");

@@ -89,6 +89,13 @@ fn the_relation_says_which_way_a_result_may_differ() {
 fn the_calculus_is_that_of_the_contexts_whatever_the_result_uses() {
     let expands = r"sed -uE 's/.*/\\k9. seq True (&) k9/'";
     run(&format!(r"fuzz --only '\x. f' --calculus core -- {expands}")).exits(0);
+    run(r"fuzz --only '\x. x' --calculus core -- sed -u s/.*/True/")
+        .exits(1)
+        .says("not in the core");
+    // The second pass gets the program, since the result of the first is no program.
+    run(&format!("fuzz --only x{}", passes(&["sed -u 's/.*/K (&) 0/'", "sed -u s/.*/Bot/"])))
+        .exits(1)
+        .says("pass 2 of 2");
     let swaps = "sed -uE 's/.*/case x of { False -> False; True -> True }/'";
     let only = "--only 'seq (case y of { False -> y; True -> x }) x'";
     let as_bool = "sed -uE 's/x$/(case x of { False -> False; True -> True })/'";
@@ -107,7 +114,7 @@ fn of_several_passes_the_first_that_is_wrong_is_named_and_its_program_is_saved()
     assert_eq!([&found[0]["pass"], &found[0]["pass_number"]], [&json!(INLINER), &json!(2)]);
     assert_eq!(sandbox.shell("cat kept/*").out.trim(), found[0]["program"]);
     // The first pass would hide this program from the second.
-    let again = fuzz(passes(&[&format!("{INLINER} --fixed"), INLINER]), "--programs 1 --seed 9");
+    let again = fuzz(passes(&[&format!("{INLINER} --fixed"), INLINER]), "--programs 0 --seed 9");
     assert_eq!(findings(again.exits(1)).0[0]["program"], found[0]["program"]);
     fuzz(passes(&[WRAPS, &format!("{INLINER} --fixed")]), "--programs 1").exits(0);
 }
@@ -153,6 +160,7 @@ fn a_new_free_variable_and_a_changing_answer_are_findings_and_new_binders_are_no
         .exits(1)
         .says("unbound")
         .says("`q9` is free in the result");
+    run("fuzz --only a -- sed -u 's/a/seq True a_1/'").exits(1).says("`a_1` is free in the result");
     let counts = |answer: &str| {
         let script =
             format!("n=0; while read -r t; do n=$((n+1)); printf '%s\\n' \"{answer}\"; done");

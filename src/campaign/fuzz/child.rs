@@ -5,7 +5,7 @@ use super::pass::{Answer, Pass};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::surface::{Protocol, Source};
-use crate::syntax::{Term, limits};
+use crate::syntax::Term;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Write};
@@ -17,6 +17,10 @@ use std::time::{Duration, Instant};
 const ERROR_BYTES: usize = 4096;
 const ERROR_LINES: usize = 8;
 const SHOWN_BYTES: usize = 200;
+/// An answer may have so many bytes, and so many more for each of its program.
+const LONGEST_ANSWER: [usize; 2] = [1 << 20, 4];
+/// How long a new process is given to show that its first line was not the answer.
+const SECOND_THOUGHTS: Duration = Duration::from_millis(25);
 /// The time between two looks at the clock, and at whether the process has ended.
 const TICK: Duration = Duration::from_millis(20);
 /// How long a process that has closed its output may take to end.
@@ -132,10 +136,9 @@ impl Pass for Child<'_> {
                     Err(why) => unreadable(&bytes, why),
                 },
                 Reply::Unasked(bytes) => unreadable(&bytes, TOO_MANY_LINES.into()),
-                Reply::TooLong(bytes) => unreadable(
-                    &bytes,
-                    format!("it has no end of line within {} MiB", limits::FILE_BYTES >> 20),
-                ),
+                Reply::TooLong(bytes) => {
+                    unreadable(&bytes, "it has no end of line within 1 MiB".into())
+                }
                 Reply::Ended if self.slowest.is_none() => {
                     self.must_wait_for_input(2 * start.elapsed() + LAST_WORDS, clock)?;
                     Fault::Crash(process.ending())
@@ -188,9 +191,11 @@ impl Process {
     fn exchange(&mut self, mut unsent: &[u8], time: Duration, clock: &Clock) -> io::Result<Reply> {
         let start = Instant::now();
         let mut line = Vec::new();
+        let longest = LONGEST_ANSWER[0] + LONGEST_ANSWER[1] * unsent.len();
         // A line that is there already answers nothing, and would put every later one out of step.
         self.receive(&mut line, false, Duration::ZERO)?;
-        if std::mem::replace(&mut self.was_asked, true) {
+        let is_new = !std::mem::replace(&mut self.was_asked, true);
+        if !is_new {
             if !line.is_empty() {
                 return Ok(Reply::Unasked(line));
             }
@@ -213,8 +218,14 @@ impl Process {
             )?;
             let new = std::mem::replace(&mut known, line.len())..;
             return Ok(match () {
-                () if line[new].contains(&b'\n') => Reply::Line(line),
-                () if line.len() > limits::FILE_BYTES => Reply::TooLong(line),
+                () if line[new].contains(&b'\n') => {
+                    // A greeting looks like an answer until the real one follows.
+                    if is_new {
+                        self.receive(&mut line, false, SECOND_THOUGHTS)?;
+                    }
+                    Reply::Line(line)
+                }
+                () if line.len() > longest => Reply::TooLong(line),
                 // What it has started may keep the pipe open.
                 () if self.output.is_none() || (has_ended && !has_read) => Reply::Ended,
                 () if start.elapsed() >= time => Reply::Late,

@@ -50,7 +50,8 @@ pub(crate) fn read_programs(path: &Path, language: &Language) -> Result<Vec<Term
 /// The program in `text`, as it can be sent.
 pub(crate) fn read_program(origin: &str, text: &str, language: &Language) -> Result<Term> {
     let source = Source::new(origin, text)?;
-    let program = language.protocol.sendable(&language.protocol.read(&source)?);
+    let program =
+        language.protocol.sendable(&language.protocol.read(&source)?, &Default::default());
     if language.has(&program) {
         return Ok(program);
     }

@@ -3,11 +3,12 @@
 //! A run is a fixed sequence of jobs of a few programs each, which threads take in turn and which
 //! are added up in order. So a count of programs gives the same result on any number of threads.
 //! `pass` says what is under test, and `child` is one that is a process. `trial` judges an answer,
-//! `shrink` makes a failing program small, and `outcome` has what a run comes to.
+//! `finding` follows up a failure, `shrink` makes its program small, and `outcome` has what a run comes to.
 
 #[cfg(unix)]
 mod child;
 mod corpus;
+mod finding;
 mod outcome;
 mod pass;
 mod shrink;
@@ -16,7 +17,7 @@ mod trial;
 #[cfg(unix)]
 pub(crate) use child::Child;
 pub(crate) use corpus::{read_program, read_programs, save};
-pub(crate) use outcome::{Fault, Finding, Outcome, Summary};
+pub(crate) use outcome::{Fault, Finding, Outcome, Summary, Unanswered};
 pub(crate) use pass::Function;
 
 use crate::clock::Clock;
@@ -31,7 +32,7 @@ use rand::seq::IndexedRandom;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use trial::Bench;
+use trial::{Bench, Trial};
 
 /// The programs of one job. Those that a pass changes are mutated within it.
 const JOB: u64 = 32;
@@ -115,18 +116,18 @@ impl Fuzz<'_> {
                 ledger.begin(job).filter(|_| first < self.most_programs && !self.clock.expired());
             let Some(flag) = flag else { return };
             let bench = &mut Bench::new(self, passes, self.clock.clone().or_when(flag));
-            let entries = self
-                .job(bench, first..self.most_programs.min(first + JOB), &|| ledger.end_with(job));
+            let entries = self.job(bench, first..self.most_programs.min(first + JOB), ledger, job);
             ledger.enter(job, entries, self);
         }
     }
 
-    /// Tries the programs with these `numbers`. Calls `last` as soon as no later job can matter.
+    /// Tries the programs with these `numbers`.
     fn job(
         &self,
         bench: &mut Bench<'_, impl Pass>,
         numbers: std::ops::Range<u64>,
-        last: &dyn Fn(),
+        ledger: &Ledger,
+        job: u64,
     ) -> Result<Vec<Entry>> {
         let mut entries = Vec::<Entry>::new();
         let mut changed = Vec::new();
@@ -134,20 +135,23 @@ impl Fuzz<'_> {
             let given = self.given.get(number as usize);
             let program =
                 given.cloned().unwrap_or_else(|| self.program(number, &changed, entries.len()));
-            let Some((mut entry, failure)) =
-                bench.try_program(&program, number, given.is_some())?
-            else {
-                break;
+            let (mut entry, failure) = match bench.try_program(&program, number, given.is_some())? {
+                Trial::Done(entry, failure) => (entry, failure),
+                Trial::Stopped(unanswered) => {
+                    let mut sum = ledger.sum.lock().unwrap_or_else(PoisonError::into_inner);
+                    sum.outcome.unanswered = sum.outcome.unanswered.take().or(unanswered);
+                    break;
+                }
             };
             changed.extend(entry.changed.contains(&true).then_some(program));
             if let Some(failure) = failure {
-                entry.finding = bench.finding(failure, number)?;
+                entry.finding = bench.finding(*failure, number)?;
                 entry.unsettled |= entry.finding.is_none();
             }
             let is_last = entry.finding.is_some() && !self.keep_going;
             entries.push(entry);
             if is_last {
-                last();
+                ledger.end_with(job);
                 break;
             }
         }

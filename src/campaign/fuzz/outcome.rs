@@ -33,7 +33,7 @@ pub(crate) struct Finding {
     pub program: Term,
     pub fault: Fault,
     /// For a wrong result: its refutation, which the kernel has confirmed.
-    pub report: Option<Report>,
+    pub report: Option<Box<Report>>,
     /// The last lines of standard error, if it did not answer with a term.
     pub errors: Vec<String>,
     /// Whether it happens in a new process as well.
@@ -43,6 +43,14 @@ pub(crate) struct Finding {
     pub nodes: usize,
     /// How many programs have shrunk to one like it.
     pub count: u64,
+}
+
+/// A question that was open for suspiciously long when the time of the run ended.
+#[derive(Clone)]
+pub(crate) struct Unanswered {
+    pub pass: usize,
+    pub program: Term,
+    pub waited: Duration,
 }
 
 /// What came of one program.
@@ -81,6 +89,7 @@ pub(crate) struct Outcome {
     /// By their kind, their pass and their shape, in the order in which they were found.
     pub findings: IndexMap<(&'static str, usize, String), Finding>,
     pub summary: Summary,
+    pub unanswered: Option<Unanswered>,
 }
 
 impl Fault {

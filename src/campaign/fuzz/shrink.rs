@@ -66,7 +66,7 @@ impl<F: FnMut(&Term) -> Result<Option<bool>>> Shrinker<'_, F> {
                 continue;
             }
             // The built-in terms bring names of their own.
-            let program = self.language.protocol.sendable(&program);
+            let program = self.language.protocol.sendable(&program, &Default::default());
             if self.asked.insert(program.spelled_out().to_string()) {
                 let answer = (self.still_fails)(&program)?;
                 self.is_over = answer.is_none();

@@ -10,9 +10,11 @@
 </testcase>
 {% endfor %}
 {% for pass in clear %}
-<testcase classname="{{ pass }}" name="keeps the meaning of programs">
+<testcase classname="{{ pass.name }}" name="keeps the meaning of programs">
 {% if error %}
 <error message="{{ error }}"/>
+{% elif not pass.is_tested %}
+<skipped message="it changed no program"/>
 {% endif %}
 </testcase>
 {% endfor %}
