@@ -136,6 +136,7 @@ fn a_condition_gives_a_sort_only_to_its_subject() {
 fn what_cannot_be_framed_faithfully_is_refused() {
     for [good, bad] in [
         ["?s[x := K] ~ K", "?s[x := K K] ~ K"],
+        [r"x ?s ~ (\y. x ?s) K ~ x ?s", r"x ?s ~ (\x. ?s) K ~ x ?s"],
         ["?s[x := y] ~ K", "?s[x := y, z := K K] ~ K"],
         [r"\x. ?s ~ \y. ?s[x := y] ~ \x. ?s", "?s ~ ?s[x := K] ~ ?s"],
         [r"\x. ?s ~ \y. ?s[x := y] ~ \x. ?s", r"?t (\x. ?s) ~ (?t ?s)[x := K] ~ K"],

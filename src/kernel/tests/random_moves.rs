@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 /// How often each rule must have changed a term that converges, and within how many terms.
 const QUOTA: usize = 30;
-const MOST_TERMS: usize = 3000;
+const MOST_TERMS: usize = 5000;
 /// Moves for each term. Most do not apply, and cost next to nothing.
 const TRIES: usize = 200;
 
@@ -30,12 +30,22 @@ const ANY: &[&str] = &[
     "seq x (seq y T)",
     "if B then T else T",
     "if x then seq x T else T",
+    "if B then seq B T else seq B T",
     "case P of {(y, z) -> T}",
 ];
-const BOOLEANS: [&[&str]; 2] =
-    [&["x", "x", "y", "z", "True", "False", "⊥"], &["F B", "f B", "B <+> ⊥ B"]];
-const PAIRS: [&[&str]; 2] = [&["p", "p", "(x, y)"], &["(B, B)"]];
-const FUNCTIONS: [&[&str]; 2] = [&["f", "g", r"(\x. x)"], &[r"\x. B", r"\z. B"]];
+/// Leaves, and then nodes. Many toss a coin or use a name twice, since sharing is what rules break.
+const BOOLEANS: [&[&str]; 2] = [
+    &["x", "y", "z", "True", "False", "⊥", "True <+> False", "False <+> (True <+> ⊥)"],
+    &[
+        "F B",
+        "B <+> ⊥ B",
+        "let z = B in if z then z else True",
+        "let p = P in case p of {(y, z) -> if y then (case p of {(y, z) -> y}) else z}",
+        r"let f = (\z. let y = B in y), g = F in if f x then f True else g x",
+    ],
+];
+const PAIRS: [&[&str]; 2] = [&["p", "(x, y)", "(True <+> False, x)"], &["(B, B)"]];
+const FUNCTIONS: [&[&str]; 2] = [&["f", "g", r"\x. x", r"\x. True"], &[r"\x. B", r"\z. B"]];
 
 /// Each binds all the names, and gives each way that things can turn out another weight. The term
 /// is used twice, so that a choice which is shared differs from one which is not.
