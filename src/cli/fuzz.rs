@@ -11,7 +11,7 @@ use crate::report::{counted, grouped};
 use crate::runs::{Status, replace_file};
 use crate::search::Shard;
 use crate::surface::Protocol;
-use crate::syntax::{Calculus, Relation};
+use crate::syntax::{Calculus, Relation, Term};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -175,7 +175,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
 }
 
 /// Those that must be tried, and the user's own.
-fn programs(args: &Args, language: &Language) -> Result<[Vec<crate::Term>; 2]> {
+fn programs(args: &Args, language: &Language) -> Result<[Vec<Term>; 2]> {
     if let Some(text) = &args.only {
         return Ok([vec![fuzz::read_program("--only", text, language)?], Vec::new()]);
     }

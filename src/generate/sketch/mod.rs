@@ -209,7 +209,7 @@ impl Sketch {
             Demand::Blank(expectation) => expectation,
             Demand::Peek(value) => {
                 match value {
-                    Op::Data(tag) => offer(Move::Examine(self.program.case(tag)), 1),
+                    Op::Data(tag) if extended => offer(Move::Examine(self.program.case(tag)), 1),
                     _ => offer(Move::Apply, 1),
                 }
                 if extended {
