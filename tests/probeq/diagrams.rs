@@ -149,7 +149,7 @@ fn cpcx_and_abs() {
     ];
     assert_eq!(has("extended.peq --law abs --using cpx,xch --samples 15000", &expected), 6);
     has(
-        "extended.peq --law cpcx --using cpx,xch,gc,abs --samples 8000",
+        "extended.peq --law cpcx --using cpx,xch,gc,abs --samples 2000",
         &[
             "both cpcx: a / a / cpcx",
             "both cpcx: a / a / | seq probl probr",

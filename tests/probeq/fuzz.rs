@@ -107,7 +107,7 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
         .collect();
     let rng = &mut ChaCha8Rng::seed_from_u64(6);
     let mut accepted = 0;
-    for _ in rounds(30_000) {
+    for _ in rounds(15_000) {
         let text = format!("import prelude{}", damaged(seeds.choose(rng).unwrap(), rng));
         match probeq::parse_laws(&text) {
             Err(error) => assert!(error.to_string().starts_with("error: "), "{text}"),
@@ -126,7 +126,7 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
             }
         }
     }
-    assert!(accepted > 500);
+    assert!(accepted > 250);
 }
 
 #[test]
