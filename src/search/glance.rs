@@ -17,27 +17,38 @@ const DIVING_WORK: [u64; 2] = [30_000, 600];
 const READING_WORK: [u64; 2] = [30_000, 400];
 
 /// Tries `known`, a context that told a similar pair apart, and then as many others as `effort`
-/// pays for.
+/// pays for. Only a context that `suits` counts: the right side may lie outside the law's calculus
+/// or type, and so lead a lane out of it.
 pub(crate) fn glance(
     instances: &Instances<'_>,
     bounds: &Bounds,
     known: Option<&Context>,
     effort: u64,
+    suits: &dyn Fn(&Context) -> bool,
     clock: &Clock,
 ) -> (Option<Case>, Counts) {
     let search = Search::new(instances, bounds, clock);
     let mut worker = Worker::new(&search, 0, Role::Glance, 0, &|| false);
-    let case = match look(&mut worker, known, effort) {
+    let case = match look(&mut worker, known, effort, suits) {
         Break(Halt::Found(case)) => Some(*case),
         _ => None,
     };
     (case, worker.tally.contexts)
 }
 
-fn look(worker: &mut Worker<'_>, known: Option<&Context>, effort: u64) -> ControlFlow<Halt> {
+fn look(
+    worker: &mut Worker<'_>,
+    known: Option<&Context>,
+    effort: u64,
+    suits: &dyn Fn(&Context) -> bool,
+) -> ControlFlow<Halt> {
+    let if_it_suits = |flow| match flow {
+        Break(Halt::Found(case)) if !suits(&case.context) => Continue(()),
+        flow => flow,
+    };
     let search = worker.search;
     let Some(template) = &search.plain else { return Continue(()) };
-    if let Some(context) = known {
+    if let Some(context) = known.filter(|known| suits(known)) {
         let mut program = template.program.clone();
         template.put(&mut program, context);
         worker.test(template, &program, context.class(), &mut [(), ()])?;
@@ -45,12 +56,8 @@ fn look(worker: &mut Worker<'_>, known: Option<&Context>, effort: u64) -> Contro
     let rng = &mut search.stream(Stream::Guided, 0);
     let nodes = template.program.nodes.len() as u64;
     worker.allowance = effort * (READING_WORK[0] + READING_WORK[1] * nodes);
-    // A reading examines whatever data it finds, which no context of the core calculus can.
-    let law = search.instances.law;
-    if law.calculus.has_data() || !law.right.is_extended() {
-        read::run(worker, rng, effort * READINGS)?;
-    }
+    if_it_suits(read::run(worker, rng, effort * READINGS))?;
     worker.allowance =
         worker.comparer.machine.work + effort * (DIVING_WORK[0] + DIVING_WORK[1] * nodes);
-    dive::run(worker, rng, effort * DIVES)
+    if_it_suits(dive::run(worker, rng, effort * DIVES))
 }

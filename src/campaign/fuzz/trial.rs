@@ -178,12 +178,13 @@ impl<'a, P: Pass> Bench<'a, P> {
         let law = (scrutiny.effort > 0).then(|| self.schema(program, result))??;
         let bounds =
             self.fuzz.bounds.clone().seed(self.fuzz.bounds.seed.wrapping_add(scrutiny.seed));
-        let known = scrutiny.known.filter(|known| self.suits(&law, known));
-        let instances = instances(&law, known);
-        let (case, counts) = glance(&instances, &bounds, known, scrutiny.effort, &self.clock);
+        let Scrutiny { known, effort, .. } = scrutiny;
+        let suits = |context: &Context| self.suits(&law, context);
+        let (case, counts) =
+            glance(&instances(&law, known), &bounds, known, effort, &suits, &self.clock);
         self.entry.contexts += counts.tried;
         self.entry.unsettled |= counts.unsettled > 0;
-        case.map(|case| case.context).filter(|context| self.suits(&law, context))
+        case.map(|case| case.context)
     }
 
     /// The claim about `program` and its `result`. The calculus and the type are those of the
