@@ -62,6 +62,22 @@ fn a_choice_is_made_once_for_each_thunk() {
 }
 
 #[test]
+fn a_toss_and_the_waiting_thunks_survive_a_collection_of_garbage() {
+    // 2^16 negations, which all wait for the first.
+    let program = |start: &str| {
+        term(&format!(
+            r"let x = True <+> (True <+> False), two = \f y. f (f y), no = \b. if b then False else True
+              in seq x (if two two two two no ({start}) then (if x then K else Bot) else Bot)"
+        ))
+    };
+    for (start, probability) in [("x", "3/4"), ("no x", "0"), ("x <+> False", "3/8")] {
+        let program = program(start);
+        let exact = intervals(&program, Free::Stuck, NEVER).find(Interval::is_exact);
+        assert_eq!(exact, Some(exactly(probability)), "{start}");
+    }
+}
+
+#[test]
 fn a_wide_let_binds_each_name_to_its_value() {
     let value = |n: usize| if n.is_multiple_of(3) { "K" } else { "Bot" };
     // On both sides of the width at which an environment is sorted.
