@@ -112,7 +112,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))
         },
     )?;
-    let saved = AtomicUsize::new(0);
+    let kept = AtomicUsize::new(0);
     let notify = |Outcome { findings, summary, .. }: &Outcome| {
         let by_count = (summary.programs * shard.count) as f64 / most_programs as f64;
         let by_time = time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
@@ -123,9 +123,12 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             format!("{programs}, {} changed, {found}", grouped(summary.changed))
         });
         // At once, so that a run which is killed keeps them.
-        let new = findings.values().skip(saved.swap(findings.len(), Ordering::Relaxed));
-        new.zip(args.save.iter().cycle())
-            .try_for_each(|(finding, folder)| fuzz::save(finding, folder).map(|_| ()))
+        if let Some(folder) = &args.save {
+            for finding in findings.values().skip(kept.swap(findings.len(), Ordering::Relaxed)) {
+                fuzz::save(finding, folder)?;
+            }
+        }
+        Ok(())
     };
     notify(&Outcome::default())?;
     let mut bounds = Fuzz::usual_bounds().seed(args.seed);
@@ -166,10 +169,9 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         report.json().try_for_each(|line| console.print(line))?;
     } else if !console.quiet || status != Status::Expected {
         console.print(report.text(console.columns))?;
-        let folders = args.save.iter().filter(|_| status == Status::Unexpected);
-        folders
-            .into_iter()
-            .try_for_each(|folder| console.print(format!("Saved in {}", folder.display())))?;
+        if let Some(folder) = args.save.as_ref().filter(|_| status == Status::Unexpected) {
+            console.print(format!("Saved in {}", folder.display()))?;
+        }
     }
     Ok(signals.status().unwrap_or(status))
 }

@@ -6,7 +6,7 @@ use crate::generate::Language;
 use crate::surface::Source;
 use crate::syntax::{Calculus, Term};
 use sha2::{Digest, Sha256};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Reports and notes that may lie in a folder beside the programs.
 const OTHER_FILES: [&str; 7] = ["xml", "json", "jsonl", "md", "html", "log", "peq"];
@@ -67,7 +67,7 @@ pub(crate) fn read_program(origin: &str, text: &str, language: &Language) -> Res
 }
 
 /// Keeps the program of `finding` in `folder`, under a name that follows from its text.
-pub(crate) fn save(finding: &Finding, folder: &Path) -> Result<PathBuf> {
+pub(crate) fn save(finding: &Finding, folder: &Path) -> Result<()> {
     let line = format!("{}\n", finding.program.spelled_out());
     let digest = format!("{:.12x}", Sha256::digest(&line));
     let path = folder.join(format!("{}-{digest}.txt", finding.fault.name()));
@@ -78,5 +78,5 @@ pub(crate) fn save(finding: &Finding, folder: &Path) -> Result<PathBuf> {
         std::fs::write(&part, line)?;
         std::fs::rename(part, &path)
     };
-    write().map_err(|cause| Error::io("write", &path, cause)).map(|()| path)
+    write().map_err(|cause| Error::io("write", &path, cause))
 }

@@ -31,7 +31,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use trial::{Bench, Trial};
 
 /// The programs of one job. Those that a pass changes are mutated within it.
@@ -70,8 +70,6 @@ pub(crate) struct Fuzz<'a> {
 #[derive(Default)]
 struct Ledger {
     next_job: AtomicU64,
-    /// For each job under way, the flag that tells it to give up.
-    running: Mutex<BTreeMap<u64, Arc<AtomicBool>>>,
     sum: Mutex<Sum>,
 }
 
@@ -81,6 +79,8 @@ struct Sum {
     /// The jobs before this one are in the outcome, and later ones wait.
     jobs: u64,
     waiting: BTreeMap<u64, Vec<Entry>>,
+    /// For each job under way, the flag that tells it to give up.
+    running: BTreeMap<u64, Arc<AtomicBool>>,
     /// No later job matters.
     last_job: Option<u64>,
     is_over: bool,
@@ -112,8 +112,10 @@ impl Fuzz<'_> {
         loop {
             let job = ledger.next_job.fetch_add(1, Ordering::Relaxed);
             let first = (job * count + index) * JOB;
-            let flag =
-                ledger.begin(job).filter(|_| first < self.most_programs && !self.clock.expired());
+            let flag = ledger
+                .sum()
+                .begin(job)
+                .filter(|_| first < self.most_programs && !self.clock.expired());
             let Some(flag) = flag else { return };
             let bench = &mut Bench::new(self, passes, self.clock.clone().or_when(flag));
             let entries = self.job(bench, first..self.most_programs.min(first + JOB), ledger, job);
@@ -138,7 +140,7 @@ impl Fuzz<'_> {
             let (mut entry, failure) = match bench.try_program(&program, number, given.is_some())? {
                 Trial::Done(entry, failure) => (entry, failure),
                 Trial::Stopped(unanswered) => {
-                    let mut sum = ledger.sum.lock().unwrap_or_else(PoisonError::into_inner);
+                    let mut sum = ledger.sum();
                     sum.outcome.unanswered = sum.outcome.unanswered.take().or(unanswered);
                     break;
                 }
@@ -151,7 +153,7 @@ impl Fuzz<'_> {
             let is_last = entry.finding.is_some() && !self.keep_going;
             entries.push(entry);
             if is_last {
-                ledger.end_with(job);
+                ledger.sum().end_with(job);
                 break;
             }
         }
@@ -183,32 +185,20 @@ impl Fuzz<'_> {
 }
 
 impl Ledger {
-    /// None if the job cannot matter any more.
-    fn begin(&self, job: u64) -> Option<Arc<AtomicBool>> {
-        let sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
-        sum.last_job.is_none_or(|last| job < last).then(|| running.entry(job).or_default().clone())
-    }
-
-    /// Stops every job after this one.
-    fn end_with(&self, job: u64) {
-        let mut sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
-        sum.last_job = Some(sum.last_job.map_or(job, |last| last.min(job)));
-        let running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
-        running.range(job + 1..).for_each(|(_, flag)| flag.store(true, Ordering::Relaxed));
+    fn sum(&self) -> MutexGuard<'_, Sum> {
+        self.sum.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn enter(&self, job: u64, entries: Result<Vec<Entry>>, fuzz: &Fuzz<'_>) {
-        self.running.lock().unwrap_or_else(PoisonError::into_inner).remove(&job);
-        let mut sum = self.sum.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut sum = self.sum();
+        sum.running.remove(&job);
         let added = entries.and_then(|entries| {
             sum.add(job, entries, fuzz);
             (fuzz.notify)(&sum.outcome)
         });
         sum.error = sum.error.take().or(added.err());
         if sum.is_over || sum.error.is_some() {
-            drop(sum);
-            self.end_with(0);
+            sum.end_with(0);
         }
     }
 
@@ -224,6 +214,18 @@ impl Ledger {
 }
 
 impl Sum {
+    /// None if the job cannot matter any more.
+    fn begin(&mut self, job: u64) -> Option<Arc<AtomicBool>> {
+        let matters = self.last_job.is_none_or(|last| job < last);
+        matters.then(|| self.running.entry(job).or_default().clone())
+    }
+
+    /// Stops every job after this one.
+    fn end_with(&mut self, job: u64) {
+        self.last_job = Some(self.last_job.map_or(job, |last| last.min(job)));
+        self.running.range(job + 1..).for_each(|(_, flag)| flag.store(true, Ordering::Relaxed));
+    }
+
     fn add(&mut self, job: u64, entries: Vec<Entry>, fuzz: &Fuzz<'_>) {
         self.waiting.insert(job, entries);
         while let Some(entries) = self.waiting.remove(&self.jobs) {
