@@ -2,7 +2,7 @@
 
 use crate::clock::Clock;
 use crate::generate::{Sort, Space, Stream, random_term, stream};
-use crate::kernel::{self, Free};
+use crate::kernel::{self, Code, Free};
 use crate::kernel::{Interval, dyadic};
 use crate::machine::{Fuel, Machine, Outcome, Program, evaluate};
 use crate::reference::trace::{self, Ending};
@@ -21,7 +21,7 @@ fn holds(tests: u64, property: impl Testable) {
 }
 
 fn checker_interval(term: &Term, rounds: usize) -> Interval {
-    kernel::intervals(term, Free::Stuck, &|| false).take(rounds).last().unwrap()
+    kernel::intervals(&Code::of(term, Free::Stuck), &|| false).take(rounds).last().unwrap()
 }
 
 #[test]

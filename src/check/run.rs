@@ -10,7 +10,7 @@ use crate::prove::Budget;
 use crate::record::{Finding, Flag, Record, Statement};
 use crate::search::{self, Bounds, Example, Exhibit, Findings, Search, Span};
 use crate::surface::{Claim, Law, plain_names, with_plain_names};
-use crate::syntax::{Context, Member, Signature, Verdict};
+use crate::syntax::{Calculus, Context, Member, Signature, Verdict};
 use crate::version::VERSION;
 use std::time::Instant;
 
@@ -125,21 +125,29 @@ impl<'a> Check<'a> {
         finding: &mut Finding,
         widen_until: Option<Clock>,
     ) -> Result<Option<Confirmed>> {
-        let members = self.law.clone().map(with_plain_names).members();
+        let law = self.law.clone().map(with_plain_names);
+        let members = law.members();
         let all = Vec::from_iter(members.iter().flat_map(|member| self.instances(member)));
         let is_fresh = widen_until.is_none();
-        let mut confirmer =
-            |instances| Confirmer::new(statement, instances, self.bounds, &self.clock);
+        let confirmer = |statement: &mut Statement, instances| {
+            Confirmer::new(statement, instances, self.bounds, &self.clock)
+        };
         // An old witness may no longer be one, which is no fault.
         if let Some(hint) = self.hint.filter(|_| is_fresh)
             && let Some(same) =
                 all.iter().find(|one| one.variant.map(|v| &v.choices) == hint.choices())
-            && let Some(confirmed) = confirmer(same)?.retry(hint)
+            && let Some(confirmed) = confirmer(statement, same)?.retry(hint)
         {
             finding.tally.count(confirmed.1.class);
             return Ok(Some(confirmed));
         }
-        let searches = all.iter().map(|instances| Search::new(instances, self.bounds, &self.clock));
+        let with_types = || Some(law.clone().typed().ok()?.schema().clone());
+        let may_be_typed = matches!(law.claim, Claim::Schema(_)) && law.schema().calculus == Calculus::Extended;
+        let searches = all.iter().map(|instances| {
+            let mut search = Search::new(instances, self.bounds, &self.clock);
+            search.with_types = (may_be_typed && instances.metas.is_empty()).then_some(&with_types);
+            search
+        });
         let span = Span { from: finding.tally.search.jobs, widen_until };
         let Findings { tally, case, member, beyond_bounds, .. } =
             search::run(searches.collect(), span, self.progress);
@@ -147,7 +155,10 @@ impl<'a> Check<'a> {
         finding.out_of_time =
             if is_fresh { self.clock.expired() } else { finding.out_of_time && !beyond_bounds };
         let Some(case) = case else { return Ok(None) };
-        let presented = confirmer(&all[member])?.present(case).map_err(|error| {
+        if may_be_typed {
+            statement.declare(Signature::of([case.context.term()]).declarations());
+        }
+        let presented = confirmer(statement, &all[member])?.present(case).map_err(|error| {
             let name = &self.law.name;
             Error::internal(format!(
                 "the kernel rejects a witness for `{name}`: {}",

@@ -10,6 +10,7 @@ mod classify;
 mod cursor;
 mod decode;
 mod grammar;
+mod input;
 mod instances;
 mod listing;
 mod program;
@@ -29,6 +30,7 @@ pub(crate) use classify::{classify, context_size};
 pub(crate) use cursor::Cursor;
 pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
+pub(crate) use input::{Domain, Input, Part, Shape};
 pub(crate) use instances::{Assignment, Instances, instantiate};
 pub(crate) use listing::{Space, random_case, random_term};
 pub(crate) use program::{Language, Trait, parts};
@@ -36,8 +38,6 @@ pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use template::{Case, Purity, Template};
-
-pub(crate) use types::TypeId;
 
 /// The largest size of contexts that may be asked for. No machine gets near it.
 pub(crate) const LARGEST_SIZE: usize = 24;

@@ -72,6 +72,8 @@ pub(crate) struct SlotSite {
 pub(crate) struct Case {
     pub assignment: Assignment,
     pub context: Context,
+    /// Whether the lane that found it has left nothing for the shrinker.
+    pub is_small: bool,
 }
 
 impl Case {
@@ -240,6 +242,6 @@ impl Template {
         {
             context = merged;
         }
-        Case { assignment, context: Context::new(context) }
+        Case { assignment, context: Context::new(context), is_small: false }
     }
 }

@@ -23,8 +23,7 @@ mod types;
 
 pub use eval::Interval;
 pub(crate) use eval::{Fraction, dyadic, is_above, readable};
-#[cfg(test)]
-pub(crate) use eval::{Free, intervals};
+pub(crate) use eval::{Code, Free, intervals};
 pub(crate) use instance::{Parts, instance};
 pub(crate) use prove::*;
 pub(crate) use refute::{Outcome, Refutation, Test};

@@ -3,7 +3,7 @@
 //! By Definition 2.16, `s <= t` fails if ExCv(C[s]) > ExCv(C[t]) for one context C. A schema fails
 //! if one of its instances does.
 
-use super::eval::{Free, intervals};
+use super::eval::{Code, Free, intervals};
 use super::instance::{admit, check_inputs, fill};
 use super::types::{Typer, annotated};
 use super::{Interval, Parts, Rejection, Stop, require};
@@ -53,8 +53,8 @@ impl Test {
     /// Evaluates both sides with more and more effort, until they are apart. A side that is
     /// `finite` is followed to its exact value, which is a matter of looks and not of truth.
     pub fn run(self, finite: [bool; 2], stop: Stop<'_>) -> Outcome {
-        let programs = self.programs();
-        let mut rounds = programs.each_ref().map(|program| intervals(program, Free::Stuck, stop));
+        let programs = self.programs().map(|program| Code::of(&program, Free::Stuck));
+        let mut rounds = programs.each_ref().map(|program| intervals(program, stop));
         let mut known = [Interval::unknown(), Interval::unknown()];
         loop {
             let are_apart = known[Side::Left].is_disjoint(&known[Side::Right]);
@@ -90,7 +90,8 @@ impl Test {
         for (side, program) in Side::BOTH.into_iter().zip(self.programs()) {
             let stated = &stated[side];
             let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
-            let Some(found) = intervals(&program, Free::Stuck, stop).find(decides) else {
+            let program = Code::of(&program, Free::Stuck);
+            let Some(found) = intervals(&program, stop).find(decides) else {
                 return Err(Rejection(format!(
                     "the checker cannot confirm {stated} for the {side} side"
                 )));

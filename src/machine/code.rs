@@ -58,6 +58,7 @@ pub(crate) struct Entry {
 pub(crate) struct Program {
     pub nodes: Vec<Node>,
     constructors: Arc<[Constructor]>,
+    arities: Arc<[u32]>,
     tags: Arc<FxHashMap<Constructor, Tag>>,
     /// The nodes that will not change, and for each a node with the same tree, found on first use.
     frozen: Range<Code>,
@@ -153,6 +154,7 @@ impl Program {
             .collect();
         Program {
             nodes,
+            arities: constructors.iter().map(|c| c.arity() as u32).collect(),
             tags: Arc::new(constructors.iter().cloned().zip(tags).collect()),
             constructors,
             frozen: Code::STUCK..Code::STUCK,
@@ -166,6 +168,7 @@ impl Program {
         Program {
             nodes,
             constructors: self.constructors.clone(),
+            arities: self.arities.clone(),
             tags: self.tags.clone(),
             frozen: Code::STUCK..Code::STUCK,
             canonical: Arc::default(),
@@ -240,8 +243,9 @@ impl Program {
         &self.constructors[tag.0 as usize]
     }
 
+    #[inline]
     pub fn arity(&self, tag: Tag) -> u32 {
-        self.constructor(tag).arity() as u32
+        self.arities[tag.0 as usize]
     }
 
     pub fn con(&self, tag: Tag) -> Op {

@@ -9,7 +9,7 @@ use super::Code;
 pub(super) struct Cell(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Env(u32);
+pub(super) struct Env(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Stack(u32);
@@ -64,6 +64,8 @@ pub(super) struct Heap {
     trail: Vec<(Cell, Closure)>,
     /// Cells below this one are older than the latest mark.
     guarded: u32,
+    /// The same for frames.
+    guarded_frames: u32,
 }
 
 impl Cell {
@@ -99,6 +101,7 @@ impl Heap {
             frames: vec![(Frame::Done, Stack::EMPTY)],
             trail: Vec::new(),
             guarded: 0,
+            guarded_frames: 0,
         }
     }
 
@@ -109,6 +112,7 @@ impl Heap {
         self.frames.truncate(1);
         self.trail.clear();
         self.guarded = 0;
+        self.guarded_frames = 0;
     }
 
     pub fn entries(&self) -> usize {
@@ -147,6 +151,21 @@ impl Heap {
         Env(self.blocks.len() as u32 - 1)
     }
 
+    /// The first `count` variables of `front`, and then those of `back`.
+    #[inline(always)]
+    pub fn join(&mut self, mut front: Env, mut count: u32, back: Env) -> Env {
+        let joined = if count == 0 { back } else { Env(self.blocks.len() as u32) };
+        while count > 0 {
+            let block = self.blocks[front.0 as usize];
+            let length = block.length.min(count);
+            count -= length;
+            let parent = if count == 0 { back } else { Env(self.blocks.len() as u32 + 1) };
+            self.blocks.push(Block { parent, base: block.base, length });
+            front = block.parent;
+        }
+        joined
+    }
+
     #[inline]
     pub fn lookup(&self, mut env: Env, mut index: u32) -> Cell {
         loop {
@@ -181,6 +200,12 @@ impl Heap {
         Stack(self.frames.len() as u32 - 1)
     }
 
+    /// Frees the frames that are newer than `stack`, unless a mark may come back to them.
+    #[inline]
+    pub fn drop_above(&mut self, stack: Stack) {
+        self.frames.truncate(self.guarded_frames.max(stack.0 + 1) as usize);
+    }
+
     #[inline]
     pub fn top(&self, stack: Stack) -> (Frame, Stack) {
         self.frames[stack.0 as usize]
@@ -201,6 +226,7 @@ impl Heap {
         let blocks = self.blocks.len() as u32;
         let frames = self.frames.len() as u32;
         let trail = self.trail.len() as u32;
+        self.guarded_frames = frames;
         Mark { cells: self.guarded, blocks, frames, trail }
     }
 
@@ -214,5 +240,6 @@ impl Heap {
         self.blocks.truncate(mark.blocks as usize);
         self.frames.truncate(mark.frames as usize);
         self.guarded = mark.cells;
+        self.guarded_frames = mark.frames;
     }
 }

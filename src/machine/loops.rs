@@ -120,6 +120,8 @@ impl Watch {
 }
 
 impl Observer for Watch {
+    const PAUSES: bool = true;
+
     #[inline]
     fn pause_at(&mut self, code: Code) -> bool {
         self.just_paused = code == self.start.focus.code && !self.just_paused && self.allowance > 0;

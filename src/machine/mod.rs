@@ -1,13 +1,14 @@
 //! The machine that does the searching: a lazy environment machine over compiled code.
 //!
-//! There are two ways to run a program. [`Machine::quick`] walks the tree of choices with a trail
+//! [`Machine::quick`] walks the tree of choices with a trail
 //! and gives up early; nearly every context ends there. A [`Graph`] merges equal states, proves
 //! loops and solves the resulting Markov chain, and pays for that with hashing. A [`Reader`] does
-//! the same for one part of the result after another.
+//! the same for one part of the result after another. [`Direct`] follows a single path.
 
 mod arithmetic;
 mod code;
 mod compile;
+mod direct;
 mod evaluation;
 mod flow;
 mod free;
@@ -24,6 +25,7 @@ mod stepper;
 
 pub(crate) use arithmetic::product;
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
+pub(crate) use direct::{Coverage, Direct, Event, Place, Point};
 pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, estimate, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
 pub(crate) use graph::{Budget, Edge, Graph};

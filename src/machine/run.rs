@@ -19,10 +19,18 @@ pub(super) enum Stop {
 
 /// Sees the steps of a run. Each use is compiled separately, so what is not watched costs nothing.
 pub(super) trait Observer {
+    /// Whether it may pause the run and look at the state. If not, steps are fused, and the frames
+    /// that have been popped are used again.
+    const PAUSES: bool = false;
+
     /// Returns whether to pause before this node.
     fn pause_at(&mut self, _code: Code) -> bool {
         false
     }
+    /// This variable or `Bot` is passed on without being run.
+    fn passed(&mut self, _code: Code) {}
+    /// A `seq` or a `case` goes on with this branch.
+    fn branched(&mut self, _code: Code) {}
     /// A variable leads to `cell`, which holds `code`.
     fn entered(&mut self, _cell: Cell, _code: Code) {}
     fn popped(&mut self, _stack: Stack, _frame: Frame, _below: Stack) {}
@@ -40,6 +48,8 @@ pub(crate) trait Probe {
     fn restart(&mut self) {}
 
     fn ran(&mut self, _code: Code) {}
+    /// The run depends on this node, though it may not run it.
+    fn saw(&mut self, _code: Code) {}
     /// A blank was needed, on a path of probability `mass`.
     fn demanded(&mut self, _blank: Code, _mass: Mass, _expectation: impl FnOnce() -> Expectation) {}
     /// The variable at a peek turned out to be `value`.
@@ -54,31 +64,31 @@ impl Heap {
     /// Steps `config` until it stops. A step costs one unit of fuel, and one more for each variable
     /// it binds at once, so that fuel bounds memory too.
     #[inline(always)]
-    pub(super) fn run(
+    pub(super) fn run<O: Observer>(
         &mut self,
         program: &Program,
         entry: Entry,
         config: &mut Config,
         fuel: &mut i64,
-        observer: &mut impl Observer,
+        observer: &mut O,
     ) -> Stop {
         let Config { focus: Closure { mut code, mut env }, mut stack } = *config;
         let mut left = *fuel;
         let stop = 'steps: loop {
-            if left <= 0 || observer.pause_at(code) {
-                break Stop::Paused;
-            }
-            left -= 1;
-            let node = program[code];
-            match node.op {
-                Op::Stuck => break Stop::Stuck,
-                Op::Blank => break Stop::Blank,
-                Op::Choice => break Stop::Choice,
-                Op::Var(index) | Op::Peek(index) => {
-                    if let Op::Peek(_) = node.op {
-                        stack = self.push(Frame::Peek(code), stack);
+            // Begins the step at `code`, whose kind is known, without going round the loop.
+            macro_rules! fuse {
+                () => {
+                    if O::PAUSES {
+                        continue 'steps;
                     }
-                    let cell = self.lookup(env, index);
+                    left -= 1;
+                    observer.pause_at(code);
+                };
+            }
+            // Goes to the cell of a variable, and on with the loop unless that holds a value.
+            macro_rules! enter {
+                ($cell:expr) => {
+                    let cell = $cell;
                     Closure { code, env } = self.read(cell);
                     observer.entered(cell, code);
                     match program[code].op {
@@ -87,61 +97,124 @@ impl Heap {
                         _ => {
                             self.write(cell, Closure::BLACK_HOLE);
                             stack = self.push(Frame::Update(cell), stack);
+                            continue;
                         }
                     }
+                    fuse!();
+                };
+            }
+            if left <= 0 || observer.pause_at(code) {
+                break Stop::Paused;
+            }
+            left -= 1;
+            let mut node = program[code];
+            match node.op {
+                Op::Stuck => break Stop::Stuck,
+                Op::Blank => break Stop::Blank,
+                Op::Choice => break Stop::Choice,
+                Op::Lam | Op::Data(_) => {}
+                Op::Var(index) => {
+                    enter!(self.lookup(env, index));
+                }
+                Op::Peek(index) => {
+                    stack = self.push(Frame::Peek(code), stack);
+                    enter!(self.lookup(env, index));
                 }
                 Op::App => {
-                    let argument = self.delay(program, node.first + 1, env);
-                    stack = self.push(Frame::Arg(argument), stack);
-                    code = node.first;
+                    let index = loop {
+                        let argument = self.delay(program, node.first + 1, env, observer);
+                        stack = self.push(Frame::Arg(argument), stack);
+                        code = node.first;
+                        node = program[code];
+                        if !matches!(node.op, Op::App | Op::Var(_)) {
+                            continue 'steps;
+                        }
+                        fuse!();
+                        if let Op::Var(index) = node.op {
+                            break index;
+                        }
+                    };
+                    enter!(self.lookup(env, index));
                 }
                 Op::Seq | Op::Case(..) => {
-                    stack = self.push(Frame::Branch(Closure { code, env }), stack);
+                    let waiting = Closure { code, env };
                     code = node.first;
+                    let (Op::Var(index), false) = (program[code].op, O::PAUSES) else {
+                        stack = self.push(Frame::Branch(waiting), stack);
+                        continue;
+                    };
+                    fuse!();
+                    let cell = self.lookup(env, index);
+                    let value = self.read(cell);
+                    if program[value.code].op.is_value() {
+                        observer.entered(cell, value.code);
+                        code = value.code;
+                        fuse!();
+                        let Some(next) = self.branch(program, waiting, value, &mut left) else {
+                            break Stop::Stuck;
+                        };
+                        Closure { code, env } = next;
+                        observer.branched(code);
+                        continue;
+                    }
+                    stack = self.push(Frame::Branch(waiting), stack);
+                    enter!(cell);
                 }
                 Op::Let(count) => {
                     left -= i64::from(count);
                     env = self.extend(env, self.next_cell(), count);
-                    self.cells.extend(
-                        (0..count).map(|binding| Closure { code: node.first + binding, env }),
-                    );
+                    for binding in 0..count {
+                        self.alloc(Closure { code: node.first + binding, env });
+                    }
                     code = node.first + count;
+                    continue;
                 }
                 Op::Con(tag, count) => {
                     left -= i64::from(count);
                     code = Code::data(tag);
-                    env = self.gather(program, node.first, count, env);
+                    env = self.gather(program, node.first, count, env, observer);
+                    fuse!();
                 }
                 Op::Link(target, count) => {
                     left -= i64::from(count);
                     code = entry.resolve(target);
-                    env = self.gather(program, node.first, count, env);
+                    env = self.gather(program, node.first, count, env, observer);
+                    continue;
                 }
-                Op::Lam | Op::Data(_) => loop {
-                    let (frame, below) = self.top(stack);
-                    observer.popped(stack, frame, below);
-                    let above = std::mem::replace(&mut stack, below);
-                    match (frame, node.op) {
-                        (Frame::Done, _) => break 'steps Stop::Converged,
-                        (Frame::Kept(_), _) => {
-                            stack = above;
-                            break 'steps Stop::Converged;
+            }
+            // The focus is a value.
+            node = program[code];
+            loop {
+                let (frame, below) = self.top(stack);
+                observer.popped(stack, frame, below);
+                if let Frame::Done | Frame::Kept(_) = frame {
+                    break 'steps Stop::Converged;
+                }
+                stack = below;
+                if !O::PAUSES {
+                    self.drop_above(stack);
+                }
+                match frame {
+                    Frame::Update(cell) => self.write(cell, Closure { code, env }),
+                    Frame::Peek(site) => observer.peeked(site, node.op),
+                    Frame::Arg(cell) if node.op == Op::Lam => {
+                        (code, env) = (node.first, self.extend(env, cell, 1));
+                        node = program[code];
+                        if node.op != Op::Lam {
+                            break;
                         }
-                        (Frame::Update(cell), _) => self.write(cell, Closure { code, env }),
-                        (Frame::Peek(site), _) => observer.peeked(site, node.op),
-                        (Frame::Arg(cell), Op::Lam) => {
-                            break (code, env) = (node.first, self.extend(env, cell, 1));
-                        }
-                        (Frame::Arg(_), _) => break 'steps Stop::Stuck,
-                        (Frame::Branch(waiting), _) => {
-                            let value = Closure { code, env };
-                            let Some(next) = self.branch(program, waiting, value, &mut left) else {
-                                break 'steps Stop::Stuck;
-                            };
-                            break Closure { code, env } = next;
-                        }
+                        fuse!();
                     }
-                },
+                    Frame::Branch(waiting) => {
+                        let value = Closure { code, env };
+                        let Some(next) = self.branch(program, waiting, value, &mut left) else {
+                            break 'steps Stop::Stuck;
+                        };
+                        Closure { code, env } = next;
+                        break observer.branched(code);
+                    }
+                    Frame::Arg(_) | Frame::Done | Frame::Kept(_) => break 'steps Stop::Stuck,
+                }
             }
         };
         *config = Config { focus: Closure { code, env }, stack };
@@ -151,17 +224,32 @@ impl Heap {
 
     /// The cell for an argument or a field. A variable passes its own on, so no chains build up.
     #[inline(always)]
-    fn delay(&mut self, program: &Program, code: Code, env: Env) -> Cell {
-        match program[code].op {
+    fn delay(
+        &mut self,
+        program: &Program,
+        code: Code,
+        env: Env,
+        observer: &mut impl Observer,
+    ) -> Cell {
+        let cell = match program[code].op {
             Op::Var(index) => self.lookup(env, index),
             Op::Stuck => Cell::BOT,
-            _ => self.alloc(Closure { code, env }),
-        }
+            _ => return self.alloc(Closure { code, env }),
+        };
+        observer.passed(code);
+        cell
     }
 
     /// An environment of `count` delayed children, and nothing else.
     #[inline(always)]
-    fn gather(&mut self, program: &Program, first: Code, count: u32, env: Env) -> Env {
+    fn gather(
+        &mut self,
+        program: &Program,
+        first: Code,
+        count: u32,
+        env: Env,
+        observer: &mut impl Observer,
+    ) -> Env {
         if count > WIDE {
             // One block, as for a `let`, so that finding a variable does not walk past all the
             // others.
@@ -171,14 +259,14 @@ impl Heap {
         }
         let mut gathered = Env::EMPTY;
         for child in (0..count).rev() {
-            let cell = self.delay(program, first + child, env);
+            let cell = self.delay(program, first + child, env, observer);
             gathered = self.extend(gathered, cell, 1);
         }
         gathered
     }
 
     /// What a `seq` or a `case` goes on with, unless `value` is of the wrong kind.
-    #[inline]
+    #[inline(always)]
     fn branch(
         &mut self,
         program: &Program,
@@ -194,9 +282,7 @@ impl Heap {
             {
                 let arity = program.arity(tag);
                 *fuel -= i64::from(arity);
-                let env = (0..arity)
-                    .rev()
-                    .fold(waiting.env, |env, i| self.extend(env, self.lookup(value.env, i), 1));
+                let env = self.join(value.env, arity, waiting.env);
                 Some(Closure { code: node.first + (1 + tag.0 - first.0), env })
             }
             _ => None,

@@ -11,6 +11,8 @@ use super::{Code, Entry, Limit, Machine, Op, Probe, Program};
 const COLLECT_AT: usize = 1 << 19;
 /// The first stretch of steps, within which most runs end, and so is not watched.
 const FIRST_STRETCH: i64 = 24;
+/// Runs of more steps than this make the first stretch longer.
+const LONG_RUN: i64 = 256;
 /// From this length on, the clock is looked at after each stretch.
 const TIMED_STRETCH: i64 = 4096;
 /// The longest stretch of steps between two looks at the clock and the heap.
@@ -27,6 +29,8 @@ pub(super) struct Stepper {
     pub format: Format,
     /// For each piece of code, whether a variable has led to a cell that held it.
     read: Vec<bool>,
+    /// The most steps that a run has taken to a choice.
+    longest: i64,
 }
 
 /// All that observe a stretch.
@@ -39,7 +43,7 @@ struct Observers<'a, W, P> {
 impl Stepper {
     pub fn new(program: &Program, entry: Entry, steps: u64, keeps_demands: bool) -> Stepper {
         let format = Format { free: FreeVariables::new(entry), keeps_demands, forgetting: None };
-        Stepper { entry, steps, format, read: vec![false; program.nodes.len()] }
+        Stepper { entry, steps, format, read: vec![false; program.nodes.len()], longest: 0 }
     }
 
     /// Forgets all but `frames` frames, and each cell like which none has been read so far.
@@ -87,7 +91,7 @@ impl Stepper {
     }
 
     /// Runs in stretches that double. Each but the first is watched for a loop, which counts as
-    /// stuck. The stretches do not depend on the step limit, so more steps never lose a proof.
+    /// stuck. Where runs are long, the first is as long as the longest that came to a choice.
     pub fn advance(
         &mut self,
         machine: &mut Machine,
@@ -96,7 +100,9 @@ impl Stepper {
         probe: &mut impl Probe,
     ) -> Result<Stop, Limit> {
         let mut steps = i64::try_from(self.steps).unwrap_or(i64::MAX);
-        let mut stretch = FIRST_STRETCH;
+        let most = steps;
+        let usual = self.longest.min(steps / 4).min(LONGEST_STRETCH);
+        let mut stretch = if usual > LONG_RUN { usual } else { FIRST_STRETCH };
         let mut survivors = machine.heap.entries();
         let mut watch = None::<Watch>;
         loop {
@@ -129,6 +135,10 @@ impl Stepper {
                     return Err(Limit::Time);
                 }
                 Stop::Paused => stretch = (2 * stretch).min(LONGEST_STRETCH),
+                Stop::Choice => {
+                    self.longest = self.longest.max(most - steps);
+                    return Ok(Stop::Choice);
+                }
                 stop => return Ok(stop),
             }
             // A collected state has a form that the run does not come back to, so it is not
@@ -146,6 +156,8 @@ impl Stepper {
 }
 
 impl<W: Observer, P: Probe> Observer for Observers<'_, W, P> {
+    const PAUSES: bool = W::PAUSES;
+
     #[inline]
     fn pause_at(&mut self, code: Code) -> bool {
         let pauses = self.watch.pause_at(code);

@@ -16,6 +16,7 @@ fn decide(finding: &Finding) -> (Verdict, Option<Doubt>) {
         () if counts.tried == 0 && !state.too_late => Doubt::NothingTried,
         () if state.unconfirmed.is_some() => Doubt::Unconfirmed,
         () if finding.proof.is_some() => return (Verdict::Agrees, None),
+        () if state.suspected.is_some() => Doubt::Suspected,
         () if state.too_late => Doubt::OutOfTime,
         () if counts.unsettled > 0 => Doubt::Unsettled,
         () if state.blind.is_some() => Doubt::Blind,
@@ -74,6 +75,8 @@ pub enum Doubt {
     Contradicted,
     /// The smaller side never converges within the depth, so comparing up to there says nothing.
     Vacuous,
+    /// In one context, runs with real coins differ far beyond chance, but the chains stayed open.
+    Suspected,
 }
 
 /// A flag whose bound may be raised. Only the first release advised `--slack`.
@@ -97,7 +100,7 @@ impl Conclusion {
         let state = &finding.tally.search;
         let says_nothing = matches!(
             doubt,
-            Some(Doubt::Blind | Doubt::NoInformation | Doubt::Vacuous | Doubt::OutOfTime)
+            Some(Doubt::Blind | Doubt::NoInformation | Doubt::Vacuous | Doubt::OutOfTime | Doubt::Suspected)
         );
         let compared =
             finding.witness.is_none() && finding.tally.contexts.reduction > 0 && !says_nothing;
@@ -144,6 +147,7 @@ impl Doubt {
             Doubt::Blind => state.blind.as_ref(),
             Doubt::Undecided => state.undecided.as_ref(),
             Doubt::Contradicted => state.contradicted.as_ref(),
+            Doubt::Suspected => state.suspected.as_ref(),
             Doubt::Vacuous => state.vacuous.as_ref(),
         }
     }
@@ -154,7 +158,7 @@ impl Doubt {
         let gap = finding.tally.search.gap.as_ref();
         match (self, self.example(finding).map(|example| example.limit)) {
             (Doubt::Unconfirmed, _) => finding.out_of_time.then_some(Flag::Time),
-            (Doubt::NothingTried | Doubt::Contradicted, _) => None,
+            (Doubt::NothingTried | Doubt::Contradicted | Doubt::Suspected, _) => None,
             (Doubt::Vacuous, _) => Some(Flag::Depth),
             (_, None | Some(Limit::Time)) => Some(Flag::Time),
             (Doubt::Undecided, _) | (_, Some(Limit::Steps)) => Some(Flag::Steps),

@@ -5,7 +5,7 @@ use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
 use super::words::{clipped, counted, duration, grouped, small};
 use crate::machine::Limit;
 use crate::record::{Doubt, FamilySize, Flag, Record};
-use crate::search::{Example, Exhibit, Forms, Shard};
+use crate::search::{Example, Exhibit, Forms, Inputs, Shard};
 use crate::surface::names_in;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{ContextClass, Side};
@@ -269,6 +269,9 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
              other side diverges"
                     .into()
             }
+            (Doubt::Suspected, ..) => {
+                "the law is likely false; try a smaller case of it, since these chains are too large to solve".into()
+            }
             (_, None, Some(Limit::Memory)) => {
                 "no flag helps: an evaluation outgrew the memory that it may use".into()
             }
@@ -310,6 +313,10 @@ fn coverage(facts: &mut Facts, record: &Record) {
     } else if record.finding.only_context.is_none() && bounds.shard == Shard::WHOLE {
         facts.say("", sizes(record));
     }
+    let inputs = &record.finding.tally.search.inputs;
+    if record.statement.types.is_some() && inputs.largest > 0 {
+        facts.say("inputs", total_inputs(inputs, record.statement.family));
+    }
     if let Some(family) = record.statement.family {
         facts.say("", forms(&record.finding.tally.search.forms, family));
     }
@@ -338,6 +345,22 @@ fn coverage(facts: &mut Facts, record: &Record) {
         facts.say("", format!("this is only shard {} of the search", bounds.shard));
     }
     facts.say("bounds", format!("{}; took {}", limits(bounds), duration(record.finding.seconds)));
+}
+
+/// How large they were, and up to what size all were tried.
+fn total_inputs(inputs: &Inputs, family: Option<FamilySize>) -> String {
+    // The steps of a calculation are searched apart, and so are its ends.
+    let searches = family.map_or(1, |family| family.members + 1);
+    let by_base = inputs.exhausted.iter().into_group_map_by(|search| &search.base);
+    let whole = by_base.into_iter().filter(|(_, each)| each.len() == searches);
+    let claims = whole.sorted_by_key(|(base, _)| base.as_ref().map(|base| (base.len(), base))).map(|(base, each)| {
+        let least = each.iter().filter_map(|search| search.size).min();
+        let which = least.map_or("all".into(), |size| format!("all of up to {}", grouped(size)));
+        base.as_ref().map_or(which.clone(), |base| format!("{which} at {base}"))
+    });
+    let claims = claims.collect_vec();
+    let covered = if claims.is_empty() { "no size was covered whole".into() } else { format!("among them {}", claims.join(", and ")) };
+    format!("total ones of up to {}; {covered}", counted(inputs.largest, "constructor"))
 }
 
 /// Which lengths and shapes of data type were tried.
@@ -402,6 +425,7 @@ fn reason(doubt: Doubt) -> &'static str {
         Doubt::Vacuous => {
             "the smaller side never converges within the depth, so nothing was compared"
         }
+        Doubt::Suspected => "runs with real coins differ far beyond chance, but the chains stayed open",
         Doubt::Blind => "an evaluation of the smaller side was given up",
     }
 }

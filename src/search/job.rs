@@ -1,7 +1,8 @@
 //! A unit of work that needs nothing from any other.
 
+use super::inputs::{evolve, exhaust};
 use super::lanes::enumerate::Block;
-use super::lanes::{dive, read, sample, sweep};
+use super::lanes::{dive, read, sample, sweep, tossing};
 use super::tally::{Coverage, Forms};
 use super::worker::{Halt, Role, Worker};
 use super::{Findings, OPENING_JOBS, Search, Shard};
@@ -28,9 +29,18 @@ pub(super) enum Task {
     Dive { tests: u64 },
     Read { tests: u64 },
     Sweep { tests: u64, part: Shard },
+    /// With the work of all passes before this job, and at its end.
+    Exhaust([u64; 2]),
+    Evolve,
+    Toss { is_first: bool },
 }
 
 impl Job {
+    /// Whether it may take seconds, and so must not outlast the time for starting jobs.
+    pub fn is_long(&self) -> bool {
+        matches!(self.task, Task::Exhaust(_) | Task::Evolve | Task::Toss { .. })
+    }
+
     pub fn run(&self, search: &Search<'_>, number: u64, overtaken: &dyn Fn() -> bool) -> Findings {
         let role = match self.task {
             Task::Enumerate(..) => Role::Enumerated,
@@ -50,6 +60,9 @@ impl Job {
             Task::Dive { tests } => dive::run(&mut worker, &mut rng, *tests),
             Task::Read { tests } => read::run(&mut worker, &mut rng, *tests),
             Task::Sweep { tests, part } => sweep::run(&mut worker, &mut rng, *tests, *part),
+            Task::Exhaust(work) => exhaust::run(&mut worker, *work),
+            Task::Evolve => evolve::run(&mut worker, &mut rng),
+            Task::Toss { is_first } => tossing::run(&mut worker, &mut rng, *is_first),
         };
         let has_tested = worker.tally.contexts.tried > 0 || !search.bounds.shard.has(number);
         let mut findings = Findings {

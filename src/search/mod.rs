@@ -7,12 +7,14 @@ mod bounds;
 mod compare;
 mod exhibit;
 mod glance;
+mod inputs;
 mod job;
 mod lanes;
 mod plan;
 mod polish;
 mod read;
 mod schedule;
+mod settle;
 mod tally;
 mod worker;
 
@@ -25,19 +27,19 @@ pub(crate) use read::distribution::{
     Distribution, Effort, Extent, distribution, distribution_within,
 };
 pub use tally::Counts;
-pub(crate) use tally::{Example, Forms, Tally};
+pub(crate) use tally::{Example, Forms, Inputs, Tally};
 
 use crate::clock::{Clock, Progress};
 use crate::generate::{Case, Chooser, Instances, Stream, Template, classify, stream};
 use crate::machine::Program;
-use crate::syntax::{Context, ContextClass};
+use crate::syntax::{Context, ContextClass, Schema, Signature};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use schedule::Schedule;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// Most false laws fall within these first small jobs, sooner than other threads would wake.
 const OPENING_JOBS: usize = 16;
@@ -56,6 +58,10 @@ pub(crate) struct Search<'a> {
     share: f64,
     /// Its place among the searches of its law.
     number: usize,
+    /// For an untyped law, gives it with its types, if it has any. A well-typed input is an input.
+    pub with_types: Option<&'a (dyn Fn() -> Option<Schema> + Sync)>,
+    typed: OnceLock<Option<Arc<Template>>>,
+    passes: inputs::exhaust::Passes,
 }
 
 /// Which jobs to run.
@@ -105,7 +111,9 @@ pub(crate) fn run(
     let mut jobs =
         plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
     let run = |(number, (search, job)): (u64, (&Search<'_>, job::Job))| {
-        let findings = job.run(search, number, &|| first_find.load(Ordering::Relaxed) < number);
+        let is_late = || job.is_long() && span.widen_until.as_ref().is_some_and(Clock::expired);
+        let overtaken = || first_find.load(Ordering::Relaxed) < number || is_late();
+        let findings = job.run(search, number, &overtaken);
         if findings.case.is_some() {
             first_find.fetch_min(number, Ordering::Relaxed);
         } else if clock.interrupted() {
@@ -141,6 +149,9 @@ impl<'a> Search<'a> {
             plain,
             share: 1.0,
             number: 0,
+            with_types: None,
+            typed: OnceLock::new(),
+            passes: Default::default(),
         }
     }
 
@@ -154,6 +165,28 @@ impl<'a> Search<'a> {
                 self.instances.skeleton(&mut Chooser::random(rng, budget), is_generic).map(Arc::new)
             })
         })
+    }
+
+    /// A template whose inputs have types, or that has no inputs. A schema needs `rng` for that.
+    fn typed_template(&self, rng: Option<&mut ChaCha8Rng>) -> Option<Arc<Template>> {
+        if self.instances.law.typing.is_some() {
+            return self.plain.clone().or_else(|| self.template(rng?));
+        }
+        let plain = self.plain.as_ref()?;
+        let typed = self.typed.get_or_init(|| {
+            let law = self.with_types?()?;
+            let mut instances = Instances::new(&law);
+            // Numbers make the items of a list differ.
+            instances.base = law.typing.as_ref()?.bases.get(1).cloned().or(instances.base);
+            Search::new(&instances, self.bounds, self.clock).plain
+        });
+        typed.clone().or_else(|| plain.free.is_empty().then(|| plain.clone()))
+    }
+
+    /// Whether `case` keeps to the data types of the law.
+    fn has_types_of(&self, case: &Case) -> bool {
+        let is_known = |data| self.instances.signature.types().any(|known| known == data);
+        Signature::of([case.context.term()]).types().all(is_known)
     }
 
     /// That of the context in a sketch.

@@ -25,8 +25,8 @@ const MOST_BLOCKS: usize = 64;
 const MOST_WORK: u64 = 40_000_000;
 /// The least work of any job: enough to get through one slow test.
 const LEAST_WORK: u64 = 2_000_000;
-/// Each reading job has this many times the tests of all before it.
-const LONGER_READINGS: u64 = 3;
+/// A job that must begin again from nothing has this many times the tests of all before it.
+const LONGER_JOBS: u64 = 3;
 /// The least work of a reading job, which is enough for a sampler of some thousand states.
 const READING_WORK: u64 = 24_000_000;
 /// Beyond the bounds, dives may be this many times longer, so that their pools grow richer.
@@ -86,14 +86,14 @@ impl Iterator for Plan<'_> {
     fn next(&mut self) -> Option<Job> {
         loop {
             let behind = |Account { lane, issued, .. }: &Account<'_>| {
-                (u128::from(issued + lane.head_start) << 32) / u128::from(lane.pace)
+                ((i128::from(*issued) + i128::from(lane.head_start)) << 32) / i128::from(lane.pace)
             };
             let open = self.accounts.iter_mut().filter(|account| !account.done);
             let account = open.min_by_key(|account| behind(account))?;
             let job = account.next(self.search, self.widening);
             account.done = job.is_none() || account.issued >= account.quota;
             if let Some(job) = job {
-                let tries_contexts = account.lane.method != Method::Read;
+                let tries_contexts = account.lane.method.tries_contexts();
                 return Some(Job {
                     fraction: self.fraction(),
                     beyond_bounds: self.widening,
@@ -115,7 +115,7 @@ fn quota(lane: Lane, search: &Search<'_>) -> u64 {
         (Method::Enumerate(_), Some(_), Some(_)) => MOST_CONTEXTS,
         (Method::Enumerate(_), None, Some(_)) => usual,
         (Method::Enumerate(_), _, None) => scaled.max(FEWEST_INSTANCE_TESTS).min(usual),
-        (Method::Read, ..) if samples > 0 => {
+        (Method::Read | Method::Toss, ..) if samples > 0 => {
             scaled.max((lane.job[0] as f64 * search.share).ceil() as u64)
         }
         _ => scaled,
@@ -158,10 +158,11 @@ impl<'a> Account<'a> {
             }
             Method::Read => {
                 let tests =
-                    self.issued.saturating_mul(LONGER_READINGS).clamp(first, largest).min(room);
+                    self.issued.saturating_mul(LONGER_JOBS).clamp(first, largest).min(room);
                 each = each.max(READING_WORK / tests);
                 (Task::Read { tests }, tests)
             }
+            Method::Exhaust | Method::Evolve | Method::Toss => return Some(self.timed(room)),
             Method::Sweep => {
                 let tests = self.issued.saturating_mul(2).clamp(first, largest).min(room);
                 let part = self.part;
@@ -174,6 +175,20 @@ impl<'a> Account<'a> {
             }
         };
         Some(self.issue(task, tests, each))
+    }
+
+    /// For a lane whose tests are only a measure of work.
+    fn timed(&mut self, room: u64) -> Job {
+        let Lane { method, job: [first, largest], allowance, .. } = self.lane;
+        let growth = if method == Method::Exhaust { 1 } else { LONGER_JOBS };
+        let tests = self.issued.saturating_mul(growth).clamp(first, largest).min(room);
+        let work = [self.issued, self.issued + tests].map(|tests| tests.saturating_mul(allowance));
+        let task = match method {
+            Method::Exhaust => Task::Exhaust(work),
+            Method::Evolve => Task::Evolve,
+            _ => Task::Toss { is_first: self.issued == 0 },
+        };
+        Job { allowance: work[1] - work[0], ..self.issue(task, tests, allowance) }
     }
 
     fn enumerate(&mut self, search: &Search<'_>, widening: bool) -> Option<Job> {

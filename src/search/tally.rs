@@ -90,6 +90,28 @@ pub(crate) struct State {
     pub unconfirmed: Option<Example>,
     #[serde(default, skip_serializing_if = "Forms::is_empty")]
     pub forms: Forms,
+    #[serde(default)]
+    pub inputs: Inputs,
+    /// The sides converged with clearly different frequencies here, but the chains stayed open.
+    #[serde(default)]
+    pub suspected: Option<Example>,
+}
+
+/// The whole total inputs on which the results were compared. Sizes count constructors.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Inputs {
+    pub largest: u64,
+    pub exhausted: Vec<Exhausted>,
+}
+
+/// All the inputs of one search were tried up to a size.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Exhausted {
+    /// The step of a calculation, and the type that the type variables were at.
+    pub member: usize,
+    pub base: Option<String>,
+    /// None if there is no larger input that a run could tell from those.
+    pub size: Option<u64>,
 }
 
 /// The members of a family that were tried, and the lengths and shapes of data type among them.
@@ -142,12 +164,17 @@ pub(crate) struct Example {
 impl Tally {
     #[inline]
     pub fn count(&mut self, class: ContextClass) {
-        self.contexts.tried += 1;
+        self.count_many(class, 1);
+    }
+
+    #[inline]
+    pub fn count_many(&mut self, class: ContextClass, tests: u64) {
+        self.contexts.tried += tests;
         *match class {
             ContextClass::Surface => &mut self.contexts.surface,
             ContextClass::General => &mut self.contexts.general,
             _ => &mut self.contexts.reduction,
-        } += 1;
+        } += tests;
     }
 
     /// Notes a context that is not plainly the same on both sides.
@@ -187,6 +214,8 @@ impl Tally {
         sum.widen_gap(other.gap.take());
         sum.too_late |= other.too_late;
         sum.reading = sum.reading.max(other.reading);
+        sum.inputs.met(other.inputs.largest);
+        other.inputs.exhausted.drain(..).for_each(|more| sum.inputs.exhaust(more));
         sum.jobs = sum.jobs.max(other.jobs);
         sum.forms.members.append(&mut other.forms.members);
         sum.forms.lengths.append(&mut other.forms.lengths);
@@ -254,7 +283,7 @@ impl State {
         self.gap = self.gap.take().max(gap);
     }
 
-    pub fn examples(&mut self) -> [&mut Option<Example>; 9] {
+    pub fn examples(&mut self) -> [&mut Option<Example>; 10] {
         [
             &mut self.unsettled,
             &mut self.blind,
@@ -265,7 +294,33 @@ impl State {
             &mut self.open,
             &mut self.other_sequences,
             &mut self.unconfirmed,
+            &mut self.suspected,
         ]
+    }
+}
+
+impl Inputs {
+    pub fn met(&mut self, size: u64) {
+        self.largest = self.largest.max(size);
+    }
+
+    pub fn exhaust(&mut self, more: Exhausted) {
+        let search = (more.member, &more.base);
+        match self.exhausted.binary_search_by(|known| (known.member, &known.base).cmp(&search)) {
+            Ok(at) => {
+                let size = &mut self.exhausted[at].size;
+                *size = size.zip(more.size).map(|(one, other)| one.max(other));
+            }
+            Err(at) => self.exhausted.insert(at, more),
+        }
+    }
+}
+
+impl Exhausted {
+    pub(super) fn new(instances: &Instances<'_>, size: Option<u64>) -> Exhausted {
+        let has_variables = instances.law.typing.as_ref().is_some_and(|typing| typing.has_variables());
+        let base = instances.base.as_ref().filter(|_| has_variables).map(ToString::to_string);
+        Exhausted { member: instances.variant.map_or(0, |variant| variant.number), base, size }
     }
 }
 

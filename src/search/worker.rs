@@ -87,11 +87,16 @@ impl<'a> Worker<'a> {
         self.comparer.machine.work - self.wasted > self.allowance
     }
 
+    /// Whether an earlier job has a witness, or this one is no longer wanted.
+    pub fn is_overtaken(&self) -> bool {
+        (self.overtaken)()
+    }
+
     /// Stops if the time is over, or if an earlier job has a witness.
     #[inline]
     pub fn poll(&mut self) -> ControlFlow<Halt> {
         if self.comparer.machine.work > self.next_poll {
-            if self.search.clock.expired() || (self.overtaken)() {
+            if self.search.clock.expired() || self.is_overtaken() {
                 return Break(Halt::Stopped);
             }
             self.next_poll = self.comparer.machine.work + POLL;

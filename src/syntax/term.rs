@@ -204,6 +204,11 @@ impl Term {
         Arc::as_ptr(&self.0) as usize
     }
 
+    /// Whether it may stand in more than one place.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+
     /// The direct subterms, from left to right.
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         self.kind().children()

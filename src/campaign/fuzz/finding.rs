@@ -146,7 +146,7 @@ impl<P: Pass> Bench<'_, P> {
             ..bounds.clone()
         };
         let instances = &instances(&schema, Some(&context));
-        let found = Case { assignment: Default::default(), context };
+        let found = Case { assignment: Default::default(), context, is_small: false };
         let cases = Polisher { instances, bounds, clock: &self.clock }.polish(found);
         for case in cases.iter().filter(|case| self.suits(&schema, &case.context)) {
             // A result may lie outside the calculus of its program, and a context of that still counts.

@@ -6,8 +6,10 @@
 use super::{Demand, MOST_VARIABLES, Move, Note, Purity, Sketch};
 use crate::generate::Template;
 use crate::generate::types::{Ground, TypeId, Types};
-use crate::machine::{Code, Op, Tag};
+use crate::machine::{Code, Expectation, Op, Tag};
 use indexmap::IndexSet;
+use rand::Rng;
+use rand::seq::IndexedRandom;
 use rustc_hash::FxBuildHasher;
 use std::sync::Arc;
 
@@ -171,6 +173,29 @@ impl Sketch {
         let variables = self.typed.as_mut().map_or(outside, |typed| typed.bind(bound, outside));
         *self.note_mut(at) = Note { ty, variables, ..self.note(at) };
         self.settle(at);
+    }
+
+    /// Adds a closed total value of the type `ty`, made by so many random moves.
+    pub fn total(&mut self, ty: TypeId, moves: u32, rng: &mut impl Rng) -> Code {
+        let root = self.program.blank();
+        self.notes.push(Note { purity: Purity::Total, ..Note::default() });
+        self.type_blank(root, ty, &[], Variables::default());
+        for _ in 0..moves {
+            let mut nodes = vec![root];
+            for index in 0.. {
+                let Some(&at) = nodes.get(index) else { break };
+                nodes.extend(self.program[at].children());
+            }
+            nodes.retain(|&at| self.note(at).is_least);
+            let Some(&at) = nodes.choose(rng) else { break };
+            let mut options = Vec::new();
+            let demand = Demand::Blank(Expectation::ANYTHING);
+            self.moves(at, demand, |step, cost| options.push((step, cost)));
+            if let Ok(&(step, _)) = options.choose_weighted(rng, |(_, cost)| 1.0 / f64::from(cost * cost)) {
+                self.make(at, step);
+            }
+        }
+        root
     }
 
     /// Begins with a `case` on the result for good, if that is known to be data.

@@ -1,172 +1,161 @@
-//! Bounds on expected convergence (Definition 2.12), from the Markov chain of a term's choices.
+//! The Markov chain of a term's choices, and the probability that flows through it.
 //!
-//! It shares no code with the machine, and is written to be read, not to be fast.
+//! The term starts with all the probability. A choice that has been followed passes half of what it
+//! gets to each of its branches. What comes to an end is known, and the rest is not.
 
-use super::Interval;
-use super::interpreter::{End, Free, Interpreter};
-use super::state::{Forgetting, State};
-use crate::kernel::Stop;
-use crate::syntax::Term;
-use num_rational::BigRational;
-use num_traits::One;
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use super::interpreter::{End, Interpreter};
+use super::state::Packed;
+use super::{Interval, dyadic};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
-/// The effort of the first round, which a small witness needs, and how fast it grows.
-const FIRST_STATES: usize = 16;
-const FIRST_STEPS: usize = 1024;
-const GROWTH: usize = 4;
-const MOST_STATES: usize = 1 << 18;
-/// A chain that forgetting makes finite is small.
-const FORGETFUL_STATES: usize = 1 << 10;
-const MOST_STEPS: usize = 1 << 26;
-/// The most words that the states of one round may take together.
-const MOST_WORDS: usize = 1 << 22;
+/// Probability flows in multiples of 2^-BITS. What halving rounds away stays unknown.
+const BITS: u64 = 120;
+/// The most steps and the most memory for one chain.
+const MOST_STEPS: usize = 1 << 30;
+const MOST_BYTES: usize = 80 << 20;
+/// What a choice takes beside its state.
+const CHOICE_BYTES: usize = 100;
+/// The passes after the last choice was followed, which bring its probability round short cycles.
+const LAST_PASSES: usize = 16;
 
 /// A node of the Markov chain.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Target {
+pub(super) enum Target {
     Converged,
     Diverged,
     Unknown,
-    Choice(usize),
+    Choice(u32),
 }
 
-struct Chain {
-    root: Target,
-    /// The two ways on from each choice that was followed.
-    choices: Vec<[Target; 2]>,
-    wants_states: bool,
-    /// The most frames at a choice.
-    height: usize,
+pub(super) struct Chain<'a> {
+    pub interpreter: Interpreter<'a>,
+    states: IndexSet<Packed, FxBuildHasher>,
+    bytes: usize,
+    pub root: Target,
+    /// For each choice, the two ways on, if it has been followed.
+    pub ways: Vec<Option<[Target; 2]>>,
+    pub followed: usize,
+    /// The probability that waits at each choice, and that which has come to the two ends.
+    waiting: Vec<u128>,
+    converged: u128,
+    diverged: u128,
+    /// A choice is followed once it has this much.
+    threshold: u128,
 }
 
-/// Sound intervals for `term`, each from more effort than the last, until one is exact or no more
-/// effort is allowed. The sequence is the same on every run that is not stopped.
-pub(crate) fn intervals<'a>(
-    term: &'a Term,
-    free: Free,
-    stop: Stop<'a>,
-) -> impl Iterator<Item = Interval> + 'a {
-    let mut effort = Some((FIRST_STATES, FIRST_STEPS));
-    let mut known = Interval::unknown();
-    let mut height = None;
-    std::iter::from_fn(move || {
-        let (states, steps) = effort?;
-        let mut interpreter = Interpreter::new(free, steps, stop);
-        let chain = explore(&mut interpreter, term, states);
-        known = known.meet(&solve(&chain, stop));
-        // A stack that outgrows those of the first round may grow for ever.
-        let frames = *height.get_or_insert(chain.height);
-        if chain.wants_states && states <= FORGETFUL_STATES {
-            let mut forgetful = Interpreter::new(free, steps, stop);
-            forgetful.collector.forgetting = Some(Forgetting { cells: interpreter.read, frames });
-            known = known.meet(&solve(&explore(&mut forgetful, term, states), stop));
-        }
-        let grow = |amount: usize, wanted: bool, most: usize| {
-            if wanted { most.min(GROWTH * amount) } else { amount }
+impl<'a> Chain<'a> {
+    pub fn new(interpreter: Interpreter<'a>) -> Chain<'a> {
+        let (states, bytes, ways, followed, waiting, converged, diverged, threshold) =
+            Default::default();
+        let root = Target::Unknown;
+        let mut chain = Chain {
+            interpreter,
+            states,
+            bytes,
+            root,
+            ways,
+            followed,
+            waiting,
+            converged,
+            diverged,
+            threshold,
         };
-        let next = (
-            grow(states, chain.wants_states, MOST_STATES),
-            grow(steps, interpreter.ran_out, MOST_STEPS),
-        );
-        let spent = interpreter.taken > MOST_STEPS || stop();
-        effort = Some(next).filter(|&next| next != (states, steps) && !spent && !known.is_exact());
-        Some(known.clone())
-    })
-}
+        chain.retry();
+        chain
+    }
 
-/// Follows the first `most` choices, breadth first.
-fn explore<'t>(interpreter: &mut Interpreter<'t>, term: &'t Term, most: usize) -> Chain {
-    let mut numbers = FxHashMap::default();
-    let mut words = 0;
-    let mut height = 0;
-    let mut waiting = std::collections::VecDeque::new();
-    let mut choices = Vec::new();
-    let mut runs = vec![State::start(term)];
-    let mut root = None;
-    loop {
-        let mut targets = Vec::new();
-        for state in runs {
-            targets.push(match interpreter.run(state) {
-                End::Converged => Target::Converged,
-                End::Diverged => Target::Diverged,
-                End::Unknown => Target::Unknown,
-                End::Choice(state) => {
-                    let next = numbers.len();
-                    let key = interpreter.collector.key(&state);
-                    words += key.len();
-                    height = height.max(state.stack.len());
-                    Target::Choice(*numbers.entry(key).or_insert_with(|| {
-                        waiting.push_back(state);
-                        next
-                    }))
+    /// Takes back each run that ended as unknown, and lets the probability start again.
+    pub fn retry(&mut self) {
+        for ways in &mut self.ways {
+            let is_unknown = ways.take_if(|ways| ways.contains(&Target::Unknown)).is_some();
+            self.followed -= usize::from(is_unknown);
+        }
+        if self.root == Target::Unknown {
+            let end = self.interpreter.begin();
+            self.root = self.target(end);
+        }
+        self.waiting.fill(0);
+        (self.converged, self.diverged, self.threshold) = (0, 0, 1 << BITS);
+        self.send(self.root, 1 << BITS);
+    }
+
+    /// Follows choices, heaviest first, until it has followed `most` or all.
+    pub fn grow(&mut self, most: usize) {
+        while self.followed < most && !self.is_whole() && !self.is_spent() {
+            self.pass(most);
+            if self.followed < most {
+                self.threshold /= 2;
+            }
+        }
+        (0..LAST_PASSES).for_each(|_| self.pass(0));
+    }
+
+    fn pass(&mut self, most: usize) {
+        let mut choice = 0;
+        while let Some(ways) = self.ways.get(choice) {
+            let is_due = ways.is_none() && self.waiting[choice] >= self.threshold;
+            if is_due && self.followed < most && !self.is_spent() {
+                self.ways[choice] = Some([0, 1].map(|way| {
+                    let end = self.interpreter.branch(&self.states[choice], way);
+                    self.target(end)
+                }));
+                self.followed += 1;
+            }
+            if let Some(ways) = self.ways[choice] {
+                let half = std::mem::take(&mut self.waiting[choice]) / 2;
+                ways.into_iter().for_each(|target| self.send(target, half));
+            }
+            choice += 1;
+        }
+    }
+
+    fn target(&mut self, end: End) -> Target {
+        match end {
+            End::Converged => Target::Converged,
+            End::Diverged => Target::Diverged,
+            End::Unknown => Target::Unknown,
+            End::Choice(state) => {
+                let bytes = state.len() + CHOICE_BYTES;
+                let (choice, is_new) = self.states.insert_full(state);
+                if is_new {
+                    self.bytes += bytes;
+                    self.ways.push(None);
+                    self.waiting.push(0);
                 }
-            });
-        }
-        if let [left, right] = targets[..] {
-            choices.push([left, right]);
-        }
-        let root = *root.get_or_insert(targets[0]);
-        let spent = words > MOST_WORDS || interpreter.taken > MOST_STEPS || (interpreter.stop)();
-        match waiting.pop_front() {
-            Some(state) if choices.len() < most && !spent => runs = state.branches(),
-            unexplored => {
-                return Chain {
-                    root,
-                    choices,
-                    wants_states: unexplored.is_some() && !spent,
-                    height,
-                };
+                Target::Choice(choice as u32)
             }
         }
     }
-}
 
-/// Removes the choices from the chain one by one, last first, passing each one's outgoing
-/// probabilities on to those that lead to it.
-fn solve(Chain { root, choices, .. }: &Chain, stop: Stop<'_>) -> Interval {
-    let half = BigRational::new(1.into(), 2.into());
-    // Row 0 is the start, and row i + 1 is choice i.
-    let mut rows = vec![BTreeMap::<Target, BigRational>::new(); choices.len() + 1];
-    let mut leading_to = BTreeMap::<Target, Vec<usize>>::new();
-    let add = |rows: &mut [BTreeMap<_, BigRational>],
-               leading_to: &mut BTreeMap<_, Vec<_>>,
-               row: usize,
-               target,
-               p| {
-        let entry = rows[row].entry(target).or_insert_with(|| {
-            leading_to.entry(target).or_default().push(row);
-            BigRational::default()
-        });
-        *entry += p;
-    };
-    add(&mut rows, &mut leading_to, 0, *root, BigRational::one());
-    for (choice, targets) in choices.iter().enumerate() {
-        targets
-            .iter()
-            .for_each(|&target| add(&mut rows, &mut leading_to, choice + 1, target, half.clone()));
-    }
-    for choice in (0..choices.len()).rev().take_while(|choice| choice % 64 != 63 || !stop()) {
-        let mut row = rows.pop().unwrap_or_default();
-        let mut leaves =
-            BigRational::one() - row.remove(&Target::Choice(choice)).unwrap_or_default();
-        if row.is_empty() {
-            // It only ever comes back to itself.
-            leaves = BigRational::one();
-            row.insert(Target::Diverged, BigRational::one());
-        }
-        for from in leading_to
-            .remove(&Target::Choice(choice))
-            .into_iter()
-            .flatten()
-            .filter(|&from| from <= choice)
-        {
-            let share = rows[from].remove(&Target::Choice(choice)).unwrap_or_default() / &leaves;
-            row.iter()
-                .for_each(|(&target, p)| add(&mut rows, &mut leading_to, from, target, &share * p));
+    fn send(&mut self, target: Target, mass: u128) {
+        match target {
+            Target::Converged => self.converged += mass,
+            Target::Diverged => self.diverged += mass,
+            Target::Choice(choice) => self.waiting[choice as usize] += mass,
+            Target::Unknown => {}
         }
     }
-    let mut reached = |target| rows[0].remove(&target).unwrap_or_default();
-    Interval::new(reached(Target::Converged), BigRational::one() - reached(Target::Diverged))
+
+    /// Whether every choice has been followed.
+    pub fn is_whole(&self) -> bool {
+        self.followed == self.ways.len()
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.bytes > MOST_BYTES || self.interpreter.taken > MOST_STEPS || (self.interpreter.stop)()
+    }
+
+    /// Whether most of what is unknown does not wait for a choice to be followed, but goes round a
+    /// cycle or was rounded away.
+    pub fn is_stalled(&self) -> bool {
+        let open = self.ways.iter().zip(&self.waiting).filter(|(ways, _)| ways.is_none());
+        let unknown = (1 << BITS) - self.converged - self.diverged;
+        2 * open.map(|(_, mass)| mass).sum::<u128>() <= unknown
+    }
+
+    /// What has flowed to the two ends so far.
+    pub fn interval(&self) -> Interval {
+        Interval::new(dyadic(self.converged, BITS), dyadic((1 << BITS) - self.diverged, BITS))
+    }
 }

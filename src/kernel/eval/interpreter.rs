@@ -4,86 +4,97 @@
 //! rules that only move a `let` silent, and changes neither which choices are made nor whether a
 //! weak head normal form (Definition 2.5) is reached.
 
+use super::code::{Code, Form, Label};
 use super::repeat::Start;
-use super::state::{Collector, Item, Label, State};
+use super::state::{Address, Forgetting, Item, Packed, State};
 use crate::kernel::Stop;
-use crate::syntax::Kind;
-use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-/// The most live cells and frames in one state.
-const MOST_ITEMS: usize = 1 << 20;
-/// Garbage is first collected at this many.
-const FIRST_TIDY: usize = 1 << 16;
+/// The size of the largest state, and that at which garbage is first collected.
+const LARGEST_STATE: usize = 1 << 22;
+const FIRST_TIDY: usize = 1 << 18;
 /// The search for a loop starts from this step, and again whenever the steps have doubled.
 const FIRST_START: usize = 16;
 /// Steps between two questions whether to stop.
 const POLL: usize = 4096;
 
-pub(super) enum End<'t> {
+pub(super) enum End {
     Converged,
     Diverged,
     Unknown,
-    Choice(State<'t>),
+    Choice(Packed),
 }
 
-pub(super) struct Interpreter<'t> {
-    free: Free,
-    steps: usize,
-    pub stop: Stop<'t>,
-    pub taken: usize,
+pub(super) struct Interpreter<'a> {
+    state: State<'a>,
+    /// The most that one run may take, and whether one has needed more.
+    pub steps: usize,
     pub ran_out: bool,
-    pub collector: Collector,
-    /// What has been in a cell that a variable led to.
-    pub read: FxHashSet<Label>,
+    pub taken: usize,
+    pub stop: Stop<'a>,
+    pub forgetting: Option<Forgetting>,
+    /// For each label, whether it has been in a cell that a variable led to.
+    pub read: Vec<bool>,
+    /// The most frames at a choice.
+    pub height: usize,
+    /// The longest run that came to a choice. Those that are shorter are not searched for a loop.
+    longest: usize,
 }
 
-impl<'t> Interpreter<'t> {
-    pub fn new(free: Free, steps: usize, stop: Stop<'t>) -> Interpreter<'t> {
-        Interpreter {
-            free,
-            steps,
-            stop,
-            taken: 0,
-            ran_out: false,
-            collector: Collector::default(),
-            read: FxHashSet::default(),
-        }
+impl<'a> Interpreter<'a> {
+    pub fn new(code: &'a Code, steps: usize, stop: Stop<'a>) -> Interpreter<'a> {
+        let (state, read) = (State::start(code), vec![false; code.nodes.len()]);
+        let (ran_out, taken, forgetting, height, longest) = Default::default();
+        Interpreter { state, steps, ran_out, taken, stop, forgetting, read, height, longest }
     }
 
-    /// Evaluates up to the next choice.
-    pub fn run(&mut self, mut state: State<'t>) -> End<'t> {
+    /// Evaluates the whole term up to its first choice.
+    pub fn begin(&mut self) -> End {
+        self.state = State::start(self.state.code);
+        self.run()
+    }
+
+    /// Takes the left (0) or the right (1) branch of a choice, and goes on to the next.
+    pub fn branch(&mut self, choice: &Packed, way: usize) -> End {
+        let state = &mut self.state;
+        state.unpack(choice);
+        self.height = self.height.max(state.stack.len());
+        self.taken += state.size();
+        state.control = state.part(state.control, &state.code[state.control.label].children[way]);
+        self.run()
+    }
+
+    fn run(&mut self) -> End {
         let mut start = None::<Start>;
-        let mut next_start = FIRST_START;
-        let mut tidy_at = FIRST_TIDY;
+        let mut next_start = FIRST_START.max(self.longest.min(self.steps / 4));
+        let mut tidy_at = FIRST_TIDY + self.state.size();
         for step in 0..self.steps {
             self.taken += 1;
             if step % POLL == POLL - 1 && (self.stop)() {
                 return End::Unknown;
             }
-            if start.as_mut().is_some_and(|start| start.comes_again(&mut self.collector, &state)) {
+            if start.as_mut().is_some_and(|start| start.comes_again(&self.state)) {
                 return End::Diverged;
             }
-            if state.heap.len() + state.stack.len() > tidy_at {
-                state = self.collector.tidy(state);
+            if self.state.size() > tidy_at {
+                self.state.unpack(&self.state.pack(self.forgetting.as_ref()));
                 start = None;
-                next_start = step + step.min(tidy_at) / 4;
-                tidy_at += state.heap.len() + state.stack.len();
-                if state.heap.len() + state.stack.len() > MOST_ITEMS {
+                next_start = step + step.min(tidy_at) / 16;
+                tidy_at += self.state.size();
+                if self.state.size() > LARGEST_STATE {
                     return End::Unknown;
                 }
             } else if step >= next_start {
-                start = Some(Start::new(&state, step));
+                start = Some(Start::new(&self.state, step));
                 next_start = 2 * step;
             }
-            if let Item::Code(term, _) = state.control
-                && let Kind::Choice(..) = term.kind()
-            {
-                return End::Choice(self.collector.tidy(state));
-            }
             if let Some(start) = &mut start {
-                start.note_next_step(&state);
+                start.note_next_step(&self.state);
             }
-            if let Err(end) = self.step(&mut state) {
+            if let Err(end) = self.step() {
+                if let End::Choice(_) = end {
+                    self.longest = self.longest.max(step);
+                }
                 return end;
             }
         }
@@ -91,47 +102,47 @@ impl<'t> Interpreter<'t> {
         End::Unknown
     }
 
-    fn step(&mut self, state: &mut State<'t>) -> Result<(), End<'t>> {
-        if state.control.is_value() {
-            return give_value(state);
-        }
-        let (term, env) = match std::mem::replace(&mut state.control, Item::BlackHole) {
-            Item::Code(term, env) => (term, env),
-            Item::BlackHole => return Err(End::Diverged),
-            _ => return Err(End::Unknown),
-        };
-        state.control = match term.kind() {
-            Kind::Var(x) => {
-                let address = env.get(x).ok_or_else(|| {
-                    if self.free == Free::Stuck { End::Diverged } else { End::Unknown }
-                })?;
-                self.read.insert(state.heap[address].label());
-                if state.heap[address].is_value() {
-                    state.heap[address].clone()
-                } else {
-                    state.stack.push(Item::Update(address));
-                    std::mem::replace(&mut state.heap[address], Item::BlackHole)
+    fn step(&mut self) -> Result<(), End> {
+        let state = &mut self.state;
+        let (item, node) = (state.control, &state.code[state.control.label]);
+        state.control = match (&node.form, &node.children[..]) {
+            (Form::Lam | Form::Data(_), _) => return give_value(state),
+            (Form::Var, _) => {
+                let address = state.cell(item) as usize;
+                let contents = state.heap[address];
+                self.read[contents.label.0 as usize] = true;
+                if !state.is_value(contents) {
+                    state.stack.push(Item { label: Label::UPDATE, ..item });
+                    state.heap[address] = Item::BLACK_HOLE;
                 }
+                contents
             }
-            Kind::App(function, argument) => {
-                let address = state.delay(argument, &env);
-                state.stack.push(Item::Argument(address));
-                Item::Code(function, env)
+            (Form::App, [function, argument]) => {
+                let address = state.delay(item, argument);
+                let frame = state.item(Label::ARGUMENT, [address]);
+                state.stack.push(frame);
+                state.part(item, function)
             }
-            Kind::Seq(scrutinee, _) | Kind::Case(scrutinee, _) => {
-                state.stack.push(Item::Waiting(term, env.clone()));
-                Item::Code(scrutinee, env)
+            (Form::Force, [scrutinee, waiting]) => {
+                let frame = state.part(item, waiting);
+                state.stack.push(frame);
+                state.part(item, scrutinee)
             }
-            Kind::Con(_, fields) => {
-                Item::Data(term, fields.iter().map(|field| state.delay(field, &env)).collect())
+            (Form::Con(value), fields) => {
+                let fields = fields.iter().map(|field| state.delay(item, field));
+                let fields = SmallVec::<[Address; 4]>::from_iter(fields);
+                state.item(*value, fields)
             }
-            Kind::Let(bindings, body) => {
-                let env = env.with(term.binders().cloned().zip(state.heap.len()..));
-                state
-                    .heap
-                    .extend(bindings.iter().map(|binding| Item::Code(&binding.value, env.clone())));
-                Item::Code(body, env)
+            (Form::Let, [bindings @ .., body]) => {
+                let first = state.heap.len() as Address;
+                for binding in bindings {
+                    let cell = state.child(item, binding, |_, index| first + index);
+                    state.heap.push(cell);
+                }
+                state.child(item, body, |_, index| first + index)
             }
+            (Form::Choice, _) => return Err(End::Choice(state.pack(self.forgetting.as_ref()))),
+            (Form::BlackHole, _) => return Err(End::Diverged),
             _ => return Err(End::Unknown),
         };
         Ok(())
@@ -139,40 +150,26 @@ impl<'t> Interpreter<'t> {
 }
 
 /// Hands the value in control to the top frame.
-fn give_value<'t>(state: &mut State<'t>) -> Result<(), End<'t>> {
-    state.control = match (state.stack.pop().ok_or(End::Converged)?, &state.control) {
-        (Item::Update(address), value) => {
-            state.heap[address] = value.clone();
-            return Ok(());
+fn give_value(state: &mut State<'_>) -> Result<(), End> {
+    let (value, frame) = (state.control, state.stack.pop().ok_or(End::Converged)?);
+    let [given, waiting] = [value, frame].map(|item| &state.code[item.label]);
+    state.control = match (&waiting.form, &given.form) {
+        (Form::Update, _) => {
+            let address = state.cell(frame);
+            state.heap[address as usize] = value;
+            value
         }
-        (Item::Forgotten, _) => return Err(End::Unknown),
-        (Item::Argument(address), Item::Code(function, env)) => {
-            let Kind::Lam(x, body) = function.kind() else { return Err(End::Diverged) };
-            Item::Code(body, env.with([(x.clone(), address)]))
+        (Form::Argument, Form::Lam) => {
+            let address = state.cell(frame);
+            state.child(value, &given.children[0], |_, _| address)
         }
-        (Item::Waiting(term, env), value) => match (term.kind(), value) {
-            (Kind::Seq(_, next), _) => Item::Code(next, env),
-            (Kind::Case(_, alternatives), Item::Data(data, fields)) => {
-                let fits = |c| matches!(data.kind(), Kind::Con(constructor, _) if constructor == c);
-                let chosen =
-                    alternatives.iter().find(|a| fits(&a.constructor)).ok_or(End::Diverged)?;
-                Item::Code(
-                    &chosen.body,
-                    env.with(chosen.fields.iter().cloned().zip(fields.iter().copied())),
-                )
-            }
-            _ => return Err(End::Diverged),
-        },
+        (Form::Next, _) => state.part(frame, &waiting.children[0]),
+        (Form::Alternatives(data), Form::Data(found)) if *data == found.data => {
+            let field = |cells: &[Address], index: u32| cells[(value.start + index) as usize];
+            state.child(frame, &waiting.children[found.index], field)
+        }
+        (Form::Unknown, _) => return Err(End::Unknown),
         _ => return Err(End::Diverged),
     };
     Ok(())
-}
-
-/// What happens when a free variable is needed.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Free {
-    /// The term is a whole program, so it is stuck.
-    Stuck,
-    /// Some context might bind the variable, so anything can happen.
-    Unknown,
 }

@@ -1,15 +1,19 @@
-//! With what probability a term converges.
+//! With what probability a term converges. This shares no code with the machine.
 //!
-//! `interpreter` runs a `state` from one choice to the next, and `repeat` proves that such a run
-//! never ends. `chain` joins the runs into a Markov chain, and solves that for an `interval`.
+//! A term becomes `code`. The `interpreter` runs a `state` from one choice to the next, and `repeat`
+//! proves that such a run never ends. The runs make a Markov `chain`, which gives an `interval` as
+//! probability flows through it, or when `solve` finds the limit of that. `rounds` sets the effort.
 
 mod chain;
+mod code;
 mod interpreter;
 mod interval;
 mod repeat;
+mod rounds;
+mod solve;
 mod state;
 
-pub(crate) use chain::intervals;
-pub(crate) use interpreter::Free;
+pub(crate) use code::{Code, Free};
 pub use interval::Interval;
 pub(crate) use interval::{Fraction, dyadic, is_above, readable};
+pub(crate) use rounds::intervals;

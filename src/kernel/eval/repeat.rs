@@ -4,68 +4,70 @@
 //! present state has a copy of all of those, built from parts that are themselves new or were read,
 //! the same steps will follow and leave another such copy.
 
-use super::state::{Address, Collector, Item, State};
+use super::code::Label;
+use super::state::{Address, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) struct Start<'t> {
-    state: State<'t>,
-    read: FxHashSet<Address>,
+pub(super) struct Start<'c> {
+    state: State<'c>,
+    /// For each of its cells.
+    read: Vec<bool>,
     /// How many frames, from the bottom, have not been read.
     unread_frames: usize,
     /// This keeps the search for a loop from costing more than the run.
     comparisons_left: usize,
 }
 
-impl<'t> Start<'t> {
-    pub fn new(state: &State<'t>, steps: usize) -> Start<'t> {
+impl<'c> Start<'c> {
+    pub fn new(state: &State<'c>, steps: usize) -> Start<'c> {
         Start {
             state: state.clone(),
-            read: FxHashSet::default(),
+            read: vec![false; state.heap.len()],
             unread_frames: state.stack.len(),
-            comparisons_left: (8 * steps).min(4096 + steps / 2),
+            comparisons_left: (8 * steps).min(4096 + steps / 8),
         }
     }
 
     /// Notes what the step from `state` is about to read.
-    pub fn note_next_step(&mut self, state: &State<'t>) {
-        let mut cell = state.control.needed();
-        if state.control.is_value() {
+    pub fn note_next_step(&mut self, state: &State<'c>) {
+        let mut reader = Some(state.control).filter(|item| item.label == Label::VAR);
+        if state.is_value(state.control) {
             self.unread_frames = self.unread_frames.min(state.stack.len().saturating_sub(1));
-            if let Some(Item::Update(address)) = state.stack.last() {
-                cell = Some(*address);
-            }
+            reader = state.stack.last().copied().filter(|frame| frame.label == Label::UPDATE);
         }
-        self.read.extend(cell.filter(|&address| address < self.state.heap.len()));
+        if let Some(read) = reader.and_then(|item| self.read.get_mut(state.cell(item) as usize)) {
+            *read = true;
+        }
     }
 
     /// Whether `now`, at least one step later, repeats this start.
-    pub fn comes_again(&mut self, collector: &mut Collector, now: &State<'t>) -> bool {
+    pub fn comes_again(&mut self, now: &State<'c>) -> bool {
         let then = &self.state;
         if self.comparisons_left == 0
-            || now.control.label() != then.control.label()
+            || now.control.label != then.control.label
             || now.stack.len() < then.stack.len()
         {
             return false;
         }
         let mut frames = then.stack[self.unread_frames..].iter().rev().zip(now.stack.iter().rev());
         let mut pairs = vec![(&then.control, &now.control)];
-        let mut copy_of = FxHashMap::default();
+        let mut copy_of = FxHashMap::<Address, Address>::default();
         let mut copied_thunks = FxHashSet::default();
         while let Some((old, new)) = pairs.pop().or_else(|| frames.next()) {
-            if self.comparisons_left == 0 || old.label() != new.label() {
+            if self.comparisons_left == 0 || old.label != new.label {
                 return false;
             }
             self.comparisons_left -= 1;
-            for (old, new) in collector.references(old).into_iter().zip(collector.references(new)) {
-                if !self.read.contains(&old) || copy_of.get(&old) == Some(&new) {
+            for (&old, &new) in then.cells(*old).iter().zip(now.cells(*new)) {
+                if !self.read[old as usize] || copy_of.get(&old) == Some(&new) {
                     continue;
                 }
-                let known = new >= then.heap.len() || self.read.contains(&new);
-                let distinct = then.heap[old].is_value() || copied_thunks.insert(new);
+                let known = self.read.get(new as usize).is_none_or(|read| *read);
+                let distinct = then.is_value(then.heap[old as usize]) || copied_thunks.insert(new);
                 if !known || !distinct || copy_of.insert(old, new).is_some() {
                     return false;
                 }
-                pairs.push((&then.heap[old], &now.heap[new]));
+                pairs.push((&then.heap[old as usize], &now.heap[new as usize]));
             }
         }
         true

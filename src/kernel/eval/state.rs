@@ -1,228 +1,223 @@
 //! The interpreter's states, and their normal form, by which equal states are recognised.
 
-use crate::syntax::{Kind, Name, Term};
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use super::code::{Child, Code, Form, Label, Source};
 
-pub(super) type Address = usize;
-/// The kind of an item, and the address of its code.
-pub(super) type Label = (u8, usize);
-
-/// The groups of names that were bound together, innermost first. A wide group is sorted.
-#[derive(Clone, Default)]
-pub(super) struct Env(rpds::List<Vec<(Name, Address)>>);
-
-const WIDE: usize = 16;
-
-impl Env {
-    pub fn with(&self, group: impl IntoIterator<Item = (Name, Address)>) -> Env {
-        let mut group: Vec<_> = group.into_iter().collect();
-        if group.len() > WIDE {
-            group.sort();
-        }
-        Env(self.0.push_front(group))
-    }
-
-    pub fn get(&self, x: &Name) -> Option<Address> {
-        self.0.iter().find_map(|group| match group.len() > WIDE {
-            true => group.binary_search_by(|(y, _)| y.cmp(x)).ok().map(|at| group[at].1),
-            false => group.iter().find(|(y, _)| x == y).map(|&(_, address)| address),
-        })
-    }
-}
+/// The number of a cell in the heap.
+pub(super) type Address = u32;
 
 /// The contents of a cell, a frame of the stack, or the term being evaluated.
-#[derive(Clone)]
-pub(super) enum Item<'t> {
-    Code(&'t Term, Env),
-    /// An evaluated constructor application, with the cells of its fields.
-    Data(&'t Term, Vec<Address>),
-    /// A cell whose evaluation has begun, or one that stands for itself.
-    BlackHole,
-    Argument(Address),
-    Update(Address),
-    /// A `seq` or `case` whose scrutinee is being evaluated.
-    Waiting(&'t Term, Env),
-    /// A cell, or the rest of the stack, that was dropped. A run that needs it ends as unknown.
-    Forgotten,
+#[derive(Clone, Copy)]
+pub(super) struct Item {
+    pub label: Label,
+    /// Where the cells of its variables begin in [`State::variables`].
+    pub start: u32,
 }
 
 #[derive(Clone)]
-pub(super) struct State<'t> {
-    pub control: Item<'t>,
-    pub stack: Vec<Item<'t>>,
-    pub heap: Vec<Item<'t>>,
-}
-
-impl Item<'_> {
-    /// Items with the same label differ only in the cells they refer to.
-    pub fn label(&self) -> Label {
-        match self {
-            Item::Code(term, _) => (0, term.address()),
-            Item::Data(term, _) => (1, term.address()),
-            Item::Waiting(term, _) => (2, term.address()),
-            Item::BlackHole => (3, 0),
-            Item::Argument(_) => (4, 0),
-            Item::Update(_) => (5, 0),
-            Item::Forgotten => (6, 0),
-        }
-    }
-
-    pub fn is_value(&self) -> bool {
-        matches!(self, Item::Data(..))
-            || matches!(self, Item::Code(term, _) if matches!(term.kind(), Kind::Lam(..)))
-    }
-
-    /// The cell that this stands for, if it is just a bound variable.
-    pub fn needed(&self) -> Option<Address> {
-        let Item::Code(term, env) = self else { return None };
-        let Kind::Var(x) = term.kind() else { return None };
-        env.get(x)
-    }
-}
-
-impl<'t> State<'t> {
-    pub fn start(term: &'t Term) -> State<'t> {
-        State { control: Item::Code(term, Env::default()), stack: Vec::new(), heap: Vec::new() }
-    }
-
-    /// The two states that a state at a choice goes on to.
-    pub fn branches(self) -> Vec<State<'t>> {
-        let Item::Code(choice, env) = &self.control else {
-            unreachable!("only a choice has branches")
-        };
-        choice
-            .children()
-            .map(|branch| State { control: Item::Code(branch, env.clone()), ..self.clone() })
-            .collect()
-    }
-
-    pub fn delay(&mut self, term: &'t Term, env: &Env) -> Address {
-        if let Kind::Var(x) = term.kind()
-            && let Some(address) = env.get(x)
-        {
-            return address;
-        }
-        self.heap.push(Item::Code(term, env.clone()));
-        self.heap.len() - 1
-    }
-}
-
-/// Follows references. It remembers the free variables of each piece of code.
-#[derive(Default)]
-pub(super) struct Collector {
-    variables: FxHashMap<Label, Vec<Name>>,
-    pub forgetting: Option<Forgetting>,
+pub(super) struct State<'c> {
+    pub code: &'c Code,
+    pub control: Item,
+    pub stack: Vec<Item>,
+    pub heap: Vec<Item>,
+    pub variables: Vec<Address>,
 }
 
 /// What the normal form keeps, if not all. It is only a guess at what will be needed, and makes a
 /// chain finite whose states grow where no run looks.
 pub(super) struct Forgetting {
-    pub cells: FxHashSet<Label>,
+    /// For each label, whether the cells that have it are kept.
+    pub cells: Vec<bool>,
     /// From the top.
     pub frames: usize,
 }
 
-impl<'t> Collector {
-    /// The variables that the code of `item` can use and its environment binds.
-    fn bound_variables(&mut self, item: &Item<'t>) -> Vec<(Name, Address)> {
-        let (Item::Code(term, env) | Item::Waiting(term, env)) = item else { return Vec::new() };
-        let names = self.variables.entry(item.label()).or_insert_with(|| match item {
-            Item::Waiting(..) => term.with_child(0, Term::hole()).free().into_iter().collect(),
-            _ => term.free().into_iter().collect(),
-        });
-        names.iter().filter_map(|name| Some((name.clone(), env.get(name)?))).collect()
+/// A state in normal form, as a list of numbers: the control and the height of the stack, the
+/// frames, and the cells. An item is its label and then its variables. Each number takes as many
+/// bytes as it needs, with seven bits in each, and the eighth set in all but the last.
+pub(super) type Packed = Box<[u8]>;
+
+/// Gives new addresses to cells, in the order in which they are reached.
+struct Renumbering {
+    same_as: Vec<Option<Address>>,
+    numbers: Vec<Option<Address>>,
+    reached: Vec<Address>,
+    chain: Vec<Address>,
+}
+
+impl Item {
+    pub const BLACK_HOLE: Item = Item { label: Label::BLACK_HOLE, start: 0 };
+    const FORGOTTEN: Item = Item { label: Label::UNKNOWN, start: 0 };
+}
+
+impl<'c> State<'c> {
+    pub fn start(code: &'c Code) -> State<'c> {
+        let control = Item { label: code.root, start: 0 };
+        State { code, control, stack: Vec::new(), heap: Vec::new(), variables: Vec::new() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.heap.len() + self.stack.len() + self.variables.len()
     }
 
     /// The cells that `item` refers to.
-    pub fn references(&mut self, item: &Item<'t>) -> Vec<Address> {
-        match item {
-            Item::Data(_, fields) => fields.clone(),
-            Item::Argument(address) | Item::Update(address) => vec![*address],
-            _ => self.bound_variables(item).into_iter().map(|(_, address)| address).collect(),
-        }
+    pub fn cells(&self, item: Item) -> &[Address] {
+        &self.variables[item.start as usize..][..self.code[item.label].variables]
     }
 
-    fn moved(&mut self, item: &Item<'t>, to: &mut impl FnMut(Address) -> Address) -> Item<'t> {
-        let group =
-            self.bound_variables(item).into_iter().map(|(name, address)| (name, to(address)));
-        let env = Env::default().with(group);
-        match item {
-            Item::Code(term, _) => Item::Code(term, env),
-            Item::Waiting(term, _) => Item::Waiting(term, env),
-            Item::Data(term, fields) => {
-                Item::Data(term, fields.iter().map(|&address| to(address)).collect())
-            }
-            Item::Argument(address) => Item::Argument(to(*address)),
-            Item::Update(address) => Item::Update(to(*address)),
-            Item::BlackHole | Item::Forgotten => item.clone(),
+    /// The one cell of a variable, an argument or an update.
+    pub fn cell(&self, item: Item) -> Address {
+        self.variables[item.start as usize]
+    }
+
+    pub fn is_value(&self, item: Item) -> bool {
+        matches!(self.code[item.label].form, Form::Lam | Form::Data(_))
+    }
+
+    pub fn item(&mut self, label: Label, cells: impl IntoIterator<Item = Address>) -> Item {
+        let start = self.variables.len() as u32;
+        self.variables.extend(cells);
+        Item { label, start }
+    }
+
+    /// A `child` of `parent`, where `bound` gives the cells of the variables that the parent binds.
+    #[inline]
+    pub fn child(
+        &mut self,
+        parent: Item,
+        child: &Child,
+        bound: impl Fn(&[Address], u32) -> Address,
+    ) -> Item {
+        let start = self.variables.len() as u32;
+        for source in &child.sources {
+            self.variables.push(match *source {
+                Source::Passed(index) => self.variables[(parent.start + index) as usize],
+                Source::Bound(index) => bound(&self.variables, index),
+            });
         }
+        Item { label: child.label, start }
+    }
+
+    /// A child in which the parent binds nothing.
+    #[inline]
+    pub fn part(&mut self, parent: Item, child: &Child) -> Item {
+        self.child(parent, child, |_, _| unreachable!("it binds nothing"))
+    }
+
+    /// The cell for an argument or a field. A variable passes its own on.
+    pub fn delay(&mut self, parent: Item, child: &Child) -> Address {
+        let item = self.part(parent, child);
+        if item.label == Label::VAR {
+            return self.cell(item);
+        }
+        self.heap.push(item);
+        self.heap.len() as Address - 1
     }
 
     /// The same state without garbage, chains of variables, or updates that are doubled or unread,
     /// and with its cells in the order in which they are reached.
-    pub fn tidy(&mut self, state: State<'t>) -> State<'t> {
-        let mut same_as: Vec<Option<Address>> = state.heap.iter().map(Item::needed).collect();
-        let mut frames: Vec<&Item> = Vec::new();
-        for frame in &state.stack {
-            match (frame, frames.last()) {
+    pub fn pack(&self, forgetting: Option<&Forgetting>) -> Packed {
+        let is_update = |frame: &Item| frame.label == Label::UPDATE;
+        let needed = |&item: &Item| (item.label == Label::VAR).then(|| self.cell(item));
+        let mut same_as = Vec::from_iter(self.heap.iter().map(needed));
+        let mut frames: Vec<Item> = Vec::new();
+        for &frame in &self.stack {
+            match frames.last() {
                 // When this update fires the program has converged, so no one will read its cell.
-                (Item::Update(_), None) => {}
-                (Item::Update(upper), Some(Item::Update(lower))) => same_as[*upper] = Some(*lower),
+                None if is_update(&frame) => {}
+                Some(lower) if is_update(&frame) && is_update(lower) => {
+                    same_as[self.cell(frame) as usize] = Some(self.cell(*lower))
+                }
                 _ => frames.push(frame),
             }
         }
-        if let Some(Forgetting { frames: most, .. }) = self.forgetting
-            && frames.len() > most
-        {
-            frames.splice(..frames.len() - most, [&Item::Forgotten]);
+        if let Some(keep) = forgetting.filter(|keep| frames.len() > keep.frames) {
+            frames.splice(..frames.len() - keep.frames, [Item::FORGOTTEN]);
         }
-        let reached = std::cell::RefCell::new(IndexSet::<_, FxBuildHasher>::default());
-        let mut relocate = |mut address: Address| {
-            let mut chain = IndexSet::<_, FxBuildHasher>::default();
-            while let Some(next) = same_as[address].filter(|_| chain.insert(address)) {
-                address = next;
-            }
-            chain.into_iter().for_each(|link| same_as[link] = Some(address));
-            reached.borrow_mut().insert_full(address).0
+        let numbers = vec![None; self.heap.len()];
+        let mut new = Renumbering { same_as, numbers, reached: Vec::new(), chain: Vec::new() };
+        for &root in [self.control].iter().chain(frames.iter().filter(|frame| !is_update(frame))) {
+            self.cells(root).iter().for_each(|&cell| _ = new.number(cell));
+        }
+        let write = |item: Item, new: &mut Renumbering, bytes: &mut Vec<u8>| {
+            push(bytes, item.label.0);
+            self.cells(item).iter().for_each(|&cell| push(bytes, new.number(cell)));
         };
-        let control = self.moved(&state.control, &mut relocate);
-        for frame in frames.iter().filter(|frame| !matches!(frame, Item::Update(_))) {
-            self.moved(frame, &mut relocate);
-        }
-        let mut heap = Vec::new();
-        while let Some(old) = { reached.borrow().get_index(heap.len()).copied() } {
-            let is_kept = |cell: &Item| {
-                self.forgetting.as_ref().is_none_or(|keep| keep.cells.contains(&cell.label()))
-            };
-            let cell = match &state.heap[old] {
+        let (mut heap, mut written) = (Vec::with_capacity(self.heap.len()), 0);
+        while let Some(&old) = new.reached.get(written) {
+            let cell = self.heap[old as usize];
+            let cell = match cell.label {
                 // A variable that is left over is part of a cycle of variables.
-                cell if cell.needed().is_some() || matches!(cell, Item::BlackHole) => {
-                    &Item::BlackHole
-                }
-                cell if is_kept(cell) => cell,
-                _ => &Item::Forgotten,
+                Label::VAR | Label::BLACK_HOLE => Item::BLACK_HOLE,
+                label if forgetting.is_none_or(|keep| keep.cells[label.0 as usize]) => cell,
+                _ => Item::FORGOTTEN,
             };
-            heap.push(self.moved(cell, &mut relocate));
+            write(cell, &mut new, &mut heap);
+            written += 1;
         }
-        frames.retain(
-            |frame| !matches!(frame, Item::Update(address) if !reached.borrow().contains(address)),
-        );
-        State {
-            control,
-            stack: frames.into_iter().map(|frame| self.moved(frame, &mut relocate)).collect(),
-            heap,
-        }
+        frames.retain(|&frame| !is_update(&frame) || new.numbers[self.cell(frame) as usize].is_some());
+        let mut roots = Vec::with_capacity(8 * frames.len() + 8 + heap.len());
+        write(self.control, &mut new, &mut roots);
+        push(&mut roots, frames.len() as u32);
+        frames.into_iter().for_each(|frame| write(frame, &mut new, &mut roots));
+        [roots, heap].concat().into()
     }
 
-    /// Equal for two tidy states exactly if they are the same.
-    pub fn key(&mut self, state: &State<'t>) -> Vec<usize> {
-        let mut key = vec![state.stack.len()];
-        for item in std::iter::once(&state.control).chain(&state.stack).chain(&state.heap) {
-            let (kind, code) = item.label();
-            let references = self.references(item);
-            key.extend([kind.into(), code, references.len()].into_iter().chain(references));
+    /// Becomes the state that was packed.
+    pub fn unpack(&mut self, mut bytes: &[u8]) {
+        self.variables.clear();
+        self.stack.clear();
+        self.heap.clear();
+        let read = |state: &mut State<'_>, bytes: &mut &[u8]| {
+            let label = Label(pop(bytes));
+            state.item(label, (0..state.code[label].variables).map(|_| pop(bytes)))
+        };
+        self.control = read(self, &mut bytes);
+        for _ in 0..pop(&mut bytes) {
+            let frame = read(self, &mut bytes);
+            self.stack.push(frame);
         }
-        key
+        while !bytes.is_empty() {
+            let cell = read(self, &mut bytes);
+            self.heap.push(cell);
+        }
     }
+}
+
+impl Renumbering {
+    /// That of the cell which `cell` stands for.
+    fn number(&mut self, mut cell: Address) -> Address {
+        // Each link is followed once, so a cycle of variables ends where it began.
+        while let Some(next) = self.same_as[cell as usize].take() {
+            self.chain.push(cell);
+            cell = next;
+        }
+        let number = *self.numbers[cell as usize].get_or_insert_with(|| {
+            self.reached.push(cell);
+            self.reached.len() as Address - 1
+        });
+        while let Some(link) = self.chain.pop() {
+            self.numbers[link as usize] = Some(number);
+        }
+        number
+    }
+}
+
+fn push(bytes: &mut Vec<u8>, mut number: u32) {
+    while number >= 128 {
+        bytes.push(number as u8 | 128);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+fn pop(bytes: &mut &[u8]) -> u32 {
+    let (mut number, mut shift) = (0, 0);
+    while let Some(&byte) = bytes.split_off_first() {
+        number |= u32::from(byte & 127) << shift;
+        shift += 7;
+        if byte < 128 {
+            break;
+        }
+    }
+    number
 }

@@ -1,7 +1,7 @@
 //! Whether two frontiers prove a law, by the criteria EqCr2 and EqCr3 (Definition 4.7 and
 //! Proposition 4.10). EqCr1 compares entries one by one, which is unsound.
 
-use crate::kernel::eval::{Free, intervals};
+use crate::kernel::eval::{Code, Free, intervals};
 use crate::kernel::instance::{Mentions, capturable};
 use crate::kernel::{Rejection, Stop, dyadic, require};
 use crate::syntax::{Key, Kind, Schema, Side, Term};
@@ -96,7 +96,8 @@ pub(crate) fn frontier(law: &Schema, side: Side) -> IndexMap<Key, Leaf> {
 
 /// A free variable or a metavariable could be anything, so reaching one proves nothing.
 pub(super) fn diverges(leaf: &Term, stop: Stop<'_>) -> bool {
-    let mut rounds = intervals(leaf, Free::Unknown, stop).take(ROUNDS);
+    let code = Code::of(leaf, Free::Unknown);
+    let mut rounds = intervals(&code, stop).take(ROUNDS);
     rounds.find_map(|interval| interval.may_converge()) == Some(false)
 }
 

@@ -4,7 +4,7 @@
 //! no `case` knows. Without `seq` any other use of it is stuck, so a program that surely converges
 //! has no other use. Any other open part may be run as such a constant too, if it is never a field.
 
-use crate::kernel::eval::{Free, intervals};
+use crate::kernel::eval::{Code, Free, intervals};
 use crate::kernel::{Interval, Stop};
 use crate::syntax::{
     Alternative, DataType, Fresh, Kind, Name, Relation, Side, Term, builtin, deep,
@@ -75,7 +75,8 @@ fn distribution(
     let closing = free.iter().map(Name::as_str).zip(&constants).collect_vec();
     let program = end.substitute_all(&closing);
     let convergence = |program: &Term| {
-        Some(intervals(program, Free::Stuck, stop).find(Interval::is_exact)?.lower().clone())
+        let code = Code::of(program, Free::Stuck);
+        Some(intervals(&code, stop).find(Interval::is_exact)?.lower().clone())
     };
     let probability = |value: &Term| {
         let value = value.substitute_all(&closing);

@@ -1,7 +1,7 @@
 //! No interval leaves out the true probability, whatever the loop proof and the solver are shown.
 
 use super::{NEVER, term};
-use crate::kernel::{Free, Interval, intervals};
+use crate::kernel::{Code, Free, Interval, intervals};
 use crate::syntax::{Binding, Term, builtin};
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -17,7 +17,7 @@ fn exactly(probability: &str) -> Interval {
 }
 
 fn after(rounds: usize, term: &Term) -> Interval {
-    intervals(term, Free::Stuck, NEVER).take(rounds).last().unwrap()
+    intervals(&Code::of(term, Free::Stuck), NEVER).take(rounds).last().unwrap()
 }
 
 /// The loop proof starts only at certain steps. Each idle `let` moves those within the program.
@@ -72,7 +72,7 @@ fn a_toss_and_the_waiting_thunks_survive_a_collection_of_garbage() {
     };
     for (start, probability) in [("x", "3/4"), ("no x", "0"), ("x <+> False", "3/8")] {
         let program = program(start);
-        let exact = intervals(&program, Free::Stuck, NEVER).find(Interval::is_exact);
+        let exact = intervals(&Code::of(&program, Free::Stuck), NEVER).find(Interval::is_exact);
         assert_eq!(exact, Some(exactly(probability)), "{start}");
     }
 }
@@ -108,7 +108,7 @@ fn states_that_differ_are_not_merged() {
 
 #[test]
 fn what_a_context_may_bind_is_unknown() {
-    let open = intervals(&term("K <+> (x <+> Bot)"), Free::Unknown, NEVER).last().unwrap();
+    let open = intervals(&Code::of(&term("K <+> (x <+> Bot)"), Free::Unknown), NEVER).last().unwrap();
     assert_eq!(open.to_string(), "between 1/2 and 3/4");
 }
 
@@ -215,7 +215,7 @@ fn what_is_not_explored_or_is_forgotten_stays_unknown() {
             "1",
         ),
     ] {
-        for found in intervals(&term(text), Free::Stuck, NEVER).take(2) {
+        for found in intervals(&Code::of(&term(text), Free::Stuck), NEVER).take(2) {
             assert!(found.contains(&exactly(probability)), "{text}: {found}");
         }
     }
@@ -231,7 +231,7 @@ fn giving_up_at_any_time_only_widens_the_interval() {
         let within = |patience: usize| {
             asked.set(0);
             let stop = || asked.replace(asked.get() + 1) >= patience;
-            intervals(&term, Free::Stuck, &stop).last().unwrap()
+            intervals(&Code::of(&term, Free::Stuck), &stop).last().unwrap()
         };
         assert_eq!(within(usize::MAX), exactly("1/2"));
         // The last few questions are the solver's.

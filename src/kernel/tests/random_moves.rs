@@ -1,7 +1,7 @@
 //! Any move that is accepted leaves a term that the evaluator cannot tell from the one before.
 
 use super::{NEVER, framed, has_distinct_names, term, theorem};
-use crate::kernel::{Free, Interval, Move, Path, Rule, apply, intervals};
+use crate::kernel::{Code, Free, Interval, Move, Path, Rule, apply, intervals};
 use crate::syntax::{Kind, Side, Term};
 use itertools::Itertools;
 use rand::seq::IndexedRandom;
@@ -127,7 +127,7 @@ fn rules(rng: &mut ChaCha8Rng, below: Path, theorems: usize) -> [Rule; 18] {
 fn convergence(context: &Term, term: &Term) -> Interval {
     let is_hole = |part: &Term| matches!(part.kind(), Kind::Var(x) if x == "hole");
     let program = context.replace(&mut |part| is_hole(part).then(|| term.clone()));
-    intervals(&program, Free::Stuck, NEVER).take(3).last().unwrap()
+    intervals(&Code::of(&program, Free::Stuck), NEVER).take(3).last().unwrap()
 }
 
 #[test]

@@ -7,9 +7,11 @@ pub(super) mod probe;
 pub(super) mod read;
 pub(super) mod sample;
 pub(super) mod sweep;
+pub(super) mod tossing;
 
 use super::{Bounds, Search, Strategy};
-use crate::syntax::{ContextClass, Term};
+use crate::generate::Instances;
+use crate::syntax::{Condition, ContextClass, Property, Term};
 
 #[derive(Clone, Copy)]
 pub(super) struct Lane {
@@ -19,8 +21,8 @@ pub(super) struct Lane {
     suits: fn(&Subject) -> bool,
     /// Lanes advance in proportion to this, which gives the most time to what finds the most.
     pub pace: u64,
-    /// The tests by which it counts as ahead, which make it wait.
-    pub head_start: u64,
+    /// The tests by which it counts as ahead, which make it wait, or as behind.
+    pub head_start: i64,
     /// Its tests at default bounds, for a law without metavariables and for a schema. The quotas
     /// of all lanes add up to about a second.
     pub quota: [u64; 2],
@@ -40,6 +42,18 @@ pub(super) enum Method {
     Sweep,
     /// A test is a whole reading of both results, on one input.
     Read,
+    /// These three count a fixed amount of work as a test: all total inputs up to a size, larger
+    /// ones that are drawn and mutated, and runs with real coins.
+    Exhaust,
+    Evolve,
+    Toss,
+}
+
+impl Method {
+    /// Whether its first test is the smallest context.
+    pub fn tries_contexts(self) -> bool {
+        !matches!(self, Method::Read | Method::Exhaust | Method::Evolve | Method::Toss)
+    }
 }
 
 /// What decides the lanes of a search.
@@ -51,11 +65,17 @@ struct Subject {
     needs_sketches: bool,
     /// Where a law tosses and builds data, a context that is tried blindly is slow and tells little.
     is_sampler: bool,
+    /// Whether it has types or may be given them, and whether it speaks of total inputs alone.
+    has_types: bool,
+    has_only_total_inputs: bool,
 }
 
 /// Of two lanes that are equally far behind, the earlier goes first.
-const LANES: [Lane; 8] = [
+const LANES: [Lane; 14] = [
+    EXHAUSTION,
+    EVOLUTION,
     Lane { suits: |law| law.can_be_read() && law.is_sampler, ..READING },
+    TOSSING,
     // On sketches, the sweep is what enumerates.
     Lane {
         strategy: Strategy::Enumerate,
@@ -100,7 +120,51 @@ const LANES: [Lane; 8] = [
     },
     // What is no sampler mostly falls sooner to the other lanes.
     Lane { suits: |law| law.can_be_read() && !law.is_sampler, head_start: 160, ..READING },
+    // Where inputs may be partial, a small partial one mostly refutes before a large total one.
+    Lane { suits: Subject::has_any_inputs, pace: 32, head_start: 200, quota: [4000, 0], ..EXHAUSTION },
+    Lane { suits: Subject::has_any_inputs, pace: 128, head_start: 800, quota: [25_600; 2], ..EVOLUTION },
+    // The one context comes first, since it is mostly settled at once.
+    Lane {
+        strategy: Strategy::Enumerate,
+        suits: |law| law.has_one_context && !law.has_metas,
+        head_start: 1,
+        quota: [16_000, 0],
+        job: [16_000; 2],
+        ..TOSSING
+    },
 ];
+
+const EXHAUSTION: Lane = Lane {
+    method: Method::Exhaust,
+    strategy: Strategy::Enumerate,
+    suits: |law| law.can_be_read() && law.has_only_total_inputs,
+    pace: 2048,
+    head_start: -2000,
+    quota: [50_000, 0],
+    job: [50, u64::MAX / 4],
+    allowance: 1000,
+};
+
+const EVOLUTION: Lane = Lane {
+    method: Method::Evolve,
+    strategy: Strategy::Guided,
+    pace: 4096,
+    head_start: -4000,
+    quota: [102_400, 25_600],
+    job: [400, 300_000],
+    ..EXHAUSTION
+};
+
+const TOSSING: Lane = Lane {
+    method: Method::Toss,
+    strategy: Strategy::Guided,
+    suits: |law| law.can_be_read() && law.is_sampler && !law.has_metas,
+    pace: 4096,
+    head_start: 0,
+    quota: [64_000, 0],
+    job: [4000, 1_000_000],
+    allowance: 1000,
+};
 
 const REDUCTION_CONTEXTS: Lane = Lane {
     method: Method::Enumerate(ContextClass::Reduction),
@@ -148,12 +212,28 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
         needs_sketches: law.limits_contexts() && !is_one_test,
         is_sampler: law.sides().into_iter().any(Term::is_extended)
             && search.plain.as_ref().is_some_and(|template| template.choices > 0),
+        has_types: law.typing.is_some() || search.with_types.is_some(),
+        has_only_total_inputs: has_only_total_inputs(search.instances),
     };
     let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
     LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject))
 }
 
+fn has_only_total_inputs(instances: &Instances<'_>) -> bool {
+    let total = instances.law.conditions.iter().filter_map(|condition| match condition {
+        Condition::Is(Property::Total, term) => Some(term.to_string()),
+        _ => None,
+    });
+    let total = Vec::from_iter(total);
+    let mut inputs = instances.free.iter().chain(instances.metas.keys());
+    !total.is_empty() && inputs.all(|input| total.iter().any(|name| name == input))
+}
+
 impl Subject {
+    fn has_any_inputs(&self) -> bool {
+        self.can_be_read() && self.has_types && !self.has_only_total_inputs
+    }
+
     /// A sketch is a reduction context.
     fn can_be_guided(&self) -> bool {
         self.class >= ContextClass::Reduction

@@ -36,7 +36,9 @@ impl Polisher<'_> {
     /// `found` as it is best shown, and as it was, in case the kernel can confirm only that.
     pub fn polish(&self, found: Case) -> [Case; 2] {
         let Polisher { instances, bounds, clock } = *self;
-        if let Some(context) = instances.context {
+        if found.is_small {
+            return [found.clone(), found];
+        } else if let Some(context) = instances.context {
             let found = Case { context: context.clone(), ..found };
             return [shrink(instances, bounds, found.clone(), Parts::Instance, clock), found];
         }

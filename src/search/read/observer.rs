@@ -1,7 +1,8 @@
 //! Turns a sequence of looks into the reduction context that makes them.
 
+use super::readout::ARGUMENTS;
 use crate::generate::{Case, Purity, Template, merge_lets};
-use crate::machine::{Head, Look, Program, Tag};
+use crate::machine::{Code, Head, Look, Program, Tag};
 use crate::syntax::{
     Alternative, Binding, Context, ContextClass, Fresh, Kind, Name, Term, builtin,
 };
@@ -13,7 +14,7 @@ pub(crate) struct Step {
     pub shape: Shape,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Data(Tag),
     /// The next look applies it, which fails on anything else.
@@ -29,6 +30,29 @@ impl Shape {
     pub fn covers(self, head: Head) -> bool {
         self == Shape::Any || self == Shape::of(head)
     }
+}
+
+/// A blank that has not been used yet, for the function that these steps have found. The blanks
+/// begin at `first`.
+pub(crate) fn argument(template: &Template, first: Code, steps: &[Step]) -> Option<Code> {
+    let used = Vec::from_iter(steps.iter().filter_map(|step| step.look.argument));
+    let Some(types) = &template.types else {
+        return Some(first + used.len() as u32).filter(|_| used.len() < ARGUMENTS as usize);
+    };
+    let mut places = vec![types.sides];
+    for Step { look, shape } in steps {
+        let place = places[look.place];
+        let seen = if look.argument.is_some() { types.parameters(place).next()?.1 } else { place };
+        places = look.keep.iter().map(|&kept| places[kept]).collect();
+        match shape {
+            Shape::Data(tag) => places.extend(types.fields(seen, *tag)),
+            Shape::Function => places.push(seen),
+            Shape::Any => {}
+        }
+    }
+    let (parameter, _) = types.parameters(*places.last()?).next()?;
+    let fitting = template.argument_types(ARGUMENTS).into_iter().zip(0..).filter(|(ty, _)| *ty == parameter);
+    fitting.map(|(_, index)| first + index).find(|at| !used.contains(at))
 }
 
 /// The case that converges just if every step finds what it asks for. `program` holds a

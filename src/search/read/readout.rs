@@ -5,8 +5,8 @@
 //! places. *Paths* look only down from the root, which gives small witnesses and reaches deep.
 //! *Joint* patterns keep every place and look at each in turn, which finds correlations.
 
-use super::observer::{Shape, Step};
-use crate::generate::{Demand, Template, TypeId};
+use super::observer::{self, Shape, Step};
+use crate::generate::{Demand, Template};
 use crate::kernel::is_above;
 use crate::machine::{
     Code, Head, Look, Op, Probe, Program, Reach, Reader, Reading, Spread, product,
@@ -54,7 +54,6 @@ pub(crate) struct Readout<'a, 'w> {
     program: &'a Program,
     /// The first of the blanks that functions are applied to.
     arguments: Code,
-    argument_types: Vec<TypeId>,
     reach: Reach,
     /// The looks to come, by family, then by cost and age.
     queues: [BTreeMap<(u64, usize), Pending>; 2],
@@ -131,7 +130,6 @@ impl<'a, 'w> Readout<'a, 'w> {
                     Code(0)..Code(u32::MAX)
                 },
             },
-            argument_types: template.argument_types(ARGUMENTS),
             opened: Vec::new(),
         }
     }
@@ -273,7 +271,7 @@ impl<'a, 'w> Readout<'a, 'w> {
     /// The function is the last place.
     fn open_function(&mut self, known: &Rc<Known>, family: Family) {
         let function = known.repeats.len() - 1;
-        if let argument @ Some(_) = self.argument(&known.steps) {
+        if let argument @ Some(_) = observer::argument(self.template, self.arguments, &known.steps) {
             self.queue(known, family, function, (0..function).collect(), argument);
             // Two calls show what they share. The core calculus has no way to put one after the
             // other.
@@ -281,30 +279,6 @@ impl<'a, 'w> Readout<'a, 'w> {
                 self.queue(known, Family::Joint, function, (0..=function).collect(), argument);
             }
         }
-    }
-
-    /// A blank that has not been used yet, for the function that these steps have found.
-    fn argument(&self, steps: &[Step]) -> Option<Code> {
-        let used = steps.iter().filter_map(|step| step.look.argument).collect_vec();
-        let Some(types) = &self.template.types else {
-            return Some(self.arguments + used.len() as u32)
-                .filter(|_| used.len() < ARGUMENTS as usize);
-        };
-        let mut places = vec![types.sides];
-        for Step { look, shape } in steps {
-            let place = places[look.place];
-            let seen =
-                if look.argument.is_some() { types.parameters(place).next()?.1 } else { place };
-            places = look.keep.iter().map(|&kept| places[kept]).collect();
-            match shape {
-                Shape::Data(tag) => places.extend(types.fields(seen, *tag)),
-                Shape::Function => places.push(seen),
-                Shape::Any => {}
-            }
-        }
-        let (parameter, _) = types.parameters(*places.last()?).next()?;
-        let fitting = self.argument_types.iter().positions(|own| *own == parameter);
-        fitting.map(|at| self.arguments + at as u32).find(|at| !used.contains(at))
     }
 
     /// Looks at the first of `places`, and keeps the others.

@@ -1,0 +1,225 @@
+//! Draws whole values of a given size.
+//!
+//! One distribution would seldom give a long run, a sorted list or a balanced tree. So each input
+//! has a style of its own, which makes some of those certain.
+
+use super::{Domain, Input, Part};
+use rand::Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+/// In a style that has favourites, each constructor gets one of these weights.
+const WEIGHTS: [u32; 4] = [1, 8, 8, 32];
+/// The most size of a value within each item of a list or a tree.
+const INNER_SIZES: [u32; 5] = [0, 1, 1, 3, 8];
+/// Few distinct numbers are below one of these.
+const FEW: [u32; 4] = [1, 2, 3, 4];
+
+pub(super) struct Style {
+    /// If set, it decides the weights of the constructors.
+    favourites: Option<u64>,
+    /// The mean length of a run of one constructor.
+    run: u32,
+    /// Whether numbers come in runs too.
+    repeats_numbers: bool,
+    split: Split,
+    inner_size: u32,
+    /// Numbers are below this.
+    range: u32,
+}
+
+/// How a size is shared among the subtrees.
+#[derive(Clone, Copy)]
+enum Split {
+    Even,
+    Random,
+    /// All goes to one, which gives deep nesting. The first, the last or any.
+    First,
+    Last,
+    Any,
+}
+
+/// The order in which the numbers of a value are counted through.
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    Written,
+    /// What a node holds comes after its first subtree, as in a search tree.
+    Symmetric,
+}
+
+impl Domain {
+    /// An input whose roots have up to `size` recursive constructors, and one of them just that.
+    pub fn draw(&self, size: u32, rng: &mut ChaCha8Rng) -> Input {
+        let style = Style::new(self, size, rng);
+        let mut parts = Vec::new();
+        let is_exact = rng.random();
+        for &(_, shape) in &self.roots {
+            let size = if is_exact { size } else { rng.random_range(0..=size) };
+            match self.is_number(Part::new(shape, 0)) {
+                true if rng.random() => parts.push(Part::new(shape, size)),
+                _ => style.draw(self, shape, size, rng, &mut parts),
+            }
+        }
+        let mut input = Input::new(parts, self);
+        let arrangement = rng.random_range(0..10);
+        for root in Vec::from_iter(input.roots()) {
+            let order = if arrangement == 0 { Order::Written } else { Order::Symmetric };
+            let mut numbers = self.numbers(&input, root, order);
+            match arrangement {
+                _ if numbers.len() < 2 => continue,
+                0..=2 => {}
+                3 => numbers.reverse(),
+                4 | 5 => numbers.shuffle(rng),
+                _ => continue,
+            }
+            input.count_through(&numbers, rng);
+        }
+        input
+    }
+
+    /// A size or a number near `size`: often one of the law's, or a neighbour.
+    pub fn near(&self, size: u32, rng: &mut ChaCha8Rng) -> u32 {
+        let close = |n: &&u32| (size / 2..=2 * size).contains(n);
+        match Vec::from_iter(self.numerals.iter().filter(close)).choose(rng) {
+            Some(&&numeral) if rng.random() => numeral - 1 + rng.random_range(0..4),
+            _ => size,
+        }
+    }
+
+    /// The positions of the numbers in the value at `root`.
+    pub(super) fn numbers(&self, input: &Input, root: usize, order: Order) -> Vec<usize> {
+        let mut numbers = Vec::new();
+        let mut pending = vec![root];
+        while let Some(at) = pending.pop() {
+            numbers.extend(self.is_number(input.parts[at]).then_some(at));
+            let from = pending.len();
+            pending.extend(input.fields(at));
+            let fields = &mut pending[from..];
+            let recurs = |&field: &usize| self.recurs(input.parts[at].shape, input.parts[field].shape);
+            if let (Order::Symmetric, Some(first)) = (order, fields.iter().position(recurs))
+                && fields[first + 1..].iter().any(recurs)
+            {
+                fields[..=first].rotate_right(1);
+            }
+            fields.reverse();
+        }
+        numbers
+    }
+}
+
+impl Input {
+    /// Makes the numbers at these positions rise, sometimes with room between them.
+    pub(super) fn count_through(&mut self, positions: &[usize], rng: &mut ChaCha8Rng) {
+        let gap = u32::from(rng.random_ratio(1, 3));
+        let mut next = 0;
+        for &at in positions {
+            self.parts[at].choice = next + rng.random_range(0..=gap);
+            next = self.parts[at].choice + 1;
+        }
+    }
+}
+
+impl Style {
+    pub fn new(domain: &Domain, size: u32, rng: &mut ChaCha8Rng) -> Style {
+        let runs = [1, 1, 1, 3, 1 + size / 4, 1 + size / 2, u32::MAX];
+        let splits = [Split::Even, Split::Even, Split::Random, Split::Random, Split::Random];
+        let nesting = [Split::First, Split::Last, Split::Any];
+        let splits = if rng.random_ratio(1, 4) { &nesting[..] } else { &splits };
+        Style {
+            favourites: rng.random::<bool>().then(|| rng.random()),
+            run: runs[rng.random_range(0..runs.len())],
+            repeats_numbers: rng.random_ratio(1, 4),
+            split: splits[rng.random_range(0..splits.len())],
+            inner_size: INNER_SIZES[rng.random_range(0..INNER_SIZES.len())].min(size),
+            range: match (rng.random_range(0..8), domain.numerals.choose(rng)) {
+                (0, Some(&numeral)) if numeral <= 16 * size => numeral + 2,
+                (1, _) => 2 + 4 * size,
+                (0..=3, _) => 2 + size,
+                _ => FEW[rng.random_range(0..FEW.len())],
+            },
+        }
+    }
+
+    /// Appends a value with `size` recursive constructors.
+    pub fn draw(
+        &self,
+        domain: &Domain,
+        shape: u32,
+        size: u32,
+        rng: &mut ChaCha8Rng,
+        parts: &mut Vec<Part>,
+    ) {
+        let mut last = vec![None; domain.shapes.len()];
+        let mut pending = vec![(shape, size)];
+        while let Some((shape, size)) = pending.pop() {
+            let again = last[shape as usize].filter(|_| !rng.random_ratio(1, self.run));
+            let part = self.part(domain, shape, size, again, rng);
+            parts.push(part);
+            let fields = domain.fields(part);
+            let subtrees = fields.iter().filter(|&&field| domain.recurs(shape, field)).count() as u32;
+            last[shape as usize] = Some(part.choice);
+            let (mut left, mut others) = (size.saturating_sub(1), subtrees);
+            for &field in fields.iter().rev() {
+                let size = if domain.recurs(shape, field) {
+                    others -= 1;
+                    let share = self.share(left, others, rng);
+                    left -= share;
+                    share
+                } else if subtrees > 0 || size == 0 {
+                    rng.random_range(0..=self.inner_size)
+                } else {
+                    rng.random_range(size / 2..=size)
+                };
+                pending.push((field, size));
+            }
+        }
+    }
+
+    /// One that can have a value of `size`. It is the choice to make `again`, if that can.
+    fn part(
+        &self,
+        domain: &Domain,
+        shape: u32,
+        size: u32,
+        again: Option<u32>,
+        rng: &mut ChaCha8Rng,
+    ) -> Part {
+        let part = |choice| Part::new(shape, choice);
+        if domain.is_number(part(0)) {
+            let again = again.filter(|_| self.repeats_numbers);
+            return part(again.unwrap_or_else(|| rng.random_range(0..self.range)));
+        }
+        let grows = |choice| domain.fields(part(choice)).iter().any(|&f| domain.recurs(shape, f));
+        let choices = 0..domain.shape(part(0)).choices();
+        let must_grow = size > 0 && choices.clone().any(grows);
+        if let Some(choice) = again.filter(|&choice| grows(choice) == must_grow) {
+            return part(choice);
+        }
+        // Where every constructor grows, the first leads to an end.
+        let (mut chosen, mut all) = (0, 0);
+        for choice in choices.filter(|&choice| grows(choice) == must_grow) {
+            let weight = self.favourites.map_or(1, |seed| {
+                WEIGHTS[(FxBuildHasher.hash_one((seed, shape, choice)) >> 32) as usize % WEIGHTS.len()]
+            });
+            all += weight;
+            if weight == all || rng.random_ratio(weight, all) {
+                chosen = choice;
+            }
+        }
+        part(chosen)
+    }
+
+    /// What a subtree gets of the size that is `left`, with so many `others` before it.
+    fn share(&self, left: u32, others: u32, rng: &mut ChaCha8Rng) -> u32 {
+        match self.split {
+            _ if others == 0 => left,
+            Split::Even => (left + rng.random_range(0..=others)) / (others + 1),
+            Split::Random => rng.random_range(0..=left),
+            Split::First => 0,
+            Split::Last => left,
+            Split::Any => left * u32::from(rng.random_ratio(1, others + 1)),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Whole total values for all that a law leaves open: its free variables, its slots, and the
+//! arguments of the functions among its results.
+//!
+//! A `domain` has their types. They are made by `draw`, changed by `mutate`, and shrunk through
+//! `smaller`. None becomes code until it is a witness.
+
+mod domain;
+mod draw;
+mod mutate;
+mod smaller;
+
+pub(crate) use domain::{Domain, Shape};
+
+use std::ops::Range;
+
+/// One value for each root of a domain, as parts in preorder.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Input {
+    pub parts: Vec<Part>,
+}
+
+/// A constructor, a whole number or a whole function.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Part {
+    /// Its type, among the shapes of the domain.
+    pub shape: u32,
+    /// The number itself, or which constructor or function.
+    pub choice: u32,
+    /// The parts of the value that it begins.
+    length: u32,
+}
+
+impl Part {
+    pub fn new(shape: u32, choice: u32) -> Part {
+        Part { shape, choice, length: 1 }
+    }
+}
+
+impl Input {
+    pub fn new(mut parts: Vec<Part>, domain: &Domain) -> Input {
+        let mut lengths = Vec::new();
+        for part in parts.iter_mut().rev() {
+            let fields = lengths.len() - domain.fields(*part).len();
+            part.length = 1 + lengths.drain(fields..).sum::<u32>();
+            lengths.push(part.length);
+        }
+        Input { parts }
+    }
+
+    /// The positions of the value that begins at `at`.
+    fn span(&self, at: usize) -> Range<usize> {
+        at..at + self.parts[at].length as usize
+    }
+
+    /// Where the values begin that lie side by side in a range.
+    fn values(&self, Range { start, end }: Range<usize>) -> impl Iterator<Item = usize> {
+        let within = move |at: usize| Some(at).filter(|&at| at < end);
+        std::iter::successors(within(start), move |&at| within(self.span(at).end))
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = usize> {
+        self.values(0..self.parts.len())
+    }
+
+    pub fn fields(&self, at: usize) -> impl Iterator<Item = usize> {
+        self.values(at + 1..self.span(at).end)
+    }
+
+    /// The values of the same type within the one at `at`.
+    fn alike_within(&self, at: usize) -> impl Iterator<Item = usize> {
+        self.span(at).skip(1).filter(move |&inner| self.parts[inner].shape == self.parts[at].shape)
+    }
+
+    /// With these pieces for the value at `at`.
+    fn with(&self, at: usize, pieces: &[&[Part]], domain: &Domain) -> Input {
+        let mut parts = self.parts[..at].to_vec();
+        pieces.iter().for_each(|piece| parts.extend_from_slice(piece));
+        parts.extend_from_slice(&self.parts[self.span(at).end..]);
+        Input::new(parts, domain)
+    }
+
+    fn value(&self, at: usize) -> &[Part] {
+        &self.parts[self.span(at)]
+    }
+
+    /// Its constructors, of which the number n has n + 1. A function counts as one, and an
+    /// argument only if it `is_used`.
+    pub fn size(&self, domain: &Domain, is_used: impl Fn(usize) -> bool) -> u64 {
+        let roots = self.roots().enumerate().filter(|&(n, at)| n < domain.inputs || is_used(at));
+        let more = |part: &Part| if domain.is_number(*part) { u64::from(part.choice) } else { 0 };
+        roots.flat_map(|(_, at)| self.value(at)).map(|part| 1 + more(part)).sum()
+    }
+}

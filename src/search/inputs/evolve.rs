@@ -1,0 +1,105 @@
+//! Draws inputs of rising size, and mutates those that get further than others.
+
+use super::pool::{Member, Pool};
+use super::trial::{Outcome, Trial};
+use super::witness::Suspect;
+use crate::generate::{Domain, Input};
+use crate::machine::Coverage;
+use crate::search::read::readout::ARGUMENTS;
+use crate::search::tally::Reading;
+use crate::search::worker::{Halt, Worker};
+use crate::syntax::ContextClass;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+/// Sizes are drawn from so many octaves: 1, 2 to 3, 4 to 7 and so on.
+const OCTAVES: usize = 11;
+/// Each octave gets equal work, once all before it have had this much times three to its number.
+const HEAD_START: u64 = 100;
+/// One input may take this part of the job's work.
+const SHARE: u64 = 4;
+/// The places of a result that are compared: so many, and more for each constructor of the input.
+const PLACES: [usize; 2] = [64, 16];
+/// The work of making an input and weighing its run: so much, and more for each part.
+const OVERHEAD: [u64; 2] = [400, 12];
+/// How many inputs of a job get their chains solved, when a run alone cannot tell.
+const SUSPECTS: u32 = 3;
+/// The skeletons of a schema that one job tries.
+const SKELETONS: u64 = 4;
+
+pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<Halt> {
+    let skeletons = if worker.search.plain.is_some() { 1 } else { SKELETONS };
+    for _ in 0..skeletons {
+        let Some(template) = worker.search.typed_template(Some(rng)) else { continue };
+        let domain = Domain::new(&template, ARGUMENTS, rng);
+        let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
+        trial.coverage = Coverage::of(template.law.end.0 as usize);
+        evolve(worker, &mut trial, worker.allowance / skeletons, rng)?;
+    }
+    Continue(())
+}
+
+fn evolve(
+    worker: &mut Worker<'_>,
+    trial: &mut Trial<'_>,
+    work: u64,
+    rng: &mut ChaCha8Rng,
+) -> ControlFlow<Halt> {
+    let domain = trial.domain;
+    let mut pool = Pool::default();
+    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| HEAD_START * 3u64.pow(n as u32));
+    let (mut drawing, mut mutating) = (0, 0);
+    let mut suspects = 0..SUSPECTS;
+    while drawing + mutating < work && !domain.roots.is_empty() {
+        let parents = (mutating < drawing).then(|| pool.pick(rng)).flatten();
+        let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
+        let input: Input = match &parents {
+            Some([one, other]) => domain.mutate(&one.input, &one.needed, &other.input, rng),
+            None => domain.draw(domain.near(rng.random_range(1 << octave..2 << octave), rng), rng),
+        };
+        let (size, before) = (input.size(domain, |_| true), trial.direct.work);
+        let seed = rng.random();
+        trial.places = PLACES[0] + PLACES[1] * size as usize;
+        let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
+        let cost = trial.direct.work - before + OVERHEAD[0] + OVERHEAD[1] * input.parts.len() as u64;
+        worker.comparer.machine.work += cost;
+        worker.poll()?;
+        if parents.is_some() {
+            mutating += cost;
+        } else {
+            drawing += cost;
+            octaves[octave] += cost;
+        }
+        match outcome {
+            Outcome::Fine { depth, is_cut } => {
+                let tally = &mut worker.tally;
+                tally.count(ContextClass::Reduction);
+                tally.instances += u64::from(worker.search.plain.is_none());
+                tally.search.inputs.met(input.size(domain, |at| trial.needed.contains(&(at as u32))));
+                tally.search.reading = tally.search.reading.max(Some(Reading { depth, is_cut }));
+            }
+            Outcome::Differs(steps) if !trial.has_tossed() => {
+                let suspect = Suspect { input, steps, coins: seed };
+                return Break(suspect.into_witness(worker, trial, drawing + mutating));
+            }
+            Outcome::Differs(steps) if suspects.next().is_some() => {
+                let suspect = Suspect { input: input.clone(), steps, coins: seed };
+                suspect.shrunk(trial, work, worker.search.clock).settle(worker, trial, work)?;
+            }
+            // Only a small input is likelier to loop than to be slow.
+            Outcome::Outruns(steps) if size.pow(3) < work / SHARE && suspects.next().is_some() => {
+                Suspect { input: input.clone(), steps, coins: seed }.settle(worker, trial, work / SHARE)?;
+                trial.coverage.drain().for_each(drop);
+                continue;
+            }
+            Outcome::Outruns(_) | Outcome::Spent => {
+                trial.coverage.drain().for_each(drop);
+                continue;
+            }
+            _ => {}
+        }
+        pool.offer(Member { input, needed: trial.needed.clone() }, trial.coverage.drain(), cost);
+    }
+    Continue(())
+}

@@ -1,0 +1,244 @@
+//! Tries all total inputs up to a size, by narrowing.
+//!
+//! A part of the input is chosen only when a run needs it, and the run is taken back to there for
+//! the next choice. So a run that ends stands for every input that has the parts which it needed.
+
+use super::trial::{Moment, Outcome, Trial};
+use super::witness::Suspect;
+use crate::generate::{Domain, Input, Part, Stream};
+use crate::search::read::readout::ARGUMENTS;
+use crate::search::tally::{Exhausted, Reading};
+use crate::search::worker::{Halt, Worker};
+use crate::syntax::ContextClass;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::{Mutex, PoisonError};
+
+/// One input may take this many times `--steps`, or so many times the longest so far.
+const PATIENCE: [u64; 2] = [1024, 16];
+/// The places of a result that are compared: so many, and more for each constructor of the input.
+/// A law without inputs is run once, and gets the third.
+const PLACES: [usize; 3] = [64, 16, 40_000];
+/// The work of choosing one part, and of ending one run.
+const CHOICE_WORK: u64 = 16;
+/// The work for proving that a side which is out of steps loops.
+const LOOP_WORK: u64 = 4_000_000;
+/// No size beyond this is tried.
+const LARGEST: u32 = 4096;
+
+/// The passes of one search that found nothing. They are the same for each job, so a job that finds
+/// them here gets the result that it would have worked out.
+#[derive(Default)]
+pub(crate) struct Passes(Mutex<Vec<Pass>>);
+
+/// All the inputs up to one size.
+#[derive(Clone, Copy, Default)]
+struct Pass {
+    size: u32,
+    /// By how much the next is larger.
+    stride: u32,
+    /// The work of this pass and of those before it, and the most for one input.
+    work: u64,
+    longest: u64,
+    /// The runs that no earlier pass made, and the largest input among them.
+    tests: u64,
+    largest: u32,
+    reading: Option<Reading>,
+    /// Whether some input was too large for it.
+    has_more: bool,
+    /// Whether it left out inputs of its size, which ends the enumeration.
+    has_gap: bool,
+}
+
+/// A part of the input. Until it is chosen, it counts as the least value of its type.
+#[derive(Clone, Copy)]
+struct Open {
+    shape: u32,
+    /// Its constructor, and the number of its first field.
+    chosen: Option<(u32, u32)>,
+}
+
+/// A part whose other constructors are still to be tried, and how things stood before it.
+struct Fork {
+    part: u32,
+    next: u32,
+    moment: Moment,
+    parts: usize,
+    size: u32,
+    open: u32,
+    steps: u64,
+}
+
+struct Narrowing<'a> {
+    trial: Trial<'a>,
+    parts: Vec<Open>,
+    forks: Vec<Fork>,
+    /// The least size of the inputs that have the parts chosen so far, and how many are not chosen.
+    size: u32,
+    open: u32,
+}
+
+/// Makes the passes that end within `work`, counted from the first. Those that end within `before`
+/// belong to earlier jobs.
+pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlFlow<Halt> {
+    let search = worker.search;
+    let Some(template) = search.typed_template(None) else { return Continue(()) };
+    let domain = Domain::new(&template, ARGUMENTS, &mut search.stream(Stream::Guided, 0));
+    let trial = Trial::new(&template, &domain, search.instances.law.relation);
+    let mut narrowing = Narrowing { trial, parts: Vec::new(), forks: Vec::new(), size: 0, open: 0 };
+    let passes = || search.passes.0.lock().unwrap_or_else(PoisonError::into_inner);
+    let least = domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1 as usize].least());
+    let mut last = Pass { stride: least.sum(), has_more: true, ..Pass::default() };
+    for number in 0.. {
+        let known = passes().get(number).copied();
+        let pass = match known {
+            None => narrowing.pass(worker, last, work)?,
+            known => known,
+        };
+        let Some(pass) = pass.filter(|pass| pass.work <= work) else { break };
+        let mut passes = passes();
+        if passes.len() == number {
+            passes.push(pass);
+        }
+        if pass.work > before {
+            let tally = &mut worker.tally;
+            tally.count_many(ContextClass::Reduction, pass.tests);
+            tally.search.reading = tally.search.reading.max(pass.reading);
+            tally.search.inputs.met(pass.largest.into());
+            if !pass.has_gap && !domain.roots.is_empty() {
+                let size = pass.has_more.then_some(pass.size.into());
+                tally.search.inputs.exhaust(Exhausted::new(search.instances, size));
+            }
+        }
+        if pass.has_gap || !pass.has_more || pass.size >= LARGEST {
+            break;
+        }
+        last = pass;
+    }
+    Continue(())
+}
+
+impl Narrowing<'_> {
+    /// The pass after `last`, unless all passes would then have taken more than `work`.
+    fn pass(&mut self, worker: &mut Worker<'_>, last: Pass, work: u64) -> ControlFlow<Halt, Option<Pass>> {
+        let domain = self.trial.domain;
+        let size = (last.size + last.stride).min(LARGEST);
+        let mut pass = Pass { size, longest: last.longest, ..Pass::default() };
+        self.parts = domain.roots.iter().map(|&(_, shape)| Open { shape, chosen: None }).collect();
+        self.size = self.parts[..domain.inputs].iter().map(|part| self.least(*part)).sum();
+        self.open = self.parts.len() as u32;
+        self.forks.clear();
+        self.trial.direct.work = last.work;
+        self.trial.places =
+            if domain.roots.is_empty() { PLACES[2] } else { PLACES[0] + PLACES[1] * size as usize };
+        self.trial.begin(0..self.open);
+        // The steps on the way to the present choice.
+        let mut steps = 0;
+        loop {
+            let start = self.trial.direct.work;
+            let patience = (PATIENCE[0] * worker.search.bounds.steps).max(PATIENCE[1] * pass.longest);
+            let most = (start + patience.saturating_sub(steps)).min(work + 1);
+            // An input with nothing left to choose has had its run, if an earlier pass had room.
+            let is_new = self.size > last.size || last.work == 0;
+            let outcome = (self.open > 0 || is_new).then(|| self.trial.resume(most, None));
+            self.trial.direct.work += CHOICE_WORK;
+            steps += self.trial.direct.work - start;
+            worker.comparer.machine.work += self.trial.direct.work - start;
+            worker.poll()?;
+            if self.trial.direct.work > work {
+                return Continue(None);
+            }
+            match outcome {
+                None => {}
+                Some(Outcome::Needs(part)) => {
+                    let shape = &domain.shapes[self.parts[part as usize].shape as usize];
+                    pass.has_gap |= !shape.is_whole;
+                    let (moment, parts) = (self.trial.moment(), self.parts.len());
+                    let Narrowing { size, open, .. } = *self;
+                    self.forks.push(Fork { part, next: 0, moment, parts, size, open, steps });
+                }
+                Some(Outcome::Fine { depth, is_cut }) => {
+                    pass.tests += u64::from(is_new);
+                    pass.largest = pass.largest.max(self.size);
+                    pass.longest = pass.longest.max(steps);
+                    pass.reading = pass.reading.max(Some(Reading { depth, is_cut }));
+                }
+                Some(Outcome::Differs(steps)) => {
+                    let suspect = Suspect { input: self.input(), steps, coins: 0 };
+                    return Break(suspect.into_witness(worker, &mut self.trial, 0));
+                }
+                Some(Outcome::Outruns(steps)) => {
+                    Suspect { input: self.input(), steps, coins: 0 }.settle(worker, &self.trial, LOOP_WORK)?;
+                    pass.has_gap = true;
+                }
+                Some(Outcome::Tossed | Outcome::Spent) => pass.has_gap = true,
+            }
+            match self.choose(&mut pass) {
+                Some(before) if !pass.has_gap => steps = before,
+                _ => break,
+            }
+        }
+        pass.work = self.trial.direct.work;
+        // Each pass should take about as long as all before it.
+        let stride = if last.work == 0 { 1 } else { last.stride };
+        pass.stride = match (pass.work - last.work) * 4 / last.work.max(1) {
+            0 => 2 * stride,
+            1..8 => stride,
+            _ => stride.div_ceil(2),
+        };
+        Continue(Some(pass))
+    }
+
+    fn least(&self, part: Open) -> u32 {
+        self.trial.domain.shapes[part.shape as usize].least()
+    }
+
+    /// Takes the next constructor at the latest fork that has one, and returns the steps up to it.
+    fn choose(&mut self, pass: &mut Pass) -> Option<u64> {
+        let domain = self.trial.domain;
+        loop {
+            let fork = self.forks.last_mut()?;
+            let part = fork.part as usize;
+            let shape = &domain.shapes[self.parts[part].shape as usize];
+            let variant = shape.variants.get(fork.next as usize);
+            let size = variant.map(|variant| fork.size + variant.least - shape.least());
+            let Some((variant, size)) = variant.zip(size.filter(|&size| size <= pass.size)) else {
+                pass.has_more |= variant.is_some();
+                self.parts[part].chosen = None;
+                self.forks.pop();
+                continue;
+            };
+            self.trial.go_back(fork.moment);
+            let fields = fork.parts as u32..(fork.parts + variant.fields.len()) as u32;
+            self.parts.truncate(fork.parts);
+            self.parts.extend(variant.fields.iter().map(|&shape| Open { shape, chosen: None }));
+            self.parts[part].chosen = Some((fork.next, fields.start));
+            (self.size, self.open) = (size, fork.open - 1 + fields.len() as u32);
+            self.trial.direct.give_data(variant.tag, fields);
+            fork.next += 1;
+            return Some(fork.steps);
+        }
+    }
+
+    /// The least input that has the parts chosen so far.
+    fn input(&self) -> Input {
+        let domain = self.trial.domain;
+        let mut parts = Vec::new();
+        let mut pending = Vec::from_iter((0..domain.roots.len() as u32).rev());
+        while let Some(next) = pending.pop() {
+            let Open { shape, chosen } = self.parts[next as usize];
+            let Some((choice, first)) = chosen else {
+                domain.least(Part::new(shape, 0), &mut parts);
+                continue;
+            };
+            let mut part = Part::new(shape, choice);
+            if domain.is_number(part) {
+                let inner = |&(_, first): &(u32, u32)| self.parts.get(first as usize)?.chosen;
+                let chain = std::iter::successors(chosen, inner);
+                part.choice = chain.take_while(|&(choice, _)| choice == 1).count() as u32;
+            }
+            pending.extend((first..first + domain.fields(part).len() as u32).rev());
+            parts.push(part);
+        }
+        Input::new(parts, domain)
+    }
+}
