@@ -10,7 +10,7 @@ use crate::reference::Path;
 use crate::reference::trace::{self, Ending, Sequence};
 use crate::report;
 use crate::runs::Status;
-use crate::search::{Distribution, Effort, Extent, distribution};
+use crate::search::{Distribution, Effort, Extent, results};
 use crate::surface::{Elaborated, Printer};
 use crate::syntax::{Calculus, Signature, Term};
 use crate::version::FORMAT;
@@ -81,7 +81,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         work: VALUES_WORK.max(steps.saturating_mul(4)),
         clock: &clock,
     };
-    let values = args.values.then(|| distribution([&term], &[CUT], &effort));
+    let values = args.values.then(|| results(&term, CUT, &effort));
     let mut evaluation = evaluate_until(&term, args.depth, steps, &clock);
     values.iter().for_each(|values| evaluation.narrow(&values.convergence[0]));
     let interval = evaluation.convergence();

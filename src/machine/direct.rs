@@ -89,11 +89,7 @@ impl Direct {
     /// Goes on with `place` for what the run has stopped at.
     #[inline]
     pub fn enter(&mut self, program: &Program, Place(cell): Place) {
-        self.config.focus = self.heap.read(Cell(cell));
-        if !program[self.config.focus.code].op.is_value() {
-            self.heap.write(Cell(cell), Closure::BLACK_HOLE);
-            self.config.stack = self.heap.push(Frame::Update(Cell(cell)), self.config.stack);
-        }
+        self.config = self.heap.entering(program, Cell(cell), self.config.stack);
     }
 
     /// Runs until something happens, or `work` has come to `most`.

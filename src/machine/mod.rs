@@ -3,7 +3,8 @@
 //! [`Machine::quick`] walks the tree of choices with a trail
 //! and gives up early; nearly every context ends there. A [`Graph`] merges equal states, proves
 //! loops and solves the resulting Markov chain, and pays for that with hashing. A [`Reader`] does
-//! the same for one part of the result after another. [`Direct`] follows a single path.
+//! the same for one part of the result after another, and [`Wholes`] for all of it at once.
+//! [`Direct`] follows a single path.
 
 mod arithmetic;
 mod code;
@@ -22,6 +23,7 @@ mod run;
 mod solve;
 mod state;
 mod stepper;
+mod whole;
 
 pub(crate) use arithmetic::product;
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
@@ -32,6 +34,7 @@ pub(crate) use graph::{Budget, Edge, Graph};
 pub(crate) use quick::{Consumer, Expectation, Fuel, Mass, Outcome};
 pub(crate) use reader::{Head, Look, Reach, Reader, Reading, Spread};
 pub(crate) use run::Probe;
+pub(crate) use whole::{Fields, Wholes};
 
 use crate::clock::Clock;
 use serde::{Deserialize, Serialize};

@@ -171,13 +171,7 @@ impl Reader {
             let argument = heap.alloc(Closure { code, env: Env::EMPTY });
             stack = heap.push(Frame::Arg(argument), stack);
         }
-        let cell = places[look.place];
-        let focus = heap.read(cell);
-        if !program[focus.code].op.is_value() {
-            heap.write(cell, Closure::BLACK_HOLE);
-            stack = heap.push(Frame::Update(cell), stack);
-        }
-        Ok(Config { focus, stack })
+        Ok(heap.entering(program, places[look.place], stack))
     }
 
     fn explore(

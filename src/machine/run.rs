@@ -222,6 +222,17 @@ impl Heap {
         stop
     }
 
+    /// The start of evaluating `cell` for `stack`.
+    #[inline]
+    pub(super) fn entering(&mut self, program: &Program, cell: Cell, mut stack: Stack) -> Config {
+        let focus = self.read(cell);
+        if !program[focus.code].op.is_value() {
+            self.write(cell, Closure::BLACK_HOLE);
+            stack = self.push(Frame::Update(cell), stack);
+        }
+        Config { focus, stack }
+    }
+
     /// The cell for an argument or a field. A variable passes its own on, so no chains build up.
     #[inline(always)]
     fn delay(

@@ -32,7 +32,7 @@ pub(super) enum Task {
     /// With the work of all passes before this job, and at its end.
     Exhaust([u64; 2]),
     Evolve,
-    Toss { is_first: bool },
+    Toss { runs: u64 },
 }
 
 impl Job {
@@ -62,7 +62,7 @@ impl Job {
             Task::Sweep { tests, part } => sweep::run(&mut worker, &mut rng, *tests, *part),
             Task::Exhaust(work) => exhaust::run(&mut worker, *work),
             Task::Evolve => evolve::run(&mut worker, &mut rng),
-            Task::Toss { is_first } => tossing::run(&mut worker, &mut rng, *is_first),
+            Task::Toss { runs } => tossing::run(&mut worker, &mut rng, *runs),
         };
         let has_tested = worker.tally.contexts.tried > 0 || !search.bounds.shard.has(number);
         let mut findings = Findings {

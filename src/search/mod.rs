@@ -24,7 +24,7 @@ pub(crate) use exhibit::Exhibit;
 pub(crate) use glance::glance;
 pub(crate) use polish::Polisher;
 pub(crate) use read::distribution::{
-    Distribution, Effort, Extent, distribution, distribution_within,
+    Distribution, Effort, Extent, distribution, distribution_within, results,
 };
 pub use tally::Counts;
 pub(crate) use tally::{Example, Forms, Inputs, Tally};

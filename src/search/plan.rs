@@ -177,7 +177,7 @@ impl<'a> Account<'a> {
         Some(self.issue(task, tests, each))
     }
 
-    /// For a lane whose tests are only a measure of work.
+    /// For a lane whose jobs are all work, and no enumeration or samples.
     fn timed(&mut self, room: u64) -> Job {
         let Lane { method, job: [first, largest], allowance, .. } = self.lane;
         let growth = if method == Method::Exhaust { 1 } else { LONGER_JOBS };
@@ -186,7 +186,7 @@ impl<'a> Account<'a> {
         let task = match method {
             Method::Exhaust => Task::Exhaust(work),
             Method::Evolve => Task::Evolve,
-            _ => Task::Toss { is_first: self.issued == 0 },
+            _ => Task::Toss { runs: tests },
         };
         Job { allowance: work[1] - work[0], ..self.issue(task, tests, allowance) }
     }

@@ -5,13 +5,19 @@
 
 use super::{Domain, Input, Part};
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 /// In a style that has favourites, each constructor gets one of these weights.
 const WEIGHTS: [u32; 4] = [1, 8, 8, 32];
+/// Where a run ends, any other constructor is this many times likelier.
+const RUN_ENDS: u32 = 16;
+/// Numbers are counted through only in a value that has no more, or its size would be their square.
+const MOST_COUNTED: usize = 128;
+/// Nor is the size times the range of numbers more than this.
+const MOST_PRODUCT: u32 = 1 << 15;
 /// The most size of a value within each item of a list or a tree.
 const INNER_SIZES: [u32; 5] = [0, 1, 1, 3, 8];
 /// Few distinct numbers are below one of these.
@@ -22,6 +28,8 @@ pub(super) struct Style {
     favourites: Option<u64>,
     /// The mean length of a run of one constructor.
     run: u32,
+    /// Whether a run goes along one level of a tree, which keeps invariants of balance.
+    by_level: bool,
     /// Whether numbers come in runs too.
     repeats_numbers: bool,
     split: Split,
@@ -68,7 +76,7 @@ impl Domain {
             let order = if arrangement == 0 { Order::Written } else { Order::Symmetric };
             let mut numbers = self.numbers(&input, root, order);
             match arrangement {
-                _ if numbers.len() < 2 => continue,
+                _ if !(2..=MOST_COUNTED).contains(&numbers.len()) => continue,
                 0..=2 => {}
                 3 => numbers.reverse(),
                 4 | 5 => numbers.shuffle(rng),
@@ -76,7 +84,18 @@ impl Domain {
             }
             input.count_through(&numbers, rng);
         }
+        self.relate(&mut input, rng);
         input
+    }
+
+    /// Gives some of the roots that are numbers a value that occurs elsewhere, as a key would have.
+    pub(super) fn relate(&self, input: &mut Input, rng: &mut ChaCha8Rng) {
+        for root in Vec::from_iter(input.roots()) {
+            if self.is_number(input.parts[root]) && rng.random() {
+                let alike = input.parts.iter().filter(|part| part.shape == input.parts[root].shape);
+                input.parts[root] = *alike.choose(rng).unwrap_or(&input.parts[root]);
+            }
+        }
     }
 
     /// A size or a number near `size`: often one of the law's, or a neighbour.
@@ -123,22 +142,26 @@ impl Input {
 
 impl Style {
     pub fn new(domain: &Domain, size: u32, rng: &mut ChaCha8Rng) -> Style {
-        let runs = [1, 1, 1, 3, 1 + size / 4, 1 + size / 2, u32::MAX];
+        let numeral = domain.numerals.choose(rng).copied().filter(|&numeral| numeral <= 16 * size);
+        let runs = [1, 1, 1, 3, 1 + size / 4, numeral.unwrap_or(1 + size / 2), u32::MAX];
+        let inner_size = INNER_SIZES[rng.random_range(0..INNER_SIZES.len())].min(size);
+        let range = match (rng.random_range(0..8), numeral) {
+            (0, Some(numeral)) => numeral + 2,
+            (1, _) => 2 + 4 * size,
+            (0..=3, _) => 2 + size,
+            _ => FEW[rng.random_range(0..FEW.len())],
+        };
         let splits = [Split::Even, Split::Even, Split::Random, Split::Random, Split::Random];
         let nesting = [Split::First, Split::Last, Split::Any];
         let splits = if rng.random_ratio(1, 4) { &nesting[..] } else { &splits };
         Style {
             favourites: rng.random::<bool>().then(|| rng.random()),
             run: runs[rng.random_range(0..runs.len())],
+            by_level: rng.random(),
             repeats_numbers: rng.random_ratio(1, 4),
             split: splits[rng.random_range(0..splits.len())],
-            inner_size: INNER_SIZES[rng.random_range(0..INNER_SIZES.len())].min(size),
-            range: match (rng.random_range(0..8), domain.numerals.choose(rng)) {
-                (0, Some(&numeral)) if numeral <= 16 * size => numeral + 2,
-                (1, _) => 2 + 4 * size,
-                (0..=3, _) => 2 + size,
-                _ => FEW[rng.random_range(0..FEW.len())],
-            },
+            inner_size,
+            range: range.min(2 + MOST_PRODUCT / (1 + size * (1 + inner_size))),
         }
     }
 
@@ -151,15 +174,17 @@ impl Style {
         rng: &mut ChaCha8Rng,
         parts: &mut Vec<Part>,
     ) {
-        let mut last = vec![None; domain.shapes.len()];
-        let mut pending = vec![(shape, size)];
-        while let Some((shape, size)) = pending.pop() {
-            let again = last[shape as usize].filter(|_| !rng.random_ratio(1, self.run));
-            let part = self.part(domain, shape, size, again, rng);
+        let mut last = Vec::new();
+        let mut pending = vec![(shape, size, 0)];
+        while let Some((shape, size, level)) = pending.pop() {
+            let place = level * domain.shapes.len() + shape as usize;
+            last.resize(last.len().max(place + 1), None);
+            let part = self.part(domain, shape, size, last[place], rng);
             parts.push(part);
             let fields = domain.fields(part);
             let subtrees = fields.iter().filter(|&&field| domain.recurs(shape, field)).count() as u32;
-            last[shape as usize] = Some(part.choice);
+            last[place] = Some(part.choice);
+            let level = level + usize::from(self.by_level && subtrees > 1);
             let (mut left, mut others) = (size.saturating_sub(1), subtrees);
             for &field in fields.iter().rev() {
                 let size = if domain.recurs(shape, field) {
@@ -172,21 +197,23 @@ impl Style {
                 } else {
                     rng.random_range(size / 2..=size)
                 };
-                pending.push((field, size));
+                pending.push((field, size, level));
             }
         }
     }
 
-    /// One that can have a value of `size`. It is the choice to make `again`, if that can.
+    /// One that can have a value of `size`. It goes on with the run of the `last` choice, or ends it.
     fn part(
         &self,
         domain: &Domain,
         shape: u32,
         size: u32,
-        again: Option<u32>,
+        last: Option<u32>,
         rng: &mut ChaCha8Rng,
     ) -> Part {
         let part = |choice| Part::new(shape, choice);
+        let last = last.filter(|_| self.run > 1);
+        let again = last.filter(|_| !rng.random_ratio(1, self.run));
         if domain.is_number(part(0)) {
             let again = again.filter(|_| self.repeats_numbers);
             return part(again.unwrap_or_else(|| rng.random_range(0..self.range)));
@@ -203,6 +230,7 @@ impl Style {
             let weight = self.favourites.map_or(1, |seed| {
                 WEIGHTS[(FxBuildHasher.hash_one((seed, shape, choice)) >> 32) as usize % WEIGHTS.len()]
             });
+            let weight = if last == Some(choice) { 1 } else { weight * RUN_ENDS };
             all += weight;
             if weight == all || rng.random_ratio(weight, all) {
                 chosen = choice;

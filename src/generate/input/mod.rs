@@ -83,11 +83,14 @@ impl Input {
         &self.parts[self.span(at)]
     }
 
-    /// Its constructors, of which the number n has n + 1. A function counts as one, and an
-    /// argument only if it `is_used`.
-    pub fn size(&self, domain: &Domain, is_used: impl Fn(usize) -> bool) -> u64 {
-        let roots = self.roots().enumerate().filter(|&(n, at)| n < domain.inputs || is_used(at));
-        let more = |part: &Part| if domain.is_number(*part) { u64::from(part.choice) } else { 0 };
-        roots.flat_map(|(_, at)| self.value(at)).map(|part| 1 + more(part)).sum()
+    /// The constructors at these positions, of which the number n has n + 1. A function counts as
+    /// one.
+    pub fn size_of(&self, positions: impl Iterator<Item = usize>, domain: &Domain) -> u64 {
+        let more = |part: Part| if domain.is_number(part) { u64::from(part.choice) } else { 0 };
+        positions.map(|at| 1 + more(self.parts[at])).sum()
+    }
+
+    pub fn size(&self, domain: &Domain) -> u64 {
+        self.size_of(0..self.parts.len(), domain)
     }
 }

@@ -6,8 +6,8 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
-/// No input grows to more parts than this, and no number beyond it.
-const LARGEST: usize = 4096;
+/// No input grows beyond this size.
+const LARGEST: u64 = 4096;
 /// A run that stops early has mostly been stopped by one of the last few parts that it needed.
 const LAST_FEW: usize = 4;
 /// The most size of a value that is drawn anew, and the most copies that a repetition adds.
@@ -31,9 +31,6 @@ impl Domain {
         while rng.random_ratio(1, 3) {
             changed = self.change(&changed, rng.random_range(0..changed.parts.len()), other, rng);
         }
-        if changed.parts.len() > LARGEST {
-            return input.clone();
-        }
         // Numbers that rose are mostly needed to, and a change of shape would seldom keep that.
         if changed.parts.len() != input.parts.len() && rng.random_ratio(7, 8) {
             for (old, new) in input.roots().zip(Vec::from_iter(changed.roots())) {
@@ -45,8 +42,9 @@ impl Domain {
                     changed.count_through(&self.numbers(&changed, new, order), rng);
                 }
             }
+            self.relate(&mut changed, rng);
         }
-        changed
+        if changed.size(self) > input.size(self).max(LARGEST) { input.clone() } else { changed }
     }
 
     fn change(&self, input: &Input, at: usize, other: &Input, rng: &mut ChaCha8Rng) -> Input {
@@ -62,7 +60,7 @@ impl Domain {
             };
             let mut changed = input.clone();
             let step = rng.random_range(-1..=1) | i32::from(base == part.choice);
-            changed.parts[at].choice = base.saturating_add_signed(step).min(LARGEST as u32);
+            changed.parts[at].choice = base.saturating_add_signed(step);
             return changed;
         }
         let inner = input.alike_within(at).take(1 << rng.random_range(0..6)).choose(rng);
@@ -100,11 +98,13 @@ impl Domain {
         let wrapper = (0..choices).filter(|_| wraps).filter(holds).choose(rng);
         let first = Part::new(shape, wrapper.unwrap_or(other));
         let fields = self.fields(first);
+        // A tree with two copies of a balanced one is balanced.
+        let copies = wraps && rng.random();
         let mut kept = vec![None; fields.len()];
         let start = if wraps { rng.random_range(0..=fields.len()) } else { 0 };
         for index in (start..fields.len()).chain(0..start) {
             let fitting = old.iter().position(|&from| input.parts[from].shape == fields[index]);
-            kept[index] = fitting.map(|position| old.remove(position));
+            kept[index] = fitting.map(|position| if copies { old[position] } else { old.remove(position) });
         }
         let size = rng.random_range(0..=FRESH_SIZE);
         let (style, mut parts) = (Style::new(self, size, rng), vec![first]);

@@ -17,6 +17,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 const OCTAVES: usize = 11;
 /// Each octave gets equal work, once all before it have had this much times three to its number.
 const HEAD_START: u64 = 100;
+/// Mutants get this many times the work of fresh inputs.
+const MUTATING: u64 = 2;
 /// One input may take this part of the job's work.
 const SHARE: u64 = 4;
 /// The places of a result that are compared: so many, and more for each constructor of the input.
@@ -25,6 +27,8 @@ const PLACES: [usize; 2] = [64, 16];
 const OVERHEAD: [u64; 2] = [400, 12];
 /// How many inputs of a job get their chains solved, when a run alone cannot tell.
 const SUSPECTS: u32 = 3;
+/// A lone number is better counted up, so drawing it gets this many times less work.
+const LONE_NUMBER: u64 = 8;
 /// The skeletons of a schema that one job tries.
 const SKELETONS: u64 = 4;
 
@@ -35,7 +39,9 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<
         let domain = Domain::new(&template, ARGUMENTS, rng);
         let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
         trial.coverage = Coverage::of(template.law.end.0 as usize);
-        evolve(worker, &mut trial, worker.allowance / skeletons, rng)?;
+        let is_number = matches!(domain.roots[..], [(_, shape)] if domain.shapes[shape as usize].number.is_some());
+        let work = worker.allowance / skeletons / if is_number { LONE_NUMBER } else { 1 };
+        evolve(worker, &mut trial, work, rng)?;
     }
     Continue(())
 }
@@ -52,13 +58,13 @@ fn evolve(
     let (mut drawing, mut mutating) = (0, 0);
     let mut suspects = 0..SUSPECTS;
     while drawing + mutating < work && !domain.roots.is_empty() {
-        let parents = (mutating < drawing).then(|| pool.pick(rng)).flatten();
+        let parents = (mutating < MUTATING * drawing).then(|| pool.pick(rng)).flatten();
         let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
         let input: Input = match &parents {
             Some([one, other]) => domain.mutate(&one.input, &one.needed, &other.input, rng),
             None => domain.draw(domain.near(rng.random_range(1 << octave..2 << octave), rng), rng),
         };
-        let (size, before) = (input.size(domain, |_| true), trial.direct.work);
+        let (size, before) = (input.size(domain), trial.direct.work);
         let seed = rng.random();
         trial.places = PLACES[0] + PLACES[1] * size as usize;
         let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
@@ -67,6 +73,7 @@ fn evolve(
         worker.poll()?;
         if parents.is_some() {
             mutating += cost;
+            pool.charge(cost);
         } else {
             drawing += cost;
             octaves[octave] += cost;
@@ -76,7 +83,7 @@ fn evolve(
                 let tally = &mut worker.tally;
                 tally.count(ContextClass::Reduction);
                 tally.instances += u64::from(worker.search.plain.is_none());
-                tally.search.inputs.met(input.size(domain, |at| trial.needed.contains(&(at as u32))));
+                tally.search.inputs.met(input.size_of(trial.needed.iter().map(|&at| at as usize), domain));
                 tally.search.reading = tally.search.reading.max(Some(Reading { depth, is_cut }));
             }
             Outcome::Differs(steps) if !trial.has_tossed() => {

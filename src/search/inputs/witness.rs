@@ -74,7 +74,7 @@ impl Suspect {
             })
         };
         // The positions that have been tried since the last change.
-        let (mut at, mut tried) = (0, 0);
+        let (mut at, mut tried) = (self.input.parts.len(), 0);
         while tried <= self.input.parts.len() {
             let differs = |input| differing(input, self.coins % (u64::MAX / 2));
             let smaller = match at < self.input.parts.len() {

@@ -42,10 +42,11 @@ pub(super) enum Method {
     Sweep,
     /// A test is a whole reading of both results, on one input.
     Read,
-    /// These three count a fixed amount of work as a test: all total inputs up to a size, larger
-    /// ones that are drawn and mutated, and runs with real coins.
+    /// All total inputs up to a size, and larger ones that are drawn and mutated. A test is a fixed
+    /// amount of work.
     Exhaust,
     Evolve,
+    /// A test is a run of both sides with real coins.
     Toss,
 }
 
@@ -128,8 +129,6 @@ const LANES: [Lane; 14] = [
         strategy: Strategy::Enumerate,
         suits: |law| law.has_one_context && !law.has_metas,
         head_start: 1,
-        quota: [16_000, 0],
-        job: [16_000; 2],
         ..TOSSING
     },
 ];
@@ -138,9 +137,9 @@ const EXHAUSTION: Lane = Lane {
     method: Method::Exhaust,
     strategy: Strategy::Enumerate,
     suits: |law| law.can_be_read() && law.has_only_total_inputs,
-    pace: 2048,
+    pace: 8192,
     head_start: -2000,
-    quota: [50_000, 0],
+    quota: [102_400, 0],
     job: [50, u64::MAX / 4],
     allowance: 1000,
 };
@@ -148,10 +147,10 @@ const EXHAUSTION: Lane = Lane {
 const EVOLUTION: Lane = Lane {
     method: Method::Evolve,
     strategy: Strategy::Guided,
-    pace: 4096,
+    pace: 8192,
     head_start: -4000,
-    quota: [102_400, 25_600],
-    job: [400, 300_000],
+    quota: [409_600, 25_600],
+    job: [400, 1_000_000],
     ..EXHAUSTION
 };
 
@@ -159,11 +158,11 @@ const TOSSING: Lane = Lane {
     method: Method::Toss,
     strategy: Strategy::Guided,
     suits: |law| law.can_be_read() && law.is_sampler && !law.has_metas,
-    pace: 4096,
+    pace: 64,
     head_start: 0,
-    quota: [64_000, 0],
-    job: [4000, 1_000_000],
-    allowance: 1000,
+    quota: [8192, 0],
+    job: [8192, 1 << 19],
+    allowance: 40_000,
 };
 
 const REDUCTION_CONTEXTS: Lane = Lane {
@@ -199,6 +198,9 @@ const READING: Lane = Lane {
     allowance: 3000,
 };
 
+/// Where whole total inputs are all that a law speaks of, the other lanes get this many times less.
+const TOTAL_INPUTS: u64 = 8;
+
 /// The lanes that `search` has.
 pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     let law = search.instances.law;
@@ -216,7 +218,13 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
         has_only_total_inputs: has_only_total_inputs(search.instances),
     };
     let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
-    LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject))
+    let leaves_little = subject.has_only_total_inputs && !subject.is_sampler && strategy == Strategy::All;
+    let lanes = LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject));
+    lanes.map(move |lane| match lane.method {
+        Method::Exhaust | Method::Evolve => lane,
+        _ if leaves_little => Lane { quota: lane.quota.map(|quota| quota / TOTAL_INPUTS), ..lane },
+        _ => lane,
+    })
 }
 
 fn has_only_total_inputs(instances: &Instances<'_>) -> bool {

@@ -5,8 +5,8 @@
 
 use crate::generate::{Case, Domain};
 use crate::machine::Limit;
-use crate::search::read::frequencies::{Frequencies, Lead};
-use crate::search::read::observer;
+use crate::search::read::frequencies::{Frequencies, Lead, Runs};
+use crate::search::read::{observer, place};
 use crate::search::read::readout::ARGUMENTS;
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
@@ -17,49 +17,48 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 /// The runs before the first look at the counts. They double from there.
 const FIRST_RUNS: u64 = 128;
-/// The least work that a run is charged, which bounds their number where they are short.
-const RUN_WORK: u64 = 1000;
 /// One run may take this part of the work.
-const RUN_SHARE: u64 = 32;
+const RUN_SHARE: u64 = 256;
 /// Scores, in standard deviations: for going on with one of many inputs, for a pattern that is
 /// hardly chance, and for one that more runs would not improve on.
 const PROMISING: f64 = 3.0;
 const SIGNIFICANT: f64 = 4.5;
-const CLEAR: f64 = 8.0;
-/// The patterns whose costs are compared, and the runs and the work for each.
-const LEADS: usize = 16;
-const COSTING: [u64; 2] = [12, 400_000];
-/// A significant pattern is solved with this many times the work of the job, up to some seconds.
-const SOLVING: u64 = 48;
-const MOST_SOLVING: u64 = 2_000_000_000;
-/// Where none is significant, so many of the cheapest share the work of the job.
-const HUNCHES: usize = 2;
-/// The sizes of inputs, which are tried in turn. No chain on a larger one could be solved.
-const SIZES: std::ops::Range<u32> = 2..10;
-/// A context that stays open is sampled anew, with this many times the work of the job.
-const RECOUNT: u64 = 2;
-const MOST_RECOUNT: u64 = 100_000_000;
+const CLEAR: f64 = 7.0;
 /// Fresh runs on a true law reach this score less than once in a thousand million.
 const BEYOND_CHANCE: f64 = 6.5;
+/// The patterns whose costs are compared, and the runs and the work for each.
+const LEADS: usize = 12;
+const COSTING: [u64; 2] = [8, 200_000];
+/// The work for solving a significant pattern, which is some seconds.
+const SOLVING: u64 = 2_000_000_000;
+/// Where none is significant, so many of the cheapest places are read exactly. Each gets the work
+/// of so many runs for each path that it seems to have, up to a multiple of what sampling could.
+const PLACES: usize = 2;
+const RUNS_PER_PATH: f64 = 32.0;
+const PLACE_SHARE: u64 = 2;
+/// The sizes of inputs, which are tried in turn. No chain on a larger one could be solved.
+const SIZES: std::ops::Range<u32> = 2..10;
 
 /// The runs on one input.
 struct Study<'a, 'w> {
     worker: &'a mut Worker<'w>,
     frequencies: Frequencies<'a>,
     coins: &'a mut ChaCha8Rng,
+    /// The most runs of each side in the whole job.
+    runs: u64,
 }
 
-/// `is_first` says that the job is too small to solve a pattern on a mere hunch.
-pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, is_first: bool) -> ControlFlow<Halt> {
+pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, runs: u64) -> ControlFlow<Halt> {
     let search = worker.search;
     let template = search.context.is_none().then(|| search.typed_template(None)).flatten();
     let Some(template) = template.or(search.plain.clone()) else { return Continue(()) };
     let domain = &Domain::new(&template, ARGUMENTS, rng);
     let has_inputs = template.types.is_some() && !domain.roots.is_empty();
+    let mut made = 0;
     for size in SIZES.cycle() {
         let input = domain.draw(size, rng);
         let frequencies = Frequencies::new(&template, domain, &input, search.instances.law.relation);
-        let mut study = Study { worker, frequencies, coins: rng };
+        let mut study = Study { worker, frequencies, coins: rng, runs };
         if let Some(context) = search.context {
             let case = Case { assignment: Default::default(), context: context.clone(), is_small: true };
             let is_significant = study.recount(&case, 1) >= SIGNIFICANT;
@@ -67,18 +66,14 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, is_first: bool)
         }
         let mut leads = study.sample(has_inputs)?;
         let best = leads.first().map_or(0.0, |lead| lead.score);
+        made += study.frequencies.runs.max(FIRST_RUNS / 4);
         if best >= SIGNIFICANT {
             leads.retain(|lead| lead.score >= SIGNIFICANT.max(best / 3.0));
-            let cheapest = study.by_cost(leads).swap_remove(0);
-            return study.solve(cheapest);
-        } else if !has_inputs && !is_first {
-            for case in study.by_cost(leads).into_iter().take(HUNCHES) {
-                if settle(worker, &case, worker.allowance / HUNCHES as u64).are_apart {
-                    return found(worker, case);
-                }
-            }
-        }
-        if !has_inputs || worker.spent() {
+            let (_, case, _) = study.by_cost(leads).swap_remove(0);
+            return study.solve(case);
+        } else if !has_inputs {
+            return study.read_places(leads);
+        } else if made >= runs || worker.spent() {
             break;
         }
     }
@@ -86,56 +81,77 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, is_first: bool)
 }
 
 impl Study<'_, '_> {
-    /// Samples until a pattern is clear or the work is done. One of `several` inputs must show
-    /// promise.
+    /// Samples until a pattern is clear, or until there have been more runs than there seem to be
+    /// paths. One of `several` inputs must show promise.
     fn sample(&mut self, several: bool) -> ControlFlow<Halt, Vec<Lead>> {
-        let Study { worker, frequencies, coins } = self;
+        let Study { worker, frequencies, coins, runs } = self;
         let mut next_look = FIRST_RUNS;
         loop {
-            let work = frequencies.sample(worker.allowance / RUN_SHARE, coins);
-            worker.comparer.machine.work += work.max(RUN_WORK);
+            worker.comparer.machine.work += frequencies.sample(worker.allowance / RUN_SHARE, coins);
             worker.poll()?;
-            let is_over = worker.spent() || !frequencies.has_tossed();
+            let [_, tosses] = frequencies.means();
+            let is_over = worker.spent() || frequencies.runs >= *runs || tosses == 0.0;
             if frequencies.runs == next_look || is_over {
                 next_look *= 2;
                 let leads = frequencies.leads(LEADS);
                 let best = leads.first().map_or(0.0, |lead| lead.score);
-                if is_over || best >= CLEAR || (several && best < PROMISING) {
+                let has_few_paths = !several && tosses.exp2() < (8 * frequencies.runs) as f64;
+                if is_over || best >= CLEAR || has_few_paths || (several && best < PROMISING) {
                     return Continue(leads);
                 }
             }
         }
     }
 
-    /// Their cases, cheapest first. The states of a chain grow about as two to the number of tosses.
-    fn by_cost(&mut self, leads: Vec<Lead>) -> Vec<Case> {
+    /// With their cases and the runs in those, cheapest first. The states of a chain grow about as
+    /// two to the number of tosses.
+    fn by_cost(&mut self, leads: Vec<Lead>) -> Vec<(Lead, Case, Runs)> {
         let Frequencies { template, domain, input, .. } = self.frequencies;
         let program = domain.written(input);
-        let costed = leads.into_iter().map(|Lead { steps, score }| {
-            let case = Case { is_small: true, ..observer::case(template, &program, &steps) };
+        let costed = leads.into_iter().map(|lead| {
+            let case = Case { is_small: true, ..observer::case(template, &program, &lead.steps) };
             let runs = self.frequencies.in_context(&case.context, COSTING, self.coins);
             self.worker.comparer.machine.work += runs.work;
-            (runs.tosses - score.max(1.0).log2() + (steps.len() as f64).log2(), case)
+            (lead, case, runs)
         });
-        costed.sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, case)| case).collect()
+        let cost = |(lead, _, runs): &(Lead, Case, Runs)| {
+            runs.tosses - lead.score.max(1.0).log2() + (lead.steps.len() as f64).log2()
+        };
+        costed.sorted_by(|a, b| cost(a).total_cmp(&cost(b))).collect()
     }
 
-    /// The score of converging in `case`, from fresh runs with so many times the work of the job.
+    /// For a difference that is too small for samples to show.
+    fn read_places(&mut self, mut leads: Vec<Lead>) -> ControlFlow<Halt> {
+        let Frequencies { template, domain, input, .. } = self.frequencies;
+        let ([run, _], program) = (self.frequencies.means(), domain.written(input));
+        leads.retain(|lead| lead.place.is_some());
+        for (Lead { mut steps, place, .. }, _, runs) in self.by_cost(leads).into_iter().take(PLACES) {
+            let work = (RUNS_PER_PATH * run * runs.tosses.exp2()) as u64;
+            let most = self.worker.allowance.min((run * self.runs as f64) as u64 * 2) * PLACE_SHARE;
+            steps.truncate(place.unwrap_or(0));
+            if let Some(steps) = place::differing(self.worker, template, &program, steps, work.min(most)) {
+                let case = observer::case(template, &program, &steps);
+                return found(self.worker, Case { is_small: true, ..case });
+            }
+        }
+        Continue(())
+    }
+
+    /// The score of converging in `case`, from so many times the runs of the job.
     fn recount(&mut self, case: &Case, times: u64) -> f64 {
-        let work = self.worker.allowance.saturating_mul(times).min(MOST_RECOUNT);
-        self.frequencies.in_context(&case.context, [work / RUN_WORK, work], self.coins).score
+        let effort = [times * self.runs, self.worker.allowance];
+        self.frequencies.in_context(&case.context, effort, self.coins).score
     }
 
     /// For a context in which the sides are unlikely to agree. If it stays open, that is a doubt.
     fn solve(&mut self, case: Case) -> ControlFlow<Halt> {
         let search = self.worker.search;
-        let work = SOLVING.saturating_mul(self.worker.allowance).min(MOST_SOLVING);
-        let settled = settle(self.worker, &case, if search.context.is_some() { MOST_SOLVING } else { work });
+        let settled = settle(self.worker, &case, SOLVING);
         if settled.are_apart {
             return found(self.worker, case);
         }
         self.worker.poll()?;
-        if self.recount(&case, RECOUNT) >= BEYOND_CHANCE && search.has_types_of(&case) {
+        if self.recount(&case, 4) >= BEYOND_CHANCE && search.has_types_of(&case) {
             let exhibit = Exhibit::new(search.instances, &case, settled.intervals);
             let (job, limit) = (self.worker.job, Limit::Memory);
             self.worker.tally.search.suspected = Some(Example { job, exhibit, limit, sequence: None });

@@ -4,6 +4,7 @@ use crate::clock::Clock;
 use crate::generate::Decoder;
 use crate::kernel::Interval;
 use crate::machine::{Code, Entry, Head, Look, Machine, Program, Reach, Reader, Reading, Spread};
+use crate::machine::{Fields, Tag, Wholes};
 use crate::syntax::{Fresh, Kind, Signature, Term};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -13,6 +14,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Results are read to their ends if they fit in this.
 const WHOLE: Extent = Extent { rows: 5040, nodes: 2000 };
+/// Results are evaluated whole if a path ends within so many choices, and then with this many times
+/// the work.
+const LONGEST_PATH: u32 = 256;
+const WHOLE_WORK: u64 = 3;
 /// A larger function is shown as `\x. _`.
 const LARGEST_FUNCTION: usize = 24;
 
@@ -69,6 +74,39 @@ pub(crate) fn distribution<const N: usize>(
     distribution_within(terms, WHOLE, cuts, effort)
 }
 
+/// For results that are all finite data, and few enough, it is quicker to evaluate them whole.
+pub(crate) fn results(term: &Term, cut: Extent, effort: &Effort<'_>) -> Distribution<1> {
+    wholes(term, effort).unwrap_or_else(|| distribution([term], &[cut], effort))
+}
+
+/// None if reading a constructor at a time would tell more.
+fn wholes(term: &Term, effort: &Effort<'_>) -> Option<Distribution<1>> {
+    let (program, entry) = &Program::of(term);
+    let machine = &mut Machine::new(effort.clock.clone());
+    let [scout, mut all] = [(); 2].map(|()| Wholes::new(machine, program, *entry, effort.steps, Fields::All));
+    scout.has_an_end(machine, program, LONGEST_PATH).then_some(())?;
+    all.explore(machine, program, effort.depth, WHOLE_WORK * effort.work, WHOLE.rows);
+    let is_large = machine.work > effort.work / 4;
+    let spare = if is_large { (WHOLE_WORK * effort.work).saturating_sub(machine.work) } else { effort.work / 4 };
+    all.explore(machine, program, usize::MAX, spare, WHOLE.rows);
+    (!all.has_others && (is_large || all.is_closed())).then_some(())?;
+    let (rows, unknown) = all.distribution(machine);
+    let seen: BigRational = rows.iter().map(|(_, mass)| mass).sum();
+    (rows.len() <= WHOLE.rows && unknown < seen).then_some(())?;
+    let row = |(tags, mass): (&[Tag], BigRational)| {
+        let mut parts = Vec::new();
+        for &tag in tags.iter().rev() {
+            let fields = parts.drain(parts.len() - program.arity(tag) as usize..).rev().collect();
+            parts.push(Term::new(Kind::Con(program.constructor(tag).clone(), fields)));
+        }
+        (parts.swap_remove(0), [Interval::new(mass.clone(), mass + &unknown)])
+    };
+    let rows = rows.into_iter().sorted_by_key(|(tags, _)| *tags).map(row).collect();
+    let convergence = Interval::new(seen.clone(), seen + &unknown);
+    let diverges = BigRational::one() - convergence.upper();
+    Some(Distribution { rows, diverges: [diverges], unknown: [unknown], convergence: [convergence] })
+}
+
 /// With a limit of the caller's on what is read whole.
 pub(crate) fn distribution_within<const N: usize>(
     terms: [&Term; N],
@@ -104,7 +142,8 @@ pub(crate) fn distribution_within<const N: usize>(
     for &cut in cuts.iter().filter(|_| !is_whole) {
         let (partials, _) = census.read(roots(), cut, effort.work / 2, false);
         rows = census.rows(partials);
-        if rows.iter().any(|(_, masses)| masses[0].is_disjoint(&masses[N - 1])) {
+        let is_spent = census.machine.work > 3 * effort.work;
+        if is_spent || rows.iter().any(|(_, masses)| masses[0].is_disjoint(&masses[N - 1])) {
             break;
         }
     }

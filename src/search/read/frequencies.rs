@@ -54,6 +54,8 @@ pub(crate) struct Lead {
     pub steps: Vec<Step>,
     /// By about how many standard deviations.
     pub score: f64,
+    /// If it is one path, how many of the steps lead to the number or the constructor at its end.
+    pub place: Option<usize>,
 }
 
 /// What runs in one context have shown.
@@ -85,9 +87,9 @@ impl<'a> Frequencies<'a> {
         self.direct.work - before
     }
 
-    /// Whether more runs could differ from those so far.
-    pub fn has_tossed(&self) -> bool {
-        self.tosses > 0
+    /// The mean work of one run, and its mean number of tosses.
+    pub fn means(&self) -> [f64; 2] {
+        [self.direct.work, self.tosses].map(|sum| sum as f64 / (2 * self.runs).max(1) as f64)
     }
 
     /// Breadth first, but each chain of single fields at once.
@@ -202,7 +204,11 @@ impl<'a> Frequencies<'a> {
         let scored = scored.map(|(paths, counts, handicap)| (self.score(*counts) - handicap, paths));
         let ranked = scored.sorted_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
         let best = ranked.unique_by(|(_, paths)| paths.iter().map(|&path| places[path]).collect_vec());
-        best.take(most).map(|(score, paths)| Lead { steps: self.steps(&paths), score }).collect()
+        let lead = |(score, paths): (f64, Vec<usize>)| {
+            let before = places[paths[0]].0.map_or(0, |outer| self.steps(&[outer]).len());
+            Lead { steps: self.steps(&paths), score, place: (paths.len() == 1).then_some(before + 1) }
+        };
+        best.take(most).map(lead).collect()
     }
 
     /// By how many standard deviations a smaller side has the higher count, even if the runs that
