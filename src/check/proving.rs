@@ -11,6 +11,10 @@ use itertools::Itertools;
 use std::sync::Arc;
 use std::time::Instant;
 
+/// The frontiers of a refuted law are compared too, if it has at most so many nodes. They cannot
+/// prove it, so that only guards against a fault in the kernel, where it costs next to nothing.
+pub(super) const CROSS_CHECKED: usize = 200;
+
 /// What the prover alone says of a law.
 pub(crate) struct Attempt {
     pub statement: Statement,

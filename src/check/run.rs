@@ -100,7 +100,7 @@ impl<'a> Check<'a> {
         let (mut witness, exhibit) =
             self.refute(&mut statement, &mut finding, widen_until)?.unzip();
         finding.witness = exhibit;
-        if is_fresh {
+        if is_fresh && (witness.is_none() || self.law.schema().size() <= proving::CROSS_CHECKED) {
             let clock = &self.clock.with_grace(GRACE);
             let budget = self.proof_budget().filter(|_| witness.is_none());
             (finding.proof, finding.unproved_step) =

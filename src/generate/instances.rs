@@ -53,12 +53,14 @@ impl<'a> Instances<'a> {
     pub fn new(law: &'a Schema) -> Instances<'a> {
         let kinds = law.metas();
         let free = law.free();
-        let subterms = law.stated().flat_map(Term::subterms);
-        let binders: FxHashSet<Name> = subterms.flat_map(Term::binders).cloned().collect();
+        let mut binders = FxHashSet::default();
+        for term in law.stated() {
+            term.each_distinct(|part| part.binders().for_each(|x| _ = binders.insert(x.clone())));
+        }
         // For each metavariable and free variable: the term it is first seen on, and its binders.
         let mut seen = IndexMap::<&Name, (usize, Meta)>::new();
         for (side, term) in law.scoping().enumerate().filter(|_| !kinds.is_empty()) {
-            Scope::default().walk(term, &mut |term, scope| {
+            Scope::default().walk_open(term, &mut |term, scope| {
                 let name = match term.kind() {
                     Kind::Meta(name) | Kind::Around(name, _) => name,
                     Kind::Var(name) if !scope.binds(name) && !scope.replaces(name) => name,

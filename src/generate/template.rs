@@ -141,7 +141,7 @@ impl Template {
         };
         let mut free = IndexSet::new();
         for side in &sides {
-            Scope::default().walk(side, &mut |term, scope| {
+            Scope::default().walk_open(side, &mut |term, scope| {
                 let names = match term.kind() {
                     Kind::Var(x) => std::slice::from_ref(x),
                     _ => link(term).map_or(&[][..], |(_, names)| names),
@@ -158,7 +158,8 @@ impl Template {
         let free = Vec::from_iter(free);
         let start = program.end();
         let count = |side: &Term| {
-            side.subterms().filter(|term| matches!(term.kind(), Kind::Choice(..))).count()
+            let subterms = side.has_choice().then(|| side.subterms()).into_iter().flatten();
+            subterms.filter(|term| matches!(term.kind(), Kind::Choice(..))).count()
         };
         let choices = count(&sides[0]).max(count(&sides[1]));
         let sides = sides.each_ref().map(|side| program.compile(side, &free, &link));

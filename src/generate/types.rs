@@ -119,6 +119,12 @@ impl Instances<'_> {
         parts: &Assignment,
         slots: &[Slot],
     ) -> Option<(Type, IndexMap<Name, Type>)> {
+        if parts.is_empty()
+            && self.context.is_none()
+            && let Some(own) = self.law.own_typing()
+        {
+            return Some((own.sides.clone(), own.names.clone()));
+        }
         let applied = |Slot { name, scope, .. }: &Slot| {
             let slot = Term::new(Kind::Meta(name.clone()));
             (name.clone(), scope.iter().map(|x| Term::var(x)).fold(slot, Term::app))

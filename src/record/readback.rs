@@ -24,7 +24,11 @@ pub(crate) struct ReadBack<T> {
 
 impl Statement {
     pub fn read_back(&self) -> Result<ReadBack<Law>> {
-        let stored = self.reader()?;
+        // What is at fault is read again, so that the error points at it.
+        self.read_with(self.reader()?).or_else(|_| self.read_with(self.reader()?.with_places()))
+    }
+
+    fn read_with(&self, stored: Stored) -> Result<ReadBack<Law>> {
         let (law, unchecked) = match self.family {
             Some(_) => {
                 (self.with_definitions(&stored)?.law(&self.law)?.map(with_plain_names), None)
@@ -54,13 +58,14 @@ impl Statement {
 
     fn reader(&self) -> Result<Stored> {
         let signature = parse_types(&self.data)?;
-        Ok(self.in_its_syntax(match self.calculus {
-            Calculus::Typed if parse_types(&self.typed_data())?.types().eq(signature.types()) => {
-                Stored::typed(&self.typed_data())?
-            }
-            Calculus::Typed => return Err(Error::new("its two lists of data types differ")),
-            _ => Stored::new(&signature),
-        }))
+        let stored = match self.calculus {
+            Calculus::Typed => Stored::typed(&self.typed_data())?,
+            _ => return Ok(self.in_its_syntax(Stored::new(&signature))),
+        };
+        match stored.types().eq(signature.types()) {
+            true => Ok(self.in_its_syntax(stored)),
+            false => Err(Error::new("its two lists of data types differ")),
+        }
     }
 
     /// A family or a calculation is stored only as written, so it is made anew from that text.
@@ -74,7 +79,7 @@ impl Statement {
 
     /// The law that is stored, if the one that is shown as written is the same.
     fn as_shown(&self, stored: &Stored) -> Result<(Law, Option<String>)> {
-        let law = stored.law(&self.law)?;
+        let law = stored.untyped_law(&self.law)?;
         if self.shown() == self.law {
             return Ok((law, self.changed_meaning(&self.law)));
         }
@@ -82,7 +87,7 @@ impl Statement {
             Some(lines) => (stored.definitions(lines)?, self.changed_meaning(&self.law)),
             None => earlier::guess_definitions(self, law.schema())?,
         };
-        let written = stored.clone().with(definitions).law(self.shown())?;
+        let written = stored.clone().with(definitions).untyped_law(self.shown())?;
         let (Claim::Schema(schema), Claim::Schema(shown)) = (&law.claim, &written.claim) else {
             return Err(not_as_written());
         };
@@ -116,6 +121,13 @@ fn is_same(one: &Schema, other: &Schema, stored: &Stored) -> Result<bool> {
         return Ok(is_plain(other)
             && one.relation == other.relation
             && one.sides() == other.sides());
+    }
+    let conditions = |law: &Schema| law.conditions.iter().map(ToString::to_string).collect_vec();
+    if one.relation == other.relation
+        && Side::BOTH.iter().all(|&side| one.sides()[side].is_spelled_as(other.sides()[side]))
+        && conditions(one) == conditions(other)
+    {
+        return Ok(true);
     }
     // The names of binders matter in a schema, and printing leaves just those that can.
     let printed = |law: &Schema| {

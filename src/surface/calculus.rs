@@ -92,8 +92,10 @@ fn typed(law: &Schema, text: &Text) -> Result<Schema> {
     let sides = Vec::from_iter(law.stated().cloned());
     let typer = Typer::of(law, &declarations, &sides, &Context::new(Term::hole()));
     let types = typer.map_err(|clash| error(law, text, *clash))?.types();
+    let inferred_from = if law.is_annotated() { Vec::new() } else { sides };
     let (sides, names) = types.ok_or_else(|| at(text, too_large(), &[]))?;
-    let typing = Some(Arc::new(Typing { sides, names, declarations, bases: all.bases.clone() }));
+    let bases = all.bases.clone();
+    let typing = Some(Arc::new(Typing { sides, names, declarations, bases, inferred_from }));
     Ok(Schema { calculus: Calculus::Typed, typing, ..law.clone() })
 }
 

@@ -1,6 +1,6 @@
 //! Splits text into tokens, and folds the forms that a paste from a PDF brings into plain ones.
 
-use crate::syntax::Name;
+use crate::syntax::{Name, continues_ascii_name};
 use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 
@@ -26,14 +26,14 @@ pub(super) enum Token {
 const LONGEST_BIAS: usize = 100;
 const LONGEST_PATH: usize = 1000;
 
-/// Longer spellings come before their prefixes.
+/// Frequent spellings come first, and longer ones before their prefixes.
 #[rustfmt::skip]
 const SYMBOLS: &[(&str, &str)] = &[
-    ("...", "..."), ("…", "..."), ("⋯", "..."), (":=", ":="), ("↦", ":="), ("/", "/"),
-    ("(", "("), (")", ")"), ("\\", "\\"), (".", "."), (",", ","), (";", ";"), ("::", "::"),
-    (":", ":"), ("|", "|"), ("@", "@"),
-    ("{", "{"), ("}", "}"), ("[", "["), ("]", "]"), ("<+>", "<+>"), ("<=", "<="), (">=", ">="),
-    ("==", "~"), ("~", "~"), ("=", "="), ("->", "->"),
+    ("(", "("), (")", ")"), ("->", "->"), (";", ";"), ("{", "{"), ("}", "}"), ("\\", "\\"),
+    ("...", "..."), (".", "."), (",", ","), ("==", "~"), ("=", "="), ("[", "["), ("]", "]"),
+    (":=", ":="), ("::", "::"), (":", ":"), ("|", "|"), ("@", "@"), ("/", "/"), ("<+>", "<+>"),
+    ("<=", "<="), (">=", ">="), ("~", "~"),
+    ("…", "..."), ("⋯", "..."), ("↦", ":="),
     ("λ", "\\"), ("⊕", "<+>"), ("⨁", "<+>"),
     ("∼", "~"), ("≤", "<="), ("⩽", "<="), ("≥", ">="), ("⩾", ">="), ("→", "->"), ("⟶", "->"),
     ("−>", "->"), ("·", "."), ("⋅", "."), ("∙", "."), ("∉", "notin"),
@@ -46,9 +46,13 @@ pub(super) struct Lexer<'a> {
 }
 
 /// The plain character that a mathematical letter, a subscript or a typographic prime stands for.
+#[inline]
 fn fold(c: char) -> char {
+    if c.is_ascii() { c } else { fold_wide(c) }
+}
+
+fn fold_wide(c: char) -> char {
     match c {
-        _ if c.is_ascii() => c,
         '′' | '’' => '\'',
         '⟂' => '⊥',
         _ if c.is_alphanumeric() => match std::iter::once(c).nfkc().collect::<Vec<char>>()[..] {
@@ -87,6 +91,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_blanks(&mut self) {
+        // Most tokens are in ASCII, and follow one space or none.
+        let bytes = self.text.as_bytes();
+        self.at += usize::from(bytes.get(self.at) == Some(&b' '));
+        if bytes.get(self.at).is_some_and(|byte| byte.is_ascii_graphic() && *byte != b'-') {
+            return;
+        }
         loop {
             self.at = self.text.len() - self.rest().trim_start_matches(is_blank).len();
             if !self.rest().starts_with("--") {
@@ -105,6 +115,16 @@ impl<'a> Lexer<'a> {
             return word.into();
         }
         word.chars().map(|c| if c.is_alphanumeric() { c } else { fold(c) }).nfkc().collect()
+    }
+
+    fn name(&mut self) -> Name {
+        let rest = self.rest();
+        let length = rest.bytes().take_while(|&byte| continues_ascii_name(byte)).count();
+        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+            return self.word(|_, c| continues_name(c));
+        }
+        self.at += length;
+        rest[..length].into()
     }
 
     /// The name of a law, which may hold `-`. Empty if there is none.
@@ -135,7 +155,7 @@ impl<'a> Lexer<'a> {
         let mut chars = self.rest().chars();
         let Some(first) = chars.next() else { return Token::End };
         if starts_name(fold(first)) {
-            let name = self.word(|_, c| continues_name(c));
+            let name = self.name();
             return match name.as_str() {
                 "let" | "letrec" => Token::Keyword("let"),
                 "in" => Token::Keyword("in"),
@@ -144,14 +164,14 @@ impl<'a> Lexer<'a> {
                 _ => Token::Name(name),
             };
         }
-        if let Some((spelling, symbol)) =
-            SYMBOLS.iter().find(|(spelling, _)| self.rest().starts_with(spelling))
-        {
+        let rest = self.rest().as_bytes();
+        let is_next = |spelling: &[u8]| spelling[0] == rest[0] && rest.starts_with(spelling);
+        if let Some((spelling, symbol)) = SYMBOLS.iter().find(|(s, _)| is_next(s.as_bytes())) {
             self.at += spelling.len();
             return Token::Symbol(symbol);
         }
         if first.is_ascii_digit() {
-            return Token::Number(self.word(|_, c| continues_name(c)));
+            return Token::Number(self.name());
         } else if let Some(text) = self.between("<+", "+>", LONGEST_BIAS) {
             return Token::Bias(text);
         } else if let Some(text) = self.between("\"", "\"", LONGEST_PATH) {
@@ -162,7 +182,7 @@ impl<'a> Lexer<'a> {
             'λ' => Token::Symbol("\\"),
             '⊥' => Token::Name("⊥".into()),
             '?' if chars.next().is_some_and(|c| starts_name(fold(c))) => {
-                Token::Meta(smol_str::format_smolstr!("?{}", self.word(|_, c| continues_name(c))))
+                Token::Meta(smol_str::format_smolstr!("?{}", self.name()))
             }
             _ => Token::Stray(first),
         }

@@ -13,10 +13,13 @@ mod lexer;
 mod names;
 mod parser;
 mod pretty;
+mod printed;
 mod protocol;
 mod restate;
 mod source;
 mod stored;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 

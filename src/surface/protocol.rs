@@ -9,7 +9,7 @@ use super::names::{Home, Names};
 use super::parser::Parser;
 use super::{Source, is_plain, parse_declarations};
 use crate::error::Result;
-use crate::syntax::{DataType, Declaration, Fresh, Kind, Name, Relation, Signature, Term, builtin};
+use crate::syntax::{FieldTypes, Fresh, Kind, Name, Relation, Signature, Term, builtin};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ impl Protocol {
     }
 
     /// The types that a program may have, with those of their fields.
-    pub fn types(&self) -> Result<IndexMap<Arc<DataType>, Declaration>> {
+    pub fn types(&self) -> Result<FieldTypes> {
         let mut signature = Signature::built_in();
         self.text.types.iter().for_each(|data| signature.declare(data));
         self.names.declarations.reachable(&signature)

@@ -39,8 +39,12 @@ impl Source {
     }
 
     fn normalised(origin: &str, text: &str) -> Source {
-        let text =
-            text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        let text = match text.is_ascii() && !text.contains('\r') {
+            true => text.into(),
+            false => {
+                text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
+            }
+        };
         let number = TEXTS.fetch_add(1, Ordering::Relaxed);
         Source {
             origin: origin.into(),
@@ -123,10 +127,14 @@ impl Source {
         Place { text: self.number, start: span.start as u32, end: span.end as u32 }
     }
 
+    /// Its text, for what outlives it.
+    pub fn shared(&self) -> Arc<str> {
+        self.shared.get_or_init(|| self.text.as_str().into()).clone()
+    }
+
     /// For the statement at `span`.
     pub fn origin(&self, span: &Range<usize>) -> Origin {
-        let text = self.shared.get_or_init(|| self.text.as_str().into()).clone();
-        Origin { name: self.origin.as_str().into(), text, place: self.place(span) }
+        Origin { name: self.origin.as_str().into(), text: self.shared(), place: self.place(span) }
     }
 
     pub fn is_stored(&self) -> bool {

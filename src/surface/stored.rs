@@ -8,18 +8,24 @@ use super::law::Law;
 use super::lexer::{Lexer, Token};
 use super::names::{Home, Meaning, Names};
 use super::parser::{Declaration, FILE_WORDS, Parser};
+use super::printed::{Pieces, Printed};
 use super::tree::Statement;
 use crate::error::Result;
-use crate::syntax::{Choices, Fresh, Kind, Name, Schema, Signature, Term, builtin};
+use crate::syntax::{
+    Choices, DataType, Fresh, Kind, Name, Schema, Signature, Term, builtin, is_ordinary,
+};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 /// Reads statements and terms, and neither a declaration nor an import.
 #[derive(Clone)]
 pub(crate) struct Stored {
     names: Names,
     in_first_syntax: bool,
+    /// What the short cut for printed terms has read, unless it is not to be taken.
+    pieces: Option<Pieces>,
 }
 
 /// The types that some `data` lines declare. Each line declares one, and nothing else.
@@ -44,16 +50,26 @@ fn read_types<T>(lines: &[String], finish: impl FnOnce(Declared<'_>) -> T) -> Re
 }
 
 impl Stored {
+    fn of(names: Names) -> Stored {
+        Stored { names, in_first_syntax: false, pieces: Some(Pieces::default()) }
+    }
+
     pub fn new(signature: &Signature) -> Stored {
-        Stored { names: Names::of(signature, Home::Here), in_first_syntax: false }
+        Stored::of(Names::of(signature, Home::Here))
     }
 
     /// For a typed law, whose `data` lines have the types of their fields.
     pub fn typed(lines: &[String]) -> Result<Stored> {
-        read_types(lines, |declared| Stored {
-            names: declared.into_types(),
-            in_first_syntax: false,
-        })
+        read_types(lines, |declared| Stored::of(declared.into_types()))
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
+        self.names.types()
+    }
+
+    /// The same, but slower, and each subterm has its place, at which a type error can point.
+    pub fn with_places(self) -> Stored {
+        Stored { pieces: None, ..self }
     }
 
     /// The same, for text of the first release.
@@ -67,10 +83,16 @@ impl Stored {
         source
     }
 
+    fn printed<'a>(&'a self, source: &'a Source) -> Option<Printed<'a>> {
+        self.pieces.as_ref().map(|pieces| Printed { source, names: &self.names, pieces })
+    }
+
     /// The same, where these names stand for these terms.
     pub fn with(mut self, definitions: impl IntoIterator<Item = (Name, Term)>) -> Stored {
         for (name, term) in definitions {
             self.names.define(&name, Meaning::Definition(term), 0);
+            // A piece may have had that name as a variable.
+            self.pieces = self.pieces.map(|_| Pieces::default());
         }
         self
     }
@@ -79,6 +101,9 @@ impl Stored {
     pub fn definitions(&self, lines: &[String]) -> Result<IndexMap<Name, Term>> {
         let read = |line: &String| {
             let source = self.source("the stored definition", line);
+            if let Some(definition) = self.printed_definition(&source) {
+                return Ok(definition);
+            }
             let mut parser = Parser::new(&source);
             parser.expect("def")?;
             let definition = parser.definition("the definition's name")?;
@@ -88,6 +113,20 @@ impl Stored {
             Ok((definition.name, term.value))
         };
         lines.iter().map(read).collect()
+    }
+
+    fn printed_definition(&self, source: &Source) -> Option<(Name, Term)> {
+        let (name, body) = source.text.strip_prefix("def ")?.split_once(" = ")?;
+        let name = is_name(name).then(|| Name::from(name))?;
+        Declared::must_be_new(source, &self.names, &name, &(0..0)).ok()?;
+        let term = self.printed(source)?.rest_from(source.text.len() - body.len())?;
+        term.free().is_empty().then_some((name, term))
+    }
+
+    /// A law that is yet to be put in its calculus, and so to be typed.
+    pub fn untyped_law(&self, text: &str) -> Result<Law> {
+        let source = self.source("the stored law", text);
+        family::untyped(&source, &self.names, &self.statement(&source)?)
     }
 
     pub fn law(&self, text: &str) -> Result<Law> {
@@ -104,6 +143,7 @@ impl Stored {
     fn statement(&self, source: &Source) -> Result<Statement> {
         let mut parser = Parser::new(source);
         parser.if_is_a_name |= self.names.get("if").is_some();
+        parser.printed = self.printed(source);
         let statement = parser.statement()?;
         parser.end("the law").map(|()| statement)
     }
@@ -120,8 +160,12 @@ impl Stored {
 
     fn term(&self, text: &str, mode: Mode<'_>) -> Result<Term> {
         let source = self.source("the stored term", text);
-        let mut parser = Parser::new(&source);
         let free = if let Mode::Context { free, .. } = mode { free } else { &[] };
+        let printed = self.printed(&source).filter(|_| free.is_empty());
+        if let Some(term) = printed.and_then(|printed| printed.rest_from(0)) {
+            return Ok(term);
+        }
+        let mut parser = Parser::new(&source);
         let tree = parser.under(free, Parser::term)?;
         parser.end("the term")?;
         Ok(elaborate::term(&source, &self.names, &tree, mode)?.value)
@@ -155,11 +199,11 @@ pub(crate) fn with_plain_names(law: Schema) -> Schema {
 pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
     let is_schema = law.stated().any(Term::is_schematic) || !law.conditions.is_empty();
     let mut odd = Vec::new();
-    for term in law.terms().flat_map(Term::subterms) {
+    for term in law.terms().filter(|term| term.has_odd_name()).flat_map(Term::subterms) {
         match term.kind() {
-            Kind::Var(x) => odd.extend((!is_surely_plain(x)).then_some(x)),
+            Kind::Var(x) => odd.extend((!is_ordinary(x)).then_some(x)),
             _ => odd.extend(
-                term.binders().filter(|x| !is_surely_plain(x) && *x != "_" && !x.starts_with('?')),
+                term.binders().filter(|x| !is_ordinary(x) && *x != "_" && !x.starts_with('?')),
             ),
         }
     }
@@ -181,9 +225,4 @@ pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())
     };
     odd.filter(must_change).map(|x| (x.clone(), fresh.like(&marked(x)))).collect()
-}
-
-/// True of most names, and quick to see.
-fn is_surely_plain(name: &str) -> bool {
-    matches!(name.as_bytes(), [b'a'..=b'z', digits @ ..] if digits.iter().all(u8::is_ascii_digit))
 }

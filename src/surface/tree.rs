@@ -1,6 +1,6 @@
 //! What was written, with its place in the text. No name is resolved yet.
 
-use crate::syntax::{Constructor, Name, Property, Relation, Verdict, deep};
+use crate::syntax::{Constructor, Name, Property, Relation, Term, Verdict, deep};
 use num_rational::BigRational;
 use std::rc::Rc;
 
@@ -30,7 +30,8 @@ pub(super) enum Form {
     Function(Vec<Clause>),
     Let(Vec<Local>, Expr),
     Case(Expr, Vec<Clause>),
-    If(Expr, Expr, Expr),
+    /// The condition, and the two branches.
+    If(Box<[Expr; 3]>),
     /// With the probability of the left side, unless it is written as fair.
     Choice(Expr, Option<Box<BigRational>>, Expr),
     Subst(Expr, Vec<Item<Replacement>>),
@@ -40,6 +41,8 @@ pub(super) enum Form {
     OpenCase(Expr, Vec<Alt>),
     /// What `?c` is in a member.
     Constructor(Constructor),
+    /// A side of a stored law that was [read directly](super::printed).
+    Printed(Term),
 }
 
 /// Something that may be repeated, and if so, where that is written.

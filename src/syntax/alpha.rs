@@ -244,7 +244,7 @@ impl PartialEq for Term {
 
 impl Term {
     /// Equal name for name, which is quicker to see than equal keys.
-    fn is_spelled_as(&self, other: &Term) -> bool {
+    pub(crate) fn is_spelled_as(&self, other: &Term) -> bool {
         let same_node = match (self.kind(), other.kind()) {
             _ if self.address() == other.address() => return true,
             (Kind::Var(x), Kind::Var(y)) | (Kind::Meta(x), Kind::Meta(y)) => return x == y,

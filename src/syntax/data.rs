@@ -1,7 +1,9 @@
 //! Data types and their constructors.
 
 use super::{Name, Term};
+use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
@@ -20,10 +22,10 @@ pub(crate) struct Constructor {
 
 /// The data types that some terms may use: the built-in ones, then the declared ones.
 #[derive(Clone, Debug)]
-pub(crate) struct Signature(indexmap::IndexSet<Arc<DataType>>);
+pub(crate) struct Signature(IndexSet<Arc<DataType>, FxBuildHasher>);
 
 static BUILT_IN: LazyLock<Signature> = LazyLock::new(|| {
-    Signature(indexmap::IndexSet::from([
+    Signature(IndexSet::from_iter([
         DataType::new("Bool", &[("False", 0), ("True", 0)]),
         DataType::new("List", &[("Nil", 0), ("Cons", 2)]),
         DataType::new("Pair", &[("Pair", 2)]),
@@ -71,8 +73,10 @@ impl Signature {
     /// The built-in types and those that `terms` mention.
     pub fn of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Signature {
         let mut signature = Signature::built_in();
-        for term in terms.into_iter().filter(|term| term.is_extended()).flat_map(Term::subterms) {
-            term.data().into_iter().for_each(|data| signature.declare(data));
+        for term in terms.into_iter().filter(|term| term.is_extended()) {
+            term.each_distinct(|part| {
+                part.data().into_iter().for_each(|data| signature.declare(data))
+            });
         }
         signature
     }

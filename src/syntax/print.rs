@@ -1,8 +1,9 @@
 //! The printer. What it writes, the parser reads back as the same term.
 
-use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin, deep};
-use rustc_hash::FxHashSet;
+use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::{self, Formatter};
+use std::ops::Range;
 
 /// What may stand at a place without parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -14,40 +15,39 @@ enum Room {
     Anything,
 }
 
-struct Printer<'a, 'f> {
-    out: &'a mut Formatter<'f>,
+#[derive(Default)]
+struct Printer {
+    out: String,
     /// An abbreviation is not used where a variable has its name.
     variables: FxHashSet<Name>,
     is_spelled_out: bool,
+    /// Where each shared subterm stands in `out`, by its address.
+    printed: FxHashMap<usize, Range<usize>>,
 }
-
-struct SpelledOut<'t>(&'t Term);
 
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let variables = self.names();
+        let variables = self.telling_names();
         let term = self.unshadowed_among(&variables);
-        Printer { out, variables, is_spelled_out: false }.term(&term, Room::Anything)
-    }
-}
-
-impl fmt::Display for SpelledOut<'_> {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let variables = FxHashSet::default();
-        Printer { out, variables, is_spelled_out: true }.term(self.0, Room::Anything)
+        out.write_str(&Printer { variables, ..Printer::default() }.print(&term))
     }
 }
 
 impl Term {
     /// With one parameter to a lambda, and no abbreviation but `Bot`. Its names must be plain.
     pub(crate) fn spelled_out(&self) -> impl fmt::Display {
-        SpelledOut(self)
+        Printer { is_spelled_out: true, ..Printer::default() }.print(self)
+    }
+
+    /// All its names, unless none of them can change how it is printed.
+    fn telling_names(&self) -> FxHashSet<Name> {
+        if self.has_odd_name() { self.names() } else { FxHashSet::default() }
     }
 
     /// This term with another name for each binder that hides a constructor or `seq` in it, as
     /// one can once a definition is expanded below it.
     pub(crate) fn unshadowed(&self) -> Term {
-        self.unshadowed_among(&self.names())
+        self.unshadowed_among(&self.telling_names())
     }
 
     fn unshadowed_among(&self, variables: &FxHashSet<Name>) -> Term {
@@ -79,16 +79,21 @@ impl fmt::Debug for Term {
     }
 }
 
-impl Printer<'_, '_> {
+impl Printer {
+    fn print(mut self, term: &Term) -> String {
+        self.term(term, Room::Anything);
+        self.out
+    }
+
     fn abbreviation(&self, term: &Term) -> Option<&'static str> {
         builtin::name_of(term)
             .filter(|name| !self.variables.contains(*name))
             .filter(|name| !self.is_spelled_out || *name == "Bot")
     }
 
-    fn term(&mut self, term: &Term, room: Room) -> fmt::Result {
+    fn term(&mut self, term: &Term, room: Room) {
         if let Some(name) = self.abbreviation(term) {
-            return self.out.write_str(name);
+            return self.out.push_str(name);
         }
         let needs = match term.kind() {
             // A simple parser would take the argument of `True x` for a field.
@@ -105,93 +110,111 @@ impl Printer<'_, '_> {
             Kind::Lam(..) | Kind::Let(..) | Kind::Case(..) | Kind::Choice(..) => Room::Anything,
         };
         if needs <= room {
-            return deep(|| self.bare(term));
+            return self.bare_or_copied(term);
         }
-        self.out.write_str("(")?;
-        deep(|| self.bare(term))?;
-        self.out.write_str(")")
+        self.out.push('(');
+        self.bare_or_copied(term);
+        self.out.push(')');
     }
 
-    fn after(&mut self, text: &str, term: &Term, room: Room) -> fmt::Result {
-        self.out.write_str(text)?;
-        self.term(term, room)
+    #[inline]
+    fn after(&mut self, text: &str, term: &Term, room: Room) {
+        self.out.push_str(text);
+        self.term(term, room);
     }
 
-    fn bare(&mut self, term: &Term) -> fmt::Result {
+    #[inline]
+    fn name_after(&mut self, text: &str, name: &str) {
+        self.out.push_str(text);
+        self.out.push_str(name);
+    }
+
+    fn bare_or_copied(&mut self, term: &Term) {
+        let is_shared = term.is_shared();
+        if is_shared && let Some(earlier) = self.printed.get(&term.address()) {
+            return self.out.extend_from_within(earlier.clone());
+        }
+        let start = self.out.len();
+        term.deep(|| self.bare(term));
+        if is_shared {
+            self.printed.insert(term.address(), start..self.out.len());
+        }
+    }
+
+    fn bare(&mut self, term: &Term) {
         match term.kind() {
             // With `then` and `else` after it, a bare `if` would begin a conditional.
             Kind::Var(name) if name == "if" && self.variables.contains("then") => {
-                self.out.write_str("(if)")
+                self.out.push_str("(if)")
             }
-            Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => self.out.write_str(name),
-            Kind::Hole => self.out.write_str("[.]"),
+            Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => self.out.push_str(name),
+            Kind::Hole => self.out.push_str("[.]"),
             Kind::Around(name, inner) => {
-                self.out.write_str(name)?;
-                self.after("[", inner, Room::Anything)?;
-                self.out.write_str("]")
+                self.out.push_str(name);
+                self.after("[", inner, Room::Anything);
+                self.out.push(']');
             }
             Kind::Subst(body, _) => {
-                self.term(body, Room::Atom)?;
+                self.term(body, Room::Atom);
                 for (index, (x, value)) in term.replacements().enumerate() {
-                    write!(self.out, "{}{x}", if index == 0 { "[" } else { ", " })?;
-                    self.after(" := ", value, Room::Anything)?;
+                    self.name_after(if index == 0 { "[" } else { ", " }, x);
+                    self.after(" := ", value, Room::Anything);
                 }
-                self.out.write_str("]")
+                self.out.push(']');
             }
             Kind::Lam(x, body) => {
-                write!(self.out, "\\{x}")?;
+                self.name_after("\\", x);
                 let mut body = body;
                 while let (Kind::Lam(y, inner), None) = (body.kind(), self.abbreviation(body))
                     && !self.is_spelled_out
                 {
-                    write!(self.out, " {y}")?;
+                    self.name_after(" ", y);
                     body = inner;
                 }
-                self.after(". ", body, Room::Anything)
+                self.after(". ", body, Room::Anything);
             }
             Kind::App(s, t) => {
-                self.term(s, Room::Function)?;
-                self.after(" ", t, Room::Atom)
+                self.term(s, Room::Function);
+                self.after(" ", t, Room::Atom);
             }
             Kind::Choice(s, t) => {
-                self.term(s, Room::Operand)?;
-                self.after(" <+> ", t, Room::Operand)
+                self.term(s, Room::Operand);
+                self.after(" <+> ", t, Room::Operand);
             }
             Kind::Seq(s, t) => {
-                self.after("seq ", s, Room::Atom)?;
-                self.after(" ", t, Room::Atom)
+                self.after("seq ", s, Room::Atom);
+                self.after(" ", t, Room::Atom);
             }
             Kind::Con(constructor, fields) => {
-                self.out.write_str(constructor.name())?;
-                fields.iter().try_for_each(|field| self.after(" ", field, Room::Atom))
+                self.out.push_str(constructor.name());
+                fields.iter().for_each(|field| self.after(" ", field, Room::Atom));
             }
             Kind::Let(bindings, body) => {
                 for (index, binding) in bindings.iter().enumerate() {
-                    self.out.write_str(if index == 0 { "let " } else { ", " })?;
-                    self.binding(binding)?;
+                    self.out.push_str(if index == 0 { "let " } else { ", " });
+                    self.binding(binding);
                 }
-                self.after(" in ", body, Room::Anything)
+                self.after(" in ", body, Room::Anything);
             }
             Kind::Case(scrutinee, alternatives) => {
-                self.after("case ", scrutinee, Room::Operand)?;
+                self.after("case ", scrutinee, Room::Operand);
                 for (index, alternative) in alternatives.iter().enumerate() {
-                    self.out.write_str(if index == 0 { " of { " } else { "; " })?;
-                    self.out.write_str(alternative.constructor.name())?;
-                    alternative.fields.iter().try_for_each(|field| write!(self.out, " {field}"))?;
-                    self.after(" -> ", &alternative.body, Room::Anything)?;
+                    let before = if index == 0 { " of { " } else { "; " };
+                    self.name_after(before, alternative.constructor.name());
+                    alternative.fields.iter().for_each(|field| self.name_after(" ", field));
+                    self.after(" -> ", &alternative.body, Room::Anything);
                 }
-                self.out.write_str(" }")
+                self.out.push_str(" }");
             }
         }
     }
 
-    fn binding(&mut self, binding: &Binding) -> fmt::Result {
-        self.out.write_str(&binding.name)?;
+    fn binding(&mut self, binding: &Binding) {
+        self.out.push_str(&binding.name);
         // An inner let would read back without parentheses, but not to a person.
         let nested = matches!(binding.value.kind(), Kind::Let(..));
-        if binding.is_meta() {
-            return Ok(());
+        if !binding.is_meta() {
+            self.after(" = ", &binding.value, if nested { Room::Operand } else { Room::Anything });
         }
-        self.after(" = ", &binding.value, if nested { Room::Operand } else { Room::Anything })
     }
 }

@@ -102,6 +102,18 @@ impl Schema {
         signature
     }
 
+    pub fn is_annotated(&self) -> bool {
+        self.conditions.iter().any(|condition| matches!(condition, Condition::Has(..)))
+    }
+
+    /// Its typing, if that is sure to be what inference would find again.
+    pub fn own_typing(&self) -> Option<&Typing> {
+        self.typing.as_deref().filter(|typing| {
+            let inferred_from = typing.inferred_from.iter().map(Term::address);
+            !self.is_annotated() && inferred_from.eq(self.stated().map(Term::address))
+        })
+    }
+
     /// Whether its contexts must be well typed or bind inputs, so that not just any will do.
     pub fn limits_contexts(&self) -> bool {
         self.typing.is_some() || self.conditions.iter().any(|condition| condition.input().is_some())

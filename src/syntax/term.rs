@@ -1,9 +1,14 @@
 //! The tree that terms, contexts and the sides of rule schemas are made of.
 
-use super::{Constructor, DataType, Place, deep};
+use super::{Constructor, DataType, Name, Place, deep, is_ordinary};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) type Name = smol_str::SmolStr;
+/// A recursion over a term that is nested no deeper fits in the headroom that `deep` leaves.
+const SHALLOW: u32 = 8;
+/// A smaller term is gone through again sooner than it is looked up.
+const WORTH_REMEMBERING: u32 = 16;
 
 /// An expression of the calculus. Cloning is cheap.
 ///
@@ -20,6 +25,10 @@ struct Node {
     name_bytes: u32,
     is_schematic: bool,
     is_extended: bool,
+    has_choice: bool,
+    has_odd_name: bool,
+    /// Set once [`Term::free`] has found it to be so.
+    is_closed: AtomicBool,
     place: Option<Place>,
 }
 
@@ -84,27 +93,36 @@ impl Alternative {
 }
 
 impl Kind {
-    /// Of the names in this node itself.
-    fn name_bytes(&self) -> u32 {
-        let pattern = |a: &Alternative| {
-            a.constructor.name().len() + a.fields.iter().map(Name::len).sum::<usize>()
+    /// The bytes of the names in this node itself, and whether one of its variables is odd.
+    fn names(&self) -> (u32, bool) {
+        let mut bytes = 0;
+        let mut is_odd = false;
+        let mut binder = |name: &str| {
+            is_odd |= name != "_" && !is_ordinary(name);
+            name.len()
         };
-        let bytes = match self {
-            Kind::Var(name) | Kind::Lam(name, _) | Kind::Meta(name) | Kind::Around(name, _) => {
-                name.len()
+        match self {
+            Kind::Var(name) => (bytes, is_odd) = (name.len(), !is_ordinary(name)),
+            Kind::Meta(name) => bytes = name.len(),
+            Kind::Lam(name, _) | Kind::Around(name, _) => bytes = binder(name),
+            Kind::Let(bindings, _) => bytes = bindings.iter().map(|b| binder(&b.name)).sum(),
+            Kind::Con(constructor, _) => bytes = constructor.name().len(),
+            Kind::Case(_, alternatives) => {
+                for Alternative { constructor, fields, .. } in alternatives {
+                    bytes += constructor.name().len();
+                    bytes += fields.iter().map(|field| binder(field)).sum::<usize>();
+                }
             }
-            Kind::Let(bindings, _) => bindings.iter().map(|binding| binding.name.len()).sum(),
-            Kind::Con(constructor, _) => constructor.name().len(),
-            Kind::Case(_, alternatives) => alternatives.iter().map(pattern).sum(),
             Kind::App(..)
             | Kind::Choice(..)
             | Kind::Seq(..)
             | Kind::Hole
             | Kind::Subst(..)
-            | Kind::Part(..) => 0,
-        };
-        bytes.try_into().unwrap_or(u32::MAX)
+            | Kind::Part(..) => {}
+        }
+        (bytes.try_into().unwrap_or(u32::MAX), is_odd)
     }
+
     /// The direct subterms from left to right, as they are printed.
     fn children(&self) -> impl Iterator<Item = &Term> {
         let (bindings, first, second, fields, alternatives): (
@@ -127,6 +145,22 @@ impl Kind {
         let values = bindings.iter().map(|binding| &binding.value);
         values.chain(first).chain(second).chain(fields).chain(alternatives.iter().map(|a| &a.body))
     }
+
+    /// Calls `f` on each of [`Kind::children`], in a fraction of the time.
+    #[inline]
+    pub(super) fn each_child<'t>(&'t self, mut f: impl FnMut(&'t Term)) {
+        match self {
+            Kind::Var(_) => {}
+            Kind::Lam(_, s) => f(s),
+            Kind::App(s, t) => [s, t].into_iter().for_each(f),
+            Kind::Con(_, fields) => fields.iter().for_each(f),
+            Kind::Case(s, alternatives) => {
+                f(s);
+                alternatives.iter().for_each(|alternative| f(&alternative.body));
+            }
+            _ => self.children().for_each(f),
+        }
+    }
 }
 
 impl Term {
@@ -134,17 +168,20 @@ impl Term {
         let mut size = 1u32;
         let mut nesting = 0;
         let mut holes = u32::from(matches!(kind, Kind::Hole));
-        let mut name_bytes = kind.name_bytes();
+        let (mut name_bytes, mut has_odd_name) = kind.names();
+        let mut has_choice = matches!(kind, Kind::Choice(..));
         let mut is_schematic =
             matches!(kind, Kind::Meta(_) | Kind::Around(..) | Kind::Subst(..) | Kind::Part(..));
         let mut is_extended = matches!(kind, Kind::Con(..) | Kind::Case(..) | Kind::Seq(..));
-        kind.children().for_each(|child| {
+        kind.each_child(|child| {
             name_bytes = name_bytes.saturating_add(child.0.name_bytes);
             size = size.saturating_add(child.0.size);
             nesting = nesting.max(child.0.nesting.saturating_add(1));
             holes = holes.saturating_add(child.0.holes);
             is_schematic |= child.0.is_schematic;
             is_extended |= child.0.is_extended;
+            has_choice |= child.0.has_choice;
+            has_odd_name |= child.0.has_odd_name;
         });
         Term(Arc::new(Node {
             kind,
@@ -154,13 +191,17 @@ impl Term {
             name_bytes,
             is_schematic,
             is_extended,
+            has_choice,
+            has_odd_name,
+            is_closed: AtomicBool::new(false),
             place: None,
         }))
     }
 
     /// This term as a built-in name stands for it: written as one word, it adds no nesting.
     pub(super) fn abbreviated(&self) -> Term {
-        Term(Arc::new(Node { kind: self.kind().clone(), nesting: 0, name_bytes: 0, ..*self.0 }))
+        let (kind, is_closed) = (self.kind().clone(), AtomicBool::new(true));
+        Term(Arc::new(Node { kind, nesting: 0, name_bytes: 0, is_closed, ..*self.0 }))
     }
 
     /// Notes where it was written, unless it is shared and so was written elsewhere.
@@ -204,9 +245,16 @@ impl Term {
         Arc::as_ptr(&self.0) as usize
     }
 
-    /// Whether it may stand in more than one place.
+    /// Whether it may stand in several places, as a definition does, and is large enough that work
+    /// on it is better remembered by its [address](Term::address) than done again.
     pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.0) > 1
+        self.0.size >= WORTH_REMEMBERING && Arc::strong_count(&self.0) > 1
+    }
+
+    /// [`deep`] for a `level` that recurses over this term alone. Near the leaves it costs nothing.
+    #[inline]
+    pub(crate) fn deep<T>(&self, level: impl FnOnce() -> T) -> T {
+        if self.0.nesting <= SHALLOW { level() } else { deep(level) }
     }
 
     /// The direct subterms, from left to right.
@@ -224,6 +272,22 @@ impl Term {
             pending[from..].reverse();
             Some(term)
         })
+    }
+
+    /// Calls `f` on this term and its subterms, parents first, but may leave out repeats.
+    pub(crate) fn each_distinct<'t>(&'t self, mut f: impl FnMut(&'t Term)) {
+        fn visit<'t>(term: &'t Term, seen: &mut FxHashSet<usize>, f: &mut impl FnMut(&'t Term)) {
+            if !term.is_shared() || seen.insert(term.address()) {
+                f(term);
+                term.deep(|| {
+                    term.kind().each_child(|child| match child.size() {
+                        1 => f(child),
+                        _ => visit(child, seen, f),
+                    })
+                });
+            }
+        }
+        visit(self, &mut FxHashSet::default(), &mut f)
     }
 
     /// The same node with `f` applied to each direct subterm. Binders keep their names.
@@ -322,7 +386,22 @@ impl Term {
     }
 
     pub(crate) fn has_choice(&self) -> bool {
-        self.subterms().any(|term| matches!(term.kind(), Kind::Choice(..)))
+        self.0.has_choice
+    }
+
+    /// Whether a variable or a binder, other than a wildcard, is not [ordinary](is_ordinary).
+    pub(crate) fn has_odd_name(&self) -> bool {
+        self.0.has_odd_name
+    }
+
+    /// Whether it is known to have no free variable, no metavariable and no hole.
+    pub(crate) fn is_known_closed(&self) -> bool {
+        self.0.is_closed.load(Ordering::Relaxed)
+    }
+
+    /// Notes that it has no free variable.
+    pub(super) fn note_closed(&self) {
+        self.0.is_closed.store(!self.is_schematic() && self.holes() == 0, Ordering::Relaxed);
     }
 
     /// What this node substitutes, if it is a substitution.

@@ -1,10 +1,10 @@
 //! Types, the types of the fields of data, and what is known of a typed law.
 
-use super::{DataType, Name, Signature, deep};
+use super::{DataType, Name, Signature, Term, deep};
 use crate::error::Error;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::format_smolstr;
 use std::fmt;
 use std::sync::Arc;
@@ -24,6 +24,9 @@ pub(crate) struct Declaration {
     pub fields: Vec<Vec<Type>>,
 }
 
+/// Some data types, each with the types of its fields.
+pub(crate) type FieldTypes = IndexMap<Arc<DataType>, Declaration, FxBuildHasher>;
+
 /// The declarations of one file. A fault in one of them matters only to a typed law that needs it.
 #[derive(Debug, Default)]
 pub(crate) struct Declarations {
@@ -38,8 +41,11 @@ pub(crate) struct Typing {
     /// Of the free variables and the metavariables. A context is a function from its hole.
     pub names: IndexMap<Name, Type>,
     /// Those of every data type that the law can come to.
-    pub declarations: Arc<IndexMap<Arc<DataType>, Declaration>>,
+    pub declarations: Arc<FieldTypes>,
     pub bases: Vec<Type>,
+    /// The terms that it was inferred from, unless an annotation had a say. A schema that is made
+    /// from another keeps that one's typing.
+    pub inferred_from: Vec<Term>,
 }
 
 impl Type {
@@ -140,12 +146,9 @@ impl Declaration {
 
 impl Declarations {
     /// The declarations of `types`, and of those that their fields lead to.
-    pub fn reachable(
-        &self,
-        types: &Signature,
-    ) -> Result<IndexMap<Arc<DataType>, Declaration>, Error> {
+    pub fn reachable(&self, types: &Signature) -> Result<FieldTypes, Error> {
         let mut pending = types.types().cloned().collect::<std::collections::VecDeque<_>>();
-        let mut found = IndexMap::new();
+        let mut found = FieldTypes::default();
         while let Some(data) = pending.pop_front() {
             if !found.contains_key(&data) {
                 let known = self.all.get(&data).cloned().transpose()?;

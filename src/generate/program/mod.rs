@@ -22,9 +22,8 @@ use super::{Stream, stream};
 use crate::error::Result;
 use crate::kernel::Typer;
 use crate::surface::Protocol;
-use crate::syntax::{Calculus, Context, DataType, Declaration, Name, Relation, Schema, Term};
+use crate::syntax::{Calculus, Context, DataType, FieldTypes, Name, Relation, Schema, Term};
 use build::Builder;
-use indexmap::IndexMap;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use std::sync::Arc;
@@ -42,7 +41,7 @@ const SIZES: [(u32, [usize; 2]); 4] =
 pub(crate) struct Language {
     pub calculus: Calculus,
     pub protocol: Protocol,
-    types: IndexMap<Arc<DataType>, Declaration>,
+    types: FieldTypes,
     /// The only names that may be free, if not any may.
     free: Option<Vec<Name>>,
 }

@@ -7,7 +7,7 @@ mod unify;
 
 use super::Parts;
 use crate::syntax::{
-    Binding, Condition, Constructor, Context, DataType, Declaration, Kind, Name, Place, Schema,
+    Binding, Condition, Constructor, Context, DataType, FieldTypes, Kind, Name, Place, Schema,
     Scope, Term, Type, deep,
 };
 use indexmap::IndexMap;
@@ -16,7 +16,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
 use std::sync::Arc;
-use unify::{Fault, Graph, Id};
+use unify::{Fault, Graph, Id, Variables};
 
 /// Why there is no type.
 pub(crate) struct Clash {
@@ -30,19 +30,21 @@ pub(crate) struct Clash {
 }
 
 pub(crate) struct Typer<'a> {
-    declarations: &'a IndexMap<Arc<DataType>, Declaration>,
-    graph: Graph,
+    declarations: &'a FieldTypes,
+    graph: Graph<'a>,
     scope: Scope,
     /// For each binder in `scope`: its type, and whether that is generalised.
     binders: Vec<(Id, bool)>,
     /// The free variables and the metavariables.
     globals: IndexMap<Name, Id>,
     /// The type variables of the annotations.
-    variables: FxHashMap<Name, Id>,
+    variables: Variables<'a>,
     /// What goes in the hole, and its type once that is known.
     sides: &'a [Term],
     hole: Id,
     annotated: Vec<Term>,
+    /// By its address: a closed term, its generalised type, and the work that it took.
+    closed: FxHashMap<usize, (Term, Id, usize)>,
 }
 
 /// `parts`, marked where the law annotates their metavariables.
@@ -71,8 +73,8 @@ fn marker(index: usize) -> Name {
 impl<'a> Typer<'a> {
     /// Types `sides`, in which the parts of annotated metavariables are [`annotated`].
     pub fn of(
-        law: &Schema,
-        declarations: &'a IndexMap<Arc<DataType>, Declaration>,
+        law: &'a Schema,
+        declarations: &'a FieldTypes,
         sides: &'a [Term],
         context: &Context,
     ) -> Result<Typer<'a>, Box<Clash>> {
@@ -98,6 +100,7 @@ impl<'a> Typer<'a> {
             sides,
             hole,
             annotated: subjects,
+            closed: FxHashMap::default(),
         };
         typer.infer(context.term()).map(|_| typer)
     }
@@ -122,10 +125,28 @@ impl<'a> Typer<'a> {
     }
 
     fn infer(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
-        deep(|| self.rule(term)).map_err(|mut clash| {
+        let is_reusable = term.is_shared() && term.is_known_closed();
+        let found = deep(|| if is_reusable { self.closed(term) } else { self.rule(term) });
+        found.map_err(|mut clash| {
             clash.places.extend(term.place());
             clash
         })
+    }
+
+    /// A closed term has the same principal type wherever it stands, so that is inferred once, as
+    /// for a `let`. The work counts each time, or a law could be too large only once it is printed.
+    fn closed(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
+        if let Some(&(_, id, work)) = self.closed.get(&term.address()) {
+            self.graph.work += work;
+            return Ok(self.graph.instance(id, &mut FxHashMap::default())?);
+        }
+        let before = self.graph.work;
+        self.graph.level += 1;
+        let id = self.rule(term)?;
+        self.graph.level -= 1;
+        self.closed.insert(term.address(), (term.clone(), id, self.graph.work - before));
+        self.graph.generalise(id)?;
+        Ok(self.graph.instance(id, &mut FxHashMap::default())?)
     }
 
     fn rule(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
@@ -198,6 +219,7 @@ impl<'a> Typer<'a> {
             .iter()
             .try_for_each(|subject| self.infer(subject).map(|_| ()))?;
         for (number, side) in self.sides.iter().enumerate() {
+            side.find_closed_parts();
             let found = self.infer(side)?;
             let agreed = self.agree(side, found, self.hole);
             agreed.map_err(|clash| Clash { is_of_sides: number > 0, ..*clash })?;
@@ -237,16 +259,17 @@ impl<'a> Typer<'a> {
         })
     }
 
-    fn data(&mut self, data: &Arc<DataType>, variables: &mut FxHashMap<Name, Id>) -> Id {
-        let parameters = self.declarations[data].parameters.iter().cloned().map(Type::Var);
-        self.graph.read(&Type::Data(data.clone(), parameters.collect()), variables)
+    fn data(&mut self, data: &Arc<DataType>, variables: &mut Variables<'a>) -> Id {
+        let (data, declaration) = self.declarations.get_key_value(data).expect("it is declared");
+        let parameters = declaration.parameters.iter();
+        let arguments = Vec::from_iter(parameters.map(|name| self.graph.variable(name, variables)));
+        self.graph.built(Some(data), &arguments)
     }
 
-    fn fields(
-        &mut self,
-        constructor: &Constructor,
-        variables: &mut FxHashMap<Name, Id>,
-    ) -> Vec<Id> {
+    fn fields(&mut self, constructor: &Constructor, variables: &mut Variables<'a>) -> Vec<Id> {
+        if constructor.arity() == 0 {
+            return Vec::new();
+        }
         let fields = &self.declarations[&constructor.data].fields[constructor.index];
         fields.iter().map(|field| self.graph.read(field, variables)).collect()
     }

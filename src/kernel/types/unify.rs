@@ -1,7 +1,7 @@
 //! Types with unknowns, as a graph: unification, generalisation by levels, and instances.
 
 use crate::syntax::{DataType, Name, Type, deep};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The nodes that may be made or visited, and those of a type that is written out. Types can grow
@@ -13,13 +13,17 @@ const GENERIC: usize = usize::MAX;
 
 pub(super) type Id = usize;
 
-#[derive(Clone)]
-enum Node {
+/// An unknown for each type variable so far.
+pub(super) type Variables<'a> = FxHashMap<&'a Name, Id>;
+
+#[derive(Clone, Copy)]
+enum Node<'a> {
     /// With the number of `let` bindings around the outermost place that can see it.
     Unknown(usize),
     Same(Id),
-    /// A function type if there is no data type.
-    Built(Option<Arc<DataType>>, Vec<Id>),
+    /// A function type if there is no data type. Its arguments are the nodes just before it, and
+    /// this is their number.
+    Built(Option<&'a Arc<DataType>>, usize),
 }
 
 pub(super) enum Fault {
@@ -29,18 +33,26 @@ pub(super) enum Fault {
 }
 
 #[derive(Default)]
-pub(super) struct Graph {
-    nodes: Vec<Node>,
+pub(super) struct Graph<'a> {
+    nodes: Vec<Node<'a>>,
+    /// For each node, the last walk that came to it. A walk is known by `work` at its start.
+    seen: Vec<usize>,
     pub level: usize,
-    work: usize,
+    pub work: usize,
     /// Those that were given to unknowns so far.
     names: FxHashMap<Id, Name>,
 }
 
-impl Graph {
-    fn add(&mut self, node: Node) -> Id {
+impl<'a> Graph<'a> {
+    fn add(&mut self, node: Node<'a>) -> Id {
         self.nodes.push(node);
+        self.seen.push(usize::MAX);
         self.nodes.len() - 1
+    }
+
+    pub fn built(&mut self, data: Option<&'a Arc<DataType>>, arguments: &[Id]) -> Id {
+        arguments.iter().for_each(|&argument| _ = self.add(Node::Same(argument)));
+        self.add(Node::Built(data, arguments.len()))
     }
 
     pub fn unknown(&mut self) -> Id {
@@ -53,7 +65,7 @@ impl Graph {
     }
 
     pub fn function(&mut self, parameter: Id, result: Id) -> Id {
-        self.add(Node::Built(None, vec![parameter, result]))
+        self.built(None, &[parameter, result])
     }
 
     fn find(&mut self, mut id: Id) -> Result<Id, Fault> {
@@ -71,19 +83,20 @@ impl Graph {
     /// The parameter and the result, if `id` is known to be a function.
     pub fn as_function(&mut self, id: Id) -> Option<[Id; 2]> {
         let id = self.find(id).ok()?;
-        if let Node::Built(None, both) = &self.nodes[id] { Some([both[0], both[1]]) } else { None }
+        matches!(self.nodes[id], Node::Built(None, _)).then(|| [id - 2, id - 1])
     }
 
     pub fn unify(&mut self, one: Id, other: Id) -> Result<(), Fault> {
         let [one, other] = [self.find(one)?, self.find(other)?];
-        match (self.nodes[one].clone(), self.nodes[other].clone()) {
+        match (self.nodes[one], self.nodes[other]) {
             _ if one == other => return Ok(()),
-            (Node::Unknown(level), _) => self.each_unknown(other, |id, inner| {
+            (Node::Unknown(level), _) => self.each_unknown(other, self.work, &|id, inner| {
                 if id == one { Err(Fault::Infinite) } else { Ok(inner.min(level)) }
             })?,
             (_, Node::Unknown(_)) => return self.unify(other, one),
-            (Node::Built(head, parts), Node::Built(other_head, others)) if head == other_head => {
-                parts.into_iter().zip(others).try_for_each(|(a, b)| deep(|| self.unify(a, b)))?
+            (Node::Built(head, count), Node::Built(other_head, _)) if head == other_head => {
+                let mut pairs = (one - count..one).zip(other - count..other);
+                pairs.try_for_each(|(a, b)| deep(|| self.unify(a, b)))?
             }
             _ => return Err(Fault::Mismatch),
         }
@@ -91,56 +104,61 @@ impl Graph {
         Ok(())
     }
 
-    /// Gives each unknown in `root` the level that `new` says.
+    /// Gives each unknown in `id` the level that `new` says. `walk` tells this walk from others.
     fn each_unknown(
         &mut self,
-        root: Id,
-        new: impl Fn(Id, usize) -> Result<usize, Fault>,
+        id: Id,
+        walk: usize,
+        new: &impl Fn(Id, usize) -> Result<usize, Fault>,
     ) -> Result<(), Fault> {
-        let mut pending = vec![root];
-        let mut seen = FxHashSet::default();
-        while let Some(id) = pending.pop() {
-            let id = self.find(id)?;
-            match &mut self.nodes[id] {
-                Node::Unknown(level) => *level = new(id, *level)?,
-                Node::Built(_, parts) if seen.insert(id) => pending.extend(&*parts),
-                _ => {}
+        let id = self.find(id)?;
+        match self.nodes[id] {
+            Node::Unknown(level) => self.nodes[id] = Node::Unknown(new(id, level)?),
+            Node::Built(_, count @ 1..) if self.seen[id] != walk => {
+                self.seen[id] = walk;
+                deep(|| (id - count..id).try_for_each(|part| self.each_unknown(part, walk, new)))?
             }
+            _ => {}
         }
         Ok(())
     }
 
     pub fn generalise(&mut self, id: Id) -> Result<(), Fault> {
         let outside = self.level;
-        self.each_unknown(id, |_, level| Ok(if level > outside { GENERIC } else { level }))
+        let new = |_, level| Ok(if level > outside { GENERIC } else { level });
+        self.each_unknown(id, self.work, &new)
     }
 
     /// A copy with new unknowns for those that are generalised.
     pub fn instance(&mut self, id: Id, copies: &mut FxHashMap<Id, Id>) -> Result<Id, Fault> {
         let id = self.find(id)?;
-        let copy = match (copies.get(&id), self.nodes[id].clone()) {
-            (Some(&known), _) => known,
+        let copy = match (copies.get(&id), self.nodes[id]) {
+            (Some(&known), _) => return Ok(known),
             (_, Node::Unknown(GENERIC)) => self.unknown(),
-            (_, Node::Built(data, parts)) => {
-                let parts = parts.into_iter().map(|part| deep(|| self.instance(part, copies)));
-                let parts = parts.collect::<Result<_, _>>()?;
-                self.add(Node::Built(data, parts))
+            (_, Node::Built(data, count @ 1..)) => {
+                let parts = (id - count..id).map(|part| deep(|| self.instance(part, copies)));
+                let parts = parts.collect::<Result<Vec<_>, _>>()?;
+                self.built(data, &parts)
             }
-            _ => id,
+            _ => return Ok(id),
         };
         copies.insert(id, copy);
         Ok(copy)
     }
 
-    /// `variables` holds an unknown for each type variable so far.
-    pub fn read(&mut self, written: &Type, variables: &mut FxHashMap<Name, Id>) -> Id {
-        let parts =
-            written.arguments().iter().map(|part| deep(|| self.read(part, variables))).collect();
-        match written {
-            Type::Var(name) => *variables.entry(name.clone()).or_insert_with(|| self.unknown()),
-            Type::Function(_) => self.add(Node::Built(None, parts)),
-            Type::Data(data, _) => self.add(Node::Built(Some(data.clone()), parts)),
-        }
+    pub fn variable(&mut self, name: &'a Name, variables: &mut Variables<'a>) -> Id {
+        *variables.entry(name).or_insert_with(|| self.unknown())
+    }
+
+    pub fn read(&mut self, written: &'a Type, variables: &mut Variables<'a>) -> Id {
+        let data = match written {
+            Type::Var(name) => return self.variable(name, variables),
+            Type::Function(_) => None,
+            Type::Data(data, _) => Some(data),
+        };
+        let parts = written.arguments().iter().map(|part| deep(|| self.read(part, variables)));
+        let parts = Vec::from_iter(parts);
+        self.built(data, &parts)
     }
 
     /// Has the unknown that `id` is, if it is one, written as `name`.
@@ -157,7 +175,7 @@ impl Graph {
     fn written(&mut self, id: Id, room: &mut usize) -> Result<Type, Fault> {
         *room = room.checked_sub(1).ok_or(Fault::TooLarge)?;
         let id = self.find(id)?;
-        let Node::Built(data, parts) = self.nodes[id].clone() else {
+        let Node::Built(data, count) = self.nodes[id] else {
             let mut all =
                 ('a'..='z').map(String::from).chain((1..).map(|n| format!("a{n}"))).map(Name::from);
             let new = || all.find(|name| !self.names.values().any(|taken| taken == name));
@@ -165,9 +183,9 @@ impl Graph {
             self.names.insert(id, name.clone());
             return Ok(Type::Var(name));
         };
-        let mut parts = parts.into_iter().map(|part| deep(|| self.written(part, room)));
+        let mut parts = (id - count..id).map(|part| deep(|| self.written(part, room)));
         Ok(match data {
-            Some(data) => Type::Data(data, parts.collect::<Result<_, _>>()?),
+            Some(data) => Type::Data(data.clone(), parts.collect::<Result<_, _>>()?),
             None => Type::function(
                 parts.next().ok_or(Fault::Mismatch)??,
                 parts.next().ok_or(Fault::Mismatch)??,

@@ -28,6 +28,7 @@ impl Elaborator<'_> {
             Form::Let(locals, body) => return self.let_in(locals, body, span),
             Form::Number(number) => return self.numeral(*number, span),
             Form::List(items) => return self.list(items, span),
+            Form::Printed(term) => return Ok(term.clone()),
             Form::Hole => return self.hole(span),
             Form::Meta(name) => {
                 self.meta(name, MetaKind::Expression, span)?;
@@ -44,7 +45,8 @@ impl Elaborator<'_> {
             Form::Cons(head, tail) => {
                 Kind::Con(self.built_in("Cons", span)?, vec![self.term(head)?, self.term(tail)?])
             }
-            Form::If(condition, yes, no) => {
+            Form::If(parts) => {
+                let [condition, yes, no] = &**parts;
                 let condition = self.term(condition)?;
                 let mut alternative = |name, body| -> Result<Alternative> {
                     let constructor = self.built_in(name, span)?;

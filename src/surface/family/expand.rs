@@ -236,7 +236,11 @@ impl<'a, 'o> Expander<'a, 'o> {
         let span = &expr.span;
         let form = deep(|| {
             Ok(Some(match &*expr.form {
-                Form::Hole | Form::Number(_) | Form::Operator(_) | Form::Constructor(_) => {
+                Form::Hole
+                | Form::Number(_)
+                | Form::Operator(_)
+                | Form::Constructor(_)
+                | Form::Printed(_) => {
                     return Ok(None);
                 }
                 Form::Name(name) => Form::Name(self.copy(name, span)?),
@@ -270,7 +274,10 @@ impl<'a, 'o> Expander<'a, 'o> {
                 Form::OpenCase(scrutinee, open) => {
                     Form::Case(self.term(scrutinee)?, self.alternatives(open)?)
                 }
-                Form::If(c, yes, no) => Form::If(self.term(c)?, self.term(yes)?, self.term(no)?),
+                Form::If(parts) => {
+                    let [condition, yes, no] = &**parts;
+                    Form::If(Box::new([self.term(condition)?, self.term(yes)?, self.term(no)?]))
+                }
                 Form::Choice(s, bias, t) => {
                     Form::Choice(self.term(s)?, bias.clone(), self.term(t)?)
                 }

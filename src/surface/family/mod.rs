@@ -49,7 +49,8 @@ pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Resu
     if law.needs_types() { law.in_calculus(Calculus::Typed) } else { Ok(law) }
 }
 
-fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
+/// The same before its types are inferred, even if it needs them.
+pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     if statement.mentions.is_empty() && statement.repetitions.is_empty() {
         return elaborate::law(source, names, statement, &[]);
     } else if !statement.chain.is_empty() {

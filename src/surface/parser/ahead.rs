@@ -1,4 +1,5 @@
-//! One pass over the text for what the parser must know before it has read it.
+//! One pass over the text for what the parser must know before it has read it. The pass is made
+//! when it is first needed.
 
 use super::is_word;
 use crate::surface::lexer::{Lexer, Token};
@@ -14,8 +15,6 @@ pub(super) struct Ahead {
     /// The offsets of each `(` whose `)` is followed by `...`, and of each `[` of a substitution.
     pub repeated: FxHashSet<usize>,
     pub substitutions: FxHashSet<usize>,
-    /// Whether a statement in the text could stand for a family.
-    pub may_have_family: bool,
 }
 
 /// What has been begun and not ended, with its offset.
@@ -88,7 +87,6 @@ impl Brackets {
     fn note(&mut self, token: &Token, at: usize, ahead: &mut Ahead) {
         let Brackets(open, closed) = self;
         let just_closed = closed.take();
-        ahead.may_have_family |= matches!(token, Token::Meta(_) | Token::Symbol("..."));
         match token {
             Token::Symbol(bracket @ ("(" | "[")) => open.push((at, *bracket == "[")),
             Token::Symbol(")" | "]") => *closed = open.pop().map(|(at, _)| at),

@@ -13,10 +13,14 @@ pub(super) use declaration::{Declaration, Import};
 
 use super::Source;
 use super::lexer::{Lexer, Token};
-use super::tree::{Mention, Span};
+use super::printed::Printed;
+use super::tree::{Form, Mention, Span};
 use crate::error::{Error, Result};
 use crate::syntax::{Name, Scope, deep, limits};
 use ahead::Ahead;
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 /// Words that begin a declaration or a clause, unless a binder has taken them.
 pub(super) const FILE_WORDS: [&str; 7] =
@@ -28,7 +32,11 @@ pub(super) struct Parser<'a> {
     pub token: Token,
     pub span: Span,
     previous_end: usize,
-    ahead: Ahead,
+    ahead: OnceCell<Ahead>,
+    /// Whether a statement in the text could stand for a family.
+    may_have_family: bool,
+    /// What reads the sides of a statement, where they are as the printer wrote them.
+    pub printed: Option<Printed<'a>>,
     /// Before a bare term or law, a line that is not indented ends a declaration.
     pub margin_ends_term: bool,
     /// Whether `if` is a name like any other, as it is once it has been defined.
@@ -45,6 +53,8 @@ pub(super) struct Parser<'a> {
     /// Where the outermost term began, and how many atoms it has.
     outermost: usize,
     atoms: usize,
+    /// One node for each name, since names are half of a tree.
+    names: FxHashMap<Name, Rc<Form>>,
     /// Of the present statement.
     mentions: Vec<Mention>,
     repetitions: Vec<Span>,
@@ -68,7 +78,9 @@ impl<'a> Parser<'a> {
             token,
             span,
             previous_end: 0,
-            ahead: Ahead::of(&source.text),
+            ahead: OnceCell::new(),
+            may_have_family: ["?", "...", "…", "⋯"].iter().any(|mark| source.text.contains(mark)),
+            printed: None,
             margin_ends_term: false,
             if_is_a_name: source.in_first_syntax,
             argument_at_margin: None,
@@ -79,9 +91,14 @@ impl<'a> Parser<'a> {
             brackets: 0,
             outermost: 0,
             atoms: 0,
+            names: FxHashMap::default(),
             mentions: Vec::new(),
             repetitions: Vec::new(),
         }
+    }
+
+    fn ahead(&self) -> &Ahead {
+        self.ahead.get_or_init(|| Ahead::of(&self.source.text))
     }
 
     /// Goes to the token at `offset`.
@@ -105,6 +122,7 @@ impl<'a> Parser<'a> {
         start..self.previous_end.max(start)
     }
 
+    #[inline]
     pub fn at(&self, text: &str) -> bool {
         match &self.token {
             Token::Symbol(spelling) | Token::Keyword(spelling) => *spelling == text,
@@ -147,6 +165,7 @@ impl<'a> Parser<'a> {
         if self.at_end() { Ok(()) } else { Err(self.unexpected(&format!("the end of {what}"))) }
     }
 
+    #[inline]
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         if found {

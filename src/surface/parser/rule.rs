@@ -13,7 +13,7 @@ const SUBSTITUTION: &str = "a substitution is `?s[x := t]` or `?s[t/x]`";
 impl Parser<'_> {
     /// Notes the name that comes next.
     pub(super) fn mention(&mut self, role: Role) {
-        if self.ahead.may_have_family
+        if self.may_have_family
             && let Token::Name(name) | Token::Meta(name) = &self.token
         {
             self.mentions.push(Mention { name: name.clone(), span: self.span.clone(), role });
@@ -33,7 +33,7 @@ impl Parser<'_> {
         mut item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Option<(T, Span)>> {
         let start = self.span.start;
-        if !self.at("(") || !self.ahead.repeated.contains(&start) {
+        if !self.at("(") || !self.ahead().repeated.contains(&start) {
             return Ok(None);
         }
         match <[T; 1]>::try_from(self.bracketed(")", |this| this.nested(&mut item))?) {
@@ -64,7 +64,7 @@ impl Parser<'_> {
     fn at_substitution(&self) -> bool {
         // With a space before it, `[m / n]` is more likely a list with a division in it.
         let is_touching = self.span.start == self.previous_end;
-        self.at("[") && is_touching && self.ahead.substitutions.contains(&self.span.start)
+        self.at("[") && is_touching && self.ahead().substitutions.contains(&self.span.start)
     }
 
     fn replacement_item(&mut self) -> Result<Item<Replacement>> {

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Condition, Expr, Role, Statement, Subject};
+use crate::surface::tree::{Condition, Expr, Form, Role, Statement, Subject};
 use crate::syntax::{Property, Relation, Verdict};
 use itertools::Itertools;
 
@@ -16,12 +16,12 @@ impl Parser<'_> {
         let start = self.span.start;
         self.mentions.clear();
         self.repetitions.clear();
-        let left = self.term()?;
+        let left = self.side()?;
         let is_comparison = self.at_comparison();
-        let mut chain = vec![(self.relation()?, self.term()?)];
+        let mut chain = vec![(self.relation()?, self.side()?)];
         // `==` between numbers is a slip, and no step of a calculation.
         while self.at_relation() && is_comparison == self.at_comparison() {
-            chain.push((self.relation()?, self.term()?));
+            chain.push((self.relation()?, self.side()?));
         }
         let directed = chain
             .iter()
@@ -38,7 +38,7 @@ impl Parser<'_> {
         let sides = [left, chain[chain.len() - 1].1.clone()];
         chain.truncate(if chain.len() == 1 { 0 } else { chain.len() });
         let mut expects_proof = false;
-        let mut written = self.source.text[self.since(start)].to_owned();
+        let mut written = on_one_line(&self.source.text[self.since(start)]);
         let mut conditions = Vec::new();
         let mut expected = None;
         loop {
@@ -48,7 +48,7 @@ impl Parser<'_> {
                 while self.eat("and") || self.eat(",") {
                     conditions.push(self.condition()?);
                 }
-                written = written + "\n" + &self.source.text[self.since(start)];
+                written = written + " " + &on_one_line(&self.source.text[self.since(start)]);
             } else if expected.is_none() && self.eat("expect") {
                 expects_proof = self.eat("proved");
                 expected = Some(if expects_proof { Verdict::Agrees } else { self.verdict()? });
@@ -74,7 +74,6 @@ impl Parser<'_> {
         {
             self.mentions.clear();
         }
-        let code = written.lines().map(|line| line.split("--").next().unwrap_or(line));
         Ok(Statement {
             span: self.since(start),
             sides,
@@ -83,10 +82,21 @@ impl Parser<'_> {
             expects_proof,
             conditions,
             expected: expected.unwrap_or(Verdict::Agrees),
-            written: code.flat_map(str::split_whitespace).join(" "),
+            written,
             mentions: std::mem::take(&mut self.mentions),
             repetitions: std::mem::take(&mut self.repetitions),
         })
+    }
+
+    fn side(&mut self) -> Result<Expr> {
+        let start = self.span.start;
+        // A family needs the mentions of all its names.
+        let printed = self.printed.filter(|_| !self.may_have_family);
+        let Some((term, end)) = printed.and_then(|printed| printed.term_at(start)) else {
+            return self.term();
+        };
+        self.seek(end);
+        Ok(Expr::new(start..end, Form::Printed(term)))
     }
 
     fn at_relation(&self) -> bool {
@@ -223,4 +233,14 @@ impl Parser<'_> {
         self.eat("...");
         Ok(Subject::Variable(name, span))
     }
+}
+
+/// `text`, which starts and ends with a token, without comments and with single spaces.
+fn on_one_line(text: &str) -> String {
+    let is_printable = text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'));
+    if is_printable && !text.contains("  ") && !text.contains("--") {
+        return text.into();
+    }
+    let code = text.lines().map(|line| line.split("--").next().unwrap_or(line));
+    code.flat_map(str::split_whitespace).join(" ")
 }

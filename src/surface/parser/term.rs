@@ -83,15 +83,16 @@ impl Parser<'_> {
     fn application(&mut self) -> Result<Expr> {
         let start = self.span.start;
         let head = self.item()?;
-        let mut arguments = Vec::new();
+        if !self.starts_atom() {
+            return Ok(head);
+        }
+        // Most have one argument, and room for more would be much of a large tree.
+        let mut arguments = Vec::with_capacity(1);
         while self.starts_atom() {
             if self.brackets == 0 && self.at_margin() {
                 self.argument_at_margin.get_or_insert(self.span.clone());
             }
             arguments.push(self.item()?);
-        }
-        if arguments.is_empty() {
-            return Ok(head);
         }
         Ok(Expr::new(self.since(start), Form::Apply(head, arguments)))
     }
@@ -111,7 +112,9 @@ impl Parser<'_> {
             Token::Name(name) if !self.at_file_word() => {
                 self.mention(Role::Expression);
                 self.advance();
-                Form::Name(name)
+                let entry = self.names.entry(name);
+                let form = entry.or_insert_with_key(|name| Form::Name(name.clone()).into()).clone();
+                return Ok(Expr { span: self.since(start), form });
             }
             _ => return Err(self.unexpected("a term")),
         };
@@ -195,7 +198,7 @@ impl Parser<'_> {
         self.at("if")
             && !self.if_is_a_name
             && !self.scope.binds("if")
-            && self.ahead.conditionals.contains(&self.span.start)
+            && self.ahead().conditionals.contains(&self.span.start)
     }
 
     fn conditional(&mut self) -> Result<Form> {
@@ -204,7 +207,7 @@ impl Parser<'_> {
         self.expect("then")?;
         let yes = self.enclosed(Enclosure::If, Self::term)?;
         self.expect("else")?;
-        Ok(Form::If(condition, yes, self.term()?))
+        Ok(Form::If(Box::new([condition, yes, self.term()?])))
     }
 
     /// Reads what lies between two keywords.
@@ -216,7 +219,7 @@ impl Parser<'_> {
     }
 
     fn let_in(&mut self) -> Result<Form> {
-        let words = self.ahead.words.get(&self.span.start).cloned().unwrap_or_default();
+        let words = self.ahead().words.get(&self.span.start).cloned().unwrap_or_default();
         self.under(&words, |this| {
             this.advance();
             Ok(Form::Let(this.enclosed(Enclosure::Other, Self::locals)?, this.term()?))

@@ -4,7 +4,7 @@ use crate::surface::elaborate::bias;
 use crate::syntax::{Key, Kind, Name, Scope, Term, builtin, deep, limits};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 /// With its key, once that has been needed.
 type Definition<'a> = (&'a Name, &'a Term, OnceCell<Key>);
@@ -13,21 +13,26 @@ struct Folder<'a> {
     /// The definitions by their size.
     definitions: FxHashMap<usize, Vec<Definition<'a>>>,
     free: IndexSet<Name>,
+    /// How many more nodes may be made. After that the rest is left as it is.
+    room: Cell<usize>,
 }
 
-/// `term` with definitions, abbreviations and numerals as variables. The
-/// selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
-pub(super) fn fold(term: &Term, definitions: &IndexMap<Name, Term>) -> Term {
-    let mut folder = Folder { definitions: FxHashMap::default(), free: term.free() };
+/// `term` with definitions, abbreviations and numerals as variables, if that has at `most` so many
+/// nodes. The selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
+pub(super) fn fold(term: &Term, definitions: &IndexMap<Name, Term>, most: usize) -> Option<Term> {
+    let mut folder =
+        Folder { definitions: FxHashMap::default(), free: term.free(), room: Cell::new(most) };
     // A name for a single constructor would hide more than it shows.
     for (name, term) in definitions.iter().filter(|(_, term)| term.size() > 1) {
         folder.definitions.entry(term.size()).or_default().push((name, term, OnceCell::new()));
     }
-    folder.term(term, &mut Scope::default())
+    Some(folder.term(term, &mut Scope::default())).filter(|folded| folded.size() <= most)
 }
 
 impl Folder<'_> {
     fn term(&self, term: &Term, scope: &mut Scope) -> Term {
+        let Some(room) = self.room.get().checked_sub(1) else { return term.clone() };
+        self.room.set(room);
         let is_visible = |name: &str| !scope.binds(name) && !self.free.contains(name);
         let abbreviation = || builtin::name_of(term).filter(|name| is_visible(name));
         let word = match builtin::name_of(term) {

@@ -27,12 +27,12 @@ impl Printer {
     /// Lines of at most `width` characters, as far as the term can be broken.
     pub fn lines(&self, term: &Term, width: usize) -> String {
         let term = term.unshadowed();
-        let folded = fold::fold(&term, &self.definitions);
         // Only the plain printer keeps a free `if` from beginning a conditional.
-        if folded.size() > LARGEST || ["if", "then"].iter().all(|word| term.free().contains(*word))
-        {
+        let has_free_if = || ["if", "then"].iter().all(|word| term.free().contains(*word));
+        let Some(folded) = fold::fold(&term, &self.definitions, LARGEST).filter(|_| !has_free_if())
+        else {
             return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
-        }
+        };
         let names = folded.names();
         let is_taken = |word: &&str| names.contains(*word) || self.definitions.contains_key(*word);
         layout::render(&folded, !["if", "then", "else"].iter().any(is_taken), width)
