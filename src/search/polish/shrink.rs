@@ -47,6 +47,10 @@ pub(super) fn shrink(
     changing: Parts,
     clock: &Clock,
 ) -> Case {
+    // Nothing is smaller, and a shrinker would hold two more copies of the law's code.
+    if case.assignment.is_empty() && case.context.term().size() == 1 {
+        return case;
+    }
     let mut shrinker = Shrinker::new(instances, bounds, case, changing, clock).0;
     let parts = shrinker.parts.clone();
     let inlined = (changing == Parts::All)
