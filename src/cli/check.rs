@@ -7,13 +7,15 @@ use crate::check::Check;
 use crate::clock::Progress;
 use crate::error::{Error, Result};
 use crate::kernel::Test;
+use crate::machine::data_of;
 use crate::record::Record;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
 use crate::surface::Law;
 use crate::surface::type_context;
 use crate::surface::{Names, Source, parse_context};
-use crate::syntax::{Calculus, Context, Signature, builtin};
+use crate::syntax::{Binding, Calculus, Condition, Context, Kind, Property, Signature, Term, builtin};
+use itertools::Itertools;
 use std::ffi::OsString;
 use std::time::Instant;
 
@@ -106,7 +108,7 @@ fn check(
     let context = source.as_ref().map(read).transpose()?.map(|context| {
         law.text.definitions.extend(context.definitions);
         law.text.notes.extend(context.notes);
-        context.value
+        with_inputs_as_data(&law, context.value)
     });
     if context.as_ref().is_some_and(|context| context.term().is_extended())
         && law.schema().calculus == Calculus::Core
@@ -129,6 +131,21 @@ fn check(
     Ok(Check { context: context.as_ref(), progress, ..Check::new(&law, &bounds) }.run()?.record)
 }
 
+/// A total input is finite data to the kernel, so one that is written with functions, as a report
+/// writes a long list, is worked out first.
+fn with_inputs_as_data(law: &Law, context: Context) -> Context {
+    let Kind::Let(bindings, body) = context.term().kind() else { return context };
+    let inputs = law.schema().conditions.iter().filter_map(Condition::input);
+    let evaluated = |Binding { name, value }: &Binding| {
+        let is_total = inputs.clone().contains(&(name, Property::Total));
+        let has_let = value.subterms().any(|part| matches!(part.kind(), Kind::Let(..)));
+        let is_closed = value.holes() == 0 && !value.has_choice() && value.free().is_empty();
+        let data = (is_total && has_let && is_closed).then(|| data_of(value)).flatten();
+        Binding::new(name.clone(), data.unwrap_or_else(|| value.clone()))
+    };
+    Context::new(Term::bind(bindings.iter().map(evaluated).collect(), body.clone()))
+}
+
 /// `law` with the types of `context`, if that is a context which it speaks of.
 fn suited(mut law: Law, context: &Context, source: &Source) -> Result<Law> {
     law.text.types.extend(Signature::of([context.term()]).types().cloned());
@@ -145,7 +162,7 @@ fn suited(mut law: Law, context: &Context, source: &Source) -> Result<Law> {
             let error =
                 Error::from(why).about(format!("`{}` cannot be tried in this context", law.name()));
             Err(error.hint(
-                "bind each input to a closed term; a total one has no choice, `let` or recursion",
+                "bind each input to a closed term; a total one is finite data, or a function without a choice or a `let`",
             ))
         }
     }

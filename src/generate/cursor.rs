@@ -84,9 +84,14 @@ impl<'g> Cursor<'g> {
         cursor
     }
 
-    /// Moves to the next rank, unless this is the last.
+    /// For each node, the wheel that wrote it. Those of no wheel may have any.
+    pub fn writers(&self) -> &[u32] {
+        &self.writers
+    }
+
+    /// Moves to the next rank, unless this is the last. Returns the first wheel that has turned.
     #[inline]
-    pub fn advance(&mut self, program: &mut Program) -> bool {
+    pub fn advance(&mut self, program: &mut Program) -> Option<u32> {
         while let Some(mut wheel) = self.wheels.pop() {
             if self.suspects.last() == Some(&self.wheels.len()) {
                 self.suspects.pop();
@@ -100,15 +105,16 @@ impl<'g> Cursor<'g> {
             if !wheel.productions.is_empty() {
                 self.remembered =
                     self.remembered.filter(|&(_, last_read)| last_read < self.wheels.len());
+                let turned = self.wheels.len() as u32;
                 program.truncate(wheel.program_end);
                 self.pending.truncate(wheel.pending_end as usize);
                 while let Some(next) = self.write(program, wheel) {
                     wheel = self.wheel(program, next);
                 }
-                return true;
+                return Some(turned);
             }
         }
-        false
+        None
     }
 
     /// Whether another rank has the same trees, up to the order of bindings, and stands for both.

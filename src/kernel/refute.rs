@@ -56,14 +56,18 @@ impl Test {
         let programs = self.programs().map(|program| Code::of(&program, Free::Stuck));
         let mut rounds = programs.each_ref().map(|program| intervals(program, stop));
         let mut known = [Interval::unknown(), Interval::unknown()];
-        loop {
-            let are_apart = known[Side::Left].is_disjoint(&known[Side::Right]);
-            let next = Side::BOTH
-                .map(|side| (!are_apart || finite[side]).then(|| rounds[side].next()).flatten());
+        while !known[Side::Left].is_disjoint(&known[Side::Right]) {
+            let next = rounds.each_mut().map(Iterator::next);
             if next == [None, None] {
                 break;
             }
             known = Side::BOTH.map(|side| next[side].as_ref().unwrap_or(&known[side]).clone());
+        }
+        for (side, rounds) in Side::BOTH.into_iter().zip(&mut rounds) {
+            let most = if finite[side] { usize::MAX } else { rounds.work_for_looks() };
+            while rounds.work() < most && let Some(narrower) = rounds.next() {
+                known[side] = narrower;
+            }
         }
         if self.is_broken_by(&known) {
             Outcome::Refutes(Box::new(Refutation {

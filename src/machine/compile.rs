@@ -1,6 +1,6 @@
-//! Turns terms into code.
+//! Turns terms into code, and tags back into data.
 
-use super::{Code, Entry, Op, Program};
+use super::{Code, Entry, Op, Program, Tag};
 use crate::syntax::{Kind, Name, Scope, Signature, Term, builtin};
 
 /// For a hole or a metavariable: the code to jump to, and the names of that code's variables.
@@ -22,6 +22,16 @@ impl Program {
         let root = self.blank();
         self.emit(root, term, &mut scope, links);
         root
+    }
+
+    /// The data that has these constructors, in preorder.
+    pub fn data(&self, tags: &[Tag]) -> Term {
+        let mut parts = Vec::new();
+        for &tag in tags.iter().rev() {
+            let fields = parts.drain(parts.len() - self.arity(tag) as usize..).rev().collect();
+            parts.push(Term::new(Kind::Con(self.constructor(tag).clone(), fields)));
+        }
+        parts.swap_remove(0)
     }
 
     fn emit(&mut self, at: Code, term: &Term, scope: &mut Scope, links: Links<'_>) {

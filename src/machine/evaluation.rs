@@ -1,9 +1,9 @@
 //! The expected convergence of one term.
 
-use super::{Budget, Graph, Limit, Machine, Program};
+use super::{Budget, Coverage, Direct, Event, Graph, Limit, Machine, Program};
 use crate::clock::Clock;
 use crate::kernel::{Interval, dyadic};
-use crate::syntax::Term;
+use crate::syntax::{Term, limits};
 use num_rational::BigRational;
 use std::iter::zip;
 
@@ -78,6 +78,23 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
         by_depth: zip(profile.least, 0..).map(|(numerator, k)| dyadic(numerator, k)).collect(),
         exact_depths: profile.exact_depths,
     }
+}
+
+/// The finite data that `term` comes to, if it makes no choice on the way and is not too large.
+pub(crate) fn data_of(term: &Term) -> Option<Term> {
+    let (program, entry) = &Program::of(term);
+    let mut direct = Direct::new();
+    direct.reset(std::iter::empty(), entry.plug);
+    let (mut pending, mut tags) = (vec![direct.delay(entry.root, 0)], Vec::new());
+    while let Some(place) = pending.pop().filter(|_| tags.len() < limits::NODES) {
+        direct.look(program, place, None);
+        let Event::Data(tag) = direct.run(program, EVAL_STEPS, &mut Coverage::default()) else { return None };
+        let value = direct.value();
+        pending.extend((0..program.arity(tag)).rev().map(|field| direct.field(value, field)));
+        tags.push(tag);
+    }
+    let is_whole = tags.len() < limits::NODES;
+    is_whole.then(|| program.data(&tags)).filter(|data| data.nesting() <= limits::NESTING)
 }
 
 /// Bounds on ExCv(term) from a few milliseconds of work.

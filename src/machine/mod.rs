@@ -28,7 +28,7 @@ mod whole;
 pub(crate) use arithmetic::product;
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
 pub(crate) use direct::{Coverage, Direct, Event, Place, Point};
-pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, estimate, evaluate_until};
+pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, data_of, estimate, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
 pub(crate) use graph::{Budget, Edge, Graph};
 pub(crate) use quick::{Consumer, Expectation, Fuel, Mass, Outcome};

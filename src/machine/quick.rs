@@ -1,6 +1,6 @@
 //! The cheap way to run: depth first over the choices, undoing the heap on the way back.
 
-use super::heap::{Config, Env, Frame, Heap, Mark, Stack};
+use super::heap::{Cell, Config, Env, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
 
@@ -87,12 +87,13 @@ impl Machine {
         entries: [Entry; 2],
         fuel: Fuel,
         outcomes: &mut [Outcome; 2],
+        probe: &mut impl Probe,
     ) -> bool {
         self.heap.clear();
         let mut config = Config::start(entries[0].root);
         let mut left = fuel.between_choices;
         let up_to_hole = Entry { plug: Code::FORGOTTEN, ..entries[0] };
-        let stop = self.heap.run(program, up_to_hole, &mut config, &mut left, &mut ());
+        let stop = self.heap.run(program, up_to_hole, &mut config, &mut left, &mut Probing(probe));
         self.work += (fuel.between_choices - left) as u64;
         match stop {
             Stop::Paused => return false,
@@ -105,7 +106,7 @@ impl Machine {
             self.heap.undo(mark);
             let mut plugged = config;
             plugged.focus.code = entry.resolve(config.focus.code);
-            self.quick_from(program, entry, plugged, fuel, outcome, &mut ())
+            self.quick_from(program, entry, plugged, fuel, outcome, probe)
         })
     }
 
@@ -157,8 +158,9 @@ impl Machine {
                 }
                 // Most contexts leave a branch stuck, and one that is seen to be need not be run.
                 let [left, right] = [node.first, node.first + 1];
-                let left_is_stuck = self.heap.is_stuck(program, left, config.focus.env);
-                let right_is_stuck = self.heap.is_stuck(program, right, config.focus.env);
+                probe.saw(config.focus.code);
+                let left_is_stuck = self.heap.is_stuck(program, left, config.focus.env, probe);
+                let right_is_stuck = self.heap.is_stuck(program, right, config.focus.env, probe);
                 path = Word(path.0 << 1);
                 if !left_is_stuck && !right_is_stuck {
                     config.focus.code = right;
@@ -188,7 +190,8 @@ impl Machine {
 
 impl Heap {
     #[inline]
-    fn is_stuck(&self, program: &Program, code: Code, env: Env) -> bool {
+    fn is_stuck(&self, program: &Program, code: Code, env: Env, probe: &mut impl Probe) -> bool {
+        probe.saw(code);
         match program[code].op {
             Op::Var(index) => self.read(self.lookup(env, index)).code == Code::STUCK,
             op => op == Op::Stuck,
@@ -216,6 +219,16 @@ impl<P: Probe> Observer for Probing<'_, P> {
     fn pause_at(&mut self, code: Code) -> bool {
         self.0.ran(code);
         false
+    }
+
+    #[inline]
+    fn passed(&mut self, code: Code) {
+        self.0.saw(code);
+    }
+
+    #[inline]
+    fn entered(&mut self, _cell: Cell, code: Code) {
+        self.0.saw(code);
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The inner loop: deterministic steps from one choice to the next.
 
 use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
-use super::{Code, Entry, Expectation, Mass, Op, Program};
+use super::{Code, Entry, Expectation, Mass, Node, Op, Program};
 
 /// More variables than this are passed to a link or a constructor in cells of their own.
 const WIDE: u32 = 12;
@@ -89,6 +89,9 @@ impl Heap {
             macro_rules! enter {
                 ($cell:expr) => {
                     let cell = $cell;
+                    if O::PAUSES {
+                        self.unwrap_function(program, cell, observer);
+                    }
                     Closure { code, env } = self.read(cell);
                     observer.entered(cell, code);
                     match program[code].op {
@@ -220,6 +223,23 @@ impl Heap {
         *config = Config { focus: Closure { code, env }, stack };
         *fuel = left;
         stop
+    }
+
+    /// Puts `f` for `\y. f y` in `cell`, if `f` is an abstraction. A loop that wraps a function once
+    /// more in each round then comes back to where it was.
+    #[inline]
+    fn unwrap_function(&mut self, program: &Program, cell: Cell, observer: &mut impl Observer) {
+        let Closure { code, env } = self.read(cell);
+        let Node { op: Op::Lam, first } = program[code] else { return };
+        let Node { op: Op::App, first } = program[first] else { return };
+        let (Op::Var(function @ 1..), Op::Var(0)) = (program[first].op, program[first + 1].op) else { return };
+        let inner = self.lookup(env, function - 1);
+        let contents = self.read(inner);
+        observer.entered(cell, code);
+        observer.entered(inner, contents.code);
+        if program[contents.code].op == Op::Lam {
+            self.write(cell, contents);
+        }
     }
 
     /// The start of evaluating `cell` for `stack`.

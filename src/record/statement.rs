@@ -21,6 +21,9 @@ pub(crate) struct Statement {
     /// The `def` lines that `written` needs. The first release did not store them.
     #[serde(default)]
     pub definitions: Option<Vec<String>>,
+    /// Functions of the prelude that its file has, with which a large witness is shown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shorthands: Vec<String>,
     /// The declarations of the data types that the terms here use.
     pub data: Vec<String>,
     pub free: Vec<String>,
@@ -82,6 +85,7 @@ impl Statement {
                 definitions.map(|(name, term)| format!("def {name} = {term}")).collect(),
             ),
             data: signature(law, context).declarations(),
+            shorthands: law.text.shorthands.clone(),
             notes: law.text.notes.clone(),
             free: free(law, law.schema()),
             family,
@@ -117,7 +121,9 @@ impl Statement {
     pub fn vocabulary(&self) -> Result<(Printer, Stored)> {
         let stored = self.in_its_syntax(Stored::new(&parse_types(&self.data)?));
         let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
-        Ok((Printer::new(definitions), stored))
+        let mut printer = Printer::new(definitions);
+        printer.shorthands.clone_from(&self.shorthands);
+        Ok((printer, stored))
     }
 }
 

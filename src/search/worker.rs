@@ -115,11 +115,22 @@ impl<'a> Worker<'a> {
     ) -> ControlFlow<Halt, bool> {
         self.poll()?;
         let quick = self.comparer.compare_quickly(template, program, probes);
+        self.conclude(Test { template, program, class }, quick, probes)
+    }
+
+    /// The rest of a test whose `quick` comparison has been made.
+    #[inline(always)]
+    pub fn conclude<P: Probe>(
+        &mut self,
+        test: Test<'_>,
+        quick: Option<Comparison>,
+        probes: &mut [P; 2],
+    ) -> ControlFlow<Halt, bool> {
         if let Some(Comparison::Same) = quick {
-            self.tally.count(class);
+            self.tally.count(test.class);
             return Continue(true);
         }
-        self.follow_up(Test { template, program, class }, quick, probes)
+        self.follow_up(test, quick, probes)
     }
 
     /// For the few tests whose sides are not plainly the same.

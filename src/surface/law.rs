@@ -58,6 +58,8 @@ pub(crate) struct Text {
     pub written: Option<String>,
     /// The definitions that it uses.
     pub definitions: IndexMap<Name, Term>,
+    /// Functions of the prelude that its file has, with which a large witness can be written.
+    pub shorthands: Vec<String>,
     /// The types that it names, which the terms may have lost with an unreachable pattern.
     pub types: Vec<Arc<DataType>>,
     /// Where it may not mean what its author thinks.

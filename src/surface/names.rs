@@ -122,6 +122,13 @@ impl Names {
         self.entries.get(name)
     }
 
+    /// The functions of the prelude that a printer may use to be brief.
+    pub(super) fn shorthands(&self) -> Vec<String> {
+        let is_preludes = |entry: &Entry| matches!(entry, Entry { home: Home::Prelude, meaning: Meaning::Definition(_), .. });
+        let at_hand = super::pretty::SHORTHANDS.into_iter().filter(|name| self.get(name).is_some_and(is_preludes));
+        at_hand.map(String::from).collect()
+    }
+
     pub(super) fn constructor(&self, name: &str) -> Option<&Constructor> {
         match &self.get(name)?.meaning {
             Meaning::Constructor(constructor) => Some(constructor),

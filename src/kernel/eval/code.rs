@@ -75,6 +75,8 @@ pub(crate) enum Free {
 pub(crate) struct Code {
     pub(super) nodes: Vec<Node>,
     pub(super) root: Label,
+    /// That of `\y. f y`.
+    pub(super) wrapper: Label,
 }
 
 /// A node, with the de Bruijn indices of its free variables in rising order.
@@ -105,8 +107,11 @@ impl Code {
         let free = if free == Free::Stuck { Label::BLACK_HOLE } else { Label::UNKNOWN };
         let closed = FxHashMap::default();
         let mut compiler = Compiler { nodes, closed, free, unbound: 0, passed: 0 };
+        let [f, y] = [1, 0].map(|index| ((Label::VAR, smallvec![index]), 0));
+        let call = compiler.node(Form::App, &[f, y]);
+        let (wrapper, _) = compiler.node(Form::Lam, &[(call, 1)]);
         let (root, _) = compiler.term(term, &mut Scope::default());
-        Code { nodes: compiler.nodes.into_iter().collect(), root }
+        Code { nodes: compiler.nodes.into_iter().collect(), root, wrapper }
     }
 }
 

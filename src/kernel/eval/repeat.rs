@@ -35,8 +35,9 @@ impl<'c> Start<'c> {
             self.unread_frames = self.unread_frames.min(state.stack.len().saturating_sub(1));
             reader = state.stack.last().copied().filter(|frame| frame.label == Label::UPDATE);
         }
-        if let Some(read) = reader.and_then(|item| self.read.get_mut(state.cell(item) as usize)) {
-            *read = true;
+        let cell = reader.map(|item| state.cell(item));
+        for cell in [cell, cell.and_then(|cell| state.wrapped(cell))].into_iter().flatten() {
+            self.read.get_mut(cell as usize).into_iter().for_each(|read| *read = true);
         }
     }
 

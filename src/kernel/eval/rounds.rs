@@ -21,6 +21,7 @@ const MOST_CHOICES: usize = 1 << 19;
 const MOST_STEPS: usize = 1 << 28;
 /// A chain up to this size is solved in each round, and tried with forgetting.
 const SMALL: usize = 1 << 10;
+const MIDDLING: std::ops::Range<usize> = 1 << 20..1 << 25;
 
 pub(crate) struct Rounds<'a> {
     code: &'a Code,
@@ -78,6 +79,12 @@ impl Rounds<'_> {
     /// The steps taken so far.
     pub fn work(&self) -> usize {
         self.chain.interpreter.taken
+    }
+
+    /// Up to what work it is worth going on, in the hope of an exact value. A middling chain that
+    /// is known to within a few hundredths is mostly near its end.
+    pub fn work_for_looks(&self) -> usize {
+        if MIDDLING.contains(&self.work()) { self.work() / 2 * 3 } else { 0 }
     }
 
     fn grow(&mut self) {

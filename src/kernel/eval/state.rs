@@ -73,6 +73,12 @@ impl<'c> State<'c> {
         matches!(self.code[item.label].form, Form::Lam | Form::Data(_))
     }
 
+    /// The cell of `f`, if the cell at `address` holds `\y. f y`.
+    pub fn wrapped(&self, address: Address) -> Option<Address> {
+        let contents = self.heap[address as usize];
+        (contents.label == self.code.wrapper).then(|| self.cell(contents))
+    }
+
     pub fn item(&mut self, label: Label, cells: impl IntoIterator<Item = Address>) -> Item {
         let start = self.variables.len() as u32;
         self.variables.extend(cells);

@@ -50,7 +50,8 @@ impl<'a> Comparer<'a> {
         Fuel { between_choices, total: QUICK_STRETCHES * between_choices, depth }
     }
 
-    /// None unless every path of both sides ends quickly.
+    /// None unless every path of both sides ends quickly. If the probes see no demands, the first
+    /// has both sides.
     #[inline(always)]
     pub fn compare_quickly<P: Probe>(
         &mut self,
@@ -72,7 +73,7 @@ impl<'a> Comparer<'a> {
             };
             run(Side::Left) && run(Side::Right)
         } else {
-            self.machine.quick_pair(program, entries, fuel, &mut self.outcomes)
+            self.machine.quick_pair(program, entries, fuel, &mut self.outcomes, &mut probes[0])
         };
         if !ended {
             return None;

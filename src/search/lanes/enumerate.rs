@@ -3,11 +3,11 @@
 use crate::generate::{
     Cursor, Grammar, LARGEST_SIZE, Purity, Scripts, Sort, Symbol, Template, classify,
 };
-use crate::machine::Program;
+use crate::machine::{Code, Probe, Program};
 use crate::search::Search;
 use crate::search::compare::patience::Budgets;
 use crate::search::tally::Coverage;
-use crate::search::worker::{Halt, Role, Worker};
+use crate::search::worker::{Halt, Role, Test, Worker};
 use crate::syntax::ContextClass;
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -34,6 +34,13 @@ pub(crate) struct Block {
     class: ContextClass,
     size: usize,
     pub ranks: Range<u64>,
+}
+
+/// Notes the last wheel of a cursor whose node a run has depended on.
+#[derive(Clone, Copy)]
+struct Reads<'a> {
+    writers: &'a [u32],
+    last: u32,
 }
 
 /// Hands out the blocks of one class of contexts.
@@ -203,6 +210,8 @@ impl Block {
             worker.role = if self.size <= 1 && !is_schema { Role::Alone } else { Role::Enumerated };
         }
         let mut left_of_instance = 0;
+        // The last comparison holds for as long as the nodes that it read stay as they are.
+        let (mut quick, mut last_read) = (None, 0);
         for _ in self.ranks.clone() {
             if left_of_instance == 0 {
                 if worker.spent() {
@@ -217,10 +226,33 @@ impl Block {
             // Reduction contexts have an enumeration of their own.
             let elsewhere = mixed && class == ContextClass::Reduction && self.contexts.is_some();
             if !elsewhere && !cursor.is_repeat(&program) {
-                worker.test(template, &program, class, &mut [(), ()])?;
+                worker.poll()?;
+                worker.comparer.machine.work += 1;
+                if quick.is_none() {
+                    let reads = &mut [Reads { writers: cursor.writers(), last: 0 }; 2];
+                    quick = worker.comparer.compare_quickly(template, &program, reads);
+                    last_read = reads[0].last;
+                }
+                worker.conclude(Test { template, program: &program, class }, quick, &mut [(), ()])?;
             }
-            cursor.advance(&mut program);
+            if cursor.advance(&mut program).is_none_or(|turned| turned <= last_read) {
+                quick = None;
+            }
         }
         Continue(())
+    }
+}
+
+impl Probe for Reads<'_> {
+    const SEES_DEMANDS: bool = false;
+
+    #[inline]
+    fn ran(&mut self, code: Code) {
+        self.last = self.last.max(self.writers.get(code.0 as usize).copied().unwrap_or(0));
+    }
+
+    #[inline]
+    fn saw(&mut self, code: Code) {
+        self.ran(code);
     }
 }

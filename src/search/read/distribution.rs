@@ -94,12 +94,7 @@ fn wholes(term: &Term, effort: &Effort<'_>) -> Option<Distribution<1>> {
     let seen: BigRational = rows.iter().map(|(_, mass)| mass).sum();
     (rows.len() <= WHOLE.rows && unknown < seen).then_some(())?;
     let row = |(tags, mass): (&[Tag], BigRational)| {
-        let mut parts = Vec::new();
-        for &tag in tags.iter().rev() {
-            let fields = parts.drain(parts.len() - program.arity(tag) as usize..).rev().collect();
-            parts.push(Term::new(Kind::Con(program.constructor(tag).clone(), fields)));
-        }
-        (parts.swap_remove(0), [Interval::new(mass.clone(), mass + &unknown)])
+        (program.data(tags), [Interval::new(mass.clone(), mass + &unknown)])
     };
     let rows = rows.into_iter().sorted_by_key(|(tags, _)| *tags).map(row).collect();
     let convergence = Interval::new(seen.clone(), seen + &unknown);

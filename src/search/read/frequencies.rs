@@ -22,10 +22,12 @@ const CONSTRUCTORS: usize = 4096;
 const PAIRED: usize = 6;
 /// The work of counting one pattern.
 const COUNTING_WORK: u64 = 8;
-/// There are many more pairs than paths, so one stands out sooner by chance. And `n` is easier to
-/// read than "at least `n`". These are taken off their scores.
+/// There are many more pairs than paths, so one stands out sooner by chance. This is taken off
+/// their scores.
 const PAIR_HANDICAP: f64 = 0.8;
-const INNER_HANDICAP: f64 = 0.5;
+/// `n` is easier to read than "at least `n`". It is taken if its score is this high, and this part
+/// of the best at its place.
+const PLAINER: [f64; 2] = [4.0, 0.5];
 
 pub(crate) struct Frequencies<'a> {
     pub template: &'a Template,
@@ -192,23 +194,23 @@ impl<'a> Frequencies<'a> {
         // The place of a path is where its last chain of single fields begins.
         let mut places = Vec::with_capacity(self.paths.len());
         for path in self.paths.keys() {
-            let is_inner = |&outer: &usize| self.paths.get_index(outer).is_some_and(|(outer, _)| arity(outer) == 1);
+            let is_inner = |&outer: &usize| arity(&self.path(outer)) == 1;
             places.push(path.outer.filter(is_inner).map_or((path.outer, path.field), |outer| places[outer]));
         }
-        let singles = self.paths.iter().enumerate().map(|(number, (path, counts))| {
-            (vec![number], counts, if arity(path) == 1 { INNER_HANDICAP } else { 0.0 })
-        });
+        let singles = self.paths.values().enumerate().map(|(path, counts)| (vec![path], counts, 0.0));
         let pairs = self.pairs.iter().map(|(pair, counts)| (pair.to_vec(), counts, PAIR_HANDICAP));
-        let varies = |counts: &[u64; 2]| *counts != [self.runs; 2];
-        let scored = singles.chain(pairs).filter(|(_, counts, _)| varies(counts));
-        let scored = scored.map(|(paths, counts, handicap)| (self.score(*counts) - handicap, paths));
-        let ranked = scored.sorted_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
-        let best = ranked.unique_by(|(_, paths)| paths.iter().map(|&path| places[path]).collect_vec());
-        let lead = |(score, paths): (f64, Vec<usize>)| {
+        let varying = singles.chain(pairs).filter(|(_, counts, _)| **counts != [self.runs; 2]);
+        let scored = varying.map(|(paths, counts, handicap)| (self.score(*counts) - handicap, paths));
+        let ranked = scored.sorted_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1))).collect_vec();
+        let place = |paths: &[usize]| paths.iter().map(|&path| places[path]).collect_vec();
+        let lead = |&(score, ref best): &(f64, Vec<usize>)| {
+            let close = ranked.iter().take_while(|other| other.0 >= PLAINER[0].max(PLAINER[1] * score));
+            let is_plain = |paths: &&Vec<usize>| place(paths) == place(best) && arity(&self.path(paths[0])) != 1;
+            let paths = close.map(|(_, paths)| paths).find(is_plain).unwrap_or(best);
             let before = places[paths[0]].0.map_or(0, |outer| self.steps(&[outer]).len());
-            Lead { steps: self.steps(&paths), score, place: (paths.len() == 1).then_some(before + 1) }
+            Lead { steps: self.steps(paths), score, place: (paths.len() == 1).then_some(before + 1) }
         };
-        best.take(most).map(lead).collect()
+        ranked.iter().unique_by(|(_, paths)| place(paths)).take(most).map(lead).collect()
     }
 
     /// By how many standard deviations a smaller side has the higher count, even if the runs that
@@ -220,6 +222,10 @@ impl<'a> Frequencies<'a> {
         self.relation.smaller_sides().map(lead).fold(f64::NEG_INFINITY, f64::max) / deviation
     }
 
+    fn path(&self, number: usize) -> Path {
+        *self.paths.get_index(number).expect("it has been counted").0
+    }
+
     fn argument(&self, steps: &[Step]) -> Option<Code> {
         self.template.types.as_ref()?;
         observer::argument(self.template, self.domain.arguments, steps)
@@ -227,7 +233,7 @@ impl<'a> Frequencies<'a> {
 
     /// The looks that find all these paths.
     fn steps(&self, ends: &[usize]) -> Vec<Step> {
-        let path = |number: usize| *self.paths.get_index(number).expect("it has been counted").0;
+        let path = |number: usize| self.path(number);
         let chain = |&end: &usize| {
             Vec::from_iter(std::iter::successors(Some(end), |&at| path(at).outer)).into_iter().rev()
         };

@@ -46,6 +46,7 @@ pub(in crate::surface) fn law(
     let text = Text {
         written: Some(statement.written.clone()),
         definitions: elaborator.definitions,
+        shorthands: names.shorthands(),
         types: elaborator.types.into_iter().collect(),
         notes: elaborator.notes.into_iter().collect(),
         source: Some((source.origin(&statement.span), names.declarations.clone())),

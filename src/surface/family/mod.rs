@@ -86,6 +86,7 @@ pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> 
         definitions: texts().flat_map(|text| text.definitions.clone()).collect(),
         types: texts().flat_map(|text| text.types.clone()).unique().collect(),
         notes: notes.chain(ordinary.iter().filter_map(|meta| note(meta, &family))).collect(),
+        shorthands: first.text.shorthands.clone(),
         source: first.text.source.clone(),
     };
     let law = Law { claim: Claim::Family(Arc::new(family)), text, ..first.clone() };

@@ -1,8 +1,10 @@
 //! Finds the subterms that are written as one word, and puts a variable of that name for each.
 
+use super::Printer;
+use super::shorthand::shorter;
 use crate::surface::elaborate::bias;
 use crate::syntax::{Key, Kind, Name, Scope, Term, builtin, deep, limits};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell};
 
@@ -13,15 +15,16 @@ struct Folder<'a> {
     /// The definitions by their size.
     definitions: FxHashMap<usize, Vec<Definition<'a>>>,
     free: IndexSet<Name>,
+    shorthands: &'a [String],
     /// How many more nodes may be made. After that the rest is left as it is.
     room: Cell<usize>,
 }
 
 /// `term` with definitions, abbreviations and numerals as variables, if that has at `most` so many
 /// nodes. The selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
-pub(super) fn fold(term: &Term, definitions: &IndexMap<Name, Term>, most: usize) -> Option<Term> {
+pub(super) fn fold(term: &Term, Printer { definitions, shorthands }: &Printer, most: usize) -> Option<Term> {
     let mut folder =
-        Folder { definitions: FxHashMap::default(), free: term.free(), room: Cell::new(most) };
+        Folder { definitions: FxHashMap::default(), free: term.free(), shorthands, room: Cell::new(most) };
     // A name for a single constructor would hide more than it shows.
     for (name, term) in definitions.iter().filter(|(_, term)| term.size() > 1) {
         folder.definitions.entry(term.size()).or_default().push((name, term, OnceCell::new()));
@@ -41,6 +44,10 @@ impl Folder<'_> {
         };
         if let Some(word) = word.map(Into::into).or_else(|| numeral(term)) {
             return Term::var(&word);
+        }
+        let has = |name: &str| is_visible(name) && self.shorthands.iter().any(|known| known == name);
+        if let Some(shorter) = shorter(term, &has) {
+            return deep(|| self.term(&shorter, scope));
         }
         let head = |arguments| {
             let mut spine = std::iter::successors(Some(term), |term| match term.kind() {

@@ -5,6 +5,9 @@
 mod fold;
 mod layout;
 mod patterns;
+mod shorthand;
+
+pub(super) use shorthand::SHORTHANDS;
 
 use crate::syntax::{Name, Term};
 use indexmap::IndexMap;
@@ -16,12 +19,14 @@ const LARGEST: usize = 5000;
 #[derive(Clone, Default)]
 pub(crate) struct Printer {
     definitions: IndexMap<Name, Term>,
+    /// Those of the [`SHORTHANDS`] that it may use.
+    pub shorthands: Vec<String>,
 }
 
 impl Printer {
     /// A printer that shows these `definitions` by name.
     pub fn new(definitions: IndexMap<Name, Term>) -> Printer {
-        Printer { definitions }
+        Printer { definitions, shorthands: Vec::new() }
     }
 
     /// Lines of at most `width` characters, as far as the term can be broken.
@@ -29,7 +34,7 @@ impl Printer {
         let term = term.unshadowed();
         // Only the plain printer keeps a free `if` from beginning a conditional.
         let has_free_if = || ["if", "then"].iter().all(|word| term.free().contains(*word));
-        let Some(folded) = fold::fold(&term, &self.definitions, LARGEST).filter(|_| !has_free_if())
+        let Some(folded) = fold::fold(&term, self, LARGEST).filter(|_| !has_free_if())
         else {
             return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
         };
