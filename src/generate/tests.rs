@@ -106,6 +106,7 @@ fn identity(context: &Context) -> Term {
 }
 
 #[test]
+#[expect(clippy::mutable_key_type, reason = "what a term remembers is no part of its hash")]
 fn enumeration_equals_brute_force() {
     for (calculus, largest) in [(Calculus::Core, 8), (Calculus::Extended, 6)] {
         for size in 1..=largest {
