@@ -3,25 +3,29 @@
 //!
 //! `SEEDS` sets the number of seeds, and `LIMIT` the seconds that quickcheck gets for a bug.
 
+mod deletion;
 mod evaluator;
 mod red_black;
+mod ring_buffer;
 mod search_tree;
 #[path = "../support/mod.rs"]
 mod support;
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 use std::time::Instant;
-use support::{check, median, number, setting};
+use support::{check, geometric_mean, median, number, setting};
 
 /// The size that quickcheck's generators get, and so the bound on keys and on nodes.
 const SIZE: usize = 12;
 const BATCH: u64 = 1000;
+/// Anything faster counts as this, and a miss as the limit.
+const FLOOR: f64 = 0.001;
 
 /// A name in the corpus, and whether so many tests with this generator find its bug.
 type Planted = (&'static str, fn(Gen, u64) -> bool);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Key(usize);
+pub(crate) struct Key(usize);
 
 impl Arbitrary for Key {
     fn arbitrary(g: &mut Gen) -> Key {
@@ -49,7 +53,10 @@ fn main() {
         ("search-tree", search_tree::BUGS),
         ("red-black", red_black::BUGS),
         ("evaluator", evaluator::BUGS),
+        ("ring-buffer", ring_buffer::BUGS),
+        ("red-black-deletion", deletion::BUGS),
     ];
+    let mut ratios = Vec::new();
     for (file, (name, finds)) in
         programs.iter().flat_map(|(file, bugs)| bugs.iter().map(move |bug| (file, bug)))
     {
@@ -66,12 +73,20 @@ fn main() {
             });
             if found { start.elapsed().as_secs_f64() } else { f64::INFINITY }
         };
-        let cells = |times: Vec<f64>| {
-            [median(times.clone()), times.into_iter().fold(0.0, f64::max)]
+        let cells = |times: &[f64]| {
+            [median(times.to_vec()), times.iter().copied().fold(0.0, f64::max)]
                 .map(|time| format!("{:.1}", 1e3 * time).replace("inf", "missed"))
         };
-        let [a, b] = cells((0..seeds).map(own).collect());
-        let [c, d] = cells((0..seeds).map(theirs).collect());
+        let times: [Vec<f64>; 2] = [(0..seeds).map(own).collect(), (0..seeds).map(theirs).collect()];
+        let [[a, b], [c, d]] = times.each_ref().map(|times| cells(times));
+        let [own, theirs] = times.map(|times| median(times).clamp(FLOOR, limit));
+        ratios.push((own / theirs, theirs < limit));
         println!("{:32}{a:>10}{b:>10}{c:>12}{d:>10}", format!("{file} {name}"));
     }
+    let found = ratios.iter().filter(|(_, is_found)| *is_found).map(|(ratio, _)| *ratio);
+    println!(
+        "probeq takes {:.2} times as long, and {:.2} times on the bugs that quickcheck finds",
+        geometric_mean(ratios.iter().map(|(ratio, _)| *ratio)),
+        geometric_mean(found)
+    );
 }

@@ -26,13 +26,13 @@ enum Bug {
     NoBalance,
 }
 
-const RED: bool = true;
-const BLACK: bool = false;
+pub const RED: bool = true;
+pub const BLACK: bool = false;
 
 #[derive(Clone, Debug)]
-struct Tree(Option<Rc<(bool, Tree, Key, Tree)>>);
+pub(crate) struct Tree(Option<Rc<(bool, Tree, Key, Tree)>>);
 
-fn node(colour: bool, l: Tree, k: Key, r: Tree) -> Tree {
+pub fn node(colour: bool, l: Tree, k: Key, r: Tree) -> Tree {
     Tree(Some(Rc::new((colour, l, k, r))))
 }
 
@@ -59,11 +59,16 @@ fn balance(bug: Bug, colour: bool, l: Tree, k: Key, r: Tree) -> Tree {
 }
 
 impl Tree {
-    fn open(&self) -> Option<(bool, Tree, Key, Tree)> {
+    /// A black node, with a rotation if it needs one. The bug that is named is not in those.
+    pub fn mended(l: Tree, k: Key, r: Tree) -> Tree {
+        balance(RedRoot, BLACK, l, k, r)
+    }
+
+    pub fn open(&self) -> Option<(bool, Tree, Key, Tree)> {
         self.0.as_deref().cloned()
     }
 
-    fn red(&self) -> Option<(Tree, Key, Tree)> {
+    pub fn red(&self) -> Option<(Tree, Key, Tree)> {
         self.open().and_then(|(colour, l, k, r)| colour.then_some((l, k, r)))
     }
 
@@ -81,7 +86,7 @@ impl Tree {
         }
     }
 
-    fn valid(&self) -> bool {
+    pub fn valid(&self) -> bool {
         self.red().is_none() && self.height().is_some() && self.items().is_sorted_by(|a, b| a < b)
     }
 

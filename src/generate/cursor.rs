@@ -10,6 +10,7 @@ use crate::machine::{Code, Op, Program};
 pub(crate) struct Cursor<'g> {
     grammar: &'g Grammar,
     roots: Vec<Code>,
+    order: Order,
     /// One for each node of the current trees, parents first.
     wheels: Vec<Wheel<'g>>,
     /// Linked lists of what is still to be written, which share their tails.
@@ -22,6 +23,14 @@ pub(crate) struct Cursor<'g> {
     remembered: Option<(bool, usize)>,
     /// For each node, the wheel that wrote it.
     writers: Vec<u32>,
+}
+
+/// In which order the children of a node are written. Those written last change fastest.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    AsPrinted,
+    /// The body of a `let` comes before its bindings, so what changes is mostly never run.
+    BodyFirst,
 }
 
 /// A node that is to become a tree of `symbol`.
@@ -49,11 +58,13 @@ impl<'g> Cursor<'g> {
         program: &mut Program,
         roots: &[(Code, Symbol)],
         rank: u64,
+        order: Order,
     ) -> Cursor<'g> {
         let codes = roots.iter().map(|&(at, _)| at).collect();
         let mut cursor = Cursor {
             grammar,
             roots: codes,
+            order,
             wheels: Vec::new(),
             pending: Vec::new(),
             suspects: Vec::new(),
@@ -78,7 +89,8 @@ impl<'g> Cursor<'g> {
                 wheel.productions = &wheel.productions[1..];
             }
             wheel.way = rank % wheel.productions[0].ways;
-            split(rank, &mut wheel.productions[0].children.iter().rev().copied(), &mut ranks);
+            let children = order.children(&wheel.productions[0]);
+            split(rank, &mut children.rev().map(|(_, symbol)| symbol), &mut ranks);
             next = cursor.write(program, wheel);
         }
         cursor
@@ -135,7 +147,8 @@ impl<'g> Cursor<'g> {
                 if node.children().all(|child| program[child].op == Op::Var(0)) {
                     return true;
                 }
-                last_read = self.writers[node.first.0 as usize + 1];
+                let writers = node.children().map(|child| self.writers[child.0 as usize]);
+                last_read = writers.fold(last_read, u32::max);
             }
             production
                 .ties
@@ -202,13 +215,22 @@ impl<'g> Cursor<'g> {
             }
             Head::Op(op) => {
                 let first = program.expand(at, op);
-                let children = production.children.iter().enumerate();
-                return self.schedule(
-                    children.map(|(index, &symbol)| (first + index as u32, symbol)),
-                    next,
-                );
+                let children = self.order.children(production);
+                return self.schedule(children.map(|(index, symbol)| (first + index, symbol)), next);
             }
         }
         next
+    }
+}
+
+impl Order {
+    #[inline(always)]
+    fn children(self, production: &Production) -> impl DoubleEndedIterator<Item = (u32, Symbol)> {
+        let count = production.children.len();
+        let is_turned = self == Order::BodyFirst && matches!(production.head, Head::Op(Op::Let(_)));
+        (0..count).map(move |place| {
+            let index = if is_turned { place.checked_sub(1).unwrap_or(count - 1) } else { place };
+            (index as u32, production.children[index])
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Generated terms and contexts as values, for people and for code outside the search.
 
 use super::decode::Decoder;
-use super::{Case, Chooser, Cursor, Grammar, Instances, Sampler, Sort, Symbol, classify};
+use super::{Case, Chooser, Cursor, Grammar, Instances, Order, Sampler, Sort, Symbol, classify};
 use crate::machine::{Code, Program};
 use crate::syntax::{Calculus, Context, ContextClass, Fresh, Name, Signature, Term};
 use rand::Rng;
@@ -35,7 +35,7 @@ impl Space {
     fn at(&self, rank: u64) -> (Program, Code, Cursor<'_>) {
         let mut program = Program::new(&Signature::built_in());
         let root = program.blank();
-        let cursor = Cursor::new(&self.grammar, &mut program, &[(root, self.symbol)], rank);
+        let cursor = Cursor::new(&self.grammar, &mut program, &[(root, self.symbol)], rank, Order::AsPrinted);
         (program, root, cursor)
     }
 
@@ -46,7 +46,7 @@ impl Space {
             loop {
                 let (program, root, cursor) = state.as_mut()?;
                 let item = (!cursor.is_repeat(program)).then(|| read(program, *root));
-                if !cursor.advance(program) {
+                if cursor.advance(program).is_none() {
                     state = None;
                 }
                 if item.is_some() {

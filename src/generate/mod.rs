@@ -27,7 +27,7 @@ mod types;
 pub(crate) use arbitrary::lighter;
 pub(crate) use chooser::{Chooser, Scripts};
 pub(crate) use classify::{classify, context_size};
-pub(crate) use cursor::Cursor;
+pub(crate) use cursor::{Cursor, Order};
 pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use input::{Domain, Input, Part, Shape};

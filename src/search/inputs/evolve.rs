@@ -27,8 +27,6 @@ const PLACES: [usize; 2] = [64, 16];
 const OVERHEAD: [u64; 2] = [400, 12];
 /// How many inputs of a job get their chains solved, when a run alone cannot tell.
 const SUSPECTS: u32 = 3;
-/// A lone number is better counted up, so drawing it gets this many times less work.
-const LONE_NUMBER: u64 = 8;
 /// The skeletons of a schema that one job tries.
 const SKELETONS: u64 = 4;
 
@@ -39,9 +37,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<
         let domain = Domain::new(&template, ARGUMENTS, rng);
         let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
         trial.coverage = Coverage::of(template.law.end.0 as usize);
-        let is_number = matches!(domain.roots[..], [(_, shape)] if domain.shapes[shape as usize].number.is_some());
-        let work = worker.allowance / skeletons / if is_number { LONE_NUMBER } else { 1 };
-        evolve(worker, &mut trial, work, rng)?;
+        evolve(worker, &mut trial, worker.allowance / skeletons, rng)?;
     }
     Continue(())
 }

@@ -1,7 +1,7 @@
 //! Enumeration: every context up to a size, and for a schema every instance by rising cost.
 
 use crate::generate::{
-    Cursor, Grammar, LARGEST_SIZE, Purity, Scripts, Sort, Symbol, Template, classify,
+    Cursor, Grammar, LARGEST_SIZE, Order, Purity, Scripts, Sort, Symbol, Template, classify,
 };
 use crate::machine::{Code, Probe, Program};
 use crate::search::Search;
@@ -202,7 +202,7 @@ impl Block {
         let slots = template.places.iter().map(|place| place.at).zip(self.slots.iter().copied());
         let roots: Vec<_> =
             slots.chain(self.contexts.map(|contexts| (template.root, contexts))).collect();
-        let mut cursor = Cursor::new(grammar, &mut program, &roots, self.ranks.start);
+        let mut cursor = Cursor::new(grammar, &mut program, &roots, self.ranks.start, Order::BodyFirst);
         let per_instance = self.per_instance(grammar, search);
         let is_schema = search.plain.is_none();
         let mixed = self.class > ContextClass::Reduction || self.contexts.is_none();

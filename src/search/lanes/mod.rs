@@ -137,7 +137,7 @@ const EXHAUSTION: Lane = Lane {
     method: Method::Exhaust,
     strategy: Strategy::Enumerate,
     suits: |law| law.can_be_read() && law.has_only_total_inputs,
-    pace: 8192,
+    pace: 1024,
     head_start: -2000,
     quota: [102_400, 0],
     job: [50, u64::MAX / 4],
@@ -147,8 +147,8 @@ const EXHAUSTION: Lane = Lane {
 const EVOLUTION: Lane = Lane {
     method: Method::Evolve,
     strategy: Strategy::Guided,
-    pace: 8192,
-    head_start: -4000,
+    pace: 4096,
+    head_start: -8000,
     quota: [409_600, 25_600],
     job: [400, 1_000_000],
     ..EXHAUSTION
@@ -200,6 +200,8 @@ const READING: Lane = Lane {
 
 /// Where whole total inputs are all that a law speaks of, the other lanes get this many times less.
 const TOTAL_INPUTS: u64 = 8;
+/// A lone number is best counted up, so that gets this many times more, and drawing it as much less.
+const LONE_NUMBER: u64 = 10;
 
 /// The lanes that `search` has.
 pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
@@ -218,13 +220,24 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
         has_only_total_inputs: has_only_total_inputs(search.instances),
     };
     let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
-    let leaves_little = subject.has_only_total_inputs && !subject.is_sampler && strategy == Strategy::All;
+    let is_all_about_inputs = subject.has_only_total_inputs && !subject.is_sampler;
+    let mut types = law.typing.iter().flat_map(|typing| typing.names.values());
+    let is_number = types.next().is_some_and(|ty| ty.to_string() == "Nat") && types.next().is_none();
     let lanes = LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject));
     lanes.map(move |lane| match lane.method {
+        _ if !is_all_about_inputs || strategy != Strategy::All => lane,
+        Method::Exhaust if is_number => lane.scaled(LONE_NUMBER, 1),
+        Method::Evolve if is_number => lane.scaled(1, LONE_NUMBER),
         Method::Exhaust | Method::Evolve => lane,
-        _ if leaves_little => Lane { quota: lane.quota.map(|quota| quota / TOTAL_INPUTS), ..lane },
-        _ => lane,
+        _ => lane.scaled(1, TOTAL_INPUTS),
     })
+}
+
+impl Lane {
+    fn scaled(self, more: u64, less: u64) -> Lane {
+        let scale = |tests: u64| (tests * more).div_ceil(less);
+        Lane { quota: self.quota.map(scale), pace: scale(self.pace), ..self }
+    }
 }
 
 fn has_only_total_inputs(instances: &Instances<'_>) -> bool {
