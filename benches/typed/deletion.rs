@@ -59,7 +59,11 @@ fn sew(slip: Slip, l: Tree, r: Tree) -> Option<Tree> {
     let Some((left, a, x, b)) = l.open() else { return Some(r) };
     let Some((right, c, y, d)) = r.open() else { return Some(l) };
     if left != right {
-        return Some(if right == RED { node(RED, sew(slip, l, c)?, y, d) } else { node(RED, a, x, sew(slip, b, r)?) });
+        return Some(if right == RED {
+            node(RED, sew(slip, l, c)?, y, d)
+        } else {
+            node(RED, a, x, sew(slip, b, r)?)
+        });
     }
     let seam = sew(slip, b, c)?;
     let sides = left != (slip == if left == RED { RedSeam } else { BlackSeam });
@@ -77,7 +81,11 @@ fn cut_out(slip: Slip, k: Key, t: &Tree) -> Option<Tree> {
         if black(&l).is_some() { short_left(slip, rest, j, r) } else { Some(node(RED, rest, j, r)) }
     } else if j < k {
         let rest = cut_out(slip, k, &r)?;
-        if black(&r).is_some() { short_right(slip, l, j, rest) } else { Some(node(RED, l, j, rest)) }
+        if black(&r).is_some() {
+            short_right(slip, l, j, rest)
+        } else {
+            Some(node(RED, l, j, rest))
+        }
     } else {
         sew(slip, l, r)
     }

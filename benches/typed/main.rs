@@ -77,7 +77,8 @@ fn main() {
             [median(times.to_vec()), times.iter().copied().fold(0.0, f64::max)]
                 .map(|time| format!("{:.1}", 1e3 * time).replace("inf", "missed"))
         };
-        let times: [Vec<f64>; 2] = [(0..seeds).map(own).collect(), (0..seeds).map(theirs).collect()];
+        let times: [Vec<f64>; 2] =
+            [(0..seeds).map(own).collect(), (0..seeds).map(theirs).collect()];
         let [[a, b], [c, d]] = times.each_ref().map(|times| cells(times));
         let [own, theirs] = times.map(|times| median(times).clamp(FLOOR, limit));
         ratios.push((own / theirs, theirs < limit));

@@ -142,7 +142,8 @@ impl<'a> Check<'a> {
             return Ok(Some(confirmed));
         }
         let with_types = || Some(law.clone().typed().ok()?.schema().clone());
-        let may_be_typed = matches!(law.claim, Claim::Schema(_)) && law.schema().calculus == Calculus::Extended;
+        let may_be_typed =
+            matches!(law.claim, Claim::Schema(_)) && law.schema().calculus == Calculus::Extended;
         let searches = all.iter().map(|instances| {
             let mut search = Search::new(instances, self.bounds, &self.clock);
             search.with_types = (may_be_typed && instances.metas.is_empty()).then_some(&with_types);

@@ -14,7 +14,9 @@ use crate::runs::{Score, Status};
 use crate::surface::Law;
 use crate::surface::type_context;
 use crate::surface::{Names, Source, parse_context};
-use crate::syntax::{Binding, Calculus, Condition, Context, Kind, Property, Signature, Term, builtin};
+use crate::syntax::{
+    Binding, Calculus, Condition, Context, Kind, Property, Signature, Term, builtin,
+};
 use itertools::Itertools;
 use std::ffi::OsString;
 use std::time::Instant;

@@ -216,7 +216,8 @@ impl<'g> Cursor<'g> {
             Head::Op(op) => {
                 let first = program.expand(at, op);
                 let children = self.order.children(production);
-                return self.schedule(children.map(|(index, symbol)| (first + index, symbol)), next);
+                return self
+                    .schedule(children.map(|(index, symbol)| (first + index, symbol)), next);
             }
         }
         next

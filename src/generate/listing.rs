@@ -35,7 +35,13 @@ impl Space {
     fn at(&self, rank: u64) -> (Program, Code, Cursor<'_>) {
         let mut program = Program::new(&Signature::built_in());
         let root = program.blank();
-        let cursor = Cursor::new(&self.grammar, &mut program, &[(root, self.symbol)], rank, Order::AsPrinted);
+        let cursor = Cursor::new(
+            &self.grammar,
+            &mut program,
+            &[(root, self.symbol)],
+            rank,
+            Order::AsPrinted,
+        );
         (program, root, cursor)
     }
 

@@ -22,8 +22,8 @@ mod tests;
 mod types;
 
 pub use eval::Interval;
-pub(crate) use eval::{Fraction, dyadic, is_above, readable};
 pub(crate) use eval::{Code, Free, intervals};
+pub(crate) use eval::{Fraction, dyadic, is_above, readable};
 pub(crate) use instance::{Parts, instance};
 pub(crate) use prove::*;
 pub(crate) use refute::{Outcome, Refutation, Test};

@@ -65,7 +65,9 @@ impl Test {
         }
         for (side, rounds) in Side::BOTH.into_iter().zip(&mut rounds) {
             let most = if finite[side] { usize::MAX } else { rounds.work_for_looks() };
-            while rounds.work() < most && let Some(narrower) = rounds.next() {
+            while rounds.work() < most
+                && let Some(narrower) = rounds.next()
+            {
                 known[side] = narrower;
             }
         }

@@ -88,7 +88,9 @@ pub(crate) fn data_of(term: &Term) -> Option<Term> {
     let (mut pending, mut tags) = (vec![direct.delay(entry.root, 0)], Vec::new());
     while let Some(place) = pending.pop().filter(|_| tags.len() < limits::NODES) {
         direct.look(program, place, None);
-        let Event::Data(tag) = direct.run(program, EVAL_STEPS, &mut Coverage::default()) else { return None };
+        let Event::Data(tag) = direct.run(program, EVAL_STEPS, &mut Coverage::default()) else {
+            return None;
+        };
         let value = direct.value();
         pending.extend((0..program.arity(tag)).rev().map(|field| direct.field(value, field)));
         tags.push(tag);

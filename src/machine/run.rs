@@ -225,15 +225,25 @@ impl Heap {
         stop
     }
 
+    /// The cell of `f`, if `cell` holds `\y. f y`.
+    #[inline]
+    pub(super) fn wrapped(&self, program: &Program, cell: Cell) -> Option<Cell> {
+        let Closure { code, env } = self.read(cell);
+        let Node { op: Op::Lam, first } = program[code] else { return None };
+        let Node { op: Op::App, first } = program[first] else { return None };
+        let (Op::Var(function @ 1..), Op::Var(0)) = (program[first].op, program[first + 1].op)
+        else {
+            return None;
+        };
+        Some(self.lookup(env, function - 1))
+    }
+
     /// Puts `f` for `\y. f y` in `cell`, if `f` is an abstraction. A loop that wraps a function once
     /// more in each round then comes back to where it was.
     #[inline]
     fn unwrap_function(&mut self, program: &Program, cell: Cell, observer: &mut impl Observer) {
-        let Closure { code, env } = self.read(cell);
-        let Node { op: Op::Lam, first } = program[code] else { return };
-        let Node { op: Op::App, first } = program[first] else { return };
-        let (Op::Var(function @ 1..), Op::Var(0)) = (program[first].op, program[first + 1].op) else { return };
-        let inner = self.lookup(env, function - 1);
+        let Closure { code, .. } = self.read(cell);
+        let Some(inner) = self.wrapped(program, cell) else { return };
         let contents = self.read(inner);
         observer.entered(cell, code);
         observer.entered(inner, contents.code);

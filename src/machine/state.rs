@@ -1,7 +1,8 @@
 //! Machine states as flat words, equal whenever they differ only in what cannot matter.
 //!
 //! Saving numbers the cells in the order they are reached, so addresses and garbage vanish. A thunk
-//! that is just a variable becomes that variable. Adjacent update frames become one, since their
+//! that is just a variable becomes that variable, and copies of one abstraction become one.
+//! Adjacent update frames become one, since their
 //! cells will get the same value at the same moment. An update frame is dropped if nothing can
 //! read its cell, or if the program ends when it fires.
 //!
@@ -11,6 +12,7 @@
 use super::free::{FreeVariables, Part, TooLarge};
 use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
 use super::{Code, Op, Program};
+use rustc_hash::FxHashMap;
 
 /// The most words in one state. A term whose live data outgrows this ends as unknown.
 const MOST_WORDS: usize = 2 << 20;
@@ -57,6 +59,8 @@ pub(super) struct Saver {
     reached: Vec<Cell>,
     frames: Vec<Frame>,
     chain: Vec<Cell>,
+    /// The first cell that was reached with each abstraction and environment.
+    functions: FxHashMap<(Code, u32), Cell>,
 }
 
 impl Saver {
@@ -74,6 +78,7 @@ impl Saver {
         self.statuses.clear();
         self.statuses.resize(heap.cells.len(), Status::Unseen);
         self.reached.clear();
+        self.functions.clear();
         self.merge_updates(heap, config.stack);
         if let Some(forgetting) =
             forgetting.as_ref().filter(|forgetting| self.frames.len() > forgetting.frames)
@@ -194,11 +199,30 @@ impl Saver {
         if self.words.len() > MOST_WORDS { Err(TooLarge) } else { Ok(()) }
     }
 
+    /// Another cell that holds the same abstraction: one that it is a copy of, or that it wraps.
+    fn same_function(&mut self, program: &Program, heap: &Heap, cell: Cell) -> Option<Cell> {
+        // A cell on the present chain would close a cycle, which counts as a black hole.
+        let is_function = |inner: &Cell| {
+            program[heap.read(*inner).code].op == Op::Lam
+                && *inner != cell
+                && self.statuses[inner.0 as usize] != Status::Numbered(0)
+        };
+        heap.wrapped(program, cell).filter(is_function).or_else(|| {
+            let Closure { code, env } = heap.read(cell);
+            Some(*self.functions.entry((code, env.0)).or_insert(cell))
+                .filter(|first| *first != cell)
+        })
+    }
+
     /// The number of the cell that `cell` stands for. Every cell that cannot converge is number 0.
     fn number(&mut self, program: &Program, heap: &Heap, mut cell: Cell) -> u32 {
         let number = loop {
             let closure = heap.read(cell);
-            let next = match (self.statuses[cell.0 as usize], program[closure.code].op) {
+            let mut status = self.statuses[cell.0 as usize];
+            if (status, program[closure.code].op) == (Status::Unseen, Op::Lam) {
+                status = self.same_function(program, heap, cell).map_or(status, Status::SameAs);
+            }
+            let next = match (status, program[closure.code].op) {
                 (Status::Numbered(number), _) => break number,
                 (Status::SameAs(other), _) => other,
                 (Status::Unseen, Op::Var(index)) => heap.lookup(closure.env, index),

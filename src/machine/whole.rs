@@ -42,7 +42,13 @@ pub(crate) enum Fields {
 }
 
 impl Wholes {
-    pub fn new(machine: &mut Machine, program: &Program, entry: Entry, steps: u64, fields: Fields) -> Wholes {
+    pub fn new(
+        machine: &mut Machine,
+        program: &Program,
+        entry: Entry,
+        steps: u64,
+        fields: Fields,
+    ) -> Wholes {
         let (states, edges, results, has_others) = Default::default();
         let stepper = Stepper::new(program, entry, steps, false);
         let root = Target::Unknown;
@@ -56,11 +62,21 @@ impl Wholes {
 
     /// Follows the paths of up to `depth` choices, shortest first, for about so much `work`, and
     /// while it has no more than `most` results. Says whether more work would go further.
-    pub fn explore(&mut self, machine: &mut Machine, program: &Program, depth: usize, work: u64, most: usize) -> bool {
+    pub fn explore(
+        &mut self,
+        machine: &mut Machine,
+        program: &Program,
+        depth: usize,
+        work: u64,
+        most: usize,
+    ) -> bool {
         let end = machine.work.saturating_add(work);
         while let Some(&reached) = self.states.depths.get(self.edges.len()) {
             let is_full = self.states.words > MOST_WORDS / 3 * 2 || self.results.len() > most;
-            if reached >= depth || is_full || (self.edges.len() % 16 == 15 && machine.clock.expired()) {
+            if reached >= depth
+                || is_full
+                || (self.edges.len() % 16 == 15 && machine.clock.expired())
+            {
                 break;
             } else if machine.work > end {
                 return true;
@@ -93,13 +109,23 @@ impl Wholes {
         (rows.filter(|(_, mass)| !mass.is_zero()).collect(), flow.unknown)
     }
 
-    fn branch(&mut self, machine: &mut Machine, program: &Program, state: usize, way: u32) -> Target {
-        let Some((&count, words)) = self.states.saved[state].split_last() else { return Target::Unknown };
+    fn branch(
+        &mut self,
+        machine: &mut Machine,
+        program: &Program,
+        state: usize,
+        way: u32,
+    ) -> Target {
+        let Some((&count, words)) = self.states.saved[state].split_last() else {
+            return Target::Unknown;
+        };
         let (words, read) = words.split_at(words.len() - count as usize);
         let read = read.iter().copied().map(Tag).collect();
         let depth = self.states.depths[state] + 1;
         let config = self.stepper.branch(machine, program, words, way);
-        config.and_then(|config| self.follow(machine, program, config, read, depth)).unwrap_or(Target::Unknown)
+        config
+            .and_then(|config| self.follow(machine, program, config, read, depth))
+            .unwrap_or(Target::Unknown)
     }
 
     /// The cells that are still to be read are kept on the stack, above one more that stays.
@@ -133,7 +159,9 @@ impl Wholes {
                 let cell = heap.lookup(config.focus.env, field);
                 config.stack = heap.push(Frame::Kept(cell), config.stack);
             }
-            let (Frame::Kept(cell), below) = heap.top(config.stack) else { return Ok(Target::Unknown) };
+            let (Frame::Kept(cell), below) = heap.top(config.stack) else {
+                return Ok(Target::Unknown);
+            };
             if below == Stack::EMPTY {
                 let length = read.len();
                 let (result, is_new) = self.results.insert_full(read);

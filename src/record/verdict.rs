@@ -100,7 +100,13 @@ impl Conclusion {
         let state = &finding.tally.search;
         let says_nothing = matches!(
             doubt,
-            Some(Doubt::Blind | Doubt::NoInformation | Doubt::Vacuous | Doubt::OutOfTime | Doubt::Suspected)
+            Some(
+                Doubt::Blind
+                    | Doubt::NoInformation
+                    | Doubt::Vacuous
+                    | Doubt::OutOfTime
+                    | Doubt::Suspected
+            )
         );
         let compared =
             finding.witness.is_none() && finding.tally.contexts.reduction > 0 && !says_nothing;

@@ -353,13 +353,20 @@ fn total_inputs(inputs: &Inputs, family: Option<FamilySize>) -> String {
     let searches = family.map_or(1, |family| family.members + 1);
     let by_base = inputs.exhausted.iter().into_group_map_by(|search| &search.base);
     let whole = by_base.into_iter().filter(|(_, each)| each.len() == searches);
-    let claims = whole.sorted_by_key(|(base, _)| base.as_ref().map(|base| (base.len(), base))).map(|(base, each)| {
-        let least = each.iter().filter_map(|search| search.size).min();
-        let which = least.map_or("all".into(), |size| format!("all of up to {}", grouped(size)));
-        base.as_ref().map_or(which.clone(), |base| format!("{which} at {base}"))
-    });
+    let claims = whole.sorted_by_key(|(base, _)| base.as_ref().map(|base| (base.len(), base))).map(
+        |(base, each)| {
+            let least = each.iter().filter_map(|search| search.size).min();
+            let which =
+                least.map_or("all".into(), |size| format!("all of up to {}", grouped(size)));
+            base.as_ref().map_or(which.clone(), |base| format!("{which} at {base}"))
+        },
+    );
     let claims = claims.collect_vec();
-    let covered = if claims.is_empty() { "no size was covered whole".into() } else { format!("among them {}", claims.join(", and ")) };
+    let covered = if claims.is_empty() {
+        "no size was covered whole".into()
+    } else {
+        format!("among them {}", claims.join(", and "))
+    };
     format!("total ones of up to {}; {covered}", counted(inputs.largest, "constructor"))
 }
 
@@ -425,7 +432,9 @@ fn reason(doubt: Doubt) -> &'static str {
         Doubt::Vacuous => {
             "the smaller side never converges within the depth, so nothing was compared"
         }
-        Doubt::Suspected => "runs with real coins differ far beyond chance, but the chains stayed open",
+        Doubt::Suspected => {
+            "runs with real coins differ far beyond chance, but the chains stayed open"
+        }
         Doubt::Blind => "an evaluation of the smaller side was given up",
     }
 }

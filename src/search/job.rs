@@ -26,13 +26,22 @@ pub(super) struct Job {
 pub(super) enum Task {
     Enumerate(Arc<Grammar>, Vec<Block>),
     Sample(Range<u64>),
-    Dive { tests: u64 },
-    Read { tests: u64 },
-    Sweep { tests: u64, part: Shard },
+    Dive {
+        tests: u64,
+    },
+    Read {
+        tests: u64,
+    },
+    Sweep {
+        tests: u64,
+        part: Shard,
+    },
     /// With the work of all passes before this job, and at its end.
     Exhaust([u64; 2]),
     Evolve,
-    Toss { runs: u64 },
+    Toss {
+        runs: u64,
+    },
 }
 
 impl Job {

@@ -29,8 +29,9 @@ const LEAST_WORK: u64 = 2_000_000;
 const LONGER_JOBS: u64 = 3;
 /// The least work of a reading job, which is enough for a sampler of some thousand states.
 const READING_WORK: u64 = 24_000_000;
-/// Beyond the bounds, dives may be this many times longer, so that their pools grow richer.
-const LONGER_DIVES: u64 = 4;
+/// Beyond the bounds, jobs may be this many times longer. The pool of a dive then grows richer, and
+/// an enumeration spends its patience less often.
+const WIDER_JOBS: u64 = 4;
 /// Once a sweep cannot grow, the next is cut into this many times more parts.
 const FINER_SWEEPS: u64 = 4;
 
@@ -152,13 +153,12 @@ impl<'a> Account<'a> {
                 (Task::Sample(self.issued..self.issued + tests), tests)
             }
             Method::Dive => {
-                let largest = if widening { LONGER_DIVES * largest } else { largest };
+                let largest = if widening { WIDER_JOBS * largest } else { largest };
                 let tests = self.issued.clamp(first, largest).min(room);
                 (Task::Dive { tests }, tests)
             }
             Method::Read => {
-                let tests =
-                    self.issued.saturating_mul(LONGER_JOBS).clamp(first, largest).min(room);
+                let tests = self.issued.saturating_mul(LONGER_JOBS).clamp(first, largest).min(room);
                 each = each.max(READING_WORK / tests);
                 (Task::Read { tests }, tests)
             }
@@ -193,6 +193,7 @@ impl<'a> Account<'a> {
 
     fn enumerate(&mut self, search: &Search<'_>, widening: bool) -> Option<Job> {
         let [first, largest] = self.lane.job;
+        let largest = if widening { WIDER_JOBS * largest } else { largest };
         let room = self.room();
         let enumeration = self.enumeration.as_mut()?;
         let cost = &mut self.cost;

@@ -39,9 +39,11 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
             worker.comparer.machine.work += done;
             return Settled { intervals: known, are_apart };
         };
-        match rounds[side].as_mut().and_then(|rounds| Some((rounds.next()?, rounds.work() as u64))) {
+        match rounds[side].as_mut().and_then(|rounds| Some((rounds.next()?, rounds.work() as u64)))
+        {
             Some((interval, taken)) => {
-                done += ROUND_WORK + STEP_WORK * (taken - std::mem::replace(&mut steps[side], taken));
+                done +=
+                    ROUND_WORK + STEP_WORK * (taken - std::mem::replace(&mut steps[side], taken));
                 known[side] = interval;
             }
             None => rounds[side] = None,

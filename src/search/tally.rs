@@ -318,7 +318,8 @@ impl Inputs {
 
 impl Exhausted {
     pub(super) fn new(instances: &Instances<'_>, size: Option<u64>) -> Exhausted {
-        let has_variables = instances.law.typing.as_ref().is_some_and(|typing| typing.has_variables());
+        let has_variables =
+            instances.law.typing.as_ref().is_some_and(|typing| typing.has_variables());
         let base = instances.base.as_ref().filter(|_| has_variables).map(ToString::to_string);
         Exhausted { member: instances.variant.map_or(0, |variant| variant.number), base, size }
     }

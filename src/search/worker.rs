@@ -165,9 +165,9 @@ impl<'a> Worker<'a> {
             Comparison::Refutes => {
                 self.tally.count(class);
                 let is_sketch = P::SEES_DEMANDS && quick.is_some();
-                let program =
-                    if is_sketch { prune::test(self, template, program) } else { program.clone() };
-                return Break(Halt::Found(Box::new(template.case(&program, class))));
+                let pruned = is_sketch.then(|| prune::test(self, template, program));
+                let case = template.case(pruned.as_ref().unwrap_or(program), class);
+                return Break(Halt::Found(Box::new(case)));
             }
         }
         self.tally.count(class);

@@ -124,8 +124,12 @@ impl Names {
 
     /// The functions of the prelude that a printer may use to be brief.
     pub(super) fn shorthands(&self) -> Vec<String> {
-        let is_preludes = |entry: &Entry| matches!(entry, Entry { home: Home::Prelude, meaning: Meaning::Definition(_), .. });
-        let at_hand = super::pretty::SHORTHANDS.into_iter().filter(|name| self.get(name).is_some_and(is_preludes));
+        let is_preludes = |entry: &Entry| {
+            matches!(entry, Entry { home: Home::Prelude, meaning: Meaning::Definition(_), .. })
+        };
+        let at_hand = super::pretty::SHORTHANDS
+            .into_iter()
+            .filter(|name| self.get(name).is_some_and(is_preludes));
         at_hand.map(String::from).collect()
     }
 

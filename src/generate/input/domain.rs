@@ -153,7 +153,8 @@ fn shapes(
             Ground::Data { first, fields, .. } => {
                 for (fields, tag) in fields.iter().zip((first.0..).map(Tag)) {
                     if fields.iter().all(|&field| types.has_total(field)) {
-                        let least = 1 + fields.iter().map(|&field| least(types, field)).sum::<u32>();
+                        let least =
+                            1 + fields.iter().map(|&field| least(types, field)).sum::<u32>();
                         let fields = fields.iter().map(|&field| met.insert_full(field).0 as u32);
                         shape.variants.push(Variant { tag, fields: fields.collect(), least });
                     }

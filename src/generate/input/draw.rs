@@ -116,7 +116,8 @@ impl Domain {
             let from = pending.len();
             pending.extend(input.fields(at));
             let fields = &mut pending[from..];
-            let recurs = |&field: &usize| self.recurs(input.parts[at].shape, input.parts[field].shape);
+            let recurs =
+                |&field: &usize| self.recurs(input.parts[at].shape, input.parts[field].shape);
             if let (Order::Symmetric, Some(first)) = (order, fields.iter().position(recurs))
                 && fields[first + 1..].iter().any(recurs)
             {
@@ -182,7 +183,8 @@ impl Style {
             let part = self.part(domain, shape, size, last[place], rng);
             parts.push(part);
             let fields = domain.fields(part);
-            let subtrees = fields.iter().filter(|&&field| domain.recurs(shape, field)).count() as u32;
+            let subtrees =
+                fields.iter().filter(|&&field| domain.recurs(shape, field)).count() as u32;
             last[place] = Some(part.choice);
             let level = level + usize::from(self.by_level && subtrees > 1);
             let (mut left, mut others) = (size.saturating_sub(1), subtrees);
@@ -228,7 +230,8 @@ impl Style {
         let (mut chosen, mut all) = (0, 0);
         for choice in choices.filter(|&choice| grows(choice) == must_grow) {
             let weight = self.favourites.map_or(1, |seed| {
-                WEIGHTS[(FxBuildHasher.hash_one((seed, shape, choice)) >> 32) as usize % WEIGHTS.len()]
+                WEIGHTS
+                    [(FxBuildHasher.hash_one((seed, shape, choice)) >> 32) as usize % WEIGHTS.len()]
             });
             let weight = if last == Some(choice) { 1 } else { weight * RUN_ENDS };
             all += weight;

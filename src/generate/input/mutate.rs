@@ -24,8 +24,11 @@ impl Domain {
         other: &Input,
         rng: &mut ChaCha8Rng,
     ) -> Input {
-        let suspects =
-            if rng.random_ratio(1, 3) { &needed[needed.len().saturating_sub(LAST_FEW)..] } else { needed };
+        let suspects = if rng.random_ratio(1, 3) {
+            &needed[needed.len().saturating_sub(LAST_FEW)..]
+        } else {
+            needed
+        };
         let Some(&first) = suspects.choose(rng) else { return input.clone() };
         let mut changed = self.change(input, first as usize, other, rng);
         while rng.random_ratio(1, 3) {
@@ -36,7 +39,9 @@ impl Domain {
             for (old, new) in input.roots().zip(Vec::from_iter(changed.roots())) {
                 let rises = |&order: &Order| {
                     let numbers = self.numbers(input, old, order);
-                    numbers.len() > 1 && numbers.is_sorted_by(|&a, &b| input.parts[a].choice < input.parts[b].choice)
+                    numbers.len() > 1
+                        && numbers
+                            .is_sorted_by(|&a, &b| input.parts[a].choice < input.parts[b].choice)
                 };
                 if let Some(order) = [Order::Symmetric, Order::Written].into_iter().find(rises) {
                     changed.count_through(&self.numbers(&changed, new, order), rng);
@@ -69,7 +74,8 @@ impl Domain {
             (1, Some(inner)) => {
                 let before = &input.parts[at..inner];
                 let after = &input.parts[input.span(inner).end..input.span(at).end];
-                let copies = 1 + (rng.random_range(1..=MOST_COPIES) >> rng.random_range(0..4)).max(1);
+                let copies =
+                    1 + (rng.random_range(1..=MOST_COPIES) >> rng.random_range(0..4)).max(1);
                 let [before, after] = [before, after].map(|piece| piece.repeat(copies as usize));
                 input.with(at, &[&before, input.value(inner), &after], self)
             }
@@ -89,7 +95,13 @@ impl Domain {
     }
 
     /// With a new constructor at `at`, whose fields are the `old` values where their types fit.
-    fn rebuilt(&self, input: &Input, at: usize, mut old: Vec<usize>, rng: &mut ChaCha8Rng) -> Input {
+    fn rebuilt(
+        &self,
+        input: &Input,
+        at: usize,
+        mut old: Vec<usize>,
+        rng: &mut ChaCha8Rng,
+    ) -> Input {
         let Part { shape, choice, .. } = input.parts[at];
         let choices = self.shape(input.parts[at]).choices();
         let other = (choice + rng.random_range(1..choices.max(2))) % choices;
@@ -104,7 +116,8 @@ impl Domain {
         let start = if wraps { rng.random_range(0..=fields.len()) } else { 0 };
         for index in (start..fields.len()).chain(0..start) {
             let fitting = old.iter().position(|&from| input.parts[from].shape == fields[index]);
-            kept[index] = fitting.map(|position| if copies { old[position] } else { old.remove(position) });
+            kept[index] =
+                fitting.map(|position| if copies { old[position] } else { old.remove(position) });
         }
         let size = rng.random_range(0..=FRESH_SIZE);
         let (style, mut parts) = (Style::new(self, size, rng), vec![first]);

@@ -19,14 +19,17 @@ impl Domain {
         let is_data = !self.is_number(part) && self.shape(part).closed.is_empty();
         let halves = std::iter::successors(Some(part.choice), |step| Some(step / 2));
         let lower = halves.take_while(|&step| step > 0).map(move |step| part.choice - step);
-        let earlier = (0..part.choice).filter(move |_| is_data).chain(lower.filter(move |_| !is_data));
+        let earlier =
+            (0..part.choice).filter(move |_| is_data).chain(lower.filter(move |_| !is_data));
         let plain = earlier.map(least).filter(move |parts| parts.len() <= input.span(at).len());
 
         // A list loses stretches of any length, and a tree gives way to any of its subtrees.
         let inner = input.alike_within(at).collect_vec();
         let is_field = move |inner: usize| input.fields(at).any(|field| field == inner);
         let inner = inner.into_iter().enumerate().rev();
-        let inner = inner.filter(move |&(rank, inner)| (rank + 1).is_power_of_two() || rank < NEAREST || is_field(inner));
+        let inner = inner.filter(move |&(rank, inner)| {
+            (rank + 1).is_power_of_two() || rank < NEAREST || is_field(inner)
+        });
         let values = plain.chain(inner.map(|(_, inner)| input.value(inner).to_vec()));
         values.map(move |value| input.with(at, &[&value], self))
     }

@@ -191,7 +191,9 @@ impl Sketch {
             let mut options = Vec::new();
             let demand = Demand::Blank(Expectation::ANYTHING);
             self.moves(at, demand, |step, cost| options.push((step, cost)));
-            if let Ok(&(step, _)) = options.choose_weighted(rng, |(_, cost)| 1.0 / f64::from(cost * cost)) {
+            if let Ok(&(step, _)) =
+                options.choose_weighted(rng, |(_, cost)| 1.0 / f64::from(cost * cost))
+            {
                 self.make(at, step);
             }
         }

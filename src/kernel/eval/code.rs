@@ -127,7 +127,8 @@ impl Compiler {
             Kind::Var(x) => {
                 let index = scope.index(x);
                 self.unbound += usize::from(index.is_none());
-                return index.map_or((self.free, smallvec![]), |i| (Label::VAR, smallvec![i as u32]));
+                return index
+                    .map_or((self.free, smallvec![]), |i| (Label::VAR, smallvec![i as u32]));
             }
             _ if term.is_shared() && self.closed.contains_key(&term.address()) => {
                 return (self.closed[&term.address()], smallvec![]);
@@ -136,7 +137,9 @@ impl Compiler {
             Kind::App(..) => Form::App,
             Kind::Choice(..) => Form::Choice,
             Kind::Let(..) => Form::Let,
-            Kind::Con(c, _) => Form::Con(self.label(Node::leaf((Form::Data(c.clone()), c.arity())))),
+            Kind::Con(c, _) => {
+                Form::Con(self.label(Node::leaf((Form::Data(c.clone()), c.arity()))))
+            }
             Kind::Seq(..) => Form::Next,
             Kind::Case(_, each) => Form::Alternatives(each[0].constructor.data.clone()),
             _ => return (Label::UNKNOWN, smallvec![]),

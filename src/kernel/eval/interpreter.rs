@@ -109,13 +109,9 @@ impl<'a> Interpreter<'a> {
             (Form::Lam | Form::Data(_), _) => return give_value(state),
             (Form::Var, _) => {
                 let address = state.cell(item) as usize;
-                // If `f` is an abstraction, (cp), (lbeta), (cpx) and (gc) make `\y. f y` a copy of
-                // it. So a loop that wraps a function once more in each round repeats.
-                if let Some(inner) = state.wrapped(address as Address).map(|f| state.heap[f as usize])
-                    && state.code[inner.label].form == Form::Lam
-                {
-                    self.read[state.code.wrapper.0 as usize] = true;
-                    state.heap[address] = inner;
+                // With this, a loop repeats even if it wraps a function once more in each round.
+                if let Some(inner) = state.unwrapped(address as Address) {
+                    state.heap[address] = state.heap[inner as usize];
                 }
                 let contents = state.heap[address];
                 self.read[contents.label.0 as usize] = true;

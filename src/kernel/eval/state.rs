@@ -79,6 +79,12 @@ impl<'c> State<'c> {
         (contents.label == self.code.wrapper).then(|| self.cell(contents))
     }
 
+    /// The same, if `f` is an abstraction. Then (cp), (lbeta), (cpx) and (gc) make `\y. f y` a copy
+    /// of it.
+    pub fn unwrapped(&self, address: Address) -> Option<Address> {
+        self.wrapped(address).filter(|&f| self.code[self.heap[f as usize].label].form == Form::Lam)
+    }
+
     pub fn item(&mut self, label: Label, cells: impl IntoIterator<Item = Address>) -> Item {
         let start = self.variables.len() as u32;
         self.variables.extend(cells);
@@ -119,12 +125,15 @@ impl<'c> State<'c> {
         self.heap.len() as Address - 1
     }
 
-    /// The same state without garbage, chains of variables, or updates that are doubled or unread,
+    /// The same state without garbage, chains of variables or of wrappers, or updates that are doubled or unread,
     /// and with its cells in the order in which they are reached.
     pub fn pack(&self, forgetting: Option<&Forgetting>) -> Packed {
         let is_update = |frame: &Item| frame.label == Label::UPDATE;
-        let needed = |&item: &Item| (item.label == Label::VAR).then(|| self.cell(item));
-        let mut same_as = Vec::from_iter(self.heap.iter().map(needed));
+        let needed = |(&item, cell): (&Item, Address)| match item.label {
+            Label::VAR => Some(self.cell(item)),
+            _ => self.unwrapped(cell),
+        };
+        let mut same_as = Vec::from_iter(self.heap.iter().zip(0..).map(needed));
         let mut frames: Vec<Item> = Vec::new();
         for &frame in &self.stack {
             match frames.last() {
@@ -160,7 +169,9 @@ impl<'c> State<'c> {
             write(cell, &mut new, &mut heap);
             written += 1;
         }
-        frames.retain(|&frame| !is_update(&frame) || new.numbers[self.cell(frame) as usize].is_some());
+        frames.retain(|&frame| {
+            !is_update(&frame) || new.numbers[self.cell(frame) as usize].is_some()
+        });
         let mut roots = Vec::with_capacity(8 * frames.len() + 8 + heap.len());
         write(self.control, &mut new, &mut roots);
         push(&mut roots, frames.len() as u32);

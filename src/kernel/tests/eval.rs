@@ -108,7 +108,8 @@ fn states_that_differ_are_not_merged() {
 
 #[test]
 fn what_a_context_may_bind_is_unknown() {
-    let open = intervals(&Code::of(&term("K <+> (x <+> Bot)"), Free::Unknown), NEVER).last().unwrap();
+    let open =
+        intervals(&Code::of(&term("K <+> (x <+> Bot)"), Free::Unknown), NEVER).last().unwrap();
     assert_eq!(open.to_string(), "between 1/2 and 3/4");
 }
 

@@ -64,7 +64,8 @@ fn evolve(
         let seed = rng.random();
         trial.places = PLACES[0] + PLACES[1] * size as usize;
         let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
-        let cost = trial.direct.work - before + OVERHEAD[0] + OVERHEAD[1] * input.parts.len() as u64;
+        let cost =
+            trial.direct.work - before + OVERHEAD[0] + OVERHEAD[1] * input.parts.len() as u64;
         worker.comparer.machine.work += cost;
         worker.poll()?;
         if parents.is_some() {
@@ -79,7 +80,10 @@ fn evolve(
                 let tally = &mut worker.tally;
                 tally.count(ContextClass::Reduction);
                 tally.instances += u64::from(worker.search.plain.is_none());
-                tally.search.inputs.met(input.size_of(trial.needed.iter().map(|&at| at as usize), domain));
+                tally
+                    .search
+                    .inputs
+                    .met(input.size_of(trial.needed.iter().map(|&at| at as usize), domain));
                 tally.search.reading = tally.search.reading.max(Some(Reading { depth, is_cut }));
             }
             Outcome::Differs(steps) if !trial.has_tossed() => {
@@ -92,7 +96,11 @@ fn evolve(
             }
             // Only a small input is likelier to loop than to be slow.
             Outcome::Outruns(steps) if size.pow(3) < work / SHARE && suspects.next().is_some() => {
-                Suspect { input: input.clone(), steps, coins: seed }.settle(worker, trial, work / SHARE)?;
+                Suspect { input: input.clone(), steps, coins: seed }.settle(
+                    worker,
+                    trial,
+                    work / SHARE,
+                )?;
                 trial.coverage.drain().for_each(drop);
                 continue;
             }

@@ -86,7 +86,8 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
     let trial = Trial::new(&template, &domain, search.instances.law.relation);
     let mut narrowing = Narrowing { trial, parts: Vec::new(), forks: Vec::new(), size: 0, open: 0 };
     let passes = || search.passes.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let least = domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1 as usize].least());
+    let least =
+        domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1 as usize].least());
     let mut last = Pass { stride: least.sum(), has_more: true, ..Pass::default() };
     for number in 0.. {
         let known = passes().get(number).copied();
@@ -119,7 +120,12 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
 
 impl Narrowing<'_> {
     /// The pass after `last`, unless all passes would then have taken more than `work`.
-    fn pass(&mut self, worker: &mut Worker<'_>, last: Pass, work: u64) -> ControlFlow<Halt, Option<Pass>> {
+    fn pass(
+        &mut self,
+        worker: &mut Worker<'_>,
+        last: Pass,
+        work: u64,
+    ) -> ControlFlow<Halt, Option<Pass>> {
         let domain = self.trial.domain;
         let size = (last.size + last.stride).min(LARGEST);
         let mut pass = Pass { size, longest: last.longest, ..Pass::default() };
@@ -135,7 +141,8 @@ impl Narrowing<'_> {
         let mut steps = 0;
         loop {
             let start = self.trial.direct.work;
-            let patience = (PATIENCE[0] * worker.search.bounds.steps).max(PATIENCE[1] * pass.longest);
+            let patience =
+                (PATIENCE[0] * worker.search.bounds.steps).max(PATIENCE[1] * pass.longest);
             let most = (start + patience.saturating_sub(steps)).min(work + 1);
             // An input with nothing left to choose has had its run, if an earlier pass had room.
             let is_new = self.size > last.size || last.work == 0;
@@ -167,7 +174,11 @@ impl Narrowing<'_> {
                     return Break(suspect.into_witness(worker, &mut self.trial, 0));
                 }
                 Some(Outcome::Outruns(steps)) => {
-                    Suspect { input: self.input(), steps, coins: 0 }.settle(worker, &self.trial, LOOP_WORK)?;
+                    Suspect { input: self.input(), steps, coins: 0 }.settle(
+                        worker,
+                        &self.trial,
+                        LOOP_WORK,
+                    )?;
                     pass.has_gap = true;
                 }
                 Some(Outcome::Tossed | Outcome::Spent) => pass.has_gap = true,

@@ -54,7 +54,10 @@ pub(crate) enum Outcome {
     /// It waits for the part of the input that has this number.
     Needs(u32),
     /// The results are as the law says, down to this depth. With whether places were left out.
-    Fine { depth: usize, is_cut: bool },
+    Fine {
+        depth: usize,
+        is_cut: bool,
+    },
     /// They are on this path, but others were not tried, or both sides have tossed.
     Tossed,
     /// This observer tells the sides apart, if the kernel can find the path that was taken.
@@ -171,7 +174,9 @@ impl<'a> Trial<'a> {
             [Event::Function, Event::Function] => {
                 let steps = self.steps(Shape::Function);
                 let typed = self.template.types.as_ref();
-                match typed.and_then(|_| observer::argument(self.template, self.domain.arguments, &steps)) {
+                match typed
+                    .and_then(|_| observer::argument(self.template, self.domain.arguments, &steps))
+                {
                     None => self.progress.is_cut = true,
                     argument => self.pairs.push(inner(Shape::Function, 0, argument, values)),
                 }
@@ -184,7 +189,9 @@ impl<'a> Trial<'a> {
                     _ => None,
                 };
                 match self.relation.smaller_sides().find_map(seen) {
-                    Some(_) if self.progress.has_tossed == [true; 2] => return Some(Outcome::Tossed),
+                    Some(_) if self.progress.has_tossed == [true; 2] => {
+                        return Some(Outcome::Tossed);
+                    }
                     Some(shape) => return Some(Outcome::Differs(self.steps(shape))),
                     None => self.progress.is_cut |= !events.contains(&Event::Stuck),
                 }

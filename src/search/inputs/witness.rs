@@ -29,13 +29,19 @@ pub(super) struct Suspect {
 impl Suspect {
     /// For one that has not tossed, and so is sure to refute. It took `work` to find.
     pub fn into_witness(self, worker: &mut Worker<'_>, trial: &mut Trial<'_>, work: u64) -> Halt {
-        let case = self.shrunk(trial, work.max(LEAST_WORK), worker.search.clock).case(worker, trial);
+        let case =
+            self.shrunk(trial, work.max(LEAST_WORK), worker.search.clock).case(worker, trial);
         worker.tally.count(ContextClass::Reduction);
         Halt::Found(Box::new(case))
     }
 
     /// Stops if the chains of both sides show that it refutes.
-    pub fn settle(self, worker: &mut Worker<'_>, trial: &Trial<'_>, work: u64) -> ControlFlow<Halt> {
+    pub fn settle(
+        self,
+        worker: &mut Worker<'_>,
+        trial: &Trial<'_>,
+        work: u64,
+    ) -> ControlFlow<Halt> {
         let case = self.case(worker, trial);
         if settle(worker, &case, work).are_apart {
             worker.tally.count(ContextClass::Reduction);
@@ -47,7 +53,8 @@ impl Suspect {
     fn case(&self, worker: &Worker<'_>, Trial { template, domain, .. }: &Trial<'_>) -> Case {
         let case = observer::case(template, &domain.written(&self.input), &self.steps);
         // Functions and the skeletons of schemas are left to the shrinker of terms.
-        let has_functions = self.input.parts.iter().any(|part| !domain.shape(*part).closed.is_empty());
+        let has_functions =
+            self.input.parts.iter().any(|part| !domain.shape(*part).closed.is_empty());
         let is_plain = !has_functions && case.assignment.is_empty();
         Case { is_small: is_plain || !worker.search.has_types_of(&case), ..case }
     }

@@ -202,7 +202,8 @@ impl Block {
         let slots = template.places.iter().map(|place| place.at).zip(self.slots.iter().copied());
         let roots: Vec<_> =
             slots.chain(self.contexts.map(|contexts| (template.root, contexts))).collect();
-        let mut cursor = Cursor::new(grammar, &mut program, &roots, self.ranks.start, Order::BodyFirst);
+        let mut cursor =
+            Cursor::new(grammar, &mut program, &roots, self.ranks.start, Order::BodyFirst);
         let per_instance = self.per_instance(grammar, search);
         let is_schema = search.plain.is_none();
         let mixed = self.class > ContextClass::Reduction || self.contexts.is_none();
@@ -233,7 +234,11 @@ impl Block {
                     quick = worker.comparer.compare_quickly(template, &program, reads);
                     last_read = reads[0].last;
                 }
-                worker.conclude(Test { template, program: &program, class }, quick, &mut [(), ()])?;
+                worker.conclude(
+                    Test { template, program: &program, class },
+                    quick,
+                    &mut [(), ()],
+                )?;
             }
             if cursor.advance(&mut program).is_none_or(|turned| turned <= last_read) {
                 quick = None;

@@ -122,8 +122,20 @@ const LANES: [Lane; 14] = [
     // What is no sampler mostly falls sooner to the other lanes.
     Lane { suits: |law| law.can_be_read() && !law.is_sampler, head_start: 160, ..READING },
     // Where inputs may be partial, a small partial one mostly refutes before a large total one.
-    Lane { suits: Subject::has_any_inputs, pace: 32, head_start: 200, quota: [4000, 0], ..EXHAUSTION },
-    Lane { suits: Subject::has_any_inputs, pace: 128, head_start: 800, quota: [25_600; 2], ..EVOLUTION },
+    Lane {
+        suits: Subject::has_any_inputs,
+        pace: 32,
+        head_start: 200,
+        quota: [4000, 0],
+        ..EXHAUSTION
+    },
+    Lane {
+        suits: Subject::has_any_inputs,
+        pace: 128,
+        head_start: 800,
+        quota: [25_600; 2],
+        ..EVOLUTION
+    },
     // The one context comes first, since it is mostly settled at once.
     Lane {
         strategy: Strategy::Enumerate,
@@ -222,7 +234,8 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
     let is_all_about_inputs = subject.has_only_total_inputs && !subject.is_sampler;
     let mut types = law.typing.iter().flat_map(|typing| typing.names.values());
-    let is_number = types.next().is_some_and(|ty| ty.to_string() == "Nat") && types.next().is_none();
+    let is_number =
+        types.next().is_some_and(|ty| ty.to_string() == "Nat") && types.next().is_none();
     let lanes = LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject));
     lanes.map(move |lane| match lane.method {
         _ if !is_all_about_inputs || strategy != Strategy::All => lane,

@@ -6,8 +6,8 @@
 use crate::generate::{Case, Domain};
 use crate::machine::Limit;
 use crate::search::read::frequencies::{Frequencies, Lead, Runs};
-use crate::search::read::{observer, place};
 use crate::search::read::readout::ARGUMENTS;
+use crate::search::read::{observer, place};
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
 use crate::search::{Example, Exhibit};
@@ -57,10 +57,12 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, runs: u64) -> C
     let mut made = 0;
     for size in SIZES.cycle() {
         let input = domain.draw(size, rng);
-        let frequencies = Frequencies::new(&template, domain, &input, search.instances.law.relation);
+        let frequencies =
+            Frequencies::new(&template, domain, &input, search.instances.law.relation);
         let mut study = Study { worker, frequencies, coins: rng, runs };
         if let Some(context) = search.context {
-            let case = Case { assignment: Default::default(), context: context.clone(), is_small: true };
+            let case =
+                Case { assignment: Default::default(), context: context.clone(), is_small: true };
             let is_significant = study.recount(&case, 1) >= SIGNIFICANT;
             return if is_significant { study.solve(case) } else { Continue(()) };
         }
@@ -125,11 +127,14 @@ impl Study<'_, '_> {
         let Frequencies { template, domain, input, .. } = self.frequencies;
         let ([run, _], program) = (self.frequencies.means(), domain.written(input));
         leads.retain(|lead| lead.place.is_some());
-        for (Lead { mut steps, place, .. }, _, runs) in self.by_cost(leads).into_iter().take(PLACES) {
+        for (Lead { mut steps, place, .. }, _, runs) in self.by_cost(leads).into_iter().take(PLACES)
+        {
             let work = (RUNS_PER_PATH * run * runs.tosses.exp2()) as u64;
             let most = self.worker.allowance.min((run * self.runs as f64) as u64 * 2) * PLACE_SHARE;
             steps.truncate(place.unwrap_or(0));
-            if let Some(steps) = place::differing(self.worker, template, &program, steps, work.min(most)) {
+            if let Some(steps) =
+                place::differing(self.worker, template, &program, steps, work.min(most))
+            {
                 let case = observer::case(template, &program, &steps);
                 return found(self.worker, Case { is_small: true, ..case });
             }
@@ -154,7 +159,8 @@ impl Study<'_, '_> {
         if self.recount(&case, 4) >= BEYOND_CHANCE && search.has_types_of(&case) {
             let exhibit = Exhibit::new(search.instances, &case, settled.intervals);
             let (job, limit) = (self.worker.job, Limit::Memory);
-            self.worker.tally.search.suspected = Some(Example { job, exhibit, limit, sequence: None });
+            self.worker.tally.search.suspected =
+                Some(Example { job, exhibit, limit, sequence: None });
         }
         Continue(())
     }

@@ -83,11 +83,16 @@ pub(crate) fn results(term: &Term, cut: Extent, effort: &Effort<'_>) -> Distribu
 fn wholes(term: &Term, effort: &Effort<'_>) -> Option<Distribution<1>> {
     let (program, entry) = &Program::of(term);
     let machine = &mut Machine::new(effort.clock.clone());
-    let [scout, mut all] = [(); 2].map(|()| Wholes::new(machine, program, *entry, effort.steps, Fields::All));
+    let [scout, mut all] =
+        [(); 2].map(|()| Wholes::new(machine, program, *entry, effort.steps, Fields::All));
     scout.has_an_end(machine, program, LONGEST_PATH).then_some(())?;
     all.explore(machine, program, effort.depth, WHOLE_WORK * effort.work, WHOLE.rows);
     let is_large = machine.work > effort.work / 4;
-    let spare = if is_large { (WHOLE_WORK * effort.work).saturating_sub(machine.work) } else { effort.work / 4 };
+    let spare = if is_large {
+        (WHOLE_WORK * effort.work).saturating_sub(machine.work)
+    } else {
+        effort.work / 4
+    };
     all.explore(machine, program, usize::MAX, spare, WHOLE.rows);
     (!all.has_others && (is_large || all.is_closed())).then_some(())?;
     let (rows, unknown) = all.distribution(machine);
@@ -99,7 +104,12 @@ fn wholes(term: &Term, effort: &Effort<'_>) -> Option<Distribution<1>> {
     let rows = rows.into_iter().sorted_by_key(|(tags, _)| *tags).map(row).collect();
     let convergence = Interval::new(seen.clone(), seen + &unknown);
     let diverges = BigRational::one() - convergence.upper();
-    Some(Distribution { rows, diverges: [diverges], unknown: [unknown], convergence: [convergence] })
+    Some(Distribution {
+        rows,
+        diverges: [diverges],
+        unknown: [unknown],
+        convergence: [convergence],
+    })
 }
 
 /// With a limit of the caller's on what is read whole.

@@ -70,7 +70,12 @@ pub(crate) struct Runs {
 }
 
 impl<'a> Frequencies<'a> {
-    pub fn new(template: &'a Template, domain: &'a Domain, input: &'a Input, relation: Relation) -> Frequencies<'a> {
+    pub fn new(
+        template: &'a Template,
+        domain: &'a Domain,
+        input: &'a Input,
+        relation: Relation,
+    ) -> Frequencies<'a> {
         let (paths, pairs, runs, spent, tosses) = Default::default();
         let direct = Direct::new();
         Frequencies { template, domain, input, relation, direct, paths, pairs, runs, spent, tosses }
@@ -83,7 +88,8 @@ impl<'a> Frequencies<'a> {
         for side in Side::BOTH {
             let most = self.direct.work + steps;
             self.direct.reset(self.input.roots().map(|at| at as u32), Code::STUCK);
-            let whole = self.direct.delay(self.template.entries()[side].plug, self.template.free.len());
+            let whole =
+                self.direct.delay(self.template.entries()[side].plug, self.template.free.len());
             self.read(side, whole, most, coins);
         }
         self.direct.work - before
@@ -176,8 +182,11 @@ impl<'a> Frequencies<'a> {
                 tosses[side] += std::mem::take(&mut self.tosses);
             }
             if tosses == [0; 2] {
-                let differs = |side: Side| converged[side] > converged[side.other()] + self.spent[side.other()];
-                let score = if self.relation.smaller_sides().any(differs) { f64::INFINITY } else { 0.0 };
+                let differs = |side: Side| {
+                    converged[side] > converged[side.other()] + self.spent[side.other()]
+                };
+                let score =
+                    if self.relation.smaller_sides().any(differs) { f64::INFINITY } else { 0.0 };
                 return Runs { score, tosses: 0.0, work: self.direct.work - before };
             }
         }
@@ -195,20 +204,32 @@ impl<'a> Frequencies<'a> {
         let mut places = Vec::with_capacity(self.paths.len());
         for path in self.paths.keys() {
             let is_inner = |&outer: &usize| arity(&self.path(outer)) == 1;
-            places.push(path.outer.filter(is_inner).map_or((path.outer, path.field), |outer| places[outer]));
+            places.push(
+                path.outer.filter(is_inner).map_or((path.outer, path.field), |outer| places[outer]),
+            );
         }
-        let singles = self.paths.values().enumerate().map(|(path, counts)| (vec![path], counts, 0.0));
+        let singles =
+            self.paths.values().enumerate().map(|(path, counts)| (vec![path], counts, 0.0));
         let pairs = self.pairs.iter().map(|(pair, counts)| (pair.to_vec(), counts, PAIR_HANDICAP));
         let varying = singles.chain(pairs).filter(|(_, counts, _)| **counts != [self.runs; 2]);
-        let scored = varying.map(|(paths, counts, handicap)| (self.score(*counts) - handicap, paths));
-        let ranked = scored.sorted_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1))).collect_vec();
+        let scored =
+            varying.map(|(paths, counts, handicap)| (self.score(*counts) - handicap, paths));
+        let ranked =
+            scored.sorted_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1))).collect_vec();
         let place = |paths: &[usize]| paths.iter().map(|&path| places[path]).collect_vec();
         let lead = |&(score, ref best): &(f64, Vec<usize>)| {
-            let close = ranked.iter().take_while(|other| other.0 >= PLAINER[0].max(PLAINER[1] * score));
-            let is_plain = |paths: &&Vec<usize>| place(paths) == place(best) && arity(&self.path(paths[0])) != 1;
+            let close =
+                ranked.iter().take_while(|other| other.0 >= PLAINER[0].max(PLAINER[1] * score));
+            let is_plain = |paths: &&Vec<usize>| {
+                place(paths) == place(best) && arity(&self.path(paths[0])) != 1
+            };
             let paths = close.map(|(_, paths)| paths).find(is_plain).unwrap_or(best);
             let before = places[paths[0]].0.map_or(0, |outer| self.steps(&[outer]).len());
-            Lead { steps: self.steps(paths), score, place: (paths.len() == 1).then_some(before + 1) }
+            Lead {
+                steps: self.steps(paths),
+                score,
+                place: (paths.len() == 1).then_some(before + 1),
+            }
         };
         ranked.iter().unique_by(|(_, paths)| place(paths)).take(most).map(lead).collect()
     }
@@ -218,7 +239,9 @@ impl<'a> Frequencies<'a> {
     fn score(&self, counts: [u64; 2]) -> f64 {
         let both = (counts[0] + counts[1]) as f64;
         let deviation = (both * (1.0 - both / (2 * self.runs) as f64)).max(1.0).sqrt();
-        let lead = |side: Side| counts[side] as f64 - (counts[side.other()] + self.spent[side.other()]) as f64;
+        let lead = |side: Side| {
+            counts[side] as f64 - (counts[side.other()] + self.spent[side.other()]) as f64
+        };
         self.relation.smaller_sides().map(lead).fold(f64::NEG_INFINITY, f64::max) / deviation
     }
 
@@ -243,9 +266,12 @@ impl<'a> Frequencies<'a> {
             let Path { outer, field, shape } = path(number);
             let place = places.iter().position(|&place| place == (outer, field)).unwrap_or(0);
             let is_result = outer.is_some_and(|outer| path(outer).shape == Shape::Function);
-            let argument = outer.filter(|_| is_result).and_then(|outer| self.argument(&self.steps(&[outer])));
-            let keep = (0..places.len()).filter(|&kept| kept != place && ends.len() > 1).collect_vec();
-            let fields = if let Shape::Data(tag) = shape { self.domain.program.arity(tag) } else { 1 };
+            let argument =
+                outer.filter(|_| is_result).and_then(|outer| self.argument(&self.steps(&[outer])));
+            let keep =
+                (0..places.len()).filter(|&kept| kept != place && ends.len() > 1).collect_vec();
+            let fields =
+                if let Shape::Data(tag) = shape { self.domain.program.arity(tag) } else { 1 };
             places = keep.iter().map(|&kept| places[kept]).collect();
             places.extend((0..fields).map(|field| (Some(number), field)));
             steps.push(Step { look: Look { place, argument, keep }, shape });

@@ -51,7 +51,8 @@ pub(crate) fn argument(template: &Template, first: Code, steps: &[Step]) -> Opti
         }
     }
     let (parameter, _) = types.parameters(*places.last()?).next()?;
-    let fitting = template.argument_types(ARGUMENTS).into_iter().zip(0..).filter(|(ty, _)| *ty == parameter);
+    let fitting =
+        template.argument_types(ARGUMENTS).into_iter().zip(0..).filter(|(ty, _)| *ty == parameter);
     fitting.map(|(_, index)| first + index).find(|at| !used.contains(at))
 }
 

@@ -33,21 +33,28 @@ pub(crate) fn differing(
     let mut more = FIRST_WORK;
     loop {
         let machine = &mut worker.comparer.machine;
-        let can_go_on = sides.each_mut().map(|side| side.explore(machine, program, usize::MAX, more, usize::MAX));
+        let can_go_on = sides
+            .each_mut()
+            .map(|side| side.explore(machine, program, usize::MAX, more, usize::MAX));
         let found = sides.each_ref().map(|side| side.distribution(machine));
         let exceeding = |side: Side| {
             let (rows, unknown) = &found[side.other()];
-            let others = FxHashMap::<&[Tag], &BigRational>::from_iter(rows.iter().map(|(v, p)| (*v, p)));
+            let others =
+                FxHashMap::<&[Tag], &BigRational>::from_iter(rows.iter().map(|(v, p)| (*v, p)));
             let exceeds = |(value, mass): &&(&[Tag], BigRational)| match others.get(value) {
                 Some(&other) => is_above(mass, &(other + unknown)),
                 None => is_above(mass, unknown),
             };
             found[side].0.iter().filter(exceeds).map(|row| row.0).min_by_key(|value| value.len())
         };
-        if let Some([first, rest @ ..]) = relation.smaller_sides().filter_map(exceeding).min_by_key(|value| value.len()) {
+        if let Some([first, rest @ ..]) =
+            relation.smaller_sides().filter_map(exceeding).min_by_key(|value| value.len())
+        {
             steps.last_mut()?.shape = Shape::Data(*first);
             let look = Look { place: 0, argument: None, keep: Vec::new() };
-            steps.extend(rest.iter().map(|&tag| Step { look: look.clone(), shape: Shape::Data(tag) }));
+            steps.extend(
+                rest.iter().map(|&tag| Step { look: look.clone(), shape: Shape::Data(tag) }),
+            );
             return Some(steps);
         } else if can_go_on == [false; 2] || machine.work > end || worker.poll().is_break() {
             return None;

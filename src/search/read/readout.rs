@@ -271,7 +271,8 @@ impl<'a, 'w> Readout<'a, 'w> {
     /// The function is the last place.
     fn open_function(&mut self, known: &Rc<Known>, family: Family) {
         let function = known.repeats.len() - 1;
-        if let argument @ Some(_) = observer::argument(self.template, self.arguments, &known.steps) {
+        if let argument @ Some(_) = observer::argument(self.template, self.arguments, &known.steps)
+        {
             self.queue(known, family, function, (0..function).collect(), argument);
             // Two calls show what they share. The core calculus has no way to put one after the
             // other.

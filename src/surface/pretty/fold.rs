@@ -22,9 +22,17 @@ struct Folder<'a> {
 
 /// `term` with definitions, abbreviations and numerals as variables, if that has at `most` so many
 /// nodes. The selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
-pub(super) fn fold(term: &Term, Printer { definitions, shorthands }: &Printer, most: usize) -> Option<Term> {
-    let mut folder =
-        Folder { definitions: FxHashMap::default(), free: term.free(), shorthands, room: Cell::new(most) };
+pub(super) fn fold(
+    term: &Term,
+    Printer { definitions, shorthands }: &Printer,
+    most: usize,
+) -> Option<Term> {
+    let mut folder = Folder {
+        definitions: FxHashMap::default(),
+        free: term.free(),
+        shorthands,
+        room: Cell::new(most),
+    };
     // A name for a single constructor would hide more than it shows.
     for (name, term) in definitions.iter().filter(|(_, term)| term.size() > 1) {
         folder.definitions.entry(term.size()).or_default().push((name, term, OnceCell::new()));
@@ -45,7 +53,8 @@ impl Folder<'_> {
         if let Some(word) = word.map(Into::into).or_else(|| numeral(term)) {
             return Term::var(&word);
         }
-        let has = |name: &str| is_visible(name) && self.shorthands.iter().any(|known| known == name);
+        let has =
+            |name: &str| is_visible(name) && self.shorthands.iter().any(|known| known == name);
         if let Some(shorter) = shorter(term, &has) {
             return deep(|| self.term(&shorter, scope));
         }

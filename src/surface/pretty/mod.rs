@@ -34,8 +34,7 @@ impl Printer {
         let term = term.unshadowed();
         // Only the plain printer keeps a free `if` from beginning a conditional.
         let has_free_if = || ["if", "then"].iter().all(|word| term.free().contains(*word));
-        let Some(folded) = fold::fold(&term, self, LARGEST).filter(|_| !has_free_if())
-        else {
+        let Some(folded) = fold::fold(&term, self, LARGEST).filter(|_| !has_free_if()) else {
             return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
         };
         let names = folded.names();

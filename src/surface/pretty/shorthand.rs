@@ -22,7 +22,9 @@ pub(super) fn shorter(term: &Term, has: Has<'_>) -> Option<Term> {
 }
 
 fn call(function: &str, number: usize, argument: &Term) -> Term {
-    [Term::var(&number.to_string()), argument.clone()].into_iter().fold(Term::var(function), Term::app)
+    [Term::var(&number.to_string()), argument.clone()]
+        .into_iter()
+        .fold(Term::var(function), Term::app)
 }
 
 /// `concat [[1], replicate 20 0]` for a whole list. Only plain data is shared like that.
@@ -37,17 +39,22 @@ fn runs(list: &Term, has: Has<'_>) -> Option<Term> {
     let Kind::Con(nil, _) = rest.kind() else { return None };
     let cons = nil.data.constructors().nth(1).filter(|_| nil.data.name == "List")?;
     let listed = |items: Vec<Term>| {
-        items.into_iter().rfold(rest.clone(), |tail, head| Term::new(Kind::Con(cons.clone(), vec![head, tail])))
+        items
+            .into_iter()
+            .rfold(rest.clone(), |tail, head| Term::new(Kind::Con(cons.clone(), vec![head, tail])))
     };
     let is_long = |&(count, item): &(usize, &Term)| {
         count >= LONG && item.subterms().all(|part| matches!(part.kind(), Kind::Con(..)))
     };
     let runs = items.into_iter().dedup_with_count().collect_vec();
     (has("replicate") && runs.iter().any(is_long)).then_some(())?;
-    let stretches = runs.chunk_by(|one, next| !is_long(one) && !is_long(next)).map(|stretch| match stretch {
-        [run] if is_long(run) => call("replicate", run.0, run.1),
-        _ => listed(stretch.iter().flat_map(|&(count, item)| vec![item.clone(); count]).collect()),
-    });
+    let stretches =
+        runs.chunk_by(|one, next| !is_long(one) && !is_long(next)).map(|stretch| match stretch {
+            [run] if is_long(run) => call("replicate", run.0, run.1),
+            _ => listed(
+                stretch.iter().flat_map(|&(count, item)| vec![item.clone(); count]).collect(),
+            ),
+        });
     match stretches.collect_vec() {
         one if one.len() == 1 => one.into_iter().next(),
         several => has("concat").then(|| Term::app(Term::var("concat"), listed(several))),
@@ -58,7 +65,8 @@ fn runs(list: &Term, has: Has<'_>) -> Option<Term> {
 fn descent(term: &Term, scrutinee: &Term, has: Has<'_>) -> Option<Term> {
     let mut chain = vec![only_way(term)?];
     let wanted = &chain[0].constructor;
-    let (is_number, is_list) = (is_successor(wanted), wanted.data.name == "List" && wanted.arity() == 2);
+    let (is_number, is_list) =
+        (is_successor(wanted), wanted.data.name == "List" && wanted.arity() == 2);
     (is_number || is_list).then_some(())?;
     while let Some(last) = chain.last().filter(|last| last.constructor == *wanted)
         && let Kind::Case(inner, _) = last.body.kind()
@@ -80,7 +88,9 @@ fn descent(term: &Term, scrutinee: &Term, has: Has<'_>) -> Option<Term> {
         let examined = &passed.last()?.body;
         return has("drop").then(|| examined.with_child(0, call("drop", passed.len(), scrutinee)));
     }
-    let matching = |pattern: &str| either(scrutinee, DataType::new("", &[(pattern, 0), ("_", 0)]), 0, &last.body);
+    let matching = |pattern: &str| {
+        either(scrutinee, DataType::new("", &[(pattern, 0), ("_", 0)]), 0, &last.body)
+    };
     match &last.fields[..] {
         [] => Some(matching(&passed.len().to_string())),
         [rest] if is_used(rest) => None,
