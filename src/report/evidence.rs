@@ -313,10 +313,6 @@ fn coverage(facts: &mut Facts, record: &Record) {
     } else if record.finding.only_context.is_none() && bounds.shard == Shard::WHOLE {
         facts.say("", sizes(record));
     }
-    let inputs = &record.finding.tally.search.inputs;
-    if record.statement.types.is_some() && inputs.largest > 0 {
-        facts.say("inputs", total_inputs(inputs, record.statement.family));
-    }
     if let Some(family) = record.statement.family {
         facts.say("", forms(&record.finding.tally.search.forms, family));
     }
@@ -343,6 +339,10 @@ fn coverage(facts: &mut Facts, record: &Record) {
     }
     if bounds.shard != Shard::WHOLE {
         facts.say("", format!("this is only shard {} of the search", bounds.shard));
+    }
+    let inputs = &record.finding.tally.search.inputs;
+    if record.statement.types.is_some() && inputs.largest > 0 {
+        facts.say("inputs", total_inputs(inputs, record.statement.family));
     }
     facts.say("bounds", format!("{}; took {}", limits(bounds), duration(record.finding.seconds)));
 }

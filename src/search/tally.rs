@@ -45,6 +45,10 @@ pub struct Counts {
     /// Patterns of results whose probabilities were compared. They are not among those tried.
     #[serde(default)]
     pub patterns: u64,
+    /// Enumerated contexts that differ from the one before only where no run went, and so were not
+    /// run again. They are among those tried.
+    #[serde(default)]
+    pub reused: u64,
 }
 
 /// What it takes to go on with a search, or to join it with another.
@@ -241,7 +245,7 @@ impl Tally {
 }
 
 impl Counts {
-    fn fields(&mut self) -> [&mut u64; 11] {
+    fn fields(&mut self) -> [&mut u64; 12] {
         let Counts {
             tried,
             unsettled,
@@ -254,6 +258,7 @@ impl Counts {
             uninformative,
             pruned,
             patterns,
+            reused,
         } = self;
         [
             tried,
@@ -267,6 +272,7 @@ impl Counts {
             uninformative,
             pruned,
             patterns,
+            reused,
         ]
     }
 }

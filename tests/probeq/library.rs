@@ -118,7 +118,7 @@ fn a_transformation_with_options_gets_the_same_result_on_any_number_of_threads()
 
 #[test]
 fn a_result_that_cannot_be_evaluated_is_no_agreement() {
-    let endless = term(r"(\x. x (\y. x y)) (\x. x (\y. x y))");
+    let endless = term(r"(\x. x (\y. x (id y))) (\x. x (\y. x (id y)))");
     let options = TransformationOptions::default().programs(20);
     let report = check_transformation_with(|_| Some(endless.clone()), &options).unwrap();
     assert_eq!(report.verdict(), Verdict::Inconclusive);

@@ -120,7 +120,7 @@ fn a_term_that_allocates_for_ever_ends_as_unknown() {
 
 #[test]
 fn time_ends_an_evaluation_that_steps_would_not() {
-    let endless = r"(\x. x (\y. x y)) (\x. x (\y. x y))";
+    let endless = r"(\x. x (\y. x (id y))) (\x. x (\y. x (id y)))";
     assert_eq!(
         pipe("eval - --json --steps 1000000000000 --time 200ms", endless).json()["limit"],
         "time"

@@ -11,6 +11,7 @@ mod evidence;
 mod files;
 mod fuzz;
 mod imports;
+mod large;
 mod layout;
 mod library;
 mod limits;

@@ -140,13 +140,13 @@ fn the_flag_that_is_advised_helps() {
 #[test]
 fn a_context_that_is_given_up_is_not_covered() {
     // The right side loops beyond proof in `let h = [.] in h h`, which has size 6.
-    let law = r"\x. x x ~ \x. x (\y. x y)";
+    let law = r"\x. x x ~ \x. x (\y. x (id y))";
     let record = check(law, "--size 8 --samples 0");
     assert_eq!([&record["verdict"], &record["bounds"]["size"]], [&json!("agrees"), &json!(5)]);
     pipe("check - --size 8 --samples 0", law).says("given up, for every k");
 
     // Here the loop is the law's own, however few contexts come to it.
-    let endless = r"(\x. x (\y. x y)) (\x. x (\y. x y))";
+    let endless = r"(\x. x (\y. x (id y))) (\x. x (\y. x (id y)))";
     let record = check(&format!(r"\a b c d. {endless} <= \a b c d. Bot"), "--size 9 --samples 0");
     assert_eq!([&record["doubt"], &record["bounds"]["size"]], [&json!("blind"), &json!(8)]);
 }

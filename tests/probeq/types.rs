@@ -10,7 +10,9 @@ fn typed(law: &str) -> String {
 
 #[test]
 fn the_typed_corpora_get_their_verdicts_and_every_witness_has_a_type() {
-    for file in ["everyday", "search-tree", "red-black", "evaluator"] {
+    for file in
+        ["everyday", "search-tree", "red-black", "evaluator", "ring-buffer", "red-black-deletion"]
+    {
         let text = std::fs::read_to_string(project(&format!("corpora/typed/{file}.peq"))).unwrap();
         for law in probeq::parse_laws(&text).unwrap() {
             let is_false = law.expected() == Verdict::Refuted;

@@ -31,7 +31,22 @@ impl Domain {
             (rank + 1).is_power_of_two() || rank < NEAREST || is_field(inner)
         });
         let values = plain.chain(inner.map(|(_, inner)| input.value(inner).to_vec()));
-        values.map(move |value| input.with(at, &[&value], self))
+        values.map(move |value| input.with(at, &[&value], self)).chain(self.gathered(input, at))
+    }
+
+    /// With the first two items of the list at `at` exchanged, if the second is the larger kind of
+    /// thing. That gathers like items into runs, which read well and can then be cut.
+    fn gathered(&self, input: &Input, at: usize) -> Option<Input> {
+        let [first, next] = input.fields(at).collect_array()?;
+        let [second, rest] = input.fields(next).collect_array()?;
+        let [one, other] = [first, second].map(|item| input.parts[item]);
+        let is_list =
+            [next, rest].iter().all(|&tail| input.parts[tail].shape == input.parts[at].shape);
+        let is_alike = input.parts[next].choice == input.parts[at].choice && !self.is_number(one);
+        let cell = &input.parts[at..=at];
+        let pieces = [cell, input.value(second), cell, input.value(first), input.value(rest)];
+        (is_list && is_alike && self.fields(one).len() < self.fields(other).len())
+            .then(|| input.with(at, &pieces, self))
     }
 
     /// With the same order among its numbers, but with less room between them.

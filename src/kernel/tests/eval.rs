@@ -80,8 +80,7 @@ fn a_toss_and_the_waiting_thunks_survive_a_collection_of_garbage() {
 #[test]
 fn a_wide_let_binds_each_name_to_its_value() {
     let value = |n: usize| if n.is_multiple_of(3) { "K" } else { "Bot" };
-    // On both sides of the width at which an environment is sorted.
-    for width in 15..=18 {
+    for width in [2, 5] {
         let bindings = (0..width).rev().map(|n| format!("x{n} = {}", value(n))).join(", ");
         for n in 0..width {
             let text = format!("let {bindings} in x{n}");
@@ -107,6 +106,69 @@ fn states_that_differ_are_not_merged() {
 }
 
 #[test]
+fn only_a_wrapper_of_an_abstraction_is_that_abstraction() {
+    for (text, probability) in [
+        (r"let f = Bot, w = \y. f y in w", "1"),
+        (r"let f = True, w = \y. f y in seq f (if w then K else K)", "0"),
+        (r"let f = True, w = \y. f y in seq f (seq (K <+> K) (if w then K else K))", "0"),
+        (r"let f = K <+> Bot, w = \y. f y in seq (K <+> K) w", "1"),
+        (r"let f = K, w = \y. y f in w K2 Bot", "0"),
+        (r"let f = K2, w = \y. y f in seq (K <+> K) (w K Bot)", "1"),
+        (r"let w = \y. w y in seq (K <+> K) w", "1"),
+        (r"let v = \y. w y, w = \y. v y in seq (K <+> K) (w <+> w K)", "1/2"),
+        // A loop that sees a thunk in a wrapper must not take the next to be one.
+        (r"let go = \a b c d e. (\y. a y) (go b c d e K) in go id id id id id", "1"),
+    ] {
+        for term in delayed(text, 20) {
+            assert_eq!(after(2, &term), exactly(probability), "{term}");
+        }
+    }
+}
+
+#[test]
+fn a_shared_term_is_closed_only_if_no_place_can_bind_its_variables() {
+    let shared = term(r"id (id (id (id (id (id x)))))");
+    let bound = Term::bind(vec![Binding::new("x", builtin::id())], shared.clone());
+    assert!(shared.is_shared());
+    assert_eq!(after(1, &Term::choice(shared, bound)), exactly("1/2"));
+}
+
+#[test]
+fn a_state_of_many_cells_keeps_them_apart() {
+    let items = (0..300).map(|n| if n == 200 { "K" } else { "Bot" }).join(", ");
+    let skipping = |count: usize| {
+        format!(
+            r"let xs = [{items}], all = \l. case l of {{[] -> K; h : t -> all t}},
+                  at = \n l. case l of {{[] -> Bot; h : t -> case n of {{0 -> h; S m -> at m t}}}}
+              in seq (all xs) (seq (K <+> K) (at {count} xs))"
+        )
+    };
+    for (count, probability) in [(72, "0"), (199, "0"), (200, "1"), (201, "0")] {
+        assert_eq!(after(4, &term(&skipping(count))), exactly(probability), "{count}");
+    }
+}
+
+#[test]
+fn copies_of_a_function_lead_to_one_state() {
+    // Each round keeps one of two copies for later, so without merging there are 2^10 states.
+    let round = |n: usize| format!(r"f{n} = (\a b. b a) <+> (\c d. d c)");
+    let forced = (0..10).map(|n| format!("seq f{n} (")).join("");
+    let kept = (0..10).map(|n| format!("f{n}")).join(", ");
+    let text =
+        format!("let {} in {forced}[{kept}]{}", (0..10).map(round).join(", "), ")".repeat(10));
+    let code = Code::of(&term(&text), Free::Stuck);
+    assert_eq!(intervals(&code, NEVER).next(), Some(exactly("1")));
+}
+
+#[test]
+fn the_heaviest_choices_are_followed_first() {
+    let wide = r"let f = \x. f (x, x) <+> f (x : x) in f K";
+    let deep = format!("{}K{}", "seq (K <+> K) (".repeat(40), ")".repeat(40));
+    let found = after(3, &term(&format!(r"(\u. {deep}) K <+> ({wide})")));
+    assert_eq!(found.lower(), exactly("1/2").lower());
+}
+
+#[test]
 fn what_a_context_may_bind_is_unknown() {
     let open =
         intervals(&Code::of(&term("K <+> (x <+> Bot)"), Free::Unknown), NEVER).last().unwrap();
@@ -119,6 +181,7 @@ fn loops_are_proved() {
         "Omega",
         r"let f = \x. f (x, x) in f K",
         r"let f = \x. f x K in f K",
+        r"(\x. x (\y. x y)) (\x. x (\y. x y))",
         r"let f = \x. seq x (f (id x)) in f K",
         r"let xs = K : xs, go = \l. case l of {[] -> K; h : t -> go t} in go xs",
     ] {

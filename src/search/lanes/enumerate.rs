@@ -229,6 +229,7 @@ impl Block {
             if !elsewhere && !cursor.is_repeat(&program) {
                 worker.poll()?;
                 worker.comparer.machine.work += 1;
+                worker.tally.contexts.reused += u64::from(quick.is_some());
                 if quick.is_none() {
                     let reads = &mut [Reads { writers: cursor.writers(), last: 0 }; 2];
                     quick = worker.comparer.compare_quickly(template, &program, reads);

@@ -5,6 +5,7 @@
 
 use crate::generate::{Case, Domain};
 use crate::machine::Limit;
+use crate::search::compare::patience::Patience;
 use crate::search::read::frequencies::{Frequencies, Lead, Runs};
 use crate::search::read::readout::ARGUMENTS;
 use crate::search::read::{observer, place};
@@ -36,6 +37,13 @@ const SOLVING: u64 = 2_000_000_000;
 const PLACES: usize = 2;
 const RUNS_PER_PATH: f64 = 32.0;
 const PLACE_SHARE: u64 = 2;
+/// A context that stays open is sampled anew, with this many times the runs.
+const RECOUNT: u64 = 4;
+/// A given context gets so many runs, and the work that so many may take. With more tosses than the
+/// last on average, its chains are too large to solve on a hunch.
+const GIVEN_RUNS: u64 = 1024;
+const GIVEN_SHARE: u64 = 64;
+const MOST_TOSSES: f64 = 32.0;
 /// The sizes of inputs, which are tried in turn. No chain on a larger one could be solved.
 const SIZES: std::ops::Range<u32> = 2..10;
 
@@ -63,8 +71,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, runs: u64) -> C
         if let Some(context) = search.context {
             let case =
                 Case { assignment: Default::default(), context: context.clone(), is_small: true };
-            let is_significant = study.recount(&case, 1) >= SIGNIFICANT;
-            return if is_significant { study.solve(case) } else { Continue(()) };
+            return study.try_given(case);
         }
         let mut leads = study.sample(has_inputs)?;
         let best = leads.first().map_or(0.0, |lead| lead.score);
@@ -142,10 +149,25 @@ impl Study<'_, '_> {
         Continue(())
     }
 
-    /// The score of converging in `case`, from so many times the runs of the job.
-    fn recount(&mut self, case: &Case, times: u64) -> f64 {
-        let effort = [times * self.runs, self.worker.allowance];
-        self.frequencies.in_context(&case.context, effort, self.coins).score
+    /// The one context that was asked for. It may be a witness of any lane, so it gets as much work
+    /// as those have, if its runs end and are beyond the patience that it has had.
+    fn try_given(&mut self, case: Case) -> ControlFlow<Halt> {
+        let effort = [GIVEN_RUNS.min(self.runs), self.worker.allowance / RUN_SHARE * GIVEN_SHARE];
+        let runs = self.frequencies.in_context(&case.context, effort, self.coins);
+        let run = runs.work as f64 / (2 * self.frequencies.runs).max(1) as f64;
+        let work = (RUNS_PER_PATH * run * runs.tosses.exp2()) as u64;
+        let is_large = work > Patience::UTMOST.budget(self.worker.search.bounds.steps)
+            && runs.tosses < MOST_TOSSES;
+        if runs.score >= SIGNIFICANT {
+            self.solve(case)
+        } else if is_large
+            && runs.have_ended
+            && settle(self.worker, &case, work.min(SOLVING)).are_apart
+        {
+            found(self.worker, case)
+        } else {
+            Continue(())
+        }
     }
 
     /// For a context in which the sides are unlikely to agree. If it stays open, that is a doubt.
@@ -156,7 +178,9 @@ impl Study<'_, '_> {
             return found(self.worker, case);
         }
         self.worker.poll()?;
-        if self.recount(&case, 4) >= BEYOND_CHANCE && search.has_types_of(&case) {
+        let effort = [RECOUNT * self.runs, self.worker.allowance];
+        let runs = self.frequencies.in_context(&case.context, effort, self.coins);
+        if runs.score >= BEYOND_CHANCE && search.has_types_of(&case) {
             let exhibit = Exhibit::new(search.instances, &case, settled.intervals);
             let (job, limit) = (self.worker.job, Limit::Memory);
             self.worker.tally.search.suspected =

@@ -66,6 +66,8 @@ pub(crate) struct Runs {
     pub score: f64,
     /// Their mean number, on the side that makes more.
     pub tosses: f64,
+    /// Whether a run of each side has ended.
+    pub have_ended: bool,
     pub work: u64,
 }
 
@@ -182,16 +184,21 @@ impl<'a> Frequencies<'a> {
                 tosses[side] += std::mem::take(&mut self.tosses);
             }
             if tosses == [0; 2] {
-                let differs = |side: Side| {
-                    converged[side] > converged[side.other()] + self.spent[side.other()]
-                };
-                let score =
-                    if self.relation.smaller_sides().any(differs) { f64::INFINITY } else { 0.0 };
-                return Runs { score, tosses: 0.0, work: self.direct.work - before };
+                break;
             }
         }
-        let tosses = tosses[0].max(tosses[1]) as f64 / self.runs.max(1) as f64;
-        Runs { score: self.score(converged), tosses, work: self.direct.work - before }
+        // Without a toss, one run tells all.
+        let score = if tosses == [0; 2] && self.score(converged) > 0.0 {
+            f64::INFINITY
+        } else {
+            self.score(converged)
+        };
+        Runs {
+            score,
+            tosses: tosses[0].max(tosses[1]) as f64 / self.runs.max(1) as f64,
+            have_ended: self.spent.iter().all(|&spent| spent < self.runs),
+            work: self.direct.work - before,
+        }
     }
 
     /// For each place, or pair of places, the pattern that speaks most against the law. Best first.
