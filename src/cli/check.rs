@@ -133,17 +133,22 @@ fn check(
     Ok(Check { context: context.as_ref(), progress, ..Check::new(&law, &bounds) }.run()?.record)
 }
 
-/// A total input is finite data to the kernel, so one that is written with functions, as a report
+/// A total input has no `let`, so the data in it that is written with functions, as a report
 /// writes a long list, is worked out first.
 fn with_inputs_as_data(law: &Law, context: Context) -> Context {
     let Kind::Let(bindings, body) = context.term().kind() else { return context };
     let inputs = law.schema().conditions.iter().filter_map(Condition::input);
+    let as_data = &mut |part: &Term| {
+        let Kind::App(..) = part.kind() else { return None };
+        let has_let = part.subterms().any(|inner| matches!(inner.kind(), Kind::Let(..)));
+        let is_closed = part.holes() == 0 && !part.has_choice() && part.free().is_empty();
+        Some(
+            (has_let && is_closed).then(|| data_of(part)).flatten().unwrap_or_else(|| part.clone()),
+        )
+    };
     let evaluated = |Binding { name, value }: &Binding| {
         let is_total = inputs.clone().contains(&(name, Property::Total));
-        let has_let = value.subterms().any(|part| matches!(part.kind(), Kind::Let(..)));
-        let is_closed = value.holes() == 0 && !value.has_choice() && value.free().is_empty();
-        let data = (is_total && has_let && is_closed).then(|| data_of(value)).flatten();
-        Binding::new(name.clone(), data.unwrap_or_else(|| value.clone()))
+        Binding::new(name.clone(), if is_total { value.replace(as_data) } else { value.clone() })
     };
     Context::new(Term::bind(bindings.iter().map(evaluated).collect(), body.clone()))
 }

@@ -6,8 +6,8 @@ use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Op, Program, Tag};
 
-/// The most entries of the heap, which is never collected. That is about 100 MiB.
-const MOST_ENTRIES: usize = 8 << 20;
+/// The most entries of the heap, which is never collected. That is under 100 MiB.
+const MOST_ENTRIES: usize = 6 << 20;
 /// The steps between two looks at its size.
 const STRETCH: i64 = 1 << 18;
 

@@ -367,7 +367,8 @@ fn total_inputs(inputs: &Inputs, family: Option<FamilySize>) -> String {
     } else {
         format!("among them {}", claims.join(", and "))
     };
-    format!("total ones of up to {}; {covered}", counted(inputs.largest, "constructor"))
+    let cut = if inputs.is_cut { "; some of their results were cut" } else { "" };
+    format!("total ones of up to {}; {covered}{cut}", counted(inputs.largest, "constructor"))
 }
 
 /// Which lengths and shapes of data type were tried.

@@ -105,6 +105,8 @@ pub(crate) struct State {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Inputs {
     pub largest: u64,
+    /// Whether a result was not read to its end.
+    pub is_cut: bool,
     pub exhausted: Vec<Exhausted>,
 }
 
@@ -219,6 +221,7 @@ impl Tally {
         sum.too_late |= other.too_late;
         sum.reading = sum.reading.max(other.reading);
         sum.inputs.met(other.inputs.largest);
+        sum.inputs.is_cut |= other.inputs.is_cut;
         other.inputs.exhausted.drain(..).for_each(|more| sum.inputs.exhaust(more));
         sum.jobs = sum.jobs.max(other.jobs);
         sum.forms.members.append(&mut other.forms.members);

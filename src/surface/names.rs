@@ -130,7 +130,11 @@ impl Names {
         let at_hand = super::pretty::SHORTHANDS
             .into_iter()
             .filter(|name| self.get(name).is_some_and(is_preludes));
-        at_hand.map(String::from).collect()
+        // Their counts are numerals, which must then be the prelude's numbers.
+        let is_own = |name| {
+            self.get(name).is_some_and(|entry| matches!(entry.home, Home::Here | Home::File(_)))
+        };
+        at_hand.filter(|_| !is_own("Z") && !is_own("S")).map(String::from).collect()
     }
 
     pub(super) fn constructor(&self, name: &str) -> Option<&Constructor> {

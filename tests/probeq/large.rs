@@ -53,6 +53,19 @@ fn a_size_is_claimed_only_below_the_smallest_input_that_refutes() {
 }
 
 #[test]
+fn a_size_is_claimed_only_where_the_results_were_read_whole() {
+    for law in [
+        "plus n 1000 ~ (if equal n 3 then 1004 else plus n 1000) where total(n)",
+        "times n 100 ~ (if equal n 2 then 201 else times n 100) where total(n)",
+        "(if b then 500 else 0) ~ (if b then 501 else 0) where total(b)",
+    ] {
+        assert_eq!(check(&with_prelude(law), "")["verdict"], "refuted", "{law}");
+    }
+    let stream = with_prelude("map not (repeat b) ~ iterate id (not b) where total(b)");
+    pipe("check - --samples 2000", stream).says("no size was covered whole; some of their results");
+}
+
+#[test]
 fn an_agreement_says_how_large_its_inputs_were() {
     let flags = "--samples 1000";
     let law = with_prelude("sum (reverse xs) ~ sum xs where total(xs)");
@@ -110,6 +123,7 @@ fn threads_and_shards_do_not_change_what_inputs_show() {
 fn a_large_witness_is_short_and_can_be_pasted_back() {
     for (law, shown) in [
         ("min n 91 ~ min n 92 where total(n)", "let n = 92 in case [.] of { 91 -> id; _ -> Bot }"),
+        ("leq 9 (length (f True)) ~ False where total(f)", "let f _ = replicate 9 False in"),
         ("leq 50 (length xs) ~ False where total(xs)", "let xs = replicate 50 False in"),
         (
             "append (replicate 20 True) [True] ~ append (replicate 20 True) [False]",
@@ -134,6 +148,14 @@ fn a_large_witness_is_short_and_can_be_pasted_back() {
         format!("case [.] of {{ {}_{} -> id; _ -> Bot }}", "S (".repeat(30), ")".repeat(30));
     let report = pipe(&format!("check - --context '{at_least}'"), with_prelude("30 ~ 29"));
     assert_eq!(shown_context(&report.out), "if leq 30 [.] then id else Bot");
+
+    let own_numbers = "data Bin = Z | S Bin | D Bin\n\
+                       def long (_ : _ : _ : _ : _ : _ : _ : _ : _ : _) = True\ndef long _ = False\n\
+                       long xs ~ False where total(xs)";
+    assert!(
+        !shown_context(&pipe("check -", with_prelude(own_numbers)).exits(1).out)
+            .contains("replicate")
+    );
 
     // A file's own `replicate` may mean anything.
     let own = "def replicate n x = []\ndef long (_ : _ : _ : _ : _ : _ : _ : _ : _ : _) = True\n\

@@ -10,7 +10,7 @@ fn the_corpora_get_their_expected_verdicts() {
     assert!(output.exits(0).lines().iter().all(|record| record["instances"].as_u64() > Some(0)));
     run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000")
         .exits(0);
-    run("check corpora/reported --size 5 --samples 15000").exits(0);
+    run("check corpora/reported --size 5 --samples 20000").exits(0);
     run("check corpora/everyday --size 4 --samples 5000").exits(0);
 }
 

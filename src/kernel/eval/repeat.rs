@@ -24,7 +24,7 @@ impl<'c> Start<'c> {
             state: state.clone(),
             read: vec![false; state.heap.len()],
             unread_frames: state.stack.len(),
-            comparisons_left: (8 * steps).min(4096 + steps / 8),
+            comparisons_left: (8 * steps).min(4096 + steps / 32),
         }
     }
 

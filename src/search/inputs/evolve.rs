@@ -6,7 +6,6 @@ use super::witness::Suspect;
 use crate::generate::{Domain, Input};
 use crate::machine::Coverage;
 use crate::search::read::readout::ARGUMENTS;
-use crate::search::tally::Reading;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use rand::{Rng, SeedableRng};
@@ -23,10 +22,13 @@ const MUTATING: u64 = 2;
 const SHARE: u64 = 4;
 /// The places of a result that are compared: so many, and more for each constructor of the input.
 const PLACES: [usize; 2] = [64, 16];
+/// One result in so many is read that many times further.
+const FURTHER: u32 = 64;
 /// The work of making an input and weighing its run: so much, and more for each part.
 const OVERHEAD: [u64; 2] = [400, 12];
-/// How many inputs of a job get their chains solved, when a run alone cannot tell.
-const SUSPECTS: u32 = 3;
+/// How many inputs of a job get their chains solved, when a run alone cannot tell: because a side
+/// tossed, and because one ran out of steps.
+const SUSPECTS: [u32; 2] = [3, 1];
 /// The skeletons of a schema that one job tries.
 const SKELETONS: u64 = 4;
 
@@ -52,7 +54,7 @@ fn evolve(
     let mut pool = Pool::default();
     let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| HEAD_START * 3u64.pow(n as u32));
     let (mut drawing, mut mutating) = (0, 0);
-    let mut suspects = 0..SUSPECTS;
+    let [mut suspects, mut loops] = SUSPECTS.map(|count| 0..count);
     while drawing + mutating < work && !domain.roots.is_empty() {
         let parents = (mutating < MUTATING * drawing).then(|| pool.pick(rng)).flatten();
         let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
@@ -62,7 +64,8 @@ fn evolve(
         };
         let (size, before) = (input.size(domain), trial.direct.work);
         let seed = rng.random();
-        trial.places = PLACES[0] + PLACES[1] * size as usize;
+        let further = if rng.random_ratio(1, FURTHER) { FURTHER as usize } else { 1 };
+        trial.places = further * (PLACES[0] + PLACES[1] * size as usize);
         let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
         let cost =
             trial.direct.work - before + OVERHEAD[0] + OVERHEAD[1] * input.parts.len() as u64;
@@ -76,15 +79,13 @@ fn evolve(
             octaves[octave] += cost;
         }
         match outcome {
-            Outcome::Fine { depth, is_cut } => {
+            Outcome::Fine { is_cut } => {
+                let needed = input.size_of(trial.needed.iter().map(|&at| at as usize), domain);
                 let tally = &mut worker.tally;
                 tally.count(ContextClass::Reduction);
                 tally.instances += u64::from(worker.search.plain.is_none());
-                tally
-                    .search
-                    .inputs
-                    .met(input.size_of(trial.needed.iter().map(|&at| at as usize), domain));
-                tally.search.reading = tally.search.reading.max(Some(Reading { depth, is_cut }));
+                tally.search.inputs.met(needed);
+                tally.search.inputs.is_cut |= is_cut;
             }
             Outcome::Differs(steps) if !trial.has_tossed() => {
                 let suspect = Suspect { input, steps, coins: seed };
@@ -95,12 +96,8 @@ fn evolve(
                 suspect.shrunk(trial, work, worker.search.clock).settle(worker, trial, work)?;
             }
             // Only a small input is likelier to loop than to be slow.
-            Outcome::Outruns(steps) if size.pow(3) < work / SHARE && suspects.next().is_some() => {
-                Suspect { input: input.clone(), steps, coins: seed }.settle(
-                    worker,
-                    trial,
-                    work / SHARE,
-                )?;
+            Outcome::Outruns(steps) if size.pow(3) < work / SHARE && loops.next().is_some() => {
+                Suspect { input: input.clone(), steps, coins: seed }.settle_loop(worker, trial)?;
                 trial.coverage.drain().for_each(drop);
                 continue;
             }

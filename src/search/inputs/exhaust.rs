@@ -7,7 +7,7 @@ use super::trial::{Moment, Outcome, Trial};
 use super::witness::Suspect;
 use crate::generate::{Domain, Input, Part, Stream};
 use crate::search::read::readout::ARGUMENTS;
-use crate::search::tally::{Exhausted, Reading};
+use crate::search::tally::Exhausted;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -15,13 +15,10 @@ use std::sync::{Mutex, PoisonError};
 
 /// One input may take this many times `--steps`, or so many times the longest so far.
 const PATIENCE: [u64; 2] = [1024, 16];
-/// The places of a result that are compared: so many, and more for each constructor of the input.
-/// A law without inputs is run once, and gets the third.
-const PLACES: [usize; 3] = [64, 16, 40_000];
+/// The places of a result that are compared, and those once a result has had more, as a stream has.
+const PLACES: [usize; 2] = [40_000, 256];
 /// The work of choosing one part, and of ending one run.
 const CHOICE_WORK: u64 = 16;
-/// The work for proving that a side which is out of steps loops.
-const LOOP_WORK: u64 = 4_000_000;
 /// No size beyond this is tried.
 const LARGEST: u32 = 4096;
 
@@ -42,7 +39,8 @@ struct Pass {
     /// The runs that no earlier pass made, and the largest input among them.
     tests: u64,
     largest: u32,
-    reading: Option<Reading>,
+    /// Whether it or an earlier pass left a part of a result unread, so that its size is not covered.
+    is_cut: bool,
     /// Whether some input was too large for it.
     has_more: bool,
     /// Whether it left out inputs of its size, which ends the enumeration.
@@ -103,9 +101,9 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
         if pass.work > before {
             let tally = &mut worker.tally;
             tally.count_many(ContextClass::Reduction, pass.tests);
-            tally.search.reading = tally.search.reading.max(pass.reading);
+            tally.search.inputs.is_cut |= pass.is_cut;
             tally.search.inputs.met(pass.largest.into());
-            if !pass.has_gap && !domain.roots.is_empty() {
+            if !pass.has_gap && !pass.is_cut && !domain.roots.is_empty() {
                 let size = pass.has_more.then_some(pass.size.into());
                 tally.search.inputs.exhaust(Exhausted::new(search.instances, size));
             }
@@ -128,18 +126,17 @@ impl Narrowing<'_> {
     ) -> ControlFlow<Halt, Option<Pass>> {
         let domain = self.trial.domain;
         let size = (last.size + last.stride).min(LARGEST);
-        let mut pass = Pass { size, longest: last.longest, ..Pass::default() };
+        let mut pass = Pass { size, longest: last.longest, is_cut: last.is_cut, ..Pass::default() };
         self.parts = domain.roots.iter().map(|&(_, shape)| Open { shape, chosen: None }).collect();
         self.size = self.parts[..domain.inputs].iter().map(|part| self.least(*part)).sum();
         self.open = self.parts.len() as u32;
         self.forks.clear();
         self.trial.direct.work = last.work;
-        self.trial.places =
-            if domain.roots.is_empty() { PLACES[2] } else { PLACES[0] + PLACES[1] * size as usize };
         self.trial.begin(0..self.open);
         // The steps on the way to the present choice.
         let mut steps = 0;
         loop {
+            self.trial.places = PLACES[usize::from(pass.is_cut)];
             let start = self.trial.direct.work;
             let patience =
                 (PATIENCE[0] * worker.search.bounds.steps).max(PATIENCE[1] * pass.longest);
@@ -163,22 +160,19 @@ impl Narrowing<'_> {
                     let Narrowing { size, open, .. } = *self;
                     self.forks.push(Fork { part, next: 0, moment, parts, size, open, steps });
                 }
-                Some(Outcome::Fine { depth, is_cut }) => {
+                Some(Outcome::Fine { is_cut }) => {
                     pass.tests += u64::from(is_new);
                     pass.largest = pass.largest.max(self.size);
                     pass.longest = pass.longest.max(steps);
-                    pass.reading = pass.reading.max(Some(Reading { depth, is_cut }));
+                    pass.is_cut |= is_cut;
                 }
                 Some(Outcome::Differs(steps)) => {
                     let suspect = Suspect { input: self.input(), steps, coins: 0 };
                     return Break(suspect.into_witness(worker, &mut self.trial, 0));
                 }
                 Some(Outcome::Outruns(steps)) => {
-                    Suspect { input: self.input(), steps, coins: 0 }.settle(
-                        worker,
-                        &self.trial,
-                        LOOP_WORK,
-                    )?;
+                    Suspect { input: self.input(), steps, coins: 0 }
+                        .settle_loop(worker, &self.trial)?;
                     pass.has_gap = true;
                 }
                 Some(Outcome::Tossed | Outcome::Spent) => pass.has_gap = true,

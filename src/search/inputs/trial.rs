@@ -34,7 +34,6 @@ struct Pair {
     field: u32,
     /// For the result of a function.
     argument: Option<Code>,
-    depth: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,9 +52,8 @@ pub(super) struct Moment(Point, Progress, usize);
 pub(crate) enum Outcome {
     /// It waits for the part of the input that has this number.
     Needs(u32),
-    /// The results are as the law says, down to this depth. With whether places were left out.
+    /// The results are as the law says, unless they differ in places that were left out.
     Fine {
-        depth: usize,
         is_cut: bool,
     },
     /// They are on this path, but others were not tried, or both sides have tossed.
@@ -80,7 +78,7 @@ impl<'a> Trial<'a> {
         let free = self.template.free.len();
         let places = self.template.entries().map(|entry| self.direct.delay(entry.plug, free));
         self.pairs.clear();
-        self.pairs.push(Pair { places, outer: None, field: 0, argument: None, depth: 1 });
+        self.pairs.push(Pair { places, outer: None, field: 0, argument: None });
         self.progress = Progress::default();
         self.look(Side::Left);
     }
@@ -153,13 +151,11 @@ impl<'a> Trial<'a> {
     /// Weighs what both sides came to at the present place, and moves to the next if there is one.
     fn compare(&mut self, events: [Event; 2], values: [Place; 2]) -> Option<Outcome> {
         let at = self.progress.pair;
-        let depth = self.pairs[at].depth;
         let inner = |shape, field, argument, places| Pair {
             places,
             outer: Some((at, shape)),
             field,
             argument,
-            depth: depth + 1,
         };
         self.direct.work += PLACE_WORK;
         match events {
@@ -173,6 +169,7 @@ impl<'a> Trial<'a> {
             }
             [Event::Function, Event::Function] => {
                 let steps = self.steps(Shape::Function);
+                self.direct.work += PLACE_WORK * steps.len() as u64;
                 let typed = self.template.types.as_ref();
                 match typed
                     .and_then(|_| observer::argument(self.template, self.domain.arguments, &steps))
@@ -205,7 +202,7 @@ impl<'a> Trial<'a> {
         } else if self.has_tossed() {
             Some(Outcome::Tossed)
         } else {
-            Some(Outcome::Fine { depth, is_cut })
+            Some(Outcome::Fine { is_cut })
         }
     }
 

@@ -17,6 +17,8 @@ const LEAST_WORK: u64 = 40_000_000;
 const SLOWER: [u64; 2] = [2, 10_000];
 /// Where the law tosses, each smaller input is run with so many sequences of coins.
 const RETRIES: u64 = 4;
+/// The work for proving that a side loops.
+const LOOP_WORK: u64 = 5_000_000;
 
 pub(super) struct Suspect {
     pub input: Input,
@@ -33,6 +35,11 @@ impl Suspect {
             self.shrunk(trial, work.max(LEAST_WORK), worker.search.clock).case(worker, trial);
         worker.tally.count(ContextClass::Reduction);
         Halt::Found(Box::new(case))
+    }
+
+    /// For one on which a side ran out of steps. A loop shows soon, if it can be proved at all.
+    pub fn settle_loop(self, worker: &mut Worker<'_>, trial: &Trial<'_>) -> ControlFlow<Halt> {
+        self.settle(worker, trial, LOOP_WORK)
     }
 
     /// Stops if the chains of both sides show that it refutes.
