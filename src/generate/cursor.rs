@@ -104,6 +104,15 @@ impl<'g> Cursor<'g> {
     /// Moves to the next rank, unless this is the last. Returns the first wheel that has turned.
     #[inline]
     pub fn advance(&mut self, program: &mut Program) -> Option<u32> {
+        // Mostly the last node is a variable, and only becomes the next.
+        let last = self.wheels.len().checked_sub(1)?;
+        let Wheel { nonterminal, productions, way, .. } = &mut self.wheels[last];
+        if matches!(productions[0].head, Head::AnyVariable) && *way + 1 < productions[0].ways {
+            *way += 1;
+            program[nonterminal.at].op = Op::Var(*way as u32);
+            self.remembered = self.remembered.filter(|&(_, last_read)| last_read < last);
+            return Some(last as u32);
+        }
         while let Some(mut wheel) = self.wheels.pop() {
             if self.suspects.last() == Some(&self.wheels.len()) {
                 self.suspects.pop();

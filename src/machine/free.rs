@@ -2,10 +2,14 @@
 
 use super::{Code, Entry, Op, Program};
 use crate::syntax::deep;
+use smallvec::SmallVec;
 use std::ops::Range;
 
 /// Deeply nested code can have quadratically many free variables in all; this is the most we keep.
 const MOST_INDICES: usize = 8 << 20;
+
+/// Enough for a small test, so that its list need not grow.
+const USUAL_INDICES: usize = 64;
 
 /// Too much memory would be needed.
 #[derive(Debug)]
@@ -28,7 +32,7 @@ pub(super) struct FreeVariables {
 
 impl FreeVariables {
     pub fn new(entry: Entry) -> FreeVariables {
-        FreeVariables { entry, known: Vec::new(), indices: Vec::new() }
+        FreeVariables { entry, known: Vec::new(), indices: Vec::with_capacity(USUAL_INDICES) }
     }
 
     /// The de Bruijn indices, rising.
@@ -60,7 +64,7 @@ impl FreeVariables {
         part: Part,
     ) -> Result<Range<u32>, TooLarge> {
         let node = program[code];
-        let mut free = Vec::with_capacity(8);
+        let mut free = SmallVec::<[u32; 16]>::new();
         match node.op {
             Op::Peek(index) => free.push(index),
             Op::Data(tag) => free.extend(0..program.arity(tag)),

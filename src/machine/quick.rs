@@ -1,6 +1,6 @@
 //! The cheap way to run: depth first over the choices, undoing the heap on the way back.
 
-use super::heap::{Cell, Config, Env, Frame, Heap, Mark, Stack};
+use super::heap::{Config, Env, Frame, Heap, Mark, Stack};
 use super::run::{Observer, Stop};
 use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
 
@@ -158,7 +158,6 @@ impl Machine {
                 }
                 // Most contexts leave a branch stuck, and one that is seen to be need not be run.
                 let [left, right] = [node.first, node.first + 1];
-                probe.saw(config.focus.code);
                 let left_is_stuck = self.heap.is_stuck(program, left, config.focus.env, probe);
                 let right_is_stuck = self.heap.is_stuck(program, right, config.focus.env, probe);
                 path = Word(path.0 << 1);
@@ -223,11 +222,6 @@ impl<P: Probe> Observer for Probing<'_, P> {
 
     #[inline]
     fn passed(&mut self, code: Code) {
-        self.0.saw(code);
-    }
-
-    #[inline]
-    fn entered(&mut self, _cell: Cell, code: Code) {
         self.0.saw(code);
     }
 

@@ -27,7 +27,7 @@ pub(super) trait Observer {
     fn pause_at(&mut self, _code: Code) -> bool {
         false
     }
-    /// This variable or `Bot` is passed on without being run.
+    /// This variable or `Bot` is passed on or found, without being run.
     fn passed(&mut self, _code: Code) {}
     /// A `seq` or a `case` goes on with this branch.
     fn branched(&mut self, _code: Code) {}
@@ -96,7 +96,10 @@ impl Heap {
                     observer.entered(cell, code);
                     match program[code].op {
                         Op::Lam | Op::Data(_) => {}
-                        Op::Stuck => break Stop::Stuck,
+                        Op::Stuck => {
+                            observer.passed(code);
+                            break Stop::Stuck;
+                        }
                         _ => {
                             self.write(cell, Closure::BLACK_HOLE);
                             stack = self.push(Frame::Update(cell), stack);

@@ -25,9 +25,10 @@ fn walk(law: &str, flags: &str) -> Value {
 
 #[test]
 fn a_comparison_that_was_cut_short_in_the_one_context_is_inconclusive() {
-    let law = "import prelude; mod (upto 255) 171 ~ upto 170";
+    let law = "import prelude; mod (upto 341) 171 ~ upto 170";
     for depth in [8, 20] {
-        let flags = format!("--depth {depth} --context 'if equal [.] 0 then id else Bot'");
+        let flags =
+            format!("--depth {depth} --samples 0 --context 'if equal [.] 0 then id else Bot'");
         let record = check(law, &flags);
         assert_eq!([&record["doubt"], &record["raise"]], ["undecided", "--steps"]);
     }

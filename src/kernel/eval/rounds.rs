@@ -21,6 +21,9 @@ const MOST_CHOICES: usize = 1 << 19;
 const MOST_STEPS: usize = 1 << 28;
 /// A chain up to this size is solved in each round, and tried with forgetting.
 const SMALL: usize = 1 << 10;
+/// Forgetting is not tried after more steps than this, since it takes them all again.
+const FORGETFUL_WORK: usize = 1 << 22;
+/// The steps of a chain that is neither done at once nor takes seconds.
 const MIDDLING: std::ops::Range<usize> = 1 << 20..1 << 25;
 
 pub(crate) struct Rounds<'a> {
@@ -95,7 +98,7 @@ impl Rounds<'_> {
         }
         let first = &self.chain.interpreter;
         let frames = *self.height.get_or_insert(first.height);
-        if self.most <= SMALL && !self.chain.is_whole() {
+        if self.most <= SMALL && first.taken <= FORGETFUL_WORK && !self.chain.is_whole() {
             let mut interpreter = Interpreter::new(self.code, first.steps, first.stop);
             interpreter.forgetting = Some(Forgetting { cells: first.read.clone(), frames });
             let mut forgetful = Chain::new(interpreter);
