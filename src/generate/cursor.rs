@@ -107,7 +107,8 @@ impl<'g> Cursor<'g> {
         // Mostly the last node is a variable, and only becomes the next.
         let last = self.wheels.len().checked_sub(1)?;
         let Wheel { nonterminal, productions, way, .. } = &mut self.wheels[last];
-        if matches!(productions[0].head, Head::AnyVariable) && *way + 1 < productions[0].ways {
+        let is_variable = matches!(productions[0].head, Head::AnyVariable);
+        if is_variable && nonterminal.next.is_none() && *way + 1 < productions[0].ways {
             *way += 1;
             program[nonterminal.at].op = Op::Var(*way as u32);
             self.remembered = self.remembered.filter(|&(_, last_read)| last_read < last);
@@ -136,6 +137,37 @@ impl<'g> Cursor<'g> {
             }
         }
         None
+    }
+
+    /// Passes over up to `most` of the next ranks, which differ from this one only in wheels after
+    /// `kept`, and returns how many. None of them is a repeat, if this one was found to be none.
+    #[inline]
+    pub fn skip(&mut self, kept: u32, most: u64) -> u64 {
+        let kept = self.remembered.map_or(0, |(_, last_read)| last_read).max(kept as usize);
+        let mut skipped = 0;
+        while let Some(Wheel { nonterminal, productions, way, .. }) =
+            self.wheels.get(kept + 1..).and_then(<[_]>::last)
+        {
+            let after = |before: &Nonterminal| before.next.map(|next| self.pending[next as usize]);
+            let mut open = std::iter::successors(Some(*nonterminal), after);
+            if open.any(|open| self.grammar.may_repeat(open.symbol)) {
+                break;
+            }
+            let [this, others @ ..] = productions else { break };
+            // Only a leaf has more than one way.
+            let trees = others
+                .iter()
+                .fold(this.ways - 1 - way, |sum, other| other.count.saturating_add(sum));
+            let later = std::iter::successors(after(nonterminal), after);
+            let ranks = later
+                .fold(trees, |ranks, open| ranks.saturating_mul(self.grammar.count(open.symbol)));
+            if ranks > most - skipped {
+                break;
+            }
+            skipped += ranks;
+            self.wheels.pop();
+        }
+        skipped
     }
 
     /// Whether another rank has the same trees, up to the order of bindings, and stands for both.
@@ -201,7 +233,7 @@ impl<'g> Cursor<'g> {
     fn write(&mut self, program: &mut Program, wheel: Wheel<'g>) -> Option<u32> {
         let production = &wheel.productions[0];
         let Nonterminal { at, next, .. } = wheel.nonterminal;
-        if production.spells_bot || !production.ties.is_empty() {
+        if production.is_suspect() {
             self.suspects.push(self.wheels.len());
             self.remembered = None;
         }

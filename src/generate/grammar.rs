@@ -58,6 +58,8 @@ pub(crate) struct Grammar {
     calculus: Calculus,
     symbols: FxHashMap<(Sort, u32, u32), Symbol>,
     rules: Vec<(u64, Vec<Production>)>,
+    /// For each symbol, whether one of its trees may be another again.
+    repeats: Vec<bool>,
 }
 
 /// A node, the sorts of its children, and which of those are bindings in no particular order.
@@ -65,6 +67,14 @@ struct Shape {
     op: Op,
     sorts: Vec<Sort>,
     unordered: Range<usize>,
+}
+
+impl Production {
+    /// Whether its node can make a tree that another rank has too.
+    #[inline]
+    pub fn is_suspect(&self) -> bool {
+        self.spells_bot || !self.ties.is_empty()
+    }
 }
 
 impl Grammar {
@@ -75,11 +85,16 @@ impl Grammar {
             calculus,
             symbols: FxHashMap::default(),
             rules: Vec::new(),
+            repeats: Vec::new(),
         }
     }
 
     pub fn count(&self, symbol: Symbol) -> u64 {
         self.rules[symbol.0 as usize].0
+    }
+
+    pub fn may_repeat(&self, symbol: Symbol) -> bool {
+        self.repeats[symbol.0 as usize]
     }
 
     pub fn symbol(&mut self, sort: Sort, scope: u32, size: u32) -> Symbol {
@@ -104,6 +119,10 @@ impl Grammar {
 
     fn add(&mut self, mut productions: Vec<Production>) -> Symbol {
         productions.retain(|production| production.count > 0);
+        let repeats = |p: &Production| {
+            p.is_suspect() || p.children.iter().any(|&child| self.may_repeat(child))
+        };
+        self.repeats.push(productions.iter().any(repeats));
         self.rules
             .push((productions.iter().fold(0, |sum, p| p.count.saturating_add(sum)), productions));
         Symbol(self.rules.len() as u32 - 1)

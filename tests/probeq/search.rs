@@ -71,3 +71,13 @@ fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     assert!(soak["inconclusive"].as_u64().unwrap() < 15);
     assert!(soak["applied"].as_object().unwrap().len() > 45);
 }
+
+#[test]
+fn contexts_that_need_no_run_of_their_own_are_each_counted_once() {
+    for (law, free) in [("x <+> x ~ x", "x"), ("x <+> y ~ y <+> x", "x,y")] {
+        let counts = &check(law, "--strategy enumerate --class reduction --size 10")["contexts"];
+        let listed = run(&format!("contexts --size 10 --free {free}")).out.lines().count() as u64;
+        let [tried, reused] = ["tried", "reused"].map(|count| counts[count].as_u64().unwrap());
+        assert!(tried == listed && reused > tried / 2, "{law}: {counts} of {listed}");
+    }
+}

@@ -1,7 +1,7 @@
 //! No interval leaves out the true probability, whatever the loop proof and the solver are shown.
 
 use super::{NEVER, term};
-use crate::kernel::{Code, Free, Interval, intervals};
+use crate::kernel::{Code, Free, Interval, dyadic, intervals};
 use crate::syntax::{Binding, Term, builtin};
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -116,8 +116,12 @@ fn only_a_wrapper_of_an_abstraction_is_that_abstraction() {
         (r"let f = K2, w = \y. y f in seq (K <+> K) (w K Bot)", "1"),
         (r"let w = \y. w y in seq (K <+> K) w", "1"),
         (r"let v = \y. w y, w = \y. v y in seq (K <+> K) (w <+> w K)", "1/2"),
-        // A loop that sees a thunk in a wrapper must not take the next to be one.
-        (r"let go = \a b c d e. (\y. a y) (go b c d e K) in go id id id id id", "1"),
+        // What a loop finds in a wrapper, it has read.
+        (
+            r"let i = id, k = K, go = \a b c d e f g h. let w = \y. a y in w (go b c d e f g h k)
+              in go i i i i i i i i",
+            "1",
+        ),
     ] {
         for term in delayed(text, 20) {
             assert_eq!(after(2, &term), exactly(probability), "{term}");
@@ -130,7 +134,9 @@ fn a_shared_term_is_closed_only_if_no_place_can_bind_its_variables() {
     let shared = term(r"id (id (id (id (id (id x)))))");
     let bound = Term::bind(vec![Binding::new("x", builtin::id())], shared.clone());
     assert!(shared.is_shared());
-    assert_eq!(after(1, &Term::choice(shared, bound)), exactly("1/2"));
+    let lost = Term::bind(vec![Binding::new("x", builtin::bot())], shared.clone());
+    assert_eq!(after(1, &Term::choice(shared, bound.clone())), exactly("1/2"));
+    assert_eq!(after(1, &Term::choice(bound, lost)), exactly("1/2"));
 }
 
 #[test]
@@ -158,6 +164,22 @@ fn copies_of_a_function_lead_to_one_state() {
         format!("let {} in {forced}[{kept}]{}", (0..10).map(round).join(", "), ")".repeat(10));
     let code = Code::of(&term(&text), Free::Stuck);
     assert_eq!(intervals(&code, NEVER).next(), Some(exactly("1")));
+}
+
+#[test]
+fn probability_is_neither_counted_twice_nor_rounded_up() {
+    // The left branch runs out of steps in the first rounds, while some waits in the right.
+    let slow =
+        r"let t = \f x. f (f x), go = \n. n <+> go (id n) in t t t (t t t (t t id)) Bot <+> go K";
+    let rare = format!("{}K{}", "Bot <+> (".repeat(130), ")".repeat(130));
+    for (text, probability) in [(slow, dyadic(1u8, 1)), (&rare, dyadic(1u8, 130))] {
+        for found in intervals(&Code::of(&term(text), Free::Stuck), NEVER).take(4) {
+            assert!(
+                *found.lower() <= probability && probability <= *found.upper(),
+                "{text}: {found}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -41,6 +41,21 @@ pub(crate) enum Claim {
     Unsettled(Limit),
 }
 
+impl Comparison {
+    /// Whether a second context with this comparison would change nothing but their number.
+    #[inline]
+    pub fn adds_nothing_again(self) -> bool {
+        let is_within = |claim: &Claim| matches!(claim, Claim::Within(_));
+        match self {
+            Comparison::Same => true,
+            Comparison::Evidence(Evidence { claims, cut: false, is_silent: false, .. }) => {
+                claims.iter().flatten().all(is_within)
+            }
+            _ => false,
+        }
+    }
+}
+
 impl Evidence {
     /// That of a context in which both limits are known, and in order.
     pub fn exact(claims: [Option<Claim>; 2], same_sequences: bool) -> Evidence {

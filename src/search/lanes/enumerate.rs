@@ -5,6 +5,7 @@ use crate::generate::{
 };
 use crate::machine::{Code, Probe, Program};
 use crate::search::Search;
+use crate::search::compare::evidence::Comparison;
 use crate::search::compare::patience::Budgets;
 use crate::search::tally::Coverage;
 use crate::search::worker::{Halt, Role, Test, Worker};
@@ -213,7 +214,9 @@ impl Block {
         let mut left_of_instance = 0;
         // The last comparison holds for as long as the nodes that it read stay as they are.
         let (mut quick, mut last_read) = (None, 0);
-        for _ in self.ranks.clone() {
+        let mut left = self.ranks.end - self.ranks.start;
+        while left > 0 {
+            left -= 1;
             if left_of_instance == 0 {
                 if worker.spent() {
                     return if is_schema { Continue(()) } else { Break(Halt::Stopped) };
@@ -240,6 +243,14 @@ impl Block {
                     quick,
                     &mut [(), ()],
                 )?;
+                if !mixed && quick.is_some_and(Comparison::adds_nothing_again) {
+                    let most = if is_schema { left.min(left_of_instance) } else { left };
+                    let skipped = cursor.skip(last_read, most);
+                    (left, left_of_instance) =
+                        (left - skipped, left_of_instance.saturating_sub(skipped));
+                    worker.tally.count_many(class, skipped);
+                    worker.tally.contexts.reused += skipped;
+                }
             }
             if cursor.advance(&mut program).is_none_or(|turned| turned <= last_read) {
                 quick = None;
