@@ -2,9 +2,8 @@
 //!
 //! Saving numbers the cells in the order they are reached, so addresses and garbage vanish. A thunk
 //! that is just a variable becomes that variable, and copies of one abstraction become one.
-//! Adjacent update frames become one, since their
-//! cells will get the same value at the same moment. An update frame is dropped if nothing can
-//! read its cell, or if the program ends when it fires.
+//! Adjacent update frames become one, since their cells will get the same value at the same moment.
+//! An update frame is dropped if nothing can read its cell, or if the program ends when it fires.
 //!
 //! The words are: the number of cells, each cell, the focus, and the frames from the bottom up. A
 //! closure is its code followed by the cell of each variable that the code uses.

@@ -163,14 +163,19 @@ impl<'a> Worker<'a> {
                 self.tally.weigh(class == ContextClass::Reduction, &evidence)
             }
             Comparison::Refutes => {
-                self.tally.count(class);
                 let is_sketch = P::SEES_DEMANDS && quick.is_some();
                 let pruned = is_sketch.then(|| prune::test(self, template, program));
                 let case = template.case(pruned.as_ref().unwrap_or(program), class);
-                return Break(Halt::Found(Box::new(case)));
+                return Break(self.found(case, class));
             }
         }
         self.tally.count(class);
         Continue(quick.is_some())
+    }
+
+    /// Counts `case` as a context of `class`, and ends the search with it.
+    pub fn found(&mut self, case: Case, class: ContextClass) -> Halt {
+        self.tally.count(class);
+        Halt::Found(Box::new(case))
     }
 }

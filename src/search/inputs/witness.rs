@@ -33,8 +33,7 @@ impl Suspect {
     pub fn into_witness(self, worker: &mut Worker<'_>, trial: &mut Trial<'_>, work: u64) -> Halt {
         let case =
             self.shrunk(trial, work.max(LEAST_WORK), worker.search.clock).case(worker, trial);
-        worker.tally.count(ContextClass::Reduction);
-        Halt::Found(Box::new(case))
+        worker.found(case, ContextClass::Reduction)
     }
 
     /// For one on which a side ran out of steps. A loop shows soon, if it can be proved at all.
@@ -51,8 +50,7 @@ impl Suspect {
     ) -> ControlFlow<Halt> {
         let case = self.case(worker, trial);
         if settle(worker, &case, work).are_apart {
-            worker.tally.count(ContextClass::Reduction);
-            return Break(Halt::Found(Box::new(case)));
+            return Break(worker.found(case, ContextClass::Reduction));
         }
         Continue(())
     }

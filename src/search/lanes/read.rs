@@ -107,8 +107,9 @@ impl Study<'_> {
         };
         let (program, steps) =
             prune::reading(worker, self.template, &sketch.program, steps, readout);
-        worker.tally.count(ContextClass::Reduction);
-        Break(Halt::Found(Box::new(observer::case(self.template, &program, &steps))))
+        Break(
+            worker.found(observer::case(self.template, &program, &steps), ContextClass::Reduction),
+        )
     }
 }
 

@@ -191,6 +191,6 @@ impl Study<'_, '_> {
 }
 
 fn found(worker: &mut Worker<'_>, case: Case) -> ControlFlow<Halt> {
-    worker.tally.count(case.context.class());
-    Break(Halt::Found(Box::new(case)))
+    let class = case.context.class();
+    Break(worker.found(case, class))
 }

@@ -187,14 +187,10 @@ impl<'a> Frequencies<'a> {
                 break;
             }
         }
-        // Without a toss, one run tells all.
-        let score = if tosses == [0; 2] && self.score(converged) > 0.0 {
-            f64::INFINITY
-        } else {
-            self.score(converged)
-        };
+        let score = self.score(converged);
         Runs {
-            score,
+            // Without a toss, one run tells all.
+            score: if tosses == [0; 2] && score > 0.0 { f64::INFINITY } else { score },
             tosses: tosses[0].max(tosses[1]) as f64 / self.runs.max(1) as f64,
             have_ended: self.spent.iter().all(|&spent| spent < self.runs),
             work: self.direct.work - before,
