@@ -13,6 +13,7 @@ pub struct Error(Box<Details>);
 struct Details {
     message: String,
     hint: Option<String>,
+    is_hint_final: bool,
     place: Option<Place>,
     internal: bool,
 }
@@ -36,6 +37,7 @@ impl Error {
         Error(Box::new(Details {
             message: shortened(&message.into()),
             hint: None,
+            is_hint_final: false,
             place: None,
             internal: false,
         }))
@@ -55,8 +57,26 @@ impl Error {
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
-        self.0.hint = Some(shortened(&hint.into()));
+        if !self.0.is_hint_final {
+            self.0.hint = Some(shortened(&hint.into()));
+        }
         self
+    }
+
+    /// With a hint that no caller will know better than.
+    pub(crate) fn final_hint(mut self, hint: impl Into<String>) -> Error {
+        self = self.hint(hint);
+        self.0.is_hint_final = true;
+        self
+    }
+
+    /// The line and the column that it points at, from 1, if that is in the text of this `origin`.
+    pub(crate) fn line_in(&self, origin: &str) -> Option<(usize, usize)> {
+        self.0
+            .place
+            .as_ref()
+            .filter(|place| place.origin == origin)
+            .map(|place| (place.line, place.column))
     }
 
     /// With `hint`, unless it has one.

@@ -3,11 +3,13 @@
 //! `run` searches within a budget. `confirm` has the kernel accept a witness, and `proving` a proof.
 
 mod confirm;
+mod premise;
 mod proving;
 mod report;
 mod run;
 mod witness;
 
+pub(crate) use premise::meets_premises;
 pub(crate) use proving::{Attempt, prove};
 pub use report::Report;
 pub(crate) use run::Check;

@@ -1,14 +1,14 @@
 //! One check within its budget: the clock, widening and resuming.
 
 use super::confirm::{Confirmed, Confirmer, GRACE};
-use super::{Report, proving};
+use super::{Report, meets_premises, proving};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::Instances;
 use crate::machine::Limit;
 use crate::prove::Budget;
 use crate::record::{Finding, Flag, Record, Statement};
-use crate::search::{self, Bounds, Example, Exhibit, Findings, Search, Span};
+use crate::search::{self, Bounds, Example, Exhibit, Findings, Premise, Search, Span};
 use crate::surface::{Claim, Law, plain_names, with_plain_names};
 use crate::syntax::{Calculus, Context, Member, Signature, Verdict};
 use crate::version::VERSION;
@@ -115,7 +115,13 @@ impl<'a> Check<'a> {
 
     fn nothing_found(&self) -> Finding {
         let only_context = self.context.map(ToString::to_string);
-        Finding { only_context, bounds: self.bounds.clone(), ..Finding::default() }
+        let mut finding =
+            Finding { only_context, bounds: self.bounds.clone(), ..Finding::default() };
+        let law = self.law.schema();
+        let is_met = |context| meets_premises(law, context, self.bounds.steps, &self.clock);
+        let given = |_| self.context.map(is_met).map(Premise::of_one).unwrap_or_default();
+        finding.tally.search.inputs.premise = law.premises().next().map(given);
+        finding
     }
 
     /// Tries the hint, then goes on with the search from where `finding` left it.

@@ -110,6 +110,7 @@ fn check(
     let context = source.as_ref().map(read).transpose()?.map(|context| {
         law.text.definitions.extend(context.definitions);
         law.text.notes.extend(context.notes);
+        law.text.notation.absorb(context.notation);
         with_inputs_as_data(&law, context.value)
     });
     if context.as_ref().is_some_and(|context| context.term().is_extended())

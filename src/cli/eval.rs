@@ -65,7 +65,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
-    let Elaborated { value: term, definitions, notes } =
+    let Elaborated { value: term, definitions, notes, notation } =
         input::term(&args.input, args.with.as_deref())?;
 
     if args.calculus == Some(Calculus::Core) && term.is_extended() {
@@ -107,7 +107,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         object["unknown"] = unknown.to_string().into();
     }
     let steps = args.steps.unwrap_or(REDUCER_STEPS);
-    let mut answer = Answer { console, printer: Printer::new(definitions), object, is_open: false };
+    let mut answer =
+        Answer { console, printer: Printer::new(definitions, notation), object, is_open: false };
     if args.trace {
         answer.trace(&term, &args.path.clone().unwrap_or_default(), steps, &clock)?;
     } else if !console.json {

@@ -143,7 +143,12 @@ impl<'a> Instances<'a> {
                 .any(|meta| meta.kind != MetaKind::Expression || !meta.replaced.is_empty())
     }
 
+    /// The two sides as they are run, which is under the law's premises.
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
+        self.sides(assignment).map(|side| self.law.guarded(&side))
+    }
+
+    pub fn sides(&self, assignment: &Assignment) -> [Term; 2] {
         let law = self.apart(assignment, std::iter::empty());
         law.sides().map(|side| instantiate(side, assignment))
     }

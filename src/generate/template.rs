@@ -5,7 +5,9 @@ use super::instances::instantiate;
 use super::types::{TypeId, Types};
 use super::{Assignment, Instances};
 use crate::machine::{Code, Entry, Program};
-use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term};
+use crate::syntax::{
+    Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term, builtin,
+};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
@@ -26,6 +28,8 @@ pub(crate) struct Template {
     /// One for each of those.
     pub inputs: Vec<Purity>,
     pub types: Option<Arc<Types>>,
+    /// If the law has premises: a term that converges where they are met, and the sides without them.
+    pub conditional: Option<(Code, [Code; 2])>,
     sides: [Code; 2],
     slots: Vec<Slot>,
     parts: Assignment,
@@ -162,7 +166,11 @@ impl Template {
             subterms.filter(|term| matches!(term.kind(), Kind::Choice(..))).count()
         };
         let choices = count(&sides[0]).max(count(&sides[1]));
-        let sides = sides.each_ref().map(|side| program.compile(side, &free, &link));
+        let mut compile = |term: &Term| program.compile(term, &free, &link);
+        let conditional = instances.law.premises().next().map(|_| {
+            (compile(&instances.law.guarded(&builtin::truth())), sides.each_ref().map(&mut compile))
+        });
+        let sides = sides.each_ref().map(|side| compile(&instances.law.guarded(side)));
         program.freeze(start);
         Template {
             law: start..program.end(),
@@ -173,6 +181,7 @@ impl Template {
             free,
             inputs,
             types: None,
+            conditional,
             sides,
             slots,
             parts,

@@ -24,7 +24,7 @@ mod types;
 pub use eval::Interval;
 pub(crate) use eval::{Code, Free, intervals};
 pub(crate) use eval::{Fraction, dyadic, is_above, readable};
-pub(crate) use instance::{Parts, instance};
+pub(crate) use instance::{Parts, instance, value_of};
 pub(crate) use prove::*;
 pub(crate) use refute::{Outcome, Refutation, Test};
 pub(crate) use types::{Clash, Typer, annotated};

@@ -1,10 +1,11 @@
 //! Whether a context refutes a law.
 //!
 //! By Definition 2.16, `s <= t` fails if ExCv(C[s]) > ExCv(C[t]) for one context C. A schema fails
-//! if one of its instances does.
+//! if one of its instances does. Where the inputs do not meet a premise, both sides count as `Bot`,
+//! so a context that tells them apart has inputs that do.
 
 use super::eval::{Code, Free, intervals};
-use super::instance::{admit, check_inputs, fill};
+use super::instance::{admit, check_inputs, check_premises, fill};
 use super::types::{Typer, annotated};
 use super::{Interval, Parts, Rejection, Stop, require};
 use crate::syntax::{Calculus, Context, Relation, Schema, Side, Signature, Term};
@@ -13,6 +14,7 @@ use crate::syntax::{Calculus, Context, Relation, Schema, Side, Signature, Term};
 pub(crate) struct Test {
     relation: Relation,
     sides: [Term; 2],
+    guarded: [Term; 2],
     context: Context,
 }
 
@@ -40,10 +42,12 @@ impl Test {
         let law = &admit(law, parts)?;
         let sides = law.sides().map(|side| fill(side, parts));
         check_inputs(law, &context)?;
+        check_premises(law)?;
         if law.calculus == Calculus::Typed {
             check_types(law, parts, &context)?;
         }
-        Ok(Test { relation: law.relation, sides, context })
+        let guarded = sides.each_ref().map(|side| law.guarded(side));
+        Ok(Test { relation: law.relation, sides, guarded, context })
     }
 
     pub fn sides(&self) -> &[Term; 2] {
@@ -110,7 +114,7 @@ impl Test {
     }
 
     pub fn programs(&self) -> [Term; 2] {
-        self.sides.each_ref().map(|side| self.context.plug(side))
+        self.guarded.each_ref().map(|side| self.context.plug(side))
     }
 
     fn is_broken_by(&self, convergence: &[Interval; 2]) -> bool {

@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 type Tactic = fn(&Strategy<'_>, &Position<'_>) -> Vec<Rule>;
 
 /// In order of preference. Those that shrink a term come before those that copy.
-const TACTICS: [Tactic; 17] = [
+const TACTICS: [Tactic; 18] = [
+    |this, _| when(!this.frame.premises.is_empty(), Rule::Assume),
     |_, _| vec![Rule::Stuck],
     |_, place| when(place.has_garbage(), Rule::Collect),
     |this, place| {

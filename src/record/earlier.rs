@@ -28,6 +28,7 @@ impl Statement {
     }
 
     pub(super) fn in_its_syntax(&self, stored: Stored) -> Stored {
+        let stored = stored.in_notation(&self.notation);
         if self.is_of_first_release() { stored.in_first_syntax() } else { stored }
     }
 

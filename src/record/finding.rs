@@ -31,7 +31,7 @@ impl Finding {
         self.bounds.depth = self.bounds.depth.min(state.depth.unwrap_or(usize::MAX));
         self.out_of_time &= self.witness.is_none();
         // A law without instances holds for free, which is nothing to call proved.
-        self.proof.take_if(|_| self.tally.contexts.tried == 0);
+        self.proof.take_if(|_| self.tally.contexts.tried == 0 || state.inputs.are_all_unmet());
     }
 
     /// The `data` lines of the forms that its exhibits are about.

@@ -1,7 +1,9 @@
 //! A law as text, with all that it takes to read it back.
 
 use crate::error::Result;
-use crate::surface::{Claim, Law, Printer, Stored, names_in, parse_types, with_plain_names};
+use crate::surface::{
+    Claim, Law, Notation, Printer, Stored, names_in, parse_types, with_plain_names,
+};
 use crate::syntax::{Calculus, Context, Relation, Schema, Signature};
 use crate::version::{VERSION, first_version};
 use indexmap::IndexMap;
@@ -24,6 +26,9 @@ pub(crate) struct Statement {
     /// Functions of the prelude that its file has, with which a large witness is shown.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shorthands: Vec<String>,
+    /// That of `written`, and of the reports.
+    #[serde(default, skip_serializing_if = "Notation::is_plain")]
+    pub notation: Notation,
     /// The declarations of the data types that the terms here use.
     pub data: Vec<String>,
     pub free: Vec<String>,
@@ -86,6 +91,7 @@ impl Statement {
             ),
             data: signature(law, context).declarations(),
             shorthands: law.text.shorthands.clone(),
+            notation: law.text.notation.clone(),
             notes: law.text.notes.clone(),
             free: free(law, law.schema()),
             family,
@@ -121,7 +127,7 @@ impl Statement {
     pub fn vocabulary(&self) -> Result<(Printer, Stored)> {
         let stored = self.in_its_syntax(Stored::new(&parse_types(&self.data)?));
         let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
-        let mut printer = Printer::new(definitions);
+        let mut printer = Printer::new(definitions, self.notation.clone());
         printer.shorthands.clone_from(&self.shorthands);
         Ok((printer, stored))
     }

@@ -15,6 +15,7 @@ fn decide(finding: &Finding) -> (Verdict, Option<Doubt>) {
         () if finding.witness.is_some() => return (Verdict::Refuted, None),
         () if counts.tried == 0 && !state.too_late => Doubt::NothingTried,
         () if state.unconfirmed.is_some() => Doubt::Unconfirmed,
+        () if state.inputs.are_all_unmet() && !state.too_late => Doubt::Unmet,
         () if finding.proof.is_some() => return (Verdict::Agrees, None),
         () if state.suspected.is_some() => Doubt::Suspected,
         () if state.too_late => Doubt::OutOfTime,
@@ -77,6 +78,8 @@ pub enum Doubt {
     Vacuous,
     /// In one context, runs with real coins differ far beyond chance, but the chains stayed open.
     Suspected,
+    /// No input was found that meets the premises of a conditional law.
+    Unmet,
 }
 
 /// A flag whose bound may be raised. Only the first release advised `--slack`.
@@ -106,6 +109,7 @@ impl Conclusion {
                     | Doubt::Vacuous
                     | Doubt::OutOfTime
                     | Doubt::Suspected
+                    | Doubt::Unmet
             )
         );
         let compared =
@@ -146,7 +150,7 @@ impl Doubt {
     pub(super) fn example(self, finding: &Finding) -> Option<&Example> {
         let state = &finding.tally.search;
         match self {
-            Doubt::NothingTried | Doubt::OutOfTime => None,
+            Doubt::NothingTried | Doubt::OutOfTime | Doubt::Unmet => None,
             Doubt::Unconfirmed => state.unconfirmed.as_ref(),
             Doubt::Unsettled => state.unsettled.as_ref(),
             Doubt::NoInformation => state.uninformative.as_ref(),
@@ -163,7 +167,7 @@ impl Doubt {
     fn remedy(self, finding: &Finding) -> Option<Flag> {
         let gap = finding.tally.search.gap.as_ref();
         match (self, self.example(finding).map(|example| example.limit)) {
-            (Doubt::Unconfirmed, _) => finding.out_of_time.then_some(Flag::Time),
+            (Doubt::Unconfirmed | Doubt::Unmet, _) => finding.out_of_time.then_some(Flag::Time),
             (Doubt::NothingTried | Doubt::Contradicted | Doubt::Suspected, _) => None,
             (Doubt::Vacuous, _) => Some(Flag::Depth),
             (_, None | Some(Limit::Time)) => Some(Flag::Time),

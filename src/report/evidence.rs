@@ -5,7 +5,7 @@ use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
 use super::words::{clipped, counted, duration, grouped, small};
 use crate::machine::Limit;
 use crate::record::{Doubt, FamilySize, Flag, Record};
-use crate::search::{Example, Exhibit, Forms, Inputs, Shard};
+use crate::search::{Example, Exhibit, Forms, Inputs, Premise, Shard};
 use crate::surface::names_in;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{ContextClass, Side};
@@ -32,10 +32,11 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
     if let Some(types) = &record.statement.types {
         let names =
             types.names.iter().sorted_by_key(|(x, _)| written.iter().position(|name| name == x));
-        let names = names.map(|(name, has)| format!("{name} : {has}"));
+        let notation = &record.statement.notation;
+        let names = names.map(|(name, has)| notation.annotation(name, has));
         facts.code(
             "types",
-            [format!("both sides : {}", types.sides)].into_iter().chain(names).join(";  "),
+            [notation.annotation("both sides", &types.sides)].into_iter().chain(names).join(";  "),
         );
     }
     if let Some(witness) = &record.finding.witness {
@@ -54,6 +55,9 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
                 instances(record)
             ),
         );
+        if record.finding.tally.search.inputs.premise.is_some() {
+            facts.say("premise", "the inputs of this context meet it");
+        }
         if !witness.instance.is_empty()
             && record.statement.family.is_none_or(|family| !family.steps)
         {
@@ -98,7 +102,10 @@ pub(super) fn gist(record: &Record) -> String {
         return format!("{}{advice}", reason(doubt));
     }
     let counts = &record.finding.tally.contexts;
-    let tried = counted(counts.tried, "context");
+    let mut tried = counted(counts.tried, "context");
+    if let Some(Premise { met, .. }) = record.finding.tally.search.inputs.premise {
+        tried += &format!(", {} met the premise", counted(met, "input"));
+    }
     if counts.reduction == 0 || counts.unsettled > 0 {
         return tried;
     }
@@ -257,12 +264,18 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
                 )
             }
             (_, Some(flag), _) => format!("raise {flag}"),
-            (Doubt::NothingTried, ..) if record.finding.bounds.shard != Shard::WHOLE => {
+            (Doubt::NothingTried | Doubt::Unmet, ..) if record.finding.bounds.shard != Shard::WHOLE => {
                 "merge this shard with the others".into()
             }
             (Doubt::NothingTried, ..) => {
                 "check that some instance meets the conditions, and that the bounds allow a test"
                     .into()
+            }
+            (Doubt::Unmet, ..) if record.finding.only_context.is_some() => {
+                "give a context whose inputs meet it".into()
+            }
+            (Doubt::Unmet, ..) => {
+                "check that some input can meet it; if few do, raise --samples, or state the law of a function that builds them".into()
             }
             (Doubt::Contradicted, ..) => {
                 "no flag helps: the law may well be false, but a refutation needs a proof that the \
@@ -341,10 +354,17 @@ fn coverage(facts: &mut Facts, record: &Record) {
         facts.say("", format!("this is only shard {} of the search", bounds.shard));
     }
     let inputs = &record.finding.tally.search.inputs;
+    facts.list.extend(inputs.premise.map(premise));
     if record.statement.types.is_some() && inputs.largest > 0 {
         facts.say("inputs", total_inputs(inputs, record.statement.family));
     }
     facts.say("bounds", format!("{}; took {}", limits(bounds), duration(record.finding.seconds)));
+}
+
+fn premise(Premise { tried, met }: Premise) -> Fact {
+    let repeats = if met > 1 { "; random ones may repeat" } else { "" };
+    let text = format!("met by {} of the {} tried{repeats}", grouped(met), counted(tried, "input"));
+    Fact { label: "premise", text, is_code: false }
 }
 
 /// How large they were, and up to what size all were tried.
@@ -436,6 +456,7 @@ fn reason(doubt: Doubt) -> &'static str {
         Doubt::Suspected => {
             "runs with real coins differ far beyond chance, but the chains stayed open"
         }
+        Doubt::Unmet => "no input was found that meets the premise",
         Doubt::Blind => "an evaluation of the smaller side was given up",
     }
 }

@@ -47,7 +47,10 @@ pub(super) fn broken(statement: &str, width: usize) -> String {
     if text.chars().count() <= width {
         return text;
     }
-    let joints = [" ~ ", " <= ", " >= ", " where "];
+    // After a premise, or in brackets, `<=` compares, so it is a joint only for lack of a `~`.
+    let is_joint = |joint: &&str| !joint.ends_with("= ") || !text.contains(" ~ ");
+    let joints =
+        [" ==> ", " ~ ", " <= ", " >= ", " where "].into_iter().filter(is_joint).collect_vec();
     let broken = joints
         .iter()
         .fold(text, |text, joint| text.replacen(joint, &format!("\n{}", &joint[1..]), 1));

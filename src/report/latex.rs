@@ -30,10 +30,22 @@ pub(super) fn prose(text: &str) -> String {
     text.chars().map(spelled).collect()
 }
 
+fn symbol(c: char) -> String {
+    match c {
+        '\\' => "\\lambda".into(),
+        ' ' => "\\allowbreak\\;".into(),
+        '^' => "\\wedge ".into(),
+        '~' => "\\sim ".into(),
+        '{' | '}' | '%' | '&' | '#' | '$' => format!("\\{c}"),
+        _ => c.into(),
+    }
+}
+
 /// A term in the language's own syntax, for math mode.
 pub(super) fn math(text: &str) -> String {
     let is_name = |c: &char| c.is_alphanumeric() || "_'?".contains(*c);
-    let runs = text.chars().chunk_by(|c| (is_name(c), "<+>=-:~".contains(*c)));
+    let runs = text.chars().chunk_by(|c| (is_name(c), "<+>=-:~!#$%&*@^|".contains(*c)));
+    let mut has_bias = false;
     let piece =
         |((is_name, _), run): ((bool, bool), _)| match Iterator::collect::<String>(run).as_str() {
             word @ ("let" | "in" | "case" | "of" | "if" | "then" | "else" | "seq") => {
@@ -42,17 +54,16 @@ pub(super) fn math(text: &str) -> String {
             "Bot" => "\\bot ".into(),
             name if is_name => format!("\\textit{{{}}}", prose(name)),
             "<+>" => "\\oplus ".into(),
-            "<+" => "\\oplus_{".into(),
-            "+>" => "}".into(),
+            "<+" if text.contains("+> ") && !text.contains("<+ ") => {
+                has_bias = true;
+                "\\oplus_{".into()
+            }
+            "+>" if std::mem::take(&mut has_bias) => "}".into(),
             "->" => "\\to ".into(),
             "<=" => "\\leq".into(),
             ">=" => "\\geq".into(),
             "~" => "\\sim".into(),
-            other => other
-                .replace('\\', "\\lambda")
-                .replace('{', "\\{")
-                .replace('}', "\\}")
-                .replace(' ', "\\allowbreak\\;"),
+            other => other.chars().map(symbol).collect(),
         };
     runs.into_iter().map(piece).collect()
 }

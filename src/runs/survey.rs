@@ -75,8 +75,8 @@ impl Batch<'_> {
 }
 
 /// Of the text of a file, and of all that it imports.
-pub(super) fn digest(source: &Source, imported: &[String]) -> String {
+pub(super) fn digest(source: &Source, imported: &[[u8; 32]]) -> String {
     let hash = Sha256::new_with_prefix(&source.text);
-    let hash = imported.iter().fold(hash, |hash, text| hash.chain_update(Sha256::digest(text)));
+    let hash = imported.iter().fold(hash, |hash, digest| hash.chain_update(digest));
     format!("{:x}", hash.finalize())
 }

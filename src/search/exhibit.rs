@@ -35,7 +35,7 @@ pub(crate) struct Origin {
 
 impl Exhibit {
     pub fn new(instances: &Instances<'_>, case: &Case, convergence: [Interval; 2]) -> Exhibit {
-        let [left, right] = instances.instance(&case.assignment).map(|side| side.to_string());
+        let [left, right] = instances.sides(&case.assignment).map(|side| side.to_string());
         let [left_convergence, right_convergence] = convergence;
         let parts = case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string()));
         let mut instance = parts.collect();

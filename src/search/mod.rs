@@ -27,7 +27,7 @@ pub(crate) use read::distribution::{
     Distribution, Effort, Extent, distribution, distribution_within, results,
 };
 pub use tally::Counts;
-pub(crate) use tally::{Example, Forms, Inputs, Tally};
+pub(crate) use tally::{Example, Forms, Inputs, Premise, Tally};
 
 use crate::clock::{Clock, Progress};
 use crate::generate::{Case, Chooser, Instances, Stream, Template, classify, stream};

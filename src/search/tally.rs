@@ -108,6 +108,16 @@ pub(crate) struct Inputs {
     /// Whether a result was not read to its end.
     pub is_cut: bool,
     pub exhausted: Vec<Exhausted>,
+    /// For a conditional law. The fields above are then of the inputs that meet its premises.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub premise: Option<Premise>,
+}
+
+/// How many inputs were tried, and how many of them met the premises. Random ones can repeat.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Premise {
+    pub tried: u64,
+    pub met: u64,
 }
 
 /// All the inputs of one search were tried up to a size.
@@ -220,7 +230,8 @@ impl Tally {
         sum.widen_gap(other.gap.take());
         sum.too_late |= other.too_late;
         sum.reading = sum.reading.max(other.reading);
-        sum.inputs.met(other.inputs.largest);
+        sum.inputs.reach(other.inputs.largest);
+        sum.inputs.count(other.inputs.premise);
         sum.inputs.is_cut |= other.inputs.is_cut;
         other.inputs.exhausted.drain(..).for_each(|more| sum.inputs.exhaust(more));
         sum.jobs = sum.jobs.max(other.jobs);
@@ -308,8 +319,28 @@ impl State {
     }
 }
 
+impl Premise {
+    pub fn of_one(is_met: bool) -> Premise {
+        Premise { tried: 1, met: is_met.into() }
+    }
+
+    pub fn add(&mut self, more: Premise) {
+        self.tried = self.tried.saturating_add(more.tried);
+        self.met = self.met.saturating_add(more.met);
+    }
+}
+
 impl Inputs {
-    pub fn met(&mut self, size: u64) {
+    pub fn count(&mut self, more: Option<Premise>) {
+        more.into_iter().for_each(|more| self.premise.get_or_insert_default().add(more));
+    }
+
+    /// Whether the law has premises, and no input has met them.
+    pub fn are_all_unmet(&self) -> bool {
+        self.premise.is_some_and(|premise| premise.met == 0)
+    }
+
+    pub fn reach(&mut self, size: u64) {
         self.largest = self.largest.max(size);
     }
 

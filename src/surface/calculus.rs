@@ -1,11 +1,14 @@
 //! Puts a law in a calculus. For the typed one that infers its types, or says where it has none.
 
 use super::law::{Claim, Family, Law, Text};
+use super::restate::with_conditions;
+use super::signatures::narrowed;
 use super::{Source, parse_declarations};
 use crate::error::{Error, Result};
 use crate::kernel::{Clash, Typer};
 use crate::syntax::{
-    Calculus, Condition, Context, Member, Origin, Place, Schema, Signature, Term, Typing, builtin,
+    Calculus, Condition, Context, DataType, Declarations, FieldTypes, Member, Origin, Place,
+    Schema, Signature, Term, Type, Typing, builtin,
 };
 use std::sync::Arc;
 
@@ -28,7 +31,39 @@ impl Law {
         }
     }
 
-    pub(super) fn needs_types(&self) -> bool {
+    pub(super) fn typed_if_needed(self) -> Result<Law> {
+        if self.needs_types() { self.in_calculus(Calculus::Typed) } else { Ok(self) }
+    }
+
+    /// With the annotations that the signatures in its file ask for. So the law says all that the
+    /// kernel must know of its types.
+    fn annotated(mut self) -> Result<Law> {
+        let Some(names) = self.text.names.as_ref().filter(|names| !names.signatures.is_empty())
+        else {
+            return Ok(self);
+        };
+        let law = self.schema();
+        let declared =
+            Vec::from_iter(names.signatures_in(law.terms()).flat_map(Type::data).cloned());
+        let added = narrowed(law, names, &field_types(law, &self.text, &declared)?.1);
+        let added = added.map_err(|clash| type_error(law, &self.text, *clash))?;
+        let text = &mut self.text;
+        let mut written = Vec::new();
+        for condition in &added {
+            let Condition::Has(subject, has) = condition else { continue };
+            written.push(text.notation.annotation(&subject.to_string(), &has.to_string()));
+            text.types.extend(has.data().cloned());
+        }
+        text.written = text.written.take().map(|old| with_conditions(&old, &written));
+        let at = text.written_conditions;
+        text.written_conditions += added.len();
+        Ok(self.map(|mut law| {
+            law.conditions.splice(at..at, added.iter().cloned());
+            law
+        }))
+    }
+
+    fn needs_types(&self) -> bool {
         self.schemas().flat_map(|schema| &schema.conditions).any(Condition::needs_types)
     }
 
@@ -36,8 +71,9 @@ impl Law {
     /// no type are left out.
     pub(crate) fn typed(self) -> Result<Law> {
         let Claim::Family(family) = &self.claim else {
-            let schema = typed(self.schema(), &self.text)?;
-            return Ok(self.map(|_| schema.clone()));
+            let law = self.annotated()?;
+            let schema = typed(law.schema(), &law.text)?;
+            return Ok(law.map(|_| schema.clone()));
         };
         // A type that was made up for one form is none of the others' business.
         let mut text = self.text.clone();
@@ -74,7 +110,12 @@ pub(crate) fn type_context(law: &Law, context: &Context, source: &Source) -> Res
     Err(source.error(blamed.span(), message))
 }
 
-fn typed(law: &Schema, text: &Text) -> Result<Schema> {
+/// The declarations of its file, and among them those that `law` or some `further` types lead to.
+fn field_types(
+    law: &Schema,
+    text: &Text,
+    further: &[Arc<DataType>],
+) -> Result<(Arc<Declarations>, FieldTypes)> {
     let all = match &text.source {
         Some((_, declarations)) => declarations.clone(),
         None => parse_declarations(&Source::new("", "")?)?.declarations.clone(),
@@ -87,11 +128,17 @@ fn typed(law: &Schema, text: &Text) -> Result<Schema> {
         .chain(&all.bases)
         .flat_map(|written| written.data())
         .chain(&text.types)
+        .chain(further)
         .for_each(|data| signature.declare(data));
-    let declarations = Arc::new(all.reachable(&signature)?);
+    all.reachable(&signature).map(|reached| (all, reached))
+}
+
+fn typed(law: &Schema, text: &Text) -> Result<Schema> {
+    let (all, declarations) = field_types(law, text, &[])?;
+    let declarations = Arc::new(declarations);
     let sides = Vec::from_iter(law.stated().cloned());
     let typer = Typer::of(law, &declarations, &sides, &Context::new(Term::hole()));
-    let types = typer.map_err(|clash| error(law, text, *clash))?.types();
+    let types = typer.map_err(|clash| type_error(law, text, *clash))?.types();
     let inferred_from = if law.is_annotated() { Vec::new() } else { sides };
     let (sides, names) = types.ok_or_else(|| at(text, too_large(), &[]))?;
     let bases = all.bases.clone();
@@ -104,7 +151,7 @@ fn too_large() -> Error {
         .hint("types can double with each `let` or call")
 }
 
-fn error(
+pub(super) fn type_error(
     law: &Schema,
     text: &Text,
     Clash { types, is_infinite, is_of_sides, places }: Clash,
@@ -118,7 +165,8 @@ fn error(
             && text.types.contains(data)
             && data.variants.iter().any(|(c, fields)| *fields > 0 && !is_built_in(c))
     });
-    let [found, needed] = [found, needed].map(|shown| format!("{:.200}", shown.to_string()));
+    let [found, needed] =
+        [found, needed].map(|has| format!("{:.200}", text.notation.of_type(&has.to_string())));
     let error = Error::new(match is_of_sides {
         true if !law.whole.is_empty() => {
             format!("the first term has the type `{needed}`, but this one has `{found}`")

@@ -1,8 +1,11 @@
 //! Collects the types, definitions and imports of one text, and gives their names a meaning.
 
+use super::elaborate::Defined;
 use super::names::{Clash, Entry, Home, Meaning, Names};
+use super::operators::{Fixity, is_notation};
 use super::parser::{FILE_WORDS, Parser};
-use super::tree::{Data, Definition, Span};
+use super::signatures::{Checker, Checks, Signed};
+use super::tree::{self, Data, Definition, Span, Synonym, TypeExpr};
 use super::{Source, elaborate, types};
 use crate::error::{Error, Result};
 use crate::syntax::{Binding, DataType, Kind, Name, Signature, Term, builtin};
@@ -19,6 +22,11 @@ pub(super) struct Declared<'a> {
     names: Names,
     definitions: Vec<Definition>,
     lines: Vec<(Arc<DataType>, Data)>,
+    pub signatures: Vec<tree::Signature>,
+    pub synonyms: Vec<Synonym>,
+    pub fixities: Vec<(Fixity, (Name, Span))>,
+    /// Made once there is something to check.
+    checker: Option<Checker<'a>>,
     with: Option<&'a Names>,
     imports: Vec<(Arc<Names>, Home, Span)>,
 }
@@ -31,6 +39,10 @@ impl<'a> Declared<'a> {
             names: Names::new(),
             definitions: Vec::new(),
             lines: Vec::new(),
+            signatures: Vec::new(),
+            synonyms: Vec::new(),
+            fixities: Vec::new(),
+            checker: None,
             with,
             imports: Vec::new(),
         }
@@ -90,14 +102,11 @@ impl<'a> Declared<'a> {
     }
 
     /// Just the types so far, with those of their fields.
-    pub fn into_types(mut self) -> Names {
-        self.names.declarations = Arc::new(types::declarations(
-            self.source,
-            &self.names,
-            &self.lines,
-            std::iter::empty(),
-        ));
-        self.names
+    pub fn into_types(mut self) -> Result<Names> {
+        let all =
+            types::declarations(self.source, &self.names, &self.lines, &[], std::iter::empty())?;
+        self.names.declarations = Arc::new(all);
+        Ok(self.names)
     }
 
     /// The types so far.
@@ -108,7 +117,9 @@ impl<'a> Declared<'a> {
     }
 
     pub fn must_be_new(source: &Source, names: &Names, name: &Name, span: &Span) -> Result<()> {
-        let is_word = name == "seq" || name == "_" || FILE_WORDS.contains(&name.as_str());
+        let is_word = name == "seq"
+            || name == "_"
+            || (FILE_WORDS.contains(&name.as_str()) && name != "union");
         let fault = match () {
             () if is_word || builtin::lookup(name).is_some() => "built in",
             () if names.get(name).is_some() => "already defined",
@@ -118,69 +129,136 @@ impl<'a> Declared<'a> {
         Err(error.hint("choose another name"))
     }
 
-    pub fn finish(mut self) -> Result<Names> {
+    pub fn finish(mut self, parser: &Parser<'_>) -> Result<Names> {
+        parser.attach(std::mem::take(&mut self.signatures), self.definitions.iter_mut())?;
+        self.names.is_haskell =
+            parser.has_met_haskell || self.with.is_some_and(|with| with.is_haskell);
+        self.declare_fixities()?;
         let with = self.with.map(|names| (names, Home::File("the file after --with".into()), 0));
         let imports =
             self.imports.iter().map(|(names, home, span)| (&**names, home.clone(), span.end));
         let files = with.into_iter().chain(imports).collect_vec();
         self.names.import(&files).map_err(|(clash, end)| self.clash(clash, end))?;
         let others = files.iter().map(|(names, ..)| *names);
-        self.names.declarations =
-            Arc::new(types::declarations(self.source, &self.names, &self.lines, others));
+        let all =
+            types::declarations(self.source, &self.names, &self.lines, &self.synonyms, others)?;
+        self.names.declarations = Arc::new(all);
+        let has_signature =
+            self.definitions.iter().any(|definition| definition.signature.is_some());
+        self.checker = has_signature.then(|| Checker::new(self.source, &self.names));
         // Most definitions use only those above them. The rest wait for what they use.
         let mut uses = DiGraph::<(), ()>::new();
         self.definitions.iter().for_each(|_| _ = uses.add_node(()));
-        for (user, definition) in self.definitions.iter().enumerate() {
-            let (term, pending) = elaborate::definition(self.source, &self.names, definition)?;
-            if pending.is_empty() {
-                self.names.settle(&definition.name, term.value, term.notes);
-            }
-            for used in pending {
+        for user in 0..self.definitions.len() {
+            let defined = elaborate::definition(self.source, &self.names, &self.definitions[user])?;
+            for &used in &defined.pending {
                 uses.add_edge(NodeIndex::new(user), NodeIndex::new(used), ());
+            }
+            if defined.pending.is_empty() {
+                self.define(vec![(user, defined)])?;
             }
         }
         for group in kosaraju_scc(&uses) {
-            if uses.neighbors(group[0]).next().is_some() {
-                self.define_group(group.iter().map(|member| member.index()).sorted().collect())?;
+            if group.len() > LARGEST_GROUP {
+                let message = format!("over {LARGEST_GROUP} definitions use each other here");
+                let first = group.iter().map(|member| member.index()).min().unwrap_or(0);
+                return Err(self.source.error(self.definitions[first].span.clone(), message));
+            } else if uses.neighbors(group[0]).next().is_some() {
+                let defined = |member: usize| {
+                    Ok((
+                        member,
+                        elaborate::definition(self.source, &self.names, &self.definitions[member])?,
+                    ))
+                };
+                let members = group.iter().map(|member| member.index()).sorted().map(defined);
+                self.define(members.collect::<Result<_>>()?)?;
             }
         }
         Ok(self.names)
     }
 
-    /// Defines those that use each other, or one that uses no definition that still waits.
-    fn define_group(&mut self, members: Vec<usize>) -> Result<()> {
-        let source = self.source;
-        let mut bindings = Vec::new();
-        let mut notes = Vec::new();
-        for definition in members.iter().map(|&member| &self.definitions[member]) {
-            let (term, pending) = elaborate::definition(source, &self.names, definition)?;
-            if pending.is_empty() {
-                self.names.settle(&definition.name, term.value, term.notes);
-                return Ok(());
-            } else if !matches!(term.value.kind(), Kind::Lam(..)) {
-                return Err(self.not_a_function(definition));
-            } else if members.len() > LARGEST_GROUP {
-                let message = format!("over {LARGEST_GROUP} definitions use each other here");
-                return Err(source.error(definition.span.clone(), message));
-            }
-            bindings.push(Binding::new(definition.name.clone(), term.value));
-            notes.extend(term.notes);
-        }
-        for Definition { name, span, .. } in members.iter().map(|&member| &self.definitions[member])
-        {
-            let term = Term::bind(bindings.clone(), Term::var(name));
-            self.names.settle(name, source.within_limits(span, term)?, notes.clone());
+    fn declare_fixities(&mut self) -> Result<()> {
+        for (fixity, (name, span)) in std::mem::take(&mut self.fixities) {
+            let (fault, hint) = match self.names.get(&name).is_some() {
+                false => (
+                    "a fixity, but this file does not define it",
+                    "a fixity stands in the file of its definition",
+                ),
+                _ if self.names.fixities.insert(name.clone(), fixity).is_some() => {
+                    ("two fixities", "drop one")
+                }
+                _ => continue,
+            };
+            return Err(self.source.error(span, format!("`{name}` has {fault}")).hint(hint));
         }
         Ok(())
     }
 
-    fn not_a_function(&self, Definition { name, span, clauses }: &Definition) -> Error {
+    /// Defines those that use each other, or one that uses no definition that still waits.
+    fn define(&mut self, group: Vec<(usize, Defined)>) -> Result<()> {
+        let is_recursive = !group[0].1.pending.is_empty();
+        let tosses = group.iter().any(|(_, defined)| defined.term.value.has_choice());
+        let (mut bindings, mut notes, mut used) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut checks, mut signatures) = (Checks::default(), Vec::new());
+        let members = Vec::from_iter(group.iter().map(|(member, _)| &self.definitions[*member]));
+        for (definition, (_, Defined { term, checks: own, .. })) in members.iter().zip(group) {
+            if is_recursive && tosses && !matches!(term.value.kind(), Kind::Lam(..)) {
+                return Err(self.not_a_function(definition));
+            }
+            let binding = Binding::new(definition.name.clone(), term.value);
+            let has = |written: &TypeExpr| -> Result<_> {
+                let has = types::annotation(self.source, &self.names, written)?;
+                checks.signatures.push(Signed {
+                    binding: binding.clone(),
+                    has: has.clone(),
+                    span: written.span.clone(),
+                });
+                Ok(has)
+            };
+            signatures.push(definition.signature.as_ref().map(has).transpose()?);
+            checks.absorb(own);
+            bindings.push(binding);
+            notes.extend(term.notes);
+            used.extend(term.definitions.into_values());
+        }
+        let mut group = Vec::new();
+        for (Definition { name, span, signature, .. }, own) in members.iter().zip(&bindings) {
+            let whole = match () {
+                () if is_recursive => self
+                    .source
+                    .within_limits(span, Term::bind(bindings.clone(), Term::var(name)))?,
+                // What is known of a type goes by the address, so an alias needs a node of its own.
+                () if signature.is_some() || is_notation(name) => own.value.unshared(),
+                () => own.value.clone(),
+            };
+            group.push((own.clone(), whole));
+        }
+        if self.checker.is_some() || !checks.is_empty() {
+            let checker =
+                self.checker.get_or_insert_with(|| Checker::new(self.source, &self.names));
+            checker.definitions(&self.names, &group, used.iter(), &checks, &members[0].whole())?;
+        }
+        notes.truncate(elaborate::MOST_NOTES);
+        for ((Binding { name, .. }, whole), signature) in group.into_iter().zip(signatures) {
+            if self.names.is_haskell {
+                whole.find_closed_parts();
+            }
+            self.names
+                .signatures
+                .extend(signature.map(|has| (whole.address(), (whole.clone(), has))));
+            self.names.settle(&name, whole, notes.clone(), checks.compares);
+        }
+        Ok(())
+    }
+
+    fn not_a_function(&self, Definition { name, span, clauses, .. }: &Definition) -> Error {
         let text = self.source.text[clauses[0].body.span.clone()].split_whitespace().join(" ");
         let body = if text.len() <= 60 && !text.contains("--") { &text } else { "..." };
-        let message = format!("`{name}` is recursive, so it must be a function");
+        let message = format!("`{name}` is recursive and tosses, so it must be a function");
+        let def = if self.names.is_haskell { "" } else { "def " };
         self.source.error(span.clone(), message).hint(format!(
-            "for one shared value, write `def {name} = let {name} = {body} in {name}`; for fresh \
-             tosses at each call, write `def {name} u = ...` and call it as `{name} ()`"
+            "for one shared value, write `{def}{name} = let {name} = {body} in {name}`; for fresh \
+             tosses at each call, write `{def}{name} u = ...` and call it as `{name} ()`"
         ))
     }
 

@@ -7,13 +7,15 @@ use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
 use super::family;
-use super::imports::Imports;
+use super::imports::{Digest, Imports};
 use super::law::{Law, Union};
+use super::lexer::{Token, tokens};
 use super::names::Names;
-use super::parser::{Declaration, FILE_WORDS, Parser};
+use super::parser::{Declaration, FILE_WORDS, Parser, Position, foreign_line};
 use super::tree::Span;
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::str::FromStr;
@@ -35,20 +37,18 @@ pub(crate) struct Module<'a> {
     names: Arc<Names>,
     laws: Vec<Site>,
     unions: Vec<Union>,
-    /// The calculus and the meaning of `if` after the last declaration.
-    last: Site,
-    /// The text of everything that it imports.
-    pub imported: Vec<String>,
+    /// The calculus after the last declaration.
+    calculus: Option<Calculus>,
+    /// Of everything that it imports.
+    pub imported: Vec<Digest>,
 }
 
 /// Where a law is, and what holds there.
-#[derive(Clone, Default)]
 struct Site {
     name: Name,
     span: Span,
-    statement: usize,
+    statement: Position,
     calculus: Option<Calculus>,
-    if_is_a_name: bool,
 }
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
@@ -63,20 +63,46 @@ pub(crate) fn parse_law_file(source: &Source) -> Result<LawFile> {
 
 /// A law file, or declarations followed by one law without a name.
 pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
+    inline_law(source)
+        .map_err(|error| equation_for_law(source).unwrap_or(foreign_line(source, error)))
+}
+
+/// The error for one line that has no relation, but a `=` that may have been meant as one.
+fn equation_for_law(source: &Source) -> Option<Error> {
+    let symbols = tokens(&source.text).filter_map(|(token, span)| match token {
+        Token::Symbol(symbol @ ("~" | "==" | "<=" | ">=" | "=")) => Some((symbol, span)),
+        _ => None,
+    });
+    let ("=", span) = symbols.exactly_one().ok()? else { return None };
+    let error = source.error(span, "expected a relation (`~`, `<=` or `>=`), found `=`");
+    let is_declaration = tokens(&source.text).any(|(token, _)| match token {
+        Token::Name(name) => ["def", "data", "type", "newtype"].contains(&name.as_str()),
+        token => token == Token::Keyword("let"),
+    });
+    (!is_declaration).then(|| {
+        error
+            .hint("equivalence is written `~`; `f x = s` is a definition, and a law must follow it")
+    })
+}
+
+fn inline_law(source: &Source) -> Result<LawFile> {
     let mut parser = Parser::new(source);
     parser.margin_ends_term = !source.text.split_whitespace().any(|word| word == "law");
     let mut module = Module::read(parser, None, &mut Imports::default())?;
     if !module.laws.is_empty() || module.parser.at_end() {
         return module.with_laws()?.into_file();
     }
-    let Module { parser, last, .. } = &mut module;
+    let Module { parser, calculus, names, .. } = &mut module;
     let span = parser.span.clone();
     if parser.at_label() {
         let error = parser.error(span, "is this the name of the law, or the head of a list?");
         return Err(error.hint("a named law is written `law NAME: s ~ t`, and a list `h : t`"));
     }
-    let site = Site { name: "law".into(), statement: span.start, span, ..last.clone() };
+    let site = Site { name: "law".into(), statement: parser.position(), span, calculus: *calculus };
     parser.statement()?;
+    if parser.has_met_haskell {
+        Arc::make_mut(names).is_haskell = true;
+    }
     let several = "to give several laws, start each `law NAME:`";
     parser.end("the law").map_err(|error| error.or_hint(several))?;
     module.laws.push(site);
@@ -100,12 +126,13 @@ pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Ela
         return Err(parser.error(law.span.clone(), "expected one term").hint(is_a_law));
     }
     parser.argument_at_margin = None;
-    let tree = parser.term()?;
-    if ["law", "~", "<=", ">="].iter().any(|word| parser.at(word)) {
+    let tree = parser.whole(Parser::term)?;
+    if ["law", "~", "==>"].iter().any(|word| parser.at(word)) {
         return Err(parser.unexpected("one term").or_hint(is_a_law));
     }
     parser.end("the term")?;
     let mut program = elaborate::term(source, &names, &tree, Mode::Term)?;
+    program.notation.is_haskell |= parser.has_met_haskell;
     program.notes.extend(parser.argument_at_margin.map(|span| {
         let line = source.text[..span.start].matches('\n').count() + 1;
         format!(
@@ -124,25 +151,28 @@ pub(crate) fn parse_context(
 ) -> Result<Elaborated<Context>> {
     let mut parser = Parser::new(source);
     parser.if_is_a_name = names.get("if").is_some();
-    let tree = parser.term()?;
+    let tree = parser.whole(Parser::term)?;
     parser.end("the context")?;
     let mode = Mode::Context { free, empty_list_is_hole: parser.holes == 0 };
-    let Elaborated { value, definitions, notes } = elaborate::term(source, names, &tree, mode)?;
+    let Elaborated { value, definitions, notes, notation } =
+        elaborate::term(source, names, &tree, mode)?;
     let value = Context::checked(value).ok_or_else(|| {
         source.error(tree.span.clone(), "this context has no hole").hint("write the hole as `[.]`")
     })?;
-    Ok(Elaborated { value, definitions, notes })
+    Ok(Elaborated { value, definitions, notes, notation })
 }
 
 impl<'a> Module<'a> {
     /// A `.peq` file, which must have a law.
     pub fn of_laws(source: &'a Source) -> Result<Module<'a>> {
-        Module::read(Parser::new(source), None, &mut Imports::default())?.with_laws()
+        let module = Module::read(Parser::new(source), None, &mut Imports::default());
+        module.and_then(Module::with_laws).map_err(|error| foreign_line(source, error))
     }
 
     pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<Arc<Names>> {
-        let module = Module::read(Parser::new(source), None, imports)?;
-        module.at_end().map(|()| module.names)
+        let module = Module::read(Parser::new(source), None, imports);
+        let names = module.and_then(|module| module.at_end().map(|()| module.names));
+        names.map_err(|error| foreign_line(source, error))
     }
 
     /// Reads declarations for as long as they come.
@@ -155,7 +185,7 @@ impl<'a> Module<'a> {
         let mut labels = FxHashSet::default();
         let mut laws = Vec::new();
         let mut unions = Vec::new();
-        let mut last = Site::default();
+        let mut calculus = None;
         parser.if_is_a_name = with.is_some_and(|names| names.get("if").is_some());
         while let Some(declaration) = parser.declaration()? {
             if let Declaration::Law(name, span) | Declaration::Union((name, span), _) = &declaration
@@ -167,10 +197,15 @@ impl<'a> Module<'a> {
             }
             match declaration {
                 Declaration::Law(name, span) => {
-                    laws.push(Site { name, span, statement: parser.span.start, ..last.clone() });
+                    laws.push(Site { name, span, statement: parser.position(), calculus });
                     parser.statement()?;
                 }
                 Declaration::Definition(clause) => declared.definition(clause, &parser)?,
+                Declaration::Signature(signature) => declared.signatures.push(signature),
+                Declaration::Synonym(synonym) => declared.synonyms.push(synonym),
+                Declaration::Fixity(fixity, names) => {
+                    declared.fixities.extend(names.into_iter().map(|name| (fixity, name)))
+                }
                 Declaration::Data(line) => declared.data(line)?,
                 Declaration::Import(import, span) => {
                     let (names, home) = imports.read(&import, parser.source, &span)?;
@@ -186,21 +221,20 @@ impl<'a> Module<'a> {
                     let members = members.into_iter().map(|(member, _)| member.into()).collect();
                     unions.push(Union { name: name.into(), members });
                 }
-                Declaration::Calculus(calculus) => last.calculus = Some(calculus),
+                Declaration::Calculus(chosen) => calculus = Some(chosen),
             }
-            last.if_is_a_name = parser.if_is_a_name;
             parser.eat(";");
         }
         // A definition that a slip has cut short would be blamed for names that it does not use.
         let is_cut_short = !parser.at_end() && !parser.starts_term();
-        let names = declared.finish().map_err(|error| match is_cut_short {
+        let names = declared.finish(&parser).map_err(|error| match is_cut_short {
             true => parser.unexpected("a declaration"),
             false => error,
         })?;
         parser.margin_ends_term = false;
-        last.if_is_a_name = parser.if_is_a_name;
-        let imported = if imports.is_idle() { std::mem::take(&mut imports.texts) } else { vec![] };
-        Ok(Module { parser, names: Arc::new(names), laws, unions, last, imported })
+        let imported =
+            if imports.is_idle() { std::mem::take(&mut imports.digests) } else { vec![] };
+        Ok(Module { parser, names: Arc::new(names), laws, unions, calculus, imported })
     }
 
     fn at_end(&self) -> Result<()> {
@@ -208,16 +242,15 @@ impl<'a> Module<'a> {
         if parser.at_end() {
             return Ok(());
         }
-        let error = parser.unexpected("`law`, `def`, `data`, `import`, `union` or `calculus`");
+        let error =
+            parser.unexpected("a definition, `law`, `data`, `import`, `union` or `calculus`");
         let word = &parser.source.text[parser.span.clone()];
         let words = FILE_WORDS.into_iter().chain(["import"]);
         Err(match closest(word, words).filter(|similar| *similar != word) {
             _ if word == "import" => error.hint("write `import prelude` or `import \"lists.peq\"`"),
-            _ if word == "module" => error.hint("a file has no header; drop this line"),
             Some(similar) if word.len() > 2 => error.hint(format!("did you mean `{similar}`?")),
             _ if word.starts_with(char::is_alphabetic) => error.or_hint(
-                "in a file, a law is written `law NAME: s ~ t`, and a definition `def f x = s`, \
-                 with no type signature",
+                "in a file, a law is written `law NAME: s ~ t`, and a definition `f x = s`",
             ),
             _ => error,
         })
@@ -237,9 +270,11 @@ impl<'a> Module<'a> {
         let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
             let source = parser.source;
-            parser.seek(site.statement);
-            parser.if_is_a_name = site.if_is_a_name;
-            let law = family::law(source, names, &parser.statement()?)?;
+            parser.resume(site.statement);
+            let law = family::untyped(source, names, &parser.statement()?);
+            let mut law = law.map_err(|error| foreign_line(source, error))?;
+            law.text.names = Some(names.clone());
+            let law = law.typed_if_needed()?;
             let law = Law { name: site.name.to_string(), ..law };
             let before = earlier.iter().cloned().collect();
             let is_small = || law.schema().size() <= LARGEST_CITED;

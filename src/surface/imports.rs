@@ -10,10 +10,17 @@ use crate::error::{Error, Result};
 use crate::syntax::deep;
 use indexmap::IndexMap;
 use itertools::Itertools;
+use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 const PRELUDE: &str = include_str!("prelude.peq");
+/// What a run knows the prelude by. Its functions never change, so this stays the SHA-256 of its
+/// first text, and a stored run can be resumed however the prelude is written.
+const PRELUDE_DIGEST: Digest = [
+    0x93, 0x3d, 0x1b, 0x11, 0x56, 0x2e, 0x14, 0x7c, 0xad, 0x6f, 0x8b, 0x4e, 0xcf, 0x8e, 0x5f, 0x86,
+    0x8f, 0x61, 0xd3, 0x19, 0xdc, 0x56, 0xa5, 0x8d, 0x46, 0x01, 0x4a, 0x06, 0x60, 0x7f, 0xcc, 0xe1,
+];
 /// The most files that may be in the middle of an import at once.
 const LONGEST_CHAIN: usize = 100;
 
@@ -21,13 +28,15 @@ static PRELUDE_NAMES: LazyLock<Result<Arc<Names>>> = LazyLock::new(|| {
     Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())
 });
 
+pub(crate) type Digest = [u8; 32];
+
 #[derive(Default)]
 pub(super) struct Imports {
     /// The files being read, outermost first: their real paths, and their names in messages.
     open: Vec<(PathBuf, String)>,
     done: IndexMap<PathBuf, (Arc<Names>, Home)>,
-    /// The text of everything imported, in the order in which it was first read.
-    pub texts: Vec<String>,
+    /// The SHA-256 of everything imported, in the order in which it was first read.
+    pub digests: Vec<Digest>,
 }
 
 impl Imports {
@@ -45,8 +54,8 @@ impl Imports {
     ) -> Result<(Arc<Names>, Home)> {
         let at_import = |error: Error| error.at(&importer.origin, &importer.text, span.clone());
         let Import::File(name) = import else {
-            if !self.texts.iter().any(|text| text == PRELUDE) {
-                self.texts.push(PRELUDE.into());
+            if !self.digests.contains(&PRELUDE_DIGEST) {
+                self.digests.push(PRELUDE_DIGEST);
             }
             return Ok((PRELUDE_NAMES.clone()?, Home::Prelude));
         };
@@ -70,7 +79,7 @@ impl Imports {
         let names = deep(|| Module::library(&source, self))?;
         self.open.pop();
         let file = (names, Home::File(source.origin.into()));
-        self.texts.push(source.text);
+        self.digests.push(Sha256::digest(&source.text).into());
         self.done.insert(real, file.clone());
         Ok(file)
     }
@@ -97,10 +106,16 @@ fn real_path(path: &Path, name: &str) -> Result<PathBuf> {
     })
 }
 
+/// The prelude's own text must not lead here, so it defines each operator that it uses.
+pub(super) fn prelude() -> Option<&'static Names> {
+    PRELUDE_NAMES.as_deref().ok()
+}
+
 /// Whether the prelude defines `name`. This does not elaborate it.
 pub(super) fn prelude_has(name: &str) -> bool {
-    let defines = |line: &str| line.strip_prefix("def ")?.strip_prefix(name)?.chars().next();
-    PRELUDE.lines().any(|line| defines(line) == Some(' '))
+    let defines = |line: &str| line.strip_prefix(name)?.chars().next();
+    let definitions = PRELUDE.lines().take_while(|line| !line.starts_with("-- Notation"));
+    definitions.filter(|line| !line.starts_with("infix")).any(|line| defines(line) == Some(' '))
 }
 
 /// Those of `files` that have no law, and that another of them imports.

@@ -1,5 +1,6 @@
 //! A law: what it claims, what its author expects of it, and how it was written.
 
+use super::{Names, Notation};
 use crate::syntax::family::{ENDS, Piece, STEP};
 use crate::syntax::{
     Calculation, DataType, Declarations, Lemma, Member, Name, Origin, Relation, Schema, Term,
@@ -56,8 +57,13 @@ pub(crate) struct Expectation {
 pub(crate) struct Text {
     /// The statement, with definitions not expanded.
     pub written: Option<String>,
+    /// How many of the conditions are in that. Those that its sugar needs come after them.
+    pub written_conditions: usize,
     /// The definitions that it uses.
     pub definitions: IndexMap<Name, Term>,
+    pub notation: Notation,
+    /// All that its file defines.
+    pub names: Option<Arc<Names>>,
     /// Functions of the prelude that its file has, with which a large witness can be written.
     pub shorthands: Vec<String>,
     /// The types that it names, which the terms may have lost with an unreachable pattern.

@@ -1,5 +1,6 @@
 //! Splits text into tokens, and folds the forms that a paste from a PDF brings into plain ones.
 
+use super::operators::{self, RESERVED, is_symbol};
 use crate::syntax::{Name, continues_ascii_name};
 use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
@@ -18,6 +19,10 @@ pub(super) enum Token {
     Keyword(&'static str),
     /// In its ASCII spelling.
     Symbol(&'static str),
+    /// Symbols that are none of the grammar's.
+    Operator(Name),
+    /// A `{-` with no `-}`.
+    OpenComment,
     Stray(char),
     End,
 }
@@ -26,23 +31,57 @@ pub(super) enum Token {
 const LONGEST_BIAS: usize = 100;
 const LONGEST_PATH: usize = 1000;
 
-/// Frequent spellings come first, and longer ones before their prefixes.
+/// Symbols of the grammar that are operators too.
+const SHARED: [&str; 4] = [".", "==", "<=", ">="];
+
+/// Punctuation, and what stands for a symbol of the grammar.
 #[rustfmt::skip]
 const SYMBOLS: &[(&str, &str)] = &[
-    ("(", "("), (")", ")"), ("->", "->"), (";", ";"), ("{", "{"), ("}", "}"), ("\\", "\\"),
-    ("...", "..."), (".", "."), (",", ","), ("==", "~"), ("=", "="), ("[", "["), ("]", "]"),
-    (":=", ":="), ("::", "::"), (":", ":"), ("|", "|"), ("@", "@"), ("/", "/"), ("<+>", "<+>"),
-    ("<=", "<="), (">=", ">="), ("~", "~"),
-    ("…", "..."), ("⋯", "..."), ("↦", ":="),
+    ("(", "("), (")", ")"), (";", ";"), ("{", "{"), ("}", "}"), (",", ","), ("[", "["), ("]", "]"),
+    ("`", "`"), ("…", "..."), ("⋯", "..."), ("↦", ":="),
     ("λ", "\\"), ("⊕", "<+>"), ("⨁", "<+>"),
     ("∼", "~"), ("≤", "<="), ("⩽", "<="), ("≥", ">="), ("⩾", ">="), ("→", "->"), ("⟶", "->"),
-    ("−>", "->"), ("·", "."), ("⋅", "."), ("∙", "."), ("∉", "notin"),
+    ("−>", "->"), ("·", "."), ("⋅", "."), ("∙", "."), ("∘", "."), ("∉", "notin"),
+    ("←", "<-"), ("∷", "::"), ("⟹", "==>"),
 ];
 
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    follows_of: bool,
+}
+
+impl Token {
+    /// The name of the operator that it is, or may be, if a file could define that.
+    pub fn operator(&self) -> Option<Name> {
+        match self {
+            Token::Operator(symbols) => Some(operators::name(symbols)),
+            Token::Symbol(symbols) if SHARED.contains(symbols) => Some(operators::name(symbols)),
+            _ => None,
+        }
+    }
+}
+
+/// The tokens of `text`, with their places.
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Token, Range<usize>)> {
+    let mut lexer = Lexer::new(text, 0);
+    std::iter::repeat_with(move || lexer.next()).take_while(|(token, _)| *token != Token::End)
+}
+
+/// The length of the comment that `text` begins with, if it ends. Such comments nest.
+fn block_comment(text: &str) -> Option<usize> {
+    let (mut at, mut depth) = (0, 0);
+    loop {
+        (at, depth) = match text.as_bytes().get(at..at + 2)? {
+            b"{-" => (at + 2, depth + 1),
+            b"-}" => (at + 2, depth - 1),
+            _ => (at + 1, depth),
+        };
+        if depth == 0 {
+            return Some(at);
+        }
+    }
 }
 
 /// The plain character that a mathematical letter, a subscript or a typographic prime stands for.
@@ -83,7 +122,7 @@ fn is_blank(c: char) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, at: usize) -> Lexer<'a> {
-        Lexer { text, at }
+        Lexer { text, at, follows_of: false }
     }
 
     fn rest(&self) -> &'a str {
@@ -94,15 +133,23 @@ impl<'a> Lexer<'a> {
         // Most tokens are in ASCII, and follow one space or none.
         let bytes = self.text.as_bytes();
         self.at += usize::from(bytes.get(self.at) == Some(&b' '));
-        if bytes.get(self.at).is_some_and(|byte| byte.is_ascii_graphic() && *byte != b'-') {
+        let is_token = |byte: &u8| byte.is_ascii_graphic() && !matches!(byte, b'-' | b'{');
+        if bytes.get(self.at).is_some_and(is_token) {
             return;
         }
         loop {
             self.at = self.text.len() - self.rest().trim_start_matches(is_blank).len();
-            if !self.rest().starts_with("--") {
-                return;
-            }
-            self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+            let rest = self.rest();
+            self.at += match rest.as_bytes() {
+                [b'-', b'-', ..] => rest.find('\n').unwrap_or(rest.len()),
+                // The brace of a `case`, and a comment to the end of the line.
+                [b'{', b'-', b'-', ..] if self.follows_of => return,
+                [b'{', b'-', ..] => match block_comment(rest) {
+                    Some(length) => length,
+                    None => return,
+                },
+                _ => return,
+            };
         }
     }
 
@@ -151,7 +198,41 @@ impl<'a> Lexer<'a> {
         Some(rest[..end].into())
     }
 
+    /// The longest run of symbols, short of a comment or a metavariable. Dots of repetition before
+    /// a symbol of the grammar, and a lambda after it, need no space.
+    fn symbols(&mut self) -> Option<Token> {
+        let rest = self.rest();
+        let is_bias = |inside: &str| {
+            !inside.starts_with(|c: char| c.is_ascii() && is_symbol(c as u8) && !".-".contains(c))
+        };
+        if rest.strip_prefix("<+").is_some_and(is_bias)
+            && let Some(text) = self.between("<+", "+>", LONGEST_BIAS)
+        {
+            return Some(Token::Bias(text));
+        }
+        let goes_on = |&(at, byte): &(usize, u8)| match byte {
+            b'-' => !rest[at..].starts_with("--"),
+            b'?' => !rest[at + 1..].starts_with(|c| starts_name(fold(c))),
+            _ => is_symbol(byte),
+        };
+        let length = match rest.starts_with("...") {
+            true => 3,
+            false => rest.bytes().enumerate().take_while(goes_on).count(),
+        };
+        let known = |run: &str| SHARED.iter().chain(&RESERVED).copied().find(|known| *known == run);
+        let run = Some(&rest[..length]).filter(|run| !run.is_empty())?;
+        let split = || match run {
+            "\\~" | "\\!" | "@~" | "@!" => known(&run[..1]),
+            "/\\" | "\\\\" => None,
+            _ => known(run.strip_suffix('\\')?),
+        };
+        let symbol = known(run).or_else(split);
+        self.at += symbol.unwrap_or(run).len();
+        Some(symbol.map_or_else(|| Token::Operator(run.into()), Token::Symbol))
+    }
+
     fn token(&mut self) -> Token {
+        let follows_of = std::mem::take(&mut self.follows_of);
         let mut chars = self.rest().chars();
         let Some(first) = chars.next() else { return Token::End };
         if starts_name(fold(first)) {
@@ -160,11 +241,22 @@ impl<'a> Lexer<'a> {
                 "let" | "letrec" => Token::Keyword("let"),
                 "in" => Token::Keyword("in"),
                 "case" => Token::Keyword("case"),
-                "of" => Token::Keyword("of"),
+                "of" => {
+                    self.follows_of = true;
+                    Token::Keyword("of")
+                }
                 _ => Token::Name(name),
             };
         }
         let rest = self.rest().as_bytes();
+        if rest.starts_with(b"{-") && !(follows_of && rest.starts_with(b"{--")) {
+            self.at = self.text.len();
+            return Token::OpenComment;
+        } else if is_symbol(rest[0])
+            && let Some(token) = self.symbols()
+        {
+            return token;
+        }
         let is_next = |spelling: &[u8]| spelling[0] == rest[0] && rest.starts_with(spelling);
         if let Some((spelling, symbol)) = SYMBOLS.iter().find(|(s, _)| is_next(s.as_bytes())) {
             self.at += spelling.len();
@@ -172,8 +264,6 @@ impl<'a> Lexer<'a> {
         }
         if first.is_ascii_digit() {
             return Token::Number(self.name());
-        } else if let Some(text) = self.between("<+", "+>", LONGEST_BIAS) {
-            return Token::Bias(text);
         } else if let Some(text) = self.between("\"", "\"", LONGEST_PATH) {
             return Token::Text(text);
         }

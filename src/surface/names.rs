@@ -1,12 +1,16 @@
 //! What the names of a file stand for: its definitions and constructors, and those that it imports.
 
+use super::Notation;
+use super::imports::prelude;
+use super::operators::{COMPARISONS, Fixity, is_notation};
+use super::signatures::Known;
 use crate::syntax::{
-    Alternative, Constructor, DataType, Declarations, Kind, Name, Signature, Term, builtin,
+    Alternative, Constructor, DataType, Declarations, Kind, Name, Signature, Term, Type, builtin,
 };
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// The most items of a tuple.
 pub(super) const LONGEST_TUPLE: usize = 7;
@@ -21,6 +25,7 @@ static FURTHER_TYPES: LazyLock<Vec<Arc<DataType>>> = LazyLock::new(|| {
         DataType::new("Nat", &[("Z", 0), ("S", 1)]),
         DataType::new("Unit", &[("Unit", 0)]),
         DataType::new("Maybe", &[("Nothing", 0), ("Just", 1)]),
+        DataType::new("Either", &[("Left", 1), ("Right", 1)]),
     ];
     named.into_iter().chain(tuples).collect()
 });
@@ -34,6 +39,13 @@ pub(crate) struct Names {
     declared: Vec<(Arc<DataType>, Arc<DataType>, Home)>,
     type_names: FxHashSet<Name>,
     pub(super) declarations: Arc<Declarations>,
+    /// Those that were declared for the names that are here.
+    pub(super) fixities: FxHashMap<Name, Fixity>,
+    /// Those of all its definitions, and of all that it imports.
+    pub(super) signatures: Known,
+    pub(super) is_haskell: bool,
+    /// The prelude's operators, with the types of this file. Made when one is first used.
+    operators: OnceLock<FxHashMap<Name, Term>>,
 }
 
 type Variants = Vec<(Name, usize)>;
@@ -46,6 +58,8 @@ pub(super) struct Entry {
     pub from: usize,
     /// Where a definition may not mean what its author thinks.
     pub notes: Vec<String>,
+    /// Whether a definition has one of the prelude's comparisons.
+    pub compares: bool,
 }
 
 #[derive(Clone)]
@@ -113,6 +127,10 @@ impl Names {
             declared: Vec::new(),
             type_names: FxHashSet::default(),
             declarations: Arc::default(),
+            fixities: FxHashMap::default(),
+            signatures: Known::default(),
+            is_haskell: false,
+            operators: OnceLock::new(),
         };
         signature.types().for_each(|data| names.declare(data, data, home.clone()));
         names
@@ -120,6 +138,56 @@ impl Names {
 
     pub(super) fn get(&self, name: &str) -> Option<&Entry> {
         self.entries.get(name)
+    }
+
+    pub(super) fn own_notation(&self) -> Notation {
+        Notation { is_haskell: self.is_haskell, ..Notation::default() }
+    }
+
+    pub(super) fn fixity(&self, name: &str) -> Fixity {
+        let is_preludes = is_notation(name) && self.get(name).is_none();
+        let owner = if is_preludes { prelude().unwrap_or(self) } else { self };
+        owner.fixities.get(name).copied().unwrap_or(Fixity::DEFAULT)
+    }
+
+    /// That of the prelude's `name`, if a file has taken the name and declares no fixity for it.
+    pub(super) fn hidden_fixity(&self, name: &str) -> Option<Fixity> {
+        let is_hidden = self.get(name).is_some() && !self.fixities.contains_key(name);
+        is_hidden.then(|| prelude()?.fixities.get(name).copied())?
+    }
+
+    /// The prelude's function that an operator, a range or a comprehension stands for.
+    pub(super) fn notation(&self, name: &str) -> Option<Term> {
+        let all = self.operators.get_or_init(|| {
+            let Some(prelude) = prelude() else { return FxHashMap::default() };
+            let (renamed, mut done) = (self.renaming(prelude), FxHashMap::default());
+            let own =
+                |(name, term): (&Name, &Term)| (name.clone(), retyped(term, &renamed, &mut done));
+            prelude.definitions().filter(|(name, _)| is_notation(name)).map(own).collect()
+        });
+        all.get(name).cloned()
+    }
+
+    /// Whether `term` is one of the prelude's comparisons itself.
+    pub(super) fn is_comparison(&self, term: &Term) -> bool {
+        let is = |name| self.notation(name).is_some_and(|known| known.address() == term.address());
+        COMPARISONS.into_iter().any(is)
+    }
+
+    pub(super) fn definitions(&self) -> impl Iterator<Item = (&Name, &Term)> {
+        self.entries.iter().filter_map(|(name, entry)| Some((name, entry.term()?)))
+    }
+
+    /// The signatures of the definitions that `terms` were expanded from.
+    pub(super) fn signatures_in<'t>(
+        &self,
+        terms: impl Iterator<Item = &'t Term>,
+    ) -> impl Iterator<Item = &Type> {
+        let mut found = Vec::new();
+        for term in terms {
+            term.each_distinct(|part| found.extend(self.signatures.get(&part.address())));
+        }
+        found.into_iter().map(|(_, has)| has)
     }
 
     /// The functions of the prelude that a printer may use to be brief.
@@ -156,6 +224,14 @@ impl Names {
         self.type_names.contains(name)
     }
 
+    /// Whether a `data` line of this file has the name, or the paper has.
+    pub(super) fn declares_type(&self, name: &str) -> bool {
+        let is_own = |(_, data, home): &(_, Arc<DataType>, Home)| {
+            data.name == name && matches!(home, Home::Here | Home::Paper)
+        };
+        self.has_type(name) && self.declared.iter().any(is_own)
+    }
+
     /// Whether there is a type of this name with these constructors, in any order.
     pub(super) fn has_same_type(&self, data: &DataType) -> bool {
         self.types.get(&variants(data)).is_some_and(|known| known.name == data.name)
@@ -169,14 +245,15 @@ impl Names {
     /// Gives a name of this file its meaning. One that has an entry keeps its place in the text.
     pub(super) fn define(&mut self, name: &Name, meaning: Meaning, from: usize) {
         let from = self.get(name).map_or(from, |entry| entry.from);
-        self.entries
-            .insert(name.clone(), Entry { meaning, home: Home::Here, from, notes: Vec::new() });
+        self.entries.insert(name.clone(), Entry { from, ..Entry::new(meaning, Home::Here) });
     }
 
     /// Gives a definition of this file its term.
-    pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>) {
-        self.define(name, Meaning::Definition(term), 0);
-        self.entries.get_mut(name).into_iter().for_each(|entry| entry.notes.clone_from(&notes));
+    pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>, compares: bool) {
+        let from = self.get(name).map_or(0, |entry| entry.from);
+        let entry =
+            Entry { meaning: Meaning::Definition(term), home: Home::Here, from, notes, compares };
+        self.entries.insert(name.clone(), entry);
     }
 
     /// Adds the type `declared`, under the names that it has in `data`.
@@ -186,8 +263,7 @@ impl Names {
         for constructor in data.constructors() {
             let name = constructor.name().clone();
             let meaning = Meaning::Constructor(constructor);
-            self.entries
-                .insert(name, Entry { meaning, home: home.clone(), from: 0, notes: Vec::new() });
+            self.entries.insert(name, Entry::new(meaning, home.clone()));
         }
         self.declared.push((declared.clone(), data.clone(), home));
     }
@@ -226,6 +302,14 @@ impl Names {
         Some((ours.clone(), places.collect::<Option<_>>()?))
     }
 
+    /// What a type of the imported file `other` is here.
+    pub(super) fn own_type(&self, other: &Names, theirs: &Type) -> Type {
+        let ours = |data: &Arc<DataType>| {
+            self.counterpart(other, data).map_or(data.clone(), |(ours, _)| ours)
+        };
+        theirs.map(&|a| Type::Var(a.clone()), &ours)
+    }
+
     pub(super) fn hides_constructors(&self) -> bool {
         self.declared.iter().any(|(declared, ours, _)| declared.variants != ours.variants)
     }
@@ -253,8 +337,14 @@ impl Names {
         for data in FURTHER_TYPES.iter() {
             self.adopt(data, Home::BuiltIn).map_err(|clash| (clash, 0))?;
         }
-        for (other, _, from) in files {
+        for (other, home, from) in files {
             self.retype(other, *from);
+            for (name, fixity) in &other.fixities {
+                let theirs = other.get(name).map(|entry| entry.home.or(home));
+                if self.get(name).is_some_and(|entry| Some(&entry.home) == theirs.as_ref()) {
+                    self.fixities.insert(name.clone(), *fixity);
+                }
+            }
         }
         Ok(())
     }
@@ -264,6 +354,8 @@ impl Names {
             let new = Entry { home: theirs.home.or(home), from, ..theirs.clone() };
             let old = match (&new.meaning, self.entries.get_mut(name)) {
                 (Meaning::Constructor(_), _) => continue,
+                // These need no import, and any file may hide them.
+                _ if new.home == Home::Prelude && is_notation(name) => continue,
                 (_, Some(old)) => old,
                 (_, None) => {
                     self.entries.insert(name.clone(), new);
@@ -312,11 +404,11 @@ impl Names {
         Ok(())
     }
 
-    /// Puts this file's types into the definitions that were imported from `other`, at `from`.
-    fn retype(&mut self, other: &Names, from: usize) {
+    /// The constructors of `other` that are not the same here.
+    fn renaming(&self, other: &Names) -> FxHashMap<Constructor, Constructor> {
         let mut renamed = FxHashMap::default();
         for (declared, theirs, _) in &other.declared {
-            let ours = &self.types[&variants(declared)];
+            let Some(ours) = self.types.get(&variants(declared)) else { continue };
             let source =
                 self.declared.iter().filter(|_| ours != theirs).find(|(_, data, _)| data == ours);
             let Some((source, ..)) = source else { continue };
@@ -325,7 +417,16 @@ impl Names {
                 renamed.extend(index.map(|index| (old, Constructor { data: ours.clone(), index })));
             }
         }
-        let mut done = FxHashMap::default();
+        renamed
+    }
+
+    /// Puts this file's types into the definitions that were imported from `other`, at `from`.
+    fn retype(&mut self, other: &Names, from: usize) {
+        let (renamed, mut done) = (self.renaming(other), FxHashMap::default());
+        for (term, has) in other.signatures.values() {
+            let (term, has) = (retyped(term, &renamed, &mut done), self.own_type(other, has));
+            self.signatures.insert(term.address(), (term, has));
+        }
         for entry in self.entries.values_mut().filter(|_| !renamed.is_empty()) {
             if let Meaning::Definition(term) = &mut entry.meaning
                 && entry.from == from
@@ -342,7 +443,8 @@ fn retyped(
     renamed: &FxHashMap<Constructor, Constructor>,
     done: &mut FxHashMap<usize, Term>,
 ) -> Term {
-    if let Some(known) = done.get(&term.address()).or((!term.is_extended()).then_some(term)) {
+    let is_same = renamed.is_empty() || !term.is_extended();
+    if let Some(known) = done.get(&term.address()).or(is_same.then_some(term)) {
         return known.clone();
     }
     let new = |old: &Constructor| renamed.get(old).unwrap_or(old).clone();
@@ -360,6 +462,22 @@ fn retyped(
     };
     done.insert(term.address(), result.clone());
     result
+}
+
+impl Entry {
+    pub fn term(&self) -> Option<&Term> {
+        if let Meaning::Definition(term) = &self.meaning { Some(term) } else { None }
+    }
+
+    fn new(meaning: Meaning, home: Home) -> Entry {
+        Entry { meaning, home, from: 0, notes: Vec::new(), compares: false }
+    }
+}
+
+impl std::fmt::Debug for Names {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Names").finish_non_exhaustive()
+    }
 }
 
 impl Home {

@@ -77,7 +77,7 @@ impl Protocol {
     pub fn read(&self, source: &Source) -> Result<Term> {
         let mut parser = Parser::new(source);
         parser.if_is_a_name = self.names.get("if").is_some();
-        let tree = parser.term()?;
+        let tree = parser.whole(Parser::term)?;
         parser.end("the term")?;
         Ok(elaborate::term(source, &self.names, &tree, Mode::Term)?.value)
     }

@@ -1,15 +1,11 @@
 //! Small edits to a statement as its author wrote it.
 
 use super::Source;
-use super::lexer::{Lexer, Token};
+use super::lexer::{Token, tokens};
 use super::parser::Parser;
+use super::tree::Span;
 use crate::syntax::{Name, Relation};
 use itertools::Itertools;
-
-fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
-    let mut lexer = Lexer::new(text, 0);
-    std::iter::repeat_with(move || lexer.next()).take_while(|(token, _)| *token != Token::End)
-}
 
 /// The names in `text`, each once.
 pub(crate) fn names_in(text: &str) -> Vec<Name> {
@@ -23,6 +19,13 @@ pub(crate) fn metas_in(text: &str) -> Vec<Name> {
     tokens(text).filter_map(meta).unique().collect()
 }
 
+/// Where the relations of a statement are written, and whether it has conditions.
+fn outline(written: &str) -> (Vec<Span>, bool) {
+    let source = Source::stored("the written law", written);
+    let statement = Parser::new(&source).statement();
+    statement.map(|read| (read.relations, !read.conditions.is_empty())).unwrap_or_default()
+}
+
 /// `written` with another relation, other names for some metavariables, and more conditions.
 pub(crate) fn restate(
     written: &str,
@@ -30,11 +33,13 @@ pub(crate) fn restate(
     renamed: &[(Name, Name)],
     conditions: &[String],
 ) -> String {
+    let (relations, _) = outline(written);
     let mut text = String::new();
     let mut copied = 0;
     for (token, span) in tokens(written) {
         let new = match token {
-            Token::Symbol(old @ ("~" | "<=" | ">=")) => {
+            Token::Symbol("==") if relation == Relation::Equivalent => None,
+            Token::Symbol(old) if relations.contains(&span) => {
                 Some(relation.to_string()).filter(|new| new != old)
             }
             Token::Meta(name) => {
@@ -47,16 +52,17 @@ pub(crate) fn restate(
             text += &new;
         }
     }
-    text += &written[copied..];
-    let source = Source::stored("the written law", written);
-    let has_conditions =
-        Parser::new(&source).statement().is_ok_and(|statement| !statement.conditions.is_empty());
-    match conditions {
-        [] => text,
-        _ => format!(
-            "{text} {} {}",
-            if has_conditions { "and" } else { "where" },
-            conditions.join(" and ")
-        ),
+    with_conditions(&(text + &written[copied..]), conditions)
+}
+
+pub(super) fn with_conditions(written: &str, conditions: &[String]) -> String {
+    if conditions.is_empty() {
+        return written.into();
     }
+    let (_, has_conditions) = outline(written);
+    format!(
+        "{written} {} {}",
+        if has_conditions { "and" } else { "where" },
+        conditions.join(" and ")
+    )
 }

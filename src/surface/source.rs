@@ -1,5 +1,7 @@
 //! The one place where bytes become text: size limit, encodings and line ends.
 
+use super::lexer::{Token, tokens};
+use super::operators::with_symbols;
 use crate::error::{Error, Result};
 use crate::syntax::{Origin, Place, Term, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -20,6 +22,8 @@ pub(crate) struct Source {
     /// Whether it is in the syntax of the first release, where `if` is a name and each field of a
     /// pattern is a variable.
     pub in_first_syntax: bool,
+    /// Whether a relation ends every `if` around it, as it did before there were comparisons.
+    pub lacks_comparisons: bool,
     /// Tells the places in it from those in any other text.
     number: u32,
     shared: OnceLock<Arc<str>>,
@@ -39,19 +43,14 @@ impl Source {
     }
 
     fn normalised(origin: &str, text: &str) -> Source {
-        let text = match text.is_ascii() && !text.contains('\r') {
-            true => text.into(),
-            false => {
-                text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
-            }
-        };
         let number = TEXTS.fetch_add(1, Ordering::Relaxed);
         Source {
             origin: origin.into(),
-            text,
+            text: with_plain_line_ends(text),
             leeway: 1,
             path: None,
             in_first_syntax: false,
+            lacks_comparisons: false,
             number,
             shared: OnceLock::new(),
         }
@@ -101,26 +100,24 @@ impl Source {
     /// law.
     fn legacy(origin: &str, bytes: &[u8]) -> Result<Source> {
         let mut text = String::new();
-        let mut in_comment = false;
+        let mut strays = Vec::new();
         for chunk in bytes.utf8_chunks() {
-            let valid = chunk.valid();
-            let line = valid.rfind(['\n', '\r']);
-            in_comment =
-                (in_comment && line.is_none()) || valid[line.unwrap_or(0)..].contains("--");
-            text += valid;
-            let stray = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-            text += &stray;
-            if let Some(byte) = chunk.invalid().iter().find(|&&byte| !in_comment && byte != 0xa0) {
-                let source = Source::normalised(origin, &text);
-                let end = source.text.len();
-                let start = source.text.char_indices().next_back().map_or(0, |(at, _)| at);
-                let error = source.error(start..end, format!("the byte 0x{byte:02X} is not UTF-8"));
-                return Err(
-                    error.hint("save the file as UTF-8; other encodings are read only in comments")
-                );
-            }
+            text += &with_plain_line_ends(chunk.valid());
+            let stray = chunk.invalid().iter().find(|&&byte| byte != 0xa0);
+            strays.extend(stray.map(|&byte| (text.len(), byte)));
+            text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
         }
-        Ok(Source::normalised(origin, &text))
+        let source = Source::normalised(origin, &text);
+        let in_token = tokens(&text).filter(|(token, _)| *token != Token::OpenComment).find_map(
+            |(_, span)| {
+                let next = strays.get(strays.partition_point(|(at, _)| *at < span.start));
+                next.filter(|(at, _)| *at < span.end)
+            },
+        );
+        let Some(&(start, byte)) = in_token else { return Ok(source) };
+        let end = start + text[start..].chars().next().map_or(0, char::len_utf8);
+        let error = source.error(start..end, format!("the byte 0x{byte:02X} is not UTF-8"));
+        Err(error.hint("save the file as UTF-8; other encodings are read only in comments"))
     }
 
     pub fn place(&self, span: &Range<usize>) -> Place {
@@ -179,7 +176,14 @@ impl Source {
     }
 
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {
-        Error::new(message).at(&self.origin, &self.text, span)
+        Error::new(with_symbols(&message.into())).at(&self.origin, &self.text, span)
+    }
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    match text.is_ascii() && !text.contains('\r') {
+        true => text.into(),
+        false => text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"),
     }
 }
 

@@ -1,6 +1,5 @@
 //! Text that probeq printed itself: what must hold for it to read back, and how it is read.
 
-use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Mode, VERDICT_WORDS};
 use super::family::{self, Form};
@@ -10,6 +9,7 @@ use super::names::{Home, Meaning, Names};
 use super::parser::{Declaration, FILE_WORDS, Parser};
 use super::printed::{Pieces, Printed};
 use super::tree::Statement;
+use super::{Notation, Source};
 use crate::error::Result;
 use crate::syntax::{
     Choices, DataType, Fresh, Kind, Name, Schema, Signature, Term, builtin, is_ordinary,
@@ -60,7 +60,7 @@ impl Stored {
 
     /// For a typed law, whose `data` lines have the types of their fields.
     pub fn typed(lines: &[String]) -> Result<Stored> {
-        read_types(lines, |declared| Stored::of(declared.into_types()))
+        read_types(lines, |declared| declared.into_types().map(Stored::of))?
     }
 
     pub fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
@@ -77,9 +77,17 @@ impl Stored {
         Stored { in_first_syntax: true, ..self }
     }
 
+    /// The same, for a law that was written in this `notation`.
+    pub fn in_notation(mut self, notation: &Notation) -> Stored {
+        self.names.is_haskell = notation.is_haskell;
+        self.names.fixities.extend(notation.fixities.clone());
+        self
+    }
+
     fn source(&self, origin: &str, text: &str) -> Source {
         let mut source = Source::stored(origin, text);
         source.in_first_syntax = self.in_first_syntax;
+        source.lacks_comparisons = !self.names.is_haskell;
         source
     }
 
@@ -106,10 +114,10 @@ impl Stored {
             }
             let mut parser = Parser::new(&source);
             parser.expect("def")?;
-            let definition = parser.definition("the definition's name")?;
+            let definition = parser.whole(|parser| parser.definition("the definition's name"))?;
             parser.end("the definition")?;
             Declared::must_be_new(&source, &self.names, &definition.name, &definition.span)?;
-            let (term, _) = elaborate::definition(&source, &self.names, &definition)?;
+            let term = elaborate::definition(&source, &self.names, &definition)?.term;
             Ok((definition.name, term.value))
         };
         lines.iter().map(read).collect()
@@ -166,7 +174,7 @@ impl Stored {
             return Ok(term);
         }
         let mut parser = Parser::new(&source);
-        let tree = parser.under(free, Parser::term)?;
+        let tree = parser.under(free, |parser| parser.whole(Parser::term))?;
         parser.end("the term")?;
         Ok(elaborate::term(&source, &self.names, &tree, mode)?.value)
     }

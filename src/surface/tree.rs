@@ -24,7 +24,17 @@ pub(super) enum Form {
     Tuple(Vec<Expr>),
     Cons(Expr, Expr),
     /// `(:)` or `(,)`, by the name of its constructor.
-    Operator(&'static str),
+    BuiltIn(Name),
+    /// Two operators or more, whose fixities are not known yet.
+    Infix(Chain<Expr>),
+    /// `(+ 1)`. Its first or its last operand is `Blank`.
+    Section(Chain<Expr>),
+    Blank,
+    /// `[a, b .. c]`: the prelude's function for it, and its bounds.
+    Range(&'static str, Vec<Expr>),
+    Comprehension(Expr, Vec<Qualifier>),
+    /// The body of a clause that has guards. A `where` is a `let` around it.
+    Guarded(Vec<(Vec<Qualifier>, Expr)>),
     Apply(Expr, Vec<Expr>),
     /// A lambda, or the clauses of a definition. All have the same number of patterns.
     Function(Vec<Clause>),
@@ -43,6 +53,30 @@ pub(super) enum Form {
     Constructor(Constructor),
     /// A side of a stored law that was [read directly](super::printed).
     Printed(Term),
+}
+
+#[derive(Clone)]
+pub(super) struct Chain<T> {
+    pub first: T,
+    pub rest: Vec<(Operator, T)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Operator {
+    /// `:`, `<+>`, or that of a function or a constructor.
+    pub name: Name,
+    pub span: Span,
+    /// That of a choice.
+    pub bias: Option<Box<BigRational>>,
+}
+
+/// What a guard or a comprehension has between its commas.
+#[derive(Clone)]
+pub(super) enum Qualifier {
+    Test(Expr),
+    /// `p <- s`
+    Match(Pattern, Expr),
+    Let(Vec<Local>),
 }
 
 /// Something that may be repeated, and if so, where that is written.
@@ -80,6 +114,13 @@ pub(super) struct Definition {
     /// Of the name, in the first clause.
     pub span: Span,
     pub clauses: Vec<Clause>,
+    pub signature: Option<TypeExpr>,
+}
+
+/// `f, g :: a -> b`
+pub(super) struct Signature {
+    pub names: Vec<(Name, Span)>,
+    pub has: TypeExpr,
 }
 
 #[derive(Clone)]
@@ -99,6 +140,11 @@ pub(super) enum Shape {
     List(Vec<Pattern>),
     Tuple(Vec<Pattern>),
     Cons(Pattern, Pattern),
+    Infix(Chain<Pattern>),
+    /// `~p`
+    Lazy(Pattern),
+    /// `!p`
+    Strict(Pattern),
     /// `?p`, or `?c` with its fields. This and the next are only in a family.
     Meta(Name, Vec<Pattern>),
     Repeat(Pattern),
@@ -108,8 +154,11 @@ pub(super) enum Shape {
 
 pub(super) struct Statement {
     pub span: Span,
+    pub premises: Vec<Expr>,
     pub sides: [Expr; 2],
     pub relation: Relation,
+    /// Where each relation is written.
+    pub relations: Vec<Span>,
     /// For a calculation: each term after the first, with its relation to the one before.
     pub chain: Vec<(Relation, Expr)>,
     pub expects_proof: bool,
@@ -181,6 +230,53 @@ pub(super) struct Data {
     pub variants: Vec<(Name, Span, Vec<TypeExpr>)>,
 }
 
+/// A `type` line.
+pub(super) struct Synonym {
+    pub name: Name,
+    pub span: Span,
+    pub parameters: Vec<Name>,
+    pub meaning: TypeExpr,
+}
+
+impl Operator {
+    pub fn term(&self, left: Expr, right: Expr) -> Expr {
+        let span = left.span.start..right.span.end;
+        let form = match self.name.as_str() {
+            ":" => Form::Cons(left, right),
+            "<+>" => Form::Choice(left, self.bias.clone(), right),
+            _ => {
+                let function = Expr::new(self.span.clone(), Form::Name(self.name.clone()));
+                Form::Apply(function, vec![left, right])
+            }
+        };
+        Expr::new(span, form)
+    }
+
+    pub fn pattern(&self, left: Pattern, right: Pattern) -> Pattern {
+        let span = left.span.start..right.span.end;
+        let shape = match self.name.as_str() {
+            ":" => Shape::Cons(left, right),
+            _ => Shape::Name(self.name.clone(), vec![left, right]),
+        };
+        Pattern::new(span, shape)
+    }
+}
+
+impl<T> Chain<T> {
+    /// Whether it needs no fixities: it has one operator at most, or none but `:`.
+    pub fn is_plain(&self) -> bool {
+        self.rest.len() < 2 || self.rest.iter().all(|(operator, _)| operator.name == ":")
+    }
+
+    pub fn grouped_to_the_right(self, join: fn(&Operator, T, T) -> T) -> T {
+        let mut rest = self.rest.into_iter().rev();
+        let Some(last) = rest.next() else { return self.first };
+        let (operator, right) =
+            rest.fold(last, |(after, right), (before, left)| (before, join(&after, left, right)));
+        join(&operator, self.first, right)
+    }
+}
+
 impl Expr {
     pub fn new(span: Span, form: Form) -> Expr {
         Expr { span, form: Rc::new(form) }
@@ -194,9 +290,11 @@ impl Pattern {
 }
 
 impl Definition {
-    /// From its name to the end of its last clause.
+    /// From its name or its first pattern to the end of its last clause.
     pub fn whole(&self) -> Span {
-        self.span.start..self.clauses.last().map_or(self.span.end, |clause| clause.body.span.end)
+        let first = self.clauses[0].patterns.first().map_or(&self.span, |pattern| &pattern.span);
+        let end = self.clauses.last().map_or(self.span.end, |clause| clause.body.span.end);
+        first.start.min(self.span.start)..end
     }
 }
 

@@ -1,6 +1,6 @@
 //! The paper's abbreviations: `id`, `K`, `K2`, `omega`, `Omega` and `Bot`.
 
-use super::{Binding, Kind, Term};
+use super::{Binding, Constructor, Kind, Signature, Term};
 use std::sync::LazyLock;
 
 pub const NAMES: [&str; 6] = ["id", "K", "K2", "omega", "Omega", "Bot"];
@@ -35,6 +35,17 @@ pub fn id() -> Term {
 
 pub fn bot() -> Term {
     TERMS[5].clone()
+}
+
+/// `False` and `True`.
+pub fn booleans() -> [Constructor; 2] {
+    let data = Signature::built_in().types().next().cloned().expect("`Bool` is the first");
+    [0, 1].map(|index| Constructor { data: data.clone(), index })
+}
+
+pub fn truth() -> Term {
+    let [_, truth] = booleans();
+    Term::new(Kind::Con(truth, Vec::new()))
 }
 
 pub fn is_bot(term: &Term) -> bool {

@@ -10,8 +10,10 @@ pub(crate) enum Condition {
     NotFree(Subject, Vec<Term>),
     /// `value(s)`, and the like
     Is(Property, Term),
-    /// `xs : List Nat`, for a free variable or a metavariable
+    /// `xs : List Nat`, for a free variable, a metavariable, or as `[.]` for the sides
     Has(Term, Type),
+    /// `p ==>`: the law speaks of the inputs for which `p` is `True`
+    Premise(Term),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,7 @@ impl Condition {
         match self {
             Condition::Is(property, term) => Condition::Is(*property, change(term)),
             Condition::Has(term, ty) => Condition::Has(change(term), ty.clone()),
+            Condition::Premise(term) => Condition::Premise(change(term)),
             Condition::NotFree(Subject::Variable(x), _) => {
                 Condition::NotFree(Subject::Variable(rename(x)), terms())
             }
@@ -76,13 +79,18 @@ impl Condition {
     }
 
     pub fn needs_types(&self) -> bool {
-        matches!(self, Condition::Has(..) | Condition::Is(Property::Total, _))
+        matches!(
+            self,
+            Condition::Has(..) | Condition::Is(Property::Total, _) | Condition::Premise(_)
+        )
     }
 
     pub fn terms(&self) -> &[Term] {
         match self {
             Condition::NotFree(_, terms) => terms,
-            Condition::Is(_, term) | Condition::Has(term, _) => std::slice::from_ref(term),
+            Condition::Is(_, term) | Condition::Has(term, _) | Condition::Premise(term) => {
+                std::slice::from_ref(term)
+            }
         }
     }
 }
@@ -92,6 +100,7 @@ impl fmt::Display for Condition {
         let terms = self.terms().iter().format(", ");
         match self {
             Condition::Has(_, ty) => write!(f, "{terms} : {ty}"),
+            Condition::Premise(_) => write!(f, "{terms} ==>"),
             Condition::Is(property, _) => write!(f, "{property}({terms})"),
             Condition::NotFree(Subject::Variable(x), _) => write!(f, "{x} notin FV({terms})"),
             Condition::NotFree(Subject::BoundBy(env), _) => {

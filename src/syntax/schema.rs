@@ -1,6 +1,9 @@
 //! What a law claims: a schema, or a calculation.
 
-use super::{Calculus, Condition, Kind, MetaKind, Name, Relation, Signature, Term, Typing};
+use super::{
+    Alternative, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Signature, Term,
+    Typing, builtin,
+};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use std::fmt;
@@ -76,7 +79,31 @@ impl Schema {
     }
 
     pub fn free(&self) -> IndexSet<Name> {
-        self.stated().flat_map(Term::free).collect()
+        self.stated().chain(self.premises()).flat_map(Term::free).collect()
+    }
+
+    pub fn premises(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        self.conditions.iter().filter_map(|condition| match condition {
+            Condition::Premise(term) => Some(term),
+            _ => None,
+        })
+    }
+
+    /// `term` where every premise is `True`, and otherwise `Bot`.
+    pub fn guarded(&self, term: &Term) -> Term {
+        self.premises().rfold(term.clone(), |term, premise| {
+            let both = builtin::booleans().into_iter().zip([builtin::bot(), term]);
+            let both = both.map(|(constructor, body)| Alternative {
+                constructor,
+                fields: Vec::new(),
+                body,
+            });
+            Term::new(Kind::Case(premise.clone(), both.collect()))
+        })
+    }
+
+    pub fn is_total(&self, x: &Name) -> bool {
+        self.conditions.iter().any(|condition| condition.input() == Some((x, Property::Total)))
     }
 
     /// The variables that it substitutes for.
@@ -174,6 +201,7 @@ impl From<Schema> for Calculation {
 
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.premises().try_for_each(|premise| write!(f, "{premise} ==> "))?;
         write!(f, "{} {} {}", self.left, self.relation, self.right)?;
         write_conditions(&self.conditions, f)
     }
@@ -181,6 +209,7 @@ impl fmt::Display for Schema {
 
 impl fmt::Display for Calculation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.ends.premises().try_for_each(|premise| write!(f, "{premise} ==> "))?;
         write!(f, "{}", self.ends.left)?;
         for (relation, term) in self.relations.iter().zip(self.ends.stated().skip(1)) {
             write!(f, " {relation} {term}")?;
@@ -190,9 +219,7 @@ impl fmt::Display for Calculation {
 }
 
 fn write_conditions(conditions: &[Condition], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    if conditions.is_empty() {
-        Ok(())
-    } else {
-        write!(f, " where {}", conditions.iter().format(" and "))
-    }
+    let mut others =
+        conditions.iter().filter(|one| !matches!(one, Condition::Premise(_))).peekable();
+    if others.peek().is_none() { Ok(()) } else { write!(f, " where {}", others.format(" and ")) }
 }

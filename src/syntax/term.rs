@@ -204,6 +204,12 @@ impl Term {
         Term(Arc::new(Node { kind, nesting: 0, name_bytes: 0, is_closed, ..*self.0 }))
     }
 
+    /// The same term, with an outermost node of its own.
+    pub(crate) fn unshared(&self) -> Term {
+        let (kind, is_closed) = (self.kind().clone(), AtomicBool::new(self.is_known_closed()));
+        Term(Arc::new(Node { kind, is_closed, ..*self.0 }))
+    }
+
     /// Notes where it was written, unless it is shared and so was written elsewhere.
     pub(crate) fn placed(mut self, place: Place) -> Term {
         Arc::get_mut(&mut self.0).into_iter().for_each(|node| node.place = Some(place));

@@ -33,6 +33,8 @@ pub(crate) struct Declarations {
     pub all: FxHashMap<Arc<DataType>, Result<Declaration, Error>>,
     /// What type variables are tried at.
     pub bases: Vec<Type>,
+    /// Each with its parameters.
+    pub synonyms: FxHashMap<Name, (Vec<Name>, Type)>,
 }
 
 #[derive(Clone, Debug)]

@@ -2,9 +2,8 @@
 
 use crate::error::Result;
 use crate::record::Statement;
-use crate::surface::Law;
-use crate::surface::{metas_in, names_in, restate};
-use crate::syntax::{Calculus, ContextClass, MetaKind, Name, Property, Relation};
+use crate::surface::{Law, Premise, metas_in, names_in, premises, restate};
+use crate::syntax::{Calculus, ContextClass, DataType, MetaKind, Name, Property, Relation};
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
@@ -19,11 +18,14 @@ pub(super) enum Change {
     Is(Property, Name),
     Class(Name, ContextClass),
     Typed,
+    Premise(Premise),
 }
 
 /// A statement, and what must stand before it for it to be read on its own.
 pub(super) struct Text {
-    declarations: String,
+    declarations: Vec<String>,
+    /// The variables that are total already.
+    total: Vec<Name>,
     calculus: Calculus,
     written: String,
     relation: Relation,
@@ -80,13 +82,25 @@ impl Change {
         all
     }
 
+    /// The premises that `law` could be given.
+    pub fn premises(law: &Law) -> Vec<Change> {
+        let has_types = law.schema().calculus.has_data();
+        premises(law).into_iter().filter(|_| has_types).map(Change::Premise).collect()
+    }
+
     /// Whether it leaves no instance that `other` would rule out.
     pub fn implies(&self, other: &Change) -> bool {
         match (self, other) {
             (Change::Class(one, narrow), Change::Class(meta, wide)) => {
                 one == meta && narrow <= wide
             }
-            (Change::Is(Property::Total, _), Change::Typed) => true,
+            (Change::Is(Property::Total, _) | Change::Premise(_), Change::Typed) => true,
+            (Change::Premise(one), Change::Is(Property::Total | Property::Deterministic, x)) => {
+                one.variables.contains(x)
+            }
+            (Change::Premise(one), Change::Premise(other)) => {
+                one == other || one.implies.contains(&other.text)
+            }
             (
                 Change::Is(Property::Total, one),
                 Change::Is(Property::Deterministic | Property::Closed, meta),
@@ -105,6 +119,9 @@ impl Change {
     pub fn excludes(&self, other: &Change) -> bool {
         match (self, other) {
             (Change::Relation(one), Change::Relation(relation)) => one != relation,
+            (Change::Premise(one), Change::Premise(other)) => {
+                one != other && one.topic == other.topic
+            }
             (Change::Is(one, meta), Change::Is(property, part)) => {
                 meta == part && one != property && [*one, *property].contains(&Property::Variable)
             }
@@ -128,9 +145,15 @@ impl Text {
         // With the types of their fields, in case a repair asks for types.
         let typed = law.clone().in_calculus(Calculus::Typed).map(|law| Statement::of(&law, None));
         let data = typed.as_ref().unwrap_or(&statement).typed_data();
-        let lines = data.iter().chain(statement.definitions.iter().flatten());
+        let lines = data.into_iter().chain(statement.definitions.iter().flatten().cloned());
+        // Here the prelude's operators are definitions too, and so need their fixities said.
+        let is_defined = |name: &Name| {
+            law.text.definitions.contains_key(name)
+                || law.text.types.iter().flat_map(DataType::constructors).any(|c| c.name() == name)
+        };
         Text {
-            declarations: lines.map(|line| format!("{line}; ")).collect(),
+            declarations: lines.chain(law.text.notation.lines(is_defined)).collect(),
+            total: law.schema().free().into_iter().filter(|x| law.schema().is_total(x)).collect(),
             calculus: statement.calculus,
             written: statement.shown().into(),
             relation: statement.relation,
@@ -154,18 +177,21 @@ impl Text {
                     taken.push(new.clone());
                     renamed.push((meta.clone(), new));
                 }
-                Change::NotFree { .. } | Change::Is(..) | Change::Typed => {}
+                Change::NotFree { .. } | Change::Is(..) | Change::Typed | Change::Premise(_) => {}
             }
         }
         let name = |meta: &Name| {
             renamed.iter().find(|(old, _)| old == meta).map_or(meta, |(_, new)| new).clone()
         };
         let condition = |change: &&Change| match change {
-            Change::Is(Property::Total, _) => {
-                let all = changes.iter().filter_map(|one| {
-                    if let Change::Is(Property::Total, x) = one { Some(x) } else { None }
+            Change::Is(Property::Total, _) | Change::Premise(_) => {
+                let all = changes.iter().flat_map(|one| match one {
+                    Change::Is(Property::Total, x) => std::slice::from_ref(x),
+                    Change::Premise(premise) => &premise.variables,
+                    _ => &[],
                 });
-                Some(format!("total({})", all.format(", ")))
+                let all = all.filter(|x| !self.total.contains(x)).unique().join(", ");
+                (!all.is_empty()).then(|| format!("total({all})"))
             }
             Change::Is(property, meta) => Some(format!("{property}({})", name(meta))),
             Change::NotFree { subject, .. } => {
@@ -188,17 +214,36 @@ impl Text {
         );
         words.extend(renamed.iter().map(|(old, new)| format!("{new} for {old}")));
         words.extend(changes.contains(&&Change::Typed).then(|| "calculus typed".into()));
+        words.extend(premises_in(changes).map(|premise| format!("the premise {}", premise.text)));
         words.extend(conditions.iter().cloned());
-        (restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
+        let premises =
+            premises_in(changes).map(|premise| format!("{} ==> ", premise.text)).join("");
+        (premises + &restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
     }
 
     pub fn standing_alone(&self, changes: &[&Change]) -> String {
         let calculus =
             if changes.contains(&&Change::Typed) { Calculus::Typed } else { self.calculus };
-        format!("{}calculus {calculus}; {}", self.declarations, self.after(changes).0)
+        let lines = self
+            .declarations
+            .iter()
+            .chain(premises_in(changes).flat_map(|premise| &premise.declarations));
+        let lines =
+            lines.unique_by(|line| line.split_once(" = ").map_or(&line[..], |(head, _)| head));
+        format!(
+            "{}calculus {calculus}; {}",
+            lines.map(|line| format!("{line}; ")).join(""),
+            self.after(changes).0
+        )
     }
 
     pub fn law(&self, changes: &[&Change]) -> Result<Law> {
         self.standing_alone(changes).parse()
     }
+}
+
+fn premises_in<'c>(changes: &[&'c Change]) -> impl Iterator<Item = &'c Premise> {
+    changes.iter().filter_map(|change| {
+        if let Change::Premise(premise) = change { Some(premise) } else { None }
+    })
 }

@@ -5,7 +5,7 @@
 
 mod change;
 
-use crate::check::Check;
+use crate::check::{Check, meets_premises};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::generate::{Instances, Stream, random_case, stream};
@@ -20,6 +20,7 @@ use std::collections::BTreeSet;
 
 /// The most changes in one repair, where all `notin` of one variable count as one.
 const MOST_CHANGES: usize = 3;
+const MOST_PREMISES: usize = 2;
 /// The most changes that are considered, and the most sets of them.
 const MOST_OPTIONS: usize = 1000;
 const MOST_SETS: usize = 200_000;
@@ -90,26 +91,44 @@ pub(crate) fn repair_refuted(
     progress: &dyn Fn(u64),
 ) -> Result<Repairs> {
     let text = Text::of(law);
-    let alone = |change: Change| {
-        let members = text.law(&[&change]).ok()?.map(with_plain_names).members();
-        Some((change, members))
-    };
-    let all = Change::all(law, &text);
-    let is_small = all.len() <= MOST_OPTIONS;
-    let options = all
-        .into_iter()
-        .take(MOST_OPTIONS)
-        .take_while(|_| !clock.expired())
-        .filter_map(alone)
-        .collect();
-    let mut repairer =
-        Repairer { text, options, witnesses: Vec::new(), trivial: Vec::new(), bounds, clock };
-    repairer.learn(law, &record)?;
-    let (repairs, is_complete) = repairer.search(progress)?;
-    Ok(Repairs { record, repairs, is_complete: is_complete && is_small, trivial: repairer.trivial })
+    let mut changes = Change::all(law, &text);
+    let (options, witnesses, trivial) = Default::default();
+    let mut repairer = Repairer { text, options, witnesses, trivial, bounds, clock };
+    // A premise comes with total inputs, so a law that has none is first tried without.
+    let has_inputs = law.schema().free().iter().any(|x| law.schema().is_total(x));
+    let (mut repairs, mut is_complete) = (Vec::new(), true);
+    if !has_inputs {
+        (repairs, is_complete) = repairer.among(&changes, law, &record, progress)?;
+    }
+    let premises = if repairs.is_empty() { Change::premises(law) } else { Vec::new() };
+    if has_inputs || !premises.is_empty() {
+        changes.extend(premises);
+        (repairs, is_complete) = repairer.among(&changes, law, &record, progress)?;
+    }
+    Ok(Repairs { record, repairs, is_complete, trivial: repairer.trivial })
 }
 
 impl Repairer<'_> {
+    /// The repairs that some of `changes` make, and whether those are all.
+    fn among(
+        &mut self,
+        changes: &[Change],
+        law: &Law,
+        record: &Record,
+        progress: &dyn Fn(u64),
+    ) -> Result<(Vec<Repair>, bool)> {
+        let alone = |change: &Change| {
+            let members = self.text.law(&[change]).ok()?.map(with_plain_names).members();
+            Some((change.clone(), members))
+        };
+        let in_time = changes.iter().take(MOST_OPTIONS).take_while(|_| !self.clock.expired());
+        self.options = in_time.filter_map(alone).collect();
+        self.witnesses.clear();
+        self.learn(law, record)?;
+        let (repairs, is_complete) = self.search(progress)?;
+        Ok((repairs, is_complete && changes.len() <= MOST_OPTIONS))
+    }
+
     fn search(&mut self, progress: &dyn Fn(u64)) -> Result<(Vec<Repair>, bool)> {
         let mut repairs = Vec::new();
         // A set is known by all that it implies. Whatever implies as much as one of these is no
@@ -152,8 +171,9 @@ impl Repairer<'_> {
         let changes = self.strongest(&set);
         let conditions = changes.iter().filter_map(|change| change.subject()).unique().count();
         let others = changes.iter().filter(|change| change.subject().is_none()).count();
-        (conditions + others <= MOST_CHANGES && !changes.iter().any(|old| old.excludes(new)))
-            .then_some(set)
+        let premises = changes.iter().filter(|change| matches!(change, Change::Premise(_))).count();
+        let is_small = conditions + others <= MOST_CHANGES && premises <= MOST_PREMISES;
+        (is_small && !changes.iter().any(|old| old.excludes(new))).then_some(set)
     }
 
     /// Those that no other implies.
@@ -230,7 +250,9 @@ impl Repairer<'_> {
                 |Member { schema: law, .. }| {
                     // A change may rename a metavariable, but it keeps their order.
                     let parts = law.metas().into_keys().zip(parts.values().cloned()).collect();
-                    !law.relation.claims(larger) || Test::new(law, &parts, context.clone()).is_err()
+                    !law.relation.claims(larger)
+                        || Test::new(law, &parts, context.clone()).is_err()
+                        || !meets_premises(law, &context, self.bounds.steps, self.clock)
                 },
             )
         };

@@ -1,4 +1,5 @@
-//! Whether a context binds the inputs of a law to terms that are deterministic, or total.
+//! Whether a context binds the inputs of a law to terms that are deterministic, or total, and
+//! whether its premises speak of those alone.
 
 use crate::kernel::{Rejection, require};
 use crate::syntax::{Condition, Context, Kind, Name, Property, Schema, Term};
@@ -12,8 +13,18 @@ pub(crate) fn check_inputs(law: &Schema, context: &Context) -> Result<(), Reject
     Ok(())
 }
 
+/// Then each input makes a premise a closed term without a choice, which is `True` or is not.
+pub(crate) fn check_premises(law: &Schema) -> Result<(), Rejection> {
+    law.premises().try_for_each(|premise| {
+        let is_plain = !premise.has_choice() && !premise.is_schematic();
+        require(is_plain && premise.free().iter().all(|x| law.is_total(x)), || {
+            "a premise depends on more than total inputs".into()
+        })
+    })
+}
+
 /// What `x` is bound to at the hole, if a `let` binds it there.
-fn value_of<'c>(x: &Name, context: &'c Context) -> Option<&'c Term> {
+pub(crate) fn value_of<'c>(x: &Name, context: &'c Context) -> Option<&'c Term> {
     let mut value = None;
     let mut term = context.term();
     while let Some((index, child)) =

@@ -11,8 +11,9 @@ use crate::syntax::{
     Binding, Condition, Context, Fresh, Kind, MetaKind, Name, Schema, Scope, Subject, Term, deep,
 };
 use indexmap::{IndexMap, IndexSet};
-pub(super) use input::check_inputs;
 use input::has;
+pub(crate) use input::value_of;
+pub(super) use input::{check_inputs, check_premises};
 pub(super) use scope::{Mentions, capturable};
 use scope::{Referent, referents};
 use std::collections::{HashMap, HashSet};
@@ -86,8 +87,8 @@ fn holds(
         }
     };
     match condition {
-        // These two are about the context as well, so they are checked with that.
-        Condition::Has(..) => true,
+        // These are about the context as well, so they are checked with that.
+        Condition::Has(..) | Condition::Premise(_) => true,
         Condition::Is(..) if condition.input().is_some() => true,
         Condition::Is(property, term) => has(law, &fill(term, parts), *property),
         Condition::NotFree(Subject::Variable(x), terms) => {

@@ -4,7 +4,7 @@
 //! All that an environment or a context binds counts as one variable. So `let ?env in ?C[?s]` is
 //! `let e = ?env(e) in ?C(\c. ?s(e, c), e)`, where the lambda only marks the scope of `c`.
 
-use crate::kernel::instance::capturable;
+use crate::kernel::instance::{capturable, check_premises};
 use crate::kernel::{Rejection, require};
 use crate::syntax::{
     Binding, Calculus, Condition, ContextClass, Fresh, Kind, MetaKind, Name, Property, Schema,
@@ -30,12 +30,15 @@ pub(crate) struct Frame {
     parts: IndexMap<Name, (Sort, Vec<Name>)>,
     /// The free variables of all the terms.
     free: FxHashSet<Name>,
+    pub premises: Vec<Term>,
 }
 
 impl Frame {
     /// Comes with the terms of the law, from left to right.
     pub fn of(law: &Schema) -> Result<(Frame, Vec<Term>), Rejection> {
-        let mut frame = Frame { parts: parts(law), free: FxHashSet::default() };
+        check_premises(law)?;
+        let premises = law.premises().cloned().collect();
+        let mut frame = Frame { parts: parts(law), free: FxHashSet::default(), premises };
         let replaced = law.ends().replaced();
         let is_shown = |term| frame.shows_substitution(term, &replaced);
         require(law.stated().flat_map(Term::subterms).all(is_shown), || {
@@ -50,7 +53,7 @@ impl Frame {
         })?;
         let terms = law.stated().map(|term| frame.read(&frame.apart(term)?));
         let terms = terms.collect::<Result<Vec<_>, _>>()?;
-        frame.free = terms.iter().flat_map(Term::free).collect();
+        frame.free = terms.iter().chain(&frame.premises).flat_map(Term::free).collect();
         let distinct = |term| Fresh::avoiding(frame.free.iter().cloned()).copy(term);
         let terms = terms.iter().map(distinct).collect();
         Ok((frame, terms))
@@ -218,7 +221,7 @@ fn is_banned(law: &Schema, x: &Name, name: &Name) -> bool {
     let terms = law.conditions.iter().filter(|condition| match condition {
         Condition::NotFree(Subject::Variable(other) | Subject::BoundBy(other), _) => other == x,
         Condition::Is(property, _) => property.closes() && condition.input().is_none() && x != name,
-        Condition::Has(..) => false,
+        Condition::Has(..) | Condition::Premise(_) => false,
     });
     // Within a larger term a binder could hide the name, or a substitution drop the part.
     terms.flat_map(Condition::terms).any(|term| match term.kind() {

@@ -8,7 +8,7 @@ mod unify;
 use super::Parts;
 use crate::syntax::{
     Binding, Condition, Constructor, Context, DataType, FieldTypes, Kind, Name, Place, Schema,
-    Scope, Term, Type, deep,
+    Scope, Term, Type, builtin, deep,
 };
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
@@ -29,7 +29,11 @@ pub(crate) struct Clash {
     pub places: Vec<Place>,
 }
 
+/// The types that some closed terms are taken to have. No verdict assumes any.
+type Assumed<'a> = &'a dyn Fn(&Term) -> Option<&'a Type>;
+
 pub(crate) struct Typer<'a> {
+    assumed: Assumed<'a>,
     declarations: &'a FieldTypes,
     graph: Graph<'a>,
     scope: Scope,
@@ -78,10 +82,21 @@ impl<'a> Typer<'a> {
         sides: &'a [Term],
         context: &Context,
     ) -> Result<Typer<'a>, Box<Clash>> {
+        Typer::assuming(&|_| None, law, declarations, sides, context)
+    }
+
+    pub fn assuming(
+        assumed: Assumed<'a>,
+        law: &'a Schema,
+        declarations: &'a FieldTypes,
+        sides: &'a [Term],
+        context: &Context,
+    ) -> Result<Typer<'a>, Box<Clash>> {
         let mut graph = Graph::default();
         let mut variables = FxHashMap::default();
         let mut globals = IndexMap::new();
-        let mut subjects = Vec::new();
+        let mut subjects =
+            Vec::from_iter(law.premises().next().map(|_| law.guarded(&builtin::bot())));
         for (index, condition) in law.conditions.iter().enumerate() {
             if let Condition::Has(subject, written) = condition {
                 let subject_type = graph.read(written, &mut variables);
@@ -91,6 +106,7 @@ impl<'a> Typer<'a> {
         }
         let hole = graph.global();
         let mut typer = Typer {
+            assumed,
             declarations,
             graph,
             scope: Scope::default(),
@@ -136,7 +152,9 @@ impl<'a> Typer<'a> {
     /// A closed term has the same principal type wherever it stands, so that is inferred once, as
     /// for a `let`. The work counts each time, or a law could be too large only once it is printed.
     fn closed(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
-        if let Some(&(_, id, work)) = self.closed.get(&term.address()) {
+        if let Some(assumed) = (self.assumed)(term) {
+            return Ok(self.graph.read(assumed, &mut FxHashMap::default()));
+        } else if let Some(&(_, id, work)) = self.closed.get(&term.address()) {
             self.graph.work += work;
             return Ok(self.graph.instance(id, &mut FxHashMap::default())?);
         }
@@ -217,6 +235,7 @@ impl<'a> Typer<'a> {
     fn hole(&mut self) -> Result<Id, Box<Clash>> {
         std::mem::take(&mut self.annotated)
             .iter()
+            .inspect(|subject| subject.find_closed_parts())
             .try_for_each(|subject| self.infer(subject).map(|_| ()))?;
         for (number, side) in self.sides.iter().enumerate() {
             side.find_closed_parts();

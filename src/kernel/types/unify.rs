@@ -2,6 +2,7 @@
 
 use crate::syntax::{DataType, Name, Type, deep};
 use rustc_hash::FxHashMap;
+use smol_str::format_smolstr;
 use std::sync::Arc;
 
 /// The nodes that may be made or visited, and those of a type that is written out. Types can grow
@@ -41,6 +42,8 @@ pub(super) struct Graph<'a> {
     pub work: usize,
     /// Those that were given to unknowns so far.
     names: FxHashMap<Id, Name>,
+    /// How many names have been tried for those.
+    tried: usize,
 }
 
 impl<'a> Graph<'a> {
@@ -176,8 +179,10 @@ impl<'a> Graph<'a> {
         *room = room.checked_sub(1).ok_or(Fault::TooLarge)?;
         let id = self.find(id)?;
         let Node::Built(data, count) = self.nodes[id] else {
-            let mut all =
-                ('a'..='z').map(String::from).chain((1..).map(|n| format!("a{n}"))).map(Name::from);
+            let mut all = (self.tried..).inspect(|_| self.tried += 1).map(|n| match n {
+                0..26 => format_smolstr!("{}", (b'a' + n as u8) as char),
+                _ => format_smolstr!("a{}", n - 25),
+            });
             let new = || all.find(|name| !self.names.values().any(|taken| taken == name));
             let name = self.names.get(&id).cloned().or_else(new).unwrap_or_default();
             self.names.insert(id, name.clone());

@@ -6,6 +6,7 @@ use super::witness::Suspect;
 use crate::generate::{Domain, Input};
 use crate::machine::Coverage;
 use crate::search::read::readout::ARGUMENTS;
+use crate::search::tally::Premise;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use rand::{Rng, SeedableRng};
@@ -78,13 +79,14 @@ fn evolve(
             drawing += cost;
             octaves[octave] += cost;
         }
+        worker.tally.search.inputs.count(trial.has_met_premise().map(Premise::of_one));
         match outcome {
             Outcome::Fine { is_cut } => {
                 let needed = input.size_of(trial.needed.iter().map(|&at| at as usize), domain);
                 let tally = &mut worker.tally;
                 tally.count(ContextClass::Reduction);
                 tally.instances += u64::from(worker.search.plain.is_none());
-                tally.search.inputs.met(needed);
+                tally.search.inputs.reach(needed);
                 tally.search.inputs.is_cut |= is_cut;
             }
             Outcome::Differs(steps) if !trial.has_tossed() => {

@@ -7,7 +7,7 @@ use super::trial::{Moment, Outcome, Trial};
 use super::witness::Suspect;
 use crate::generate::{Domain, Input, Part, Stream};
 use crate::search::read::readout::ARGUMENTS;
-use crate::search::tally::Exhausted;
+use crate::search::tally::{Exhausted, Premise};
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -39,6 +39,7 @@ struct Pass {
     /// The runs that no earlier pass made, and the largest input among them.
     tests: u64,
     largest: u32,
+    premise: Premise,
     /// Whether it or an earlier pass left a part of a result unread, so that its size is not covered.
     is_cut: bool,
     /// Whether some input was too large for it.
@@ -102,7 +103,8 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
             let tally = &mut worker.tally;
             tally.count_many(ContextClass::Reduction, pass.tests);
             tally.search.inputs.is_cut |= pass.is_cut;
-            tally.search.inputs.met(pass.largest.into());
+            tally.search.inputs.reach(pass.largest.into());
+            tally.search.inputs.count(template.conditional.map(|_| pass.premise));
             if !pass.has_gap && !pass.is_cut && !domain.roots.is_empty() {
                 let size = pass.has_more.then_some(pass.size.into());
                 tally.search.inputs.exhaust(Exhausted::new(search.instances, size));
@@ -151,8 +153,13 @@ impl Narrowing<'_> {
             if self.trial.direct.work > work {
                 return Continue(None);
             }
+            if is_new
+                && outcome.as_ref().is_some_and(|outcome| !matches!(outcome, Outcome::Needs(_)))
+            {
+                pass.premise.add(Premise::of_one(self.trial.has_met_premise() == Some(true)));
+            }
             match outcome {
-                None => {}
+                None | Some(Outcome::Unmet) => {}
                 Some(Outcome::Needs(part)) => {
                     let shape = &domain.shapes[self.parts[part as usize].shape as usize];
                     pass.has_gap |= !shape.is_whole;

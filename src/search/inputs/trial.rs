@@ -38,6 +38,7 @@ struct Pair {
 
 #[derive(Clone, Copy, Default)]
 struct Progress {
+    awaits_premise: bool,
     pair: usize,
     /// What the left side came to there, once the right is being run.
     left: Option<(Event, Place)>,
@@ -52,6 +53,8 @@ pub(super) struct Moment(Point, Progress, usize);
 pub(crate) enum Outcome {
     /// It waits for the part of the input that has this number.
     Needs(u32),
+    /// The input does not meet the law's premises.
+    Unmet,
     /// The results are as the law says, unless they differ in places that were left out.
     Fine {
         is_cut: bool,
@@ -76,11 +79,16 @@ impl<'a> Trial<'a> {
     pub(super) fn begin(&mut self, roots: impl Iterator<Item = u32>) {
         self.direct.reset(roots, Code::STUCK);
         let free = self.template.free.len();
-        let places = self.template.entries().map(|entry| self.direct.delay(entry.plug, free));
+        let (premise, sides) = self.template.conditional.unzip();
+        let sides = sides.unwrap_or_else(|| self.template.entries().map(|entry| entry.plug));
+        let places = sides.map(|side| self.direct.delay(side, free));
         self.pairs.clear();
         self.pairs.push(Pair { places, outer: None, field: 0, argument: None });
-        self.progress = Progress::default();
-        self.look(Side::Left);
+        self.progress = Progress { awaits_premise: premise.is_some(), ..Progress::default() };
+        match premise.map(|premise| self.direct.delay(premise, free)) {
+            Some(premise) => self.direct.look(&self.domain.program, premise, None),
+            None => self.look(Side::Left),
+        }
     }
 
     /// The whole trial of `input`, in at most so many steps. It never needs more.
@@ -105,6 +113,12 @@ impl<'a> Trial<'a> {
             match (event, &mut coins, self.progress.left) {
                 (Event::Needs(part), ..) => return Outcome::Needs(part),
                 (Event::Blank(slot), ..) => self.direct.enter(program, root(self.domain, slot)),
+                (Event::Stuck, ..) if self.progress.awaits_premise => return Outcome::Unmet,
+                (Event::Spent, ..) if self.progress.awaits_premise => return Outcome::Spent,
+                _ if self.progress.awaits_premise => {
+                    self.progress.awaits_premise = false;
+                    self.look(Side::Left);
+                }
                 (Event::Choice, None, _) => return Outcome::Tossed,
                 (Event::Choice, Some(coins), _) => {
                     self.progress.has_tossed[side] = true;
@@ -125,6 +139,11 @@ impl<'a> Trial<'a> {
                 }
             }
         }
+    }
+
+    /// Whether the input has met the law's premises, if that has any.
+    pub fn has_met_premise(&self) -> Option<bool> {
+        self.template.conditional.map(|_| !self.progress.awaits_premise)
     }
 
     /// Whether the input has given either side a choice.

@@ -231,7 +231,12 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
         has_types: law.typing.is_some() || search.with_types.is_some(),
         has_only_total_inputs: has_only_total_inputs(search.instances),
     };
-    let is_asked_for = move |lane: &Lane| [lane.strategy, Strategy::All].contains(&strategy);
+    // Only the lanes for whole inputs can tell that a premise is met.
+    let has_premise = law.premises().next().is_some();
+    let is_asked_for = move |lane: &Lane| {
+        [lane.strategy, Strategy::All].contains(&strategy)
+            || (has_premise && lane.method == Method::Evolve)
+    };
     let is_all_about_inputs = subject.has_only_total_inputs && !subject.is_sampler;
     let mut types = law.typing.iter().flat_map(|typing| typing.names.values());
     let is_number =

@@ -4,6 +4,7 @@
 //! what matching top down and left to right would, and each occurrence once. A row that is known to
 //! fail stays until it has forced what lies to the left of its failure.
 
+use crate::surface::tree::Pattern;
 use crate::syntax::{Constructor, Kind, Name, Term, deep};
 use rpds::List;
 use rustc_hash::FxHashSet;
@@ -14,11 +15,16 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub(super) struct PatternId(pub usize);
 
-/// A pattern whose names are resolved. One without a test matches anything, and forces nothing.
+/// A pattern whose names are resolved. One without a test matches anything, and forces nothing
+/// unless it is strict.
 #[derive(Default)]
 pub(super) struct Resolved {
     pub names: Vec<Name>,
     pub test: Option<(Constructor, Vec<PatternId>)>,
+    pub is_strict: bool,
+    /// What is matched only once one of its variables is needed.
+    pub lazy: Option<Pattern>,
+    /// That of its test.
     pub span: Range<usize>,
 }
 
@@ -27,6 +33,8 @@ pub(super) struct Row {
     pub patterns: Vec<PatternId>,
     pub variables: Vec<Name>,
     pub body: Term,
+    /// The variable that the body comes to where its guards fail.
+    pub failure: Option<Name>,
     /// Where its variables and those of its body are in the log of all variables.
     pub log: Range<usize>,
     pub mentioned: OnceCell<FxHashSet<Name>>,
@@ -37,9 +45,10 @@ pub(super) type Occurrence = usize;
 
 /// Children come before their parents.
 pub(super) enum Node {
-    /// A row matches, with its variables at these occurrences.
-    Row(usize, List<(Name, Occurrence)>),
+    /// A row matches, with its variables at these occurrences. If its guards fail, a node follows.
+    Row(usize, List<(Name, Occurrence)>, Option<usize>),
     NoRow,
+    Force(Occurrence, usize),
     /// For each constructor, its fields and the node that follows.
     Test(Occurrence, Vec<(Constructor, Range<Occurrence>, usize)>),
 }
@@ -119,7 +128,8 @@ impl Decider<'_> {
     fn node(&mut self, mut live: Vec<Live>) -> Result<usize, Refusal> {
         live.retain(|row| !row.fails || !row.open.is_empty());
         // No row gets past one that has nothing left to test.
-        let sure = live.iter().position(|row| row.open.is_empty());
+        let is_sure = |row: &Live| row.open.is_empty() && self.rows[row.row].failure.is_none();
+        let sure = live.iter().position(is_sure);
         live.truncate(sure.map_or(live.len(), |last| last + 1));
         let node = match (live.first(), sure) {
             (None, _) if self.goal == Goal::Part => Node::NoRow,
@@ -128,11 +138,22 @@ impl Decider<'_> {
                 return Err(Refusal::Missing(roots.map(|root| self.example(root)).collect()));
             }
             (_, Some(_)) if self.goal == Goal::Coverage => return Ok(0),
-            (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone()),
-            (Some(first), _) => {
-                let (occurrence, pattern) = first.open[first.open.len() - 1];
-                self.test(occurrence, pattern, &live)?
-            }
+            (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone(), None),
+            (Some(first), _) => match first.open.last() {
+                None => {
+                    self.budget = self.budget.checked_sub(live.len()).ok_or(Refusal::TooLarge)?;
+                    let Live { row, bound, .. } = live.remove(0);
+                    Node::Row(row, bound, Some(deep(|| self.node(live))?))
+                }
+                Some(&(forced, pattern)) if self.patterns[pattern.0].test.is_none() => {
+                    let is_done = |&(at, other): &(Occurrence, PatternId)| {
+                        at == forced && self.patterns[other.0].test.is_none()
+                    };
+                    live.iter_mut().for_each(|row| row.open.retain(|open| !is_done(open)));
+                    Node::Force(forced, deep(|| self.node(live))?)
+                }
+                Some(&(occurrence, pattern)) => self.test(occurrence, pattern, &live)?,
+            },
         };
         self.nodes.extend((self.goal != Goal::Coverage).then_some(node));
         Ok(self.nodes.len().saturating_sub(1))
@@ -150,7 +171,10 @@ impl Decider<'_> {
         // Each row with where it has this test, by constructor; last, the rows that lack it.
         let mut groups = vec![Vec::new(); data.variants.len() + 1];
         for row in live {
-            let at = row.open.iter().rposition(|(tested, _)| *tested == occurrence);
+            let is_test = |&(at, pattern): &(Occurrence, PatternId)| {
+                at == occurrence && patterns[pattern.0].test.is_some()
+            };
+            let at = row.open.iter().rposition(is_test);
             let group = match at.map(|at| row.open[at].1) {
                 Some(other) if test(other).0.data != *data => {
                     return Err(Refusal::OtherType(other, test(first).0.clone()));
@@ -208,7 +232,8 @@ impl Decider<'_> {
             let names = &self.patterns[pattern.0].names;
             names.iter().for_each(|name| row.bound.push_front_mut((name.clone(), occurrence)));
         }
-        let tests = paired().rev().filter(|(_, pattern)| self.patterns[pattern.0].test.is_some());
+        let forces = |Resolved { test, is_strict, .. }: &Resolved| test.is_some() || *is_strict;
+        let tests = paired().rev().filter(|(_, pattern)| forces(&self.patterns[pattern.0]));
         row.open.splice(at..at, tests);
     }
 

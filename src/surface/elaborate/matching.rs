@@ -5,12 +5,13 @@
 //! tree itself would outgrow the patterns, the rows are tried in two halves, one after the other.
 
 use super::Elaborator;
-use super::decision::{Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
+use super::decision::{Decider, Goal, Node, Occurrence, PatternId, Refusal, Resolved, Row};
+use super::guards::{called, fall_back};
 use super::pattern::Position;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::surface::pretty::Printer;
 use crate::surface::tree::{Clause, Expr, Pattern, Span};
-use crate::syntax::{Alternative, Binding, Kind, Name, Term, builtin};
+use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, builtin, deep};
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -23,11 +24,17 @@ const LEEWAY: usize = 100;
 const COVERAGE_WORK: usize = 3_000_000;
 
 #[derive(Default)]
-struct Match {
+pub(super) struct Match {
     patterns: Vec<Resolved>,
     rows: Vec<Row>,
     /// For each row, where it is written.
     spans: Vec<Span>,
+    /// Where the last body ends.
+    end: usize,
+    /// The result where no row matches, if that is not `Bot`. It is small, and captures nothing.
+    otherwise: Option<Term>,
+    /// If set, only these variables of a lazy pattern are used.
+    only: Option<Vec<Name>>,
 }
 
 /// The trees of one match, to be tried one after the other.
@@ -53,27 +60,62 @@ impl Elaborator<'_> {
         name: Option<&Name>,
     ) -> Result<Term> {
         let all = self.rows(rows, Position::Other)?;
-        let mut plan = self.plan(&all).map_err(|refusal| self.refuse(refusal, &all, span, name))?;
-        let body = self.build(&mut plan, &all, None, span)?;
-        let mut parameters = plan.names[..rows[0].patterns.len()].iter();
+        self.function_of(&all, span, name)
+    }
+
+    pub(super) fn function_of(
+        &mut self,
+        all: &Match,
+        span: &Span,
+        name: Option<&Name>,
+    ) -> Result<Term> {
+        let mut plan = self.plan(all, span, name)?;
+        let body = self.build(&mut plan, all, None, span)?;
+        let mut parameters = plan.names[..all.rows[0].patterns.len()].iter();
         parameters.try_rfold(body, |body, x| self.node(span, Kind::Lam(or_blank(x), body)))
     }
 
-    /// `pattern = value` in a `let`: the value is matched when one of the variables is needed.
-    pub(super) fn lazy_match(&mut self, pattern: &Pattern, value: &Expr) -> Result<Vec<Binding>> {
-        let whole = self.invent("v");
-        let mut bindings = vec![Binding::new(whole.clone(), self.term(value)?)];
+    /// A binding for each of some `variables` of `pattern`. That is matched against `whole` when one
+    /// of them is needed.
+    pub(super) fn lazy_match(
+        &mut self,
+        pattern: &Pattern,
+        whole: &Name,
+        variables: &[Name],
+    ) -> Result<Vec<Binding>> {
         let mut nodes = 0;
-        for name in self.variables_of(pattern)? {
-            let mut all = Match::default();
-            let patterns = std::slice::from_ref(pattern);
-            self.row(&mut all, patterns, Position::Other, |_| Ok(Term::var(&name)))?;
-            let part = self.matched(Term::var(&whole), &all, &pattern.span)?;
+        let mut binding = |x: &Name| {
+            let part = deep(|| self.projection(pattern, whole, Some(x)))?;
             nodes += part.size();
             self.source.within_node_limit(pattern.span.clone(), nodes)?;
-            bindings.push(Binding::new(name, part));
-        }
-        Ok(bindings)
+            Ok(Binding::new(x.clone(), part))
+        };
+        variables.iter().map(&mut binding).collect()
+    }
+
+    /// Matches `whole` against `pattern`, and is then one of its variables, or just `id`.
+    pub(super) fn projection(
+        &mut self,
+        pattern: &Pattern,
+        whole: &Name,
+        x: Option<&Name>,
+    ) -> Result<Term> {
+        let mut all = Match { only: Some(Vec::from_iter(x.cloned())), ..Match::default() };
+        let body = x.map_or_else(builtin::id, |x| Term::var(x));
+        self.row(&mut all, std::slice::from_ref(pattern), Position::Other, |_| Ok(body))?;
+        self.matched(Term::var(whole), &all, &pattern.span)
+    }
+
+    /// A match that is `otherwise` where its one pattern fails.
+    pub(super) fn one_row(
+        &mut self,
+        pattern: &Pattern,
+        otherwise: &Term,
+        end: usize,
+        body: impl FnOnce(&mut Self) -> Result<Term>,
+    ) -> Result<Match> {
+        let mut all = Match { otherwise: Some(otherwise.clone()), end, ..Match::default() };
+        self.row(&mut all, std::slice::from_ref(pattern), Position::Other, body).map(|()| all)
     }
 
     fn rows(&mut self, clauses: &[Clause], position: Position) -> Result<Match> {
@@ -81,6 +123,7 @@ impl Elaborator<'_> {
         let mut nodes = 0;
         for Clause { patterns, body } in clauses {
             self.row(&mut all, patterns, position, |this| this.term(body))?;
+            all.end = body.span.end;
             nodes += all.rows[all.rows.len() - 1].body.size();
             self.source.within_node_limit(body.span.clone(), nodes + all.patterns.len() / 2)?;
         }
@@ -98,28 +141,51 @@ impl Elaborator<'_> {
         let first = all.patterns.len();
         let patterns = written.iter().map(|p| self.pattern(p, position, &mut all.patterns));
         let patterns = patterns.collect::<Result<_>>()?;
+        let mut lazy = Vec::new();
+        for pattern in &mut all.patterns[first..] {
+            let Some(inner) = &pattern.lazy else { continue };
+            let (whole, mut variables) = (self.invent("v"), self.variables_of(inner)?);
+            variables.retain(|x| all.only.as_ref().is_none_or(|only| only.contains(x)));
+            pattern.names.push(whole.clone());
+            lazy.push((inner.clone(), whole, variables));
+        }
         let variables = all.patterns[first..].iter().flat_map(|p| p.names.clone()).collect_vec();
-        if let Some(name) = variables.iter().duplicates().next() {
+        let later = lazy.iter().flat_map(|(.., variables)| variables.clone()).collect_vec();
+        if let Some(name) = variables.iter().chain(&later).duplicates().next() {
             return Err(self.error(&span, format!("`{name}` is bound twice in one pattern")));
         }
         let start = self.variables.len();
-        let body = self.under(&variables, body)?;
+        let (body, failure) =
+            self.under(&[&variables[..], &later].concat(), |this| this.with_failure(body))?;
         let log = start..self.variables.len();
+        let parts =
+            lazy.iter().map(|(inner, whole, variables)| self.lazy_match(inner, whole, variables));
+        let body = Term::bind(parts.flatten_ok().try_collect()?, body);
         for name in variables.iter().filter(|name| name.starts_with(char::is_uppercase)) {
             self.note_binder(name);
-            if !self.variables[start + variables.len()..].contains(name) {
+            if !self.variables[start + variables.len()..log.end].contains(name) {
                 self.note_unused_capital(name);
             }
         }
-        all.rows.push(Row { patterns, variables, body, log, mentioned: Default::default() });
+        all.rows.push(Row {
+            patterns,
+            variables,
+            body,
+            failure,
+            log,
+            mentioned: Default::default(),
+        });
         all.spans.push(span);
         Ok(())
     }
 
     /// The match of one value.
-    fn matched(&mut self, value: Term, all: &Match, span: &Span) -> Result<Term> {
-        let mut plan = self.plan(all).map_err(|refusal| self.refuse(refusal, all, span, None))?;
-        let has_name = all.rows.iter().any(|row| !all.patterns[row.patterns[0].0].names.is_empty());
+    pub(super) fn matched(&mut self, value: Term, all: &Match, span: &Span) -> Result<Term> {
+        let mut plan = self.plan(all, span, None)?;
+        let has_name = all.rows.iter().any(|row| {
+            let Resolved { names, is_strict, .. } = &all.patterns[row.patterns[0].0];
+            !names.is_empty() || *is_strict
+        });
         if !has_name && plan.roots.len() == 1 && matches!(plan.nodes[plan.roots[0]], Node::Test(..))
         {
             return self.build(&mut plan, all, Some(value), span);
@@ -138,41 +204,65 @@ impl Elaborator<'_> {
         self.node(span, Kind::Let(vec![Binding::new(name, value)], body))
     }
 
-    fn plan(&self, all: &Match) -> std::result::Result<Plan, Refusal> {
+    /// That of a `function`, or of a `case` or a pattern at `span`.
+    fn plan(&mut self, all: &Match, span: &Span, function: Option<&Name>) -> Result<Plan> {
+        let (plan, missing) = self.trees(all).map_err(|(pattern, first)| {
+            let Resolved { test, span, .. } = &all.patterns[pattern.0];
+            let name = test.iter().map(|(constructor, _)| constructor.name()).join("");
+            self.error(span, format!("`{name}` is not a constructor of `{}`", first.data.name))
+        })?;
+        missing.into_iter().for_each(|values| self.note_missing(values, all, span, function));
+        Ok(plan)
+    }
+
+    /// Comes with values that no row matches, if it finds any. Fails at a pattern of another type.
+    fn trees(
+        &self,
+        all: &Match,
+    ) -> std::result::Result<(Plan, Option<Vec<Term>>), (PatternId, Constructor)> {
         let mut decider = Decider {
             patterns: &all.patterns,
             rows: &all.rows,
             log: &self.variables,
-            goal: Goal::Whole,
+            goal: if all.otherwise.is_some() { Goal::Part } else { Goal::Whole },
             budget: 0,
             names: Vec::new(),
             nodes: Vec::new(),
             known: Vec::new(),
         };
         decider.name_roots();
-        let mut roots = Vec::new();
+        let (mut roots, mut missing) = (Vec::new(), None);
         let mut pending = Vec::from([0..all.rows.len(); 1]);
         while let Some(rows) = pending.pop() {
             let before = (decider.nodes.len(), decider.names.len());
             decider.budget = all.budget(&rows);
-            match decider.decide(rows.clone()) {
-                Err(Refusal::TooLarge) if rows.len() > 1 => {}
-                root => {
-                    roots.push(root?);
+            let mut refusal = match decider.decide(rows.clone()) {
+                Ok(root) => {
+                    roots.push(root);
                     continue;
                 }
+                Err(refusal) => refusal,
+            };
+            if let Refusal::TooLarge = refusal {
+                let middle = rows.start.midpoint(rows.end);
+                pending.extend([middle..rows.end, rows.start..middle]);
+                if decider.goal == Goal::Whole {
+                    (decider.goal, decider.budget) = (Goal::Coverage, COVERAGE_WORK);
+                    refusal = decider.decide(rows).err().unwrap_or(refusal);
+                }
+            } else {
+                pending.push(rows);
             }
-            if decider.goal == Goal::Whole {
-                (decider.goal, decider.budget) = (Goal::Coverage, COVERAGE_WORK);
-                decider.decide(rows.clone())?;
-                decider.goal = Goal::Part;
+            match refusal {
+                Refusal::TooLarge => {}
+                Refusal::Missing(values) => missing = Some(values),
+                Refusal::OtherType(pattern, first) => return Err((pattern, first)),
             }
+            decider.goal = Goal::Part;
             decider.nodes.truncate(before.0);
             decider.names.truncate(before.1);
-            let middle = rows.start.midpoint(rows.end);
-            pending.extend([middle..rows.end, rows.start..middle]);
         }
-        Ok(Plan { nodes: decider.nodes, names: decider.names, roots })
+        Ok((Plan { nodes: decider.nodes, names: decider.names, roots }, missing))
     }
 
     /// With `value`, the first test is of that term, which then needs no name.
@@ -183,8 +273,9 @@ impl Elaborator<'_> {
         value: Option<Term>,
         span: &Span,
     ) -> Result<Term> {
+        let span = &(span.start.min(all.spans[0].start)..span.end.max(all.end));
         let reached = plan.nodes.iter().filter_map(|node| match node {
-            Node::Row(row, _) => Some(*row),
+            Node::Row(row, ..) => Some(*row),
             _ => None,
         });
         let reached = reached.counts();
@@ -210,14 +301,16 @@ impl Elaborator<'_> {
             let term = match node {
                 Node::NoRow => {
                     let next = rests.get(roots.partition_point(|root| *root < index));
-                    next.map_or_else(builtin::bot, |rest| Term::app(Term::var(rest), builtin::id()))
+                    let next = next.map(|rest| Term::app(Term::var(rest), builtin::id()));
+                    next.or_else(|| all.otherwise.clone()).unwrap_or_else(builtin::bot)
                 }
-                Node::Row(row, bound) => {
+                Node::Row(row, bound, _) => {
                     let bound = bound
                         .iter()
                         .map(|(x, occurrence)| Binding::new(x.clone(), name(self, *occurrence)));
                     leaf(&all.rows[*row].body, calls[*row].as_ref(), bound.collect())
                 }
+                Node::Force(occurrence, _) => name(self, *occurrence),
                 Node::Test(occurrence, _) => match &value {
                     Some(value) if *occurrence == 0 => value.clone(),
                     _ => name(self, *occurrence),
@@ -227,15 +320,26 @@ impl Elaborator<'_> {
         }
         // Only now does each occurrence that is used have its name.
         for (index, node) in nodes.iter().enumerate() {
-            if let Node::Test(_, branches) = node {
-                let alternatives = branches.iter().map(|(constructor, fields, next)| Alternative {
-                    constructor: constructor.clone(),
-                    fields: names[fields.clone()].iter().map(or_blank).collect(),
-                    body: terms[*next].clone(),
-                });
-                let kind = Kind::Case(terms[index].clone(), alternatives.collect());
-                terms[index] = self.node(span, kind)?;
-            }
+            let own = terms[index].clone();
+            terms[index] = match *node {
+                Node::Test(_, ref branches) => {
+                    let alternatives =
+                        branches.iter().map(|(constructor, fields, next)| Alternative {
+                            constructor: constructor.clone(),
+                            fields: names[fields.clone()].iter().map(or_blank).collect(),
+                            body: terms[*next].clone(),
+                        });
+                    self.node(span, Kind::Case(own, alternatives.collect()))?
+                }
+                Node::Force(_, next) => self.node(span, Kind::Seq(own, terms[next].clone()))?,
+                Node::Row(row, _, Some(next)) => match (&calls[row], &all.rows[row].failure) {
+                    (None, Some(failure)) => {
+                        self.source.within_limits(span, fall_back(&own, failure, &terms[next]))?
+                    }
+                    _ => self.node(span, Kind::App(own, Term::lam("_", terms[next].clone())))?,
+                },
+                Node::Row(..) | Node::NoRow => own,
+            };
         }
         let later = rests.into_iter().zip(&roots[1..]);
         shared.extend(
@@ -245,66 +349,57 @@ impl Elaborator<'_> {
     }
 
     /// Binds the body of `row` as a function, and returns its name and its parameters. It takes an
-    /// argument even if it needs none, so that a call in a loop leaves no thunk to update.
+    /// argument even if it needs none, so that a call in a loop leaves no thunk to update. If its
+    /// guards can fail, it takes what comes next as well.
     fn share(&mut self, row: &Row, shared: &mut Vec<Binding>) -> (Name, Vec<Name>) {
         let name = self.invent("branch");
+        let body = row
+            .failure
+            .as_ref()
+            .map_or(row.body.clone(), |next| Term::lam(next, called(&row.body, next)));
         let function = match &row.variables[..] {
-            [] => Term::lam("_", row.body.clone()),
-            all => all.iter().rfold(row.body.clone(), |body, x| Term::lam(x, body)),
+            [] => Term::lam("_", body),
+            all => all.iter().rfold(body, |body, x| Term::lam(x, body)),
         };
         shared.push(Binding::new(name.clone(), function));
         (name, row.variables.clone())
     }
 
     fn never_matches(&mut self, row: &Row, span: &Span) -> Result<()> {
-        let pattern = self.source.text[span.clone()].split_whitespace().join(" ");
-        let message = format!("the pattern `{pattern:.60}` never matches: those above it cover it");
-        if row.is_open() {
-            return Err(self.error(span, message));
-        }
-        self.note(message);
-        Ok(())
+        let pattern = self.quoted(span);
+        let message = format!("the pattern `{pattern}` never matches: those above it cover it");
+        self.unreachable(&row.body, span, message)
     }
 
-    fn refuse(&self, refusal: Refusal, all: &Match, span: &Span, function: Option<&Name>) -> Error {
-        match refusal {
-            Refusal::TooLarge => self
-                .error(span, "these patterns are too intricate to tell whether a case is missing")
-                .hint("end with patterns that match anything, such as `_ -> Bot`"),
-            Refusal::OtherType(pattern, first) => {
-                let Resolved { test, span, .. } = &all.patterns[pattern.0];
-                let name = test.iter().map(|(constructor, _)| constructor.name()).join("");
-                self.error(span, format!("`{name}` is not a constructor of `{}`", first.data.name))
+    fn note_missing(
+        &mut self,
+        values: Vec<Term>,
+        all: &Match,
+        span: &Span,
+        function: Option<&Name>,
+    ) {
+        let printer = Printer::new(Default::default(), self.notation.clone());
+        let shown =
+            |values: &[Term]| values.iter().map(|value| printer.line(value, 200)).join("`, `");
+        let what = match function {
+            Some(name) => {
+                let call = values.into_iter().fold(Term::var(name), Term::app);
+                format!("`{name}` has no clause for `{}`", shown(&[call]))
             }
-            Refusal::Missing(values) => {
-                let printer = Printer::default();
-                match function {
-                    Some(name) => {
-                        let call = values.into_iter().fold(Term::var(name), Term::app);
-                        let call = printer.line(&call, 200);
-                        self.error(span, format!("`{name}` has no clause for `{call}`"))
-                            .hint(format!("add the clause `{call} = Bot`"))
-                    }
-                    None if self.source.text[span.clone()] == *"case" => {
-                        let value = printer.line(&values[0], 200);
-                        let name = values[0].to_string();
-                        let also =
-                            if name == value { String::new() } else { format!(" (`{name:.200}`)") };
-                        self.error(
-                            span,
-                            format!("this case has no alternative for `{value}`{also}"),
-                        )
-                        .hint(format!("add `{value} -> Bot`, or `_ -> Bot`"))
-                    }
-                    None => {
-                        let values =
-                            values.iter().map(|value| printer.line(value, 200)).join("`, `");
-                        self.error(span, format!("this pattern does not match `{values}`"))
-                            .hint("use a `case` that ends with `_ -> Bot`")
-                    }
-                }
+            None if self.source.text[span.clone()] == *"case" => {
+                format!("a `case` has no alternative for `{}`", shown(&values))
             }
-        }
+            None => format!(
+                "the pattern in `{}` does not match `{}`",
+                self.quoted(span),
+                shown(&values)
+            ),
+        };
+        let has_guards = all.rows.iter().any(|row| row.failure.is_some());
+        self.note(format!(
+            "{what}{}, so that is `Bot`",
+            if has_guards { " if guards fail" } else { "" }
+        ));
     }
 }
 
@@ -319,7 +414,8 @@ impl Match {
             data.variants.iter().map(|(_, arity)| 1 + arity).sum()
         };
         let alone = types.into_iter().map(|(data, count)| cost(data).saturating_mul(count));
-        alone.fold(0, usize::saturating_add).saturating_mul(GROWTH).saturating_add(LEEWAY)
+        let guards = self.rows[rows.clone()].iter().filter(|row| row.failure.is_some()).count();
+        alone.fold(guards, usize::saturating_add).saturating_mul(GROWTH).saturating_add(LEEWAY)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use super::Elaborator;
 use crate::surface::imports::prelude_has;
-use crate::syntax::{Kind, Name, Signature, Term};
+use crate::surface::operators::is_comparison;
+use crate::surface::tree::{Expr, Form, Statement};
+use crate::syntax::{Kind, Name, Relation, Signature, Term};
 use itertools::Itertools;
 
 /// The most free variables that are looked at, since each is held against every defined name.
@@ -45,6 +47,35 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Looks at a calculation whose `<=` or `>=` may have been meant to compare numbers.
+    pub(super) fn note_relations(&mut self, statement: &Statement) {
+        let is_test = |side: &Expr| {
+            let is_logical = |name: &str| {
+                ["True", "False", "not", "op'and'and", "op'bar'bar"].contains(&name)
+                    || is_comparison(name)
+            };
+            match &*side.form {
+                Form::Name(name) => is_logical(name),
+                Form::Apply(head, _) => matches!(&*head.form, Form::Name(name) if is_logical(name)),
+                Form::Infix(chain) => {
+                    chain.rest.iter().any(|(operator, _)| is_logical(&operator.name))
+                }
+                _ => false,
+            }
+        };
+        let has_equivalence = statement.chain.iter().any(|(step, _)| *step == Relation::Equivalent);
+        if has_equivalence
+            && statement.relation != Relation::Equivalent
+            && statement.sides.iter().any(is_test)
+        {
+            let relation = statement.relation;
+            self.note(format!(
+                "this is a calculation, in which `{relation}` relates two terms; to compare \
+                 numbers, write `(m {relation} n) ~ True`"
+            ));
+        }
+    }
+
     /// Looks at a name that a pattern, a lambda or a `let` binds, which may have been meant as a test.
     pub(super) fn note_binder(&mut self, name: &Name) {
         if self.names.constructor(name).is_some() {
@@ -62,7 +93,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn misread(&self, name: &Name) -> Option<String> {
+    pub(super) fn misread(&self, name: &Name) -> Option<String> {
         if let Some(entry) = self.names.get(name) {
             let line = self.source.text[..entry.from].matches('\n').count() + 1;
             return Some(format!(
@@ -73,7 +104,9 @@ impl Elaborator<'_> {
         } else if prelude_has(name) {
             return Some("for the prelude's, add `import prelude`".into());
         }
-        let similar = self.names.all().chain(["seq"]).filter(|known| is_slip(name, known)).sorted();
+        // `left` and `right` are usual names too.
+        let is_meant = |known: &&str| is_slip(name, known) && !["Left", "Right"].contains(known);
+        let similar = self.names.all().chain(["seq"]).filter(is_meant).sorted();
         let similar = similar.min_by_key(|known| !known.eq_ignore_ascii_case(name))?;
         Some(format!("did you mean `{similar}`?"))
     }
@@ -95,11 +128,14 @@ fn is_slip(typed: &str, known: &str) -> bool {
 pub(super) fn haskell_word(name: &str) -> Option<&'static str> {
     Some(match name {
         "undefined" | "error" => "a term that has no value is written `Bot`",
-        "otherwise" => "there are no guards; write `if c then a else b`, or the pattern `_`",
+        "otherwise" => "it is `True` only as a guard",
         "if" | "then" | "else" => "a conditional is `if c then a else b`, with all three words",
-        "do" | "return" | "pure" => "there are no monads; a `let` draws once and shares the result",
+        "do" | "return" | "pure" => "there is no `do`; a `let` draws once and shares the result",
+        "forall" => crate::surface::parser::FORALL,
+        "negate" | "abs" | "signum" => "there are no negative numbers",
+        "subtract" => "write `\\n -> n - 1`",
         "import" | "prelude" => "`import prelude` stands at the start of a line",
-        "deriving" | "newtype" | "type" | "class" | "instance" | "module" | "forall" => {
+        "newtype" | "class" | "instance" | "module" => {
             "that word of Haskell means nothing in this language"
         }
         _ => return None,

@@ -5,6 +5,9 @@
 
 pub(super) mod bias;
 mod decision;
+mod guards;
+mod infix;
+mod locals;
 mod matching;
 mod misread;
 mod pattern;
@@ -17,8 +20,10 @@ pub(super) use resolve::VERDICT_WORDS;
 pub(super) use statement::law;
 
 use super::names::{Meaning, Names};
+use super::operators::with_symbols;
+use super::signatures::{Checker, Checks};
 use super::tree::{Definition, Expr, Span};
-use super::{Source, names_in};
+use super::{Notation, Source, names_in};
 use crate::error::{Error, Result};
 use crate::syntax::{DataType, Fresh, Kind, MetaKind, Name, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
@@ -26,7 +31,7 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The most notes that a definition hands on to what uses it.
-const MOST_NOTES: usize = 8;
+pub(super) const MOST_NOTES: usize = 8;
 
 /// A term or a context, with what its reader should know.
 pub(crate) struct Elaborated<T> {
@@ -35,6 +40,14 @@ pub(crate) struct Elaborated<T> {
     pub definitions: IndexMap<Name, Term>,
     /// Where it may not mean what its author thinks.
     pub notes: Vec<String>,
+    pub notation: Notation,
+}
+
+/// A definition, in which those that are pending stand as free variables.
+pub(super) struct Defined {
+    pub term: Elaborated<Term>,
+    pub pending: IndexSet<usize>,
+    pub checks: Checks,
 }
 
 /// What the text may contain.
@@ -79,6 +92,10 @@ struct Elaborator<'a> {
     /// 0, 1, 2 and so on, as far as they were needed. Each is a part of the next.
     numerals: Vec<Term>,
     notes: IndexSet<String>,
+    notation: Notation,
+    checks: Checks,
+    /// The variable that the last guards come to where they all fail.
+    failure: Option<Name>,
 }
 
 pub(super) fn term(
@@ -93,24 +110,24 @@ pub(super) fn term(
         elaborator.note_misreads(&[&value]);
     }
     elaborator.keep_if();
-    let Elaborator { definitions, notes, .. } = elaborator;
-    Ok(Elaborated { value, definitions, notes: notes.into_iter().collect() })
+    if value.holes() == 0 {
+        elaborator.check(std::slice::from_ref(&value))?;
+    }
+    let Elaborator { definitions, notes, notation, .. } = elaborator;
+    Ok(Elaborated { value, definitions, notes: notes.into_iter().collect(), notation })
 }
 
-/// The term of a definition, and the pending definitions that are its free variables.
 pub(super) fn definition(
     source: &Source,
     names: &Names,
     definition: &Definition,
-) -> Result<(Elaborated<Term>, IndexSet<usize>)> {
+) -> Result<Defined> {
     let mode = Mode::Definition(&definition.name);
     let mut elaborator = Elaborator::new(source, names, mode, definition.whole());
     let value = elaborator.definition(definition)?;
-    let Elaborator { definitions, notes, pending, .. } = elaborator;
-    Ok((
-        Elaborated { value, definitions, notes: notes.into_iter().take(MOST_NOTES).collect() },
-        pending,
-    ))
+    let Elaborator { definitions, notes, notation, pending, checks, .. } = elaborator;
+    let notes = notes.into_iter().take(MOST_NOTES).collect();
+    Ok(Defined { term: Elaborated { value, definitions, notes, notation }, pending, checks })
 }
 
 impl<'a> Elaborator<'a> {
@@ -135,6 +152,9 @@ impl<'a> Elaborator<'a> {
             invented: Vec::new(),
             numerals: Vec::new(),
             notes: IndexSet::new(),
+            notation: names.own_notation(),
+            checks: Checks::default(),
+            failure: None,
         }
     }
 
@@ -152,10 +172,35 @@ impl<'a> Elaborator<'a> {
     }
 
     fn note(&mut self, text: String) {
-        self.notes.insert(match self.mode {
-            Mode::Definition(name) => format!("in `{name:.40}`, {text}"),
+        self.notes.insert(with_symbols(&match self.mode {
+            Mode::Definition(name) if !text.starts_with(&format!("`{name}` ")) => {
+                format!("in `{name:.80}`, {text}")
+            }
             _ => text,
-        });
+        }));
+    }
+
+    /// The beginning of the text at `span`, on one line.
+    fn quoted(&self, span: &Span) -> String {
+        let words = self.source.text[span.clone()].split_whitespace().take(60);
+        format!("{:.60}", Vec::from_iter(words).join(" "))
+    }
+
+    /// For a `term` that is left out. Only a note, unless a metavariable or the hole goes with it.
+    fn unreachable(&mut self, term: &Term, span: &Span, message: String) -> Result<()> {
+        if term.is_schematic() || term.holes() > 0 {
+            return Err(self.error(span, message));
+        }
+        self.note(message);
+        Ok(())
+    }
+
+    /// Checks the signatures and the comparisons in `terms`, which have one type if they have any.
+    fn check(&self, terms: &[Term]) -> Result<()> {
+        if self.checks.is_empty() || self.source.is_stored() {
+            return Ok(());
+        }
+        Checker::new(self.source, self.names).terms(self.names, terms, &self.checks, &self.whole)
     }
 
     fn under<T>(&mut self, binders: &[Name], read: impl FnOnce(&mut Self) -> T) -> T {

@@ -5,7 +5,7 @@ use super::decision::{PatternId, Resolved};
 use crate::error::Result;
 use crate::surface::names::{Home, is_further_constructor};
 use crate::surface::names_in;
-use crate::surface::tree::{Clause, Pattern, Shape, Span};
+use crate::surface::tree::{Clause, Operator, Pattern, Shape, Span};
 use crate::syntax::{Constructor, Name, deep};
 use itertools::Itertools;
 
@@ -58,7 +58,14 @@ impl Elaborator<'_> {
     pub(super) fn variables_of(&mut self, pattern: &Pattern) -> Result<Vec<Name>> {
         let mut patterns = Vec::new();
         self.pattern(pattern, Position::Other, &mut patterns)?;
-        Ok(patterns.into_iter().flat_map(|pattern| pattern.names).collect())
+        let mut names = Vec::new();
+        for pattern in patterns {
+            names.extend(pattern.names);
+            if let Some(inner) = pattern.lazy {
+                names.extend(deep(|| self.variables_of(&inner))?);
+            }
+        }
+        Ok(names)
     }
 
     pub(super) fn pattern(
@@ -78,6 +85,19 @@ impl Elaborator<'_> {
                 let inner = parts(self, std::slice::from_ref(inner), Position::Other)?[0];
                 all[inner.0].names.extend((name != "_").then(|| name.clone()));
                 return Ok(inner);
+            }
+            Shape::Strict(inner) => {
+                let inner = parts(self, std::slice::from_ref(inner), Position::Other)?[0];
+                all[inner.0].is_strict = true;
+                return Ok(inner);
+            }
+            Shape::Lazy(inner) => {
+                all.push(Resolved { lazy: Some(inner.clone()), ..Resolved::default() });
+                return Ok(PatternId(all.len() - 1));
+            }
+            Shape::Infix(chain) => {
+                let grouped = self.grouped(chain, Operator::pattern)?;
+                return Ok(parts(self, &[grouped], Position::Other)?[0]);
             }
             Shape::Name(name, fields) => match self.head(name, fields.len(), at, span)? {
                 None => (Some(name.clone()), Vec::new()),
@@ -118,14 +138,11 @@ impl Elaborator<'_> {
         let mut inner = None;
         for (constructor, mut fields) in tests.into_iter().rev() {
             fields.extend(inner.replace(PatternId(all.len())));
-            all.push(Resolved {
-                names: Vec::new(),
-                test: Some((constructor, fields)),
-                span: span.clone(),
-            });
+            let test = Some((constructor, fields));
+            all.push(Resolved { test, span: span.clone(), ..Resolved::default() });
         }
         if inner.is_none() {
-            all.push(Resolved { names: Vec::from_iter(names), test: None, span: span.clone() });
+            all.push(Resolved { names: Vec::from_iter(names), ..Resolved::default() });
         }
         Ok(PatternId(all.len() - 1))
     }
@@ -141,7 +158,8 @@ impl Elaborator<'_> {
     ) -> Result<Option<Constructor>> {
         let is_lenient = at == Position::Field && fields == 0;
         // Older files may use the name of a type that has since been built in.
-        let is_built_in = is_further_constructor(name);
+        let is_built_in = is_further_constructor(name)
+            || self.names.get(name).is_some_and(|entry| entry.home == Home::BuiltIn);
         match self.names.constructor(name) {
             _ if is_lenient && self.source.in_first_syntax => Ok(None),
             Some(constructor) if constructor.arity() == fields => Ok(Some(self.using(constructor))),

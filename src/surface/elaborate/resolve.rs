@@ -4,6 +4,7 @@ use super::{Elaborator, Mode};
 use crate::error::{Error, Result, closest};
 use crate::surface::imports::prelude_has;
 use crate::surface::names::{Entry, LONGEST_TUPLE, Meaning, tuple_name};
+use crate::surface::operators;
 use crate::surface::tree::Span;
 use crate::syntax::{Constructor, Kind, MetaKind, Name, Term, builtin};
 
@@ -25,19 +26,36 @@ impl Elaborator<'_> {
         }
         let is_the_laws = matches!(self.mode, Mode::Context { free, .. } if free.contains(name));
         if !self.scope.binds(name) && !is_the_laws && !self.copies.contains(name) {
-            let is_capital = name.starts_with(char::is_uppercase);
-            let is_visible = |entry: &&Entry| is_capital || entry.from <= self.visible_to();
+            let is_operator = operators::symbols(name).is_some()
+                && !self.source.text[span.clone()].starts_with(char::is_alphabetic);
+            if is_operator {
+                self.fixity(name);
+            }
+            // Only a name that could be a free variable waits for its definition.
+            let is_early = is_operator || name.starts_with(char::is_uppercase);
+            let is_visible = |entry: &&Entry| is_early || entry.from <= self.visible_to();
             if let Some(entry) = self.names.get(name).filter(is_visible) {
                 return self.meaning(name, entry, span);
             } else if let Some(term) = builtin::lookup(name) {
                 return Ok(Head::Term(term));
             } else if name == "seq" {
                 return Ok(Head::Seq);
+            } else if is_operator {
+                return self.notation(name, span).map(Head::Term);
             }
             self.may_be_free(name, span)?;
             self.free.insert(name.clone());
         }
         Ok(Head::Term(self.variable(name)))
+    }
+
+    /// What a range or a comprehension calls. Stored text has its own definition of that.
+    pub(super) fn prelude_function(&mut self, name: &str, span: &Span) -> Result<Term> {
+        let (name, names) = (&Name::from(name), self.names);
+        match names.get(name).map(|entry| self.meaning(name, entry, span)).transpose()? {
+            Some(Head::Term(term)) => Ok(term),
+            _ => self.notation(name, span),
+        }
     }
 
     pub(super) fn variable(&mut self, name: &Name) -> Term {
@@ -50,6 +68,7 @@ impl Elaborator<'_> {
             Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
             Meaning::Definition(term) => {
                 self.notes.extend(entry.notes.iter().cloned());
+                self.checks.compares |= entry.compares;
                 Head::Term(self.definitions.entry(name.clone()).or_insert(term.clone()).clone())
             }
             Meaning::Pending(index) => {
@@ -80,6 +99,9 @@ impl Elaborator<'_> {
         } else if name.starts_with(char::is_uppercase) {
             let advice = match () {
                 () if name == "FV" => "a condition follows `where`, as in `where x notin FV(?s)`",
+                () if self.source.text[span.end..].starts_with('.') => {
+                    "there are no modules; write the name alone"
+                }
                 () if self.source.text[span.end..].starts_with('[') => {
                     "a context is a metavariable, as in `?C[s]`"
                 }
@@ -113,8 +135,10 @@ impl Elaborator<'_> {
     /// The constructor that a list, a tuple or an `if` means by `name`.
     pub(super) fn built_in(&mut self, name: &str, span: &Span) -> Result<Constructor> {
         let constructor = self.names.built_in(name);
-        let missing =
-            || self.error(span, format!("this needs a type with the constructor `{name}`"));
+        let missing = || match name.starts_with("Tuple") {
+            true => self.error(span, format!("a tuple has at most {LONGEST_TUPLE} items")),
+            false => self.error(span, format!("this needs a type with the constructor `{name}`")),
+        };
         Ok(self.using(&constructor.ok_or_else(missing)?))
     }
 

@@ -24,8 +24,16 @@ pub(in crate::surface) fn law(
 ) -> Result<Law> {
     let mut elaborator = Elaborator::new(source, names, Mode::Schema, statement.span.clone());
     elaborator.copies = copies;
+    let mut premises = Vec::new();
+    for premise in &statement.premises {
+        let term = elaborator.premise(premise)?;
+        premises.push(Condition::Premise(term));
+    }
     let (mut law, relations) = elaborator.stated(statement)?;
-    elaborator.note_misreads(&law.stated().collect_vec());
+    law.conditions = premises;
+    elaborator.note_misreads(&law.terms().collect_vec());
+    elaborator.note_relations(statement);
+    elaborator.check(&Vec::from_iter(law.stated().map(|term| law.guarded(term))))?;
     elaborator.must_not_capture(&law)?;
     if !statement.conditions.is_empty() {
         // A name that the law binds is that variable here too, even if it is also defined.
@@ -37,6 +45,8 @@ pub(in crate::surface) fn law(
             law.conditions.extend(elaborator.condition(condition)?);
         }
     }
+    elaborator.must_be_total(&law, statement)?;
+    let written_conditions = law.conditions.len();
     law.conditions.extend(out_of_reach(&elaborator.invented, &law));
     elaborator.keep_if();
     let claim = match relations[..] {
@@ -45,7 +55,10 @@ pub(in crate::surface) fn law(
     };
     let text = Text {
         written: Some(statement.written.clone()),
+        written_conditions,
         definitions: elaborator.definitions,
+        notation: elaborator.notation,
+        names: None,
         shorthands: names.shorthands(),
         types: elaborator.types.into_iter().collect(),
         notes: elaborator.notes.into_iter().collect(),
@@ -100,6 +113,39 @@ impl Elaborator<'_> {
         Ok((law, statement.chain.iter().map(|(relation, _)| *relation).collect()))
     }
 
+    fn premise(&mut self, expr: &Expr) -> Result<Term> {
+        let term = self.term(expr)?;
+        let (fault, hint) = match () {
+            () if term.is_schematic() => {
+                ("have a metavariable", "write a free variable, and make it `total`")
+            }
+            () if term.has_choice() => (
+                "toss",
+                "it says which inputs the law speaks of; to condition on a toss, use `if` within the sides",
+            ),
+            () => return Ok(term),
+        };
+        Err(self.error(&expr.span, format!("a premise cannot {fault}")).hint(hint))
+    }
+
+    fn must_be_total(&self, law: &Schema, statement: &Statement) -> Result<()> {
+        for (premise, written) in law.premises().zip(&statement.premises) {
+            let loose = premise.free().into_iter().filter(|x| !law.is_total(x)).collect_vec();
+            let Some(first) = loose.first() else { continue };
+            let error = self
+                .error(&written.span, format!("`{first}` is in a premise, so it must be total"));
+            let word = if statement.conditions.is_empty() { "where" } else { "and" };
+            return Err(error.hint(match self.misread(first).filter(|_| first.len() > 1) {
+                Some(cause) => format!("it is a free variable here: {cause}"),
+                None => format!(
+                    "end the law with `{word} total({})`",
+                    loose.iter().take(20).format(", ")
+                ),
+            }));
+        }
+        Ok(())
+    }
+
     fn condition(&mut self, condition: &tree::Condition) -> Result<Vec<Condition>> {
         match condition {
             tree::Condition::Constructor => Ok(Vec::new()),
@@ -107,9 +153,14 @@ impl Elaborator<'_> {
                 let ty = types::annotation(self.source, self.names, written)?;
                 let ty = types::with_numbered_blanks(&ty, &mut self.blank_types);
                 self.types.extend(ty.data().cloned());
+                let subject = |subject: &Expr| match *subject.form {
+                    Form::Hole => Ok(Term::hole()),
+                    _ => self.input(subject),
+                };
                 subjects
                     .iter()
-                    .map(|subject| Ok(Condition::Has(self.input(subject)?, ty.clone())))
+                    .map(subject)
+                    .map_ok(|term| Condition::Has(term, ty.clone()))
                     .collect()
             }
             tree::Condition::Is(property, terms) => {

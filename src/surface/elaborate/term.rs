@@ -3,10 +3,9 @@
 use super::resolve::Head;
 use super::{Elaborator, Mode, bias};
 use crate::error::Result;
-use crate::surface::tree::{Clause, Definition, Expr, Form, Local, Shape, Span};
-use crate::syntax::{Alternative, Binding, Constructor, Kind, MetaKind, Name, Term, deep};
+use crate::surface::tree::{Clause, Definition, Expr, Form, Operator, Shape, Span};
+use crate::syntax::{Alternative, Constructor, Kind, MetaKind, Name, Term, deep};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 impl Elaborator<'_> {
     pub(super) fn term(&mut self, expr: &Expr) -> Result<Term> {
@@ -16,8 +15,8 @@ impl Elaborator<'_> {
     fn form(&mut self, form: &Form, span: &Span) -> Result<Term> {
         let kind = match form {
             Form::Subst(body, replacements) => return self.substitution(body, replacements, span),
-            Form::Repeat(_) | Form::OpenCase(..) => return Err(self.misplaced(span)),
-            Form::Name(_) | Form::Operator(_) | Form::Constructor(_) => {
+            Form::Repeat(_) | Form::OpenCase(..) | Form::Blank => return Err(self.misplaced(span)),
+            Form::Name(_) | Form::BuiltIn(_) | Form::Constructor(_) => {
                 return self.application(form, span, &[], span);
             }
             Form::Apply(head, arguments) => {
@@ -25,7 +24,23 @@ impl Elaborator<'_> {
             }
             Form::Function(clauses) => return self.function(clauses, span),
             Form::Case(scrutinee, alternatives) => return self.case(scrutinee, alternatives, span),
-            Form::Let(locals, body) => return self.let_in(locals, body, span),
+            Form::Let(locals, body) => {
+                return self.with_locals(locals, span, |this| this.term(body));
+            }
+            Form::Infix(chain) => {
+                let grouped = self.grouped(chain, Operator::term)?;
+                return self.term(&grouped);
+            }
+            Form::Section(chain) => return self.section(chain, span),
+            Form::Guarded(guards) => return self.guarded(guards, span),
+            Form::Comprehension(body, qualifiers) => {
+                return self.comprehension(body, qualifiers, span);
+            }
+            Form::Range(function, bounds) => {
+                let head = Head::Term(self.prelude_function(function, span)?);
+                let bounds = self.terms(bounds, span)?;
+                return self.applied(&head, bounds, span);
+            }
             Form::Number(number) => return self.numeral(*number, span),
             Form::List(items) => return self.list(items, span),
             Form::Printed(term) => return Ok(term.clone()),
@@ -47,13 +62,8 @@ impl Elaborator<'_> {
             }
             Form::If(parts) => {
                 let [condition, yes, no] = &**parts;
-                let condition = self.term(condition)?;
-                let mut alternative = |name, body| -> Result<Alternative> {
-                    let constructor = self.built_in(name, span)?;
-                    Ok(Alternative { constructor, fields: Vec::new(), body: self.term(body)? })
-                };
-                let yes = alternative("True", yes)?;
-                Kind::Case(condition, vec![alternative("False", no)?, yes])
+                let parts = [self.term(condition)?, self.term(yes)?, self.term(no)?];
+                return self.conditional(parts, span);
             }
             Form::Choice(left, probability, right) => {
                 let left = self.term(left)?;
@@ -64,6 +74,14 @@ impl Elaborator<'_> {
             }
         };
         self.node(span, kind)
+    }
+
+    pub(super) fn conditional(&mut self, [test, yes, no]: [Term; 3], span: &Span) -> Result<Term> {
+        let mut alternative = |name, body| -> Result<Alternative> {
+            Ok(Alternative { constructor: self.built_in(name, span)?, fields: Vec::new(), body })
+        };
+        let alternatives = vec![alternative("False", no)?, alternative("True", yes)?];
+        self.node(span, Kind::Case(test, alternatives))
     }
 
     /// The parts of what is at `span`. It stops as soon as they are too large together.
@@ -84,12 +102,13 @@ impl Elaborator<'_> {
         arguments: &[Expr],
         span: &Span,
     ) -> Result<Term> {
+        let name = if let Form::Name(name) = head { Some(name) } else { None };
         let head = match head {
             Form::Name(name) => match self.resolve(name, at)? {
                 Head::Term(term) => Head::Term(term.placed(self.source.place(at))),
                 head => head,
             },
-            Form::Operator(name) => Head::Constructor(self.built_in(name, at)?),
+            Form::BuiltIn(name) => Head::Constructor(self.built_in(name, at)?),
             Form::Constructor(constructor) => Head::Constructor(constructor.clone()),
             _ => Head::Term(deep(|| self.form(head, at))?),
         };
@@ -103,8 +122,11 @@ impl Elaborator<'_> {
                 "as an argument or a field, a constructor is written `({example})`"
             )));
         }
-        let arguments = self.terms(arguments, span)?;
-        self.applied(&head, arguments, span)
+        let terms = self.terms(arguments, span)?;
+        for (name, (term, written)) in name.into_iter().cycle().zip(terms.iter().zip(arguments)) {
+            self.must_be_number(name, term, &written.span)?;
+        }
+        self.applied(&head, terms, span)
     }
 
     /// A constructor or `seq` that is short of arguments is a function, which shares those it has.
@@ -173,7 +195,7 @@ impl Elaborator<'_> {
 
     pub(super) fn definition(&mut self, definition: &Definition) -> Result<Term> {
         match &definition.clauses[..] {
-            [Clause { patterns, body }] if patterns.is_empty() => self.term(body),
+            [Clause { patterns, body }] if patterns.is_empty() => self.sole_body(body),
             clauses => self.clauses(clauses, &definition.span, Some(&definition.name)),
         }
     }
@@ -189,54 +211,5 @@ impl Elaborator<'_> {
         parameters.iter().for_each(|name| self.note_binder(name));
         let body = self.under(&parameters, |this| this.term(&only.body))?;
         parameters.into_iter().try_rfold(body, |body, x| self.node(span, Kind::Lam(x, body)))
-    }
-
-    fn let_in(&mut self, locals: &[Local], body: &Expr, span: &Span) -> Result<Term> {
-        let mut names = Vec::new();
-        let mut seen = FxHashSet::default();
-        for local in locals {
-            let (bound, at) = match local {
-                Local::Environment(name, at) | Local::Named(Definition { name, span: at, .. }) => {
-                    (vec![name.clone()], at)
-                }
-                Local::Pattern(pattern, _) => (self.variables_of(pattern)?, &pattern.span),
-                Local::Repeat(_, span) => return Err(self.misplaced(span)),
-            };
-            if let Some(name) = bound.iter().find(|name| !seen.insert((*name).clone())) {
-                return Err(self
-                    .error(at, format!("`{name}` is bound twice in one let"))
-                    .hint("the bindings of a let are recursive and have no order; rename one"));
-            }
-            names.extend(bound);
-        }
-        for local in locals {
-            if let Local::Named(Definition { name, .. }) = local {
-                self.note_binder(name);
-            }
-        }
-        self.under(&names, |this| {
-            let mut bindings = Vec::new();
-            let mut nodes = 0;
-            for local in locals {
-                let more = this.local(local)?;
-                nodes += more.iter().map(|binding| binding.value.size()).sum::<usize>();
-                this.source.within_node_limit(span.clone(), nodes)?;
-                bindings.extend(more);
-            }
-            let body = this.term(body)?;
-            this.node(span, Kind::Let(bindings, body))
-        })
-    }
-
-    fn local(&mut self, local: &Local) -> Result<Vec<Binding>> {
-        Ok(vec![match local {
-            Local::Environment(name, span) => {
-                self.meta(name, MetaKind::Environment, span)?;
-                Binding::new(name.clone(), Term::new(Kind::Meta(name.clone())))
-            }
-            Local::Named(named) => Binding::new(named.name.clone(), self.definition(named)?),
-            Local::Pattern(pattern, value) => return self.lazy_match(pattern, value),
-            Local::Repeat(_, span) => return Err(self.misplaced(span)),
-        }])
     }
 }

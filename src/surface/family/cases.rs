@@ -22,8 +22,9 @@ impl Expander<'_, '_> {
     /// Single alternatives take theirs first, then repetitions, then `?alts` and a default.
     pub fn alternatives(&mut self, open: &[Alt]) -> Fit<Vec<Clause>> {
         for alt in &open[..open.len() - 1] {
-            if let Alt::Clause((Clause { patterns, .. }, None)) = alt
+            if let Alt::Clause((Clause { patterns, body }, None)) = alt
                 && self.is_variable(&patterns[0])
+                && !has_guards(body)
             {
                 let message = "this matches anything, so the alternatives after it never do";
                 return Err(self.error(&patterns[0].span, message, "put it last"));
@@ -131,6 +132,8 @@ impl Expander<'_, '_> {
         };
         match self.head(&pattern) {
             Some((constructor, _)) if !left.contains(&constructor) => return Err(Fault::Unfit),
+            // Its guards may fail, so what it matches is left for the others too.
+            _ if has_guards(&clause.body) => {}
             Some((constructor, is_flat)) => left.retain(|other| !is_flat || *other != constructor),
             None => left.clear(),
         }
@@ -214,7 +217,7 @@ impl Expander<'_, '_> {
         Some(match &*pattern.shape {
             Shape::Name(name, fields) => (names.constructor(name)?.clone(), are_variables(fields)),
             Shape::Data(constructor, fields) => (constructor.clone(), are_variables(fields)),
-            Shape::As(_, inner) => self.head(inner)?,
+            Shape::As(_, inner) | Shape::Strict(inner) => self.head(inner)?,
             Shape::Number(number) => (digit(if *number == 0 { "Z" } else { "S" })?, *number == 0),
             Shape::List(items) => {
                 (names.built_in(if items.is_empty() { "Nil" } else { "Cons" })?, items.is_empty())
@@ -225,9 +228,18 @@ impl Expander<'_, '_> {
             Shape::Cons(head, tail) => {
                 (names.built_in("Cons")?, self.is_variable(head) && self.is_variable(tail))
             }
-            Shape::Binder(_) | Shape::Meta(..) | Shape::Repeat(_) => return None,
+            Shape::Binder(_)
+            | Shape::Meta(..)
+            | Shape::Repeat(_)
+            | Shape::Lazy(_)
+            | Shape::Infix(_) => return None,
         })
     }
+}
+
+fn has_guards(body: &Expr) -> bool {
+    let body = if let Form::Let(_, inner) = &*body.form { inner } else { body };
+    matches!(*body.form, Form::Guarded(_))
 }
 
 fn flat(constructor: Constructor, fields: &[Name], span: &Span) -> Pattern {

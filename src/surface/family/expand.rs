@@ -5,7 +5,8 @@ use super::roles::{Part, Sort};
 use crate::error::Error;
 use crate::surface::names::primed;
 use crate::surface::tree::{
-    Clause, Definition, Expr, Form, Local, Pattern, Shape, Span, Statement,
+    Chain, Clause, Definition, Expr, Form, Local, Operator, Pattern, Qualifier, Shape, Span,
+    Statement,
 };
 use crate::syntax::family::{MOST_ITEMS, Piece};
 use crate::syntax::{Choices, Constructor, DataType, Name, Variant, deep};
@@ -67,16 +68,20 @@ impl<'a, 'o> Expander<'a, 'o> {
     }
 
     pub fn statement(&mut self) -> Fit<Statement> {
-        let Statement { span, sides: [left, right], relation, conditions, expected, .. } =
-            self.rule.statement;
+        let Statement {
+            span, premises, sides: [left, right], relation, conditions, expected, ..
+        } = self.rule.statement;
         let sides = [self.term(left)?, self.term(right)?];
         let conditions =
             conditions.iter().filter_map(|condition| self.condition(condition).transpose());
+        let conditions = conditions.try_collect()?;
         Ok(Statement {
             span: span.clone(),
+            premises: premises.iter().map(|premise| self.term(premise)).collect::<Fit<_>>()?,
+            relations: Vec::new(),
             sides,
             relation: *relation,
-            conditions: conditions.try_collect()?,
+            conditions,
             expected: *expected,
             chain: Vec::new(),
             expects_proof: self.rule.statement.expects_proof,
@@ -238,7 +243,8 @@ impl<'a, 'o> Expander<'a, 'o> {
             Ok(Some(match &*expr.form {
                 Form::Hole
                 | Form::Number(_)
-                | Form::Operator(_)
+                | Form::BuiltIn(_)
+                | Form::Blank
                 | Form::Constructor(_)
                 | Form::Printed(_) => {
                     return Ok(None);
@@ -259,6 +265,21 @@ impl<'a, 'o> Expander<'a, 'o> {
                     Form::Tuple(items.iter().map(|item| self.term(item)).try_collect()?)
                 }
                 Form::Cons(head, tail) => Form::Cons(self.term(head)?, self.term(tail)?),
+                Form::Infix(chain) => Form::Infix(self.chain(chain, Self::term)?),
+                Form::Section(chain) => Form::Section(self.chain(chain, Self::term)?),
+                Form::Range(function, bounds) => Form::Range(
+                    function,
+                    bounds.iter().map(|bound| self.term(bound)).try_collect()?,
+                ),
+                Form::Comprehension(body, qualifiers) => {
+                    Form::Comprehension(self.term(body)?, self.qualifiers(qualifiers)?)
+                }
+                Form::Guarded(guards) => {
+                    let guard = |(tests, body): &(Vec<_>, _)| {
+                        Ok((self.qualifiers(tests)?, self.term(body)?))
+                    };
+                    Form::Guarded(guards.iter().map(guard).try_collect()?)
+                }
                 Form::Apply(head, arguments) => self.application(head, arguments)?,
                 Form::Function(clauses) => match self.clauses(clauses)? {
                     clauses if clauses[0].patterns.is_empty() => itself(clauses[0].body.clone()),
@@ -330,6 +351,34 @@ impl<'a, 'o> Expander<'a, 'o> {
         Ok(Form::Apply(head, self.terms(arguments)?))
     }
 
+    fn chain<T>(
+        &mut self,
+        chain: &Chain<T>,
+        operand: fn(&mut Self, &T) -> Fit<T>,
+    ) -> Fit<Chain<T>> {
+        let first = operand(self, &chain.first)?;
+        let link = |(operator, next): &(Operator, T)| {
+            let name = self.copy(&operator.name, &operator.span)?;
+            Ok((Operator { name, ..operator.clone() }, operand(self, next)?))
+        };
+        Ok(Chain { first, rest: chain.rest.iter().map(link).try_collect()? })
+    }
+
+    fn qualifiers(&mut self, qualifiers: &[Qualifier]) -> Fit<Vec<Qualifier>> {
+        let copy = |qualifier: &Qualifier| {
+            Ok(match qualifier {
+                Qualifier::Test(test) => Some(Qualifier::Test(self.term(test)?)),
+                Qualifier::Match(pattern, value) => {
+                    Some(Qualifier::Match(self.pattern(pattern)?, self.term(value)?))
+                }
+                Qualifier::Let(locals) => Some(self.locals(locals)?)
+                    .filter(|locals| !locals.is_empty())
+                    .map(Qualifier::Let),
+            })
+        };
+        qualifiers.iter().map(copy).flatten_ok().collect()
+    }
+
     fn clauses(&mut self, clauses: &[Clause]) -> Fit<Vec<Clause>> {
         let clause = |Clause { patterns, body }: &Clause| {
             Ok(Clause { patterns: self.fields(patterns)?, body: self.term(body)? })
@@ -347,12 +396,13 @@ impl<'a, 'o> Expander<'a, 'o> {
                 Local::Environment(name, span) => {
                     Local::Environment(self.copy(name, span)?, span.clone())
                 }
-                Local::Named(Definition { name, span, clauses }) => {
+                Local::Named(Definition { name, span, clauses, signature }) => {
                     let name = self.copy(name, span)?;
                     Local::Named(Definition {
                         name,
                         span: span.clone(),
                         clauses: self.clauses(clauses)?,
+                        signature: signature.clone(),
                     })
                 }
                 Local::Pattern(pattern, value) => {
@@ -395,6 +445,9 @@ impl<'a, 'o> Expander<'a, 'o> {
                 Shape::List(items) => Shape::List(self.fields(items)?),
                 Shape::Tuple(items) => Shape::Tuple(self.fields(items)?),
                 Shape::Cons(head, tail) => Shape::Cons(self.pattern(head)?, self.pattern(tail)?),
+                Shape::Infix(chain) => Shape::Infix(self.chain(chain, Self::pattern)?),
+                Shape::Lazy(inner) => Shape::Lazy(self.pattern(inner)?),
+                Shape::Strict(inner) => Shape::Strict(self.pattern(inner)?),
                 Shape::Meta(..) | Shape::Repeat(_) | Shape::Data(..) => {
                     let hint = "`?p` or `?c y...` is the whole pattern of an alternative";
                     return Err(self.error(span, "this cannot stand inside a pattern", hint));

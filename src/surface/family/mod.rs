@@ -15,7 +15,7 @@ use super::tree::Statement;
 use super::{Source, elaborate, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
-use crate::syntax::{Calculus, Choices, DataType, Member, Name, Schema, Signature, Variant};
+use crate::syntax::{Choices, DataType, Member, Name, Schema, Signature, Variant};
 use expand::{Expander, Fault, Oracle};
 use itertools::Itertools;
 use roles::{Roles, Sort};
@@ -45,8 +45,7 @@ struct Rule<'a> {
 
 /// Any law, be it a family or not, in the smallest calculus that has it.
 pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
-    let law = untyped(source, names, statement)?;
-    if law.needs_types() { law.in_calculus(Calculus::Typed) } else { Ok(law) }
+    untyped(source, names, statement)?.typed_if_needed()
 }
 
 /// The same before its types are inferred, even if it needs them.
@@ -81,13 +80,15 @@ pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> 
     let family = Family { members: forms.iter().map(member).collect(), is_complete };
     let texts = || forms.iter().map(|(law, _)| &law.text);
     let notes = texts().flat_map(|text| text.notes.clone()).unique().take(MOST_ITEMS);
+    let mut notation = first.text.notation.clone();
+    texts().for_each(|text| notation.absorb(text.notation.clone()));
     let text = Text {
         written: Some(statement.written.clone()),
         definitions: texts().flat_map(|text| text.definitions.clone()).collect(),
         types: texts().flat_map(|text| text.types.clone()).unique().collect(),
         notes: notes.chain(ordinary.iter().filter_map(|meta| note(meta, &family))).collect(),
-        shorthands: first.text.shorthands.clone(),
-        source: first.text.source.clone(),
+        notation,
+        ..first.text.clone()
     };
     let law = Law { claim: Claim::Family(Arc::new(family)), text, ..first.clone() };
     let calculus = law.schema().calculus;

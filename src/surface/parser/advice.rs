@@ -1,58 +1,162 @@
-//! What to write instead, for syntax that people bring from Haskell or from a paper.
+//! What to write instead, for what people bring from Haskell or from a paper that stays out.
 
-/// Infix operators that this language lacks, and the function of the prelude for each. Longer
-/// spellings come before their prefixes.
-const OPERATORS: &[(&str, &str)] = &[
-    ("++", "append xs ys"),
-    ("+", "plus m n"),
-    ("*", "times m n"),
-    ("&&", "andAlso a b"),
-    ("||", "orElse a b"),
-    ("!!", "nth n xs"),
-    ("/=", "not (equal m n)"),
-    ("!=", "not (equal m n)"),
-    ("==", "equal m n"),
-    ("<=", "leq m n"),
-    (">=", "leq n m"),
-    ("<", "less m n"),
-    (">", "less n m"),
-    ("%", "mod m n"),
-    ("/", "div m n"),
-    ("-", "minus m n"),
-    (".", "compose f g"),
-];
+use crate::error::Error;
+use crate::surface::Source;
 
-const COMMENT: &str = "a comment starts with two hyphens, `--`";
-const DO: &str = "there is no `do`; a `let` draws once and shares the result: \
-                  `let x = coin, y = coin in (x, y)`";
+pub(super) const END_OF_TYPE: &str = "the end of the type";
+pub(super) const BRACES: &str = "within braces, `;` separates the items";
+pub(super) const LAYOUT: &str = "check the layout: the items of a block begin in one column, and \
+    what goes on with an item is indented further; a tab goes to the next multiple of 8";
+const COMMENT: &str = "a comment starts with two hyphens, `--`, or stands in `{- -}`";
+const CHOICE: &str = "choice is written `<+>` or `⊕`";
+const DO: &str = "a `let` draws once and shares the result: `let x = coin; y = coin in (x, y)`; \
+    for lists, write a comprehension";
+const CLASSES: &str = "define plain functions, and pass them as arguments; `==` and `<=` compare \
+    numbers, so write `Nat` for a type that needs them";
+
+/// A message and its hint.
+type Advice = (&'static str, &'static str);
+
+/// For text at `offset` that is Haskell, but stays out. The parser `wanted` something else.
+pub(super) fn foreign(text: &str, offset: usize, wanted: &str) -> Option<Advice> {
+    let (before, rest) = text.split_at(offset);
+    let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
+    let last_word = before.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '\'').next();
+    let declaration = lines_back(before).map(|(_, line)| line);
+    let has_do = || {
+        declaration.flat_map(str::split_whitespace).any(|word| word.trim_start_matches('(') == "do")
+    };
+    let has_field =
+        || rest.split_whitespace().take(3).any(|word| word == "=") && last_word != Some("of");
+    Some(match () {
+        () if begins(&["“", "”", "‘", "’", "'", "„", "«", "<"]) && last_word == Some("import") => {
+            (
+                "these are not the quotes of an import",
+                "write straight double quotes: `import \"lib.peq\"`",
+            )
+        }
+        () if begins(&["\"", "'", "“", "”", "‘", "’"])
+            && !before.trim_end().ends_with("import") =>
+        {
+            (
+                "there are no strings or characters",
+                "declare a type, as in `data Card = A | B | C`; for `error \"...\"`, write `Bot`",
+            )
+        }
+        () if begins(&["<-", "←", "{", "=", ";", "let", "`"]) && has_do() => {
+            ("there is no `do`", DO)
+        }
+        () if begins(&["=>", "⇒"]) && wanted == "a type" => ("there are no classes", CLASSES),
+        () if begins(&["{"]) && (wanted == END_OF_TYPE || has_field()) => (
+            "there are no records",
+            "write `data P = P Nat Nat`, and a function for each field: `px (P x _) = x`",
+        ),
+        () if begins(&["!"]) && wanted == END_OF_TYPE => (
+            "there are no strict fields",
+            "drop the `!`, and build the value with a strict function: `make !x = C x`",
+        ),
+        () if begins(&["-"])
+            && !begins(&["->"])
+            && wanted.starts_with("a ")
+            && !is_comment(before, rest) =>
+        {
+            (
+                "there are no negative numbers",
+                "`m - n` stops at 0; the function that subtracts 1 is `\\n -> n - 1`",
+            )
+        }
+        _ => return None,
+    })
+}
+
+/// Whether a hyphen may have been meant to begin a comment.
+fn is_comment(before: &str, rest: &str) -> bool {
+    before.rsplit('\n').next().is_some_and(|line| line.trim().is_empty()) && rest.starts_with("- ")
+}
+
+/// The lines of the declaration that `text` ends in, last first, with their offsets.
+fn lines_back(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut end = text.len() + 1;
+    let lines = text.rsplit('\n').map(move |line| {
+        end -= line.len() + 1;
+        (end, line)
+    });
+    itertools::Itertools::take_while_inclusive(lines, |(_, line)| {
+        !line.starts_with(char::is_alphabetic)
+    })
+}
+
+/// `error`, unless it lies in a declaration of Haskell that stays out. Such words are names here,
+/// so the text may have been read well beyond them.
+pub(in crate::surface) fn foreign_line(source: &Source, error: Error) -> Error {
+    let Some((number, _)) = error.line_in(&source.origin) else { return error };
+    let end = source.text.split_inclusive('\n').take(number).map(str::len).sum::<usize>();
+    let text = source.text[..end].trim_end_matches('\n');
+    let first = |text| lines_back(text).last();
+    // What goes wrong at the first word of a declaration is mostly the fault of the one before.
+    let own = first(text).map_or(0, |(start, _)| start);
+    let is_at_start = error.line_in(&source.origin).is_some_and(|(_, column)| column == 1);
+    let before = first(text[..own].trim_end_matches('\n')).filter(|_| is_at_start);
+    let found = first(text).into_iter().chain(before).find_map(|(start, line)| {
+        let mut words = line.split_whitespace();
+        let (word, next) = (words.next()?, words.next()?);
+        let advice = match word {
+            _ if line.trim_end().ends_with("= do") => {
+                let end = start + line.trim_end().len();
+                return Some((end - "do".len()..end, ("there is no `do`", DO)));
+            }
+            _ if !next.starts_with(|c: char| c.is_uppercase() || c == '(') && next != "qualified" => return None,
+            "class" | "instance" => ("there are no classes", CLASSES),
+            "newtype" => (
+                "there is no `newtype`",
+                "write `data`, and match it lazily, as in `f ~(N x)`, where a match must not force it",
+            ),
+            "module" => ("a file has no header", "drop this line"),
+            "import" => ("there are no modules", "write `import prelude`, or `import \"file.peq\"`"),
+            _ => return None,
+        };
+        Some((start..start + word.len(), advice))
+    });
+    found.map_or(error, |(span, (message, hint))| source.error(span, message).hint(hint))
+}
+
+/// The hint for an operator that nothing defines.
+pub(in crate::surface) fn operator(symbols: &str) -> String {
+    match symbols {
+        "<|>" | "?" | "<>" => CHOICE.into(),
+        "!=" | "=/=" => "write `/=`".into(),
+        "%" => "write m `mod` n, after `import prelude`".into(),
+        "//" | "/*" | "#" => COMMENT.into(),
+        ">>=" | ">>" | "<$>" | "<*>" | "=<<" | ">=>" => {
+            format!(
+                "there are no classes, but a file may define it for one type: `m {symbols} k = ...`"
+            )
+        }
+        "===" | "~=" | "=~" | "=~=" | "~~" | "=:=" | "<=>" => "equivalence is written `~`".into(),
+        _ => format!("define it, as in `a {symbols} b = ...`, or put a space between two symbols"),
+    }
+}
 
 /// The hint for text that cannot stand at `offset`, where the parser `wanted` something else.
-pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
+pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<&'static str> {
     let (before, rest) = text.split_at(offset);
     let line = before.rsplit('\n').next().unwrap_or(before);
     let has_word = |word| line.split(|c: char| !c.is_alphanumeric()).any(|other| other == word);
     let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
     let is_infix = !line.trim().is_empty();
-    let hint = match () {
-        () if has_word("forall") || line.contains('∀') || begins(&["∀"]) => {
-            "drop the quantifier: a free variable, or a metavariable such as `?s`, \
-             stands for anything"
-        }
+    Some(match () {
+        () if has_word("forall") || line.contains('∀') || begins(&["∀"]) => FORALL,
         () if line.trim_start().starts_with("import ") && !line.contains(';') => {
             "write `import prelude`, or `import \"file.peq\"`"
         }
-        () if begins(&["="]) && before.ends_with(['=', '~']) => "equivalence is written `~`",
-        () if begins(&["<|>"]) => "choice is written `<+>` or `⊕`",
-        () if begins(&["-"]) && is_digit(&rest[1..]) && wanted == "a term" => {
-            "there are no negative numbers"
-        }
+        () if begins(&["==>", "⟹"]) => "a premise stands before the left side: `p ==> s ~ t`",
+        () if begins(&["=>", "⇒"]) => "a premise is written `p ==> s ~ t`, and an arrow `->`",
         () if begins(&["::"]) => {
-            "there are no type signatures; drop this one, or end a law with `where xs : List Nat`"
+            "a signature has a line of its own, `f :: a -> b`; a law ends with `where xs :: [Nat]`"
         }
-        () if begins(&["<-", "←", ">>"]) => DO,
-        () if begins(&["{"]) && has_word("do") => DO,
-        () if begins(&["{-", "/*", "//", "#", "–", "—"]) => COMMENT,
-        () if begins(&["%", "-"]) && !is_infix => COMMENT,
+        () if begins(&["<-", "←"]) => "`p <- s` stands in a comprehension or a guard",
+        () if begins(&["/*", "//", "#", "–", "—"]) => COMMENT,
+        () if begins(&["%", "- "]) && !is_infix => COMMENT,
         () if begins(&["...", "…"]) => {
             "dots follow an argument, a field, a parameter, `(x = s)` or `(p -> t)`, \
              with nothing between"
@@ -63,38 +167,16 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
         {
             "a substitution is `?s[x := t]` or `?s[t/x]`, directly after an expression"
         }
-        () if begins(&[".."]) => {
-            "there are no ranges; write `enumFromTo 1 5`, after `import prelude`"
+        () if begins(&[".."]) => "a range is `[a ..]`, `[a .. c]`, `[a, b ..]` or `[a, b .. c]`",
+        () if begins(&["/"]) && !begins(&["/="]) => "write m `div` n, after `import prelude`",
+        () if begins(&["+"]) && (wanted == "`)`" || wanted == "`=`") => {
+            "for the pattern `n + 1`, write `S n`"
         }
-        () if begins(&["."])
-            && before.ends_with(|c: char| c.is_ascii_digit())
-            && is_digit(&rest[1..]) =>
-        {
-            "numerals are whole numbers; a probability is written `s <+0.3+> t`"
-        }
-        () if begins(&["<+>", "->"]) => return None,
-        () if begins(&["<+"]) => "a choice is `s <+> t` or `s <+1/3+> t`, with at most 100 digits",
-        () if begins(&["|"]) && !begins(&["||"]) && wanted == "`]`" => {
-            "there are no comprehensions; write `map f (filter p xs)`, after `import prelude`"
-        }
-        () if begins(&["|"]) && !begins(&["||"]) => {
-            "there are no guards; write `if c then a else b` after the `=` or `->`"
-        }
-        () if begins(&["where"]) => "there is no `where` for local names; write `let f x = s in t`",
-        () if begins(&["$"]) => "there is no `$`; write `f (g x)`",
-        () if begins(&["`"]) => "there are no infix calls; write `mod m n` for m `mod` n",
-        () if begins(&["!"]) && !begins(&["!!", "!="]) => "to force a value, write `seq x s`",
+        () if begins(&["==", "<=", ">="]) && wanted == "`=`" => "a binding has one `=`",
         () if begins(&["≡", "≈", "≅", "≃"]) => "equivalence is written `~`",
-        () if begins(&["{"]) && wanted == "a binding" => {
-            "a let has no braces: `let x = s, y = t in r`"
-        }
         () if begins(&[":"]) && wanted.contains("`refuted`") => {
             "write `expect refuted`, without a colon"
         }
-        () if begins(&["\"", "'", "“", "”", "‘", "’"]) => {
-            "there are no strings or characters; declare a type, as in `data Card = A | B | C`"
-        }
-        () if begins(&["? "]) && is_infix => "choice is written `<+>` or `⊕`",
         () if begins(&["?"]) && !rest[1..].starts_with(char::is_alphabetic) => {
             "a metavariable has a name right after the mark, as in `?s`"
         }
@@ -102,29 +184,15 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<String> {
             "this looks like a terminal's colour code; copy the text without colours"
         }
         () if begins(&["\0"]) => "this looks like a binary file, not text",
-        () if begins(&[")"]) && before.trim_end().ends_with(',') => {
-            "there are no sections; write `\\x. (1, x)`"
+        () if before.trim_end().ends_with(',') && (begins(&[")"]) || wanted == "`)`") => {
+            "a tuple has no sections; write `\\x -> (1, x)`"
         }
         () if begins(&[")"]) => {
             "this parenthesis closes nothing, or something is missing before it"
         }
-        () if begins(&["=="]) || !begins(&["="]) => return operator(rest),
-        () if wanted.contains("relation") || wanted.contains("`->`") => return None,
-        () => "each definition, and each of its clauses, starts with `def`: `def f x = s`",
-    };
-    Some(hint.into())
+        _ => return None,
+    })
 }
 
-fn operator(rest: &str) -> Option<String> {
-    let (spelling, call) = OPERATORS.iter().find(|(spelling, _)| rest.starts_with(spelling))?;
-    let also = match *spelling {
-        "+" => "; choice is written `<+>` or `⊕`",
-        "<" | ">" => "; the relations of a law are `~`, `<=` and `>=`",
-        _ => "",
-    };
-    Some(format!("there is no infix `{spelling}`: write `{call}`, after `import prelude`{also}"))
-}
-
-fn is_digit(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_digit())
-}
+pub(in crate::surface) const FORALL: &str =
+    "drop the quantifier: a free variable, or a metavariable such as `?s`, stands for anything";

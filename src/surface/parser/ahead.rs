@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) struct Ahead {
     /// The words of the language that each `let` binds, by its offset.
     pub words: FxHashMap<usize, Vec<Name>>,
-    /// The offsets of each `if` that has a `then` and an `else`. Any other is a variable.
+    /// The offsets of each `if` that has a `then` and an `else`, and no relation before them.
     pub conditionals: FxHashSet<usize>,
     /// The offsets of each `(` whose `)` is followed by `...`, and of each `[` of a substitution.
     pub repeated: FxHashSet<usize>,
@@ -47,6 +47,10 @@ impl Ahead {
             begins_binding = matches!(token, Token::Keyword("let") | Token::Symbol("," | ";"));
             if ends_conditionals(&token) {
                 while open.pop_if(|last| matches!(last, Open::If(_) | Open::Then(_))).is_some() {}
+            }
+            // The `let` of a comprehension has no `in`.
+            if token == Token::Symbol("]") {
+                while open.pop_if(|last| matches!(last, Open::Let(..))).is_some() {}
             }
             match (&token, open.last_mut()) {
                 (Token::End, _) => break,
@@ -102,7 +106,7 @@ impl Brackets {
 
 fn ends_conditionals(token: &Token) -> bool {
     matches!(token, Token::Symbol(")" | "]" | "}" | "," | ";") | Token::Keyword("of" | "in"))
-        || matches!(token, Token::Symbol("~" | "<=" | ">="))
+        || matches!(token, Token::Symbol("~" | "==" | "<=" | ">="))
 }
 
 fn skip_label(lexer: &mut Lexer<'_>) -> bool {

@@ -1,9 +1,10 @@
 //! The grammar of what stands at the top of a file.
 
-use super::Parser;
+use super::{Parser, advice};
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Data, Definition, Span, TypeExpr};
+use crate::surface::operators::{Fixity, Grouping};
+use crate::surface::tree::{Data, Definition, Local, Signature, Span, Synonym, TypeExpr};
 use crate::syntax::{Calculus, Name};
 
 pub(super) const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
@@ -14,7 +15,10 @@ pub(in crate::surface) enum Declaration {
     Law(Name, Span),
     /// One clause.
     Definition(Definition),
+    Signature(Signature),
+    Fixity(Fixity, Vec<(Name, Span)>),
     Data(Data),
+    Synonym(Synonym),
     Import(Import, Span),
     Union((Name, Span), Vec<(Name, Span)>),
     Calculus(Calculus),
@@ -28,16 +32,17 @@ pub(in crate::surface) enum Import {
 impl Parser<'_> {
     /// Reads a declaration, if one comes next.
     pub fn declaration(&mut self) -> Result<Option<Declaration>> {
+        self.begin_declaration();
         Ok(Some(if self.eat("law") {
             let (name, span) = self.label("the law's name")?;
             self.expect(":").map_err(|error| error.hint("a law is written `law NAME: s ~ t`"))?;
             Declaration::Law(name, span)
         } else if self.eat("def") {
             self.if_is_a_name |= self.at("if");
-            Declaration::Definition(self.definition("the definition's name")?)
+            Declaration::Definition(self.whole(|this| this.definition("the definition's name"))?)
         } else if self.eat("data") {
             self.data()?
-        } else if self.eat("union") {
+        } else if self.at_file_word() && self.eat("union") {
             self.union()?
         } else if self.eat("calculus") {
             let mut all = [Calculus::Core, Calculus::Extended, Calculus::Typed].into_iter();
@@ -47,9 +52,77 @@ impl Parser<'_> {
             )
         } else if self.at("import") {
             return Ok(self.import());
+        } else if self.at_fixity() || self.at_binding() {
+            self.has_met_haskell = true;
+            self.in_block(self.block.strict(), Self::without_keyword)?
         } else {
             return Ok(None);
         }))
+    }
+
+    fn without_keyword(&mut self) -> Result<Declaration> {
+        let is_type =
+            matches!(self.peek(), Token::Name(next) if next.starts_with(char::is_uppercase));
+        if self.at_fixity() {
+            return self.fixity();
+        } else if self.at_signature() {
+            return self.signature().map(Declaration::Signature);
+        } else if is_type && self.at("newtype") {
+            return Err(self.unexpected("a declaration"));
+        } else if is_type && self.eat("type") {
+            let (name, span, parameters) = self.type_head()?;
+            return Ok(Declaration::Synonym(Synonym {
+                name,
+                span,
+                parameters,
+                meaning: self.type_expr()?,
+            }));
+        }
+        self.if_is_a_name |= self.at("if");
+        match self.whole(Self::equation)? {
+            Local::Pattern(pattern, _) => {
+                let error = self
+                    .error(pattern.span.clone(), "a pattern is bound only in a `let` or a `where`");
+                Err(error.hint("define each name on its own, as in `a = fst both`; a function's name starts with a small letter"))
+            }
+            Local::Named(definition) => Ok(Declaration::Definition(definition)),
+            _ => Err(self.unexpected("a declaration")),
+        }
+    }
+
+    /// Whether `infixl 6 +` or the like comes next, and nothing that makes a term of it.
+    pub(super) fn at_fixity(&self) -> bool {
+        let mut lexer = self.lexer.clone();
+        if !Grouping::ALL.iter().any(|grouping| self.at(grouping.keyword())) {
+            return false;
+        }
+        let mut next = lexer.next();
+        if let Token::Number(_) = next.0 {
+            next = lexer.next();
+        }
+        match next {
+            (Token::Operator(_) | Token::Symbol("`"), _) => true,
+            (token, span) => {
+                let (after, at) = lexer.next();
+                let is_last = self.source.text[span.end..at.start].contains('\n');
+                token.operator().is_some()
+                    && (is_last || matches!(after, Token::End | Token::Symbol("," | ";")))
+            }
+        }
+    }
+
+    pub fn fixity(&mut self) -> Result<Declaration> {
+        let grouping = Grouping::ALL.into_iter().find(|grouping| self.eat(grouping.keyword()));
+        let grouping = grouping.ok_or_else(|| self.unexpected("`infixl`, `infixr` or `infix`"))?;
+        let mut precedence = 9;
+        if let Token::Number(digits) = &self.token {
+            let digit = digits.parse().ok().filter(|digit| *digit <= 9);
+            precedence = digit.ok_or_else(|| self.unexpected("a precedence from 0 to 9"))?;
+            self.advance();
+        }
+        let names = self.separated(",", Self::definable_operator)?;
+        let names = names.into_iter().map(|operator| (operator.name, operator.span));
+        Ok(Declaration::Fixity(Fixity::new(grouping, precedence), names.collect()))
     }
 
     fn import(&mut self) -> Option<Declaration> {
@@ -71,44 +144,63 @@ impl Parser<'_> {
         Ok(Declaration::Union(name, members))
     }
 
-    fn data(&mut self) -> Result<Declaration> {
+    /// The name of a type and its parameters, up to the `=`.
+    fn type_head(&mut self) -> Result<(Name, Span, Vec<Name>)> {
         let (name, span) = self.name("the type's name")?;
         let mut parameters = Vec::new();
         while matches!(self.token, Token::Name(_)) && !self.at_file_word() {
             parameters.push(self.name("a parameter")?.0);
         }
         self.expect("=").map_err(|error| error.hint(DATA))?;
-        let mut variants = Vec::new();
-        while variants.is_empty() || self.eat("|") {
-            let (constructor, span) = self.name("a constructor")?;
-            if !constructor.starts_with(char::is_uppercase) {
-                let error = self.error(span, "a constructor starts with a capital letter");
-                return Err(error.hint(DATA));
-            }
-            variants.push((constructor, span, self.fields()?));
+        Ok((name, span, parameters))
+    }
+
+    fn data(&mut self) -> Result<Declaration> {
+        let (name, span, parameters) = self.type_head()?;
+        let variants = self.separated("|", Self::variant)?;
+        while self.eat("deriving") {
+            self.has_met_haskell = true;
+            self.type_atom()
+                .map_err(|error| error.hint("write `deriving (Eq, Show)`, or drop it"))?;
         }
-        if self.at("deriving") || self.at("{") {
-            let hint = format!("there is no `deriving` and there are no records; {DATA}");
-            return Err(self.unexpected("the end of the type").hint(hint));
+        if self.at("{") || self.at("!") {
+            return Err(self.unexpected(advice::END_OF_TYPE));
         }
         Ok(Declaration::Data(Data { name, span, parameters, variants }))
+    }
+
+    fn variant(&mut self) -> Result<(Name, Span, Vec<TypeExpr>)> {
+        let infix = self.attempt(|this| {
+            let left = this.type_application()?;
+            if this.at(":") || !this.at_constructor_operator() {
+                return Ok(None);
+            }
+            Ok(Some((left, this.operator()?)))
+        });
+        if let Some((left, operator)) = infix {
+            return Ok((operator.name, operator.span, vec![left, self.type_application()?]));
+        }
+        let (constructor, span) = self.function_name("a constructor")?;
+        if !constructor.starts_with(char::is_uppercase) {
+            let error = self.error(span, "a constructor starts with a capital letter");
+            return Err(error.hint(DATA));
+        }
+        Ok((constructor, span, self.fields()?))
     }
 
     fn fields(&mut self) -> Result<Vec<TypeExpr>> {
         let blanks = std::iter::from_fn(|| self.at("_").then(|| self.type_atom()))
             .collect::<Result<Vec<_>>>()?;
-        let start = self.span.start;
-        let (recursion, brackets) = (self.recursion, self.brackets);
-        let typed = self.type_atoms();
-        let ends_here = ["|", ";", "deriving", "{"].iter().any(|end| self.at(end))
-            || self.at_file_word()
-            || self.at_margin();
-        // A bare term or law may follow on the same line, and then these were no types.
-        if self.margin_ends_term && (typed.is_err() || !ends_here) {
-            (self.recursion, self.brackets) = (recursion, brackets);
-            self.seek(start);
-            return Ok(blanks);
+        if !self.margin_ends_term {
+            return Ok([blanks, self.type_atoms()?].concat());
         }
-        Ok([blanks, typed?].concat())
+        // A bare term or law may follow on the same line, and then these are no types.
+        let typed = self.attempt(|this| {
+            let typed = this.type_atoms()?;
+            let ends_here = ["|", ";", "deriving", "{", "!"].iter().any(|end| this.at(end));
+            Ok((ends_here || this.at_file_word() || this.at_margin() || this.is_offside())
+                .then_some(typed))
+        });
+        Ok([blanks, typed.unwrap_or_default()].concat())
     }
 }

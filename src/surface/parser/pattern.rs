@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Clause, Definition, Pattern, Role, Shape};
+use crate::surface::tree::{Chain, Clause, Definition, Operator, Pattern, Role, Shape};
 use crate::syntax::{Name, deep};
 
 impl Parser<'_> {
@@ -17,24 +17,39 @@ impl Parser<'_> {
                 let shape = Shape::Meta(name, this.pattern_atoms()?);
                 return Ok(Pattern::new(this.since(start), shape));
             }
-            let mut head = this.pattern_atom()?;
-            if let Shape::Name(name, fields) = &*head.shape
-                && fields.is_empty()
-                && (this.starts_pattern() || matches!(this.token, Token::Meta(_)))
-            {
-                let shape = Shape::Name(name.clone(), this.pattern_atoms()?);
-                head = Pattern::new(this.since(start), shape);
+            let mut chain = Chain { first: this.pattern_operand()?, rest: Vec::new() };
+            while this.at_constructor_operator() {
+                chain.rest.push((this.operator()?, this.pattern_operand()?));
             }
-            if !this.eat(":") {
-                return Ok(head);
-            }
-            let tail = this.pattern()?;
-            Ok(Pattern::new(this.since(start), Shape::Cons(head, tail)))
+            Ok(match chain.is_plain() {
+                true => chain.grouped_to_the_right(Operator::pattern),
+                false => Pattern::new(this.since(start), Shape::Infix(chain)),
+            })
         })
     }
 
+    fn pattern_operand(&mut self) -> Result<Pattern> {
+        let start = self.span.start;
+        let head = self.pattern_atom()?;
+        if let Shape::Name(name, fields) = &*head.shape
+            && fields.is_empty()
+            && (self.starts_pattern() || matches!(self.token, Token::Meta(_)))
+        {
+            let shape = Shape::Name(name.clone(), self.pattern_atoms()?);
+            return Ok(Pattern::new(self.since(start), shape));
+        }
+        Ok(head)
+    }
+
     pub(super) fn starts_pattern(&self) -> bool {
-        matches!(self.token, Token::Name(_) | Token::Number(_) | Token::Symbol("(" | "["))
+        let text = &self.source.text;
+        // With a space after it, or none before, `!` is an operator.
+        let is_bang = || {
+            self.span.start > self.previous_end
+                && !text[self.span.end..].starts_with(char::is_whitespace)
+        };
+        matches!(self.token, Token::Name(_) | Token::Number(_) | Token::Symbol("(" | "[" | "~"))
+            || (self.at("!") && is_bang())
     }
 
     pub(super) fn pattern_atoms(&mut self) -> Result<Vec<Pattern>> {
@@ -65,6 +80,15 @@ impl Parser<'_> {
             }
             Token::Number(digits) => Shape::Number(self.number(&digits)?),
             Token::Symbol("[") => Shape::List(self.bracketed("]", Self::pattern)?),
+            _ if self.at("~") || self.at("!") => {
+                let mark = if self.at("~") { Shape::Lazy } else { Shape::Strict };
+                self.has_met_haskell = true;
+                self.advance();
+                mark(self.nested(Self::pattern_atom)?)
+            }
+            Token::Symbol("(") if self.at_operator_name() => {
+                Shape::Name(self.function_name("a pattern")?.0, Vec::new())
+            }
             Token::Symbol("(") => {
                 match <[Pattern; 1]>::try_from(self.bracketed(")", Self::pattern)?) {
                     Ok([only]) => return Ok(only),
@@ -76,11 +100,15 @@ impl Parser<'_> {
         Ok(Pattern::new(self.since(start), shape))
     }
 
-    /// Reads the body that goes with `patterns`.
+    /// Reads the body of a lambda.
     pub(super) fn clause(&mut self, patterns: Vec<Pattern>) -> Result<Clause> {
-        let mut names = Vec::new();
-        patterns.iter().for_each(|pattern| names_in(pattern, &mut names));
-        Ok(Clause { body: self.under(&names, Self::term)?, patterns })
+        Ok(Clause { body: self.under(&names_of(&patterns), Self::term)?, patterns })
+    }
+
+    /// Reads what follows the patterns of a clause or an alternative, whose `arrow` is `=` or `->`.
+    pub(super) fn guarded_clause(&mut self, patterns: Vec<Pattern>, arrow: &str) -> Result<Clause> {
+        let body = self.under(&names_of(&patterns), |this| this.right_side(arrow))?;
+        Ok(Clause { body, patterns })
     }
 
     /// Makes `next` a further clause of `earlier`, if it is one.
@@ -101,6 +129,12 @@ impl Parser<'_> {
     }
 }
 
+fn names_of(patterns: &[Pattern]) -> Vec<Name> {
+    let mut names = Vec::new();
+    patterns.iter().for_each(|pattern| names_in(pattern, &mut names));
+    names
+}
+
 fn names_in(pattern: &Pattern, names: &mut Vec<Name>) {
     deep(|| match &*pattern.shape {
         Shape::Binder(name) => names.push(name.clone()),
@@ -109,7 +143,11 @@ fn names_in(pattern: &Pattern, names: &mut Vec<Name>) {
             names.push(name.clone());
             names_in(inner, names);
         }
-        Shape::Repeat(inner) => names_in(inner, names),
+        Shape::Repeat(inner) | Shape::Lazy(inner) | Shape::Strict(inner) => names_in(inner, names),
+        Shape::Infix(Chain { first, rest }) => {
+            names_in(first, names);
+            rest.iter().for_each(|(_, part)| names_in(part, names));
+        }
         Shape::Name(_, parts)
         | Shape::Meta(_, parts)
         | Shape::Data(_, parts)

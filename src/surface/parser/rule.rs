@@ -107,7 +107,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn alternative(&mut self) -> Result<Alt> {
-        if matches!((&self.token, self.peek()), (Token::Meta(_), Token::Symbol(";" | "}" | "...")))
+        let is_alone = || matches!(self.peek(), Token::Symbol(";" | "}" | "..."));
+        if matches!(self.token, Token::Meta(_))
+            && (is_alone() || (self.block.is_strict && !self.at_alternative()))
         {
             return self.rest();
         }
@@ -120,8 +122,7 @@ impl Parser<'_> {
     fn arrow(&mut self) -> Result<Clause> {
         let first = self.mentions.len();
         let pattern = self.pattern()?;
-        self.expect("->")?;
-        let clause = self.clause(vec![pattern])?;
+        let clause = self.guarded_clause(vec![pattern], "->")?;
         if let Some(Mention { role: Role::Pattern(span), .. }) = self.mentions.get_mut(first) {
             span.end = self.previous_end;
         }

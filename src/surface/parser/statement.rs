@@ -1,8 +1,8 @@
 //! The grammar of one law: two sides, a relation, conditions and an expectation.
 
 use super::Parser;
-use crate::error::Result;
-use crate::surface::lexer::Token;
+use crate::error::{Error, Result};
+use crate::surface::lexer::{Token, tokens};
 use crate::surface::tree::{Condition, Expr, Form, Role, Statement, Subject};
 use crate::syntax::{Property, Relation, Verdict};
 use itertools::Itertools;
@@ -11,18 +11,39 @@ const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin F
     `value(?v)`, `variable(?x)`, `closed(?s)`, `deterministic(?s)`, `constructor(?c)`, \
     `total(xs)` or `xs : List Nat`";
 
+const COMPARISON: &str = "at the top of a law, `==`, `<=` and `>=` are relations; to compare \
+    numbers, put them in brackets: `(m <= n) ~ True`";
+/// Operators that may have been meant as the relation.
+const LIKE_RELATIONS: [&str; 11] =
+    ["===", "~=", "=~", "=~=", "~~", "=:=", "<=>", "<", ">", "/=", "=<"];
+
 impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Statement> {
-        let start = self.span.start;
         self.mentions.clear();
         self.repetitions.clear();
-        let left = self.side()?;
-        let is_comparison = self.at_comparison();
-        let mut chain = vec![(self.relation()?, self.side()?)];
-        // `==` between numbers is a slip, and no step of a calculation.
-        while self.at_relation() && is_comparison == self.at_comparison() {
-            chain.push((self.relation()?, self.side()?));
+        self.implied.clear();
+        self.whole(Self::law)
+    }
+
+    fn law(&mut self) -> Result<Statement> {
+        let start = self.span.start;
+        let mut names = tokens(&self.source.text[start..]).map(|(token, _)| token);
+        if self.at("forall")
+            && names.find(|token| !matches!(token, Token::Name(_))) == Some(Token::Symbol("."))
+        {
+            return Err(self.error(self.span.clone(), "a law has no `forall`").hint(super::FORALL));
         }
+        let premises = std::iter::from_fn(|| self.premises()).flatten().collect();
+        self.compares = false;
+        let left = self.side()?;
+        let is_comparison = self.at("==");
+        let (mut chain, mut relations) = (Vec::new(), Vec::new());
+        // `==` between numbers is a slip, and no step of a calculation.
+        while chain.is_empty() || (self.at_relation() && is_comparison == self.at("==")) {
+            relations.push(self.span.clone());
+            chain.push((self.relation(start)?, self.side()?));
+        }
+        self.compares = true;
         let directed = chain
             .iter()
             .map(|(relation, _)| *relation)
@@ -32,13 +53,13 @@ impl Parser<'_> {
                 self.since(start),
                 "this calculation has both `<=` and `>=`, so it says nothing of its ends",
             );
-            return Err(error.hint("to compare numbers, write `leq m n`, after `import prelude`"));
+            return Err(error.hint(COMPARISON));
         };
         let relation = relation.unwrap_or(Relation::Equivalent);
         let sides = [left, chain[chain.len() - 1].1.clone()];
         chain.truncate(if chain.len() == 1 { 0 } else { chain.len() });
         let mut expects_proof = false;
-        let mut written = on_one_line(&self.source.text[self.since(start)]);
+        let mut written = self.on_one_line(start);
         let mut conditions = Vec::new();
         let mut expected = None;
         loop {
@@ -48,7 +69,7 @@ impl Parser<'_> {
                 while self.eat("and") || self.eat(",") {
                     conditions.push(self.condition()?);
                 }
-                written = written + " " + &on_one_line(&self.source.text[self.since(start)]);
+                written = written + " " + &self.on_one_line(start);
             } else if expected.is_none() && self.eat("expect") {
                 expects_proof = self.eat("proved");
                 expected = Some(if expects_proof { Verdict::Agrees } else { self.verdict()? });
@@ -58,11 +79,8 @@ impl Parser<'_> {
         }
         if self.at_relation() {
             let error = self.unexpected("the end of the law");
-            return Err(match is_comparison || self.at_comparison() {
-                true => error.hint(
-                    "to compare numbers, write `equal m n` or `leq m n`, \
-                     after `import prelude`",
-                ),
+            return Err(match is_comparison || self.at("==") {
+                true => error.hint(COMPARISON),
                 false => error
                     .hint("conditions come after the last step, and each law starts `law NAME:`"),
             });
@@ -76,8 +94,10 @@ impl Parser<'_> {
         }
         Ok(Statement {
             span: self.since(start),
+            premises,
             sides,
             relation,
+            relations,
             chain,
             expects_proof,
             conditions,
@@ -85,6 +105,16 @@ impl Parser<'_> {
             written,
             mentions: std::mem::take(&mut self.mentions),
             repetitions: std::mem::take(&mut self.repetitions),
+        })
+    }
+
+    /// Some terms and `==>`, if that comes next.
+    fn premises(&mut self) -> Option<Vec<Expr>> {
+        self.may_have_premise.then_some(())?;
+        self.attempt(|this| {
+            let premises = this.separated(",", Self::term)?;
+            this.has_met_haskell = true;
+            Ok(this.eat("==>").then_some(premises))
         })
     }
 
@@ -100,11 +130,7 @@ impl Parser<'_> {
     }
 
     fn at_relation(&self) -> bool {
-        matches!(self.token, Token::Symbol("~" | "<=" | ">="))
-    }
-
-    fn at_comparison(&self) -> bool {
-        self.source.text[self.span.start..].starts_with("==")
+        matches!(self.token, Token::Symbol("~" | "==" | "<=" | ">="))
     }
 
     fn verdict(&mut self) -> Result<Verdict> {
@@ -113,16 +139,26 @@ impl Parser<'_> {
         verdict.ok_or_else(|| self.unexpected("`proved`, `agrees`, `refuted` or `inconclusive`"))
     }
 
-    fn relation(&mut self) -> Result<Relation> {
+    /// That of the law which begins at `start`.
+    fn relation(&mut self, start: usize) -> Result<Relation> {
         let symbol = self.span.clone();
         let relations = [Relation::Equivalent, Relation::Below, Relation::Above];
-        let Some(relation) = relations.into_iter().find(|relation| self.eat(&relation.to_string()))
-        else {
+        let mut is_next = |relation: &Relation| self.eat(&relation.to_string()) || self.eat("==");
+        let Some(relation) = relations.into_iter().find(&mut is_next) else {
+            let is_like = |token: &Token| matches!(token, Token::Operator(symbols) if LIKE_RELATIONS.contains(&symbols.as_str()));
+            let mut written = tokens(&self.source.text[self.since(start)]);
+            if let Some((_, span)) = written.find(|(token, _)| is_like(token)) {
+                let span = start + span.start..start + span.end;
+                let message = format!("`{}` is no relation", &self.source.text[span.clone()]);
+                return Err(self.error(span, message).hint(
+                    "equivalence is written `~`, and the other relations are `<=` and `>=`; a \
+                     comparison is a term, as in `(m < n) ~ True`",
+                ));
+            }
             let error = self.unexpected("a relation (`~`, `<=` or `>=`)");
             return Err(match self.token {
-                Token::Symbol("=") => {
-                    error.hint("equivalence is written `~`, and a definition `def f x = s`")
-                }
+                Token::Symbol("=") => error
+                    .hint("equivalence is written `~`, and a definition begins a line: `f x = s`"),
                 Token::Symbol("->") => error.hint(
                     "state a transformation as an equivalence, with `~`; a function is written \
                      `\\x. s`",
@@ -148,6 +184,7 @@ impl Parser<'_> {
     }
 
     fn condition(&mut self) -> Result<Condition> {
+        let start = self.span.start;
         if self.peek() == Token::Symbol("(") {
             if let Some(property) =
                 Property::ALL.into_iter().find(|property| self.eat(&property.to_string()))
@@ -159,10 +196,15 @@ impl Parser<'_> {
         }
         if self.at_annotation() {
             let subjects = self.separated(",", Self::item)?;
-            self.advance();
+            if !self.eat(":") {
+                self.expect("::")?;
+            }
             return Ok(Condition::Has(subjects, self.type_expr()?));
         }
         let is_meta = matches!(self.token, Token::Meta(_));
+        if !is_meta && let Some(error) = self.misplaced_premise(start) {
+            return Err(error);
+        }
         let first = self.subject().map_err(|error| {
             if is_meta && !self.source.text[self.span.end..].trim_start().starts_with("notin") {
                 error.hint(CONDITIONS)
@@ -175,20 +217,45 @@ impl Parser<'_> {
             subjects.push(self.subject()?);
         }
         if !self.at("notin") {
-            let line = self.source.text[self.span.start..].lines().next().unwrap_or_default();
-            let local = "`where` begins the conditions; for a local name, write `let y = s in t`";
-            return Err(self.unexpected("`notin`").hint(match line.contains('=') {
-                true => local,
-                false => CONDITIONS,
-            }));
+            return Err(self.unexpected("`notin`").hint(CONDITIONS));
         }
         self.advance();
         self.expect("FV").map_err(|error| error.hint(CONDITIONS))?;
         Ok(Condition::NotFree(subjects, self.arguments()?))
     }
 
+    /// The error for a binding or a test where a condition should be.
+    fn misplaced_premise(&mut self, start: usize) -> Option<Error> {
+        if self.at_equation() {
+            let error = self.error(self.span.clone(), "the `where` of a law takes no bindings");
+            return Some(error.hint("write `let y = s in t`, or define the name above the law"));
+        }
+        let is_condition = self.at("LV")
+            || matches!(self.peek(), Token::Symbol("," | "..." | "notin"))
+            || self.source.text[self.span.end..].starts_with('(');
+        if is_condition || matches!(self.peek(), Token::Name(next) if next == "notin") {
+            return None;
+        }
+        let mark = self.mark();
+        let is_test = self.attempt(|this| this.term().map(Some)).is_some();
+        let span = self.since(start);
+        self.go_back(&mark);
+        let text = tokens(&self.source.text[span.clone()]).skip(1);
+        let end = { text }.find(|(token, _)| *token == Token::Name("and".into()));
+        let span = start..end.map_or(span.end, |(_, and)| start + and.start);
+        let test = self.source.text[span.clone()].split_whitespace().join(" ");
+        is_test.then(|| {
+            self.error(span, format!("`{test:.60}` is no condition, but it may be a premise")).hint(
+                format!("write `{test:.60} ==> s ~ t`, with `where total(...)` for its variables"),
+            )
+        })
+    }
+
     /// Whether some names and a colon come next.
     fn at_annotation(&self) -> bool {
+        if self.at("[") {
+            return self.peek() == Token::Symbol(".");
+        }
         let mut lexer = self.lexer.clone();
         let tokens =
             std::iter::once(self.token.clone()).chain(std::iter::repeat_with(|| lexer.next().0));
@@ -233,14 +300,4 @@ impl Parser<'_> {
         self.eat("...");
         Ok(Subject::Variable(name, span))
     }
-}
-
-/// `text`, which starts and ends with a token, without comments and with single spaces.
-fn on_one_line(text: &str) -> String {
-    let is_printable = text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'));
-    if is_printable && !text.contains("  ") && !text.contains("--") {
-        return text.into();
-    }
-    let code = text.lines().map(|line| line.split("--").next().unwrap_or(line));
-    code.flat_map(str::split_whitespace).join(" ")
 }

@@ -1,9 +1,10 @@
 //! The grammar of terms.
 
+use super::layout::Group;
 use super::{Enclosure, Parser};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::surface::lexer::Token;
-use crate::surface::tree::{Definition, Expr, Form, Local, Pattern, Role, Shape};
+use crate::surface::tree::{Expr, Form, Pattern, Role, Shape};
 use crate::syntax::limits;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -11,30 +12,11 @@ use num_traits::{One, Zero};
 
 impl Parser<'_> {
     pub fn term(&mut self) -> Result<Expr> {
-        self.nested(Self::choice)
-    }
-
-    fn choice(&mut self) -> Result<Expr> {
-        let start = self.span.start;
-        let left = self.cons()?;
-        let bias = match self.token.clone() {
-            Token::Symbol("<+>") => None,
-            Token::Bias(text) => Some(Box::new(self.probability(&text)?)),
-            _ => return Ok(left),
-        };
-        self.advance();
-        let right = self.cons()?;
-        if matches!(self.token, Token::Symbol("<+>") | Token::Bias(_)) {
-            let error = self
-                .error(self.span.clone(), "`<+>` is not associative, so this needs parentheses");
-            return Err(error
-                .hint("`a <+> (b <+> c)` gives `a` half the time, `(a <+> b) <+> c` a quarter"));
-        }
-        Ok(Expr::new(self.since(start), Form::Choice(left, bias, right)))
+        self.nested(Self::infix)
     }
 
     /// The fraction or decimal in `<+1/3+>`.
-    fn probability(&self, text: &str) -> Result<BigRational> {
+    pub(super) fn probability(&self, text: &str) -> Result<BigRational> {
         let whole = |digits: &str| {
             let digits = digits.trim();
             digits
@@ -55,18 +37,9 @@ impl Parser<'_> {
         })
     }
 
-    fn cons(&mut self) -> Result<Expr> {
-        let start = self.span.start;
-        let head = self.application()?;
-        if !self.eat(":") {
-            return Ok(head);
-        }
-        let tail = self.nested(Self::cons)?;
-        Ok(Expr::new(self.since(start), Form::Cons(head, tail)))
-    }
-
     fn starts_atom(&self) -> bool {
-        !(self.margin_ends_term && self.brackets == 0 && self.at_margin()) && self.starts_term()
+        let is_cut_off = self.margin_ends_term && self.brackets == 0 && self.at_margin();
+        !is_cut_off && self.starts_term() && !self.is_offside()
     }
 
     pub fn starts_term(&self) -> bool {
@@ -80,7 +53,7 @@ impl Parser<'_> {
         }
     }
 
-    fn application(&mut self) -> Result<Expr> {
+    pub(super) fn application(&mut self) -> Result<Expr> {
         let start = self.span.start;
         let head = self.item()?;
         if !self.starts_atom() {
@@ -127,40 +100,15 @@ impl Parser<'_> {
             let error = self.error(span, format!("`{digits}` is neither a numeral nor a name"));
             return Err(error.hint("a name starts with a letter"));
         }
+        if let [b'.', b'0'..=b'9', ..] = self.source.text.as_bytes()[span.end..] {
+            let error = self.error(span.start..span.end + 2, "numerals are whole numbers");
+            return Err(error.hint("a probability is written `s <+0.3+> t`"));
+        }
         self.advance();
         digits.parse().ok().filter(|number| *number <= limits::NESTING).ok_or_else(|| {
             self.error(span, format!("this numeral is over the limit of {}", limits::NESTING))
                 .hint("numerals are unary: 3 is `S (S (S Z))`; use a list of bits for large ones")
         })
-    }
-
-    fn parenthesised(&mut self) -> Result<Expr> {
-        let start = self.span.start;
-        let form = match self.peek() {
-            Token::Symbol(operator @ (":" | ",")) => {
-                self.advance();
-                self.advance();
-                self.expect(")")
-                    .map_err(|error| error.hint("there are no sections; write `\\x. x : xs`"))?;
-                Form::Operator(if operator == ":" { "Cons" } else { "Pair" })
-            }
-            _ => match <[Expr; 1]>::try_from(self.bracketed(")", Self::term)?) {
-                Ok([only]) => return Ok(only),
-                Err(items) => Form::Tuple(items),
-            },
-        };
-        Ok(Expr::new(self.since(start), form))
-    }
-
-    fn list_or_hole(&mut self) -> Result<Form> {
-        if self.peek() != Token::Symbol(".") {
-            return self.bracketed("]", Self::term).map(Form::List);
-        }
-        self.advance();
-        self.advance();
-        self.expect("]").map_err(|error| error.hint("the hole is `[.]`"))?;
-        self.holes += 1;
-        Ok(Form::Hole)
     }
 
     fn abstraction(&mut self) -> Result<Form> {
@@ -178,11 +126,14 @@ impl Parser<'_> {
     }
 
     fn parameter(&mut self, what: &str) -> Result<Pattern> {
-        if self.at("(") || self.at("[") {
+        let is_name = matches!(self.token, Token::Name(_)) && self.peek() != Token::Symbol("@");
+        if !is_name && (self.starts_pattern() || self.at("!")) {
             return self.pattern_item();
         }
         if self.at("case") {
-            return Err(self.unexpected(what).hint("write `\\x. case x of { ... }`"));
+            return Err(self
+                .unexpected(what)
+                .hint("there is no `\\case`; write `\\x -> case x of ...`"));
         }
         self.mention(Role::Binder);
         let (name, span) = self.name(what)?;
@@ -198,121 +149,52 @@ impl Parser<'_> {
         self.at("if")
             && !self.if_is_a_name
             && !self.scope.binds("if")
-            && self.ahead().conditionals.contains(&self.span.start)
+            && (!self.allows_lone_if || self.ahead().conditionals.contains(&self.span.start))
     }
 
     fn conditional(&mut self) -> Result<Form> {
+        self.has_met_if = true;
         self.advance();
         let condition = self.enclosed(Enclosure::If, Self::term)?;
-        self.expect("then")?;
+        let all_three =
+            |error: Error| error.or_hint("write `if c then a else b`, with all three words");
+        self.expect("then").map_err(all_three)?;
         let yes = self.enclosed(Enclosure::If, Self::term)?;
-        self.expect("else")?;
+        self.expect("else").map_err(all_three)?;
         Ok(Form::If(Box::new([condition, yes, self.term()?])))
     }
 
-    /// Reads what lies between two keywords.
-    fn enclosed<T>(&mut self, enclosure: Enclosure, read: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.enclosure, enclosure);
-        let result = read(self);
-        self.enclosure = outer;
-        result
+    /// After `let`, with the words in scope that it binds.
+    pub(super) fn after_let<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let words = self.ahead().words.get(&self.span.start).cloned().unwrap_or_default();
+        self.advance();
+        self.under(&words, read)
     }
 
     fn let_in(&mut self) -> Result<Form> {
-        let words = self.ahead().words.get(&self.span.start).cloned().unwrap_or_default();
-        self.under(&words, |this| {
-            this.advance();
-            Ok(Form::Let(this.enclosed(Enclosure::Other, Self::locals)?, this.term()?))
+        self.after_let(|this| {
+            let locals = this.enclosed(Enclosure::Other, |this| this.locals(Group::Let))?;
+            if !this.eat("in") {
+                let error = this.unexpected("`in`, or `,` and another binding");
+                let hint =
+                    "begin each binding in the same column, or separate them with `,` or `;`";
+                return Err(if this.at("=") { error.hint(hint) } else { error });
+            }
+            Ok(Form::Let(locals, this.term()?))
         })
-    }
-
-    fn locals(&mut self) -> Result<Vec<Local>> {
-        let mut locals = Vec::new();
-        loop {
-            let mut local = self.local()?;
-            let is_clause = match (locals.last_mut(), &mut local) {
-                (Some(Local::Named(earlier)), Local::Named(next)) => {
-                    self.join_clause(earlier, next)?
-                }
-                _ => false,
-            };
-            locals.extend((!is_clause).then_some(local));
-            let separated = self.eat(",") || self.eat(";");
-            if self.eat("in") {
-                return Ok(locals);
-            }
-            if self.at("=") && !separated {
-                let hint = "separate the bindings of a let with `,` or `;`";
-                return Err(self.unexpected("`in`").hint(hint));
-            }
-            if !separated {
-                return Err(self.unexpected("`in`, or `,` and another binding"));
-            }
-        }
-    }
-
-    fn local(&mut self) -> Result<Local> {
-        if let Some((local, span)) = self.repeated_group(Self::local)? {
-            return Ok(Local::Repeat(Box::new(local), span));
-        } else if let Token::Meta(name) = self.token.clone() {
-            let span = self.span.clone();
-            self.mention(Role::Environment);
-            self.advance();
-            if self.at("=") {
-                let hint = "a metavariable cannot be bound; bind a plain name";
-                return Err(self.unexpected("`,` or `in`").hint(hint));
-            }
-            let local = Local::Environment(name, span.clone());
-            return Ok(match self.repetition(span.start) {
-                Some(span) => Local::Repeat(Box::new(local), span),
-                None => local,
-            });
-        }
-        let is_pattern = match (&self.token, self.peek()) {
-            (Token::Symbol("(" | "["), _) | (Token::Name(_), Token::Symbol(":" | "@")) => true,
-            (Token::Name(name), next) => {
-                name.starts_with(char::is_uppercase) && next != Token::Symbol("=")
-            }
-            _ => false,
-        };
-        if !is_pattern {
-            return self.definition("a binding").map(Local::Named);
-        }
-        let pattern = self.pattern()?;
-        self.expect("=")?;
-        Ok(Local::Pattern(pattern, self.term()?))
-    }
-
-    /// One clause of a definition.
-    pub fn definition(&mut self, what: &str) -> Result<Definition> {
-        self.mention(Role::Binder);
-        let (name, span) = self.name(what)?;
-        let patterns = self.nested(Self::pattern_atoms)?;
-        if self.at(":") && patterns.is_empty() {
-            return Err(self.unexpected("`=`").hint("there are no type signatures; drop this one"));
-        }
-        self.expect("=").map_err(|error| error.or_hint(format!("write `{name} x y = ...`")))?;
-        Ok(Definition { name, span, clauses: vec![self.clause(patterns)?] })
     }
 
     fn case(&mut self) -> Result<Form> {
         self.advance();
-        self.enclosed(Enclosure::Other, |this| {
-            let scrutinee = this.term()?;
-            this.expect("of")?;
-            if let Token::Meta(_) = this.token {
-                return Ok(Form::OpenCase(scrutinee, vec![this.rest()?]));
-            }
-            this.expect("{").map_err(|error| {
-                error.hint("a case has braces and semicolons: `case s of { [] -> a; h : t -> b }`")
-            })?;
-            let mut alternatives = vec![this.alternative()?];
-            while this.eat(";") && !this.at("}") {
-                alternatives.push(this.alternative()?);
-            }
-            this.expect("}")
-                .map_err(|error| error.or_hint("separate the alternatives with `;`"))?;
-            Ok(super::rule::case(scrutinee, alternatives))
-        })
+        let scrutinee = self.enclosed(Enclosure::Other, Self::term)?;
+        self.expect("of")?;
+        if matches!(self.token, Token::Meta(_)) && !self.at_alternative() {
+            return Ok(Form::OpenCase(scrutinee, vec![self.rest()?]));
+        }
+        let mut alternatives = Vec::new();
+        self.block(Group::Alternatives, |this| {
+            this.alternative().map(|alt| alternatives.push(alt))
+        })?;
+        Ok(super::rule::case(scrutinee, alternatives))
     }
 }

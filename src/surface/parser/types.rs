@@ -9,7 +9,7 @@ use crate::surface::tree::{TypeExpr, TypeForm};
 const DEEPEST: usize = 100;
 
 impl Parser<'_> {
-    pub(super) fn type_expr(&mut self) -> Result<TypeExpr> {
+    pub fn type_expr(&mut self) -> Result<TypeExpr> {
         if self.recursion > DEEPEST {
             return Err(
                 self.error(self.span.clone(), format!("a type is nested at most {DEEPEST} deep"))
@@ -17,17 +17,26 @@ impl Parser<'_> {
         }
         self.nested(|this| {
             let start = this.span.start;
-            let mut head = this.type_atom()?;
-            if matches!(head.form, TypeForm::Name(_)) && head.arguments.is_empty() {
-                head.arguments = this.type_atoms()?;
-                head.span = this.since(start);
+            let head = this.type_application()?;
+            if this.at("=>") {
+                return Err(this.unexpected("a type"));
             }
-            if !this.eat("->") {
+            if this.is_offside() || !this.eat("->") {
                 return Ok(head);
             }
             let arguments = vec![head, this.type_expr()?];
             Ok(TypeExpr { span: this.since(start), form: TypeForm::Function, arguments })
         })
+    }
+
+    pub(super) fn type_application(&mut self) -> Result<TypeExpr> {
+        let start = self.span.start;
+        let mut head = self.type_atom()?;
+        if matches!(head.form, TypeForm::Name(_)) && head.arguments.is_empty() {
+            head.arguments = self.type_atoms()?;
+            head.span = self.since(start);
+        }
+        Ok(head)
     }
 
     /// Types that stand side by side.
@@ -41,8 +50,8 @@ impl Parser<'_> {
         };
         match &self.token {
             _ if self.margin_ends_term && self.brackets == 0 && self.at_margin() => false,
-            Token::Name(name) => !is_word(name),
-            token => matches!(token, Token::Symbol("(" | "[")),
+            Token::Name(name) => !is_word(name) && !self.is_offside(),
+            token => matches!(token, Token::Symbol("(" | "[")) && !self.is_offside(),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Printer;
 use super::shorthand::shorter;
 use crate::surface::elaborate::bias;
+use crate::surface::operators::BRACKETED;
 use crate::syntax::{Key, Kind, Name, Scope, Term, builtin, deep, limits};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -16,6 +17,8 @@ struct Folder<'a> {
     definitions: FxHashMap<usize, Vec<Definition<'a>>>,
     free: IndexSet<Name>,
     shorthands: &'a [String],
+    /// Whether there is a range or a comprehension to look for.
+    has_brackets: bool,
     /// How many more nodes may be made. After that the rest is left as it is.
     room: Cell<usize>,
 }
@@ -24,13 +27,14 @@ struct Folder<'a> {
 /// nodes. The selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
 pub(super) fn fold(
     term: &Term,
-    Printer { definitions, shorthands }: &Printer,
+    Printer { definitions, shorthands, .. }: &Printer,
     most: usize,
 ) -> Option<Term> {
     let mut folder = Folder {
         definitions: FxHashMap::default(),
         free: term.free(),
         shorthands,
+        has_brackets: BRACKETED.iter().any(|name| definitions.contains_key(*name)),
         room: Cell::new(most),
     };
     // A name for a single constructor would hide more than it shows.
@@ -46,9 +50,10 @@ impl Folder<'_> {
         self.room.set(room);
         let is_visible = |name: &str| !scope.binds(name) && !self.free.contains(name);
         let abbreviation = || builtin::name_of(term).filter(|name| is_visible(name));
+        let is_word = |name: &str| is_visible(name) && !BRACKETED.contains(&name);
         let word = match builtin::name_of(term) {
             Some("Bot" | "id") => abbreviation(),
-            _ => self.definition(term, &is_visible).or_else(abbreviation),
+            _ => self.definition(term, &is_word).or_else(abbreviation),
         };
         if let Some(word) = word.map(Into::into).or_else(|| numeral(term)) {
             return Term::var(&word);
@@ -65,6 +70,17 @@ impl Folder<'_> {
             });
             spine.nth(arguments)
         };
+        for (name, arity) in
+            BRACKETED.into_iter().zip([1, 2, 2, 3, 2]).filter(|_| self.has_brackets)
+        {
+            if head(arity)
+                .is_some_and(|head| self.definition(head, &|known| known == name).is_some())
+            {
+                let arguments = (0..arity).rev().filter_map(|depth| head(depth)?.children().nth(1));
+                return arguments
+                    .fold(Term::var(name), |f, x| Term::app(f, deep(|| self.term(x, scope))));
+            }
+        }
         if let Some(p) = head(2).and_then(bias::probability) {
             let left = head(1).and_then(|inner| inner.children().nth(1));
             let sides = left.into_iter().chain(term.children().nth(1));

@@ -1,42 +1,61 @@
 //! Lays out a [folded](super::fold) term, with lists, tuples, `if` and nested patterns.
 
 use super::patterns::{Row, rows};
+use crate::surface::Notation;
 use crate::surface::names::tuple_name;
+use crate::surface::operators::prefix;
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, deep};
 use itertools::Itertools;
 use pretty::{Arena, DocAllocator, DocBuilder};
 
-type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// Deeper nesting is not indented further, so that there is room left on the line.
 const DEEPEST_INDENT: usize = 16;
 
 /// A level of precedence: what may stand at a place without parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+pub(super) enum Level {
     Atom,
     /// Also an application, but not `Just x`, which would take the argument for a second field.
     Function,
-    /// As before a `:`, or beside a choice.
+    /// As beside an operator.
     Operand,
+    /// Also a chain of operators, as beside a choice.
+    Chain,
     Anything,
 }
 
-struct Layout<'a> {
-    arena: &'a Arena<'a>,
+pub(super) struct Layout<'a> {
+    pub arena: &'a Arena<'a>,
     has_if: bool,
+    pub notation: &'a Notation,
+    /// Whether a comparison here could be taken for the relation of a law.
+    pub is_exposed: bool,
     depth: usize,
 }
 
 /// `has_if` says whether `if`, `then` and `else` would be read as keywords.
-pub(super) fn render(term: &Term, has_if: bool, width: usize) -> String {
+pub(super) fn render(term: &Term, has_if: bool, notation: &Notation, width: usize) -> String {
     let arena = Arena::new();
-    Layout { arena: &arena, has_if, depth: 0 }.term(term, Level::Anything).pretty(width).to_string()
+    let mut layout = Layout { arena: &arena, has_if, notation, is_exposed: true, depth: 0 };
+    layout.term(term, Level::Anything).pretty(width).to_string()
 }
 
 impl<'a> Layout<'a> {
-    fn text(&self, text: impl ToString) -> Doc<'a> {
+    pub fn text(&self, text: impl ToString) -> Doc<'a> {
         self.arena.text(text.to_string())
+    }
+
+    fn name(&self, name: &Name) -> Doc<'a> {
+        self.text(self.names([name]))
+    }
+
+    fn names<'n>(&self, names: impl IntoIterator<Item = &'n Name>) -> String {
+        let spelled = |name: &'n Name| {
+            if self.notation.is_haskell { prefix(name) } else { name.as_str().into() }
+        };
+        names.into_iter().map(spelled).join(" ")
     }
 
     fn indented(&self, doc: Doc<'a>) -> Doc<'a> {
@@ -44,12 +63,12 @@ impl<'a> Layout<'a> {
     }
 
     /// `head` and `body` on one line, or the body indented on the next.
-    fn hang(&self, head: Doc<'a>, body: Doc<'a>) -> Doc<'a> {
+    pub fn hang(&self, head: Doc<'a>, body: Doc<'a>) -> Doc<'a> {
         head.append(self.indented(self.arena.line().append(body)).group())
     }
 
     /// As many of `items` on each line as fit.
-    fn fill(&self, items: Vec<Doc<'a>>, separator: &str) -> Doc<'a> {
+    pub fn fill(&self, items: Vec<Doc<'a>>, separator: &str) -> Doc<'a> {
         let spaced = items.into_iter().enumerate().map(|(index, item)| match index {
             0 => item,
             _ => self.text(separator).append(self.arena.line().append(item).group()),
@@ -57,14 +76,25 @@ impl<'a> Layout<'a> {
         self.indented(self.arena.concat(spaced))
     }
 
-    fn term(&mut self, term: &Term, level: Level) -> Doc<'a> {
+    pub fn term(&mut self, term: &Term, level: Level) -> Doc<'a> {
         self.depth += 1;
-        let (needs, doc) = deep(|| self.bare(term));
+        let (needs, doc) = match level {
+            Level::Atom | Level::Function => self.enclosed(|this| deep(|| this.bare(term))),
+            _ => deep(|| self.bare(term)),
+        };
         self.depth -= 1;
         if needs <= level { doc } else { doc.parens() }
     }
 
-    fn terms<'t>(
+    /// For what stands between brackets or keywords.
+    pub fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_exposed, false);
+        let result = inside(self);
+        self.is_exposed = outer;
+        result
+    }
+
+    pub fn terms<'t>(
         &mut self,
         terms: impl IntoIterator<Item = &'t Term>,
         level: Level,
@@ -73,9 +103,12 @@ impl<'a> Layout<'a> {
     }
 
     fn bare(&mut self, term: &Term) -> (Level, Doc<'a>) {
+        if let Some(found) = self.notation.is_haskell.then(|| self.with_notation(term)).flatten() {
+            return found;
+        }
         let doc = match term.kind() {
             Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => {
-                return (Level::Atom, self.text(name));
+                return (Level::Atom, self.name(name));
             }
             Kind::Hole => return (Level::Atom, self.text("[.]")),
             Kind::Around(name, inner) => {
@@ -96,7 +129,7 @@ impl<'a> Layout<'a> {
             Kind::Seq(s, t) => return (Level::Operand, self.call(self.text("seq"), [s, t])),
             Kind::Choice(s, t) => self.choice(s, "<+>", t),
             Kind::Lam(..) => match partial(term) {
-                Some((constructor, _)) => return (Level::Atom, self.text(constructor)),
+                Some((constructor, _)) => return (Level::Atom, self.name(constructor)),
                 None => self.abstraction(term),
             },
             Kind::Let(bindings, body) => self.let_in(bindings, body),
@@ -108,10 +141,11 @@ impl<'a> Layout<'a> {
     fn abstraction(&mut self, term: &Term) -> Doc<'a> {
         let (parameters, body) = parameters(term);
         let body = self.term(body, Level::Anything);
-        self.hang(self.text(format!("\\{}.", parameters.iter().join(" "))), body)
+        let arrow = if self.notation.is_haskell { " ->" } else { "." };
+        self.hang(self.text(format!("\\{}{arrow}", self.names(parameters))), body)
     }
 
-    fn call<'t>(
+    pub fn call<'t>(
         &mut self,
         head: Doc<'a>,
         arguments: impl IntoIterator<Item = &'t Term>,
@@ -142,21 +176,21 @@ impl<'a> Layout<'a> {
             (_, Some((_, arity))) if arguments.len() >= arity => {
                 (self.abstraction(head).parens(), Level::Function)
             }
-            (_, Some((name, _))) => (self.text(name), Level::Operand),
+            (_, Some((name, _))) => (self.name(name), Level::Operand),
             _ => (self.term(head, Level::Function), Level::Function),
         };
         (level, self.call(head, arguments))
     }
 
     fn choice(&mut self, left: &Term, operator: &str, right: &Term) -> Doc<'a> {
-        let [left, right] = [left, right].map(|side| self.term(side, Level::Operand));
+        let [left, right] = [left, right].map(|side| self.term(side, Level::Chain));
         self.hang(left, self.text(format!("{operator} ")).append(right))
     }
 
     fn construction(&mut self, term: &Term, c: &Constructor, fields: &[Term]) -> (Level, Doc<'a>) {
         let is_tuple = c.data.variants.len() == 1 && *c.name() == tuple_name(fields.len());
         if is_tuple && fields.len() != 1 && fields.len() <= crate::surface::names::LONGEST_TUPLE {
-            let items = self.terms(fields, Level::Anything);
+            let items = self.enclosed(|this| this.terms(fields, Level::Anything));
             return (Level::Atom, self.fill(items, ",").parens());
         } else if c.data.name != "List" {
             return match super::fold::numeral(term) {
@@ -171,26 +205,31 @@ impl<'a> Layout<'a> {
             && c.data.name == "List"
         {
             let [head, tail] = &fields[..] else {
-                let items = self.terms(items, Level::Anything);
+                let items = self.enclosed(|this| this.terms(items, Level::Anything));
                 return (Level::Atom, self.fill(items, ",").brackets());
             };
             items.push(head);
             rest = tail;
+        }
+        if self.notation.is_haskell {
+            return self.cons(&items, rest);
         }
         let items = self.terms(items.into_iter().chain([rest]), Level::Operand);
         (Level::Anything, self.fill(items, " :"))
     }
 
     fn let_in(&mut self, bindings: &[Binding], body: &Term) -> Doc<'a> {
-        let bindings = bindings.iter().map(|binding| self.binding(binding)).collect_vec();
-        let bindings = self.arena.intersperse(bindings, self.text(",").append(self.arena.line()));
+        let bindings = self
+            .enclosed(|this| bindings.iter().map(|binding| this.binding(binding)).collect_vec());
+        let separator = self.text(if self.notation.is_haskell { ";" } else { "," });
+        let bindings = self.arena.intersperse(bindings, separator.append(self.arena.line()));
         let bindings = self.indented(self.indented(bindings)).group();
         let body = self.term(body, Level::Anything);
         let rest = self.arena.line().append("in ").append(self.indented(body));
         self.text("let ").append(bindings).append(rest).group()
     }
 
-    fn binding(&mut self, Binding { name, value }: &Binding) -> Doc<'a> {
+    pub fn binding(&mut self, Binding { name, value }: &Binding) -> Doc<'a> {
         if name.starts_with('?') {
             return self.text(name);
         }
@@ -203,11 +242,11 @@ impl<'a> Layout<'a> {
         // An inner let would read back without parentheses, but not to a person.
         let is_nested = names.is_empty() && matches!(body.kind(), Kind::Let(..));
         let body = self.term(body, if is_nested { Level::Operand } else { Level::Anything });
-        self.hang(self.text(format!("{} =", [name].into_iter().chain(names).join(" "))), body)
+        self.hang(self.text(format!("{} =", self.names([name].into_iter().chain(names)))), body)
     }
 
     fn case(&mut self, scrutinee: &Term, alternatives: &[Alternative]) -> Doc<'a> {
-        let scrutinee = self.term(scrutinee, Level::Operand);
+        let scrutinee = self.enclosed(|this| this.term(scrutinee, Level::Chain));
         if let [no, yes] = alternatives
             && self.has_if
             && yes.constructor.data.name == "Bool"
@@ -219,7 +258,8 @@ impl<'a> Layout<'a> {
             return self.text("if ").append(scrutinee).append(yes).append(no).group();
         }
         let mut row = |Row { pattern, body }: Row| {
-            let [pattern, body] = [pattern, body].map(|part| self.term(&part, Level::Anything));
+            let [pattern, body] =
+                [pattern, body].map(|part| self.enclosed(|this| this.term(&part, Level::Anything)));
             self.hang(pattern.append(" ->"), body)
         };
         let rows = rows(alternatives).into_iter().map(&mut row).collect_vec();

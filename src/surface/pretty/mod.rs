@@ -3,12 +3,15 @@
 //! What is printed means the same when it is read with the declarations of the author's file.
 
 mod fold;
+mod infix;
 mod layout;
 mod patterns;
 mod shorthand;
 
 pub(super) use shorthand::SHORTHANDS;
 
+use super::Notation;
+use super::operators::{BRACKETED, prefix};
 use crate::syntax::{Name, Term};
 use indexmap::IndexMap;
 use pretty::{Arena, DocAllocator};
@@ -19,14 +22,15 @@ const LARGEST: usize = 5000;
 #[derive(Clone, Default)]
 pub(crate) struct Printer {
     definitions: IndexMap<Name, Term>,
+    notation: Notation,
     /// Those of the [`SHORTHANDS`] that it may use.
     pub shorthands: Vec<String>,
 }
 
 impl Printer {
     /// A printer that shows these `definitions` by name.
-    pub fn new(definitions: IndexMap<Name, Term>) -> Printer {
-        Printer { definitions, shorthands: Vec::new() }
+    pub fn new(definitions: IndexMap<Name, Term>, notation: Notation) -> Printer {
+        Printer { definitions, notation, shorthands: Vec::new() }
     }
 
     /// Lines of at most `width` characters, as far as the term can be broken.
@@ -39,19 +43,28 @@ impl Printer {
         };
         let names = folded.names();
         let is_taken = |word: &&str| names.contains(*word) || self.definitions.contains_key(*word);
-        layout::render(&folded, !["if", "then", "else"].iter().any(is_taken), width)
+        let has_if = !["if", "then", "else"].iter().any(is_taken);
+        // An operator that is bound within the term is another, whose fixity is not known.
+        let mut notation = self.notation.clone();
+        folded
+            .subterms()
+            .flat_map(Term::binders)
+            .for_each(|x| _ = notation.fixities.swap_remove(x));
+        layout::render(&folded, has_if, &notation, width)
     }
 
-    /// The `def` line of each definition, in terms of the smaller ones.
+    /// Each definition, in terms of the smaller ones.
     pub fn definitions(&self, width: usize) -> impl Iterator<Item = String> {
-        self.definitions.iter().map(move |(name, term)| {
+        let named = self.definitions.iter().filter(|(name, _)| !BRACKETED.contains(&name.as_str()));
+        named.map(move |(name, term)| {
             let smaller = self.definitions.iter().filter(|(_, other)| other.size() < term.size());
-            let printer =
-                Printer::new(smaller.map(|(name, term)| (name.clone(), term.clone())).collect());
-            let text = printer.lines(term, width - 2);
-            match text.contains('\n') || name.len() + text.len() + "def  = ".len() > width {
-                true => format!("def {name} =\n  {}", text.replace('\n', "\n  ")),
-                false => format!("def {name} = {text}"),
+            let smaller = smaller.map(|(name, term)| (name.clone(), term.clone())).collect();
+            let text = Printer::new(smaller, self.notation.clone()).lines(term, width - 2);
+            let head =
+                format!("{}{} =", if self.notation.is_haskell { "" } else { "def " }, prefix(name));
+            match text.contains('\n') || head.len() + 1 + text.len() > width {
+                true => format!("{head}\n  {}", text.replace('\n', "\n  ")),
+                false => format!("{head} {text}"),
             }
         })
     }

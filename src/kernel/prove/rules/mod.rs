@@ -17,7 +17,7 @@ mod stored;
 
 use super::{Frame, Reason, Theorem, cite};
 use crate::kernel::Stop;
-use crate::syntax::{Binding, Fresh, Kind, Relation, Side, Term};
+use crate::syntax::{Binding, Fresh, Kind, Relation, Side, Term, builtin};
 use serde::{Deserialize, Serialize};
 use stored::Stored;
 
@@ -52,6 +52,7 @@ pub(crate) enum Rule {
     Lift { test: Path },
     Know { subterm: Path },
     Swap,
+    Assume,
     Cite { theorem: usize, from: Side },
     Malformed(stored::Malformed),
 }
@@ -87,6 +88,7 @@ pub(crate) fn apply(
         Rule::Lift { test } => rules.lift(term, test),
         Rule::Know { subterm } => rules.know(term, subterm),
         Rule::Swap => rules.swap(term),
+        Rule::Assume => rules.assume(term),
         Rule::Cite { theorem, from } => rules.cite(term, earlier.get(*theorem)?, *from),
         Rule::Malformed(_) => None,
     }?;
@@ -111,9 +113,16 @@ impl Rewriter<'_> {
         self.fresh().copy(term)
     }
 
-    /// `σ(s) ~ σ(t)`, if `s ~ t` or `t ~ s` is a theorem.
+    /// `p ~ True`, if `p` is a premise of the law.
+    fn assume(&self, term: &Term) -> Rewritten {
+        provided(self.frame.premises.contains(term))?;
+        Some((builtin::truth(), "premise"))
+    }
+
+    /// `σ(s) ~ σ(t)`, if `s ~ t` or `t ~ s` is a theorem without a premise.
     fn cite(&mut self, term: &Term, theorem: &Theorem, from: Side) -> Rewritten {
         provided(theorem.relation == Relation::Equivalent)?;
+        provided(theorem.frame.premises.is_empty())?;
         let instance = cite::rewrite(&theorem.frame, &theorem.sides, from, term)?;
         Some((self.renamed(&instance), "an earlier law"))
     }

@@ -32,6 +32,7 @@ enum Tag {
     Lift,
     Know,
     Swap,
+    Assume,
     Cite,
 }
 
@@ -59,6 +60,7 @@ impl From<Stored> for Move {
             (Tag::Lift, _) => Rule::Lift { test: with },
             (Tag::Know, _) => Rule::Know { subterm: with },
             (Tag::Swap, []) => Rule::Swap,
+            (Tag::Assume, []) => Rule::Assume,
             (Tag::Cite, &[theorem, side @ 0..2]) => Rule::Cite { theorem, from: Side::BOTH[side] },
             _ => Rule::Malformed(Malformed(rule, with)),
         };
@@ -86,6 +88,7 @@ impl From<Move> for Stored {
             Rule::Lift { test } => (Tag::Lift, test),
             Rule::Know { subterm } => (Tag::Know, subterm),
             Rule::Swap => (Tag::Swap, vec![]),
+            Rule::Assume => (Tag::Assume, vec![]),
             Rule::Cite { theorem, from } => (Tag::Cite, vec![theorem, from as usize]),
             Rule::Malformed(Malformed(rule, with)) => (rule, with),
         };

@@ -1,0 +1,191 @@
+//! The premises that a law could be given: calls of its file's predicates, and comparisons of its
+//! numbers.
+
+use super::Law;
+use super::names::{Home, Names};
+use super::operators::{self, is_notation, prefix};
+use super::signatures::{is_instance, type_of};
+use crate::syntax::{Calculus, Name, Signature, Term, Type};
+use itertools::Itertools;
+
+/// The most predicates that are looked at, and the most parameters of one.
+const MOST_PREDICATES: usize = 50;
+const MOST_PARAMETERS: usize = 3;
+/// The most numbers that are compared.
+const MOST_NUMBERS: usize = 6;
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Premise {
+    pub text: String,
+    pub variables: Vec<Name>,
+    /// The `data` and `def` lines that it needs.
+    pub declarations: Vec<String>,
+    /// The texts of some that follow from it.
+    pub implies: Vec<String>,
+    /// What it calls or compares. No two with the same are worth having together.
+    pub topic: String,
+}
+
+/// A part of a premise: its text, its variables, and the definitions that it uses.
+#[derive(Clone)]
+struct Phrase(String, Vec<Name>, Vec<Name>);
+
+struct Proposer<'a> {
+    names: &'a Names,
+    /// The offset of the law in its file.
+    offset: usize,
+    variables: Vec<(Name, Type)>,
+}
+
+pub(crate) fn premises(law: &Law) -> Vec<Premise> {
+    let typed =
+        law.clone().in_calculus(Calculus::Typed).ok().filter(|law| law.calculation().is_some());
+    let (Some(typed), Some(names), Some((origin, _))) = (&typed, &law.text.names, &law.text.source)
+    else {
+        return Vec::new();
+    };
+    let types = typed.schema().typing.iter().flat_map(|typing| typing.names.clone());
+    let written = super::names_in(law.text.written.as_deref().unwrap_or_default());
+    let variables = types.filter(|(x, _)| written.contains(x));
+    let variables =
+        variables.sorted_by_key(|(x, _)| written.iter().position(|name| name == x)).collect();
+    let proposer = Proposer { names, offset: origin.place.span().start, variables };
+    [proposer.calls(), proposer.comparisons()].concat()
+}
+
+impl Proposer<'_> {
+    /// The definition that `name` would be in the law, and where that is from.
+    fn visible(&self, name: &str) -> Option<(&Term, &Home)> {
+        let entry = self.names.get(name).filter(|entry| entry.from <= self.offset)?;
+        let is_free = self.variables.iter().any(|(x, _)| x == name);
+        entry.term().filter(|_| !is_free).map(|term| (term, &entry.home))
+    }
+
+    fn is_preludes(&self, name: &str) -> bool {
+        self.visible(name).is_some_and(|(_, home)| *home == Home::Prelude)
+    }
+
+    fn calls(&self) -> Vec<Premise> {
+        let is_own = |name: &&Name| {
+            let is_wanted = |(term, home): (&Term, &Home)| {
+                !term.has_choice() && (*home != Home::Prelude || *name == "null")
+            };
+            !is_notation(name) && self.visible(name).is_some_and(is_wanted)
+        };
+        let own = self.names.definitions().map(|(name, _)| name).filter(is_own).sorted();
+        let predicates = own.filter_map(|name| Some((name, self.parameters(name)?)));
+        let mut all = Vec::new();
+        for (name, parameters) in predicates.take(MOST_PREDICATES) {
+            let fitting = |parameter: &Type| {
+                let fits = |(_, has): &&(Name, Type)| {
+                    let is =
+                        |special, general| is_instance(special, general, &mut Default::default());
+                    is(has, parameter) || (!matches!(has, Type::Var(_)) && is(parameter, has))
+                };
+                self.variables
+                    .iter()
+                    .filter(fits)
+                    .map(|(x, _)| x.clone())
+                    .take(MOST_NUMBERS)
+                    .collect_vec()
+            };
+            for arguments in parameters
+                .iter()
+                .map(fitting)
+                .multi_cartesian_product()
+                .filter(|all| all.iter().all_unique())
+            {
+                let text = format!("{} {}", prefix(name), arguments.join(" "));
+                all.push(self.premise(
+                    Phrase(text.clone(), arguments.clone(), vec![name.clone()]),
+                    &text,
+                    Vec::new(),
+                ));
+                if self.is_preludes("not") {
+                    let negated = Phrase(
+                        format!("not ({text})"),
+                        arguments,
+                        vec![name.clone(), "not".into()],
+                    );
+                    all.push(self.premise(negated, &text, Vec::new()));
+                }
+            }
+        }
+        all
+    }
+
+    /// Their types, if `name` is a predicate.
+    fn parameters(&self, name: &str) -> Option<Vec<Type>> {
+        let mut rest = type_of(self.names, self.visible(name)?.0)?;
+        let mut parameters = Vec::new();
+        while let Type::Function(both) = rest {
+            let [parameter, result] = *both;
+            parameters.push(parameter);
+            rest = result;
+        }
+        (is_named(&rest, "Bool") && (1..=MOST_PARAMETERS).contains(&parameters.len()))
+            .then_some(parameters)
+    }
+
+    fn comparisons(&self) -> Vec<Premise> {
+        if operators::COMPARISONS.iter().any(|name| self.names.get(name).is_some()) {
+            return Vec::new();
+        }
+        let number = |(x, has): &(Name, Type)| match () {
+            () if is_named(has, "Nat") => Some(Phrase(x.to_string(), vec![x.clone()], Vec::new())),
+            () if is_named(has, "List") && self.is_preludes("length") => {
+                Some(Phrase(format!("length {x}"), vec![x.clone()], vec!["length".into()]))
+            }
+            () => None,
+        };
+        let numbers = self.variables.iter().filter_map(number).take(MOST_NUMBERS).collect_vec();
+        let mut all = Vec::new();
+        for number @ Phrase(text, _, definitions) in
+            numbers.iter().filter(|number| number.2.is_empty())
+        {
+            all.push(self.premise(
+                Phrase(format!("{text} > 0"), number.1.clone(), definitions.clone()),
+                text,
+                Vec::new(),
+            ));
+        }
+        for [Phrase(m, first, used), Phrase(n, second, more)] in numbers.iter().array_combinations()
+        {
+            let [below, above, differ] =
+                [format!("{m} <= {n}"), format!("{n} <= {m}"), format!("{m} /= {n}")];
+            for (text, implies) in [
+                (format!("{m} == {n}"), vec![below.clone(), above.clone()]),
+                (format!("{m} < {n}"), vec![below.clone(), differ.clone(), format!("{n} > 0")]),
+                (format!("{n} < {m}"), vec![above.clone(), differ.clone(), format!("{m} > 0")]),
+                (below, Vec::new()),
+                (above, Vec::new()),
+                (differ, Vec::new()),
+            ] {
+                let phrase =
+                    Phrase(text, [&first[..], second].concat(), [&used[..], more].concat());
+                all.push(self.premise(phrase, &format!("{m}, {n}"), implies));
+            }
+        }
+        all
+    }
+
+    fn premise(
+        &self,
+        Phrase(text, variables, used): Phrase,
+        topic: &str,
+        implies: Vec<String>,
+    ) -> Premise {
+        let definitions = used.iter().filter_map(|name| Some((name, self.visible(name)?.0)));
+        let signature = Signature::of(definitions.clone().map(|(_, term)| term));
+        let types = self.names.declarations.reachable(&signature).unwrap_or_default();
+        let own = types.iter().skip(Signature::built_in().types().count());
+        let data = own.map(|(data, declaration)| declaration.line(data));
+        let declarations =
+            data.chain(definitions.map(|(name, term)| format!("def {name} = {term}"))).collect();
+        Premise { text, variables, declarations, implies, topic: topic.into() }
+    }
+}
+
+fn is_named(has: &Type, name: &str) -> bool {
+    matches!(has, Type::Data(data, _) if data.name == name)
+}
