@@ -2,7 +2,7 @@
 //! and the findings of shards add up.
 
 use crate::prove::Proof;
-use crate::search::{Bounds, Exhibit, Shard, Tally};
+use crate::search::{Bounds, Exhibit, Premise, Shard, Tally};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -26,6 +26,12 @@ pub(crate) struct Finding {
 impl Finding {
     /// Lowers the bounds to those that were covered, and drops what says nothing.
     pub(super) fn settle(&mut self) {
+        // Not every lane counts inputs, but those of a witness meet the premises.
+        let premise = self.tally.search.inputs.premise.as_mut().filter(|_| self.witness.is_some());
+        premise
+            .into_iter()
+            .filter(|counts| counts.met == 0)
+            .for_each(|counts| counts.add(Premise::of_one(true)));
         let state = &self.tally.search;
         self.bounds.size = Some(state.sizes[0].size());
         self.bounds.depth = self.bounds.depth.min(state.depth.unwrap_or(usize::MAX));

@@ -67,6 +67,21 @@ const PIECES: &[&str] = &[
     "import prelude\n",
     "()",
     "12",
+    " + ",
+    " `f` ",
+    "\n  ",
+    "\t",
+    "\n  where ",
+    " | ",
+    " ==> ",
+    " <- ",
+    "..",
+    " :: ",
+    " !",
+    "{-",
+    "-}",
+    "infixr 5 ",
+    "type ",
 ];
 
 /// So many rounds, or all that fit in the time that is asked for.
@@ -127,6 +142,35 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
         }
     }
     assert!(accepted > 250);
+}
+
+#[test]
+fn damaged_layout_is_refused_or_means_what_is_stored() {
+    let files = ["everyday/haskell.peq", "typed/red-black.peq", "typed/ring-buffer.peq"];
+    let texts = files.map(|file| std::fs::read_to_string(project("corpora").join(file)).unwrap());
+    let laws = "law a: case xs of\n  [] -> let a = 1\n            !b = a\n        in b\n  \
+        y : ~(z : _) | y < z, Just w <- m -> w + v\n    where v = 2\n  ~ [(+ 1) x | x <- [0, 2 .. n], let k = x] !! 0\n";
+    let own = "infixr 5 +++\n[] +++ ys = ys\n(x : xs) +++ ys = x : xs +++ ys\n\
+        law a: m <= n ==> [m] +++ [n | n > 0] ~ [m, n] where total(m, n)";
+    let seeds = Vec::from_iter(texts.iter().map(String::as_str).chain([laws, own].repeat(8)));
+    let rng = &mut ChaCha8Rng::seed_from_u64(7);
+    let mut accepted = 0;
+    for _ in rounds(4000) {
+        let text = damaged(seeds.choose(rng).unwrap(), rng);
+        match probeq::parse_laws(&text) {
+            Err(error) => assert!(error.to_string().starts_with("error: "), "{text}"),
+            // A check reads the law back from the text that is stored, and compares the two.
+            Ok(laws) => {
+                accepted += 1;
+                probeq::check(
+                    laws.choose(rng).unwrap(),
+                    &probeq::Bounds::default().size(2).samples(10),
+                )
+                .unwrap_or_else(|error| panic!("{text}\n{error}"));
+            }
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
 }
 
 #[test]

@@ -86,7 +86,11 @@ fn a_likely_misread_is_noted_beside_the_verdict() {
         ("def f x = 1; def f 0 = 2; def g y = f y; g 0 ~ 1", "in `f`, the pattern `0` never"),
         (r"(\Just x. x) m ~ m", "`Just` is a variable here"),
         ("undefined ~ Bot", "written `Bot`"),
-        ("if otherwise then a else b ~ a", "there are no guards"),
+        ("if otherwise then a else b ~ a", "`True` only as a guard"),
+        ("f 0 = 1\nf 1 ~ Bot", "`f` has no clause for `f (S _)`, so that is `Bot`"),
+        ("case x of { [] -> K } ~ K", "no alternative for `_ : _`"),
+        ("(+ (0 <+> 1)) ~ id", "tosses anew at each call"),
+        ("a + b = a\n1 + 2 * 3 ~ 1", "declare `infixl 6 +`"),
         ("map id [] ~ []", "add `import prelude`"),
         ("case x of { _ -> a; [] -> b } ~ a", "never matches"),
     ] {

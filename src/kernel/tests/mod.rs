@@ -10,6 +10,7 @@ mod frontier;
 mod instance;
 mod interval;
 mod meet;
+mod premise;
 mod random_moves;
 mod refute;
 mod results;

@@ -141,6 +141,9 @@ impl<'a> Typer<'a> {
     }
 
     fn infer(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
+        if let Some(assumed) = (self.assumed)(term) {
+            return Ok(self.graph.read(assumed, &mut FxHashMap::default()));
+        }
         let is_reusable = term.is_shared() && term.is_known_closed();
         let found = deep(|| if is_reusable { self.closed(term) } else { self.rule(term) });
         found.map_err(|mut clash| {
@@ -152,9 +155,7 @@ impl<'a> Typer<'a> {
     /// A closed term has the same principal type wherever it stands, so that is inferred once, as
     /// for a `let`. The work counts each time, or a law could be too large only once it is printed.
     fn closed(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
-        if let Some(assumed) = (self.assumed)(term) {
-            return Ok(self.graph.read(assumed, &mut FxHashMap::default()));
-        } else if let Some(&(_, id, work)) = self.closed.get(&term.address()) {
+        if let Some(&(_, id, work)) = self.closed.get(&term.address()) {
             self.graph.work += work;
             return Ok(self.graph.instance(id, &mut FxHashMap::default())?);
         }

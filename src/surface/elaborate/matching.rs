@@ -389,11 +389,7 @@ impl Elaborator<'_> {
             None if self.source.text[span.clone()] == *"case" => {
                 format!("a `case` has no alternative for `{}`", shown(&values))
             }
-            None => format!(
-                "the pattern in `{}` does not match `{}`",
-                self.quoted(span),
-                shown(&values)
-            ),
+            None => format!("`{}` has no match for `{}`", self.quoted(span), shown(&values)),
         };
         let has_guards = all.rows.iter().any(|row| row.failure.is_some());
         self.note(format!(

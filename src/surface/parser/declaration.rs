@@ -51,7 +51,7 @@ impl Parser<'_> {
                 calculus.ok_or_else(|| self.unexpected("`core`, `extended` or `typed`"))?,
             )
         } else if self.at("import") {
-            return Ok(self.import());
+            return self.import();
         } else if self.at_fixity() || self.at_binding() {
             self.has_met_haskell = true;
             self.in_block(self.block.strict(), Self::without_keyword)?
@@ -125,16 +125,20 @@ impl Parser<'_> {
         Ok(Declaration::Fixity(Fixity::new(grouping, precedence), names.collect()))
     }
 
-    fn import(&mut self) -> Option<Declaration> {
+    fn import(&mut self) -> Result<Option<Declaration>> {
         let start = self.span.start;
         let import = match self.peek() {
             Token::Text(path) => Import::File(path.into()),
             Token::Name(name) if name == "prelude" => Import::Prelude,
-            _ => return None,
+            Token::Stray(_) => {
+                self.advance();
+                return Err(self.unexpected("`prelude`, or a path in double quotes"));
+            }
+            _ => return Ok(None),
         };
         self.advance();
         self.advance();
-        Some(Declaration::Import(import, self.since(start)))
+        Ok(Some(Declaration::Import(import, self.since(start))))
     }
 
     fn union(&mut self) -> Result<Declaration> {
