@@ -238,6 +238,12 @@ impl<'a> Declared<'a> {
                 self.checker.get_or_insert_with(|| Checker::new(self.source, &self.names));
             checker.definitions(&self.names, &group, used.iter(), &checks, &members[0].whole())?;
         }
+        let is_mixed = signatures.iter().any(Option::is_some) && signatures.contains(&None);
+        if let Some(checker) = self.checker.as_mut().filter(|_| is_mixed) {
+            let narrowed = checker.within_group(&self.names, &bindings, &signatures);
+            signatures =
+                signatures.into_iter().zip(narrowed).map(|(own, found)| own.or(found)).collect();
+        }
         notes.truncate(elaborate::MOST_NOTES);
         for ((Binding { name, .. }, whole), signature) in group.into_iter().zip(signatures) {
             if self.names.is_haskell {

@@ -116,6 +116,30 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    /// The types of some definitions that use each other, given the `signatures` of some of them.
+    pub fn within_group(
+        &mut self,
+        names: &Names,
+        group: &[Binding],
+        signatures: &[Option<Type>],
+    ) -> Vec<Option<Type>> {
+        let mut uses = Vec::new();
+        for (Binding { name, value }, signature) in group.iter().zip(signatures) {
+            let declared = signature.iter().map(|has| {
+                let term = builtin::id().unshared();
+                self.inferred.insert(term.address(), (term.clone(), Some(has.clone())));
+                term
+            });
+            // As free variables, they have one type in all their uses.
+            uses.extend(
+                declared.chain([value.clone()]).map(|term| Term::choice(Term::var(name), term)),
+            );
+        }
+        let found =
+            self.infer(names, &[sequence(uses.into_iter(), builtin::id())], None).ok().flatten();
+        group.iter().map(|binding| found.as_ref()?.1.get(&binding.name).cloned()).collect()
+    }
+
     /// The types of the free variables, if the terms have a type.
     fn check(
         &self,

@@ -114,7 +114,10 @@ impl Schema {
     /// The free variables that an environment may bind, if they are in its scope.
     pub fn bindable(&self) -> IndexSet<Name> {
         let ends = self.ends();
-        if ends.replaced().is_empty() { ends.free() } else { IndexSet::new() }
+        let mut free = if ends.replaced().is_empty() { ends.free() } else { IndexSet::new() };
+        // A premise is in the scope of none.
+        self.premises().flat_map(Term::free).for_each(|x| _ = free.shift_remove(&x));
+        free
     }
 
     /// The metavariables, in order of first occurrence.

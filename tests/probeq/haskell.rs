@@ -38,6 +38,12 @@ fn each_form_stands_for_the_term_that_the_report_gives() {
             "case x of { [] -> a; _ : t -> case t of { [] -> b; _ -> c } }",
         ),
         ("(case x of [] -> a; _ -> b, c)", "(case x of { [] -> a; _ -> b }, c)"),
+        ("let { a = b where b = K\n    ; c = a } in c", "let a = (let b = K in b), c = a in c"),
+        (
+            "case x of { [] -> case y of () -> a\n          ; _ -> b }",
+            "case x of { [] -> case y of { () -> a }; _ -> b }",
+        ),
+        ("let first = a\n where { a = K } in first", "let first = (let a = K in a) in first"),
         ("case x of { [] -> a }", "case x of { [] -> a; _ -> Bot }"),
         (r"\ !x y -> y", r"\x y. seq x y"),
         ("let !x = a in b", "let x = a in seq x b"),
@@ -88,6 +94,10 @@ fn text_that_had_a_meaning_keeps_it() {
         assert_eq!(term(old), term(meaning), "{old}");
     }
     assert_eq!(term("data D = Left | Right; Left").to_string(), "Left");
+    assert_eq!(
+        check(r"(\Left... . ?s) ?t... ~ let (Left = ?t)... in ?s", SMALL)["verdict"],
+        "agrees"
+    );
     let lone = check("if a <= b then c else d", SMALL);
     assert_eq!(lone["free"], serde_json::json!(["if", "a", "b", "then", "c", "else", "d"]));
     let calculation = check("x <= y ~ True", SMALL);
@@ -273,7 +283,9 @@ fn a_signature_narrows_a_typed_law_and_travels_with_an_import() {
         law indirect: again f x ~ f x where total(f, x)\n\
         law unsigned: f % f % f % x ~ f x where total(f, x)\n  expect refuted\n\
         law refuted: again f x ~ x where total(f, x)\n  expect refuted\n\
-        calculus typed\nlaw sides: none ~ id\n";
+        calculus typed\nlaw sides: none ~ id\n\
+        ping :: [()] -> [()]\nping [] = []\nping (x : xs) = x : pong xs\npong xs = ping xs\n\
+        law group: pong [a, b] ~ [b, a] where total(a, b)\n";
     let sandbox = Sandbox::with(&[("lib.inc", library), ("a.peq", laws)]);
     sandbox.run("batch a.peq --out run --samples 20000").exits(0);
     sandbox.run("replay run").exits(0);

@@ -14,6 +14,7 @@ fn only_inputs_that_meet_the_premises_count() {
         ("m == 1, n == m ==> m ~ 1 ~ n", "agrees"),
         ("n < m ==> ?s <+> m ~ ?s <+> S (m - 1)", "agrees"),
         ("n < m ==> ?s <+> m ~ ?s <+> n", "refuted"),
+        ("m == 0, n == 0 ==> let ?env in m ~ let ?env in n", "agrees"),
         ("(if m == n then True else Bot) ==> m ~ n", "agrees"),
     ] {
         let record = check(&format!("{law} where total(m, n)"), "--samples 5000");

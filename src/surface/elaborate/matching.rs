@@ -45,6 +45,9 @@ struct Plan {
     roots: Vec<usize>,
 }
 
+/// A pattern of another type than this constructor, which stands above it.
+type Misfit = (PatternId, Constructor);
+
 impl Elaborator<'_> {
     pub(super) fn case(&mut self, scrutinee: &Expr, rows: &[Clause], span: &Span) -> Result<Term> {
         let scrutinee = self.term(scrutinee)?;
@@ -216,10 +219,7 @@ impl Elaborator<'_> {
     }
 
     /// Comes with values that no row matches, if it finds any. Fails at a pattern of another type.
-    fn trees(
-        &self,
-        all: &Match,
-    ) -> std::result::Result<(Plan, Option<Vec<Term>>), (PatternId, Constructor)> {
+    fn trees(&self, all: &Match) -> std::result::Result<(Plan, Option<Vec<Term>>), Misfit> {
         let mut decider = Decider {
             patterns: &all.patterns,
             rows: &all.rows,

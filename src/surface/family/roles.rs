@@ -154,8 +154,14 @@ fn sort(
             entry.from <= statement.span.start || name.starts_with(char::is_uppercase)
         }) || builtin::lookup(name).is_some()
             || name == "seq";
-        let is_variable =
-            name != "_" && names.constructor(name).is_none() && (has(Role::Binder) || !is_defined);
+        // Older rules may repeat a variable that has the name of what has since been built in.
+        let is_repeated = |mention: &&Mention| {
+            mention.role == Role::Binder && source.text[mention.span.end..].starts_with("...")
+        };
+        let is_old = ["Left", "Right"].contains(&name.as_str()) && mentions.iter().any(is_repeated);
+        let is_variable = name != "_"
+            && (is_old || names.constructor(name).is_none())
+            && (has(Role::Binder) || !is_defined);
         return Ok(is_variable.then_some(Sort::Variable));
     }
     let alternatives = mentions.iter().filter_map(|mention| {

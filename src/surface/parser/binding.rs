@@ -190,9 +190,9 @@ impl Parser<'_> {
             this.advance();
             Ok((this.compares || this.at("{") || this.at_equation()).then_some(()))
         };
-        if !self.at_own("where") || !self.at_file_word() || self.attempt(has_bindings).is_none() {
-            return Ok(body);
-        } else if self.at_end() || self.at_file_word() || self.is_offside() {
+        let is_ours =
+            self.at_own("where") && self.at_file_word() && self.attempt(has_bindings).is_some();
+        if !is_ours || self.at_end() || self.at_file_word() || self.is_offside() {
             return Ok(body);
         }
         let locals = self.nested(|this| this.locals(Group::Where))?;

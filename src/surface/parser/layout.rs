@@ -8,6 +8,8 @@ use crate::error::Result;
 use crate::surface::lexer::{Token, tokens};
 
 const TAB: usize = 8;
+/// A report may break a longer law into lines.
+const SHORT_LINE: usize = 60;
 
 /// The innermost block. The default is that within brackets, where only a definition at the margin
 /// is offside, which tells that a bracket is missing.
@@ -93,7 +95,8 @@ impl Parser<'_> {
 
     /// Whether a `|` or a `where` comes next that belongs to the present item.
     pub(super) fn at_own(&self, word: &str) -> bool {
-        self.at(word) && (self.block.is_outermost || !self.is_left_of_block())
+        self.at(word)
+            && !(self.block.is_strict && self.is_left_of_block() && !self.block.is_outermost)
     }
 
     /// Reads the items of a block, which begins at the present token.
@@ -155,12 +158,16 @@ impl Parser<'_> {
             return !self.at("in");
         } else if self.at(";") || (group == Group::Qualifier && self.at(",")) {
             let is_comma = self.at(",");
+            let is_outside =
+                |this: &Self| this.indent.is_some_and(|column| column < this.block.column);
+            if is_outside(self) && !is_comma {
+                return false;
+            }
             let goes_on = self.attempt(|this| {
                 this.advance();
-                let is_outside = this.indent.is_some_and(|column| column < this.block.column);
                 // After a comma, `p x = ...` is the last test of a guard.
                 let is_test = is_comma && this.enclosure == Enclosure::Guard;
-                Ok((!is_outside && !is_test && at_item(this)).then_some(()))
+                Ok((!is_outside(this) && !is_test && at_item(this)).then_some(()))
             });
             return goes_on.is_some();
         }
@@ -267,15 +274,19 @@ impl Parser<'_> {
             .then_some(advice::LAYOUT)
     }
 
-    /// The text from `start` on, without comments and with single spaces. Where it has several
-    /// lines, braces and semicolons stand for its layout.
+    /// The text from `start` on, without comments and with single spaces. Unless it is one
+    /// short line, braces and semicolons stand for its layout.
     pub(super) fn on_one_line(&self, start: usize) -> String {
         let text = &self.source.text[self.since(start)];
         let is_printable = text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'));
-        if is_printable && !["  ", "--", "{-"].iter().any(|mark| text.contains(mark)) {
+        let is_short = !text.contains('\n') && text.len() <= SHORT_LINE;
+        let implied = if is_short { &[] } else { &self.implied[..] };
+        if is_printable
+            && implied.is_empty()
+            && !["  ", "--", "{-"].iter().any(|mark| text.contains(mark))
+        {
             return text.into();
         }
-        let implied = if text.contains('\n') { &self.implied[..] } else { &[] };
         let mut implied = implied.iter().filter(|(at, _)| *at > start).peekable();
         let (mut line, mut end) = (String::new(), 0);
         for (_, span) in tokens(text) {
