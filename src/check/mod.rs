@@ -3,6 +3,7 @@
 //! `run` searches within a budget. `confirm` has the kernel accept a witness, and `proving` a proof.
 
 mod confirm;
+mod inducting;
 mod premise;
 mod proving;
 mod report;

@@ -1,8 +1,10 @@
 //! Has a proof found, prints it, and has the kernel accept it as it is read back.
 
+use super::inducting::{Induced, induce};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::kernel::{self, Theorem, check_calculation};
+use crate::prove::induction::Passage;
 use crate::prove::{Budget, Cited, Found, Proof, frontier, search};
 use crate::record::{Statement, read_lemma};
 use crate::surface::{Claim, Law, Stored, with_plain_names};
@@ -21,41 +23,58 @@ pub(crate) struct Attempt {
     pub proof: Option<Proof>,
     /// The first step of a calculation that was not proved, counted from 1.
     pub unproved_step: Option<usize>,
+    /// A goal that no induction proved.
+    pub stuck: Vec<Passage>,
     pub seconds: f64,
+}
+
+/// Why there is no proof, as far as that is known. The fields are those of an [`Attempt`].
+#[derive(Default)]
+pub(super) struct Failure {
+    pub unproved_step: Option<usize>,
+    stuck: Vec<Passage>,
 }
 
 pub(crate) fn prove(law: &Law, clock: &Clock) -> Result<Attempt> {
     let start = Instant::now();
     let mut statement = Statement::of(law, None);
-    let (proof, unproved_step) = attempt(&mut statement, law, Some(Budget::FULL), clock)?;
-    Ok(Attempt { statement, proof, unproved_step, seconds: start.elapsed().as_secs_f64() })
+    let (proof, Failure { unproved_step, stuck }) =
+        attempt(&mut statement, law, Some(Budget::FULL), clock)?;
+    Ok(Attempt { statement, proof, unproved_step, stuck, seconds: start.elapsed().as_secs_f64() })
 }
 
-/// Tries the frontier criterion, and with a `budget` a calculation. Without a proof, says at which
-/// of the author's steps that failed.
+/// Tries the frontier criterion, and with a `budget` a calculation and then an induction.
 pub(super) fn attempt(
     statement: &mut Statement,
     law: &Law,
     budget: Option<Budget>,
     clock: &Clock,
-) -> Result<(Option<Proof>, Option<usize>)> {
+) -> Result<(Option<Proof>, Failure)> {
     if let Claim::Family(_) = law.claim {
-        return Ok((None, None));
+        return Ok(Default::default());
     }
     let fault =
         |error: Error| Error::internal(format!("a proof does not read back: {}", error.summary()));
     let mut read = statement.read_back().map_err(fault)?;
-    let Some(goal) = read.claim.calculation() else { return Ok((None, None)) };
+    let Some(goal) = read.claim.calculation() else { return Ok(Default::default()) };
     let frontiers = frontier::propose(&goal.ends);
     let criterion = kernel::check_frontiers(&goal.ends, &frontiers, &|| clock.expired());
     let proof = match (criterion, budget) {
         (Ok(criterion), _) => Proof::by_frontiers(&goal.ends, criterion, frontiers),
-        (_, None) => return Ok((None, None)),
+        (_, None) => return Ok(Default::default()),
         (_, Some(budget)) => {
             let earlier = law.earlier.iter().filter_map(|lemma| as_stored(lemma)).collect_vec();
             match search(&goal, &earlier, budget, clock) {
                 Ok((found, theorem)) => print(statement, &found, &theorem, clock)?,
-                Err(step) => return Ok((None, (goal.relations.len() > 1).then_some(step + 1))),
+                Err(step) => {
+                    let (step, stuck) = match induce(statement, law, &read, budget, clock)? {
+                        Induced::Proved(proof) => return Ok((Some(*proof), Failure::default())),
+                        Induced::Stuck(own, stuck) if own >= step => (own, stuck),
+                        _ => (step, Vec::new()),
+                    };
+                    let unproved_step = (goal.relations.len() > 1).then_some(step + 1);
+                    return Ok((None, Failure { unproved_step, stuck }));
+                }
             }
         }
     };
@@ -64,13 +83,13 @@ pub(super) fn attempt(
         read = statement.read_back().map_err(fault)?;
     }
     match read.check_proof(&proof, clock) {
-        Ok(()) => Ok((Some(proof), None)),
-        Err(_) if clock.expired() => Ok((None, None)),
+        Ok(()) => Ok((Some(proof), Failure::default())),
+        Err(_) if clock.expired() => Ok(Default::default()),
         Err(error) => Err(fault(error)),
     }
 }
 
-fn print(
+pub(super) fn print(
     statement: &mut Statement,
     found: &Found,
     theorem: &Theorem,
@@ -96,7 +115,7 @@ fn theorem_of(lemma: &Lemma, found: &Found, clock: &Clock) -> Result<Theorem> {
 }
 
 /// `lemma` as it would be read back from a proof. The prover uses no types, so it needs none.
-fn as_stored(Lemma { name, calculation }: &Lemma) -> Option<Arc<Lemma>> {
+pub(super) fn as_stored(Lemma { name, calculation }: &Lemma) -> Option<Arc<Lemma>> {
     let mut ends = with_plain_names(calculation.ends.clone());
     ends.conditions.retain(|condition| !condition.needs_types());
     let stored = Stored::new(&Signature::of(ends.terms()));

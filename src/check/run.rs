@@ -103,8 +103,8 @@ impl<'a> Check<'a> {
         if is_fresh && (witness.is_none() || self.law.schema().size() <= proving::CROSS_CHECKED) {
             let clock = &self.clock.with_grace(GRACE);
             let budget = self.proof_budget().filter(|_| witness.is_none());
-            (finding.proof, finding.unproved_step) =
-                proving::attempt(&mut statement, self.law, budget, clock)?;
+            let (proof, failure) = proving::attempt(&mut statement, self.law, budget, clock)?;
+            (finding.proof, finding.unproved_step) = (proof, failure.unproved_step);
         }
         finding.seconds = ((finding.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
         if let Some(witness) = witness.as_mut().filter(|_| self.law.schema().metas().is_empty()) {

@@ -49,7 +49,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                 Format::Json => console.print(json!({
                     "format": FORMAT, "name": statement.name, "file": statement.file,
                     "law": statement.law, "calculus": statement.calculus, "data": statement.data,
-                    "proof": proof, "seconds": seconds,
+                    "proof": proof, "text": proofs::lines(&attempt), "seconds": seconds,
                 }))?,
                 Format::Latex => attempts.push(attempt),
                 Format::Text if console.quiet && is_proved => {}

@@ -7,6 +7,7 @@
 //! | --- | --- | --- |
 //! | `refute` | does this context refute this law? | a refutation |
 //! | `prove` | does this calculation prove it, or do these frontiers? | a proof |
+//! | `induction` | do these lemmas and steps prove it? | a proof by induction |
 //! | `instance` | what may a metavariable mention, and may it stand for this part? | a schema |
 //! | `types` | is the program well typed? | a typed refutation |
 //! | `eval` | with what probability does a term converge? | both verdicts |
@@ -14,6 +15,7 @@
 //! `tests` gives each guard something false that only it rejects.
 
 mod eval;
+pub(crate) mod induction;
 mod instance;
 mod prove;
 mod refute;

@@ -1,10 +1,15 @@
 //! A proof as it is stored and shown.
 
 use super::show::shown;
+use crate::kernel::induction::{self, Argument, Sort, Statement};
 use crate::kernel::{self, Criterion, Fraction, Line, Link, Move, Theorem};
 use crate::syntax::{Relation, Schema, Side};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+
+/// What a proof rests on if it holds only in well-typed programs, and only of total inputs.
+pub(crate) const TYPES: &str = "types";
+pub(crate) const TOTALITY: &str = "totality";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Proof {
@@ -20,6 +25,8 @@ pub(crate) struct Proof {
     pub rests_on: Vec<String>,
     #[serde(default)]
     pub cited: Vec<Cited>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub induction: Option<Argument>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,6 +35,7 @@ pub(crate) enum Method {
     Frontier,
     #[default]
     Calculation,
+    Induction,
     /// That of a later release, whose record is still worth showing.
     #[serde(untagged)]
     Unknown(String),
@@ -70,6 +78,8 @@ pub(crate) struct Cited {
     pub name: String,
     /// With definitions expanded, and with all its steps if it is a calculation.
     pub law: String,
+    /// An induction has the steps of the laws that it cites among its own, unless they are a
+    /// calculation.
     pub proof: Proof,
 }
 
@@ -99,6 +109,7 @@ impl Proof {
             }],
             rests_on: vec![rule],
             cited: Vec::new(),
+            induction: None,
         }
     }
 
@@ -130,6 +141,31 @@ impl Proof {
         let inherited = cited.iter().flat_map(|lemma| &lemma.proof.rests_on).map(String::as_str);
         let rests_on = used.chain(inherited).sorted().dedup().map(String::from).collect();
         Proof { method: Method::Calculation, steps, rests_on, cited, ..Proof::default() }
+    }
+
+    /// For an `argument` that the kernel has accepted.
+    pub fn by_induction(law: &Schema, argument: Argument, cited: Vec<Cited>) -> Proof {
+        let steps = argument.lemmas.iter().map(|(_, steps)| steps).chain(&argument.steps);
+        let rules = steps.flatten().map(|step| match step {
+            induction::Step::Sizes(_) => "rule structural induction",
+            induction::Step::Calls(_) => "rule induction on calls",
+            induction::Step::Depth => "rule induction on depth",
+            induction::Step::Split { .. } | induction::Step::Cases(_) => "rule cases",
+            _ => "lemma lifting",
+        });
+        let is_on_totals = |(statement, _): &(Statement, _)| matches!(statement, Statement::Found { sorts, .. } if sorts.contains(&Sort::Total));
+        let has_totals = law.premises().next().is_some()
+            || law.free().iter().any(|x| law.is_total(x))
+            || argument.lemmas.iter().any(is_on_totals);
+        let given = [(true, TYPES), (has_totals, TOTALITY)].into_iter();
+        let given =
+            given.filter(|(is_used, _)| *is_used && argument.is_typed).map(|(_, name)| name);
+        let inherited = cited.iter().flat_map(|lemma| &lemma.proof.rests_on).map(String::as_str);
+        let laws = cited.iter().map(|lemma| format!("law {}", lemma.name));
+        let all = rules.chain(given).chain(inherited).map(String::from).chain(laws);
+        let rests_on = all.sorted().dedup().collect();
+        let induction = Some(argument);
+        Proof { method: Method::Induction, rests_on, cited, induction, ..Proof::default() }
     }
 }
 

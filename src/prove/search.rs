@@ -35,12 +35,16 @@ pub(crate) struct Budget {
     /// Machine work for reading results, and the kernel's pauses while it weighs them.
     reading: u64,
     pauses: usize,
+    /// About the steps of rewriting and of testing that the search for an induction makes.
+    pub induction: u64,
 }
 
 impl Budget {
     /// Beside a search.
-    pub const SMALL: Budget = Budget { nodes: 6000, reading: 2_000_000, pauses: 4000 };
-    pub const FULL: Budget = Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000 };
+    pub const SMALL: Budget =
+        Budget { nodes: 6000, reading: 2_000_000, pauses: 4000, induction: 150_000 };
+    pub const FULL: Budget =
+        Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000, induction: 7_000_000 };
 }
 
 /// The links of a calculation, and the earlier laws that it cites, each with its own.

@@ -7,6 +7,7 @@
 mod earlier;
 mod explain;
 mod finding;
+mod proofs;
 mod readback;
 mod replay;
 mod statement;
@@ -14,7 +15,8 @@ mod verdict;
 
 pub(crate) use explain::{Explanation, Listing, Runs, Tree};
 pub(crate) use finding::Finding;
-pub(crate) use readback::{ReadBack, read_lemma};
+pub(crate) use proofs::read_lemma;
+pub(crate) use readback::ReadBack;
 pub(crate) use statement::{FamilySize, Statement};
 pub use verdict::Doubt;
 pub(crate) use verdict::{Conclusion, Flag};

@@ -4,13 +4,10 @@
 use super::{Statement, earlier};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::kernel::{self, Link, Parts, Rejection, Test, Theorem, check_calculation};
-use crate::prove::{Cited, Leaf, Means, Method, Proof};
+use crate::kernel::{Parts, Rejection, Test};
 use crate::search::Exhibit;
 use crate::surface::{Claim, Law, Stored, parse_types, with_plain_names};
-use crate::syntax::{
-    Calculation, Calculus, Choices, Context, Lemma, Member, Name, Schema, Side, Term,
-};
+use crate::syntax::{Calculus, Choices, Context, Member, Name, Schema, Side, Term};
 use itertools::Itertools;
 
 /// A law or one of its members, read from its statement alone.
@@ -176,92 +173,6 @@ impl ReadBack<Member> {
     pub(super) fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
         let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
         Ok(self.test(witness)?.1.check(&stated, &|| clock.expired())?)
-    }
-}
-
-/// A cited law counts only as far as it can be stored, in the widest calculus.
-pub(crate) fn read_lemma(stored: &Stored, name: &str, text: &str) -> Result<Lemma> {
-    let law = stored.law(text)?.map(|schema| Schema { calculus: Calculus::Extended, ..schema });
-    Ok(Lemma { name: name.into(), calculation: provable(&law)? })
-}
-
-fn provable(law: &Law) -> Result<Calculation> {
-    law.calculation().ok_or_else(|| Error::new("no proof covers all the forms of a family"))
-}
-
-impl ReadBack<Law> {
-    pub fn check_proof(&self, proof: &Proof, clock: &Clock) -> Result<()> {
-        let law = provable(&self.claim)?;
-        match &proof.method {
-            Method::Frontier => self.check_frontiers(&law.ends, proof, clock),
-            Method::Calculation => self.check_calculation(&law, proof, clock).map(|_| ()),
-            Method::Unknown(other) => {
-                Err(Error::new(format!("this probeq cannot check a proof by `{other}`")))
-            }
-        }
-    }
-
-    fn check_frontiers(&self, law: &Schema, proof: &Proof, clock: &Clock) -> Result<()> {
-        let read = |Leaf { weight, term, diverges }: &Leaf| {
-            Ok(kernel::Leaf {
-                term: self.stored.schema(term)?,
-                weight: weight.0.clone(),
-                diverges: *diverges,
-            })
-        };
-        let [left, right] = [&proof.left, &proof.right]
-            .map(|leaves| leaves.iter().map(read).collect::<Result<_>>());
-        let criterion = kernel::check_frontiers(law, &[left?, right?], &|| clock.expired())?;
-        let made = Proof::by_frontiers(law, criterion, Default::default());
-        // The first release stored no steps.
-        let is_as_made = [(&made.steps, &made.rests_on), (&Vec::new(), &Vec::new())]
-            .contains(&(&proof.steps, &proof.rests_on));
-        match made.criterion == proof.criterion {
-            true if is_as_made && proof.cited.is_empty() => Ok(()),
-            true => Err(Error::new("its steps are not those of its frontiers")),
-            false => Err(Error::new(format!(
-                "its proof is by {criterion:?}, not by {}",
-                proof.criterion
-            ))),
-        }
-    }
-
-    /// The kernel makes each step again. All that the proof shows must then come out the same.
-    fn check_calculation(
-        &self,
-        law: &Calculation,
-        proof: &Proof,
-        clock: &Clock,
-    ) -> Result<Theorem> {
-        let check = |Cited { name, law, proof }: &Cited| {
-            self.check_calculation(&read_lemma(&self.stored, name, law)?.calculation, proof, clock)
-        };
-        let earlier: Vec<Theorem> = proof.cited.iter().map(check).try_collect()?;
-        let mut links: Vec<Link> = Vec::new();
-        let mut next = Link::default();
-        for step in &proof.steps {
-            match (&step.by, links.last_mut()) {
-                (Means::Forwards(made), _) => next.moves[Side::Left].push(made.clone()),
-                (Means::Backwards(made), Some(link)) => {
-                    link.moves[Side::Right].insert(0, made.clone())
-                }
-                (Means::Backwards(_), None) => {
-                    return Err(Error::new("its two halves do not meet"));
-                }
-                (Means::Meeting, _) => links.push(std::mem::take(&mut next)),
-                (Means::Results { values, opaque }, _) => {
-                    let values =
-                        values.iter().map(|value| self.stored.part(value, &[])).try_collect()?;
-                    let results = Some(kernel::Results { values, opaque: opaque.clone() });
-                    links.push(Link { results, ..std::mem::take(&mut next) });
-                }
-            }
-        }
-        let theorem = check_calculation(law, &links, &earlier, &|| clock.expired())?;
-        match Proof::by_calculation(&links, &theorem, proof.cited.clone()) == *proof {
-            true => Ok(theorem),
-            false => Err(Error::new("its steps do not give the terms and the rules that it shows")),
-        }
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) struct Facts {
     pub list: Vec<Fact>,
     /// None if the record's declarations are damaged.
     vocabulary: Option<(Printer, Stored)>,
-    width: usize,
+    pub width: usize,
 }
 
 /// `agrees`, or `proved` where there is a proof.
@@ -87,7 +87,7 @@ impl Facts {
         self.lines(label, &wrapped(&clipped(text.as_ref(), LONGEST_TEXT), self.width));
     }
 
-    fn lines(&mut self, label: &'static str, text: &str) {
+    pub fn lines(&mut self, label: &'static str, text: &str) {
         let lines = text.lines().take(MOST_LINES).map(|line| clipped(line, LONGEST_TEXT));
         let rest = text.lines().nth(MOST_LINES).map(|_| "...".into());
         self.list.push(Fact { label, text: lines.chain(rest).join("\n"), is_code: true });
@@ -161,6 +161,15 @@ impl Facts {
     pub fn proof(&mut self, statement: &Statement, proof: &Proof) {
         if proof.method == Method::Frontier {
             return self.frontiers(proof);
+        } else if proof.method == Method::Induction {
+            match super::induction::passages(statement, proof) {
+                Some(passages) => self.passages(&passages),
+                None => {
+                    self.say("proof", "an induction that the kernel rejects; see `probeq replay`")
+                }
+            }
+            super::induction::scope(proof).into_iter().for_each(|scope| self.say("uses", scope));
+            return self.say("rests on", foundations(proof));
         }
         let steps = proof.steps.iter().filter(|step| !step.rule.is_empty()).collect_vec();
         match &steps[..] {
@@ -227,6 +236,7 @@ pub(super) fn foundations(proof: &Proof) -> String {
     let kinds = [
         ("(", "the paper's ", "("),
         ("lemma ", "the manual's lemmas: ", ""),
+        ("rule ", "its rules: ", ""),
         ("law ", "laws above: ", ""),
     ];
     let part = |(start, title, kept): (&str, &str, &str)| {

@@ -7,6 +7,7 @@ mod evidence;
 mod facts;
 mod figures;
 pub(crate) mod fuzz;
+mod induction;
 mod latex;
 pub(crate) mod proofs;
 mod repairs;

@@ -1,14 +1,16 @@
 //! The result of `prove`, on a terminal and in LaTeX.
 
 use super::facts::{Facts, foundations, left_side};
+use super::induction::{passages, scope};
 use super::latex::{self, math, prose};
 use super::text::{INDENT, named, row};
 use crate::check::Attempt;
-use crate::prove::Proof;
+use crate::prove::induction::Title;
+use crate::prove::{Method, Proof};
 use crate::record::Statement;
 
 pub(crate) fn text(
-    Attempt { statement, proof, unproved_step, .. }: &Attempt,
+    Attempt { statement, proof, unproved_step, stuck, .. }: &Attempt,
     columns: usize,
 ) -> String {
     let width = columns - INDENT;
@@ -23,8 +25,13 @@ pub(crate) fn text(
         (None, None) if statement.family.is_some() => {
             facts.say("why", "a proof would cover only the lengths and types that are tried")
         }
+        (None, None) if !stuck.is_empty() => {}
         (None, None) => facts
             .say("next", "`probeq check` looks for a refutation; or give steps, as in `a ~ b ~ c`"),
+    }
+    if !stuck.is_empty() {
+        facts.passages(stuck);
+        facts.say("next", "state that goal, or a more general one, as a law above this one");
     }
     let word = if proof.is_some() { "proved" } else { "not proved" };
     let rows = facts.list.into_iter().map(|fact| row(fact.label, fact.text));
@@ -33,11 +40,22 @@ pub(crate) fn text(
         .collect()
 }
 
+/// The proof or the stuck goal, as the terminal has it.
+pub(crate) fn lines(Attempt { statement, proof, stuck, .. }: &Attempt) -> Vec<String> {
+    let mut facts = Facts::new(statement, usize::MAX / 4);
+    proof.iter().for_each(|proof| facts.proof(statement, proof));
+    facts.passages(stuck);
+    facts.list.into_iter().map(|fact| format!("{:10} {}", fact.label, fact.text)).collect()
+}
+
 /// A whole document.
 pub(crate) fn document(attempts: &[Attempt]) -> String {
     let section = |Attempt { statement, proof, .. }: &Attempt| {
         let title = format!("\\section*{{{}}}\n", prose(&statement.name));
         match proof {
+            Some(proof) if proof.method == Method::Induction => {
+                title + &by_induction(statement, proof)
+            }
             Some(proof) => title + &calculation(statement, proof),
             None => title + "Not proved.\n",
         }
@@ -63,8 +81,50 @@ fn calculation(statement: &Statement, proof: &Proof) -> String {
             term(&step.term)
         );
     }
+    text + &conclusion(statement, proof)
+}
+
+fn by_induction(statement: &Statement, proof: &Proof) -> String {
+    let facts = Facts::new(statement, usize::MAX / 4);
+    let words = |text: &str| {
+        prose(text)
+            .replace(&prose("~"), "$\\sim_c$")
+            .replace(&prose("==>"), "$\\Longrightarrow$")
+            .replace(&prose("<="), "$\\leq_c$")
+    };
+    let mut text = format!("\\noindent\\texttt{{{}}}\n", prose(statement.shown()));
+    for passage in passages(statement, proof).unwrap_or_default() {
+        let line = facts.filled(&passage, &words, &|term| format!("${}$", math(term)));
+        let line = match passage.relation {
+            Some(relation) => format!(
+                "${}_c$ {line}\\quad\\{{{}\\}}",
+                math(&relation.to_string()),
+                prose(&passage.words)
+            ),
+            None => line,
+        };
+        let (space, title) = match passage.title.as_ref().map(Title::parts) {
+            Some((word, name)) => {
+                let name = name.map(|name| format!(" {}", prose(&name))).unwrap_or_default();
+                (
+                    "\\medskip",
+                    format!("\\textbf{{{}{}{name}.}} ", word[..1].to_uppercase(), &word[1..]),
+                )
+            }
+            None => Default::default(),
+        };
+        let [indent, hanging] = [0, 2].map(|more| passage.depth + more);
+        text += &format!(
+            "\\par{space}\\hangindent={hanging}em\\noindent\\hspace*{{{indent}em}}{title}{line}\n"
+        );
+    }
+    text + &conclusion(statement, proof)
+}
+
+fn conclusion(statement: &Statement, proof: &Proof) -> String {
     let (calculus, foundations) = (statement.calculus, prose(&foundations(proof)));
-    text + &format!(
-        "\\par\\medskip\\noindent It holds in the {calculus} calculus, and rests on {foundations}.\n"
+    let scope = scope(proof).map(|scope| format!(" It uses {scope}.")).unwrap_or_default();
+    format!(
+        "\\par\\medskip\\noindent It holds in the {calculus} calculus, and rests on {foundations}.{scope}\n"
     )
 }

@@ -20,7 +20,7 @@ pub(crate) use results::{Results, generalised};
 pub(crate) use rules::*;
 
 use super::{Rejection, Stop, require};
-use crate::syntax::{Calculation, Relation, Side, Term};
+use crate::syntax::{Calculation, Relation, Schema, Side, Term};
 
 /// A theorem of the paper by its name in parentheses, or one of the lemmas in `docs/proofs.md`.
 pub(crate) type Reason = &'static str;
@@ -42,6 +42,7 @@ pub(crate) struct Line {
 
 /// Only this file can make one.
 pub(crate) struct Theorem {
+    law: Schema,
     frame: Frame,
     sides: [Term; 2],
     relation: Relation,
@@ -92,10 +93,14 @@ pub(crate) fn check_calculation(
         lines.extend(backwards.into_iter().rev());
     }
     let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
-    Ok(Theorem { frame, sides, relation: law.relation, lines })
+    Ok(Theorem { law: law.clone(), frame, sides, relation: law.relation, lines })
 }
 
 impl Theorem {
+    pub fn law(&self) -> &Schema {
+        &self.law
+    }
+
     pub fn frame(&self) -> &Frame {
         &self.frame
     }

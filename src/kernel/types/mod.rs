@@ -3,7 +3,7 @@
 //! `seq`, a choice and `Bot` exist at every type. A `let` is polymorphic, once it is split into
 //! the groups of bindings that use each other. A free variable or a metavariable has one type.
 
-mod unify;
+pub(super) mod unify;
 
 use super::Parts;
 use crate::syntax::{
@@ -330,7 +330,7 @@ impl<'a> Typer<'a> {
 }
 
 /// The bindings that use each other, each group after those that it uses.
-fn groups(bindings: &[&Binding], sides: &[Term]) -> Vec<Vec<usize>> {
+pub(super) fn groups(bindings: &[&Binding], sides: &[Term]) -> Vec<Vec<usize>> {
     if bindings.len() == 1 {
         return vec![vec![0]];
     }

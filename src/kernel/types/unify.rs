@@ -12,10 +12,10 @@ const LARGEST_TYPE: usize = 2000;
 /// The level of a variable that is generalised.
 const GENERIC: usize = usize::MAX;
 
-pub(super) type Id = usize;
+pub(in crate::kernel) type Id = usize;
 
 /// An unknown for each type variable so far.
-pub(super) type Variables<'a> = FxHashMap<&'a Name, Id>;
+pub(in crate::kernel) type Variables<'a> = FxHashMap<&'a Name, Id>;
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -27,14 +27,14 @@ enum Node<'a> {
     Built(Option<&'a Arc<DataType>>, usize),
 }
 
-pub(super) enum Fault {
+pub(in crate::kernel) enum Fault {
     Mismatch,
     Infinite,
     TooLarge,
 }
 
 #[derive(Default)]
-pub(super) struct Graph<'a> {
+pub(in crate::kernel) struct Graph<'a> {
     nodes: Vec<Node<'a>>,
     /// For each node, the last walk that came to it. A walk is known by `work` at its start.
     seen: Vec<usize>,

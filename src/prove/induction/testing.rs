@@ -1,0 +1,305 @@
+//! Tests a guess on small total values, in microseconds, before any proof of it is tried.
+
+use crate::generate::{Stream, stream};
+use crate::kernel::induction::{Body, Claim, Expr, Head, Program};
+use crate::syntax::{Type, deep};
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The values that are drawn for each type, and the most recursive constructors of one.
+const VALUES: usize = 128;
+const LARGEST: usize = 6;
+/// One value in so many is twice as large.
+const RARELY: usize = 8;
+/// A guess is tried until so many samples have met its assumptions, or so many were drawn.
+const ENOUGH: usize = 48;
+const MOST_SAMPLES: usize = 500;
+/// The calls of one evaluation.
+const MOST_CALLS: usize = 400;
+
+/// A value is an [`Expr`] too. In one, `Meta` is an item of a type variable, and `Variable` is a
+/// function that answers at random.
+pub(super) struct Tester<'a> {
+    /// With types, even if the proof may use none.
+    pub program: &'a Program,
+    values: FxHashMap<Type, Rc<[Expr]>>,
+    /// The number of parameters of each random function, and its results.
+    functions: Vec<(usize, Rc<[Expr]>)>,
+    /// Whether a claim without types fails, as it does if the law has some.
+    pub needs_types: bool,
+    tested: FxHashMap<(Vec<Expr>, usize), Tested>,
+    pub work: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tested {
+    Fails,
+    Holds,
+    /// No sample met the assumptions.
+    Unmet,
+    /// It has no types, or tosses, or does not end.
+    Unknown,
+}
+
+impl<'a> Tester<'a> {
+    pub fn new(program: &'a Program) -> Tester<'a> {
+        let (values, functions, tested) = Default::default();
+        Tester { program, values, functions, needs_types: false, tested, work: 0 }
+    }
+
+    pub fn test(&mut self, claim: &Claim) -> Tested {
+        self.test_on(ENOUGH, &claim.terms, claim.variables.len())
+    }
+
+    /// A shorter test, of the terms of a claim with so many variables.
+    pub fn soon_fails(&mut self, terms: &[Expr], variables: usize) -> bool {
+        self.test_on(ENOUGH / 4, terms, variables) == Tested::Fails
+    }
+
+    /// Two functions are tested on an argument.
+    fn test_on(&mut self, enough: usize, terms: &[Expr], mut variables: usize) -> Tested {
+        let mut terms = terms.to_vec();
+        let is_function = |side: &Expr| {
+            matches!(side.head, Head::Function(..)) && self.program.lifted.is_value(side)
+        };
+        while terms[..2].iter().any(is_function) {
+            terms[..2]
+                .iter_mut()
+                .for_each(|side| *side = side.applied([Expr::variable(variables)]));
+            variables += 1;
+        }
+        self.work += 10;
+        let key = (terms, enough);
+        self.tested.get(&key).copied().unwrap_or_else(|| {
+            let tested = self.on_samples(enough, &key.0, variables);
+            *self.tested.entry(key).or_insert(tested)
+        })
+    }
+
+    fn on_samples(&mut self, enough: usize, terms: &[Expr], variables: usize) -> Tested {
+        self.work += 60;
+        let Some(types) = self.program.infer_variables(variables, terms) else {
+            return if self.needs_types { Tested::Fails } else { Tested::Unknown };
+        };
+        let Some(pools) = self.pools(&types) else { return Tested::Unknown };
+        let (mut met, mut open) = (0, 0);
+        for number in 0..enough * MOST_SAMPLES / ENOUGH {
+            let mut values = sample(&pools, number);
+            self.work += pools.len() as u64 / 2;
+            match self
+                .meets(&terms[2..], &mut values)
+                .filter(|is_met| *is_met)
+                .map(|_| [0, 1].map(|side| self.value(&terms[side], &values)))
+            {
+                None => {}
+                Some([Some(left), Some(right)]) if differ(&left, &right) => return Tested::Fails,
+                Some([Some(_), Some(_)]) => met += 1,
+                Some(_) => open += 1,
+            }
+            if met >= enough || open > 2 + enough / 8 + met {
+                break;
+            }
+        }
+        match (met, open) {
+            (0, 0) => Tested::Unmet,
+            (0, _) => Tested::Unknown,
+            _ => Tested::Holds,
+        }
+    }
+
+    /// The fields of a constructor that something is assumed to be take the values that they must.
+    fn meets(&mut self, assumptions: &[Expr], values: &mut [Expr]) -> Option<bool> {
+        for both in assumptions.chunks(2) {
+            let [found, pattern] = if both[0].size() < both[1].size() {
+                [&both[1], &both[0]]
+            } else {
+                [&both[0], &both[1]]
+            };
+            let found = pattern.variables().next().map(|_| self.value(found, values));
+            match found {
+                Some(Some(found)) if pattern.as_variable().is_some() => {
+                    values[pattern.as_variable()?] = found
+                }
+                Some(Some(found)) if found.head == pattern.head => {
+                    for (field, value) in pattern.arguments.iter().zip(found.arguments.iter()) {
+                        field.as_variable().into_iter().for_each(|x| values[x] = value.clone());
+                    }
+                }
+                _ => {}
+            }
+        }
+        for both in assumptions.chunks(2) {
+            if self.value(&both[0], values)? != self.value(&both[1], values)? {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
+    pub fn pools(&mut self, types: &[Arc<Type>]) -> Option<Vec<Rc<[Expr]>>> {
+        types.iter().map(|has| self.pool(has)).collect()
+    }
+
+    fn pool(&mut self, has: &Type) -> Option<Rc<[Expr]>> {
+        if !self.values.contains_key(has) {
+            let rng = &mut stream(0, Stream::Term, self.values.len() as u64);
+            let size = |number: usize| match number % RARELY {
+                0 => number % (2 * LARGEST + 1),
+                _ => number % (LARGEST + 1) * (number % 3 + 1) / 3,
+            };
+            let values = (0..VALUES).map(|number| self.draw(has, size(number), 0, rng));
+            let values: Option<Rc<[Expr]>> = values.collect();
+            self.work += 4 * VALUES as u64;
+            self.values.insert(has.clone(), values?);
+        }
+        self.values.get(has).cloned()
+    }
+
+    fn draw(
+        &mut self,
+        has: &Type,
+        size: usize,
+        depth: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Expr> {
+        let program = self.program;
+        (depth <= 6 * LARGEST).then_some(())?;
+        match has {
+            Type::Var(_) => return Some(Expr::new(Head::Meta(rng.random_range(0..4)), [])),
+            Type::Function(_) => {
+                let results = Vec::from_iter(std::iter::successors(Some(has), |rest| match rest {
+                    Type::Function(both) => Some(&both[1]),
+                    _ => None,
+                }));
+                let drawn = (0..5)
+                    .map(|size| self.draw(results[results.len() - 1], size, depth + LARGEST, rng));
+                let drawn = drawn.collect::<Option<_>>()?;
+                self.functions.push((results.len() - 1, drawn));
+                return Some(Expr::variable(self.functions.len() - 1));
+            }
+            Type::Data(..) => {}
+        }
+        let recurs = |field: &Type| {
+            field.data().any(|inner| has.data().next() == Some(inner))
+                && field.parts().count() >= has.parts().count()
+        };
+        let all = program.lifted.siblings(program.first_constructor(has)?);
+        let all: Vec<_> = all
+            .map(|number| Some((number, program.field_types(number, has)?)))
+            .collect::<Option<_>>()?;
+        let fitting = Vec::from_iter(
+            all.iter().filter(|(_, fields)| fields.iter().any(recurs) == (size > 0)),
+        );
+        let (number, fields) = fitting.choose(rng).copied().or_else(|| all.choose(rng))?;
+        let (mut left, mut others) =
+            (size.saturating_sub(1), fields.iter().filter(|field| recurs(field)).count());
+        let fields = fields.iter().map(|field| {
+            let mut share = rng.random_range(0..4);
+            if recurs(field) {
+                others -= 1;
+                share = if others == 0 { left } else { rng.random_range(0..=left) };
+                left -= share;
+            }
+            self.draw(field, share, depth + 1, rng)
+        });
+        Some(Expr::new(Head::Constructor(*number), fields.collect::<Option<Vec<_>>>()?))
+    }
+
+    /// None if it diverges, tosses or takes too long. It is strict, so a stream has none.
+    pub fn value(&mut self, expr: &Expr, values: &[Expr]) -> Option<Expr> {
+        let mut calls = MOST_CALLS;
+        let value = self.evaluate(expr, values, &mut calls);
+        self.work += 1 + (MOST_CALLS - calls) as u64;
+        value
+    }
+
+    fn evaluate(&self, expr: &Expr, values: &[Expr], calls: &mut usize) -> Option<Expr> {
+        let mut arguments = Vec::with_capacity(expr.arguments.len());
+        let head = match expr.head {
+            Head::Variable(x) if expr.arguments.is_empty() => return Some(values[x].clone()),
+            Head::Variable(x) => {
+                arguments.extend_from_slice(&values[x].arguments);
+                values[x].head
+            }
+            Head::Meta(_) | Head::Choice | Head::Bot => return None,
+            head => head,
+        };
+        for argument in expr.arguments.iter() {
+            arguments.push(self.evaluate(argument, values, calls)?);
+        }
+        self.call(head, arguments, calls)
+    }
+
+    fn call(&self, head: Head, mut values: Vec<Expr>, calls: &mut usize) -> Option<Expr> {
+        let function = match head {
+            Head::Function(number, _)
+                if values.len() >= self.program.lifted.functions[number].arity =>
+            {
+                &self.program.lifted.functions[number]
+            }
+            Head::Variable(number) if values.len() >= self.functions[number].0 => {
+                let results = &self.functions[number].1;
+                *calls = calls.checked_sub(values.iter().map(Expr::size).sum::<usize>() / 16)?;
+                return Some(
+                    results[(FxBuildHasher.hash_one((number, &values)) >> 20) as usize
+                        % results.len()]
+                    .clone(),
+                );
+            }
+            _ => return Some(Expr::new(head, values)).filter(|value| value.size() <= MOST_CALLS),
+        };
+        *calls = calls.checked_sub(1)?;
+        let (further, mut body) = (values.split_off(function.arity), &function.body);
+        let result = loop {
+            body = match body {
+                Body::Seq(_, rest) => rest,
+                Body::Case(x, first, alternatives) => {
+                    let value = values[*x].clone();
+                    let Head::Constructor(found) = value.head else { return None };
+                    values.extend_from_slice(&value.arguments);
+                    alternatives
+                        .get(found.checked_sub(*first)?)
+                        .filter(|_| self.program.lifted.is_value(&value))?
+                }
+                Body::Result(result, _) => break deep(|| self.evaluate(result, &values, calls))?,
+            };
+        };
+        if further.is_empty() {
+            Some(result)
+        } else {
+            self.call(result.head, [&result.arguments[..], &further].concat(), calls)
+        }
+    }
+}
+
+/// One value from each pool. Now and then two variables of one type get the same.
+pub(super) fn sample(pools: &[Rc<[Expr]>], number: usize) -> Vec<Expr> {
+    let mixed = |x: usize, purpose: u64| {
+        let seed = (number as u64 * 64 + x as u64) * 2 + purpose + 1;
+        let seed = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((seed ^ (seed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as usize
+    };
+    let mut values: Vec<Expr> = Vec::new();
+    for (x, pool) in pools.iter().enumerate() {
+        let twin =
+            Some(mixed(x, 1) % (4 * pools.len())).filter(|&y| y < x && Rc::ptr_eq(pool, &pools[y]));
+        values.push(
+            twin.map_or_else(|| pool[mixed(x, 0) % pool.len()].clone(), |y| values[y].clone()),
+        );
+    }
+    values
+}
+
+/// Functions are not told apart.
+fn differ(left: &Expr, right: &Expr) -> bool {
+    let is_data = |value: &Expr| matches!(value.head, Head::Constructor(_) | Head::Meta(_));
+    let mut fields = left.arguments.iter().zip(right.arguments.iter());
+    is_data(left)
+        && is_data(right)
+        && (left.head != right.head || fields.any(|(one, other)| deep(|| differ(one, other))))
+}
