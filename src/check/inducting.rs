@@ -3,9 +3,10 @@
 use super::proving::{as_stored, print};
 use crate::clock::Clock;
 use crate::error::Result;
+use crate::kernel::Theorem;
 use crate::kernel::induction::{Argument, Program, Statement as Stated, Theory};
 use crate::prove::induction::{self, Means, Passage, Stuck, show_stuck};
-use crate::prove::{Budget, Cited, Proof, search};
+use crate::prove::{Budget, Cited, Found, Proof, search};
 use crate::record::{ReadBack, Statement};
 use crate::surface::{Law, with_plain_names};
 use crate::syntax::{Calculation, Calculus, Lemma, Schema};
@@ -39,7 +40,9 @@ pub(super) fn induce(
     budget: Budget,
     clock: &Clock,
 ) -> Result<Induced> {
-    let Some(goal) = &read.claim.calculation() else { return Ok(Induced::Untried) };
+    let Some(goal) = &read.claim.calculation().filter(|_| budget.induction > 0) else {
+        return Ok(Induced::Untried);
+    };
     let inductor = Inductor { law, read, goal, budget, clock };
     let is_worth_it = |theory: &Theory| {
         inductor.is_typed()
@@ -132,10 +135,7 @@ impl Inductor<'_> {
         all
     }
 
-    fn calculate(
-        &self,
-        Candidate(lemma, before): &Candidate,
-    ) -> Option<(crate::prove::Found, crate::kernel::Theorem)> {
+    fn calculate(&self, Candidate(lemma, before): &Candidate) -> Option<(Found, Theorem)> {
         let earlier: Vec<Arc<Lemma>> =
             self.law.earlier[..*before].iter().filter_map(|lemma| as_stored(lemma)).collect();
         search(

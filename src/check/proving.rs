@@ -35,11 +35,11 @@ pub(super) struct Failure {
     stuck: Vec<Passage>,
 }
 
-pub(crate) fn prove(law: &Law, clock: &Clock) -> Result<Attempt> {
+pub(crate) fn prove(law: &Law, budget: Budget, clock: &Clock) -> Result<Attempt> {
     let start = Instant::now();
     let mut statement = Statement::of(law, None);
     let (proof, Failure { unproved_step, stuck }) =
-        attempt(&mut statement, law, Some(Budget::FULL), clock)?;
+        attempt(&mut statement, law, Some(budget), clock)?;
     Ok(Attempt { statement, proof, unproved_step, stuck, seconds: start.elapsed().as_secs_f64() })
 }
 

@@ -102,7 +102,8 @@ impl<'a> Check<'a> {
         finding.witness = exhibit;
         if is_fresh && (witness.is_none() || self.law.schema().size() <= proving::CROSS_CHECKED) {
             let clock = &self.clock.with_grace(GRACE);
-            let budget = self.proof_budget().filter(|_| witness.is_none());
+            let budget =
+                self.proof_budget(finding.tally.contexts.tried).filter(|_| witness.is_none());
             let (proof, failure) = proving::attempt(&mut statement, self.law, budget, clock)?;
             (finding.proof, finding.unproved_step) = (proof, failure.unproved_step);
         }
@@ -181,11 +182,16 @@ impl<'a> Check<'a> {
         Ok(presented.map_err(keep).ok())
     }
 
-    /// None in one context, of which a calculation says too much.
-    fn proof_budget(&self) -> Option<Budget> {
+    /// None in one context, of which a calculation says too much. Unless a proof is asked for, an
+    /// induction gets a small share of what the contexts that were `tried` have cost.
+    fn proof_budget(&self, tried: u64) -> Option<Budget> {
         let is_asked_for =
             self.law.expectation.proof || matches!(self.law.claim, Claim::Calculation(_));
-        self.context.is_none().then_some(if is_asked_for { Budget::FULL } else { Budget::SMALL })
+        self.context.is_none().then_some(if is_asked_for {
+            Budget::FULL
+        } else {
+            Budget::SMALL.for_inductions(tried / 4)
+        })
     }
 
     /// One for each type at which the type variables are tried.

@@ -4,6 +4,7 @@ use super::console::Console;
 use super::{flags, input};
 use crate::check::{Attempt, prove};
 use crate::error::Result;
+use crate::prove::Budget;
 use crate::report::{counted, proofs};
 use crate::runs::Status;
 use crate::version::FORMAT;
@@ -39,7 +40,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let status =
         input::each_law(&args.inputs, &args.laws.selection(), console, |law, file, done| {
             console.progress(done, None, || law.name().into());
-            let mut attempt = prove(law, &console.clock(None))?;
+            let mut attempt = prove(law, Budget::FULL, &console.clock(None))?;
             attempt.statement.file = file;
             let Attempt { statement, proof, seconds, .. } = &attempt;
             let is_proved = proof.is_some();

@@ -15,6 +15,9 @@ pub(super) struct Args {
     #[arg(long, alias = "samples", value_name = "N", default_value_t = 1000)]
     #[arg(value_parser = flags::samples().range(1..))]
     pairs: u64,
+    /// How many slips to put into laws that an induction proves [default: a tenth of the pairs]
+    #[arg(long, value_name = "N")]
+    inductions: Option<u64>,
     /// The seed of every random decision
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -23,7 +26,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let progress =
         |Progress { tried, fraction }| console.progress(fraction, None, || counted(tried, "pair"));
-    let soak = soak::soak(args.pairs, args.seed, &progress)?;
+    let soak =
+        soak::soak(args.pairs, args.inductions.unwrap_or(args.pairs / 10), args.seed, &progress)?;
     if console.json {
         let mut object = serde_json::json!(soak);
         object["format"] = FORMAT.into();
@@ -55,9 +59,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             .print(format!("Of {slips}, {unstable} went unrefuted once renamed or reordered."))?;
         let attempted = counted(soak.attempted, "law");
         let proved = report::grouped(soak.proved);
+        let [inductions, induced] = [soak.inductions, soak.still_induced].map(report::grouped);
         let wrongly = soak.misproved.len();
         console.print(format!(
-            "Of {attempted} with a slip, {proved} were proved, and {wrongly} of those refuted."
+            "Of {attempted} with a slip, {proved} were proved, and so were {induced} of \
+             {inductions} that need an induction; {wrongly} of all those were refuted."
         ))?;
     }
     Ok(if soak.faults().next().is_none() { Status::Expected } else { Status::Unexpected })

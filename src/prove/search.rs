@@ -42,9 +42,14 @@ pub(crate) struct Budget {
 impl Budget {
     /// Beside a search.
     pub const SMALL: Budget =
-        Budget { nodes: 6000, reading: 2_000_000, pauses: 4000, induction: 150_000 };
+        Budget { nodes: 6000, reading: 2_000_000, pauses: 4000, induction: 100_000 };
     pub const FULL: Budget =
-        Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000, induction: 7_000_000 };
+        Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000, induction: 10_000_000 };
+
+    /// With at most so much work for an induction.
+    pub const fn for_inductions(self, work: u64) -> Budget {
+        Budget { induction: if work < self.induction { work } else { self.induction }, ..self }
+    }
 }
 
 /// The links of a calculation, and the earlier laws that it cites, each with its own.

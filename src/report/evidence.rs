@@ -29,16 +29,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         ),
     };
     facts.say("calculus", format!("{}{free}", record.statement.calculus));
-    if let Some(types) = &record.statement.types {
-        let names =
-            types.names.iter().sorted_by_key(|(x, _)| written.iter().position(|name| name == x));
-        let notation = &record.statement.notation;
-        let names = names.map(|(name, has)| notation.annotation(name, has));
-        facts.code(
-            "types",
-            [notation.annotation("both sides", &types.sides)].into_iter().chain(names).join(";  "),
-        );
-    }
+    facts.types(&record.statement);
     if let Some(witness) = &record.finding.witness {
         record
             .explanation()

@@ -4,7 +4,7 @@ use super::words::{clipped, counted, small};
 use crate::prove::{Leaf, Method, Proof, Step};
 use crate::record::{Record, Statement};
 use crate::search::{Bounds, Exhibit, Strategy};
-use crate::surface::{Printer, Stored, wrapped};
+use crate::surface::{Printer, Stored, names_in, wrapped};
 use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::{Side, Term, Verdict};
 use itertools::Itertools;
@@ -156,6 +156,17 @@ impl Facts {
             }
             self.say("", format!("converges with probability {interval}"));
         }
+    }
+
+    /// Those of a typed law, in the order in which it names them.
+    pub fn types(&mut self, statement: &Statement) {
+        let Some(types) = &statement.types else { return };
+        let (written, notation) = (names_in(statement.shown()), &statement.notation);
+        let names =
+            types.names.iter().sorted_by_key(|(x, _)| written.iter().position(|name| name == x));
+        let names = names.map(|(name, has)| notation.annotation(name, has));
+        let sides = notation.annotation("both sides", &types.sides);
+        self.code("types", [sides].into_iter().chain(names).join(";  "));
     }
 
     pub fn proof(&mut self, statement: &Statement, proof: &Proof) {

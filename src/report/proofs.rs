@@ -17,6 +17,7 @@ pub(crate) fn text(
     let mut facts = Facts::new(statement, width);
     statement.notes.iter().for_each(|note| facts.say("note", note));
     facts.say("calculus", statement.calculus.to_string());
+    facts.types(statement);
     match (proof, unproved_step) {
         (Some(proof), _) => facts.proof(statement, proof),
         (None, Some(step)) => {
@@ -92,7 +93,7 @@ fn by_induction(statement: &Statement, proof: &Proof) -> String {
             .replace(&prose("==>"), "$\\Longrightarrow$")
             .replace(&prose("<="), "$\\leq_c$")
     };
-    let mut text = format!("\\noindent\\texttt{{{}}}\n", prose(statement.shown()));
+    let mut text = format!("\\noindent${}$\n", math(statement.shown()));
     for passage in passages(statement, proof).unwrap_or_default() {
         let line = facts.filled(&passage, &words, &|term| format!("${}$", math(term)));
         let line = match passage.relation {

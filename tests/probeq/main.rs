@@ -12,6 +12,7 @@ mod files;
 mod fuzz;
 mod haskell;
 mod imports;
+mod induction;
 mod large;
 mod layout;
 mod library;

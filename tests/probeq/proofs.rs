@@ -153,10 +153,15 @@ fn the_steps_of_one_law_prove_no_other() {
 #[test]
 #[ignore = "needs pdflatex"]
 fn pdflatex_compiles_proofs_and_diagrams_whatever_the_names() {
-    let sandbox = Sandbox::with(&[("a.peq", r"law β_1: (\α. ?s) ?t ~ let α = ?t in ?s")]);
+    let inductions = "import prelude\nlaw a: map f (concat xs) ~ concat (map (map f) xs)\n\
+        law b: m <= n ==> n - m + m ~ n where total(m, n)";
+    let sandbox = Sandbox::with(&[
+        ("a.peq", r"law β_1: (\α. ?s) ?t ~ let α = ?t in ?s"),
+        ("b.peq", inductions),
+    ]);
     let corpus = project("corpora/proofs");
     let script = format!(
-        "probeq prove a.peq '{}' --format latex >proofs.tex
+        "probeq prove a.peq '{}' b.peq --format latex >proofs.tex
          probeq diagrams a.peq --samples 300 --format latex >diagrams.tex
          pdflatex -halt-on-error proofs.tex && pdflatex -halt-on-error diagrams.tex",
         corpus.display()

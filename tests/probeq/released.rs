@@ -112,12 +112,14 @@ fn a_run_serves_as_a_baseline() {
 }
 
 #[test]
-fn a_run_of_the_second_release_serves_as_a_baseline_with_no_change() {
+fn a_run_of_the_second_release_serves_as_a_baseline_with_no_change_of_verdict() {
     let sandbox = made_with("0.2.0");
     let batch = format!("batch corpus --out now --baseline whole {BOUNDS}");
-    sandbox.run(&batch).exits(0).says("No change");
-    let [now, whole] = ["now", "whole"].map(|run| column(&sandbox.records(run), "witness"));
-    assert_eq!(now, whole);
+    sandbox.run(&batch).exits(0).says("since whole");
+    for field in ["verdict", "witness"] {
+        let [now, whole] = ["now", "whole"].map(|run| column(&sandbox.records(run), field));
+        assert_eq!(now, whole);
+    }
 }
 
 #[test]

@@ -67,6 +67,7 @@ fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     assert_eq!(soak["unstable"], serde_json::json!([]));
     assert!(soak["schemas"].as_u64() > Some(120) && soak["slips"].as_u64() > Some(70));
     assert!(soak["proved"].as_u64() > Some(150) && soak["misproved"] == serde_json::json!([]));
+    assert!(soak["inductions"] == 45 && soak["still_induced"].as_u64().unwrap() > 0);
     assert!(soak["calculations"].as_u64() > Some(90));
     assert!(soak["inconclusive"].as_u64().unwrap() < 15);
     assert!(soak["applied"].as_object().unwrap().len() > 45);

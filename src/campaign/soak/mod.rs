@@ -3,6 +3,7 @@
 
 mod calculations;
 mod disguise;
+mod inductions;
 mod pairs;
 mod schemas;
 mod slips;
@@ -13,6 +14,7 @@ use crate::check::{check, prove};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::{Stream, stream};
+use crate::prove::{Budget, Method};
 use crate::record::{Doubt, Record};
 use crate::rewrite::{self, Rewrite, Rule};
 use crate::search::Bounds;
@@ -41,6 +43,8 @@ const SCHEMA_ONE_IN: u64 = 3;
 const CALCULATION_ONE_IN: u32 = 3;
 /// A slip may change nothing, or lose a metavariable.
 const SLIP_TRIES: usize = 20;
+/// That of `prove`, with less time for lemmas, since most laws here are false.
+const BUDGET: Budget = Budget::FULL.for_inductions(400_000);
 
 #[derive(Default, serde::Serialize)]
 pub(crate) struct Soak {
@@ -61,6 +65,9 @@ pub(crate) struct Soak {
     /// Laws with any kind of slip that the prover was given, and how many of them it proved.
     pub attempted: u64,
     pub proved: u64,
+    /// Slips in laws that an induction proves, and after how many of them an induction still did.
+    pub inductions: u64,
+    pub still_induced: u64,
     /// Each of these is a fault in probeq: true laws that were refuted, false ones that hid, and
     /// false ones that were proved.
     pub refuted: Vec<Record>,
@@ -80,7 +87,12 @@ struct Round<'r> {
 }
 
 /// Checks `pairs` pairs with every strategy, half of them in each calculus.
-pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result<Soak> {
+pub(crate) fn soak(
+    pairs: u64,
+    inductions: u64,
+    seed: u64,
+    progress: &dyn Fn(Progress),
+) -> Result<Soak> {
     let corpora = CORPORA.iter().map(|text| parse_laws(text)).collect::<Result<Vec<_>>>()?;
     let correct = |laws: &'_ [Law]| {
         laws.iter().filter(|law| law.expected() == Verdict::Agrees).cloned().collect()
@@ -104,6 +116,7 @@ pub(crate) fn soak(pairs: u64, seed: u64, progress: &dyn Fn(Progress)) -> Result
         rounds.collect::<Result<Vec<_>>>()?.into_iter().for_each(|round| soak.add(round));
         progress(Progress { tried: soak.pairs, fraction: soak.pairs as f64 / pairs as f64 });
     }
+    soak.add_inductions(inductions, seed)?;
     Ok(soak)
 }
 
@@ -160,7 +173,7 @@ fn round<'r>(
 
 /// A check does not look for a proof by steps once it has a witness, so the prover goes first.
 fn tested_if_proved(law: &Law, bounds: &Bounds) -> Result<Option<Record>> {
-    let attempt = prove(law, &Clock::default()).map_err(|error| error.about(law))?;
+    let attempt = prove(law, BUDGET, &Clock::default()).map_err(|error| error.about(law))?;
     attempt.proof.map(|_| checked(law, &bounds.clone().samples(1500))).transpose()
 }
 
@@ -191,6 +204,26 @@ impl Soak {
         self.refuted.extend((record.verdict() == Verdict::Refuted).then_some(record));
         self.unstable.extend(disguised.filter(|record| record.verdict() != Verdict::Refuted));
         applied.into_iter().for_each(|name| *self.applied.entry(name.into()).or_default() += 1);
+    }
+
+    /// What an induction proves in spite of a slip gets the whole search.
+    fn add_inductions(&mut self, count: u64, seed: u64) -> Result<()> {
+        let texts = inductions::CORPORA.iter().filter(|_| count > 0);
+        let laws = texts.map(|text| parse_laws(text)).collect::<Result<Vec<_>>>()?.concat();
+        let records = (0..count).into_par_iter().map(|index| {
+            let rng = &mut stream(seed, Stream::Guided, index);
+            let slipped = std::iter::repeat_with(|| inductions::slipped(laws.choose(rng)?, rng));
+            let Some(law) = slipped.flatten().next() else { return Ok(None) };
+            let attempt =
+                prove(&law, BUDGET, &Clock::default()).map_err(|error| error.about(&law))?;
+            let proof = attempt.proof.filter(|proof| proof.method == Method::Induction);
+            proof.map(|_| checked(&law, &Bounds::default().seed(index))).transpose()
+        });
+        let records = Vec::from_iter(records.collect::<Result<Vec<_>>>()?.into_iter().flatten());
+        (self.inductions, self.still_induced) = (count, records.len() as u64);
+        self.misproved
+            .extend(records.into_iter().filter(|record| record.verdict() == Verdict::Refuted));
+        Ok(())
     }
 
     pub fn faults(&self) -> impl Iterator<Item = &Record> {

@@ -14,6 +14,8 @@ use std::sync::Arc;
 /// The most nodes of a term that is lifted and its most nesting, and the most functions.
 const LARGEST: [usize; 2] = [20_000, 300];
 const MOST_FUNCTIONS: usize = 1000;
+/// The most nodes of a value that is put in the place of its name.
+const LARGEST_COPY: usize = 40;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Function {
@@ -179,8 +181,9 @@ impl Lifted {
             true => self.recursive(&group, names)?,
             false => vec![self.expr(&group[0].value, names)?],
         };
-        if !values[0].parts().all(|part| part.as_variable().is_some() || self.is_value(part))
-            && group.len() == 1
+        let is_plain = |part: &Expr| part.as_variable().is_some() || self.is_value(part);
+        if group.len() == 1
+            && !(values[0].size() <= LARGEST_COPY && values[0].parts().all(is_plain))
         {
             return Some(finish(
                 self.closure(std::slice::from_ref(x), &body, names)?.applied(values),

@@ -16,6 +16,9 @@ pub(crate) struct Program {
     pub declarations: Option<Arc<FieldTypes>>,
     /// That of each constructor, as a function.
     pub constructor_types: Vec<Option<Type>>,
+    /// A type that holds functions on itself lets a term loop without any recursion. Then no call
+    /// is total.
+    is_inductive: bool,
 }
 
 /// Each is about a function together with all that it calls.
@@ -71,7 +74,9 @@ impl Program {
     pub fn new(lifted: Lifted, typing: Option<&Typing>) -> Program {
         let facts = vec![Facts::default(); lifted.functions.len()];
         let declarations = typing.map(|typing| typing.declarations.clone());
-        let mut program = Program { lifted, facts, declarations, constructor_types: Vec::new() };
+        let is_inductive = typing.is_some_and(|typing| !typing.has_recursion_through_functions());
+        let mut program =
+            Program { lifted, facts, declarations, constructor_types: Vec::new(), is_inductive };
         program.type_constructors();
         let parts = |program: &Program, number: usize| -> Vec<Expr> {
             program.lifted.functions[number]
@@ -89,8 +94,7 @@ impl Program {
             });
             callees.chain([caller]).map(move |callee| (caller as u32, callee as u32))
         });
-        // A type that holds functions on itself lets a term loop without any recursion.
-        let is_inductive = typing.is_some_and(|typing| !typing.has_recursion_through_functions());
+
         let groups = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(calls));
         for (group, members) in groups.into_iter().enumerate() {
             let members = Vec::from_iter(members.into_iter().map(|member| member.index()));
@@ -143,7 +147,9 @@ impl Program {
     /// Whether it is equivalent to a total value, if it has a type.
     pub fn is_total(&self, expr: &Expr, variables: &[Variable]) -> bool {
         expr.parts().all(|part| match part.head {
-            Head::Variable(x) => variables[x].sort == Sort::Total,
+            Head::Variable(x) => {
+                variables[x].sort == Sort::Total && (self.is_inductive || part.arguments.is_empty())
+            }
             head => self.has_total_head(head),
         })
     }

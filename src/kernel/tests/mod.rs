@@ -7,6 +7,7 @@ mod calculation;
 mod cite;
 mod eval;
 mod frontier;
+mod induction;
 mod instance;
 mod interval;
 mod meet;

@@ -187,12 +187,14 @@ impl Attempt<'_, '_> {
             return false;
         }
         let Some(goal) = &self.tidy(goal) else { return true };
+        let size = goal.claim.terms.iter().map(Expr::size).sum::<usize>() as u64;
+        self.work += 2 * size + size * size / 40;
         let Err(fertilised) = self.close(goal, self.effort.rewrites) else { return true };
         let options = options(self.program, goal, position);
         let is_forced = options.first().is_some_and(|first| first.is_forced);
         let distance = if goal.hypothesis.is_some() { 2 * position.cost } else { 0 };
         let noted = self.stuck.len();
-        self.work += 2 * goal.claim.terms.iter().map(Expr::size).sum::<usize>() as u64;
+
         let own =
             (!is_forced).then(|| (goal.claim.clone(), 2 * usize::from(!fertilised.is_empty())));
         let assuming =

@@ -42,6 +42,9 @@ const NESTING: usize = 3;
 const EXPLORING: usize = 10;
 /// And a law above that fits nearly anywhere.
 const INAPT: usize = 16;
+/// The work of a calculation, and by how much the budget is less if the law cannot be tested.
+const CALCULATING: u64 = 40_000;
+const BLIND: u64 = 5;
 /// The most nodes of a lemma.
 const LARGEST: usize = 60;
 
@@ -99,7 +102,7 @@ struct Prover<'a, 'm> {
 pub(crate) fn search(theory: &Theory, means: Means<'_>) -> Result<Argument, Stuck> {
     let (conjectures, numbers, queue, asked, guessed, explored) = Default::default();
     let (lemmas, origins, simplifying, tasks, work) = Default::default();
-    let tester = Tester::new(means.typed);
+    let tester = Tester::new(means.typed, means.work);
     let mut prover = Prover {
         theory,
         means,
@@ -124,11 +127,13 @@ pub(crate) fn search(theory: &Theory, means: Means<'_>) -> Result<Argument, Stuc
             .typed
             .infer_variables(goal.claim.variables.len(), &goal.claim.terms)
             .is_some();
-        if prover.tester.test(&goal.claim) != Tested::Fails
-            || goal.claim.variables.iter().any(|x| x.has.is_some())
-        {
-            prover.work_on(number);
-        }
+        // Without tests to go by, guesses are rarely worth their time.
+        prover.tester.limit = match prover.tester.test_with_its_types(&goal.claim) {
+            Tested::Fails => 0,
+            Tested::Unknown => prover.means.work / BLIND,
+            Tested::Holds | Tested::Unmet => prover.means.work,
+        };
+        prover.work_on(number);
         let Conjecture { proof, stuck, .. } = &mut prover.conjectures[number];
         steps.push(proof.clone().ok_or_else(|| Stuck(step, stuck.take()))?);
     }
@@ -176,7 +181,7 @@ impl Prover<'_, '_> {
 
     fn work_on(&mut self, root: usize) {
         while self.conjectures[root].proof.is_none()
-            && self.spent() < self.means.work
+            && self.spent() < self.tester.limit
             && !self.means.clock.expired()
             && let Some(((cost, _), (number, task))) = self.queue.pop_first()
         {
@@ -208,7 +213,7 @@ impl Prover<'_, '_> {
         if *tried == Some((effort, self.lemmas.len())) {
             return;
         }
-        let room = self.means.work.saturating_sub(self.spent());
+        let room = self.tester.limit.saturating_sub(self.spent());
         let mut attempt = Attempt {
             program,
             tester: &mut self.tester,
@@ -225,21 +230,13 @@ impl Prover<'_, '_> {
         let own = Guess::of(program, &goal.claim);
         let stuck = if is_proved { Vec::new() } else { attempt.impasses(&own) };
         let Attempt { steps, work, .. } = attempt;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "{} #{number} c{cost} e{effort} w{work} t{} {}",
-                if is_proved { "PROVED" } else { "failed" },
-                self.spent(),
-                show::debug(self.theory, &goal.claim)
-            );
-        }
         self.work += work;
         self.conjectures[number].tried = Some((effort, self.lemmas.len()));
         if is_proved {
             return self.proved(number, steps);
         } else if let (true, Some(Statement::Law(law))) =
             (is_first, &self.conjectures[number].statement)
-            && (self.means.calculate)(*law)
+            && self.calculate(*law)
         {
             return self.proved(number, Vec::new());
         } else if is_first {
@@ -272,6 +269,11 @@ impl Prover<'_, '_> {
                 );
             }
         }
+    }
+
+    fn calculate(&mut self, law: usize) -> bool {
+        self.work += CALCULATING;
+        (self.means.calculate)(law)
     }
 
     fn proved(&mut self, number: usize, steps: Vec<Step>) {
@@ -320,11 +322,6 @@ impl Prover<'_, '_> {
     }
 
     fn generalise(&mut self, user: usize, goal: &Guess) {
-        if std::env::var_os("TRACE").is_some() {
-            if let Some(c) = goal.claim(&self.theory.program) {
-                eprintln!("   stuck of #{user}: {}", show::debug(self.theory, &c));
-            }
-        }
         let mut guesser = Guesser { program: &self.theory.program, tester: &mut self.tester };
         let guesses =
             self.guessed.entry(goal.clone()).or_insert_with(|| guesser.guesses(goal)).clone();

@@ -3,6 +3,12 @@
 use crate::kernel::induction::{Body, Claim, Expr, Head, Program, Stage, Variable};
 use crate::syntax::{Alternative, Binding, Fresh, Kind, Name, Term, Type, builtin};
 use indexmap::IndexMap;
+use std::cell::Cell;
+
+/// The most heads of one term, since functions without names are written out at each use, and the
+/// most nodes of an argument that is.
+const MOST_HEADS: usize = 1000;
+const LARGEST_COPY: usize = 40;
 
 pub(crate) struct Names<'a> {
     program: &'a Program,
@@ -10,6 +16,8 @@ pub(crate) struct Names<'a> {
     pub functions: Vec<Option<Name>>,
     /// The group of the function whose calls the present induction is on.
     pub staged: Option<usize>,
+    /// The heads that may still be written in the present term.
+    room: Cell<usize>,
 }
 
 impl<'a> Names<'a> {
@@ -45,7 +53,7 @@ impl<'a> Names<'a> {
                 })
             });
         }
-        Names { program, functions, staged: None }
+        Names { program, functions, staged: None, room: Cell::new(0) }
     }
 
     /// Names the `variables` that `known` does not have yet, each after its type or else its `stem`.
@@ -118,15 +126,20 @@ impl<'a> Names<'a> {
 
     pub fn term(&self, expr: &Expr, variables: &[Name]) -> Term {
         let values = Vec::from_iter(variables.iter().map(|x| Term::var(x)));
+        self.room.set(MOST_HEADS);
         self.written(expr, &values, false, &mut self.fresh(variables))
     }
 
     /// What the function of this number is, in terms of those that have names.
     pub fn definition(&self, number: usize) -> Term {
+        self.room.set(MOST_HEADS);
         self.unfolded(number, Vec::new(), false, &mut self.fresh(&[]))
     }
 
     fn written(&self, expr: &Expr, values: &[Term], is_earlier: bool, fresh: &mut Fresh) -> Term {
+        if self.room.replace(self.room.get().saturating_sub(1)) == 0 {
+            return Term::var("etc");
+        }
         let mut arguments = Vec::from_iter(
             expr.arguments.iter().map(|part| self.written(part, values, is_earlier, fresh)),
         );
@@ -183,9 +196,9 @@ impl<'a> Names<'a> {
         let parameters = Vec::from_iter((arguments.len()..function.arity).map(|_| fresh.like("x")));
         let mut bindings = Vec::new();
         for (x, argument) in arguments.iter_mut().enumerate() {
-            let is_plain =
-                argument.subterms().all(|part| matches!(part.kind(), Kind::Var(_) | Kind::Con(..)))
-                    || matches!(argument.kind(), Kind::Lam(..));
+            let is_data = |part: &Term| matches!(part.kind(), Kind::Var(_) | Kind::Con(..));
+            let is_plain = argument.size() <= LARGEST_COPY
+                && (argument.subterms().all(is_data) || matches!(argument.kind(), Kind::Lam(..)));
             if !is_plain && (!parameters.is_empty() || uses(&function.body, x) > 1) {
                 let name = fresh.like("v");
                 bindings.push(Binding::new(

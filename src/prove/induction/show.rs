@@ -112,15 +112,6 @@ pub(crate) fn show_stuck(
     writer.passages
 }
 
-pub(super) fn debug(theory: &Theory, claim: &Claim) -> String {
-    let mut writer = Writer::new(theory, &Default::default());
-    let mut variables = Vec::new();
-    writer.names.extend(&mut variables, &claim.variables, &[]);
-    writer.claim("", claim, &variables, false, 0);
-    let p = &writer.passages[0];
-    p.terms.iter().fold(p.words.clone(), |w, t| w.replacen("{}", t, 1))
-}
-
 fn is_telling(reason: &str) -> bool {
     ![DEFINITIONS, "assumption"].contains(&reason)
 }

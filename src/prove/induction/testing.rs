@@ -34,6 +34,8 @@ pub(super) struct Tester<'a> {
     pub needs_types: bool,
     tested: FxHashMap<(Vec<Expr>, usize), Tested>,
     pub work: u64,
+    /// The work of the whole search, after which nothing has a value.
+    pub limit: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,9 +49,9 @@ pub(super) enum Tested {
 }
 
 impl<'a> Tester<'a> {
-    pub fn new(program: &'a Program) -> Tester<'a> {
+    pub fn new(program: &'a Program, limit: u64) -> Tester<'a> {
         let (values, functions, tested) = Default::default();
-        Tester { program, values, functions, needs_types: false, tested, work: 0 }
+        Tester { program, values, functions, needs_types: false, tested, work: 0, limit }
     }
 
     pub fn test(&mut self, claim: &Claim) -> Tested {
@@ -86,7 +88,19 @@ impl<'a> Tester<'a> {
         let Some(types) = self.program.infer_variables(variables, terms) else {
             return if self.needs_types { Tested::Fails } else { Tested::Unknown };
         };
-        let Some(pools) = self.pools(&types) else { return Tested::Unknown };
+        self.at_types(enough, terms, &types)
+    }
+
+    /// A law may hold only at the types that its author gave.
+    pub fn test_with_its_types(&mut self, claim: &Claim) -> Tested {
+        match claim.variables.iter().map(|x| x.has.clone()).collect::<Option<Vec<_>>>() {
+            Some(types) => self.at_types(ENOUGH, &claim.terms, &types),
+            None => self.test(claim),
+        }
+    }
+
+    fn at_types(&mut self, enough: usize, terms: &[Expr], types: &[Arc<Type>]) -> Tested {
+        let Some(pools) = self.pools(types) else { return Tested::Unknown };
         let (mut met, mut open) = (0, 0);
         for number in 0..enough * MOST_SAMPLES / ENOUGH {
             let mut values = sample(&pools, number);
@@ -212,7 +226,7 @@ impl<'a> Tester<'a> {
 
     /// None if it diverges, tosses or takes too long. It is strict, so a stream has none.
     pub fn value(&mut self, expr: &Expr, values: &[Expr]) -> Option<Expr> {
-        let mut calls = MOST_CALLS;
+        let mut calls = (self.work <= self.limit).then_some(MOST_CALLS)?;
         let value = self.evaluate(expr, values, &mut calls);
         self.work += 1 + (MOST_CALLS - calls) as u64;
         value

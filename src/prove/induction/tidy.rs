@@ -10,6 +10,8 @@ use crate::kernel::induction::{
 /// The most steps of one tidying, and the most nodes of what one gives.
 const MOST_STEPS: usize = 400;
 const LARGEST: usize = 150;
+/// How deep within a term it works.
+const DEEPEST: usize = 30;
 
 impl Attempt<'_, '_> {
     /// None if its assumptions turn out to be false.
@@ -43,8 +45,8 @@ impl Attempt<'_, '_> {
     /// From the outside in, so that what a call drops is not worked on.
     fn normal(&mut self, mut expr: Expr, at: &mut Place, claim: &Claim, room: &mut usize) -> Expr {
         let mut has_tidy_arguments = false;
-        while *room > 0 {
-            self.work += 1;
+        while *room > 0 && at.len() <= DEEPEST {
+            self.work += 1 + expr.size() as u64 / 16;
             let by_lemma = || has_tidy_arguments.then(|| self.simplified(&expr, at, claim))?;
             if let Some((new, step)) = self
                 .simpler(&expr, at, claim)
