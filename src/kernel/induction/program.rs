@@ -101,9 +101,7 @@ impl Program {
             let parts = Vec::from_iter(members.iter().flat_map(|&member| parts(&program, member)));
             let types = program.type_functions(&members);
             let is_defined = |part: &Expr| match part.head {
-                Head::Function(callee, _) if members.contains(&callee) => {
-                    !program.lifted.functions[callee].is_knot
-                }
+                Head::Function(callee, _) if members.contains(&callee) => true,
                 head => matches!(head, Head::Variable(_)) || program.has_total_head(head),
             };
             let is_total = is_inductive

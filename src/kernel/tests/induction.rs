@@ -3,9 +3,10 @@
 
 use super::{calculation, term, theorem};
 use crate::kernel::induction::{
-    Argument, Cited, Expr, Goal, Sort, Source, Statement, Step, Theory, check_induction,
+    Argument, Cited, Expr, Goal, Head, Sort, Source, Stage, Statement, Step, Theory,
+    check_induction,
 };
-use crate::syntax::{Calculation, Name};
+use crate::syntax::{Calculation, Name, Relation};
 use itertools::Itertools;
 
 const DECLARATIONS: &str = r"import prelude
@@ -128,6 +129,7 @@ fn unfolding_copies_no_toss() {
         (true, "twice (second x) ~ y", "unfold 0"),
         (false, "twice (second coin) ~ y", "unfold 0"),
         (false, "second x ~ y", "unfold 0"),
+        (true, "not [] ~ Bot", "unfold 0; same"),
         (true, "(let xs = x : xs in xs) ~ y", "unfold 0; unfold 0"),
         (false, "(let xs = coin : xs in xs) ~ y", "unfold 0; unfold 0"),
         (true, "seq x y ~ seq x z", "split x; unfold 0"),
@@ -174,7 +176,7 @@ fn sides_meet_only_with_the_same_weights() {
 fn a_variable_is_split_only_if_it_is_needed_or_total() {
     table(&[
         (true, "not x ~ not (not x)", "split x @ False"),
-        (false, "not x ~ not (not x)", "split x @ True"),
+        (false, "not x ~ not (not x) where x : Bool", "split x @ True"),
         (false, "not x ~ True", "split x @ False"),
         (true, "not x <= True", "split x @ False"),
         (false, "True <= not x", "split x @ False"),
@@ -211,13 +213,15 @@ fn a_call_is_total_only_if_its_function_ends_and_has_all_cases() {
         (false, "n <+> 0"),
         (false, "let m = S m in m"),
         (false, "enter (Loop enter)"),
+        (false, "let f = id id in seq (f True) (f (S n))"),
     ] {
         let law = format!("down ({call}) ~ down n where total(n)");
         let law = self::law(&law);
         let theory = Theory::of(&law, &[], true).unwrap();
         let goal = &theory.goals[0].0;
-        let cases = Step::Cases(goal.claim.terms[0].clone());
-        assert_eq!(goal.after(&cases, &theory.program, &[]).is_some(), is_total, "{call}");
+        let (whole, variables) = (&goal.claim.terms[0], &goal.claim.variables);
+        assert_eq!(theory.program.is_total(whole, variables), is_total, "{call}");
+        assert!(!theory.program.is_total(&whole.at_stage(Stage::Next), variables));
     }
 }
 
@@ -285,6 +289,8 @@ fn a_hypothesis_is_used_only_where_something_has_become_less() {
         (true, down, "sizes n; split n @ Z; next; unfold 0; hypothesis 0 0 @ v1"),
         (false, down, "sizes n; split n @ Z; next; hypothesis 0 0 @ S v1"),
         (false, down, "sizes n; hypothesis 0 0 @ n"),
+        (true, down, "sizes n; split n @ Z; next; split v1 @ Z; next; hypothesis 1 1 @ S v2"),
+        (false, down, "sizes n; split n @ Z; next; split v1 @ Z; next; hypothesis 1 1 @ down v2"),
         (false, down, "hypothesis 0 0 @ n"),
         (false, both, "sizes n m; split n @ Z; next; unfold 0; hypothesis 0 0 @ m | v2"),
         (false, "down n ~ 0 where n : Nat", "sizes n"),
@@ -296,7 +302,7 @@ fn a_hypothesis_is_used_only_where_something_has_become_less() {
         (false, "f x <= y", "calls"),
         (true, "down n <= y", "have y @ y; next; generalise down n @ 0"),
         (false, "down n <= y", "have y @ 0; next; calls"),
-        (false, "seq y (down n) <= y", "split y; calls 1"),
+        (false, "seq y (down n) <= y", "split y; depth"),
         (
             true,
             "n <= S n where n : Nat",
@@ -319,6 +325,29 @@ fn a_hypothesis_is_used_only_where_something_has_become_less() {
 }
 
 #[test]
+fn only_what_is_covered_is_lifted_and_only_what_exists_is_brought() {
+    let theory = |text: &str| Theory::of(&law(text), &[], false);
+    assert!(theory("let ?env in x ~ x").is_none());
+    assert!(theory("let a = 0 : b, b = coin : a in a ~ x").is_none());
+    let program = theory("not ?s ~ x").unwrap().program;
+    let admits = |head, count| program.admits(&Expr::new(head, vec![Expr::bot(); count]), 0);
+    let pair = program.lifted.constructors.iter().position(|c| c.arity() == 2).unwrap();
+    for (head, count) in [(Head::Constructor(pair), 2), (Head::Choice, 2)] {
+        assert!(admits(head, count) && !admits(head, count - 1));
+    }
+    assert!(admits(Head::Meta(0), 0) && !admits(Head::Meta(1), 0));
+    assert!(
+        admits(Head::Function(0, Stage::Whole), 0) && !admits(Head::Function(9, Stage::Whole), 0)
+    );
+    let odd =
+        Statement::Found { sorts: Vec::new(), terms: vec![Expr::bot(); 3], is_equivalence: true };
+    assert!(theory("x ~ x").unwrap().state(&odd).is_none());
+    let long = format!("[{}]", ["x"; 260].join(", "));
+    assert!(applies("x ~ y", &format!("have x @ {long}")));
+    assert!(!applies("x ~ y", &format!("have x @ ({long}, {long})")));
+}
+
+#[test]
 fn a_proof_leaves_no_goal_and_no_lemma_open() {
     let accepts = |text: &str,
                    cited: &[Cited<'_>],
@@ -335,6 +364,10 @@ fn a_proof_leaves_no_goal_and_no_lemma_open() {
     assert!(!accepts("x ~ y", &[], &[], &[], false));
     assert!(accepts("x ~ x ~ x", &[], &[], &[same, same], false));
     assert!(!accepts("x ~ x ~ y", &[], &[], &[same], false));
+
+    let weaker = Calculation { relations: vec![Relation::Below], ..law("Bot ~ x") };
+    let argument = Argument { is_typed: false, lemmas: Vec::new(), steps: vec![same.to_vec()] };
+    assert!(check_induction(&weaker, &[], &argument).is_err());
 
     let [x, y] = [0, 1].map(Expr::variable);
     let found = |sorts: &[Sort], terms: [&Expr; 2]| {
