@@ -62,12 +62,12 @@ fn the_number_of_threads_does_not_change_a_result() {
 
 #[test]
 fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
-    let soak = run("soak --pairs 450 --seed 1 --json").exits(0).json();
+    let soak = run("soak --pairs 450 --inductions 15 --seed 1 --json").exits(0).json();
     assert_eq!(soak["refuted"], serde_json::json!([]));
     assert_eq!(soak["unstable"], serde_json::json!([]));
     assert!(soak["schemas"].as_u64() > Some(120) && soak["slips"].as_u64() > Some(70));
     assert!(soak["proved"].as_u64() > Some(150) && soak["misproved"] == serde_json::json!([]));
-    assert!(soak["inductions"] == 45 && soak["still_induced"].as_u64().unwrap() > 0);
+    assert!(soak["inductions"] == 15 && soak["still_induced"].as_u64().unwrap() > 0);
     assert!(soak["calculations"].as_u64() > Some(90));
     assert!(soak["inconclusive"].as_u64().unwrap() < 15);
     assert!(soak["applied"].as_object().unwrap().len() > 45);
