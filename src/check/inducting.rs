@@ -1,6 +1,6 @@
 //! Has a proof by induction found, with the laws above at hand, and stores those that it cites.
 
-use super::proving::{as_stored, print};
+use super::proving::{all_as_stored, print};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::kernel::Theorem;
@@ -11,7 +11,6 @@ use crate::record::{ReadBack, Statement};
 use crate::surface::{Law, with_plain_names};
 use crate::syntax::{Calculation, Calculus, Lemma, Schema};
 use itertools::Itertools;
-use std::sync::Arc;
 
 pub(super) enum Induced {
     Proved(Box<Proof>),
@@ -136,15 +135,8 @@ impl Inductor<'_> {
     }
 
     fn calculate(&self, Candidate(lemma, before): &Candidate) -> Option<(Found, Theorem)> {
-        let earlier: Vec<Arc<Lemma>> =
-            self.law.earlier[..*before].iter().filter_map(|lemma| as_stored(lemma)).collect();
-        search(
-            &self.read.cited(&lemma.calculation.to_string()).ok()?,
-            &earlier,
-            self.budget,
-            self.clock,
-        )
-        .ok()
+        let law = self.read.cited(&lemma.calculation.to_string()).ok()?;
+        search(&law, &all_as_stored(&self.law.earlier[..*before]), self.budget, self.clock).ok()
     }
 
     fn search(&self, theory: &Theory, cited: &[Candidate]) -> std::result::Result<Argument, Stuck> {

@@ -62,21 +62,18 @@ pub(super) fn attempt(
     let proof = match (criterion, budget) {
         (Ok(criterion), _) => Proof::by_frontiers(&goal.ends, criterion, frontiers),
         (_, None) => return Ok(Default::default()),
-        (_, Some(budget)) => {
-            let earlier = law.earlier.iter().filter_map(|lemma| as_stored(lemma)).collect_vec();
-            match search(&goal, &earlier, budget, clock) {
-                Ok((found, theorem)) => print(statement, &found, &theorem, clock)?,
-                Err(step) => {
-                    let (step, stuck) = match induce(statement, law, &read, budget, clock)? {
-                        Induced::Proved(proof) => return Ok((Some(*proof), Failure::default())),
-                        Induced::Stuck(own, stuck) if own >= step => (own, stuck),
-                        _ => (step, Vec::new()),
-                    };
-                    let unproved_step = (goal.relations.len() > 1).then_some(step + 1);
-                    return Ok((None, Failure { unproved_step, stuck }));
-                }
+        (_, Some(budget)) => match search(&goal, &all_as_stored(&law.earlier), budget, clock) {
+            Ok((found, theorem)) => print(statement, &found, &theorem, clock)?,
+            Err(step) => {
+                let (step, stuck) = match induce(statement, law, &read, budget, clock)? {
+                    Induced::Proved(proof) => return Ok((Some(*proof), Failure::default())),
+                    Induced::Stuck(own, stuck) if own >= step => (own, stuck),
+                    _ => (step, Vec::new()),
+                };
+                let unproved_step = (goal.relations.len() > 1).then_some(step + 1);
+                return Ok((None, Failure { unproved_step, stuck }));
             }
-        }
+        },
     };
     // A cited law may have brought types of its own.
     if !proof.cited.is_empty() {
@@ -114,8 +111,12 @@ fn theorem_of(lemma: &Lemma, found: &Found, clock: &Clock) -> Result<Theorem> {
     Ok(check_calculation(&lemma.calculation, &found.links, &earlier, &|| clock.interrupted())?)
 }
 
+pub(super) fn all_as_stored(lemmas: &[Arc<Lemma>]) -> Vec<Arc<Lemma>> {
+    lemmas.iter().filter_map(|lemma| as_stored(lemma)).collect()
+}
+
 /// `lemma` as it would be read back from a proof. The prover uses no types, so it needs none.
-pub(super) fn as_stored(Lemma { name, calculation }: &Lemma) -> Option<Arc<Lemma>> {
+fn as_stored(Lemma { name, calculation }: &Lemma) -> Option<Arc<Lemma>> {
     let mut ends = with_plain_names(calculation.ends.clone());
     ends.conditions.retain(|condition| !condition.needs_types());
     let stored = Stored::new(&Signature::of(ends.terms()));

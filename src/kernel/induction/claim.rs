@@ -38,6 +38,11 @@ impl Claim {
         self.terms[2..].chunks(2)
     }
 
+    /// Whether two terms are the same, or the sides of one of its assumptions.
+    pub fn assumes(&self, [one, other]: &[Expr; 2]) -> bool {
+        one == other || self.assumptions().any(|given| given.contains(one) && given.contains(other))
+    }
+
     /// Whether it means the same wherever it is used. A stage belongs to one induction, and an
     /// assumption on a variable that is not total would be about all its values at once.
     pub(super) fn can_be_used(&self) -> bool {
@@ -54,7 +59,7 @@ impl Claim {
     pub fn instance(&self, program: &Program, values: &[Expr], there: &Claim) -> Option<[Expr; 2]> {
         let known = &there.variables[..];
         let is_fit = |(x, (value, variable)): (usize, (&Expr, &Variable))| {
-            let is_used_once = |side: &Expr| side.variables().filter(|&y| x == y).count() <= 1;
+            let is_used_once = |side: &Expr| side.uses(x) <= 1;
             let has_sort = match variable.sort {
                 Sort::Any => true,
                 Sort::Deterministic => program.is_deterministic(value, known),
@@ -63,9 +68,7 @@ impl Claim {
             has_sort && (self.terms[..2].iter().all(is_used_once) || program.can_copy(value, known))
         };
         let is_met = |assumption: &[Expr]| {
-            let [one, other] = [0, 1].map(|side| assumption[side].instance(values));
-            one == other
-                || there.assumptions().any(|given| given.contains(&one) && given.contains(&other))
+            there.assumes(&[0, 1].map(|side| assumption[side].instance(values)))
         };
         let is_instance = values.len() == self.variables.len()
             && values.iter().all(|value| program.admits(value, known.len()))

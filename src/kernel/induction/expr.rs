@@ -82,6 +82,11 @@ impl Expr {
             .filter_map(|part| if let Head::Variable(x) = part.head { Some(x) } else { None })
     }
 
+    /// How often it has the variable `x`.
+    pub fn uses(&self, x: usize) -> usize {
+        self.variables().filter(|&y| x == y).count()
+    }
+
     /// With what `new` gives in the place of each head.
     pub fn map(&self, new: &impl Fn(Head) -> Option<Expr>) -> Expr {
         let arguments = self.arguments.iter().map(|argument| argument.map(new));
@@ -149,8 +154,8 @@ impl Expr {
     pub fn compare_size(&self, pattern: &Expr) -> Option<Ordering> {
         let is_data =
             |part: &Expr| part.as_variable().is_some() || matches!(part.head, Head::Constructor(_));
-        let count = |within: &Expr, x: usize| within.variables().filter(|&y| x == y).count();
-        let is_within = self.variables().all(|x| count(self, x) <= count(pattern, x));
+
+        let is_within = self.variables().all(|x| self.uses(x) <= pattern.uses(x));
         (is_within && self.parts().chain(pattern.parts()).all(is_data))
             .then(|| self.size.cmp(&pattern.size))
             .filter(|order| order.is_le())

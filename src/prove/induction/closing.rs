@@ -140,23 +140,18 @@ impl Attempt<'_, '_> {
         let Step::Rewrite { at, by, with, .. } = &step else { return None };
         let claim = self.source(goal, *by)?.clone();
         let instance = |both: &[Expr]| [0, 1].map(|side| both[side].instance(with));
-        let is_known = |goal: &Goal, [one, other]: &[Expr; 2]| {
-            one == other
-                || goal
-                    .claim
-                    .assumptions()
-                    .any(|given| given.contains(one) && given.contains(other))
-        };
+
         if at.is_empty() {
             let fact = instance(&claim.terms);
-            let [shown, rest] = self.have(goal, fact.clone()).filter(|_| !is_known(goal, &fact))?;
+            let [shown, rest] =
+                self.have(goal, fact.clone()).filter(|_| !goal.claim.assumes(&fact))?;
             self.make(&shown, rewrite(&vec![0], *by, 0, with.clone()))?;
             self.steps.push(Step::Same);
             return Some(rest);
         }
         let mut goal = goal.clone();
         for wanted in claim.assumptions().map(instance) {
-            if !is_known(&goal, &wanted) {
+            if !goal.claim.assumes(&wanted) {
                 let [shown, rest] = self.have(&goal, wanted)?;
                 if let Some(shown) = self.tidy(&shown) {
                     self.close(&shown, usize::from(may_show)).ok()?;

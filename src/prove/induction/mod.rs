@@ -240,11 +240,7 @@ impl Prover<'_, '_> {
         {
             return self.proved(number, Vec::new());
         } else if is_first {
-            self.push(
-                cost.max(Guess::of(program, &goal.claim).size()) + SECOND_TRY,
-                number,
-                Task::Try(1),
-            );
+            self.push(cost.max(own.size()) + SECOND_TRY, number, Task::Try(1));
         }
         let shown = stuck.iter().find(|(_, impasse)| impasse.is_inner).or(stuck.first());
         let kept = &mut self.conjectures[number].stuck;

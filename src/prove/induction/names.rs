@@ -241,7 +241,7 @@ impl<'a> Names<'a> {
 /// The most uses of the variable `x` on one way through `body`.
 fn uses(body: &Body, x: usize) -> usize {
     match body {
-        Body::Result(result, _) => result.variables().filter(|&y| x == y).count(),
+        Body::Result(result, _) => result.uses(x),
         Body::Seq(y, rest) => usize::from(x == *y) + uses(rest, x),
         Body::Case(y, _, bodies) => {
             usize::from(x == *y) + bodies.iter().map(|body| uses(body, x)).max().unwrap_or(0)

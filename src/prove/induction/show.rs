@@ -75,7 +75,7 @@ pub(crate) fn show(
         let stems = writer.names.stems(&claim);
         writer.names.extend(&mut variables, &claim.variables, &stems);
         let start = writer.passages.len();
-        writer.claim("", &claim, &variables, true, 0);
+        writer.claim(&claim, &variables);
         writer.passages[start].title = Some(title.clone());
         match steps.is_empty() {
             true => writer.say(1, "by a calculation, which --json has", Vec::new()),
@@ -106,14 +106,25 @@ pub(crate) fn show_stuck(
     let mut variables = theory.goals[step].1.clone();
     writer.names.extend(&mut variables, &claim.variables, &[]);
     let terms = claim.terms.iter().map(|term| term.at_stage(Stage::Whole)).collect();
-    writer.claim("", &Claim { terms, ..claim.clone() }, &variables, true, 0);
+    writer.claim(&Claim { terms, ..claim.clone() }, &variables);
     writer.passages[0].title = Some(Title::Stuck);
     writer.local_functions();
     writer.passages
 }
 
-fn is_telling(reason: &str) -> bool {
-    ![DEFINITIONS, "assumption"].contains(&reason)
+fn related(claim: &Claim) -> &'static str {
+    if claim.is_equivalence { "{} ~ {}" } else { "{} <= {}" }
+}
+
+impl Changes {
+    /// The reasons for changes to the assumptions that are worth a word.
+    fn telling(&self) -> String {
+        in_words(
+            self.assumptions
+                .iter()
+                .filter(|reason| ![DEFINITIONS, "assumption"].contains(&reason.as_str())),
+        )
+    }
 }
 
 fn in_words<'r>(reasons: impl Iterator<Item = &'r String>) -> String {
@@ -181,16 +192,18 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// With its assumptions and conditions, if it is to be `whole`.
-    fn claim(
-        &mut self,
-        before: &str,
-        claim: &Claim,
-        variables: &[Name],
-        whole: bool,
-        depth: usize,
-    ) {
-        let (mut words, mut terms) = (before.to_string(), Vec::new());
+    /// Just its two sides, after some words.
+    fn sides(&mut self, before: &str, claim: &Claim, variables: &[Name], depth: usize) {
+        self.say(
+            depth,
+            format!("{before}{}", related(claim)),
+            self.terms(&claim.terms[..2], variables),
+        );
+    }
+
+    /// With its assumptions and conditions.
+    fn claim(&mut self, claim: &Claim, variables: &[Name]) {
+        let (mut words, mut terms) = (String::new(), Vec::new());
         for both in claim.assumptions().filter(|both| both[0] != both[1]) {
             let shown = self.terms(both, variables);
             match shown[1].as_str() {
@@ -205,7 +218,7 @@ impl<'a> Writer<'a> {
                     .cloned(),
             );
         }
-        words += if claim.is_equivalence { "{} ~ {}" } else { "{} <= {}" };
+        words += related(claim);
         terms.extend(self.terms(&claim.terms[..2], variables));
         let used = claim.terms.iter().flat_map(Expr::variables).unique().collect_vec();
         let conditions = [(Sort::Total, "total"), (Sort::Deterministic, "deterministic")]
@@ -216,13 +229,13 @@ impl<'a> Writer<'a> {
                     .filter(|&&x| claim.variables[x].sort == sort)
                     .map(|&x| &variables[x])
                     .join(", ");
-                (whole && !names.is_empty()).then(|| format!("{word}({names})"))
+                (!names.is_empty()).then(|| format!("{word}({names})"))
             });
         let conditions = conditions.collect_vec();
         words.extend(
             (!conditions.is_empty()).then(|| format!(" where {}", conditions.join(" and "))),
         );
-        self.say(depth, words, terms);
+        self.say(0, words, terms);
     }
 
     fn reason(&self, step: &Step) -> String {
@@ -278,8 +291,7 @@ impl<'a> Writer<'a> {
                 }
                 Step::Fields(_) if !goals.is_empty() => {}
                 Step::Fields(_) => {
-                    let reasons =
-                        in_words(changes.assumptions.iter().filter(|reason| is_telling(reason)));
+                    let reasons = changes.telling();
                     self.say(
                         depth,
                         format!(
@@ -388,7 +400,7 @@ impl<'a> Writer<'a> {
     }
 
     fn assumed(&mut self, claim: &Claim, changes: &Changes, variables: &[Name], depth: usize) {
-        let reasons = in_words(changes.assumptions.iter().filter(|reason| is_telling(reason)));
+        let reasons = changes.telling();
         if !reasons.is_empty() {
             let words = std::iter::repeat_n("{} ~ {}", claim.assumptions().len()).join(", and ");
             self.say(
@@ -410,14 +422,7 @@ impl<'a> Writer<'a> {
         self.assumed(end, changes, variables, depth);
         if self.terms(&start.terms[..2], variables) != self.terms(&end.terms[..2], variables) {
             let reasons = in_words(changes.sides.iter().flatten().map(|(reason, ..)| reason));
-            let sides = Claim { terms: end.terms[..2].to_vec(), ..end.clone() };
-            self.claim(
-                &format!("by {reasons}, it is enough that "),
-                &sides,
-                variables,
-                false,
-                depth,
-            );
+            self.sides(&format!("by {reasons}, it is enough that "), end, variables, depth);
         }
     }
 
@@ -467,9 +472,7 @@ impl<'a> Writer<'a> {
                 );
             }
             Step::Arguments if goals.len() == 1 => {
-                let sides =
-                    Claim { terms: goals[0].claim.terms[..2].to_vec(), ..goals[0].claim.clone() };
-                self.claim("so it is enough that ", &sides, variables, false, depth);
+                self.sides("so it is enough that ", &goals[0].claim, variables, depth)
             }
             _ => {}
         }
@@ -479,7 +482,7 @@ impl<'a> Writer<'a> {
         let outer = self.names.staged;
         for (index, next) in goals.into_iter().enumerate() {
             let mut variables = variables.clone();
-            let sides = Claim { terms: next.claim.terms[..2].to_vec(), ..next.claim.clone() };
+
             match step {
                 Step::Split { variable, by: Some(first) } => {
                     let pattern = program.lifted.pattern(first + index, variables.len());
@@ -525,13 +528,14 @@ impl<'a> Writer<'a> {
                         return None;
                     };
                     self.names.staged = Some(program.facts[number].group);
-                    let hypothesis =
-                        Claim { terms: next.hypothesis.as_ref()?.0.terms[..2].to_vec(), ..sides };
-                    self.claim("otherwise assume ", &hypothesis, &variables, false, depth);
+                    self.sides(
+                        "otherwise assume ",
+                        &next.hypothesis.as_ref()?.0,
+                        &variables,
+                        depth,
+                    );
                 }
-                _ => {
-                    self.claim(["first, ", "and "][index.min(1)], &sides, &variables, false, depth)
-                }
+                _ => self.sides(["first, ", "and "][index.min(1)], &next.claim, &variables, depth),
             }
             self.goal(next, variables, steps, depth + 1)?;
         }

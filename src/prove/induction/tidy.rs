@@ -133,11 +133,11 @@ pub(super) fn is_endless(program: &Program, number: usize) -> bool {
 /// Whether a lemma makes every instance of its left side simpler.
 pub(super) fn simplifies(lemma: &Claim) -> bool {
     let [left, right] = &lemma.terms[..] else { return false };
-    let count = |side: &Expr, x: usize| side.variables().filter(|&y| x == y).count();
+
     let is_smaller = right.size() < left.size()
         || (matches!(right.head, Head::Constructor(_)) && right.size() == left.size());
     lemma.is_equivalence
         && matches!(left.head, Head::Function(..))
         && is_smaller
-        && right.variables().all(|x| count(right, x) <= count(left, x))
+        && right.variables().all(|x| right.uses(x) <= left.uses(x))
 }
