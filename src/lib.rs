@@ -26,6 +26,7 @@ mod check;
 mod cli;
 mod clock;
 mod diagrams;
+mod equations;
 mod error;
 mod generate;
 mod kernel;

@@ -2,13 +2,15 @@
 
 use super::Witness;
 use crate::clock::Clock;
+use crate::equations::{Effort, solve};
 use crate::error::{Error, Result};
 use crate::generate::{Case, Instances};
-use crate::kernel::{self, Interval, Outcome};
+use crate::kernel::recursion::Certificate;
+use crate::kernel::{self, Interval, Outcome, Stop};
 use crate::machine;
 use crate::record::{ReadBack, Statement};
 use crate::search::{Bounds, Exhibit, Polisher};
-use crate::syntax::{Context, Member};
+use crate::syntax::{Context, Member, Side, Term};
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
@@ -55,8 +57,8 @@ impl<'a> Confirmer<'a> {
             }
         }
         let [_, found] = &cases;
-        let estimate = |side| machine::estimate(&found.context.plug(&side), bounds.steps, clock);
-        Ok(Err(Exhibit::new(instances, found, instances.instance(&found.assignment).map(estimate))))
+        let estimate = |program| machine::estimate(&program, bounds.steps, clock);
+        Ok(Err(Exhibit::new(instances, found, instances.programs(found).map(estimate))))
     }
 
     /// The instance and the context of an earlier witness, if they refute the law as it is now.
@@ -74,7 +76,14 @@ impl<'a> Confirmer<'a> {
         let clock = self.clock.with_grace(GRACE);
         let estimates =
             test.programs().map(|program| machine::estimate(&program, self.bounds.steps, &clock));
-        match test.run(estimates.each_ref().map(Interval::is_exact), &|| clock.expired()) {
+        let stop = &|| clock.expired();
+        let [left_certificate, right_certificate] = certificates(test.programs(), &estimates, stop);
+        let exhibit = Exhibit { left_certificate, right_certificate, ..exhibit };
+        let test = match test.with(exhibit.certificates(), stop) {
+            Err(_) if clock.expired() => return Ok(None),
+            test => test?,
+        };
+        match test.run(estimates.each_ref().map(Interval::is_exact), stop) {
             Outcome::Refutes(refutation) => {
                 if let Some((estimate, confirmed)) = estimates
                     .iter()
@@ -94,4 +103,20 @@ impl<'a> Confirmer<'a> {
             Outcome::Undecided => Ok(None),
         }
     }
+}
+
+/// For each of `programs` whose equations say more than its estimate. Where the estimates are apart
+/// already, that is only a matter of looks.
+fn certificates(
+    programs: [Term; 2],
+    estimates: &[Interval; 2],
+    stop: Stop<'_>,
+) -> [Option<Box<Certificate>>; 2] {
+    let are_apart = estimates[Side::Left].is_disjoint(&estimates[Side::Right]);
+    let work = if are_apart { Effort::SLIGHT } else { Effort::USUAL };
+    Side::BOTH.map(|side| {
+        let effort = Effort::new(work, stop);
+        let solution = (!estimates[side].is_exact()).then(|| solve(&programs[side], &effort))??;
+        (!solution.convergence.contains(&estimates[side])).then(|| solution.certificate.into())
+    })
 }

@@ -176,8 +176,13 @@ impl<'a> Check<'a> {
         let keep = |exhibit| {
             let job = finding.tally.search.found_by.take().unwrap_or(0);
             finding.out_of_time |= self.clock.expired();
-            finding.tally.search.unconfirmed =
-                Some(Example { job, exhibit, limit: Limit::Time, sequence: None });
+            finding.tally.search.unconfirmed = Some(Example {
+                job,
+                exhibit,
+                limit: Limit::Time,
+                sequence: None,
+                has_no_system: false,
+            });
         };
         Ok(presented.map_err(keep).ok())
     }

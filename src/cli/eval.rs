@@ -93,6 +93,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         "may_converge": interval.may_converge(),
         "almost_surely": interval.almost_surely(),
         "limit": evaluation.limit,
+        "equations": evaluation.equations,
         "free": term.free_variables(),
         "notes": notes,
         "data": Signature::of([&term]).declarations(),

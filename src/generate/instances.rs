@@ -1,5 +1,6 @@
 //! What the metavariables of a law may stand for.
 
+use super::Case;
 use crate::syntax::family::STEP;
 use crate::syntax::{
     Binding, Condition, Context, Fresh, Kind, Member, MetaKind, Name, Property, Schema, Scope,
@@ -146,6 +147,11 @@ impl<'a> Instances<'a> {
     /// The two sides as they are run, which is under the law's premises.
     pub fn instance(&self, assignment: &Assignment) -> [Term; 2] {
         self.sides(assignment).map(|side| self.law.guarded(&side))
+    }
+
+    /// The two sides of `case` in its context.
+    pub fn programs(&self, case: &Case) -> [Term; 2] {
+        self.instance(&case.assignment).map(|side| case.context.plug(&side))
     }
 
     pub fn sides(&self, assignment: &Assignment) -> [Term; 2] {

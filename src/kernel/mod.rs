@@ -24,7 +24,7 @@ mod tests;
 mod types;
 
 pub use eval::Interval;
-pub(crate) use eval::{Code, Free, intervals};
+pub(crate) use eval::{Code, Free, intervals, recursion};
 pub(crate) use eval::{Fraction, dyadic, is_above, readable};
 pub(crate) use instance::{Parts, instance, value_of};
 pub(crate) use prove::*;

@@ -4,6 +4,7 @@
 //! if one of its instances does. Where the inputs do not meet a premise, both sides count as `Bot`,
 //! so a context that tells them apart has inputs that do.
 
+use super::eval::recursion::Certificate;
 use super::eval::{Code, Free, intervals};
 use super::instance::{admit, check_inputs, check_premises, fill};
 use super::types::{Typer, annotated};
@@ -16,6 +17,8 @@ pub(crate) struct Test {
     sides: [Term; 2],
     guarded: [Term; 2],
     context: Context,
+    /// What equations say of the two programs.
+    known: [Interval; 2],
 }
 
 pub(crate) enum Outcome {
@@ -47,7 +50,22 @@ impl Test {
             check_types(law, parts, &context)?;
         }
         let guarded = sides.each_ref().map(|side| law.guarded(side));
-        Ok(Test { relation: law.relation, sides, guarded, context })
+        let known = [Interval::unknown(), Interval::unknown()];
+        Ok(Test { relation: law.relation, sides, guarded, context, known })
+    }
+
+    /// Takes in the bounds that `certificates` give.
+    pub fn with(
+        mut self,
+        certificates: [Option<&Certificate>; 2],
+        stop: Stop<'_>,
+    ) -> Result<Test, Rejection> {
+        for (side, program) in Side::BOTH.into_iter().zip(self.programs()) {
+            let Some(certificate) = certificates[side] else { continue };
+            let named = |Rejection(why)| Rejection(format!("on the {side} side, {why}"));
+            self.known[side] = certificate.check(&program, stop).map_err(named)?;
+        }
+        Ok(self)
     }
 
     pub fn sides(&self) -> &[Term; 2] {
@@ -59,20 +77,21 @@ impl Test {
     pub fn run(self, finite: [bool; 2], stop: Stop<'_>) -> Outcome {
         let programs = self.programs().map(|program| Code::of(&program, Free::Stuck));
         let mut rounds = programs.each_ref().map(|program| intervals(program, stop));
-        let mut known = [Interval::unknown(), Interval::unknown()];
+        let mut known = self.known.clone();
         while !known[Side::Left].is_disjoint(&known[Side::Right]) {
             let next = rounds.each_mut().map(Iterator::next);
             if next == [None, None] {
                 break;
             }
-            known = Side::BOTH.map(|side| next[side].as_ref().unwrap_or(&known[side]).clone());
+            known = Side::BOTH
+                .map(|side| next[side].as_ref().unwrap_or(&known[side]).meet(&known[side]));
         }
         for (side, rounds) in Side::BOTH.into_iter().zip(&mut rounds) {
             let most = if finite[side] { usize::MAX } else { rounds.work_for_looks() };
             while rounds.work() < most
                 && let Some(narrower) = rounds.next()
             {
-                known[side] = narrower;
+                known[side] = narrower.meet(&known[side]);
             }
         }
         if self.is_broken_by(&known) {
@@ -101,9 +120,11 @@ impl Test {
             let stated = &stated[side];
             let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
             let program = Code::of(&program, Free::Stuck);
-            let Some(found) = intervals(&program, stop).find(decides) else {
+            let known = &self.known[side];
+            let narrower = intervals(&program, stop).map(|found| found.meet(known));
+            let Some(found) = [known.clone()].into_iter().chain(narrower).find(decides) else {
                 return Err(Rejection(format!(
-                    "the checker cannot confirm {stated} for the {side} side"
+                    "the kernel cannot confirm {stated} for the {side} side"
                 )));
             };
             require(stated.contains(&found), || {

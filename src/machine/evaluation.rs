@@ -2,6 +2,7 @@
 
 use super::{Budget, Coverage, Direct, Event, Graph, Limit, Machine, Program};
 use crate::clock::Clock;
+use crate::equations::{self, Effort};
 use crate::kernel::{Interval, dyadic};
 use crate::syntax::{Term, limits};
 use num_rational::BigRational;
@@ -22,6 +23,8 @@ pub struct Evaluation {
     pub(crate) exact_depths: usize,
     /// Why the interval is not a point.
     pub(crate) limit: Option<Limit>,
+    /// Those that the interval comes from, if it does.
+    pub(crate) equations: Option<Vec<String>>,
 }
 
 impl Evaluation {
@@ -71,10 +74,16 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
             convergence = convergence.meet(&forgetful.convergence(&mut machine));
         }
     }
+    let stop = || clock.expired();
+    let solution = (!convergence.is_exact() && !graph.wants_steps())
+        .then(|| equations::solve(term, &Effort::new(Effort::UTMOST, &stop)));
+    let solution = solution.flatten().filter(|found| !found.convergence.contains(&convergence));
+    solution.iter().for_each(|found| convergence = convergence.meet(&found.convergence));
     let profile = graph.profile(depth, &mut machine);
     Evaluation {
         limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
         convergence,
+        equations: solution.map(|solution| solution.equations()),
         by_depth: zip(profile.least, 0..).map(|(numerator, k)| dyadic(numerator, k)).collect(),
         exact_depths: profile.exact_depths,
     }

@@ -2,6 +2,7 @@
 
 use super::show::shown;
 use crate::kernel::induction::{self, Argument, Sort, Statement};
+use crate::kernel::recursion::Certificate;
 use crate::kernel::{self, Criterion, Fraction, Line, Link, Move, Theorem};
 use crate::syntax::{Relation, Schema, Side};
 use itertools::Itertools;
@@ -69,6 +70,8 @@ pub(crate) enum Means {
     Results {
         values: Vec<String>,
         opaque: Vec<usize>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        certificates: Vec<Certificate>,
     },
 }
 
@@ -116,9 +119,10 @@ impl Proof {
     /// What the kernel made of `links`.
     pub fn by_calculation(links: &[Link], theorem: &Theorem, cited: Vec<Cited>) -> Proof {
         let means = links.iter().flat_map(|Link { moves, results }| {
-            let values = |kernel::Results { values, opaque }: &_| Means::Results {
+            let values = |kernel::Results { values, opaque, certificates }: &_| Means::Results {
                 values: values.iter().map(ToString::to_string).collect(),
                 opaque: opaque.clone(),
+                certificates: certificates.clone(),
             };
             let forwards = moves[Side::Left].iter().cloned().map(Means::Forwards);
             let backwards = moves[Side::Right].iter().rev().cloned().map(Means::Backwards);

@@ -2,10 +2,11 @@
 
 use super::strategy::{Strategy, citation, divergence};
 use crate::clock::Clock;
+use crate::equations;
 use crate::kernel::{
     Frame, Interval, Link, Move, Theorem, apply, check_calculation, meet, rewrite,
 };
-use crate::kernel::{Results, generalised};
+use crate::kernel::{Results, agree_by, generalised};
 use crate::search::{Effort, Extent, distribution_within};
 use crate::syntax::{Calculation, DataType, Key, Kind, Lemma, Name, Relation, Side, Term, builtin};
 use indexmap::IndexSet;
@@ -35,16 +36,28 @@ pub(crate) struct Budget {
     /// Machine work for reading results, and the kernel's pauses while it weighs them.
     reading: u64,
     pauses: usize,
+    /// For the equations of each program that is weighed.
+    equations: usize,
     /// About the steps of rewriting and of testing that the search for an induction makes.
     pub induction: u64,
 }
 
 impl Budget {
     /// Beside a search.
-    pub const SMALL: Budget =
-        Budget { nodes: 6000, reading: 2_000_000, pauses: 4000, induction: 100_000 };
-    pub const FULL: Budget =
-        Budget { nodes: 40_000, reading: 10_000_000, pauses: 60_000, induction: 10_000_000 };
+    pub const SMALL: Budget = Budget {
+        nodes: 6000,
+        reading: 2_000_000,
+        pauses: 4000,
+        equations: 4 * equations::Effort::SLIGHT,
+        induction: 100_000,
+    };
+    pub const FULL: Budget = Budget {
+        nodes: 40_000,
+        reading: 10_000_000,
+        pauses: 60_000,
+        equations: equations::Effort::UTMOST,
+        induction: 10_000_000,
+    };
 
     /// With at most so much work for an induction.
     pub const fn for_inductions(self, work: u64) -> Budget {
@@ -187,8 +200,8 @@ impl Prover<'_> {
     }
 
     /// Has the machine list the results. A free variable is run as a constant, as the kernel will.
-    fn results(&self, ends: &[Term; 2], opaque: Vec<usize>, relation: Relation) -> Option<Link> {
-        let (ends, names) = generalised(ends, &opaque);
+    fn results(&self, given: &[Term; 2], opaque: Vec<usize>, relation: Relation) -> Option<Link> {
+        let (ends, names) = generalised(given, &opaque);
         ends.iter().all(|end| !end.is_schematic()).then_some(())?;
         let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
         let data = Arc::new(DataType {
@@ -209,12 +222,10 @@ impl Prover<'_> {
         let is_related = |both: &[Interval; 2]| {
             relation.smaller_sides().all(|side| both[side].is_at_most(&both[side.other()]))
         };
-        let is_sure = found
-            .convergence
-            .iter()
-            .all(|sum| sum.is_exact() && (free.is_empty() || sum.almost_surely() == Some(true)));
-        let fits = found.rows.len() <= RESULTS.rows
-            && found.rows.iter().all(|(value, both)| is_data(value) && is_related(both));
+        let is_sure = free.is_empty()
+            || found.convergence.iter().all(|sum| sum.almost_surely() == Some(true));
+        let fits =
+            found.rows.len() <= RESULTS.rows && found.rows.iter().all(|(value, _)| is_data(value));
         let is_all = Side::BOTH.into_iter().all(|side| {
             let seen: BigRational = found.rows.iter().map(|(_, both)| both[side].lower()).sum();
             seen == *found.convergence[side].lower()
@@ -231,8 +242,28 @@ impl Prover<'_> {
             .filter(|term| !names.contains(term))
             .collect_vec();
         let is_field = values.iter().flat_map(Term::subterms).any(|term| names.contains(term));
-        (is_sure && fits && is_all && !is_field)
-            .then(|| Link { results: Some(Results { values, opaque }), ..Link::default() })
+        (fits && !is_field).then_some(())?;
+        let results = Results { values, opaque, certificates: Vec::new() };
+        let masses = found.rows.iter().flat_map(|(_, both)| both);
+        let results = if masses.chain(&found.convergence).all(Interval::is_exact) {
+            let are_related = found.rows.iter().all(|(_, both)| is_related(both));
+            (is_sure && is_all && are_related).then_some(results)
+        } else {
+            self.certified(given, relation, results)
+        };
+        Some(Link { results: Some(results?), ..Link::default() })
+    }
+
+    /// For results whose chains stay open, and whose equations may give them exactly.
+    fn certified(&self, ends: &[Term; 2], relation: Relation, results: Results) -> Option<Results> {
+        let (mut certificates, stop) = (Vec::new(), || self.clock.expired());
+        let weigh = &mut |program: &Term| {
+            let effort = equations::Effort::new(self.budget.equations, &stop);
+            let solution = equations::solve(program, &effort)?;
+            certificates.push(solution.certificate);
+            Some(solution.convergence)
+        };
+        agree_by(ends, relation, &results, weigh).then_some(Results { certificates, ..results })
     }
 
     /// Rewrites one end once with an earlier law, and goes on from there.

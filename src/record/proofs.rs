@@ -113,10 +113,11 @@ impl ReadBack<Law> {
                     return Err(Error::new("its two halves do not meet"));
                 }
                 (Means::Meeting, _) => links.push(std::mem::take(&mut next)),
-                (Means::Results { values, opaque }, _) => {
+                (Means::Results { values, opaque, certificates }, _) => {
                     let values =
                         values.iter().map(|value| self.stored.part(value, &[])).try_collect()?;
-                    let results = Some(kernel::Results { values, opaque: opaque.clone() });
+                    let (opaque, certificates) = (opaque.clone(), certificates.clone());
+                    let results = Some(kernel::Results { values, opaque, certificates });
                     links.push(Link { results, ..std::mem::take(&mut next) });
                 }
             }

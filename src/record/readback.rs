@@ -172,7 +172,8 @@ impl ReadBack<Member> {
 
     pub(super) fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
         let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
-        Ok(self.test(witness)?.1.check(&stated, &|| clock.expired())?)
+        let stop = &|| clock.expired();
+        Ok(self.test(witness)?.1.with(witness.certificates(), stop)?.check(&stated, stop)?)
     }
 }
 

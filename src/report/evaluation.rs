@@ -1,13 +1,22 @@
 //! The result of `eval` on a terminal.
 
 use super::text::{heading, row};
+use super::words::NO_SYSTEM;
 use crate::kernel::readable;
 use crate::machine::{Evaluation, Limit};
+use crate::surface::wrapped;
 use crate::syntax::Term;
-use num_traits::ToPrimitive;
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
 
 /// Of a longer table, only the beginning and the end are shown.
 const MOST_ROWS: usize = 24;
+const EQUATION_WIDTH: usize = 78;
+/// More depth is not advised where the last of at least so many closed less than one part in so
+/// many of the gap.
+const FEWEST_DEPTHS: usize = 12;
+const STALLED: u32 = 32;
 
 /// With a table of `values`, that takes the place of the table of depths.
 pub(crate) fn evaluation(
@@ -30,16 +39,40 @@ pub(crate) fn evaluation(
         (!free.is_empty())
             .then(|| row("free variables ", format!("{} (stuck when needed)", free.join(", ")))),
     );
-    text.extend(evaluation.limit.map(|limit| {
-        let advice = match limit {
-            Limit::Depth => "some paths go on; raise --depth",
-            Limit::Steps => "a path ran out of steps; raise --steps",
-            Limit::Time => "the time ran out; raise --time",
-            Limit::Memory => "the evaluation outgrew the memory or work that it may use",
-        };
-        row("not exact      ", advice)
-    }));
+    if let Some(equations) = &evaluation.equations {
+        let lines = equations.iter().map(|equation| wrapped(equation, EQUATION_WIDTH));
+        let lines = ["it is p in the least solution of".into()].into_iter().chain(lines).join("\n");
+        text += &row("equations      ", lines.replace('\n', "\n       "));
+    }
+    text.extend(evaluation.limit.map(|limit| row("not exact      ", why_open(evaluation, limit))));
     text + "\n" + &values.unwrap_or_else(|| table(evaluation))
+}
+
+/// With the flag that can help, if there is one.
+fn why_open(evaluation: &Evaluation, limit: Limit) -> String {
+    match limit {
+        _ if evaluation.equations.is_some() => "p was not found to be a fraction".into(),
+        Limit::Steps => "a path ran out of steps; raise --steps".into(),
+        Limit::Time => "the time ran out; raise --time".into(),
+        _ if is_stalled(evaluation) => {
+            format!("the paths that go on may well diverge, but {NO_SYSTEM}; no flag helps")
+        }
+        Limit::Depth => format!("some paths go on, and {NO_SYSTEM}; raise --depth"),
+        Limit::Memory => {
+            format!("the evaluation outgrew the memory or work that it may use, and {NO_SYSTEM}")
+        }
+    }
+}
+
+/// Whether the last quarter of the depths closed hardly any of the gap, though earlier ones did.
+fn is_stalled(evaluation: &Evaluation) -> bool {
+    let known = &evaluation.by_depth()[..evaluation.exact_depths];
+    let (Some(last), Some(before)) = (known.last(), known.get(known.len() * 3 / 4)) else {
+        return false;
+    };
+    known.len() >= FEWEST_DEPTHS
+        && before.is_positive()
+        && (last - before) * BigInt::from(STALLED) < evaluation.convergence().width()
 }
 
 /// ExCv(s, k), with one row for each run of k over which it stays the same.

@@ -2,7 +2,7 @@
 //! line must be true as read.
 
 use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
-use super::words::{clipped, counted, duration, grouped, small};
+use super::words::{NO_SYSTEM, clipped, counted, duration, grouped, small};
 use crate::machine::Limit;
 use crate::record::{Doubt, FamilySize, Flag, Record};
 use crate::search::{Example, Exhibit, Forms, Inputs, Premise, Shard};
@@ -36,15 +36,13 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
             .iter()
             .flat_map(|found| &found.why)
             .for_each(|why| facts.say("why", why));
-        facts.exhibit(witness);
+        let equations = record.explanation().map(|found| found.equations.clone());
+        facts.exhibit(witness, &equations.unwrap_or_default());
         let tried = counted(record.finding.tally.contexts.tried, "context");
         let time = duration(record.finding.seconds);
         facts.say(
             "found",
-            format!(
-                "after {tried}{}, in {time}; confirmed by the independent checker",
-                instances(record)
-            ),
+            format!("after {tried}{}, in {time}; confirmed by the kernel", instances(record)),
         );
         if record.finding.tally.search.inputs.premise.is_some() {
             facts.say("premise", "the inputs of this context meet it");
@@ -179,12 +177,15 @@ fn agreement(facts: &mut Facts, record: &Record) {
             "This is the context lemma's premise, up to the bounds below. It is not a proof.",
         );
     }
-    if let Some(Example { exhibit, .. }) =
+    if let Some(Example { exhibit, has_no_system, .. }) =
         record.finding.tally.search.open.as_ref().filter(|_| !record.is_proved())
     {
         let depth = record.finding.bounds.depth;
         let line = format!("beyond k = {depth} the sides may differ in this context");
-        facts.say("open", line + "; a higher --steps looks further");
+        match has_no_system {
+            true => facts.say("open", format!("{line}: {NO_SYSTEM}")),
+            false => facts.say("open", line + "; a higher --steps looks further"),
+        }
         facts.term("", "", &exhibit.context);
         facts.instance("with", exhibit);
         let [left, right] = [&exhibit.left_convergence, &exhibit.right_convergence];
@@ -236,7 +237,10 @@ fn sequences(facts: &mut Facts, difference: Option<&Example>) {
 
 fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
     facts.say("why", reason(doubt));
-    record.doubtful().iter().for_each(|example| facts.exhibit(&example.exhibit));
+    record.doubtful().iter().for_each(|example| facts.exhibit(&example.exhibit, &[None, None]));
+    if record.doubtful().is_some_and(|example| example.has_no_system) {
+        facts.say("upper end", format!("it counts all runs that go on, since {NO_SYSTEM}"));
+    }
     let gap = record.conclusion.gap.as_ref().map(|gap| small(&gap.0));
     if let Some(gap) = &gap {
         facts.say(
@@ -434,7 +438,7 @@ fn reason(doubt: Doubt) -> &'static str {
     match doubt {
         Doubt::NothingTried => "no context and instance was tried",
         Doubt::Unconfirmed => {
-            "the machine tells the sides apart, but the checker could not confirm it"
+            "the machine tells the sides apart, but the kernel could not confirm it"
         }
         Doubt::Unsettled => "a reduction context stayed unsettled",
         Doubt::NoInformation => "the smaller side was seen neither to converge nor to diverge",

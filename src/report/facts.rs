@@ -135,7 +135,8 @@ impl Facts {
         }
     }
 
-    pub fn exhibit(&mut self, exhibit: &Exhibit) {
+    /// With the `equations` of each side that has some.
+    pub fn exhibit(&mut self, exhibit: &Exhibit, equations: &[Option<Vec<String>>; 2]) {
         match exhibit.choices().and_then(|choices| choices.get(STEP)) {
             Some(step) if step == ENDS => self.say("step", "the two ends of the calculation"),
             Some(step) => self.say("step", format!("number {step} of the calculation")),
@@ -155,6 +156,10 @@ impl Facts {
                 None => self.code(label, text),
             }
             self.say("", format!("converges with probability {interval}"));
+            if let Some(equations) = &equations[side] {
+                self.say("", "which is p in the least solution of");
+                equations.iter().for_each(|equation| self.code("", format!("  {equation}")));
+            }
         }
     }
 

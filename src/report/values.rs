@@ -2,7 +2,7 @@
 
 use super::text::heading;
 use super::words::{clipped, counted};
-use crate::kernel::{Fraction, Interval, readable};
+use crate::kernel::{Fraction, Interval, dyadic, readable};
 use crate::record::{Listing, Record};
 use crate::search::Distribution;
 use itertools::Itertools;
@@ -15,6 +15,8 @@ const MOST_ROWS: usize = 48;
 const BAR: [usize; 2] = [24, 10];
 /// Only a damaged record has a longer label.
 const LONGEST_LABEL: usize = 500;
+/// An interval that is narrower than this many bits does not show in ten decimals.
+const UNSEEN_BITS: u64 = 36;
 
 /// Rows that are ready to be drawn.
 #[derive(Serialize)]
@@ -125,10 +127,13 @@ impl Table {
 
 /// Exact where that is short enough to read, since two that differ must not look the same.
 fn probability(interval: &Interval) -> String {
-    match interval.is_exact() {
-        true if interval.lower().denom().bits() <= 64 => interval.lower().to_string(),
-        true => format!("about {}", readable(interval.lower(), false)),
-        false => format!(">= {}", readable(interval.lower(), false)),
+    let lower = readable(interval.lower(), false);
+    match interval.width() {
+        width if width.is_zero() && interval.lower().denom().bits() <= 64 => {
+            interval.lower().to_string()
+        }
+        width if width < dyadic(1u8, UNSEEN_BITS) => format!("about {lower}"),
+        _ => format!(">= {lower}"),
     }
 }
 

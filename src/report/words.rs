@@ -5,6 +5,9 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 use std::time::Duration;
 
+/// Why runs that go on and on are not known to diverge.
+pub(super) const NO_SYSTEM: &str = "no finite system of equations was found";
+
 /// `1,234,567`
 pub(crate) fn grouped(number: u64) -> String {
     indicatif::HumanCount(number).to_string()

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::generate::{Case, Instances};
 use crate::kernel::Interval;
+use crate::kernel::recursion::Certificate;
 use crate::surface::Stored;
 use crate::syntax::{Choices, Context, ContextClass, Name, Term};
 use indexmap::IndexMap;
@@ -17,6 +18,11 @@ pub(crate) struct Exhibit {
     pub class: ContextClass,
     pub left_convergence: Interval,
     pub right_convergence: Interval,
+    /// For a side of a witness whose interval comes from equations.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub left_certificate: Option<Box<Certificate>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub right_certificate: Option<Box<Certificate>>,
     /// What each metavariable stood for. An environment is `let env in [.]`.
     pub instance: IndexMap<String, String>,
     /// For a rule that stands for a family, whose `instance` is for people.
@@ -56,6 +62,8 @@ impl Exhibit {
             class: case.context.class(),
             left_convergence,
             right_convergence,
+            left_certificate: None,
+            right_certificate: None,
             instance,
             member,
         }
@@ -70,6 +78,10 @@ impl Exhibit {
         is_whole
             .then_some((context, sides))
             .ok_or_else(|| Error::new("one of its sides has a hole"))
+    }
+
+    pub fn certificates(&self) -> [Option<&Certificate>; 2] {
+        [self.left_certificate.as_deref(), self.right_certificate.as_deref()]
     }
 
     /// Those that pick its member, if its law has several.

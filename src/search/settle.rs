@@ -4,6 +4,7 @@
 //! intervals part. So what is found here is sure to be within the kernel's reach.
 
 use super::worker::Worker;
+use crate::equations::{self, Effort};
 use crate::generate::Case;
 use crate::kernel::{Code, Free, Interval, intervals};
 use crate::syntax::Side;
@@ -11,6 +12,8 @@ use crate::syntax::Side;
 /// The work of one of the kernel's steps, and that of one of its rounds beside those.
 const STEP_WORK: u64 = 2;
 const ROUND_WORK: u64 = 400_000;
+/// The work after which a chain may well be infinite.
+const BEFORE_EQUATIONS: u64 = 16_000_000;
 
 pub(super) struct Settled {
     pub intervals: [Interval; 2],
@@ -21,24 +24,34 @@ pub(super) struct Settled {
 /// Narrows the wider interval until the two are apart or in order, or `work` is done.
 pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled {
     let (instances, clock) = (worker.search.instances, worker.search.clock);
-    let sides = instances.instance(&case.assignment);
-    let codes = sides.map(|side| Code::of(&case.context.plug(&side), Free::Stuck));
+    let programs = instances.programs(case);
+    let codes = programs.each_ref().map(|program| Code::of(program, Free::Stuck));
     let stop = || clock.expired() || worker.is_overtaken();
     let mut rounds = codes.each_ref().map(|code| Some(intervals(code, &stop)));
     let mut known = [Interval::unknown(), Interval::unknown()];
     let smaller = || instances.law.relation.smaller_sides();
     let mut steps = [0; 2];
     let mut done = 0;
+    let mut has_tried_equations = [false; 2];
     loop {
         let are_apart = smaller().any(|side| known[side].exceeds(&known[side.other()]));
         let is_in_order = smaller().all(|side| known[side].is_at_most(&known[side.other()]));
         let open = Side::BOTH.into_iter().filter(|&side| rounds[side].is_some());
-        let widest = open.max_by_key(|&side| known[side].upper() - known[side].lower());
+        let widest = open.max_by_key(|&side| known[side].width());
         let Some(side) = widest.filter(|_| !are_apart && !is_in_order && done < work) else {
             drop(rounds);
             worker.comparer.machine.work += done;
             return Settled { intervals: known, are_apart };
         };
+        if done > BEFORE_EQUATIONS && !std::mem::replace(&mut has_tried_equations[side], true) {
+            let effort = Effort::new(Effort::SLIGHT, &stop);
+            if let Some(solution) = equations::solve(&programs[side], &effort) {
+                known[side] = known[side].meet(&solution.convergence);
+                rounds[side] = None;
+            }
+            done += effort.machine_work();
+            continue;
+        }
         match rounds[side].as_mut().and_then(|rounds| Some((rounds.next()?, rounds.work() as u64)))
         {
             Some((interval, taken)) => {

@@ -90,7 +90,7 @@ pub(crate) struct State {
     pub open: Option<Example>,
     /// The first reduction context in which the prob-sequences differ.
     pub other_sequences: Option<Example>,
-    /// The machine separated the sides here, but the checker could not.
+    /// The machine separated the sides here, but the kernel could not.
     pub unconfirmed: Option<Example>,
     #[serde(default, skip_serializing_if = "Forms::is_empty")]
     pub forms: Forms,
@@ -175,6 +175,9 @@ pub(crate) struct Example {
     pub limit: Limit,
     /// A prob-sequence, and the only side that converges on it.
     pub sequence: Option<(String, Side)>,
+    /// Whether equations were looked for, and a side has no finite system within the budget.
+    #[serde(default)]
+    pub has_no_system: bool,
 }
 
 impl Tally {

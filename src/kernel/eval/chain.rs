@@ -114,7 +114,7 @@ impl<'a> Chain<'a> {
         match end {
             End::Converged => Target::Converged,
             End::Diverged => Target::Diverged,
-            End::Unknown => Target::Unknown,
+            End::Unknown | End::Exit(_) => Target::Unknown,
             End::Choice(state) => {
                 let bytes = state.len() + CHOICE_BYTES;
                 let (choice, is_new) = self.states.insert_full(state);

@@ -61,6 +61,12 @@ pub(super) enum Form {
     BlackHole,
     /// What could be anything: a part of a schema, or what a state has forgotten.
     Unknown,
+    /// A cell of a procedure that only its caller knows.
+    Parameter,
+    /// The frames at the bottom of a procedure: one for each cell that it shares with its caller,
+    /// and one that stands for the caller's stack.
+    Shared,
+    Floor,
 }
 
 /// What happens when a free variable is needed.
@@ -98,12 +104,16 @@ impl Label {
     pub const UPDATE: Label = Label(2);
     pub const BLACK_HOLE: Label = Label(3);
     pub const UNKNOWN: Label = Label(4);
+    pub const PARAMETER: Label = Label(5);
+    pub const SHARED: Label = Label(6);
+    pub const FLOOR: Label = Label(7);
 }
 
 impl Code {
     pub fn of(term: &Term, free: Free) -> Code {
         let first = [Form::Var, Form::Argument, Form::Update, Form::BlackHole, Form::Unknown];
-        let nodes = first.into_iter().zip([1, 1, 1, 0, 0]).map(Node::leaf).collect();
+        let first = first.into_iter().chain([Form::Parameter, Form::Shared, Form::Floor]);
+        let nodes = first.zip([1, 1, 1, 0, 0, 0, 1, 0]).map(Node::leaf).collect();
         let free = if free == Free::Stuck { Label::BLACK_HOLE } else { Label::UNKNOWN };
         let closed = FxHashMap::default();
         let mut compiler = Compiler { nodes, closed, free, unbound: 0, passed: 0 };

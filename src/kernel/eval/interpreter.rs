@@ -8,7 +8,6 @@ use super::code::{Code, Form, Label};
 use super::repeat::Start;
 use super::state::{Address, Forgetting, Item, Packed, State};
 use crate::kernel::Stop;
-use smallvec::SmallVec;
 
 /// The size of the largest state, and that at which garbage is first collected.
 const LARGEST_STATE: usize = 1 << 22;
@@ -18,15 +17,18 @@ const FIRST_START: usize = 16;
 /// Steps between two questions whether to stop.
 const POLL: usize = 4096;
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum End {
     Converged,
     Diverged,
     Unknown,
     Choice(Packed),
+    /// A procedure returns a value, or needs a parameter.
+    Exit(Packed),
 }
 
 pub(super) struct Interpreter<'a> {
-    state: State<'a>,
+    pub state: State<'a>,
     /// The most that one run may take, and whether one has needed more.
     pub steps: usize,
     pub ran_out: bool,
@@ -64,7 +66,7 @@ impl<'a> Interpreter<'a> {
         self.run()
     }
 
-    fn run(&mut self) -> End {
+    pub fn run(&mut self) -> End {
         let mut start = None::<Start>;
         let mut next_start = FIRST_START.max(self.longest.min(self.steps / 4));
         let mut tidy_at = FIRST_TIDY + self.state.size();
@@ -115,7 +117,9 @@ impl<'a> Interpreter<'a> {
                 }
                 let contents = state.heap[address];
                 self.read[contents.label.0 as usize] = true;
-                if !state.is_value(contents) {
+                if contents.label == Label::PARAMETER {
+                    return Err(End::Exit(state.pack(None)));
+                } else if !state.is_value(contents) {
                     state.stack.push(Item { label: Label::UPDATE, ..item });
                     state.heap[address] = Item::BLACK_HOLE;
                 }
@@ -132,11 +136,7 @@ impl<'a> Interpreter<'a> {
                 state.stack.push(frame);
                 state.part(item, scrutinee)
             }
-            (Form::Con(value), fields) => {
-                let fields = fields.iter().map(|field| state.delay(item, field));
-                let fields = SmallVec::<[Address; 4]>::from_iter(fields);
-                state.item(*value, fields)
-            }
+            (Form::Con(_), _) => state.construct(item),
             (Form::Let, [bindings @ .., body]) => {
                 let first = state.heap.len() as Address;
                 for binding in bindings {
@@ -171,6 +171,10 @@ fn give_value(state: &mut State<'_>) -> Result<(), End> {
         (Form::Alternatives(data), Form::Data(found)) if *data == found.data => {
             let field = |cells: &[Address], index: u32| cells[(value.start + index) as usize];
             state.child(frame, &waiting.children[found.index], field)
+        }
+        (Form::Floor, _) => {
+            state.stack.push(frame);
+            return Err(End::Exit(state.pack(None)));
         }
         (Form::Unknown, _) => return Err(End::Unknown),
         _ => return Err(End::Diverged),

@@ -28,7 +28,7 @@ impl Interval {
         Interval::new(BigRational::zero(), BigRational::one())
     }
 
-    /// The probability that was seen to converge.
+    /// The probability that is known to converge.
     pub fn lower(&self) -> &BigRational {
         &self.lower.0
     }
@@ -41,6 +41,10 @@ impl Interval {
     /// Whether the two bounds meet.
     pub fn is_exact(&self) -> bool {
         !is_above(self.upper(), self.lower())
+    }
+
+    pub(crate) fn width(&self) -> BigRational {
+        self.upper() - self.lower()
     }
 
     /// Whether every value in this interval is above every value in `other`.

@@ -1,20 +1,21 @@
 //! The interpreter's states, and their normal form, by which equal states are recognised.
 
 use super::code::{Child, Code, Form, Label, Source};
+use smallvec::SmallVec;
 
 /// The number of a cell in the heap.
-pub(super) type Address = u32;
+pub(crate) type Address = u32;
 
 /// The contents of a cell, a frame of the stack, or the term being evaluated.
 #[derive(Clone, Copy)]
-pub(super) struct Item {
+pub(crate) struct Item {
     pub label: Label,
     /// Where the cells of its variables begin in [`State::variables`].
     pub start: u32,
 }
 
 #[derive(Clone)]
-pub(super) struct State<'c> {
+pub(crate) struct State<'c> {
     pub code: &'c Code,
     pub control: Item,
     pub stack: Vec<Item>,
@@ -46,7 +47,7 @@ struct Renumbering {
 
 impl Item {
     pub const BLACK_HOLE: Item = Item { label: Label::BLACK_HOLE, start: 0 };
-    const FORGOTTEN: Item = Item { label: Label::UNKNOWN, start: 0 };
+    pub const FORGOTTEN: Item = Item { label: Label::UNKNOWN, start: 0 };
 }
 
 impl<'c> State<'c> {
@@ -93,7 +94,7 @@ impl<'c> State<'c> {
 
     /// A `child` of `parent`, where `bound` gives the cells of the variables that the parent binds.
     #[inline]
-    pub fn child(
+    pub(super) fn child(
         &mut self,
         parent: Item,
         child: &Child,
@@ -111,12 +112,12 @@ impl<'c> State<'c> {
 
     /// A child in which the parent binds nothing.
     #[inline]
-    pub fn part(&mut self, parent: Item, child: &Child) -> Item {
+    pub(super) fn part(&mut self, parent: Item, child: &Child) -> Item {
         self.child(parent, child, |_, _| unreachable!("it binds nothing"))
     }
 
     /// The cell for an argument or a field. A variable passes its own on.
-    pub fn delay(&mut self, parent: Item, child: &Child) -> Address {
+    pub(super) fn delay(&mut self, parent: Item, child: &Child) -> Address {
         let item = self.part(parent, child);
         if item.label == Label::VAR {
             return self.cell(item);
@@ -125,9 +126,19 @@ impl<'c> State<'c> {
         self.heap.len() as Address - 1
     }
 
+    /// The value that `item` makes, if it is a constructor with terms for fields.
+    #[inline]
+    pub(super) fn construct(&mut self, item: Item) -> Item {
+        let node = &self.code[item.label];
+        let Form::Con(value) = node.form else { return item };
+        let fields = node.children.iter().map(|field| self.delay(item, field));
+        let fields = SmallVec::<[Address; 4]>::from_iter(fields);
+        self.item(value, fields)
+    }
+
     /// The same state without garbage, chains of variables or of wrappers, or updates that are doubled or unread,
     /// and with its cells in the order in which they are reached.
-    pub fn pack(&self, forgetting: Option<&Forgetting>) -> Packed {
+    pub(super) fn pack(&self, forgetting: Option<&Forgetting>) -> Packed {
         let is_update = |frame: &Item| frame.label == Label::UPDATE;
         let needed = |(&item, cell): (&Item, Address)| match item.label {
             Label::VAR => Some(self.cell(item)),

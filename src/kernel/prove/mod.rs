@@ -16,7 +16,7 @@ pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
 pub(crate) use frontier::{Criterion, Leaf, check_frontiers, frontier};
 pub(crate) use meet::meet;
-pub(crate) use results::{Results, generalised};
+pub(crate) use results::{Results, agree_by, generalised, matched};
 pub(crate) use rules::*;
 
 use super::{Rejection, Stop, require};

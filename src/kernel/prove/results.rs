@@ -4,6 +4,7 @@
 //! no `case` knows. Without `seq` any other use of it is stuck, so a program that surely converges
 //! has no other use. Any other open part may be run as such a constant too, if it is never a field.
 
+use crate::kernel::eval::recursion::Certificate;
 use crate::kernel::eval::{Code, Free, intervals};
 use crate::kernel::{Interval, Stop};
 use crate::syntax::{
@@ -22,6 +23,8 @@ pub(crate) struct Results {
     pub values: Vec<Term>,
     /// The others, by their positions among the subterms of both ends.
     pub opaque: Vec<usize>,
+    /// For the programs that are weighed, in turn, if their chains are infinite.
+    pub certificates: Vec<Certificate>,
 }
 
 /// The ends with a variable at each of the `opaque` positions, and those variables. Equal parts
@@ -48,6 +51,21 @@ pub(super) fn agree(
     results: &Results,
     stop: Stop<'_>,
 ) -> bool {
+    let mut certificates = results.certificates.iter();
+    let weigh = &mut |program: &Term| match certificates.next() {
+        Some(certificate) => certificate.check(program, stop).ok(),
+        None => intervals(&Code::of(program, Free::Stuck), stop).find(Interval::is_exact),
+    };
+    agree_by(ends, relation, results, weigh)
+}
+
+/// The same, where `weigh` gives bounds on the convergence of a program.
+pub(crate) fn agree_by(
+    ends: &[Term; 2],
+    relation: Relation,
+    results: &Results,
+    weigh: &mut dyn FnMut(&Term) -> Option<Interval>,
+) -> bool {
     let (ends, parts) = generalised(ends, &results.opaque);
     let is_field = results.values.iter().flat_map(Term::subterms).any(|term| parts.contains(term));
     let values = [&results.values[..], &parts].concat();
@@ -55,8 +73,8 @@ pub(super) fn agree(
         return false;
     }
     let free: IndexSet<Name> = ends.iter().flat_map(Term::free).collect();
-    let Some(left) = distribution(&ends[Side::Left], &values, &free, stop) else { return false };
-    let Some(right) = distribution(&ends[Side::Right], &values, &free, stop) else { return false };
+    let Some(left) = distribution(&ends[Side::Left], &values, &free, weigh) else { return false };
+    let Some(right) = distribution(&ends[Side::Right], &values, &free, weigh) else { return false };
     let mut rows = left.into_iter().zip(right).map(<[_; 2]>::from);
     rows.all(|row| relation.smaller_sides().all(|side| row[side] <= row[side.other()]))
 }
@@ -67,30 +85,28 @@ fn distribution(
     end: &Term,
     values: &[Term],
     free: &IndexSet<Name>,
-    stop: Stop<'_>,
+    weigh: &mut dyn FnMut(&Term) -> Option<Interval>,
 ) -> Option<Vec<BigRational>> {
     let variants = free.iter().map(|x| (x.clone(), 0)).collect();
     let data = Arc::new(DataType { name: "%".into(), variants });
     let constants = data.constructors().map(|c| Term::new(Kind::Con(c, Vec::new()))).collect_vec();
     let closing = free.iter().map(Name::as_str).zip(&constants).collect_vec();
     let program = end.substitute_all(&closing);
-    let convergence = |program: &Term| {
-        let code = Code::of(program, Free::Stuck);
-        Some(intervals(&code, stop).find(Interval::is_exact)?.lower().clone())
-    };
+    let mut convergence =
+        |program: &Term| Some(weigh(program).filter(Interval::is_exact)?.lower().clone());
+    let total = convergence(&program)?;
     let probability = |value: &Term| {
         let value = value.substitute_all(&closing);
         convergence(&matched(program.clone(), &value, builtin::id(), &mut Fresh::default())?)
     };
     let each = values.iter().map(probability).collect::<Option<Vec<_>>>()?;
-    let total = convergence(&program)?;
     let has_seq = end.subterms().any(|term| matches!(term.kind(), Kind::Seq(..)));
     let only_returns_free = free.is_empty() || (total.is_one() && !has_seq);
     (only_returns_free && each.iter().sum::<BigRational>() == total).then_some(each)
 }
 
 /// A term that is `then` if all of `subject` is `value`, and otherwise diverges.
-fn matched(subject: Term, value: &Term, then: Term, fresh: &mut Fresh) -> Option<Term> {
+pub(crate) fn matched(subject: Term, value: &Term, then: Term, fresh: &mut Fresh) -> Option<Term> {
     let Kind::Con(wanted, fields) = value.kind() else { return None };
     let names = Vec::from_iter(fields.iter().map(|_| fresh.like("x")));
     let mut pairs = names.iter().zip(fields);

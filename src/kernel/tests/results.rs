@@ -9,7 +9,8 @@ fn holds(law: &str, values: &[&str], opaque: &[&str]) -> bool {
     let (_, sides, _) = framed(law);
     let subterms = sides.iter().flat_map(|side| side.subterms());
     let opaque = subterms.positions(|part| opaque.contains(&&*part.to_string())).collect();
-    let results = Results { values: values.iter().map(|value| term(value)).collect(), opaque };
+    let values = values.iter().map(|value| term(value)).collect();
+    let results = Results { values, opaque, certificates: Vec::new() };
     proved(law, &[Link { results: Some(results), ..Link::default() }]).is_ok()
 }
 
@@ -76,6 +77,6 @@ fn a_part_that_is_set_aside_is_no_field() {
     let opaque = vec![1, 8, 11];
     let (ends, _) = crate::kernel::generalised(&sides, &opaque);
     assert_eq!(ends[1].size(), 3);
-    let results = Some(Results { values: vec![ends[1].clone()], opaque });
+    let results = Some(Results { values: vec![ends[1].clone()], opaque, certificates: Vec::new() });
     assert!(proved(law, &[Link { results, ..Link::default() }]).is_err());
 }

@@ -9,8 +9,9 @@ pub(crate) use results::Listing;
 pub(crate) use runs::{Runs, Tree};
 
 use super::Statement;
+use crate::equations::restated;
 use crate::search::Exhibit;
-use crate::syntax::Relation;
+use crate::syntax::{Relation, Side};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::sync::OnceLock;
 
@@ -25,6 +26,8 @@ pub(crate) struct Explanation {
     /// The results that the context examines, on both sides.
     pub results: Option<Listing<2>>,
     pub runs: Option<[Runs; 2]>,
+    /// For each side whose interval comes from equations.
+    pub equations: [Option<Vec<String>>; 2],
 }
 
 impl Explanation {
@@ -33,11 +36,14 @@ impl Explanation {
             let read = statement.read_member(witness.choices()).ok()?;
             let (parts, test) = read.test(witness).ok()?;
             let (context, sides) = witness.read(&read.stored, &[]).ok()?;
+            let programs = test.programs();
+            let equations = |side| restated(&programs[side], witness.certificates()[side]?);
             Some(Explanation {
                 relation: Some(read.claim.schema.relation),
                 why: why::find(statement, &read.claim, parts, test.sides(), &context),
                 results: results::compared(statement, witness, &context, &sides),
-                runs: Some(test.programs().map(|program| Runs::of(&program, steps))),
+                runs: Some(programs.each_ref().map(|program| Runs::of(program, steps))),
+                equations: Side::BOTH.map(equations),
             })
         };
         explain().unwrap_or_default()

@@ -3,12 +3,13 @@
 use super::evidence::{Claim, Evidence, least_slack};
 use super::patience::{MORE_STEPS, Patience};
 use super::quick::Comparer;
+use crate::equations::{self, Effort};
 use crate::generate::Template;
 use crate::kernel::{Interval, dyadic, is_above};
 use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
 use crate::reference::Path;
 use crate::search::{Bounds, is_slight};
-use crate::syntax::{Relation, Side};
+use crate::syntax::{Relation, Side, Term};
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -48,6 +49,8 @@ pub(crate) struct Chains<'a, P> {
     beyond: usize,
     graphs: [Graph; 2],
     pub intervals: [Interval; 2],
+    /// For each side whose equations were looked for, whether it has a finite system.
+    pub has_system: [Option<bool>; 2],
 }
 
 impl<'a, P: Probe> Chains<'a, P> {
@@ -77,6 +80,7 @@ impl<'a, P: Probe> Chains<'a, P> {
             beyond,
             graphs,
             intervals,
+            has_system: [None; 2],
         }
     }
 
@@ -99,6 +103,31 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     pub fn solve(&mut self) {
         Side::BOTH.into_iter().for_each(|side| self.solve_side(side));
+    }
+
+    /// Narrows the sides that stay open by their equations, with so much `work` for each.
+    pub fn bound(&mut self, programs: &[Term; 2], work: usize) {
+        for side in Side::BOTH {
+            if self.is_decided() || self.is_known(side) || self.graphs[side].wants_steps() {
+                continue;
+            }
+            let stop = || self.machine.clock.expired();
+            let effort = Effort::new(work, &stop);
+            let found = equations::solve(&programs[side], &effort).map(|found| found.convergence);
+            self.machine.work += effort.machine_work();
+            self.has_system[side] = Some(found.is_some());
+            found.iter().for_each(|found| self.intervals[side] = self.intervals[side].meet(found));
+        }
+    }
+
+    fn is_known(&self, side: Side) -> bool {
+        self.intervals[side].is_exact() || self.has_system[side] == Some(true)
+    }
+
+    /// Whether equations have left nothing for larger chains to find.
+    pub fn is_bounded(&self) -> bool {
+        self.has_system.contains(&Some(true))
+            && (self.is_decided() || Side::BOTH.into_iter().all(|side| self.is_known(side)))
     }
 
     /// Doubles the chains for as long as that halves a gap above the tolerance.
@@ -128,14 +157,18 @@ impl<'a, P: Probe> Chains<'a, P> {
         let end = self.machine.work.saturating_add(work);
         let start = self.machine.work;
         for side in Side::BOTH {
-            if work > 0 && !self.is_decided() && self.graphs[side].can_grow() {
+            if work > 0
+                && !self.is_decided()
+                && !self.is_known(side)
+                && self.graphs[side].can_grow()
+            {
                 self.forget(side, work);
             }
         }
         while !self.is_decided() && !self.machine.clock.expired() {
             let moved = Side::BOTH.map(|side| {
                 let graph = &self.graphs[side];
-                if self.intervals[side].is_exact() {
+                if self.is_known(side) {
                     false
                 } else if graph.wants_steps() && graph.steps() < self.bounds.steps * patience.steps
                 {

@@ -28,6 +28,10 @@ pub(crate) struct Budgets {
     /// For other contexts, by [`is_tame`].
     pub tame: Patience,
     pub wild: Patience,
+    /// For how many more contexts equations may be looked for in vain.
+    pub equations: u8,
+    /// Whether they have served in this job, and so are tried before any chain is made larger.
+    pub is_recursive: bool,
 }
 
 impl Patience {
@@ -53,18 +57,27 @@ impl Patience {
 }
 
 impl Budgets {
-    pub const EMPTY: Budgets =
-        Budgets { decisive: Patience::NONE, tame: Patience::NONE, wild: Patience::NONE };
+    pub const EMPTY: Budgets = Budgets {
+        decisive: Patience::NONE,
+        tame: Patience::NONE,
+        wild: Patience::NONE,
+        equations: 0,
+        is_recursive: false,
+    };
     /// For the smallest contexts, on which the printed size rests.
     pub const FULL: Budgets = Budgets {
         decisive: Patience { work: 24_000, ..Patience::UTMOST },
         tame: Patience { work: 3000, ..Patience::UTMOST },
         wild: Patience { steps: MORE_STEPS, work: 200 },
+        equations: 2,
+        ..Budgets::EMPTY
     };
     pub const LIGHT: Budgets = Budgets {
         decisive: Patience { work: 8000, ..Patience::UTMOST },
         tame: Patience { steps: MORE_STEPS, work: 1000 },
         wild: Patience { steps: MORE_STEPS, work: 100 },
+        equations: 1,
+        ..Budgets::EMPTY
     };
 }
 

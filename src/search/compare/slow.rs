@@ -3,13 +3,14 @@
 use super::chains::Chains;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::patience::{Budgets, Patience, is_tame};
+use crate::equations::Effort;
 use crate::generate::{Case, Instances, context_size};
 use crate::kernel::Fraction;
 use crate::machine::{Limit, Probe};
 use crate::search::Exhibit;
 use crate::search::tally::{Coverage, Example, State};
 use crate::search::worker::{Role, Test, Worker};
-use crate::syntax::{ContextClass, Side};
+use crate::syntax::{ContextClass, Side, Term};
 use std::cell::OnceCell;
 
 /// One such test, and what rests on it. Most tests are settled before anyone asks for its case.
@@ -64,13 +65,24 @@ impl Worker<'_> {
         if chains.are_apart() {
             return Comparison::Refutes;
         }
-        let mut evidence = chains.evidence(must_settle);
+        if self.budgets.is_recursive && (must_settle || holds_size) {
+            slow.bound(&mut chains, &mut self.budgets);
+        }
+        let mut evidence = chains.evidence(must_settle && !chains.is_bounded());
         if evidence.is_open && (holds_size || evidence.unsettled().is_some()) {
             chains.narrow();
             evidence = chains.evidence(false);
         }
-        if must_settle && !chains.is_decided() {
+        if must_settle && slow.needs_equations(&chains, &evidence) {
+            slow.bound(&mut chains, &mut self.budgets);
+            evidence = chains.evidence(false);
+        }
+        if must_settle && !chains.is_decided() && !chains.is_bounded() {
             self.wasted += slow.persist(&mut chains, &mut evidence, &mut self.budgets);
+            if self.role == Role::Alone && evidence.is_open {
+                chains.bound(&slow.programs(), Effort::USUAL);
+                evidence = chains.evidence(false);
+            }
         }
         if chains.are_apart() {
             return Comparison::Refutes;
@@ -115,6 +127,28 @@ impl SlowTest<'_> {
     fn is_doubtful(&self, evidence: &Evidence) -> bool {
         let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
         (self.must_settle && evidence.unsettled().is_some()) || (is_stalled && self.is_laws_doing())
+    }
+
+    fn programs(&self) -> [Term; 2] {
+        self.instances.programs(&self.case().0)
+    }
+
+    /// Whether it stays open, and is small or stands in the way of a verdict.
+    fn needs_equations(&self, chains: &Chains<'_, impl Probe>, evidence: &Evidence) -> bool {
+        let is_open = evidence.is_open || (self.role == Role::Alone && !chains.is_decided());
+        is_open
+            && chains.has_system == [None; 2]
+            && (self.is_laws_doing() || self.is_doubtful(evidence))
+    }
+
+    /// Looks for equations, unless this job has done so in vain too often.
+    fn bound(&self, chains: &mut Chains<'_, impl Probe>, budgets: &mut Budgets) {
+        if !chains.is_decided() && (budgets.equations > 0 || budgets.is_recursive) {
+            chains.bound(&self.programs(), Effort::SLIGHT);
+            let is_in_vain = chains.has_system.contains(&Some(false));
+            budgets.equations = budgets.equations.saturating_sub(is_in_vain.into());
+            budgets.is_recursive |= chains.is_bounded();
+        }
     }
 
     /// Solves the chains, with patience only if one side is ahead of one that was given up. Says
@@ -218,6 +252,7 @@ impl SlowTest<'_> {
                 exhibit: Exhibit::new(self.instances, case, chains.intervals.clone()),
                 limit: limit.unwrap_or(Limit::Depth),
                 sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
+                has_no_system: chains.has_system.contains(&Some(false)),
             });
         }
     }

@@ -184,7 +184,7 @@ impl Study<'_, '_> {
             let exhibit = Exhibit::new(search.instances, &case, settled.intervals);
             let (job, limit) = (self.worker.job, Limit::Memory);
             self.worker.tally.search.suspected =
-                Some(Example { job, exhibit, limit, sequence: None });
+                Some(Example { job, exhibit, limit, sequence: None, has_no_system: false });
         }
         Continue(())
     }

@@ -118,8 +118,7 @@ impl Polisher<'_> {
         if self.instances.law.typing.is_none() {
             return case;
         }
-        let programs =
-            self.instances.instance(&case.assignment).map(|side| case.context.plug(&side));
+        let programs = self.instances.programs(&case);
         let free = programs.iter().flat_map(Term::free).unique();
         let bound = Term::bind(
             free.map(|x| Binding::new(x, builtin::bot())).collect(),

@@ -1,6 +1,7 @@
 //! Makes a refuting case small: instance and context together, one greedy step at a time.
 
 use crate::clock::Clock;
+use crate::equations::Effort;
 use crate::generate::{
     Assignment, Case, Instances, Template, inline_single_uses, simpler_at, weight,
 };
@@ -25,6 +26,8 @@ struct Shrinker<'a> {
     case: Case,
     template: Template,
     is_quick: bool,
+    /// Whether it takes equations to tell the sides apart. The first case decides that.
+    needs_equations: Option<bool>,
     /// For each candidate.
     patience: Patience,
     most_work: u64,
@@ -102,6 +105,7 @@ impl<'a> Shrinker<'a> {
             template: Template::of(instances, &case.assignment),
             case,
             is_quick: false,
+            needs_equations: None,
             patience: Patience::UTMOST,
             most_work: MOST_WORK,
             parts: context.into_iter().chain((0..instances.metas.len()).map(Some)).collect(),
@@ -318,7 +322,13 @@ impl<'a> Shrinker<'a> {
                 let mut chains = Chains::new(&mut self.comparer, template, &program, probes);
                 chains.explore();
                 chains.solve();
-                chains.persist(self.patience);
+                if self.needs_equations != Some(false) && !chains.is_decided() {
+                    let case = template.case(&program, context.class());
+                    chains.bound(&self.instances.programs(&case), Effort::SLIGHT);
+                }
+                if !*self.needs_equations.get_or_insert(chains.is_bounded()) {
+                    chains.persist(self.patience);
+                }
                 chains.are_apart()
             }
         };

@@ -1,15 +1,17 @@
 //! The exact distribution of the results of some programs, all read to the same extent.
 
 use crate::clock::Clock;
+use crate::equations;
 use crate::generate::Decoder;
-use crate::kernel::Interval;
+use crate::kernel::{Interval, matched};
 use crate::machine::{Code, Entry, Head, Look, Machine, Program, Reach, Reader, Reading, Spread};
 use crate::machine::{Fields, Tag, Wholes};
-use crate::syntax::{Fresh, Kind, Signature, Term};
+use crate::syntax::{Fresh, Kind, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Results are read to their ends if they fit in this.
@@ -20,6 +22,8 @@ const LONGEST_PATH: u32 = 256;
 const WHOLE_WORK: u64 = 3;
 /// A larger function is shown as `\x. _`.
 const LARGEST_FUNCTION: usize = 24;
+/// The most results that get equations of their own.
+const MOST_NARROWED: usize = 64;
 
 pub(crate) struct Distribution<const N: usize> {
     /// In the order of the constructors. They are disjoint events: `_` is a part that diverges, or
@@ -76,7 +80,33 @@ pub(crate) fn distribution<const N: usize>(
 
 /// For results that are all finite data, and few enough, it is quicker to evaluate them whole.
 pub(crate) fn results(term: &Term, cut: Extent, effort: &Effort<'_>) -> Distribution<1> {
-    wholes(term, effort).unwrap_or_else(|| distribution([term], &[cut], effort))
+    let mut found = wholes(term, effort).unwrap_or_else(|| distribution([term], &[cut], effort));
+    narrow(&mut found, term, effort.clock);
+    found
+}
+
+/// Bounds by equations the convergence of `term`, and its finite results, likeliest first, until one
+/// has no finite system.
+fn narrow(found: &mut Distribution<1>, term: &Term, clock: &Clock) {
+    let stop = || clock.expired();
+    let effort = equations::Effort::new(equations::Effort::UTMOST, &stop);
+    let narrow = |known: &mut Interval, program: &Term| {
+        *known = known.meet(&equations::solve(program, &effort)?.convergence);
+        Some(())
+    };
+    let [convergence] = &mut found.convergence;
+    if !convergence.is_exact() && narrow(convergence, term).is_none() {
+        return;
+    }
+    let open = found.rows.iter_mut().filter(|(_, [mass])| !mass.is_exact());
+    let open = open.sorted_by_cached_key(|(_, [mass])| Reverse(mass.lower().clone()));
+    let mut programs = open.take(MOST_NARROWED).filter_map(|(value, [mass])| {
+        Some((mass, matched(term.clone(), value, builtin::id(), &mut Fresh::default())?))
+    });
+    programs.try_for_each(|(mass, program)| narrow(mass, &program));
+    let listed: BigRational = found.rows.iter().map(|(_, [mass])| mass.lower()).sum();
+    found.diverges = [BigRational::one() - convergence.upper()];
+    found.unknown = [convergence.upper() - listed];
 }
 
 /// None if reading a constructor at a time would tell more.
