@@ -20,7 +20,7 @@ fn holds(tests: u64, property: impl Testable) {
         .quickcheck(property);
 }
 
-fn checker_interval(term: &Term, rounds: usize) -> Interval {
+fn kernel_interval(term: &Term, rounds: usize) -> Interval {
     kernel::intervals(&Code::of(term, Free::Stuck), &|| false).take(rounds).last().unwrap()
 }
 
@@ -59,11 +59,11 @@ fn machine_and_reducer_give_the_same_table() {
 }
 
 #[test]
-fn quick_runs_graphs_and_the_checker_agree() {
+fn quick_runs_graphs_and_the_kernel_agree() {
     fn agree(context: Context, term: Term) -> bool {
         let term = context.plug(&term);
         let graph = evaluate(&term, 8, 5000);
-        let confirmed = checker_interval(&term, 2);
+        let confirmed = kernel_interval(&term, 2);
         let (program, entry) = Program::of(&term);
         let mut outcome = Outcome::default();
         let fuel = Fuel { between_choices: 500, total: 5000, depth: 62 };
@@ -120,7 +120,7 @@ fn divergence_proofs_survive_long_plain_runs() {
         let sequences =
             trace::all(&term, 3, 20, |_| clock.expired()).filter(|s| s.ending == Ending::Whnf);
         let reduced: BigRational = sequences.map(|s| dyadic(1u8, s.path.0.len() as u64)).sum();
-        for proved in [evaluate(&term, 6, 2000).convergence().clone(), checker_interval(&term, 1)] {
+        for proved in [evaluate(&term, 6, 2000).convergence().clone(), kernel_interval(&term, 1)] {
             assert!(dyadic(outcome.mass.0, 62).max(reduced.clone()) <= *proved.upper(), "{term}");
             loops += u32::from(!ended && proved.is_exact());
         }
@@ -158,16 +158,16 @@ def big = \f. (\t. t t t) (\g x. g (g x)) ((\g x. g (g (g x))) ((\t. t t t) (\g 
             );
         }
         assert_eq!(evaluate(&term, 0, 10_000_000).convergence().to_string(), "1", "{text}");
-        assert_eq!(checker_interval(&term, 20).to_string(), "1", "{text}");
+        assert_eq!(kernel_interval(&term, 20).to_string(), "1", "{text}");
     }
 }
 
 #[test]
-fn the_checker_is_exact_on_the_known_limits() {
+fn the_kernel_is_exact_on_the_known_limits() {
     for row in include_str!("../tests/data/convergence.tsv").lines().skip(1) {
         let columns: Vec<&str> = row.split('\t').collect();
         assert_eq!(
-            checker_interval(&columns[0].parse().unwrap(), 20).to_string(),
+            kernel_interval(&columns[0].parse().unwrap(), 20).to_string(),
             columns[1],
             "{row}"
         );
@@ -201,7 +201,7 @@ fn distributions_agree_with_the_kernel_on_each_pattern() {
             Calculus::Extended,
         ));
         let found = distribution([&term], &[Extent { rows: 8, nodes: 1 }], &effort);
-        assert!(!found.convergence[0].is_disjoint(&checker_interval(&term, 2)), "{term}");
+        assert!(!found.convergence[0].is_disjoint(&kernel_interval(&term, 2)), "{term}");
         for (name, alternatives) in
             [("Nil", "Nil -> id; Cons _ _ -> Bot"), ("Cons", "Nil -> Bot; Cons _ _ -> id")]
         {
@@ -211,7 +211,7 @@ fn distributions_agree_with_the_kernel_on_each_pattern() {
             compared += usize::from(lower > dyadic(0u8, 0));
             let own = Interval::new(lower.clone(), lower + &found.unknown[0]);
             assert!(
-                !own.is_disjoint(&checker_interval(&observer.plug(&term), 2)),
+                !own.is_disjoint(&kernel_interval(&observer.plug(&term), 2)),
                 "{name} of {term}"
             );
         }

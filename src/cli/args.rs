@@ -119,7 +119,7 @@ Examples:
   probeq report results/tonight
   probeq report results/tonight --baseline results/reference --format markdown")]
     Report(runs::ReportArgs),
-    /// Check every witness and proof of a run again, with the independent checker
+    /// Check every witness and proof of a run again, with the kernel
     #[command(after_help = "\
 Examples:
   probeq replay results/reference")]

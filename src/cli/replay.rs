@@ -77,7 +77,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     } else if !console.quiet {
         let line = |count: &Count, noun| {
             format!(
-                "{} confirmed by the independent checker, {} not.",
+                "{} confirmed by the kernel, {} not.",
                 counted(count.confirmed, noun),
                 count.failed
             )

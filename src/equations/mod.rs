@@ -8,6 +8,8 @@ mod cuts;
 mod linear;
 mod newton;
 mod show;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use crate::kernel::recursion::{Advice, Certificate, State, System};
 use crate::kernel::{Code, Free, Interval, Stop};

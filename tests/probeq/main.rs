@@ -23,6 +23,7 @@ mod patterns;
 mod premises;
 mod proofs;
 mod reading;
+mod recursion;
 mod released;
 mod repair;
 mod replay;

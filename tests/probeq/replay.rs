@@ -8,7 +8,7 @@ fn stored(law: &str) -> (Sandbox, Value) {
     let sandbox = Sandbox::with(&[("laws.peq", law)]);
     sandbox.run(&format!("batch laws.peq --out run {SMALL}"));
     std::fs::remove_file(sandbox.path("laws.peq")).unwrap();
-    sandbox.run("replay run").exits(0).says(" confirmed by the independent checker, 0 not");
+    sandbox.run("replay run").exits(0).says(" confirmed by the kernel, 0 not");
     let record = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
     (sandbox, record)
 }

@@ -1,15 +1,11 @@
 //! Programs that really toss: their results are read and shown, and nothing is overstated.
 
-use crate::support::{SMALL, Sandbox, check, pipe, project, run};
+use crate::support::{SMALL, Sandbox, check, fraction, pipe, project, run};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
 const NAT: &str = "data Nat = Z | S _;";
 const COUNT: &str = r"let go = \n. n <+> go (S n) in go Z";
-
-fn fraction(value: &Value) -> BigRational {
-    value.as_str().unwrap().parse().unwrap()
-}
 
 fn values(term: &str, flags: &str) -> (Vec<(String, String)>, Value) {
     let answer =

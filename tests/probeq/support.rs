@@ -1,5 +1,6 @@
 //! Runs the binary, and reads what it prints.
 
+use num_rational::BigRational;
 use serde_json::Value;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -64,6 +65,10 @@ pub fn pipe(arguments: &str, input: impl AsRef<[u8]>) -> Output {
 /// The record of one law.
 pub fn check(law: &str, flags: &str) -> Value {
     pipe(&format!("check - --json {flags}"), law).json()
+}
+
+pub fn fraction(value: &Value) -> BigRational {
+    value.as_str().unwrap().parse().unwrap()
 }
 
 /// A record without what differs from run to run.

@@ -13,6 +13,7 @@ mod interval;
 mod meet;
 mod premise;
 mod random_moves;
+mod recursion;
 mod refute;
 mod results;
 mod rules;

@@ -5,7 +5,7 @@ use super::patience::{MORE_STEPS, Patience};
 use super::quick::Comparer;
 use crate::equations::{self, Effort};
 use crate::generate::Template;
-use crate::kernel::{Interval, dyadic, is_above};
+use crate::kernel::{Code, Free, Interval, dyadic, intervals, is_above};
 use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
 use crate::reference::Path;
 use crate::search::{Bounds, is_slight};
@@ -37,6 +37,9 @@ const MOST_PAIRS: usize = 1 << 16;
 const DEEPER: usize = 512;
 /// Two different samplers of one distribution are often seen to be one in so many apart.
 const NARROW_LEAD: u32 = 100;
+/// The kernel's steps for a side that is further behind than that, and the work of each.
+const CHASE_STEPS: usize = 1 << 20;
+const CHASE_WORK: u64 = 6;
 
 /// The state graphs of both sides, and what is known of their limits.
 pub(crate) struct Chains<'a, P> {
@@ -233,9 +236,27 @@ impl<'a, P: Probe> Chains<'a, P> {
         let ahead = self.graphs[smaller].profile(DEEPER, self.machine).least;
         let behind = self.graphs[larger].profile(DEEPER + slack, self.machine);
         // Paths that have not been followed may make up for a narrow lead, but not for a wide one.
-        let is_narrow = lead * BigInt::from(NARROW_LEAD) <= BigRational::one();
-        let behind = if is_narrow { behind.most } else { behind.least };
+        let behind = if self.has_narrow_lead(smaller) { behind.most } else { behind.least };
         (0..=DEEPER).any(|k| &ahead[k] << slack > behind[k + slack])
+    }
+
+    /// Follows the likeliest paths of `side` first, as the kernel does, until it is not far behind.
+    pub fn chase(&mut self, side: Side, program: &Term) {
+        let (code, clock) = (Code::of(program, Free::Stuck), &self.machine.clock);
+        let stop = || clock.expired();
+        let mut rounds = intervals(&code, &stop);
+        while !self.has_narrow_lead(side.other())
+            && rounds.work() < CHASE_STEPS
+            && let Some(narrower) = rounds.next()
+        {
+            self.intervals[side] = self.intervals[side].meet(&narrower);
+        }
+        self.machine.work += CHASE_WORK * rounds.work() as u64;
+    }
+
+    fn has_narrow_lead(&self, side: Side) -> bool {
+        let lead = self.intervals[side].lower() - self.intervals[side.other()].lower();
+        lead * BigInt::from(NARROW_LEAD) <= BigRational::one()
     }
 
     /// Whether a smaller side was seen to converge more often than one that ran out of steps.

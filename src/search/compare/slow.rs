@@ -84,6 +84,13 @@ impl Worker<'_> {
                 evidence = chains.evidence(false);
             }
         }
+        if evidence.is_open && slow.is_laws_doing() && self.tally.search.contradicted.is_none() {
+            for side in instances.law.relation.smaller_sides() {
+                if !slow.is_doubtful(&evidence) && chains.is_ahead(side) {
+                    chains.chase(side.other(), &slow.programs()[side.other()]);
+                }
+            }
+        }
         if chains.are_apart() {
             return Comparison::Refutes;
         } else if chains.is_out_of_time() {

@@ -10,7 +10,9 @@ pub(super) mod sweep;
 pub(super) mod tossing;
 
 use super::{Bounds, Search, Strategy};
+use crate::clock::Clock;
 use crate::generate::Instances;
+use crate::machine::{Fields, Machine, Program, Wholes};
 use crate::syntax::{Condition, ContextClass, Property, Term};
 
 #[derive(Clone, Copy)]
@@ -214,6 +216,11 @@ const READING: Lane = Lane {
 const TOTAL_INPUTS: u64 = 8;
 /// A lone number is best counted up, so that gets this many times more, and drawing it as much less.
 const LONE_NUMBER: u64 = 10;
+/// Where a law is closed data with long chains, the enumeration gets this many times less, the other
+/// lanes of contexts that many, and the reading so many tests.
+const OPEN_DATA: [u64; 3] = [16, 64, 768];
+/// The work after which a chain counts as long.
+const SHORT_CHAIN: u64 = 200_000;
 
 /// The lanes that `search` has.
 pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
@@ -241,8 +248,16 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     let mut types = law.typing.iter().flat_map(|typing| typing.names.values());
     let is_number =
         types.next().is_some_and(|ty| ty.to_string() == "Nat") && types.next().is_none();
+    let is_closed = search.plain.as_ref().is_some_and(|template| template.free.is_empty());
+    let is_open_data = subject.is_sampler
+        && is_closed
+        && subject.can_be_read()
+        && strategy == Strategy::All
+        && search.bounds.samples.is_none()
+        && has_long_chain_of_data(law.sides(), search);
     let lanes = LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject));
     lanes.map(move |lane| match lane.method {
+        _ if is_open_data => lane.for_open_data(),
         _ if !is_all_about_inputs || strategy != Strategy::All => lane,
         Method::Exhaust if is_number => lane.scaled(LONE_NUMBER, 1),
         Method::Evolve if is_number => lane.scaled(1, LONE_NUMBER),
@@ -252,10 +267,37 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
 }
 
 impl Lane {
+    /// All that a context can do with closed data is to read it. Each context is slow there, each
+    /// job spends its patience anew, and each reading begins with the same chains.
+    fn for_open_data(self) -> Lane {
+        let [enumerated, others, readings] = OPEN_DATA;
+        let [quota, _] = self.quota;
+        match self.method {
+            Method::Enumerate(_) => Lane { quota: [quota / enumerated, 0], ..self },
+            Method::Dive | Method::Sweep | Method::Sample => {
+                Lane { quota: [quota / others, 0], job: [quota / others, self.job[1]], ..self }
+            }
+            Method::Read => Lane { quota: [readings, 0], ..self },
+            _ => self,
+        }
+    }
+
     fn scaled(self, more: u64, less: u64) -> Lane {
         let scale = |tests: u64| (tests * more).div_ceil(less);
         Lane { quota: self.quota.map(scale), pace: scale(self.pace), ..self }
     }
+}
+
+/// Whether closed `sides` were seen to give only data, and one does not close in a short chain.
+fn has_long_chain_of_data(sides: [&Term; 2], search: &Search<'_>) -> bool {
+    let machine = &mut Machine::new(Clock::default());
+    let chains = sides.map(|side| {
+        let (program, entry) = &Program::of(side);
+        let mut all = Wholes::new(machine, program, *entry, search.bounds.steps, Fields::All);
+        all.explore(machine, program, usize::MAX, SHORT_CHAIN, usize::MAX);
+        all
+    });
+    chains.iter().all(|all| !all.has_others) && chains.iter().any(|all| !all.is_closed())
 }
 
 fn has_only_total_inputs(instances: &Instances<'_>) -> bool {

@@ -20,6 +20,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 const FIRST_RUNS: u64 = 128;
 /// One run may take this part of the work.
 const RUN_SHARE: u64 = 256;
+/// Where runs go on and on, each gets so many times less work, and all together so many.
+const ENDLESS: [u64; 2] = [64, 8];
 /// Scores, in standard deviations: for going on with one of many inputs, for a pattern that is
 /// hardly chance, and for one that more runs would not improve on.
 const PROMISING: f64 = 3.0;
@@ -80,6 +82,8 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, runs: u64) -> C
             leads.retain(|lead| lead.score >= SIGNIFICANT.max(best / 3.0));
             let (_, case, _) = study.by_cost(leads).swap_remove(0);
             return study.solve(case);
+        } else if !has_inputs && study.frequencies.is_endless() {
+            break;
         } else if !has_inputs {
             return study.read_places(leads);
         } else if made >= runs || worker.spent() {
@@ -96,10 +100,13 @@ impl Study<'_, '_> {
         let Study { worker, frequencies, coins, runs } = self;
         let mut next_look = FIRST_RUNS;
         loop {
-            worker.comparer.machine.work += frequencies.sample(worker.allowance / RUN_SHARE, coins);
+            let [each, all] = if frequencies.is_endless() { ENDLESS } else { [1; 2] };
+            let steps = worker.allowance / RUN_SHARE / each;
+            worker.comparer.machine.work += frequencies.sample(steps, coins);
             worker.poll()?;
             let [_, tosses] = frequencies.means();
-            let is_over = worker.spent() || frequencies.runs >= *runs || tosses == 0.0;
+            let is_spent = worker.comparer.machine.work > worker.allowance / all;
+            let is_over = is_spent || frequencies.runs >= *runs || tosses == 0.0;
             if frequencies.runs == next_look || is_over {
                 next_look *= 2;
                 let leads = frequencies.leads(LEADS);

@@ -28,6 +28,9 @@ const PAIR_HANDICAP: f64 = 0.8;
 /// `n` is easier to read than "at least `n`". It is taken if its score is this high, and this part
 /// of the best at its place.
 const PLAINER: [f64; 2] = [4.0, 0.5];
+/// Runs count as endless once so many were given up, each after so many tosses.
+const FEWEST_ENDLESS: u64 = 2;
+const MANY_TOSSES: u64 = 1000;
 
 pub(crate) struct Frequencies<'a> {
     pub template: &'a Template,
@@ -40,6 +43,8 @@ pub(crate) struct Frequencies<'a> {
     pub runs: u64,
     /// The runs of each side that were given up.
     spent: [u64; 2],
+    /// How many of those had tossed very often.
+    endless: u64,
     tosses: u64,
 }
 
@@ -78,9 +83,21 @@ impl<'a> Frequencies<'a> {
         input: &'a Input,
         relation: Relation,
     ) -> Frequencies<'a> {
-        let (paths, pairs, runs, spent, tosses) = Default::default();
+        let (paths, pairs, runs, spent, endless, tosses) = Default::default();
         let direct = Direct::new();
-        Frequencies { template, domain, input, relation, direct, paths, pairs, runs, spent, tosses }
+        Frequencies {
+            template,
+            domain,
+            input,
+            relation,
+            direct,
+            paths,
+            pairs,
+            runs,
+            spent,
+            endless,
+            tosses,
+        }
     }
 
     /// Runs each side once more, for at most so many steps. Returns the work.
@@ -92,9 +109,17 @@ impl<'a> Frequencies<'a> {
             self.direct.reset(self.input.roots().map(|at| at as u32), Code::STUCK);
             let whole =
                 self.direct.delay(self.template.entries()[side].plug, self.template.free.len());
+            let (spent, tosses) = (self.spent[side], self.tosses);
             self.read(side, whole, most, coins);
+            self.endless +=
+                u64::from(self.spent[side] > spent && self.tosses > tosses + MANY_TOSSES);
         }
         self.direct.work - before
+    }
+
+    /// Whether runs that toss have been given up again and again. No chain of them is finite.
+    pub fn is_endless(&self) -> bool {
+        self.endless >= FEWEST_ENDLESS
     }
 
     /// The mean work of one run, and its mean number of tosses.

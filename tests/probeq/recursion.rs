@@ -1,0 +1,103 @@
+//! Programs whose stack or counter grows: their bounds come from equations, or they say why not.
+
+use crate::support::{Sandbox, fraction, project, run};
+use num_rational::BigRational;
+use serde_json::{Value, json};
+
+const CORPUS: &str = "corpora/samplers/recursion.peq";
+
+fn eval(term: &str, flags: &str) -> Value {
+    run(&format!("eval --with {CORPUS} '{term}' --depth 12 --json {flags}")).exits(0).json()
+}
+
+fn ends(interval: &Value) -> [BigRational; 2] {
+    ["lower", "upper"].map(|end| fraction(&interval[end]))
+}
+
+fn is_narrow(interval: &Value) -> bool {
+    let [lower, upper] = ends(interval);
+    upper - lower < fraction(&json!("1/1000000000"))
+}
+
+#[test]
+fn eval_encloses_the_golden_ratio_and_shows_its_equation() {
+    let answer = eval("family ()", "");
+    let [lower, upper] = ends(&answer["convergence"]).map(|x| &x * &x + x);
+    assert!(lower < fraction(&json!("1")) && fraction(&json!("1")) < upper);
+    assert!(is_narrow(&answer["convergence"]));
+    assert_eq!(answer["equations"], json!(["p = 1/2 + 1/2 p^3"]));
+    let text = run(&format!("eval --with {CORPUS} 'family ()' --depth 12"));
+    assert!(!text.says("0.6180339887").says("p = 1/2 + 1/2 p^3").out.contains("raise"));
+}
+
+#[test]
+fn eval_is_exact_where_the_answer_is_a_fraction() {
+    let table = [
+        (r"ruin (\_ -> coin) 20", "1"),
+        ("critical ()", "1"),
+        ("conjunction ()", "1"),
+        ("finite (bushy ())", "1/3"),
+        ("later id", "1/2"),
+        ("slide 5", "26/81"),
+    ];
+    for (term, p) in table {
+        assert_eq!(eval(term, "")["convergence"], json!({"lower": p, "upper": p}), "{term}");
+    }
+}
+
+#[test]
+fn finite_results_are_as_narrow() {
+    for (term, rows) in [("conjunction ()", 2), ("slide 4", 2), ("family ()", 1)] {
+        let answer = eval(term, "--values");
+        let values = answer["values"].as_array().unwrap();
+        assert_eq!(values.len(), rows, "{term}");
+        assert!(values.iter().all(|row| is_narrow(&row["probability"])), "{term}");
+        let seen: BigRational =
+            values.iter().map(|row| fraction(&row["probability"]["lower"])).sum();
+        let all = seen + fraction(&answer["diverges"]) + fraction(&answer["unknown"]);
+        assert_eq!(all.to_string(), "1");
+        assert!(is_narrow(&json!({"lower": "0", "upper": answer["unknown"]})), "{term}");
+    }
+}
+
+#[test]
+fn what_has_no_finite_system_says_so_and_advises_no_flag() {
+    let evaluation = run("eval --with corpora/paper/slips.peq gen2");
+    let check = run("check --with corpora/paper/slips.peq 'gen2 ~ K <+> Bot' --context '[.]'");
+    for output in [evaluation, check] {
+        output.says("no finite system of equations was found");
+        assert!(!output.out.contains("raise") && !output.out.contains("higher"));
+    }
+}
+
+#[test]
+fn the_corpus_gets_its_verdicts_and_a_damaged_certificate_does_not_replay() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.run(&format!("batch '{}' --out run", project(CORPUS).display())).exits(0);
+    sandbox.run("replay run").exits(0).says("9 witnesses").says("5 proofs");
+    assert!(sandbox.read("run/report.md").contains("p = 1/2 + 1/2 p^3"));
+    let records = sandbox.records("run");
+    let record = |name: &str| records.iter().find(|record| record["name"] == name).unwrap();
+    let golden = record("family-five-eighths");
+    let table = [
+        (golden, "/witness/left_certificate/unknowns/0/1", json!("1/2"), "an upper bound"),
+        (golden, "/witness/left_certificate/unknowns/0/0", json!("1"), "a lower bound"),
+        (golden, "/witness/left_certificate/states", json!([]), "leave out a state"),
+        (golden, "/witness/left_convergence/upper", json!("3/5"), "the left side"),
+        (golden, "/explanation/equations/0/0", json!("p = 1/2"), "its explanation"),
+        (
+            record("fair-game-ends"),
+            "/proof/steps/0/by/results/certificates/0/unknowns",
+            json!([]),
+            "step",
+        ),
+    ];
+    for (record, place, value, why) in table {
+        let mut damaged = record.clone();
+        *damaged.pointer_mut(place).expect(place) = value;
+        sandbox.write("damaged.json", damaged.to_string());
+        let output = sandbox.run("replay damaged.json");
+        assert_ne!(output.status, 0, "{place}");
+        output.says(why);
+    }
+}
