@@ -82,10 +82,15 @@ fn intervals_only_narrow_as_bounds_grow() {
         let term = context.plug(&term);
         let depth = usize::from(depth % 6);
         let steps = 1 + u64::from(steps % 60);
-        let interval = |depth, steps| evaluate(&term, depth, steps).convergence().clone();
+        let less = evaluate(&term, depth, steps);
         [(depth + 2, steps), (depth, 3 * steps), (depth + 1, 100 * steps)]
             .iter()
-            .all(|&(d, s)| interval(depth, steps).contains(&interval(d, s)))
+            .map(|&(depth, steps)| evaluate(&term, depth, steps))
+            // Equations are not looked for once a path has run out of steps.
+            .all(|more| match less.equations.is_some() && more.equations.is_none() {
+                true => more.convergence().contains(less.convergence()),
+                false => less.convergence().contains(more.convergence()),
+            })
     }
     holds(10_000, narrows as fn(Context, Term, u8, u8) -> bool);
 }

@@ -1,8 +1,9 @@
 //! Sums and products of fractions. Nearly all fit in machine words, where they reduce ten times
-//! faster.
+//! faster, or are over powers of two, where shifts replace the costly gcd.
 
+use crate::kernel::dyadic;
 use num_rational::{BigRational, Ratio};
-use num_traits::{ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 /// Parts of up to 63 bits, so that no sum or product of two overflows.
 fn small(x: &BigRational) -> Option<(i128, i128)> {
@@ -24,6 +25,11 @@ pub(crate) fn add(sum: &mut BigRational, more: &BigRational) {
     match (small(sum), small(more)) {
         _ if more.is_zero() => {}
         _ if sum.is_zero() => sum.clone_from(more),
+        _ if is_dyadic(sum) && is_dyadic(more) && sum.is_positive() && more.is_positive() => {
+            let bits = sum.denom().bits().max(more.denom().bits());
+            let widened = |x: &BigRational| x.numer().magnitude() << (bits - x.denom().bits());
+            *sum = dyadic(widened(sum) + widened(more), bits - 1);
+        }
         (Some((a, b)), Some((c, d))) => *sum = reduced(a * d + c * b, b * d),
         _ => *sum += more,
     }
@@ -55,10 +61,12 @@ fn short_cuts_give_what_long_arithmetic_does() {
         let fraction = |top: i64, bottom: u64| BigRational::new(top.into(), bottom.max(1).into());
         let x = fraction(parts.0, parts.1 >> (parts.3 % 64));
         let y = fraction(parts.2 >> (parts.1 % 64), parts.3 >> 1);
-        let mut sum = x.clone();
+        let [a, b] = [parts.1, parts.3].map(|top| dyadic(top, top % 200));
+        let (mut sum, mut dyadic_sum) = (x.clone(), a.clone());
         add(&mut sum, &y);
-        [sum, product(&x, &y), half(&x)].map(Ratio::into_raw)
-            == [&x + &y, &x * &y, &x / fraction(2, 1)].map(Ratio::into_raw)
+        add(&mut dyadic_sum, &b);
+        [sum, dyadic_sum, product(&x, &y), half(&x)].map(Ratio::into_raw)
+            == [&x + &y, a + b, &x * &y, &x / fraction(2, 1)].map(Ratio::into_raw)
     }
     quickcheck::QuickCheck::new()
         .rng(quickcheck::Gen::from_size_and_seed(100, 6))

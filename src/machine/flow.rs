@@ -10,6 +10,8 @@ use num_traits::{ToPrimitive, Zero};
 
 /// Word operations after which eliminating a cycle gives way to sending the mass round it.
 const ELIMINATION_WORK: u64 = 100_000;
+/// A search spends so many times less on a chain that has open ends, and so will not come out exact.
+const OPEN_ENDED: u64 = 16;
 const ROUNDS: usize = 400;
 /// The precision of mass that is sent round. What is rounded away counts as unknown.
 const BITS: u64 = 100;
@@ -51,12 +53,13 @@ impl Flow {
     ) -> Flow {
         let Machine { clock, work, in_a_hurry, .. } = machine;
         let zeros = |count| vec![BigRational::zero(); count];
+        let is_open = || edges.iter().flatten().any(|target| target.choice() >= Some(edges.len()));
         let mut flow = Flow {
             waiting: zeros(edges.len()),
             ends: zeros(ends),
             unknown: BigRational::zero(),
             longest: LONGEST_FRACTION[usize::from(!*in_a_hurry)],
-            allowance: ELIMINATION_WORK,
+            allowance: ELIMINATION_WORK / if *in_a_hurry && is_open() { OPEN_ENDED } else { 1 },
             roundings: 0,
         };
         starts.iter().for_each(|&(target, mass)| flow.send(target, mass));

@@ -65,11 +65,6 @@ pub(super) fn convergence(root: Edge, edges: &[[Edge; 2]], machine: &mut Machine
     Interval::new(lower, upper)
 }
 
-/// The n of a fraction over 2^n.
-fn exponent(x: &BigRational) -> Option<u64> {
-    arithmetic::is_dyadic(x).then(|| x.denom().bits() - 1)
-}
-
 /// As multiples of 2^-BITS, rounded outwards.
 fn fixed([lower, upper]: &Bounds) -> [u128; 2] {
     let down = (lower.numer() << BITS) / lower.denom();
@@ -77,18 +72,10 @@ fn fixed([lower, upper]: &Bounds) -> [u128; 2] {
     [down.to_u128().unwrap_or(0), up.to_u128().unwrap_or(1 << BITS)]
 }
 
-/// `(a + b) / 2`. Nearly all values are over a power of two, where shifts replace the costly gcd.
 fn mean(a: &BigRational, b: &BigRational) -> BigRational {
-    let Some((m, n)) = exponent(a).zip(exponent(b)) else {
-        let mut sum = a.clone();
-        arithmetic::add(&mut sum, b);
-        return arithmetic::half(&sum);
-    };
-    let common = m.max(n);
-    dyadic(
-        (a.numer().magnitude() << (common - m)) + (b.numer().magnitude() << (common - n)),
-        common + 1,
-    )
+    let mut sum = a.clone();
+    arithmetic::add(&mut sum, b);
+    arithmetic::half(&sum)
 }
 
 impl Chain<'_> {

@@ -4,18 +4,21 @@ use crate::support::{SMALL, check, pipe, run};
 use num_rational::BigRational;
 use serde_json::Value;
 
-/// Walks on the numbers that end at 0, by the chance of a step up.
+/// Walks on the numbers that end at 0, by the chance of a step up. Each step reads the whole number,
+/// so they have no finite system of equations.
 const WALKS: &str = "
+def whole 0 = ()
+def whole (S n) = whole n
 def fair 0 = ()
-def fair (S n) = fair n <+> fair (S (S n))
+def fair (S n) = seq (whole n) (fair n <+> fair (S (S n)))
 def high 0 = ()
-def high (S n) = high (S (S n)) <+3/4+> high n
+def high (S n) = seq (whole n) (high (S (S n)) <+3/4+> high n)
 def low 0 = ()
-def low (S n) = low (S (S n)) <+1/4+> low n
+def low (S n) = seq (whole n) (low (S (S n)) <+1/4+> low n)
 def third 0 = ()
-def third (S n) = third (S (S n)) <+2/3+> third n
+def third (S n) = seq (whole n) (third (S (S n)) <+2/3+> third n)
 def slight 0 = ()
-def slight (S n) = slight (S (S n)) <+33/64+> slight n
+def slight (S n) = seq (whole n) (slight (S (S n)) <+33/64+> slight n)
 ";
 const SMALLEST: &str = "--size 2 --samples 0";
 

@@ -21,7 +21,7 @@ const FIRST_RUNS: u64 = 128;
 /// One run may take this part of the work.
 const RUN_SHARE: u64 = 256;
 /// Where runs go on and on, each gets so many times less work, and all together so many.
-const ENDLESS: [u64; 2] = [64, 8];
+const ENDLESS: [u64; 2] = [64, 32];
 /// Scores, in standard deviations: for going on with one of many inputs, for a pattern that is
 /// hardly chance, and for one that more runs would not improve on.
 const PROMISING: f64 = 3.0;
