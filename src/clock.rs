@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Clock {
     deadline: Option<Instant>,
+    /// No grace goes beyond it.
+    limit: Option<Instant>,
     flags: Vec<Arc<AtomicBool>>,
 }
 
@@ -15,7 +17,13 @@ impl Clock {
     /// This clock, expiring after `time` at the latest.
     pub fn within(&self, time: Option<Duration>) -> Clock {
         let end = time.and_then(|time| Instant::now().checked_add(time));
-        Clock { deadline: end.into_iter().chain(self.deadline).min(), flags: self.flags.clone() }
+        Clock { deadline: end.into_iter().chain(self.deadline).min(), ..self.clone() }
+    }
+
+    /// The same, whatever grace is asked for later.
+    pub fn strictly_within(&self, time: Option<Duration>) -> Clock {
+        let clock = self.within(time);
+        Clock { limit: clock.deadline, ..clock }
     }
 
     /// This clock, expiring also once `flag` is set.
@@ -26,8 +34,9 @@ impl Clock {
 
     /// This clock with its deadline, if it has one, at least `grace` away.
     pub fn with_grace(&self, grace: Duration) -> Clock {
-        let deadline = self.deadline.map(|deadline| deadline.max(Instant::now() + grace));
-        Clock { deadline, flags: self.flags.clone() }
+        let end = Instant::now() + grace;
+        let end = self.limit.map_or(end, |limit| limit.min(end));
+        Clock { deadline: self.deadline.map(|deadline| deadline.max(end)), ..self.clone() }
     }
 
     pub fn interrupted(&self) -> bool {

@@ -1,9 +1,10 @@
 //! Tests contextual equivalence in the probabilistic call-by-need lambda calculus of Sabel,
 //! Schmidt-Schauß and Maio (*A Probabilistic Call-by-Need Lambda-Calculus*, PPDP 2022).
 //!
-//! Read a [`Term`] or a [`Law`] with [`str::parse`]. Then [`evaluate`] the term, [`check`] the law,
-//! or hand a transformation that is written in Rust to [`check_transformation`]. Terms and contexts
-//! implement quickcheck's `Arbitrary`, with shrinking.
+//! Read a [`Term`] or a [`Law`] with [`str::parse`]. Then [`evaluate`] the term or take its
+//! [`distribution`]; [`check`](check()), [`prove`](prove()) or [`repair`] the law; or hand a transformation that is
+//! written in Rust to [`check_transformation`]. Terms and contexts implement quickcheck's
+//! `Arbitrary`, with shrinking.
 //!
 //! ```
 //! use probeq::{Bounds, Law, Verdict};
@@ -30,6 +31,7 @@ mod equations;
 mod error;
 mod generate;
 mod kernel;
+mod library;
 mod machine;
 mod prove;
 mod record;
@@ -58,7 +60,11 @@ pub use check::{Part, Report, Witness, check};
 pub use cli::command_line;
 pub use error::Error;
 pub use kernel::Interval;
+pub use library::{Distribution, Proof, Repair, Repairs, distribution, prove, repair};
 pub use machine::{Evaluation, evaluate};
+/// The type of every probability.
+#[doc(no_inline)]
+pub use num_rational::BigRational;
 pub use record::Doubt;
 pub use search::{Bounds, Counts, Strategy};
 pub use surface::{DataType, Law, parse_laws};

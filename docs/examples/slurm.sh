@@ -12,7 +12,10 @@ if [ $# -lt 3 ]; then
 fi
 shards=$1 corpus=$2 run=${3%/}
 shift 3
-probeq=$(command -v "${PROBEQ:-probeq}")
+if ! probeq=$(command -v "${PROBEQ:-probeq}"); then
+    echo "$0: cannot find ${PROBEQ:-probeq}; put probeq on the PATH, or set PROBEQ to its path" >&2
+    exit 2
+fi
 
 # A time as probeq reads it, such as 8h, 1.5h, "1h 30min" or 90, in seconds and rounded up.
 seconds() {
@@ -43,7 +46,7 @@ for flag in "$@"; do
     fi
     previous=$flag
 done
-# The margin is for reading the corpus and writing the reports.
+# probeq may take a tenth more than its time.
 minutes=${SBATCH_TIMELIMIT:-$((needed * 11 / 10 / 60 + 10))}
 
 mkdir -p "$run.shards"

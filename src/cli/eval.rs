@@ -10,7 +10,7 @@ use crate::reference::Path;
 use crate::reference::trace::{self, Ending, Sequence};
 use crate::report;
 use crate::runs::Status;
-use crate::search::{Distribution, Effort, Extent, results};
+use crate::search::{Distribution, results};
 use crate::surface::{Elaborated, Printer};
 use crate::syntax::{Calculus, Signature, Term};
 use crate::version::FORMAT;
@@ -25,10 +25,6 @@ const REDUCER_STEPS: u64 = 1000;
 const RULE_COLUMN: usize = 9;
 /// The most evaluations that `--paths` lists.
 const MOST_PATHS: usize = 4096;
-/// Where `--values` cuts results that are infinite or too many, and its work, which is about a
-/// second.
-const CUT: Extent = Extent { rows: 32, nodes: 32 };
-const VALUES_WORK: u64 = 300_000_000;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -75,13 +71,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     }
     let clock = console.clock(args.time);
     let steps = args.steps.unwrap_or(EVAL_STEPS);
-    let effort = Effort {
-        depth: args.depth,
-        steps,
-        work: VALUES_WORK.max(steps.saturating_mul(4)),
-        clock: &clock,
-    };
-    let values = args.values.then(|| results(&term, CUT, &effort));
+    let values = args.values.then(|| results(&term, args.depth, steps, &clock));
     let mut evaluation = evaluate_until(&term, args.depth, steps, &clock);
     values.iter().for_each(|values| evaluation.narrow(&values.convergence[0]));
     let interval = evaluation.convergence();

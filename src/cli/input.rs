@@ -6,8 +6,8 @@ use crate::runs::portable;
 use crate::runs::{Selection, Status, law_files, missing};
 use crate::surface::Law;
 use crate::surface::{
-    Elaborated, LawFile, Names, Source, parse_declarations, parse_inline_law, parse_law_file,
-    parse_program,
+    Elaborated, Imports, LawFile, Names, Source, parse_declarations, parse_inline_law,
+    parse_law_file, parse_program,
 };
 use crate::syntax::Term;
 use std::ffi::{OsStr, OsString};
@@ -89,10 +89,11 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
                 .hint("a law has two sides, as in 'K ~ K2'"))]
         }
         _ => {
-            let read = |path: &Path| {
+            let imports = &mut Imports::default();
+            let mut read = |path: &Path| {
                 Ok(Input {
                     file: Some(portable(path)),
-                    laws: parse_law_file(&Source::open(path)?)?,
+                    laws: parse_law_file(&Source::open(path)?, imports)?,
                 })
             };
             law_files(path).into_iter().map(|path| read(&path?)).collect()

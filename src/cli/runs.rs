@@ -3,10 +3,15 @@
 use super::console::Console;
 use super::flags;
 use super::signals::Signals;
+use crate::clock::Clock;
 use crate::error::{Error, Result, printable};
 use crate::report::{self, Format, counted, grouped};
-use crate::runs::{self, Batch, Event, Folder, Run, Status};
-use std::path::PathBuf;
+use crate::runs::{self, Batch, Event, Folder, REPORTS, Run, Status, Timetable};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// After a signal, the reports are drawn in full for this long.
+const LAST_DRAWING: Duration = Duration::from_millis(200);
 
 #[derive(clap::Args)]
 pub(super) struct BatchArgs {
@@ -55,6 +60,9 @@ pub(super) struct ReportArgs {
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
     let signals = Signals::catch()?;
+    signals.enforce();
+    let bounds = args.search.bounds();
+    let timetable = Timetable::new(bounds.time, signals.clock());
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
         Event::Problem(error) => _ = console.complain(error),
@@ -66,25 +74,34 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
     let batch = Batch {
         roots: &args.corpora,
         selection: args.laws.selection(),
-        bounds: args.search.bounds(),
+        bounds,
         baseline: baseline.as_ref(),
-        clock: signals.clock(),
+        timetable: &timetable,
         notify: &notify,
     };
-    let folder = batch.run(&args.out)?;
-    match signals.status() {
-        None => conclude(&folder, console),
-        Some(stopped) => {
-            let done = format!(
-                "{} of {}",
-                folder.run.entries.len(),
-                counted(folder.run.manifest.laws() as u64, "law")
-            );
-            console.complain(
-                &Error::new(format!("stopped, with {done} stored"))
-                    .hint("the same command goes on from here"),
-            );
-            Ok(stopped)
+    let Some(Folder { run, .. }) = &batch.run(&args.out)? else {
+        let stopped = signals.status();
+        console.complain(&match stopped {
+            Some(_) => Error::new("stopped while the corpus was read"),
+            None => Error::new("the time ended while the corpus was read").hint("raise --time"),
+        });
+        return Ok(stopped.unwrap_or(Status::Inconclusive));
+    };
+    let seconds = || run.earlier_seconds + timetable.elapsed().as_secs_f64();
+    let published = (signals.status().is_none())
+        .then(|| publish(run, &run.path, &timetable.drawing(), &seconds, console));
+    match (published, signals.status()) {
+        (Some(Ok(status)), _) => Ok(status),
+        (Some(error), None) => error,
+        (_, stopped) => {
+            if !REPORTS.iter().all(|name| run.path.join(name).exists()) {
+                let clock = Clock::default().within(Some(LAST_DRAWING));
+                _ = report::write_files(run, &run.path, &clock);
+            }
+            let laws = counted(run.manifest.laws() as u64, "law");
+            let error = Error::new(format!("stopped, with {} of {laws} stored", run.entries.len()));
+            console.complain(&error.hint("the same command goes on from here"));
+            Ok(stopped.unwrap_or(Status::Inconclusive))
         }
     }
 }
@@ -93,7 +110,7 @@ pub(super) fn merge(args: &MergeArgs, console: &Console) -> Result<Status> {
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let folder = runs::merge(&args.shards, &args.out, baseline.as_ref())?;
     folder.note().iter().for_each(|note| console.note(note));
-    conclude(&folder, console)
+    publish(&folder.run, &args.out, &Clock::default(), &|| folder.run.seconds(), console)
 }
 
 pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {
@@ -101,24 +118,33 @@ pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {
     if let Some(baseline) = &args.baseline {
         run.compare_with(&Run::open(baseline)?);
     }
+    let clock = &Clock::default();
     let Some(format) = args.format else {
-        return publish(&run, args.out.as_ref().unwrap_or(&args.run), console);
+        let to = args.out.as_ref().unwrap_or(&args.run);
+        return publish(&run, to, clock, &|| run.seconds(), console);
     };
-    report::draw(&run, format, &mut |text| console.write(|out| out.write_all(text.as_bytes())))?;
+    report::draw(&run, format, clock, &mut |text| {
+        console.write(|out| out.write_all(text.as_bytes()))
+    })?;
     Ok(run.status())
 }
 
-fn conclude(folder: &Folder, console: &Console) -> Result<Status> {
-    publish(&folder.run, &folder.run.path, console)
-}
-
-/// Writes the report files, and prints the records or the summary.
-fn publish(run: &Run, to: &std::path::Path, console: &Console) -> Result<Status> {
-    let page = report::write_files(run, to)?;
+/// Writes the report files, and prints the records or a summary with the `seconds` taken by then.
+fn publish(
+    run: &Run,
+    to: &Path,
+    clock: &Clock,
+    seconds: &dyn Fn() -> f64,
+    console: &Console,
+) -> Result<Status> {
+    let page = report::write_files(run, to, clock)?;
     if console.json {
-        run.entries.values().try_for_each(|entry| console.print(run.record(entry)?.to_json()))?;
+        run.entries.values().try_for_each(|entry| match clock.expired() {
+            true => console.print(String::from_utf8_lossy(&run.line(entry)?)),
+            false => console.print(run.record(entry)?.to_json_within(clock)),
+        })?;
     } else if !console.quiet || run.status() != Status::Expected {
-        report::draw(run, Format::Text, &mut |text| {
+        report::terminal(run, seconds(), &mut |text| {
             console.write(|out| out.write_all(text.as_bytes()))
         })?;
         console.print(format!("\nIn full: {}", printable(&page.display().to_string())))?;

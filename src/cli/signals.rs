@@ -5,10 +5,16 @@ use crate::error::{Error, Result};
 use crate::runs::Status;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
 
-#[derive(Default)]
+/// How often [`Signals::enforce`] looks, and how long it then leaves the command to end by itself.
+const WATCH: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_millis(700);
+
+#[derive(Clone, Default)]
 pub(super) struct Signals {
     has_come: Arc<AtomicBool>,
     number: Arc<AtomicUsize>,
@@ -26,6 +32,25 @@ impl Signals {
         #[cfg(unix)]
         flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::internal)?;
         Ok(signals)
+    }
+
+    /// Ends the process soon after one, even in work that looks at no clock, such as reading one long
+    /// file. Only for a command whose files survive a crash.
+    pub fn enforce(&self) {
+        let signals = self.clone();
+        std::thread::spawn(move || {
+            loop {
+                std::thread::sleep(WATCH);
+                if let Some(status) = signals.status() {
+                    std::thread::sleep(PATIENCE);
+                    _ = writeln!(
+                        std::io::stderr(),
+                        "error: stopped; the same command goes on from here"
+                    );
+                    std::process::exit(status.code().into());
+                }
+            }
+        });
     }
 
     /// Expires when one comes.

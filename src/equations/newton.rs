@@ -23,8 +23,10 @@ const MOST_STEPS: usize = 200;
 const GREATEST_WEIGHT: f64 = 1e12;
 /// How far F(x) is to be from x at a bound, in bits after the point. The first gives the narrowest.
 const MARGINS: [i32; 3] = [64, 52, 40];
-/// The most unknowns of a linear block that is solved in fractions.
+/// The most unknowns of a linear block that is solved in fractions, and the most bits of a
+/// coefficient in any block that is. They may multiply from one block to the next.
 const MOST_EXACT: usize = 256;
+const LONGEST_EXACT: u64 = 512;
 /// The work for a product of floats in a row, of fixed-point numbers, and of fractions.
 const FLOAT_WORK: usize = 1;
 const FIXED_WORK: usize = 8;
@@ -91,6 +93,8 @@ fn exact(
     weights: &[BigRational],
     effort: &Effort<'_>,
 ) -> Option<(Vec<BigRational>, Vec<BigRational>)> {
+    let is_short = |monomial: &Monomial| monomial.coefficient.denom().bits() <= LONGEST_EXACT;
+    block.iter().flatten().all(is_short).then_some(())?;
     let is_linear = block.iter().flatten().all(|monomial| monomial.factors.len() < 2);
     let x = if is_linear && block.len() <= MOST_EXACT {
         let zeros = vec![BigRational::zero(); block.len()];

@@ -7,9 +7,11 @@ use num_rational::BigRational;
 use num_traits::One;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// An unknown stays if putting it in would make an equation longer than this, or of higher degree.
+/// An unknown stays if putting it in would make an equation longer than this, of higher degree, or
+/// give it a coefficient of more bits.
 const MOST_TERMS: usize = 12;
 const HIGHEST_DEGREE: usize = 1000;
+const LONGEST_COEFFICIENT: u64 = 128;
 /// The most equations that are written out, and the most terms of each.
 const MOST_SHOWN: [usize; 2] = [12, 24];
 const NAMES: [&str; 5] = ["p", "x", "y", "z", "w"];
@@ -160,7 +162,9 @@ fn substituted(old: &Sum, unknown: usize, by: &Sum) -> Option<Sum> {
         for _ in own {
             let pairs = product.iter().cartesian_product(by);
             product = sum(pairs.map(|((xs, c), (ys, d))| ([&xs[..], ys].concat(), c * d)));
-            let is_low = product.keys().all(|factors| factors.len() <= HIGHEST_DEGREE);
+            let is_low = product.iter().all(|(factors, c)| {
+                factors.len() <= HIGHEST_DEGREE && c.denom().bits() <= LONGEST_COEFFICIENT
+            });
             (product.len() <= MOST_TERMS && is_low).then_some(())?;
         }
         terms.extend(product);

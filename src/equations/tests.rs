@@ -106,6 +106,21 @@ fn each_way_of_growing_has_its_equations() {
 }
 
 #[test]
+fn fractions_that_double_in_length_at_each_level_are_rounded() {
+    let level =
+        |k| format!("f{} = \\u. () <+1/3+> seq (f{k} ()) (seq (f{k} ()) (f{} ()))", k + 1, k + 1);
+    let linear =
+        format!("let f0 = \\u. () <+1/3+> Bot, {} in f24 ()", (0..24).map(level).join(", "));
+    let squares =
+        "let f = \\n. case n of { Z -> () <+> Bot; S m -> () <+> seq (f m) (f m) } in f 24";
+    for text in [&linear, squares] {
+        let found = solved(text).unwrap();
+        assert!(found.convergence.width() < ratio(1, 1_000_000_000_000), "{}", found.convergence);
+        assert!(found.equations().concat().len() < 4000);
+    }
+}
+
+#[test]
 fn chances_that_change_have_no_system() {
     let chance = "c = \\i. case i of { Z -> K; S j -> \\x y. c j x y <+> y }";
     assert!(solved(&format!("let {chance}, g = \\i. c i K (g (S i)) in g 2")).is_none());

@@ -21,6 +21,7 @@ pub(crate) use statement::{FamilySize, Statement};
 pub use verdict::Doubt;
 pub(crate) use verdict::{Conclusion, Flag};
 
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::search::Example;
 use crate::surface::Expectation;
@@ -88,9 +89,18 @@ impl Record {
 
     /// That of its witness. It is worked out when it is first needed, and stored with the record.
     pub fn explanation(&self) -> Option<&Explanation> {
-        let witness = self.finding.witness.as_ref()?;
-        let steps = self.finding.bounds.steps;
-        Some(self.explanation.0.get_or_init(|| Explanation::of(&self.statement, witness, steps)))
+        self.explain(&Clock::default());
+        self.explanation.0.get().filter(|_| self.finding.witness.is_some())
+    }
+
+    /// Works it out now, unless the time ends first.
+    pub fn explain(&self, clock: &Clock) {
+        let is_due = self.explanation.0.get().is_none() && !clock.expired();
+        let Some(witness) = self.finding.witness.as_ref().filter(|_| is_due) else { return };
+        let found = Explanation::of(&self.statement, witness, self.finding.bounds.steps, clock);
+        if !clock.expired() {
+            self.explanation.0.get_or_init(|| found);
+        }
     }
 
     /// With what another shard found out about the same law.
@@ -118,7 +128,12 @@ impl Record {
     }
 
     pub fn to_json(&self) -> String {
-        self.explanation();
+        self.to_json_within(&Clock::default())
+    }
+
+    /// With no explanation if there is no time for it. Whoever reads it then works that out.
+    pub fn to_json_within(&self, clock: &Clock) -> String {
+        self.explain(clock);
         serde_json::to_string(self).expect("a record has only strings for keys")
     }
 }

@@ -27,7 +27,14 @@ impl Record {
                     }
                 })?;
                 self.statement.check_description(&self.statement.read_back()?.claim)?;
-                let again = || Explanation::of(&self.statement, witness, self.finding.bounds.steps);
+                let again = || {
+                    Explanation::of(
+                        &self.statement,
+                        witness,
+                        self.finding.bounds.steps,
+                        &Clock::default(),
+                    )
+                };
                 if self.explanation.0.get().is_none_or(|stored| *stored == again()) {
                     return Ok(read.unchecked);
                 } else if self.statement.version != VERSION {

@@ -6,9 +6,11 @@ use super::facts::{WIDTH, broken, definitions, limits, verdict_word};
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration, grouped};
 use super::{figures, text, values};
+use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::runs::{Entry, Key, Run, replace_file};
+use crate::runs::{Entry, Key, REPORTS, Run, replace_file};
 use crate::syntax::Verdict;
+use itertools::Itertools;
 use minijinja::{AutoEscape, Environment, Value, context};
 use std::path::{Path, PathBuf};
 
@@ -32,27 +34,28 @@ const MARKDOWN_PROBLEMS: usize = 50;
 /// The most refutations that are drawn. Each takes many nodes of the page.
 const MOST_PICTURES: usize = 500;
 
+const NOT_DRAWN: &str = "there was no time to draw more; `probeq report` does that";
+
 type Sink<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 
 /// Writes every report into `folder`, and returns the path of the HTML page.
-pub(crate) fn write_files(run: &Run, folder: &Path) -> Result<PathBuf> {
+pub(crate) fn write_files(run: &Run, folder: &Path, clock: &Clock) -> Result<PathBuf> {
     std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
-    let files = [
-        (Format::Html, "report.html"),
-        (Format::Markdown, "report.md"),
-        (Format::Junit, "junit.xml"),
-    ];
-    for (format, name) in files {
+    // The page takes longest, so it comes last.
+    for (format, name) in
+        [Format::Html, Format::Markdown, Format::Junit].into_iter().zip(REPORTS).rev()
+    {
         replace_file(&folder.join(name), |write| {
-            draw(run, format, &mut |text| write(text.as_bytes()))
+            draw(run, format, clock, &mut |text| write(text.as_bytes()))
         })?;
     }
-    Ok(folder.join(files[0].1))
+    Ok(folder.join(REPORTS[0]))
 }
 
-pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
+/// Once the time has ended, a law gets only its name and its verdict. A signal is an error.
+pub(crate) fn draw(run: &Run, format: Format, clock: &Clock, out: Sink<'_>) -> Result<()> {
     let source = match format {
-        Format::Text => return terminal(run, out),
+        Format::Text => return terminal(run, run.seconds(), out),
         Format::Html => include_str!("templates/report.html"),
         Format::Markdown => include_str!("templates/report.md"),
         Format::Junit => include_str!("templates/junit.xml"),
@@ -84,11 +87,19 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
         for &(key, entry) in &group.laws {
             if is_bounded && written > MARKDOWN_BYTES {
                 break;
+            } else if clock.interrupted() {
+                return Err(Error::new("stopped while the reports were drawn"));
             }
             let has_pictures =
                 pictures > 0 && entry.is_some_and(|own| own.verdict == Verdict::Refuted);
             pictures -= usize::from(has_pictures);
-            let values = context! { ..law(run, key, entry, has_pictures)?, ..heading.clone() };
+            let has_facts = match format {
+                Format::Markdown => group.is_news,
+                Format::Junit => entry.is_some_and(|own| !own.is_expected),
+                _ => true,
+            };
+            let law = law(run, key, entry, [has_facts, has_pictures], clock)?;
+            let values = context! { ..law, ..heading.clone() };
             let mut text = render("law", values.clone())?;
             if is_bounded && group.is_news && written + text.len() > MARKDOWN_BYTES / 2 {
                 text = render("brief", values)?;
@@ -113,8 +124,9 @@ pub(crate) fn draw(run: &Run, format: Format, out: Sink<'_>) -> Result<()> {
     out(&render("foot", context! { news, others })?)
 }
 
-fn terminal(run: &Run, out: Sink<'_>) -> Result<()> {
-    let mut lines = vec![text::score_line(&run.score(), run.is_whole(), run.seconds())];
+/// For a run that has taken so many `seconds`.
+pub(crate) fn terminal(run: &Run, seconds: f64, out: Sink<'_>) -> Result<()> {
+    let mut lines = vec![text::score_line(&run.score(), run.is_whole(), seconds)];
     lines.extend(comparison(run).into_iter().chain(caveats(run)));
     if !run.manifest.problems.is_empty() {
         lines.push(format!(
@@ -181,43 +193,63 @@ fn overview(run: &Run, groups: &[Group<'_>], is_bounded: bool) -> Value {
     }
 }
 
-fn law(run: &Run, key: &Key, entry: Option<&Entry>, with_figures: bool) -> Result<Value> {
+fn law(
+    run: &Run,
+    key: &Key,
+    entry: Option<&Entry>,
+    [with_facts, with_figures]: [bool; 2],
+    clock: &Clock,
+) -> Result<Value> {
     let names = context! { name => clipped(&key.name, 200), file => clipped(&key.file, 500) };
     let Some(entry) = entry else { return Ok(context! { gone => true, ..names }) };
-    let record = run.record(entry)?;
-    let mut facts = facts(&record, WIDTH);
+    let expected = match entry.is_expected {
+        true => entry.verdict.to_string(),
+        // The verdict that was expected is a surprise only where a proof was too.
+        false => verdict_word(entry.expected, entry.expected == entry.verdict),
+    };
+    let brief = context! {
+        verdict => entry.verdict,
+        word => verdict_word(entry.verdict, entry.proved),
+        expected,
+        seconds => format!("{:.3}", entry.seconds),
+        ..names
+    };
+    let record = (!clock.expired()).then(|| run.record(entry)).transpose()?;
+    record.iter().filter(|_| with_facts).for_each(|record| record.explain(clock));
+    let Some(record) = record.filter(|_| !clock.expired()) else {
+        let none: [Value; 0] = [];
+        return Ok(
+            context! { gist => NOT_DRAWN, statement => NOT_DRAWN, facts => none, definitions => none, ..brief },
+        );
+    };
+    let mut facts = if with_facts { facts(&record, WIDTH) } else { Vec::new() };
     let mended = run.repairs.get(key).filter(|_| record.verdict() == Verdict::Refuted);
-    if let Some(mended) = mended {
+    if let Some(mended) = mended.filter(|_| with_facts) {
         facts.retain(|fact| fact.label != "next");
         facts.extend(super::repairs::stored(&record, mended));
     }
     let notes = record.statement.notes.iter().take(MOST_LINES).map(|note| clipped(note, 500));
-    let expected = if record.is_expected() {
-        record.verdict().to_string()
-    } else {
-        record.expectation.to_string()
-    };
     Ok(context! {
-        verdict => record.verdict(),
-        word => verdict_word(record.verdict(), entry.proved),
-        expected,
         statement => broken(record.statement.shown(), WIDTH),
         gist => gist(&record),
         notes => notes.collect::<Vec<_>>(),
         has_repair => mended.is_some_and(|own| !own.repairs.is_empty()),
         facts,
-        definitions => definitions(&record.statement),
-        seconds => format!("{:.3}", record.finding.seconds),
+        definitions => if with_facts { definitions(&record.statement) } else { Vec::new() },
         values => with_figures.then(|| values::compared(&record)).flatten(),
         figures => with_figures.then(|| figures::of(&record)).flatten(),
-        ..names
+        ..brief
     })
 }
 
 /// Text that Markdown shows as it is: no markup, links, mentions or emoji.
 fn markdown_text(text: &str) -> String {
-    let escaped = text
-        .chars()
-        .flat_map(|c| "\\`*_[]<>&|#~$@:".contains(c).then_some('\\').into_iter().chain([c]));
-    escaped.collect::<String>().replace("www.", "www\\.")
+    let escaped = |c| "\\`*_[]<>&|#~$:".contains(c).then_some('\\').into_iter().chain([c]);
+    let words = text.chars().chunk_by(|&c| c.is_whitespace() || "`|".contains(c));
+    let words = words.into_iter().map(|(_, word)| match word.collect::<String>() {
+        // An address or a mention is linked even if it is escaped, but not in code.
+        word if word.contains('@') => format!("`{word}`"),
+        word => word.chars().flat_map(escaped).collect::<String>().replace("www.", "www\\."),
+    });
+    words.collect()
 }

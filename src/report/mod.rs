@@ -17,7 +17,7 @@ mod text;
 mod values;
 mod words;
 
-pub(crate) use documents::{Format, draw, write_files};
+pub(crate) use documents::{Format, draw, terminal, write_files};
 pub(crate) use evaluation::evaluation;
 pub(crate) use repairs::repairs;
 pub(crate) use summary::caveats;

@@ -58,7 +58,13 @@ pub(crate) fn caveats(run: &Run) -> Vec<String> {
     let hurried = run.entries.values().filter(|entry| entry.out_of_time).count() as u64;
     let caveats = [
         (unchecked > 0).then(|| {
-            format!("The run is unfinished, with {} still to check.", counted(unchecked, "law"))
+            let laws = counted(unchecked, "law");
+            let why = if run.manifest.out_of_time {
+                " They were not reached in the time, and a resumed run takes them first."
+            } else {
+                ""
+            };
+            format!("The run is unfinished, with {laws} still to check.{why}")
         }),
         (hurried > 0).then(|| {
             format!(

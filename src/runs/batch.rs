@@ -1,21 +1,25 @@
 //! A batch: every law at the given bounds, then rounds of growing length for those still standing.
 
+use super::key::neutral;
 use super::manifest::{CorpusFile, Problem};
-use super::survey::digest;
-use super::{Entry, Folder, Key, Mended, Run, Selection};
+use super::survey::{Files, digest};
+use super::{Entry, Folder, Key, Mended, Run, Selection, Timetable};
 use crate::campaign::repair_refuted;
 use crate::check::Check;
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::record::{Doubt, Record};
 use crate::search::{Bounds, Shard};
-use crate::surface::{Law, Module, Source};
+use crate::surface::{Imports, Law, Module, Source};
 use crate::syntax::Verdict;
+use itertools::Itertools;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// The least time that is worth giving to a law.
 const SHORTEST_TURN: Duration = Duration::from_millis(5);
+/// Laws that were not reached get the whole time anew, if less than this part of it is left.
+const LEAST_PART: u32 = 4;
 const FIRST_ROUND: Duration = Duration::from_secs(2);
 /// The most laws that a run without a time repairs, and the longest that one repair gets.
 const MOST_REPAIRS: usize = 10;
@@ -24,10 +28,10 @@ const LONGEST_REPAIR: Duration = Duration::from_secs(60);
 pub(crate) struct Batch<'a> {
     pub roots: &'a [PathBuf],
     pub selection: Selection,
-    /// Its time is that of the whole run, over all the times it is resumed.
     pub bounds: Bounds,
     pub baseline: Option<&'a Run>,
-    pub clock: Clock,
+    /// Its time is that of the whole run, over all the times it is resumed.
+    pub timetable: &'a Timetable,
     pub notify: &'a (dyn Fn(Event<'_>) + Sync),
 }
 
@@ -40,8 +44,8 @@ pub(crate) enum Event<'a> {
 struct Attempt<'a> {
     batch: &'a Batch<'a>,
     folder: Folder,
-    /// The files that have laws to check, by their place in the manifest.
-    files: Vec<(usize, PathBuf)>,
+    files: Files,
+    imports: Imports,
     bounds: Bounds,
     clock: Clock,
     start: Instant,
@@ -50,16 +54,18 @@ struct Attempt<'a> {
 }
 
 impl Batch<'_> {
-    pub fn run(&self, out: &Path) -> Result<Folder> {
-        let (manifest, files) = self.survey()?;
+    /// None if it was stopped, or the time ended, while the corpus was read.
+    pub fn run(&self, out: &Path) -> Result<Option<Folder>> {
+        let mut imports = Imports::default();
+        let Some((manifest, files)) = self.survey(&mut imports)? else { return Ok(None) };
         let folder = Folder::claim(out, manifest, self.baseline.map(Run::as_baseline))?;
         folder.note().iter().for_each(|note| (self.notify)(Event::Note(note)));
         let used = Duration::try_from_secs_f64(folder.run.seconds()).unwrap_or(Duration::MAX);
-        let clock = self.clock.within(self.bounds.time.map(|time| time.saturating_sub(used)));
+        let clock = self.timetable.searching(used);
         let bounds = folder.run.manifest.bounds.clone();
-        let resumed = folder.run.entries.len();
+        let (start, resumed) = (Instant::now(), folder.run.entries.len());
         let mut attempt =
-            Attempt { batch: self, folder, files, bounds, clock, start: Instant::now(), resumed };
+            Attempt { batch: self, folder, files, imports, bounds, clock, start, resumed };
         attempt.first_round()?;
         attempt.repair_round()?;
         let mut longest = FIRST_ROUND;
@@ -69,28 +75,39 @@ impl Batch<'_> {
             longest = longest.saturating_mul(2);
             attempt.repair_round()?;
         }
-        attempt.folder.tidy()?;
-        Ok(attempt.folder)
+        let Attempt { mut folder, clock, .. } = attempt;
+        folder.run.manifest.out_of_time = folder.run.unchecked() > 0 && !clock.interrupted();
+        folder.store_manifest()?;
+        if !clock.interrupted() {
+            folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
+        }
+        folder.run.earlier_seconds = used.as_secs_f64();
+        Ok(Some(folder))
     }
 }
 
 impl Attempt<'_> {
-    /// If the time is too short for the bounds, each law gets an equal share of it.
+    /// Laws that have no record come first. Without a time, those follow that once had too little.
     fn first_round(&mut self) -> Result<()> {
-        let timed = self.batch.bounds.time.is_some();
-        let is_done = |entry: &Entry| timed || !entry.out_of_time;
+        self.check_anew(|entry| entry.is_none())?;
+        match self.batch.timetable.time() {
+            None => self.check_anew(|entry| entry.is_some_and(|entry| entry.out_of_time)),
+            Some(_) => Ok(()),
+        }
+    }
+
+    /// If the time is too short for the bounds, each law gets an equal share of it.
+    fn check_anew(&mut self, is_due: impl Fn(Option<&Entry>) -> bool) -> Result<()> {
+        let timetable = self.batch.timetable;
+        let is_used_up = self.clock.remaining() < timetable.time().map(|time| time / LEAST_PART);
+        let all = if is_used_up { timetable.searching(Duration::ZERO) } else { self.clock.clone() };
         let mut left = self.folder.run.manifest.laws().saturating_sub(self.resumed).max(1) as u32;
-        self.each_law(|attempt, key, law| {
-            if attempt.folder.run.entries.get(key).is_some_and(is_done) {
-                return Ok(());
-            }
+        self.each_law(is_due, &timetable.beginning(), |attempt, key, law| {
             let earlier =
                 attempt.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
             let hint = earlier.transpose()?.and_then(|record| record.finding.witness);
-            let clock = attempt
-                .clock
-                .within(attempt.clock.remaining().map(|time| time / left))
-                .with_grace(SHORTEST_TURN);
+            let clock =
+                all.within(all.remaining().map(|time| time / left)).with_grace(SHORTEST_TURN);
             left = (left - 1).max(1);
             attempt.check(key, law, |check| {
                 Ok(Check { hint: hint.as_ref(), clock, ..check }.run()?.record)
@@ -108,12 +125,9 @@ impl Attempt<'_> {
         };
         let mut left = standing().filter(|entry| has_turn(entry)).count() as u32;
         let mut advanced = false;
-        self.each_law(|attempt, key, law| {
-            let run = &attempt.folder.run;
-            let before = match run.entries.get(key) {
-                Some(entry) if has_turn(entry) && !attempt.clock.expired() => run.record(entry)?,
-                _ => return Ok(()),
-            };
+        let is_due = |entry: Option<&Entry>| entry.is_some_and(has_turn);
+        self.each_law(is_due, &self.clock.clone(), |attempt, key, law| {
+            let before = attempt.folder.run.record(&attempt.folder.run.entries[key])?;
             let share = attempt
                 .clock
                 .remaining()
@@ -133,27 +147,30 @@ impl Attempt<'_> {
 
     /// Surprises come first. With a time, the other refuted laws follow, within a third of it.
     fn repair_round(&mut self) -> Result<()> {
-        let time = self.batch.bounds.time;
+        let time = self.batch.timetable.time();
         let spent = |run: &Run| run.repairs.values().map(|repair| repair.seconds).sum::<f64>();
         let left = |run: &Run| match time {
             Some(time) => Duration::try_from_secs_f64(time.as_secs_f64() / 3.0 - spent(run)).ok(),
             None => (run.repairs.len() < MOST_REPAIRS).then_some(LONGEST_REPAIR),
         };
         for is_expected in [false].into_iter().chain(time.map(|_| true)) {
+            let is_due = |entry: Option<&Entry>| {
+                entry.is_some_and(|own| {
+                    own.verdict == Verdict::Refuted && own.is_expected == is_expected
+                })
+            };
             let share = |run: &Run, key: &Key| {
-                let is_due = |entry: &&Entry| {
-                    entry.verdict == Verdict::Refuted && entry.is_expected == is_expected
-                };
-                run.entries.get(key).filter(is_due).filter(|_| !run.repairs.contains_key(key))?;
-                left(run).filter(|left| *left > SHORTEST_TURN)
+                left(run).filter(|left| *left > SHORTEST_TURN && !run.repairs.contains_key(key))
             };
             let run = &self.folder.run;
-            if run.entries.keys().any(|key| share(run, key).is_some()) {
-                self.each_law(|attempt, key, law| match share(&attempt.folder.run, key) {
-                    Some(time) if !attempt.clock.expired() => {
-                        attempt.repair(key, law, time.min(LONGEST_REPAIR))
-                    }
-                    _ => Ok(()),
+            if run
+                .entries
+                .iter()
+                .any(|(key, entry)| is_due(Some(entry)) && share(run, key).is_some())
+            {
+                self.each_law(is_due, &self.clock.clone(), |attempt, key, law| {
+                    let time = share(&attempt.folder.run, key);
+                    time.map_or(Ok(()), |time| attempt.repair(key, law, time.min(LONGEST_REPAIR)))
                 })?;
             }
         }
@@ -183,39 +200,54 @@ impl Attempt<'_> {
         }
     }
 
+    /// Visits the laws whose entries are due, `until` the time ends. No other file is read.
     fn each_law(
         &mut self,
+        is_due: impl Fn(Option<&Entry>) -> bool,
+        until: &Clock,
         mut visit: impl FnMut(&mut Self, &Key, Law) -> Result<()>,
     ) -> Result<()> {
-        for (index, path) in std::mem::take(&mut self.files) {
-            let CorpusFile { file, sha256, .. } = self.folder.run.manifest.corpus[index].clone();
-            let changed =
-                format!("{}, or a file that it imports, changed during the run", path.display());
+        let entries = self.folder.run.entries.iter();
+        let due =
+            entries.map(|(key, entry)| (neutral(&key.file).into_owned(), is_due(Some(entry))));
+        let due = due.into_group_map();
+        for (index, path) in self.files.clone() {
+            let CorpusFile { file, sha256, laws } = self.folder.run.manifest.corpus[index].clone();
+            let stored = due.get(&*neutral(&file)).map_or(&[][..], Vec::as_slice);
+            let has_work = stored.contains(&true) || (is_due(None) && stored.len() < laws as usize);
+            if !has_work || until.expired() {
+                continue;
+            }
+            let changed = format!("{} changed during the run", path.display());
             let source = Source::open(&path);
             let module = source.as_ref().map_err(Error::clone).and_then(|source| {
-                let module = Module::of_laws(source).ok();
+                let module = Module::of_laws(source, &mut self.imports).ok();
                 module
-                    .filter(|module| digest(source, &module.imported) == sha256)
+                    .filter(|module| digest(source, module.imported()) == sha256)
                     .ok_or_else(|| Error::new(changed))
             });
             match module {
                 Ok(mut module) => {
-                    let batch = self.batch;
-                    let file = smol_str::SmolStr::from(file);
-                    let laws = module.laws().flatten().take_while(|_| !batch.clock.interrupted());
-                    for law in laws.filter(|law| batch.selection.includes(law)) {
-                        visit(self, &Key { file: file.clone(), name: law.name().into() }, law)?;
+                    for law in module.laws().flatten().take_while(|_| !until.expired()) {
+                        let key = Key { file: file.as_str().into(), name: law.name().into() };
+                        if self.batch.selection.includes(&law)
+                            && is_due(self.folder.run.entries.get(&key))
+                        {
+                            visit(self, &key, law)?;
+                        }
                     }
-                    self.files.push((index, path));
                 }
-                Err(error) => self.problem(&file, None, &error),
+                Err(error) => {
+                    self.files.retain(|(other, _)| *other != index);
+                    self.problem(&file, None, &error);
+                }
             }
         }
         Ok(())
     }
 
-    /// Stores what `run` finds. After a signal that is only a witness, or more jobs of a law that
-    /// has a record.
+    /// Stores what `run` finds. After a signal that is only more jobs of a law that has a record: a
+    /// witness may not have been shrunk, and is found again.
     fn check(
         &mut self,
         key: &Key,
@@ -235,8 +267,8 @@ impl Attempt<'_> {
                 })
             };
             let by_time = batch
-                .bounds
-                .time
+                .timetable
+                .time()
                 .zip(clock.remaining())
                 .map(|(time, left)| 1.0 - left.div_duration_f64(time));
             let fraction = by_time.unwrap_or((done as f64 + fraction) / all as f64);
@@ -247,21 +279,22 @@ impl Attempt<'_> {
                 left: clock.remaining().or_else(estimate),
             });
         };
-        let earlier_jobs = self.folder.run.entries.contains_key(key) && batch.bounds.time.is_some();
+        let earlier_jobs =
+            self.folder.run.entries.contains_key(key) && batch.timetable.time().is_some();
         let is_worth_keeping = |record: &Record| {
-            record.verdict() == Verdict::Refuted
-                || (earlier_jobs
-                    && !matches!(
-                        record.conclusion.doubt,
-                        Some(Doubt::Unconfirmed | Doubt::OutOfTime)
-                    ))
+            let is_cut =
+                matches!(record.conclusion.doubt, Some(Doubt::Unconfirmed | Doubt::OutOfTime));
+            earlier_jobs && record.verdict() != Verdict::Refuted && !is_cut
         };
         let law = batch.selection.prepare(law);
         match law
             .and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) }))
         {
             Ok(record) if self.clock.interrupted() && !is_worth_keeping(&record) => {}
-            Ok(record) => self.folder.append(&record.in_file(Some(key.file.to_string())))?,
+            Ok(record) => {
+                let record = record.in_file(Some(key.file.to_string()));
+                self.folder.append(&record, &batch.timetable.ending())?
+            }
             Err(error) => self.problem(&key.file, Some(&key.name), &error),
         }
         Ok(())

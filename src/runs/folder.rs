@@ -1,6 +1,7 @@
 //! A run folder, opened for writing. A crash at any point leaves it readable.
 //!
-//! Records are appended a whole line at a time, and every other file is replaced by a rename.
+//! Records are appended a whole line at a time, and every other file is replaced by a rename. The
+//! reports are removed before anything that they are drawn from changes.
 
 use super::baseline::{BASELINE, Baseline};
 use super::files::{PARTIAL, not_written, replace_file, write_keyed};
@@ -9,15 +10,18 @@ use super::manifest::{MANIFEST, Manifest};
 use super::repairs::{Mended, REPAIRS};
 use super::run::RECORDS;
 use super::{Key, Run};
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::record::Record;
 use std::fs::File;
-use std::io::Write;
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// What a power cut can lose. Syncing each record would cost more than checking a small law.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
+
+pub(crate) const REPORTS: [&str; 3] = ["report.html", "report.md", "junit.xml"];
 
 pub(crate) struct Folder {
     pub run: Run,
@@ -49,13 +53,16 @@ impl Folder {
         }
         let mut run = Run::open(path)?;
         if let Some(baseline) = baseline {
+            remove_reports(path)?;
             baseline.write(path)?;
             run.baseline = Some(baseline);
         }
         manifest.baseline = run.baseline.as_ref().map(|baseline| baseline.name.clone());
         manifest.version.clone_from(&run.manifest.version);
+        manifest.out_of_time |= run.manifest.out_of_time;
         run.manifest = manifest;
-        let journal = rewrite(&mut run)?;
+        write_manifest(path, &run.manifest)?;
+        let journal = open_journal(&mut run)?;
         Ok(Folder { run, journal, synced: Instant::now(), lock })
     }
 
@@ -90,9 +97,11 @@ impl Folder {
         })
     }
 
-    pub(super) fn append(&mut self, record: &Record) -> Result<()> {
+    /// With its explanation, if `clock` leaves time for that.
+    pub(super) fn append(&mut self, record: &Record, clock: &Clock) -> Result<()> {
+        let line = record.to_json_within(clock) + "\n";
         self.lock.confirm(&self.run.path)?;
-        let line = record.to_json() + "\n";
+        remove_reports(&self.run.path)?;
         let start = if self.run.end == 0 { 0 } else { self.run.end + 1 };
         let mut written = self.journal.write_all(line.as_bytes());
         if self.synced.elapsed() > SYNC_EVERY {
@@ -118,40 +127,85 @@ impl Folder {
         found: impl IntoIterator<Item = (Key, Mended)>,
     ) -> Result<()> {
         self.lock.confirm(&self.run.path)?;
+        remove_reports(&self.run.path)?;
         self.run.repairs.extend(found);
         write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)
     }
 
-    /// Leaves one record for each law.
-    pub(super) fn tidy(&mut self) -> Result<()> {
+    pub(super) fn store_manifest(&self) -> Result<()> {
         self.lock.confirm(&self.run.path)?;
-        self.journal = rewrite(&mut self.run)?;
-        Ok(())
+        write_manifest(&self.run.path, &self.run.manifest)
+    }
+
+    /// Leaves one record for each law. That takes room for a copy, and the run is as good without
+    /// it, so a failure is only a note.
+    pub(super) fn tidy(&mut self) -> Result<Option<String>> {
+        self.lock.confirm(&self.run.path)?;
+        let run = &mut self.run;
+        let path = run.path.join(RECORDS);
+        self.journal.sync_data().map_err(|cause| not_written(&path, cause))?;
+        if run.replaced.is_empty() {
+            return Ok(None);
+        }
+        remove_reports(&run.path)?;
+        let copied = replace_file(&path, |write| {
+            let mut lines = run.entries.values().map(|entry| run.line(entry));
+            lines.try_for_each(|line| write(&line?).and_then(|()| write(b"\n")))
+        });
+        if let Err(error) = copied {
+            return Ok(Some(format!(
+                "{}; it keeps records that later ones replace",
+                error.summary()
+            )));
+        }
+        let mut start = 0;
+        for entry in run.entries.values_mut() {
+            entry.bytes = start..start + (entry.bytes.end - entry.bytes.start);
+            start = entry.bytes.end + 1;
+        }
+        run.end = start.saturating_sub(1);
+        run.replaced = Vec::new();
+        self.journal = open_journal(run)?;
+        Ok(None)
     }
 }
 
-/// Writes the manifest, and the records without torn or replaced ones. Returns the file to append
-/// to.
-fn rewrite(run: &mut Run) -> Result<File> {
+/// Cuts off what a crash has torn, in place, and returns the file to append to.
+fn open_journal(run: &mut Run) -> Result<File> {
     let path = run.path.join(RECORDS);
-    write_manifest(&run.path, &run.manifest)?;
-    replace_file(&path, |write| {
-        run.entries
-            .values()
-            .try_for_each(|entry| write(&run.line(entry)?).and_then(|()| write(b"\n")))
-    })?;
-    let mut start = 0;
-    for entry in run.entries.values_mut() {
-        entry.bytes = start..start + (entry.bytes.end - entry.bytes.start);
-        start = entry.bytes.end + 1;
+    let open = || {
+        let mut journal = File::options().create(true).read(true).append(true).open(&path)?;
+        let line_end: &[u8] = if run.end == 0 { b"" } else { b"\n" };
+        let mut rest = Vec::new();
+        journal.seek(SeekFrom::Start(run.end))?;
+        journal.read_to_end(&mut rest)?;
+        if rest != line_end {
+            // A file that is open for appending cannot be cut on every system.
+            File::options().write(true).open(&path)?.set_len(run.end)?;
+            journal.write_all(line_end)?;
+        }
+        Ok((journal, File::open(&path)?, rest != line_end))
+    };
+    let (journal, records, was_cut) = open().map_err(|cause| not_written(&path, cause))?;
+    if was_cut {
+        remove_reports(&run.path)?;
     }
-    run.end = start.saturating_sub(1);
-    run.replaced = Vec::new();
-    run.records = Some(File::open(&path).map_err(|cause| Error::io("read", &path, cause))?);
-    File::options().append(true).open(&path).map_err(|cause| not_written(&path, cause))
+    run.records = Some(records);
+    Ok(journal)
 }
 
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
     let text = serde_json::to_string_pretty(manifest).map_err(Error::internal)? + "\n";
-    replace_file(&folder.join(MANIFEST), |write| write(text.as_bytes()))
+    let path = folder.join(MANIFEST);
+    if std::fs::read(&path).is_ok_and(|stored| stored == text.as_bytes()) {
+        return Ok(());
+    }
+    remove_reports(folder)?;
+    replace_file(&path, |write| write(text.as_bytes()))
+}
+
+fn remove_reports(folder: &Path) -> Result<()> {
+    let mut reports = REPORTS.iter().map(|name| folder.join(name)).filter(|path| path.is_file());
+    reports
+        .try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| not_written(&path, cause)))
 }

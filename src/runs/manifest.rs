@@ -25,6 +25,9 @@ pub(crate) struct Manifest {
     pub baseline: Option<String>,
     /// Whether this run was joined from shards.
     pub merged: bool,
+    /// Whether the time ended before every law was reached.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub out_of_time: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -56,6 +59,7 @@ impl Manifest {
             problems: Vec::new(),
             baseline: None,
             merged: false,
+            out_of_time: false,
         }
     }
 

@@ -1,10 +1,12 @@
 //! Joins the shards of a run into the run that one machine would have made.
 
 use super::key::neutral;
-use super::manifest::Manifest;
+use super::manifest::{Manifest, Problem};
 use super::{Folder, Run};
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::search::Shard;
+use crate::syntax::Verdict;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
@@ -21,26 +23,33 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
         problems.unique_by(|problem| (neutral(&problem.file), &problem.law)).cloned().collect();
     let baseline = baseline.map(Run::as_baseline).or_else(|| first.baseline.clone());
     let mut folder = Folder::claim(out, manifest, baseline)?;
-    for (key, entry) in &first.entries {
-        // A law that failed in some shard is among the problems, and has no verdict.
-        let Some(others) = shards[1..]
-            .iter()
-            .map(|shard| Some((shard, shard.entries.get(key)?)))
-            .collect::<Option<Vec<_>>>()
-        else {
+    for key in shards.iter().flat_map(|shard| shard.entries.keys()).unique() {
+        let found = shards.iter().filter_map(|shard| Some((shard, shard.entries.get(key)?)));
+        let found = found.collect_vec();
+        // Where a shard failed on a law, or did not reach it, only a witness is a verdict.
+        let is_refuted = found.iter().any(|(_, entry)| entry.verdict == Verdict::Refuted);
+        let has_failed = |problem: &Problem| {
+            problem.law.as_deref() == Some(&key.name)
+                && neutral(&problem.file) == neutral(&key.file)
+        };
+        let is_known = found.len() == shards.len()
+            || (is_refuted && !folder.run.manifest.problems.iter().any(has_failed));
+        let Some(((shard, entry), others)) = found.split_first().filter(|_| is_known) else {
             continue;
         };
-        let mut record = first.record(entry)?;
+        let mut record = shard.record(entry)?;
         for (shard, entry) in others {
             record = record
                 .merge(shard.record(entry)?)
                 .map_err(|error| error.about(format!("{}: {key}", shard.path.display())))?;
         }
-        folder.append(&record)?;
+        folder.append(&record, &Clock::default())?;
     }
     if shards.iter().any(|shard| !shard.repairs.is_empty()) {
         folder.store_repairs(shards.iter().flat_map(|shard| shard.repairs.clone()))?;
     }
+    folder.run.manifest.out_of_time = folder.run.unchecked() > 0;
+    folder.store_manifest()?;
     folder.tidy()?;
     Ok(folder)
 }
@@ -60,7 +69,7 @@ fn refuse_unless_whole(first: &Run, shards: &[Run]) -> Result<()> {
             shard.manifest.difference(&first.manifest).or(other_version).or(other_count)
         {
             faults.push(format!("{name} does not match {}: {difference}", first.path.display()));
-        } else if shard.unchecked() > 0 {
+        } else if shard.unchecked() > 0 && !shard.manifest.out_of_time {
             faults.push(format!(
                 "{name} (shard {part}) is unfinished, with {} of its laws to go",
                 shard.unchecked()

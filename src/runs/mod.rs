@@ -14,14 +14,16 @@ mod repairs;
 mod run;
 mod score;
 mod survey;
+mod timetable;
 
 pub(crate) use batch::{Batch, Event};
 pub(crate) use changes::Change;
 pub(crate) use corpus::{Selection, law_files, missing};
 pub(crate) use files::replace_file;
-pub(crate) use folder::Folder;
+pub(crate) use folder::{Folder, REPORTS};
 pub(crate) use key::{Key, portable};
 pub(crate) use merge::merge;
 pub(crate) use repairs::Mended;
 pub(crate) use run::{Entry, Run};
 pub(crate) use score::{Score, Status};
+pub(crate) use timetable::Timetable;

@@ -23,6 +23,8 @@ pub(crate) struct Run {
     pub entries: IndexMap<Key, Entry>,
     pub baseline: Option<Baseline>,
     pub repairs: IndexMap<Key, Mended>,
+    /// Of a batch that has just run: how much of [`Run::seconds`] was taken before it.
+    pub earlier_seconds: f64,
     /// Records that a later one has replaced.
     pub(super) replaced: Vec<Entry>,
     /// Where the last whole record ends. Anything after it was torn by a crash.
@@ -54,6 +56,7 @@ impl Run {
             entries: IndexMap::new(),
             baseline,
             repairs: repairs::read(path)?,
+            earlier_seconds: 0.0,
             replaced: Vec::new(),
             end: 0,
             records: None,
@@ -81,7 +84,7 @@ impl Run {
     }
 
     /// The stored line, without its line end.
-    pub(super) fn line(&self, entry: &Entry) -> Result<Vec<u8>> {
+    pub fn line(&self, entry: &Entry) -> Result<Vec<u8>> {
         let mut line = vec![0; (entry.bytes.end - entry.bytes.start) as usize];
         let read = |mut file: &File| {
             file.seek(SeekFrom::Start(entry.bytes.start)).and_then(|_| file.read_exact(&mut line))
@@ -125,6 +128,7 @@ impl Run {
         score
     }
 
+    /// Those of its checks and repairs, without reading and reports.
     pub fn seconds(&self) -> f64 {
         let checks = self.entries.values().map(|entry| entry.seconds);
         checks

@@ -4,14 +4,19 @@ use super::key::{neutral, portable};
 use super::manifest::{CorpusFile, Manifest, Problem};
 use super::{Batch, Event, law_files};
 use crate::error::{Error, Result};
-use crate::surface::{Module, Source};
+use crate::surface::{Digest, Imports, Module, Source};
 use rustc_hash::FxHashSet;
-use sha2::{Digest, Sha256};
+use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
 
+/// Those that have laws to check, by their places in the manifest.
+pub(super) type Files = Vec<(usize, PathBuf)>;
+
 impl Batch<'_> {
-    /// Reads every file once, to know what the run is before anything is written.
-    pub(super) fn survey(&self) -> Result<(Manifest, Vec<(usize, PathBuf)>)> {
+    /// Reads every file once, to know what the run is before anything is written. None if the time
+    /// ends first.
+    pub(super) fn survey(&self, imports: &mut Imports) -> Result<Option<(Manifest, Files)>> {
+        let clock = self.timetable.beginning();
         let mut manifest = Manifest::new(&self.bounds, &self.selection);
         let mut files = Vec::new();
         let mut names = Vec::new();
@@ -45,18 +50,20 @@ impl Batch<'_> {
                 CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
             let counted = path.and_then(|path| {
                 let source = Source::open(&path)?;
-                file.sha256 = digest(&source, &[]);
-                let mut module = Module::of_laws(&source)?;
-                file.sha256 = digest(&source, &module.imported);
-                let laws = module.laws().try_fold(0, |count, law| {
-                    let law = law?;
-                    names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
-                    Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
-                })?;
+                file.sha256 = digest(&source, [].iter());
+                let mut module = Module::of_laws(&source, imports)?;
+                file.sha256 = digest(&source, module.imported());
+                let laws =
+                    module.laws().take_while(|_| !clock.expired()).try_fold(0, |count, law| {
+                        let law = law?;
+                        names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
+                        Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
+                    })?;
                 files.push((manifest.corpus.len(), path));
                 Ok(laws)
             });
             match counted {
+                _ if clock.expired() => return Ok(None),
                 Ok(laws) => file.laws = laws,
                 Err(error) => {
                     (self.notify)(Event::Problem(&error));
@@ -69,14 +76,14 @@ impl Batch<'_> {
         if files.is_empty() {
             Err(Error::new("there are no laws to run"))
         } else {
-            Ok((manifest, files))
+            Ok(Some((manifest, files)))
         }
     }
 }
 
 /// Of the text of a file, and of all that it imports.
-pub(super) fn digest(source: &Source, imported: &[[u8; 32]]) -> String {
+pub(super) fn digest<'d>(source: &Source, imported: impl Iterator<Item = &'d Digest>) -> String {
     let hash = Sha256::new_with_prefix(&source.text);
-    let hash = imported.iter().fold(hash, |hash, digest| hash.chain_update(digest));
+    let hash = imported.fold(hash, |hash, digest| hash.chain_update(digest));
     format!("{:x}", hash.finalize())
 }

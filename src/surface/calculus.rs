@@ -38,8 +38,7 @@ impl Law {
     /// With the annotations that the signatures in its file ask for. So the law says all that the
     /// kernel must know of its types.
     fn annotated(mut self) -> Result<Law> {
-        let Some(names) = self.text.names.as_ref().filter(|names| !names.signatures.is_empty())
-        else {
+        let Some(names) = self.text.names.as_ref().filter(|names| names.has_signatures()) else {
             return Ok(self);
         };
         let law = self.schema();

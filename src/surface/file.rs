@@ -7,7 +7,7 @@ use super::Source;
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
 use super::family;
-use super::imports::{Digest, Imports};
+use super::imports::{Digest, Digests, Imports, Library};
 use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
 use super::names::Names;
@@ -40,7 +40,7 @@ pub(crate) struct Module<'a> {
     /// The calculus after the last declaration.
     calculus: Option<Calculus>,
     /// Of everything that it imports.
-    pub imported: Vec<Digest>,
+    imported: Digests,
 }
 
 /// Where a law is, and what holds there.
@@ -53,12 +53,12 @@ struct Site {
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
 pub fn parse_laws(text: &str) -> Result<Vec<Law>> {
-    Ok(parse_law_file(&Source::new("laws", text)?)?.laws)
+    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default())?.laws)
 }
 
 /// A `.peq` file, which must have a law.
-pub(crate) fn parse_law_file(source: &Source) -> Result<LawFile> {
-    Module::of_laws(source)?.into_file()
+pub(crate) fn parse_law_file(source: &Source, imports: &mut Imports) -> Result<LawFile> {
+    Module::of_laws(source, imports)?.into_file()
 }
 
 /// A law file, or declarations followed by one law without a name.
@@ -111,7 +111,7 @@ fn inline_law(source: &Source) -> Result<LawFile> {
 
 /// The declarations of a file, whose laws are left out.
 pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
-    Module::library(source, &mut Imports::default())
+    Ok(Module::library(source, &mut Imports::default())?.0)
 }
 
 /// Declarations followed by one term, which also sees those of `with`.
@@ -164,14 +164,19 @@ pub(crate) fn parse_context(
 
 impl<'a> Module<'a> {
     /// A `.peq` file, which must have a law.
-    pub fn of_laws(source: &'a Source) -> Result<Module<'a>> {
-        let module = Module::read(Parser::new(source), None, &mut Imports::default());
+    pub fn of_laws(source: &'a Source, imports: &mut Imports) -> Result<Module<'a>> {
+        let module = Module::read(Parser::new(source), None, imports);
         module.and_then(Module::with_laws).map_err(|error| foreign_line(source, error))
     }
 
-    pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<Arc<Names>> {
+    pub fn imported(&self) -> impl Iterator<Item = &Digest> {
+        self.imported.values()
+    }
+
+    pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<(Arc<Names>, Digests)> {
         let module = Module::read(Parser::new(source), None, imports);
-        let names = module.and_then(|module| module.at_end().map(|()| module.names));
+        let names =
+            module.and_then(|module| module.at_end().map(|()| (module.names, module.imported)));
         names.map_err(|error| foreign_line(source, error))
     }
 
@@ -186,6 +191,7 @@ impl<'a> Module<'a> {
         let mut laws = Vec::new();
         let mut unions = Vec::new();
         let mut calculus = None;
+        let mut imported = Digests::new();
         parser.if_is_a_name = with.is_some_and(|names| names.get("if").is_some());
         while let Some(declaration) = parser.declaration()? {
             if let Declaration::Law(name, span) | Declaration::Union((name, span), _) = &declaration
@@ -208,7 +214,9 @@ impl<'a> Module<'a> {
                 }
                 Declaration::Data(line) => declared.data(line)?,
                 Declaration::Import(import, span) => {
-                    let (names, home) = imports.read(&import, parser.source, &span)?;
+                    let Library { names, home, digests } =
+                        imports.read(&import, parser.source, &span)?;
+                    imported.extend(digests);
                     parser.if_is_a_name |= names.get("if").is_some();
                     declared.import(names, home, span);
                 }
@@ -232,8 +240,6 @@ impl<'a> Module<'a> {
             false => error,
         })?;
         parser.margin_ends_term = false;
-        let imported =
-            if imports.is_idle() { std::mem::take(&mut imports.digests) } else { vec![] };
         Ok(Module { parser, names: Arc::new(names), laws, unions, calculus, imported })
     }
 

@@ -1,4 +1,4 @@
-//! Finds and reads what a file imports, each file once.
+//! Finds and reads what files import, each file once.
 
 use super::Source;
 use super::file::Module;
@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::syntax::deep;
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -25,63 +26,78 @@ const PRELUDE_DIGEST: Digest = [
 const LONGEST_CHAIN: usize = 100;
 
 static PRELUDE_NAMES: LazyLock<Result<Arc<Names>>> = LazyLock::new(|| {
-    Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())
+    Ok(Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())?.0)
 });
 
 pub(crate) type Digest = [u8; 32];
+/// The SHA-256 of some files, by their real paths, in the order in which their reading ends.
+pub(super) type Digests = IndexMap<PathBuf, Digest>;
 
+/// Files that share one of these share what they import.
 #[derive(Default)]
-pub(super) struct Imports {
+pub(crate) struct Imports {
     /// The files being read, outermost first: their real paths, and their names in messages.
     open: Vec<(PathBuf, String)>,
-    done: IndexMap<PathBuf, (Arc<Names>, Home)>,
-    /// The SHA-256 of everything imported, in the order in which it was first read.
-    pub digests: Vec<Digest>,
+    done: FxHashMap<PathBuf, Result<Library>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Library {
+    pub names: Arc<Names>,
+    pub home: Home,
+    /// Of all that it imports, and its own.
+    pub digests: Digests,
 }
 
 impl Imports {
-    /// Whether no file is in the middle of an import.
-    pub fn is_idle(&self) -> bool {
-        self.open.is_empty()
-    }
-
     /// What `importer` asks for at `span`.
-    pub fn read(
+    pub(super) fn read(
         &mut self,
         import: &Import,
         importer: &Source,
         span: &Span,
-    ) -> Result<(Arc<Names>, Home)> {
+    ) -> Result<Library> {
         let at_import = |error: Error| error.at(&importer.origin, &importer.text, span.clone());
         let Import::File(name) = import else {
-            if !self.digests.contains(&PRELUDE_DIGEST) {
-                self.digests.push(PRELUDE_DIGEST);
-            }
-            return Ok((PRELUDE_NAMES.clone()?, Home::Prelude));
+            let digests = [(PathBuf::new(), PRELUDE_DIGEST)].into();
+            return Ok(Library { names: PRELUDE_NAMES.clone()?, home: Home::Prelude, digests });
         };
         let path = beside(importer.path.as_deref(), name);
         let real = real_path(&path, name).map_err(at_import)?;
         if let Some(known) = self.done.get(&real) {
-            return Ok(known.clone());
+            return known.clone();
         }
         let importer_path = importer.path.as_ref().and_then(|path| path.canonicalize().ok());
         self.open.push((importer_path.unwrap_or_default(), importer.origin.clone()));
-        if let Some(first) = self.open.iter().position(|(open, _)| *open == real) {
+        let library = match self.refusal(&real) {
+            Some(error) => Err(at_import(error)),
+            None => deep(|| self.library(&path, &real)),
+        };
+        self.open.pop();
+        // An error further in may be that of just this way to the file.
+        if library.is_ok() || self.open.is_empty() {
+            self.done.insert(real, library.clone());
+        }
+        library
+    }
+
+    /// Why the innermost open file cannot import the one at `real`.
+    fn refusal(&self, real: &Path) -> Option<Error> {
+        if let Some(first) = self.open.iter().position(|(open, _)| open == real) {
             let cycle = &self.open[first..];
             let chain = cycle.iter().chain(&cycle[..1]).map(|(_, name)| name).join(" imports ");
             let error = Error::new(format!("these imports form a cycle: {chain}"));
-            return Err(at_import(error).hint("move what both need into a file of its own"));
-        } else if self.open.len() > LONGEST_CHAIN {
-            let message = format!("imports are nested deeper than the limit of {LONGEST_CHAIN}");
-            return Err(at_import(Error::new(message)));
+            return Some(error.hint("move what both need into a file of its own"));
         }
-        let source = Source::open(&path)?;
-        let names = deep(|| Module::library(&source, self))?;
-        self.open.pop();
-        let file = (names, Home::File(source.origin.into()));
-        self.digests.push(Sha256::digest(&source.text).into());
-        self.done.insert(real, file.clone());
-        Ok(file)
+        let message = || format!("imports are nested deeper than the limit of {LONGEST_CHAIN}");
+        (self.open.len() > LONGEST_CHAIN).then(|| Error::new(message()))
+    }
+
+    fn library(&mut self, path: &Path, real: &Path) -> Result<Library> {
+        let source = Source::open(path)?;
+        let (names, mut digests) = Module::library(&source, self)?;
+        digests.insert(real.into(), Sha256::digest(&source.text).into());
+        Ok(Library { names, home: Home::File(source.origin.into()), digests })
     }
 }
 
@@ -120,7 +136,7 @@ pub(super) fn prelude_has(name: &str) -> bool {
 
 /// Those of `files` that have no law, and that another of them imports.
 pub(crate) fn libraries(files: &[PathBuf]) -> Vec<&PathBuf> {
-    let mut imported = Vec::new();
+    let mut imported = FxHashSet::default();
     let mut lawless = Vec::new();
     for (file, source) in files.iter().filter_map(|file| Some((file, Source::open(file).ok()?))) {
         let mut lexer = Lexer::new(&source.text, 0);

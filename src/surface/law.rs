@@ -3,8 +3,8 @@
 use super::{Names, Notation};
 use crate::syntax::family::{ENDS, Piece, STEP};
 use crate::syntax::{
-    Calculation, DataType, Declarations, Lemma, Member, Name, Origin, Relation, Schema, Term,
-    Variant, Verdict,
+    Calculation, Calculus, DataType, Declarations, Lemma, Member, Name, Origin, Relation, Schema,
+    Term, Variant, Verdict,
 };
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -96,6 +96,41 @@ impl Law {
     /// The verdict that its `expect` line asks for.
     pub fn expected(&self) -> Verdict {
         self.expectation.verdict
+    }
+
+    /// Its two sides, with definitions expanded: the ends, if it is a calculation. None if they
+    /// have metavariables, and so are no terms.
+    ///
+    /// ```
+    /// use probeq::{Calculus, Law, Relation};
+    ///
+    /// let law: Law = "n + 0 <= n where total(n)".parse()?;
+    /// assert_eq!(law.sides().unwrap()[1].to_string(), "n");
+    /// assert_eq!((law.relation(), law.calculus()), (Relation::Below, Calculus::Typed));
+    /// assert_eq!(law.conditions(), ["total(n)"]);
+    ///
+    /// assert!("?s <+> ?s ~ ?s".parse::<Law>()?.sides().is_none());
+    /// # Ok::<(), probeq::Error>(())
+    /// ```
+    pub fn sides(&self) -> Option<[&Term; 2]> {
+        let is_family = matches!(self.claim, Claim::Family(_));
+        Some(self.schema().sides())
+            .filter(|sides| !is_family && !sides.iter().any(|side| side.is_schematic()))
+    }
+
+    /// What it claims of its sides.
+    pub fn relation(&self) -> Relation {
+        self.schema().relation
+    }
+
+    /// The calculus whose contexts it speaks of.
+    pub fn calculus(&self) -> Calculus {
+        self.schema().calculus
+    }
+
+    /// Its conditions and premises, as text. For a family, those of a typical form.
+    pub fn conditions(&self) -> Vec<String> {
+        self.schema().conditions.iter().map(ToString::to_string).collect()
     }
 
     /// The schema that speaks for the law: its own, the ends of a calculation, or a typical form.

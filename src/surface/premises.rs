@@ -56,7 +56,7 @@ pub(crate) fn premises(law: &Law) -> Vec<Premise> {
 impl Proposer<'_> {
     /// The definition that `name` would be in the law, and where that is from.
     fn visible(&self, name: &str) -> Option<(&Term, &Home)> {
-        let entry = self.names.get(name).filter(|entry| entry.from <= self.offset)?;
+        let entry = self.names.get(name).filter(|entry| self.names.start(entry) <= self.offset)?;
         let is_free = self.variables.iter().any(|(x, _)| x == name);
         entry.term().filter(|_| !is_free).map(|term| (term, &entry.home))
     }

@@ -220,7 +220,7 @@ impl<'a> Checker<'a> {
     /// With `compared` as the type of each comparison, if that is given.
     fn infer(&self, names: &Names, terms: &[Term], compared: Option<&Type>) -> Inferred {
         let assumed = |term: &Term| {
-            let declared = || names.signatures.get(&term.address()).map(|(_, has)| has);
+            let declared = || names.signature(term);
             let inferred = || self.inferred.get(&term.address())?.1.as_ref();
             compared.filter(|_| names.is_comparison(term)).or_else(declared).or_else(inferred)
         };
@@ -314,7 +314,7 @@ pub(super) fn narrowed(
         free.sort_keys();
         Some(Vec::from_iter(free.into_iter().map(|(x, has)| (Some(x), has)).chain([(None, sides)])))
     };
-    let declared = |term: &Term| names.signatures.get(&term.address()).map(|(_, has)| has);
+    let declared = |term: &Term| names.signature(term);
     let wanted =
         all(Typer::assuming(&declared, law, declarations, &terms, &hole)?).unwrap_or_default();
     let plain =

@@ -1,6 +1,6 @@
 //! Stored runs: resuming, refusing, comparing and merging.
 
-use crate::support::{SMALL, Sandbox};
+use crate::support::{SMALL, Sandbox, number};
 use serde_json::json;
 use std::process::{Child, Stdio};
 
@@ -35,7 +35,7 @@ fn started(sandbox: &Sandbox, arguments: &str) -> Child {
     child
 }
 
-fn signal(sandbox: &Sandbox, child: &Child, name: &str) {
+pub fn signal(sandbox: &Sandbox, child: &Child, name: &str) {
     sandbox.shell(&format!("kill -{name} {}", child.id())).exits(0);
 }
 
@@ -74,8 +74,8 @@ fn a_signal_keeps_the_jobs_of_a_later_round() {
     signal(&sandbox, &child, "TERM");
     child.wait().unwrap();
     let [after] = &sandbox.records("run")[..] else { panic!("one law has one record") };
-    assert!(after["search"]["jobs"].as_u64() > before["search"]["jobs"].as_u64());
-    assert!(after["bounds"]["size"].as_u64() >= before["bounds"]["size"].as_u64());
+    assert!(number(&after["search"]["jobs"]) > number(&before["search"]["jobs"]));
+    assert!(number(&after["bounds"]["size"]) >= number(&before["bounds"]["size"]));
 }
 
 #[test]
@@ -176,7 +176,7 @@ fn time_that_is_left_goes_to_the_laws_still_standing() {
         .exits(0);
     let [plain, timed] = ["plain", "timed"].map(|run| sandbox.records(run));
     assert_eq!((timed.len(), &timed[0]), (2, &plain[0]));
-    assert!(timed[1]["contexts"]["tried"].as_u64() > plain[1]["contexts"]["tried"].as_u64());
+    assert!(number(&timed[1]["contexts"]["tried"]) > number(&plain[1]["contexts"]["tried"]));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! A calculation is one law, with one set of scopes, conditions and types.
 
-use crate::support::{SMALL, Sandbox, check, project, run};
+use crate::support::{SMALL, Sandbox, check, lacks, project, run};
 use serde_json::{Value, json};
 
 #[test]
@@ -9,7 +9,7 @@ fn check_and_prove_agree_on_every_law_of_the_corpus() {
     let attempts = run("prove corpora/proofs/steps.peq --json").lines();
     assert_eq!([checked.len(), attempts.len()], [8, 8]);
     for (record, attempt) in checked.iter().zip(&attempts) {
-        assert_eq!(record["proof"].is_null(), attempt["proof"].is_null(), "{}", record["name"]);
+        assert_eq!(lacks(record, "proof"), lacks(attempt, "proof"), "{}", record["name"]);
     }
 }
 

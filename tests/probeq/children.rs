@@ -1,7 +1,7 @@
 //! `probeq fuzz` on programs that do not keep to the protocol, and what becomes of them.
 
 use crate::optimisers::findings;
-use crate::support::{Output, Sandbox, run};
+use crate::support::{Output, Sandbox, lacks, run};
 use serde_json::{Value, json};
 
 /// Runs `script` as the program under test, with 1 GiB of address space for all.
@@ -24,7 +24,7 @@ fn on_seq(instead: &str) -> String {
 #[test]
 fn a_crash_is_shrunk_and_shows_the_last_words() {
     let found = finding(&on_seq("seq 1 500 >&2; echo 'no rule for seq' >&2; exit 7"), "");
-    assert_eq!([&found["finding"], &found["result"]], [&json!("crash"), &Value::Null]);
+    assert!(found["finding"] == "crash" && lacks(&found, "result"));
     assert_eq!(found["program"].as_str().unwrap().split(' ').count(), 3, "{found}");
     assert_eq!(found["stderr"].as_array().unwrap().last().unwrap(), "no rule for seq");
     assert!(found["why"].as_str().unwrap().contains("exit status 7"));

@@ -1,15 +1,16 @@
 //! The frontier criterion, and the same-prob-sequences criterion.
 
-use crate::support::{SMALL, check, pipe, run};
+use crate::support::{SMALL, check, lacks, pipe, run};
 use probeq::{Bounds, Law, Relation, Term, Verdict};
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
 #[test]
 fn the_frontier_criterion_proves_the_laws_of_choice() {
     let laws = "--law probid --law probcomm --law probdistr --law probreorder";
-    for record in
-        run(&format!("check corpora/paper/core.peq {laws} --json {SMALL}")).exits(0).lines()
-    {
+    let records =
+        run(&format!("check corpora/paper/core.peq {laws} --json {SMALL}")).exits(0).lines();
+    assert_eq!(records.len(), 4);
+    for record in records {
         assert_eq!(
             [&record["verdict"], &record["proof"]["method"], &record["proof"]["criterion"]],
             ["agrees", "frontier", "EqCr2"]
@@ -35,7 +36,7 @@ fn it_proves_nothing_else() {
         r"(\x. ?s) <+> id ~ id <+> (\y. ?s)",
     ] {
         let record = check(law, "");
-        assert!(record["verdict"] == "refuted" && record["proof"].is_null(), "{law}");
+        assert!(record["verdict"] == "refuted" && lacks(&record, "proof"), "{law}");
     }
 }
 
@@ -80,7 +81,9 @@ fn a_law_on_choice_trees_is_proved_exactly_when_it_is_not_refuted() {
 
 #[test]
 fn only_the_laws_of_choice_change_prob_sequences() {
-    for record in run("check corpora/paper/core.peq --json --size 4 --samples 2000").lines() {
+    for record in
+        run("check corpora/paper/core.peq --json --size 4 --samples 2000").exits(0).lines()
+    {
         let name = record["name"].as_str().unwrap();
         assert_eq!(
             record["same_prob_sequences"].as_bool(),

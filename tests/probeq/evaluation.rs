@@ -1,6 +1,6 @@
 //! `eval` and `contexts`, against known answers.
 
-use crate::support::{pipe, run};
+use crate::support::{lacks, pipe, run};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
@@ -82,7 +82,7 @@ fn the_table_is_exact_beyond_a_machine_word() {
 fn running_out_of_steps_is_not_divergence() {
     let evaluation = eval("id id id id id id id id id id", "--steps 3");
     assert_eq!(evaluation["convergence"], json!({"lower": "0", "upper": "1"}));
-    assert_eq!([&evaluation["may_converge"], &evaluation["almost_surely"]], [&Value::Null; 2]);
+    assert!(lacks(&evaluation, "may_converge") && lacks(&evaluation, "almost_surely"));
     assert_eq!(evaluation["limit"], "steps");
 }
 

@@ -1,6 +1,6 @@
 //! What was cut short, says nothing, or is contradicted by deeper figures is no agreement.
 
-use crate::support::{SMALL, check, pipe, run};
+use crate::support::{SMALL, check, lacks, pipe, run};
 use num_rational::BigRational;
 use serde_json::Value;
 
@@ -44,7 +44,7 @@ fn figures_beyond_the_depth_that_speak_against_a_law_make_it_inconclusive() {
     for law in ["high 9 ~ low 9", "slight 1 ~ fair 1", r"\u. slight 1 >= \u. fair 1"] {
         let record = walk(law, "--size 3 --samples 0");
         assert_eq!(record["doubt"], "contradicted", "{law}");
-        assert_eq!(record["raise"], Value::Null);
+        assert!(lacks(&record, "raise"));
     }
     assert_eq!(walk("slight 1 <= fair 1", SMALLEST)["verdict"], "agrees");
 }
@@ -54,7 +54,7 @@ fn evidence_of_nothing_is_inconclusive_until_the_depth_is_raised() {
     let law = "fair 12 <= fair 10";
     let record = walk(law, SMALLEST);
     assert_eq!([&record["doubt"], &record["raise"]], ["vacuous", "--depth"]);
-    assert_eq!(record["slack"]["le"], Value::Null);
+    assert!(lacks(&record["slack"], "le"));
     assert_eq!(walk(law, &format!("{SMALLEST} --depth 16"))["verdict"], "agrees");
 }
 

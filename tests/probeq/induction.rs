@@ -23,7 +23,7 @@ fn proves_corpus(name: &str, every: usize, fewest: usize) {
     let names = lines.filter_map(|(_, line)| line.strip_prefix("law ")?.split(':').next());
     let names = names.step_by(every).join(",");
     let attempts = run(&format!("prove {file} --json --law {names}")).lines();
-    let open = attempts.iter().filter(|attempt| attempt["proof"].is_null());
+    let open = attempts.iter().filter(|attempt| lacks(attempt, "proof"));
     assert_eq!(open.map(|attempt| &attempt["name"]).collect_vec(), [&Value::Null; 0]);
     assert!(attempts.len() >= fewest, "{}", attempts.len());
 }
@@ -42,14 +42,14 @@ fn the_benchmarks_on_total_inputs_are_proved() {
 #[test]
 fn no_near_miss_is_proved() {
     let attempts = run("prove corpora/induction/near-misses.peq --json").exits(3).lines();
-    assert!(attempts.len() > 10 && attempts.iter().all(|attempt| attempt["proof"].is_null()));
+    assert!(attempts.len() > 10 && attempts.iter().all(|attempt| lacks(attempt, "proof")));
 }
 
 #[test]
 fn two_solutions_of_one_equation_need_not_be_equal() {
     let three = "three u = () <+> seq (three ()) (seq (three ()) (three ()))\n";
     assert!(attempt(&format!("{three}law a: three () <= ()"))["proof"].is_object());
-    assert!(attempt(&format!("{three}law a: three () >= ()"))["proof"].is_null());
+    assert!(lacks(&attempt(&format!("{three}law a: three () >= ()")), "proof"));
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_law_above_is_cited_only_if_it_is_proved_and_within_what_it_says() {
         "law typed: map id xs ~ xs where xs : [a]\nlaw a: f (map id ys) ~ f ys",
         "law finite: n - n ~ 0 where total(n)\nlaw a: f (m - m) ~ f 0 where m : Nat",
     ] {
-        assert!(attempt(laws)["proof"].is_null(), "{laws}");
+        assert!(lacks(&attempt(laws), "proof"), "{laws}");
     }
 }
 
@@ -91,9 +91,9 @@ fn a_failure_shows_the_goal_at_which_it_stuck() {
 #[test]
 fn a_chain_of_shared_values_is_not_written_out() {
     let chain = (1..60).map(|n| format!("a{n} = (a{0}, a{0})", n - 1)).join(", ");
-    assert!(attempt(&format!("law a: let {chain} in map (K a59) xs ~ xs"))["proof"].is_null());
+    assert!(lacks(&attempt(&format!("law a: let {chain} in map (K a59) xs ~ xs")), "proof"));
     let chain = (1..60).map(|n| format!("f{n} x = f{0} (f{0} x)", n - 1)).join("; ");
-    assert!(attempt(&format!("law a: let {{ {chain} }} in map f59 xs ~ xs"))["proof"].is_null());
+    assert!(lacks(&attempt(&format!("law a: let {{ {chain} }} in map f59 xs ~ xs")), "proof"));
 }
 
 #[test]

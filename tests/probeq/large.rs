@@ -183,7 +183,7 @@ fn frequencies_that_differ_leave_a_doubt_and_refute_nothing() {
     let flags = "--strategy guided --samples 1";
     let record = check(&law("orElse coin coin"), flags);
     assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "suspected"]);
-    assert_ne!(check(&law("not coin"), flags)["doubt"], "suspected");
+    assert_ne!(check(&law("not coin"), flags).get("doubt").unwrap(), "suspected");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The code is laid out as docs/architecture.md says.
 
-use crate::support::project;
+use crate::support::{project, some};
 use std::path::{Path, PathBuf};
 
 fn sources(module: &str) -> Vec<(PathBuf, String)> {
@@ -8,7 +8,7 @@ fn sources(module: &str) -> Vec<(PathBuf, String)> {
     let files = files
         .map(walkdir::DirEntry::into_path)
         .filter(|path| path.extension().is_some_and(|end| end == "rs"));
-    files.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+    some(files).map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
 fn is_test(path: &Path) -> bool {

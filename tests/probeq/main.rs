@@ -18,6 +18,7 @@ mod layout;
 mod library;
 mod limits;
 mod manual;
+mod nightly;
 mod optimisers;
 mod patterns;
 mod premises;

@@ -1,6 +1,6 @@
 //! Conditional laws: which inputs count, how they are found, and what is proved and repaired.
 
-use crate::support::{Sandbox, check, pipe};
+use crate::support::{Sandbox, check, lacks, pipe};
 
 const SORTED: &str = "import prelude\nrising xs = and (zipWith (<) xs (drop 1 xs))\n";
 
@@ -31,7 +31,7 @@ fn a_premise_that_no_input_met_is_inconclusive_even_with_a_proof() {
     {
         let record = check("n < 0 ==> n ~ n where total(n)", flags);
         assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unmet"]);
-        assert!(record["proof"].is_null());
+        assert!(lacks(&record, "proof"));
         assert_eq!(check("n > 2 ==> n ~ n where total(n)", flags)["verdict"], "agrees");
     }
 }

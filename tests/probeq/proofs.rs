@@ -53,7 +53,7 @@ fn no_refuted_law_is_proved() {
         let names = names.into_iter().step_by(if is_large { 10 } else { 1 }).collect_vec();
         let flags = format!("corpora/{file} --json --law {}", names.join(","));
         for line in run(&format!("prove {flags}")).exits(3).lines() {
-            assert!(line["proof"].is_null(), "{}", line["name"]);
+            assert!(lacks(&line, "proof"), "{}", line["name"]);
             count += 1;
         }
     }

@@ -1,6 +1,6 @@
 //! What comes back: terms as their author would write them, reasons, and plain witnesses.
 
-use crate::support::{check, command, finish, pipe, run};
+use crate::support::{check, command, finish, pipe, run, some};
 use probeq::Term;
 
 /// How `eval --trace` prints `term`, on a terminal of so many columns.
@@ -28,7 +28,7 @@ fn a_term_is_printed_as_it_was_written() {
 #[test]
 fn what_is_printed_fits_the_terminal_and_can_be_pasted_back() {
     let terms = run("terms --samples 150 --size 30 --calculus extended --free x,y");
-    for term in terms.out.lines() {
+    for term in some(terms.out.lines()) {
         let text = printed(term, 70);
         assert!(text.lines().all(|line| line.len() <= 70), "{text}");
         let original: Term = format!("\\top. {term}").parse().unwrap();
@@ -46,7 +46,7 @@ fn what_is_printed_fits_the_terminal_and_can_be_pasted_back() {
 fn reports_on_samplers_have_short_lines() {
     let report = run("check corpora/samplers/slips.peq --verbose");
     let lines = report.exits(0).out.lines().filter(|line| !line.starts_with("  reproduce"));
-    assert!(lines.map(|line| line.chars().count()).max() < Some(200));
+    assert!(lines.map(|line| line.chars().count()).max().unwrap() < 200);
     report.says("left       case urn of {");
 }
 

@@ -1,6 +1,6 @@
 //! Programs whose stack or counter grows: their bounds come from equations, or they say why not.
 
-use crate::support::{Sandbox, fraction, project, run};
+use crate::support::{Sandbox, fraction, pipe, project, run};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
@@ -63,7 +63,8 @@ fn finite_results_are_as_narrow() {
 #[test]
 fn what_has_no_finite_system_says_so_and_advises_no_flag() {
     let evaluation = run("eval --with corpora/paper/slips.peq gen2");
-    let check = run("check --with corpora/paper/slips.peq 'gen2 ~ K <+> Bot' --context '[.]'");
+    let law = "import \"corpora/paper/slips.peq\"; gen2 ~ K <+> Bot";
+    let check = pipe("check - --context '[.]'", law);
     for output in [evaluation, check] {
         output.says("no finite system of equations was found");
         assert!(!output.out.contains("raise") && !output.out.contains("higher"));
@@ -75,7 +76,7 @@ fn the_corpus_gets_its_verdicts_and_a_damaged_certificate_does_not_replay() {
     let sandbox = Sandbox::with(&[]);
     sandbox.run(&format!("batch '{}' --out run", project(CORPUS).display())).exits(0);
     sandbox.run("replay run").exits(0).says("9 witnesses").says("5 proofs");
-    assert!(sandbox.read("run/report.md").contains("p = 1/2 + 1/2 p^3"));
+    assert!(sandbox.read("run/report.html").contains("p = 1&#x2f;2 + 1&#x2f;2 p^3"));
     let records = sandbox.records("run");
     let record = |name: &str| records.iter().find(|record| record["name"] == name).unwrap();
     let golden = record("family-five-eighths");

@@ -1,6 +1,6 @@
 //! What users made with each release keeps working. `tests/data/released` is never edited.
 
-use crate::support::{Sandbox, project};
+use crate::support::{Sandbox, project, some};
 use serde_json::Value;
 
 const BOUNDS: &str = "--samples 2000 --size 5";
@@ -33,7 +33,8 @@ fn has_fields(old: &Value, new: &Value, path: &str) {
 
 /// Each proof of `old` is in `new`, whatever fields it has gained.
 fn keeps_proofs(old: &[Value], new: &[Value]) {
-    for (old, new) in old.iter().zip(new) {
+    assert!(old.len() <= new.len());
+    for (old, new) in some(old).zip(new) {
         for (key, value) in old["proof"].as_object().into_iter().flatten() {
             assert_eq!(new["proof"][key], *value, "{key} of {}", old["name"]);
         }
@@ -107,7 +108,7 @@ fn a_run_serves_as_a_baseline() {
         .says("newly proved (5)");
     let records = sandbox.records("now");
     assert_eq!(column(&records, "witness"), column(&sandbox.records("whole"), "witness"));
-    let mut refuted = records.iter().filter(|record| record["verdict"] == "refuted");
+    let mut refuted = some(records.iter().filter(|record| record["verdict"] == "refuted"));
     assert!(refuted.all(|record| record["contexts"]["tried"] == 1));
 }
 

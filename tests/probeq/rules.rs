@@ -1,6 +1,6 @@
 //! Rules with substitution, repetition, open constructors and conditions on their parts.
 
-use crate::support::{SMALL, Sandbox, check, pipe, project, run};
+use crate::support::{SMALL, Sandbox, check, lacks, pipe, project, run, some};
 use serde_json::json;
 
 #[test]
@@ -20,7 +20,7 @@ fn the_rules_and_the_literature_get_their_verdicts() {
             assert!(is_listed || path.parent().unwrap().ends_with("rules"), "{law}");
         }
     }
-    for row in fall.lines().filter(|line| line.starts_with("| `")) {
+    for row in some(fall.lines().filter(|line| line.starts_with("| `"))) {
         let cells: Vec<&str> = row.split('|').map(|cell| cell.trim_matches([' ', '`'])).collect();
         let witness = &check(cells[2], &format!("--context '{}'", cells[3]))["witness"];
         assert_eq!(
@@ -65,7 +65,7 @@ fn a_report_says_what_was_covered_and_no_more() {
         .says("84 forms of the rule: lengths 0 to 3, and all 34 data types");
     let shard = pipe("check - --samples 0 --size 1 --shard 0/50", law);
     shard.says("of the 34 data types").says("not in every combination");
-    assert!(check("f x... <+> f x... ~ f x...", SMALL)["proof"].is_null());
+    assert!(lacks(&check("f x... <+> f x... ~ f x...", SMALL), "proof"));
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! Programs that really toss: their results are read and shown, and nothing is overstated.
 
-use crate::support::{SMALL, Sandbox, check, fraction, pipe, project, run};
+use crate::support::{SMALL, Sandbox, check, fraction, lacks, pipe, project, run, some};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
 const NAT: &str = "data Nat = Z | S _;";
 const COUNT: &str = r"let go = \n. n <+> go (S n) in go Z";
+/// A loop that reads all of its number in each round has no finite system of equations.
+const WHOLE: &str = r"def whole = let go = \n. case n of { Z -> Z; S m -> go m } in go;";
 
 fn values(term: &str, flags: &str) -> (Vec<(String, String)>, Value) {
     let answer =
@@ -26,7 +28,8 @@ fn every_slip_is_refuted_by_a_small_witness_that_replays() {
         .map(|name| format!("'{}'", project(&format!("corpora/samplers/{name}.peq")).display()));
     sandbox.run(&format!("batch {} --out run", files.join(" "))).exits(0);
     sandbox.run("replay run").exits(0).says("46 witnesses confirmed");
-    for record in sandbox.records("run").iter().filter(|record| record["file"] == "slips.peq") {
+    for record in some(sandbox.records("run").iter().filter(|record| record["file"] == "slips.peq"))
+    {
         let context = record["witness"]["context"].as_str().unwrap();
         assert!(
             context.matches("case").count() <= 8 && record["witness"]["class"] == "reduction",
@@ -104,18 +107,20 @@ fn values_keep_sharing_and_cut_what_has_no_value() {
 
     let (found, answer) = values(COUNT, "--depth 3");
     assert_eq!(found, rows(&[("Z", "1/2"), ("S Z", "1/4"), ("S (S Z)", "1/8")]));
-    assert_eq!([&answer["unknown"], &answer["values"][0]["probability"]["upper"]], ["1/8", "5/8"]);
+    assert_eq!([&answer["unknown"], &answer["values"][0]["probability"]["upper"]], ["1/8", "1/2"]);
 }
 
 #[test]
 fn an_agreement_that_needs_the_tolerance_says_so() {
-    let law = format!("{NAT} seq ({COUNT}) True ~ True");
+    let law = format!(
+        "{NAT} {WHOLE} seq (let go = \\n. seq (whole n) (n <+> go (S n)) in go Z) True ~ True"
+    );
     let bounds = "--size 3 --samples 0";
     pipe(&format!("check - {bounds}"), &law).exits(0).says("within 9.1e-13");
     assert!(fraction(&check(&law, bounds)["gap"]) < BigRational::new(1.into(), 1_000_000.into()));
     let strict = check(&law, &format!("{bounds} --tolerance 0"));
     assert_eq!([&strict["verdict"], &strict["raise"]], ["inconclusive", "--tolerance"]);
-    assert!(check("x <+> x ~ x", SMALL)["gap"].is_null());
+    assert!(lacks(&check("x <+> x ~ x", SMALL), "gap"));
     assert!(!pipe(&format!("check - {SMALL}"), "id x ~ x").out.contains("within"));
     // Exact values are compared exactly, however wide the tolerance.
     assert_eq!(check("id <+> (id <+> (id <+> Bot)) ~ id", "--tolerance 0.5")["verdict"], "refuted");
@@ -126,7 +131,8 @@ fn an_agreement_that_needs_the_tolerance_says_so() {
 
 #[test]
 fn the_flag_that_is_advised_helps() {
-    let law = r"let f = \k. k <+> (k <+> f (f k)) in f id ~ id";
+    let walk = r"\n. seq (whole n) (case n of { Z -> id; S m -> f m <+> (f m <+> f (S n)) })";
+    let law = &format!("{NAT} {WHOLE} let f = {walk} in f (S Z) ~ id");
     let record = check(law, "--context [.] --tolerance 0");
     assert_eq!([&record["verdict"], &record["raise"]], ["inconclusive", "--tolerance"]);
     let gap = record["gap"].as_str().unwrap();
@@ -149,7 +155,7 @@ fn a_context_that_is_given_up_is_not_covered() {
 
 #[test]
 fn a_graph_that_is_cut_short_lowers_the_depth() {
-    let tree = r"let f = \a. a <+> (f (K a id) <+> f (id a)) in f id";
+    let tree = r"let f = \a. seq (a id) (id <+> (f (\x. K a id x) <+> f (\x. id a x))) in f id";
     let law = format!("{tree} <= id (({tree}) <+> ({tree}))");
     let flags = "--depth 200 --tolerance 0";
     assert_eq!(check(&law, &format!("{flags} --context [.]"))["doubt"], "undecided");

@@ -1,13 +1,13 @@
 //! Rule schemas: what their metavariables may stand for, and the corpora.
 
-use crate::support::{SMALL, check, pipe, project, run};
+use crate::support::{SMALL, check, lacks, number, pipe, project, run};
 
 #[test]
 fn the_corpora_get_their_expected_verdicts() {
     let output = run(
         "check corpora/paper/core.peq corpora/paper/extended.peq --json --size 4 --samples 3000",
     );
-    assert!(output.exits(0).lines().iter().all(|record| record["instances"].as_u64() > Some(0)));
+    assert!(output.exits(0).lines().iter().all(|record| number(&record["instances"]) > 0));
     run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000")
         .exits(0);
     run("check corpora/reported --size 5 --samples 20000").exits(0);
@@ -123,8 +123,7 @@ fn a_witness_binds_an_input_that_it_does_not_need() {
     for seed in 0..12 {
         let record = check(&law, &format!("--size 5 --samples 40 --seed {seed}"));
         assert!(
-            record["witness"].is_null()
-                || record["witness"]["context"].to_string().contains("y = ")
+            lacks(&record, "witness") || record["witness"]["context"].to_string().contains("y = ")
         );
     }
     let record =

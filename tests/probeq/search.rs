@@ -1,6 +1,6 @@
 //! What the search finds, and that it finds the same on every run.
 
-use crate::support::{check, run, timeless};
+use crate::support::{check, number, run, timeless};
 
 #[test]
 fn the_hard_laws_fall_at_default_bounds_on_every_seed() {
@@ -21,7 +21,7 @@ fn a_longer_lock_costs_tests_in_proportion() {
     };
     let record = check(&format!("{} ~ {}", lock(16, "K"), lock(16, "K2")), "--strategy guided");
     assert_eq!(record["verdict"], "refuted");
-    assert!(record["contexts"]["tried"].as_u64() < Some(100_000));
+    assert!(number(&record["contexts"]["tried"]) < 100_000);
 }
 
 #[test]
@@ -65,10 +65,10 @@ fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     let soak = run("soak --pairs 450 --inductions 15 --seed 1 --json").exits(0).json();
     assert_eq!(soak["refuted"], serde_json::json!([]));
     assert_eq!(soak["unstable"], serde_json::json!([]));
-    assert!(soak["schemas"].as_u64() > Some(120) && soak["slips"].as_u64() > Some(70));
-    assert!(soak["proved"].as_u64() > Some(150) && soak["misproved"] == serde_json::json!([]));
+    assert!(number(&soak["schemas"]) > 120 && number(&soak["slips"]) > 70);
+    assert!(number(&soak["proved"]) > 150 && soak["misproved"] == serde_json::json!([]));
     assert!(soak["inductions"] == 15 && soak["still_induced"].as_u64().unwrap() > 0);
-    assert!(soak["calculations"].as_u64() > Some(90));
+    assert!(number(&soak["calculations"]) > 90);
     assert!(soak["inconclusive"].as_u64().unwrap() < 15);
     assert!(soak["applied"].as_object().unwrap().len() > 45);
 }

@@ -67,6 +67,25 @@ pub fn check(law: &str, flags: &str) -> Value {
     pipe(&format!("check - --json {flags}"), law).json()
 }
 
+/// `items`, of which there must be one, since whatever is said of none is true.
+#[track_caller]
+pub fn some<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    let mut items = items.into_iter().peekable();
+    assert!(items.peek().is_some(), "there is nothing to test");
+    items
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> u64 {
+    value.as_u64().expect("a number")
+}
+
+/// Whether `field` is null. It must be there, since an index gives null for what is missing too.
+#[track_caller]
+pub fn lacks(object: &Value, field: &str) -> bool {
+    object.get(field).unwrap_or_else(|| panic!("no `{field}` in {object}")).is_null()
+}
+
 pub fn fraction(value: &Value) -> BigRational {
     value.as_str().unwrap().parse().unwrap()
 }
@@ -78,8 +97,10 @@ pub fn timeless(mut record: Value) -> Value {
 }
 
 impl Output {
+    /// There must be one.
+    #[track_caller]
     pub fn lines(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        some(self.out.lines()).map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     pub fn json(&self) -> Value {
@@ -124,11 +145,11 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// There must be one.
+    #[track_caller]
     pub fn records(&self, run: &str) -> Vec<Value> {
-        self.read(&format!("{run}/laws.jsonl"))
-            .lines()
-            .map(|line| timeless(serde_json::from_str(line).unwrap()))
-            .collect()
+        let text = self.read(&format!("{run}/laws.jsonl"));
+        some(text.lines()).map(|line| timeless(serde_json::from_str(line).unwrap())).collect()
     }
 
     pub fn command(&self, arguments: &str) -> Command {

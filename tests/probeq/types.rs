@@ -1,6 +1,6 @@
 //! Typed laws, and the inputs that their authors mean.
 
-use crate::support::{SMALL, Sandbox, check, pipe, project, run};
+use crate::support::{SMALL, Sandbox, check, number, pipe, project, run};
 use probeq::{Bounds, Calculus, Law, Relation, Term, Verdict};
 use serde_json::json;
 
@@ -36,7 +36,7 @@ fn every_strategy_keeps_to_types_and_inputs() {
         ] {
             let record = check(&typed(law), &flags);
             assert!(
-                record["verdict"] == "agrees" && record["contexts"]["tried"].as_u64() > Some(1000),
+                record["verdict"] == "agrees" && number(&record["contexts"]["tried"]) > 1000,
                 "{law}"
             );
         }

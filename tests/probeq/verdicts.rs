@@ -76,7 +76,7 @@ fn a_slow_term_is_never_refuted_however_few_the_steps() {
             [format!("{SLOW} ~ id"), format!("id <= {SLOW}"), format!(r"\u. {SLOW} ~ \u. id")]
         {
             assert_ne!(
-                check(&law, &format!("{SMALL} --steps {steps}"))["verdict"],
+                check(&law, &format!("{SMALL} --steps {steps}"))["verdict"].as_str().unwrap(),
                 "refuted",
                 "{law} in {steps} steps"
             );

@@ -9,6 +9,7 @@ pub(crate) use results::Listing;
 pub(crate) use runs::{Runs, Tree};
 
 use super::Statement;
+use crate::clock::Clock;
 use crate::equations::restated;
 use crate::search::Exhibit;
 use crate::syntax::{Relation, Side};
@@ -31,7 +32,13 @@ pub(crate) struct Explanation {
 }
 
 impl Explanation {
-    pub(super) fn of(statement: &Statement, witness: &Exhibit, steps: u64) -> Explanation {
+    /// It is worth nothing if `clock` has expired by the end.
+    pub(super) fn of(
+        statement: &Statement,
+        witness: &Exhibit,
+        steps: u64,
+        clock: &Clock,
+    ) -> Explanation {
         let explain = || {
             let read = statement.read_member(witness.choices()).ok()?;
             let (parts, test) = read.test(witness).ok()?;
@@ -41,8 +48,8 @@ impl Explanation {
             Some(Explanation {
                 relation: Some(read.claim.schema.relation),
                 why: why::find(statement, &read.claim, parts, test.sides(), &context),
-                results: results::compared(statement, witness, &context, &sides),
-                runs: Some(programs.each_ref().map(|program| Runs::of(program, steps))),
+                results: results::compared(statement, witness, &context, &sides, clock),
+                runs: Some(programs.each_ref().map(|program| Runs::of(program, steps, clock))),
                 equations: Side::BOTH.map(equations),
             })
         };

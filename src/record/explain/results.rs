@@ -44,6 +44,7 @@ pub(super) fn compared(
     witness: &Exhibit,
     context: &Context,
     sides: &[Term; 2],
+    clock: &Clock,
 ) -> Option<Listing<2>> {
     sides.iter().any(Term::has_choice).then_some(())?;
     let observed = Context::checked(observed(context.term()))?;
@@ -51,12 +52,8 @@ pub(super) fn compared(
     if !left.is_extended() && !right.is_extended() {
         return None;
     }
-    let effort = Effort {
-        depth: COMPARING_DEPTH,
-        steps: COMPARING_STEPS,
-        work: COMPARING_WORK,
-        clock: &Clock::default(),
-    };
+    let effort =
+        Effort { depth: COMPARING_DEPTH, steps: COMPARING_STEPS, work: COMPARING_WORK, clock };
     let cuts = COMPARED_NODES.map(|nodes| Extent { rows: COMPARED_ROWS, nodes });
     let both = distribution([&left, &right], &cuts, &effort);
     // The functions that an instance returns are not worth a table.

@@ -31,9 +31,9 @@ pub(crate) enum Tree {
 }
 
 impl Runs {
-    pub(super) fn of(term: &Term, steps: u64) -> Runs {
+    pub(super) fn of(term: &Term, steps: u64, clock: &Clock) -> Runs {
         let (program, entry) = Program::of(term);
-        let machine = &mut Machine::new(Clock::default());
+        let machine = &mut Machine::new(clock.clone());
         let mut graph =
             Graph::new(machine, &program, entry, steps.clamp(STEPS[0], STEPS[1]), &mut ());
         graph.explore(machine, &program, DEPTH, EXPLORATION, &mut ());

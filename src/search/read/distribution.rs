@@ -16,6 +16,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Results are read to their ends if they fit in this.
 const WHOLE: Extent = Extent { rows: 5040, nodes: 2000 };
+/// Where the results of one term are cut if they do not, and their work, which is about a second.
+const CUT: Extent = Extent { rows: 32, nodes: 32 };
+const RESULTS_WORK: u64 = 300_000_000;
 /// Results are evaluated whole if a path ends within so many choices, and then with this many times
 /// the work.
 const LONGEST_PATH: u32 = 256;
@@ -79,9 +82,10 @@ pub(crate) fn distribution<const N: usize>(
 }
 
 /// For results that are all finite data, and few enough, it is quicker to evaluate them whole.
-pub(crate) fn results(term: &Term, cut: Extent, effort: &Effort<'_>) -> Distribution<1> {
-    let mut found = wholes(term, effort).unwrap_or_else(|| distribution([term], &[cut], effort));
-    narrow(&mut found, term, effort.clock);
+pub(crate) fn results(term: &Term, depth: usize, steps: u64, clock: &Clock) -> Distribution<1> {
+    let effort = &Effort { depth, steps, work: RESULTS_WORK.max(steps.saturating_mul(4)), clock };
+    let mut found = wholes(term, effort).unwrap_or_else(|| distribution([term], &[CUT], effort));
+    narrow(&mut found, term, clock);
     found
 }
 

@@ -95,7 +95,7 @@ impl Elaborator<'_> {
 
     pub(super) fn misread(&self, name: &Name) -> Option<String> {
         if let Some(entry) = self.names.get(name) {
-            let line = self.source.text[..entry.from].matches('\n').count() + 1;
+            let line = self.source.text[..self.names.start(entry)].matches('\n').count() + 1;
             return Some(format!(
                 "it is defined further down, on line {line}; move the law below that"
             ));

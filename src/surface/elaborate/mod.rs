@@ -225,7 +225,7 @@ impl<'a> Elaborator<'a> {
     fn keep_if(&mut self) {
         if let Some(entry) = self.names.get("if")
             && let Meaning::Definition(term) = &entry.meaning
-            && entry.from <= self.visible_to()
+            && self.names.start(entry) <= self.visible_to()
         {
             self.definitions.insert("if".into(), term.clone());
         }

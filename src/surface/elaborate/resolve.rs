@@ -33,7 +33,8 @@ impl Elaborator<'_> {
             }
             // Only a name that could be a free variable waits for its definition.
             let is_early = is_operator || name.starts_with(char::is_uppercase);
-            let is_visible = |entry: &&Entry| is_early || entry.from <= self.visible_to();
+            let is_visible =
+                |entry: &&Entry| is_early || self.names.start(entry) <= self.visible_to();
             if let Some(entry) = self.names.get(name).filter(is_visible) {
                 return self.meaning(name, entry, span);
             } else if let Some(term) = builtin::lookup(name) {

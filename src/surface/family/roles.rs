@@ -151,7 +151,7 @@ fn sort(
     let has = |role: Role| mentions.iter().any(|mention| mention.role == role);
     if !name.starts_with('?') {
         let is_defined = names.get(name).is_some_and(|entry| {
-            entry.from <= statement.span.start || name.starts_with(char::is_uppercase)
+            names.start(entry) <= statement.span.start || name.starts_with(char::is_uppercase)
         }) || builtin::lookup(name).is_some()
             || name == "seq";
         // Older rules may repeat a variable that has the name of what has since been built in.

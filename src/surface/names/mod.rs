@@ -1,12 +1,13 @@
 //! What the names of a file stand for: its definitions and constructors, and those that it imports.
 
+mod import;
+
 use super::Notation;
 use super::imports::prelude;
 use super::operators::{COMPARISONS, Fixity, is_notation};
 use super::signatures::Known;
-use crate::syntax::{
-    Alternative, Constructor, DataType, Declarations, Kind, Name, Signature, Term, Type, builtin,
-};
+use crate::syntax::{Constructor, DataType, Declarations, Name, Signature, Term, Type, builtin};
+use import::{Exports, retyped};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
@@ -33,6 +34,10 @@ static FURTHER_TYPES: LazyLock<Vec<Arc<DataType>>> = LazyLock::new(|| {
 #[derive(Clone)]
 pub(crate) struct Names {
     entries: FxHashMap<Name, Entry>,
+    /// The definitions of one import, with its offset. Those above hide them.
+    shared: Option<(Arc<Exports>, usize)>,
+    /// Made when it is first imported.
+    exports: OnceLock<Arc<Exports>>,
     /// By the constructors that they were declared with. Types with the same ones are one type.
     types: FxHashMap<Variants, Arc<DataType>>,
     /// Each type as it was declared, as it is called here, and where it comes from.
@@ -41,7 +46,7 @@ pub(crate) struct Names {
     pub(super) declarations: Arc<Declarations>,
     /// Those that were declared for the names that are here.
     pub(super) fixities: FxHashMap<Name, Fixity>,
-    /// Those of all its definitions, and of all that it imports.
+    /// Those of all its definitions, and of those that it has copied from imports.
     pub(super) signatures: Known,
     pub(super) is_haskell: bool,
     /// The prelude's operators, with the types of this file. Made when one is first used.
@@ -54,8 +59,8 @@ type Variants = Vec<(Name, usize)>;
 pub(super) struct Entry {
     pub meaning: Meaning,
     pub home: Home,
-    /// A law above this offset takes a name with a small first letter for a free variable.
-    pub from: usize,
+    /// See [`Names::start`]. None for a definition that is shared.
+    from: Option<usize>,
     /// Where a definition may not mean what its author thinks.
     pub notes: Vec<String>,
     /// Whether a definition has one of the prelude's comparisons.
@@ -123,6 +128,8 @@ impl Names {
     pub(super) fn of(signature: &Signature, home: Home) -> Names {
         let mut names = Names {
             entries: FxHashMap::default(),
+            shared: None,
+            exports: OnceLock::new(),
             types: FxHashMap::default(),
             declared: Vec::new(),
             type_names: FxHashSet::default(),
@@ -137,7 +144,32 @@ impl Names {
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&Entry> {
-        self.entries.get(name)
+        self.entries.get(name).or_else(|| self.shared.as_ref()?.0.entries.get(name))
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&Name, &Entry)> {
+        let shared = self.shared.iter().flat_map(|(shared, _)| &shared.entries);
+        self.entries.iter().chain(shared.filter(|(name, _)| !self.entries.contains_key(*name)))
+    }
+
+    /// A law above this offset takes a name with a small first letter for a free variable.
+    pub(super) fn start(&self, entry: &Entry) -> usize {
+        entry.from.or(self.shared.as_ref().map(|(_, from)| *from)).unwrap_or(0)
+    }
+
+    /// That of the definition which `term` is.
+    pub(super) fn signature(&self, term: &Term) -> Option<&Type> {
+        self.all_signatures().find_map(|known| Some(&known.get(&term.address())?.1))
+    }
+
+    pub(super) fn has_signatures(&self) -> bool {
+        self.all_signatures().any(|known| !known.is_empty())
+    }
+
+    fn all_signatures(&self) -> impl Iterator<Item = &Known> {
+        [&self.signatures]
+            .into_iter()
+            .chain(self.shared.iter().map(|(shared, _)| &shared.signatures))
     }
 
     pub(super) fn own_notation(&self) -> Notation {
@@ -175,7 +207,7 @@ impl Names {
     }
 
     pub(super) fn definitions(&self) -> impl Iterator<Item = (&Name, &Term)> {
-        self.entries.iter().filter_map(|(name, entry)| Some((name, entry.term()?)))
+        self.entries().filter_map(|(name, entry)| Some((name, entry.term()?)))
     }
 
     /// The signatures of the definitions that `terms` were expanded from.
@@ -185,9 +217,9 @@ impl Names {
     ) -> impl Iterator<Item = &Type> {
         let mut found = Vec::new();
         for term in terms {
-            term.each_distinct(|part| found.extend(self.signatures.get(&part.address())));
+            term.each_distinct(|part| found.extend(self.signature(part)));
         }
-        found.into_iter().map(|(_, has)| has)
+        found.into_iter()
     }
 
     /// The functions of the prelude that a printer may use to be brief.
@@ -239,18 +271,18 @@ impl Names {
 
     /// Every name that means something, the paper's abbreviations too.
     pub(super) fn all(&self) -> impl Iterator<Item = &str> {
-        self.entries.keys().map(Name::as_str).chain(builtin::NAMES)
+        self.entries().map(|(name, _)| name.as_str()).chain(builtin::NAMES)
     }
 
     /// Gives a name of this file its meaning. One that has an entry keeps its place in the text.
     pub(super) fn define(&mut self, name: &Name, meaning: Meaning, from: usize) {
-        let from = self.get(name).map_or(from, |entry| entry.from);
+        let from = Some(self.get(name).map_or(from, |entry| self.start(entry)));
         self.entries.insert(name.clone(), Entry { from, ..Entry::new(meaning, Home::Here) });
     }
 
     /// Gives a definition of this file its term.
     pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>, compares: bool) {
-        let from = self.get(name).map_or(0, |entry| entry.from);
+        let from = Some(self.get(name).map_or(0, |entry| self.start(entry)));
         let entry =
             Entry { meaning: Meaning::Definition(term), home: Home::Here, from, notes, compares };
         self.entries.insert(name.clone(), entry);
@@ -322,146 +354,6 @@ impl Names {
             same.flat_map(|(declared, ours, _)| declared.variants.iter().zip(&ours.variants));
         pairs.map(|((old, _), (new, _))| (old, new)).filter(|(old, new)| old != new)
     }
-
-    /// Takes in the declarations of other files, each with its home and the offset of its import,
-    /// and then the built-in types. The names that are here already shadow them.
-    pub(super) fn import(&mut self, files: &[(&Names, Home, usize)]) -> Result<(), (Clash, usize)> {
-        for (other, home, from) in files {
-            self.import_definitions(other, home, *from).map_err(|clash| (clash, *from))?;
-            for (declared, _, their_home) in &other.declared {
-                if !matches!(their_home, Home::BuiltIn | Home::Paper) {
-                    self.adopt(declared, their_home.or(home)).map_err(|clash| (clash, *from))?;
-                }
-            }
-        }
-        for data in FURTHER_TYPES.iter() {
-            self.adopt(data, Home::BuiltIn).map_err(|clash| (clash, 0))?;
-        }
-        for (other, home, from) in files {
-            self.retype(other, *from);
-            for (name, fixity) in &other.fixities {
-                let theirs = other.get(name).map(|entry| entry.home.or(home));
-                if self.get(name).is_some_and(|entry| Some(&entry.home) == theirs.as_ref()) {
-                    self.fixities.insert(name.clone(), *fixity);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn import_definitions(&mut self, other: &Names, home: &Home, from: usize) -> Result<(), Clash> {
-        for (name, theirs) in other.entries.iter().sorted_by_key(|(name, _)| *name) {
-            let new = Entry { home: theirs.home.or(home), from, ..theirs.clone() };
-            let old = match (&new.meaning, self.entries.get_mut(name)) {
-                (Meaning::Constructor(_), _) => continue,
-                // These need no import, and any file may hide them.
-                _ if new.home == Home::Prelude && is_notation(name) => continue,
-                (_, Some(old)) => old,
-                (_, None) => {
-                    self.entries.insert(name.clone(), new);
-                    continue;
-                }
-            };
-            let is_same = match (&old.meaning, &new.meaning) {
-                (Meaning::Definition(old), Meaning::Definition(new)) => {
-                    old.address() == new.address() || old == new
-                }
-                _ => false,
-            };
-            match (&old.home, &new.home) {
-                (Home::Here, _) => old.from = old.from.min(from),
-                _ if is_same || old.home == new.home => {}
-                (Home::Prelude, file) | (file, Home::Prelude) => {
-                    old.meaning = Meaning::Ambiguous(file.clone())
-                }
-                _ => return Err(Clash { name: name.clone(), homes: [old.home.clone(), new.home] }),
-            }
-        }
-        Ok(())
-    }
-
-    /// Declares an outside type, unless it is known. A name that is taken gets a mark, as in `S'`.
-    fn adopt(&mut self, declared: &Arc<DataType>, home: Home) -> Result<(), Clash> {
-        if self.types.contains_key(&variants(declared)) {
-            return Ok(());
-        }
-        let mut variants = Variants::new();
-        for (name, arity) in &declared.variants {
-            if let (Some(Entry { home: old @ Home::File(_), .. }), Home::File(_)) =
-                (self.get(name), &home)
-            {
-                return Err(Clash { name: name.clone(), homes: [old.clone(), home] });
-            }
-            let is_taken = |new: &Name| {
-                let is_sibling =
-                    || declared.variants.iter().chain(&variants).any(|(c, _)| c == new);
-                self.entries.contains_key(new) || (new != name && is_sibling())
-            };
-            variants.push((primed(name.clone(), is_taken), *arity));
-        }
-        let name = primed(declared.name.clone(), |name| self.has_type(name));
-        self.declare(declared, &Arc::new(DataType { name, variants }), home);
-        Ok(())
-    }
-
-    /// The constructors of `other` that are not the same here.
-    fn renaming(&self, other: &Names) -> FxHashMap<Constructor, Constructor> {
-        let mut renamed = FxHashMap::default();
-        for (declared, theirs, _) in &other.declared {
-            let Some(ours) = self.types.get(&variants(declared)) else { continue };
-            let source =
-                self.declared.iter().filter(|_| ours != theirs).find(|(_, data, _)| data == ours);
-            let Some((source, ..)) = source else { continue };
-            for (old, variant) in theirs.constructors().zip(&declared.variants) {
-                let index = source.variants.iter().position(|same| same == variant);
-                renamed.extend(index.map(|index| (old, Constructor { data: ours.clone(), index })));
-            }
-        }
-        renamed
-    }
-
-    /// Puts this file's types into the definitions that were imported from `other`, at `from`.
-    fn retype(&mut self, other: &Names, from: usize) {
-        let (renamed, mut done) = (self.renaming(other), FxHashMap::default());
-        for (term, has) in other.signatures.values() {
-            let (term, has) = (retyped(term, &renamed, &mut done), self.own_type(other, has));
-            self.signatures.insert(term.address(), (term, has));
-        }
-        for entry in self.entries.values_mut().filter(|_| !renamed.is_empty()) {
-            if let Meaning::Definition(term) = &mut entry.meaning
-                && entry.from == from
-            {
-                *term = retyped(term, &renamed, &mut done);
-            }
-        }
-    }
-}
-
-/// `done` holds the result for each node by its address, since definitions share their nodes.
-fn retyped(
-    term: &Term,
-    renamed: &FxHashMap<Constructor, Constructor>,
-    done: &mut FxHashMap<usize, Term>,
-) -> Term {
-    let is_same = renamed.is_empty() || !term.is_extended();
-    if let Some(known) = done.get(&term.address()).or(is_same.then_some(term)) {
-        return known.clone();
-    }
-    let new = |old: &Constructor| renamed.get(old).unwrap_or(old).clone();
-    let inner = term.map_children(|child| retyped(child, renamed, done));
-    let result = match inner.kind() {
-        Kind::Con(constructor, fields) => Term::new(Kind::Con(new(constructor), fields.clone())),
-        Kind::Case(scrutinee, alternatives) => {
-            let alternatives = alternatives
-                .iter()
-                .map(|old| Alternative { constructor: new(&old.constructor), ..old.clone() })
-                .sorted_by_key(|alternative| alternative.constructor.index);
-            Term::new(Kind::Case(scrutinee.clone(), alternatives.collect()))
-        }
-        _ => inner,
-    };
-    done.insert(term.address(), result.clone());
-    result
 }
 
 impl Entry {
@@ -470,7 +362,7 @@ impl Entry {
     }
 
     fn new(meaning: Meaning, home: Home) -> Entry {
-        Entry { meaning, home, from: 0, notes: Vec::new(), compares: false }
+        Entry { meaning, home, from: Some(0), notes: Vec::new(), compares: false }
     }
 }
 
