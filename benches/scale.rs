@@ -7,10 +7,16 @@ mod support;
 use std::process::{Command, Stdio};
 use support::{BINARY, setting};
 
-/// Seconds and mebibytes of `probeq` on a file `input.peq` in a new folder.
 fn measure(arguments: &str, input: &str) -> [f64; 2] {
+    measure_on(arguments, [("input.peq".into(), input.into())])
+}
+
+/// Seconds and mebibytes of `probeq` in a new folder with these files.
+fn measure_on(arguments: &str, files: impl IntoIterator<Item = (String, String)>) -> [f64; 2] {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("input.peq"), input).unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
     let mut command = Command::new("time");
     let start = std::time::Instant::now();
     command
@@ -62,6 +68,12 @@ fn main() {
             "batch input.peq --out run --size 5 --samples 100",
             &(0..laws / 2).map(law).collect::<String>(),
         )
+    });
+    compare("batch, files with one import", 50, |files| {
+        let library = (0..10 * files).map(|n| format!("f{n} x = Just (x, {})\n", n % 7)).collect();
+        let law = |n| format!("import \"library.peq\"\nlaw a: f{n} K ~ Bot expect refuted");
+        let laws = (0..files).map(|n| (format!("{n}.peq"), law(n)));
+        measure_on("batch . --out run", laws.chain([("library.peq".into(), library)]))
     });
     let refute =
         |term: String| measure("check input.peq", &format!("law a: {term} ~ Bot expect refuted"));

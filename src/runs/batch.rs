@@ -78,9 +78,7 @@ impl Batch<'_> {
         let Attempt { mut folder, clock, .. } = attempt;
         folder.run.manifest.out_of_time = folder.run.unchecked() > 0 && !clock.interrupted();
         folder.store_manifest()?;
-        if !clock.interrupted() {
-            folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
-        }
+        folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
         folder.run.earlier_seconds = used.as_secs_f64();
         Ok(Some(folder))
     }
@@ -286,14 +284,13 @@ impl Attempt<'_> {
                 matches!(record.conclusion.doubt, Some(Doubt::Unconfirmed | Doubt::OutOfTime));
             earlier_jobs && record.verdict() != Verdict::Refuted && !is_cut
         };
-        let law = batch.selection.prepare(law);
-        match law
-            .and_then(|law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) }))
+        let check = |law| run(Check { progress: &progress, ..Check::new(&law, &self.bounds) });
+        let ending = batch.timetable.ending();
+        match batch.selection.prepare(law).and_then(check).inspect(|record| record.explain(&ending))
         {
             Ok(record) if self.clock.interrupted() && !is_worth_keeping(&record) => {}
             Ok(record) => {
-                let record = record.in_file(Some(key.file.to_string()));
-                self.folder.append(&record, &batch.timetable.ending())?
+                self.folder.append(&record.in_file(Some(key.file.to_string())), &ending)?
             }
             Err(error) => self.problem(&key.file, Some(&key.name), &error),
         }

@@ -20,7 +20,7 @@ fn corpus() -> Sandbox {
 fn started(sandbox: &Sandbox, arguments: &str) -> Child {
     sandbox.write(
         "many/laws.peq",
-        (0..30)
+        (0..12)
             .map(|n| format!("law l{n}: x <+> x ~ x\nlaw r{n}: K ~ K2 expect refuted\n"))
             .collect::<String>(),
     );

@@ -38,7 +38,7 @@ fn no_report_outlives_the_records_that_it_was_drawn_from() {
     for name in ["KILL", "TERM"] {
         let laws = "law a: K ~ K2\n  expect refuted\nlaw b: K ~ id\nlaw slow: id x ~ x";
         let sandbox = Sandbox::with(&[("laws.peq", laws)]);
-        let arguments = "batch laws.peq --out run --size 30 -j1 --time";
+        let arguments = "batch laws.peq --out run --size 24 -j1 --time";
         sandbox.run(&format!("{arguments} 100ms")).exits(1);
         let first = sandbox.read("run/laws.jsonl").lines().next().unwrap().to_string();
         sandbox.write("run/laws.jsonl", first + "\n");

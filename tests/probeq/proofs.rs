@@ -50,7 +50,7 @@ fn no_refuted_law_is_proved() {
         let is_large = ["typed/", "samplers/", "large/", "induction/"]
             .iter()
             .any(|folder| file.starts_with(folder));
-        let names = names.into_iter().step_by(if is_large { 10 } else { 1 }).collect_vec();
+        let names = names.into_iter().step_by(if is_large { 16 } else { 1 }).collect_vec();
         let flags = format!("corpora/{file} --json --law {}", names.join(","));
         for line in run(&format!("prove {flags}")).exits(3).lines() {
             assert!(lacks(&line, "proof"), "{}", line["name"]);

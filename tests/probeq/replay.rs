@@ -221,7 +221,10 @@ fn the_reference_run_replays_and_is_of_the_current_corpora() {
     let stored = run("report results/reference --format text");
     stored.exits(0).says("All as expected");
     let sandbox = Sandbox::with(&[]);
-    run(&format!("batch corpora --size 0 --samples 0 --out '{}'", sandbox.path("run").display()));
+    run(&format!(
+        "batch corpora --size 0 --samples 0 --time 3s --out '{}'",
+        sandbox.path("run").display()
+    ));
     let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
     assert_eq!(
         corpus(

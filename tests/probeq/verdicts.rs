@@ -52,7 +52,7 @@ fn agreement_has_the_least_d_in_each_direction() {
         ("x <+> Bot <= x", json!(0), Value::Null),
         (r"K ~ let x = \y. (x id <+> K) in x id", Value::Null, json!(0)),
     ] {
-        let record = check(law, "");
+        let record = check(law, "--size 7 --samples 10000");
         assert_eq!(
             (&record["verdict"], &record["slack"]),
             (&json!("agrees"), &json!({"le": le, "ge": ge})),
