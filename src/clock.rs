@@ -22,8 +22,8 @@ impl Clock {
 
     /// The same, whatever grace is asked for later.
     pub fn strictly_within(&self, time: Option<Duration>) -> Clock {
-        let clock = self.within(time);
-        Clock { limit: clock.deadline, ..clock }
+        let end = time.and_then(|time| Instant::now().checked_add(time));
+        Clock { limit: end.into_iter().chain(self.limit).min(), ..self.within(time) }
     }
 
     /// This clock, expiring also once `flag` is set.

@@ -15,14 +15,14 @@ use num_traits::{FromPrimitive, Num, One, Signed, ToPrimitive, Zero};
 
 /// The bits after the point while solving, and in a guess.
 const BITS: i32 = 192;
-const GUESS_BITS: i32 = 72;
+const GUESS_BITS: i32 = 88;
 /// A step of this many bits after the point is the last.
 const LAST_STEP: i32 = 160;
 const MOST_STEPS: usize = 200;
 /// At a critical solution the steps become singular. Floats can solve them up to this weight.
 const GREATEST_WEIGHT: f64 = 1e12;
 /// How far F(x) is to be from x at a bound, in bits after the point. The first gives the narrowest.
-const MARGINS: [i32; 3] = [64, 52, 40];
+const MARGINS: [i32; 4] = [80, 72, 60, 44];
 /// The most unknowns of a linear block that is solved in fractions, and the most bits of a
 /// coefficient in any block that is. They may multiply from one block to the next.
 const MOST_EXACT: usize = 256;

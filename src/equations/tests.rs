@@ -86,6 +86,14 @@ fn a_critical_process_surely_ends_and_a_hair_more_does_not() {
 }
 
 #[test]
+fn a_critical_walk_with_two_exits_is_enclosed_narrowly() {
+    let steps = "case k of { Z -> (); S n -> w n <+3/5+> w (S (S (S (S (S n))))) }";
+    let text = format!("let w = \\m. case m of {{ Z -> (); S k -> {steps} }} in w 4");
+    let found = solved(&text).unwrap().convergence;
+    assert!(found.upper().is_one() && found.width() < ratio(1, 1_000_000_000), "{found}");
+}
+
+#[test]
 fn each_way_of_growing_has_its_equations() {
     let list = "case xs of { Nil -> (); Cons x r -> w r <+> w (Cons x (Cons x (Cons x r))) }";
     let times = "r = \\n. case n of { Z -> (); S m -> seq (f k) (r m) }";

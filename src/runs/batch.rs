@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// The least time that is worth giving to a law.
 const SHORTEST_TURN: Duration = Duration::from_millis(5);
+/// What is kept for each law that is still to be reached.
+const RESERVED: Duration = Duration::from_millis(12);
 /// Laws that were not reached get the whole time anew, if less than this part of it is left.
 const LEAST_PART: u32 = 4;
 const FIRST_ROUND: Duration = Duration::from_secs(2);
@@ -75,8 +77,9 @@ impl Batch<'_> {
             longest = longest.saturating_mul(2);
             attempt.repair_round()?;
         }
-        let Attempt { mut folder, clock, .. } = attempt;
-        folder.run.manifest.out_of_time = folder.run.unchecked() > 0 && !clock.interrupted();
+        let (mut folder, clock) = (attempt.folder, self.timetable.beginning());
+        let is_late = clock.expired() && !clock.interrupted();
+        folder.run.manifest.out_of_time = is_late && folder.run.unchecked() > 0;
         folder.store_manifest()?;
         folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
         folder.run.earlier_seconds = used.as_secs_f64();
@@ -94,18 +97,22 @@ impl Attempt<'_> {
         }
     }
 
-    /// If the time is too short for the bounds, each law gets an equal share of it.
+    /// If the time is too short for the bounds, each law gets an equal share of it. A law may overrun
+    /// that to finish a witness or a proof, but where all can be reached, not at the cost of that.
     fn check_anew(&mut self, is_due: impl Fn(Option<&Entry>) -> bool) -> Result<()> {
         let timetable = self.batch.timetable;
         let is_used_up = self.clock.remaining() < timetable.time().map(|time| time / LEAST_PART);
         let all = if is_used_up { timetable.searching(Duration::ZERO) } else { self.clock.clone() };
         let mut left = self.folder.run.manifest.laws().saturating_sub(self.resumed).max(1) as u32;
+        let can_reach_all = all.remaining() > Some(RESERVED * left);
         self.each_law(is_due, &timetable.beginning(), |attempt, key, law| {
             let earlier =
                 attempt.batch.baseline.and_then(|run| Some(run.record(run.entries.get(key)?)));
             let hint = earlier.transpose()?.and_then(|record| record.finding.witness);
-            let clock =
-                all.within(all.remaining().map(|time| time / left)).with_grace(SHORTEST_TURN);
+            let spare = all.remaining().filter(|_| can_reach_all);
+            let most = spare.map(|time| time.saturating_sub(RESERVED * left).max(RESERVED));
+            let clock = all.strictly_within(most).within(all.remaining().map(|time| time / left));
+            let clock = clock.with_grace(SHORTEST_TURN);
             left = (left - 1).max(1);
             attempt.check(key, law, |check| {
                 Ok(Check { hint: hint.as_ref(), clock, ..check }.run()?.record)

@@ -41,6 +41,10 @@ const NARROW_LEAD: u32 = 100;
 const CHASE_STEPS: usize = 1 << 20;
 const CHASE_WORK: u64 = 6;
 
+pub(super) fn is_narrow(difference: &BigRational) -> bool {
+    difference * BigInt::from(NARROW_LEAD) <= BigRational::one()
+}
+
 /// The state graphs of both sides, and what is known of their limits.
 pub(crate) struct Chains<'a, P> {
     machine: &'a mut Machine,
@@ -255,8 +259,7 @@ impl<'a, P: Probe> Chains<'a, P> {
     }
 
     fn has_narrow_lead(&self, side: Side) -> bool {
-        let lead = self.intervals[side].lower() - self.intervals[side.other()].lower();
-        lead * BigInt::from(NARROW_LEAD) <= BigRational::one()
+        is_narrow(&(self.intervals[side].lower() - self.intervals[side.other()].lower()))
     }
 
     /// Whether a smaller side was seen to converge more often than one that ran out of steps.

@@ -1,6 +1,6 @@
 //! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
 
-use super::chains::Chains;
+use super::chains::{Chains, is_narrow};
 use super::evidence::{Claim, Comparison, Evidence};
 use super::patience::{Budgets, Patience, is_tame};
 use crate::equations::Effort;
@@ -79,17 +79,13 @@ impl Worker<'_> {
         }
         if must_settle && !chains.is_decided() && !chains.is_bounded() {
             self.wasted += slow.persist(&mut chains, &mut evidence, &mut self.budgets);
-            if self.role == Role::Alone && evidence.is_open {
+            if self.role == Role::Alone && !is_narrow(&chains.gap()) {
                 chains.bound(&slow.programs(), Effort::USUAL);
                 evidence = chains.evidence(false);
             }
         }
-        if evidence.is_open && slow.is_laws_doing() && self.tally.search.contradicted.is_none() {
-            for side in instances.law.relation.smaller_sides() {
-                if !slow.is_doubtful(&evidence) && chains.is_ahead(side) {
-                    chains.chase(side.other(), &slow.programs()[side.other()]);
-                }
-            }
+        if self.tally.search.contradicted.is_none() && slow.is_left_open(&evidence) {
+            slow.chase(&mut chains);
         }
         if chains.are_apart() {
             return Comparison::Refutes;
@@ -134,6 +130,20 @@ impl SlowTest<'_> {
     fn is_doubtful(&self, evidence: &Evidence) -> bool {
         let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
         (self.must_settle && evidence.unsettled().is_some()) || (is_stalled && self.is_laws_doing())
+    }
+
+    /// Whether the premise holds up to the depth, which may be all that is left to say for the law.
+    fn is_left_open(&self, evidence: &Evidence) -> bool {
+        evidence.is_open && self.is_laws_doing() && !self.is_doubtful(evidence)
+    }
+
+    /// A side may be behind just because its likeliest paths are long.
+    fn chase(&self, chains: &mut Chains<'_, impl Probe>) {
+        for side in self.instances.law.relation.smaller_sides() {
+            if chains.is_ahead(side) {
+                chains.chase(side.other(), &self.programs()[side.other()]);
+            }
+        }
     }
 
     fn programs(&self) -> [Term; 2] {
@@ -221,8 +231,7 @@ impl SlowTest<'_> {
         for side in Side::BOTH.into_iter().filter(is_tolerated).filter(|_| self.must_settle) {
             state.widen_gap(Some(Fraction(chains.excess(side))));
         }
-        // The premise holds up to the depth, which may be all that is left to say for the law.
-        let is_open = !is_doubtful && evidence.is_open && self.is_laws_doing();
+        let is_open = self.is_left_open(evidence);
         let smaller = || self.instances.law.relation.smaller_sides().filter(|_| is_open);
         let is_contradicted =
             state.contradicted.is_none() && smaller().any(|side| chains.is_ahead(side));

@@ -218,7 +218,7 @@ const TOTAL_INPUTS: u64 = 8;
 const LONE_NUMBER: u64 = 10;
 /// Where a law is closed data with long chains, the enumeration gets this many times less, the other
 /// lanes of contexts that many, and the reading so many tests.
-const OPEN_DATA: [u64; 3] = [16, 64, 768];
+const OPEN_DATA: [u64; 3] = [32, 64, 192];
 /// The work after which a chain counts as long.
 const SHORT_CHAIN: u64 = 200_000;
 
