@@ -139,26 +139,35 @@ fn at_random(state: &State<'_>, is_exit: bool, rng: &mut ChaCha8Rng) -> Advice {
 fn a_procedure_shares_what_its_caller_can_see() {
     let both = "if x then (if y then () else Bot) else (if y then Bot else ())";
     let table = [
-        // By a lower frame, by a value, by a thunk that may be hidden, and by two updates.
-        "let x = True <+> False, y = x in seq ((seq x ()) <+> ()) (BOTH)",
-        "let x = True <+> False, p = Just x in \
-         seq (seq x p <+> p) (case p of { Nothing -> Bot; Just y -> BOTH })",
-        "let x = True <+> False, y = if x then True else False in \
-         seq (seq x (seq y ()) <+> seq y ()) (BOTH)",
-        "let x = id y <+> id y, y = True <+> False in seq (seq x () <+> seq x ()) (BOTH)",
-        // A cell that is being evaluated comes back in the result.
-        "let x = True, p = Cons x p <+> Cons x p in case p of { Nil -> Bot; Cons _ q -> \
-         case q of { Nil -> Bot; Cons y _ -> BOTH } }",
+        // By a lower frame, by a value there, by a thunk that is hidden, and by two updates.
+        ("let x = True <+> False, y = x in seq ((seq x ()) <+> ()) (BOTH)", "1"),
+        (
+            "let z = True <+> False, p = Just z in case seq z p <+> seq z p of { Nothing -> Bot; \
+          Just x -> case p of { Nothing -> Bot; Just y -> BOTH } }",
+            "1",
+        ),
+        (
+            "let x = True <+> False, y = if x then True else False in seq ((BOTH) <+> (BOTH)) ()",
+            "1",
+        ),
+        ("let x = id y <+> id y, y = True <+> False in seq (seq x () <+> seq x ()) (BOTH)", "1"),
+        // A cell that is being evaluated comes back in the result, or is needed again.
+        (
+            "let x = True, p = Cons x p <+> Cons x p in case p of { Nil -> Bot; Cons _ q -> \
+          case q of { Nil -> Bot; Cons y _ -> BOTH } }",
+            "1",
+        ),
+        ("let z = (), a = b <+> b, b = seq z (() <+> seq a ()) in seq a (seq b ())", "1/2"),
     ];
-    for text in table {
+    for (text, p) in table {
         let code = Code::of(&term(&text.replace("BOTH", both)), Free::Stuck);
-        let found = (0..200).filter_map(|seed| {
+        let found = (0..400).filter_map(|seed| {
             let rng = &mut ChaCha8Rng::seed_from_u64(seed);
             advised(&code, &mut |state, is_exit| at_random(state, is_exit, rng))
         });
         let found = Vec::from_iter(found);
         assert!(found.len() > 100, "{text}");
-        assert!(found.iter().all(|found| found.almost_surely() == Some(true)), "{text}");
+        assert!(found.iter().all(|found| found.to_string() == p), "{text}");
     }
 }
 
