@@ -10,7 +10,7 @@ use crate::prove::Budget;
 use crate::record::{Finding, Flag, Record, Statement};
 use crate::search::{self, Bounds, Example, Exhibit, Findings, Premise, Search, Span};
 use crate::surface::{Claim, Law, plain_names, with_plain_names};
-use crate::syntax::{Calculus, Context, Member, Signature, Verdict};
+use crate::syntax::{Calculus, Context, Member, Signature, Term, Verdict};
 use crate::version::VERSION;
 use std::time::Instant;
 
@@ -188,14 +188,17 @@ impl<'a> Check<'a> {
     }
 
     /// None in one context, of which a calculation says too much. Unless a proof is asked for, an
-    /// induction gets a small share of what the contexts that were `tried` have cost.
+    /// induction gets a small share of what the contexts that were `tried` have cost. Those of a closed
+    /// law that tosses are few but slow, so it gets all of the small budget.
     fn proof_budget(&self, tried: u64) -> Option<Budget> {
         let is_asked_for =
             self.law.expectation.proof || matches!(self.law.claim, Claim::Calculation(_));
-        self.context.is_none().then_some(if is_asked_for {
-            Budget::FULL
-        } else {
-            Budget::SMALL.for_inductions(tried / 4)
+        let law = self.law.schema();
+        let is_closed = || law.metas().is_empty() && law.free().is_empty();
+        self.context.is_none().then(|| match () {
+            () if is_asked_for => Budget::FULL,
+            () if law.stated().any(Term::has_choice) && is_closed() => Budget::SMALL,
+            () => Budget::SMALL.for_inductions(tried / 4),
         })
     }
 
