@@ -3,6 +3,7 @@
 use super::console::Console;
 use super::{flags, input};
 use crate::clock::Clock;
+use crate::equations::Effort;
 use crate::error::{Error, Result};
 use crate::kernel::dyadic;
 use crate::machine::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};
@@ -72,7 +73,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let clock = console.clock(args.time);
     let steps = args.steps.unwrap_or(EVAL_STEPS);
     let values = args.values.then(|| results(&term, args.depth, steps, &clock));
-    let mut evaluation = evaluate_until(&term, args.depth, steps, &clock);
+    // Where the results have given the answer, equations are only for showing.
+    let is_known = values.as_ref().is_some_and(|values| values.convergence[0].is_exact());
+    let solving = if is_known { Effort::SLIGHT } else { Effort::UTMOST };
+    let mut evaluation = evaluate_until(&term, args.depth, steps, solving, &clock);
     values.iter().for_each(|values| evaluation.narrow(&values.convergence[0]));
     let interval = evaluation.convergence();
     let mut object = json!({

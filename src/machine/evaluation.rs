@@ -56,10 +56,17 @@ impl Evaluation {
 /// # Ok::<(), probeq::Error>(())
 /// ```
 pub fn evaluate(term: &Term, depth: usize, steps: u64) -> Evaluation {
-    evaluate_until(term, depth, steps, &Clock::default())
+    evaluate_until(term, depth, steps, Effort::UTMOST, &Clock::default())
 }
 
-pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Clock) -> Evaluation {
+/// With so much `solving` for its equations.
+pub(crate) fn evaluate_until(
+    term: &Term,
+    depth: usize,
+    steps: u64,
+    solving: usize,
+    clock: &Clock,
+) -> Evaluation {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
     let mut graph = Graph::new(&mut machine, &program, entry, steps, &mut ());
@@ -76,7 +83,7 @@ pub(crate) fn evaluate_until(term: &Term, depth: usize, steps: u64, clock: &Cloc
     }
     let stop = || clock.expired();
     let solution = (!convergence.is_exact() && !graph.wants_steps())
-        .then(|| equations::solve(term, &Effort::new(Effort::UTMOST, &stop)));
+        .then(|| equations::solve(term, &Effort::new(solving, &stop)));
     let solution = solution.flatten().filter(|found| !found.convergence.contains(&convergence));
     solution.iter().for_each(|found| convergence = convergence.meet(&found.convergence));
     let profile = graph.profile(depth, &mut machine);

@@ -284,7 +284,9 @@ impl Prover<'_> {
             let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
             let mut uses = Vec::new();
             for (side, from) in Side::BOTH.into_iter().cartesian_product(Side::BOTH) {
-                let is_telling = !matches!(sides[from].kind(), Kind::Var(_) | Kind::Part(..));
+                // A variable fits everywhere, and a constant is as simple as a term gets.
+                let is_telling = !matches!(sides[from].kind(), Kind::Var(_) | Kind::Part(..))
+                    && !sides[from].subterms().all(|term| matches!(term.kind(), Kind::Con(..)));
                 let strategy = Strategy::new(self.frame, &ends[side]);
                 let fits = strategy.ways().filter(|(_, term)| {
                     is_telling && rewrite(&frame, &sides, from, term).is_some()
