@@ -95,6 +95,7 @@ fn the_corpus_gets_its_verdicts_and_a_damaged_certificate_does_not_replay() {
     ];
     for (record, place, value, why) in table {
         let mut damaged = record.clone();
+        damaged["seconds"] = json!(0);
         *damaged.pointer_mut(place).expect(place) = value;
         sandbox.write("run/laws.jsonl", damaged.to_string());
         sandbox.run("replay run").exits(1).says(why);
