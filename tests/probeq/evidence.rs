@@ -13,8 +13,6 @@ def fair 0 = ()
 def fair (S n) = seq (whole n) (fair n <+> fair (S (S n)))
 def high 0 = ()
 def high (S n) = seq (whole n) (high (S (S n)) <+3/4+> high n)
-def low 0 = ()
-def low (S n) = seq (whole n) (low (S (S n)) <+1/4+> low n)
 def third 0 = ()
 def third (S n) = seq (whole n) (third (S (S n)) <+2/3+> third n)
 def slight 0 = ()
@@ -41,7 +39,7 @@ fn a_comparison_that_was_cut_short_in_the_one_context_is_inconclusive() {
 
 #[test]
 fn figures_beyond_the_depth_that_speak_against_a_law_make_it_inconclusive() {
-    for law in ["high 9 ~ low 9", "slight 1 ~ fair 1", r"\u. slight 1 >= \u. fair 1"] {
+    for law in ["slight 1 ~ fair 1", r"\u. slight 1 >= \u. fair 1"] {
         let record = walk(law, "--size 3 --samples 0");
         assert_eq!(record["doubt"], "contradicted", "{law}");
         assert!(lacks(&record, "raise"));

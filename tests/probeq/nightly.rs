@@ -74,7 +74,7 @@ fn a_signal_leaves_no_witness_that_an_unbroken_run_lacks() {
 fn laws_that_were_not_reached_are_reported_and_then_taken_first() {
     let laws = (0..1000).map(|n| format!("law n{n}: id x ~ x\n")).join("");
     let sandbox = Sandbox::with(&[("laws.peq", &format!("law false: K ~ K2\n{laws}"))]);
-    let batch = |flags: &str| sandbox.run(&format!("batch laws.peq --time 1s -j1 {flags}"));
+    let batch = |flags: &str| sandbox.run(&format!("batch laws.peq --time 500ms -j1 {flags}"));
     batch("--out run").exits(1).says("were not reached");
     let before = sandbox.records("run");
     assert!(sandbox.read("run/junit.xml").contains("were not reached"));

@@ -222,7 +222,7 @@ fn the_reference_run_replays_and_is_of_the_current_corpora() {
     stored.exits(0).says("All as expected");
     let sandbox = Sandbox::with(&[]);
     run(&format!(
-        "batch corpora --size 0 --samples 0 --time 3s --out '{}'",
+        "batch corpora --size 0 --samples 0 --time 2s --out '{}'",
         sandbox.path("run").display()
     ));
     let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();

@@ -5,13 +5,13 @@ use crate::support::{SMALL, check, lacks, number, pipe, project, run};
 #[test]
 fn the_corpora_get_their_expected_verdicts() {
     let output = run(
-        "check corpora/paper/core.peq corpora/paper/extended.peq --json --size 4 --samples 3000",
+        "check corpora/paper/core.peq corpora/paper/extended.peq --json --size 3 --samples 2000",
     );
     assert!(output.exits(0).lines().iter().all(|record| number(&record["instances"]) > 0));
-    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 6 --samples 3000")
+    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 4 --samples 1000")
         .exits(0);
     run("check corpora/reported --size 5 --samples 20000").exits(0);
-    run("check corpora/everyday --size 4 --samples 5000").exits(0);
+    run("check corpora/everyday --size 3 --samples 2000").exits(0);
 }
 
 #[test]

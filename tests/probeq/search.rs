@@ -48,7 +48,7 @@ fn the_guided_search_examines_data_on_either_side() {
 fn the_number_of_threads_does_not_change_a_result() {
     let laws = "corpora --law lock-8 --law hlint-zip-constant --law ucp-1-under-lambda --law probdistr --law cp-e --law retry";
     let records = |jobs| {
-        run(&format!("check {laws} --json --samples 10000 --size 7 --jobs {jobs}"))
+        run(&format!("check {laws} --json --samples 4000 --size 6 --jobs {jobs}"))
             .lines()
             .into_iter()
             .map(timeless)

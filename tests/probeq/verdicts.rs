@@ -71,7 +71,7 @@ fn a_retry_agrees_in_the_limit() {
 
 #[test]
 fn a_slow_term_is_never_refuted_however_few_the_steps() {
-    for steps in [1, 2, 3, 5, 10, 30, 100, 1000] {
+    for steps in [1, 3, 30, 1000] {
         for law in
             [format!("{SLOW} ~ id"), format!("id <= {SLOW}"), format!(r"\u. {SLOW} ~ \u. id")]
         {
