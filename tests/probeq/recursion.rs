@@ -90,7 +90,7 @@ fn the_corpus_gets_its_verdicts_and_a_damaged_certificate_does_not_replay() {
             record("fair-game-ends"),
             "/proof/steps/0/by/results/certificates/0/unknowns",
             json!([]),
-            "step",
+            "do not meet",
         ),
     ];
     for (record, place, value, why) in table {
