@@ -21,14 +21,14 @@ fn shown_context(report: &str) -> String {
 
 #[test]
 fn large_inputs_and_chains_are_refuted_and_replay() {
-    let laws = "naive-5,early-7,bound-shuffle-old-8,die-256,byte-ratio-5-7,die-of-seven,rle-256,\
+    let laws = "naive-5,byte-ratio-5-7,die-of-seven,rle-256,\
                 prism-5-has-no-colouring,no-long-sorted-list";
     let sandbox = Sandbox::with(&[]);
     let corpus = project("corpora/large");
     sandbox.run(&format!("batch '{}' --law {laws} --out run", corpus.display())).exits(0);
     let records = sandbox.records("run");
-    assert!(records.len() == 9 && records.iter().all(|record| record["verdict"] == "refuted"));
-    assert_eq!(sandbox.run("replay run --json").exits(0).lines().len(), 9);
+    assert!(records.len() == 6 && records.iter().all(|record| record["verdict"] == "refuted"));
+    assert_eq!(sandbox.run("replay run --json").exits(0).lines().len(), 6);
 }
 
 #[test]

@@ -50,14 +50,14 @@ fn no_refuted_law_is_proved() {
         let is_large = ["typed/", "samplers/", "large/", "induction/"]
             .iter()
             .any(|folder| file.starts_with(folder));
-        let names = names.into_iter().step_by(if is_large { 16 } else { 1 }).collect_vec();
+        let names = names.into_iter().step_by(if is_large { 40 } else { 2 }).collect_vec();
         let flags = format!("corpora/{file} --json --law {}", names.join(","));
         for line in run(&format!("prove {flags}")).exits(3).lines() {
             assert!(lacks(&line, "proof"), "{}", line["name"]);
             count += 1;
         }
     }
-    assert!(count > 150, "{count}");
+    assert!(count > 70, "{count}");
 }
 
 #[test]

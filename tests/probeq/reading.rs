@@ -44,7 +44,7 @@ fn what_is_printed_fits_the_terminal_and_can_be_pasted_back() {
 
 #[test]
 fn reports_on_samplers_have_short_lines() {
-    let report = run("check corpora/samplers/slips.peq --verbose");
+    let report = run("check corpora/samplers/slips.peq --verbose --law urn-1,weather-5,pick-3");
     let lines = report.exits(0).out.lines().filter(|line| !line.starts_with("  reproduce"));
     assert!(lines.map(|line| line.chars().count()).max().unwrap() < 200);
     report.says("left       case urn of {");

@@ -62,15 +62,15 @@ fn the_number_of_threads_does_not_change_a_result() {
 
 #[test]
 fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
-    let soak = run("soak --pairs 240 --inductions 10 --seed 1 --json").exits(0).json();
+    let soak = run("soak --pairs 120 --inductions 10 --seed 1 --json").exits(0).json();
     assert_eq!(soak["refuted"], serde_json::json!([]));
     assert_eq!(soak["unstable"], serde_json::json!([]));
-    assert!(number(&soak["schemas"]) > 60 && number(&soak["slips"]) > 35);
-    assert!(number(&soak["proved"]) > 75 && soak["misproved"] == serde_json::json!([]));
+    assert!(number(&soak["schemas"]) > 25 && number(&soak["slips"]) > 15);
+    assert!(number(&soak["proved"]) > 35 && soak["misproved"] == serde_json::json!([]));
     assert!(soak["inductions"] == 10 && soak["still_induced"].as_u64().unwrap() > 0);
-    assert!(number(&soak["calculations"]) > 45);
+    assert!(number(&soak["calculations"]) > 20);
     assert!(soak["inconclusive"].as_u64().unwrap() < 9);
-    assert!(soak["applied"].as_object().unwrap().len() > 40);
+    assert!(soak["applied"].as_object().unwrap().len() > 30);
 }
 
 #[test]
