@@ -47,6 +47,10 @@ impl Clock {
         self.interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    pub fn has_time_for(&self, work: Duration) -> bool {
+        !self.interrupted() && self.remaining().is_none_or(|left| left > work)
+    }
+
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }

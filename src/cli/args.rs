@@ -19,8 +19,9 @@ Exit status:
   0  every verdict is the expected one
   1  a law was refuted against expectation, or an expected refutation was not found
   2  bad usage or input
-  3  a law was inconclusive against expectation
-  4  a fault in probeq"
+  3  a law was inconclusive against expectation, or a run is unfinished
+  4  a fault in probeq
+  128+N  stopped by signal N"
 )]
 pub(super) struct Cli {
     #[command(subcommand)]

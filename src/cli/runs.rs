@@ -8,10 +8,13 @@ use crate::error::{Error, Result, printable};
 use crate::report::{self, Format, counted, grouped};
 use crate::runs::{self, Batch, Event, Folder, REPORTS, Run, Status, Timetable};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// After a signal, the reports are drawn in full for this long.
 const LAST_DRAWING: Duration = Duration::from_millis(200);
+const NOT_READ: &str = "the time ended while the corpus and any baseline were read; raise --time";
 
 #[derive(clap::Args)]
 pub(super) struct BatchArgs {
@@ -60,11 +63,15 @@ pub(super) struct ReportArgs {
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
     let signals = Signals::catch()?;
-    signals.enforce();
     let bounds = args.search.bounds();
     let timetable = Timetable::new(bounds.time, signals.clock());
+    let is_read = Arc::new(AtomicBool::new(false));
+    let (has_read, last) = (is_read.clone(), timetable.drawing());
+    signals
+        .enforce(move || (last.expired() && !has_read.load(Ordering::Relaxed)).then_some(NOT_READ));
     let baseline = args.baseline.as_deref().map(Run::open).transpose()?;
     let notify = |event: Event<'_>| match event {
+        Event::Surveyed => is_read.store(true, Ordering::Relaxed),
         Event::Problem(error) => _ = console.complain(error),
         Event::Note(note) => console.note(note),
         Event::Working { law, tried, fraction, left } => {
@@ -83,11 +90,11 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
         let stopped = signals.status();
         console.complain(&match stopped {
             Some(_) => Error::new("stopped while the corpus was read"),
-            None => Error::new("the time ended while the corpus was read").hint("raise --time"),
+            None => Error::new(NOT_READ),
         });
         return Ok(stopped.unwrap_or(Status::Inconclusive));
     };
-    let seconds = || run.earlier_seconds + timetable.elapsed().as_secs_f64();
+    let seconds = || timetable.elapsed().as_secs_f64();
     let published = (signals.status().is_none())
         .then(|| publish(run, &run.path, &timetable.drawing(), &seconds, console));
     match (published, signals.status()) {
@@ -99,7 +106,8 @@ pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
                 _ = report::write_files(run, &run.path, &clock);
             }
             let laws = counted(run.manifest.laws() as u64, "law");
-            let error = Error::new(format!("stopped, with {} of {laws} stored", run.entries.len()));
+            let stored = grouped(run.entries.len() as u64);
+            let error = Error::new(format!("stopped, with {stored} of {laws} stored"));
             console.complain(&error.hint("the same command goes on from here"));
             Ok(stopped.unwrap_or(Status::Inconclusive))
         }
@@ -138,6 +146,11 @@ fn publish(
     console: &Console,
 ) -> Result<Status> {
     let page = report::write_files(run, to, clock)?;
+    if clock.expired() {
+        console.note(
+            "the time ended while the reports were drawn; `probeq report` draws them in full",
+        );
+    }
     if console.json {
         run.entries.values().try_for_each(|entry| match clock.expired() {
             true => console.print(String::from_utf8_lossy(&run.line(entry)?)),

@@ -35,21 +35,21 @@ impl Signals {
     }
 
     /// Ends the process soon after one, even in work that looks at no clock, such as reading one long
-    /// file. Only for a command whose files survive a crash.
-    pub fn enforce(&self) {
+    /// file. So does an error from `overdue`. Only for a command whose files survive a crash.
+    pub fn enforce(&self, overdue: impl Fn() -> Option<&'static str> + Send + 'static) {
         let signals = self.clone();
         std::thread::spawn(move || {
-            loop {
+            let (status, error) = loop {
                 std::thread::sleep(WATCH);
                 if let Some(status) = signals.status() {
                     std::thread::sleep(PATIENCE);
-                    _ = writeln!(
-                        std::io::stderr(),
-                        "error: stopped; the same command goes on from here"
-                    );
-                    std::process::exit(status.code().into());
+                    break (status, "stopped; the same command goes on from here");
+                } else if let Some(error) = overdue() {
+                    break (Status::Inconclusive, error);
                 }
-            }
+            };
+            _ = writeln!(std::io::stderr(), "error: {error}");
+            std::process::exit(status.code().into());
         });
     }
 

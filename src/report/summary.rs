@@ -80,13 +80,17 @@ pub(crate) fn caveats(run: &Run) -> Vec<String> {
 
 /// How the run compares with its baseline, if it has one.
 pub(super) fn comparison(run: &Run) -> Option<String> {
-    let changed =
-        run.entries.iter().filter(|(key, entry)| run.change(key, entry).is_some()).count()
-            + run.gone().count();
     let name = clipped(&run.baseline.as_ref()?.name, 500);
-    Some(if changed == 0 {
-        format!("No change since {name}.")
-    } else {
-        format!("{} since {name}.", counted(changed as u64, "change"))
+    let changes = run.entries.iter().filter_map(|(key, entry)| run.change(key, entry));
+    let counts = changes.counts_by(|change| change == Change::NotRechecked);
+    let changed = match counts.get(&false).unwrap_or(&0) + run.gone().count() {
+        0 => "No change".into(),
+        count => counted(count as u64, "change"),
+    };
+    Some(match counts.get(&true) {
+        None => format!("{changed} since {name}."),
+        Some(&count) => {
+            format!("{changed} since {name}, and {} not rechecked.", counted(count as u64, "law"))
+        }
     })
 }

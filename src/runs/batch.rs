@@ -2,7 +2,7 @@
 
 use super::key::neutral;
 use super::manifest::{CorpusFile, Problem};
-use super::survey::{Files, digest};
+use super::survey::{Files, Surveyed, digest};
 use super::{Entry, Folder, Key, Mended, Run, Selection, Timetable};
 use crate::campaign::repair_refuted;
 use crate::check::Check;
@@ -38,9 +38,16 @@ pub(crate) struct Batch<'a> {
 }
 
 pub(crate) enum Event<'a> {
+    /// The corpus has been read, and nothing is stored yet.
+    Surveyed,
     Problem(&'a Error),
     Note(&'a str),
-    Working { law: &'a Key, tried: u64, fraction: f64, left: Option<Duration> },
+    Working {
+        law: &'a Key,
+        tried: u64,
+        fraction: f64,
+        left: Option<Duration>,
+    },
 }
 
 struct Attempt<'a> {
@@ -60,6 +67,7 @@ impl Batch<'_> {
     pub fn run(&self, out: &Path) -> Result<Option<Folder>> {
         let mut imports = Imports::default();
         let Some((manifest, files)) = self.survey(&mut imports)? else { return Ok(None) };
+        (self.notify)(Event::Surveyed);
         let folder = Folder::claim(out, manifest, self.baseline.map(Run::as_baseline))?;
         folder.note().iter().for_each(|note| (self.notify)(Event::Note(note)));
         let used = Duration::try_from_secs_f64(folder.run.seconds()).unwrap_or(Duration::MAX);
@@ -78,11 +86,13 @@ impl Batch<'_> {
             attempt.repair_round()?;
         }
         let (mut folder, clock) = (attempt.folder, self.timetable.beginning());
-        let is_late = clock.expired() && !clock.interrupted();
+        // To free large imports would take from the time for reports, and the process ends with those.
+        std::mem::forget(attempt.imports);
+        let is_late = !clock.interrupted()
+            && attempt.files.iter().any(|file| !clock.has_time_for(file.reading));
         folder.run.manifest.out_of_time = is_late && folder.run.unchecked() > 0;
         folder.store_manifest()?;
         folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
-        folder.run.earlier_seconds = used.as_secs_f64();
         Ok(Some(folder))
     }
 }
@@ -179,7 +189,7 @@ impl Attempt<'_> {
                 })?;
             }
         }
-        Ok(())
+        self.folder.store_repairs()
     }
 
     fn repair(&mut self, key: &Key, law: Law, time: Duration) -> Result<()> {
@@ -198,11 +208,7 @@ impl Attempt<'_> {
             }
         };
         let mended = Mended { repairs, complete, seconds: start.elapsed().as_secs_f64() };
-        if self.clock.interrupted() {
-            Ok(())
-        } else {
-            self.folder.store_repairs([(key.clone(), mended)])
-        }
+        if self.clock.interrupted() { Ok(()) } else { self.folder.add_repair(key.clone(), mended) }
     }
 
     /// Visits the laws whose entries are due, `until` the time ends. No other file is read.
@@ -216,11 +222,11 @@ impl Attempt<'_> {
         let due =
             entries.map(|(key, entry)| (neutral(&key.file).into_owned(), is_due(Some(entry))));
         let due = due.into_group_map();
-        for (index, path) in self.files.clone() {
+        for Surveyed { index, path, reading } in self.files.clone() {
             let CorpusFile { file, sha256, laws } = self.folder.run.manifest.corpus[index].clone();
             let stored = due.get(&*neutral(&file)).map_or(&[][..], Vec::as_slice);
             let has_work = stored.contains(&true) || (is_due(None) && stored.len() < laws as usize);
-            if !has_work || until.expired() {
+            if !has_work || !until.has_time_for(reading) {
                 continue;
             }
             let changed = format!("{} changed during the run", path.display());
@@ -243,7 +249,7 @@ impl Attempt<'_> {
                     }
                 }
                 Err(error) => {
-                    self.files.retain(|(other, _)| *other != index);
+                    self.files.retain(|other| other.index != index);
                     self.problem(&file, None, &error);
                 }
             }

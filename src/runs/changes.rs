@@ -15,6 +15,8 @@ pub(crate) enum Change {
     NewlySettled,
     Added,
     Gone,
+    /// Less is known than before, and the time ran out.
+    NotRechecked,
 }
 
 impl Run {
@@ -26,14 +28,15 @@ impl Run {
         let Some(&before) = self.baseline.as_ref()?.verdicts.get(key) else {
             return Some(Change::Added);
         };
+        let lost = |change| if entry.out_of_time { Change::NotRechecked } else { change };
         Some(match (before.verdict, entry.verdict) {
             (Verdict::Agrees, Verdict::Agrees) if before.proved == Some(!entry.proved) => {
-                if entry.proved { Change::NewlyProved } else { Change::NoLongerProved }
+                if entry.proved { Change::NewlyProved } else { lost(Change::NoLongerProved) }
             }
             _ if before.verdict == entry.verdict => return None,
             (_, Verdict::Refuted) => Change::NewlyRefuted,
-            (Verdict::Refuted, _) => Change::NoLongerRefuted,
-            (_, Verdict::Inconclusive) => Change::NewlyInconclusive,
+            (Verdict::Refuted, _) => lost(Change::NoLongerRefuted),
+            (_, Verdict::Inconclusive) => lost(Change::NewlyInconclusive),
             (_, Verdict::Agrees) if entry.proved => Change::NewlyProved,
             (_, Verdict::Agrees) => Change::NewlySettled,
         })
@@ -74,6 +77,7 @@ impl Change {
             Change::NewlySettled => "no longer inconclusive",
             Change::Added => "added",
             Change::Gone => "gone",
+            Change::NotRechecked => "not rechecked in time",
         }
     }
 }

@@ -27,6 +27,9 @@ pub(crate) struct Folder {
     pub run: Run,
     journal: File,
     synced: Instant,
+    /// When the repairs were last written, and whether one has been added since.
+    repairs_written: Instant,
+    has_new_repair: bool,
     lock: Lock,
 }
 
@@ -63,7 +66,8 @@ impl Folder {
         run.manifest = manifest;
         write_manifest(path, &run.manifest)?;
         let journal = open_journal(&mut run)?;
-        Ok(Folder { run, journal, synced: Instant::now(), lock })
+        let now = Instant::now();
+        Ok(Folder { run, journal, synced: now, repairs_written: now, has_new_repair: false, lock })
     }
 
     fn refuse_if_foreign(path: &Path, manifest: &Manifest) -> Result<()> {
@@ -122,14 +126,21 @@ impl Folder {
         self.lock.note(&self.run.path)
     }
 
-    pub(super) fn store_repairs(
-        &mut self,
-        found: impl IntoIterator<Item = (Key, Mended)>,
-    ) -> Result<()> {
-        self.lock.confirm(&self.run.path)?;
-        remove_reports(&self.run.path)?;
-        self.run.repairs.extend(found);
-        write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)
+    /// Their file is written whole, so one that comes soon after that waits for [`Self::store_repairs`].
+    pub(super) fn add_repair(&mut self, key: Key, mended: Mended) -> Result<()> {
+        self.run.repairs.insert(key, mended);
+        self.has_new_repair = true;
+        if self.repairs_written.elapsed() > SYNC_EVERY { self.store_repairs() } else { Ok(()) }
+    }
+
+    pub(super) fn store_repairs(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.has_new_repair) {
+            self.lock.confirm(&self.run.path)?;
+            remove_reports(&self.run.path)?;
+            write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)?;
+            self.repairs_written = Instant::now();
+        }
+        Ok(())
     }
 
     pub(super) fn store_manifest(&self) -> Result<()> {

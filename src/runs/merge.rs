@@ -45,9 +45,10 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
         }
         folder.append(&record, &Clock::default())?;
     }
-    if shards.iter().any(|shard| !shard.repairs.is_empty()) {
-        folder.store_repairs(shards.iter().flat_map(|shard| shard.repairs.clone()))?;
+    for (key, mended) in shards.iter().flat_map(|shard| shard.repairs.clone()) {
+        folder.add_repair(key, mended)?;
     }
+    folder.store_repairs()?;
     folder.run.manifest.out_of_time = folder.run.unchecked() > 0;
     folder.store_manifest()?;
     folder.tidy()?;

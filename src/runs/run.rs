@@ -23,8 +23,6 @@ pub(crate) struct Run {
     pub entries: IndexMap<Key, Entry>,
     pub baseline: Option<Baseline>,
     pub repairs: IndexMap<Key, Mended>,
-    /// Of a batch that has just run: how much of [`Run::seconds`] was taken before it.
-    pub earlier_seconds: f64,
     /// Records that a later one has replaced.
     pub(super) replaced: Vec<Entry>,
     /// Where the last whole record ends. Anything after it was torn by a crash.
@@ -56,7 +54,6 @@ impl Run {
             entries: IndexMap::new(),
             baseline,
             repairs: repairs::read(path)?,
-            earlier_seconds: 0.0,
             replaced: Vec::new(),
             end: 0,
             records: None,

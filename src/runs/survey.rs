@@ -8,9 +8,19 @@ use crate::surface::{Digest, Imports, Module, Source};
 use rustc_hash::FxHashSet;
 use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-/// Those that have laws to check, by their places in the manifest.
-pub(super) type Files = Vec<(usize, PathBuf)>;
+/// A file that has laws to check.
+#[derive(Clone)]
+pub(super) struct Surveyed {
+    /// Its place in the manifest.
+    pub index: usize,
+    pub path: PathBuf,
+    /// What it takes to read it again, during which no clock is looked at.
+    pub reading: Duration,
+}
+
+pub(super) type Files = Vec<Surveyed>;
 
 impl Batch<'_> {
     /// Reads every file once, to know what the run is before anything is written. None if the time
@@ -49,17 +59,19 @@ impl Batch<'_> {
             let mut file =
                 CorpusFile { file: label.unwrap_or_default(), sha256: String::new(), laws: 0 };
             let counted = path.and_then(|path| {
+                let (before, start) = (imports.spent, Instant::now());
                 let source = Source::open(&path)?;
                 file.sha256 = digest(&source, [].iter());
                 let mut module = Module::of_laws(&source, imports)?;
                 file.sha256 = digest(&source, module.imported());
+                let reading = start.elapsed().saturating_sub(imports.spent - before);
                 let laws =
                     module.laws().take_while(|_| !clock.expired()).try_fold(0, |count, law| {
                         let law = law?;
                         names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
                         Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))
                     })?;
-                files.push((manifest.corpus.len(), path));
+                files.push(Surveyed { index: manifest.corpus.len(), path, reading });
                 Ok(laws)
             });
             match counted {

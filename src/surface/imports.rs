@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
 
 const PRELUDE: &str = include_str!("prelude.peq");
 /// What a run knows the prelude by. Its functions never change, so this stays the SHA-256 of its
@@ -39,6 +40,8 @@ pub(crate) struct Imports {
     /// The files being read, outermost first: their real paths, and their names in messages.
     open: Vec<(PathBuf, String)>,
     done: FxHashMap<PathBuf, Result<Library>>,
+    /// On those that are done.
+    pub spent: Duration,
 }
 
 #[derive(Clone)]
@@ -69,11 +72,13 @@ impl Imports {
         }
         let importer_path = importer.path.as_ref().and_then(|path| path.canonicalize().ok());
         self.open.push((importer_path.unwrap_or_default(), importer.origin.clone()));
+        let (before, start) = (self.spent, Instant::now());
         let library = match self.refusal(&real) {
             Some(error) => Err(at_import(error)),
             None => deep(|| self.library(&path, &real)),
         };
         self.open.pop();
+        self.spent = before + start.elapsed();
         // An error further in may be that of just this way to the file.
         if library.is_ok() || self.open.is_empty() {
             self.done.insert(real, library.clone());

@@ -34,6 +34,27 @@ fn a_signal_ends_a_reading_that_looks_at_no_clock() {
 }
 
 #[test]
+fn so_does_the_time() {
+    let sandbox = Sandbox::with(&[]);
+    let script = "mkfifo a.peq; probeq batch a.peq --out run --time 1ms & exec 3>a.peq; wait $!";
+    sandbox.shell(script).exits(3).says("the time ended while the corpus");
+    assert!(!sandbox.path("run").exists());
+}
+
+#[test]
+fn a_law_that_had_too_little_time_is_no_change() {
+    let sandbox = Sandbox::with(&[("laws.peq", "law a: f <= f")]);
+    sandbox.run(&format!("batch laws.peq --out old {SMALL}")).exits(0);
+    sandbox.write("laws.peq", r"law a: f <= \x. f x");
+    let arguments = "batch laws.peq --baseline old -j1 --out";
+    sandbox.run(&format!("{arguments} whole {SMALL}")).says("1 change since old.");
+    sandbox
+        .run(&format!("{arguments} cut --size 24 --time 300ms"))
+        .says("No change since old, and 1 law not rechecked.")
+        .says("not rechecked in time (1)");
+}
+
+#[test]
 fn no_report_outlives_the_records_that_it_was_drawn_from() {
     for name in ["KILL", "TERM"] {
         let laws = "law a: K ~ K2\n  expect refuted\nlaw b: K ~ id\nlaw slow: id x ~ x";
