@@ -89,6 +89,7 @@ impl Test {
         for (side, rounds) in Side::BOTH.into_iter().zip(&mut rounds) {
             let most = if finite[side] { usize::MAX } else { rounds.work_for_looks() };
             while rounds.work() < most
+                && (finite[side] || !rounds.solves_a_part())
                 && let Some(narrower) = rounds.next()
             {
                 known[side] = narrower.meet(&known[side]);

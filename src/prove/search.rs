@@ -48,7 +48,7 @@ impl Budget {
         nodes: 6000,
         reading: 2_000_000,
         pauses: 4000,
-        equations: 4 * equations::Effort::SLIGHT,
+        equations: equations::Effort::USUAL,
         induction: 100_000,
     };
     pub const FULL: Budget = Budget {

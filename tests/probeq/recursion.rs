@@ -1,6 +1,6 @@
 //! Programs whose stack or counter grows: their bounds come from equations, or they say why not.
 
-use crate::support::{Sandbox, fraction, pipe, project, run};
+use crate::support::{Output, SMALL, Sandbox, fraction, pipe, project, run};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
@@ -69,6 +69,36 @@ fn what_has_no_finite_system_says_so_and_advises_no_flag() {
         output.says("no finite system of equations was found");
         assert!(!output.out.contains("raise") && !output.out.contains("higher"));
     }
+}
+
+fn check(law: &str, flags: &str) -> Output {
+    let walk = "fair 0 = ()\nfair (S n) = fair n <+> fair (S (S n))";
+    pipe(&format!("check - {flags}"), &format!("import \"{CORPUS}\"\n{walk}\nlaw a: {law}"))
+}
+
+#[test]
+fn results_are_told_apart_where_no_chain_comes_to_them() {
+    for law in [
+        "seq (fair 40) [1, 2] ~ seq (fair 40) [1, 3]",
+        "seq (fair 40) (Bot, True) <= seq (fair 40) (Bot, False)",
+        "let x = later id in (x, x) ~ (later id, later id)",
+    ] {
+        check(law, "").exits(1).says("confirmed by the kernel");
+    }
+}
+
+#[test]
+fn an_agreement_says_so_if_no_result_was_reached() {
+    let law = "seq (fair 40) [x] ~ seq (fair 41) [x]";
+    check(law, &format!("{SMALL} --json")).says("\"is_cut\":true");
+}
+
+/// The chain of the left side grows in two directions, and a part of it takes minutes to solve.
+#[test]
+fn a_confirmed_witness_does_not_wait_for_a_large_part_to_be_solved() {
+    let law =
+        "(let c 0 b = b; c (S n) b = c n (not b) <+> c (S (S n)) (not b) in c 30 True) ~ False";
+    check(law, "--context 'if [.] then Bot else id'").exits(1);
 }
 
 #[test]

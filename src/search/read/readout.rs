@@ -187,9 +187,8 @@ impl<'a, 'w> Readout<'a, 'w> {
             });
             if next.family == Family::Path {
                 reading.depth = reading.depth.max(next.known.steps.len() + 1);
-                // What is unknown of the root shows in the intervals.
                 let is_lost = |found: &Reading| !is_slight(&found.unknown);
-                reading.is_cut |= reading.depth > 1 && readings.iter().any(is_lost);
+                reading.is_cut |= readings.iter().any(is_lost);
             }
             if let Break(steps) = self.follow(&next, readings) {
                 return self.sites.finding(Some(steps));
