@@ -1,6 +1,6 @@
 //! Programs whose stack or counter grows: their bounds come from equations, or they say why not.
 
-use crate::support::{Output, SMALL, Sandbox, fraction, pipe, project, run};
+use crate::support::{Output, Sandbox, fraction, pipe, project, run};
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
@@ -89,8 +89,8 @@ fn results_are_told_apart_where_no_chain_comes_to_them() {
 
 #[test]
 fn an_agreement_says_so_if_no_result_was_reached() {
-    let law = "seq (fair 40) [x] ~ seq (fair 41) [x]";
-    check(law, &format!("{SMALL} --json")).says("\"is_cut\":true");
+    let law = "seq (fair 40) True ~ seq (fair 41) True";
+    check(law, "--size 1 --samples 10 --json").says("\"is_cut\":true");
 }
 
 /// The chain of the left side grows in two directions, and a part of it takes minutes to solve.
