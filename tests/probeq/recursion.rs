@@ -73,7 +73,7 @@ fn what_has_no_finite_system_says_so_and_advises_no_flag() {
 
 fn check(law: &str, flags: &str) -> Output {
     let walk = "fair 0 = ()\nfair (S n) = fair n <+> fair (S (S n))";
-    pipe(&format!("check - {flags}"), &format!("import \"{CORPUS}\"\n{walk}\nlaw a: {law}"))
+    pipe(&format!("check - {flags}"), format!("import \"{CORPUS}\"\n{walk}\nlaw a: {law}"))
 }
 
 #[test]
