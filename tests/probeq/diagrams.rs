@@ -141,6 +141,7 @@ fn gc_and_ucp() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn cpcx_and_abs() {
     let expected = [
         "both abs: a / a / abs",

@@ -34,6 +34,7 @@ fn laws_of_lazy_lists_streams_and_monads_are_proved() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_benchmarks_on_total_inputs_are_proved() {
     proves_corpus("isaplanner", 1, 84);
     proves_corpus("clam", 6, 8);

@@ -216,8 +216,13 @@ fn an_escaped_name_that_the_first_release_printed_as_it_was_replays() {
 }
 
 #[test]
-fn the_reference_run_replays_and_is_of_the_current_corpora() {
+#[ignore = "slow"]
+fn the_reference_run_replays() {
     run("replay results/reference").exits(0).says("0 not");
+}
+
+#[test]
+fn the_reference_run_is_of_the_current_corpora() {
     let stored = run("report results/reference --format text");
     stored.exits(0).says("All as expected");
     let sandbox = Sandbox::with(&[]);

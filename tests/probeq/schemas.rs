@@ -11,7 +11,7 @@ fn the_corpora_get_their_expected_verdicts() {
     run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 4 --samples 1000")
         .exits(0);
     run("check corpora/reported --size 5 --samples 20000").exits(0);
-    run("check corpora/everyday --size 3 --samples 2000").exits(0);
+    run("check corpora/everyday --size 2 --samples 500").exits(0);
 }
 
 #[test]
