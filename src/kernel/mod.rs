@@ -25,7 +25,7 @@ mod types;
 
 pub use eval::Interval;
 pub(crate) use eval::{Code, Free, intervals, recursion};
-pub(crate) use eval::{Fraction, dyadic, is_above, readable};
+pub(crate) use eval::{Fraction, are_apart, dyadic, is_above, readable};
 pub(crate) use instance::{Parts, instance, value_of};
 pub(crate) use prove::*;
 pub(crate) use refute::{Outcome, Refutation, Test};

@@ -8,7 +8,7 @@ use super::eval::recursion::Certificate;
 use super::eval::{Code, Free, intervals};
 use super::instance::{admit, check_inputs, check_premises, fill};
 use super::types::{Typer, annotated};
-use super::{Interval, Parts, Rejection, Stop, require};
+use super::{Interval, Parts, Rejection, Stop, are_apart, require};
 use crate::syntax::{Calculus, Context, Relation, Schema, Side, Signature, Term};
 
 /// An instance of a law, and a context of its calculus.
@@ -95,7 +95,7 @@ impl Test {
                 known[side] = narrower.meet(&known[side]);
             }
         }
-        if self.is_broken_by(&known) {
+        if are_apart(self.relation, &known) {
             Outcome::Refutes(Box::new(Refutation {
                 sides: self.sides,
                 context: self.context,
@@ -114,7 +114,7 @@ impl Test {
 
     /// Accepts `stated` if the true probabilities lie in these intervals, and so refute the law.
     pub fn check(&self, stated: &[Interval; 2], stop: Stop<'_>) -> Result<(), Rejection> {
-        require(self.is_broken_by(stated), || {
+        require(are_apart(self.relation, stated), || {
             "its two probabilities do not contradict the law".into()
         })?;
         for (side, program) in Side::BOTH.into_iter().zip(self.programs()) {
@@ -137,12 +137,6 @@ impl Test {
 
     pub fn programs(&self) -> [Term; 2] {
         self.guarded.each_ref().map(|side| self.context.plug(side))
-    }
-
-    fn is_broken_by(&self, convergence: &[Interval; 2]) -> bool {
-        self.relation
-            .smaller_sides()
-            .any(|side| convergence[side].exceeds(&convergence[side.other()]))
     }
 }
 

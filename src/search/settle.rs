@@ -6,7 +6,7 @@
 use super::worker::Worker;
 use crate::equations::{self, Effort};
 use crate::generate::Case;
-use crate::kernel::{Code, Free, Interval, intervals};
+use crate::kernel::{Code, Free, Interval, are_apart, intervals};
 use crate::syntax::Side;
 
 /// The work of one of the kernel's steps, and that of one of its rounds beside those.
@@ -34,7 +34,7 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
     let mut done = 0;
     let mut has_tried_equations = [false; 2];
     loop {
-        let are_apart = smaller().any(|side| known[side].exceeds(&known[side.other()]));
+        let are_apart = are_apart(instances.law.relation, &known);
         let is_in_order = smaller().all(|side| known[side].is_at_most(&known[side.other()]));
         let open = Side::BOTH.into_iter().filter(|&side| rounds[side].is_some());
         let widest = open.max_by_key(|&side| known[side].width());

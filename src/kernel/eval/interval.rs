@@ -1,5 +1,6 @@
 //! What is known about a probability of convergence, in exact fractions.
 
+use crate::syntax::Relation;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
@@ -82,6 +83,11 @@ impl Interval {
     pub(crate) fn almost_surely(&self) -> Option<bool> {
         (self.lower().is_one() || !self.upper().is_one()).then(|| self.lower().is_one())
     }
+}
+
+/// Whether the intervals of two sides are disjoint in a direction that `relation` forbids.
+pub(crate) fn are_apart(relation: Relation, sides: &[Interval; 2]) -> bool {
+    relation.smaller_sides().any(|side| sides[side].exceeds(&sides[side.other()]))
 }
 
 /// `a > b`, by two products where `BigRational` would take a chain of divisions.

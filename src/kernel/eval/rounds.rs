@@ -49,16 +49,16 @@ impl Iterator for Rounds<'_> {
     type Item = Interval;
 
     fn next(&mut self) -> Option<Interval> {
-        let is_overdue = self.is_overdue();
         let chain = &mut self.chain;
         let wants_steps = chain.interpreter.ran_out && chain.interpreter.steps < MOST_STEPS;
         let wants_choices = !chain.is_whole() && self.most < MOST_CHOICES;
         let is_last = chain.is_spent() || !(wants_steps || wants_choices);
+        let is_due = chain.followed > if is_last { self.solved } else { GROWTH * self.solved };
         if self.height.is_none() {
             self.grow();
         } else if self.known.is_exact() || (chain.interpreter.stop)() {
             return None;
-        } else if is_overdue || (is_last && chain.followed > self.solved && chain.is_stalled()) {
+        } else if is_due && chain.is_stalled() {
             self.solve();
         } else if is_last {
             return None;
@@ -92,11 +92,8 @@ impl Rounds<'_> {
 
     /// Whether the next round solves a chain that has not closed, which may take very long.
     pub fn solves_a_part(&self) -> bool {
-        !self.chain.is_whole() && self.is_overdue()
-    }
-
-    fn is_overdue(&self) -> bool {
-        self.chain.followed > GROWTH * self.solved && self.chain.is_stalled()
+        let chain = &self.chain;
+        !chain.is_whole() && chain.followed > GROWTH * self.solved && chain.is_stalled()
     }
 
     fn grow(&mut self) {

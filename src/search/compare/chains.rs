@@ -5,7 +5,7 @@ use super::patience::{MORE_STEPS, Patience};
 use super::quick::Comparer;
 use crate::equations::{self, Effort};
 use crate::generate::Template;
-use crate::kernel::{Code, Free, Interval, dyadic, intervals, is_above};
+use crate::kernel::{Code, Free, Interval, are_apart, dyadic, intervals, is_above};
 use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
 use crate::reference::Path;
 use crate::search::{Bounds, is_slight};
@@ -204,9 +204,7 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     /// Whether the intervals are disjoint in a direction that the law forbids.
     pub fn are_apart(&self) -> bool {
-        self.relation
-            .smaller_sides()
-            .any(|side| self.intervals[side].exceeds(&self.intervals[side.other()]))
+        are_apart(self.relation, &self.intervals)
     }
 
     /// Whether more effort could not change the answer.

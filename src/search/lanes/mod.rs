@@ -267,6 +267,7 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     subject.is_open_data = subject.is_sampler
         && is_closed
         && subject.can_be_read()
+        && matches!(strategy, Strategy::All | Strategy::Guided)
         && has_long_chain_of_data(law.sides(), search);
     let is_all_about_results =
         subject.is_open_data && strategy == Strategy::All && search.bounds.samples.is_none();

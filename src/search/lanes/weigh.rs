@@ -4,9 +4,10 @@
 
 use crate::equations::{Effort, solve};
 use crate::generate::{Sketch, Template};
-use crate::kernel::{Interval, is_above};
+use crate::kernel::{Interval, are_apart, is_above};
 use crate::machine::{Look, Program, Tag};
 use crate::search::read::observer::{self, Shape, Step};
+use crate::search::read::readout::rarity;
 use crate::search::tally::Reading;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::{ContextClass, Kind, Side, Term};
@@ -102,8 +103,7 @@ impl Scales<'_, '_> {
             *known = solution.convergence;
         }
         self.worker.tally.contexts.patterns += 1;
-        let mut smaller = search.instances.law.relation.smaller_sides();
-        match smaller.any(|side| found[side].exceeds(&found[side.other()])) {
+        match are_apart(search.instances.law.relation, &found) {
             true => Break(self.worker.found(case, ContextClass::Reduction)),
             false => Continue(Some(found)),
         }
@@ -118,11 +118,10 @@ impl Scales<'_, '_> {
 
     /// Half the probability waits as long as one more step.
     fn queue(&mut self, pattern: Pattern) {
-        let mass: BigRational = pattern.masses.iter().sum();
-        let rarity = mass.denom().bits().saturating_sub(mass.numer().bits());
         if !pattern.places.is_empty() {
+            let cost = pattern.steps.len() as u64 + rarity(&pattern.masses.iter().sum());
             self.queued += 1;
-            self.queue.insert((pattern.steps.len() as u64 + rarity, self.queued), pattern);
+            self.queue.insert((cost, self.queued), pattern);
         }
     }
 }

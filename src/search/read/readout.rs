@@ -308,9 +308,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         {
             return;
         }
-        let rarity = known.mass.denom().bits().saturating_sub(known.mass.numer().bits());
         let cost = known.steps.len() as u64
-            + if family == Family::Joint { LOOKS_PER_BIT * rarity } else { 0 };
+            + if family == Family::Joint { LOOKS_PER_BIT * rarity(&known.mass) } else { 0 };
         let applies_again = look.keep.contains(&place);
         let key = (cost, self.queued.len());
         self.opened.extend((family == Family::Joint).then_some(key));
@@ -334,6 +333,11 @@ impl<'a, 'w> Readout<'a, 'w> {
         }
         Break(known.steps.clone())
     }
+}
+
+/// About how many halvings lead from 1 to `mass`.
+pub(crate) fn rarity(mass: &BigRational) -> u64 {
+    mass.denom().bits().saturating_sub(mass.numer().bits())
 }
 
 impl Descent {
