@@ -18,7 +18,8 @@ pub struct Proof {
     rests_on: Vec<String>,
 }
 
-/// Looks for a proof of `law`, and for no refutation. None says nothing about its truth.
+/// Looks for a proof of `law`, and for no refutation. None says nothing about its truth. A law whose
+/// conditions no input was found to meet gets none.
 ///
 /// A law from [`parse_laws`](crate::parse_laws) may use those above it.
 ///

@@ -1,14 +1,16 @@
 //! Has a proof found, prints it, and has the kernel accept it as it is read back.
 
+use super::Check;
 use super::inducting::{Induced, induce};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::kernel::{self, Theorem, check_calculation};
 use crate::prove::induction::Passage;
 use crate::prove::{Budget, Cited, Found, Proof, frontier, search};
-use crate::record::{Statement, read_lemma};
-use crate::surface::{Claim, Law, Stored, with_plain_names};
-use crate::syntax::{Calculation, Lemma, Signature};
+use crate::record::{Doubt, Statement, read_lemma};
+use crate::search::Bounds;
+use crate::surface::{Claim, Expectation, Law, Stored, with_plain_names};
+use crate::syntax::{Calculation, Lemma, Signature, Verdict};
 use itertools::Itertools;
 use std::sync::Arc;
 use std::time::Instant;
@@ -25,7 +27,18 @@ pub(crate) struct Attempt {
     pub unproved_step: Option<usize>,
     /// A goal that no induction proved.
     pub stuck: Vec<Passage>,
+    /// Why a proof was withheld: nothing was found that the law speaks of.
+    pub doubt: Option<Doubt>,
+    pub expectation: Expectation,
     pub seconds: f64,
+}
+
+impl Attempt {
+    /// Whether the law says that it does not hold, so that a proof would be a surprise.
+    pub fn expects_none(&self) -> bool {
+        self.expectation.verdict == Verdict::Refuted
+            || (self.expectation.verdict == Verdict::Inconclusive && self.proof.is_none())
+    }
 }
 
 /// Why there is no proof, as far as that is known. The fields are those of an [`Attempt`].
@@ -40,7 +53,13 @@ pub(crate) fn prove(law: &Law, budget: Budget, clock: &Clock) -> Result<Attempt>
     let mut statement = Statement::of(law, None);
     let (proof, Failure { unproved_step, stuck }) =
         attempt(&mut statement, law, Some(budget), clock)?;
-    Ok(Attempt { statement, proof, unproved_step, stuck, seconds: start.elapsed().as_secs_f64() })
+    let is_conditional = proof.is_some() && !law.schema().conditions.is_empty();
+    let bounds = Bounds::default();
+    let check = Check { clock: clock.clone(), ..Check::new(law, &bounds) };
+    let doubt = if is_conditional { check.emptiness()? } else { None };
+    let (proof, expectation) = (proof.filter(|_| doubt.is_none()), law.expectation);
+    let seconds = start.elapsed().as_secs_f64();
+    Ok(Attempt { statement, proof, unproved_step, stuck, doubt, expectation, seconds })
 }
 
 /// Tries the frontier criterion, and with a `budget` a calculation and then an induction.

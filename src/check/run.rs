@@ -1,18 +1,21 @@
 //! One check within its budget: the clock, widening and resuming.
 
-use super::confirm::{Confirmed, Confirmer, GRACE};
-use super::{Report, meets_premises, proving};
+use super::confirm::{Confirmer, GRACE};
+use super::{Report, Witness, meets_premises, proving};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::Instances;
 use crate::machine::Limit;
 use crate::prove::Budget;
-use crate::record::{Finding, Flag, Record, Statement};
+use crate::record::{Doubt, Finding, Flag, Record, Statement};
 use crate::search::{self, Bounds, Example, Exhibit, Findings, Premise, Search, Span};
 use crate::surface::{Claim, Law, plain_names, with_plain_names};
 use crate::syntax::{Calculus, Context, Member, Signature, Term, Verdict};
 use crate::version::VERSION;
 use std::time::Instant;
+
+/// Enough samples to come to an input of nearly any law that has one.
+const FEW_SAMPLES: u64 = 100;
 
 /// Searches for a context that refutes `law`, on all threads of the current rayon pool.
 ///
@@ -51,6 +54,26 @@ impl<'a> Check<'a> {
         let timed = Check { clock: self.clock.within(self.bounds.time), ..self.clone() };
         let report = timed.search(None, None)?;
         if self.bounds.time.is_some() { timed.widen(report, &timed.clock) } else { Ok(report) }
+    }
+
+    /// Why the law speaks of nothing, if the search finds no instance and no input that meet its
+    /// conditions. It stops at the first few tests unless those fail.
+    pub fn emptiness(&self) -> Result<Option<Doubt>> {
+        let mut doubt = None;
+        for bounds in [&self.bounds.clone().size(1).samples(FEW_SAMPLES), self.bounds] {
+            let check = Check { bounds, ..self.clone() };
+            let mut finding = check.nothing_found();
+            let search = |searches: &[Search<'_>], _: &mut Finding| {
+                search::run(searches, Span::default(), self.progress)
+            };
+            check.refute(&mut Statement::of(self.law, None), &mut finding, search)?;
+            doubt =
+                finding.doubt().filter(|doubt| [Doubt::NothingTried, Doubt::Unmet].contains(doubt));
+            if doubt.is_none() {
+                break;
+            }
+        }
+        Ok(doubt)
     }
 
     /// Goes on from an earlier record of the same law, with no new job once `until` has expired.
@@ -97,15 +120,23 @@ impl<'a> Check<'a> {
             Some(record) => (record.statement, record.finding),
             None => (Statement::of(self.law, self.context), self.nothing_found()),
         };
-        let (mut witness, exhibit) =
-            self.refute(&mut statement, &mut finding, widen_until)?.unzip();
-        finding.witness = exhibit;
-        if is_fresh && (witness.is_none() || self.law.schema().size() <= proving::CROSS_CHECKED) {
-            let clock = &self.clock.with_grace(GRACE);
-            let budget =
-                self.proof_budget(finding.tally.contexts.tried).filter(|_| witness.is_none());
-            let (proof, failure) = proving::attempt(&mut statement, self.law, budget, clock)?;
-            (finding.proof, finding.unproved_step) = (proof, failure.unproved_step);
+        let mut witness = self.hinted(&mut statement, &mut finding, is_fresh)?;
+        if witness.is_none() {
+            let span = Span { from: finding.tally.search.jobs, widen_until };
+            witness = self.refute(&mut statement, &mut finding, |searches, finding| {
+                let found = search::run(searches, span, self.progress);
+                finding.out_of_time = if is_fresh {
+                    self.clock.expired()
+                } else {
+                    finding.out_of_time && !found.beyond_bounds
+                };
+                found
+            })?;
+        }
+        if is_fresh && witness.is_none() {
+            witness = self.conclude(&mut statement, &mut finding)?;
+        } else if is_fresh && self.law.schema().size() <= proving::CROSS_CHECKED {
+            self.with_grace().prove(&mut statement, &mut finding, None)?;
         }
         finding.seconds = ((finding.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
         if let Some(witness) = witness.as_mut().filter(|_| self.law.schema().metas().is_empty()) {
@@ -125,29 +156,82 @@ impl<'a> Check<'a> {
         finding
     }
 
-    /// Tries the hint, then goes on with the search from where `finding` left it.
+    /// After a search without a witness: the prover, the results that an agreement needs, and all
+    /// that `prove` and `eval --values` would try if the law is then inconclusive.
+    fn conclude(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+    ) -> Result<Option<Witness>> {
+        let budget = self.proof_budget(finding.tally.contexts.tried);
+        self.with_grace().prove(statement, finding, budget)?;
+        let is_pointless = |finding: &Finding| {
+            let doubts = [Doubt::NothingTried, Doubt::Unmet, Doubt::OutOfTime];
+            finding.proof.is_some() || finding.doubt().is_none_or(|doubt| doubts.contains(&doubt))
+        };
+        if !is_pointless(finding) && finding.may_read_results() {
+            let examine = |searches: &[Search<'_>], _: &mut Finding| search::examine(searches);
+            if let Some(witness) = self.with_grace().refute(statement, finding, examine)? {
+                return Ok(Some(witness));
+            }
+        }
+        if !is_pointless(finding) && budget.is_some_and(|budget| budget != Budget::FULL) {
+            self.prove(statement, finding, Some(Budget::FULL))?;
+        }
+        if is_pointless(finding) || !finding.may_read_results() {
+            return Ok(None);
+        }
+        self.refute(statement, finding, |searches, finding| {
+            search::last_resort(searches, finding.doubt().and_then(|doubt| doubt.example(finding)))
+        })
+    }
+
+    fn with_grace(&self) -> Check<'a> {
+        Check { clock: self.clock.with_grace(GRACE), ..self.clone() }
+    }
+
+    fn prove(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+        budget: Option<Budget>,
+    ) -> Result<()> {
+        let (proof, failure) = proving::attempt(statement, self.law, budget, &self.clock)?;
+        (finding.proof, finding.unproved_step) = (proof, failure.unproved_step);
+        Ok(())
+    }
+
+    /// The earlier witness, if it still is one. If it is not, that is no fault.
+    fn hinted(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+        is_fresh: bool,
+    ) -> Result<Option<Witness>> {
+        let Some(hint) = self.hint.filter(|_| is_fresh) else { return Ok(None) };
+        let law = self.law.clone().map(with_plain_names);
+        let members = law.members();
+        let mut all = members.iter().flat_map(|member| self.instances(member));
+        let Some(same) = all.find(|one| one.variant.map(|v| &v.choices) == hint.choices()) else {
+            return Ok(None);
+        };
+        let (witness, exhibit) =
+            Confirmer::new(statement, &same, self.bounds, &self.clock)?.retry(hint).unzip();
+        exhibit.iter().for_each(|exhibit| finding.tally.count(exhibit.class));
+        finding.witness = exhibit;
+        Ok(witness)
+    }
+
+    /// Runs one `stage` of searching, adds what it found to `finding`, and has its witness confirmed.
     fn refute(
         &self,
         statement: &mut Statement,
         finding: &mut Finding,
-        widen_until: Option<Clock>,
-    ) -> Result<Option<Confirmed>> {
+        stage: impl FnOnce(&[Search<'_>], &mut Finding) -> Findings,
+    ) -> Result<Option<Witness>> {
         let law = self.law.clone().map(with_plain_names);
         let members = law.members();
         let all = Vec::from_iter(members.iter().flat_map(|member| self.instances(member)));
-        let is_fresh = widen_until.is_none();
-        let confirmer = |statement: &mut Statement, instances| {
-            Confirmer::new(statement, instances, self.bounds, &self.clock)
-        };
-        // An old witness may no longer be one, which is no fault.
-        if let Some(hint) = self.hint.filter(|_| is_fresh)
-            && let Some(same) =
-                all.iter().find(|one| one.variant.map(|v| &v.choices) == hint.choices())
-            && let Some(confirmed) = confirmer(statement, same)?.retry(hint)
-        {
-            finding.tally.count(confirmed.1.class);
-            return Ok(Some(confirmed));
-        }
         let with_types = || Some(law.clone().typed().ok()?.schema().clone());
         let may_be_typed =
             matches!(law.claim, Claim::Schema(_)) && law.schema().calculus == Calculus::Extended;
@@ -156,17 +240,17 @@ impl<'a> Check<'a> {
             search.with_types = (may_be_typed && instances.metas.is_empty()).then_some(&with_types);
             search
         });
-        let span = Span { from: finding.tally.search.jobs, widen_until };
-        let Findings { tally, case, member, beyond_bounds, .. } =
-            search::run(searches.collect(), span, self.progress);
+        let mut searches = Vec::from_iter(searches);
+        search::share_out(&mut searches);
+        let Findings { tally, case, member, .. } = stage(&searches, finding);
+        finding.out_of_time |= tally.search.too_late;
         finding.tally.absorb(tally);
-        finding.out_of_time =
-            if is_fresh { self.clock.expired() } else { finding.out_of_time && !beyond_bounds };
         let Some(case) = case else { return Ok(None) };
         if may_be_typed {
             statement.declare(Signature::of([case.context.term()]).declarations());
         }
-        let presented = confirmer(statement, &all[member])?.present(case).map_err(|error| {
+        let confirmer = Confirmer::new(statement, &all[member], self.bounds, &self.clock)?;
+        let presented = confirmer.present(case).map_err(|error| {
             let name = &self.law.name;
             Error::internal(format!(
                 "the kernel rejects a witness for `{name}`: {}",
@@ -176,15 +260,11 @@ impl<'a> Check<'a> {
         let keep = |exhibit| {
             let job = finding.tally.search.found_by.take().unwrap_or(0);
             finding.out_of_time |= self.clock.expired();
-            finding.tally.search.unconfirmed = Some(Example {
-                job,
-                exhibit,
-                limit: Limit::Time,
-                sequence: None,
-                has_no_system: false,
-            });
+            finding.tally.search.unconfirmed = Some(Example::of(job, exhibit, Limit::Time));
         };
-        Ok(presented.map_err(keep).ok())
+        let (witness, exhibit) = presented.map_err(keep).ok().unzip();
+        finding.witness = exhibit;
+        Ok(witness)
     }
 
     /// None in one context, of which a calculation says too much. Unless a proof is asked for, an

@@ -42,8 +42,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             console.progress(done, None, || law.name().into());
             let mut attempt = prove(law, Budget::FULL, &console.clock(None))?;
             attempt.statement.file = file;
-            let Attempt { statement, proof, seconds, .. } = &attempt;
+            let Attempt { statement, proof, doubt, expectation, seconds, .. } = &attempt;
             let is_proved = proof.is_some();
+            let status = match (is_proved, attempt.expects_none()) {
+                (true, true) => Status::Unexpected,
+                (false, false) => Status::Inconclusive,
+                _ => Status::Expected,
+            };
             laws += 1;
             proved += u64::from(is_proved);
             match format {
@@ -51,12 +56,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                     "format": FORMAT, "name": statement.name, "file": statement.file,
                     "law": statement.law, "calculus": statement.calculus, "data": statement.data,
                     "proof": proof, "text": proofs::lines(&attempt), "seconds": seconds,
+                    "doubt": doubt, "expected": expectation.verdict,
                 }))?,
                 Format::Latex => attempts.push(attempt),
-                Format::Text if console.quiet && is_proved => {}
+                Format::Text if console.quiet && status == Status::Expected => {}
                 Format::Text => console.print(proofs::text(&attempt, console.columns) + "\n")?,
             }
-            Ok(if is_proved { Status::Expected } else { Status::Inconclusive })
+            Ok(status)
         })?;
     match format {
         Format::Latex => console.print(proofs::document(&attempts))?,

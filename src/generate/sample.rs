@@ -16,6 +16,7 @@ pub(crate) enum Stream {
     Term,
     Program,
     Mutant,
+    Examination,
 }
 
 /// The random numbers of item `index`, which do not depend on who draws the other items.

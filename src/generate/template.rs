@@ -72,7 +72,7 @@ pub(crate) struct SlotSite {
 }
 
 /// One test: an instance of the law, and a context.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub assignment: Assignment,
     pub context: Context,

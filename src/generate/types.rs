@@ -39,8 +39,9 @@ pub(crate) struct Types {
     pub free: FxHashMap<Name, TypeId>,
     /// For each slot, the types of its variables, and then its own.
     pub slots: Vec<Vec<TypeId>>,
-    /// Whether a total function may call its arguments, which it may unless that could loop.
-    pub may_call: bool,
+    /// The types of the inputs that lead to a negatively recursive type, and of their parts. A total
+    /// term with a call could loop there.
+    looping: IndexSet<TypeId>,
 }
 
 impl Instances<'_> {
@@ -102,14 +103,12 @@ impl Instances<'_> {
             .map(|(name, ty)| (name.clone(), number(ty)))
             .collect();
         let [sides, base] = [&sides, base].map(number);
-        Some(Types {
-            all: grounds(typing, numbers, &Program::new(&self.signature)),
-            sides,
-            base,
-            free,
-            slots,
-            may_call: !typing.has_recursion_through_functions(),
-        })
+        let has_functions = typing.has_recursion_through_functions();
+        let may_loop =
+            |(ty, _): &(&Type, u32)| has_functions && typing.leads_to_negative_recursion(ty);
+        let looping = numbers.iter().zip(0..).filter(may_loop).map(|(_, at)| TypeId(at)).collect();
+        let all = grounds(typing, numbers, &Program::new(&self.signature));
+        Some(Types { looping: with_fields(&all, looping), all, sides, base, free, slots })
     }
 
     /// Each slot is applied to its variables, so that its type has theirs.
@@ -187,6 +186,19 @@ fn grounds(typing: &Typing, mut types: IndexSet<Type>, program: &Program) -> Vec
     }
 }
 
+/// `types` with those of their fields and of their results, and so on.
+fn with_fields(all: &[Ground], mut types: IndexSet<TypeId>) -> IndexSet<TypeId> {
+    for at in 0.. {
+        match types.get_index(at).map(|ty| &all[ty.0 as usize]) {
+            None => break,
+            Some(Ground::Function(_, result)) => _ = types.insert(*result),
+            Some(Ground::Data { fields, .. }) => types.extend(fields.iter().flatten()),
+            Some(Ground::Opaque) => {}
+        }
+    }
+    types
+}
+
 impl Types {
     /// The parameters of a function type, and what is left after each.
     pub fn parameters(&self, ty: TypeId) -> impl Iterator<Item = (TypeId, TypeId)> {
@@ -210,26 +222,19 @@ impl Types {
         }
     }
 
+    /// Whether a total term of the type `ty` may have a call.
+    pub fn may_call(&self, ty: TypeId) -> bool {
+        !self.looping.contains(&ty)
+    }
+
     pub fn has_total(&self, ty: TypeId) -> bool {
         matches!(self[self.result(ty)], Ground::Data { least: Some(_), .. })
     }
 
     /// The types that an observer of the sides can have to give to a function.
     pub fn arguments(&self) -> Vec<TypeId> {
-        let mut seen = IndexSet::from([self.sides]);
-        let mut arguments = Vec::new();
-        for at in 0.. {
-            match seen.get_index(at).map(|&ty| &self[ty]) {
-                None => break,
-                Some(Ground::Function(parameter, result)) => {
-                    arguments.push(*parameter);
-                    seen.insert(*result);
-                }
-                Some(Ground::Data { fields, .. }) => seen.extend(fields.iter().flatten()),
-                Some(Ground::Opaque) => {}
-            }
-        }
-        arguments
+        let seen = with_fields(&self.all, [self.sides].into());
+        seen.into_iter().filter_map(|ty| Some(self.parameters(ty).next()?.0)).collect()
     }
 }
 

@@ -20,6 +20,7 @@ mod loops;
 mod quick;
 mod reader;
 mod run;
+mod sampling;
 mod solve;
 mod state;
 mod stepper;

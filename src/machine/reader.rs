@@ -14,6 +14,7 @@ use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
 use super::run::Stop;
 use super::stepper::Stepper;
 use super::{Code, Entry, Expectation, Limit, Machine, Op, Probe, Program, Tag};
+use crate::kernel::is_above;
 use indexmap::{IndexMap, IndexSet};
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -22,7 +23,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// One side of one unchanging program.
-pub(crate) struct Reader(Stepper);
+pub(crate) struct Reader(pub(super) Stepper);
 
 /// Saved heaps with their probabilities.
 #[derive(Clone, Default, PartialEq)]
@@ -66,7 +67,7 @@ pub(crate) struct Reading {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum End {
+pub(super) enum End {
     Value(Head, Rc<[u32]>),
     Blank(Code, Expectation),
 }
@@ -126,15 +127,8 @@ impl Reader {
         }
         let flow = Flow::through(&chain.edges, chain.ends.len(), &starts, machine);
         let mut reading = Reading { unknown: flow.unknown, ..Reading::default() };
-        for (end, mass) in chain.ends.into_iter().zip(flow.ends).filter(|(_, mass)| !mass.is_zero())
-        {
-            match end {
-                End::Value(head, state) => {
-                    _ = reading.heads.entry(head).or_default().0.insert(state, mass)
-                }
-                End::Blank(code, expectation) => reading.demands.push((code, expectation, mass)),
-            }
-        }
+        let ends = chain.ends.into_iter().zip(flow.ends).filter(|(_, mass)| !mass.is_zero());
+        ends.for_each(|(end, mass)| reading.add(end, mass));
         reading
     }
 
@@ -156,7 +150,7 @@ impl Reader {
         Some(kept)
     }
 
-    fn begin(
+    pub(super) fn begin(
         &mut self,
         machine: &mut Machine,
         program: &Program,
@@ -229,7 +223,7 @@ impl Reader {
         target.unwrap_or(Target::Unknown)
     }
 
-    fn value(
+    pub(super) fn value(
         &mut self,
         machine: &mut Machine,
         program: &Program,
@@ -257,6 +251,25 @@ impl Reader {
     ) -> Result<Rc<[u32]>, Limit> {
         let stack = machine.heap.keeping(places.iter().copied());
         Ok(self.0.save(machine, program, Config { focus: Closure::BLACK_HOLE, stack })?.into())
+    }
+}
+
+impl Reading {
+    /// Each end comes once.
+    pub(super) fn add(&mut self, end: End, mass: BigRational) {
+        match end {
+            End::Value(head, state) => {
+                _ = self.heads.entry(head).or_default().0.insert(state, mass)
+            }
+            End::Blank(code, expectation) => self.demands.push((code, expectation, mass)),
+        }
+    }
+
+    /// Whether what is unknown is more than this `part` of what was followed to a value or a blank.
+    pub fn has_lost(&self, part: &BigRational) -> bool {
+        let values = self.heads.values().map(Spread::mass);
+        let followed = values.chain(self.demands.iter().map(|demand| demand.2.clone()));
+        !self.unknown.is_zero() && is_above(&self.unknown, &(followed.sum::<BigRational>() * part))
     }
 }
 

@@ -29,7 +29,7 @@ const CHAINED: usize = 2;
 const RESULTS: Extent = Extent { rows: 130, nodes: 200 };
 
 /// Work that is counted, so that the same law always gets the same proof.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Budget {
     /// Nodes of the terms that one end goes through.
     nodes: usize,

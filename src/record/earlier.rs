@@ -96,7 +96,6 @@ pub(super) fn with_todays_tally(mut record: Record) -> Record {
     if record.statement.is_of_first_release() {
         let (doubt, tally) = (record.conclusion.doubt, &mut record.finding.tally);
         tally.search.blind.take_if(|_| doubt != Some(Doubt::Blind));
-        tally.search.uninformative.take_if(|_| doubt != Some(Doubt::NoInformation));
         if tally.contexts.blind > 0 {
             tally.search.sizes.iter_mut().for_each(|coverage| coverage.exclude(0));
         }

@@ -4,30 +4,74 @@ use super::Finding;
 use crate::kernel::Fraction;
 use crate::machine::Limit;
 use crate::search::{Example, is_slight};
-use crate::syntax::{Relation, Side, Verdict};
+use crate::syntax::{ContextClass, Relation, Side, Verdict};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// The verdict on a law, and why it is no more than inconclusive.
-fn decide(finding: &Finding) -> (Verdict, Option<Doubt>) {
-    let (counts, state) = (&finding.tally.contexts, &finding.tally.search);
-    let doubt = match () {
-        () if finding.witness.is_some() => return (Verdict::Refuted, None),
-        () if counts.tried == 0 && !state.too_late => Doubt::NothingTried,
-        () if state.unconfirmed.is_some() => Doubt::Unconfirmed,
-        () if state.inputs.are_all_unmet() && !state.too_late => Doubt::Unmet,
-        () if finding.proof.is_some() => return (Verdict::Agrees, None),
-        () if state.suspected.is_some() => Doubt::Suspected,
-        () if state.too_late => Doubt::OutOfTime,
-        () if counts.unsettled > 0 => Doubt::Unsettled,
-        () if state.blind.is_some() => Doubt::Blind,
-        () if state.uninformative.is_some() => Doubt::NoInformation,
-        () if state.undecided.is_some() => Doubt::Undecided,
-        () if state.contradicted.is_some() => Doubt::Contradicted,
-        () if state.vacuous.is_some() => Doubt::Vacuous,
-        () => return (Verdict::Agrees, None),
-    };
-    (Verdict::Inconclusive, Some(doubt))
+impl Finding {
+    /// The first thing that an agreement needs and has not got. None also for a refuted law.
+    pub fn doubt(&self) -> Option<Doubt> {
+        let state = &self.tally.search;
+        // Even a proof needs these, since a law that speaks of nothing holds for free.
+        let of_any_agreement = [
+            (self.tally.contexts.tried > 0 || state.too_late, Doubt::NothingTried),
+            (!state.inputs.are_all_unmet() || state.too_late, Doubt::Unmet),
+            (state.unconfirmed.is_none(), Doubt::Unconfirmed),
+        ];
+        let of_evidence = [
+            (state.suspected.is_none(), Doubt::Suspected),
+            (!state.too_late, Doubt::OutOfTime),
+            // The limits are close.
+            (state.unsettled.is_none(), Doubt::Unsettled),
+            // The results were looked at.
+            (state.are_results_read || !self.may_read_results(), Doubt::Unread),
+            // What is claimed was run.
+            (state.blind.is_none() || state.inputs.has_outgrown_the_steps(), Doubt::Blind),
+        ];
+        let of_evidence = of_evidence.into_iter().filter(|_| !self.is_conclusive());
+        let (_, doubt) =
+            of_any_agreement.into_iter().chain(of_evidence).find(|(is_met, _)| !is_met)?;
+        self.witness.is_none().then_some(doubt)
+    }
+
+    /// Whether the law was shown to hold in all contexts at once, so that it needs no evidence.
+    pub fn is_conclusive(&self) -> bool {
+        self.proof.is_some() || self.tally.search.has_one_distribution
+    }
+
+    /// Whether the contexts that were asked for can take a result apart.
+    pub fn may_read_results(&self) -> bool {
+        self.only_context.is_none() && self.bounds.class >= ContextClass::Reduction
+    }
+}
+
+/// Why a check is inconclusive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Doubt {
+    /// No instance meets the conditions, or the bounds allow no test.
+    NothingTried,
+    /// No input was found that meets the premises of a conditional law.
+    Unmet,
+    /// The search tells the sides apart, but the kernel ran out of time or room.
+    Unconfirmed,
+    /// In one context, runs with real coins differ far beyond chance, but the chains stayed open.
+    Suspected,
+    /// The time ended before the smallest context was settled, or the results were examined.
+    OutOfTime,
+    /// In some context, the two probabilities were not shown to be close.
+    #[serde(
+        alias = "no-information",
+        alias = "undecided",
+        alias = "contradicted",
+        alias = "vacuous"
+    )]
+    Unsettled,
+    /// Too many runs were not followed to a result, or to a part of one.
+    Unread,
+    /// A premise or a side ran out of steps or memory on a small input.
+    Blind,
 }
 
 /// The verdict, with the evidence in the form of the context lemma.
@@ -40,7 +84,7 @@ pub(crate) struct Conclusion {
     /// Null where no reduction context was compared, and for a refuted law.
     pub same_prob_sequences: Option<bool>,
     pub doubt: Option<Doubt>,
-    /// The most by which a smaller side could exceed the larger, in the contexts left open.
+    /// The most by which a smaller side could exceed the larger, as a part of its upper end.
     #[serde(default)]
     pub gap: Option<Fraction>,
     /// The flag that may settle an inconclusive check.
@@ -51,35 +95,6 @@ pub(crate) struct Conclusion {
 pub(crate) struct Directions<T> {
     pub le: T,
     pub ge: T,
-}
-
-/// Why a check is inconclusive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Doubt {
-    /// No instance meets the conditions, or the bounds allow no test.
-    NothingTried,
-    /// The search tells the sides apart, but the kernel ran out of time or room.
-    Unconfirmed,
-    /// In some reduction context the claim was shown in no way.
-    Unsettled,
-    /// The smaller side tosses on and on, and was seen neither to converge nor to diverge.
-    NoInformation,
-    /// The smaller side ran out of steps or memory.
-    Blind,
-    /// The time ended before the smallest context was settled.
-    OutOfTime,
-    /// In the one context given, the comparison was cut short.
-    Undecided,
-    /// Beyond the depth, the smaller side was seen to converge more often than the larger.
-    Contradicted,
-    /// The smaller side never converges within the depth, so comparing up to there says nothing.
-    Vacuous,
-    /// In one context, runs with real coins differ far beyond chance, but the chains stayed open.
-    Suspected,
-    /// No input was found that meets the premises of a conditional law.
-    Unmet,
 }
 
 /// A flag whose bound may be raised. Only the first release advised `--slack`.
@@ -99,36 +114,28 @@ pub(crate) enum Flag {
 
 impl Conclusion {
     pub(super) fn of(finding: &Finding, relation: Relation) -> Conclusion {
-        let (verdict, doubt) = decide(finding);
-        let state = &finding.tally.search;
-        let says_nothing = matches!(
-            doubt,
-            Some(
-                Doubt::Blind
-                    | Doubt::NoInformation
-                    | Doubt::Vacuous
-                    | Doubt::OutOfTime
-                    | Doubt::Suspected
-                    | Doubt::Unmet
-            )
-        );
-        let compared =
-            finding.witness.is_none() && finding.tally.contexts.reduction > 0 && !says_nothing;
+        let (doubt, state) = (finding.doubt(), &finding.tally.search);
+        let verdict = match (&finding.witness, doubt) {
+            (Some(_), _) => Verdict::Refuted,
+            (None, Some(_)) => Verdict::Inconclusive,
+            (None, None) => Verdict::Agrees,
+        };
+        let compared = verdict == Verdict::Agrees && finding.tally.contexts.reduction > 0;
         let slack = Side::BOTH.map(|side| {
             let direction = state.directions[side];
             let served =
                 [direction.in_the_limit, direction.tolerated, direction.unsettled] == [0; 3];
             (compared && served && relation.claims(side)).then_some(direction.slack.unwrap_or(0))
         });
-        let gap = state.gap.clone().filter(|_| finding.witness.is_none());
+        let is_closed = finding.is_conclusive() && state.unsettled.is_some();
         Conclusion {
             verdict,
             slack: slack.into(),
             in_the_limit: state.directions.map(|direction| direction.in_the_limit).into(),
             same_prob_sequences: compared.then_some(state.other_sequences.is_none()),
             doubt,
+            gap: state.gap.clone().filter(|_| verdict != Verdict::Refuted && !is_closed),
             raise: doubt.and_then(|doubt| doubt.remedy(finding)),
-            gap,
         }
     }
 
@@ -147,34 +154,30 @@ impl<T> From<[T; 2]> for Directions<T> {
 
 impl Doubt {
     /// The first context that raised it.
-    pub(super) fn example(self, finding: &Finding) -> Option<&Example> {
+    pub(crate) fn example(self, finding: &Finding) -> Option<&Example> {
         let state = &finding.tally.search;
         match self {
             Doubt::NothingTried | Doubt::OutOfTime | Doubt::Unmet => None,
             Doubt::Unconfirmed => state.unconfirmed.as_ref(),
-            Doubt::Unsettled => state.unsettled.as_ref(),
-            Doubt::NoInformation => state.uninformative.as_ref(),
-            Doubt::Blind => state.blind.as_ref(),
-            Doubt::Undecided => state.undecided.as_ref(),
-            Doubt::Contradicted => state.contradicted.as_ref(),
             Doubt::Suspected => state.suspected.as_ref(),
-            Doubt::Vacuous => state.vacuous.as_ref(),
+            Doubt::Unsettled => state.unsettled.as_ref(),
+            Doubt::Unread => state.unread.as_ref(),
+            Doubt::Blind => state.blind.as_ref(),
         }
     }
 
-    /// The flag that can remove it. Patience has gone far beyond the depth and the slack, so those
-    /// help only where the depth is all that is lacking.
+    /// The flag that can remove it. An open context has been followed far beyond the depth and the
+    /// slack, so those do not help.
     fn remedy(self, finding: &Finding) -> Option<Flag> {
-        let gap = finding.tally.search.gap.as_ref();
+        let is_nearly_close =
+            finding.tally.search.gap.as_ref().is_some_and(|gap| is_slight(&gap.0));
         match (self, self.example(finding).map(|example| example.limit)) {
             (Doubt::Unconfirmed | Doubt::Unmet, _) => finding.out_of_time.then_some(Flag::Time),
-            (Doubt::NothingTried | Doubt::Contradicted | Doubt::Suspected, _) => None,
-            (Doubt::Vacuous, _) => Some(Flag::Depth),
+            (Doubt::NothingTried | Doubt::Suspected, _) => None,
             (_, None | Some(Limit::Time)) => Some(Flag::Time),
-            (Doubt::Undecided, _) | (_, Some(Limit::Steps)) => Some(Flag::Steps),
-            (_, Some(Limit::Depth | Limit::Memory)) => {
-                gap.filter(|gap| is_slight(&gap.0)).map(|_| Flag::Tolerance)
-            }
+            (_, Some(Limit::Steps)) => Some(Flag::Steps),
+            (Doubt::Unsettled, _) if is_nearly_close => Some(Flag::Tolerance),
+            _ => finding.only_context.is_some().then_some(Flag::Steps),
         }
     }
 }

@@ -55,7 +55,7 @@ fn why_open(evaluation: &Evaluation, limit: Limit) -> String {
         Limit::Steps => "a path ran out of steps; raise --steps".into(),
         Limit::Time => "the time ran out; raise --time".into(),
         _ if is_stalled(evaluation) => {
-            format!("the paths that go on may well diverge, but {NO_SYSTEM}; no flag helps")
+            format!("hardly any path ended in the last quarter of the depths, and {NO_SYSTEM}")
         }
         Limit::Depth => format!("some paths go on, and {NO_SYSTEM}; raise --depth"),
         Limit::Memory => {

@@ -95,8 +95,11 @@ pub(super) fn gist(record: &Record) -> String {
     if let Some(Premise { met, .. }) = record.finding.tally.search.inputs.premise {
         tried += &format!(", {} met the premise", counted(met, "input"));
     }
-    if counts.reduction == 0 || counts.unsettled > 0 {
-        return tried;
+    let state = &record.finding.tally.search;
+    if state.has_one_distribution {
+        return format!("{tried}; both distributions of results are known exactly");
+    } else if counts.reduction == 0 || state.unsettled.is_some() {
+        return tried + &within(record).map(|gap| format!("; within {gap}")).unwrap_or_default();
     }
     let claim = |side: Side| {
         let how = match (
@@ -114,10 +117,17 @@ pub(super) fn gist(record: &Record) -> String {
     } else {
         Default::default()
     };
+    let limits = within(record).filter(|_| !is_tolerated(record));
+    let limits = limits.map(|gap| format!("; the limits within {gap}")).unwrap_or_default();
     format!(
-        "{tried}{given_up}; {}",
+        "{tried}{given_up}; {}{limits}",
         record.statement.relation.smaller_sides().map(claim).join(", ")
     )
+}
+
+/// Whether the context lemma's premise needed the tolerance in some context.
+fn is_tolerated(record: &Record) -> bool {
+    record.finding.tally.search.directions.iter().any(|direction| direction.tolerated > 0)
 }
 
 /// The gap, if the claim for `smaller` needs the tolerance.
@@ -131,7 +141,15 @@ fn within(record: &Record) -> Option<String> {
 }
 
 fn agreement(facts: &mut Facts, record: &Record) {
-    let counts = &record.finding.tally.contexts;
+    let (counts, state) = (&record.finding.tally.contexts, &record.finding.tally.search);
+    if state.has_one_distribution {
+        facts.say(
+            "evidence",
+            "both sides give only finite data, and the probability of each result is known",
+        );
+        return facts
+            .say("", "exactly. They are as the law says. The kernel has not checked this.");
+    }
     if counts.reduction == 0 {
         let within = within(record).map(|gap| format!(", to within {gap}")).unwrap_or_default();
         let line = match record.finding.tally.instances {
@@ -142,9 +160,8 @@ fn agreement(facts: &mut Facts, record: &Record) {
         return facts
             .say("evidence", line + "; the context lemma speaks of reduction contexts only");
     }
-    if counts.unsettled > 0 {
-        let unsettled = counted(counts.unsettled, "reduction context");
-        return facts.say("evidence", format!("the search alone left {unsettled} unsettled"));
+    if record.is_proved() && (state.unsettled.is_some() || state.blind.is_some()) {
+        return facts.say("evidence", "the search alone would have left this law inconclusive");
     }
     let is_narrow = record.finding.bounds.class == ContextClass::Application
         && record.finding.only_context.is_none();
@@ -169,7 +186,7 @@ fn agreement(facts: &mut Facts, record: &Record) {
             "",
             "These bind no free variable, so this is less than the context lemma asks for.",
         );
-    } else if !record.is_proved() && record.conclusion.gap.is_some() {
+    } else if !record.is_proved() && is_tolerated(record) {
         facts.say("", "But for that gap, this is the context lemma's premise. It is not a proof.");
     } else if !record.is_proved() {
         facts.say(
@@ -177,19 +194,8 @@ fn agreement(facts: &mut Facts, record: &Record) {
             "This is the context lemma's premise, up to the bounds below. It is not a proof.",
         );
     }
-    if let Some(Example { exhibit, has_no_system, .. }) =
-        record.finding.tally.search.open.as_ref().filter(|_| !record.is_proved())
-    {
-        let depth = record.finding.bounds.depth;
-        let line = format!("beyond k = {depth} the sides may differ in this context");
-        match has_no_system {
-            true => facts.say("open", format!("{line}: {NO_SYSTEM}")),
-            false => facts.say("open", line + "; a higher --steps looks further"),
-        }
-        facts.term("", "", &exhibit.context);
-        facts.instance("with", exhibit);
-        let [left, right] = [&exhibit.left_convergence, &exhibit.right_convergence];
-        facts.say("", format!("left: {left}; right: {right}"));
+    if let Some(gap) = within(record).filter(|_| !is_tolerated(record)) {
+        facts.say("gap", format!("some limits are known only to within {gap} of their size"));
     }
     sequences(facts, record.finding.tally.search.other_sequences.as_ref());
 }
@@ -242,11 +248,11 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
         facts.say("upper end", format!("it counts all runs that go on, since {NO_SYSTEM}"));
     }
     let gap = record.conclusion.gap.as_ref().map(|gap| small(&gap.0));
-    if let Some(gap) = &gap {
+    if let Some(gap) = gap.as_ref().filter(|_| doubt == Doubt::Unsettled) {
         facts.say(
             "gap",
             format!(
-                "in the contexts left open, the smaller side may exceed the larger by up to {gap}"
+                "in the contexts left open, the limits may differ by up to {gap} of their size"
             ),
         );
     }
@@ -272,19 +278,14 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
             (Doubt::Unmet, ..) => {
                 "check that some input can meet it; if few do, raise --samples, or state the law of a function that builds them".into()
             }
-            (Doubt::Contradicted, ..) => {
-                "no flag helps: the law may well be false, but a refutation needs a proof that the \
-             other side diverges"
-                    .into()
-            }
             (Doubt::Suspected, ..) => {
-                "the law is likely false; try a smaller case of it, since these chains are too large to solve".into()
+                "try a smaller case of the law, since these chains are too large to solve".into()
             }
             (_, None, Some(Limit::Memory)) => {
-                "no flag helps: an evaluation outgrew the memory that it may use".into()
+                "try a smaller case of the law: an evaluation outgrew the memory or work that it may use".into()
             }
             (Doubt::Unconfirmed, ..) => {
-                "no flag helps: the law is likely false, but this witness is too large to check"
+                "try a smaller case of the law, since this witness is too large to check"
                     .into()
             }
             _ => "try the two programs with `probeq eval`".into(),
@@ -383,7 +384,10 @@ fn total_inputs(inputs: &Inputs, family: Option<FamilySize>) -> String {
         format!("among them {}", claims.join(", and "))
     };
     let cut = if inputs.is_cut { "; some of their results were cut" } else { "" };
-    format!("total ones of up to {}; {covered}{cut}", counted(inputs.largest, "constructor"))
+    let given_up = inputs.given_up.map(|first| format!("; one of {} was given up", first.size));
+    let others = if inputs.has_others { "; no size is covered with `Bot` or a choice" } else { "" };
+    let largest = counted(inputs.largest, "constructor");
+    format!("total ones of up to {largest}; {covered}{cut}{}{others}", given_up.unwrap_or_default())
 }
 
 /// Which lengths and shapes of data type were tried.
@@ -434,24 +438,19 @@ fn sizes(record: &Record) -> String {
     }
 }
 
-fn reason(doubt: Doubt) -> &'static str {
+pub(super) fn reason(doubt: Doubt) -> &'static str {
     match doubt {
-        Doubt::NothingTried => "no context and instance was tried",
+        Doubt::NothingTried => "no input or instance was found to try",
+        Doubt::Unmet => "no input was found that meets the premise",
         Doubt::Unconfirmed => {
             "the machine tells the sides apart, but the kernel could not confirm it"
-        }
-        Doubt::Unsettled => "a reduction context stayed unsettled",
-        Doubt::NoInformation => "the smaller side was seen neither to converge nor to diverge",
-        Doubt::OutOfTime => "the time ended before the smallest context was settled",
-        Doubt::Undecided => "the comparison in this context was cut short",
-        Doubt::Contradicted => "beyond the depth, the smaller side was seen to converge more often",
-        Doubt::Vacuous => {
-            "the smaller side never converges within the depth, so nothing was compared"
         }
         Doubt::Suspected => {
             "runs with real coins differ far beyond chance, but the chains stayed open"
         }
-        Doubt::Unmet => "no input was found that meets the premise",
-        Doubt::Blind => "an evaluation of the smaller side was given up",
+        Doubt::OutOfTime => "the time ended before the smallest tests were settled",
+        Doubt::Unsettled => "in one context, the two probabilities were not shown to be close",
+        Doubt::Unread => "too many runs were not followed to a result, or to a part of one",
+        Doubt::Blind => "an evaluation ran out of steps or memory on a small input",
     }
 }

@@ -9,10 +9,8 @@ use crate::prove::induction::Title;
 use crate::prove::{Method, Proof};
 use crate::record::Statement;
 
-pub(crate) fn text(
-    Attempt { statement, proof, unproved_step, stuck, .. }: &Attempt,
-    columns: usize,
-) -> String {
+pub(crate) fn text(attempt: &Attempt, columns: usize) -> String {
+    let Attempt { statement, proof, unproved_step, stuck, doubt, expectation, .. } = attempt;
     let width = columns - INDENT;
     let mut facts = Facts::new(statement, width);
     statement.notes.iter().for_each(|note| facts.say("note", note));
@@ -20,6 +18,11 @@ pub(crate) fn text(
     facts.types(statement);
     match (proof, unproved_step) {
         (Some(proof), _) => facts.proof(statement, proof),
+        (None, _) if doubt.is_some() => {
+            doubt.iter().for_each(|doubt| facts.say("why", super::evidence::reason(*doubt)));
+            facts.say("next", "check its conditions: a law that speaks of nothing holds for free");
+        }
+        (None, _) if attempt.expects_none() => {}
         (None, Some(step)) => {
             facts.say("why", format!("step {step} was not proved; try a term in between"))
         }
@@ -30,11 +33,17 @@ pub(crate) fn text(
         (None, None) => facts
             .say("next", "`probeq check` looks for a refutation; or give steps, as in `a ~ b ~ c`"),
     }
-    if !stuck.is_empty() {
+    if attempt.expects_none() {
+        facts.say("expected", expectation.to_string());
+    } else if !stuck.is_empty() {
         facts.passages(stuck);
         facts.say("next", "state that goal, or a more general one, as a law above this one");
     }
-    let word = if proof.is_some() { "proved" } else { "not proved" };
+    let word = match (proof, doubt) {
+        (Some(_), _) => "proved",
+        (None, Some(_)) => "inconclusive",
+        (None, None) => "not proved",
+    };
     let rows = facts.list.into_iter().map(|fact| row(fact.label, fact.text));
     std::iter::once(named(&super::heading(&format!("{word:12}")), statement, width))
         .chain(rows)

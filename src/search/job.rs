@@ -2,7 +2,7 @@
 
 use super::inputs::{evolve, exhaust};
 use super::lanes::enumerate::Block;
-use super::lanes::{dive, read, sample, sweep, tossing, weigh};
+use super::lanes::{dive, read, sample, sweep, tossing};
 use super::tally::{Coverage, Forms};
 use super::worker::{Halt, Role, Worker};
 use super::{Findings, OPENING_JOBS, Search, Shard};
@@ -42,13 +42,12 @@ pub(super) enum Task {
     Toss {
         runs: u64,
     },
-    Weigh,
 }
 
 impl Job {
     /// Whether it may take seconds, and so must not outlast the time for starting jobs.
     pub fn is_long(&self) -> bool {
-        matches!(self.task, Task::Exhaust(_) | Task::Evolve | Task::Toss { .. } | Task::Weigh)
+        matches!(self.task, Task::Exhaust(_) | Task::Evolve | Task::Toss { .. })
     }
 
     pub fn run(&self, search: &Search<'_>, number: u64, overtaken: &dyn Fn() -> bool) -> Findings {
@@ -73,7 +72,6 @@ impl Job {
             Task::Exhaust(work) => exhaust::run(&mut worker, *work),
             Task::Evolve => evolve::run(&mut worker, &mut rng),
             Task::Toss { runs } => tossing::run(&mut worker, &mut rng, *runs),
-            Task::Weigh => weigh::run(&mut worker),
         };
         let has_tested = worker.tally.contexts.tried > 0 || !search.bounds.shard.has(number);
         let mut findings = Findings {

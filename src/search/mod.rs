@@ -5,6 +5,7 @@
 
 mod bounds;
 mod compare;
+mod examine;
 mod exhibit;
 mod glance;
 mod inputs;
@@ -20,12 +21,14 @@ mod worker;
 
 pub use bounds::{Bounds, Strategy};
 pub(crate) use bounds::{Shard, is_slight, tolerance};
+pub(crate) use examine::{examine, last_resort};
 pub(crate) use exhibit::Exhibit;
 pub(crate) use glance::glance;
 pub(crate) use polish::Polisher;
 pub(crate) use read::distribution::{
     Distribution, Effort, Extent, distribution, distribution_within, results,
 };
+pub(crate) use schedule::share_out;
 pub use tally::Counts;
 pub(crate) use tally::{Example, Forms, Inputs, Premise, Tally};
 
@@ -93,11 +96,10 @@ struct Ledger {
 
 /// Searches the members of a law.
 pub(crate) fn run(
-    mut searches: Vec<Search<'_>>,
+    searches: &[Search<'_>],
     span: Span,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Findings {
-    Schedule::share_out(&mut searches);
     let clock = searches[0].clock;
     let first_find = AtomicU64::new(u64::MAX);
     let mut ledger = Ledger::default();
@@ -107,7 +109,7 @@ pub(crate) fn run(
         let in_time = !clock.expired() && !span.widen_until.as_ref().is_some_and(Clock::expired);
         in_time && first_find.load(Ordering::Relaxed) == u64::MAX
     };
-    let plan = (0u64..).zip(Schedule::new(&searches, span.widen_until.is_some()));
+    let plan = (0u64..).zip(Schedule::new(searches, span.widen_until.is_some()));
     let mut jobs =
         plan.take_while(|_| open()).skip_while(|(number, _)| *number < span.from).peekable();
     let run = |(number, (search, job)): (u64, (&Search<'_>, job::Job))| {

@@ -162,7 +162,7 @@ impl<'a> Account<'a> {
                 each = each.max(READING_WORK / tests);
                 (Task::Read { tests }, tests)
             }
-            Method::Exhaust | Method::Evolve | Method::Toss | Method::Weigh => {
+            Method::Exhaust | Method::Evolve | Method::Toss => {
                 return Some(self.timed(room));
             }
             Method::Sweep => {
@@ -188,7 +188,6 @@ impl<'a> Account<'a> {
         let task = match method {
             Method::Exhaust => Task::Exhaust(work),
             Method::Evolve => Task::Evolve,
-            Method::Weigh => Task::Weigh,
             _ => Task::Toss { runs: tests },
         };
         Job { allowance: work[1] - work[0], ..self.issue(task, tests, allowance) }

@@ -27,16 +27,17 @@ fn interval(member: usize) -> u64 {
     member as u64 + FLATNESS
 }
 
-impl<'a> Schedule<'a> {
-    pub fn share_out(searches: &mut [Search<'_>]) {
-        let weight = |member| 1.0 / interval(member) as f64;
-        let all: f64 = (0..searches.len()).map(weight).sum();
-        for (number, search) in searches.iter_mut().enumerate() {
-            search.share = weight(number) / all;
-            search.number = number;
-        }
+/// Numbers the searches of one law, and gives each its share of the tests.
+pub(crate) fn share_out(searches: &mut [Search<'_>]) {
+    let weight = |member| 1.0 / interval(member) as f64;
+    let all: f64 = (0..searches.len()).map(weight).sum();
+    for (number, search) in searches.iter_mut().enumerate() {
+        search.share = weight(number) / all;
+        search.number = number;
     }
+}
 
+impl<'a> Schedule<'a> {
     pub fn new(searches: &'a [Search<'a>], will_widen: bool) -> Schedule<'a> {
         let plans = searches.iter().map(Plan::new).collect();
         let turns = first_turns(searches.len());

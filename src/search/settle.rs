@@ -12,8 +12,9 @@ use crate::syntax::Side;
 /// The work of one of the kernel's steps, and that of one of its rounds beside those.
 const STEP_WORK: u64 = 2;
 const ROUND_WORK: u64 = 400_000;
-/// The work after which a chain may well be infinite.
-const BEFORE_EQUATIONS: u64 = 16_000_000;
+/// A chain that is still open after this work may be infinite, and its equations are looked for
+/// with that effort.
+const EQUATIONS: [(u64, usize); 2] = [(8_000_000, Effort::SLIGHT), (48_000_000, Effort::USUAL)];
 
 pub(super) struct Settled {
     pub intervals: [Interval; 2],
@@ -32,7 +33,7 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
     let smaller = || instances.law.relation.smaller_sides();
     let mut steps = [0; 2];
     let mut done = 0;
-    let mut has_tried_equations = [false; 2];
+    let mut attempts = Side::BOTH.map(|_| EQUATIONS.into_iter().peekable());
     loop {
         let are_apart = are_apart(instances.law.relation, &known);
         let is_in_order = smaller().all(|side| known[side].is_at_most(&known[side.other()]));
@@ -43,8 +44,8 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
             worker.comparer.machine.work += done;
             return Settled { intervals: known, are_apart };
         };
-        if done > BEFORE_EQUATIONS && !std::mem::replace(&mut has_tried_equations[side], true) {
-            let effort = Effort::new(Effort::SLIGHT, &stop);
+        if let Some((_, effort)) = attempts[side].next_if(|&(after, _)| done > after) {
+            let effort = Effort::new(effort, &stop);
             if let Some(solution) = equations::solve(&programs[side], &effort) {
                 known[side] = known[side].meet(&solution.convergence);
                 rounds[side] = None;
@@ -57,7 +58,7 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
             Some((interval, taken)) => {
                 done +=
                     ROUND_WORK + STEP_WORK * (taken - std::mem::replace(&mut steps[side], taken));
-                known[side] = interval;
+                known[side] = known[side].meet(&interval);
             }
             None => rounds[side] = None,
         }

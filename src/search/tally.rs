@@ -1,9 +1,9 @@
 //! What a search has seen. The tallies of jobs, and of shards, add up.
 
-use super::Exhibit;
 use super::compare::evidence::{Claim, Evidence};
-use crate::generate::Instances;
-use crate::kernel::Fraction;
+use super::{Exhibit, Search};
+use crate::generate::{Case, Instances};
+use crate::kernel::{Fraction, Interval};
 use crate::machine::Limit;
 use crate::syntax::{ContextClass, Side};
 use serde::{Deserialize, Serialize};
@@ -65,29 +65,30 @@ pub(crate) struct State {
     /// Set if some context was compared only up to this depth.
     #[serde(default)]
     pub depth: Option<usize>,
-    /// The most by which a smaller side could exceed the larger, where a context needs the
-    /// tolerance or is in doubt.
+    /// The most by which a smaller side could exceed the larger, as a part of its upper end, where
+    /// a context needs the tolerance or is unsettled.
     #[serde(default)]
     pub gap: Option<Fraction>,
-    /// The first context that raises each doubt.
+    /// The first context in which the limits had to be close, or the context lemma's premise had to
+    /// hold, and that was not shown.
     pub unsettled: Option<Example>,
+    /// Whether the results on small inputs were all followed and examined.
+    #[serde(default = "by_an_earlier_rule")]
+    pub are_results_read: bool,
+    /// If they were not, a context that gives a part of a result which was not reached.
+    #[serde(default)]
+    pub unread: Option<Example>,
+    /// The first total input on which a premise or a side was given up.
     pub blind: Option<Example>,
-    pub uninformative: Option<Example>,
+    /// Whether both sides are closed, and have exactly the same distribution of finite data.
     #[serde(default)]
-    pub undecided: Option<Example>,
-    #[serde(default)]
-    pub contradicted: Option<Example>,
-    #[serde(default)]
-    pub vacuous: Option<Example>,
-    /// Whether the time ended before the smallest context was settled.
+    pub has_one_distribution: bool,
+    /// Whether the time ended before the smallest context was settled, or the results examined.
     #[serde(default)]
     pub too_late: bool,
     /// The reading of results that went furthest.
     #[serde(default)]
     pub reading: Option<Reading>,
-    /// The first small, tame one that is settled for each k, but whose limits may be far apart.
-    #[serde(default)]
-    pub open: Option<Example>,
     /// The first reduction context in which the prob-sequences differ.
     pub other_sequences: Option<Example>,
     /// The machine separated the sides here, but the kernel could not.
@@ -101,6 +102,10 @@ pub(crate) struct State {
     pub suspected: Option<Example>,
 }
 
+fn by_an_earlier_rule() -> bool {
+    true
+}
+
 /// The whole total inputs on which the results were compared. Sizes count constructors.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Inputs {
@@ -108,9 +113,22 @@ pub(crate) struct Inputs {
     /// Whether a result was not read to its end.
     pub is_cut: bool,
     pub exhausted: Vec<Exhausted>,
+    /// Whether the law also speaks of inputs that diverge or toss, of which no size is covered.
+    #[serde(default)]
+    pub has_others: bool,
+    /// The smallest that was given up, while all inputs up to a size were tried.
+    #[serde(default)]
+    pub given_up: Option<GivenUp>,
     /// For a conditional law. The fields above are then of the inputs that meet its premises.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub premise: Option<Premise>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct GivenUp {
+    /// Whether the inputs before it took nearly as long, so that its size explains it.
+    pub is_gradual: bool,
+    pub size: u64,
 }
 
 /// How many inputs were tried, and how many of them met the premises. Random ones can repeat.
@@ -178,6 +196,26 @@ pub(crate) struct Example {
     /// Whether equations were looked for, and a side has no finite system within the budget.
     #[serde(default)]
     pub has_no_system: bool,
+    /// The number of its search and its test, for trying it again within the same check.
+    #[serde(skip)]
+    pub case: Option<(usize, Case)>,
+}
+
+impl Example {
+    pub(super) fn new(
+        search: &Search<'_>,
+        job: u64,
+        case: Case,
+        convergence: [Interval; 2],
+        limit: Limit,
+    ) -> Example {
+        let exhibit = Exhibit::new(search.instances, &case, convergence);
+        Example { case: Some((search.number, case)), ..Example::of(job, exhibit, limit) }
+    }
+
+    pub fn of(job: u64, exhibit: Exhibit, limit: Limit) -> Example {
+        Example { job, exhibit, limit, sequence: None, has_no_system: false, case: None }
+    }
 }
 
 impl Tally {
@@ -232,10 +270,14 @@ impl Tally {
         sum.lower_depth(other.depth);
         sum.widen_gap(other.gap.take());
         sum.too_late |= other.too_late;
+        sum.are_results_read |= other.are_results_read;
+        sum.has_one_distribution |= other.has_one_distribution;
         sum.reading = sum.reading.max(other.reading);
         sum.inputs.reach(other.inputs.largest);
         sum.inputs.count(other.inputs.premise);
         sum.inputs.is_cut |= other.inputs.is_cut;
+        sum.inputs.has_others |= other.inputs.has_others;
+        sum.inputs.given_up = sum.inputs.given_up.into_iter().chain(other.inputs.given_up).min();
         other.inputs.exhausted.drain(..).for_each(|more| sum.inputs.exhaust(more));
         sum.jobs = sum.jobs.max(other.jobs);
         sum.forms.members.append(&mut other.forms.members);
@@ -306,15 +348,11 @@ impl State {
         self.gap = self.gap.take().max(gap);
     }
 
-    pub fn examples(&mut self) -> [&mut Option<Example>; 10] {
+    pub fn examples(&mut self) -> [&mut Option<Example>; 6] {
         [
             &mut self.unsettled,
+            &mut self.unread,
             &mut self.blind,
-            &mut self.uninformative,
-            &mut self.undecided,
-            &mut self.contradicted,
-            &mut self.vacuous,
-            &mut self.open,
             &mut self.other_sequences,
             &mut self.unconfirmed,
             &mut self.suspected,
@@ -341,6 +379,11 @@ impl Inputs {
     /// Whether the law has premises, and no input has met them.
     pub fn are_all_unmet(&self) -> bool {
         self.premise.is_some_and(|premise| premise.met == 0)
+    }
+
+    /// Whether one was given up only because it is larger than any that the report claims.
+    pub fn has_outgrown_the_steps(&self) -> bool {
+        self.given_up.is_some_and(|first| first.is_gradual && first.size > self.largest)
     }
 
     pub fn reach(&mut self, size: u64) {

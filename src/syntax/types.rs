@@ -164,27 +164,62 @@ impl Declarations {
 }
 
 impl Typing {
-    /// Whether a recursive type can hold a function. Only then can a term without `let` loop.
-    pub fn has_recursion_through_functions(&self) -> bool {
-        let parts = |data| {
-            self.declarations
-                .get(data)
-                .into_iter()
-                .flat_map(|declaration| declaration.fields.iter().flatten())
-                .flat_map(Type::parts)
-        };
-        self.declarations.keys().any(|start| {
-            let mut reached: IndexSet<&Type> = parts(start).collect();
-            let mut next = 0;
-            while let Some(&part) = reached.get_index(next) {
-                if let Type::Data(data, _) = part {
-                    reached.extend(parts(data));
-                }
-                next += 1;
+    /// `types` with their parts, and those of the fields of each data type among them.
+    fn reached<'a>(&'a self, types: impl IntoIterator<Item = &'a Type>) -> IndexSet<&'a Type> {
+        let mut reached: IndexSet<&Type> = types.into_iter().flat_map(Type::parts).collect();
+        let mut next = 0;
+        while let Some(&part) = reached.get_index(next) {
+            if let Type::Data(data, _) = part {
+                reached.extend(self.fields(data).flat_map(Type::parts));
             }
-            reached.iter().any(|part| matches!(part, Type::Function(_)))
-                && reached.iter().any(|part| matches!(part, Type::Data(data, _) if data == start))
+            next += 1;
+        }
+        reached
+    }
+
+    fn fields(&self, data: &Arc<DataType>) -> impl Iterator<Item = &Type> + use<'_> {
+        self.declarations
+            .get(data)
+            .into_iter()
+            .flat_map(|declaration| declaration.fields.iter().flatten())
+    }
+
+    /// Whether a value of one of `types` can hold or take a value of `data`.
+    fn leads_to<'a>(
+        &'a self,
+        types: impl IntoIterator<Item = &'a Type>,
+        data: &Arc<DataType>,
+    ) -> bool {
+        self.reached(types).iter().any(|part| matches!(part, Type::Data(other, _) if other == data))
+    }
+
+    /// Whether a recursive type can hold a function.
+    pub fn has_recursion_through_functions(&self) -> bool {
+        self.declarations.keys().any(|data| {
+            self.reached(self.fields(data)).iter().any(|part| matches!(part, Type::Function(_)))
+                && self.leads_to(self.fields(data), data)
         })
+    }
+
+    /// Whether `data` may occur in the parameter of a function that it holds, as in
+    /// `data D = D (D -> Bool)`: either there, or as the argument of a type that has a type variable
+    /// there. Without such a type, a well-typed term that has no `let` cannot loop.
+    pub fn is_negatively_recursive(&self, data: &Arc<DataType>) -> bool {
+        let held = self.reached(self.fields(data));
+        let parameters = held
+            .iter()
+            .filter_map(|part| if let Type::Function(both) = part { Some(&both[0]) } else { None });
+        let applied = held.iter().filter(|part| matches!(part, Type::Data(..)));
+        let has_variable =
+            parameters.clone().any(|parameter| parameter.variables().next().is_some());
+        self.leads_to(parameters, data)
+            || (has_variable && self.leads_to(applied.flat_map(|part| part.arguments()), data))
+    }
+
+    /// Whether a term of the type `ty` may have to build or examine a negatively recursive type.
+    pub fn leads_to_negative_recursion(&self, ty: &Type) -> bool {
+        let is_negative = |part: &&Type| matches!(part, Type::Data(data, _) if self.is_negatively_recursive(data));
+        self.reached([ty]).iter().any(is_negative)
     }
 
     pub fn has_variables(&self) -> bool {

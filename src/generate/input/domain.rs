@@ -2,7 +2,7 @@
 
 use super::{Input, Part};
 use crate::generate::types::{Ground, TypeId, Types};
-use crate::generate::{Sketch, Template};
+use crate::generate::{Move, Purity, Sketch, Template};
 use crate::machine::{Code, Node, Op, Program, Tag};
 use crate::syntax::Calculus;
 use indexmap::IndexSet;
@@ -22,12 +22,15 @@ pub(crate) struct Domain {
     /// The free variables, then the slots, then the arguments: the place of each in the sketch,
     /// and its shape.
     pub roots: Vec<(Code, u32)>,
+    /// For each root, whether the law requires it to be total.
+    pub is_total: Vec<bool>,
     /// How many of the roots are no arguments.
     pub inputs: usize,
     /// Where the arguments begin in the sketch.
     pub arguments: Code,
     /// The numbers that the law mentions.
     pub numerals: Vec<u32>,
+    sketch: Sketch,
 }
 
 #[derive(Default)]
@@ -59,7 +62,7 @@ impl Domain {
         let free = sketch.program[template.root].children().skip(1).take(template.free.len());
         let places = free.chain(template.places.iter().map(|place| place.at)).collect_vec();
         let inputs = places.len();
-        let (mut shapes, roots) = match &template.types {
+        let (mut shapes, roots): (_, Vec<_>) = match &template.types {
             None => (vec![Shape::default()], places.iter().map(|&at| (at, 0)).collect()),
             Some(types) => {
                 let of_slots = types.slots.iter().filter_map(|slot| slot.last().copied());
@@ -75,9 +78,14 @@ impl Domain {
         for shape in shapes.iter_mut().filter(|shape| shape.variants.is_empty()) {
             shape.closed.extend(shape.closed.is_empty().then_some(Code::STUCK));
         }
-        let mut program = sketch.program;
+        let mut program = sketch.program.clone();
         template.places.iter().for_each(|place| program[place.at] = Node::leaf(Op::Blank));
-        Domain { numerals: numerals(template), program, shapes, roots, inputs, arguments }
+        let purities =
+            template.inputs.iter().chain(template.places.iter().map(|place| &place.purity));
+        let mut is_total = purities.map(|purity| *purity == Purity::Total).collect_vec();
+        is_total.resize(roots.len(), false);
+        let numerals = numerals(template);
+        Domain { numerals, program, shapes, roots, is_total, inputs, arguments, sketch }
     }
 
     pub fn shape(&self, part: Part) -> &Shape {
@@ -123,6 +131,38 @@ impl Domain {
             }
         }
         program
+    }
+
+    /// Whether the part of `input` at this position lies in a root that need not be total.
+    pub fn may_be_partial(&self, input: &Input, at: usize) -> bool {
+        let roots = input.roots().zip(&self.is_total);
+        roots.take_while(|&(root, _)| root <= at).last().is_some_and(|(_, is_total)| !is_total)
+    }
+
+    /// A sketch of inputs that holds `input`, but with a blank for each part that may be partial
+    /// and that `keeps` does not ask for.
+    pub fn sketch(&self, input: &Input, keeps: impl Fn(usize) -> bool) -> Sketch {
+        let mut sketch = self.sketch.clone();
+        let mut pending = input.roots().zip(self.roots.iter().map(|root| root.0)).collect_vec();
+        while let Some((position, mut at)) = pending.pop() {
+            let part = input.parts[position];
+            let Shape { variants, number, closed, .. } = self.shape(part);
+            let mut put = |at, tag| {
+                sketch.make(at, Move::Node(self.program.con(tag)));
+                sketch.program[at]
+            };
+            if self.may_be_partial(input, position) && !keeps(position) {
+                continue;
+            } else if let Some([zero, successor]) = *number {
+                (0..part.choice).for_each(|_| at = put(at, successor).first);
+                put(at, zero);
+            } else if let Some(variant) = variants.get(part.choice as usize) {
+                pending.extend(input.fields(position).zip(put(at, variant.tag).children()));
+            } else {
+                sketch.program[at] = self.program[closed[part.choice as usize]];
+            }
+        }
+        sketch
     }
 }
 

@@ -37,6 +37,8 @@ struct Note {
     ty: TypeId,
     variables: Variables,
     is_least: bool,
+    /// Whether it may have a call even if it is total, which the type of its whole input decides.
+    may_call: bool,
 }
 
 /// A sketch put aside: its nodes, parents first.
@@ -100,7 +102,7 @@ impl Sketch {
         let Some(types) = &template.types else { return };
         for (place, slot) in template.places.iter().zip(&types.slots) {
             let last = slot.len() - 1;
-            self.type_blank(place.at, slot[last], &slot[..last], Variables::default());
+            self.type_root(place.at, slot[last], &slot[..last]);
         }
         let Some((hole, spare)) = frame else { return };
         let free = template.free.iter().map(|x| types.free[x]);
@@ -108,7 +110,7 @@ impl Sketch {
             Vec::from_iter([types.sides].into_iter().chain(free).chain(spare.iter().copied()));
         for (&ty, child) in bound[1..].iter().chain([&types.sides]).zip(1..) {
             let scope = if self.note(hole + child).scope == 0 { &[][..] } else { &bound };
-            self.type_blank(hole + child, ty, scope, Variables::default());
+            self.type_root(hole + child, ty, scope);
         }
     }
 
@@ -174,7 +176,7 @@ impl Sketch {
     }
 
     fn expand(&mut self, at: Code, op: Op) -> Code {
-        let Note { scope, newest, purity, .. } = self.note(at);
+        let Note { scope, newest, purity, may_call, .. } = self.note(at);
         let first = self.program.expand(at, op);
         for bound in (0..op.children()).map(|child| self.program.binds(op, child)) {
             let newest = if bound > 0 { bound } else { newest };
@@ -183,6 +185,7 @@ impl Sketch {
                 newest,
                 origin: Some(Op::Blank),
                 purity,
+                may_call,
                 ..Note::default()
             });
         }

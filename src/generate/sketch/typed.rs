@@ -83,7 +83,7 @@ impl Typed {
         demand: Demand,
         mut offer: impl FnMut(Move, u32),
     ) {
-        let Note { ty, variables, newest, purity, .. } = sketch.note(at);
+        let Note { ty, variables, newest, purity, may_call, .. } = sketch.note(at);
         let types = &self.types;
         let is_total = purity == Purity::Total;
         let uses = |index: u32,
@@ -100,7 +100,7 @@ impl Typed {
                     offer(Move::Use(index, Use::Force), cost + 2);
                 }
                 Ground::Function(..) => {
-                    if types.may_call
+                    if may_call
                         && types.parameters(of).all(|(parameter, _)| types.has_total(parameter))
                     {
                         offer(Move::Use(index, Use::Call(arity)), cost);
@@ -162,14 +162,14 @@ impl Sketch {
         self.typed.as_ref().map(|typed| typed.types.clone()).expect("only a typed sketch asks")
     }
 
+    /// Makes `at` the blank for a whole input of the type `ty`, in the scope of `bound`.
+    pub(super) fn type_root(&mut self, at: Code, ty: TypeId, bound: &[TypeId]) {
+        self.note_mut(at).may_call = self.types().may_call(ty);
+        self.type_blank(at, ty, bound, Variables::default());
+    }
+
     /// Makes `at` a blank of the type `ty`, in the scope of `bound` and then `outside`.
-    pub(super) fn type_blank(
-        &mut self,
-        at: Code,
-        ty: TypeId,
-        bound: &[TypeId],
-        outside: Variables,
-    ) {
+    fn type_blank(&mut self, at: Code, ty: TypeId, bound: &[TypeId], outside: Variables) {
         let variables = self.typed.as_mut().map_or(outside, |typed| typed.bind(bound, outside));
         *self.note_mut(at) = Note { ty, variables, ..self.note(at) };
         self.settle(at);
@@ -179,7 +179,7 @@ impl Sketch {
     pub fn total(&mut self, ty: TypeId, moves: u32, rng: &mut impl Rng) -> Code {
         let root = self.program.blank();
         self.notes.push(Note { purity: Purity::Total, ..Note::default() });
-        self.type_blank(root, ty, &[], Variables::default());
+        self.type_root(root, ty, &[]);
         for _ in 0..moves {
             let mut nodes = vec![root];
             for index in 0.. {

@@ -2,7 +2,7 @@
 //! whether its premises speak of those alone.
 
 use crate::kernel::{Rejection, require};
-use crate::syntax::{Condition, Context, Kind, Name, Property, Schema, Term};
+use crate::syntax::{Condition, Context, Kind, Name, Property, Schema, Signature, Term};
 
 pub(crate) fn check_inputs(law: &Schema, context: &Context) -> Result<(), Rejection> {
     for (x, property) in law.conditions.iter().filter_map(Condition::input) {
@@ -58,10 +58,12 @@ pub(super) fn has(law: &Schema, term: &Term, property: Property) -> bool {
     }
 }
 
-/// A well-typed term without `let` always ends, unless it calls a function in recursive data.
+/// A well-typed term without `let` always ends, unless it has both a call and a negatively recursive
+/// type, with which it could apply a function to itself.
 fn cannot_loop(law: &Schema, term: &Term) -> bool {
-    let may_call =
-        law.typing.as_ref().is_some_and(|typing| !typing.has_recursion_through_functions());
+    let may_call = law.typing.as_ref().is_some_and(|typing| {
+        !Signature::of([term]).types().any(|data| typing.is_negatively_recursive(data))
+    });
     term.subterms().all(|part| match part.kind() {
         Kind::Let(..) => false,
         Kind::App(..) => may_call,

@@ -5,12 +5,12 @@ use super::patience::{MORE_STEPS, Patience};
 use super::quick::Comparer;
 use crate::equations::{self, Effort};
 use crate::generate::Template;
-use crate::kernel::{Code, Free, Interval, are_apart, dyadic, intervals, is_above};
+use crate::kernel::{Interval, are_apart, dyadic, is_above};
 use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
 use crate::reference::Path;
 use crate::search::{Bounds, is_slight};
 use crate::syntax::{Relation, Side, Term};
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashSet;
@@ -33,17 +33,6 @@ const LEAST_GROWTH: usize = 64;
 const GROWTH: usize = 3;
 /// The most pairs of states in which a difference of prob-sequences is looked for.
 const MOST_PAIRS: usize = 1 << 16;
-/// The choices up to which the figures beyond the depth are compared.
-const DEEPER: usize = 512;
-/// Two different samplers of one distribution are often seen to be one in so many apart.
-const NARROW_LEAD: u32 = 100;
-/// The kernel's steps for a side that is further behind than that, and the work of each.
-const CHASE_STEPS: usize = 1 << 20;
-const CHASE_WORK: u64 = 6;
-
-pub(super) fn is_narrow(difference: &BigRational) -> bool {
-    difference * BigInt::from(NARROW_LEAD) <= BigRational::one()
-}
 
 /// The state graphs of both sides, and what is known of their limits.
 pub(crate) struct Chains<'a, P> {
@@ -58,6 +47,8 @@ pub(crate) struct Chains<'a, P> {
     pub intervals: [Interval; 2],
     /// For each side whose equations were looked for, whether it has a finite system.
     pub has_system: [Option<bool>; 2],
+    /// Whether the context may reject every result. Most do, since a blank in them is `Bot`.
+    pub may_reject: bool,
 }
 
 impl<'a, P: Probe> Chains<'a, P> {
@@ -88,6 +79,7 @@ impl<'a, P: Probe> Chains<'a, P> {
             graphs,
             intervals,
             has_system: [None; 2],
+            may_reject: true,
         }
     }
 
@@ -212,52 +204,9 @@ impl<'a, P: Probe> Chains<'a, P> {
         self.are_apart() || self.relation.smaller_sides().all(|side| self.is_in_order(side))
     }
 
-    /// The most by which a smaller side could exceed the larger.
+    /// The widest [`excess`](Chains::excess) of a smaller side.
     pub fn gap(&self) -> BigRational {
         self.relation.smaller_sides().map(|side| self.excess(side)).max().unwrap_or_default()
-    }
-
-    /// Whether `smaller` could be far above the other side, and yet never converges within the
-    /// depth. The context lemma's premise then only says that 0 is at most something.
-    pub fn is_vacuous(&mut self, smaller: Side) -> bool {
-        let depth = self.bounds.depth;
-        self.is_open(smaller)
-            && !is_slight(&self.excess(smaller))
-            && self.graphs[smaller].profile(depth, self.machine).least[depth].is_zero()
-    }
-
-    /// Whether `smaller` was seen to converge more often than the other side, and that is not just
-    /// because it was followed further. Then the premise fails somewhere beyond the depth.
-    pub fn is_ahead(&mut self, smaller: Side) -> bool {
-        let larger = smaller.other();
-        let lead = self.intervals[smaller].lower() - self.intervals[larger].lower();
-        if lead <= self.bounds.tolerance.0 || self.differing_sequence().is_none() {
-            return false;
-        }
-        let slack = self.bounds.slack;
-        let ahead = self.graphs[smaller].profile(DEEPER, self.machine).least;
-        let behind = self.graphs[larger].profile(DEEPER + slack, self.machine);
-        // Paths that have not been followed may make up for a narrow lead, but not for a wide one.
-        let behind = if self.has_narrow_lead(smaller) { behind.most } else { behind.least };
-        (0..=DEEPER).any(|k| &ahead[k] << slack > behind[k + slack])
-    }
-
-    /// Follows the likeliest paths of `side` first, as the kernel does, until it is not far behind.
-    pub fn chase(&mut self, side: Side, program: &Term) {
-        let (code, clock) = (Code::of(program, Free::Stuck), &self.machine.clock);
-        let stop = || clock.expired();
-        let mut rounds = intervals(&code, &stop);
-        while !self.has_narrow_lead(side.other())
-            && rounds.work() < CHASE_STEPS
-            && let Some(narrower) = rounds.next()
-        {
-            self.intervals[side] = self.intervals[side].meet(&narrower);
-        }
-        self.machine.work += CHASE_WORK * rounds.work() as u64;
-    }
-
-    fn has_narrow_lead(&self, side: Side) -> bool {
-        is_narrow(&(self.intervals[side].lower() - self.intervals[side.other()].lower()))
     }
 
     /// Whether a smaller side was seen to converge more often than one that ran out of steps.
@@ -384,11 +333,19 @@ impl<'a, P: Probe> Chains<'a, P> {
         is_above(&self.excess(smaller), &self.bounds.tolerance.0)
     }
 
-    /// The most by which `smaller` could exceed the other side.
-    pub fn excess(&self, smaller: Side) -> BigRational {
-        match self.is_in_order(smaller) {
-            true => BigRational::zero(),
-            false => self.intervals[smaller].upper() - self.intervals[smaller.other()].lower(),
+    /// The most by which `smaller` could exceed the other side, as a part of its own upper end.
+    ///
+    /// If the context has rejected every result of `smaller`, that upper end is only the tail of a
+    /// chain, and the part would be 1 however far the chain is followed. So the tail itself counts.
+    /// Results that are all hidden in it are found missing when they are examined.
+    fn excess(&self, smaller: Side) -> BigRational {
+        let [small, large] = [smaller, smaller.other()].map(|side| &self.intervals[side]);
+        if self.is_in_order(smaller) {
+            BigRational::zero()
+        } else if self.may_reject && small.lower().is_zero() {
+            small.upper() - large.lower()
+        } else {
+            (small.upper() - large.lower()) / small.upper()
         }
     }
 

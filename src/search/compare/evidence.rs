@@ -33,7 +33,7 @@ pub(crate) enum Claim {
     Within(usize),
     /// ExCv(R[s], k) <= ExCv(R[t])
     InTheLimit,
-    /// ExCv(R[s]) <= ExCv(R[t]) + tolerance
+    /// ExCv(R[s]) exceeds ExCv(R[t]) by at most the tolerance, as a part of itself.
     Tolerated,
     /// It would hold if the paths of R[s] that were given up did not converge.
     GivenUp(Limit),

@@ -1,27 +1,26 @@
 //! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
 
-use super::chains::{Chains, is_narrow};
+use super::chains::Chains;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::patience::{Budgets, Patience, is_tame};
 use crate::equations::Effort;
-use crate::generate::{Case, Instances, context_size};
+use crate::generate::{Case, context_size};
 use crate::kernel::Fraction;
 use crate::machine::{Limit, Probe};
-use crate::search::Exhibit;
 use crate::search::tally::{Coverage, Example, State};
 use crate::search::worker::{Role, Test, Worker};
+use crate::search::{Search, is_slight};
 use crate::syntax::{ContextClass, Side, Term};
+use num_traits::Zero;
 use std::cell::OnceCell;
 
 /// One such test, and what rests on it. Most tests are settled before anyone asks for its case.
 struct SlowTest<'t> {
     test: Test<'t>,
-    instances: &'t Instances<'t>,
+    search: &'t Search<'t>,
     role: Role,
     /// The context lemma needs only reduction contexts, so the others need not be settled.
     must_settle: bool,
-    /// Whether its context is the one that was asked for.
-    is_given: bool,
     case: OnceCell<(Case, bool)>,
 }
 
@@ -41,16 +40,10 @@ impl Worker<'_> {
             return alike;
         }
         chains.explore();
-        let is_given = self.search.context.is_some();
-        let must_settle = is_reduction || is_given;
-        let slow = SlowTest {
-            test,
-            instances,
-            role: self.role,
-            must_settle,
-            is_given,
-            case: OnceCell::new(),
-        };
+        chains.may_reject = self.role != Role::Alone;
+        let must_settle = is_reduction || self.search.context.is_some();
+        let (search, role) = (self.search, self.role);
+        let slow = SlowTest { test, search, role, must_settle, case: OnceCell::new() };
         if self.role == Role::Glance {
             let is_unsettled = !chains.look_alike() && slow.glance(&mut chains, &mut self.budgets);
             self.tally.contexts.unsettled += u64::from(is_unsettled);
@@ -79,20 +72,17 @@ impl Worker<'_> {
         }
         if must_settle && !chains.is_decided() && !chains.is_bounded() {
             self.wasted += slow.persist(&mut chains, &mut evidence, &mut self.budgets);
-            if self.role == Role::Alone && !is_narrow(&chains.gap()) {
+            if self.role == Role::Alone && !is_slight(&chains.gap()) {
                 chains.bound(&slow.programs(), Effort::USUAL);
                 evidence = chains.evidence(false);
             }
-        }
-        if self.tally.search.contradicted.is_none() && slow.is_left_open(&evidence) {
-            slow.chase(&mut chains);
         }
         if chains.are_apart() {
             return Comparison::Refutes;
         } else if chains.is_out_of_time() {
             return Comparison::OutOfTime;
         }
-        slow.note(&mut chains, &evidence, self.job, &mut self.tally.search);
+        slow.note(&chains, &evidence, self.job, &mut self.tally.search);
         Comparison::Evidence(evidence)
     }
 }
@@ -103,7 +93,7 @@ impl SlowTest<'_> {
         self.case.get_or_init(|| {
             let Test { template, program, class } = self.test;
             let case = template.case(program, class);
-            let is_tame = is_tame(&case, template.free.iter().chain(&self.instances.free));
+            let is_tame = is_tame(&case, template.free.iter().chain(&self.search.instances.free));
             (case, is_tame)
         })
     }
@@ -122,32 +112,20 @@ impl SlowTest<'_> {
         self.role >= Role::Enumerated && coverage.gap.is_none_or(|gap| self.size() < gap)
     }
 
+    /// Whether its context is small and cannot loop by itself, or is the only one.
     fn is_laws_doing(&self) -> bool {
         self.role == Role::Alone || (self.must_settle && self.role > Role::Random && self.is_tame())
     }
 
-    /// Whether this evidence makes the law inconclusive.
+    /// Whether this evidence stands in the way of an agreement. The context lemma's premise must
+    /// hold in every reduction context, and the limits must be close in the small ones.
     fn is_doubtful(&self, evidence: &Evidence) -> bool {
-        let is_stalled = evidence.given_up().is_some() || evidence.is_silent;
-        (self.must_settle && evidence.unsettled().is_some()) || (is_stalled && self.is_laws_doing())
-    }
-
-    /// Whether the premise holds up to the depth, which may be all that is left to say for the law.
-    fn is_left_open(&self, evidence: &Evidence) -> bool {
-        evidence.is_open && self.is_laws_doing() && !self.is_doubtful(evidence)
-    }
-
-    /// A side may be behind just because its likeliest paths are long.
-    fn chase(&self, chains: &mut Chains<'_, impl Probe>) {
-        for side in self.instances.law.relation.smaller_sides() {
-            if chains.is_ahead(side) {
-                chains.chase(side.other(), &self.programs()[side.other()]);
-            }
-        }
+        (self.must_settle && evidence.unsettled().is_some())
+            || (evidence.is_open && self.is_laws_doing())
     }
 
     fn programs(&self) -> [Term; 2] {
-        self.instances.programs(&self.case().0)
+        self.search.instances.programs(&self.case().0)
     }
 
     /// Whether it stays open, and is small or stands in the way of a verdict.
@@ -214,61 +192,32 @@ impl SlowTest<'_> {
     /// Lowers the size that is covered, widens the gap, and keeps the first example of each kind.
     fn note(
         &self,
-        chains: &mut Chains<'_, impl Probe>,
+        chains: &Chains<'_, impl Probe>,
         evidence: &Evidence,
         job: u64,
         state: &mut State,
     ) {
         let is_reduction = self.test.class == ContextClass::Reduction;
         let is_doubtful = self.is_doubtful(evidence);
-        if self.role >= Role::Enumerated && (evidence.is_open || evidence.given_up().is_some()) {
+        if self.role >= Role::Enumerated && evidence.is_open {
             state.sizes[Coverage::index(self.test.class)].exclude(self.size());
         }
-        if is_doubtful {
-            state.widen_gap(Some(Fraction(chains.gap())));
+        if is_doubtful || (self.must_settle && !evidence.is_open) {
+            state.widen_gap(Some(Fraction(chains.gap())).filter(|gap| !gap.0.is_zero()));
         }
-        let is_tolerated = |side: &Side| evidence.claims[*side] == Some(Claim::Tolerated);
-        for side in Side::BOTH.into_iter().filter(is_tolerated).filter(|_| self.must_settle) {
-            state.widen_gap(Some(Fraction(chains.excess(side))));
-        }
-        let is_open = self.is_left_open(evidence);
-        let smaller = || self.instances.law.relation.smaller_sides().filter(|_| is_open);
-        let is_contradicted =
-            state.contradicted.is_none() && smaller().any(|side| chains.is_ahead(side));
-        let is_vacuous = state.vacuous.is_none()
-            && smaller().any(|side| {
-                // Most contexts reject what they are given, so that there is nothing to see.
-                let converges = chains.intervals[side].may_converge() == Some(true);
-                (converges || self.role == Role::Alone) && chains.is_vacuous(side)
-            });
-        let is_unsettled = is_doubtful && evidence.unsettled().is_some();
-        let is_blind =
-            is_doubtful && evidence.given_up().is_some() && !(is_unsettled && is_reduction);
-        let is_cut_short = !is_reduction || evidence.cut || evidence.depth.is_some();
-        let is_undecided =
-            (is_unsettled && !is_reduction) || (is_open && self.is_given && is_cut_short);
         let kinds = [
-            (&mut state.unsettled, is_unsettled && is_reduction),
-            (&mut state.blind, is_blind),
-            (&mut state.uninformative, is_doubtful && !is_unsettled && !is_blind),
-            (&mut state.undecided, is_undecided),
-            (&mut state.contradicted, is_contradicted),
-            (&mut state.vacuous, is_vacuous),
-            (&mut state.open, is_open),
+            (&mut state.unsettled, is_doubtful),
             (&mut state.other_sequences, is_reduction && !evidence.same_sequences),
         ];
         for (example, _) in
             kinds.into_iter().filter(|(example, applies)| *applies && example.is_none())
         {
-            let (case, _) = self.case();
-
+            let (case, intervals) = (self.case().0.clone(), chains.intervals.clone());
             let limit = evidence.unsettled().or(evidence.given_up()).or(chains.limit());
             *example = Some(Example {
-                job,
-                exhibit: Exhibit::new(self.instances, case, chains.intervals.clone()),
-                limit: limit.unwrap_or(Limit::Depth),
                 sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
                 has_no_system: chains.has_system.contains(&Some(false)),
+                ..Example::new(self.search, job, case, intervals, limit.unwrap_or(Limit::Depth))
             });
         }
     }

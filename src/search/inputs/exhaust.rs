@@ -3,13 +3,17 @@
 //! A part of the input is chosen only when a run needs it, and the run is taken back to there for
 //! the next choice. So a run that ends stands for every input that has the parts which it needed.
 
+use super::partial;
 use super::trial::{Moment, Outcome, Trial};
 use super::witness::Suspect;
 use crate::generate::{Domain, Input, Part, Stream};
+use crate::machine::{Code, Coverage, Limit};
 use crate::search::read::readout::ARGUMENTS;
-use crate::search::tally::{Exhausted, Premise};
+use crate::search::tally::{Example, Exhausted, GivenUp, Premise};
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
+use num_traits::Zero;
+use rustc_hash::FxHashSet;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::{Mutex, PoisonError};
 
@@ -19,6 +23,11 @@ const PATIENCE: [u64; 2] = [1024, 16];
 const PLACES: [usize; 2] = [40_000, 256];
 /// The work of choosing one part, and of ending one run.
 const CHOICE_WORK: u64 = 16;
+/// If an input that is given up has had this many times the steps of any before it, then its size
+/// does not explain that.
+const SUDDEN: u64 = 64;
+/// The least work of one job for inputs that diverge or toss.
+const VARYING_WORK: u64 = 2_000_000;
 /// No size beyond this is tried.
 const LARGEST: u32 = 4096;
 
@@ -28,7 +37,7 @@ const LARGEST: u32 = 4096;
 pub(crate) struct Passes(Mutex<Vec<Pass>>);
 
 /// All the inputs up to one size.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct Pass {
     size: u32,
     /// By how much the next is larger.
@@ -46,6 +55,11 @@ struct Pass {
     has_more: bool,
     /// Whether it left out inputs of its size, which ends the enumeration.
     has_gap: bool,
+    /// The input at which it ended, since that ran out of steps.
+    given_up: Option<(GivenUp, Example)>,
+    /// The branches that it and earlier passes took, and its inputs that were the first to take one.
+    branches: FxHashSet<Code>,
+    pioneers: Vec<Input>,
 }
 
 /// A part of the input. Until it is chosen, it counts as the least value of its type.
@@ -82,22 +96,26 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
     let search = worker.search;
     let Some(template) = search.typed_template(None) else { return Continue(()) };
     let domain = Domain::new(&template, ARGUMENTS, &mut search.stream(Stream::Guided, 0));
-    let trial = Trial::new(&template, &domain, search.instances.law.relation);
+    let mut trial = Trial::new(&template, &domain, search.instances.law.relation);
+    if domain.is_total.contains(&false) {
+        trial.coverage = Coverage::of(template.law.end.0 as usize);
+    }
+    let mut pioneers = Vec::new();
     let mut narrowing = Narrowing { trial, parts: Vec::new(), forks: Vec::new(), size: 0, open: 0 };
     let passes = || search.passes.0.lock().unwrap_or_else(PoisonError::into_inner);
     let least =
         domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1 as usize].least());
     let mut last = Pass { stride: least.sum(), has_more: true, ..Pass::default() };
     for number in 0.. {
-        let known = passes().get(number).copied();
+        let known = passes().get(number).cloned();
         let pass = match known {
-            None => narrowing.pass(worker, last, work)?,
+            None => narrowing.pass(worker, &last, work)?,
             known => known,
         };
         let Some(pass) = pass.filter(|pass| pass.work <= work) else { break };
         let mut passes = passes();
         if passes.len() == number {
-            passes.push(pass);
+            passes.push(pass.clone());
         }
         if pass.work > before {
             let tally = &mut worker.tally;
@@ -105,6 +123,11 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
             tally.search.inputs.is_cut |= pass.is_cut;
             tally.search.inputs.reach(pass.largest.into());
             tally.search.inputs.count(template.conditional.map(|_| pass.premise));
+            pioneers.extend_from_slice(&pass.pioneers);
+            if let Some((input, example)) = pass.given_up.clone() {
+                tally.search.inputs.given_up = Some(input);
+                tally.search.blind = Some(Example { job: worker.job, ..example });
+            }
             if !pass.has_gap && !pass.is_cut && !domain.roots.is_empty() {
                 let size = pass.has_more.then_some(pass.size.into());
                 tally.search.inputs.exhaust(Exhausted::new(search.instances, size));
@@ -115,7 +138,9 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
         }
         last = pass;
     }
-    Continue(())
+    let (work, rng) =
+        (VARYING_WORK.max(work - before), &mut search.stream(Stream::Guided, worker.job));
+    partial::vary(worker, &mut narrowing.trial, pioneers.iter(), work, rng)
 }
 
 impl Narrowing<'_> {
@@ -123,12 +148,19 @@ impl Narrowing<'_> {
     fn pass(
         &mut self,
         worker: &mut Worker<'_>,
-        last: Pass,
+        last: &Pass,
         work: u64,
     ) -> ControlFlow<Halt, Option<Pass>> {
         let domain = self.trial.domain;
         let size = (last.size + last.stride).min(LARGEST);
-        let mut pass = Pass { size, longest: last.longest, is_cut: last.is_cut, ..Pass::default() };
+        let mut pass = Pass {
+            size,
+            longest: last.longest,
+            is_cut: last.is_cut,
+            branches: last.branches.clone(),
+            ..Pass::default()
+        };
+        self.trial.coverage.drain().for_each(drop);
         self.parts = domain.roots.iter().map(|&(_, shape)| Open { shape, chosen: None }).collect();
         self.size = self.parts[..domain.inputs].iter().map(|part| self.least(*part)).sum();
         self.open = self.parts.len() as u32;
@@ -172,17 +204,24 @@ impl Narrowing<'_> {
                     pass.largest = pass.largest.max(self.size);
                     pass.longest = pass.longest.max(steps);
                     pass.is_cut |= is_cut;
+                    let known = pass.branches.len();
+                    pass.branches.extend(self.trial.coverage.drain().map(|(branch, _)| branch));
+                    pass.pioneers.extend((pass.branches.len() > known).then(|| self.input()));
                 }
                 Some(Outcome::Differs(steps)) => {
                     let suspect = Suspect { input: self.input(), steps, coins: 0 };
                     return Break(suspect.into_witness(worker, &mut self.trial, 0));
                 }
-                Some(Outcome::Outruns(steps)) => {
-                    Suspect { input: self.input(), steps, coins: 0 }
-                        .settle_loop(worker, &self.trial)?;
-                    pass.has_gap = true;
+                Some(Outcome::Outruns(observer) | Outcome::Spent(observer)) => {
+                    let is_gradual = steps < SUDDEN * pass.longest;
+                    let suspect = Suspect { input: self.input(), steps: observer, coins: 0 };
+                    let example = self.unless_it_loops(worker, suspect)?;
+                    let input = GivenUp { is_gradual, size: self.size.into() };
+                    pass.given_up = example.map(|example| (input, example));
+                    pass.has_gap |= pass.given_up.is_some();
+                    pass.is_cut |= pass.given_up.is_none();
                 }
-                Some(Outcome::Tossed | Outcome::Spent) => pass.has_gap = true,
+                Some(Outcome::Tossed) => pass.has_gap = true,
             }
             match self.choose(&mut pass) {
                 Some(before) if !pass.has_gap => steps = before,
@@ -198,6 +237,23 @@ impl Narrowing<'_> {
             _ => stride.div_ceil(2),
         };
         Continue(Some(pass))
+    }
+
+    /// The example for an input that ran out of steps. None if each smaller side is proved to
+    /// diverge there.
+    fn unless_it_loops(
+        &mut self,
+        worker: &mut Worker<'_>,
+        suspect: Suspect,
+    ) -> ControlFlow<Halt, Option<Example>> {
+        let before = worker.comparer.machine.work;
+        let (case, known) = suspect.settle_loop(worker, &self.trial)?;
+        let mut smaller = worker.search.instances.law.relation.smaller_sides();
+        if smaller.all(|side| known[side].upper().is_zero()) {
+            self.trial.direct.work += worker.comparer.machine.work - before;
+            return Continue(None);
+        }
+        Continue(Some(Example::new(worker.search, worker.job, case, known, Limit::Steps)))
     }
 
     fn least(&self, part: Open) -> u32 {

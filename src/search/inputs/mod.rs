@@ -2,10 +2,12 @@
 //!
 //! A `trial` compares both results on one input. Inputs come from `exhaust`, which tries all up to
 //! a size, and from `evolve`, which draws large ones and mutates those in its `pool`. One on which
-//! the results differ is shrunk into a `witness`.
+//! the results differ is shrunk into a `witness`. Those that take a new branch are also made
+//! `partial`, where the law allows it.
 
 pub(super) mod evolve;
 pub(super) mod exhaust;
+mod partial;
 mod pool;
 pub(super) mod trial;
 mod witness;

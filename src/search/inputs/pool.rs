@@ -98,6 +98,11 @@ impl Pool {
         Some([features[number].holder.clone(), other.holder.clone()])
     }
 
+    /// An input for each branch, in the order in which the branches were first taken.
+    pub fn by_branch(&self) -> impl DoubleEndedIterator<Item = &Input> {
+        self.features[Kind::Taken as usize].iter().map(|feature| &feature.holder.input)
+    }
+
     /// Counts the work of a mutant of the input that was picked last.
     pub fn charge(&mut self, work: u64) {
         if let Some((kind, number)) = self.picked {

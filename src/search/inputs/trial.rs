@@ -56,16 +56,15 @@ pub(crate) enum Outcome {
     /// The input does not meet the law's premises.
     Unmet,
     /// The results are as the law says, unless they differ in places that were left out.
-    Fine {
-        is_cut: bool,
-    },
+    Fine { is_cut: bool },
     /// They are on this path, but others were not tried, or both sides have tossed.
     Tossed,
     /// This observer tells the sides apart, if the kernel can find the path that was taken.
     Differs(Vec<Step>),
     /// This observer converges on a smaller side, and the other ran out of steps.
     Outruns(Vec<Step>),
-    Spent,
+    /// A premise or a side ran out of steps at the place that this observer looks at.
+    Spent(Vec<Step>),
 }
 
 impl<'a> Trial<'a> {
@@ -114,7 +113,9 @@ impl<'a> Trial<'a> {
                 (Event::Needs(part), ..) => return Outcome::Needs(part),
                 (Event::Blank(slot), ..) => self.direct.enter(program, root(self.domain, slot)),
                 (Event::Stuck, ..) if self.progress.awaits_premise => return Outcome::Unmet,
-                (Event::Spent, ..) if self.progress.awaits_premise => return Outcome::Spent,
+                (Event::Spent, ..) if self.progress.awaits_premise => {
+                    return Outcome::Spent(self.steps(Shape::Any));
+                }
                 _ if self.progress.awaits_premise => {
                     self.progress.awaits_premise = false;
                     self.look(Side::Left);
@@ -178,7 +179,7 @@ impl<'a> Trial<'a> {
         };
         self.direct.work += PLACE_WORK;
         match events {
-            [Event::Stuck, Event::Spent] => return Some(Outcome::Spent),
+            [Event::Stuck, Event::Spent] => return Some(Outcome::Spent(self.steps(Shape::Any))),
             [_, Event::Spent] => return Some(self.outrun(Side::Left)),
             [Event::Data(tag), other] if other == events[0] => {
                 for field in 0..self.domain.program.arity(tag) {
@@ -229,7 +230,7 @@ impl<'a> Trial<'a> {
     fn outrun(&self, faster: Side) -> Outcome {
         match self.relation.claims(faster) {
             true => Outcome::Outruns(self.steps(Shape::Any)),
-            false => Outcome::Spent,
+            false => Outcome::Spent(self.steps(Shape::Any)),
         }
     }
 

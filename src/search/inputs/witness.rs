@@ -3,6 +3,7 @@
 use super::trial::{Outcome, Trial};
 use crate::clock::Clock;
 use crate::generate::{Case, Input};
+use crate::kernel::Interval;
 use crate::search::read::observer::{self, Step};
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
@@ -28,6 +29,9 @@ pub(super) struct Suspect {
     pub coins: u64,
 }
 
+/// A case that does not refute, with what is known of both sides.
+type Settled = (Case, [Interval; 2]);
+
 impl Suspect {
     /// For one that has not tossed, and so is sure to refute. It took `work` to find.
     pub fn into_witness(self, worker: &mut Worker<'_>, trial: &mut Trial<'_>, work: u64) -> Halt {
@@ -37,7 +41,11 @@ impl Suspect {
     }
 
     /// For one on which a side ran out of steps. A loop shows soon, if it can be proved at all.
-    pub fn settle_loop(self, worker: &mut Worker<'_>, trial: &Trial<'_>) -> ControlFlow<Halt> {
+    pub fn settle_loop(
+        self,
+        worker: &mut Worker<'_>,
+        trial: &Trial<'_>,
+    ) -> ControlFlow<Halt, Settled> {
         self.settle(worker, trial, LOOP_WORK)
     }
 
@@ -47,12 +55,13 @@ impl Suspect {
         worker: &mut Worker<'_>,
         trial: &Trial<'_>,
         work: u64,
-    ) -> ControlFlow<Halt> {
+    ) -> ControlFlow<Halt, Settled> {
         let case = self.case(worker, trial);
-        if settle(worker, &case, work).are_apart {
+        let settled = settle(worker, &case, work);
+        if settled.are_apart {
             return Break(worker.found(case, ContextClass::Reduction));
         }
-        Continue(())
+        Continue((case, settled.intervals))
     }
 
     fn case(&self, worker: &Worker<'_>, Trial { template, domain, .. }: &Trial<'_>) -> Case {

@@ -8,7 +8,6 @@ pub(super) mod read;
 pub(super) mod sample;
 pub(super) mod sweep;
 pub(super) mod tossing;
-pub(super) mod weigh;
 
 use super::{Bounds, Search, Strategy};
 use crate::clock::Clock;
@@ -51,8 +50,6 @@ pub(super) enum Method {
     Evolve,
     /// A test is a run of both sides with real coins.
     Toss,
-    /// Patterns of results get equations. A test is a fixed amount of work.
-    Weigh,
 }
 
 impl Method {
@@ -74,12 +71,10 @@ struct Subject {
     /// Whether it has types or may be given them, and whether it speaks of total inputs alone.
     has_types: bool,
     has_only_total_inputs: bool,
-    /// Whether it is a closed sampler that gives only data, with a long chain.
-    is_open_data: bool,
 }
 
 /// Of two lanes that are equally far behind, the earlier goes first.
-const LANES: [Lane; 15] = [
+const LANES: [Lane; 14] = [
     EXHAUSTION,
     EVOLUTION,
     Lane { suits: |law| law.can_be_read() && law.is_sampler, ..READING },
@@ -148,15 +143,6 @@ const LANES: [Lane; 15] = [
         strategy: Strategy::Enumerate,
         suits: |law| law.has_one_context && !law.has_metas,
         head_start: 1,
-        ..TOSSING
-    },
-    // Chains are cheaper where they reach, so this comes last.
-    Lane {
-        method: Method::Weigh,
-        suits: |law| law.is_open_data,
-        head_start: 16_000,
-        quota: [4000, 0],
-        job: [4000, 1 << 18],
         ..TOSSING
     },
 ];
@@ -242,7 +228,7 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     // One context and no instances to choose leave a single test, whatever the strategy.
     let is_one_test = search.plain.is_some() && search.context.is_some();
     let strategy = if is_one_test { Strategy::Enumerate } else { search.bounds.strategy };
-    let mut subject = Subject {
+    let subject = Subject {
         class: search.bounds.class,
         has_metas: search.plain.is_none(),
         has_one_context: search.context.is_some(),
@@ -251,7 +237,6 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
             && search.plain.as_ref().is_some_and(|template| template.choices > 0),
         has_types: law.typing.is_some() || search.with_types.is_some(),
         has_only_total_inputs: has_only_total_inputs(search.instances),
-        is_open_data: false,
     };
     // Only the lanes for whole inputs can tell that a premise is met.
     let has_premise = law.premises().next().is_some();
@@ -264,13 +249,12 @@ pub(super) fn of(search: &Search<'_>) -> impl Iterator<Item = Lane> + use<> {
     let is_number =
         types.next().is_some_and(|ty| ty.to_string() == "Nat") && types.next().is_none();
     let is_closed = search.plain.as_ref().is_some_and(|template| template.free.is_empty());
-    subject.is_open_data = subject.is_sampler
+    let is_all_about_results = subject.is_sampler
         && is_closed
         && subject.can_be_read()
-        && matches!(strategy, Strategy::All | Strategy::Guided)
+        && strategy == Strategy::All
+        && search.bounds.samples.is_none()
         && has_long_chain_of_data(law.sides(), search);
-    let is_all_about_results =
-        subject.is_open_data && strategy == Strategy::All && search.bounds.samples.is_none();
     let lanes = LANES.into_iter().filter(is_asked_for).filter(move |lane| (lane.suits)(&subject));
     lanes.map(move |lane| match lane.method {
         _ if is_all_about_results => lane.for_open_data(),

@@ -1,17 +1,15 @@
 //! The reading lane: inputs that grow at random where evaluation asks, and a readout on each.
 
 use super::probe::Site;
-use crate::generate::{Demand, Move, Sketch, Template};
-use crate::machine::{Code, Op, Program, Reach};
-use crate::search::polish::prune;
-use crate::search::read::observer;
-use crate::search::read::readout::{ARGUMENTS, Finding, Readout};
+use crate::generate::Sketch;
+use crate::machine::Reach;
+use crate::search::compare::patience::MORE_STEPS;
+use crate::search::read::readout::ARGUMENTS;
+use crate::search::read::study::{Growth, IfLost, Study};
 use crate::search::worker::{Halt, Worker};
-use crate::syntax::ContextClass;
 use rand::Rng;
-use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{self, Continue};
 
 /// The looks at the results of the bare law, for each test of the job, and those on any other
 /// input.
@@ -29,25 +27,6 @@ const EASY_TESTS: usize = 24;
 const SPARE_SHARE: u64 = 3;
 /// The moves after which an input is only brought to an end. One of these is drawn for each input.
 const SIZES: [u32; 5] = [3, 6, 12, 24, 48];
-/// How much likelier a constructor with fields is than one without. The same.
-const GROWTHS: [u32; 4] = [1, 2, 4, 8];
-/// The weight of a move by its cost; a dearer one has none. Plain data makes the inputs that
-/// samplers are written for.
-const WEIGHTS: [u32; 4] = [0, 32, 2, 1];
-
-/// One input, while it grows.
-struct Growth {
-    moves_left: i32,
-    fields: u32,
-}
-
-/// The readings of one input.
-struct Study<'a> {
-    template: &'a Template,
-    arguments: Code,
-    reach: Reach,
-    looks: u64,
-}
 
 pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> ControlFlow<Halt> {
     let search = worker.search;
@@ -68,87 +47,33 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         // The first inputs get the least: one on which a side never ends must not use up the job.
         let share =
             SHARES[rng.random_range(0..SHARES.len().min(1 + (tests - left) as usize / EASY_TESTS))];
-        let study = Study { template: &template, arguments, reach: reach(share), looks: LOOKS };
-        let mut sites = match &bare {
+        let study = Study {
+            template: &template,
+            arguments,
+            reach: reach(share),
+            patience: MORE_STEPS,
+            looks: LOOKS,
+            most_work: allowance,
+            if_lost: IfLost::GoOn,
+        };
+        let sites = match &bare {
             Some(sites) if sites.is_empty() => break,
             Some(sites) => sites.clone(),
-            None if search.plain.is_none() => study.read(worker, &sketch)?,
+            None if search.plain.is_none() => study.read(worker, &sketch)?.sites,
             None => {
                 let thorough =
                     Study { reach: reach(BARE_SHARE), looks: BARE_LOOKS * tests, ..study };
-                bare.insert(thorough.read(worker, &sketch)?).clone()
+                bare.insert(thorough.read(worker, &sketch)?.sites).clone()
             }
         };
-        let size = SIZES[rng.random_range(0..SIZES.len())] as i32;
-        let mut growth =
-            Growth { moves_left: size, fields: GROWTHS[rng.random_range(0..GROWTHS.len())] };
-        while left > 0 && !sites.is_empty() && growth.moves_left > -size && !worker.spent() {
+        let growth = Growth::new(SIZES[rng.random_range(0..SIZES.len())], rng);
+        growth.run(&mut sketch, sites, rng, |sketch| {
+            if left == 0 || worker.spent() {
+                return Continue(Vec::new());
+            }
             left -= 1;
-            growth.refine(&mut sketch, &sites, rng);
-            sites = study.read(worker, &sketch)?;
-        }
+            Continue(study.read(worker, sketch)?.sites)
+        })?;
     }
     Continue(())
-}
-
-impl Study<'_> {
-    /// Stops with a witness, whose input is as small as rereading could make it.
-    fn read(&self, worker: &mut Worker<'_>, sketch: &Sketch) -> ControlFlow<Halt, Vec<Site>> {
-        let readout = |worker: &mut Worker<'_>, program: &Program, most_work| {
-            Readout::new(worker, self.template, program, self.arguments, self.reach)
-                .run(self.looks, most_work)
-        };
-        let steps = match readout(worker, &sketch.program, worker.allowance) {
-            Finding { observer: Some(steps), .. } => steps,
-            Finding { mut sites, ran, .. } => {
-                sites.extend(ran.into_iter().filter(|at| sketch.is_least(*at)).map(Site::of_least));
-                return worker.poll().map_continue(|()| sites);
-            }
-        };
-        let (program, steps) =
-            prune::reading(worker, self.template, &sketch.program, steps, readout);
-        Break(
-            worker.found(observer::case(self.template, &program, &steps), ContextClass::Reduction),
-        )
-    }
-}
-
-impl Growth {
-    /// Fills one blank that the sides demand unevenly, which likely tells them apart. Without one,
-    /// refines what the law waits for, and half of what only passes through it.
-    fn refine(&mut self, sketch: &mut Sketch, sites: &[Site], rng: &mut ChaCha8Rng) {
-        let is_awaited = |site: &Site| matches!(site.demand, Demand::Blank(w) if !w.is_anything());
-        let uneven: Vec<&Site> = sites.iter().filter(|site| site.is_uneven()).collect();
-        let chosen: Vec<&Site> = match uneven.choose(rng) {
-            Some(site) if rng.random_ratio(3, 4) => vec![site],
-            _ => {
-                let sure = rng.random_range(0..sites.len());
-                let picked = sites
-                    .iter()
-                    .enumerate()
-                    .filter(|&(index, site)| index == sure || is_awaited(site) || rng.random());
-                picked.map(|(_, site)| site).collect()
-            }
-        };
-        let mut options = Vec::new();
-        for site in chosen {
-            sketch.moves(site.at, site.demand, |step, cost| {
-                options.push((step, WEIGHTS.get(cost as usize).unwrap_or(&0) * self.liking(step)))
-            });
-            if let Ok(&(step, _)) = options.choose_weighted(rng, |&(_, weight)| weight) {
-                sketch.make(site.at, step);
-            }
-            options.clear();
-            self.moves_left -= 1;
-        }
-    }
-
-    fn liking(&self, step: Move) -> u32 {
-        let grows = matches!(step, Move::Node(Op::Con(_, 1..)));
-        match (grows, self.moves_left > 0) {
-            (true, true) => self.fields,
-            (false, false) => GROWTHS[GROWTHS.len() - 1],
-            _ => 1,
-        }
-    }
 }

@@ -5,13 +5,13 @@
 
 use crate::generate::{Case, Domain};
 use crate::machine::Limit;
+use crate::search::Example;
 use crate::search::compare::patience::Patience;
 use crate::search::read::frequencies::{Frequencies, Lead, Runs};
 use crate::search::read::readout::ARGUMENTS;
 use crate::search::read::{observer, place};
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
-use crate::search::{Example, Exhibit};
 use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -188,10 +188,9 @@ impl Study<'_, '_> {
         let effort = [RECOUNT * self.runs, self.worker.allowance];
         let runs = self.frequencies.in_context(&case.context, effort, self.coins);
         if runs.score >= BEYOND_CHANCE && search.has_types_of(&case) {
-            let exhibit = Exhibit::new(search.instances, &case, settled.intervals);
-            let (job, limit) = (self.worker.job, Limit::Memory);
-            self.worker.tally.search.suspected =
-                Some(Example { job, exhibit, limit, sequence: None, has_no_system: false });
+            let example =
+                Example::new(search, self.worker.job, case, settled.intervals, Limit::Memory);
+            self.worker.tally.search.suspected = Some(example);
         }
         Continue(())
     }

@@ -136,6 +136,6 @@ impl Polisher<'_> {
         };
         let bounds = bounds.strategy(Strategy::Guided).samples(SHORT_SEARCH);
         let search = Search::new(self.instances, &bounds, self.clock);
-        super::run(vec![search], Span::default(), &|_| ()).case
+        super::run(&[search], Span::default(), &|_| ()).case
     }
 }

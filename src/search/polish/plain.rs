@@ -8,9 +8,11 @@ use super::prune::{Edits, prune};
 use crate::generate::{Case, Demand, Move, Sketch, Stream};
 use crate::machine::{Code, Consumer, Expectation, Op, Program, Reach, Tag};
 use crate::search::Search;
+use crate::search::compare::patience::MORE_STEPS;
 use crate::search::lanes::probe::Site;
 use crate::search::read::observer;
 use crate::search::read::readout::{ARGUMENTS, Finding, Readout};
+use crate::search::read::study::{IfLost, Study};
 use crate::search::worker::{Role, Worker};
 use crate::syntax::{Calculus, Kind, Term, builtin};
 use rand::Rng;
@@ -55,7 +57,10 @@ pub(super) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     let template = search.template(rng)?;
     let looks = LOOKS[0] + LOOKS[1] * found.weight() as u64;
     let read = |worker: &mut Worker<'_>, program: &Program, arguments| {
-        Readout::new(worker, &template, program, arguments, REACH).run(looks, MOST_WORK)
+        let (template, reach, patience) = (&*template, REACH, MORE_STEPS);
+        let (most_work, if_lost) = (MOST_WORK, IfLost::GoOn);
+        let study = Study { template, arguments, reach, patience, looks, most_work, if_lost };
+        Readout::new(worker, study, program).run()
     };
 
     for attempt in 0..ATTEMPTS {

@@ -9,3 +9,4 @@ pub(super) mod frequencies;
 pub(super) mod observer;
 pub(super) mod place;
 pub(super) mod readout;
+pub(super) mod study;

@@ -6,12 +6,12 @@
 //! *Joint* patterns keep every place and look at each in turn, which finds correlations.
 
 use super::observer::{self, Shape, Step};
-use crate::generate::{Demand, Template};
+use super::study::{IfLost, Study};
+use crate::generate::Demand;
 use crate::kernel::is_above;
-use crate::machine::{
-    Code, Head, Look, Op, Probe, Program, Reach, Reader, Reading, Spread, product,
-};
+use crate::machine::{Code, Head, Look, Op, Probe, Program, Reader, Reading, Spread, product};
 use crate::search::lanes::probe::Site;
+use crate::search::settle::settle;
 use crate::search::worker::Worker;
 use crate::search::{is_slight, tally};
 use crate::syntax::Side;
@@ -38,6 +38,8 @@ const LOOKS_PER_BIT: u64 = 2;
 const LONGEST_DESCENT: usize = 100;
 /// The work of a look beside its runs.
 const OVERHEAD: u64 = 1000;
+/// The work for solving a context that random paths have proposed.
+const SOLVING_WORK: u64 = 150_000_000;
 
 pub(crate) struct Finding {
     /// Looks that tell the sides apart.
@@ -46,15 +48,17 @@ pub(crate) struct Finding {
     pub sites: Vec<Site>,
     /// For a typed law, the nodes of the input that ran.
     pub ran: Vec<Code>,
+    /// The fewest looks that lead to a place where more than the tolerance stayed unknown.
+    pub lost: Option<Vec<Step>>,
+    /// Whether the work or the time ended before the looks did.
+    pub is_cut_short: bool,
 }
 
 pub(crate) struct Readout<'a, 'w> {
     worker: &'a mut Worker<'w>,
-    template: &'a Template,
+    study: Study<'a>,
     program: &'a Program,
-    /// The first of the blanks that functions are applied to.
-    arguments: Code,
-    reach: Reach,
+    lost: Option<Vec<Step>>,
     /// The looks to come, by family, then by cost and age.
     queues: [BTreeMap<(u64, usize), Pending>; 2],
     /// Looks at heaps in the same proportions find the same, so each is made once.
@@ -108,17 +112,15 @@ struct Sites {
 impl<'a, 'w> Readout<'a, 'w> {
     pub fn new(
         worker: &'a mut Worker<'w>,
-        template: &'a Template,
+        study: Study<'a>,
         program: &'a Program,
-        arguments: Code,
-        reach: Reach,
     ) -> Readout<'a, 'w> {
+        let template = study.template;
         Readout {
             worker,
-            template,
+            study,
             program,
-            arguments,
-            reach,
+            lost: None,
             queues: Default::default(),
             queued: FxHashSet::default(),
             sites: Sites {
@@ -134,13 +136,13 @@ impl<'a, 'w> Readout<'a, 'w> {
         }
     }
 
-    /// Makes up to `looks` looks, and begins none once the machine has done `most_work`.
-    pub fn run(mut self, looks: u64, most_work: u64) -> Finding {
-        let steps = self.worker.search.bounds.steps * crate::search::compare::patience::MORE_STEPS;
+    pub fn run(mut self) -> Finding {
+        let Study { template, patience, looks, most_work, if_lost, .. } = self.study;
+        let steps = self.worker.search.bounds.steps * patience;
         let machine = &mut self.worker.comparer.machine;
         machine.work += self.program.nodes.len() as u64;
         let [(left, whole), (right, other)] =
-            self.template.entries().map(|entry| Reader::new(machine, self.program, entry, steps));
+            template.entries().map(|entry| Reader::new(machine, self.program, entry, steps));
         let mut readers = [left, right];
         let start =
             Rc::new(Known::new(Vec::new(), [whole, other], Default::default(), vec![false]));
@@ -151,6 +153,7 @@ impl<'a, 'w> Readout<'a, 'w> {
         while made[0] + made[1] < looks
             && self.worker.comparer.machine.work <= most_work
             && self.worker.poll().is_continue()
+            && (if_lost != IfLost::Stop || self.lost.is_none())
         {
             let is_joints_turn = self.queues[Family::Path as usize].is_empty()
                 || made[Family::Path as usize]
@@ -173,25 +176,14 @@ impl<'a, 'w> Readout<'a, 'w> {
             };
             made[next.family as usize] += 1;
             self.opened.clear();
-            let machine = &mut self.worker.comparer.machine;
-            machine.work += OVERHEAD;
-            let readings = Side::BOTH.map(|side| {
-                readers[side].look(
-                    machine,
-                    self.program,
-                    &next.known.spreads[side],
-                    &next.look,
-                    self.reach,
-                    &mut self.sites,
-                )
-            });
+            let readings = self.look(&mut readers, &next);
             if next.family == Family::Path {
                 reading.depth = reading.depth.max(next.known.steps.len() + 1);
                 let is_lost = |found: &Reading| !is_slight(&found.unknown);
                 reading.is_cut |= readings.iter().any(is_lost);
             }
             if let Break(steps) = self.follow(&next, readings) {
-                return self.sites.finding(Some(steps));
+                return self.finding(Some(steps), false);
             }
             if is_descending {
                 descent.choose(&self.opened);
@@ -200,7 +192,39 @@ impl<'a, 'w> Readout<'a, 'w> {
         reading.is_cut |= !self.queues[Family::Path as usize].is_empty();
         let furthest = &mut self.worker.tally.search.reading;
         *furthest = (*furthest).max(Some(reading));
-        self.sites.finding(None)
+        let has_more = self.queues.iter().any(|queue| !queue.is_empty());
+        self.finding(None, has_more && made[0] + made[1] < looks)
+    }
+
+    fn finding(self, observer: Option<Vec<Step>>, is_cut_short: bool) -> Finding {
+        let Readout { sites: Sites { list, ran, .. }, lost, .. } = self;
+        Finding { observer, sites: list, ran: ran.into_iter().collect(), lost, is_cut_short }
+    }
+
+    fn look(
+        &mut self,
+        readers: &mut [Reader; 2],
+        Pending { known, look, .. }: &Pending,
+    ) -> [Reading; 2] {
+        let Study { reach, if_lost, .. } = self.study;
+        let (machine, sites) = (&mut self.worker.comparer.machine, &mut self.sites);
+        machine.work += OVERHEAD;
+        let readings = Side::BOTH.map(|side| {
+            readers[side].look(machine, self.program, &known.spreads[side], look, reach, sites)
+        });
+        let tolerance = &self.worker.search.bounds.tolerance.0;
+        if if_lost == IfLost::GoOn || !readings.iter().any(|reading| reading.has_lost(tolerance)) {
+            return readings;
+        }
+        if self.lost.as_ref().is_none_or(|steps| steps.len() > known.steps.len() + 1) {
+            let last = Step { look: look.clone(), shape: Shape::Any };
+            self.lost = Some([&known.steps[..], &[last]].concat());
+        }
+        // Both sides are sampled, since samples leave out the runs that diverge.
+        let sample = |side: Side| {
+            readers[side].sample(machine, self.program, &known.spreads[side], look, sites)
+        };
+        if if_lost == IfLost::Sample { Side::BOTH.map(sample) } else { readings }
     }
 
     /// Compares what a look found, and queues the looks that it leads to.
@@ -209,7 +233,7 @@ impl<'a, 'w> Readout<'a, 'w> {
         self.sites.note(&readings);
         if readings.iter().any(|reading| !reading.unknown.is_zero()) {
             // A chain that did not close is likely infinite, and so are the next.
-            self.reach.spare = 0;
+            self.study.reach.spare = 0;
         }
         let unknown = Side::BOTH.map(|side| &known.unknown[side] + &readings[side].unknown);
         let mut kept: Vec<bool> = look.keep.iter().map(|&place| known.repeats[place]).collect();
@@ -270,7 +294,8 @@ impl<'a, 'w> Readout<'a, 'w> {
     /// The function is the last place.
     fn open_function(&mut self, known: &Rc<Known>, family: Family) {
         let function = known.repeats.len() - 1;
-        if let argument @ Some(_) = observer::argument(self.template, self.arguments, &known.steps)
+        if let argument @ Some(_) =
+            observer::argument(self.study.template, self.study.arguments, &known.steps)
         {
             self.queue(known, family, function, (0..function).collect(), argument);
             // Two calls show what they share. The core calculus has no way to put one after the
@@ -331,6 +356,12 @@ impl<'a, 'w> Readout<'a, 'w> {
         {
             return Continue(());
         }
+        if self.study.if_lost == IfLost::Sample && self.lost.is_some() {
+            let case = observer::case(self.study.template, self.program, &known.steps);
+            if self.worker.spent() || !settle(self.worker, &case, SOLVING_WORK).are_apart {
+                return Continue(());
+            }
+        }
         Break(known.steps.clone())
     }
 }
@@ -382,10 +413,6 @@ impl Known {
 }
 
 impl Sites {
-    fn finding(self, observer: Option<Vec<Step>>) -> Finding {
-        Finding { observer, sites: self.list, ran: self.ran.into_iter().collect() }
-    }
-
     /// Only whether the two masses of a site differ is used, so they are 0 or 1 here.
     fn note(&mut self, readings: &[Reading; 2]) {
         let mass = |reading: &Reading, at: Code| -> BigRational {

@@ -1,0 +1,162 @@
+//! Whether the results on small inputs can be followed: nearly all of the probability with which a
+//! side converges comes to a value, and so does that of each field and each call.
+//!
+//! Where it does not, the search has seen nothing of those results. So random paths are followed to
+//! them, and an observer is looked for from their ends.
+
+use super::weigh;
+use crate::generate::{Sketch, Stream};
+use crate::machine::{Limit, Reach, estimate};
+use crate::search::compare::patience::{MORE_STEPS, Patience, is_tame};
+use crate::search::lanes::probe::Site;
+use crate::search::read::observer::{self, Step};
+use crate::search::read::readout::ARGUMENTS;
+use crate::search::read::study::{Growth, IfLost, Study};
+use crate::search::worker::{Halt, Worker};
+use crate::search::{Example, Search};
+use rustc_hash::FxHashSet;
+use std::ops::ControlFlow::{self, Continue};
+
+/// The inputs whose results must be looked at, which the members of a law share, and the moves
+/// after which such an input is only brought to an end.
+const SMALL_INPUTS: u64 = 24;
+const SMALL_SIZE: u32 = 3;
+/// The looks at the results on one of them, and at those of the bare law.
+const LOOKS: u64 = 32;
+const BARE_LOOKS: u64 = 512;
+/// A part of a result that lies deeper than this may be left unread, as the rest of a stream is.
+const DEEPEST: usize = 12;
+/// The reach of the first try, and those for results that it has lost.
+const FIRST_REACH: Reach = Reach { depth: 64, work: 300_000, spare: 0 };
+const FURTHER_REACHES: [Reach; 2] = [
+    Reach { depth: 256, work: 6_000_000, spare: 0 },
+    Reach { depth: 8192, work: 100_000_000, spare: 0 },
+];
+/// The work after which the first try on one input begins no further look.
+const FIRST_WORK: u64 = 20_000_000;
+/// The work for the equations of the patterns on one input.
+const WEIGHING_WORK: u64 = 160_000_000;
+/// If some results were lost, this many further inputs of this size are read along random paths,
+/// with this reach for the chains, until this work is done.
+const FURTHER_INPUTS: u64 = 2000;
+const FURTHER_SIZE: u32 = 6;
+const SHORT_REACH: Reach = Reach { depth: 12, work: 20_000, spare: 0 };
+const FURTHER_WORK: u64 = 200_000_000;
+
+struct Examination<'a, 'w> {
+    worker: &'a mut Worker<'w>,
+    /// The inputs that have been read, and how many of them must be looked at.
+    inputs: u64,
+    required: u64,
+    /// Whether a look on any input has lost its results.
+    has_lost: bool,
+    /// The work at which the further inputs end, once they have begun.
+    end: u64,
+    /// The tests, as text, whose lost results were looked at with more effort.
+    recovered: FxHashSet<String>,
+}
+
+/// Leaves an example in the tally if some results stay unread.
+pub(super) fn run(worker: &mut Worker<'_>) -> ControlFlow<Halt> {
+    let search = worker.search;
+    let rng = &mut search.stream(Stream::Examination, search.number as u64);
+    let required = (SMALL_INPUTS as f64 * search.share).ceil() as u64;
+    let recovered = FxHashSet::default();
+    let mut all =
+        Examination { worker, inputs: 0, required, has_lost: false, end: u64::MAX, recovered };
+    let mut bare = None::<Vec<Site>>;
+    while all.goes_on() && !bare.as_ref().is_some_and(Vec::is_empty) {
+        all.inputs += 1;
+        let Some(template) = search.template(rng) else { continue };
+        let (mut sketch, arguments) =
+            Sketch::of_inputs(&template, search.instances.law.calculus, ARGUMENTS);
+        let study = Study {
+            template: &template,
+            arguments,
+            reach: FIRST_REACH,
+            patience: MORE_STEPS,
+            looks: LOOKS,
+            most_work: 0,
+            if_lost: IfLost::Sample,
+        };
+        let sites = match &bare {
+            Some(sites) => sites.clone(),
+            None if search.plain.is_none() => all.read(study, &sketch)?,
+            None => bare.insert(all.read(Study { looks: BARE_LOOKS, ..study }, &sketch)?).clone(),
+        };
+        let mut growth =
+            Growth::new(if all.is_required() { SMALL_SIZE } else { FURTHER_SIZE }, rng);
+        growth.favours_choices = !all.is_required();
+        growth.run(&mut sketch, sites, rng, |sketch| {
+            all.inputs += 1;
+            if all.goes_on() { all.read(study, sketch) } else { Continue(Vec::new()) }
+        })?;
+    }
+    Continue(())
+}
+
+impl Examination<'_, '_> {
+    fn is_required(&self) -> bool {
+        self.inputs <= self.required && self.worker.tally.search.unread.is_none()
+    }
+
+    fn goes_on(&mut self) -> bool {
+        if self.is_required() {
+            return true;
+        }
+        let (work, share) = (self.worker.comparer.machine.work, self.worker.search.share);
+        self.end = self.end.min(work + (FURTHER_WORK as f64 * share) as u64);
+        self.has_lost && self.inputs < FURTHER_INPUTS && work < self.end
+    }
+
+    /// Reads the results on one input, and goes on with the parts of it that were needed.
+    fn read(&mut self, study: Study<'_>, sketch: &Sketch) -> ControlFlow<Halt, Vec<Site>> {
+        let reach = if self.is_required() { study.reach } else { SHORT_REACH };
+        let most_work = self.worker.comparer.machine.work + FIRST_WORK;
+        let finding = Study { reach, most_work, ..study }.read(self.worker, sketch)?;
+        self.has_lost |= finding.lost.is_some();
+        if let Some(steps) = finding.lost.filter(|_| self.is_required()) {
+            self.recover(study, sketch, &steps)?;
+        }
+        Continue(finding.sites)
+    }
+
+    /// Looks with more effort at the results that `steps` have lost, unless the input is to blame.
+    fn recover(&mut self, study: Study<'_>, sketch: &Sketch, steps: &[Step]) -> ControlFlow<Halt> {
+        let Search { instances, bounds, clock, .. } = *self.worker.search;
+        let case = |steps| observer::case(study.template, &sketch.program, steps);
+        let input = case(&[]);
+        let text = format!(
+            "{} {:?}",
+            input.context,
+            instances.sides(&input.assignment).map(|side| side.to_string())
+        );
+        if !is_tame(&input, study.template.free.iter().chain(&instances.free))
+            || !self.recovered.insert(text)
+        {
+            return Continue(());
+        }
+        let most_work =
+            self.worker.allowance.min(self.worker.comparer.machine.work + WEIGHING_WORK);
+        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)?
+            || steps.len() > DEEPEST
+        {
+            return Continue(());
+        }
+        let (patience, most_work) = (Patience::UTMOST.steps, self.worker.allowance);
+        for reach in FURTHER_REACHES {
+            let study =
+                Study { reach, patience, looks: LOOKS, most_work, if_lost: IfLost::Stop, ..study };
+            let finding = study.read(self.worker, sketch)?;
+            if finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST) {
+                return Continue(());
+            }
+        }
+        let case = case(steps);
+        let known =
+            instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
+        let example = Example::new(self.worker.search, self.worker.job, case, known, Limit::Depth);
+        self.worker.tally.search.unread = Some(example);
+        Continue(())
+    }
+}

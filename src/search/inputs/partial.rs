@@ -1,0 +1,74 @@
+//! Tries `Bot` and choices beside total inputs that were hard to find.
+//!
+//! A total input that takes a new branch is kept but for one part which the law does not require to
+//! be total. That part starts as `Bot`, and grows where evaluation asks.
+
+use super::trial::Trial;
+use crate::generate::Input;
+use crate::machine::Reach;
+use crate::search::compare::patience::MORE_STEPS;
+use crate::search::read::study::{Growth, IfLost, Study};
+use crate::search::worker::{Halt, Worker};
+use itertools::Itertools;
+use rand_chacha::ChaCha8Rng;
+use std::ops::ControlFlow::{self, Continue};
+
+/// Other lanes soon come to an input that is smaller than this.
+const SMALLEST: u64 = 6;
+/// The parts that are left open in turn are the functions, and this many of those needed last.
+const LAST_NEEDED: usize = 3;
+/// How often an open function is grown, and the moves after which it is only brought to an end.
+const GROWTHS: usize = 6;
+const SIZE: u32 = 4;
+const LOOKS: u64 = 16;
+const REACH: Reach = Reach { depth: 8, work: 200_000, spare: 0 };
+
+/// Goes through `inputs` from the last, until `work` is done.
+pub(super) fn vary<'i>(
+    worker: &mut Worker<'_>,
+    trial: &mut Trial<'_>,
+    inputs: impl DoubleEndedIterator<Item = &'i Input>,
+    work: u64,
+    rng: &mut ChaCha8Rng,
+) -> ControlFlow<Halt> {
+    let (domain, most_work) = (trial.domain, worker.comparer.machine.work + work);
+    worker.tally.search.inputs.has_others |= domain.is_total[..domain.inputs].contains(&false);
+    let study = Study {
+        template: trial.template,
+        arguments: domain.arguments,
+        reach: REACH,
+        patience: MORE_STEPS,
+        looks: LOOKS,
+        most_work,
+        if_lost: IfLost::GoOn,
+    };
+    for input in inputs.rev().take_while(|_| domain.is_total.contains(&false)).dedup() {
+        if worker.comparer.machine.work > most_work {
+            break;
+        }
+        let before = trial.direct.work;
+        trial.whole(input, work, rng);
+        worker.comparer.machine.work += trial.direct.work - before;
+        let needed = trial.needed.iter().map(|&at| at as usize).collect_vec();
+        if input.size_of(needed.iter().copied(), domain) < SMALLEST {
+            continue;
+        }
+        let is_function = |at: usize| !domain.shape(input.parts[at]).closed.is_empty();
+        let may_open = needed.iter().rev().filter(|&&at| domain.may_be_partial(input, at));
+        for (_, &open) in
+            may_open.enumerate().filter(|&(rank, &at)| rank < LAST_NEEDED || is_function(at))
+        {
+            let sketch = domain.sketch(input, |at| at != open && needed.contains(&at));
+            let sites = study.read(worker, &sketch)?.sites;
+            // Data is evaluated once, so a choice in it shows nothing that its branches do not.
+            for _ in (0..GROWTHS).filter(|_| is_function(open)) {
+                let mut growth = Growth::new(SIZE, rng);
+                growth.favours_choices = true;
+                growth.run(&mut sketch.clone(), sites.clone(), rng, |grown| {
+                    Continue(study.read(worker, grown)?.sites)
+                })?;
+            }
+        }
+    }
+    Continue(())
+}
