@@ -17,34 +17,36 @@ jobs:
       matrix:
         shard: [0, 1, 2, 3]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: cargo install --locked --path .
       # A shard exits with 1 or 3 when another holds the witness. The merge gives the verdicts.
       - run: >
           probeq batch corpora --time 1h --seed ${{ github.run_number }} --baseline results/reference
-          --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out results/shard
+          --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out shards/${{ matrix.shard }}
           || [[ $? == [13] ]]
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: shard-${{ matrix.shard }}
-          path: results/shard
+          path: shards
 
   merge:
     needs: shard
     if: ${{ !cancelled() }}
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: cargo install --locked --path .
-      - uses: actions/download-artifact@v4
+      # Each artifact holds the folder of its shard, since a lone one is unpacked without its own.
+      - uses: actions/download-artifact@v8
         with:
           pattern: shard-*
-          path: results
-      - run: probeq merge results/shard-* --out results/nightly
+          path: shards
+          merge-multiple: true
+      - run: probeq merge shards/* --out results/nightly
       - if: ${{ !cancelled() }}
         run: cat results/nightly/report.md >> "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: nightly

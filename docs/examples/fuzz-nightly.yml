@@ -19,14 +19,14 @@ jobs:
       matrix:
         shard: [0, 1, 2, 3]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: cargo install --locked --git "${{ vars.PROBEQ_REPOSITORY }}" probeq
       # Commit what appears in tests/failures, and each later night tries it first.
       - run: >
           probeq fuzz --time 1h --keep-going --seed ${{ github.run_number }}
           --shard ${{ matrix.shard }}/${{ strategy.job-total }}
           --save tests/failures --junit fuzz.xml -- ./optimiser
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: fuzz-${{ matrix.shard }}
