@@ -110,6 +110,9 @@ pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<T
         _ if path.exists() && !path.is_dir() => Source::open(path)?,
         Some(text) if !is_path_like(text) => Source::new("<term>", text)?,
         _ if path.is_dir() => Source::open(path)?,
+        Some(text) if !text.contains('/') && !text.ends_with(".peq") => {
+            return Err(missing(path).or_hint("if it is a term, put it in parentheses"));
+        }
         _ => return Err(missing(path)),
     };
     parse_program(&source, names.as_deref())
@@ -130,18 +133,36 @@ fn standard_input() -> Result<Source> {
     Source::read("<stdin>", std::io::stdin().lock())
 }
 
-/// Outside a comment, a slash or a dot needs a lambda, a biased choice or an import.
+/// Whether text that names no file was meant to name one, and is no term or law.
 fn is_path_like(text: &str) -> bool {
+    let is_plain = |c: char| c.is_alphanumeric() || " ._-".contains(c);
     let has_extension = text
         .rsplit_once('.')
         .is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
     let has_syntax = text.contains("<+")
         || text.contains(" ~ ")
-        || text.contains(" /= ")
+        || text.contains("--")
+        || text.contains("{-")
         || text.contains(['"', '\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);
+    let is_file_name = has_extension && text.chars().all(is_plain);
     !text.contains('\n')
-        && (text.ends_with(".peq")
-            || (!text.contains("--") && !has_syntax && (text.contains('/') || has_extension)))
+        && (text.ends_with(".peq") || (!has_syntax && (is_file_name || has_separator(text))))
+}
+
+/// Whether a slash in `text` parts a folder from a name. One in brackets belongs to a section or a
+/// substitution, and one beside another symbol or between spaces belongs to an operator.
+fn has_separator(text: &str) -> bool {
+    let is_symbol = |c: char| "!#$%&*+<=>?^|".contains(c);
+    let mut depth = 0;
+    let is_outside_brackets = |c: &char| {
+        depth += i32::from("([{".contains(*c)) - i32::from(")]}".contains(*c));
+        depth == 0
+    };
+    let outside: String = text.chars().filter(is_outside_brackets).collect();
+    let words = outside.split_whitespace().filter(|word| word.contains(char::is_alphanumeric));
+    words
+        .flat_map(|word| word.split(char::is_alphanumeric))
+        .any(|symbols| symbols.contains('/') && !symbols.contains(is_symbol))
 }
 
 /// A law has a relation, so one word must be meant as a path.
