@@ -1,6 +1,7 @@
 //! A pass that is a process. Nothing that it does may block probeq, fill its memory, or outlive it.
 
 use super::Fault;
+use super::group::Group;
 use super::pass::{Answer, Pass};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
@@ -28,10 +29,6 @@ const LAST_WORDS: Duration = Duration::from_millis(200);
 
 const TOO_MANY_LINES: &str = "an answer is one line; other messages belong on standard error";
 
-/// Leads the process group of a pass, and kills it when probeq closes the pipe or dies, however
-/// that happens. The script is fixed: no term and no argument comes near a shell.
-const GUARD: [&str; 3] = ["/bin/sh", "-c", "read line; kill -s KILL 0"];
-
 pub(crate) struct Child<'a> {
     /// The program and its arguments.
     command: &'a [OsString],
@@ -44,7 +41,7 @@ pub(crate) struct Child<'a> {
 
 struct Process {
     child: process::Child,
-    guard: process::Child,
+    group: Group,
     input: ChildStdin,
     output: Option<ChildStdout>,
     errors: Option<ChildStderr>,
@@ -161,22 +158,19 @@ impl Pass for Child<'_> {
 
 impl Process {
     fn start(command: &[OsString]) -> io::Result<Process> {
-        let mut guard = Command::new(GUARD[0]);
-        guard.args(&GUARD[1..]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        let mut guard = guard.process_group(0).spawn()?;
+        let group = Group::new()?;
         let mut child = Command::new(&command[0]);
         child
             .args(&command[1..])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let mut child =
-            child.process_group(guard.id() as i32).spawn().inspect_err(|_| _ = guard.wait())?;
+        let mut child = child.process_group(group.id()).spawn()?;
         let input = child.stdin.take().ok_or(ErrorKind::BrokenPipe)?;
         let (output, errors) = (child.stdout.take(), child.stderr.take());
         let process = Process {
             child,
-            guard,
+            group,
             input,
             output,
             errors,
@@ -303,9 +297,9 @@ fn read_some(pipe: &mut Option<impl Read>, bytes: &mut Vec<u8>) {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // It may have left its group. Waiting for the guard closes the pipe that holds that back.
+        self.group.kill();
+        // It may have left its group.
         _ = self.child.kill();
-        _ = self.guard.wait();
         _ = self.child.wait();
     }
 }

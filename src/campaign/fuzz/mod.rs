@@ -9,6 +9,8 @@
 mod child;
 mod corpus;
 mod finding;
+#[cfg(unix)]
+mod group;
 mod outcome;
 mod pass;
 mod shrink;
