@@ -76,7 +76,9 @@ pub fn check_transformation(
         most_changed,
         ..options.fuzz(Some(vec!["x".into(), "y".into()]))?
     };
-    fuzz.run_on_this_thread(&mut [Function(transform)]).map(TransformationReport::of)
+    fuzz.run_on_this_thread(&mut [Function(transform)])
+        .unless_failed()
+        .map(TransformationReport::of)
 }
 
 /// Looks for a small term that `transform` gets wrong, on all threads of the current rayon pool.
@@ -102,7 +104,11 @@ pub fn check_transformation_with(
     transform: impl Fn(&Term) -> Option<Term> + Sync,
     options: &TransformationOptions,
 ) -> Result<TransformationReport> {
-    options.fuzz(None)?.run(|| vec![Function(&transform)]).map(TransformationReport::of)
+    options
+        .fuzz(None)?
+        .run(|| vec![Function(&transform)])
+        .unless_failed()
+        .map(TransformationReport::of)
 }
 
 impl Default for TransformationOptions {
@@ -153,7 +159,7 @@ impl TransformationOptions {
             most_changed: u64::MAX,
             keep_going: false,
             clock: Clock::default().within(self.time),
-            notify: &|_| Ok(()),
+            notify: &|_| (),
         })
     }
 }

@@ -50,6 +50,7 @@ fn color_asked_for() -> ColorChoice {
 }
 
 fn run(cli: Cli, console: &Console) -> Result<Status> {
+    signals::survive_file_size_limit()?;
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
     threads.build_global().map_err(|cause| {
         Error::new(format!("cannot start threads: {cause}")).hint("lower --jobs")

@@ -62,7 +62,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             }))?;
         } else if let Some(fault) = fault {
             console.print(printable(&format!("not confirmed: {law}: {fault}")))?;
-        } else if let Some(why) = unchecked.filter(|_| !console.quiet) {
+        } else if let Some(why) = unchecked {
             let line =
                 format!("confirmed as expanded, but could not be checked as written: {law}: {why}");
             console.print(printable(&line))?;
@@ -72,9 +72,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         let agreements = counted(unproved, "agreement");
         format!("Replay cannot check {agreements} without a proof; only a new search can.")
     });
-    if console.json && !console.quiet {
-        beyond.iter().for_each(|line| console.note(line));
-    } else if !console.quiet {
+    if !console.json && !console.quiet {
         let line = |count: &Count, noun| {
             format!(
                 "{} confirmed by the kernel, {} not.",
@@ -86,10 +84,29 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         if proofs.confirmed + proofs.failed > 0 {
             console.print(line(&proofs, "proof"))?;
         }
-        beyond
-            .into_iter()
-            .chain(report::caveats(&run))
-            .try_for_each(|caveat| console.print(caveat))?;
     }
-    Ok(if witnesses.failed + proofs.failed > 0 { Status::Unexpected } else { Status::Expected })
+    let is_whole = run.is_whole() && !run.is_torn;
+    if !console.quiet || !is_whole {
+        for line in beyond.into_iter().chain(caveats(&run)) {
+            if console.json { console.note(&line) } else { console.print(line)? }
+        }
+    }
+    Ok(match (witnesses.failed + proofs.failed, is_whole) {
+        (1.., _) => Status::Unexpected,
+        (0, false) => Status::Inconclusive,
+        (0, true) => Status::Expected,
+    })
+}
+
+/// Why the records may not be all that there is to say of the run.
+fn caveats(run: &Run) -> Vec<String> {
+    let mut caveats = report::caveats(run);
+    if run.is_torn {
+        caveats.push("The last line of laws.jsonl is cut short, and was not checked.".into());
+    }
+    for problem in &run.manifest.problems {
+        let what = problem.law.as_ref().unwrap_or(&problem.file);
+        caveats.push(printable(&format!("There is no record of {what}: {}", problem.message)));
+    }
+    caveats
 }

@@ -56,13 +56,14 @@ pub(super) struct ReportArgs {
     /// Print this report, and write no file
     #[arg(long, conflicts_with_all = ["out", "json"])]
     format: Option<Format>,
-    /// Write the report files to this folder [default: the run folder]
+    /// Write the report files to this folder, unless they would replace other files [default: the run folder]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 pub(super) fn batch(args: &BatchArgs, console: &Console) -> Result<Status> {
-    let signals = Signals::catch()?;
+    let signals = Signals::default();
+    signals.listen()?;
     let bounds = args.search.bounds();
     let timetable = Timetable::new(bounds.time, signals.clock());
     let is_read = Arc::new(AtomicBool::new(false));
@@ -129,6 +130,9 @@ pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Status> {
     let clock = &Clock::default();
     let Some(format) = args.format else {
         let to = args.out.as_ref().unwrap_or(&args.run);
+        report::refuse_foreign_files(&run, to)?;
+        let read = args.baseline.iter().chain([&args.run]);
+        runs::spare_inputs(to, || read.flat_map(|folder| Run::files_in(folder)).collect())?;
         return publish(&run, to, clock, &|| run.seconds(), console);
     };
     report::draw(&run, format, clock, &mut |text| {

@@ -14,6 +14,13 @@ use std::time::Duration;
 const WATCH: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_millis(700);
 
+/// Makes a write past the limit on file sizes fail with an error, and not end the process.
+pub(super) fn survive_file_size_limit() -> Result<()> {
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::internal)?;
+    Ok(())
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Signals {
     has_come: Arc<AtomicBool>,
@@ -21,17 +28,14 @@ pub(super) struct Signals {
 }
 
 impl Signals {
-    pub fn catch() -> Result<Signals> {
-        let signals = Signals::default();
+    /// From now on a signal is only noted, and no longer ends the process.
+    pub fn listen(&self) -> Result<()> {
         for number in [SIGINT, SIGTERM] {
-            flag::register_usize(number, signals.number.clone(), number as usize)
-                .and_then(|_| flag::register(number, signals.has_come.clone()))
+            flag::register_usize(number, self.number.clone(), number as usize)
+                .and_then(|_| flag::register(number, self.has_come.clone()))
                 .map_err(Error::internal)?;
         }
-        // With a handler, a write past the limit on file sizes fails instead of ending the process.
-        #[cfg(unix)]
-        flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::internal)?;
-        Ok(signals)
+        Ok(())
     }
 
     /// Ends the process soon after one, even in work that looks at no clock, such as reading one long

@@ -3,12 +3,13 @@
 
 use super::evidence::{facts, gist};
 use super::facts::{WIDTH, broken, definitions, limits, verdict_word};
+use super::seal::Seal;
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration, grouped};
 use super::{figures, text, values};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::runs::{Entry, Key, REPORTS, Run, replace_file};
+use crate::runs::{Entry, Key, REPORTS, Run, create_folder, write_file};
 use crate::syntax::Verdict;
 use itertools::Itertools;
 use minijinja::{AutoEscape, Environment, Value, context};
@@ -26,6 +27,8 @@ pub(crate) enum Format {
     Junit,
 }
 
+/// The format of each of the [`REPORTS`].
+const FILE_FORMATS: [Format; 3] = [Format::Html, Format::Markdown, Format::Junit];
 /// The most laws of one group that the terminal summary lists.
 const MOST_LINES: usize = 40;
 /// GitHub drops a job summary of more than 1 MiB. The first half of this is for news in full.
@@ -40,16 +43,35 @@ type Sink<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 
 /// Writes every report into `folder`, and returns the path of the HTML page.
 pub(crate) fn write_files(run: &Run, folder: &Path, clock: &Clock) -> Result<PathBuf> {
-    std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
+    create_folder(folder)?;
     // The page takes longest, so it comes last.
-    for (format, name) in
-        [Format::Html, Format::Markdown, Format::Junit].into_iter().zip(REPORTS).rev()
-    {
-        replace_file(&folder.join(name), |write| {
+    for (format, name) in FILE_FORMATS.into_iter().zip(REPORTS).rev() {
+        write_file(&folder.join(name), |write| {
             draw(run, format, clock, &mut |text| write(text.as_bytes()))
         })?;
     }
     Ok(folder.join(REPORTS[0]))
+}
+
+/// Fails if writing the reports into `folder` would replace anything but earlier reports of `run`.
+pub(crate) fn refuse_foreign_files(run: &Run, folder: &Path) -> Result<()> {
+    if Run::is_in(folder) {
+        let is_own = folder.canonicalize().ok() == run.path.canonicalize().ok();
+        let error = || Error::new(format!("{} holds a different run", folder.display()));
+        return if is_own { Ok(()) } else { Err(error().hint("choose another --out")) };
+    }
+    for (format, name) in FILE_FORMATS.into_iter().zip(REPORTS) {
+        let path = folder.join(name);
+        let has_contents = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+        let unreadable = |cause| Error::io("read", &path, cause);
+        if has_contents && !Seal::new(run, format).closes(&path).map_err(unreadable)? {
+            let cause = "it is not a report of this run, or it has been edited";
+            return Err(
+                Error::io("replace", &path, cause).hint("choose another --out, or remove it")
+            );
+        }
+    }
+    Ok(())
 }
 
 /// Once the time has ended, a law gets only its name and its verdict. A signal is an error.
@@ -73,11 +95,16 @@ pub(crate) fn draw(run: &Run, format: Format, clock: &Clock, out: Sink<'_>) -> R
     let render = |part: &str, values: Value| {
         template.render(context! { part, ..values }).map_err(Error::internal)
     };
+    let mut seal = Seal::new(run, format);
+    let mut emit = |text: &str| {
+        seal.cover(text);
+        out(text)
+    };
     let groups = groups(run);
     let is_bounded = format == Format::Markdown;
     let head = render("head", overview(run, &groups, is_bounded))?;
     let mut written = head.len();
-    out(&head)?;
+    emit(&head)?;
     let mut pictures = if format == Format::Html { MOST_PICTURES } else { 0 };
     let mut left_out = Vec::new();
     for group in &groups {
@@ -109,9 +136,9 @@ pub(crate) fn draw(run: &Run, format: Format, clock: &Clock, out: Sink<'_>) -> R
             }
             written += text.len();
             shown += 1;
-            out(&text)?;
+            emit(&text)?;
         }
-        out(&render("end-group", heading)?)?;
+        emit(&render("end-group", heading)?)?;
         left_out.push((group.is_news, group.laws.len() - shown));
     }
     let [news, others] = [true, false].map(|wanted| {
@@ -121,7 +148,8 @@ pub(crate) fn draw(run: &Run, format: Format, clock: &Clock, out: Sink<'_>) -> R
             .map(|(_, count)| count)
             .sum::<usize>()
     });
-    out(&render("foot", context! { news, others })?)
+    emit(&render("foot", context! { news, others })?)?;
+    out(&seal.line())
 }
 
 /// For a run that has taken so many `seconds`.

@@ -75,10 +75,11 @@ impl Report<'_> {
         let plain = |rows: Vec<Row>| {
             rows.iter().map(|(label, text)| format!("{label:10} {text}")).join("\n")
         };
-        let Outcome { findings, summary, unanswered } = self.outcome;
+        let Outcome { findings, summary, unanswered, error } = self.outcome;
+        let names = test_names(&self.passes);
         let failure = |finding: &Finding| {
             context! {
-                pass => clipped(&self.passes[finding.pass], LONGEST_LINE),
+                pass => &names[finding.pass],
                 program => clipped(&finding.program.spelled_out().to_string(), LONGEST_LINE),
                 kind => finding.fault.name(),
                 text => plain(self.rows(finding)),
@@ -86,22 +87,19 @@ impl Report<'_> {
         };
         let is_clear =
             |(index, _): &(usize, _)| findings.values().all(|finding| finding.pass != *index);
-        let clear = self.passes.iter().enumerate().filter(is_clear).map(|(index, pass)| {
+        let clear = names.iter().enumerate().filter(is_clear).map(|(index, name)| {
             let is_tested = summary.changed_by_pass.get(index).is_some_and(|count| *count > 0);
-            context! { name => clipped(pass, LONGEST_LINE), is_tested }
+            context! { name, is_tested }
         });
         let is_idle = summary.changed == 0 && findings.is_empty();
-        let values = context! {
+        let is_cut = unanswered.is_some() || error.is_some() || !self.is_whole;
+        render_junit(context! {
             failures => findings.values().map(failure).collect_vec(),
             clear => clear.collect_vec(),
-            error => (is_idle || unanswered.is_some() || !self.is_whole).then(|| self.conclusion()),
+            error => (is_idle || is_cut).then(|| self.conclusion()),
             summary => plain(self.summary()),
             seconds => format!("{:.3}", self.seconds),
-        };
-        let mut environment = Environment::new();
-        environment.set_trim_blocks(true);
-        environment.set_auto_escape_callback(|_| AutoEscape::Html);
-        environment.render_str(include_str!("templates/fuzz.xml"), values).map_err(Error::internal)
+        })
     }
 
     fn culprit(&self, finding: &Finding) -> String {
@@ -221,8 +219,12 @@ impl Report<'_> {
     }
 
     fn conclusion(&self) -> String {
-        let Outcome { findings, summary, unanswered } = self.outcome;
-        let stopped = if self.is_whole { "" } else { " The run was stopped." };
+        let Outcome { findings, summary, unanswered, error } = self.outcome;
+        let stopped = match (error, self.is_whole) {
+            (Some(_), _) => " An error ended the run.",
+            (None, false) => " The run was stopped.",
+            (None, true) => "",
+        };
         let conclusion = match (findings.len() as u64, summary.changed, summary.programs) {
             (0, ..) if unanswered.is_some() && summary.programs > 0 => {
                 "The time ended while a pass seemed to hang.".into()
@@ -301,6 +303,35 @@ impl Report<'_> {
         }
         rows
     }
+}
+
+/// JUnit XML for a run that has no result: the test of each pass ends with this `error`.
+pub(crate) fn unfinished_junit(passes: &[String], error: &str) -> Result<String> {
+    render_junit(context! {
+        failures => [(); 0],
+        clear => test_names(passes).iter().map(|name| context! { name }).collect_vec(),
+        error => clipped(error, LONGEST_TERM),
+        seconds => "0.000",
+    })
+}
+
+fn render_junit(values: minijinja::Value) -> Result<String> {
+    let mut environment = Environment::new();
+    environment.set_trim_blocks(true);
+    environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    environment.render_str(include_str!("templates/fuzz.xml"), values).map_err(Error::internal)
+}
+
+/// The command of each pass, with its number if another would have the same name. A CI server takes
+/// tests of one name for one test.
+fn test_names(passes: &[String]) -> Vec<String> {
+    let commands = passes.iter().map(|pass| clipped(pass, LONGEST_LINE)).collect_vec();
+    let counts = commands.iter().counts();
+    let name = |(index, command): (usize, &String)| match counts[command] {
+        1 => command.clone(),
+        _ => format!("pass {} of {}: {command}", index + 1, passes.len()),
+    };
+    commands.iter().enumerate().map(name).collect()
 }
 
 fn shown(term: &Term) -> String {

@@ -11,13 +11,14 @@ mod induction;
 mod latex;
 pub(crate) mod proofs;
 mod repairs;
+mod seal;
 mod summary;
 pub(crate) mod systems;
 mod text;
 mod values;
 mod words;
 
-pub(crate) use documents::{Format, draw, terminal, write_files};
+pub(crate) use documents::{Format, draw, refuse_foreign_files, terminal, write_files};
 pub(crate) use evaluation::evaluation;
 pub(crate) use repairs::repairs;
 pub(crate) use summary::caveats;

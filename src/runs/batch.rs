@@ -3,14 +3,14 @@
 use super::key::neutral;
 use super::manifest::{CorpusFile, Problem};
 use super::survey::{Files, Surveyed, digest};
-use super::{Entry, Folder, Key, Mended, Run, Selection, Timetable};
+use super::{Entry, Folder, Key, Mended, Run, Selection, Timetable, law_files};
 use crate::campaign::repair_refuted;
 use crate::check::Check;
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::record::{Doubt, Record};
 use crate::search::{Bounds, Shard};
-use crate::surface::{Imports, Law, Module, Source};
+use crate::surface::{Imports, Law, Module, Source, with_imports};
 use crate::syntax::Verdict;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
@@ -68,7 +68,8 @@ impl Batch<'_> {
         let mut imports = Imports::default();
         let Some((manifest, files)) = self.survey(&mut imports)? else { return Ok(None) };
         (self.notify)(Event::Surveyed);
-        let folder = Folder::claim(out, manifest, self.baseline.map(Run::as_baseline))?;
+        let folder =
+            Folder::claim(out, manifest, self.baseline.map(Run::as_baseline), || self.inputs())?;
         folder.note().iter().for_each(|note| (self.notify)(Event::Note(note)));
         let used = Duration::try_from_secs_f64(folder.run.seconds()).unwrap_or(Duration::MAX);
         let clock = self.timetable.searching(used);
@@ -94,6 +95,13 @@ impl Batch<'_> {
         folder.store_manifest()?;
         folder.tidy()?.iter().for_each(|note| (self.notify)(Event::Note(note)));
         Ok(Some(folder))
+    }
+
+    /// The corpus with all that it imports, and the baseline.
+    fn inputs(&self) -> Vec<PathBuf> {
+        let mut inputs = with_imports(self.roots.iter().flat_map(|root| law_files(root)).flatten());
+        inputs.extend(self.baseline.iter().flat_map(|run| Run::files_in(&run.path)));
+        inputs
     }
 }
 
@@ -189,7 +197,7 @@ impl Attempt<'_> {
                 })?;
             }
         }
-        self.folder.store_repairs()
+        Ok(())
     }
 
     fn repair(&mut self, key: &Key, law: Law, time: Duration) -> Result<()> {

@@ -51,8 +51,8 @@ pub(crate) fn law_files(root: &Path) -> Vec<Result<PathBuf>> {
         }
         _ => return vec![Ok(root.into())],
     }
-    let is_shown = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    let is_shown = |depth: usize, path: &Path| {
+        depth == 0 || !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b".")
     };
     let is_laws = |path: &Path| {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("peq"))
@@ -61,14 +61,17 @@ pub(crate) fn law_files(root: &Path) -> Vec<Result<PathBuf>> {
         .follow_links(true)
         .sort_by_file_name()
         .into_iter()
-        .filter_entry(is_shown);
+        .filter_entry(|entry| is_shown(entry.depth(), entry.path()));
     let files = entries.filter_map(|entry| match entry {
         Ok(entry) => {
             (entry.file_type().is_file() && is_laws(entry.path())).then(|| Ok(entry.into_path()))
         }
+        // A link that leads nowhere, such as an editor's lock, comes here without being filtered.
         Err(cause) => {
             let path = cause.path().unwrap_or(root);
-            let matters = cause.loop_ancestor().is_none() && (is_laws(path) || path.is_dir());
+            let matters = is_shown(cause.depth(), path)
+                && cause.loop_ancestor().is_none()
+                && (is_laws(path) || path.is_dir());
             cause.io_error().filter(|_| matters).map(|cause| Err(Error::io("read", path, cause)))
         }
     });

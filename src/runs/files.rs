@@ -1,25 +1,24 @@
-//! Reads and writes the files of a run so that a crash at any point leaves them readable.
+//! The lines of JSON that a run stores, and what a crash may leave of the last one.
 
 use super::Key;
+use super::writing::write_file;
 use crate::error::{Error, Result};
 use crate::version::FORMAT;
 use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::io::{BufRead, BufReader};
 use std::ops::Range;
 use std::path::Path;
 
-/// How the name of a file that is still being written begins.
-pub(super) const PARTIAL: &str = ".partial-";
-
-/// Hands over each line's value with its place. A last line that a crash cut short is passed over.
+/// Hands over each line's value with its place. A last line that a crash cut short is passed over,
+/// and the result says whether there was one.
 pub(super) fn read_lines<T: DeserializeOwned>(
     file: &File,
     path: &Path,
     mut each: impl FnMut(T, Range<u64>),
-) -> Result<()> {
+) -> Result<bool> {
     let mut reader = BufReader::new(file);
     let mut line = Vec::new();
     let mut at = 0;
@@ -35,11 +34,13 @@ pub(super) fn read_lines<T: DeserializeOwned>(
             _ if length == 0 => break,
             _ if text.is_empty() => {}
             Ok(value) => each(value, start..start + text.len() as u64),
-            Err(_) if is_torn(&line) && reader.fill_buf().map_err(failed)?.is_empty() => break,
+            Err(_) if is_torn(&line) && reader.fill_buf().map_err(failed)?.is_empty() => {
+                return Ok(true);
+            }
             Err(error) => return Err(error.about(format!("{}:{number}", path.display()))),
         }
     }
-    Ok(())
+    Ok(false)
 }
 
 /// A line of a file that says one thing of each law.
@@ -60,11 +61,14 @@ pub(super) fn read_keyed<T: DeserializeOwned>(path: &Path) -> Result<IndexMap<Ke
 }
 
 pub(super) fn write_keyed<T: Serialize>(path: &Path, values: &IndexMap<Key, T>) -> Result<()> {
-    replace_file(path, |write| {
-        let mut lines =
-            values.iter().map(|(key, value)| Keyed { format: FORMAT, key: key.clone(), value });
-        lines.try_for_each(|line| write(format!("{}\n", serde_json::json!(line)).as_bytes()))
+    write_file(path, |write| {
+        values.iter().try_for_each(|(key, value)| write(keyed_line(key, value).as_bytes()))
     })
+}
+
+/// With its line end.
+pub(super) fn keyed_line(key: &Key, value: impl Serialize) -> String {
+    format!("{}\n", serde_json::json!(Keyed { format: FORMAT, key: key.clone(), value }))
 }
 
 /// Whether a line is the beginning of a record, perhaps with the zeros that a power cut leaves.
@@ -95,32 +99,4 @@ pub(super) fn read_versioned<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
         ))
         .hint("a later release may have written it")),
     }
-}
-
-/// Gives `path` the contents that `fill` writes, or leaves it as it was.
-pub(crate) fn replace_file(
-    path: &Path,
-    fill: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
-) -> Result<()> {
-    let failed = |cause| not_written(path, cause);
-    // Created as any file is, since a temporary file's own permissions would hide it from a web
-    // server.
-    let create = |path: &Path| File::create_new(path);
-    let partial = tempfile::Builder::new()
-        .prefix(PARTIAL)
-        .make_in(path.parent().unwrap_or(path), create)
-        .map_err(failed)?;
-    let mut writer = BufWriter::new(partial.as_file());
-    fill(&mut |bytes| writer.write_all(bytes).map_err(failed))?;
-    writer
-        .into_inner()
-        .map_err(|error| error.into_error())
-        .and_then(File::sync_data)
-        .map_err(failed)?;
-    partial.persist(path).map(|_| ()).map_err(|error| failed(error.error))
-}
-
-pub(super) fn not_written(path: &Path, cause: std::io::Error) -> Error {
-    Error::io("write", path, cause)
-        .hint("what was stored before is intact; once this is mended, the same command goes on")
 }

@@ -1,47 +1,46 @@
 //! A run folder, opened for writing. A crash at any point leaves it readable.
 //!
-//! Records are appended a whole line at a time, and every other file is replaced by a rename. The
-//! reports are removed before anything that they are drawn from changes.
+//! Records and repairs are appended a whole line at a time, and every other file is written whole.
+//! The reports are removed before anything that they are drawn from changes.
 
 use super::baseline::{BASELINE, Baseline};
-use super::files::{PARTIAL, not_written, replace_file, write_keyed};
+use super::files::{keyed_line, write_keyed};
+use super::journal::Journal;
 use super::lock::{LOCK, Lock};
 use super::manifest::{MANIFEST, Manifest};
 use super::repairs::{Mended, REPAIRS};
 use super::run::RECORDS;
+use super::writing::{PARTIAL, create_folder, not_written, refuse_inputs, remove_file, write_file};
 use super::{Key, Run};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::record::Record;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::path::Path;
-use std::time::{Duration, Instant};
-
-/// What a power cut can lose. Syncing each record would cost more than checking a small law.
-const SYNC_EVERY: Duration = Duration::from_secs(1);
+use std::path::{Path, PathBuf};
 
 pub(crate) const REPORTS: [&str; 3] = ["report.html", "report.md", "junit.xml"];
 
 pub(crate) struct Folder {
     pub run: Run,
-    journal: File,
-    synced: Instant,
-    /// When the repairs were last written, and whether one has been added since.
-    repairs_written: Instant,
-    has_new_repair: bool,
+    records: Journal,
+    /// It is opened with the first new repair.
+    repairs: Option<Journal>,
     lock: Lock,
 }
 
 impl Folder {
     /// Starts the run that `manifest` describes, or goes on with it if the folder already has it.
+    /// `inputs` lists the files that the run is made from.
     pub(super) fn claim(
         path: &Path,
         mut manifest: Manifest,
         baseline: Option<Baseline>,
+        inputs: impl FnOnce() -> Vec<PathBuf>,
     ) -> Result<Folder> {
-        std::fs::create_dir_all(path).map_err(|cause| Error::io("create", path, cause))?;
+        create_folder(path)?;
         Folder::refuse_if_foreign(path, &manifest)?;
+        spare_inputs(path, inputs)?;
         let lock = Lock::take(path)?;
         // Another process may have begun and ended a run since the first look.
         Folder::refuse_if_foreign(path, &manifest)?;
@@ -65,9 +64,8 @@ impl Folder {
         manifest.out_of_time |= run.manifest.out_of_time;
         run.manifest = manifest;
         write_manifest(path, &run.manifest)?;
-        let journal = open_journal(&mut run)?;
-        let now = Instant::now();
-        Ok(Folder { run, journal, synced: now, repairs_written: now, has_new_repair: false, lock })
+        let records = open_records(&mut run)?;
+        Ok(Folder { run, records, repairs: None, lock })
     }
 
     fn refuse_if_foreign(path: &Path, manifest: &Manifest) -> Result<()> {
@@ -107,16 +105,7 @@ impl Folder {
         self.lock.confirm(&self.run.path)?;
         remove_reports(&self.run.path)?;
         let start = if self.run.end == 0 { 0 } else { self.run.end + 1 };
-        let mut written = self.journal.write_all(line.as_bytes());
-        if self.synced.elapsed() > SYNC_EVERY {
-            written = written.and_then(|()| self.journal.sync_data());
-            self.synced = Instant::now();
-        }
-        written.map_err(|cause| {
-            // If this fails too, the torn line is dropped on resuming.
-            let _ = self.journal.set_len(start);
-            not_written(&self.run.path.join(RECORDS), cause)
-        })?;
+        self.records.append(&line)?;
         self.run.enter(record, start..start + line.len() as u64 - 1);
         Ok(())
     }
@@ -126,21 +115,34 @@ impl Folder {
         self.lock.note(&self.run.path)
     }
 
-    /// Their file is written whole, so one that comes soon after that waits for [`Self::store_repairs`].
+    /// For a law that has none yet.
     pub(super) fn add_repair(&mut self, key: Key, mended: Mended) -> Result<()> {
+        let Some(journal) = &mut self.repairs else {
+            // Writing the file whole drops a line that a crash has torn.
+            self.store_repairs([(key, mended)])?;
+            self.repairs = Some(Journal::open(&self.run.path.join(REPAIRS))?);
+            return Ok(());
+        };
+        self.lock.confirm(&self.run.path)?;
+        remove_reports(&self.run.path)?;
+        journal.append(&keyed_line(&key, &mended))?;
         self.run.repairs.insert(key, mended);
-        self.has_new_repair = true;
-        if self.repairs_written.elapsed() > SYNC_EVERY { self.store_repairs() } else { Ok(()) }
+        Ok(())
     }
 
-    pub(super) fn store_repairs(&mut self) -> Result<()> {
-        if std::mem::take(&mut self.has_new_repair) {
-            self.lock.confirm(&self.run.path)?;
-            remove_reports(&self.run.path)?;
-            write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)?;
-            self.repairs_written = Instant::now();
+    /// Adds the `new` repairs, and writes the whole file.
+    pub(super) fn store_repairs(
+        &mut self,
+        new: impl IntoIterator<Item = (Key, Mended)>,
+    ) -> Result<()> {
+        self.run.repairs.extend(new);
+        self.repairs = None;
+        if self.run.repairs.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        self.lock.confirm(&self.run.path)?;
+        remove_reports(&self.run.path)?;
+        write_keyed(&self.run.path.join(REPAIRS), &self.run.repairs)
     }
 
     pub(super) fn store_manifest(&self) -> Result<()> {
@@ -154,12 +156,12 @@ impl Folder {
         self.lock.confirm(&self.run.path)?;
         let run = &mut self.run;
         let path = run.path.join(RECORDS);
-        self.journal.sync_data().map_err(|cause| not_written(&path, cause))?;
+        self.repairs.iter().chain([&self.records]).try_for_each(Journal::sync)?;
         if run.replaced.is_empty() {
             return Ok(None);
         }
         remove_reports(&run.path)?;
-        let copied = replace_file(&path, |write| {
+        let copied = write_file(&path, |write| {
             let mut lines = run.entries.values().map(|entry| run.line(entry));
             lines.try_for_each(|line| write(&line?).and_then(|()| write(b"\n")))
         });
@@ -176,33 +178,33 @@ impl Folder {
         }
         run.end = start.saturating_sub(1);
         run.replaced = Vec::new();
-        self.journal = open_journal(run)?;
+        self.records = open_records(run)?;
         Ok(None)
     }
 }
 
 /// Cuts off what a crash has torn, in place, and returns the file to append to.
-fn open_journal(run: &mut Run) -> Result<File> {
+fn open_records(run: &mut Run) -> Result<Journal> {
     let path = run.path.join(RECORDS);
-    let open = || {
-        let mut journal = File::options().create(true).read(true).append(true).open(&path)?;
+    let open = || -> std::io::Result<_> {
+        let mut file = File::options().create(true).read(true).append(true).open(&path)?;
         let line_end: &[u8] = if run.end == 0 { b"" } else { b"\n" };
         let mut rest = Vec::new();
-        journal.seek(SeekFrom::Start(run.end))?;
-        journal.read_to_end(&mut rest)?;
+        file.seek(SeekFrom::Start(run.end))?;
+        file.read_to_end(&mut rest)?;
         if rest != line_end {
             // A file that is open for appending cannot be cut on every system.
             File::options().write(true).open(&path)?.set_len(run.end)?;
-            journal.write_all(line_end)?;
+            file.write_all(line_end)?;
         }
-        Ok((journal, File::open(&path)?, rest != line_end))
+        Ok((File::open(&path)?, rest != line_end))
     };
-    let (journal, records, was_cut) = open().map_err(|cause| not_written(&path, cause))?;
+    let (records, was_cut) = open().map_err(|cause| not_written(&path, cause))?;
     if was_cut {
         remove_reports(&run.path)?;
     }
     run.records = Some(records);
-    Ok(journal)
+    Journal::open(&path)
 }
 
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
@@ -212,11 +214,19 @@ fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
         return Ok(());
     }
     remove_reports(folder)?;
-    replace_file(&path, |write| write(text.as_bytes()))
+    write_file(&path, |write| write(text.as_bytes()))
 }
 
 fn remove_reports(folder: &Path) -> Result<()> {
-    let mut reports = REPORTS.iter().map(|name| folder.join(name)).filter(|path| path.is_file());
-    reports
-        .try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| not_written(&path, cause)))
+    REPORTS.iter().try_for_each(|name| remove_file(&folder.join(name)))
+}
+
+/// Fails if a report in `folder` is a link to one of the `inputs`, or to a file of the run there.
+pub(crate) fn spare_inputs(folder: &Path, inputs: impl FnOnce() -> Vec<PathBuf>) -> Result<()> {
+    // To list the inputs may mean reading a whole corpus again, and only a link can lead to one.
+    if !REPORTS.iter().any(|name| folder.join(name).is_symlink()) {
+        return Ok(());
+    }
+    let inputs = [inputs(), Run::files_in(folder).into()].concat();
+    REPORTS.iter().try_for_each(|name| refuse_inputs(&folder.join(name), &inputs))
 }

@@ -21,8 +21,10 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
     let problems = shards.iter().flat_map(|shard| &shard.manifest.problems);
     manifest.problems =
         problems.unique_by(|problem| (neutral(&problem.file), &problem.law)).cloned().collect();
+    let inputs =
+        shards.iter().chain(baseline).flat_map(|run| Run::files_in(&run.path)).collect_vec();
     let baseline = baseline.map(Run::as_baseline).or_else(|| first.baseline.clone());
-    let mut folder = Folder::claim(out, manifest, baseline)?;
+    let mut folder = Folder::claim(out, manifest, baseline, || inputs)?;
     for key in shards.iter().flat_map(|shard| shard.entries.keys()).unique() {
         let found = shards.iter().filter_map(|shard| Some((shard, shard.entries.get(key)?)));
         let found = found.collect_vec();
@@ -45,10 +47,7 @@ pub(crate) fn merge(paths: &[PathBuf], out: &Path, baseline: Option<&Run>) -> Re
         }
         folder.append(&record, &Clock::default())?;
     }
-    for (key, mended) in shards.iter().flat_map(|shard| shard.repairs.clone()) {
-        folder.add_repair(key, mended)?;
-    }
-    folder.store_repairs()?;
+    folder.store_repairs(shards.iter().flat_map(|shard| shard.repairs.clone()))?;
     folder.run.manifest.out_of_time = folder.run.unchecked() > 0;
     folder.store_manifest()?;
     folder.tidy()?;

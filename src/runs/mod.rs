@@ -6,6 +6,7 @@ mod changes;
 mod corpus;
 mod files;
 mod folder;
+mod journal;
 mod key;
 mod lock;
 mod manifest;
@@ -15,15 +16,18 @@ mod run;
 mod score;
 mod survey;
 mod timetable;
+mod writing;
 
 pub(crate) use batch::{Batch, Event};
 pub(crate) use changes::Change;
 pub(crate) use corpus::{Selection, law_files, missing};
-pub(crate) use files::replace_file;
-pub(crate) use folder::{Folder, REPORTS};
+pub(crate) use folder::{Folder, REPORTS, spare_inputs};
 pub(crate) use key::{Key, portable};
 pub(crate) use merge::merge;
 pub(crate) use repairs::Mended;
 pub(crate) use run::{Entry, Run};
 pub(crate) use score::{Score, Status};
 pub(crate) use timetable::Timetable;
+pub(crate) use writing::{
+    Destination, create_folder, real_path, refuse_inputs, try_folder, write_file,
+};

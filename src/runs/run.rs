@@ -1,9 +1,9 @@
 //! A stored run, opened for reading. Only an index is in memory; records are read when wanted.
 
-use super::baseline::{Baseline, Earlier};
+use super::baseline::{BASELINE, Baseline, Earlier};
 use super::files::{read_lines, read_versioned};
-use super::manifest::Manifest;
-use super::repairs::{self, Mended};
+use super::manifest::{MANIFEST, Manifest};
+use super::repairs::{self, Mended, REPAIRS};
 use super::{Key, Score, Status};
 use crate::error::{Error, Result};
 use crate::record::Record;
@@ -23,6 +23,8 @@ pub(crate) struct Run {
     pub entries: IndexMap<Key, Entry>,
     pub baseline: Option<Baseline>,
     pub repairs: IndexMap<Key, Mended>,
+    /// Whether the last line of the records was cut short when the run was opened.
+    pub is_torn: bool,
     /// Records that a later one has replaced.
     pub(super) replaced: Vec<Entry>,
     /// Where the last whole record ends. Anything after it was torn by a crash.
@@ -54,6 +56,7 @@ impl Run {
             entries: IndexMap::new(),
             baseline,
             repairs: repairs::read(path)?,
+            is_torn: false,
             replaced: Vec::new(),
             end: 0,
             records: None,
@@ -62,8 +65,9 @@ impl Run {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(run),
             opened => opened.map_err(|cause| Error::io("read", &file, cause))?,
         };
-        read_lines(&records, &file, |record: Record, bytes| run.enter(&record, bytes))?;
-        Ok(Run { records: Some(records), ..run })
+        let is_torn =
+            read_lines(&records, &file, |record: Record, bytes| run.enter(&record, bytes))?;
+        Ok(Run { records: Some(records), is_torn, ..run })
     }
 
     pub(super) fn enter(&mut self, record: &Record, bytes: Range<u64>) {
@@ -107,6 +111,23 @@ impl Run {
     pub fn name(&self) -> String {
         let path = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
         path.file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
+    /// What tells it from other runs. It stays the same when the run is resumed.
+    pub fn identity(&self) -> String {
+        let Manifest { bounds, selection, corpus, .. } = &self.manifest;
+        let digests = Vec::from_iter(corpus.iter().map(|file| &file.sha256));
+        serde_json::json!([self.name(), bounds, selection, digests]).to_string()
+    }
+
+    /// The files in which a run in `folder` is stored. Not all of them need exist.
+    pub fn files_in(folder: &Path) -> [PathBuf; 4] {
+        [MANIFEST, RECORDS, BASELINE, REPAIRS].map(|name| folder.join(name))
+    }
+
+    /// Whether `folder` holds a run.
+    pub fn is_in(folder: &Path) -> bool {
+        folder.join(MANIFEST).exists()
     }
 
     /// What a later run keeps of this one.

@@ -159,3 +159,23 @@ pub(crate) fn libraries(files: &[PathBuf]) -> Vec<&PathBuf> {
     lawless.retain(|file| file.canonicalize().is_ok_and(|real| imported.contains(&real)));
     lawless
 }
+
+/// `files`, and all that they import, directly or not. This works on files that do not parse, too.
+pub(crate) fn with_imports(files: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
+    let mut waiting = Vec::from_iter(files);
+    let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(file) = waiting.pop() {
+        // A pipe can be read only once.
+        let is_new = file.is_file() && file.canonicalize().is_ok_and(|real| seen.insert(real));
+        if let Some(Ok(source)) = is_new.then(|| Source::open(&file)) {
+            waiting.extend(super::lexer::tokens(&source.text).filter_map(
+                |(token, _)| match token {
+                    Token::Text(name) => Some(beside(Some(&file), &name)),
+                    _ => None,
+                },
+            ));
+        }
+        all.push(file);
+    }
+    all
+}

@@ -35,7 +35,7 @@ pub(crate) use file::{
     LawFile, Module, parse_context, parse_declarations, parse_inline_law, parse_law_file,
     parse_program,
 };
-pub(crate) use imports::{Digest, Imports, libraries};
+pub(crate) use imports::{Digest, Imports, libraries, with_imports};
 pub use law::Law;
 pub(crate) use law::{Claim, Expectation};
 pub(crate) use names::Names;

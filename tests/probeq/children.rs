@@ -1,7 +1,7 @@
 //! `probeq fuzz` on programs that do not keep to the protocol, and what becomes of them.
 
 use crate::optimisers::findings;
-use crate::support::{Output, Sandbox, lacks, run};
+use crate::support::{Output, Sandbox, finish, lacks, run};
 use serde_json::{Value, json};
 
 /// Runs `script` as the program under test, with 1 GiB of address space for all.
@@ -104,5 +104,44 @@ fn no_child_outlives_probeq() {
             .shell(&script)
             .exits(0)
             .says(&format!("status {status}"));
+    }
+}
+
+/// The system stops the whole group of a pass that reads the terminal, with the first of these.
+#[test]
+fn a_pass_that_stops_its_group_times_out() {
+    for signal in ["TTIN", "STOP"] {
+        let found = finding(&format!("kill -{signal} 0; sleep 60"), "--only x --timeout 200ms");
+        assert_eq!(found["finding"], "timeout");
+    }
+}
+
+#[test]
+fn a_pass_that_signals_its_group_leaves_nothing_behind() {
+    // The last of these kills probeq, so that only the guard is left to act.
+    for ending in ["exit 1", "kill -KILL $PPID"] {
+        let pass = format!(
+            "trap '' HUP INT TERM USR1; read -r t || exit; sleep 600 & echo $! >> pids
+             for signal in HUP INT TERM USR1; do kill -$signal 0; done; {ending}"
+        );
+        let script = "probeq fuzz --only x -- sh pass.sh; test -s pids || exit 2
+             alive() { for pid in $(cat pids); do grep -qsv ') Z' /proc/$pid/stat && return; done; false; }
+             for try in $(seq 500); do alive || exit 0; sleep 0.02; done; exit 1";
+        Sandbox::with(&[("pass.sh", &pass)]).shell(script).exits(0);
+    }
+}
+
+#[test]
+fn the_line_to_reproduce_gives_the_pass_the_same_words_in_any_shell() {
+    let script = "printf '%s|' \"$@\" > words\n\twhile read -r t; do echo Bot; done\n";
+    let words = ["-a\tb", "100%\r'\\n' \"$x\" `y` !z\n\n", "\n", "é\u{85}", ""];
+    let sandbox = Sandbox::with(&[("my\ttypes.peq", "data T = A")]);
+    let mut command = sandbox.command("fuzz --only x --with 'my\ttypes.peq' -- sh -c");
+    let text = finish(command.args([script, "sh"]).args(words), b"").out;
+    let line = text.lines().find_map(|line| line.trim().strip_prefix("reproduce")).unwrap();
+    sandbox.write("again.sh", line);
+    for shell in ["sh", "bash"] {
+        sandbox.shell(&format!("rm words; {shell} again.sh")).exits(1).says("wrong");
+        assert_eq!(sandbox.read("words"), words.join("|") + "|");
     }
 }

@@ -132,3 +132,31 @@ fn a_wrong_path_is_not_a_parse_error() {
     sandbox.run("check other").exits(2).says("other has no .peq files");
     sandbox.run("check laws.peq --law b").exits(2).says("no law is named `b`");
 }
+
+#[test]
+fn a_slash_or_a_dot_in_a_term_does_not_make_it_a_path() {
+    let sandbox = Sandbox::with(&[]);
+    for term in ["filter (/= 1) [1,2]", "1/=2", "filter (/=1) [1]", "map (+1).tail", "id $ not.not"]
+    {
+        sandbox.run(&format!("eval --with prelude '{term}'")).exits(0);
+    }
+    sandbox.run("eval 'filter (/= 1) [1,2]'").exits(0);
+    sandbox.run("eval '(/= 1'").exits(2).says("<term>:1:");
+    sandbox.run("check 'K (/= 1) id <= Bot'").exits(1);
+    for path in ["../no/term", "my terms (old)/a", "no/", "a-b/c_d", "my term.txt"] {
+        sandbox.run(&format!("eval '{path}'")).exits(2).says("no such file or folder");
+    }
+    sandbox.run("eval not.not").exits(2).says("put it in parentheses");
+}
+
+#[test]
+fn an_editors_lock_link_is_passed_over() {
+    let sandbox = Sandbox::with(&[("laws/a.peq", "law a: K ~ K"), ("mine/a.txt", "x")]);
+    sandbox.shell("ln -s ann@host.1 laws/.#a.peq; ln -s ann@host.1 mine/.#a.txt").exits(0);
+    sandbox.run("check laws --size 3 --samples 10").exits(0);
+    sandbox.run("batch laws --out run --size 3 --samples 10").exits(0);
+    sandbox.run("fuzz --from mine --save mine --programs 1 -- cat").exits(3);
+    sandbox.shell("ln -s absent laws/b.peq; ln -s absent mine/b.txt").exits(0);
+    sandbox.run("check laws --size 3 --samples 10").exits(2).says("cannot read laws/b.peq");
+    sandbox.run("fuzz --from mine -- cat").exits(2).says("cannot read mine/b.txt");
+}

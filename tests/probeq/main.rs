@@ -20,6 +20,7 @@ mod limits;
 mod manual;
 mod nightly;
 mod optimisers;
+mod outputs;
 mod patterns;
 mod premises;
 mod proofs;

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 const INLINER: &str = "python3 inline.py";
 /// Drops the `Bot` of a choice between that and a variable.
-const DROPS_BOT: &str = r"sed -uE 's/(^|\()([a-z0-9]+) <\+> Bot($|\))/\1\2\3/'";
+pub const DROPS_BOT: &str = r"sed -uE 's/(^|\()([a-z0-9]+) <\+> Bot($|\))/\1\2\3/'";
 /// Correct, and changes every program.
-const WRAPS: &str = r"sed -uE 's/.*/(\\k9. k9) (&)/'";
+pub const WRAPS: &str = r"sed -uE 's/.*/(\\k9. k9) (&)/'";
 
 fn sandbox() -> Sandbox {
     let inliner = std::fs::read_to_string(project("docs/examples/inline.py")).unwrap();

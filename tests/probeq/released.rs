@@ -70,8 +70,8 @@ fn the_runs_report_and_replay() {
         assert!(sandbox.read("whole/report.html").contains("<svg"));
         sandbox.run("report stopped").exits(3).says(&format!("{left} laws still to check"));
         sandbox.run("replay whole").exits(0).says(&format!("{witnesses} witnesses")).says("0 not");
-        for run in ["stopped", "shard-0", "shard-1"] {
-            sandbox.run(&format!("replay {run}")).exits(0).says("0 not");
+        for (run, status) in [("stopped", 3), ("shard-0", 0), ("shard-1", 0)] {
+            sandbox.run(&format!("replay {run}")).exits(status).says("0 not");
         }
     }
 }

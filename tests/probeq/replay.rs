@@ -256,3 +256,35 @@ fn a_side_with_a_hole_is_rejected_and_not_drawn() {
         assert!(!sandbox.run("report run --format html").exits(1).out.contains("<svg"));
     }
 }
+
+#[test]
+fn a_run_that_lacks_records_is_not_passed() {
+    let (sandbox, record) = stored("law a: K ~ K2");
+    let whole = format!("{record}\n");
+    let replays = |reason: &str| {
+        for flags in ["", "--quiet", "--json", "--json --quiet"] {
+            sandbox.run(&format!("replay run {flags}")).exits(3).says(reason);
+        }
+    };
+    for (text, reason) in [
+        ("", "1 law still to check"),
+        (&whole[..50], "1 law still to check"),
+        (&format!("{whole}{}", &whole[..50]), "The last line of laws.jsonl is cut short"),
+    ] {
+        sandbox.write("run/laws.jsonl", text);
+        replays(reason);
+    }
+    std::fs::remove_file(sandbox.path("run/laws.jsonl")).unwrap();
+    replays("1 law still to check");
+    sandbox.write("laws.peq", "law a: seq x x ~ x");
+    sandbox.shell("rm -r run; probeq batch laws.peq --out run --calculus core").exits(2);
+    replays("There is no record of a");
+}
+
+#[test]
+fn quiet_still_says_what_was_checked_only_in_part() {
+    let (sandbox, honest) = stored(r"def twice = \f x. f (f x) law a: twice K ~ K");
+    assert_eq!(sandbox.run("replay run --quiet").exits(0).out, "");
+    replay(&sandbox, &with(&honest, &[("/definitions", Value::Null)]));
+    sandbox.run("replay run --quiet").exits(0).says("could not be checked as written");
+}

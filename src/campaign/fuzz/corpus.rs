@@ -6,35 +6,46 @@ use crate::generate::Language;
 use crate::surface::Source;
 use crate::syntax::{Calculus, Term};
 use sha2::{Digest, Sha256};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Reports and notes that may lie in a folder beside the programs.
 const OTHER_FILES: [&str; 7] = ["xml", "json", "jsonl", "md", "html", "log", "peq"];
 
-/// Those of a file, or of all files in a folder and below it, in the order of their names.
-pub(crate) fn read_programs(path: &Path, language: &Language) -> Result<Vec<Term>> {
-    let is_wanted = |entry: &walkdir::DirEntry| {
-        let is_other = entry
-            .path()
-            .extension()
-            .is_some_and(|end| OTHER_FILES.iter().any(|other| end == *other));
-        entry.depth() == 0 || !(is_other || entry.file_name().to_string_lossy().starts_with('.'))
+/// `root` if it is no folder, or else the files of programs below it, in the order of their names.
+pub(crate) fn program_files(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {
+    let is_wanted = move |path: &Path| holds_programs(path.strip_prefix(root).unwrap_or(path));
+    let entries = walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    entries.filter_entry(move |entry| is_wanted(entry.path())).filter_map(
+        move |entry| match entry {
+            Ok(entry) => {
+                let kind = entry.file_type();
+                let is_read = kind.is_file() || (entry.depth() == 0 && !kind.is_dir());
+                is_read.then(|| Ok(entry.into_path()))
+            }
+            // A link that leads nowhere, such as an editor's lock, comes here without being filtered.
+            Err(cause) => {
+                let path = cause.path().unwrap_or(root);
+                let why = cause.io_error().map_or_else(|| cause.to_string(), ToString::to_string);
+                is_wanted(path).then(|| Err(Error::io("read", path, why)))
+            }
+        },
+    )
+}
+
+/// Whether a file with this path below a folder of programs is read.
+pub(crate) fn holds_programs(below: &Path) -> bool {
+    let is_other = |name: &Path| {
+        name.as_os_str().as_encoded_bytes().starts_with(b".")
+            || name.extension().is_some_and(|end| OTHER_FILES.iter().any(|other| end == *other))
     };
+    !below.iter().map(Path::new).any(is_other)
+}
+
+/// Those of all the [`program_files`] of `root`.
+pub(crate) fn read_programs(root: &Path, language: &Language) -> Result<Vec<Term>> {
     let mut programs = Vec::new();
-    for entry in walkdir::WalkDir::new(path)
-        .follow_links(true)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(is_wanted)
-    {
-        let entry = entry.map_err(|cause| match cause.io_error() {
-            Some(inner) => Error::io("read", cause.path().unwrap_or(path), inner),
-            None => Error::io("read", path, cause),
-        })?;
-        if entry.file_type().is_dir() {
-            continue;
-        }
-        let file = Source::open(entry.path())?;
+    for path in program_files(root) {
+        let file = Source::open(&path?)?;
         for (index, line) in file.text.lines().enumerate() {
             if line.split("--").next().is_some_and(|code| !code.trim().is_empty()) {
                 // Only an error needs to know its line.
@@ -66,17 +77,9 @@ pub(crate) fn read_program(origin: &str, text: &str, language: &Language) -> Res
     Err(source.error(start..source.text.len(), format!("this program {fault}")).hint(hint))
 }
 
-/// Keeps the program of `finding` in `folder`, under a name that follows from its text.
-pub(crate) fn save(finding: &Finding, folder: &Path) -> Result<()> {
-    let line = format!("{}\n", finding.program.spelled_out());
-    let digest = format!("{:.12x}", Sha256::digest(&line));
-    let path = folder.join(format!("{}-{digest}.txt", finding.fault.name()));
-    // Shards may share the folder, and none may come upon half a file.
-    let write = || {
-        std::fs::create_dir_all(folder)?;
-        let part = folder.join(format!(".{digest}-{}", std::process::id()));
-        std::fs::write(&part, line)?;
-        std::fs::rename(part, &path)
-    };
-    write().map_err(|cause| Error::io("write", &path, cause))
+/// A name for the file that keeps the program of `finding`, which follows from its text; and that text.
+pub(crate) fn as_saved(finding: &Finding) -> (String, String) {
+    let program = finding.program.spelled_out().to_string();
+    let digest = Sha256::digest(format!("{program}\n"));
+    (format!("{}-{digest:.12x}", finding.fault.name()), program)
 }

@@ -18,7 +18,7 @@ mod trial;
 
 #[cfg(unix)]
 pub(crate) use child::Child;
-pub(crate) use corpus::{read_program, read_programs, save};
+pub(crate) use corpus::{as_saved, holds_programs, program_files, read_program, read_programs};
 pub(crate) use outcome::{Fault, Finding, Outcome, Summary, Unanswered};
 pub(crate) use pass::Function;
 
@@ -65,7 +65,7 @@ pub(crate) struct Fuzz<'a> {
     pub keep_going: bool,
     pub clock: Clock,
     /// Is told how the run stands after each job.
-    pub notify: &'a (dyn Fn(&Outcome) -> Result<()> + Sync),
+    pub notify: &'a (dyn Fn(&Outcome) + Sync),
 }
 
 /// What the threads of a run share.
@@ -86,7 +86,6 @@ struct Sum {
     /// No later job matters.
     last_job: Option<u64>,
     is_over: bool,
-    error: Option<Error>,
 }
 
 impl Fuzz<'_> {
@@ -97,13 +96,13 @@ impl Fuzz<'_> {
     }
 
     /// On all threads of the current rayon pool, each with `passes` of its own.
-    pub fn run<P: Pass>(&self, passes: impl Fn() -> Vec<P> + Sync) -> Result<Outcome> {
+    pub fn run<P: Pass>(&self, passes: impl Fn() -> Vec<P> + Sync) -> Outcome {
         let ledger = Ledger::default();
         rayon::broadcast(|_| self.work(&mut passes(), &ledger));
         ledger.into_outcome(self)
     }
 
-    pub fn run_on_this_thread(&self, passes: &mut [impl Pass]) -> Result<Outcome> {
+    pub fn run_on_this_thread(&self, passes: &mut [impl Pass]) -> Outcome {
         let ledger = Ledger::default();
         self.work(passes, &ledger);
         ledger.into_outcome(self)
@@ -120,20 +119,22 @@ impl Fuzz<'_> {
                 .filter(|_| first < self.most_programs && !self.clock.expired());
             let Some(flag) = flag else { return };
             let bench = &mut Bench::new(self, passes, self.clock.clone().or_when(flag));
-            let entries = self.job(bench, first..self.most_programs.min(first + JOB), ledger, job);
-            ledger.enter(job, entries, self);
+            let numbers = first..self.most_programs.min(first + JOB);
+            let mut entries = Vec::new();
+            let error = self.job(bench, numbers, ledger, job, &mut entries).err();
+            ledger.enter(job, entries, error, self);
         }
     }
 
-    /// Tries the programs with these `numbers`.
+    /// Tries the programs with these `numbers`, and adds what came of each to `entries`.
     fn job(
         &self,
         bench: &mut Bench<'_, impl Pass>,
         numbers: std::ops::Range<u64>,
         ledger: &Ledger,
         job: u64,
-    ) -> Result<Vec<Entry>> {
-        let mut entries = Vec::<Entry>::new();
+        entries: &mut Vec<Entry>,
+    ) -> Result<()> {
         let mut changed = Vec::new();
         for number in numbers {
             let given = self.given.get(number as usize);
@@ -159,7 +160,7 @@ impl Fuzz<'_> {
                 break;
             }
         }
-        Ok(entries)
+        Ok(())
     }
 
     /// A new program, or a mutant of the user's or of those that were `changed` among the `tried`.
@@ -191,27 +192,25 @@ impl Ledger {
         self.sum.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn enter(&self, job: u64, entries: Result<Vec<Entry>>, fuzz: &Fuzz<'_>) {
+    fn enter(&self, job: u64, entries: Vec<Entry>, error: Option<Error>, fuzz: &Fuzz<'_>) {
         let mut sum = self.sum();
         sum.running.remove(&job);
-        let added = entries.and_then(|entries| {
-            sum.add(job, entries, fuzz);
-            (fuzz.notify)(&sum.outcome)
-        });
-        sum.error = sum.error.take().or(added.err());
-        if sum.is_over || sum.error.is_some() {
+        sum.add(job, entries, fuzz);
+        sum.outcome.error = sum.outcome.error.take().or(error);
+        (fuzz.notify)(&sum.outcome);
+        if sum.is_over || sum.outcome.error.is_some() {
             sum.end_with(0);
         }
     }
 
-    fn into_outcome(self, fuzz: &Fuzz<'_>) -> Result<Outcome> {
+    fn into_outcome(self, fuzz: &Fuzz<'_>) -> Outcome {
         let mut sum = self.sum.into_inner().unwrap_or_else(PoisonError::into_inner);
         // The time may have ended between two threads, so that a job before these was never begun.
         while let Some((job, entries)) = sum.waiting.pop_first() {
             sum.jobs = job;
             sum.add(job, entries, fuzz);
         }
-        sum.error.map_or(Ok(sum.outcome), Err)
+        sum.outcome
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a run comes to: its findings, and how much it has tried.
 
 use crate::check::Report;
+use crate::error::{Error, Result};
 use crate::generate::Trait;
 use crate::syntax::{Kind, Name, Term, builtin, deep};
 use indexmap::IndexMap;
@@ -90,6 +91,8 @@ pub(crate) struct Outcome {
     pub findings: IndexMap<(&'static str, usize, String), Finding>,
     pub summary: Summary,
     pub unanswered: Option<Unanswered>,
+    /// What cut the run short, such as a pass that could not be started. Earlier findings stand.
+    pub error: Option<Error>,
 }
 
 impl Fault {
@@ -114,6 +117,10 @@ impl Fault {
 }
 
 impl Outcome {
+    pub fn unless_failed(mut self) -> Result<Outcome> {
+        self.error.take().map_or(Ok(self), Err)
+    }
+
     pub(super) fn add(&mut self, entry: Entry) {
         let summary = &mut self.summary;
         summary.programs += 1;

@@ -1,18 +1,22 @@
 //! `probeq fuzz`
 
+mod outputs;
+mod quoting;
+
 use super::console::Console;
 use super::signals::Signals;
 use super::{flags, input};
 use crate::campaign::fuzz::{self, Fuzz, Outcome};
 use crate::error::{Error, Result};
 use crate::generate::Language;
-use crate::report::fuzz::Report;
+use crate::report::fuzz::{Report, unfinished_junit};
 use crate::report::{counted, grouped};
-use crate::runs::{Status, replace_file};
+use crate::runs::Status;
 use crate::search::Shard;
 use crate::surface::Protocol;
 use crate::syntax::{Calculus, Relation, Term};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use quoting::quoted;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -89,8 +93,26 @@ fn relation() -> impl TypedValueParser<Value = Relation> {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
+    let junit = args.junit.as_deref().map(|path| outputs::open_junit(path, args)).transpose()?;
+    let signals = Signals::default();
+    let (status, xml) = test_and_print(args, &signals, console).unwrap_or_else(|error| {
+        (console.complain(&error), unfinished_junit(&args.passes(), &error.summary()))
+    });
+    if let Some(junit) = junit {
+        // The reader of a pipe may never take it all.
+        signals.enforce(|| None);
+        junit.write(|write| write(xml?.as_bytes()))?;
+    }
+    Ok(signals.status().unwrap_or(status))
+}
+
+/// Gives the status and the JUnit XML. Once there is a finding, nothing keeps it from being reported.
+fn test_and_print(
+    args: &Args,
+    signals: &Signals,
+    console: &Console,
+) -> Result<(Status, Result<String>)> {
     let start = Instant::now();
-    let signals = Signals::catch()?;
     let is_counted = args.programs.is_some() || args.only.is_some();
     let time = args.time.or((!is_counted).then_some(USUAL_TIME));
     let clock = signals.clock().within(time);
@@ -101,17 +123,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     // A fix is tested however small the count.
     let most_programs = args.programs.unwrap_or(if args.only.is_some() { 0 } else { u64::MAX });
     let most_programs = most_programs.max(saved.len() as u64);
-    if let Some(folder) = args.junit.as_ref().filter(|path| path.is_dir()) {
-        return Err(
-            Error::new(format!("{} is a folder", folder.display())).hint("--junit takes a file")
-        );
-    }
+    args.save.as_deref().map(outputs::open_folder).transpose()?;
+    // Until here a signal ends the process at once, even while it reads a pipe.
+    signals.listen()?;
     let shard = args.shard.unwrap_or(Shard::WHOLE);
-    args.junit.iter().flat_map(|path| path.parent()).chain(args.save.as_deref()).try_for_each(
-        |folder| {
-            std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))
-        },
-    )?;
     let kept = AtomicUsize::new(0);
     let notify = |Outcome { findings, summary, .. }: &Outcome| {
         let by_count = (summary.programs * shard.count) as f64 / most_programs as f64;
@@ -122,15 +137,14 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             let [programs, found] = [programs, found].map(|(count, noun)| counted(count, noun));
             format!("{programs}, {} changed, {found}", grouped(summary.changed))
         });
-        // At once, so that a run which is killed keeps them.
+        // At once, so that a run which is killed keeps them. What fails here is tried again at the end.
         if let Some(folder) = &args.save {
             for finding in findings.values().skip(kept.swap(findings.len(), Ordering::Relaxed)) {
-                fuzz::save(finding, folder)?;
+                _ = outputs::save(finding, folder);
             }
         }
-        Ok(())
     };
-    notify(&Outcome::default())?;
+    notify(&Outcome::default());
     let mut bounds = Fuzz::usual_bounds().seed(args.seed);
     bounds.shard = shard;
     let fuzz = Fuzz {
@@ -145,35 +159,41 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         clock: clock.clone(),
         notify: &notify,
     };
-    let commands = args.commands();
-    let outcome = test(&fuzz, &commands, args.timeout)?;
-    notify(&outcome)?;
+    let mut outcome = test(&fuzz, &args.commands(), args.timeout);
+    if outcome.findings.is_empty() {
+        outcome = outcome.unless_failed()?;
+    }
+    let unsaved = args.save.iter().find_map(|folder| {
+        outcome.findings.values().find_map(|finding| outputs::save(finding, folder).err())
+    });
     let report = Report {
         fuzz: &fuzz,
         outcome: &outcome,
-        passes: commands.iter().map(|words| quoted(words.iter())).collect(),
+        passes: args.passes(),
         flags: args.flags(),
         seconds: start.elapsed().as_secs_f64(),
         is_whole: signals.status().is_none(),
     };
-    if let Some(path) = &args.junit {
-        replace_file(path, |write| write(report.junit()?.as_bytes()))?;
-    }
     let status = match (outcome.findings.len(), outcome.summary.changed) {
         (0, 0) => Status::Inconclusive,
         (0, _) if outcome.unanswered.is_some() => Status::Inconclusive,
         (0, _) => Status::Expected,
         _ => Status::Unexpected,
     };
-    if console.json {
-        report.json().try_for_each(|line| console.print(line))?;
-    } else if !console.quiet || status != Status::Expected {
-        console.print(report.text(console.columns))?;
-        if let Some(folder) = args.save.as_ref().filter(|_| status == Status::Unexpected) {
-            console.print(format!("Saved in {}", folder.display()))?;
+    let print = || {
+        if console.json {
+            return report.json().try_for_each(|line| console.print(line));
+        } else if !console.quiet || status != Status::Expected {
+            console.print(report.text(console.columns))?;
         }
-    }
-    Ok(signals.status().unwrap_or(status))
+        let is_saved = status == Status::Unexpected && unsaved.is_none();
+        let mut folder = args.save.iter().filter(|_| is_saved);
+        folder.try_for_each(|folder| console.print(format!("Saved in {}", folder.display())))
+    };
+    let unprinted = print().err();
+    let errors = [&outcome.error, &unsaved, &unprinted].into_iter().flatten();
+    let status = errors.map(|error| console.complain(error)).fold(status, Status::max);
+    Ok((status, report.junit()))
 }
 
 /// Those that must be tried, and the user's own.
@@ -196,7 +216,7 @@ fn programs(args: &Args, language: &Language) -> Result<[Vec<Term>; 2]> {
 }
 
 #[cfg(unix)]
-fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], timeout: Duration) -> Result<Outcome> {
+fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], timeout: Duration) -> Outcome {
     let protocol = &fuzz.language.protocol;
     fuzz.run(|| {
         commands.iter().map(|command| fuzz::Child::new(command, protocol, timeout)).collect()
@@ -204,8 +224,10 @@ fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], timeout: Duration) -> Result<
 }
 
 #[cfg(not(unix))]
-fn test(_: &Fuzz<'_>, _: &[&[OsString]], _: Duration) -> Result<Outcome> {
-    Err(Error::new("`fuzz` needs the process groups of a Unix system").hint("run it in WSL"))
+fn test(_: &Fuzz<'_>, _: &[&[OsString]], _: Duration) -> Outcome {
+    let error =
+        Error::new("`fuzz` needs the process groups of a Unix system").hint("run it in WSL");
+    Outcome { error: Some(error), ..Outcome::default() }
 }
 
 impl Args {
@@ -214,19 +236,18 @@ impl Args {
         passes.chain((!self.command.is_empty()).then_some(&self.command[..])).collect()
     }
 
+    /// The command of each pass, as a shell would take it.
+    fn passes(&self) -> Vec<String> {
+        self.commands().into_iter().map(quoted).collect()
+    }
+
     /// Those that a command needs to reproduce a finding, each with a space before it.
     fn flags(&self) -> String {
         let calculus =
             (self.calculus != Calculus::Extended).then(|| format!(" --calculus {}", self.calculus));
         let relation = (self.relation != Relation::Equivalent)
             .then(|| format!(" --relation '{}'", self.relation));
-        let with = self.with.iter().map(|path| format!(" --with {}", quoted([path].iter())));
+        let with = self.with.iter().map(|path| format!(" --with {}", quoted([path])));
         calculus.into_iter().chain(relation).chain(with).collect()
     }
-}
-
-/// As a shell would take them.
-fn quoted(words: impl Iterator<Item = impl AsRef<std::ffi::OsStr>>) -> String {
-    let words = Vec::from_iter(words.map(|word| word.as_ref().to_string_lossy().into_owned()));
-    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "))
 }
