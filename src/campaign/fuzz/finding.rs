@@ -5,7 +5,7 @@ use super::pass::Pass;
 use super::trial::{Bench, Failure, Judgement, Scrutiny, instances};
 use super::{Fuzz, shrink};
 use crate::check::{Check, Report};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::generate::Case;
 use crate::kernel::{Interval, Test};
 use crate::search::{Bounds, Exhibit, Polisher, Shard};
@@ -23,13 +23,22 @@ const GRACE: Duration = Duration::from_millis(400);
 const PATIENCE: (u32, Duration) = (4, Duration::from_millis(200));
 
 impl<P: Pass> Bench<'_, P> {
-    /// None if the kernel cannot confirm that a result is wrong.
-    pub fn finding(&mut self, failure: Failure, number: u64) -> Result<Option<Finding>> {
+    /// None if the kernel cannot confirm that a result is wrong. If the pass can no longer be asked,
+    /// the finding is not shrunk, and comes with the error that says why.
+    pub fn finding(
+        &mut self,
+        failure: Failure,
+        number: u64,
+    ) -> Result<(Option<Finding>, Option<Error>)> {
         let searching = self.clock.clone();
         self.clock = searching.with_grace(GRACE);
-        let small = self.shrink(failure.clone())?;
+        let small = self.shrink(failure.clone());
         self.clock = searching.with_grace(GRACE);
-        let (small, repeats) = self.repeated(small, &failure)?;
+        let ((small, repeats), error) = match small.and_then(|small| self.repeated(small, &failure))
+        {
+            Ok(repeated) => (repeated, None),
+            Err(error) => ((failure.clone(), true), Some(error)),
+        };
         let nodes = nodes(&failure.program);
         let mut finding = None;
         for Failure { pass, program, fault, context, errors } in [small, failure] {
@@ -56,7 +65,7 @@ impl<P: Pass> Bench<'_, P> {
             break;
         }
         self.clock = searching;
-        Ok(finding)
+        Ok((finding, error))
     }
 
     fn patience(&self, pass: usize) -> Option<Duration> {

@@ -149,13 +149,16 @@ impl Fuzz<'_> {
                 }
             };
             changed.extend(entry.changed.contains(&true).then_some(program));
+            let mut error = None;
             if let Some(failure) = failure {
-                entry.finding = bench.finding(*failure, number)?;
+                (entry.finding, error) = bench.finding(*failure, number)?;
                 entry.unsettled |= entry.finding.is_none();
             }
             let is_last = entry.finding.is_some() && !self.keep_going;
             entries.push(entry);
-            if is_last {
+            if let Some(error) = error {
+                return Err(error);
+            } else if is_last {
                 ledger.sum().end_with(job);
                 break;
             }
