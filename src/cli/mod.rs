@@ -25,11 +25,17 @@ use std::process::ExitCode;
 
 /// The whole of the `probeq` binary. Not part of the library's interface.
 pub fn command_line() -> ExitCode {
-    let matches = Cli::command().color(color_asked_for()).try_get_matches();
+    // The help is printed while the flags are parsed, so this one is looked for first.
+    let color = unparsed_value("--color").and_then(|when| when.parse::<ColorChoice>().ok());
+    let matches = Cli::command().color(color.unwrap_or_default()).try_get_matches();
     let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(usage) => {
             let _ = usage.print();
+            if let Some(path) = unparsed_value("--junit").filter(|_| usage.use_stderr()) {
+                // The mistake in the flags is the error to report.
+                _ = fuzz::withdraw_junit(path.as_ref());
+            }
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
@@ -38,15 +44,14 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(status.unwrap_or_else(|error| console.complain(&error)).code())
 }
 
-/// The help is printed while the flags are parsed, so `--color` is looked for first.
-fn color_asked_for() -> ColorChoice {
+/// The last value of `flag`, even on a command line that does not parse.
+fn unparsed_value(flag: &str) -> Option<String> {
     let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
     let words: Vec<String> = words.take_while(|word| word != "--").collect();
-    let asked = words.iter().enumerate().rev().find_map(|(index, word)| match word.as_str() {
-        "--color" => words.get(index + 1).map(String::as_str),
-        _ => word.strip_prefix("--color="),
-    });
-    asked.and_then(|when| when.parse().ok()).unwrap_or_default()
+    words.iter().enumerate().rev().find_map(|(index, word)| match word.strip_prefix(flag)? {
+        "" => words.get(index + 1).cloned(),
+        rest => rest.strip_prefix('=').map(String::from),
+    })
 }
 
 fn run(cli: Cli, console: &Console) -> Result<Status> {

@@ -315,6 +315,13 @@ pub(crate) fn unfinished_junit(passes: &[String], error: &str) -> Result<String>
     })
 }
 
+/// Whether `text` begins as the JUnit XML of `fuzz` does.
+pub(crate) fn is_fuzz_junit(text: &str) -> bool {
+    let starts = ["<?xml ", "<testsuites name=\"probeq\" ", "<testsuite name=\"fuzz\" "];
+    let mut lines = text.lines();
+    starts.iter().all(|start| lines.next().is_some_and(|line| line.starts_with(start)))
+}
+
 fn render_junit(values: minijinja::Value) -> Result<String> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);

@@ -85,6 +85,8 @@ fn junit_is_none_of_the_inputs() {
         files.iter().for_each(|(name, text)| assert_eq!(sandbox.read(name), *text, "{arguments}"));
     }
     assert!(!sandbox.path("mine/later.txt").exists());
+    sandbox.run("fuzz --time soon --from mine --junit mine/a.txt -- cat").exits(2);
+    assert_eq!(sandbox.read("mine/a.txt"), "x\n");
     for _ in 0..2 {
         sandbox.run("fuzz --programs 1 --from mine --junit mine/fuzz.xml -- cat").exits(3);
     }
@@ -126,8 +128,12 @@ fn a_finding_outlasts_a_pass_that_can_no_longer_start() {
     sandbox
         .shell("chmod +x pass; probeq fuzz --from mine.txt --programs 2 --keep-going -- ./pass")
         .exits(2)
-        .says("1 finding. An error ended the run.")
+        .says("2 findings. An error ended the run.")
         .says("cannot start `./pass`");
+    // This one is gone before its finding can be put to a new process.
+    sandbox.write("pass", "#!/bin/sh\nrm $0; while read -r t; do echo Bot; done");
+    let output = sandbox.shell("chmod +x pass; probeq fuzz --only first -- ./pass");
+    output.exits(2).says("confirmed by the kernel").says("cannot start `./pass`");
 }
 
 #[test]
@@ -148,6 +154,7 @@ fn no_passing_junit_outlives_a_run_that_did_not_end() {
     let sandbox = Sandbox::with(&[]);
     for (rest, error) in [
         ("-- ./absent", "cannot start"),
+        ("--time soon -- cat", "a mistake in its flags"),
         ("--with absent.peq -- cat", "no such file"),
         ("-- sh -c 'kill -KILL $PPID'", "it was killed"),
     ] {

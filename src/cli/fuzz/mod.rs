@@ -3,6 +3,8 @@
 mod outputs;
 mod quoting;
 
+pub(super) use outputs::withdraw_junit;
+
 use super::console::Console;
 use super::signals::Signals;
 use super::{flags, input};

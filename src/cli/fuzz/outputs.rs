@@ -3,7 +3,7 @@
 use super::Args;
 use crate::campaign::fuzz::{self, Finding};
 use crate::error::{Error, Result};
-use crate::report::fuzz::unfinished_junit;
+use crate::report::fuzz::{is_fuzz_junit, unfinished_junit};
 use crate::runs::{Destination, create_folder, real_path, refuse_inputs, try_folder, write_file};
 use crate::surface::with_imports;
 use std::ffi::OsStr;
@@ -32,6 +32,16 @@ pub(super) fn open_junit(path: &Path, args: &Args) -> Result<Destination> {
         junit.write(|write| write(unfinished_junit(&args.passes(), UNFINISHED)?.as_bytes()))?;
     }
     Ok(junit)
+}
+
+/// Puts an error in place of an earlier run's result, after a mistake in the flags. The inputs are
+/// not known then, so only a file that `fuzz` has written is touched.
+pub(in crate::cli) fn withdraw_junit(path: &Path) -> Result<()> {
+    if !path.is_file() || !std::fs::read_to_string(path).is_ok_and(|text| is_fuzz_junit(&text)) {
+        return Ok(());
+    }
+    let error = "The run did not start, because of a mistake in its flags.";
+    write_file(path, |write| write(unfinished_junit(&["probeq fuzz".into()], error)?.as_bytes()))
 }
 
 /// Creates the folder of `--save`, and fails unless a finding could be kept there.
