@@ -60,7 +60,7 @@ impl Report {
         [self.record.conclusion.slack.le, self.record.conclusion.slack.ge]
     }
 
-    /// The most by which a smaller side could exceed the larger, in the contexts that needed the
+    /// The most by which a smaller side could exceed the larger, as a part of itself, in the contexts that needed the
     /// tolerance or are in doubt. None if there is no such context.
     pub fn gap(&self) -> Option<&BigRational> {
         self.record.conclusion.gap.as_ref().map(|gap| &gap.0)

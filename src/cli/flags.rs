@@ -51,7 +51,7 @@ pub(super) struct Search {
     #[arg(long, value_name = "N", value_parser = steps())]
     #[arg(default_value_t = Bounds::default().steps)]
     steps: u64,
-    /// Settle a context that stays open if the sides can differ by at most this there; 0 for none
+    /// Settle a context that stays open if the sides can differ by at most this part there; 0 for none
     #[arg(long, value_name = "GAP", value_parser = tolerance, default_value = "1e-6")]
     tolerance: Fraction,
     /// Random tests; the guided search and the instances of a schema scale with it [default:

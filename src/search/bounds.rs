@@ -119,7 +119,7 @@ impl Bounds {
     }
 
     /// A context whose intervals stay open counts as settled if the smaller side can exceed the
-    /// larger by no more than this. The default is 1e-6. What is not between 0 and 1 counts as 0.
+    /// larger by no more than this part of itself. The default is 1e-6. What is not between 0 and 1 counts as 0.
     pub fn tolerance(self, most: f64) -> Bounds {
         let none = || Fraction(BigRational::default());
         Bounds { tolerance: tolerance(&format!("{most:e}")).unwrap_or_else(|_| none()), ..self }

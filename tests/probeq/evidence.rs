@@ -1,8 +1,6 @@
-//! What was cut short, says nothing, or is contradicted by deeper figures is no agreement.
+//! An agreement is earned: the limits are close, the results were looked at, and what is claimed was run.
 
-use crate::support::{SMALL, check, lacks, pipe, run};
-use num_rational::BigRational;
-use serde_json::Value;
+use crate::support::{SMALL, check, fraction, lacks, pipe, run};
 
 /// Walks on the numbers that end at 0, by the chance of a step up. Each step reads the whole number,
 /// so they have no finite system of equations.
@@ -13,16 +11,11 @@ def fair 0 = ()
 def fair (S n) = seq (whole n) (fair n <+> fair (S (S n)))
 def high 0 = ()
 def high (S n) = seq (whole n) (high (S (S n)) <+3/4+> high n)
-def third 0 = ()
-def third (S n) = seq (whole n) (third (S (S n)) <+2/3+> third n)
 def slight 0 = ()
 def slight (S n) = seq (whole n) (slight (S (S n)) <+33/64+> slight n)
 ";
+const FAIR_WALK: &str = "import prelude; w 0 = (); w (S n) = w n <+> w (S (S n)); ";
 const SMALLEST: &str = "--size 2 --samples 0";
-
-fn walk(law: &str, flags: &str) -> Value {
-    check(&format!("{WALKS}{law}"), flags)
-}
 
 #[test]
 fn a_comparison_that_was_cut_short_in_the_one_context_is_inconclusive() {
@@ -31,29 +24,113 @@ fn a_comparison_that_was_cut_short_in_the_one_context_is_inconclusive() {
         let flags =
             format!("--depth {depth} --samples 0 --context 'if equal [.] 0 then id else Bot'");
         let record = check(law, &flags);
-        assert_eq!([&record["doubt"], &record["raise"]], ["undecided", "--steps"]);
+        assert_eq!([&record["doubt"], &record["raise"]], ["unsettled", "--steps"]);
     }
     run("check 'K <+> K ~ K' --context 'K2 [.]'").exits(0);
     run(r"check 'f <= \x. f x' --context 'K2 [.]'").exits(0).says("does not refute the law");
 }
 
 #[test]
-fn figures_beyond_the_depth_that_speak_against_a_law_make_it_inconclusive() {
-    for law in ["slight 1 ~ fair 1", r"\u. slight 1 >= \u. fair 1"] {
-        let record = walk(law, "--size 3 --samples 0");
-        assert_eq!(record["doubt"], "contradicted", "{law}");
-        assert!(lacks(&record, "raise"));
-    }
-    assert_eq!(walk("slight 1 <= fair 1", SMALLEST)["verdict"], "agrees");
+fn limits_that_stay_apart_are_no_agreement_in_any_form_of_output() {
+    let law = format!("{WALKS}slight 1 <= fair 1");
+    let record = check(&law, SMALLEST);
+    assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unsettled"]);
+    assert!(fraction(&record["gap"]) > fraction(&record["bounds"]["tolerance"]));
+    assert!(lacks(&record["slack"], "le"));
+    let report = pipe(&format!("check - {SMALLEST}"), &law);
+    assert!(!report.exits(3).says("may differ by up to").out.contains("false"));
+    pipe(&format!("check - {SMALLEST} --quiet"), &law).exits(3).says("inconclusive");
 }
 
 #[test]
-fn evidence_of_nothing_is_inconclusive_until_the_depth_is_raised() {
-    let law = "fair 12 <= fair 10";
-    let record = walk(law, SMALLEST);
-    assert_eq!([&record["doubt"], &record["raise"]], ["vacuous", "--depth"]);
-    assert!(lacks(&record["slack"], "le"));
-    assert_eq!(walk(law, &format!("{SMALLEST} --depth 16"))["verdict"], "agrees");
+fn the_tolerance_is_a_part_of_the_probability() {
+    // Each converges with the chance 2^-24, and the equal lower ends of an open chain hide that.
+    let rare = "rare 0 x = x; rare (S n) x = rare n x <+> Bot; wait n = seq n (() <+> wait (S n));";
+    let law = format!("{rare} rare 24 True ~ seq (wait 0) (rare 24 False)");
+    assert_eq!(check(&law, SMALL)["verdict"], "refuted");
+}
+
+#[test]
+fn an_observer_is_found_from_the_end_of_a_long_walk() {
+    for law in [
+        "(True, seq (w 30) K) ~ (True, seq (w 30) K2)",
+        "seq (w 9) (f (), f ()) ~ seq (w 9) (let z = f () in (z, z))",
+        "seq (w 30) (True <+0.99+> even n) ~ seq (w 30) True where total(n)",
+    ] {
+        assert_eq!(check(&format!("{FAIR_WALK}{law}"), SMALLEST)["verdict"], "refuted", "{law}");
+    }
+}
+
+#[test]
+fn equations_earn_an_agreement_for_data_but_not_for_functions() {
+    let verdict = |law| check(&format!("{FAIR_WALK}{law}"), SMALLEST);
+    assert_eq!(verdict("w n ~ () where total(n)")["verdict"], "agrees");
+    let record = verdict(r"seq (w 30) not ~ seq (w 5) (\b -> xor b True)");
+    assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unread"]);
+}
+
+#[test]
+fn bot_and_choices_are_tried_beside_total_inputs_that_are_hard_to_find() {
+    let law = |left: &str, right: &str| {
+        let side = |rare| format!("(if m + n == 37 && m - n == 11 then {rare} else (True, True))");
+        check(&format!("import prelude; {} ~ {} where total(m, n)", side(left), side(right)), "")
+    };
+    assert_eq!(law("(seq y True, True)", "(True, True)")["verdict"], "refuted");
+    assert_eq!(law("(f (), f ())", "let z = f () in (z, z)")["verdict"], "refuted");
+    pipe(&format!("check - {SMALL}"), "import prelude; seq y (n + 0) ~ seq y n where total(n)")
+        .says("no size is covered with `Bot` or a choice");
+}
+
+#[test]
+fn a_total_function_may_call_unless_it_has_a_negatively_recursive_type() {
+    let types = "import prelude; data D = D (D -> Bool); data IO = Ret Bool | Get (Bool -> IO);";
+    for law in [
+        r"(f not, D (\_ -> True)) ~ (f id, D (\_ -> True)) where total(f), f :: (Bool -> Bool) -> Bool",
+        "f (Get Ret) ~ f (Get (Ret . not)) where total(f), f :: IO -> Bool",
+    ] {
+        assert_eq!(check(&format!("{types} {law}"), SMALL)["verdict"], "refuted", "{law}");
+    }
+    let looping =
+        r"let x = (\d -> case d of { D k -> k d }) (D (\d -> case d of { D k -> k d })) in [.]";
+    let hidden =
+        r"let x = case N (\e -> case e of { E (N k) -> k e }) of { N k -> k (E (N k)) } in [.]";
+    for context in [looping, hidden] {
+        let law = format!(
+            "{types} data N a = N (a -> Bool); data E = E (N E); seq x True ~ True where total(x)"
+        );
+        pipe(&format!("check - --context '{context}'"), law).exits(2).says("to a total term");
+    }
+}
+
+#[test]
+fn a_small_input_that_is_given_up_counts_against_an_agreement() {
+    let grow = "import prelude; grow n = seq (n == n) (grow (S n));";
+    let flags = "--strategy enumerate --samples 3000 --steps 100 --size 0";
+    for law in ["(n /= 13 || grow 0) ==> (n == 13) ~ False", "(n < 13 || grow 0) ~ True"] {
+        let record = check(&format!("{grow} {law} where total(n)"), flags);
+        assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "blind"], "{law}");
+    }
+}
+
+#[test]
+fn exact_distributions_settle_a_closed_law() {
+    let verdict = |law| check(&format!("import prelude; {law}"), SMALLEST)["verdict"].clone();
+    assert_eq!(verdict("mod (upto 269) 135 ~ upto 134"), "agrees");
+    assert_eq!(verdict("mod (upto 268) 135 ~ upto 134"), "refuted");
+}
+
+#[test]
+fn prove_withholds_a_proof_of_a_law_that_no_input_meets() {
+    run("prove 'n < 0 ==> True ~ False where total(n)'").exits(3).says("meets the premise");
+    let stream = "data Stream = More Bool Stream; first (More b _) = b; seq s (first s) ~ first s where total(s)";
+    assert_eq!(pipe("prove - --json", stream).exits(3).json()["doubt"], "nothing-tried");
+    run("prove 'n < 1 ==> n ~ 0 where total(n)'").exits(0);
+}
+
+#[test]
+fn prove_heeds_an_expected_refutation() {
+    pipe("prove -", "law a: id K ~ K\n  expect refuted").exits(1).says("expected   refuted");
+    pipe("prove -", "law a: K2 ~ K\n  expect refuted").exits(0).says("not proved");
 }
 
 #[test]
@@ -61,15 +138,6 @@ fn a_run_that_ends_before_its_smallest_context_is_inconclusive() {
     let record =
         check("import prelude; less (mod (upto 255) 7) 5 ~ True <+5/7+> False", "--time 1ms");
     assert_eq!([&record["doubt"], &record["raise"]], ["out-of-time", "--time"]);
-}
-
-#[test]
-fn an_agreement_is_within_its_tolerance_whatever_the_other_direction_leaves_open() {
-    let record = walk("third 1 ~ () <+> Bot", SMALLEST);
-    assert_eq!(record["verdict"], "agrees");
-    let [gap, tolerance] = [&record["gap"], &record["bounds"]["tolerance"]]
-        .map(|fraction| fraction.as_str().unwrap().parse::<BigRational>().unwrap());
-    assert!(gap <= tolerance, "{gap}");
 }
 
 #[test]

@@ -150,7 +150,7 @@ fn a_context_that_is_given_up_is_not_covered() {
     // Here the loop is the law's own, however few contexts come to it.
     let endless = r"(\x. x (\y. x (id y))) (\x. x (\y. x (id y)))";
     let record = check(&format!(r"\a b c d. {endless} <= \a b c d. Bot"), "--size 9 --samples 0");
-    assert_eq!([&record["doubt"], &record["bounds"]["size"]], [&json!("blind"), &json!(8)]);
+    assert_eq!([&record["doubt"], &record["bounds"]["size"]], [&json!("unsettled"), &json!(8)]);
 }
 
 #[test]

@@ -345,6 +345,14 @@ impl Sketch {
         Some(self.roots.get(index).copied().unwrap_or_else(grown))
     }
 
+    /// The nodes of its slots, its inputs and its observer, parents first.
+    pub fn open_nodes(&self) -> impl Iterator<Item = Code> {
+        let mut pending = self.roots.clone();
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|&at| pending.extend(self.program[at].children()))
+        })
+    }
+
     /// A copy without the parts that are not `needed`.
     pub fn save(&self, needed: impl Fn(Code) -> bool) -> Saved {
         let mut saved = Vec::new();

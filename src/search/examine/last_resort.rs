@@ -12,7 +12,9 @@ use num_rational::BigRational;
 use num_traits::Zero;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-/// The work for solving one context, which is some seconds.
+/// The work for solving the context that is in doubt, which is a few seconds, and for one in which
+/// the distributions are known to differ.
+const DOUBTFUL_WORK: u64 = 400_000_000;
 const SOLVING_WORK: u64 = 2_000_000_000;
 
 /// `is_whole_law` says that the law has no other member.
@@ -40,7 +42,7 @@ pub(super) fn run(
     // Who asks for fewer samples wants an answer sooner.
     let samples = search.bounds.samples.unwrap_or(Bounds::SAMPLES).min(Bounds::SAMPLES);
     doubtful.map_or(Continue(()), |case| {
-        solve(worker, case.clone(), SOLVING_WORK / Bounds::SAMPLES * samples)
+        solve(worker, case.clone(), DOUBTFUL_WORK / Bounds::SAMPLES * samples)
     })
 }
 

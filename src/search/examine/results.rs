@@ -5,8 +5,8 @@
 //! them, and an observer is looked for from their ends.
 
 use super::weigh;
-use crate::generate::{Sketch, Stream};
-use crate::machine::{Limit, Reach, estimate};
+use crate::generate::{Purity, Sketch, Stream, Template};
+use crate::machine::{Limit, Op, Reach, estimate};
 use crate::search::compare::patience::{MORE_STEPS, Patience, is_tame};
 use crate::search::lanes::probe::Site;
 use crate::search::read::observer::{self, Step};
@@ -14,7 +14,9 @@ use crate::search::read::readout::ARGUMENTS;
 use crate::search::read::study::{Growth, IfLost, Study};
 use crate::search::worker::{Halt, Worker};
 use crate::search::{Example, Search};
-use rustc_hash::FxHashSet;
+use crate::syntax::Key;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::ops::ControlFlow::{self, Continue};
 
 /// The inputs whose results must be looked at, which the members of a law share, and the moves
@@ -52,8 +54,8 @@ struct Examination<'a, 'w> {
     has_lost: bool,
     /// The work at which the further inputs end, once they have begun.
     end: u64,
-    /// The tests, as text, whose lost results were looked at with more effort.
-    recovered: FxHashSet<String>,
+    /// For the sides and inputs whose lost results have had more effort, what those may need.
+    recovered: FxHashMap<([Key; 2], Vec<Op>), Vec<Site>>,
 }
 
 /// Leaves an example in the tally if some results stay unread.
@@ -61,7 +63,7 @@ pub(super) fn run(worker: &mut Worker<'_>) -> ControlFlow<Halt> {
     let search = worker.search;
     let rng = &mut search.stream(Stream::Examination, search.number as u64);
     let required = (SMALL_INPUTS as f64 * search.share).ceil() as u64;
-    let recovered = FxHashSet::default();
+    let recovered = FxHashMap::default();
     let mut all =
         Examination { worker, inputs: 0, required, has_lost: false, end: u64::MAX, recovered };
     let mut bare = None::<Vec<Site>>;
@@ -115,33 +117,58 @@ impl Examination<'_, '_> {
         let most_work = self.worker.comparer.machine.work + FIRST_WORK;
         let finding = Study { reach, most_work, ..study }.read(self.worker, sketch)?;
         self.has_lost |= finding.lost.is_some();
+        let mut sites = finding.sites;
         if let Some(steps) = finding.lost.filter(|_| self.is_required()) {
-            self.recover(study, sketch, &steps)?;
+            let more = self.recover(study, sketch, &steps)?;
+            sites = sites.into_iter().chain(more).unique_by(|site| site.at).collect();
         }
-        Continue(finding.sites)
+        Continue(sites)
     }
 
     /// Looks with more effort at the results that `steps` have lost, unless the input is to blame.
-    fn recover(&mut self, study: Study<'_>, sketch: &Sketch, steps: &[Step]) -> ControlFlow<Halt> {
+    /// Goes on with the parts of the input that they may need, which random paths can have missed.
+    fn recover(
+        &mut self,
+        study: Study<'_>,
+        sketch: &Sketch,
+        steps: &[Step],
+    ) -> ControlFlow<Halt, Vec<Site>> {
         let Search { instances, bounds, clock, .. } = *self.worker.search;
-        let case = |steps| observer::case(study.template, &sketch.program, steps);
-        let input = case(&[]);
-        let text = format!(
-            "{} {:?}",
-            input.context,
-            instances.sides(&input.assignment).map(|side| side.to_string())
-        );
-        if !is_tame(&input, study.template.free.iter().chain(&instances.free))
-            || !self.recovered.insert(text)
-        {
-            return Continue(());
+        let case = observer::case(study.template, &sketch.program, steps);
+        let inputs = sketch.open_nodes().map(|at| sketch.program[at].op).collect_vec();
+        let is_tame = is_tame(&case, study.template.free.iter().chain(&instances.free));
+        let key = (instances.sides(&case.assignment).map(|side| side.key()), inputs);
+        if let Some(sites) = self.recovered.get(&key) {
+            return Continue(sites.clone());
+        } else if !is_tame {
+            return Continue(Vec::new());
         }
+        let sites = self.read_harder(study, sketch)?;
+        if sites.is_none() && steps.len() <= DEEPEST {
+            let known =
+                instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
+            let example =
+                Example::new(self.worker.search, self.worker.job, case, known, Limit::Depth);
+            self.worker.tally.search.unread = Some(example);
+        }
+        Continue(self.recovered.entry(key).or_insert(sites.unwrap_or_default()).clone())
+    }
+
+    /// None if neither equations nor larger chains account for the results.
+    fn read_harder(
+        &mut self,
+        study: Study<'_>,
+        sketch: &Sketch,
+    ) -> ControlFlow<Halt, Option<Vec<Site>>> {
+        let Template { inputs, places, .. } = study.template;
+        // Equations do not tell whether a run has ended at an input that is `Bot`.
+        let mut purities = inputs.iter().chain(places.iter().map(|place| &place.purity));
+        let is_total = purities.all(|purity| *purity == Purity::Total);
         let most_work =
             self.worker.allowance.min(self.worker.comparer.machine.work + WEIGHING_WORK);
-        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)?
-            || steps.len() > DEEPEST
-        {
-            return Continue(());
+        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)? && is_total {
+            let least = sketch.open_nodes().filter(|&at| sketch.is_least(at));
+            return Continue(Some(least.map(Site::of_least).collect()));
         }
         let (patience, most_work) = (Patience::UTMOST.steps, self.worker.allowance);
         for reach in FURTHER_REACHES {
@@ -149,14 +176,9 @@ impl Examination<'_, '_> {
                 Study { reach, patience, looks: LOOKS, most_work, if_lost: IfLost::Stop, ..study };
             let finding = study.read(self.worker, sketch)?;
             if finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST) {
-                return Continue(());
+                return Continue(Some(finding.sites));
             }
         }
-        let case = case(steps);
-        let known =
-            instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
-        let example = Example::new(self.worker.search, self.worker.job, case, known, Limit::Depth);
-        self.worker.tally.search.unread = Some(example);
-        Continue(())
+        Continue(None)
     }
 }

@@ -52,7 +52,7 @@ struct Scales<'a, 'w> {
     queued: usize,
     /// A pattern with less than this is not read further. It is set by the first look.
     negligible: Option<Masses>,
-    /// Whether every look so far has accounted for its mass, to within the tolerance.
+    /// Whether every look so far has accounted for its mass as data, to within the tolerance.
     is_accounted_for: bool,
 }
 
@@ -144,6 +144,8 @@ impl Scales<'_, '_> {
             }
         }
         if self.exceeds(&rest, &allowed) {
+            // It is called in the hope of a witness, but on too few arguments to be looked at.
+            self.is_accounted_for = false;
             self.queue(longer(Shape::Function, 1, rest));
         }
         // A place that may diverge would hide all those after it.
