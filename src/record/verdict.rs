@@ -127,7 +127,9 @@ impl Conclusion {
                 [direction.in_the_limit, direction.tolerated, direction.unsettled] == [0; 3];
             (compared && served && relation.claims(side)).then_some(direction.slack.unwrap_or(0))
         });
-        let is_closed = finding.is_conclusive() && state.unsettled.is_some();
+        // After a proof, a gap only matters to the evidence that a report shows beside it.
+        let is_tolerated = state.directions.iter().any(|direction| direction.tolerated > 0);
+        let is_closed = finding.is_conclusive() && (state.unsettled.is_some() || !is_tolerated);
         Conclusion {
             verdict,
             slack: slack.into(),
@@ -177,7 +179,11 @@ impl Doubt {
             (_, None | Some(Limit::Time)) => Some(Flag::Time),
             (_, Some(Limit::Steps)) => Some(Flag::Steps),
             (Doubt::Unsettled, _) if is_nearly_close => Some(Flag::Tolerance),
-            _ => finding.only_context.is_some().then_some(Flag::Steps),
+            // The states that one context may have grow with the steps.
+            (_, Some(Limit::Depth)) if finding.only_context.is_some() => {
+                (finding.tally.contexts.cut > 0).then_some(Flag::Steps)
+            }
+            _ => None,
         }
     }
 }

@@ -57,13 +57,17 @@ fn an_observer_is_found_from_the_end_of_a_long_walk() {
         "seq (w 9) (f (), f ()) ~ seq (w 9) (let z = f () in (z, z))",
         "seq (w 30) (True <+0.99+> even n) ~ seq (w 30) True where total(n)",
     ] {
-        assert_eq!(check(&format!("{FAIR_WALK}{law}"), SMALLEST)["verdict"], "refuted", "{law}");
+        assert_eq!(
+            check(&format!("{FAIR_WALK}{law}"), "--size 2 --samples 100")["verdict"],
+            "refuted",
+            "{law}"
+        );
     }
 }
 
 #[test]
 fn equations_earn_an_agreement_for_data_but_not_for_functions() {
-    let verdict = |law| check(&format!("{FAIR_WALK}{law}"), SMALLEST);
+    let verdict = |law| check(&format!("{FAIR_WALK}{law}"), "--size 2 --samples 100");
     assert_eq!(verdict("w n ~ () where total(n)")["verdict"], "agrees");
     let record = verdict(r"seq (w 30) not ~ seq (w 5) (\b -> xor b True)");
     assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unread"]);

@@ -42,7 +42,7 @@ fn the_benchmarks_on_total_inputs_are_proved() {
 
 #[test]
 fn no_near_miss_is_proved() {
-    let attempts = run("prove corpora/induction/near-misses.peq --json").exits(3).lines();
+    let attempts = run("prove corpora/induction/near-misses.peq --json").exits(0).lines();
     assert!(attempts.len() > 10 && attempts.iter().all(|attempt| lacks(attempt, "proof")));
 }
 

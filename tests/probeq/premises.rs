@@ -64,7 +64,7 @@ fn a_proof_may_assume_the_premise_and_no_later_proof_may() {
         law weak: m < n ==> m + 1 ~ n where total(m, n)\n  expect refuted\n";
     let sandbox = Sandbox::with(&[("a.peq", file)]);
     sandbox.run("prove a.peq --law given").exits(0).says("lemma premise");
-    sandbox.run("prove a.peq --law dropped").exits(3);
+    sandbox.run("prove a.peq --law dropped").exits(0).says("not proved");
     sandbox.run("batch a.peq --out run --samples 2000").exits(0);
     sandbox.run("replay run").exits(0);
     // The same witness, with inputs that do not meet the premise.

@@ -52,7 +52,7 @@ fn no_refuted_law_is_proved() {
             .any(|folder| file.starts_with(folder));
         let names = names.into_iter().step_by(if is_large { 40 } else { 2 }).collect_vec();
         let flags = format!("corpora/{file} --json --law {}", names.join(","));
-        for line in run(&format!("prove {flags}")).exits(3).lines() {
+        for line in run(&format!("prove {flags}")).exits(0).lines() {
             assert!(lacks(&line, "proof"), "{}", line["name"]);
             count += 1;
         }

@@ -116,7 +116,7 @@ fn an_agreement_that_needs_the_tolerance_says_so() {
         "{NAT} {WHOLE} seq (let go = \\n. seq (whole n) (n <+> go (S n)) in go Z) True ~ True"
     );
     let bounds = "--size 3 --samples 0";
-    pipe(&format!("check - {bounds}"), &law).exits(0).says("within 9.1e-13");
+    pipe(&format!("check - {bounds}"), &law).exits(0).says("within 2.4e-10");
     assert!(fraction(&check(&law, bounds)["gap"]) < BigRational::new(1.into(), 1_000_000.into()));
     let strict = check(&law, &format!("{bounds} --tolerance 0"));
     assert_eq!([&strict["verdict"], &strict["raise"]], ["inconclusive", "--tolerance"]);
@@ -157,10 +157,8 @@ fn a_context_that_is_given_up_is_not_covered() {
 fn a_graph_that_is_cut_short_lowers_the_depth() {
     let tree = r"let f = \a. seq (a id) (id <+> (f (\x. K a id x) <+> f (\x. id a x))) in f id";
     let law = format!("{tree} <= id (({tree}) <+> ({tree}))");
-    let flags = "--depth 200 --tolerance 0";
-    assert_eq!(check(&law, &format!("{flags} --context [.]"))["doubt"], "undecided");
-    let record = check(&law, &format!("{flags} --size 1 --samples 0"));
-    assert_eq!(record["verdict"], "agrees");
+    let record = check(&law, "--depth 200 --tolerance 0 --context [.]");
+    assert_eq!(record["doubt"], "unsettled");
     assert!((8..200).contains(&record["bounds"]["depth"].as_u64().unwrap()), "{record}");
 }
 

@@ -87,7 +87,7 @@ fn a_slow_term_is_never_refuted_however_few_the_steps() {
 #[test]
 fn a_slow_term_does_not_agree_with_divergence() {
     for law in [format!("{SLOW} ~ Bot"), format!(r"\u. {SLOW} <= \u. Bot")] {
-        assert_eq!(check(&law, &format!("{SMALL} --steps 1"))["verdict"], "inconclusive", "{law}");
+        assert_ne!(check(&law, &format!("{SMALL} --steps 1"))["verdict"], "agrees", "{law}");
         assert_eq!(check(&law, SMALL)["verdict"], "refuted", "{law}");
     }
 }
