@@ -440,7 +440,9 @@ fn sizes(record: &Record) -> String {
 
 pub(super) fn reason(doubt: Doubt) -> &'static str {
     match doubt {
-        Doubt::NothingTried => "no context was tried, for lack of an input, an instance or room in the bounds",
+        Doubt::NothingTried => {
+            "no context was tried, for lack of an input, an instance or room in the bounds"
+        }
         Doubt::Unmet => "no input was found that meets the premise",
         Doubt::Unconfirmed => {
             "the machine tells the sides apart, but the kernel could not confirm it"

@@ -67,12 +67,12 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
             }
         };
         let growth = Growth::new(SIZES[rng.random_range(0..SIZES.len())], rng);
-        growth.run(&mut sketch, sites, rng, |sketch| {
-            if left == 0 || worker.spent() {
-                return Continue(Vec::new());
-            }
+        let if_there_is_room = |sites, left, worker: &Worker<'_>| {
+            if left == 0 || worker.spent() { Vec::new() } else { sites }
+        };
+        growth.run(&mut sketch, if_there_is_room(sites, left, worker), rng, |sketch| {
             left -= 1;
-            Continue(study.read(worker, sketch)?.sites)
+            Continue(if_there_is_room(study.read(worker, sketch)?.sites, left, worker))
         })?;
     }
     Continue(())
