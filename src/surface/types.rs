@@ -193,7 +193,8 @@ fn resolve(known: Known<'_>, written: &TypeExpr) -> Result<Type> {
         }
     };
     let data = match form {
-        TypeForm::Name(name) if let Some((parameters, has)) = synonyms.get(name) => {
+        TypeForm::Name(name) if synonyms.contains_key(name) => {
+            let (parameters, has) = &synonyms[name];
             takes(name, parameters.len())?;
             let declaration = Declaration { parameters: parameters.clone(), fields: vec![vec![has.clone()]] };
             let has = declaration.fields_at(0, &arguments).remove(0);

@@ -128,15 +128,15 @@ impl Lifted {
 
     /// The body of a function, which so far has `count` variables.
     fn body(&mut self, term: &Term, names: &Names, count: usize) -> Option<Body> {
-        let variable = |first: &Term| match first.kind() {
+        let examined = term.children().next().and_then(|first| match first.kind() {
             Kind::Var(x) => names.get(x)?.as_variable(),
             _ => None,
-        };
-        Some(match term.kind() {
-            Kind::Seq(first, second) if let Some(x) = variable(first) => {
+        });
+        Some(match (term.kind(), examined) {
+            (Kind::Seq(_, second), Some(x)) => {
                 Body::Seq(x, Box::new(self.body(second, names, count)?))
             }
-            Kind::Case(first, alternatives) if let Some(x) = variable(first) => {
+            (Kind::Case(_, alternatives), Some(x)) => {
                 let first = self.declare(&alternatives[0].constructor.data);
                 let bodies = alternatives.iter().zip(first..).map(|(alternative, constructor)| {
                     let pattern = self.pattern(constructor, count);
@@ -152,7 +152,7 @@ impl Lifted {
                 });
                 Body::Case(x, first, bodies.collect::<Option<_>>()?)
             }
-            Kind::Let(..) if !builtin::is_bot(term) => self.bind(
+            (Kind::Let(..), _) if !builtin::is_bot(term) => self.bind(
                 term,
                 names,
                 &mut |this, rest, names| this.body(rest, names, count),

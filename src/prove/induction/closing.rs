@@ -182,15 +182,17 @@ fn completed(found: Match<'_>, goal: &Goal, by: Source) -> Vec<Vec<Expr>> {
     let Some((_, measure)) = goal.hypothesis.as_ref().filter(|_| by == Source::Hypothesis) else {
         return Vec::from_iter(found.values());
     };
-    let options = found.values.into_iter().enumerate().map(|(x, value)| match (value, measure) {
-        (Some(value), _) => vec![value],
-        (None, Measure::Sizes(patterns))
-            if let Some((_, pattern)) = patterns.iter().find(|(y, _)| x == *y) =>
-        {
-            let has_type = |y: &usize| goal.claim.variables[*y].has == goal.claim.variables[x].has;
-            pattern.variables().filter(has_type).map(Expr::variable).collect()
+    let patterns = if let Measure::Sizes(patterns) = measure { &patterns[..] } else { &[] };
+    let options = found.values.into_iter().enumerate().map(|(x, value)| {
+        match (value, patterns.iter().find(|(y, _)| x == *y)) {
+            (Some(value), _) => vec![value],
+            (None, Some((_, pattern))) => {
+                let has_type =
+                    |y: &usize| goal.claim.variables[*y].has == goal.claim.variables[x].has;
+                pattern.variables().filter(has_type).map(Expr::variable).collect()
+            }
+            (None, None) => vec![Expr::variable(x)],
         }
-        (None, _) => vec![Expr::variable(x)],
     });
     options.multi_cartesian_product().take(4).collect()
 }
