@@ -149,8 +149,14 @@ impl<'a> Declared<'a> {
         // Most definitions use only those above them. The rest wait for what they use.
         let mut uses = DiGraph::<(), ()>::new();
         self.definitions.iter().for_each(|_| _ = uses.add_node(()));
+        let mut case_parts = 0;
         for user in 0..self.definitions.len() {
-            let defined = elaborate::definition(self.source, &self.names, &self.definitions[user])?;
+            let defined = elaborate::definition(
+                self.source,
+                &self.names,
+                &self.definitions[user],
+                &mut case_parts,
+            )?;
             for &used in &defined.pending {
                 uses.add_edge(NodeIndex::new(user), NodeIndex::new(used), ());
             }
@@ -164,10 +170,12 @@ impl<'a> Declared<'a> {
                 let first = group.iter().map(|member| member.index()).min().unwrap_or(0);
                 return Err(self.source.error(self.definitions[first].span.clone(), message));
             } else if uses.neighbors(group[0]).next().is_some() {
+                // Their patterns were counted above.
                 let defined = |member: usize| {
+                    let definition = &self.definitions[member];
                     Ok((
                         member,
-                        elaborate::definition(self.source, &self.names, &self.definitions[member])?,
+                        elaborate::definition(self.source, &self.names, definition, &mut 0)?,
                     ))
                 };
                 let members = group.iter().map(|member| member.index()).sorted().map(defined);

@@ -117,7 +117,7 @@ impl Stored {
             let definition = parser.whole(|parser| parser.definition("the definition's name"))?;
             parser.end("the definition")?;
             Declared::must_be_new(&source, &self.names, &definition.name, &definition.span)?;
-            let term = elaborate::definition(&source, &self.names, &definition)?.term;
+            let term = elaborate::definition(&source, &self.names, &definition, &mut 0)?.term;
             Ok((definition.name, term.value))
         };
         lines.iter().map(read).collect()

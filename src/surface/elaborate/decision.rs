@@ -7,7 +7,7 @@
 use crate::surface::tree::Pattern;
 use crate::syntax::{Constructor, Kind, Name, Term, deep};
 use rpds::List;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 use std::ops::Range;
 
@@ -56,6 +56,8 @@ pub(super) enum Node {
 pub(super) enum Refusal {
     /// The tree outgrew its budget.
     TooLarge,
+    /// One way through the tree has more tests than a term may nest.
+    TooDeep,
     /// These values match no row.
     Missing(Vec<Term>),
     /// This pattern is of another type than the constructor that was tested first.
@@ -72,26 +74,37 @@ pub(super) enum Goal {
     Coverage,
 }
 
+/// What the search for one tree may still spend.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Budget {
+    /// The size of the tree: one for each alternative and field, and for each row behind a guard.
+    pub parts: usize,
+    pub nodes: usize,
+    /// The time that it takes: one for each look at a row, or at one of its patterns.
+    pub work: usize,
+    /// The tests on one way through the tree.
+    pub depth: usize,
+}
+
 pub(super) struct Decider<'a> {
     pub patterns: &'a [Resolved],
     pub rows: &'a [Row],
     pub log: &'a [Name],
     pub goal: Goal,
-    /// What the tree may still cost: one for each alternative, field and row that it handles.
-    pub budget: usize,
+    pub budget: Budget,
     /// For each occurrence, the name that a pattern gave it, if all rows can live with that.
     pub names: Vec<Option<Name>>,
     pub nodes: Vec<Node>,
     /// The constructors that were found on the way to the present node.
-    pub known: Vec<(Occurrence, Constructor, Range<Occurrence>)>,
+    pub known: FxHashMap<Occurrence, (Constructor, Range<Occurrence>)>,
 }
 
 /// A row that can still match, or has yet to come to where it fails.
 #[derive(Clone)]
 struct Live {
     row: usize,
-    /// What it still has to test, leftmost last.
-    open: Vec<(Occurrence, PatternId)>,
+    /// What it still has to test, leftmost first. The branches of a test share it.
+    open: List<(Occurrence, PatternId)>,
     bound: List<(Name, Occurrence)>,
     fails: bool,
 }
@@ -108,6 +121,35 @@ impl Row {
     }
 }
 
+impl Live {
+    /// Its pattern for `occurrence`, and how many open ones lie to the left of that.
+    fn find(
+        &self,
+        occurrence: Occurrence,
+        work: &mut usize,
+    ) -> Result<Option<(usize, PatternId)>, Refusal> {
+        let found = self.open.iter().enumerate().find(|(_, (at, _))| *at == occurrence);
+        spend(work, 1 + found.map_or(self.open.len(), |(index, _)| index))?;
+        Ok(found.map(|(index, &(_, pattern))| (index, pattern)))
+    }
+
+    /// Takes away the first `count` of its open patterns.
+    fn take(&mut self, count: usize) -> Vec<(Occurrence, PatternId)> {
+        let taken = self.open.iter().take(count).copied().collect();
+        (0..count).for_each(|_| _ = self.open.drop_first_mut());
+        taken
+    }
+
+    /// Puts these before its open patterns.
+    fn put(&mut self, open: impl DoubleEndedIterator<Item = (Occurrence, PatternId)>) {
+        open.rev().for_each(|one| self.open.push_front_mut(one));
+    }
+}
+
+fn spend(left: &mut usize, cost: usize) -> Result<(), Refusal> {
+    left.checked_sub(cost).map(|rest| *left = rest).ok_or(Refusal::TooLarge)
+}
+
 impl Decider<'_> {
     /// Names the first occurrences, which are the values that are matched.
     pub fn name_roots(&mut self) {
@@ -118,14 +160,15 @@ impl Decider<'_> {
     /// Adds the tree for `rows`, and returns its root.
     pub fn decide(&mut self, rows: Range<usize>) -> Result<usize, Refusal> {
         let start = |row| {
-            let mut live = Live { row, open: Vec::new(), bound: List::new(), fails: false };
-            self.enter(&mut live, 0, 0, &self.rows[row].patterns);
+            let mut live = Live { row, open: List::new(), bound: List::new(), fails: false };
+            self.enter(&mut live, 0, &self.rows[row].patterns);
             live
         };
         self.node(rows.map(start).collect())
     }
 
     fn node(&mut self, mut live: Vec<Live>) -> Result<usize, Refusal> {
+        spend(&mut self.budget.nodes, 1)?;
         live.retain(|row| !row.fails || !row.open.is_empty());
         // No row gets past one that has nothing left to test.
         let is_sure = |row: &Live| row.open.is_empty() && self.rows[row.row].failure.is_none();
@@ -138,25 +181,49 @@ impl Decider<'_> {
                 return Err(Refusal::Missing(roots.map(|root| self.example(root)).collect()));
             }
             (_, Some(_)) if self.goal == Goal::Coverage => return Ok(0),
-            (Some(first), Some(0)) => Node::Row(first.row, first.bound.clone(), None),
-            (Some(first), _) => match first.open.last() {
+            (Some(first), _) => match first.open.first() {
                 None => {
-                    self.budget = self.budget.checked_sub(live.len()).ok_or(Refusal::TooLarge)?;
-                    let Live { row, bound, .. } = live.remove(0);
-                    Node::Row(row, bound, Some(deep(|| self.node(live))?))
+                    spend(&mut self.budget.work, first.bound.len())?;
+                    let (row, bound) = (first.row, first.bound.clone());
+                    let next = (sure != Some(0)).then(|| self.after_guards(live));
+                    Node::Row(row, bound, next.transpose()?)
                 }
                 Some(&(forced, pattern)) if self.patterns[pattern.0].test.is_none() => {
-                    let is_done = |&(at, other): &(Occurrence, PatternId)| {
-                        at == forced && self.patterns[other.0].test.is_none()
-                    };
-                    live.iter_mut().for_each(|row| row.open.retain(|open| !is_done(open)));
-                    Node::Force(forced, deep(|| self.node(live))?)
+                    self.force(forced, live)?
                 }
                 Some(&(occurrence, pattern)) => self.test(occurrence, pattern, &live)?,
             },
         };
         self.nodes.extend((self.goal != Goal::Coverage).then_some(node));
         Ok(self.nodes.len().saturating_sub(1))
+    }
+
+    /// The node that follows a test or a forcing.
+    fn child(&mut self, live: Vec<Live>) -> Result<usize, Refusal> {
+        self.budget.depth = self.budget.depth.checked_sub(1).ok_or(Refusal::TooDeep)?;
+        let node = deep(|| self.node(live));
+        self.budget.depth += 1;
+        node
+    }
+
+    /// The node that follows where the guards of the first row fail.
+    fn after_guards(&mut self, mut live: Vec<Live>) -> Result<usize, Refusal> {
+        spend(&mut self.budget.parts, live.len())?;
+        live.remove(0);
+        deep(|| self.node(live))
+    }
+
+    fn force(&mut self, forced: Occurrence, mut live: Vec<Live>) -> Result<Node, Refusal> {
+        for row in &mut live {
+            if let Some((at, pattern)) = row.find(forced, &mut self.budget.work)?
+                && self.patterns[pattern.0].test.is_none()
+            {
+                let left = row.take(at);
+                row.open.drop_first_mut();
+                row.put(left.into_iter());
+            }
+        }
+        Ok(Node::Force(forced, self.child(live)?))
     }
 
     fn test(
@@ -171,70 +238,70 @@ impl Decider<'_> {
         // Each row with where it has this test, by constructor; last, the rows that lack it.
         let mut groups = vec![Vec::new(); data.variants.len() + 1];
         for row in live {
-            let is_test = |&(at, pattern): &(Occurrence, PatternId)| {
-                at == occurrence && patterns[pattern.0].test.is_some()
-            };
-            let at = row.open.iter().rposition(is_test);
-            let group = match at.map(|at| row.open[at].1) {
+            let found = row.find(occurrence, &mut self.budget.work)?;
+            let found = found.filter(|(_, pattern)| patterns[pattern.0].test.is_some());
+            let group = match found.map(|(_, pattern)| pattern) {
                 Some(other) if test(other).0.data != *data => {
                     return Err(Refusal::OtherType(other, test(first).0.clone()));
                 }
                 Some(pattern) => test(pattern).0.index,
                 None => data.variants.len(),
             };
-            groups[group].push((row, at));
+            groups[group].push((row, found));
         }
-        let is_early = |(row, at): &&(&Live, Option<usize>)| {
-            self.goal != Goal::Coverage && at.is_some_and(|at| at + 1 < row.open.len())
-        };
-        let early: Vec<_> = groups.iter().flatten().filter(is_early).collect();
+        // These rows have more to force before they come to this test.
+        let early = groups.iter().flatten().filter_map(|&(row, found)| Some((row, found?)));
+        let early =
+            Vec::from_iter(early.filter(|(_, (at, _))| *at > 0 && self.goal != Goal::Coverage));
         let mut branches = Vec::new();
         for constructor in data.constructors() {
             let [matching, any] =
                 [constructor.index, data.variants.len()].map(|group| &groups[group]);
             let mut rows = [&matching[..], any].concat();
             rows.sort_by_key(|(row, _)| row.row);
-            let cost =
-                1 + constructor.arity() + if self.goal == Goal::Coverage { rows.len() } else { 0 };
-            self.budget = self.budget.checked_sub(cost).ok_or(Refusal::TooLarge)?;
-            let fields_of =
-                |row: &Live, at: Option<usize>| at.map(|at| &test(row.open[at].1).1[..]);
+            let parts = 1 + constructor.arity();
+            let moved: usize = early.iter().map(|(_, (at, _))| at).sum();
+            spend(&mut self.budget.parts, parts)?;
+            spend(&mut self.budget.work, parts.saturating_mul(rows.len()) + moved)?;
+            let fields_of = |(_, pattern): (usize, PatternId)| &test(pattern).1[..];
             let fields: Vec<_> =
-                rows.iter().map(|&(row, at)| (row.row, fields_of(row, at))).collect();
+                rows.iter().map(|&(row, found)| (row.row, found.map(fields_of))).collect();
             let occurrences = self.add_occurrences(constructor.arity(), &fields);
-            let narrowed = rows.iter().map(|&(row, at)| {
+            let narrowed = rows.iter().map(|&(row, found)| {
                 let mut next = row.clone();
-                if let Some((at, fields)) = at.zip(fields_of(row, at)) {
-                    next.open.remove(at);
-                    self.enter(&mut next, at, occurrences.start, fields);
+                if let Some(found @ (at, _)) = found {
+                    let left = next.take(at);
+                    next.open.drop_first_mut();
+                    self.enter(&mut next, occurrences.start, fields_of(found));
+                    next.put(left.into_iter());
                 }
                 next
             });
-            let failing = early.iter().filter_map(|&&(row, at)| {
-                let (here, left) = row.open[at?..].split_first()?;
-                let fails = test(here.1).0 != constructor;
-                fails.then(|| Live { open: left.to_vec(), fails, ..row.clone() })
+            let failing = early.iter().filter(|(_, (_, pattern))| test(*pattern).0 != constructor);
+            let failing = failing.map(|&(row, (at, _))| Live {
+                open: row.open.iter().take(at).copied().collect(),
+                fails: true,
+                ..row.clone()
             });
             let mut narrowed: Vec<Live> = narrowed.chain(failing).collect();
             narrowed.sort_by_key(|row| row.row);
-            self.known.push((occurrence, constructor.clone(), occurrences.clone()));
-            let node = deep(|| self.node(narrowed));
-            self.known.pop();
+            self.known.insert(occurrence, (constructor.clone(), occurrences.clone()));
+            let node = self.child(narrowed);
+            self.known.remove(&occurrence);
             branches.push((constructor, occurrences, node?));
         }
         Ok(Node::Test(occurrence, branches))
     }
 
-    /// Has `row` match `patterns` against the occurrences from `first` on, as its tests from `at`.
-    fn enter(&self, row: &mut Live, at: usize, first: Occurrence, patterns: &[PatternId]) {
+    /// Has `row` match `patterns` against the occurrences from `first` on, before its other tests.
+    fn enter(&self, row: &mut Live, first: Occurrence, patterns: &[PatternId]) {
         let paired = || (first..first + patterns.len()).zip(patterns.iter().copied());
         for (occurrence, pattern) in paired() {
             let names = &self.patterns[pattern.0].names;
             names.iter().for_each(|name| row.bound.push_front_mut((name.clone(), occurrence)));
         }
         let forces = |Resolved { test, is_strict, .. }: &Resolved| test.is_some() || *is_strict;
-        let tests = paired().rev().filter(|(_, pattern)| forces(&self.patterns[pattern.0]));
-        row.open.splice(at..at, tests);
+        row.put(paired().filter(|(_, pattern)| forces(&self.patterns[pattern.0])));
     }
 
     /// Each takes a variable's name if each other row has it there too, or has no use for it.
@@ -262,9 +329,7 @@ impl Decider<'_> {
 
     /// What is known of the value at `occurrence`.
     fn example(&self, occurrence: Occurrence) -> Term {
-        let Some((_, constructor, fields)) =
-            self.known.iter().find(|(tested, ..)| *tested == occurrence)
-        else {
+        let Some((constructor, fields)) = self.known.get(&occurrence) else {
             return Term::var("_");
         };
         let fields = fields.clone().map(|field| deep(|| self.example(field)));

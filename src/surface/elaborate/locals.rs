@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::surface::signatures::Signed;
 use crate::surface::tree::{Definition, Local, Pattern, Shape, Span};
 use crate::surface::types;
-use crate::syntax::{Binding, Kind, MetaKind, Name, Term};
+use crate::syntax::{Binding, Kind, MetaKind, Name, Term, builtin};
 use rustc_hash::FxHashSet;
 
 impl Elaborator<'_> {
@@ -23,6 +23,7 @@ impl Elaborator<'_> {
                 let more = this.local(local, &mut forced)?;
                 nodes += more.iter().map(|binding| binding.value.size()).sum::<usize>();
                 this.source.within_node_limit(span.clone(), nodes)?;
+                more.iter().for_each(|binding| this.note_finished(&binding.value));
                 bindings.extend(more);
             }
             let body = body(this)?;
@@ -97,9 +98,9 @@ impl Elaborator<'_> {
         }
         let whole = self.invent("v");
         if let Shape::Strict(_) = &*pattern.shape {
-            forced.push(self.projection(pattern, &whole, None)?);
+            forced.push(self.projection(pattern, &whole, &[], builtin::id())?);
         }
-        let parts = self.lazy_match(pattern, &whole, &variables)?;
+        let parts = self.lazy_match(pattern, &whole)?;
         Ok([Binding::new(whole, value)].into_iter().chain(parts).collect())
     }
 }

@@ -5,13 +5,12 @@
 //! tree itself would outgrow the patterns, the rows are tried in two halves, one after the other.
 
 use super::Elaborator;
-use super::decision::{Decider, Goal, Node, Occurrence, PatternId, Refusal, Resolved, Row};
-use super::guards::{called, fall_back};
+use super::decision::{Budget, Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
 use super::pattern::Position;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::surface::pretty::Printer;
 use crate::surface::tree::{Clause, Expr, Pattern, Span};
-use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, builtin, deep};
+use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, builtin, limits};
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -20,8 +19,9 @@ const SMALL_BODY: usize = 8;
 /// A tree may cost so many times what its rows cost one by one, and this much more.
 const GROWTH: usize = 3;
 const LEEWAY: usize = 100;
-/// The work of finding out whether a case is missing, which can take exponential time.
-const COVERAGE_WORK: usize = 3_000_000;
+/// The work after which a tree for several rows is given up, beside `GROWTH` for each pattern. So
+/// is the search for a missing case, which can take exponential time.
+const MOST_WORK: usize = 3_000_000;
 
 #[derive(Default)]
 pub(super) struct Match {
@@ -33,8 +33,8 @@ pub(super) struct Match {
     end: usize,
     /// The result where no row matches, if that is not `Bot`. It is small, and captures nothing.
     otherwise: Option<Term>,
-    /// If set, only these variables of a lazy pattern are used.
-    only: Option<Vec<Name>>,
+    /// If set, these are the names of the row's lazy parts, whose variables are bound elsewhere.
+    lazy_parts: Option<Vec<Name>>,
 }
 
 /// The trees of one match, to be tried one after the other.
@@ -43,10 +43,11 @@ struct Plan {
     names: Vec<Option<Name>>,
     /// The root of each tree, which is its last node.
     roots: Vec<usize>,
+    /// Values that no row matches, if any were found.
+    missing: Option<Vec<Term>>,
+    /// The alternatives and fields of the trees.
+    parts: usize,
 }
-
-/// A pattern of another type than this constructor, which stands above it.
-type Misfit = (PatternId, Constructor);
 
 impl Elaborator<'_> {
     pub(super) fn case(&mut self, scrutinee: &Expr, rows: &[Clause], span: &Span) -> Result<Term> {
@@ -78,33 +79,34 @@ impl Elaborator<'_> {
         parameters.try_rfold(body, |body, x| self.node(span, Kind::Lam(or_blank(x), body)))
     }
 
-    /// A binding for each of some `variables` of `pattern`. That is matched against `whole` when one
-    /// of them is needed.
-    pub(super) fn lazy_match(
-        &mut self,
-        pattern: &Pattern,
-        whole: &Name,
-        variables: &[Name],
-    ) -> Result<Vec<Binding>> {
-        let mut nodes = 0;
-        let mut binding = |x: &Name| {
-            let part = deep(|| self.projection(pattern, whole, Some(x)))?;
-            nodes += part.size();
-            self.source.within_node_limit(pattern.span.clone(), nodes)?;
-            Ok(Binding::new(x.clone(), part))
-        };
-        variables.iter().map(&mut binding).collect()
+    /// A binding for each variable of `pattern`. That is matched against `whole` when one of them is
+    /// needed. A lazy part within it gets a binding too, against which it is matched in turn.
+    pub(super) fn lazy_match(&mut self, pattern: &Pattern, whole: &Name) -> Result<Vec<Binding>> {
+        let (mut bindings, mut nodes) = (Vec::new(), 0);
+        let mut pending = vec![(pattern.clone(), whole.clone())];
+        while let Some((part, whole)) = pending.pop() {
+            let (variables, lazy) = self.outer_parts(&part)?;
+            let names = lazy.iter().map(|_| self.invent("v")).collect_vec();
+            for x in variables.iter().chain(&names) {
+                let value = self.projection(&part, &whole, &names, Term::var(x))?;
+                nodes += value.size();
+                self.source.within_node_limit(pattern.span.clone(), nodes)?;
+                bindings.push(Binding::new(x.clone(), value));
+            }
+            pending.extend(lazy.into_iter().zip(names));
+        }
+        Ok(bindings)
     }
 
-    /// Matches `whole` against `pattern`, and is then one of its variables, or just `id`.
+    /// Matches `whole` against `pattern`, with these names for its `lazy_parts`, and is then `body`.
     pub(super) fn projection(
         &mut self,
         pattern: &Pattern,
         whole: &Name,
-        x: Option<&Name>,
+        lazy_parts: &[Name],
+        body: Term,
     ) -> Result<Term> {
-        let mut all = Match { only: Some(Vec::from_iter(x.cloned())), ..Match::default() };
-        let body = x.map_or_else(builtin::id, |x| Term::var(x));
+        let mut all = Match { lazy_parts: Some(lazy_parts.to_vec()), ..Match::default() };
         self.row(&mut all, std::slice::from_ref(pattern), Position::Other, |_| Ok(body))?;
         self.matched(Term::var(whole), &all, &pattern.span)
     }
@@ -144,16 +146,21 @@ impl Elaborator<'_> {
         let first = all.patterns.len();
         let patterns = written.iter().map(|p| self.pattern(p, position, &mut all.patterns));
         let patterns = patterns.collect::<Result<_>>()?;
-        let mut lazy = Vec::new();
+        let (mut lazy, mut later) = (Vec::new(), Vec::new());
+        let mut given = all.lazy_parts.as_ref().map(|names| names.iter().cloned());
         for pattern in &mut all.patterns[first..] {
             let Some(inner) = &pattern.lazy else { continue };
-            let (whole, mut variables) = (self.invent("v"), self.variables_of(inner)?);
-            variables.retain(|x| all.only.as_ref().is_none_or(|only| only.contains(x)));
+            if let Some(given) = &mut given {
+                pattern.names.extend(given.next());
+                continue;
+            }
+            let whole = self.invent("v");
+            later.extend(self.variables_of(inner)?);
             pattern.names.push(whole.clone());
-            lazy.push((inner.clone(), whole, variables));
+            lazy.push((inner.clone(), whole));
         }
         let variables = all.patterns[first..].iter().flat_map(|p| p.names.clone()).collect_vec();
-        let later = lazy.iter().flat_map(|(.., variables)| variables.clone()).collect_vec();
+        self.count_case_parts(variables.len(), &span)?;
         if let Some(name) = variables.iter().chain(&later).duplicates().next() {
             return Err(self.error(&span, format!("`{name}` is bound twice in one pattern")));
         }
@@ -161,8 +168,7 @@ impl Elaborator<'_> {
         let (body, failure) =
             self.under(&[&variables[..], &later].concat(), |this| this.with_failure(body))?;
         let log = start..self.variables.len();
-        let parts =
-            lazy.iter().map(|(inner, whole, variables)| self.lazy_match(inner, whole, variables));
+        let parts = lazy.iter().map(|(inner, whole)| self.lazy_match(inner, whole));
         let body = Term::bind(parts.flatten_ok().try_collect()?, body);
         for name in variables.iter().filter(|name| name.starts_with(char::is_uppercase)) {
             self.note_binder(name);
@@ -209,60 +215,107 @@ impl Elaborator<'_> {
 
     /// That of a `function`, or of a `case` or a pattern at `span`.
     fn plan(&mut self, all: &Match, span: &Span, function: Option<&Name>) -> Result<Plan> {
-        let (plan, missing) = self.trees(all).map_err(|(pattern, first)| {
-            let Resolved { test, span, .. } = &all.patterns[pattern.0];
-            let name = test.iter().map(|(constructor, _)| constructor.name()).join("");
-            self.error(span, format!("`{name}` is not a constructor of `{}`", first.data.name))
-        })?;
-        missing.into_iter().for_each(|values| self.note_missing(values, all, span, function));
+        let mut plan = self.trees(all, span)?;
+        self.count_case_parts(plan.parts, span)?;
+        if let Some(values) = plan.missing.take() {
+            self.note_missing(values, all, span, function);
+        }
         Ok(plan)
     }
 
-    /// Comes with values that no row matches, if it finds any. Fails at a pattern of another type.
-    fn trees(&self, all: &Match) -> std::result::Result<(Plan, Option<Vec<Term>>), Misfit> {
+    fn count_case_parts(&mut self, parts: usize, span: &Span) -> Result<()> {
+        self.case_parts += parts;
+        match self.case_parts <= self.source.limit(limits::CASE_PARTS) {
+            true => Ok(()),
+            false => Err(self.too_many_case_parts(span)),
+        }
+    }
+
+    fn too_many_case_parts(&self, span: &Span) -> Error {
+        let message = format!(
+            "as flat `case`s, the patterns up to here are over the limit of {} alternatives and \
+             variables",
+            limits::CASE_PARTS
+        );
+        self.error(span, message).hint(
+            "each test has an alternative for every constructor of its type, a numeral n is n + 1 \
+             tests, and a lazy pattern is matched once for each of its variables",
+        )
+    }
+
+    fn other_type(&self, pattern: &Resolved, first: &Constructor) -> Error {
+        let name = pattern.test.iter().map(|(constructor, _)| constructor.name()).join("");
+        self.error(&pattern.span, format!("`{name}` is not a constructor of `{}`", first.data.name))
+    }
+
+    /// Fails at a pattern of another type, or as soon as the trees are too large for a term.
+    fn trees(&self, all: &Match, span: &Span) -> Result<Plan> {
         let mut decider = Decider {
             patterns: &all.patterns,
             rows: &all.rows,
             log: &self.variables,
             goal: if all.otherwise.is_some() { Goal::Part } else { Goal::Whole },
-            budget: 0,
+            budget: Budget::default(),
             names: Vec::new(),
             nodes: Vec::new(),
-            known: Vec::new(),
+            known: Default::default(),
         };
         decider.name_roots();
-        let (mut roots, mut missing) = (Vec::new(), None);
+        let [most_parts, nodes, depth] = [limits::CASE_PARTS, limits::NODES, limits::NESTING]
+            .map(|most| self.source.limit(most));
+        let (mut roots, mut missing, mut parts) = (Vec::new(), None, 0);
         let mut pending = Vec::from([0..all.rows.len(); 1]);
         while let Some(rows) = pending.pop() {
             let before = (decider.nodes.len(), decider.names.len());
-            decider.budget = all.budget(&rows);
-            let mut refusal = match decider.decide(rows.clone()) {
+            let room = most_parts.saturating_sub(self.case_parts + parts);
+            let budget = Budget {
+                parts: all.most_parts(&rows).min(room),
+                work: all.most_work(&rows),
+                nodes,
+                depth,
+            };
+            decider.budget = budget;
+            match decider.decide(rows.clone()) {
                 Ok(root) => {
+                    self.source.within_node_limit(span.clone(), decider.nodes.len())?;
+                    parts += budget.parts - decider.budget.parts;
                     roots.push(root);
                     continue;
                 }
-                Err(refusal) => refusal,
-            };
-            if let Refusal::TooLarge = refusal {
-                let middle = rows.start.midpoint(rows.end);
-                pending.extend([middle..rows.end, rows.start..middle]);
-                if decider.goal == Goal::Whole {
-                    (decider.goal, decider.budget) = (Goal::Coverage, COVERAGE_WORK);
-                    refusal = decider.decide(rows).err().unwrap_or(refusal);
+                Err(Refusal::Missing(values)) => {
+                    missing = Some(values);
+                    pending.push(rows);
                 }
-            } else {
-                pending.push(rows);
-            }
-            match refusal {
-                Refusal::TooLarge => {}
-                Refusal::Missing(values) => missing = Some(values),
-                Refusal::OtherType(pattern, first) => return Err((pattern, first)),
+                Err(Refusal::OtherType(pattern, first)) => {
+                    return Err(self.other_type(&all.patterns[pattern.0], &first));
+                }
+                Err(Refusal::TooDeep) => return Err(self.source.too_deep(span.clone())),
+                Err(Refusal::TooLarge) if rows.len() == 1 => {
+                    let made = nodes - decider.budget.nodes;
+                    self.source.within_node_limit(span.clone(), made + 1)?;
+                    return Err(self.too_many_case_parts(span));
+                }
+                Err(Refusal::TooLarge) => {
+                    let middle = rows.start.midpoint(rows.end);
+                    pending.extend([middle..rows.end, rows.start..middle]);
+                    if decider.goal == Goal::Whole {
+                        decider.goal = Goal::Coverage;
+                        decider.budget = Budget { parts: MOST_WORK, nodes: MOST_WORK, ..budget };
+                        match decider.decide(rows) {
+                            Err(Refusal::Missing(values)) => missing = Some(values),
+                            Err(Refusal::OtherType(pattern, first)) => {
+                                return Err(self.other_type(&all.patterns[pattern.0], &first));
+                            }
+                            Ok(_) | Err(Refusal::TooLarge | Refusal::TooDeep) => {}
+                        }
+                    }
+                }
             }
             decider.goal = Goal::Part;
             decider.nodes.truncate(before.0);
             decider.names.truncate(before.1);
         }
-        Ok((Plan { nodes: decider.nodes, names: decider.names, roots }, missing))
+        Ok(Plan { nodes: decider.nodes, names: decider.names, roots, missing, parts })
     }
 
     /// With `value`, the first test is of that term, which then needs no name.
@@ -291,7 +344,7 @@ impl Elaborator<'_> {
                 Some(_) => None,
             });
         }
-        let Plan { nodes, names, roots } = plan;
+        let Plan { nodes, names, roots, .. } = plan;
         let mut name = |this: &mut Self, occurrence: Occurrence| {
             Term::var(names[occurrence].get_or_insert_with(|| this.invent("v")))
         };
@@ -333,9 +386,9 @@ impl Elaborator<'_> {
                 }
                 Node::Force(_, next) => self.node(span, Kind::Seq(own, terms[next].clone()))?,
                 Node::Row(row, _, Some(next)) => match (&calls[row], &all.rows[row].failure) {
-                    (None, Some(failure)) => {
-                        self.source.within_limits(span, fall_back(&own, failure, &terms[next]))?
-                    }
+                    (None, Some(failure)) => self
+                        .source
+                        .within_limits(span, self.fall_back(&own, failure, &terms[next]))?,
                     _ => self.node(span, Kind::App(own, Term::lam("_", terms[next].clone())))?,
                 },
                 Node::Row(..) | Node::NoRow => own,
@@ -356,7 +409,7 @@ impl Elaborator<'_> {
         let body = row
             .failure
             .as_ref()
-            .map_or(row.body.clone(), |next| Term::lam(next, called(&row.body, next)));
+            .map_or(row.body.clone(), |next| Term::lam(next, self.called(&row.body, next)));
         let function = match &row.variables[..] {
             [] => Term::lam("_", body),
             all => all.iter().rfold(body, |body, x| Term::lam(x, body)),
@@ -400,11 +453,19 @@ impl Elaborator<'_> {
 }
 
 impl Match {
-    /// What a tree for `rows` may cost. That of one row always fits.
-    fn budget(&self, rows: &Range<usize>) -> usize {
+    fn patterns_of(&self, rows: &Range<usize>) -> &[Resolved] {
         let end = |row: usize| self.rows[row].patterns.iter().map(|p| p.0 + 1).max().unwrap_or(0);
-        let patterns = &self.patterns[rows.start.checked_sub(1).map_or(0, end)..end(rows.end - 1)];
-        let tests = patterns.iter().filter_map(|pattern| pattern.test.as_ref());
+        &self.patterns[rows.start.checked_sub(1).map_or(0, end)..end(rows.end - 1)]
+    }
+
+    /// One row needs no bound, since its work grows only with its tree.
+    fn most_work(&self, rows: &Range<usize>) -> usize {
+        if rows.len() == 1 { usize::MAX } else { MOST_WORK + GROWTH * self.patterns_of(rows).len() }
+    }
+
+    /// How large a tree for `rows` may be. That of one row always fits.
+    fn most_parts(&self, rows: &Range<usize>) -> usize {
+        let tests = self.patterns_of(rows).iter().filter_map(|pattern| pattern.test.as_ref());
         let types = tests.map(|(constructor, _)| &constructor.data).counts_by(|data| data);
         let cost = |data: &crate::syntax::DataType| -> usize {
             data.variants.iter().map(|(_, arity)| 1 + arity).sum()

@@ -10,12 +10,14 @@ mod infix;
 mod locals;
 mod matching;
 mod misread;
+mod numerals;
 mod pattern;
 mod resolve;
 mod statement;
 mod substitution;
 mod term;
 
+pub(super) use numerals::Numerals;
 pub(super) use resolve::VERDICT_WORDS;
 pub(super) use statement::law;
 
@@ -89,13 +91,16 @@ struct Elaborator<'a> {
     /// Made when the first name is invented.
     fresh: Option<Fresh>,
     invented: Vec<Name>,
-    /// 0, 1, 2 and so on, as far as they were needed. Each is a part of the next.
-    numerals: Vec<Term>,
+    /// What counts so far towards [`CASE_PARTS`](crate::syntax::limits::CASE_PARTS).
+    case_parts: usize,
     notes: IndexSet<String>,
     notation: Notation,
     checks: Checks,
     /// The variable that the last guards come to where they all fail.
     failure: Option<Name>,
+    /// Terms that have no such variable, by their addresses. Guards that are nested in them are not
+    /// looked through again for each guard around them.
+    finished: FxHashMap<usize, Term>,
 }
 
 pub(super) fn term(
@@ -117,14 +122,18 @@ pub(super) fn term(
     Ok(Elaborated { value, definitions, notes: notes.into_iter().collect(), notation })
 }
 
+/// It adds to the `case_parts` of the definitions before it.
 pub(super) fn definition(
     source: &Source,
     names: &Names,
     definition: &Definition,
+    case_parts: &mut usize,
 ) -> Result<Defined> {
     let mode = Mode::Definition(&definition.name);
     let mut elaborator = Elaborator::new(source, names, mode, definition.whole());
+    elaborator.case_parts = *case_parts;
     let value = elaborator.definition(definition)?;
+    *case_parts = elaborator.case_parts;
     let Elaborator { definitions, notes, notation, pending, checks, .. } = elaborator;
     let notes = notes.into_iter().take(MOST_NOTES).collect();
     Ok(Defined { term: Elaborated { value, definitions, notes, notation }, pending, checks })
@@ -150,11 +159,12 @@ impl<'a> Elaborator<'a> {
             pending: IndexSet::new(),
             fresh: None,
             invented: Vec::new(),
-            numerals: Vec::new(),
+            case_parts: 0,
             notes: IndexSet::new(),
             notation: names.own_notation(),
             checks: Checks::default(),
             failure: None,
+            finished: FxHashMap::default(),
         }
     }
 

@@ -56,16 +56,21 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn variables_of(&mut self, pattern: &Pattern) -> Result<Vec<Name>> {
-        let mut patterns = Vec::new();
-        self.pattern(pattern, Position::Other, &mut patterns)?;
-        let mut names = Vec::new();
-        for pattern in patterns {
-            names.extend(pattern.names);
-            if let Some(inner) = pattern.lazy {
-                names.extend(deep(|| self.variables_of(&inner))?);
-            }
+        let (mut names, mut pending) = (Vec::new(), vec![pattern.clone()]);
+        while let Some(part) = pending.pop() {
+            let (variables, lazy) = self.outer_parts(&part)?;
+            names.extend(variables);
+            pending.extend(lazy);
         }
         Ok(names)
+    }
+
+    /// The variables and the lazy parts of `pattern` that are not within a lazy part.
+    pub(super) fn outer_parts(&mut self, pattern: &Pattern) -> Result<(Vec<Name>, Vec<Pattern>)> {
+        let mut patterns = Vec::new();
+        self.pattern(pattern, Position::Other, &mut patterns)?;
+        let lazy = patterns.iter_mut().filter_map(|part| part.lazy.take()).collect();
+        Ok((patterns.into_iter().flat_map(|part| part.names).collect(), lazy))
     }
 
     pub(super) fn pattern(

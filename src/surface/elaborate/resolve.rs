@@ -1,4 +1,4 @@
-//! What a name, a numeral or a metavariable stands for.
+//! What a name or a metavariable stands for.
 
 use super::{Elaborator, Mode};
 use crate::error::{Error, Result, closest};
@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         Term::new(Kind::Var(name.clone()))
     }
 
-    fn meaning(&mut self, name: &Name, entry: &Entry, span: &Span) -> Result<Head> {
+    pub(super) fn meaning(&mut self, name: &Name, entry: &Entry, span: &Span) -> Result<Head> {
         Ok(match &entry.meaning {
             Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
             Meaning::Definition(term) => {
@@ -149,50 +149,6 @@ impl Elaborator<'_> {
             return Err(error.hint("use a list, or declare a type"));
         }
         self.built_in(&tuple_name(length), span)
-    }
-
-    /// The `Z` and `S` of numerals: the file's own, if they fit together.
-    pub(super) fn digits(&mut self, span: &Span) -> Result<[Constructor; 2]> {
-        match ["Z", "S"].map(|name| self.names.constructor(name)) {
-            [Some(z), Some(s)] if z.data == s.data && [z.arity(), s.arity()] == [0, 1] => {
-                Ok([self.using(z), self.using(s)])
-            }
-            _ => Ok([self.built_in("Z", span)?, self.built_in("S", span)?]),
-        }
-    }
-
-    /// Whether the file defines both `Z` and `S`, as it does for Church numerals.
-    pub(super) fn has_defined_digits(&self) -> bool {
-        let is_defined =
-            |name| self.names.get(name).is_some() && self.names.constructor(name).is_none();
-        is_defined("Z") && is_defined("S")
-    }
-
-    pub(super) fn numeral(&mut self, number: usize, span: &Span) -> Result<Term> {
-        if self.numerals.len() <= number {
-            let [zero, successor] = match self.has_defined_digits() {
-                true => {
-                    let names = self.names;
-                    let mut defined = |name: Name| match names.get(&name) {
-                        Some(entry) if !self.scope.binds(&name) => self.meaning(&name, entry, span),
-                        _ => {
-                            Err(self
-                                .error(span, format!("a numeral needs `{name}`, which is hidden")))
-                        }
-                    };
-                    [defined("Z".into())?, defined("S".into())?]
-                }
-                false => self.digits(span)?.map(Head::Constructor),
-            };
-            while self.numerals.len() <= number {
-                let next = match self.numerals.last() {
-                    None => self.applied(&zero, Vec::new(), span),
-                    Some(last) => self.applied(&successor, vec![last.clone()], span),
-                };
-                self.numerals.push(next?);
-            }
-        }
-        Ok(self.numerals[number].clone())
     }
 
     /// Notes that the metavariable `name` is used as `kind`.

@@ -3,6 +3,7 @@
 mod import;
 
 use super::Notation;
+use super::elaborate::Numerals;
 use super::imports::prelude;
 use super::operators::{COMPARISONS, Fixity, is_notation};
 use super::signatures::Known;
@@ -49,6 +50,7 @@ pub(crate) struct Names {
     /// Those of all its definitions, and of those that it has copied from imports.
     pub(super) signatures: Known,
     pub(super) is_haskell: bool,
+    pub(super) numerals: Numerals,
     /// The prelude's operators, with the types of this file. Made when one is first used.
     operators: OnceLock<FxHashMap<Name, Term>>,
 }
@@ -137,6 +139,7 @@ impl Names {
             fixities: FxHashMap::default(),
             signatures: Known::default(),
             is_haskell: false,
+            numerals: Numerals::default(),
             operators: OnceLock::new(),
         };
         signature.types().for_each(|data| names.declare(data, data, home.clone()));
