@@ -13,6 +13,8 @@ const DEEPEST: usize = 30;
 /// The most stuck goals that one try leaves, and the most assumptions of one.
 const MOST_STUCK: usize = 16;
 const MOST_ASSUMPTIONS: usize = 5;
+/// Looking at this many assumptions is one unit of work.
+const ASSUMPTIONS_PER_WORK: usize = 8;
 
 /// How hard it tries.
 #[derive(Clone, Copy)]
@@ -56,7 +58,17 @@ pub(super) struct Position {
     depth: usize,
 }
 
+/// The work of looking through the assumptions of `claim` once.
+pub(super) fn scan_work(claim: &Claim) -> u64 {
+    (claim.assumptions().len() / ASSUMPTIONS_PER_WORK) as u64
+}
+
 impl Attempt<'_, '_> {
+    /// Whether the whole search has no work left, so that even what is under way is dropped.
+    pub fn is_exhausted(&self) -> bool {
+        self.work > self.limits[0]
+    }
+
     pub fn is_spent(&self) -> bool {
         self.work > self.limits[0].min(self.limits[1])
     }

@@ -1,6 +1,6 @@
 //! Tries to settle a goal by a few uses of the hypothesis and the lemmas, smallest result first.
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, scan_work};
 use super::matching::{Match, has_call, is_plain, places, rewrite, stays_within};
 use crate::kernel::induction::{Claim, Expr, Goal, Head, Measure, Source, Step};
 use itertools::Itertools;
@@ -37,6 +37,9 @@ impl Attempt<'_, '_> {
             };
             let (from, uses) = (reached[number].goal.clone(), reached[number].uses);
             for step in self.rewrites(&from) {
+                if self.is_exhausted() {
+                    break;
+                }
                 self.work += 20;
                 let is_lemma = !matches!(step, Step::Rewrite { by: Source::Hypothesis, .. });
                 self.steps.truncate(start);
@@ -99,14 +102,15 @@ impl Attempt<'_, '_> {
     fn rewrites(&mut self, goal: &Goal) -> Vec<Step> {
         let places = places(goal);
         self.work += (places.len() * (6 + self.lemmas.len()) / 6) as u64;
-        let mut all = Vec::new();
+        let before = self.limits[0].saturating_sub(self.work);
+        let (mut all, mut room) = (Vec::new(), before);
         for by in
             [Source::Hypothesis].into_iter().chain((0..self.lemmas.len()).rev().map(Source::Lemma))
         {
             let Some(claim) = self.source(goal, by) else { continue };
             if is_fact(claim) {
                 let found = Match::new(claim)
-                    .with_assumptions(&goal.claim)
+                    .with_assumptions(&goal.claim, &mut room)
                     .into_iter()
                     .filter_map(Match::values);
                 all.extend(found.map(|with| rewrite(&Vec::new(), by, 0, with)));
@@ -126,12 +130,13 @@ impl Attempt<'_, '_> {
                 for (at, part) in places.iter().filter(|(at, _)| may_stand(at)) {
                     let matches = Match::of(claim, from, part)
                         .into_iter()
-                        .flat_map(|found| found.with_assumptions(&goal.claim));
+                        .flat_map(|found| found.with_assumptions(&goal.claim, &mut room));
                     let values = matches.flat_map(|found| completed(found, goal, by));
                     all.extend(values.map(|with| rewrite(at, by, from, with)));
                 }
             }
         }
+        self.work += before - room;
         all
     }
 
@@ -151,6 +156,7 @@ impl Attempt<'_, '_> {
         }
         let mut goal = goal.clone();
         for wanted in claim.assumptions().map(instance) {
+            self.work += scan_work(&goal.claim);
             if !goal.claim.assumes(&wanted) {
                 let [shown, rest] = self.have(&goal, wanted)?;
                 if let Some(shown) = self.tidy(&shown) {

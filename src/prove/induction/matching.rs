@@ -6,6 +6,8 @@ use itertools::Itertools;
 
 /// The most ways to meet the assumptions of a claim that are followed.
 const MOST_MATCHES: usize = 12;
+/// Copying the values of this many variables is one unit of work.
+const COPIES_PER_WORK: usize = 16;
 
 /// Values for some of the variables of a claim.
 #[derive(Clone)]
@@ -64,11 +66,17 @@ impl<'c> Match<'c> {
     }
 
     /// The ways to go on so that its assumptions that are still open are among those of `goal`.
-    pub fn with_assumptions(self, goal: &Claim) -> Vec<Match<'c>> {
+    /// There are none once the `room` for work is used up.
+    pub fn with_assumptions(self, goal: &Claim, room: &mut u64) -> Vec<Match<'c>> {
+        let cost = (2 * goal.assumptions().len() * self.values.len() / COPIES_PER_WORK) as u64;
         self.claim.assumptions().fold(vec![self], |matches, wanted| {
             let extend = |found: Match<'c>| {
                 if wanted.iter().flat_map(Expr::variables).all(|x| found.values[x].is_some()) {
                     return vec![found];
+                }
+                *room = room.saturating_sub(cost);
+                if *room == 0 {
+                    return Vec::new();
                 }
                 let given = goal
                     .assumptions()

@@ -1,7 +1,7 @@
 //! The steps that are always worth making: unfolding calls, and using what is assumed or what makes
 //! a term simpler.
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, scan_work};
 use super::matching::{Match, rewrite};
 use crate::kernel::induction::{
     Body, Claim, Expr, Goal, Head, Outcome, Place, Program, Source, Stage, Step,
@@ -29,7 +29,7 @@ impl Attempt<'_, '_> {
                 self.steps.push(step);
                 goal = goals.pop()?;
             }
-            if self.steps.len() == before {
+            if self.steps.len() == before || self.is_exhausted() {
                 break;
             }
         }
@@ -45,8 +45,8 @@ impl Attempt<'_, '_> {
     /// From the outside in, so that what a call drops is not worked on.
     fn normal(&mut self, mut expr: Expr, at: &mut Place, claim: &Claim, room: &mut usize) -> Expr {
         let mut has_tidy_arguments = false;
-        while *room > 0 && at.len() <= DEEPEST {
-            self.work += 1 + expr.size() as u64 / 16;
+        while *room > 0 && at.len() <= DEEPEST && !self.is_exhausted() {
+            self.work += 1 + expr.size() as u64 / 16 + scan_work(claim);
             let by_lemma = || has_tidy_arguments.then(|| self.simplified(&expr, at, claim))?;
             if let Some((new, step)) = self
                 .simpler(&expr, at, claim)
