@@ -30,15 +30,25 @@ pub(super) struct FreeVariables {
     indices: Vec<u32>,
 }
 
+fn slot(code: Code, part: Part) -> usize {
+    2 * code.0 as usize + part as usize
+}
+
 impl FreeVariables {
     pub fn new(entry: Entry) -> FreeVariables {
         FreeVariables { entry, known: Vec::new(), indices: Vec::with_capacity(USUAL_INDICES) }
     }
 
+    /// Notes that `code` has none, so that its parts need not be looked at.
+    pub fn note_closed(&mut self, program: &Program, code: Code) {
+        self.known.resize(2 * program.nodes.len(), None);
+        self.known[slot(code, Part::Whole)] = Some(0..0);
+    }
+
     /// The de Bruijn indices, rising.
     #[inline]
     pub fn of(&mut self, program: &Program, code: Code, part: Part) -> Result<&[u32], TooLarge> {
-        let slot = 2 * code.0 as usize + part as usize;
+        let slot = slot(code, part);
         let range = match self.known.get(slot) {
             Some(Some(range)) => range.clone(),
             _ => {

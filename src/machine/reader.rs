@@ -90,6 +90,8 @@ impl Reader {
     ) -> (Reader, Spread) {
         let keeps_demands = true;
         let mut reader = Reader(Stepper::new(program, entry, steps, keeps_demands));
+        // Its parts may have too many free variables to list. A look then ends as unknown.
+        reader.0.format.free.note_closed(program, program.canonical(entry.root));
         machine.heap.clear();
         let whole = machine.heap.alloc(Closure { code: entry.root, env: Env::EMPTY });
         let state =
