@@ -43,6 +43,12 @@ struct Note {
 #[derive(Clone)]
 pub(crate) struct Saved(Vec<(Op, Note)>);
 
+impl Saved {
+    pub fn nodes(&self) -> usize {
+        self.0.len()
+    }
+}
+
 /// Why a blank or a peek was reached.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Demand {

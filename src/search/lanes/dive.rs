@@ -37,6 +37,8 @@ const SLOW_RUN: i32 = 8;
 const TOSS_ONE_IN: u32 = 3;
 /// How many dives the furthest member gets for one of another that reached code, and of any other.
 const HANDICAPS: [u32; 2] = [8, 16];
+/// The most nodes of all sketches in the pool, which bounds its memory. The oldest make room.
+const POOL_NODES: usize = 1 << 20;
 
 struct Dives<'a, 't> {
     worker: &'a mut Worker<'t>,
@@ -320,7 +322,12 @@ impl Dives<'_, '_> {
         }
         if features > 0 {
             self.members += 1;
-            self.pool.retain(|member| member.features > 0);
+            let mut nodes: usize = self.pool.iter().map(|member| member.saved.nodes()).sum();
+            self.pool.retain(|member| {
+                let stays = member.features > 0 && nodes <= POOL_NODES;
+                nodes -= if stays { 0 } else { member.saved.nodes() };
+                stays
+            });
             let saved = self.sketch.save(|at| self.runner.ran(at));
             self.pool.push(Member { number: self.members, saved, features, dives: 0, novelty });
         }
