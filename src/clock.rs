@@ -1,7 +1,7 @@
 //! When long work must stop, and how far it has come.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Polled by every loop that can run for long. The default never expires.
@@ -11,6 +11,8 @@ pub(crate) struct Clock {
     /// No grace goes beyond it.
     limit: Option<Instant>,
     flags: Vec<Arc<AtomicBool>>,
+    /// Adds up the work of shrinking witnesses, for a caller that has a budget for many checks.
+    shrinking: Option<Arc<AtomicU64>>,
 }
 
 impl Clock {
@@ -37,6 +39,15 @@ impl Clock {
         let end = Instant::now() + grace;
         let end = self.limit.map_or(end, |limit| limit.min(end));
         Clock { deadline: self.deadline.map(|deadline| deadline.max(end)), ..self.clone() }
+    }
+
+    /// This clock, adding the machine work of shrinking witnesses to `sum`.
+    pub fn counting_shrinking(&self, sum: Arc<AtomicU64>) -> Clock {
+        Clock { shrinking: Some(sum), ..self.clone() }
+    }
+
+    pub fn count_shrinking(&self, work: u64) {
+        self.shrinking.iter().for_each(|sum| _ = sum.fetch_add(work, Ordering::Relaxed));
     }
 
     pub fn interrupted(&self) -> bool {

@@ -19,6 +19,8 @@ use rustc_hash::FxHashSet;
 const MOST_WORK: u64 = 300_000_000;
 /// The same while each candidate needs its chains solved.
 const MOST_SLOW_WORK: u64 = 16_000_000;
+/// The work of building one node of a candidate.
+const NODE_WORK: u64 = 100;
 
 struct Shrinker<'a> {
     instances: &'a Instances<'a>,
@@ -67,6 +69,7 @@ pub(super) fn shrink(
     if changing == Parts::All {
         shrinker.rename();
     }
+    clock.count_shrinking(shrinker.comparer.machine.work);
     shrinker.case
 }
 
@@ -86,6 +89,7 @@ pub(super) fn fill_bots(
         }
     }
     shrinker.rename();
+    clock.count_shrinking(shrinker.comparer.machine.work);
     refutes.then_some(shrinker.case)
 }
 
@@ -136,7 +140,7 @@ impl<'a> Shrinker<'a> {
                 _ => None,
             };
             let size = self.part(part).size();
-            if builtin::is_bot(child) {
+            if builtin::is_bot(child) && self.has_time() {
                 let rest_of = rest_of.filter(|c| ["Cons", "S"].contains(&c.name().as_str()));
                 self.fill_bot(part, at, rest_of);
             }
@@ -161,6 +165,7 @@ impl<'a> Shrinker<'a> {
         let mut last = None;
         for value in values {
             let new = self.part(part).replace_at(position, &value);
+            self.count_candidate(part, &new);
             let mut case = self.case.clone();
             match part {
                 Some(index) => case.assignment[index] = new,
@@ -191,6 +196,12 @@ impl<'a> Shrinker<'a> {
     /// The instance of a metavariable, or (`None`) the context.
     fn part(&self, part: Option<usize>) -> &Term {
         part.map_or(self.case.context.term(), |index| &self.case.assignment[index])
+    }
+
+    /// A `new` instance needs the code of the law anew as well.
+    fn count_candidate(&mut self, part: Option<usize>, new: &Term) {
+        let nodes = new.size() + part.map_or(0, |_| self.template.program.nodes.len());
+        self.comparer.machine.work += NODE_WORK * nodes as u64;
     }
 
     fn has_time(&self) -> bool {
@@ -245,8 +256,7 @@ impl<'a> Shrinker<'a> {
     /// Takes `new` for the part, with `Bot` for the variables that it lost, if the case still
     /// refutes.
     fn accept(&mut self, part: Option<usize>, new: Term, free: &IndexSet<Name>) -> bool {
-        self.comparer.machine.work += 100
-            * (new.size() + self.template.program.nodes.len() * usize::from(part.is_some())) as u64;
+        self.count_candidate(part, &new);
         let Some(index) = part else {
             let context = Context::new(new);
             let is_better = |this: &Self| {
