@@ -11,7 +11,7 @@ use crate::record::Record;
 use crate::runs::Mended;
 use crate::syntax::Verdict;
 
-const CUT_SHORT: &str = "The search was cut short, so there may be others.";
+const CUT_SHORT: &str = "The search was cut short, so it may have missed a repair.";
 
 pub(crate) fn repairs(
     Repairs { record, repairs, is_complete, trivial }: &Repairs,

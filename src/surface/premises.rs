@@ -7,6 +7,7 @@ use super::operators::{self, is_notation, prefix};
 use super::signatures::{is_instance, type_of};
 use crate::syntax::{Calculus, Name, Signature, Term, Type};
 use itertools::Itertools;
+use std::cell::Cell;
 
 /// The most predicates that are looked at, and the most parameters of one.
 const MOST_PREDICATES: usize = 50;
@@ -35,25 +36,40 @@ struct Proposer<'a> {
     /// The offset of the law in its file.
     offset: usize,
     variables: Vec<(Name, Type)>,
+    is_complete: Cell<bool>,
 }
 
-pub(crate) fn premises(law: &Law) -> Vec<Premise> {
+/// Comes with whether those are all, which they are not if there are too many predicates or variables.
+pub(crate) fn premises(law: &Law) -> (Vec<Premise>, bool) {
     let typed =
         law.clone().in_calculus(Calculus::Typed).ok().filter(|law| law.calculation().is_some());
     let (Some(typed), Some(names), Some((origin, _))) = (&typed, &law.text.names, &law.text.source)
     else {
-        return Vec::new();
+        return (Vec::new(), true);
     };
     let types = typed.schema().typing.iter().flat_map(|typing| typing.names.clone());
     let written = super::names_in(law.text.written.as_deref().unwrap_or_default());
     let variables = types.filter(|(x, _)| written.contains(x));
     let variables =
         variables.sorted_by_key(|(x, _)| written.iter().position(|name| name == x)).collect();
-    let proposer = Proposer { names, offset: origin.place.span().start, variables };
-    [proposer.calls(), proposer.comparisons()].concat()
+    let proposer = Proposer {
+        names,
+        offset: origin.place.span().start,
+        variables,
+        is_complete: Cell::new(true),
+    };
+    ([proposer.calls(), proposer.comparisons()].concat(), proposer.is_complete.get())
 }
 
 impl Proposer<'_> {
+    /// The first of `all`. It notes if there were more.
+    fn at_most<T>(&self, most: usize, mut all: impl Iterator<Item = T>) -> Vec<T> {
+        let first = all.by_ref().take(most).collect_vec();
+        self.is_complete
+            .set(self.is_complete.get() && (first.len() < most || all.next().is_none()));
+        first
+    }
+
     /// The definition that `name` would be in the law, and where that is from.
     fn visible(&self, name: &str) -> Option<(&Term, &Home)> {
         let entry = self.names.get(name).filter(|entry| self.names.start(entry) <= self.offset)?;
@@ -75,19 +91,17 @@ impl Proposer<'_> {
         let own = self.names.definitions().map(|(name, _)| name).filter(is_own).sorted();
         let predicates = own.filter_map(|name| Some((name, self.parameters(name)?)));
         let mut all = Vec::new();
-        for (name, parameters) in predicates.take(MOST_PREDICATES) {
+        for (name, parameters) in self.at_most(MOST_PREDICATES, predicates) {
             let fitting = |parameter: &Type| {
                 let fits = |(_, has): &&(Name, Type)| {
                     let is =
                         |special, general| is_instance(special, general, &mut Default::default());
                     is(has, parameter) || (!matches!(has, Type::Var(_)) && is(parameter, has))
                 };
-                self.variables
-                    .iter()
-                    .filter(fits)
-                    .map(|(x, _)| x.clone())
-                    .take(MOST_NUMBERS)
-                    .collect_vec()
+                self.at_most(
+                    MOST_NUMBERS,
+                    self.variables.iter().filter(fits).map(|(x, _)| x.clone()),
+                )
             };
             for arguments in parameters
                 .iter()
@@ -138,7 +152,7 @@ impl Proposer<'_> {
             }
             () => None,
         };
-        let numbers = self.variables.iter().filter_map(number).take(MOST_NUMBERS).collect_vec();
+        let numbers = self.at_most(MOST_NUMBERS, self.variables.iter().filter_map(number));
         let mut all = Vec::new();
         for number @ Phrase(text, _, definitions) in
             numbers.iter().filter(|number| number.2.is_empty())

@@ -1,5 +1,6 @@
 //! The ways to weaken a law, and the text of the law that comes of some of them.
 
+use super::MOST_OPTIONS;
 use crate::error::Result;
 use crate::record::Statement;
 use crate::surface::{Law, Premise, metas_in, names_in, premises, restate};
@@ -55,7 +56,12 @@ impl Change {
             all.push(Change::Is(Property::Deterministic, x.clone()));
             all.extend(has_types.then(|| Change::Is(Property::Total, x.clone())));
         }
-        for subject in variables.iter().chain(&metas) {
+        let kinds = law.metas();
+        let may_bind = |meta: &&Name| kinds.get(*meta) != Some(&MetaKind::Expression);
+        for subject in variables.iter().chain(metas.iter().filter(may_bind)) {
+            if all.len() > MOST_OPTIONS {
+                break;
+            }
             let free = variables.iter().filter(|_| subject.starts_with('?'));
             let pair =
                 |part: &Name| Change::NotFree { subject: subject.clone(), part: part.clone() };
@@ -82,10 +88,11 @@ impl Change {
         all
     }
 
-    /// The premises that `law` could be given.
-    pub fn premises(law: &Law) -> Vec<Change> {
+    /// The premises that `law` could be given, and whether those are all.
+    pub fn premises(law: &Law) -> (Vec<Change>, bool) {
         let has_types = law.schema().calculus.has_data();
-        premises(law).into_iter().filter(|_| has_types).map(Change::Premise).collect()
+        let (all, is_complete) = if has_types { premises(law) } else { (Vec::new(), true) };
+        (all.into_iter().map(Change::Premise).collect(), is_complete)
     }
 
     /// Whether it leaves no instance that `other` would rule out.

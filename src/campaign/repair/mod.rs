@@ -4,6 +4,7 @@
 //! only such sets are checked, weakest first. One that is refuted gives a further witness.
 
 mod change;
+mod work;
 
 use crate::check::{Check, meets_premises};
 use crate::clock::Clock;
@@ -13,22 +14,26 @@ use crate::kernel::Test;
 use crate::record::Record;
 use crate::search::{Bounds, Strategy};
 use crate::surface::{Law, with_plain_names};
-use crate::syntax::{ContextClass, Member, Side, Verdict};
+use crate::syntax::{ContextClass, Member, Side, Term, Verdict};
 use change::{Change, Text};
 use itertools::Itertools;
 use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use work::Budget;
 
 /// The most changes in one repair, where all `notin` of one variable count as one.
 const MOST_CHANGES: usize = 3;
 const MOST_PREMISES: usize = 2;
-/// The most changes that are considered, and the most sets of them.
+/// The most changes that are considered.
 const MOST_OPTIONS: usize = 1000;
-const MOST_SETS: usize = 200_000;
 /// The first check of a candidate has this many times fewer samples, and a small size.
 const FIRST_LOOK: u64 = 25;
 const FIRST_SIZE: usize = 5;
 /// The random instances that must all have equal sides for a law to count as saying nothing.
 const INSTANCES: u64 = 300;
+/// The looks at each node of the law that one of those takes.
+const INSTANCE_LOOKS: usize = 10;
 
 pub(crate) struct Repairs {
     /// Of the law as it is.
@@ -60,6 +65,7 @@ struct Repairer<'a> {
     /// For each witness, the changes that rule it out.
     witnesses: Vec<Set>,
     trivial: Vec<String>,
+    budget: Budget,
     bounds: &'a Bounds,
     clock: &'a Clock,
 }
@@ -93,22 +99,29 @@ pub(crate) fn repair_refuted(
     let text = Text::of(law);
     let mut changes = Change::all(law, &text);
     let (options, witnesses, trivial) = Default::default();
-    let mut repairer = Repairer { text, options, witnesses, trivial, bounds, clock };
+    let budget = Budget::new(bounds);
+    let mut repairer = Repairer { text, options, witnesses, trivial, budget, bounds, clock };
     // A premise comes with total inputs, so a law that has none is first tried without.
     let has_inputs = law.schema().free().iter().any(|x| law.schema().is_total(x));
     let (mut repairs, mut is_complete) = (Vec::new(), true);
     if !has_inputs {
         (repairs, is_complete) = repairer.among(&changes, law, &record, progress)?;
     }
-    let premises = if repairs.is_empty() { Change::premises(law) } else { Vec::new() };
+    let (premises, has_all_premises) =
+        if repairs.is_empty() { Change::premises(law) } else { (Vec::new(), true) };
     if has_inputs || !premises.is_empty() {
         changes.extend(premises);
         (repairs, is_complete) = repairer.among(&changes, law, &record, progress)?;
     }
+    is_complete &= has_all_premises;
     Ok(Repairs { record, repairs, is_complete, trivial: repairer.trivial })
 }
 
 impl Repairer<'_> {
+    fn must_stop(&self) -> bool {
+        self.budget.is_spent() || self.clock.expired()
+    }
+
     /// The repairs that some of `changes` make, and whether those are all.
     fn among(
         &mut self,
@@ -117,12 +130,17 @@ impl Repairer<'_> {
         record: &Record,
         progress: &dyn Fn(u64),
     ) -> Result<(Vec<Repair>, bool)> {
-        let alone = |change: &Change| {
-            let members = self.text.law(&[change]).ok()?.map(with_plain_names).members();
-            Some((change.clone(), members))
-        };
-        let in_time = changes.iter().take(MOST_OPTIONS).take_while(|_| !self.clock.expired());
-        self.options = in_time.filter_map(alone).collect();
+        self.options.clear();
+        let members = law.members();
+        for change in changes.iter().take(MOST_OPTIONS) {
+            if self.must_stop() {
+                return Ok((Vec::new(), false));
+            }
+            self.budget.count_reading(&members);
+            if let Ok(changed) = self.text.law(&[change]) {
+                self.options.push((change.clone(), changed.map(with_plain_names).members()));
+            }
+        }
         self.witnesses.clear();
         self.learn(law, record)?;
         let (repairs, is_complete) = self.search(progress)?;
@@ -136,8 +154,9 @@ impl Repairer<'_> {
         let mut settled: Vec<Set> = Vec::new();
         let mut pending = BTreeSet::from([(0, Set::new())]);
         let mut checked = 0;
-        for _ in (0..MOST_SETS).take_while(|_| !self.clock.expired()) {
+        while !self.must_stop() {
             let Some((_, set)) = pending.pop_first() else { return Ok((repairs, true)) };
+            self.budget.count_looks(1 + settled.len() + self.witnesses.len());
             if settled.iter().any(|known| known.is_subset(&set)) {
                 continue;
             }
@@ -155,10 +174,11 @@ impl Repairer<'_> {
                 }
             }
             let survivors = self.witnesses.iter().filter(|killers| killers.is_disjoint(&set));
-            let killers = survivors.min_by_key(|killers| killers.len()).into_iter().flatten();
-            pending.extend(
-                killers.filter_map(|&more| self.with(&set, more)).map(|set| (set.len(), set)),
-            );
+            for &more in survivors.min_by_key(|killers| killers.len()).into_iter().flatten() {
+                let larger = self.with(&set, more);
+                self.budget.count_set(larger.as_ref().unwrap_or(&set).len(), self.options.len());
+                pending.extend(larger.map(|set| (set.len(), set)));
+            }
         }
         Ok((repairs, false))
     }
@@ -192,6 +212,7 @@ impl Repairer<'_> {
     /// A short look, the check that `check` would make, and the guided search on another seed.
     fn check(&mut self, set: &Set) -> Result<Outcome> {
         let Ok(law) = self.text.law(&self.strongest(set)) else { return Ok(Outcome::Useless) };
+        self.budget.count_reading(&law.members());
         let full = self.bounds.clone();
         let short = full
             .clone()
@@ -199,12 +220,12 @@ impl Repairer<'_> {
             .samples(full.samples.unwrap_or(Bounds::SAMPLES).div_ceil(FIRST_LOOK));
         let again = full.clone().strategy(Strategy::Guided).seed(full.seed.wrapping_add(1));
         if self.says_nothing(&law) {
+            self.budget.count_looks(INSTANCES as usize * INSTANCE_LOOKS * law.schema().size());
             self.trivial.push(self.written(set).change);
             return Ok(Outcome::Useless);
         }
         for (bounds, must_agree) in [(short, false), (full, true), (again, false)] {
-            let record =
-                Check { clock: self.clock.clone(), ..Check::new(&law, &bounds) }.run()?.record;
+            let record = self.run(&law, &bounds)?;
             if record.verdict() == Verdict::Refuted {
                 return self.learn(&law, &record).map(|()| Outcome::Refuted);
             } else if record.finding.out_of_time
@@ -214,6 +235,16 @@ impl Repairer<'_> {
             }
         }
         Ok(Outcome::Agrees)
+    }
+
+    /// One check, which is counted.
+    fn run(&mut self, law: &Law, bounds: &Bounds) -> Result<Record> {
+        let shrinking = Arc::new(AtomicU64::new(0));
+        let clock = self.clock.counting_shrinking(shrinking.clone());
+        let record = Check { clock, ..Check::new(law, bounds) }.run()?.record;
+        let tests = record.finding.witness.as_ref().map(|_| record.finding.tally.contexts.tried);
+        self.budget.count_check(law.schema(), bounds, tests, shrinking.load(Ordering::Relaxed));
+        Ok(record)
     }
 
     /// Whether it has no instance whose sides differ, as far as random ones tell.
@@ -257,6 +288,9 @@ impl Repairer<'_> {
             )
         };
         self.witnesses.push(self.options.iter().positions(rules_out).collect());
+        let nodes = law.schema().size()
+            + parts.values().chain([context.term()]).map(Term::size).sum::<usize>();
+        self.budget.count_looks(self.options.len() * nodes);
         Ok(())
     }
 }
