@@ -18,6 +18,8 @@ use std::collections::BinaryHeap;
 const REDUCTIONS: usize = 12;
 /// The matching effort for one overlap.
 const EFFORT: u64 = 3_000_000;
+/// The effort for each node of a step's two terms: drawing, reducing and printing them.
+const NODE_EFFORT: u64 = 15;
 /// Joins of up to this many transformations are searched breadth first, so that they are shortest.
 const BREADTH: usize = 2;
 /// A longer join is looked for greedily, once those of up to this cost have failed.
@@ -50,7 +52,13 @@ pub(super) enum Ending {
     Joined(Join),
     /// The given side is a WHNF, and the other gets to one by these steps.
     Whnf(Direction, Vec<Rule>),
-    Unjoined(Direction, Option<(Rule, Term)>),
+    Unjoined {
+        kind: Direction,
+        /// The standard reduction and its reduct, unless the given side is a WHNF.
+        given: Option<(Rule, Term)>,
+        /// Whether not even all short joins were tried.
+        is_out_of_work: bool,
+    },
 }
 
 pub(super) struct Joiner<'a> {
@@ -93,6 +101,11 @@ struct Closure {
     paths: FxHashMap<Key, Vec<usize>>,
 }
 
+/// What it takes to make the `terms` of a step, before any join is looked for.
+pub(super) fn effort_of(terms: &[Term; 2]) -> u64 {
+    NODE_EFFORT * terms.iter().map(Term::size).sum::<usize>() as u64
+}
+
 impl Direction {
     /// The end of the step whose evaluation is given.
     pub fn given(self) -> Side {
@@ -119,7 +132,9 @@ impl Joiner<'_> {
     /// What comes of each overlap of a step, and the effort that it took.
     pub fn overlaps(&self, rule: usize, terms: &[Term; 2]) -> (Vec<Ending>, u64) {
         let mut endings = Vec::new();
-        let mut spent = 0;
+        let mut spent = effort_of(terms);
+        // The overlaps share their closures, so one that was cut short is so for all that follow.
+        let mut is_out_of_work = false;
         let plain = terms.each_ref().map(|term| Chain::new(term, None));
         let mut closures = FxHashMap::default();
         for kind in [Direction::Forking, Direction::Commuting] {
@@ -130,7 +145,7 @@ impl Joiner<'_> {
                 endings.push(if other.is_whnf {
                     Ending::Whnf(kind, other.rules.clone())
                 } else {
-                    Ending::Unjoined(kind, None)
+                    Ending::Unjoined { kind, given: None, is_out_of_work: false }
                 });
                 continue;
             }
@@ -144,8 +159,13 @@ impl Joiner<'_> {
                 let overlap = Overlap { label: self.rules[rule].0, chains, given, choice };
                 let found = self.join(&overlap, &mut closures, &mut effort);
                 spent += EFFORT - effort;
+                is_out_of_work |= effort == 0;
                 endings.push(match found {
-                    None => Ending::Unjoined(kind, Some((first, chains[given].terms[1].clone()))),
+                    None => Ending::Unjoined {
+                        kind,
+                        given: Some((first, chains[given].terms[1].clone())),
+                        is_out_of_work,
+                    },
                     Some((lengths, path)) => Ending::Joined(Join {
                         kind,
                         top: self.rules[rule].0.into(),
@@ -155,9 +175,12 @@ impl Joiner<'_> {
                 });
             }
         }
-        let is_open = endings.iter().any(|ending| matches!(ending, Ending::Unjoined(..)));
+        let is_open = endings.iter().any(|ending| matches!(ending, Ending::Unjoined { .. }));
         match self.wider.as_ref().filter(|_| is_open) {
-            Some(wider) => wider.overlaps(rule, terms),
+            Some(wider) => {
+                let (endings, more) = wider.overlaps(rule, terms);
+                (endings, spent + more)
+            }
             None => (endings, spent),
         }
     }

@@ -20,19 +20,26 @@ use crate::syntax::{Context, ContextClass, Term};
 use crate::version::FORMAT;
 use indexmap::IndexMap;
 use itertools::Itertools;
-use join::{Ending, Joiner};
+use join::{Ending, Joiner, effort_of};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) const SAMPLES: u64 = 40_000;
 pub(crate) const SIZE: usize = 5;
-/// Instances that are drawn between two looks at the work done.
+/// Instances that are drawn at once and shared among the threads: the most, and the most nodes of
+/// their rules together.
 const CHUNK: u64 = 500;
-/// The mean matching effort for an instance, beyond which fewer are drawn than were asked for.
-const EFFORT_EACH: u64 = 2500;
+const CHUNK_NODES: u64 = 50_000;
+/// The mean effort for an instance, beyond which fewer are drawn than were asked for.
+const EFFORT_EACH: u64 = 1500;
+/// The effort that is allowed however few are asked for, so that one hard step does not end it all.
+const LEAST_EFFORT: u64 = 25_000_000;
+/// The effort of making the examples small, which the diagrams of one transformation share.
+const SHRINKING_EFFORT: u64 = 15_000_000;
 
 /// A law or a union of laws, under the name that diagrams show.
 pub(crate) struct Transformation<'a> {
@@ -65,6 +72,8 @@ pub(crate) struct Diagrams {
     /// Distinct transformation steps that were drawn.
     pub steps: u64,
     pub overlaps: u64,
+    /// Whether the work that is allowed ran out before all the samples were tried.
+    pub out_of_work: bool,
     pub diagrams: Vec<Diagram>,
     pub base_cases: Vec<BaseCase>,
     pub unjoined: Vec<Unjoined>,
@@ -104,6 +113,8 @@ pub(crate) struct Unjoined {
     /// The standard reduction of the overlap, or null where a WHNF is not matched.
     pub reduction: Option<&'static str>,
     pub reduct: Option<String>,
+    /// Whether its search ended before it had tried all joins of up to two transformation steps.
+    pub out_of_work: bool,
     #[serde(flatten)]
     pub step: Step,
 }
@@ -141,7 +152,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         let timed = Request { clock: request.clock.within(share), ..*request };
         found.draw(&joiner, rules, &timed, progress);
         let new = found.diagrams.values_mut().skip(known).collect_vec();
-        new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, &request.clock));
+        let effort = SHRINKING_EFFORT / new.len().max(1) as u64;
+        new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, effort, &request.clock));
         let used = found
             .diagrams
             .values()
@@ -171,6 +183,7 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         seed: request.seed,
         steps: found.steps,
         overlaps: found.overlaps,
+        out_of_work: found.out_of_work,
         diagrams: found
             .diagrams
             .into_values()
@@ -208,6 +221,7 @@ pub(crate) fn system<'d>(diagrams: impl Iterator<Item = &'d Diagram>, kind: Dire
 struct Found {
     steps: u64,
     overlaps: u64,
+    out_of_work: bool,
     diagrams: IndexMap<Shape, Diagram>,
     base_cases: IndexMap<(Direction, String, Vec<String>), BaseCase>,
     unjoined: Vec<Unjoined>,
@@ -223,8 +237,10 @@ impl Found {
         progress: &dyn Fn(Progress),
     ) {
         let mut seen = FxHashSet::default();
-        let mut effort = 0;
-        for start in (0..request.samples).step_by(CHUNK as usize) {
+        let mut room = request.samples.saturating_mul(EFFORT_EACH).max(LEAST_EFFORT);
+        let sizes = joiner.rules.iter().map(|(_, rule)| rule.instances.law.size() as u64);
+        let chunk = (CHUNK_NODES / sizes.max().unwrap_or(1)).clamp(1, CHUNK);
+        for start in (0..request.samples).step_by(chunk as usize) {
             let draw = |index: u64| {
                 let rule = (index % rules) as usize;
                 let size = 1 + index / rules % request.size.max(1) as u64;
@@ -235,21 +251,32 @@ impl Found {
                 let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one((label, &terms));
                 Some((hash, (rule, case), terms))
             };
-            let mut drawn: Vec<_> = (start..request.samples.min(start + CHUNK))
+            let mut drawn: Vec<_> = (start..request.samples.min(start + chunk))
                 .into_par_iter()
                 .filter(|_| !request.clock.expired())
                 .filter_map(draw)
                 .collect();
-            drawn.retain(|(hash, ..)| seen.insert(*hash));
-            let in_time = drawn.into_par_iter().filter(|_| !request.clock.expired());
-            let joined: Vec<_> = in_time
-                .map(|(_, origin, terms)| {
-                    (joiner.overlaps(origin.0, &terms), Step::new(origin, &terms))
+            let repeats = drawn.extract_if(.., |(hash, ..)| !seen.insert(*hash));
+            room = room.saturating_sub(repeats.map(|(.., terms)| effort_of(&terms)).sum());
+            // A step counts if those before it leave room. One that is seen not to is not even run.
+            let efforts = Vec::from_iter(drawn.iter().map(|_| AtomicU64::new(0)));
+            let join = |(index, (_, origin, terms)): (usize, (_, (usize, Case), _))| {
+                let before: u64 = efforts[..index].iter().map(|effort| effort.load(Relaxed)).sum();
+                (before < room && !request.clock.expired()).then(|| {
+                    let (endings, effort) = joiner.overlaps(origin.0, &terms);
+                    efforts[index].store(effort, Relaxed);
+                    (endings, effort, Step::new(origin, &terms))
                 })
-                .collect();
-            for ((endings, spent), step) in joined {
+            };
+            let joined: Vec<_> = drawn.into_par_iter().enumerate().map(join).collect();
+            for joined in joined {
+                if room == 0 {
+                    self.out_of_work = true;
+                    return;
+                }
+                let Some((endings, effort, step)) = joined else { continue };
                 self.steps += 1;
-                effort += spent;
+                room = room.saturating_sub(effort);
                 endings
                     .into_iter()
                     .for_each(|ending| self.add(joiner.rules[step.origin.0].0, ending, &step));
@@ -258,7 +285,8 @@ impl Found {
                 tried: self.overlaps,
                 fraction: start as f64 / request.samples as f64,
             });
-            if effort / EFFORT_EACH > request.samples || request.clock.expired() {
+            self.out_of_work |= room == 0 && start + chunk < request.samples;
+            if room == 0 || request.clock.expired() {
                 break;
             }
         }
@@ -297,7 +325,7 @@ impl Found {
                 let case = self.base_cases.entry((kind, label.into(), reductions)).or_insert(new);
                 (&mut case.count, &mut case.example)
             }
-            Ending::Unjoined(kind, given) => {
+            Ending::Unjoined { kind, given, is_out_of_work } => {
                 let (reduction, reduct) =
                     given.map(|(rule, term)| (rule.name(), term.to_string())).unzip();
                 return self.unjoined.push(Unjoined {
@@ -305,6 +333,7 @@ impl Found {
                     transformation: label.into(),
                     reduction,
                     reduct,
+                    out_of_work: is_out_of_work,
                     step: step.clone(),
                 });
             }
@@ -327,8 +356,9 @@ impl Step {
     }
 }
 
-/// Makes the example lighter for as long as it keeps its diagram.
-fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
+/// Makes the example lighter for as long as it keeps its diagram, and there is `effort` left.
+fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, effort: u64, clock: &Clock) {
+    let spent = std::cell::Cell::new(0);
     loop {
         let (rule, case) = &diagram.example.origin;
         let contexts = lighter(case.context.term().clone())
@@ -344,13 +374,16 @@ fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, clock: &Clock) {
             Ending::Joined(join) => Shape::of(join).0 == diagram.shape,
             _ => false,
         };
-        let better = contexts.chain(instances).take_while(|_| !clock.expired()).find_map(|case| {
+        let may_go_on = |_: &Case| spent.get() < effort && !clock.expired();
+        let better = contexts.chain(instances).take_while(may_go_on).find_map(|case| {
+            spent.set(spent.get() + diagram.example.weight.0 as u64);
             let allowed = case.context.class() <= ContextClass::Surface
                 && joiner.rules[*rule].1.instances.admits(&case.assignment);
             let terms = allowed
                 .then(|| joiner.terms(*rule, &case))?
                 .filter(|terms| weight(&terms[0]) < diagram.example.weight)?;
-            let (endings, _) = joiner.overlaps(*rule, &terms);
+            let (endings, more) = joiner.overlaps(*rule, &terms);
+            spent.set(spent.get() + more);
             endings.iter().any(has_shape).then(|| Step::new((*rule, case), &terms))
         });
         let Some(step) = better else { return };

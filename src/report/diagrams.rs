@@ -21,6 +21,14 @@ pub(super) fn caveat(set: &Diagrams) -> String {
             .then(|| format!(" Open types were {}.", set.types.iter().join(", "))),
     );
     text.extend(set.lengths.last().map(|most| format!(" Repetitions had up to {most} items.")));
+    if set.out_of_work {
+        text += " The work ran out before all samples were tried; more --samples allow more work.";
+    }
+    let cut = set.unjoined.iter().filter(|overlap| overlap.out_of_work).count() as u64;
+    if cut > 0 {
+        let overlaps = counted(cut, "overlap");
+        text += &format!(" For {overlaps} the work ran out before all short joins were tried.");
+    }
     text
 }
 

@@ -8,6 +8,10 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rpds::List;
 
+/// The effort of a match is about one for each node that it builds. This many looks at a node, a
+/// binding or a binder take as long.
+const LOOKS_PER_EFFORT: usize = 16;
+
 /// The binders that have been entered, innermost first: the schema's name and the term's.
 type Entered = List<(Name, Name)>;
 type Found<'a> = &'a mut dyn FnMut(&[(Name, Name)], &Assignment);
@@ -78,6 +82,10 @@ fn may_fit(pattern: &Term, term: &Term) -> bool {
 }
 
 impl Matcher<'_> {
+    fn count_looks(&mut self, looks: usize) {
+        *self.effort = self.effort.saturating_sub((looks / LOOKS_PER_EFFORT) as u64);
+    }
+
     /// Meets the remaining goals in every way, and leaves everything as it was.
     fn solve(&mut self) {
         let Some(left) = self.effort.checked_sub(1) else { return };
@@ -158,6 +166,7 @@ impl Matcher<'_> {
             .filter(|(_, place)| may_fit(inner, place) && is_wanted(place))
         {
             *self.effort = self.effort.saturating_sub(self.cost / 64);
+            self.count_looks(term.size());
             if *self.effort == 0 {
                 return;
             }
@@ -189,6 +198,7 @@ impl Matcher<'_> {
                 .map(|index| &theirs[index])
                 .collect();
             *self.effort = self.effort.saturating_sub(1);
+            self.count_looks(theirs.len() * (written.len() + environments.len()));
             if *self.effort == 0 {
                 return;
             } else if !pairs().all(|(ours, theirs)| may_fit(&ours.value, &theirs.value)) {
@@ -206,6 +216,7 @@ impl Matcher<'_> {
                     .collect_vec()
             };
             for owners in rest.iter().map(possible_owners).multi_cartesian_product() {
+                self.count_looks(bindings.len() * (theirs.len() + self.names.len()));
                 if *self.effort == 0 {
                     return;
                 }
@@ -289,6 +300,7 @@ impl Matcher<'_> {
     }
 
     fn assign(&mut self, meta: &Name, mut part: Term, entered: &Entered) -> Option<()> {
+        self.count_looks(entered.len() * (1 + self.names.len()));
         // Where the schema binds one name twice, the term has two, and the first stands for both.
         for (ours, theirs) in entered.iter().filter(|(ours, _)| !ours.starts_with('?')) {
             let first = self.name(ours, theirs);
