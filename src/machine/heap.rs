@@ -4,6 +4,11 @@
 //! Cells do change; the trail remembers what the older ones held.
 
 use super::Code;
+use smallvec::SmallVec;
+use std::cell::RefCell;
+
+/// A variable within this many blocks is found by a plain walk, which is fastest.
+const NEAR: u32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Cell(pub u32);
@@ -49,6 +54,15 @@ struct Block {
     length: u32,
 }
 
+/// A way past several blocks at once. Their lengths are those of a skew binary number, so any
+/// variable is a logarithmic number of them away, and a step's work hardly grows with the nesting.
+#[derive(Clone, Copy)]
+struct Shortcut {
+    to: Env,
+    blocks: u32,
+    variables: u32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     cells: u32,
@@ -60,6 +74,8 @@ pub(super) struct Mark {
 pub(super) struct Heap {
     pub cells: Vec<Closure>,
     blocks: Vec<Block>,
+    /// For each block, once a far variable has been looked up through it.
+    shortcuts: RefCell<Vec<Option<Shortcut>>>,
     frames: Vec<(Frame, Stack)>,
     trail: Vec<(Cell, Closure)>,
     /// Cells below this one are older than the latest mark.
@@ -98,6 +114,7 @@ impl Heap {
             // Endless, because a link passes on variables that a restored state has dropped as
             // unused.
             blocks: vec![Block { parent: Env::EMPTY, base: 0, length: u32::MAX }],
+            shortcuts: RefCell::default(),
             frames: vec![(Frame::Done, Stack::EMPTY)],
             trail: Vec::new(),
             guarded: 0,
@@ -109,6 +126,7 @@ impl Heap {
     pub fn clear(&mut self) {
         self.cells.truncate(1);
         self.blocks.truncate(1);
+        self.shortcuts.get_mut().clear();
         self.frames.truncate(1);
         self.trail.clear();
         self.guarded = 0;
@@ -168,6 +186,9 @@ impl Heap {
 
     #[inline]
     pub fn lookup(&self, mut env: Env, mut index: u32) -> Cell {
+        if index >= NEAR {
+            (env, index) = self.approach(env, index);
+        }
         loop {
             let block = &self.blocks[env.0 as usize];
             if index < block.length {
@@ -176,6 +197,56 @@ impl Heap {
             index -= block.length;
             env = block.parent;
         }
+    }
+
+    /// The block that has a variable, and its index there.
+    #[cold]
+    fn approach(&self, mut env: Env, mut index: u32) -> (Env, u32) {
+        let known = &mut *self.shortcuts.borrow_mut();
+        let mut passed = 0;
+        loop {
+            let block = self.blocks[env.0 as usize];
+            if index < block.length {
+                return (env, index);
+            }
+            // Once one variable has been far away, others are likely to be.
+            let shortcut = (passed >= NEAR || !known.is_empty()).then(|| {
+                known
+                    .get(env.0 as usize)
+                    .copied()
+                    .flatten()
+                    .unwrap_or_else(|| self.make_shortcut(known, env))
+            });
+            (env, index) = match shortcut.filter(|shortcut| shortcut.variables <= index) {
+                Some(shortcut) => (shortcut.to, index - shortcut.variables),
+                None => (block.parent, index - block.length),
+            };
+            passed += 1;
+        }
+    }
+
+    /// Makes that of `env`, which is not empty, after those of the blocks around it.
+    #[inline(never)]
+    fn make_shortcut(&self, known: &mut Vec<Option<Shortcut>>, env: Env) -> Shortcut {
+        known.resize(self.blocks.len(), None);
+        let outwards =
+            std::iter::successors(Some(env), |env| Some(self.blocks[env.0 as usize].parent));
+        let is_new = |env: &Env| *env != Env::EMPTY && known[env.0 as usize].is_none();
+        let new: SmallVec<[Env; 8]> = outwards.take_while(is_new).collect();
+        for new in new.into_iter().rev() {
+            let Block { parent, length, .. } = self.blocks[new.0 as usize];
+            let first = known[parent.0 as usize];
+            let second = first.and_then(|first| known[first.to.0 as usize]);
+            known[new.0 as usize] = Some(match first.zip(second) {
+                Some((first, second)) if first.blocks == second.blocks => Shortcut {
+                    to: second.to,
+                    blocks: 1 + first.blocks + second.blocks,
+                    variables: length + first.variables + second.variables,
+                },
+                _ => Shortcut { to: parent, blocks: 1, variables: length },
+            });
+        }
+        known[env.0 as usize].expect("it has been made")
     }
 
     /// Looks up rising `indices` in one walk.
@@ -238,6 +309,7 @@ impl Heap {
         self.trail.truncate(mark.trail as usize);
         self.cells.truncate(mark.cells as usize);
         self.blocks.truncate(mark.blocks as usize);
+        self.shortcuts.get_mut().truncate(mark.blocks as usize);
         self.frames.truncate(mark.frames as usize);
         self.guarded = mark.cells;
         self.guarded_frames = mark.frames;
