@@ -11,6 +11,9 @@ const MOST_INDICES: usize = 8 << 20;
 /// Enough for a small test, so that its list need not grow.
 const USUAL_INDICES: usize = 64;
 
+/// Listing up to this many is a part of the work of starting. Each further one is counted.
+const UNCOUNTED_INDICES: usize = 1 << 14;
+
 /// Too much memory would be needed.
 #[derive(Debug)]
 pub(super) struct TooLarge;
@@ -37,6 +40,11 @@ fn slot(code: Code, part: Part) -> usize {
 impl FreeVariables {
     pub fn new(entry: Entry) -> FreeVariables {
         FreeVariables { entry, known: Vec::new(), indices: Vec::with_capacity(USUAL_INDICES) }
+    }
+
+    /// The work of listing so far.
+    pub fn work(&self) -> u64 {
+        self.indices.len().saturating_sub(UNCOUNTED_INDICES) as u64
     }
 
     /// Notes that `code` has none, so that its parts need not be looked at.

@@ -63,7 +63,10 @@ impl Stepper {
         program: &Program,
         config: Config,
     ) -> Result<&'m [u32], Limit> {
-        machine.saver.save(program, &mut self.format, &machine.heap, config)?;
+        let before = self.format.free.work();
+        let saved = machine.saver.save(program, &mut self.format, &machine.heap, config);
+        machine.work += self.format.free.work() - before;
+        saved?;
         machine.work += STATE_WORK + WORD_WORK * machine.saver.words.len() as u64;
         Ok(&machine.saver.words)
     }
