@@ -7,6 +7,9 @@ use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+/// A constructor with more fields does not count as one node. Each field could be another like it.
+const WIDEST_ATOM: u32 = 16;
+
 /// What a stream of random numbers is for. No two purposes share a stream.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
@@ -168,6 +171,9 @@ impl Sampler<'_> {
                 4 => (2, Op::Var(0)),
                 _ => {
                     let tag = self.tag();
+                    if self.program.arity(tag) > WIDEST_ATOM {
+                        return self.program[at].op = Op::Stuck;
+                    }
                     self.program.expand(at, self.program.con(tag));
                     return self.program[at]
                         .children()

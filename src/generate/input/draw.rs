@@ -18,6 +18,10 @@ const RUN_ENDS: u32 = 16;
 const MOST_COUNTED: usize = 128;
 /// Nor is the size times the range of numbers more than this.
 const MOST_PRODUCT: u32 = 1 << 15;
+/// Choosing among up to this many constructors is a part of the usual work of drawing a value.
+const USUAL_CHOICES: u32 = 16;
+/// The most roots that may get the value of another part. Each takes a look at the whole input.
+const MOST_RELATED: usize = 16;
 /// The most size of a value within each item of a list or a tree.
 const INNER_SIZES: [u32; 5] = [0, 1, 1, 3, 8];
 /// Few distinct numbers are below one of these.
@@ -88,9 +92,15 @@ impl Domain {
         input
     }
 
+    /// The further work of drawing `input` if its types have many constructors.
+    pub fn choosing_work(&self, input: &Input) -> u64 {
+        let data = input.parts.iter().filter(|&&part| !self.is_number(part));
+        data.map(|&part| u64::from(self.shape(part).choices().saturating_sub(USUAL_CHOICES))).sum()
+    }
+
     /// Gives some of the roots that are numbers a value that occurs elsewhere, as a key would have.
     pub(super) fn relate(&self, input: &mut Input, rng: &mut ChaCha8Rng) {
-        for root in Vec::from_iter(input.roots()) {
+        for root in Vec::from_iter(input.roots().take(MOST_RELATED)) {
             if self.is_number(input.parts[root]) && rng.random() {
                 let alike = input.parts.iter().filter(|part| part.shape == input.parts[root].shape);
                 input.parts[root] = *alike.choose(rng).unwrap_or(&input.parts[root]);

@@ -70,6 +70,7 @@ fn evolve(
         let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
         let cost =
             trial.direct.work - before + OVERHEAD[0] + OVERHEAD[1] * input.parts.len() as u64;
+        let cost = cost + domain.choosing_work(&input);
         worker.comparer.machine.work += cost;
         worker.poll()?;
         if parents.is_some() {

@@ -21,6 +21,9 @@ const WIDE_ONE_IN: u32 = 4;
 /// The tests on one skeleton, and the most places that are picked for one test.
 const EPISODE: u64 = 32;
 const MOST_PICKS: u32 = 60;
+/// Wide types make samples large. Each node beyond the usual number counts as this much work.
+const USUAL_NODES: u32 = 500;
+const NODE_WORK: u64 = 4;
 
 pub(crate) fn run(
     worker: &mut Worker<'_>,
@@ -32,6 +35,10 @@ pub(crate) fn run(
     } else {
         terms(worker, indices)
     }
+}
+
+fn count_nodes(worker: &mut Worker<'_>, nodes: u32) {
+    worker.comparer.machine.work += NODE_WORK * u64::from(nodes.saturating_sub(USUAL_NODES));
 }
 
 /// Each sample has a stream of its own, by its index.
@@ -73,6 +80,7 @@ fn terms(worker: &mut Worker<'_>, indices: Range<u64>) -> ControlFlow<Halt> {
                 };
                 sampler.context(template.root, class, template.free.len() as u32, size);
             }
+            count_nodes(worker, program.end().0 - end.0);
             worker.tally.instances += u64::from(search.plain.is_none());
             worker.test(&template, &program, classify(&program, template.root), &mut [(), ()])?;
         }
@@ -89,6 +97,7 @@ fn sketches(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Contro
         let Some(template) = search.template(rng) else { continue };
         let mut sketch = Sketch::new(&template, search.instances.law.calculus, search.context);
         let empty = sketch.save(|_| true);
+        let end = template.program.end();
         for _ in start..tests.min(start + EPISODE) {
             if worker.spent() {
                 return Continue(());
@@ -112,6 +121,7 @@ fn sketches(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Contro
                     sketch.make(at, step);
                 }
             }
+            count_nodes(worker, sketch.program.end().0 - end.0);
             worker.tally.instances += u64::from(!search.instances.metas.is_empty());
             worker.test(
                 &template,
