@@ -6,7 +6,7 @@ use crate::search::Bounds;
 use crate::syntax::{Member, Schema};
 
 /// That of a whole search at default bounds. It is enough for about a dozen repairs of a small rule.
-const MOST_WORK: u64 = 30_000_000;
+const MOST_WORK: u64 = 50_000_000;
 /// A check that finds no witness makes about this many tests for each sample, or fewer slow ones.
 const TESTS_PER_SAMPLE: u64 = 10;
 /// Each this many metavariables make a test take as long again.
