@@ -9,8 +9,8 @@ use crate::kernel::recursion::Certificate;
 use crate::kernel::{self, Interval, Outcome, Stop};
 use crate::machine;
 use crate::record::{ReadBack, Statement};
-use crate::search::{Bounds, Exhibit, Polisher};
-use crate::syntax::{Context, Member, Side, Term};
+use crate::search::{Bounds, Exhibit, Origin, Polisher};
+use crate::syntax::{Member, Side, Term};
 use std::time::Duration;
 
 /// A case found just in time gets this long to be shrunk, and as long again to be confirmed.
@@ -37,7 +37,7 @@ impl<'a> Confirmer<'a> {
         statement.declare(
             instances.variant.iter().flat_map(|_| instances.signature.declarations()).collect(),
         );
-        let read = statement.read_member(instances.variant.map(|variant| &variant.choices));
+        let read = statement.read_member(Origin::of(instances).as_ref());
         let read = read.map_err(|error| {
             Error::internal(format!("`{}` does not read back: {}", statement.name, error.summary()))
         })?;
@@ -63,11 +63,14 @@ impl<'a> Confirmer<'a> {
 
     /// The instance and the context of an earlier witness, if they refute the law as it is now.
     pub fn retry(&self, earlier: &Exhibit) -> Option<Confirmed> {
-        let context = Context::checked(self.read.stored.part(&earlier.context, &[]).ok()?)?;
-        let parts = self.read.parts(earlier, &context, &[]).ok()?;
+        let parts = self.read.parts(earlier).ok()?;
         let sides = kernel::instance(&self.read.claim.schema, &parts).ok()?;
         let [left, right] = sides.map(|side| side.to_string());
-        self.confirm(Exhibit { left, right, ..earlier.clone() }).ok()?
+        let instance = earlier.parts().clone();
+        let shown =
+            self.instances.variant.map_or(instance.clone(), |variant| variant.explain(&instance));
+        let member = Origin::of(self.instances).map(|origin| Origin { instance, ..origin });
+        self.confirm(Exhibit { left, right, instance: shown, member, ..earlier.clone() }).ok()?
     }
 
     /// Has the kernel evaluate `exhibit`. There is no witness if it runs out of time or room.

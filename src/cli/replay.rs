@@ -6,7 +6,7 @@ use crate::error::{Result, printable};
 use crate::report::{self, counted};
 use crate::runs::{Key, Run, Status};
 use crate::syntax::Verdict;
-use crate::version::{FORMAT, first_version};
+use crate::version::FORMAT;
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -32,16 +32,15 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         console.progress(index as f64 / run.entries.len() as f64, None, || {
             record.statement.name.clone()
         });
-        // What says that it is of the first release is read in the syntax of that.
-        let is_too_old =
-            record.statement.is_of_first_release() && run.manifest.version != first_version();
         let (fault, unchecked) = match record.replay(&Clock::default()) {
             Ok(_) if record.finding.witness.is_none() && !record.is_proved() => {
                 unproved +=
                     u64::from(index < run.entries.len() && record.verdict() == Verdict::Agrees);
                 continue;
             }
-            Ok(_) if is_too_old => (Some("it says that it is older than its run".into()), None),
+            Ok(_) if run.is_younger_than(&record) => {
+                (Some("it says that it is older than its run".into()), None)
+            }
             Ok(unchecked) => (None, unchecked),
             Err(error) => (Some(error.summary()), None),
         };

@@ -2,14 +2,14 @@
 //!
 //! A record has a `statement`, what a search found out about it (`finding`), the `verdict` that
 //! follows, and for a witness what `explain`s it. `readback` is the one way from its text to the
-//! kernel, for a new result as for `replay`. `earlier` knows what other releases stored.
+//! kernel, for a new result as for `replay`, which also checks that this is the law that is `shown`.
 
-mod earlier;
 mod explain;
 mod finding;
 mod proofs;
 mod readback;
 mod replay;
+mod shown;
 mod statement;
 mod verdict;
 
@@ -17,7 +17,7 @@ pub(crate) use explain::{Explanation, Listing, Runs, Tree};
 pub(crate) use finding::Finding;
 pub(crate) use proofs::read_lemma;
 pub(crate) use readback::ReadBack;
-pub(crate) use statement::{FamilySize, Statement};
+pub(crate) use statement::{FamilySize, Statement, Types, free, plain_calculation};
 pub use verdict::Doubt;
 pub(crate) use verdict::{Conclusion, Flag};
 
@@ -93,6 +93,11 @@ impl Record {
         self.explanation.0.get().filter(|_| self.finding.witness.is_some())
     }
 
+    /// The one that has been stored or worked out, if any.
+    pub fn stored_explanation(&self) -> Option<&Explanation> {
+        self.explanation.0.get()
+    }
+
     /// Works it out now, unless the time ends first.
     pub fn explain(&self, clock: &Clock) {
         let is_due = self.explanation.0.get().is_none() && !clock.expired();
@@ -105,26 +110,32 @@ impl Record {
 
     /// With what another shard found out about the same law.
     pub fn merge(self, other: Record) -> Result<Record> {
-        let [one, other] = [self, other].map(earlier::with_todays_tally);
-        let (mut statement, theirs) = (one.statement, other.statement);
+        let (mut statement, mut theirs) = (self.statement, other.statement);
         // A shard that was resumed after an upgrade has records of two releases. Their jobs do not
         // add up to whole sizes, and they may print a law differently.
         let is_mixed = statement.version != theirs.version;
         let is_same_law =
             statement.law == theirs.law || (is_mixed && statement.written == theirs.written);
-        if !is_same_law || statement.calculus != theirs.calculus {
+        if !is_same_law || (statement.calculus != theirs.calculus && !is_mixed) {
             return Err(Error::new("the shards state this law differently"));
         }
-        if other.finding.has_earlier_witness(&one.finding) {
-            statement.law = theirs.law;
+        let mut findings = [self.finding, other.finding];
+        if findings[1].has_earlier_witness(&findings[0]) {
+            std::mem::swap(&mut statement, &mut theirs);
+            findings.reverse();
+        }
+        let [ours, mut other] = findings;
+        if statement.calculus != theirs.calculus || !is_same_reading(&statement, &theirs) {
+            // Each release has checked a law of its own, so the search has covered only a part.
+            other = Finding { bounds: ours.bounds.clone(), ..Finding::default() };
         }
         // One shard may have had the time for a proof, and so have more types.
         statement.declare(theirs.data);
-        let mut finding = one.finding.merge(other.finding);
+        let mut finding = ours.merge(other);
         if is_mixed {
             finding.tally.search.sizes.iter_mut().for_each(|coverage| coverage.reached = 0);
         }
-        Record::new(statement, one.expectation, finding)
+        Record::new(statement, self.expectation, finding)
     }
 
     pub fn to_json(&self) -> String {
@@ -136,4 +147,12 @@ impl Record {
         self.explain(clock);
         serde_json::to_string(self).expect("a record has only strings for keys")
     }
+}
+
+/// Whether two statements with one text stand for the same terms, as far as those are stored.
+fn is_same_reading(one: &Statement, other: &Statement) -> bool {
+    let terms = |statement: &Statement| {
+        Some(Vec::from_iter(statement.read_back().ok()?.claim.schema().terms().cloned()))
+    };
+    (one.law == other.law && one.calculation == other.calculation) || terms(one) == terms(other)
 }

@@ -68,7 +68,7 @@ impl ReadBack<Law> {
     fn check_frontiers(&self, law: &Schema, proof: &Proof, clock: &Clock) -> Result<()> {
         let read = |Leaf { weight, term, diverges }: &Leaf| {
             Ok(kernel::Leaf {
-                term: self.stored.schema(term)?,
+                term: self.stored.plain.schema(term)?,
                 weight: weight.0.clone(),
                 diverges: *diverges,
             })
@@ -77,9 +77,7 @@ impl ReadBack<Law> {
             .map(|leaves| leaves.iter().map(read).collect::<Result<_>>());
         let criterion = kernel::check_frontiers(law, &[left?, right?], &|| clock.expired())?;
         let made = Proof::by_frontiers(law, criterion, Default::default());
-        // The first release stored no steps.
-        let is_as_made = [(&made.steps, &made.rests_on), (&Vec::new(), &Vec::new())]
-            .contains(&(&proof.steps, &proof.rests_on));
+        let is_as_made = made.steps == proof.steps && made.rests_on == proof.rests_on;
         match made.criterion == proof.criterion {
             true if is_as_made && proof.cited.is_empty() => Ok(()),
             true => Err(Error::new("its steps are not those of its frontiers")),
@@ -114,8 +112,10 @@ impl ReadBack<Law> {
                 }
                 (Means::Meeting, _) => links.push(std::mem::take(&mut next)),
                 (Means::Results { values, opaque, certificates }, _) => {
-                    let values =
-                        values.iter().map(|value| self.stored.part(value, &[])).try_collect()?;
+                    let values = values
+                        .iter()
+                        .map(|value| self.stored.plain.part(value, &[]))
+                        .try_collect()?;
                     let (opaque, certificates) = (opaque.clone(), certificates.clone());
                     let results = Some(kernel::Results { values, opaque, certificates });
                     links.push(Link { results, ..std::mem::take(&mut next) });

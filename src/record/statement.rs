@@ -1,28 +1,34 @@
 //! A law as text, with all that it takes to read it back.
 
 use crate::error::Result;
-use crate::surface::{
-    Claim, Law, Notation, Printer, Stored, names_in, parse_types, with_plain_names,
-};
-use crate::syntax::{Calculus, Context, Relation, Schema, Signature};
-use crate::version::{VERSION, first_version};
+use crate::surface::{Claim, Law, Notation, Printer, names_in, with_plain_names};
+use crate::syntax::plain::{Plain, read_signature};
+use crate::syntax::{Calculation, Calculus, Context, Name, Relation, Schema, Signature};
+use crate::version::VERSION;
 use indexmap::IndexMap;
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Statement {
     /// The release that made it.
-    #[serde(default = "first_version")]
     pub version: String,
     pub name: String,
     pub file: Option<String>,
-    /// The law, with definitions expanded.
+    /// The law in the plain syntax, with definitions expanded. A family or a calculation is as written.
     pub law: String,
+    /// A calculation in the plain syntax. The forms of a family come with the exhibits that use them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calculation: Option<String>,
     /// The law as its author wrote it.
     pub written: Option<String>,
-    /// The `def` lines that `written` needs. The first release did not store them.
-    #[serde(default)]
-    pub definitions: Option<Vec<String>>,
+    /// Why `written` cannot be held against the plain terms, since another release read it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unreadable: Option<String>,
+    /// The `def` lines and the `type` lines that `written` needs.
+    pub definitions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub synonyms: Vec<String>,
     /// Functions of the prelude that its file has, with which a large witness is shown.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shorthands: Vec<String>,
@@ -86,9 +92,10 @@ impl Statement {
             file: None,
             law: law.to_string(),
             written: law.text.written.clone(),
-            definitions: Some(
-                definitions.map(|(name, term)| format!("def {name} = {term}")).collect(),
-            ),
+            calculation: plain_calculation(law),
+            unreadable: None,
+            definitions: definitions.map(|(name, term)| format!("def {name} = {term}")).collect(),
+            synonyms: synonyms(law),
             data: signature(law, context).declarations(),
             shorthands: law.text.shorthands.clone(),
             notation: law.text.notation.clone(),
@@ -124,13 +131,35 @@ impl Statement {
     }
 
     /// A printer that knows its definitions, and the reader of its terms.
-    pub fn vocabulary(&self) -> Result<(Printer, Stored)> {
-        let stored = self.in_its_syntax(Stored::new(&parse_types(&self.data)?));
-        let definitions = stored.definitions(self.definitions.as_deref().unwrap_or_default())?;
+    pub fn vocabulary(&self) -> Result<(Printer, Plain)> {
+        let plain = Plain::new(&read_signature(&self.data)?);
+        let definitions =
+            self.definitions.iter().map(|line| plain.definition(line)).collect::<Result<_>>()?;
         let mut printer = Printer::new(definitions, self.notation.clone());
         printer.shorthands.clone_from(&self.shorthands);
-        Ok((printer, stored))
+        Ok((printer, plain))
     }
+}
+
+/// The text of `law` if it is a calculation. Its binders keep their names, as they do in a proof.
+pub(crate) fn plain_calculation(law: &Law) -> Option<String> {
+    let Claim::Calculation(calculation) = &law.claim else { return None };
+    let ends = with_plain_names(calculation.ends.clone());
+    Some(format!("{:#}", Calculation { ends, ..calculation.clone() }))
+}
+
+/// The `type` lines for the synonyms that the text of `law` names.
+fn synonyms(law: &Law) -> Vec<String> {
+    let known = law.text.source.iter().map(|(_, declarations)| &declarations.synonyms);
+    let Some(known) = { known }.find(|known| !known.is_empty() && law.schema().is_annotated())
+    else {
+        return Vec::new();
+    };
+    let line = |name: Name| {
+        let (parameters, meaning) = known.get(&name)?;
+        Some(format!("type {} = {meaning}", [&name].into_iter().chain(parameters).join(" ")))
+    };
+    law.text.written.iter().flat_map(|text| names_in(text)).filter_map(line).collect()
 }
 
 /// The types that its text needs. Those that are made up for a form of a family come with an
@@ -147,14 +176,14 @@ fn signature(law: &Law, context: Option<&Context>) -> Signature {
 }
 
 /// The free variables of one of the schemas of `law`, but for copies that a family made.
-pub(super) fn free(law: &Law, schema: &Schema) -> Vec<String> {
+pub(crate) fn free(law: &Law, schema: &Schema) -> Vec<String> {
     let written = matches!(law.claim, Claim::Family(_)).then(|| names_in(&law.to_string()));
     let is_written = |x: &_| written.as_ref().is_none_or(|names| names.contains(x));
     schema.free().into_iter().filter(is_written).map(String::from).collect()
 }
 
 impl Types {
-    pub(super) fn of(law: &Law, schema: &Schema) -> Option<Types> {
+    pub fn of(law: &Law, schema: &Schema) -> Option<Types> {
         let typing = schema.typing.as_ref()?;
         let written = matches!(law.claim, Claim::Family(_)).then(|| law.to_string());
         let is_written = |name: &str| written.as_ref().is_none_or(|text| text.contains(name));

@@ -61,12 +61,6 @@ pub enum Doubt {
     /// The time ended before the smallest context was settled, or the results were examined.
     OutOfTime,
     /// In some context, the two probabilities were not shown to be close.
-    #[serde(
-        alias = "no-information",
-        alias = "undecided",
-        alias = "contradicted",
-        alias = "vacuous"
-    )]
     Unsettled,
     /// Too many runs were not followed to a result, or to a part of one.
     Unread,
@@ -97,13 +91,9 @@ pub(crate) struct Directions<T> {
     pub ge: T,
 }
 
-/// A flag whose bound may be raised. Only the first release advised `--slack`.
+/// A flag whose bound may be raised.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Flag {
-    #[serde(rename = "--depth")]
-    Depth,
-    #[serde(rename = "--slack")]
-    Slack,
     #[serde(rename = "--steps")]
     Steps,
     #[serde(rename = "--time")]
@@ -139,12 +129,6 @@ impl Conclusion {
             gap: state.gap.clone().filter(|_| verdict != Verdict::Refuted && !is_closed),
             raise: doubt.and_then(|doubt| doubt.remedy(finding)),
         }
-    }
-
-    /// The flag to advise. Earlier releases stored `--tolerance` for a gap of any width.
-    pub fn advice(&self) -> Option<Flag> {
-        let is_slight = self.gap.as_ref().is_some_and(|gap| is_slight(&gap.0));
-        self.raise.filter(|flag| *flag != Flag::Tolerance || is_slight)
     }
 }
 
@@ -191,8 +175,6 @@ impl Doubt {
 impl fmt::Display for Flag {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Flag::Depth => "--depth",
-            Flag::Slack => "--slack",
             Flag::Steps => "--steps",
             Flag::Time => "--time",
             Flag::Tolerance => "--tolerance",

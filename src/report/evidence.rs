@@ -87,7 +87,7 @@ pub(super) fn gist(record: &Record) -> String {
     }
     if let Some(doubt) = record.conclusion.doubt {
         let advice =
-            record.conclusion.advice().map(|flag| format!("; raise {flag}")).unwrap_or_default();
+            record.conclusion.raise.map(|flag| format!("; raise {flag}")).unwrap_or_default();
         return format!("{}{advice}", reason(doubt));
     }
     let counts = &record.finding.tally.contexts;
@@ -257,7 +257,7 @@ fn doubt(facts: &mut Facts, record: &Record, doubt: Doubt) {
         );
     }
     let advice =
-        match (doubt, record.conclusion.advice(), record.doubtful().map(|example| example.limit)) {
+        match (doubt, record.conclusion.raise, record.doubtful().map(|example| example.limit)) {
             (_, Some(Flag::Tolerance), _) => {
                 format!(
                     "raise --tolerance to {}, if a gap of that size will do",

@@ -4,8 +4,9 @@ use super::words::{clipped, counted, small};
 use crate::prove::{Leaf, Method, Proof, Step};
 use crate::record::{Record, Statement};
 use crate::search::{Bounds, Exhibit, Strategy};
-use crate::surface::{Printer, Stored, names_in, wrapped};
+use crate::surface::{Printer, names_in, wrapped};
 use crate::syntax::family::{ENDS, STEP};
+use crate::syntax::plain::Plain;
 use crate::syntax::{Side, Term, Verdict};
 use itertools::Itertools;
 use std::borrow::Cow;
@@ -32,7 +33,7 @@ pub(super) struct Fact {
 pub(super) struct Facts {
     pub list: Vec<Fact>,
     /// None if the record's declarations are damaged.
-    vocabulary: Option<(Printer, Stored)>,
+    vocabulary: Option<(Printer, Plain)>,
     pub width: usize,
 }
 
@@ -60,16 +61,21 @@ pub(super) fn broken(statement: &str, width: usize) -> String {
 /// What the names in the statement stand for, which a stored report cannot leave to the law's file.
 pub(super) fn definitions(statement: &Statement) -> Vec<Fact> {
     let mut facts = Facts::new(statement, WIDTH);
-    match (&statement.definitions, facts.vocabulary.take()) {
-        (Some(_), Some((printer, _))) => {
+    match facts.vocabulary.take() {
+        Some((printer, _)) => {
             printer.definitions(WIDTH).for_each(|text| facts.lines("where", &text))
         }
-        (Some(lines), None) => lines.iter().for_each(|line| facts.code("where", line)),
-        (None, _) if statement.written.as_ref() != Some(&statement.law) => {
-            facts.code("expanded", &statement.law)
-        }
-        (None, _) => {}
+        None => statement.definitions.iter().for_each(|line| facts.code("where", line)),
     }
+    let plain = if statement.family.is_some() {
+        statement.calculation.as_ref()
+    } else {
+        Some(&statement.law)
+    };
+    plain
+        .iter()
+        .filter(|_| statement.unreadable.is_some())
+        .for_each(|law| facts.code("expanded", law));
     facts.list
 }
 
@@ -110,7 +116,7 @@ impl Facts {
     /// A stored term on one line, which is cut after `most` characters.
     pub fn line(&self, stored: &str, most: usize) -> String {
         let read =
-            |reader: &Stored| reader.part(stored, &[]).or_else(|_| reader.schema(stored)).ok();
+            |reader: &Plain| reader.part(stored, &[]).or_else(|_| reader.schema(stored)).ok();
         match self.vocabulary.as_ref().and_then(|(_, reader)| read(reader)) {
             Some(term) => self.printer().line(&term, most),
             None => clipped(stored, most),
@@ -145,7 +151,7 @@ impl Facts {
         self.instance("instance", exhibit);
         self.term("context", "", &exhibit.context);
         self.say("", format!("a {} context", exhibit.class));
-        let read = self.vocabulary.as_ref().and_then(|(_, reader)| exhibit.read(reader, &[]).ok());
+        let read = self.vocabulary.as_ref().and_then(|(_, reader)| exhibit.read(reader).ok());
         let programs = read.map(|(context, sides)| sides.map(|side| context.plug(&side)));
         for (side, label, text, interval) in [
             (Side::Left, "left", &exhibit.left, &exhibit.left_convergence),
@@ -294,7 +300,7 @@ pub(super) fn instances(record: &Record) -> String {
 pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     let data: String =
         record.statement.data.iter().map(|declaration| format!("{declaration}; ")).collect();
-    let relation = record.explanation()?.relation?;
+    let relation = record.explanation()?.relation?.unmistakable();
     let law = format!("{data}{} {relation} {}", witness.left, witness.right);
     // POSIX shells, PowerShell and cmd all read a term in double quotes as it stands. Only a
     // damaged record has more, and that gets no command.

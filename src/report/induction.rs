@@ -18,8 +18,7 @@ const GLUE: &str = "\u{a0}";
 pub(super) fn passages(statement: &Statement, proof: &Proof) -> Option<Vec<Passage>> {
     let read = statement.read_back().ok()?;
     let theory = read.check_induction(proof, &Clock::default()).ok()?;
-    let definitions =
-        statement.vocabulary().ok()?.1.definitions(statement.definitions.as_deref()?).ok()?;
+    let definitions = read.stored.definitions(&statement.definitions).ok()?;
     let cited = proof.cited.iter().map(|law| law.name.as_str()).collect_vec();
     show(&theory, proof.induction.as_ref()?, &definitions, &cited)
 }

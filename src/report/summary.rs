@@ -3,6 +3,7 @@
 use super::words::{clipped, counted};
 use crate::runs::{Change, Entry, Key, Run};
 use crate::search::Shard;
+use crate::version::VERSION;
 use itertools::Itertools;
 
 /// Laws that are reported together.
@@ -71,6 +72,10 @@ pub(crate) fn caveats(run: &Run) -> Vec<String> {
                 "For {} the time ran out before the bounds were covered.",
                 counted(hurried, "law")
             )
+        }),
+        (run.manifest.version != VERSION).then(|| {
+            let version = clipped(&run.manifest.version, 40);
+            format!("probeq {version} began this run. Its records keep what their laws meant to that release, which may have read the same text in another way.")
         }),
         (shard != Shard::WHOLE)
             .then(|| format!("This is only shard {shard}: merge all shards to get the verdicts.")),

@@ -19,7 +19,7 @@ pub(crate) struct Baseline {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Earlier {
     pub verdict: Verdict,
-    /// The first release did not say.
+    /// None if the baseline does not say.
     pub proved: Option<bool>,
 }
 

@@ -1,7 +1,7 @@
 //! The lines of JSON that a run stores, and what a crash may leave of the last one.
 
-use super::Key;
 use super::writing::write_file;
+use super::{Key, migrate};
 use crate::error::{Error, Result};
 use crate::version::FORMAT;
 use indexmap::IndexMap;
@@ -94,8 +94,9 @@ pub(super) fn read_versioned<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
     }
     match serde_json::from_slice::<Header>(json).map_err(damaged)?.format {
         FORMAT => serde_json::from_slice(json).map_err(damaged),
+        migrate::FORMAT => migrate::fields(json).map_err(damaged),
         other => Err(Error::new(format!(
-            "format {other} is not known to this probeq, which reads format {FORMAT}"
+            "format {other} is not known to this probeq, which reads formats up to {FORMAT}"
         ))
         .hint("a later release may have written it")),
     }

@@ -20,8 +20,8 @@ pub(crate) fn portable(path: &Path) -> String {
     path.to_string_lossy().replace(MAIN_SEPARATOR, "/")
 }
 
-/// What two stored names of one file have in common. The first release stored the separator of
-/// Windows, and some file systems take accents apart.
+/// What two stored names of one file have in common. A name may have the separator of Windows,
+/// and some file systems take accents apart.
 pub(super) fn neutral(file: &str) -> Cow<'_, str> {
     match file.is_ascii() && !file.contains('\\') {
         true => file.into(),

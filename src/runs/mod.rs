@@ -11,6 +11,7 @@ mod key;
 mod lock;
 mod manifest;
 mod merge;
+mod migrate;
 mod repairs;
 mod run;
 mod score;

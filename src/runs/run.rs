@@ -4,7 +4,7 @@ use super::baseline::{BASELINE, Baseline, Earlier};
 use super::files::{read_lines, read_versioned};
 use super::manifest::{MANIFEST, Manifest};
 use super::repairs::{self, Mended, REPAIRS};
-use super::{Key, Score, Status};
+use super::{Key, Score, Status, migrate};
 use crate::error::{Error, Result};
 use crate::record::Record;
 use crate::syntax::Verdict;
@@ -98,8 +98,17 @@ impl Run {
     }
 
     pub fn record(&self, entry: &Entry) -> Result<Record> {
-        read_versioned(&self.line(entry)?)
-            .map_err(|error| error.about(self.path.join(RECORDS).display()))
+        let record = read_versioned(&self.line(entry)?).map(migrate::terms);
+        record.map_err(|error| error.about(self.path.join(RECORDS).display()))
+    }
+
+    /// Whether `record` says that an earlier release made it than the one that began this run. Less
+    /// can be checked of such a record, so a forgery would say that.
+    pub fn is_younger_than(&self, record: &Record) -> bool {
+        let numbers = |version: &str| {
+            Vec::from_iter(version.split(['.', '-']).map_while(|part| part.parse::<u64>().ok()))
+        };
+        numbers(&record.statement.version) < numbers(&self.manifest.version)
     }
 
     /// Replaced records too.

@@ -4,8 +4,9 @@ use crate::error::{Error, Result};
 use crate::generate::{Case, Instances};
 use crate::kernel::Interval;
 use crate::kernel::recursion::Certificate;
-use crate::surface::Stored;
-use crate::syntax::{Choices, Context, ContextClass, Name, Term};
+use crate::syntax::family::STEP;
+use crate::syntax::plain::Plain;
+use crate::syntax::{Choices, Context, ContextClass, Term};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +38,23 @@ pub(crate) struct Origin {
     /// The declarations of its types.
     pub data: Vec<String>,
     pub instance: IndexMap<String, String>,
+    /// The member in the plain syntax, unless it is a step of a calculation that the record has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub law: Option<String>,
+}
+
+impl Origin {
+    /// With no instance yet. None if `instances` are those of a whole law.
+    pub fn of(instances: &Instances<'_>) -> Option<Origin> {
+        let choices = instances.variant?.choices.clone();
+        let law = (!choices.contains_key(STEP)).then(|| format!("{:#}", instances.law));
+        Some(Origin {
+            choices,
+            data: instances.signature.declarations(),
+            instance: IndexMap::new(),
+            law,
+        })
+    }
 }
 
 impl Exhibit {
@@ -45,14 +63,9 @@ impl Exhibit {
         let [left_convergence, right_convergence] = convergence;
         let parts = case.assignment.iter().map(|(meta, part)| (meta.to_string(), part.to_string()));
         let mut instance = parts.collect();
-        let member = instances.variant.map(|member| {
-            let explained = member.explain(&instance);
-            let instance = std::mem::replace(&mut instance, explained);
-            Origin {
-                choices: member.choices.clone(),
-                data: instances.signature.declarations(),
-                instance,
-            }
+        let member = Origin::of(instances).zip(instances.variant).map(|(origin, variant)| {
+            let explained = variant.explain(&instance);
+            Origin { instance: std::mem::replace(&mut instance, explained), ..origin }
         });
         let context = case.context.to_string();
         Exhibit {
@@ -69,11 +82,11 @@ impl Exhibit {
         }
     }
 
-    /// Its context and its two sides. The names in `free` are variables, whatever else they are.
-    pub fn read(&self, stored: &Stored, free: &[Name]) -> Result<(Context, [Term; 2])> {
-        let context = Context::checked(stored.part(&self.context, free)?);
+    /// Its context and its two sides.
+    pub fn read(&self, plain: &Plain) -> Result<(Context, [Term; 2])> {
+        let context = Context::checked(plain.part(&self.context, &[])?);
         let context = context.ok_or_else(|| Error::new("its context has no hole"))?;
-        let sides = [stored.part(&self.left, free)?, stored.part(&self.right, free)?];
+        let sides = [plain.part(&self.left, &[])?, plain.part(&self.right, &[])?];
         let is_whole = sides.iter().all(|side| side.holes() == 0);
         is_whole
             .then_some((context, sides))

@@ -73,7 +73,6 @@ pub(crate) struct State {
     /// hold, and that was not shown.
     pub unsettled: Option<Example>,
     /// Whether the results on small inputs were all followed and examined.
-    #[serde(default = "by_an_earlier_rule")]
     pub are_results_read: bool,
     /// If they were not, a context that gives a part of a result which was not reached.
     #[serde(default)]
@@ -100,10 +99,6 @@ pub(crate) struct State {
     /// The sides converged with clearly different frequencies here, but the chains stayed open.
     #[serde(default)]
     pub suspected: Option<Example>,
-}
-
-fn by_an_earlier_rule() -> bool {
-    true
 }
 
 /// The whole total inputs on which the results were compared. Sizes count constructors.

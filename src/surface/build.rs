@@ -1,7 +1,7 @@
 //! How a library user builds data and contexts, under the rules that the parser applies to text.
 
-use super::parse_types;
 use super::stored::is_name;
+use super::{Source, parse_declarations};
 use crate::error::{Error, Result};
 use crate::syntax::{self, Alternative, Constructor, Context, Kind, Name, Signature, Term};
 use itertools::Itertools;
@@ -44,7 +44,8 @@ impl DataType {
             )));
         }
         let data = syntax::DataType { name: name.into(), variants };
-        parse_types(&[data.to_string()]).map_err(Error::without_place)?;
+        parse_declarations(&Source::new("the type", &data.to_string())?)
+            .map_err(Error::without_place)?;
         Ok(DataType(Arc::new(data)))
     }
 

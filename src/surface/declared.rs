@@ -8,7 +8,7 @@ use super::signatures::{Checker, Checks, Signed};
 use super::tree::{self, Data, Definition, Span, Synonym, TypeExpr};
 use super::{Source, elaborate, types};
 use crate::error::{Error, Result};
-use crate::syntax::{Binding, DataType, Kind, Name, Signature, Term, builtin};
+use crate::syntax::{Binding, DataType, Kind, Name, Term, builtin};
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -99,21 +99,6 @@ impl<'a> Declared<'a> {
 
     pub fn import(&mut self, names: Arc<Names>, home: Home, span: Span) {
         self.imports.push((names, home, span));
-    }
-
-    /// Just the types so far, with those of their fields.
-    pub fn into_types(mut self) -> Result<Names> {
-        let all =
-            types::declarations(self.source, &self.names, &self.lines, &[], std::iter::empty())?;
-        self.names.declarations = Arc::new(all);
-        Ok(self.names)
-    }
-
-    /// The types so far.
-    pub fn signature(&self) -> Signature {
-        let mut signature = Signature::built_in();
-        self.names.types().for_each(|data| signature.declare(data));
-        signature
     }
 
     pub fn must_be_new(source: &Source, names: &Names, name: &Name, span: &Span) -> Result<()> {

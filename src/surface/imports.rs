@@ -133,7 +133,7 @@ pub(super) fn prelude() -> Option<&'static Names> {
 }
 
 /// Whether the prelude defines `name`. This does not elaborate it.
-pub(super) fn prelude_has(name: &str) -> bool {
+pub(crate) fn prelude_has(name: &str) -> bool {
     let defines = |line: &str| line.strip_prefix(name)?.chars().next();
     let definitions = PRELUDE.lines().take_while(|line| !line.starts_with("-- Notation"));
     definitions.filter(|line| !line.starts_with("infix")).any(|line| defines(line) == Some(' '))

@@ -16,7 +16,6 @@ mod operators;
 mod parser;
 mod premises;
 mod pretty;
-mod printed;
 mod protocol;
 mod restate;
 mod signatures;
@@ -35,7 +34,7 @@ pub(crate) use file::{
     LawFile, Module, parse_context, parse_declarations, parse_inline_law, parse_law_file,
     parse_program,
 };
-pub(crate) use imports::{Digest, Imports, libraries, with_imports};
+pub(crate) use imports::{Digest, Imports, libraries, prelude_has, with_imports};
 pub use law::Law;
 pub(crate) use law::{Claim, Expectation};
 pub(crate) use names::Names;
@@ -45,4 +44,4 @@ pub(crate) use pretty::{Printer, wrapped};
 pub(crate) use protocol::{Protocol, nodes};
 pub(crate) use restate::{metas_in, names_in, restate};
 pub(crate) use source::Source;
-pub(crate) use stored::{Stored, is_plain, parse_types, plain_names, with_plain_names};
+pub(crate) use stored::{Stored, Written, is_plain, plain_names, with_plain_names};

@@ -18,8 +18,10 @@ const WORDS: [(char, &str); 20] = [
 ];
 
 /// Symbols of the grammar, which no file can define.
-pub(super) const RESERVED: [&str; 16] =
-    ["->", "\\", "=", ":", "|", "<+>", "~", "...", ":=", "::", "@", "/", "==>", "<-", "..", "=>"];
+pub(super) const RESERVED: [&str; 18] = [
+    "<~", ">~", "->", "\\", "=", ":", "|", "<+>", "~", "...", ":=", "::", "@", "/", "==>", "<-",
+    "..", "=>",
+];
 
 /// The prelude's functions for `[a ..]`, `[a .. c]`, `[a, b ..]`, `[a, b .. c]` and `p <- xs`.
 pub(super) const FROM: &str = "op'from";

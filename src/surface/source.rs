@@ -19,11 +19,6 @@ pub(crate) struct Source {
     leeway: usize,
     /// The file that it was read from.
     pub path: Option<PathBuf>,
-    /// Whether it is in the syntax of the first release, where `if` is a name and each field of a
-    /// pattern is a variable.
-    pub in_first_syntax: bool,
-    /// Whether a relation ends every `if` around it, as it did before there were comparisons.
-    pub lacks_comparisons: bool,
     /// Tells the places in it from those in any other text.
     number: u32,
     shared: OnceLock<Arc<str>>,
@@ -37,7 +32,7 @@ impl Source {
         Ok(Source::normalised(origin, text))
     }
 
-    /// Text that probeq wrote itself.
+    /// Text that a record holds as its author wrote it.
     pub fn stored(origin: &str, text: &str) -> Source {
         Source { leeway: limits::STORED, ..Source::normalised(origin, text) }
     }
@@ -49,8 +44,6 @@ impl Source {
             text: with_plain_line_ends(text),
             leeway: 1,
             path: None,
-            in_first_syntax: false,
-            lacks_comparisons: false,
             number,
             shared: OnceLock::new(),
         }

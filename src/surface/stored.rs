@@ -1,183 +1,131 @@
-//! Text that probeq printed itself: what must hold for it to read back, and how it is read.
+//! The text in a record as laws: the plain terms that the kernel gets, and the law as it was written.
 
-use super::declared::Declared;
-use super::elaborate::{self, Mode, VERDICT_WORDS};
+use super::elaborate::VERDICT_WORDS;
 use super::family::{self, Form};
-use super::law::Law;
+use super::law::{Claim, Law};
 use super::lexer::{Lexer, Token};
-use super::names::{Home, Meaning, Names};
-use super::parser::{Declaration, FILE_WORDS, Parser};
-use super::printed::{Pieces, Printed};
+use super::names::{Home, Meaning, Names, is_further_constructor};
+use super::parser::{FILE_WORDS, Parser};
 use super::tree::Statement;
-use super::{Notation, Source};
-use crate::error::Result;
+use super::{Notation, Source, types};
+use crate::error::{Error, Result};
+use crate::syntax::plain::{Plain, read_synonym, read_typed_data};
 use crate::syntax::{
-    Choices, DataType, Fresh, Kind, Name, Schema, Signature, Term, builtin, is_ordinary,
+    Choices, Condition, DataType, Declarations, Fresh, Kind, Name, Schema, Signature, Term, Type,
+    builtin, is_ordinary,
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-/// Reads statements and terms, and neither a declaration nor an import.
+/// Reads plain text, and knows what it takes to type a law.
 #[derive(Clone)]
 pub(crate) struct Stored {
-    names: Names,
-    in_first_syntax: bool,
-    /// What the short cut for printed terms has read, unless it is not to be taken.
-    pieces: Option<Pieces>,
+    pub plain: Plain,
+    declarations: Arc<Declarations>,
 }
 
-/// The types that some `data` lines declare. Each line declares one, and nothing else.
-pub(crate) fn parse_types(lines: &[String]) -> Result<Signature> {
-    if lines.is_empty() {
-        return Ok(Signature::built_in());
-    }
-    read_types(lines, |declared| declared.signature())
-}
-
-fn read_types<T>(lines: &[String], finish: impl FnOnce(Declared<'_>) -> T) -> Result<T> {
-    let source = Source::stored("the stored types", &lines.join("\n"));
-    let mut parser = Parser::new(&source);
-    let mut declared = Declared::new(&source, None);
-    for _ in lines {
-        match parser.at("data").then(|| parser.declaration()).transpose()?.flatten() {
-            Some(Declaration::Data(line)) => declared.data(line)?,
-            _ => return Err(parser.unexpected("`data`")),
-        }
-    }
-    parser.end("the `data` lines").map(|()| finish(declared))
-}
+/// Reads a law as its author wrote it, with today's parser.
+pub(crate) struct Written(Names);
 
 impl Stored {
-    fn of(names: Names) -> Stored {
-        Stored { names, in_first_syntax: false, pieces: Some(Pieces::default()) }
-    }
-
     pub fn new(signature: &Signature) -> Stored {
-        Stored::of(Names::of(signature, Home::Here))
+        let names = Names::of(signature, Home::Here);
+        Stored { plain: Plain::new(signature), declarations: Arc::new(types::undeclared(&names)) }
     }
 
-    /// For a typed law, whose `data` lines have the types of their fields.
-    pub fn typed(lines: &[String]) -> Result<Stored> {
-        read_types(lines, |declared| declared.into_types().map(Stored::of))?
+    /// The same, with the types of the fields that some `data` lines give.
+    pub fn with_fields(mut self, lines: &[String]) -> Result<Stored> {
+        let mut all = Arc::unwrap_or_clone(self.declarations);
+        for line in lines {
+            let (data, declaration) = read_typed_data(line, &self.plain.signature)?;
+            all.all.insert(data, Ok(declaration));
+        }
+        let bases = all.bases.iter().filter(|base| types::is_well_formed(base, &all));
+        all.bases = bases.cloned().collect();
+        self.declarations = Arc::new(all);
+        let declared = self.declarations.all.values().flatten();
+        self.must_be_types(declared.flat_map(|declaration| declaration.fields.iter().flatten()))?;
+        Ok(self)
+    }
+
+    fn must_be_types<'t>(&self, mut all: impl Iterator<Item = &'t Type>) -> Result<()> {
+        match all.all(|ty| types::is_well_formed(ty, &self.declarations)) {
+            true => Ok(()),
+            false => Err(Error::new("a stored type has the wrong number of arguments")),
+        }
     }
 
     pub fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
-        self.names.types()
-    }
-
-    /// The same, but slower, and each subterm has its place, at which a type error can point.
-    pub fn with_places(self) -> Stored {
-        Stored { pieces: None, ..self }
-    }
-
-    /// The same, for text of the first release.
-    pub fn in_first_syntax(self) -> Stored {
-        Stored { in_first_syntax: true, ..self }
-    }
-
-    /// The same, for a law that was written in this `notation`.
-    pub fn in_notation(mut self, notation: &Notation) -> Stored {
-        self.names.is_haskell = notation.is_haskell;
-        self.names.fixities.extend(notation.fixities.clone());
-        self
-    }
-
-    fn source(&self, origin: &str, text: &str) -> Source {
-        let mut source = Source::stored(origin, text);
-        source.in_first_syntax = self.in_first_syntax;
-        source.lacks_comparisons = !self.names.is_haskell;
-        source
-    }
-
-    fn printed<'a>(&'a self, source: &'a Source) -> Option<Printed<'a>> {
-        self.pieces.as_ref().map(|pieces| Printed { source, names: &self.names, pieces })
-    }
-
-    /// The same, where these names stand for these terms.
-    pub fn with(mut self, definitions: impl IntoIterator<Item = (Name, Term)>) -> Stored {
-        for (name, term) in definitions {
-            self.names.define(&name, Meaning::Definition(term), 0);
-            // A piece may have had that name as a variable.
-            self.pieces = self.pieces.map(|_| Pieces::default());
-        }
-        self
+        self.plain.signature.types()
     }
 
     /// The definitions on some `def` lines, none of which may use another.
     pub fn definitions(&self, lines: &[String]) -> Result<IndexMap<Name, Term>> {
-        let read = |line: &String| {
-            let source = self.source("the stored definition", line);
-            if let Some(definition) = self.printed_definition(&source) {
-                return Ok(definition);
-            }
-            let mut parser = Parser::new(&source);
-            parser.expect("def")?;
-            let definition = parser.whole(|parser| parser.definition("the definition's name"))?;
-            parser.end("the definition")?;
-            Declared::must_be_new(&source, &self.names, &definition.name, &definition.span)?;
-            let term = elaborate::definition(&source, &self.names, &definition, &mut 0)?.term;
-            Ok((definition.name, term.value))
-        };
-        lines.iter().map(read).collect()
-    }
-
-    fn printed_definition(&self, source: &Source) -> Option<(Name, Term)> {
-        let (name, body) = source.text.strip_prefix("def ")?.split_once(" = ")?;
-        let name = is_name(name).then(|| Name::from(name))?;
-        Declared::must_be_new(source, &self.names, &name, &(0..0)).ok()?;
-        let term = self.printed(source)?.rest_from(source.text.len() - body.len())?;
-        term.free().is_empty().then_some((name, term))
+        lines.iter().map(|line| self.plain.definition(line)).collect()
     }
 
     /// A law that is yet to be put in its calculus, and so to be typed.
     pub fn untyped_law(&self, text: &str) -> Result<Law> {
-        let source = self.source("the stored law", text);
-        family::untyped(&source, &self.names, &self.statement(&source)?)
+        let calculation = self.plain.law(text)?;
+        self.must_be_types(calculation.ends.conditions.iter().filter_map(|condition| {
+            if let Condition::Has(_, has) = condition { Some(has) } else { None }
+        }))?;
+        let mut law = Law::from(match calculation.relations.len() {
+            1 => Claim::Schema(calculation.ends),
+            _ => Claim::Calculation(calculation),
+        });
+        let origin = Source::stored("the stored law", "").origin(&(0..0));
+        law.text.source = Some((origin, self.declarations.clone()));
+        Ok(law)
     }
 
     pub fn law(&self, text: &str) -> Result<Law> {
-        let source = self.source("the stored law", text);
-        family::law(&source, &self.names, &self.statement(&source)?)
+        self.untyped_law(text)?.typed_if_needed()
+    }
+
+    /// For text in this `notation`, that uses the names on some `def` and `type` lines.
+    pub fn written(
+        &self,
+        notation: &Notation,
+        definitions: &[String],
+        synonyms: &[String],
+    ) -> Result<Written> {
+        let mut names = Names::of(&self.plain.signature, Home::Here);
+        names.is_haskell = notation.is_haskell;
+        names.fixities.extend(notation.fixities.clone());
+        for (name, term) in self.definitions(definitions)? {
+            names.define(&name, Meaning::Definition(term), 0);
+        }
+        let synonyms =
+            synonyms.iter().map(|line| read_synonym(line, &self.plain.signature)).try_collect()?;
+        names.declarations = Arc::new(Declarations { synonyms, ..(*self.declarations).clone() });
+        Ok(Written(names))
+    }
+}
+
+impl Written {
+    /// A law that is yet to be put in its calculus, and so to be typed.
+    pub fn law(&self, text: &str) -> Result<Law> {
+        let source = Source::stored("the law as written", text);
+        Ok(family::untyped(&source, &self.0, &statement(&source)?)?.map(with_plain_names))
     }
 
     /// The form of a family for which these `choices` were made.
     pub fn form(&self, text: &str, choices: &Choices) -> Result<Form> {
-        let source = self.source("the stored law", text);
-        family::member(&source, &self.names, &self.statement(&source)?, choices)
-    }
-
-    fn statement(&self, source: &Source) -> Result<Statement> {
-        let mut parser = Parser::new(source);
-        parser.if_is_a_name |= self.names.get("if").is_some();
-        parser.printed = self.printed(source);
-        let statement = parser.statement()?;
-        parser.end("the law").map(|()| statement)
-    }
-
-    /// A term or a context. The names in `free` are variables even where nothing binds them.
-    pub fn part(&self, text: &str, free: &[Name]) -> Result<Term> {
-        self.term(text, Mode::Context { free, empty_list_is_hole: true })
-    }
-
-    /// A term that may have metavariables.
-    pub fn schema(&self, text: &str) -> Result<Term> {
-        self.term(text, Mode::Schema)
-    }
-
-    fn term(&self, text: &str, mode: Mode<'_>) -> Result<Term> {
-        let source = self.source("the stored term", text);
-        let free = if let Mode::Context { free, .. } = mode { free } else { &[] };
-        let printed = self.printed(&source).filter(|_| free.is_empty());
-        if let Some(term) = printed.and_then(|printed| printed.rest_from(0)) {
-            return Ok(term);
+        let source = Source::stored("the law as written", text);
+        let (law, variant) = family::member(&source, &self.0, &statement(&source)?, choices)?;
+        match variant.choices == *choices {
+            true => Ok((law.map(with_plain_names), variant)),
+            false => Err(Error::new("its choices are not those of a form of its law")),
         }
-        let mut parser = Parser::new(&source);
-        let tree = parser.under(free, |parser| parser.whole(Parser::term))?;
-        parser.end("the term")?;
-        Ok(elaborate::term(&source, &self.names, &tree, mode)?.value)
     }
+}
+
+fn statement(source: &Source) -> Result<Statement> {
+    let mut parser = Parser::new(source);
+    let statement = parser.statement()?;
+    parser.end("the law").map(|()| statement)
 }
 
 /// Whether `name` is read as one name, and so can be bound.
@@ -221,14 +169,11 @@ pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
     }
     let free = law.free();
     let mut fresh = Fresh::avoiding(law.terms().flat_map(Term::names));
-    // A field with the name of a constructor would read back as a pattern for that constructor.
-    let known = Stored::new(&law.signature()).names;
-    let cases = law.terms().flat_map(Term::subterms).filter(|term| term.data().is_some());
-    let is_known = |x: &&Name| known.constructor(x).is_some();
-    let fields: FxHashSet<&Name> = cases.flat_map(Term::binders).filter(is_known).collect();
-    let must_change = |x: &&Name| {
-        is_schema || free.contains(*x) || !is_name(x) || *x == "_" || fields.contains(x)
-    };
+    // The parser lets no binder take the name of a constructor.
+    let known = Names::of(&law.signature(), Home::Here);
+    let is_constructor = |x: &Name| known.constructor(x).is_some() || is_further_constructor(x);
+    let must_change =
+        |x: &&Name| is_schema || free.contains(*x) || !is_name(x) || *x == "_" || is_constructor(x);
     let marked = |x: &Name| {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())
     };

@@ -1,6 +1,6 @@
 //! What was written, with its place in the text. No name is resolved yet.
 
-use crate::syntax::{Constructor, Name, Property, Relation, Term, Verdict, deep};
+use crate::syntax::{Constructor, Name, Property, Relation, Verdict, deep};
 use num_rational::BigRational;
 use std::rc::Rc;
 
@@ -51,8 +51,6 @@ pub(super) enum Form {
     OpenCase(Expr, Vec<Alt>),
     /// What `?c` is in a member.
     Constructor(Constructor),
-    /// A side of a stored law that was [read directly](super::printed).
-    Printed(Term),
 }
 
 #[derive(Clone)]

@@ -70,13 +70,30 @@ pub(super) fn declarations<'n>(
     let resolved =
         Vec::from_iter(typed.map(|(data, line)| (data.clone(), known.declaration(line))));
     all.extend(resolved);
+    Ok(with_bases(names, all, synonyms))
+}
+
+/// Those of a text that has no `data` line with the types of its fields.
+pub(super) fn undeclared(names: &Names) -> Declarations {
+    with_bases(names, built_in(names), Synonyms::default())
+}
+
+/// Whether each data type in `ty` has as many arguments as it has parameters.
+pub(super) fn is_well_formed(ty: &Type, declarations: &Declarations) -> bool {
+    ty.parts().all(|part| match part {
+        Type::Data(data, arguments) => arguments.len() == parameters(&declarations.all, data),
+        _ => true,
+    })
+}
+
+fn with_bases(names: &Names, all: Table, synonyms: Synonyms) -> Declarations {
     let named =
         |name| names.built_in(name).map(|constructor| Type::Data(constructor.data, Vec::new()));
     let is_plain = |ty: &Type| ty.data().all(|data| parameters(&all, data) == 0);
     let function = named("True").map(|bool| Type::function(bool.clone(), bool));
     let bases =
         [named("True"), named("Z").filter(is_plain), function].into_iter().flatten().collect();
-    Ok(Declarations { all, bases, synonyms })
+    Declarations { all, bases, synonyms }
 }
 
 /// Each synonym after those that it uses.

@@ -11,3 +11,5 @@ pub const NAME_BYTES: usize = 2 * FILE_BYTES;
 pub const CASE_PARTS: usize = 4_000_000;
 /// A stored instance of a law is larger than the law, so it may exceed the limits this many times.
 pub const STORED: usize = 8;
+/// Of one calculation.
+pub const STEPS: usize = 100;

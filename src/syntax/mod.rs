@@ -1,4 +1,4 @@
-//! The paper's terms, contexts and schemas, and how they are printed.
+//! The paper's terms, contexts and schemas, how they are printed, and how that text is read back.
 
 mod alpha;
 pub(crate) mod builtin;
@@ -10,12 +10,14 @@ pub(crate) mod family;
 pub(crate) mod limits;
 mod name;
 mod place;
+pub(crate) mod plain;
 mod print;
 mod rename;
 mod schema;
 mod scope;
 mod side;
 mod stack;
+mod substitution;
 mod term;
 mod types;
 mod view;

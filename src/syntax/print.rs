@@ -1,4 +1,5 @@
-//! The printer. What it writes, the parser reads back as the same term.
+//! The printer. What it writes, the [plain](super::plain) reader reads back as the same term. So does
+//! the parser, if the names are such as people can write.
 
 use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,15 +22,20 @@ struct Printer {
     /// An abbreviation is not used where a variable has its name.
     variables: FxHashSet<Name>,
     is_spelled_out: bool,
+    /// Whether an abbreviation is used only for a term that has its very names.
+    keeps_names: bool,
     /// Where each shared subterm stands in `out`, by its address.
     printed: FxHashMap<usize, Range<usize>>,
 }
 
+/// With `{:#}` every binder keeps its name, so `\y. y` is not `id`.
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let variables = self.telling_names();
         let term = self.unshadowed_among(&variables);
-        out.write_str(&Printer { variables, ..Printer::default() }.print(&term))
+        out.write_str(
+            &Printer { variables, keeps_names: out.alternate(), ..Printer::default() }.print(&term),
+        )
     }
 }
 
@@ -88,6 +94,10 @@ impl Printer {
     fn abbreviation(&self, term: &Term) -> Option<&'static str> {
         builtin::name_of(term)
             .filter(|name| !self.variables.contains(*name))
+            .filter(|name| {
+                !self.keeps_names
+                    || builtin::lookup(name).is_some_and(|own| own.is_spelled_as(term))
+            })
             .filter(|name| !self.is_spelled_out || *name == "Bot")
     }
 
@@ -143,10 +153,6 @@ impl Printer {
 
     fn bare(&mut self, term: &Term) {
         match term.kind() {
-            // With `then` and `else` after it, a bare `if` would begin a conditional.
-            Kind::Var(name) if name == "if" && self.variables.contains("then") => {
-                self.out.push_str("(if)")
-            }
             Kind::Var(name) | Kind::Meta(name) | Kind::Part(name, _) => self.out.push_str(name),
             Kind::Hole => self.out.push_str("[.]"),
             Kind::Around(name, inner) => {

@@ -1,12 +1,12 @@
 //! What a law claims: a schema, or a calculation.
 
 use super::{
-    Alternative, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Signature, Term,
-    Typing, builtin,
+    Alternative, Calculus, Condition, DataType, Kind, MetaKind, Name, Property, Relation,
+    Signature, Term, Type, Typing, builtin,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use std::fmt;
+use std::fmt::{self, Display};
 use std::sync::Arc;
 
 /// The claim that `left` and `right` are related, in every instance that meets the conditions.
@@ -204,25 +204,51 @@ impl From<Schema> for Calculation {
 
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.premises().try_for_each(|premise| write!(f, "{premise} ==> "))?;
-        write!(f, "{} {} {}", self.left, self.relation, self.right)?;
-        write_conditions(&self.conditions, f)
+        self.write(&self.sides(), &[self.relation], f)
     }
 }
 
 impl fmt::Display for Calculation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.ends.premises().try_for_each(|premise| write!(f, "{premise} ==> "))?;
-        write!(f, "{}", self.ends.left)?;
-        for (relation, term) in self.relations.iter().zip(self.ends.stated().skip(1)) {
-            write!(f, " {relation} {term}")?;
-        }
-        write_conditions(&self.ends.conditions, f)
+        self.ends.write(&self.ends.stated().collect_vec(), &self.relations, f)
     }
 }
 
-fn write_conditions(conditions: &[Condition], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let mut others =
-        conditions.iter().filter(|one| !matches!(one, Condition::Premise(_))).peekable();
-    if others.peek().is_none() { Ok(()) } else { write!(f, " where {}", others.format(" and ")) }
+impl Schema {
+    /// `terms` with these `relations` between them, under its conditions.
+    fn write(
+        &self,
+        terms: &[&Term],
+        relations: &[Relation],
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        self.premises()
+            .try_for_each(|premise| premise.fmt(f).and_then(|()| f.write_str(" ==> ")))?;
+        let is_ordered = relations.iter().any(|relation| *relation != Relation::Equivalent);
+        let may_compare = is_ordered && self.may_seem_to_compare(terms);
+        terms[0].fmt(f)?;
+        for (relation, term) in relations.iter().zip(&terms[1..]) {
+            let symbol =
+                if may_compare { relation.unmistakable().into() } else { relation.to_string() };
+            write!(f, " {symbol} ").and_then(|()| term.fmt(f))?;
+        }
+        let mut others =
+            self.conditions.iter().filter(|one| !matches!(one, Condition::Premise(_))).peekable();
+        if others.peek().is_none() {
+            Ok(())
+        } else {
+            write!(f, " where {}", others.format(" and "))
+        }
+    }
+
+    /// Whether `<=` between `terms` could be taken for a comparison of numbers.
+    fn may_seem_to_compare(&self, terms: &[&Term]) -> bool {
+        let is_numbers = |data: &Arc<DataType>| data.shape() == [0, 1];
+        let is_truth = |term: &&Term| matches!(term.kind(), Kind::Con(c, _) if builtin::booleans().contains(c));
+        let has_numbers = match self.typing.as_ref().map(|typing| &typing.sides) {
+            Some(sides) => matches!(sides, Type::Data(data, _) if is_numbers(data)),
+            None => self.is_annotated() || self.signature().types().any(is_numbers),
+        };
+        has_numbers || (terms.len() > 2 && terms.iter().any(is_truth))
+    }
 }

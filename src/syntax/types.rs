@@ -28,7 +28,7 @@ pub(crate) struct Declaration {
 pub(crate) type FieldTypes = IndexMap<Arc<DataType>, Declaration, FxBuildHasher>;
 
 /// The declarations of one file. A fault in one of them matters only to a typed law that needs it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Declarations {
     pub all: FxHashMap<Arc<DataType>, Result<Declaration, Error>>,
     /// What type variables are tried at.

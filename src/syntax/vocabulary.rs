@@ -78,6 +78,15 @@ impl Relation {
         self != [Relation::Above, Relation::Below][side]
     }
 
+    /// The symbol that no one can take for a comparison of numbers.
+    pub(crate) fn unmistakable(self) -> &'static str {
+        match self {
+            Relation::Equivalent => "~",
+            Relation::Below => "<~",
+            Relation::Above => ">~",
+        }
+    }
+
     /// The sides that the law claims to be below the other.
     pub(crate) fn smaller_sides(self) -> impl Iterator<Item = Side> {
         Side::BOTH.into_iter().filter(move |&side| self.claims(side))

@@ -152,7 +152,8 @@ impl Text {
         // With the types of their fields, in case a repair asks for types.
         let typed = law.clone().in_calculus(Calculus::Typed).map(|law| Statement::of(&law, None));
         let data = typed.as_ref().unwrap_or(&statement).typed_data();
-        let lines = data.into_iter().chain(statement.definitions.iter().flatten().cloned());
+        let lines =
+            data.into_iter().chain(statement.synonyms.clone()).chain(statement.definitions.clone());
         // Here the prelude's operators are definitions too, and so need their fixities said.
         let is_defined = |name: &Name| {
             law.text.definitions.contains_key(name)

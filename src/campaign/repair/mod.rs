@@ -266,9 +266,9 @@ impl Repairer<'_> {
             .witness
             .as_ref()
             .ok_or_else(|| Error::internal("a witness is missing"))?;
-        let read = record.statement.read_member(witness.choices())?;
+        let read = record.statement.read_member(witness.member.as_ref())?;
         let (parts, _) = read.test(witness)?;
-        let (context, _) = witness.read(&read.stored, &[])?;
+        let (context, _) = witness.read(&read.stored.plain)?;
         let number = |member: &Member| member.variant.as_ref().map(|variant| variant.number);
         let members = law.members();
         let refuted =

@@ -40,9 +40,9 @@ impl Explanation {
         clock: &Clock,
     ) -> Explanation {
         let explain = || {
-            let read = statement.read_member(witness.choices()).ok()?;
+            let read = statement.read_member(witness.member.as_ref()).ok()?;
             let (parts, test) = read.test(witness).ok()?;
-            let (context, sides) = witness.read(&read.stored, &[]).ok()?;
+            let (context, sides) = witness.read(&read.stored.plain).ok()?;
             let programs = test.programs();
             let equations = |side| restated(&programs[side], witness.certificates()[side]?);
             Some(Explanation {

@@ -166,7 +166,6 @@ impl Elaborator<'_> {
         let is_built_in = is_further_constructor(name)
             || self.names.get(name).is_some_and(|entry| entry.home == Home::BuiltIn);
         match self.names.constructor(name) {
-            _ if is_lenient && self.source.in_first_syntax => Ok(None),
             Some(constructor) if constructor.arity() == fields => Ok(Some(self.using(constructor))),
             Some(_) if is_lenient && is_built_in => Ok(None),
             Some(constructor) => Err(self.wrong_fields(constructor, fields, span).hint(

@@ -8,12 +8,10 @@ use crate::surface::tree::{self, Expr, Form, Statement};
 use crate::surface::{Source, types};
 use crate::syntax::{
     Calculation, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Schema, Scope,
-    Subject, Term, metas,
+    Subject, Term, limits, metas,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-
-const MOST_STEPS: usize = 100;
 
 /// An ordinary law, a calculation, or a member of a family whose repetitions have made these `copies`.
 pub(in crate::surface) fn law(
@@ -93,8 +91,8 @@ impl Elaborator<'_> {
         let left = self.term(&statement.sides[0])?;
         let mut law = Schema::new(left, statement.relation, self.term(&statement.sides[1])?);
         let Some((_, between)) = statement.chain.split_last() else { return Ok((law, Vec::new())) };
-        if statement.chain.len() > MOST_STEPS {
-            let message = format!("a calculation has at most {MOST_STEPS} steps");
+        if statement.chain.len() > limits::STEPS {
+            let message = format!("a calculation has at most {} steps", limits::STEPS);
             return Err(self.error(&statement.span, message));
         }
         let of_ends = law.metas();

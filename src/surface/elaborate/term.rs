@@ -43,7 +43,6 @@ impl Elaborator<'_> {
             }
             Form::Number(number) => return self.numeral(*number, span),
             Form::List(items) => return self.list(items, span),
-            Form::Printed(term) => return Ok(term.clone()),
             Form::Hole => return self.hole(span),
             Form::Meta(name) => {
                 self.meta(name, MetaKind::Expression, span)?;

@@ -245,8 +245,7 @@ impl<'a, 'o> Expander<'a, 'o> {
                 | Form::Number(_)
                 | Form::BuiltIn(_)
                 | Form::Blank
-                | Form::Constructor(_)
-                | Form::Printed(_) => {
+                | Form::Constructor(_) => {
                     return Ok(None);
                 }
                 Form::Name(name) => Form::Name(self.copy(name, span)?),

@@ -43,12 +43,7 @@ struct Rule<'a> {
     types: Vec<Arc<DataType>>,
 }
 
-/// Any law, be it a family or not, in the smallest calculus that has it.
-pub(super) fn law(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
-    untyped(source, names, statement)?.typed_if_needed()
-}
-
-/// The same before its types are inferred, even if it needs them.
+/// Any law, be it a family or not, before its types are inferred.
 pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {
     if statement.mentions.is_empty() && statement.repetitions.is_empty() {
         return elaborate::law(source, names, statement, &[]);

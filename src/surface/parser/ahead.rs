@@ -106,7 +106,7 @@ impl Brackets {
 
 fn ends_conditionals(token: &Token) -> bool {
     matches!(token, Token::Symbol(")" | "]" | "}" | "," | ";") | Token::Keyword("of" | "in"))
-        || matches!(token, Token::Symbol("~" | "==" | "<=" | ">="))
+        || matches!(token, Token::Symbol("~" | "==" | "<=" | ">=" | "<~" | ">~"))
 }
 
 fn skip_label(lexer: &mut Lexer<'_>) -> bool {

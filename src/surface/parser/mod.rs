@@ -18,7 +18,6 @@ pub(super) use declaration::{Declaration, Import};
 
 use super::Source;
 use super::lexer::{Lexer, Token};
-use super::printed::Printed;
 use super::tree::{Form, Mention, Span};
 use crate::error::{Error, Result};
 use crate::syntax::{Name, Scope, deep, limits};
@@ -48,8 +47,6 @@ pub(super) struct Parser<'a> {
     may_have_premise: bool,
     /// Whether anything so far was in Haskell's notation.
     pub has_met_haskell: bool,
-    /// What reads the sides of a statement, where they are as the printer wrote them.
-    pub printed: Option<Printed<'a>>,
     /// Before a bare term or law, a line that is not indented ends a declaration.
     pub margin_ends_term: bool,
     /// Whether `if` is a name like any other, as it is once it has been defined.
@@ -125,16 +122,15 @@ impl<'a> Parser<'a> {
             may_have_family: ["?", "...", "…", "⋯"].iter().any(|mark| source.text.contains(mark)),
             may_have_premise: ["==>", "⟹"].iter().any(|mark| source.text.contains(mark)),
             has_met_haskell: false,
-            printed: None,
             margin_ends_term: false,
-            if_is_a_name: source.in_first_syntax,
+            if_is_a_name: false,
             argument_at_margin: None,
             holes: 0,
             scope: Scope::default(),
             enclosure: Enclosure::Other,
             block: Block::default(),
             compares: true,
-            allows_lone_if: source.lacks_comparisons,
+            allows_lone_if: false,
             has_met_if: false,
             is_trying: false,
             recursion: 0,

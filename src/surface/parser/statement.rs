@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::error::{Error, Result};
 use crate::surface::lexer::{Token, tokens};
-use crate::surface::tree::{Condition, Expr, Form, Role, Statement, Subject};
+use crate::surface::tree::{Condition, Expr, Role, Statement, Subject};
 use crate::syntax::{Property, Relation, Verdict};
 use itertools::Itertools;
 
@@ -35,13 +35,13 @@ impl Parser<'_> {
         }
         let premises = std::iter::from_fn(|| self.premises()).flatten().collect();
         self.compares = false;
-        let left = self.side()?;
+        let left = self.term()?;
         let is_comparison = self.at("==");
         let (mut chain, mut relations) = (Vec::new(), Vec::new());
         // `==` between numbers is a slip, and no step of a calculation.
         while chain.is_empty() || (self.at_relation() && is_comparison == self.at("==")) {
             relations.push(self.span.clone());
-            chain.push((self.relation(start)?, self.side()?));
+            chain.push((self.relation(start)?, self.term()?));
         }
         self.compares = true;
         let directed = chain
@@ -118,19 +118,8 @@ impl Parser<'_> {
         })
     }
 
-    fn side(&mut self) -> Result<Expr> {
-        let start = self.span.start;
-        // A family needs the mentions of all its names.
-        let printed = self.printed.filter(|_| !self.may_have_family);
-        let Some((term, end)) = printed.and_then(|printed| printed.term_at(start)) else {
-            return self.term();
-        };
-        self.seek(end);
-        Ok(Expr::new(start..end, Form::Printed(term)))
-    }
-
     fn at_relation(&self) -> bool {
-        matches!(self.token, Token::Symbol("~" | "==" | "<=" | ">="))
+        matches!(self.token, Token::Symbol("~" | "==" | "<=" | ">=" | "<~" | ">~"))
     }
 
     fn verdict(&mut self) -> Result<Verdict> {
@@ -143,7 +132,9 @@ impl Parser<'_> {
     fn relation(&mut self, start: usize) -> Result<Relation> {
         let symbol = self.span.clone();
         let relations = [Relation::Equivalent, Relation::Below, Relation::Above];
-        let mut is_next = |relation: &Relation| self.eat(&relation.to_string()) || self.eat("==");
+        let mut is_next = |relation: &Relation| {
+            self.eat(&relation.to_string()) || self.eat(relation.unmistakable()) || self.eat("==")
+        };
         let Some(relation) = relations.into_iter().find(&mut is_next) else {
             let is_like = |token: &Token| matches!(token, Token::Operator(symbols) if LIKE_RELATIONS.contains(&symbols.as_str()));
             let mut written = tokens(&self.source.text[self.since(start)]);
