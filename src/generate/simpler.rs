@@ -1,8 +1,7 @@
 //! Terms that are a little simpler than a given one, for shrinking. They need not mean the same.
 
 use crate::syntax::{Binding, Kind, Name, Term, builtin, deep};
-use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What shrinking lowers: first the size as printed, then the real size with `Bot` as the least.
 pub(crate) fn weight(term: &Term) -> (usize, usize) {
@@ -95,14 +94,21 @@ fn without_binding(term: &Term, index: usize) -> Vec<Term> {
 
 /// `let env1, env2 in s` for `let env1 in let env2 in s`, unless a name would be bound twice.
 pub(crate) fn merge_lets(term: &Term) -> Option<Term> {
-    let Kind::Let(outer, inner) = term.kind() else { return None };
-    let Kind::Let(bindings, body) = inner.kind() else { return None };
-    let merged = [outer.as_slice(), bindings].concat();
-    merged
-        .iter()
-        .map(|binding| &binding.name)
-        .all_unique()
-        .then(|| Term::bind(merged.clone(), body.clone()))
+    merge_nested_lets(term, 1)
+}
+
+/// The same for up to `most` lets within the outer one. None if not even one can be merged.
+pub(super) fn merge_nested_lets(term: &Term, most: usize) -> Option<Term> {
+    let (mut merged, mut names) = (Vec::new(), FxHashSet::default());
+    let (mut rest, mut lets) = (term, 0);
+    while let Kind::Let(bindings, body) = rest.kind()
+        && lets <= most
+        && bindings.iter().all(|binding| names.insert(&binding.name))
+    {
+        merged.extend_from_slice(bindings);
+        (rest, lets) = (body, lets + 1);
+    }
+    (lets > 1).then(|| Term::bind(merged, rest.clone()))
 }
 
 /// `term` without the bindings that are used at most once, and then under no lambda. Its binders

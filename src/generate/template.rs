@@ -247,10 +247,8 @@ impl Template {
         let assignment = self.decode_slots(program, &mut fresh);
         let mut context = Decoder::new(program, &mut fresh).context(self.root, &self.free);
         // Refinement nests the links of a needed chain, which the paper has in one let.
-        while class == ContextClass::Reduction
-            && let Some(merged) = super::simpler::merge_lets(&context)
-        {
-            context = merged;
+        if class == ContextClass::Reduction {
+            context = super::simpler::merge_nested_lets(&context, usize::MAX).unwrap_or(context);
         }
         Case { assignment, context: Context::new(context), is_small: false }
     }
