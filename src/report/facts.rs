@@ -4,7 +4,7 @@ use super::words::{clipped, counted, small};
 use crate::prove::{Leaf, Method, Proof, Step};
 use crate::record::{Record, Statement};
 use crate::search::{Bounds, Exhibit, Strategy};
-use crate::surface::{Printer, names_in, wrapped};
+use crate::surface::{Printer, names_in, needs_forall, with_forall, wrapped};
 use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::plain::Plain;
 use crate::syntax::{Side, Term, Verdict};
@@ -48,10 +48,12 @@ pub(super) fn broken(statement: &str, width: usize) -> String {
     if text.chars().count() <= width {
         return text;
     }
-    // After a premise, or in brackets, `<=` compares, so it is a joint only for lack of a `~`.
-    let is_joint = |joint: &&str| !joint.ends_with("= ") || !text.contains(" ~ ");
-    let joints =
-        [" ==> ", " ~ ", " <= ", " >= ", " where "].into_iter().filter(is_joint).collect_vec();
+    // After a premise, or in brackets, `<=` compares, so it is a joint only for lack of another.
+    let has_relation =
+        [" ~ ", " <~ ", " >~ ", " ≲ ", " ≳ "].iter().any(|relation| text.contains(relation));
+    let joints = [" ==> ", " ~ ", " <~ ", " >~ ", " ≲ ", " ≳ ", " <= ", " >= ", " where "];
+    let joints = joints.into_iter().filter(|joint| !(has_relation && joint.ends_with("= ")));
+    let joints = joints.collect_vec();
     let broken = joints
         .iter()
         .fold(text, |text, joint| text.replacen(joint, &format!("\n{}", &joint[1..]), 1));
@@ -301,7 +303,10 @@ pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     let data: String =
         record.statement.data.iter().map(|declaration| format!("{declaration}; ")).collect();
     let relation = record.explanation()?.relation?.unmistakable();
-    let law = format!("{data}{} {relation} {}", witness.left, witness.right);
+    let law = format!("{} {relation} {}", witness.left, witness.right);
+    let (_, sides) = witness.read(&record.statement.vocabulary().ok()?.1).ok()?;
+    let free = sides.iter().flat_map(Term::free).unique().collect_vec();
+    let law = data + &with_forall(free.iter().filter(|x| needs_forall(x)), &law);
     // POSIX shells, PowerShell and cmd all read a term in double quotes as it stands. Only a
     // damaged record has more, and that gets no command.
     let is_plain = |text: &String| {

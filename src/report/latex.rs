@@ -35,7 +35,11 @@ fn symbol(c: char) -> String {
         '\\' => "\\lambda".into(),
         ' ' => "\\allowbreak\\;".into(),
         '^' => "\\wedge ".into(),
-        '~' => "\\sim ".into(),
+        '~' | '∼' => "\\sim ".into(),
+        // The paper's own symbols for the relations, which need no further package.
+        '≲' | '≤' => "\\leq ".into(),
+        '≳' | '≥' => "\\geq ".into(),
+        '∀' => "\\forall ".into(),
         '{' | '}' | '%' | '&' | '#' | '$' => format!("\\{c}"),
         _ => c.into(),
     }
@@ -51,6 +55,7 @@ pub(super) fn math(text: &str) -> String {
             word @ ("let" | "in" | "case" | "of" | "if" | "then" | "else" | "seq") => {
                 format!("\\mathbf{{{word}}}")
             }
+            "forall" => "\\forall ".into(),
             "Bot" => "\\bot ".into(),
             name if is_name => format!("\\textit{{{}}}", prose(name)),
             "<+>" => "\\oplus ".into(),
@@ -63,6 +68,8 @@ pub(super) fn math(text: &str) -> String {
             "<=" => "\\leq".into(),
             ">=" => "\\geq".into(),
             "~" => "\\sim".into(),
+            "<~" => symbol('≲'),
+            ">~" => symbol('≳'),
             other => other.chars().map(symbol).collect(),
         };
     runs.into_iter().map(piece).collect()

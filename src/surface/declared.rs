@@ -63,7 +63,7 @@ impl<'a> Declared<'a> {
             },
         )?;
         let meaning = Meaning::Pending(self.definitions.len());
-        self.names.define(&clause.name, meaning, clause.span.start);
+        self.names.define(&clause.name, meaning);
         self.definitions.push(clause);
         Ok(())
     }
@@ -118,6 +118,8 @@ impl<'a> Declared<'a> {
         parser.attach(std::mem::take(&mut self.signatures), self.definitions.iter_mut())?;
         self.names.is_haskell =
             parser.has_met_haskell || self.with.is_some_and(|with| with.is_haskell);
+        self.names.has_definitions =
+            !self.definitions.is_empty() || !self.imports.is_empty() || self.with.is_some();
         self.declare_fixities()?;
         let with = self.with.map(|names| (names, Home::File("the file after --with".into()), 0));
         let imports =

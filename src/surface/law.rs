@@ -1,6 +1,6 @@
 //! A law: what it claims, what its author expects of it, and how it was written.
 
-use super::{Names, Notation};
+use super::{Names, Notation, needs_forall, with_forall};
 use crate::syntax::family::{ENDS, Piece, STEP};
 use crate::syntax::{
     Calculation, Calculus, DataType, Declarations, Lemma, Member, Name, Origin, Relation, Schema,
@@ -234,8 +234,14 @@ impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.claim, &self.text.written) {
             (Claim::Calculation(_) | Claim::Family(_), Some(written)) => f.write_str(written),
-            (Claim::Calculation(calculation), None) => calculation.fmt(f),
-            _ => self.schema().fmt(f),
+            (claim, _) => {
+                let plain = match claim {
+                    Claim::Calculation(calculation) => calculation.to_string(),
+                    _ => self.schema().to_string(),
+                };
+                let free = self.schema().free();
+                f.write_str(&with_forall(free.iter().filter(|x| needs_forall(x)), &plain))
+            }
         }
     }
 }

@@ -241,6 +241,7 @@ impl<'a> Lexer<'a> {
                 "let" | "letrec" => Token::Keyword("let"),
                 "in" => Token::Keyword("in"),
                 "case" => Token::Keyword("case"),
+                "forall" => Token::Keyword("forall"),
                 "of" => {
                     self.follows_of = true;
                     Token::Keyword("of")
@@ -270,6 +271,7 @@ impl<'a> Lexer<'a> {
         self.at += first.len_utf8();
         match fold(first) {
             'λ' => Token::Symbol("\\"),
+            '∀' => Token::Keyword("forall"),
             '⊥' => Token::Name("⊥".into()),
             '?' if chars.next().is_some_and(|c| starts_name(fold(c))) => {
                 Token::Meta(smol_str::format_smolstr!("?{}", self.name()))

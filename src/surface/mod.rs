@@ -28,7 +28,7 @@ mod types;
 
 pub use build::DataType;
 pub(crate) use calculus::type_context;
-pub(crate) use elaborate::Elaborated;
+pub(crate) use elaborate::{Elaborated, is_short, needs_forall, with_forall};
 pub use file::parse_laws;
 pub(crate) use file::{
     LawFile, Module, parse_context, parse_declarations, parse_inline_law, parse_law_file,

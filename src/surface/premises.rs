@@ -33,8 +33,6 @@ struct Phrase(String, Vec<Name>, Vec<Name>);
 
 struct Proposer<'a> {
     names: &'a Names,
-    /// The offset of the law in its file.
-    offset: usize,
     variables: Vec<(Name, Type)>,
     is_complete: Cell<bool>,
 }
@@ -43,8 +41,7 @@ struct Proposer<'a> {
 pub(crate) fn premises(law: &Law) -> (Vec<Premise>, bool) {
     let typed =
         law.clone().in_calculus(Calculus::Typed).ok().filter(|law| law.calculation().is_some());
-    let (Some(typed), Some(names), Some((origin, _))) = (&typed, &law.text.names, &law.text.source)
-    else {
+    let (Some(typed), Some(names)) = (&typed, &law.text.names) else {
         return (Vec::new(), true);
     };
     let types = typed.schema().typing.iter().flat_map(|typing| typing.names.clone());
@@ -52,12 +49,7 @@ pub(crate) fn premises(law: &Law) -> (Vec<Premise>, bool) {
     let variables = types.filter(|(x, _)| written.contains(x));
     let variables =
         variables.sorted_by_key(|(x, _)| written.iter().position(|name| name == x)).collect();
-    let proposer = Proposer {
-        names,
-        offset: origin.place.span().start,
-        variables,
-        is_complete: Cell::new(true),
-    };
+    let proposer = Proposer { names, variables, is_complete: Cell::new(true) };
     ([proposer.calls(), proposer.comparisons()].concat(), proposer.is_complete.get())
 }
 
@@ -72,7 +64,7 @@ impl Proposer<'_> {
 
     /// The definition that `name` would be in the law, and where that is from.
     fn visible(&self, name: &str) -> Option<(&Term, &Home)> {
-        let entry = self.names.get(name).filter(|entry| self.names.start(entry) <= self.offset)?;
+        let entry = self.names.get(name)?;
         let is_free = self.variables.iter().any(|(x, _)| x == name);
         entry.term().filter(|_| !is_free).map(|term| (term, &entry.home))
     }

@@ -79,7 +79,7 @@ impl Protocol {
         parser.if_is_a_name = self.names.get("if").is_some();
         let tree = parser.whole(Parser::term)?;
         parser.end("the term")?;
-        Ok(elaborate::term(source, &self.names, &tree, Mode::Term)?.value)
+        Ok(elaborate::term(source, &self.names, &tree, Mode::Answer)?.value)
     }
 
     pub fn law(&self, program: &Term, relation: Relation, result: &Term) -> Law {

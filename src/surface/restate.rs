@@ -4,7 +4,7 @@ use super::Source;
 use super::lexer::{Token, tokens};
 use super::parser::Parser;
 use super::tree::Span;
-use crate::syntax::{Name, Relation};
+use crate::syntax::Name;
 use itertools::Itertools;
 
 /// The names in `text`, each once.
@@ -19,29 +19,41 @@ pub(crate) fn metas_in(text: &str) -> Vec<Name> {
     tokens(text).filter_map(meta).unique().collect()
 }
 
-/// Where the relations of a statement are written, and whether it has conditions.
-fn outline(written: &str) -> (Vec<Span>, bool) {
-    let source = Source::stored("the written law", written);
-    let statement = Parser::new(&source).statement();
-    statement.map(|read| (read.relations, !read.conditions.is_empty())).unwrap_or_default()
+/// Where the parts of a statement are written.
+#[derive(Default)]
+struct Outline {
+    /// The offset of what follows its `forall`.
+    after_forall: usize,
+    relations: Vec<Span>,
+    has_conditions: bool,
 }
 
-/// `written` with another relation, other names for some metavariables, and more conditions.
+fn outline(written: &str) -> Outline {
+    let source = Source::stored("the written law", written);
+    let outline = Parser::new(&source).statement().map(|read| Outline {
+        after_forall: read.introduced.end,
+        has_conditions: !read.conditions.is_empty(),
+        relations: read.relations,
+    });
+    outline.unwrap_or_default()
+}
+
+/// `written` with more premises, perhaps the symbol of another relation, other names for some
+/// metavariables, and more conditions.
 pub(crate) fn restate(
     written: &str,
-    relation: Relation,
+    premises: &[&str],
+    relation: Option<&str>,
     renamed: &[(Name, Name)],
     conditions: &[String],
 ) -> String {
-    let (relations, _) = outline(written);
-    let mut text = String::new();
-    let mut copied = 0;
+    let Outline { after_forall, relations, .. } = outline(written);
+    let mut text = written[..after_forall].to_string();
+    text.extend(premises.iter().map(|premise| format!("{premise} ==> ")));
+    let mut copied = after_forall;
     for (token, span) in tokens(written) {
         let new = match token {
-            Token::Symbol("==") if relation == Relation::Equivalent => None,
-            Token::Symbol(old) if relations.contains(&span) => {
-                Some(relation.to_string()).filter(|new| new != old)
-            }
+            Token::Symbol(_) if relations.contains(&span) => relation.map(String::from),
             Token::Meta(name) => {
                 renamed.iter().find(|(old, _)| *old == name).map(|(_, new)| new.to_string())
             }
@@ -59,7 +71,7 @@ pub(super) fn with_conditions(written: &str, conditions: &[String]) -> String {
     if conditions.is_empty() {
         return written.into();
     }
-    let (_, has_conditions) = outline(written);
+    let Outline { has_conditions, .. } = outline(written);
     format!(
         "{written} {} {}",
         if has_conditions { "and" } else { "where" },

@@ -1,6 +1,6 @@
 //! The text in a record as laws: the plain terms that the kernel gets, and the law as it was written.
 
-use super::elaborate::VERDICT_WORDS;
+use super::elaborate::LAW_WORDS;
 use super::family::{self, Form};
 use super::law::{Claim, Law};
 use super::lexer::{Lexer, Token};
@@ -95,7 +95,7 @@ impl Stored {
         names.is_haskell = notation.is_haskell;
         names.fixities.extend(notation.fixities.clone());
         for (name, term) in self.definitions(definitions)? {
-            names.define(&name, Meaning::Definition(term), 0);
+            names.define(&name, Meaning::Definition(term));
         }
         let synonyms =
             synonyms.iter().map(|line| read_synonym(line, &self.plain.signature)).try_collect()?;
@@ -136,7 +136,7 @@ pub(crate) fn is_name(name: &str) -> bool {
 /// Whether `name` is read as a variable even where nothing binds it.
 pub(crate) fn is_plain(name: &str) -> bool {
     let is_word =
-        FILE_WORDS.iter().chain(&VERDICT_WORDS).chain(&["seq", "_"]).any(|word| *word == name);
+        FILE_WORDS.iter().chain(&LAW_WORDS).chain(&["seq", "_"]).any(|word| *word == name);
     is_name(name)
         && !is_word
         && !name.starts_with(char::is_uppercase)

@@ -2,6 +2,7 @@
 
 use crate::syntax::{Constructor, Name, Property, Relation, Verdict, deep};
 use num_rational::BigRational;
+use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 pub(super) type Span = std::ops::Range<usize>;
@@ -152,6 +153,7 @@ pub(super) enum Shape {
 
 pub(super) struct Statement {
     pub span: Span,
+    pub introduced: Introduced,
     pub premises: Vec<Expr>,
     pub sides: [Expr; 2],
     pub relation: Relation,
@@ -167,6 +169,17 @@ pub(super) struct Statement {
     /// Empty unless it stands for a family.
     pub mentions: Vec<Mention>,
     pub repetitions: Vec<Span>,
+}
+
+/// The names that a law declares to be its variables.
+#[derive(Clone, Default)]
+pub(super) struct Introduced {
+    /// Those after `forall`, which hide any definition.
+    pub quantified: FxHashSet<Name>,
+    /// Those that a condition names.
+    pub in_conditions: FxHashSet<Name>,
+    /// The offset of what follows the `forall`, or of the law if it has none.
+    pub end: usize,
 }
 
 /// One occurrence of a name in a statement.
@@ -272,6 +285,25 @@ impl<T> Chain<T> {
         let (operator, right) =
             rest.fold(last, |(after, right), (before, left)| (before, join(&after, left, right)));
         join(&operator, self.first, right)
+    }
+}
+
+impl Condition {
+    /// The names that stand alone in it, as `acc` does in `total(acc)`.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        let (subjects, terms): (&[Subject], &[Expr]) = match self {
+            Condition::NotFree(subjects, terms) => (subjects, terms),
+            Condition::Is(_, terms) | Condition::Has(terms, _) => (&[], terms),
+            Condition::Constructor => (&[], &[]),
+        };
+        let subjects = subjects.iter().filter_map(|subject| match subject {
+            Subject::Variable(name, _) => Some(name),
+            Subject::BoundBy(..) => None,
+        });
+        subjects.chain(terms.iter().filter_map(|term| match &*term.form {
+            Form::Name(name) => Some(name),
+            _ => None,
+        }))
     }
 }
 

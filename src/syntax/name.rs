@@ -25,6 +25,6 @@ fn is_word(name: &str) -> bool {
         name,
         "let" | "letrec" | "in" | "case" | "of" | "if" | "then" | "else" | "seq" | "id" | "omega"
             | "law" | "def" | "data" | "calculus" | "union" | "import" | "expect" | "where"
-            | "agrees" | "refuted" | "inconclusive"
+            | "forall" | "proved" | "agrees" | "refuted" | "inconclusive"
     )
 }

@@ -3,8 +3,10 @@
 use super::MOST_OPTIONS;
 use crate::error::Result;
 use crate::record::Statement;
-use crate::surface::{Law, Premise, metas_in, names_in, premises, restate};
-use crate::syntax::{Calculus, ContextClass, DataType, MetaKind, Name, Property, Relation};
+use crate::surface::{Law, Premise, is_short, metas_in, names_in, premises, restate, with_forall};
+use crate::syntax::{
+    Calculus, ContextClass, DataType, MetaKind, Name, Property, Relation, Signature,
+};
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
@@ -27,7 +29,11 @@ pub(super) struct Text {
     declarations: Vec<String>,
     /// The variables that are total already.
     total: Vec<Name>,
+    /// The free variables that need a `forall` once there are definitions, and have none yet.
+    unintroduced: Vec<Name>,
     calculus: Calculus,
+    /// Whether it has only the paper's untyped terms, where `<=` cannot seem to compare numbers.
+    is_the_papers: bool,
     written: String,
     relation: Relation,
 }
@@ -159,7 +165,15 @@ impl Text {
             law.text.definitions.contains_key(name)
                 || law.text.types.iter().flat_map(DataType::constructors).any(|c| c.name() == name)
         };
+        let written = statement.shown();
+        let forall = written.split_once('.').filter(|_| written.starts_with("forall "));
+        let quantified = forall.map(|(names, _)| names_in(names)).unwrap_or_default();
+        let free = statement.free.iter().map(Name::from);
+        let papers_types = Signature::built_in().types().count();
         Text {
+            unintroduced: free.filter(|x| !is_short(x) && !quantified.contains(x)).collect(),
+            is_the_papers: statement.calculus != Calculus::Typed
+                && law.schema().signature().types().count() <= papers_types,
             declarations: lines.chain(law.text.notation.lines(is_defined)).collect(),
             total: law.schema().free().into_iter().filter(|x| law.schema().is_total(x)).collect(),
             calculus: statement.calculus,
@@ -217,16 +231,21 @@ impl Text {
             Change::Relation(_) | Change::Class(..) | Change::Typed => None,
         };
         let conditions = changes.iter().filter_map(condition).unique().collect_vec();
-        let mut words = Vec::from_iter(
-            (relation != self.relation).then(|| format!("{relation} for {}", self.relation)),
-        );
+        let stays_untyped = !changes.iter().any(|change| change.implies(&Change::Typed));
+        let symbol =
+            (relation != self.relation).then(|| match self.is_the_papers && stays_untyped {
+                true => relation.to_string(),
+                false => relation.unmistakable().into(),
+            });
+        let mut words =
+            Vec::from_iter(symbol.iter().map(|new| format!("{new} for {}", self.relation)));
         words.extend(renamed.iter().map(|(old, new)| format!("{new} for {old}")));
         words.extend(changes.contains(&&Change::Typed).then(|| "calculus typed".into()));
         words.extend(premises_in(changes).map(|premise| format!("the premise {}", premise.text)));
         words.extend(conditions.iter().cloned());
-        let premises =
-            premises_in(changes).map(|premise| format!("{} ==> ", premise.text)).join("");
-        (premises + &restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
+        let premises = premises_in(changes).map(|premise| premise.text.as_str()).collect_vec();
+        let statement = restate(&self.written, &premises, symbol.as_deref(), &renamed, &conditions);
+        (statement, words.join(" and "))
     }
 
     pub fn standing_alone(&self, changes: &[&Change]) -> String {
@@ -241,7 +260,7 @@ impl Text {
         format!(
             "{}calculus {calculus}; {}",
             lines.map(|line| format!("{line}; ")).join(""),
-            self.after(changes).0
+            with_forall(&self.unintroduced, &self.after(changes).0)
         )
     }
 

@@ -6,7 +6,7 @@
 
 use crate::record::{Record, Statement, Types, free, plain_calculation};
 use crate::search::Exhibit;
-use crate::surface::{Claim, Law, prelude_has};
+use crate::surface::{Claim, Law, is_short, prelude_has};
 use crate::syntax::{Calculus, Relation};
 
 /// The functions of the prelude that have become stricter.
@@ -100,9 +100,4 @@ fn has_section(text: &str) -> bool {
     let (mut opened, mut closed) = (text.split('(').skip(1), text.rsplit(')').skip(1));
     opened.any(|after| after.trim_start().starts_with(is_symbol))
         || closed.any(|before| before.trim_end().ends_with(is_symbol))
-}
-
-/// Whether `name` is one letter, followed only by `s`, digits and primes.
-fn is_short(name: &str) -> bool {
-    name.chars().skip(1).all(|c| c == 's' || c == '\'' || c.is_ascii_digit())
 }

@@ -147,8 +147,7 @@ impl Elaborator<'_> {
     /// Whether a test is `True`, or an `otherwise` that the file has no other use for.
     fn is_sure(&self, test: &Expr) -> bool {
         let Form::Name(name) = &*test.form else { return false };
-        let is_defined =
-            self.names.get(name).is_some_and(|entry| self.names.start(entry) <= self.visible_to());
+        let is_defined = self.names.get(name).is_some();
         !self.scope.binds(name) && (name == "True" || (name == "otherwise" && !is_defined))
     }
 

@@ -1,11 +1,9 @@
-//! Notes on text that is valid, but likely does not mean what its author thinks.
+//! Notes on text that has one meaning, but may not be what its author wanted to write.
 
-use super::Elaborator;
-use crate::surface::imports::prelude_has;
+use super::{Elaborator, is_short};
 use crate::surface::operators::is_comparison;
 use crate::surface::tree::{Expr, Form, Statement};
-use crate::syntax::{Kind, Name, Relation, Signature, Term};
-use itertools::Itertools;
+use crate::syntax::{Name, Relation, Signature, Term};
 
 /// The most free variables that are looked at, since each is held against every defined name.
 const MOST_VARIABLES: usize = 200;
@@ -17,22 +15,15 @@ impl Elaborator<'_> {
             return;
         }
         // Single letters are the usual names of variables, however near they are to `K` or `S`.
-        let is_suspect = |name: &&Name| name.len() > 1 || self.names.get(name).is_some();
+        let is_suspect = |name: &&Name| name.len() > 1 && !self.in_conditions.contains(*name);
         for name in self.free.iter().filter(is_suspect).take(MOST_VARIABLES) {
-            if let Some(cause) = self.misread(name) {
-                self.notes.insert(format!("`{name:.40}` is a free variable here: {cause}"));
+            if let Some(known) = self.names.all().filter(|x| x.eq_ignore_ascii_case(name)).min()
+                && is_short(name)
+            {
+                self.notes.insert(format!(
+                    "`{name:.40}` is a free variable here: did you mean `{known}`?"
+                ));
             }
-        }
-        let binds_rec = |term: &&Term| {
-            let Kind::Let(bindings, body) = term.kind() else { return false };
-            bindings[0].name == "rec" && !body.free().contains("rec")
-        };
-        if self.source.text.contains("let rec ")
-            && terms.iter().flat_map(|term| term.subterms()).any(|term| binds_rec(&term))
-        {
-            self.notes.insert(
-                "`let rec` defines a function named `rec`; every `let` is recursive".into(),
-            );
         }
         if self.names.hides_constructors() {
             for data in Signature::of(terms.iter().copied()).types() {
@@ -92,52 +83,4 @@ impl Elaborator<'_> {
             self.note(format!("`{name}` is no constructor, so in a pattern it matches anything"));
         }
     }
-
-    pub(super) fn misread(&self, name: &Name) -> Option<String> {
-        if let Some(entry) = self.names.get(name) {
-            let line = self.source.text[..self.names.start(entry)].matches('\n').count() + 1;
-            return Some(format!(
-                "it is defined further down, on line {line}; move the law below that"
-            ));
-        } else if let Some(advice) = haskell_word(name) {
-            return Some(advice.into());
-        } else if prelude_has(name) {
-            return Some("for the prelude's, add `import prelude`".into());
-        }
-        // `left` and `right` are usual names too.
-        let is_meant = |known: &&str| is_slip(name, known) && !["Left", "Right"].contains(known);
-        let similar = self.names.all().chain(["seq"]).filter(is_meant).sorted();
-        let similar = similar.min_by_key(|known| !known.eq_ignore_ascii_case(name))?;
-        Some(format!("did you mean `{similar}`?"))
-    }
-}
-
-/// Whether `typed` differs from `known` only in case, or by one slip in a name long enough to tell.
-fn is_slip(typed: &str, known: &str) -> bool {
-    // `xs1` and `xs'` are the usual ways to make another name on purpose.
-    let is_variant = || typed.trim_end_matches(|c: char| c == '\'' || c.is_ascii_digit()) == known;
-    let is_near = || {
-        (3..=60).contains(&typed.len().min(known.len()))
-            && typed.len().abs_diff(known.len()) <= 1
-            && strsim::osa_distance(typed, known) == 1
-    };
-    typed.eq_ignore_ascii_case(known) || (is_near() && !is_variant())
-}
-
-/// What to write for a word of Haskell that means nothing here.
-pub(super) fn haskell_word(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "undefined" | "error" => "a term that has no value is written `Bot`",
-        "otherwise" => "it is `True` only as a guard",
-        "if" | "then" | "else" => "a conditional is `if c then a else b`, with all three words",
-        "do" | "return" | "pure" => "there is no `do`; a `let` draws once and shares the result",
-        "forall" => crate::surface::parser::FORALL,
-        "negate" | "abs" | "signum" => "there are no negative numbers",
-        "subtract" => "write `\\n -> n - 1`",
-        "import" | "prelude" => "`import prelude` stands at the start of a line",
-        "newtype" | "class" | "instance" | "module" => {
-            "that word of Haskell means nothing in this language"
-        }
-        _ => return None,
-    })
 }

@@ -5,6 +5,7 @@
 
 pub(super) mod bias;
 mod decision;
+mod free;
 mod guards;
 mod infix;
 mod locals;
@@ -17,11 +18,12 @@ mod statement;
 mod substitution;
 mod term;
 
+pub(super) use free::LAW_WORDS;
+pub(crate) use free::{is_short, needs_forall, with_forall};
 pub(super) use numerals::Numerals;
-pub(super) use resolve::VERDICT_WORDS;
 pub(super) use statement::law;
 
-use super::names::{Meaning, Names};
+use super::names::Names;
 use super::operators::with_symbols;
 use super::signatures::{Checker, Checks};
 use super::tree::{Definition, Expr, Span};
@@ -29,7 +31,7 @@ use super::{Notation, Source, names_in};
 use crate::error::{Error, Result};
 use crate::syntax::{DataType, Fresh, Kind, MetaKind, Name, Scope, Term};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// The most notes that a definition hands on to what uses it.
@@ -56,6 +58,8 @@ pub(super) struct Defined {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode<'a> {
     Term,
+    /// What a program under test answers, whose free variables may have any names.
+    Answer,
     /// The names in `free` are variables, even if they are also defined.
     Context {
         free: &'a [Name],
@@ -80,6 +84,8 @@ struct Elaborator<'a> {
     free: IndexSet<Name>,
     /// The variables that a member of a family has beside those of the text.
     copies: &'a [Name],
+    /// The names that the conditions of the law name.
+    in_conditions: FxHashSet<Name>,
     /// The free variables of both sides, once the conditions are read.
     inputs: IndexSet<Name>,
     definitions: IndexMap<Name, Term>,
@@ -114,7 +120,6 @@ pub(super) fn term(
     if mode == Mode::Term {
         elaborator.note_misreads(&[&value]);
     }
-    elaborator.keep_if();
     if value.holes() == 0 {
         elaborator.check(std::slice::from_ref(&value))?;
     }
@@ -152,6 +157,7 @@ impl<'a> Elaborator<'a> {
             variables: Vec::new(),
             free: IndexSet::new(),
             copies: &[],
+            in_conditions: FxHashSet::default(),
             inputs: IndexSet::new(),
             definitions: IndexMap::new(),
             types: IndexSet::new(),
@@ -229,24 +235,5 @@ impl<'a> Elaborator<'a> {
         let name = fresh.like(stem);
         self.invented.push(name.clone());
         name
-    }
-
-    /// Counts a definition of `if` as used, since it changes how the text is read and printed.
-    fn keep_if(&mut self) {
-        if let Some(entry) = self.names.get("if")
-            && let Meaning::Definition(term) = &entry.meaning
-            && self.names.start(entry) <= self.visible_to()
-        {
-            self.definitions.insert("if".into(), term.clone());
-        }
-    }
-
-    /// A law sees the names that are defined above it, and all else sees all.
-    fn visible_to(&self) -> usize {
-        if matches!(self.mode, Mode::Schema | Mode::Condition) {
-            self.whole.start
-        } else {
-            usize::MAX
-        }
     }
 }

@@ -2,14 +2,10 @@
 
 use super::{Elaborator, Mode};
 use crate::error::{Error, Result, closest};
-use crate::surface::imports::prelude_has;
 use crate::surface::names::{Entry, LONGEST_TUPLE, Meaning, tuple_name};
 use crate::surface::operators;
 use crate::surface::tree::Span;
 use crate::syntax::{Constructor, Kind, MetaKind, Name, Term, builtin};
-
-/// Words that are refused as the free variables of a law, where they are a slip for `expect ...`.
-pub(in crate::surface) const VERDICT_WORDS: [&str; 3] = ["agrees", "refuted", "inconclusive"];
 
 /// What stands at the head of an application.
 pub(super) enum Head {
@@ -31,11 +27,7 @@ impl Elaborator<'_> {
             if is_operator {
                 self.fixity(name);
             }
-            // Only a name that could be a free variable waits for its definition.
-            let is_early = is_operator || name.starts_with(char::is_uppercase);
-            let is_visible =
-                |entry: &&Entry| is_early || self.names.start(entry) <= self.visible_to();
-            if let Some(entry) = self.names.get(name).filter(is_visible) {
+            if let Some(entry) = self.names.get(name) {
                 return self.meaning(name, entry, span);
             } else if let Some(term) = builtin::lookup(name) {
                 return Ok(Head::Term(term));
@@ -93,36 +85,6 @@ impl Elaborator<'_> {
         constructor.clone()
     }
 
-    fn may_be_free(&self, name: &Name, span: &Span) -> Result<()> {
-        if self.mode == Mode::Schema && VERDICT_WORDS.contains(&name.as_str()) {
-            let error = self.error(span, format!("`{name}` stands here as a free variable"));
-            Err(error.hint(format!("an expectation is written `expect {name}`")))
-        } else if name.starts_with(char::is_uppercase) {
-            let advice = match () {
-                () if name == "FV" => "a condition follows `where`, as in `where x notin FV(?s)`",
-                () if self.source.text[span.end..].starts_with('.') => {
-                    "there are no modules; write the name alone"
-                }
-                () if self.source.text[span.end..].starts_with('[') => {
-                    "a context is a metavariable, as in `?C[s]`"
-                }
-                () => "declare it with `data` or `def`; a free variable starts with a small letter",
-            };
-            Err(self.unknown(name, span, format!("unknown name `{name}`"), advice))
-        } else if let Mode::Definition(definition) = self.mode {
-            let message = format!("`{name}` is free in the definition of `{definition}`");
-            let error =
-                self.unknown(name, span, message, "a def must be closed: make it a parameter");
-            Err(match super::misread::haskell_word(name) {
-                _ if prelude_has(name) => error.hint("the prelude has it: add `import prelude`"),
-                Some(advice) => error.hint(advice),
-                None => error,
-            })
-        } else {
-            Ok(())
-        }
-    }
-
     pub(super) fn unknown(&self, name: &str, span: &Span, message: String, advice: &str) -> Error {
         let error = self.error(span, message);
         match closest(name, self.names.all().chain(self.scope.names().map(Name::as_str))) {
@@ -154,7 +116,7 @@ impl Elaborator<'_> {
     /// Notes that the metavariable `name` is used as `kind`.
     pub(super) fn meta(&mut self, name: &Name, kind: MetaKind, span: &Span) -> Result<()> {
         let message = match (self.mode, self.metas.get(name)) {
-            (Mode::Term | Mode::Context { .. } | Mode::Definition(_), _) => {
+            (Mode::Term | Mode::Answer | Mode::Context { .. } | Mode::Definition(_), _) => {
                 format!("the metavariable `{name}` can stand only in a law")
             }
             (Mode::Condition, None) => format!("`{name}` is in a condition, but not in the law"),

@@ -4,7 +4,7 @@ use super::{Elaborator, Mode};
 use crate::error::Result;
 use crate::surface::law::{Claim, Expectation, Law, Text};
 use crate::surface::names::Names;
-use crate::surface::tree::{self, Expr, Form, Statement};
+use crate::surface::tree::{self, Expr, Form, Introduced, Statement};
 use crate::surface::{Source, types};
 use crate::syntax::{
     Calculation, Calculus, Condition, Kind, MetaKind, Name, Property, Relation, Schema, Scope,
@@ -22,6 +22,9 @@ pub(in crate::surface) fn law(
 ) -> Result<Law> {
     let mut elaborator = Elaborator::new(source, names, Mode::Schema, statement.span.clone());
     elaborator.copies = copies;
+    let Introduced { quantified, in_conditions, .. } = &statement.introduced;
+    elaborator.scope.enter(quantified.iter().sorted());
+    elaborator.in_conditions.clone_from(in_conditions);
     let mut premises = Vec::new();
     for premise in &statement.premises {
         let term = elaborator.premise(premise)?;
@@ -46,18 +49,19 @@ pub(in crate::surface) fn law(
     elaborator.must_be_total(&law, statement)?;
     let written_conditions = law.conditions.len();
     law.conditions.extend(out_of_reach(&elaborator.invented, &law));
-    elaborator.keep_if();
     let claim = match relations[..] {
         [] => Claim::Schema(law),
         _ => Claim::Calculation(Calculation { ends: law, relations }),
     };
+    let mut shorthands = names.shorthands();
+    shorthands.retain(|name| !quantified.contains(name.as_str()));
     let text = Text {
         written: Some(statement.written.clone()),
         written_conditions,
         definitions: elaborator.definitions,
         notation: elaborator.notation,
         names: None,
-        shorthands: names.shorthands(),
+        shorthands,
         types: elaborator.types.into_iter().collect(),
         notes: elaborator.notes.into_iter().collect(),
         source: Some((source.origin(&statement.span), names.declarations.clone())),
@@ -112,6 +116,11 @@ impl Elaborator<'_> {
     }
 
     fn premise(&mut self, expr: &Expr) -> Result<Term> {
+        if let Some(condition) = self.as_condition(expr) {
+            let message = format!("`{}` is a condition, not a premise", self.quoted(&expr.span));
+            let hint = format!("drop it here, and end the law with `where {condition}`");
+            return Err(self.error(&expr.span, message).hint(hint));
+        }
         let term = self.term(expr)?;
         let (fault, hint) = match () {
             () if term.is_schematic() => {
@@ -126,6 +135,36 @@ impl Elaborator<'_> {
         Err(self.error(&expr.span, format!("a premise cannot {fault}")).hint(hint))
     }
 
+    /// The condition that was meant, if `premise` has the shape of one and can be nothing else.
+    fn as_condition(&self, premise: &Expr) -> Option<String> {
+        let unknown_name = |expr: &Expr| match &*expr.form {
+            Form::Name(name) if self.names.get(name).is_none() && !self.is_introduced(name) => {
+                Some(name.clone())
+            }
+            _ => None,
+        };
+        let is_property = |name: &Name| {
+            name == "constructor" || Property::ALL.iter().any(|one| one.to_string() == *name)
+        };
+        match &*premise.form {
+            Form::Apply(head, arguments) => match unknown_name(head).filter(is_property) {
+                Some(name) => {
+                    let subjects = self.quoted(&(head.span.end..premise.span.end));
+                    let is_bracket = |c: char| "(), ".contains(c);
+                    let subjects = subjects.split(is_bracket).filter(|word| !word.is_empty());
+                    Some(format!("{name}({})", subjects.format(", ")))
+                }
+                None => {
+                    let has_notin = arguments.iter().filter_map(unknown_name).contains("notin");
+                    has_notin.then(|| self.quoted(&premise.span))
+                }
+            },
+            // A list is no truth value, so this is an annotation.
+            Form::Cons(..) => Some(self.quoted(&premise.span)),
+            _ => None,
+        }
+    }
+
     fn must_be_total(&self, law: &Schema, statement: &Statement) -> Result<()> {
         for (premise, written) in law.premises().zip(&statement.premises) {
             let loose = premise.free().into_iter().filter(|x| !law.is_total(x)).collect_vec();
@@ -133,13 +172,8 @@ impl Elaborator<'_> {
             let error = self
                 .error(&written.span, format!("`{first}` is in a premise, so it must be total"));
             let word = if statement.conditions.is_empty() { "where" } else { "and" };
-            return Err(error.hint(match self.misread(first).filter(|_| first.len() > 1) {
-                Some(cause) => format!("it is a free variable here: {cause}"),
-                None => format!(
-                    "end the law with `{word} total({})`",
-                    loose.iter().take(20).format(", ")
-                ),
-            }));
+            let names = loose.iter().take(20).format(", ");
+            return Err(error.hint(format!("end the law with `{word} total({names})`")));
         }
         Ok(())
     }
@@ -193,6 +227,11 @@ impl Elaborator<'_> {
         match &*expr.form {
             Form::Meta(_) => self.term(expr),
             Form::Name(x) if self.inputs.contains(x) => Ok(Term::var(x)),
+            Form::Name(x) if !self.scope.binds(x) && self.names.get(x).is_some() => {
+                let message = format!("`{x}` is defined, so it is not a free variable of the law");
+                let hint = format!("for a variable of that name, begin the law with `forall {x}.`");
+                Err(self.error(&expr.span, message).hint(hint))
+            }
             _ => {
                 let text = &self.source.text[expr.span.clone()];
                 let error = self

@@ -77,6 +77,7 @@ impl<'a, 'o> Expander<'a, 'o> {
         let conditions = conditions.try_collect()?;
         Ok(Statement {
             span: span.clone(),
+            introduced: self.rule.statement.introduced.clone(),
             premises: premises.iter().map(|premise| self.term(premise)).collect::<Fit<_>>()?,
             relations: Vec::new(),
             sides,

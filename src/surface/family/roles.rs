@@ -150,18 +150,11 @@ fn sort(
     let name = &mentions[0].name;
     let has = |role: Role| mentions.iter().any(|mention| mention.role == role);
     if !name.starts_with('?') {
-        let is_defined = names.get(name).is_some_and(|entry| {
-            names.start(entry) <= statement.span.start || name.starts_with(char::is_uppercase)
-        }) || builtin::lookup(name).is_some()
-            || name == "seq";
-        // Older rules may repeat a variable that has the name of what has since been built in.
-        let is_repeated = |mention: &&Mention| {
-            mention.role == Role::Binder && source.text[mention.span.end..].starts_with("...")
-        };
-        let is_old = ["Left", "Right"].contains(&name.as_str()) && mentions.iter().any(is_repeated);
-        let is_variable = name != "_"
-            && (is_old || names.constructor(name).is_none())
-            && (has(Role::Binder) || !is_defined);
+        let is_defined =
+            names.get(name).is_some() || builtin::lookup(name).is_some() || name == "seq";
+        let is_bound = has(Role::Binder) || statement.introduced.quantified.contains(name);
+        let is_variable =
+            name != "_" && names.constructor(name).is_none() && (is_bound || !is_defined);
         return Ok(is_variable.then_some(Sort::Variable));
     }
     let alternatives = mentions.iter().filter_map(|mention| {

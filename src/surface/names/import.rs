@@ -87,7 +87,7 @@ impl Names {
                 self.entries.insert(name, new);
                 continue;
             };
-            old.from = Some(self.start(&old));
+            old.from = old.from.or(self.shared.as_ref().map(|(_, from)| *from));
             let is_same = match (&old.meaning, &new.meaning) {
                 (Meaning::Definition(old), Meaning::Definition(new)) => {
                     old.address() == new.address() || old == new
@@ -95,7 +95,7 @@ impl Names {
                 _ => false,
             };
             match (&old.home, &new.home) {
-                (Home::Here, _) => old.from = old.from.min(new.from),
+                (Home::Here, _) => {}
                 _ if is_same || old.home == new.home => {}
                 (Home::Prelude, file) | (file, Home::Prelude) => {
                     old.meaning = Meaning::Ambiguous(file.clone())

@@ -50,6 +50,8 @@ pub(crate) struct Names {
     /// Those of all its definitions, and of those that it has copied from imports.
     pub(super) signatures: Known,
     pub(super) is_haskell: bool,
+    /// Whether its text has an import or a definition, so that an unknown word is likely a slip.
+    pub(super) has_definitions: bool,
     pub(super) numerals: Numerals,
     /// The prelude's operators, with the types of this file. Made when one is first used.
     operators: OnceLock<FxHashMap<Name, Term>>,
@@ -61,7 +63,7 @@ type Variants = Vec<(Name, usize)>;
 pub(super) struct Entry {
     pub meaning: Meaning,
     pub home: Home,
-    /// See [`Names::start`]. None for a definition that is shared.
+    /// The offset of the import that brought it. None for the file's own, and for one that is shared.
     from: Option<usize>,
     /// Where a definition may not mean what its author thinks.
     pub notes: Vec<String>,
@@ -139,6 +141,7 @@ impl Names {
             fixities: FxHashMap::default(),
             signatures: Known::default(),
             is_haskell: false,
+            has_definitions: false,
             numerals: Numerals::default(),
             operators: OnceLock::new(),
         };
@@ -153,11 +156,6 @@ impl Names {
     fn entries(&self) -> impl Iterator<Item = (&Name, &Entry)> {
         let shared = self.shared.iter().flat_map(|(shared, _)| &shared.entries);
         self.entries.iter().chain(shared.filter(|(name, _)| !self.entries.contains_key(*name)))
-    }
-
-    /// A law above this offset takes a name with a small first letter for a free variable.
-    pub(super) fn start(&self, entry: &Entry) -> usize {
-        entry.from.or(self.shared.as_ref().map(|(_, from)| *from)).unwrap_or(0)
     }
 
     /// That of the definition which `term` is.
@@ -277,17 +275,14 @@ impl Names {
         self.entries().map(|(name, _)| name.as_str()).chain(builtin::NAMES)
     }
 
-    /// Gives a name of this file its meaning. One that has an entry keeps its place in the text.
-    pub(super) fn define(&mut self, name: &Name, meaning: Meaning, from: usize) {
-        let from = Some(self.get(name).map_or(from, |entry| self.start(entry)));
-        self.entries.insert(name.clone(), Entry { from, ..Entry::new(meaning, Home::Here) });
+    /// Gives a name of this file its meaning.
+    pub(super) fn define(&mut self, name: &Name, meaning: Meaning) {
+        self.entries.insert(name.clone(), Entry::new(meaning, Home::Here));
     }
 
     /// Gives a definition of this file its term.
     pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>, compares: bool) {
-        let from = Some(self.get(name).map_or(0, |entry| self.start(entry)));
-        let entry =
-            Entry { meaning: Meaning::Definition(term), home: Home::Here, from, notes, compares };
+        let entry = Entry { notes, compares, ..Entry::new(Meaning::Definition(term), Home::Here) };
         self.entries.insert(name.clone(), entry);
     }
 
@@ -365,7 +360,7 @@ impl Entry {
     }
 
     fn new(meaning: Meaning, home: Home) -> Entry {
-        Entry { meaning, home, from: Some(0), notes: Vec::new(), compares: false }
+        Entry { meaning, home, from: None, notes: Vec::new(), compares: false }
     }
 }
 

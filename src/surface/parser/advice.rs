@@ -141,11 +141,12 @@ pub(in crate::surface) fn operator(symbols: &str) -> String {
 pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<&'static str> {
     let (before, rest) = text.split_at(offset);
     let line = before.rsplit('\n').next().unwrap_or(before);
-    let has_word = |word| line.split(|c: char| !c.is_alphanumeric()).any(|other| other == word);
     let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
     let is_infix = !line.trim().is_empty();
     Some(match () {
-        () if has_word("forall") || line.contains('∀') || begins(&["∀"]) => FORALL,
+        () if begins(&["forall ", "∀"]) => {
+            "`forall acc key.` stands at the very start of a law, before any premise"
+        }
         () if line.trim_start().starts_with("import ") && !line.contains(';') => {
             "write `import prelude`, or `import \"file.peq\"`"
         }
@@ -193,6 +194,3 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<&'static str
         _ => return None,
     })
 }
-
-pub(in crate::surface) const FORALL: &str =
-    "drop the quantifier: a free variable, or a metavariable such as `?s`, stands for anything";

@@ -13,7 +13,7 @@ mod statement;
 mod term;
 mod types;
 
-pub(super) use advice::{FORALL, foreign_line, operator as operator_advice};
+pub(super) use advice::{foreign_line, operator as operator_advice};
 pub(super) use declaration::{Declaration, Import};
 
 use super::Source;

@@ -3,9 +3,10 @@
 use super::Parser;
 use crate::error::{Error, Result};
 use crate::surface::lexer::{Token, tokens};
-use crate::surface::tree::{Condition, Expr, Role, Statement, Subject};
-use crate::syntax::{Property, Relation, Verdict};
+use crate::surface::tree::{Condition, Expr, Introduced, Role, Statement, Subject};
+use crate::syntax::{Name, Property, Relation, Verdict};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin FV(?s)`, \
     `value(?v)`, `variable(?x)`, `closed(?s)`, `deterministic(?s)`, `constructor(?c)`, \
@@ -27,12 +28,8 @@ impl Parser<'_> {
 
     fn law(&mut self) -> Result<Statement> {
         let start = self.span.start;
-        let mut names = tokens(&self.source.text[start..]).map(|(token, _)| token);
-        if self.at("forall")
-            && names.find(|token| !matches!(token, Token::Name(_))) == Some(Token::Symbol("."))
-        {
-            return Err(self.error(self.span.clone(), "a law has no `forall`").hint(super::FORALL));
-        }
+        let quantified = self.quantified()?;
+        let end = self.span.start;
         let premises = std::iter::from_fn(|| self.premises()).flatten().collect();
         self.compares = false;
         let left = self.term()?;
@@ -92,8 +89,10 @@ impl Parser<'_> {
         {
             self.mentions.clear();
         }
+        let in_conditions = conditions.iter().flat_map(Condition::names).cloned().collect();
         Ok(Statement {
             span: self.since(start),
+            introduced: Introduced { quantified, in_conditions, end },
             premises,
             sides,
             relation,
@@ -106,6 +105,37 @@ impl Parser<'_> {
             mentions: std::mem::take(&mut self.mentions),
             repetitions: std::mem::take(&mut self.repetitions),
         })
+    }
+
+    /// The names of each `forall x y.` that comes next.
+    fn quantified(&mut self) -> Result<FxHashSet<Name>> {
+        let mut names = FxHashSet::default();
+        while self.eat("forall") {
+            loop {
+                names.insert(self.quantified_name()?);
+                if self.eat(".") {
+                    break;
+                }
+                self.eat(",");
+            }
+        }
+        Ok(names)
+    }
+
+    fn quantified_name(&mut self) -> Result<Name> {
+        let hint = match self.token {
+            Token::Meta(_) => "a metavariable stands for anything already, so leave it out here",
+            Token::Symbol("(" | ":" | "::") => {
+                "write `forall acc.`, and give the type at the end of the law: `where acc :: Nat`"
+            }
+            _ => "write `forall acc key. s ~ t`, with a dot after the names",
+        };
+        let (name, span) = self.name("a variable or `.`").map_err(|error| error.hint(hint))?;
+        if !name.starts_with(|first: char| first == '_' || first.is_lowercase()) || name == "_" {
+            let error = self.error(span, format!("`{name}` cannot be a free variable"));
+            return Err(error.hint("a free variable starts with a small letter"));
+        }
+        Ok(name)
     }
 
     /// Some terms and `==>`, if that comes next.

@@ -19,6 +19,7 @@ const RELATIONS: [(&str, Relation); 5] = [
 
 impl Reader<'_> {
     pub(super) fn law(&mut self) -> Result<Calculation> {
+        self.skip_forall();
         let (mut conditions, mut left) = (Vec::new(), self.piece()?);
         while self.cursor.eat("==>") {
             conditions.push(Condition::Premise(std::mem::replace(&mut left, self.piece()?)));
@@ -55,6 +56,17 @@ impl Reader<'_> {
         match fault(&ends) {
             Some(fault) => Err(Error::new(format!("the stored law has {fault}"))),
             None => Ok(Calculation { ends, relations }),
+        }
+    }
+
+    /// It is there for the parser. In the plain syntax any name may be free without it.
+    fn skip_forall(&mut self) {
+        let mut ahead = self.cursor;
+        if ahead.eat_word("forall") {
+            while ahead.name().is_ok() {}
+            if ahead.eat(".") {
+                self.cursor = ahead;
+            }
         }
     }
 
