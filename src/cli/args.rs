@@ -39,7 +39,7 @@ pub(super) enum Command {
     /// Refute a law, or report the bounds within which it holds
     ///
     /// ExCv(s) is the probability that s converges, and ExCv(s, k) that it does so within k
-    /// choices. A law s <= t agrees if ExCv(R[s], k) <= ExCv(R[t], k + d) for some d, in every
+    /// choices. A law s <~ t agrees if ExCv(R[s], k) <= ExCv(R[t], k + d) for some d, in every
     /// reduction context R tried.
     #[command(after_help = "\
 Examples:
@@ -70,7 +70,7 @@ Examples:
     Prove(prove::Args),
     /// Find the weakest changes after which a refuted law agrees
     ///
-    /// A change is a side condition, a narrower class of context, or <= or >= for ~. A repair has
+    /// A change is a side condition, a narrower class of context, or <~ or >~ for ~. A repair has
     /// up to three. It agrees, as `check` would say; that is evidence and no proof.
     #[command(after_help = "\
 Examples:

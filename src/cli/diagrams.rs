@@ -61,7 +61,6 @@ enum Format {
     /// A document with tikz-cd diagrams
     Latex,
     /// The induced rewrite system, for AProVE and TTT2
-    #[value(alias = "trs")]
     Wst,
     /// The same, as the termination competition has it
     Ari,

@@ -140,7 +140,7 @@ fn is_path_like(text: &str) -> bool {
         .rsplit_once('.')
         .is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
     let has_syntax = text.contains("<+")
-        || text.contains(" ~ ")
+        || [" ~ ", "<~", ">~"].iter().any(|relation| text.contains(relation))
         || text.contains("--")
         || text.contains("{-")
         || text.contains(['"', '\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);

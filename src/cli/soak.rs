@@ -12,7 +12,7 @@ use crate::version::FORMAT;
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// How many pairs to check
-    #[arg(long, alias = "samples", value_name = "N", default_value_t = 1000)]
+    #[arg(long, value_name = "N", default_value_t = 1000)]
     #[arg(value_parser = flags::samples().range(1..))]
     pairs: u64,
     /// How many slips to put into laws that an induction proves [default: a tenth of the pairs]

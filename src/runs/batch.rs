@@ -246,7 +246,7 @@ impl Attempt<'_> {
                     .ok_or_else(|| Error::new(changed))
             });
             match module {
-                Ok(mut module) => {
+                Ok(module) => {
                     for law in module.laws().flatten().take_while(|_| !until.expired()) {
                         let key = Key { file: file.as_str().into(), name: law.name().into() };
                         if self.batch.selection.includes(&law)

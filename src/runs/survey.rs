@@ -62,7 +62,7 @@ impl Batch<'_> {
                 let (before, start) = (imports.spent, Instant::now());
                 let source = Source::open(&path)?;
                 file.sha256 = digest(&source, [].iter());
-                let mut module = Module::of_laws(&source, imports)?;
+                let module = Module::of_laws(&source, imports)?;
                 file.sha256 = digest(&source, module.imported());
                 let reading = start.elapsed().saturating_sub(imports.spent - before);
                 let laws =

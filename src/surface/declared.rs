@@ -3,7 +3,7 @@
 use super::elaborate::Defined;
 use super::names::{Clash, Entry, Home, Meaning, Names};
 use super::operators::{Fixity, is_notation};
-use super::parser::{FILE_WORDS, Parser};
+use super::parser::Parser;
 use super::signatures::{Checker, Checks, Signed};
 use super::tree::{self, Data, Definition, Span, Synonym, TypeExpr};
 use super::{Source, elaborate, types};
@@ -102,9 +102,7 @@ impl<'a> Declared<'a> {
     }
 
     pub fn must_be_new(source: &Source, names: &Names, name: &Name, span: &Span) -> Result<()> {
-        let is_word = name == "seq"
-            || name == "_"
-            || (FILE_WORDS.contains(&name.as_str()) && name != "union");
+        let is_word = name == "seq" || name == "_";
         let fault = match () {
             () if is_word || builtin::lookup(name).is_some() => "built in",
             () if names.get(name).is_some() => "already defined",

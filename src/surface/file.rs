@@ -1,7 +1,7 @@
 //! Whole texts: law files, and the terms, contexts and laws that are typed on their own.
 //!
-//! A text is read twice. The first time gives its names their meanings, and the second elaborates
-//! its laws one at a time, so that a long file is never in memory as terms.
+//! A text is parsed once, and then its names get their meanings. Its laws are elaborated one at a
+//! time, so that a long file is never in memory with its definitions expanded.
 
 use super::Source;
 use super::declared::Declared;
@@ -11,8 +11,8 @@ use super::imports::{Digest, Digests, Imports, Library};
 use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
 use super::names::Names;
-use super::parser::{Declaration, FILE_WORDS, Parser, Position, foreign_line};
-use super::tree::Span;
+use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Parser, foreign_line};
+use super::tree::{Expr, Span, Statement};
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
 use itertools::Itertools;
@@ -33,21 +33,34 @@ pub(crate) struct LawFile {
 
 /// A text whose declarations have been read.
 pub(crate) struct Module<'a> {
-    parser: Parser<'a>,
+    source: &'a Source,
     names: Arc<Names>,
     laws: Vec<Site>,
     unions: Vec<Union>,
-    /// The calculus after the last declaration.
-    calculus: Option<Calculus>,
+    /// The term that stands among the declarations of a program.
+    term: Option<Expr>,
     /// Of everything that it imports.
     imported: Digests,
 }
 
-/// Where a law is, and what holds there.
+/// What a text may have one of beside its declarations.
+#[derive(Clone, Copy, PartialEq)]
+enum Bare {
+    Nothing,
+    /// One without `law NAME:`.
+    Law,
+    Term,
+}
+
+const IS_A_LAW: &str = "this is a law; `probeq check` takes laws, and `eval TERM --with FILE` uses \
+    the definitions of a law file";
+const SEVERAL_LAWS: &str = "to give several laws, start each `law NAME:`";
+
+/// A law, and what holds where it stands.
 struct Site {
     name: Name,
     span: Span,
-    statement: Position,
+    statement: Statement,
     calculus: Option<Calculus>,
 }
 
@@ -63,18 +76,23 @@ pub(crate) fn parse_law_file(source: &Source, imports: &mut Imports) -> Result<L
 
 /// A law file, or declarations followed by one law without a name.
 pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
-    inline_law(source)
+    let module = Module::read(source, Bare::Law, None, &mut Imports::default());
+    module
+        .and_then(Module::with_laws)
+        .and_then(Module::into_file)
         .map_err(|error| equation_for_law(source).unwrap_or(foreign_line(source, error)))
 }
 
 /// The error for one line that has no relation, but a `=` that may have been meant as one.
 fn equation_for_law(source: &Source) -> Option<Error> {
     let symbols = tokens(&source.text).filter_map(|(token, span)| match token {
-        Token::Symbol(symbol @ ("~" | "==" | "<=" | ">=" | "=")) => Some((symbol, span)),
+        Token::Symbol(symbol @ ("~" | "==" | "<=" | ">=" | "<~" | ">~" | "=")) => {
+            Some((symbol, span))
+        }
         _ => None,
     });
     let ("=", span) = symbols.exactly_one().ok()? else { return None };
-    let error = source.error(span, "expected a relation (`~`, `<=` or `>=`), found `=`");
+    let error = source.error(span, "expected a relation (`~`, `<~` or `>~`), found `=`");
     let is_declaration = tokens(&source.text).any(|(token, _)| match token {
         Token::Name(name) => ["def", "data", "type", "newtype"].contains(&name.as_str()),
         token => token == Token::Keyword("let"),
@@ -85,62 +103,22 @@ fn equation_for_law(source: &Source) -> Option<Error> {
     })
 }
 
-fn inline_law(source: &Source) -> Result<LawFile> {
-    let mut parser = Parser::new(source);
-    parser.margin_ends_term = !source.text.split_whitespace().any(|word| word == "law");
-    let mut module = Module::read(parser, None, &mut Imports::default())?;
-    if !module.laws.is_empty() || module.parser.at_end() {
-        return module.with_laws()?.into_file();
-    }
-    let Module { parser, calculus, names, .. } = &mut module;
-    let span = parser.span.clone();
-    if parser.at_label() {
-        let error = parser.error(span, "is this the name of the law, or the head of a list?");
-        return Err(error.hint("a named law is written `law NAME: s ~ t`, and a list `h : t`"));
-    }
-    let site = Site { name: "law".into(), statement: parser.position(), span, calculus: *calculus };
-    parser.statement()?;
-    if parser.has_met_haskell {
-        Arc::make_mut(names).is_haskell = true;
-    }
-    let several = "to give several laws, start each `law NAME:`";
-    parser.end("the law").map_err(|error| error.or_hint(several))?;
-    module.laws.push(site);
-    module.into_file()
-}
-
 /// The declarations of a file, whose laws are left out.
 pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
     Ok(Module::library(source, &mut Imports::default())?.0)
 }
 
-/// Declarations followed by one term, which also sees those of `with`.
+/// One term among declarations, which also sees those of `with`.
 pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Elaborated<Term>> {
-    let mut parser = Parser::new(source);
-    parser.margin_ends_term = true;
-    let Module { mut parser, names, laws, .. } =
-        Module::read(parser, with, &mut Imports::default())?;
-    let is_a_law = "this is a law; `probeq check` takes laws, and `eval TERM --with FILE` uses \
-                    the definitions of a law file";
+    let module = Module::read(source, Bare::Term, with, &mut Imports::default());
+    let Module { names, laws, term, .. } = module.map_err(|error| foreign_line(source, error))?;
     if let Some(law) = laws.first() {
-        return Err(parser.error(law.span.clone(), "expected one term").hint(is_a_law));
+        return Err(source.error(law.span.clone(), "expected one term").hint(IS_A_LAW));
     }
-    parser.argument_at_margin = None;
-    let tree = parser.whole(Parser::term)?;
-    if ["law", "~", "==>"].iter().any(|word| parser.at(word)) {
-        return Err(parser.unexpected("one term").or_hint(is_a_law));
-    }
-    parser.end("the term")?;
-    let mut program = elaborate::term(source, &names, &tree, Mode::Term)?;
-    program.notation.is_haskell |= parser.has_met_haskell;
-    program.notes.extend(parser.argument_at_margin.map(|span| {
-        let line = source.text[..span.start].matches('\n').count() + 1;
-        format!(
-            "line {line} is read as an argument of the line before it, since `eval` takes one \
-             term; give each term to an `eval` of its own, or indent the arguments"
-        )
-    }));
-    Ok(program)
+    let end = source.text.trim_end().len();
+    let tree =
+        term.ok_or_else(|| source.error(end..end, "expected a term, but the text ends here"))?;
+    elaborate::term(source, &names, &tree, Mode::Term)
 }
 
 /// A context for a law with these `free` variables, in the file that has these `names`.
@@ -150,10 +128,9 @@ pub(crate) fn parse_context(
     free: &[Name],
 ) -> Result<Elaborated<Context>> {
     let mut parser = Parser::new(source);
-    parser.if_is_a_name = names.get("if").is_some();
-    let tree = parser.whole(Parser::term)?;
+    let tree = parser.term()?;
     parser.end("the context")?;
-    let mode = Mode::Context { free, empty_list_is_hole: parser.holes == 0 };
+    let mode = Mode::Context { free, empty_list_is_hole: parser.counts.holes == 0 };
     let Elaborated { value, definitions, notes, notation } =
         elaborate::term(source, names, &tree, mode)?;
     let value = Context::checked(value).ok_or_else(|| {
@@ -165,7 +142,7 @@ pub(crate) fn parse_context(
 impl<'a> Module<'a> {
     /// A `.peq` file, which must have a law.
     pub fn of_laws(source: &'a Source, imports: &mut Imports) -> Result<Module<'a>> {
-        let module = Module::read(Parser::new(source), None, imports);
+        let module = Module::read(source, Bare::Nothing, None, imports);
         module.and_then(Module::with_laws).map_err(|error| foreign_line(source, error))
     }
 
@@ -174,26 +151,49 @@ impl<'a> Module<'a> {
     }
 
     pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<(Arc<Names>, Digests)> {
-        let module = Module::read(Parser::new(source), None, imports);
-        let names =
-            module.and_then(|module| module.at_end().map(|()| (module.names, module.imported)));
+        let module = Module::read(source, Bare::Nothing, None, imports);
+        let names = module.map(|module| (module.names, module.imported));
         names.map_err(|error| foreign_line(source, error))
     }
 
-    /// Reads declarations for as long as they come.
     fn read(
-        mut parser: Parser<'a>,
+        source: &'a Source,
+        bare: Bare,
         with: Option<&Names>,
         imports: &mut Imports,
     ) -> Result<Module<'a>> {
-        let mut declared = Declared::new(parser.source, with);
+        let mut parser = Parser::new(source);
+        let mut declared = Declared::new(source, with);
         let mut labels = FxHashSet::default();
         let mut laws = Vec::new();
         let mut unions = Vec::new();
         let mut calculus = None;
         let mut imported = Digests::new();
-        parser.if_is_a_name = with.is_some_and(|names| names.get("if").is_some());
-        while let Some(declaration) = parser.declaration()? {
+        let mut term = None;
+        // Where the bare law or term is, once it has been read.
+        let mut bare_at: Option<Span> = None;
+        while !parser.at_end() {
+            let start = parser.span.start;
+            let Some(declaration) = parser.declaration()? else {
+                let span = parser.span.clone();
+                match (bare, &bare_at) {
+                    (_, Some(first)) => return Err(after_bare(&parser, bare, first)),
+                    (Bare::Term, None) => term = Some(parser.term()?),
+                    (Bare::Law, None) if laws.is_empty() => {
+                        let statement = bare_law(&mut parser)?;
+                        laws.push(Site {
+                            name: "law".into(),
+                            span: span.clone(),
+                            statement,
+                            calculus,
+                        });
+                    }
+                    _ => return Err(no_declaration(&parser)),
+                }
+                bare_at = Some(span);
+                parser.eat(";");
+                continue;
+            };
             if let Declaration::Law(name, span) | Declaration::Union((name, span), _) = &declaration
                 && !labels.insert(name.clone())
             {
@@ -203,8 +203,7 @@ impl<'a> Module<'a> {
             }
             match declaration {
                 Declaration::Law(name, span) => {
-                    laws.push(Site { name, span, statement: parser.position(), calculus });
-                    parser.statement()?;
+                    laws.push(Site { name, span, statement: parser.statement()?, calculus });
                 }
                 Declaration::Definition(clause) => declared.definition(clause, &parser)?,
                 Declaration::Signature(signature) => declared.signatures.push(signature),
@@ -217,7 +216,6 @@ impl<'a> Module<'a> {
                     let Library { names, home, digests } =
                         imports.read(&import, parser.source, &span)?;
                     imported.extend(digests);
-                    parser.if_is_a_name |= names.get("if").is_some();
                     declared.import(names, home, span);
                 }
                 Declaration::Union((name, _), members) => {
@@ -229,55 +227,34 @@ impl<'a> Module<'a> {
                     let members = members.into_iter().map(|(member, _)| member.into()).collect();
                     unions.push(Union { name: name.into(), members });
                 }
+                Declaration::Calculus(_) if bare_at.is_some() => {
+                    let error = parser.error(parser.since(start), "this line comes too late");
+                    return Err(error.hint("a `calculus` line holds for what is below it"));
+                }
                 Declaration::Calculus(chosen) => calculus = Some(chosen),
             }
             parser.eat(";");
         }
-        // A definition that a slip has cut short would be blamed for names that it does not use.
-        let is_cut_short = !parser.at_end() && !parser.starts_term();
-        let names = declared.finish(&parser).map_err(|error| match is_cut_short {
-            true => parser.unexpected("a declaration"),
-            false => error,
-        })?;
-        parser.margin_ends_term = false;
-        Ok(Module { parser, names: Arc::new(names), laws, unions, calculus, imported })
-    }
-
-    fn at_end(&self) -> Result<()> {
-        let parser = &self.parser;
-        if parser.at_end() {
-            return Ok(());
+        if let Some(span) = bare_at.filter(|_| bare == Bare::Law && laws.len() > 1) {
+            return Err(source.error(span, "this law has no name").hint(SEVERAL_LAWS));
         }
-        let error =
-            parser.unexpected("a definition, `law`, `data`, `import`, `union` or `calculus`");
-        let word = &parser.source.text[parser.span.clone()];
-        let words = FILE_WORDS.into_iter().chain(["import"]);
-        Err(match closest(word, words).filter(|similar| *similar != word) {
-            _ if word == "import" => error.hint("write `import prelude` or `import \"lists.peq\"`"),
-            Some(similar) if word.len() > 2 => error.hint(format!("did you mean `{similar}`?")),
-            _ if word.starts_with(char::is_alphabetic) => error.or_hint(
-                "in a file, a law is written `law NAME: s ~ t`, and a definition `f x = s`",
-            ),
-            _ => error,
-        })
+        let names = Arc::new(declared.finish(&parser)?);
+        Ok(Module { source, names, laws, unions, term, imported })
     }
 
     fn with_laws(self) -> Result<Module<'a>> {
-        self.at_end()?;
         if self.laws.is_empty() {
-            let error = Error::new(format!("{} has no laws", self.parser.source.origin));
+            let error = Error::new(format!("{} has no laws", self.source.origin));
             return Err(error.hint("a law is written `law NAME: s ~ t`"));
         }
         Ok(self)
     }
 
-    pub fn laws(&mut self) -> impl Iterator<Item = Result<Law>> {
-        let Module { parser, names, laws, .. } = self;
+    pub fn laws(&self) -> impl Iterator<Item = Result<Law>> {
+        let Module { source, names, laws, .. } = self;
         let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
-            let source = parser.source;
-            parser.resume(site.statement);
-            let law = family::untyped(source, names, &parser.statement()?);
+            let law = family::untyped(source, names, &site.statement);
             let mut law = law.map_err(|error| foreign_line(source, error))?;
             law.text.names = Some(names.clone());
             let law = law.typed_if_needed()?;
@@ -303,9 +280,52 @@ impl<'a> Module<'a> {
         })
     }
 
-    fn into_file(mut self) -> Result<LawFile> {
+    fn into_file(self) -> Result<LawFile> {
         let laws = self.laws().collect::<Result<_>>()?;
         Ok(LawFile { laws, unions: self.unions, names: self.names })
+    }
+}
+
+fn bare_law(parser: &mut Parser<'_>) -> Result<Statement> {
+    if parser.at_label() {
+        let message = "is this the name of the law, or the head of a list?";
+        let error = parser.error(parser.span.clone(), message);
+        return Err(error.hint("a named law is written `law NAME: s ~ t`, and a list `h : t`"));
+    }
+    parser.statement()
+}
+
+/// The error for what is no declaration, and follows the bare law or term that begins at `first`.
+fn after_bare(parser: &Parser<'_>, bare: Bare, first: &Span) -> Error {
+    let what = if bare == Bare::Law { "law" } else { "term" };
+    if parser.starts_term() {
+        let line = parser.source.text[..first.start].matches('\n').count() + 1;
+        let message = format!("this is no declaration, and the one {what} begins on line {line}");
+        let advice = match bare {
+            Bare::Law => SEVERAL_LAWS,
+            _ => "give each term to an `eval` of its own",
+        };
+        return parser.error(parser.span.clone(), message).hint(format!("{INDENT}; {advice}"));
+    }
+    let error = parser.unexpected(&format!("the end of the {what}"));
+    match bare {
+        Bare::Law => error.or_hint(SEVERAL_LAWS),
+        _ if ["~", "<~", ">~", "==>"].iter().any(|word| parser.at(word)) => error.hint(IS_A_LAW),
+        _ => error,
+    }
+}
+
+fn no_declaration(parser: &Parser<'_>) -> Error {
+    let error = parser.unexpected("a definition, `law`, `data`, `import`, `union` or `calculus`");
+    let word = &parser.source.text[parser.span.clone()];
+    let words = DECLARATION_WORDS.into_iter().chain(["expect", "where"]);
+    match closest(word, words).filter(|similar| *similar != word) {
+        _ if word == "import" => error.hint("write `import prelude` or `import \"lists.peq\"`"),
+        Some(similar) if word.len() > 2 => error.hint(format!("did you mean `{similar}`?")),
+        _ if parser.starts_term() => error.or_hint(format!(
+            "in a file, a law is written `law NAME: s ~ t`, and a definition `f x = s`; {INDENT}"
+        )),
+        _ => error,
     }
 }
 

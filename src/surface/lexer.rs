@@ -21,6 +21,8 @@ pub(super) enum Token {
     Symbol(&'static str),
     /// Symbols that are none of the grammar's.
     Operator(Name),
+    /// A pragma that turns on this extension of Haskell, under which the text would mean something else.
+    Extension(&'static str),
     /// A `{-` with no `-}`.
     OpenComment,
     Stray(char),
@@ -28,8 +30,19 @@ pub(super) enum Token {
 }
 
 /// The most characters of a probability, and of the path of an import.
-const LONGEST_BIAS: usize = 100;
+pub(super) const LONGEST_BIAS: usize = 100;
 const LONGEST_PATH: usize = 1000;
+
+/// The words that are never names.
+pub(super) const KEYWORDS: [&str; 9] =
+    ["let", "in", "case", "of", "if", "then", "else", "where", "forall"];
+
+/// The extensions of Haskell that give another meaning to text that is valid here.
+#[rustfmt::skip]
+const EXTENSIONS: [&str; 9] = [
+    "Strict", "StrictData", "UnliftedDatatypes", "RebindableSyntax", "OverloadedRecordDot",
+    "LexicalNegation", "NegativeLiterals", "PostfixOperators", "NoBangPatterns",
+];
 
 /// Symbols of the grammar that are operators too.
 const SHARED: [&str; 4] = [".", "==", "<=", ">="];
@@ -49,7 +62,6 @@ const SYMBOLS: &[(&str, &str)] = &[
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
-    follows_of: bool,
 }
 
 impl Token {
@@ -82,6 +94,35 @@ fn block_comment(text: &str) -> Option<usize> {
             return Some(at);
         }
     }
+}
+
+/// The first of the [`EXTENSIONS`] that `comment` turns on, if it is a pragma.
+fn extension(comment: &str) -> Option<&'static str> {
+    let inside = comment.strip_prefix("{-#")?;
+    let mut words =
+        inside.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|w| !w.is_empty());
+    let prefix = match words.next()?.to_uppercase().as_str() {
+        "LANGUAGE" => "",
+        "OPTIONS_GHC" | "OPTIONS" => "X",
+        _ => return None,
+    };
+    words.find_map(|word| {
+        EXTENSIONS.into_iter().find(|name| word.strip_prefix(prefix) == Some(name))
+    })
+}
+
+/// The length of the run of symbols that `text` begins with. A metavariable is no part of it.
+fn symbols_length(text: &str) -> usize {
+    let goes_on = |&(at, byte): &(usize, u8)| match byte {
+        b'?' => !text[at + 1..].starts_with(|c| starts_name(fold(c))),
+        _ => is_symbol(byte),
+    };
+    text.bytes().enumerate().take_while(goes_on).count()
+}
+
+/// As in Haskell, hyphens begin a comment only if no other symbol touches them.
+fn is_line_comment(text: &str) -> bool {
+    text.starts_with("--") && symbols_length(text.trim_start_matches('-')) == 0
 }
 
 /// The plain character that a mathematical letter, a subscript or a typographic prime stands for.
@@ -122,7 +163,7 @@ fn is_blank(c: char) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, at: usize) -> Lexer<'a> {
-        Lexer { text, at, follows_of: false }
+        Lexer { text, at }
     }
 
     fn rest(&self) -> &'a str {
@@ -141,12 +182,10 @@ impl<'a> Lexer<'a> {
             self.at = self.text.len() - self.rest().trim_start_matches(is_blank).len();
             let rest = self.rest();
             self.at += match rest.as_bytes() {
-                [b'-', b'-', ..] => rest.find('\n').unwrap_or(rest.len()),
-                // The brace of a `case`, and a comment to the end of the line.
-                [b'{', b'-', b'-', ..] if self.follows_of => return,
+                _ if is_line_comment(rest) => rest.find('\n').unwrap_or(rest.len()),
                 [b'{', b'-', ..] => match block_comment(rest) {
-                    Some(length) => length,
-                    None => return,
+                    Some(length) if extension(&rest[..length]).is_none() => length,
+                    _ => return,
                 },
                 _ => return,
             };
@@ -198,27 +237,21 @@ impl<'a> Lexer<'a> {
         Some(rest[..end].into())
     }
 
-    /// The longest run of symbols, short of a comment or a metavariable. Dots of repetition before
+    /// The longest run of symbols, short of a metavariable. Dots of repetition before
     /// a symbol of the grammar, and a lambda after it, need no space.
     fn symbols(&mut self) -> Option<Token> {
         let rest = self.rest();
         let is_bias = |inside: &str| {
             !inside.starts_with(|c: char| c.is_ascii() && is_symbol(c as u8) && !".-".contains(c))
         };
-        if rest.strip_prefix("<+").is_some_and(is_bias)
-            && let Some(text) = self.between("<+", "+>", LONGEST_BIAS)
-        {
-            return Some(Token::Bias(text));
+        if let Some(inside) = rest.strip_prefix("<+").filter(|inside| is_bias(inside)) {
+            // A number of any length is read, so that the parser can say that it is too long.
+            let number = inside.bytes().take_while(|byte| b"0123456789./ ".contains(byte)).count();
+            if let Some(text) = self.between("<+", "+>", LONGEST_BIAS.max(number)) {
+                return Some(Token::Bias(text));
+            }
         }
-        let goes_on = |&(at, byte): &(usize, u8)| match byte {
-            b'-' => !rest[at..].starts_with("--"),
-            b'?' => !rest[at + 1..].starts_with(|c| starts_name(fold(c))),
-            _ => is_symbol(byte),
-        };
-        let length = match rest.starts_with("...") {
-            true => 3,
-            false => rest.bytes().enumerate().take_while(goes_on).count(),
-        };
+        let length = if rest.starts_with("...") { 3 } else { symbols_length(rest) };
         let known = |run: &str| SHARED.iter().chain(&RESERVED).copied().find(|known| *known == run);
         let run = Some(&rest[..length]).filter(|run| !run.is_empty())?;
         let split = || match run {
@@ -232,27 +265,19 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self) -> Token {
-        let follows_of = std::mem::take(&mut self.follows_of);
         let mut chars = self.rest().chars();
         let Some(first) = chars.next() else { return Token::End };
         if starts_name(fold(first)) {
             let name = self.name();
-            return match name.as_str() {
-                "let" | "letrec" => Token::Keyword("let"),
-                "in" => Token::Keyword("in"),
-                "case" => Token::Keyword("case"),
-                "forall" => Token::Keyword("forall"),
-                "of" => {
-                    self.follows_of = true;
-                    Token::Keyword("of")
-                }
-                _ => Token::Name(name),
-            };
+            let word = if name == "letrec" { "let" } else { &name };
+            let keyword = KEYWORDS.into_iter().find(|keyword| *keyword == word);
+            return keyword.map_or(Token::Name(name), Token::Keyword);
         }
         let rest = self.rest().as_bytes();
-        if rest.starts_with(b"{-") && !(follows_of && rest.starts_with(b"{--")) {
-            self.at = self.text.len();
-            return Token::OpenComment;
+        if rest.starts_with(b"{-") {
+            let comment = &self.rest()[..block_comment(self.rest()).unwrap_or(rest.len())];
+            self.at += comment.len();
+            return extension(comment).map_or(Token::OpenComment, Token::Extension);
         } else if is_symbol(rest[0])
             && let Some(token) = self.symbols()
         {

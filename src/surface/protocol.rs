@@ -9,12 +9,11 @@ use super::names::{Home, Names};
 use super::parser::Parser;
 use super::{Source, is_plain, parse_declarations};
 use crate::error::Result;
-use crate::syntax::{FieldTypes, Fresh, Kind, Name, Relation, Signature, Term, builtin};
+use crate::syntax::{
+    FieldTypes, Fresh, Kind, Name, Relation, Signature, Term, builtin, is_ordinary,
+};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
-
-/// probeq takes these for names where they can be, but another parser may not.
-const SOFT_KEYWORDS: [&str; 4] = ["if", "then", "else", "import"];
 
 pub(crate) struct Protocol {
     names: Arc<Names>,
@@ -45,7 +44,7 @@ impl Protocol {
         name.starts_with(|first: char| first.is_ascii_lowercase())
             && name.chars().all(|letter| letter.is_ascii_alphanumeric())
             && is_plain(name)
-            && !SOFT_KEYWORDS.contains(&name)
+            && is_ordinary(name)
             && self.names.get(name).is_none()
     }
 
@@ -76,8 +75,7 @@ impl Protocol {
     /// One term, which may use the definitions of the file.
     pub fn read(&self, source: &Source) -> Result<Term> {
         let mut parser = Parser::new(source);
-        parser.if_is_a_name = self.names.get("if").is_some();
-        let tree = parser.whole(Parser::term)?;
+        let tree = parser.term()?;
         parser.end("the term")?;
         Ok(elaborate::term(source, &self.names, &tree, Mode::Answer)?.value)
     }

@@ -4,7 +4,7 @@ use super::lexer::{Token, tokens};
 use super::operators::with_symbols;
 use crate::error::{Error, Result};
 use crate::syntax::{Origin, Place, Term, limits};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::UTF_8;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -64,53 +64,26 @@ impl Source {
         Source::decode(origin, &bytes)
     }
 
+    /// The bytes are UTF-8, or what a byte-order mark says. What is no text is harmless in a comment.
     fn decode(origin: &str, bytes: &[u8]) -> Result<Source> {
-        if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-            return Err(Error::new(format!("{origin} is in UTF-32")).hint("save it as UTF-8"));
-        }
-        let marked = Encoding::for_bom(bytes);
-        let body = &bytes[marked.map_or(0, |(_, length)| length)..];
-        let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(body));
-        if let Some(utf16) =
-            encoding.filter(|&encoding| encoding == UTF_16LE || encoding == UTF_16BE)
-        {
-            let text = utf16.decode_without_bom_handling_and_without_replacement(body).ok_or_else(
-                || {
-                    Error::new(format!("{origin} starts as UTF-16 but is not valid UTF-16"))
-                        .hint("save it as UTF-8")
-                },
-            )?;
-            return Ok(Source::normalised(origin, &text));
-        }
-        match std::str::from_utf8(body) {
-            Ok(text) => Ok(Source::normalised(origin, text)),
-            Err(_) => Source::legacy(origin, body),
-        }
-    }
-
-    /// Bytes that are not UTF-8 may be in any code page. In a comment it does not matter which,
-    /// and a no-break space is the same in all that are common; elsewhere a guess could change a
-    /// law.
-    fn legacy(origin: &str, bytes: &[u8]) -> Result<Source> {
-        let mut text = String::new();
-        let mut strays = Vec::new();
-        for chunk in bytes.utf8_chunks() {
-            text += &with_plain_line_ends(chunk.valid());
-            let stray = chunk.invalid().iter().find(|&&byte| byte != 0xa0);
-            strays.extend(stray.map(|&byte| (text.len(), byte)));
-            text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-        }
+        let (text, encoding, has_errors) = UTF_8.decode(bytes);
         let source = Source::normalised(origin, &text);
-        let in_token = tokens(&text).filter(|(token, _)| *token != Token::OpenComment).find_map(
-            |(_, span)| {
-                let next = strays.get(strays.partition_point(|(at, _)| *at < span.start));
-                next.filter(|(at, _)| *at < span.end)
-            },
-        );
-        let Some(&(start, byte)) = in_token else { return Ok(source) };
-        let end = start + text[start..].chars().next().map_or(0, char::len_utf8);
-        let error = source.error(start..end, format!("the byte 0x{byte:02X} is not UTF-8"));
-        Err(error.hint("save the file as UTF-8; other encodings are read only in comments"))
+        if !has_errors && !text.contains('\0') {
+            return Ok(source);
+        }
+        let fault = tokens(&source.text)
+            .filter(|(token, _)| *token != Token::OpenComment)
+            .find_map(|(_, span)| {
+                let marks = [char::REPLACEMENT_CHARACTER, '\0'];
+                let (at, mark) = source.text[span.clone()].match_indices(marks).next()?;
+                let message = match mark {
+                    "\0" => "this zero byte is no text".into(),
+                    _ => format!("this byte is not {}", encoding.name()),
+                };
+                Some(source.error(span.start + at..span.start + at + mark.len(), message))
+            });
+        let hint = "save the file as UTF-8, or as UTF-16 with a byte-order mark";
+        fault.map_or(Ok(source), |error| Err(error.hint(hint)))
     }
 
     pub fn place(&self, span: &Range<usize>) -> Place {
@@ -178,16 +151,6 @@ fn with_plain_line_ends(text: &str) -> String {
         true => text.into(),
         false => text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"),
     }
-}
-
-/// Mostly ASCII text in UTF-16 has a zero in every other byte.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let zeros =
-        |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(offset, _)| 4 * zeros(offset) > bytes.len())
-        .map(|(_, e)| e)
 }
 
 fn refuse_if_long(origin: &str, bytes: usize) -> Result<()> {

@@ -1,11 +1,10 @@
 //! The text in a record as laws: the plain terms that the kernel gets, and the law as it was written.
 
-use super::elaborate::LAW_WORDS;
 use super::family::{self, Form};
 use super::law::{Claim, Law};
 use super::lexer::{Lexer, Token};
 use super::names::{Home, Meaning, Names, is_further_constructor};
-use super::parser::{FILE_WORDS, Parser};
+use super::parser::Parser;
 use super::tree::Statement;
 use super::{Notation, Source, types};
 use crate::error::{Error, Result};
@@ -17,6 +16,13 @@ use crate::syntax::{
 use indexmap::IndexMap;
 use itertools::Itertools;
 use std::sync::Arc;
+
+/// Names that a law does not keep for its free variables, since it could not begin or end with them.
+#[rustfmt::skip]
+const AWKWARD: [&str; 11] = [
+    "law", "def", "data", "calculus", "union", "expect", "agrees", "refuted", "inconclusive", "seq",
+    "_",
+];
 
 /// Reads plain text, and knows what it takes to type a law.
 #[derive(Clone)]
@@ -135,10 +141,8 @@ pub(crate) fn is_name(name: &str) -> bool {
 
 /// Whether `name` is read as a variable even where nothing binds it.
 pub(crate) fn is_plain(name: &str) -> bool {
-    let is_word =
-        FILE_WORDS.iter().chain(&LAW_WORDS).chain(&["seq", "_"]).any(|word| *word == name);
     is_name(name)
-        && !is_word
+        && !AWKWARD.contains(&name)
         && !name.starts_with(char::is_uppercase)
         && builtin::lookup(name).is_none()
 }

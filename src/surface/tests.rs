@@ -1,7 +1,7 @@
 //! The plain reader and the parser read printed text alike.
 
-use super::elaborate::LAW_WORDS;
-use super::parser::FILE_WORDS;
+use super::lexer::KEYWORDS;
+use super::parser::DECLARATION_WORDS;
 use super::{Notation, Stored};
 use crate::generate::{Sort, Stream, random_term, stream};
 use crate::syntax::plain::read_signature;
@@ -115,6 +115,6 @@ fn a_closed_piece_has_a_type_of_its_own_at_each_use_and_an_open_one_does_not() {
 
 #[test]
 fn no_word_of_the_language_is_ordinary() {
-    let mut words = FILE_WORDS.iter().chain(&LAW_WORDS).chain(&builtin::NAMES);
+    let mut words = DECLARATION_WORDS.iter().chain(&KEYWORDS).chain(&builtin::NAMES);
     assert!(!words.any(|word| is_ordinary(word)));
 }

@@ -1,6 +1,6 @@
 //! What was written, with its place in the text. No name is resolved yet.
 
-use crate::syntax::{Constructor, Name, Property, Relation, Verdict, deep};
+use crate::syntax::{Constructor, Name, Property, Relation, Term, Verdict, deep};
 use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -31,6 +31,8 @@ pub(super) enum Form {
     /// `(+ 1)`. Its first or its last operand is `Blank`.
     Section(Chain<Expr>),
     Blank,
+    /// The operand of a section, once it has been elaborated.
+    Elaborated(Term),
     /// `[a, b .. c]`: the prelude's function for it, and its bounds.
     Range(&'static str, Vec<Expr>),
     Comprehension(Expr, Vec<Qualifier>),
@@ -129,7 +131,7 @@ pub(super) struct Pattern {
 }
 
 pub(super) enum Shape {
-    /// `_`, or the parameter of a lambda, which may have any name.
+    /// `_`, or a bare name after `\`, which may have a capital letter and yet be a variable.
     Binder(Name),
     /// A constructor with its fields, or a variable.
     Name(Name, Vec<Pattern>),

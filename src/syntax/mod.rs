@@ -30,7 +30,7 @@ pub(crate) use condition::{Condition, Property, Subject};
 pub use context::Context;
 pub(crate) use data::{Constructor, DataType, Signature};
 pub(crate) use family::{Choices, Member, Variant};
-pub(crate) use name::{Name, continues_ascii_name, is_ordinary};
+pub(crate) use name::{Name, continues_ascii_name, could_declare, is_ordinary};
 pub(crate) use place::{Origin, Place};
 pub(crate) use rename::Fresh;
 pub(crate) use schema::{Calculation, Lemma, Schema, metas};

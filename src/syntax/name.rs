@@ -19,6 +19,16 @@ pub(crate) fn is_ordinary(name: &str) -> bool {
     }
 }
 
+/// Whether a variable of this name needs parentheses as the function or an argument of an
+/// application, since with the next word it could begin a declaration or an expectation.
+pub(crate) fn could_declare(name: &str, is_function: bool) -> bool {
+    match name {
+        "import" | "calculus" | "expect" => true,
+        "law" | "def" | "data" => is_function,
+        _ => false,
+    }
+}
+
 #[rustfmt::skip]
 fn is_word(name: &str) -> bool {
     matches!(

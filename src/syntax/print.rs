@@ -1,7 +1,7 @@
 //! The printer. What it writes, the [plain](super::plain) reader reads back as the same term. So does
 //! the parser, if the names are such as people can write.
 
-use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin};
+use super::{Binding, Fresh, Kind, Name, Signature, Term, builtin, could_declare};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::{self, Formatter};
 use std::ops::Range;
@@ -109,6 +109,7 @@ impl Printer {
             // A simple parser would take the argument of `True x` for a field.
             Kind::Con(..) if self.is_spelled_out && room == Room::Function => Room::Operand,
             Kind::Con(_, fields) if fields.is_empty() => Room::Atom,
+            Kind::Var(x) if could_declare(x, room == Room::Function) => Room::Operand,
             Kind::Var(_)
             | Kind::Hole
             | Kind::Meta(_)

@@ -169,8 +169,8 @@ fn a_proof_names_its_calculus() {
 }
 
 #[test]
-fn a_let_that_binds_the_name_of_a_constructor_gets_a_note() {
-    for law in ["let Nothing = Just 1 in Nothing ~ Bot", "let a = K, True = a in a ~ Bot"] {
-        assert!(check(law, SMALL)["notes"][0].as_str().unwrap().contains("is a variable here"));
+fn a_constructor_in_a_let_is_a_pattern() {
+    for law in ["let Nothing = Just 1 in Nothing ~ Nothing", "let a = K, True = a in True ~ True"] {
+        assert_eq!(check(law, SMALL)["verdict"], "agrees");
     }
 }

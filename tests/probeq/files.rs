@@ -28,13 +28,11 @@ fn every_way_to_save_a_file_gives_the_same_result() {
         ("->", "→"),
         ("K2", "𝐾₂"),
     ];
-    let variants: [Vec<u8>; 12] = [
+    let variants: [Vec<u8>; 10] = [
         marked.clone().into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(CLEAN, u16::to_le_bytes),
         latin(CLEAN),
-        latin(&CLEAN.replace("  ", "\u{a0}\u{a0}")),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
         CLEAN.replace(' ', "\t").into(),
@@ -92,7 +90,7 @@ fn slips_get_a_place_a_cause_and_a_hint() {
         ("def f = \\x. y\nlaw a: f ~ f", "1:13", "`y` is free in the definition"),
         ("law a: Omgea ~ K", "1:8", "did you mean `Omega`"),
         ("law a: (K ~ K", "1:11", "expected `)`"),
-        ("law a: K ~ K\n  expect true", "2:10", "`agrees`, `refuted` or `inconclusive`"),
+        ("law a: K ~ K\n  expect true", "2:3", "`expect refuted`"),
         ("law a: K ~ K\n  expects refuted", "2:11", "`expect refuted`"),
         ("law a: K ≡ K", "1:10", "equivalence is written `~`"),
         ("law a: x¼ ~ K", "1:9", "U+00BC"),
@@ -110,7 +108,10 @@ fn slips_get_a_place_a_cause_and_a_hint() {
 
 #[test]
 fn a_byte_whose_meaning_is_unclear_is_named() {
-    pipe("check -", b"law a: caf\xe9 ~ K").exits(2).says("1:11").says("0xE9 is not UTF-8");
+    pipe("check -", b"law a: caf\xe9 ~ K").exits(2).says("1:11").says("this byte is not UTF-8");
+    pipe("check -", b"f\xe9 x = x\nlaw a: K ~ K").exits(2).says("1:2: this byte is not UTF-8");
+    pipe("check -", b"law a:\xa0K ~ K").exits(2).says("1:7: this byte is not UTF-8");
+    pipe("check -", b"K\0 \0~\0 \0K\0").exits(2).says("1:2").says("byte-order mark");
 }
 
 #[test]

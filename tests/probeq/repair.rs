@@ -31,7 +31,7 @@ fn a_dropped_condition_comes_back() {
 #[test]
 fn a_repair_stands_alone_with_its_definitions_and_its_calculus() {
     let law = "import prelude\ndata T = A | B\ncase ?s of { A -> not ?t; B -> not ?t } ~ not ?t";
-    assert!(changes(law).contains(&"<= for ~".into()));
+    assert!(changes(law).contains(&"<~ for ~".into()));
     let beta = r"(\x. ?s) ?t ~ ?s[x := ?t]";
     assert!(changes(beta).contains(&"value(?t)".into()));
     assert!(!changes(&format!("calculus extended; {beta}")).contains(&"value(?t)".into()));
@@ -53,4 +53,15 @@ fn what_says_nothing_is_no_repair() {
     assert!(changes("K ~ K2").is_empty());
     assert!(changes("x <+> x ~ x").is_empty());
     pipe("check -", "seq ?s ?t ~ ?t").says("probeq repair");
+}
+
+#[test]
+fn a_repair_keeps_the_forall_and_never_seems_to_compare() {
+    let law = "import prelude; forall pred. seq pred 1 ~ 1";
+    assert!(changes(law).contains(&"<~ for ~".into()));
+    pipe(&format!("repair - {BOUNDS}"), law).says("forall pred. seq pred 1 <~ 1");
+    let premise = "import prelude; forall acc. head acc : tail acc ~ acc where total(acc)";
+    assert!(changes(premise).iter().any(|change| change.contains("premise")));
+    // On its own this has a definition of `+`, and so needs a `forall` that its file did not.
+    assert!(!changes("seq acc (0 + 1) ~ 1").is_empty());
 }

@@ -15,10 +15,6 @@ fn sugar_stands_for_the_papers_terms() {
         ("a <+0.5+> b", "a <+> b"),
         ("case x of { [] -> a; _ -> b }", "case x of { Nil -> a; Cons _ _ -> b }"),
         ("def f x = g x; def g x = f x; f", "let f x = g x, g x = f x in f"),
-        // Words that old files may have used as names keep working as names.
-        (r"def if = \c a b. c a b; if K then else", r"(\c a b. c a b) K then else"),
-        ("case p of { Pair Z Unit -> Z }", "case p of { Pair a b -> a }"),
-        ("f then import", "(f then) import"),
         ("data N = Z | S _; 1", "data N = Z | S _; S Z"),
     ] {
         assert_eq!(sweet.parse::<Term>().unwrap(), plain.parse().unwrap(), "{sweet}");
@@ -79,19 +75,12 @@ fn the_prelude_computes_what_haskells_does() {
 }
 
 #[test]
-fn a_likely_misread_is_noted_beside_the_verdict() {
+fn a_likely_oversight_is_noted_beside_the_verdict() {
     for (law, note) in [
         ("k2 a b ~ b", "did you mean `K2`?"),
-        ("law a: twice id ~ id\ndef twice f x = f (f x)", "defined further down, on line 2"),
         ("def f x = 1; def f 0 = 2; def g y = f y; g 0 ~ 1", "in `f`, the pattern `0` never"),
-        (r"(\Just x. x) m ~ m", "`Just` is a variable here"),
-        ("undefined ~ Bot", "written `Bot`"),
-        ("if otherwise then a else b ~ a", "`True` only as a guard"),
         ("f 0 = 1\nf 1 ~ Bot", "`f` has no clause for `f (S _)`, so that is `Bot`"),
         ("case x of { [] -> K } ~ K", "no alternative for `_ : _`"),
-        ("(+ (0 <+> 1)) ~ id", "tosses anew at each call"),
-        ("a + b = a\n1 + 2 * 3 ~ 1", "declare `infixl 6 +`"),
-        ("map id [] ~ []", "add `import prelude`"),
         ("case x of { _ -> a; [] -> b } ~ a", "never matches"),
     ] {
         pipe(&format!("check - {SMALL}"), law).says(note);
@@ -101,13 +90,12 @@ fn a_likely_misread_is_noted_beside_the_verdict() {
         check("import prelude\nmap f xs' ~ map f xs", SMALL)["notes"][0],
         serde_json::Value::Null
     );
-    pipe("eval -", "K id\nK2 id\n").exits(0).says("line 2 is read as an argument");
 }
 
 #[test]
 fn what_a_newcomer_types_gets_a_way_on() {
     for (law, hint) in [
-        ("forall x. id x ~ x", "drop the quantifier"),
+        ("if otherwise then a else b ~ a", "`True` only as a whole guard"),
         ("id y === y", "equivalence is written `~`"),
         ("a ~= b", "equivalence is written `~`"),
         ("a <|> b ~ a", "choice is written"),

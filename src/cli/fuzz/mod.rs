@@ -87,9 +87,9 @@ fn words(command: &str) -> std::result::Result<Words, &'static str> {
 }
 
 fn relation() -> impl TypedValueParser<Value = Relation> {
-    PossibleValuesParser::new(["~", "<=", ">="]).map(|symbol| match symbol.as_str() {
-        "<=" => Relation::Below,
-        ">=" => Relation::Above,
+    PossibleValuesParser::new(["~", "<~", ">~", "<=", ">="]).map(|symbol| match symbol.as_str() {
+        "<~" | "<=" => Relation::Below,
+        ">~" | ">=" => Relation::Above,
         _ => Relation::Equivalent,
     })
 }

@@ -9,8 +9,7 @@ use crate::syntax::{Name, builtin};
 use itertools::Itertools;
 
 /// The words of an expectation. Among the free variables of a law, they are a slip for one.
-pub(in crate::surface) const LAW_WORDS: [&str; 5] =
-    ["expect", "proved", "agrees", "refuted", "inconclusive"];
+const LAW_WORDS: [&str; 5] = ["expect", "proved", "agrees", "refuted", "inconclusive"];
 
 /// Whether `name` is one letter followed only by `s`, digits and primes, as `xss` or `f1'` are.
 pub(crate) fn is_short(name: &str) -> bool {

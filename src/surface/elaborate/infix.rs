@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::surface::operators::{self, Fixity, infix, is_comparison};
 use crate::surface::parser::operator_advice;
 use crate::surface::tree::{Chain, Expr, Form, Operator, Span};
-use crate::syntax::{Kind, Name, Term};
+use crate::syntax::{Binding, Kind, Name, Term};
 
 const ARITHMETIC: [&str; 4] = ["op'plus", "op'minus", "op'times", "op'hat"];
 
@@ -43,24 +43,59 @@ impl Elaborator<'_> {
                 [fixities[first], fixities[second]],
             )
         })?;
-        let usual = |(operator, &fixity): (&&Operator, &Fixity)| {
-            self.names.hidden_fixity(&operator.name).filter(|_| fixity == Fixity::DEFAULT)
-        };
-        let usual = Vec::from_iter(operators.iter().zip(&fixities).map(usual));
-        let expected =
-            Vec::from_iter(usual.iter().zip(&fixities).map(|(usual, own)| usual.unwrap_or(*own)));
-        if postfix(&expected).is_ok_and(|expected| expected != order) {
-            for (operator, usual) in operators.iter().zip(usual) {
-                let name = infix(&operator.name);
-                usual.into_iter().for_each(|usual| {
-                    self.note(format!(
-                        "`{name}` is defined anew, so it binds tightest, as in Haskell; for the \
-                         usual grouping, declare `{usual} {name}`"
-                    ))
-                });
-            }
+        // Text in a record has been accepted once, and must keep its terms.
+        if !self.source.is_stored() {
+            self.must_group_as_usual(&operators, &fixities, &order)?;
+            self.must_not_take_a_choice(&operators, &fixities)?;
         }
         Ok(order)
+    }
+
+    /// An operator that hides the prelude's does not inherit its fixity. Where that matters, the file
+    /// has to say which fixity it means.
+    fn must_group_as_usual(
+        &self,
+        operators: &[&Operator],
+        fixities: &[Fixity],
+        order: &[Option<usize>],
+    ) -> Result<()> {
+        let usual = |operator: &Operator| {
+            self.names.hidden_fixity(&operator.name).filter(|_| !self.scope.binds(&operator.name))
+        };
+        let both = || operators.iter().zip(fixities.iter().copied());
+        let expected = Vec::from_iter(both().map(|(operator, own)| usual(operator).unwrap_or(own)));
+        let hiding = both().zip(&expected).find(|((_, own), usual)| own != *usual);
+        match hiding {
+            Some(((operator, own), usual))
+                if postfix(&expected).is_ok_and(|steps| steps != order) =>
+            {
+                let name = infix(&operator.name);
+                let message = format!(
+                    "`{}` is defined anew and has no fixity, so it is unclear how this groups",
+                    name.replace('`', "")
+                );
+                Err(self.error(&operator.span, message).hint(format!(
+                    "for the usual grouping, declare `{usual} {name}`; for Haskell's default, \
+                     `{own} {name}`; or write parentheses"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// In `a <+> f $ x` the fixities would make the whole choice the left operand, which few expect.
+    fn must_not_take_a_choice(&self, operators: &[&Operator], fixities: &[Fixity]) -> Result<()> {
+        let mut after_choice =
+            operators.iter().zip(fixities).skip_while(|(op, _)| op.name != "<+>");
+        let Some((weaker, _)) =
+            after_choice.find(|(_, fixity)| fixity.level < Fixity::CHOICE.level)
+        else {
+            return Ok(());
+        };
+        let name = infix(&weaker.name);
+        let message = format!("`{}` after a choice needs parentheses", name.replace('`', ""));
+        let hint = format!("write a <+> (b {name} c), or (a <+> b) {name} c");
+        Err(self.error(&weaker.span, message).hint(hint))
     }
 
     /// Keeps it for whoever reads or prints this text again.
@@ -92,10 +127,12 @@ impl Elaborator<'_> {
         }
     }
 
-    /// `(op e)` is `\x. x op e`, and `(e op)` is `\x. e op x`. So `e` is evaluated at each call.
+    /// `(op e)` is `let v = e in \x. x op v`, and `(e op)` likewise, so all calls share `e`. There is
+    /// no `let` if `e` is a variable, or is closed and has no choice.
     pub(super) fn section(&mut self, chain: &Chain<Expr>, span: &Span) -> Result<Term> {
         let is_blank = |operand: &Expr| matches!(*operand.form, Form::Blank);
-        let own = if is_blank(&chain.first) { 0 } else { chain.rest.len() - 1 };
+        let is_left_missing = is_blank(&chain.first);
+        let own = if is_left_missing { 0 } else { chain.rest.len() - 1 };
         if self.order(chain)?.last() != Some(&Some(own)) {
             let operator = &chain.rest[own].0;
             let message = format!(
@@ -107,28 +144,32 @@ impl Elaborator<'_> {
                 .hint("write `(* (a + b))`, or a lambda"));
         }
         let x = self.invent("x");
-        let mut chain = chain.clone();
-        let operands = std::iter::once(&mut chain.first)
-            .chain(chain.rest.iter_mut().map(|(_, operand)| operand));
-        for operand in operands.filter(|operand| is_blank(operand)) {
-            *operand = Expr::new(operand.span.clone(), Form::Name(x.clone()));
-        }
-        let body = self.grouped(&chain, Operator::term)?;
-        let term = self.under(std::slice::from_ref(&x), |this| this.term(&body))?;
-        let operands = term.children().enumerate().map(|(index, child)| match child.kind() {
-            Kind::App(_, left) if index == 0 && matches!(term.kind(), Kind::App(..)) => left,
-            _ => child,
-        });
-        if { operands }
-            .any(|operand| operand.has_choice() && !matches!(operand.kind(), Kind::Lam(..)))
-        {
-            self.note(format!(
-                "the section `({})` is a lambda, so it tosses anew at each call; to toss once, \
-                 bind its operand with `let`",
-                self.quoted(span)
-            ));
-        }
-        self.node(span, Kind::Lam(x, term))
+        let given = match is_left_missing {
+            true => Chain { first: chain.rest[0].1.clone(), rest: chain.rest[1..].to_vec() },
+            false => Chain { first: chain.first.clone(), rest: chain.rest[..own].to_vec() },
+        };
+        let given = self.grouped(&given, Operator::term)?;
+        let (binding, body) = self.under(std::slice::from_ref(&x), |this| -> Result<_> {
+            let value = this.term(&given)?;
+            let operator = &chain.rest[own].0;
+            this.must_be_number(&operator.name, &value, &given.span)?;
+            let (binding, operand) = match can_be_copied(&value) {
+                true => (None, value),
+                false => {
+                    let v = this.invent("v");
+                    (Some(Binding::new(v.clone(), value)), this.variable(&v))
+                }
+            };
+            let operand = Expr::new(given.span.clone(), Form::Elaborated(operand));
+            let missing = |at: usize| Expr::new(at..at, Form::Name(x.clone()));
+            let body = match is_left_missing {
+                true => operator.term(missing(span.start), operand),
+                false => operator.term(operand, missing(span.end)),
+            };
+            Ok((binding, this.term(&body)?))
+        })?;
+        let function = self.node(span, Kind::Lam(x, body))?;
+        self.source.within_limits(span, Term::bind(Vec::from_iter(binding), function))
     }
 
     /// The function of the prelude that an operator, a range or a comprehension stands for.
@@ -165,6 +206,12 @@ impl Elaborator<'_> {
             .error(span, format!("`{}` {verb} numbers, but this is {what}", infix(name)))
             .hint(hint))
     }
+}
+
+/// Whether no context can tell copies of `term` from one that is shared.
+fn can_be_copied(term: &Term) -> bool {
+    let is_plain = !term.has_choice() && !term.is_schematic() && term.holes() == 0;
+    matches!(term.kind(), Kind::Var(_)) || (is_plain && term.free().is_empty())
 }
 
 /// The steps that build the tree: take the next operand, or join the last two by the operator of

@@ -3,10 +3,11 @@
 use super::Elaborator;
 use crate::error::Result;
 use crate::surface::signatures::Signed;
-use crate::surface::tree::{Definition, Local, Pattern, Shape, Span};
+use crate::surface::tree::{Clause, Definition, Local, Pattern, Shape, Span};
 use crate::surface::types;
 use crate::syntax::{Binding, Kind, MetaKind, Name, Term, builtin};
 use rustc_hash::FxHashSet;
+use std::borrow::Cow;
 
 impl Elaborator<'_> {
     /// A `let` of `locals` around what `body` gives.
@@ -16,6 +17,7 @@ impl Elaborator<'_> {
         span: &Span,
         body: impl FnOnce(&mut Self) -> Result<Term>,
     ) -> Result<Term> {
+        let locals = &Vec::from_iter(locals.iter().map(|local| self.as_meant(local)));
         let names = self.bound_by(locals)?;
         self.under(&names, |this| {
             let (mut bindings, mut forced, mut nodes) = (Vec::new(), Vec::new(), 0);
@@ -26,7 +28,11 @@ impl Elaborator<'_> {
                 more.iter().for_each(|binding| this.note_finished(&binding.value));
                 bindings.extend(more);
             }
+            let first_use = this.variables.len();
             let body = body(this)?;
+            if let [only] = &locals[..] {
+                this.must_not_be_let_rec(only, first_use)?;
+            }
             let body = forced
                 .into_iter()
                 .try_rfold(body, |body, first| this.node(span, Kind::Seq(first, body)))?;
@@ -34,16 +40,42 @@ impl Elaborator<'_> {
         })
     }
 
-    fn bound_by(&mut self, locals: &[Local]) -> Result<Vec<Name>> {
+    /// The parser takes a bare name before `=` for a variable, but a constructor is a pattern.
+    fn as_meant<'l>(&self, local: &'l Local) -> Cow<'l, Local> {
+        match local {
+            Local::Named(Definition { name, span, clauses, .. })
+                if self.names.constructor(name).is_some() =>
+            {
+                let Clause { patterns, body } = clauses[0].clone();
+                let pattern = Pattern::new(span.clone(), Shape::Name(name.clone(), patterns));
+                Cow::Owned(Local::Pattern(pattern, body))
+            }
+            _ => Cow::Borrowed(local),
+        }
+    }
+
+    /// `let rec f x = s in t` would define a function named `rec`, which `t` then does not use.
+    fn must_not_be_let_rec(&self, local: &Local, first_use: usize) -> Result<()> {
+        match local {
+            Local::Named(Definition { name, span, clauses, .. })
+                if name == "rec"
+                    && !clauses[0].patterns.is_empty()
+                    && !self.source.is_stored()
+                    && !self.variables[first_use..].contains(name) =>
+            {
+                Err(self.let_rec(span))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn bound_by(&mut self, locals: &[Cow<'_, Local>]) -> Result<Vec<Name>> {
         let mut names = Vec::new();
         let mut seen = FxHashSet::default();
         for local in locals {
-            let (bound, at) = match local {
+            let (bound, at) = match &**local {
                 Local::Environment(name, at) => (vec![name.clone()], at),
-                Local::Named(Definition { name, span, .. }) => {
-                    self.note_binder(name);
-                    (vec![name.clone()], span)
-                }
+                Local::Named(Definition { name, span, .. }) => (vec![name.clone()], span),
                 Local::Pattern(pattern, _) => (self.variables_of(pattern)?, &pattern.span),
                 Local::Repeat(_, span) => return Err(self.misplaced(span)),
             };

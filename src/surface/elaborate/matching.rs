@@ -6,7 +6,7 @@
 
 use super::Elaborator;
 use super::decision::{Budget, Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
-use super::pattern::Position;
+use super::free::capitalised;
 use crate::error::{Error, Result};
 use crate::surface::pretty::Printer;
 use crate::surface::tree::{Clause, Expr, Pattern, Span};
@@ -52,7 +52,7 @@ struct Plan {
 impl Elaborator<'_> {
     pub(super) fn case(&mut self, scrutinee: &Expr, rows: &[Clause], span: &Span) -> Result<Term> {
         let scrutinee = self.term(scrutinee)?;
-        let all = self.rows(&self.with_old_binders(rows), Position::Alternative)?;
+        let all = self.rows(rows)?;
         self.matched(scrutinee, &all, &(span.start..span.start + "case".len()))
     }
 
@@ -63,7 +63,7 @@ impl Elaborator<'_> {
         span: &Span,
         name: Option<&Name>,
     ) -> Result<Term> {
-        let all = self.rows(rows, Position::Other)?;
+        let all = self.rows(rows)?;
         self.function_of(&all, span, name)
     }
 
@@ -107,7 +107,7 @@ impl Elaborator<'_> {
         body: Term,
     ) -> Result<Term> {
         let mut all = Match { lazy_parts: Some(lazy_parts.to_vec()), ..Match::default() };
-        self.row(&mut all, std::slice::from_ref(pattern), Position::Other, |_| Ok(body))?;
+        self.row(&mut all, std::slice::from_ref(pattern), |_| Ok(body))?;
         self.matched(Term::var(whole), &all, &pattern.span)
     }
 
@@ -120,14 +120,14 @@ impl Elaborator<'_> {
         body: impl FnOnce(&mut Self) -> Result<Term>,
     ) -> Result<Match> {
         let mut all = Match { otherwise: Some(otherwise.clone()), end, ..Match::default() };
-        self.row(&mut all, std::slice::from_ref(pattern), Position::Other, body).map(|()| all)
+        self.row(&mut all, std::slice::from_ref(pattern), body).map(|()| all)
     }
 
-    fn rows(&mut self, clauses: &[Clause], position: Position) -> Result<Match> {
+    fn rows(&mut self, clauses: &[Clause]) -> Result<Match> {
         let mut all = Match::default();
         let mut nodes = 0;
         for Clause { patterns, body } in clauses {
-            self.row(&mut all, patterns, position, |this| this.term(body))?;
+            self.row(&mut all, patterns, |this| this.term(body))?;
             all.end = body.span.end;
             nodes += all.rows[all.rows.len() - 1].body.size();
             self.source.within_node_limit(body.span.clone(), nodes + all.patterns.len() / 2)?;
@@ -139,12 +139,11 @@ impl Elaborator<'_> {
         &mut self,
         all: &mut Match,
         written: &[Pattern],
-        position: Position,
         body: impl FnOnce(&mut Self) -> Result<Term>,
     ) -> Result<()> {
         let span = written[0].span.start..written[written.len() - 1].span.end;
         let first = all.patterns.len();
-        let patterns = written.iter().map(|p| self.pattern(p, position, &mut all.patterns));
+        let patterns = written.iter().map(|p| self.pattern(p, &mut all.patterns));
         let patterns = patterns.collect::<Result<_>>()?;
         let (mut lazy, mut later) = (Vec::new(), Vec::new());
         let mut given = all.lazy_parts.as_ref().map(|names| names.iter().cloned());
@@ -170,12 +169,7 @@ impl Elaborator<'_> {
         let log = start..self.variables.len();
         let parts = lazy.iter().map(|(inner, whole)| self.lazy_match(inner, whole));
         let body = Term::bind(parts.flatten_ok().try_collect()?, body);
-        for name in variables.iter().filter(|name| name.starts_with(char::is_uppercase)) {
-            self.note_binder(name);
-            if !self.variables[start + variables.len()..log.end].contains(name) {
-                self.note_unused_capital(name);
-            }
-        }
+        self.must_use_capitals(written, start + variables.len() + later.len())?;
         all.rows.push(Row {
             patterns,
             variables,
@@ -332,6 +326,9 @@ impl Elaborator<'_> {
             _ => None,
         });
         let reached = reached.counts();
+        if let Some(unreached) = (0..all.rows.len()).rfind(|row| !reached.contains_key(row)) {
+            self.must_not_hide_constants(all, unreached)?;
+        }
         let mut shared = Vec::new();
         let mut calls = Vec::new();
         for (index, row) in all.rows.iter().enumerate() {
@@ -416,6 +413,40 @@ impl Elaborator<'_> {
         };
         shared.push(Binding::new(name.clone(), function));
         (name, row.variables.clone())
+    }
+
+    /// Where a row is `unreached`, a variable above it that is named like a constructor or a defined
+    /// constant was meant as a test.
+    fn must_not_hide_constants(&self, all: &Match, unreached: usize) -> Result<()> {
+        let rows =
+            all.rows[..unreached].iter().zip(&all.spans).filter(|_| !self.source.is_stored());
+        for (row, span) in rows {
+            for x in &row.variables {
+                let constructor = self
+                    .names
+                    .constructor(&capitalised(x))
+                    .filter(|c| c.arity() == 0 && x.len() > 1);
+                let is_constant = self.names.get(x).is_some_and(|entry| {
+                    entry.term().is_some_and(|term| matches!(term.kind(), Kind::Con(..)))
+                });
+                let hint = match constructor {
+                    Some(constructor) => {
+                        format!("for the constructor, write `{}`", constructor.name())
+                    }
+                    None if is_constant => {
+                        format!("write out the value of `{x}`, or test it in a guard")
+                    }
+                    None => continue,
+                };
+                let message = format!(
+                    "`{x}` is a new variable here and matches anything, so a later pattern never matches"
+                );
+                return Err(self
+                    .error(span, message)
+                    .hint(format!("{hint}; to match anything, write `_`")));
+            }
+        }
+        Ok(())
     }
 
     fn never_matches(&mut self, row: &Row, span: &Span) -> Result<()> {

@@ -66,21 +66,4 @@ impl Elaborator<'_> {
             ));
         }
     }
-
-    /// Looks at a name that a pattern, a lambda or a `let` binds, which may have been meant as a test.
-    pub(super) fn note_binder(&mut self, name: &Name) {
-        if self.names.constructor(name).is_some() {
-            self.note(format!(
-                "`{name}` is a variable here, and matches anything; for the constructor, write a \
-                 `case`, or a pattern in parentheses"
-            ));
-        }
-    }
-
-    /// Looks at a variable with a capital letter that a pattern binds, and its body does not use.
-    pub(super) fn note_unused_capital(&mut self, name: &Name) {
-        if self.names.constructor(name).is_none() {
-            self.note(format!("`{name}` is no constructor, so in a pattern it matches anything"));
-        }
-    }
 }

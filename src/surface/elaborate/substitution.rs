@@ -17,6 +17,7 @@ impl Elaborator<'_> {
         if let Some(x) = names.iter().duplicates().next() {
             return Err(self.error(span, format!("`{x}` is replaced twice in one substitution")));
         }
+        names.iter().try_for_each(|x| self.must_not_be_constructor(x, span))?;
         let body = self.under(&names, |this| this.term(body))?;
         let mut pairs = Vec::new();
         for ((x, value), repetition) in replacements {

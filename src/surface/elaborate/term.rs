@@ -41,6 +41,7 @@ impl Elaborator<'_> {
                 let bounds = self.terms(bounds, span)?;
                 return self.applied(&head, bounds, span);
             }
+            Form::Elaborated(term) => return Ok(term.clone()),
             Form::Number(number) => return self.numeral(*number, span),
             Form::List(items) => return self.list(items, span),
             Form::Hole => return self.hole(span),
@@ -200,15 +201,18 @@ impl Elaborator<'_> {
     }
 
     fn function(&mut self, clauses: &[Clause], span: &Span) -> Result<Term> {
-        let binder =
-            |shape: &Shape| if let Shape::Binder(x) = shape { Some(x.clone()) } else { None };
+        let binder = |shape: &Shape| match shape {
+            Shape::Binder(x) if self.names.constructor(x).is_none() => Some(x.clone()),
+            _ => None,
+        };
         let parameters: Option<Vec<Name>> =
             clauses[0].patterns.iter().map(|pattern| binder(&pattern.shape)).collect();
         let (Some(parameters), [only]) = (parameters, clauses) else {
             return self.clauses(clauses, span, None);
         };
-        parameters.iter().for_each(|name| self.note_binder(name));
+        let first_use = self.variables.len() + parameters.len();
         let body = self.under(&parameters, |this| this.term(&only.body))?;
+        self.must_use_capitals(&only.patterns, first_use)?;
         parameters.into_iter().try_rfold(body, |body, x| self.node(span, Kind::Lam(x, body)))
     }
 }

@@ -246,6 +246,7 @@ impl<'a, 'o> Expander<'a, 'o> {
                 | Form::Number(_)
                 | Form::BuiltIn(_)
                 | Form::Blank
+                | Form::Elaborated(_)
                 | Form::Constructor(_) => {
                     return Ok(None);
                 }

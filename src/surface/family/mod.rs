@@ -15,7 +15,7 @@ use super::tree::Statement;
 use super::{Source, elaborate, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
-use crate::syntax::{Choices, DataType, Member, Name, Schema, Signature, Variant};
+use crate::syntax::{Choices, DataType, Kind, Member, Name, Schema, Signature, Term, Variant};
 use expand::{Expander, Fault, Oracle};
 use itertools::Itertools;
 use roles::{Roles, Sort};
@@ -73,6 +73,9 @@ pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> 
         variant: Some(variant.clone()),
     };
     let family = Family { members: forms.iter().map(member).collect(), is_complete };
+    for meta in ordinary.iter().filter(|_| !source.is_stored()) {
+        must_not_seem_a_constructor(source, statement, meta, &family)?;
+    }
     let texts = || forms.iter().map(|(law, _)| &law.text);
     let notes = texts().flat_map(|text| text.notes.clone()).unique().take(MOST_ITEMS);
     let mut notation = first.text.notation.clone();
@@ -90,15 +93,36 @@ pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> 
     Ok(law.map(|schema| Schema { calculus, ..schema }))
 }
 
-/// What a reader would not expect of an ordinary metavariable.
+/// For an ordinary metavariable about which the family says nothing.
 fn note(meta: &Name, family: &Family) -> Option<String> {
-    if !family.members.iter().any(|member| member.mentions(meta)) {
-        return Some(format!("`{meta}` is in none of the forms that are tried"));
+    let is_missing = !family.members.iter().any(|member| member.mentions(meta));
+    is_missing.then(|| format!("`{meta}` is in none of the forms that are tried"))
+}
+
+/// An ordinary metavariable is any expression, but a `?c` with arguments reads as a constructor.
+fn must_not_seem_a_constructor(
+    source: &Source,
+    statement: &Statement,
+    meta: &Name,
+    family: &Family,
+) -> Result<()> {
+    let is_applied = |term: &Term| match term.kind() {
+        Kind::App(function, _) => matches!(function.kind(), Kind::Meta(name) if name == meta),
+        _ => false,
+    };
+    let mut terms = family.members.iter().flat_map(|member| member.schema.stated());
+    if meta.trim_end_matches(|c: char| c.is_ascii_digit()) != "?c"
+        || !terms.any(|term| term.subterms().any(is_applied))
+    {
+        return Ok(());
     }
-    let is_named_so = meta.trim_end_matches(|c: char| c.is_ascii_digit()) == "?c";
-    is_named_so.then(|| {
-        format!("`{meta}` is any expression here; for a constructor, add `constructor({meta})`")
-    })
+    let first = statement.mentions.iter().find(|mention| mention.name == *meta);
+    let span = first.map_or(&statement.span, |mention| &mention.span);
+    let error =
+        source.error(span.clone(), format!("is `{meta}` a constructor, or any expression?"));
+    Err(error.hint(format!(
+        "for a constructor, add `where constructor({meta})`; otherwise call it `?f`"
+    )))
 }
 
 /// The one member for which these `choices` were made, among the types that `names` has.

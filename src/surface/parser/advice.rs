@@ -7,6 +7,9 @@ pub(super) const END_OF_TYPE: &str = "the end of the type";
 pub(super) const BRACES: &str = "within braces, `;` separates the items";
 pub(super) const LAYOUT: &str = "check the layout: the items of a block begin in one column, and \
     what goes on with an item is indented further; a tab goes to the next multiple of 8";
+pub(in crate::surface) const INDENT: &str = "a line that goes on with the one before is indented";
+const HYPHENS: &str = "hyphens that touch another symbol are an operator, as in Haskell; for a \
+    comment, put a space after `--`";
 const COMMENT: &str = "a comment starts with two hyphens, `--`, or stands in `{- -}`";
 const CHOICE: &str = "choice is written `<+>` or `⊕`";
 const DO: &str = "a `let` draws once and shares the result: `let x = coin; y = coin in (x, y)`; \
@@ -56,7 +59,7 @@ pub(super) fn foreign(text: &str, offset: usize, wanted: &str) -> Option<Advice>
             "drop the `!`, and build the value with a strict function: `make !x = C x`",
         ),
         () if begins(&["-"])
-            && !begins(&["->"])
+            && !begins(&["->", "--"])
             && wanted.starts_with("a ")
             && !is_comment(before, rest) =>
         {
@@ -120,9 +123,30 @@ pub(in crate::surface) fn foreign_line(source: &Source, error: Error) -> Error {
     found.map_or(error, |(span, (message, hint))| source.error(span, message).hint(hint))
 }
 
+pub(super) fn reserved(word: &str) -> String {
+    format!("`{word}` is a reserved word; for a name, write `{word}'`")
+}
+
+/// The hint for a pragma that turns on this extension.
+pub(super) fn extension(name: &str) -> &'static str {
+    match name {
+        "Strict" => "drop it, and write `!x` for each parameter and binding that is to be forced",
+        "StrictData" | "UnliftedDatatypes" => {
+            "drop it, and build each value with a strict function: `make !x = C x`"
+        }
+        _ => "drop it; the text is read as Haskell 2010 with bang patterns",
+    }
+}
+
 /// The hint for an operator that nothing defines.
 pub(in crate::surface) fn operator(symbols: &str) -> String {
     match symbols {
+        "-->" => {
+            format!("{HYPHENS}; a premise is written `p ==> s ~ t`; or define `a --> b = ...`")
+        }
+        _ if symbols.contains("--") => {
+            format!("{HYPHENS}, and before it; or define `a {symbols} b = ...`")
+        }
         "<|>" | "?" | "<>" => CHOICE.into(),
         "!=" | "=/=" => "write `/=`".into(),
         "%" => "write m `mod` n, after `import prelude`".into(),
@@ -142,6 +166,8 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<&'static str
     let (before, rest) = text.split_at(offset);
     let line = before.rsplit('\n').next().unwrap_or(before);
     let begins = |spellings: &[&str]| spellings.iter().any(|spelling| rest.starts_with(spelling));
+    let mut words = line.split(' ').skip(1);
+    let follows_word = words.any(|word| ["def", "data", "union"].contains(&word));
     let is_infix = !line.trim().is_empty();
     Some(match () {
         () if begins(&["forall ", "∀"]) => {
@@ -152,10 +178,15 @@ pub(super) fn at(text: &str, offset: usize, wanted: &str) -> Option<&'static str
         }
         () if begins(&["==>", "⟹"]) => "a premise stands before the left side: `p ==> s ~ t`",
         () if begins(&["=>", "⇒"]) => "a premise is written `p ==> s ~ t`, and an arrow `->`",
+        () if begins(&["="]) && follows_word && wanted != "`=`" => {
+            "a declaration begins after `;`, or on a line that is indented no further than the one \
+             before it"
+        }
         () if begins(&["::"]) => {
             "a signature has a line of its own, `f :: a -> b`; a law ends with `where xs :: [Nat]`"
         }
         () if begins(&["<-", "←"]) => "`p <- s` stands in a comprehension or a guard",
+        () if begins(&["--"]) => HYPHENS,
         () if begins(&["/*", "//", "#", "–", "—"]) => COMMENT,
         () if begins(&["%", "- "]) && !is_infix => COMMENT,
         () if begins(&["...", "…"]) => {

@@ -81,10 +81,10 @@ impl Parser<'_> {
             }
         }
         // The depth of a type is counted from its own top.
-        let outer = std::mem::take(&mut self.recursion);
-        let (outermost, atoms) = (self.outermost, self.atoms);
+        let outer = self.counts;
+        self.counts.recursion = 0;
         let has = self.type_expr();
-        (self.recursion, self.outermost, self.atoms) = (outer, outermost, atoms);
+        self.counts = outer;
         Ok(Signature { names, has: has? })
     }
 
@@ -188,10 +188,10 @@ impl Parser<'_> {
         // At the top of a law, a `where` may begin its conditions.
         let has_bindings = |this: &mut Self| {
             this.advance();
-            Ok((this.compares || this.at("{") || this.at_equation()).then_some(()))
+            let is_in_law = this.around.enclosure == Enclosure::Law;
+            Ok((!is_in_law || this.at("{") || this.at_equation()).then_some(()))
         };
-        let is_ours =
-            self.at_own("where") && self.at_file_word() && self.attempt(has_bindings).is_some();
+        let is_ours = self.at_own("where") && self.attempt(has_bindings).is_some();
         if !is_ours || self.at_end() || self.at_file_word() || self.is_offside() {
             return Ok(body);
         }
@@ -204,15 +204,13 @@ impl Parser<'_> {
     }
 
     fn qualifier(&mut self) -> Result<Qualifier> {
-        if self.at("let") {
-            return self.after_let(|this| {
-                let locals = this.nested(|this| this.locals(Group::Qualifier))?;
-                if !this.eat("in") {
-                    return Ok(Qualifier::Let(locals));
-                }
-                let test = this.term()?;
-                Ok(Qualifier::Test(Expr::new(test.span.clone(), Form::Let(locals, test))))
-            });
+        if self.eat("let") {
+            let locals = self.nested(|this| this.locals(Group::Qualifier))?;
+            if !self.eat("in") {
+                return Ok(Qualifier::Let(locals));
+            }
+            let test = self.term()?;
+            return Ok(Qualifier::Test(Expr::new(test.span.clone(), Form::Let(locals, test))));
         }
         let pattern = self.attempt(|this| {
             let pattern = this.pattern()?;

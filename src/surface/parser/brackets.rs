@@ -59,7 +59,7 @@ impl Parser<'_> {
         self.advance();
         self.advance();
         self.expect("]").map_err(|error| error.hint("the hole is `[.]`"))?;
-        self.holes += 1;
+        self.counts.holes += 1;
         Ok(Form::Hole)
     }
 

@@ -2,13 +2,17 @@
 
 use super::{Parser, advice};
 use crate::error::Result;
-use crate::surface::lexer::Token;
+use crate::surface::lexer::{Lexer, Token};
 use crate::surface::operators::{Fixity, Grouping};
 use crate::surface::tree::{Data, Definition, Local, Signature, Span, Synonym, TypeExpr};
 use crate::syntax::{Calculus, Name};
 
 pub(super) const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
                     `_` for each field";
+
+/// Each begins a declaration where one can begin, and is a name anywhere else.
+pub(in crate::surface) const DECLARATION_WORDS: [&str; 6] =
+    ["law", "def", "data", "calculus", "union", "import"];
 
 pub(in crate::surface) enum Declaration {
     /// A law's name. Its statement comes next.
@@ -29,35 +33,62 @@ pub(in crate::surface) enum Import {
     File(String),
 }
 
+/// Whether a name comes next with a colon right after it, as it does after the word `law`.
+pub(super) fn is_named_law(mut lexer: Lexer<'_>) -> bool {
+    let (label, span) = lexer.label();
+    let (colon, at) = lexer.next();
+    !label.is_empty() && colon == Token::Symbol(":") && at.start == span.end
+}
+
 impl Parser<'_> {
     /// Reads a declaration, if one comes next.
     pub fn declaration(&mut self) -> Result<Option<Declaration>> {
         self.begin_declaration();
-        Ok(Some(if self.eat("law") {
+        Ok(Some(if self.eat_declaration_word("law") {
             let (name, span) = self.label("the law's name")?;
             self.expect(":").map_err(|error| error.hint("a law is written `law NAME: s ~ t`"))?;
             Declaration::Law(name, span)
-        } else if self.eat("def") {
-            self.if_is_a_name |= self.at("if");
-            Declaration::Definition(self.whole(|this| this.definition("the definition's name"))?)
-        } else if self.eat("data") {
+        } else if self.eat_declaration_word("def") {
+            Declaration::Definition(self.definition("the definition's name")?)
+        } else if self.eat_declaration_word("data") {
             self.data()?
-        } else if self.at_file_word() && self.eat("union") {
+        } else if self.at_union() && self.eat("union") {
             self.union()?
-        } else if self.eat("calculus") {
+        } else if self.eat_declaration_word("calculus") {
             let mut all = [Calculus::Core, Calculus::Extended, Calculus::Typed].into_iter();
             let calculus = all.find(|calculus| self.eat(&calculus.to_string()));
             Declaration::Calculus(
                 calculus.ok_or_else(|| self.unexpected("`core`, `extended` or `typed`"))?,
             )
-        } else if self.at("import") {
+        } else if self.at("import") && !self.at_binding() {
             return self.import();
         } else if self.at_fixity() || self.at_binding() {
             self.has_met_haskell = true;
-            self.in_block(self.block.strict(), Self::without_keyword)?
+            self.without_keyword()?
         } else {
             return Ok(None);
         }))
+    }
+
+    /// Reads `word`, unless what follows shows it to be an operand, or a name that is being defined.
+    fn eat_declaration_word(&mut self, word: &str) -> bool {
+        let is_name = || match self.peek() {
+            Token::Symbol(":") => !self.at_label(),
+            Token::Symbol("(" | "[") => word != "def",
+            Token::Symbol(_)
+            | Token::Operator(_)
+            | Token::Bias(_)
+            | Token::Meta(_)
+            | Token::End => true,
+            _ => false,
+        };
+        self.at(word) && (self.at_file_word() || !is_name()) && self.eat(word)
+    }
+
+    /// Whether `union NAME =` comes next.
+    fn at_union(&self) -> bool {
+        let mut after = self.lexer.clone();
+        self.at("union") && !after.label().0.is_empty() && after.next().0 == Token::Symbol("=")
     }
 
     fn without_keyword(&mut self) -> Result<Declaration> {
@@ -78,8 +109,7 @@ impl Parser<'_> {
                 meaning: self.type_expr()?,
             }));
         }
-        self.if_is_a_name |= self.at("if");
-        match self.whole(Self::equation)? {
+        match self.equation()? {
             Local::Pattern(pattern, _) => {
                 let error = self
                     .error(pattern.span.clone(), "a pattern is bound only in a `let` or a `where`");
@@ -152,7 +182,7 @@ impl Parser<'_> {
     fn type_head(&mut self) -> Result<(Name, Span, Vec<Name>)> {
         let (name, span) = self.name("the type's name")?;
         let mut parameters = Vec::new();
-        while matches!(self.token, Token::Name(_)) && !self.at_file_word() {
+        while matches!(self.token, Token::Name(_)) && !self.is_offside() {
             parameters.push(self.name("a parameter")?.0);
         }
         self.expect("=").map_err(|error| error.hint(DATA))?;
@@ -189,22 +219,6 @@ impl Parser<'_> {
             let error = self.error(span, "a constructor starts with a capital letter");
             return Err(error.hint(DATA));
         }
-        Ok((constructor, span, self.fields()?))
-    }
-
-    fn fields(&mut self) -> Result<Vec<TypeExpr>> {
-        let blanks = std::iter::from_fn(|| self.at("_").then(|| self.type_atom()))
-            .collect::<Result<Vec<_>>>()?;
-        if !self.margin_ends_term {
-            return Ok([blanks, self.type_atoms()?].concat());
-        }
-        // A bare term or law may follow on the same line, and then these are no types.
-        let typed = self.attempt(|this| {
-            let typed = this.type_atoms()?;
-            let ends_here = ["|", ";", "deriving", "{", "!"].iter().any(|end| this.at(end));
-            Ok((ends_here || this.at_file_word() || this.at_margin() || this.is_offside())
-                .then_some(typed))
-        });
-        Ok([blanks, typed.unwrap_or_default()].concat())
+        Ok((constructor, span, self.type_atoms()?))
     }
 }

@@ -1,6 +1,6 @@
 //! The grammar of operators. Their fixities are not known yet, so a chain of them stays flat.
 
-use super::Parser;
+use super::{Enclosure, Parser};
 use crate::error::Result;
 use crate::surface::lexer::Token;
 use crate::surface::tree::{Chain, Expr, Form, Operator, Role, Span};
@@ -53,7 +53,7 @@ impl Parser<'_> {
     pub(super) fn at_operator(&self) -> bool {
         let is_operator = match &self.token {
             Token::Symbol(":" | "<+>" | "." | "`") | Token::Bias(_) | Token::Operator(_) => true,
-            Token::Symbol("==" | "<=" | ">=") => self.compares,
+            Token::Symbol("==" | "<=" | ">=") => self.around.enclosure != Enclosure::Law,
             _ => false,
         };
         is_operator && !self.is_offside()

@@ -1,8 +1,10 @@
 //! Blocks of bindings or alternatives, in braces or by layout, and where a declaration ends.
 //!
-//! In a *strict* block Haskell's offside rule holds. A `let`, and what begins with a keyword at the
-//! top of a file, may be laid out freely, so there a line is offside only if it begins a binding.
+//! In a *strict* block Haskell's offside rule holds, as it does at the top of a file. Brackets and
+//! the bindings of a `let` have an end of their own, so there a line is offside only if it begins a
+//! binding.
 
+use super::declaration::is_named_law;
 use super::{Enclosure, Parser, advice};
 use crate::error::Result;
 use crate::surface::lexer::{Token, tokens};
@@ -38,12 +40,6 @@ pub(super) enum Group {
     Alternatives,
 }
 
-impl Block {
-    pub fn strict(self) -> Block {
-        Block { is_strict: true, ..self }
-    }
-}
-
 /// The column after `text`, which begins in `column`.
 fn column_after(text: &str, column: usize) -> usize {
     let (line, column) = text.rsplit_once('\n').map_or((text, column), |(_, last)| (last, 0));
@@ -71,32 +67,36 @@ impl Parser<'_> {
         column
     }
 
+    /// What begins here goes on for as long as its lines are indented further.
     pub(super) fn begin_declaration(&mut self) {
-        let column = self.indent.unwrap_or(self.block.column);
-        self.block = Block { column, is_strict: false, is_outermost: true };
+        let column = self.indent.unwrap_or(self.around.block.column);
+        self.around.block = Block { column, is_strict: true, is_outermost: true };
     }
 
     pub(super) fn in_block<T>(&mut self, block: Block, read: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.block, block);
+        let outer = std::mem::replace(&mut self.around.block, block);
         let result = read(self);
-        self.block = outer;
+        self.around.block = outer;
         result
     }
 
     fn is_left_of_block(&self) -> bool {
-        self.indent.is_some_and(|column| column <= self.block.column)
+        self.indent.is_some_and(|column| column <= self.around.block.column)
     }
 
     /// Whether the token is no part of the present item of the block.
     #[inline]
     pub(super) fn is_offside(&self) -> bool {
-        self.is_left_of_block() && (self.block.is_strict || self.at_binding() || self.at_fixity())
+        self.is_left_of_block()
+            && (self.around.block.is_strict || self.at_binding() || self.at_fixity())
     }
 
     /// Whether a `|` or a `where` comes next that belongs to the present item.
     pub(super) fn at_own(&self, word: &str) -> bool {
         self.at(word)
-            && !(self.block.is_strict && self.is_left_of_block() && !self.block.is_outermost)
+            && !(self.around.block.is_strict
+                && self.is_left_of_block()
+                && !self.around.block.is_outermost)
     }
 
     /// Reads the items of a block, which begins at the present token.
@@ -113,7 +113,7 @@ impl Parser<'_> {
         self.has_met_haskell |= is_strict;
         let block = Block { column: self.column_here(), is_strict, is_outermost: false };
         self.implied.extend(is_strict.then_some((self.span.start, '{')));
-        let outer = self.block;
+        let outer = self.around.block;
         self.in_block(block, |this| -> Result<()> {
             item(this)?;
             while this.separator(group, outer) {
@@ -159,24 +159,25 @@ impl Parser<'_> {
         } else if self.at(";") || (group == Group::Qualifier && self.at(",")) {
             let is_comma = self.at(",");
             let is_outside =
-                |this: &Self| this.indent.is_some_and(|column| column < this.block.column);
+                |this: &Self| this.indent.is_some_and(|column| column < this.around.block.column);
             if is_outside(self) && !is_comma {
                 return false;
             }
             let goes_on = self.attempt(|this| {
                 this.advance();
                 // After a comma, `p x = ...` is the last test of a guard.
-                let is_test = is_comma && this.enclosure == Enclosure::Guard;
+                let is_test = is_comma && this.around.enclosure == Enclosure::Guard;
                 Ok((!is_outside(this) && !is_test && at_item(this)).then_some(()))
             });
             return goes_on.is_some();
         }
-        let is_aligned = self.indent == Some(self.block.column);
+        let is_aligned = self.indent == Some(self.around.block.column);
         // A block that is no deeper than the one around it has only its first item.
-        let is_deeper = self.block.column > outer.column || !outer.is_strict;
+        let is_deeper = self.around.block.column > outer.column || !outer.is_strict;
         let starts = self.starts_pattern() || self.at("!") || matches!(self.token, Token::Meta(_));
-        let is_word = self.at_file_word() || self.at("then") || self.at("else");
-        let is_sure = self.block.is_strict && self.block.column > outer.column && !self.at("~");
+        let is_word = self.at_file_word();
+        let is_sure =
+            self.around.block.is_strict && self.around.block.column > outer.column && !self.at("~");
         let goes_on = is_aligned && is_deeper && starts && !is_word && (is_sure || at_item(self));
         self.has_met_haskell |= goes_on;
         self.implied.extend(goes_on.then_some((self.span.start, ';')));
@@ -185,7 +186,7 @@ impl Parser<'_> {
 
     /// The tokens from the present one on that can be of one item, each with the brackets around it.
     fn item_ahead(&self) -> impl Iterator<Item = (Token, usize)> {
-        let margin = self.indent.unwrap_or(self.block.column);
+        let margin = self.indent.unwrap_or(self.around.block.column);
         let (mut lexer, mut end) = (self.lexer.clone(), self.span.end);
         let rest = std::iter::from_fn(move || {
             let (token, span) = lexer.next();
@@ -204,15 +205,29 @@ impl Parser<'_> {
         })
     }
 
+    /// Whether a `==>` comes before the end of the present law.
+    pub(super) fn at_premise(&self) -> bool {
+        let (mut lexer, mut end) = (self.lexer.clone(), self.span.end);
+        while self.may_have_premise {
+            let (token, span) = lexer.next();
+            let gap = &self.source.text[std::mem::replace(&mut end, span.end)..span.start];
+            let is_outside = indent(gap).is_some_and(|column| column <= self.around.block.column);
+            match token {
+                Token::Symbol("==>") => return true,
+                Token::Name(name) if name == "law" && is_named_law(lexer.clone()) => break,
+                Token::Name(_) if is_outside => break,
+                Token::End => break,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Whether patterns come next, and then `arrow`, perhaps after a guard.
     fn at_patterns_and(&self, arrow: &'static str) -> bool {
-        let is_word = |token: &Token| matches!(token, Token::Name(name) if name != "union" && super::FILE_WORDS.contains(&name.as_str()));
         let mut ahead = self.item_ahead();
         let is_pattern = |(token, depth): &(Token, usize)| match token {
-            Token::Name(name) => {
-                !is_word(token)
-                    && (name != "union" || *depth > 0 || self.at("union") && !self.at_file_word())
-            }
+            Token::Name(_) => true,
             Token::Symbol(",") => *depth > 0,
             Token::Meta(_) | Token::Symbol("...") => arrow == "->",
             Token::Symbol("(" | ")" | "[" | "]" | "`" | "@" | "~" | ":") | Token::Number(_) => true,
@@ -222,7 +237,7 @@ impl Parser<'_> {
         match ahead.find(|next| !is_pattern(next)).filter(|_| starts) {
             Some((Token::Symbol("|"), 0)) => ahead
                 .take_while(|(token, depth)| {
-                    !is_word(token) && (*depth > 0 || *token != Token::Symbol(";"))
+                    *depth > 0 || !matches!(token, Token::Symbol(";") | Token::Keyword("where"))
                 })
                 .any(|next| next == (Token::Symbol(arrow), 0)),
             // `(p -> t)...` is an alternative too.
@@ -246,9 +261,7 @@ impl Parser<'_> {
         let mut ahead = self.item_ahead().map(|(token, _)| token);
         loop {
             let is_name = match ahead.next() {
-                Some(Token::Name(name)) => {
-                    name == "union" || !super::FILE_WORDS.contains(&name.as_str())
-                }
+                Some(Token::Name(_)) => true,
                 Some(Token::Symbol("(")) => {
                     ahead.next().is_some_and(|token| token.operator().is_some())
                         && ahead.next() == Some(Token::Symbol(")"))
@@ -268,10 +281,18 @@ impl Parser<'_> {
 
     /// The hint for a token that may be out of place because a line is.
     pub(super) fn layout_advice(&self) -> Option<&'static str> {
+        if self.at_operator_at_margin() {
+            return Some(advice::INDENT);
+        }
         let is_arrow = ["=", "->", "|"].iter().any(|arrow| self.at(arrow));
         let is_multiline = self.source.text[..self.span.start].contains('\n');
         (is_multiline && (is_arrow || (self.indent.is_some() && self.at_alternative())))
             .then_some(advice::LAYOUT)
+    }
+
+    fn at_operator_at_margin(&self) -> bool {
+        let is_operator = matches!(self.token, Token::Symbol("<+>" | ":" | "`") | Token::Bias(_));
+        (is_operator || self.token.operator().is_some()) && self.is_offside()
     }
 
     /// The text from `start` on, without comments and with single spaces. Unless it is one

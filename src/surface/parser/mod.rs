@@ -13,23 +13,18 @@ mod statement;
 mod term;
 mod types;
 
-pub(super) use advice::{foreign_line, operator as operator_advice};
-pub(super) use declaration::{Declaration, Import};
+pub(super) use advice::{INDENT, foreign_line, operator as operator_advice};
+pub(super) use declaration::{DECLARATION_WORDS, Declaration, Import};
 
 use super::Source;
 use super::lexer::{Lexer, Token};
 use super::tree::{Form, Mention, Span};
 use crate::error::{Error, Result};
-use crate::syntax::{Name, Scope, deep, limits};
+use crate::syntax::{Name, deep, limits};
 use ahead::Ahead;
 use layout::{Block, Column};
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
 use std::rc::Rc;
-
-/// Words that begin a declaration or a clause, unless a binder has taken them.
-pub(super) const FILE_WORDS: [&str; 7] =
-    ["law", "def", "data", "calculus", "union", "expect", "where"];
 
 pub(super) struct Parser<'a> {
     pub source: &'a Source,
@@ -41,36 +36,16 @@ pub(super) struct Parser<'a> {
     indent: Option<usize>,
     /// The last column that was worked out within a line.
     column: Column,
-    ahead: OnceCell<Ahead>,
+    ahead: Ahead,
     /// Whether a statement in the text could stand for a family.
     may_have_family: bool,
     may_have_premise: bool,
     /// Whether anything so far was in Haskell's notation.
     pub has_met_haskell: bool,
-    /// Before a bare term or law, a line that is not indented ends a declaration.
-    pub margin_ends_term: bool,
-    /// Whether `if` is a name like any other, as it is once it has been defined.
-    pub if_is_a_name: bool,
-    /// The first argument that begins a line, outside all brackets.
-    pub argument_at_margin: Option<Span>,
-    /// How many `[.]` have been read.
-    pub holes: usize,
-    /// The binders that have taken one of the words of the language.
-    scope: Scope,
-    enclosure: Enclosure,
-    block: Block,
-    /// Whether `==`, `<=` and `>=` compare numbers here, or relate the sides of a law.
-    compares: bool,
-    /// Whether an `if` with no `then` and `else` after it is a variable, and whether one was met.
-    allows_lone_if: bool,
-    has_met_if: bool,
+    around: Surroundings,
+    pub counts: Counts,
     /// Whether an error will be thrown away, and so needs no place.
     is_trying: bool,
-    recursion: usize,
-    brackets: usize,
-    /// Where the outermost term began, and how many atoms it has.
-    outermost: usize,
-    atoms: usize,
     /// One node for each name, since names are half of a tree.
     names: FxHashMap<Name, Rc<Form>>,
     /// Of the present statement.
@@ -80,32 +55,48 @@ pub(super) struct Parser<'a> {
     implied: Vec<(usize, char)>,
 }
 
+/// What the text around the present term means for it.
 #[derive(Clone, Copy)]
-pub(super) struct Position {
-    offset: usize,
+struct Surroundings {
+    enclosure: Enclosure,
     block: Block,
-    if_is_a_name: bool,
-}
-
-/// A place in the text to go back to.
-struct Mark {
-    offset: usize,
-    previous_end: usize,
-    indent: Option<usize>,
-    column: Column,
-    around: (Enclosure, Block, bool),
-    counts: [usize; 7],
-    flags: [bool; 2],
 }
 
 /// What is directly around the present term.
 #[derive(Clone, Copy, PartialEq)]
 enum Enclosure {
-    /// There `then` and `else` end an application.
-    If,
+    /// There `==`, `<=` and `>=` are relations. Everywhere else they compare numbers.
+    Law,
     /// There a comma ends a `let`.
     Guard,
     Other,
+}
+
+/// What is held against the limits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    recursion: usize,
+    brackets: usize,
+    /// Where the outermost term began, and how many atoms it has.
+    outermost: usize,
+    atoms: usize,
+    /// How many `[.]` have been read.
+    pub holes: usize,
+}
+
+/// A place in the text to go back to, with the state that the parser had there.
+struct Mark {
+    offset: usize,
+    previous_end: usize,
+    indent: Option<usize>,
+    column: Column,
+    around: Surroundings,
+    counts: Counts,
+    has_met_haskell: bool,
+    /// The lengths of the parser's lists.
+    mentions: usize,
+    repetitions: usize,
+    implied: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -118,25 +109,13 @@ impl<'a> Parser<'a> {
             previous_end: 0,
             indent: None,
             column: Column::default(),
-            ahead: OnceCell::new(),
+            ahead: Ahead::default(),
             may_have_family: ["?", "...", "…", "⋯"].iter().any(|mark| source.text.contains(mark)),
             may_have_premise: ["==>", "⟹"].iter().any(|mark| source.text.contains(mark)),
             has_met_haskell: false,
-            margin_ends_term: false,
-            if_is_a_name: false,
-            argument_at_margin: None,
-            holes: 0,
-            scope: Scope::default(),
-            enclosure: Enclosure::Other,
-            block: Block::default(),
-            compares: true,
-            allows_lone_if: false,
-            has_met_if: false,
+            around: Surroundings { enclosure: Enclosure::Other, block: Block::default() },
+            counts: Counts::default(),
             is_trying: false,
-            recursion: 0,
-            brackets: 0,
-            outermost: 0,
-            atoms: 0,
             names: FxHashMap::default(),
             mentions: Vec::new(),
             repetitions: Vec::new(),
@@ -147,60 +126,39 @@ impl<'a> Parser<'a> {
         parser
     }
 
-    fn ahead(&self) -> &Ahead {
-        self.ahead.get_or_init(|| Ahead::of(&self.source.text))
-    }
-
-    /// Goes to the token at `offset`.
-    pub fn seek(&mut self, offset: usize) {
-        self.lexer = Lexer::new(&self.source.text, offset);
-        self.span = offset..offset;
-        self.advance();
-    }
-
     pub fn advance(&mut self) {
         self.previous_end = self.span.end;
         (self.token, self.span) = self.lexer.next();
         self.indent = layout::indent(&self.source.text[self.previous_end..self.span.start]);
     }
 
-    /// Where it is at the top of a file, for [`Parser::resume`].
-    pub fn position(&self) -> Position {
-        Position { offset: self.span.start, block: self.block, if_is_a_name: self.if_is_a_name }
-    }
-
-    pub fn resume(&mut self, Position { offset, block, if_is_a_name }: Position) {
-        self.seek(offset);
-        (self.block, self.if_is_a_name) = (block, if_is_a_name);
-    }
-
     fn mark(&self) -> Mark {
-        let Parser { recursion, brackets, atoms, holes, previous_end, indent, column, .. } = *self;
-        let lists = [self.mentions.len(), self.repetitions.len(), self.implied.len()];
         Mark {
             offset: self.span.start,
-            previous_end,
-            indent,
-            column,
-            around: (self.enclosure, self.block, self.compares),
-            counts: [recursion, brackets, atoms, holes, lists[0], lists[1], lists[2]],
-            flags: [self.has_met_haskell, self.argument_at_margin.is_some()],
+            previous_end: self.previous_end,
+            indent: self.indent,
+            column: self.column,
+            around: self.around,
+            counts: self.counts,
+            has_met_haskell: self.has_met_haskell,
+            mentions: self.mentions.len(),
+            repetitions: self.repetitions.len(),
+            implied: self.implied.len(),
         }
     }
 
     fn go_back(&mut self, mark: &Mark) {
-        self.seek(mark.offset);
-        (self.previous_end, self.indent, self.column) =
-            (mark.previous_end, mark.indent, mark.column);
-        (self.enclosure, self.block, self.compares) = mark.around;
-        let [recursion, brackets, atoms, holes, mentions, repetitions, implied] = mark.counts;
-        (self.recursion, self.brackets, self.atoms, self.holes) =
-            (recursion, brackets, atoms, holes);
-        self.mentions.truncate(mentions);
-        self.repetitions.truncate(repetitions);
-        self.implied.truncate(implied);
-        self.has_met_haskell = mark.flags[0];
-        self.argument_at_margin.take_if(|_| !mark.flags[1]);
+        self.lexer = Lexer::new(&self.source.text, mark.offset);
+        (self.token, self.span) = self.lexer.next();
+        self.previous_end = mark.previous_end;
+        self.indent = mark.indent;
+        self.column = mark.column;
+        self.around = mark.around;
+        self.counts = mark.counts;
+        self.has_met_haskell = mark.has_met_haskell;
+        self.mentions.truncate(mark.mentions);
+        self.repetitions.truncate(mark.repetitions);
+        self.implied.truncate(mark.implied);
     }
 
     /// What `read` gives. If that is nothing or an error, it is as if nothing had been read.
@@ -213,29 +171,6 @@ impl<'a> Parser<'a> {
             self.go_back(&mark);
         }
         found
-    }
-
-    /// Reads a whole law, definition or term. Each `if` in it begins a conditional, unless the text
-    /// reads only with some of them as variables.
-    pub fn whole<T>(&mut self, read: impl Fn(&mut Self) -> Result<T>) -> Result<T> {
-        self.has_met_if = false;
-        if let Some(found) = self.attempt(|this| read(this).map(Some)) {
-            return Ok(found);
-        } else if self.has_met_if {
-            let before = std::mem::replace(&mut self.allows_lone_if, true);
-            let found =
-                self.attempt(|this| read(this).map(|found| this.at_rest().then_some(found)));
-            self.allows_lone_if = before;
-            if let Some(found) = found {
-                return Ok(found);
-            }
-        }
-        read(self)
-    }
-
-    /// Whether something new may begin here.
-    fn at_rest(&self) -> bool {
-        self.at_end() || self.at(";") || self.at_file_word() || self.indent.is_some()
     }
 
     pub fn peek(&self) -> Token {
@@ -267,24 +202,17 @@ impl<'a> Parser<'a> {
         !label.is_empty() && after.is_some_and(|after| after.starts_with(char::is_whitespace))
     }
 
-    fn at_margin(&self) -> bool {
-        self.source.text[..self.span.start].ends_with('\n')
-    }
-
-    /// Whether the next word cannot be part of a term, since it begins something else.
+    /// Whether the next word is no name, since it can only begin a declaration or an expectation.
+    #[inline]
     fn at_file_word(&self) -> bool {
         let Token::Name(name) = &self.token else { return false };
-        if name == "union" {
-            let mut after = self.lexer.clone();
-            let is_declared = !after.label().0.is_empty() && after.next().0 == Token::Symbol("=");
-            return is_declared && !self.scope.binds(name);
-        } else if name != "import" {
-            return FILE_WORDS.contains(&name.as_str()) && !self.scope.binds(name);
-        }
-        // `import` may be a variable, so `import prelude` counts only at the start of a line.
-        match self.peek() {
-            Token::Text(_) => true,
-            Token::Name(next) => next == "prelude" && self.at_margin() && !self.scope.binds(name),
+        let is_next =
+            |words: &[&str]| matches!(self.peek(), Token::Name(next) if words.contains(&&*next));
+        match name.as_str() {
+            "law" => declaration::is_named_law(self.lexer.clone()),
+            "import" => is_next(&["prelude"]) || matches!(self.peek(), Token::Text(_)),
+            "calculus" => is_next(&["core", "extended", "typed"]),
+            "expect" => is_next(&["proved", "agrees", "refuted", "inconclusive"]),
             _ => false,
         }
     }
@@ -308,7 +236,13 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self, what: &str) -> Result<(Name, Span)> {
-        let Token::Name(name) = self.token.clone() else { return Err(self.unexpected(what)) };
+        let Token::Name(name) = self.token.clone() else {
+            let error = self.unexpected(what);
+            return Err(match self.token {
+                Token::Keyword(word) => error.or_hint(advice::reserved(word)),
+                _ => error,
+            });
+        };
         let span = self.span.clone();
         self.advance();
         Ok((name, span))
@@ -355,58 +289,48 @@ impl<'a> Parser<'a> {
     /// Reads from an opening bracket to `close`. The layout around it has no say in there.
     fn within<T>(&mut self, close: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let open = self.span.clone();
-        self.brackets += 1;
-        if self.brackets > self.source.limit(limits::NESTING) {
+        self.counts.brackets += 1;
+        if self.counts.brackets > self.source.limit(limits::NESTING) {
             return Err(self.source.too_deep(open));
         }
         self.advance();
         let inside =
             self.enclosed(Enclosure::Other, |this| this.in_block(Block::default(), read))?;
-        let is_cut_off = || (self.at_file_word() && !self.at("where")) || self.is_offside();
+        let is_cut_off = || self.at_file_word() || self.is_offside();
         if !self.at(close) && (self.at_end() || is_cut_off()) {
             let error = self.error(open, "this bracket is never closed");
             return Err(error.hint(format!("add the missing `{close}`")));
         }
         self.expect(close)?;
-        self.brackets -= 1;
+        self.counts.brackets -= 1;
         Ok(inside)
     }
 
     /// Reads what lies between two brackets or keywords.
     fn enclosed<T>(&mut self, enclosure: Enclosure, read: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.enclosure, self.compares);
-        (self.enclosure, self.compares) = (enclosure, true);
+        let outer = std::mem::replace(&mut self.around.enclosure, enclosure);
         let result = read(self);
-        (self.enclosure, self.compares) = outer;
+        self.around.enclosure = outer;
         result
     }
 
     /// Reads one level deeper. Each level of a term may come with a pair of parentheses.
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.recursion == 0 {
-            (self.outermost, self.atoms) = (self.span.start, 0);
+        if self.counts.recursion == 0 {
+            (self.counts.outermost, self.counts.atoms) = (self.span.start, 0);
         }
-        self.recursion += 1;
-        if self.recursion > 2 * self.source.limit(limits::NESTING) + 2 {
+        self.counts.recursion += 1;
+        if self.counts.recursion > 2 * self.source.limit(limits::NESTING) + 2 {
             return Err(self.source.too_deep(self.span.clone()));
         }
         let result = deep(|| read(self));
-        self.recursion -= 1;
+        self.counts.recursion -= 1;
         result
     }
 
     fn count_atom(&mut self) -> Result<()> {
-        self.atoms += 1;
-        self.source.within_node_limit(self.since(self.outermost), self.atoms / 2)
-    }
-
-    /// Reads with those of `names` in scope that matter to the grammar.
-    pub fn under<T>(&mut self, names: &[Name], read: impl FnOnce(&mut Self) -> T) -> T {
-        let words = || names.iter().filter(|name| is_word(name));
-        self.scope.enter(words());
-        let result = read(self);
-        self.scope.leave(words().count());
-        result
+        self.counts.atoms += 1;
+        self.source.within_node_limit(self.since(self.counts.outermost), self.counts.atoms / 2)
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
@@ -428,6 +352,11 @@ impl<'a> Parser<'a> {
                 let error = self.error(open, "this comment is never closed");
                 return error.hint("end it with `-}`; such comments nest");
             }
+            Token::Extension(name) => {
+                let message =
+                    format!("`{name}` would change what this text means, and is not supported");
+                return self.error(self.span.clone(), message).final_hint(advice::extension(name));
+            }
             Token::Stray(c) if !c.is_ascii_graphic() => {
                 let shown = if c.is_control() { String::new() } else { format!("`{c}` ") };
                 let code = c as u32;
@@ -442,14 +371,13 @@ impl<'a> Parser<'a> {
         if let Some((message, hint)) = advice::foreign(text, self.span.start, wanted) {
             return self.error(self.span.clone(), message).final_hint(hint);
         }
+        let is_bound = matches!(self.peek(), Token::Symbol("=" | "::"));
+        if let (Token::Keyword(word), true) = (&self.token, is_bound) {
+            return error.final_hint(advice::reserved(word));
+        }
         match advice::at(text, self.span.start, wanted).or_else(|| self.layout_advice()) {
             Some(hint) => error.hint(hint),
             None => error,
         }
     }
-}
-
-/// Whether the grammar depends on this name being bound.
-fn is_word(name: &str) -> bool {
-    name == "if" || name == "import" || FILE_WORDS.contains(&name)
 }

@@ -4,7 +4,6 @@ use super::Parser;
 use crate::error::Result;
 use crate::surface::lexer::Token;
 use crate::surface::tree::{Chain, Clause, Definition, Operator, Pattern, Role, Shape};
-use crate::syntax::{Name, deep};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Result<Pattern> {
@@ -100,15 +99,9 @@ impl Parser<'_> {
         Ok(Pattern::new(self.since(start), shape))
     }
 
-    /// Reads the body of a lambda.
-    pub(super) fn clause(&mut self, patterns: Vec<Pattern>) -> Result<Clause> {
-        Ok(Clause { body: self.under(&names_of(&patterns), Self::term)?, patterns })
-    }
-
     /// Reads what follows the patterns of a clause or an alternative, whose `arrow` is `=` or `->`.
     pub(super) fn guarded_clause(&mut self, patterns: Vec<Pattern>, arrow: &str) -> Result<Clause> {
-        let body = self.under(&names_of(&patterns), |this| this.right_side(arrow))?;
-        Ok(Clause { body, patterns })
+        Ok(Clause { body: self.right_side(arrow)?, patterns })
     }
 
     /// Makes `next` a further clause of `earlier`, if it is one.
@@ -127,33 +120,4 @@ impl Parser<'_> {
         earlier.clauses.append(&mut next.clauses);
         Ok(true)
     }
-}
-
-fn names_of(patterns: &[Pattern]) -> Vec<Name> {
-    let mut names = Vec::new();
-    patterns.iter().for_each(|pattern| names_in(pattern, &mut names));
-    names
-}
-
-fn names_in(pattern: &Pattern, names: &mut Vec<Name>) {
-    deep(|| match &*pattern.shape {
-        Shape::Binder(name) => names.push(name.clone()),
-        Shape::Name(name, fields) if fields.is_empty() => names.push(name.clone()),
-        Shape::As(name, inner) => {
-            names.push(name.clone());
-            names_in(inner, names);
-        }
-        Shape::Repeat(inner) | Shape::Lazy(inner) | Shape::Strict(inner) => names_in(inner, names),
-        Shape::Infix(Chain { first, rest }) => {
-            names_in(first, names);
-            rest.iter().for_each(|(_, part)| names_in(part, names));
-        }
-        Shape::Name(_, parts)
-        | Shape::Meta(_, parts)
-        | Shape::Data(_, parts)
-        | Shape::List(parts)
-        | Shape::Tuple(parts) => parts.iter().for_each(|part| names_in(part, names)),
-        Shape::Cons(head, tail) => [head, tail].into_iter().for_each(|part| names_in(part, names)),
-        Shape::Number(_) => {}
-    })
 }

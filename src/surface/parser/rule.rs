@@ -33,7 +33,7 @@ impl Parser<'_> {
         mut item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Option<(T, Span)>> {
         let start = self.span.start;
-        if !self.at("(") || !self.ahead().repeated.contains(&start) {
+        if !self.at_repeated_group() {
             return Ok(None);
         }
         match <[T; 1]>::try_from(self.bracketed(")", |this| this.nested(&mut item))?) {
@@ -59,12 +59,6 @@ impl Parser<'_> {
             Some(span) => Expr::new(span, Form::Repeat(expr)),
             None => expr,
         })
-    }
-
-    fn at_substitution(&self) -> bool {
-        // With a space before it, `[m / n]` is more likely a list with a division in it.
-        let is_touching = self.span.start == self.previous_end;
-        self.at("[") && is_touching && self.ahead().substitutions.contains(&self.span.start)
     }
 
     fn replacement_item(&mut self) -> Result<Item<Replacement>> {
@@ -109,7 +103,7 @@ impl Parser<'_> {
     pub(super) fn alternative(&mut self) -> Result<Alt> {
         let is_alone = || matches!(self.peek(), Token::Symbol(";" | "}" | "..."));
         if matches!(self.token, Token::Meta(_))
-            && (is_alone() || (self.block.is_strict && !self.at_alternative()))
+            && (is_alone() || (self.around.block.is_strict && !self.at_alternative()))
         {
             return self.rest();
         }

@@ -1,6 +1,6 @@
 //! The grammar of one law: two sides, a relation, conditions and an expectation.
 
-use super::Parser;
+use super::{Enclosure, Parser, advice};
 use crate::error::{Error, Result};
 use crate::surface::lexer::{Token, tokens};
 use crate::surface::tree::{Condition, Expr, Introduced, Role, Statement, Subject};
@@ -15,23 +15,19 @@ const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin F
 const COMPARISON: &str = "at the top of a law, `==`, `<=` and `>=` are relations; to compare \
     numbers, put them in brackets: `(m <= n) ~ True`";
 /// Operators that may have been meant as the relation.
-const LIKE_RELATIONS: [&str; 11] =
-    ["===", "~=", "=~", "=~=", "~~", "=:=", "<=>", "<", ">", "/=", "=<"];
+const LIKE_RELATIONS: [&str; 13] =
+    ["===", "~=", "=~", "=~=", "~~", "=:=", "<=>", "<", ">", "/=", "=<", "~>", "~<"];
 
 impl Parser<'_> {
     pub fn statement(&mut self) -> Result<Statement> {
         self.mentions.clear();
         self.repetitions.clear();
         self.implied.clear();
-        self.whole(Self::law)
-    }
-
-    fn law(&mut self) -> Result<Statement> {
         let start = self.span.start;
         let quantified = self.quantified()?;
         let end = self.span.start;
-        let premises = std::iter::from_fn(|| self.premises()).flatten().collect();
-        self.compares = false;
+        let premises = self.premises()?;
+        self.around.enclosure = Enclosure::Law;
         let left = self.term()?;
         let is_comparison = self.at("==");
         let (mut chain, mut relations) = (Vec::new(), Vec::new());
@@ -40,7 +36,7 @@ impl Parser<'_> {
             relations.push(self.span.clone());
             chain.push((self.relation(start)?, self.term()?));
         }
-        self.compares = true;
+        self.around.enclosure = Enclosure::Other;
         let directed = chain
             .iter()
             .map(|(relation, _)| *relation)
@@ -48,7 +44,7 @@ impl Parser<'_> {
         let Ok(relation) = directed.dedup().at_most_one() else {
             let error = self.error(
                 self.since(start),
-                "this calculation has both `<=` and `>=`, so it says nothing of its ends",
+                "this calculation goes both up and down, so it says nothing of its ends",
             );
             return Err(error.hint(COMPARISON));
         };
@@ -138,14 +134,21 @@ impl Parser<'_> {
         Ok(name)
     }
 
-    /// Some terms and `==>`, if that comes next.
-    fn premises(&mut self) -> Option<Vec<Expr>> {
-        self.may_have_premise.then_some(())?;
-        self.attempt(|this| {
-            let premises = this.separated(",", Self::term)?;
-            this.has_met_haskell = true;
-            Ok(this.eat("==>").then_some(premises))
-        })
+    /// The terms before each `==>`.
+    fn premises(&mut self) -> Result<Vec<Expr>> {
+        let mut premises = Vec::new();
+        while self.at_premise() {
+            self.has_met_haskell = true;
+            premises.extend(self.separated(",", Self::term)?);
+            self.expect("==>").map_err(|error| match self.at_relation() {
+                true => error.hint(
+                    "a premise stands before the left side, and is a term that is `True` or \
+                     `False`: `m == n ==> s ~ t`",
+                ),
+                false => error,
+            })?;
+        }
+        Ok(premises)
     }
 
     fn at_relation(&self) -> bool {
@@ -172,11 +175,15 @@ impl Parser<'_> {
                 let span = start + span.start..start + span.end;
                 let message = format!("`{}` is no relation", &self.source.text[span.clone()]);
                 return Err(self.error(span, message).hint(
-                    "equivalence is written `~`, and the other relations are `<=` and `>=`; a \
+                    "equivalence is written `~`, and the other relations are `<~` and `>~`; a \
                      comparison is a term, as in `(m < n) ~ True`",
                 ));
             }
-            let error = self.unexpected("a relation (`~`, `<=` or `>=`)");
+            if self.starts_term() && self.is_offside() {
+                let error = self.error(self.since(start), "this is neither a law nor a definition");
+                return Err(error.hint(format!("write `s ~ t` or `f x = s`; {}", advice::INDENT)));
+            }
+            let error = self.unexpected("a relation (`~`, `<~` or `>~`)");
             return Err(match self.token {
                 Token::Symbol("=") => error
                     .hint("equivalence is written `~`, and a definition begins a line: `f x = s`"),

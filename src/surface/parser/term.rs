@@ -3,8 +3,8 @@
 use super::layout::Group;
 use super::{Enclosure, Parser};
 use crate::error::{Error, Result};
-use crate::surface::lexer::Token;
-use crate::surface::tree::{Expr, Form, Pattern, Role, Shape};
+use crate::surface::lexer::{LONGEST_BIAS, Token};
+use crate::surface::tree::{Clause, Expr, Form, Pattern, Role, Shape};
 use crate::syntax::limits;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -17,6 +17,12 @@ impl Parser<'_> {
 
     /// The fraction or decimal in `<+1/3+>`.
     pub(super) fn probability(&self, text: &str) -> Result<BigRational> {
+        if text.len() > LONGEST_BIAS {
+            let message =
+                format!("this probability is over the limit of {LONGEST_BIAS} characters");
+            let error = self.error(self.span.clone(), message);
+            return Err(error.hint("round it, or write it as a fraction, as in `<+1/3+>`"));
+        }
         let whole = |digits: &str| {
             let digits = digits.trim();
             digits
@@ -38,17 +44,18 @@ impl Parser<'_> {
     }
 
     fn starts_atom(&self) -> bool {
-        let is_cut_off = self.margin_ends_term && self.brackets == 0 && self.at_margin();
-        !is_cut_off && self.starts_term() && !self.is_offside()
+        self.starts_term() && !self.is_offside()
     }
 
     pub fn starts_term(&self) -> bool {
         match &self.token {
-            _ if self.enclosure == Enclosure::If && (self.at("then") || self.at("else")) => false,
             Token::Name(_) => !self.at_file_word(),
             Token::Meta(_) | Token::Number(_) => true,
             token => {
-                matches!(token, Token::Symbol("(" | "[" | "\\") | Token::Keyword("let" | "case"))
+                matches!(
+                    token,
+                    Token::Symbol("(" | "[" | "\\") | Token::Keyword("let" | "case" | "if")
+                )
             }
         }
     }
@@ -62,9 +69,6 @@ impl Parser<'_> {
         // Most have one argument, and room for more would be much of a large tree.
         let mut arguments = Vec::with_capacity(1);
         while self.starts_atom() {
-            if self.brackets == 0 && self.at_margin() {
-                self.argument_at_margin.get_or_insert(self.span.clone());
-            }
             arguments.push(self.item()?);
         }
         Ok(Expr::new(self.since(start), Form::Apply(head, arguments)))
@@ -81,7 +85,7 @@ impl Parser<'_> {
             Token::Keyword("case") => self.case()?,
             Token::Meta(name) => self.meta(name)?,
             Token::Number(digits) => Form::Number(self.number(&digits)?),
-            Token::Name(_) if self.at_conditional() => self.conditional()?,
+            Token::Keyword("if") => self.conditional()?,
             Token::Name(name) if !self.at_file_word() => {
                 self.mention(Role::Expression);
                 self.advance();
@@ -122,7 +126,7 @@ impl Parser<'_> {
                 return Err(self.source.too_deep(self.since(start)));
             }
         }
-        Ok(Form::Function(vec![self.clause(parameters)?]))
+        Ok(Form::Function(vec![Clause { patterns: parameters, body: self.term()? }]))
     }
 
     fn parameter(&mut self, what: &str) -> Result<Pattern> {
@@ -145,43 +149,26 @@ impl Parser<'_> {
         Ok(self.perhaps_repeated(span.start, Pattern::new(span, Shape::Binder(name))))
     }
 
-    fn at_conditional(&self) -> bool {
-        self.at("if")
-            && !self.if_is_a_name
-            && !self.scope.binds("if")
-            && (!self.allows_lone_if || self.ahead().conditionals.contains(&self.span.start))
-    }
-
     fn conditional(&mut self) -> Result<Form> {
-        self.has_met_if = true;
         self.advance();
-        let condition = self.enclosed(Enclosure::If, Self::term)?;
+        let condition = self.enclosed(Enclosure::Other, Self::term)?;
         let all_three =
             |error: Error| error.or_hint("write `if c then a else b`, with all three words");
         self.expect("then").map_err(all_three)?;
-        let yes = self.enclosed(Enclosure::If, Self::term)?;
+        let yes = self.enclosed(Enclosure::Other, Self::term)?;
         self.expect("else").map_err(all_three)?;
         Ok(Form::If(Box::new([condition, yes, self.term()?])))
     }
 
-    /// After `let`, with the words in scope that it binds.
-    pub(super) fn after_let<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
-        let words = self.ahead().words.get(&self.span.start).cloned().unwrap_or_default();
-        self.advance();
-        self.under(&words, read)
-    }
-
     fn let_in(&mut self) -> Result<Form> {
-        self.after_let(|this| {
-            let locals = this.enclosed(Enclosure::Other, |this| this.locals(Group::Let))?;
-            if !this.eat("in") {
-                let error = this.unexpected("`in`, or `,` and another binding");
-                let hint =
-                    "begin each binding in the same column, or separate them with `,` or `;`";
-                return Err(if this.at("=") { error.hint(hint) } else { error });
-            }
-            Ok(Form::Let(locals, this.term()?))
-        })
+        self.advance();
+        let locals = self.enclosed(Enclosure::Other, |this| this.locals(Group::Let))?;
+        if !self.eat("in") {
+            let error = self.unexpected("`in`, or `,` and another binding");
+            let hint = "begin each binding in the same column, or separate them with `,` or `;`";
+            return Err(if self.at("=") { error.hint(hint) } else { error });
+        }
+        Ok(Form::Let(locals, self.term()?))
     }
 
     fn case(&mut self) -> Result<Form> {

@@ -1,7 +1,7 @@
 //! The grammar of types.
 
+use super::Parser;
 use super::declaration::DATA;
-use super::{FILE_WORDS, Parser};
 use crate::error::Result;
 use crate::surface::lexer::Token;
 use crate::surface::tree::{TypeExpr, TypeForm};
@@ -10,7 +10,7 @@ const DEEPEST: usize = 100;
 
 impl Parser<'_> {
     pub fn type_expr(&mut self) -> Result<TypeExpr> {
-        if self.recursion > DEEPEST {
+        if self.counts.recursion > DEEPEST {
             return Err(
                 self.error(self.span.clone(), format!("a type is nested at most {DEEPEST} deep"))
             );
@@ -45,11 +45,9 @@ impl Parser<'_> {
     }
 
     fn starts_type(&self) -> bool {
-        let is_word = |name: &str| {
-            FILE_WORDS.contains(&name) || ["deriving", "import", "and"].contains(&name)
-        };
+        let is_word =
+            |name: &str| ["deriving", "and", "expect"].contains(&name) || self.at_file_word();
         match &self.token {
-            _ if self.margin_ends_term && self.brackets == 0 && self.at_margin() => false,
             Token::Name(name) => !is_word(name) && !self.is_offside(),
             token => matches!(token, Token::Symbol("(" | "[")) && !self.is_offside(),
         }

@@ -1,6 +1,6 @@
 //! Lays out what only Haskell's notation has: operators, sections, ranges and comprehensions.
 
-use super::layout::{Doc, Layout, Level};
+use super::layout::{Doc, Layout, Level, Word};
 use super::patterns::{Row, rows};
 use crate::surface::operators::{
     self, EACH, FROM, FROM_THEN, FROM_THEN_TO, FROM_TO, Fixity, Grouping,
@@ -33,8 +33,11 @@ impl<'a> Layout<'a> {
             return (Level::Atom, self.enclosed(|this| this.operation(operation).1.parens()));
         }
         let fixity = self.fixity(operation);
-        let [left, right] =
-            Side::BOTH.map(|side| self.operand(operation.operands[side], fixity, side));
+        // The left operand is not indented, so it is no deeper than the operation.
+        self.depth -= 1;
+        let left = self.operand(operation.operands[Side::Left], fixity, Side::Left);
+        self.depth += 1;
+        let right = self.operand(operation.operands[Side::Right], fixity, Side::Right);
         let doc = self.hang(left.append(format!(" {}", operation.symbols)), right);
         let is_tight = fixity.is_some_and(|fixity| fixity.level > Fixity::CHOICE.level);
         (if is_tight { Level::Chain } else { Level::Anything }, doc)
@@ -61,7 +64,8 @@ impl<'a> Layout<'a> {
         self.term(term, if is_bare { Level::Anything } else { Level::Operand })
     }
 
-    /// `\x. x + e` is `(+ e)`, and `\x. e + x` is `(e +)`.
+    /// `\x. x + e` is `(+ e)`, and `\x. e + x` is `(e +)`, if it makes no difference that a section
+    /// shares `e`.
     fn section(&mut self, term: &Term) -> Option<Doc<'a>> {
         let Kind::Lam(x, body) = term.kind() else { return None };
         let Operation { name, symbols, operands } = operation(body)?;
@@ -69,7 +73,13 @@ impl<'a> Layout<'a> {
         let missing = Side::BOTH.into_iter().find(is_x)?;
         let given = operands[missing.other()];
         let is_open = given.is_schematic() || given.holes() > 0 || given.free().contains(x);
-        if is_open || name == x || (symbols == "-" && missing == Side::Left) {
+        let can_be_copied = match given.kind() {
+            Kind::Var(y) => (self.word)(y) != Word::Tossing,
+            _ => {
+                !given.has_choice() && given.free().iter().all(|y| (self.word)(y) == Word::Constant)
+            }
+        };
+        if is_open || !can_be_copied || name == x || (symbols == "-" && missing == Side::Left) {
             return None;
         }
         let given = self.term(given, Level::Operand);

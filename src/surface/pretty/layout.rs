@@ -4,7 +4,7 @@ use super::patterns::{Row, rows};
 use crate::surface::Notation;
 use crate::surface::names::tuple_name;
 use crate::surface::operators::prefix;
-use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, deep};
+use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, could_declare, deep};
 use itertools::Itertools;
 use pretty::{Arena, DocAllocator, DocBuilder};
 
@@ -26,19 +26,33 @@ pub(super) enum Level {
     Anything,
 }
 
+/// What a name in a folded term stands for.
+#[derive(PartialEq)]
+pub(super) enum Word {
+    Variable,
+    /// A closed term that has no choice.
+    Constant,
+    /// A closed term that has one.
+    Tossing,
+}
+
 pub(super) struct Layout<'a> {
     pub arena: &'a Arena<'a>,
-    has_if: bool,
+    pub word: &'a dyn Fn(&Name) -> Word,
     pub notation: &'a Notation,
     /// Whether a comparison here could be taken for the relation of a law.
     pub is_exposed: bool,
-    depth: usize,
+    pub depth: usize,
 }
 
-/// `has_if` says whether `if`, `then` and `else` would be read as keywords.
-pub(super) fn render(term: &Term, has_if: bool, notation: &Notation, width: usize) -> String {
+pub(super) fn render(
+    term: &Term,
+    word: &dyn Fn(&Name) -> Word,
+    notation: &Notation,
+    width: usize,
+) -> String {
     let arena = Arena::new();
-    let mut layout = Layout { arena: &arena, has_if, notation, is_exposed: true, depth: 0 };
+    let mut layout = Layout { arena: &arena, word, notation, is_exposed: true, depth: 0 };
     layout.term(term, Level::Anything).pretty(width).to_string()
 }
 
@@ -83,6 +97,9 @@ impl<'a> Layout<'a> {
             _ => deep(|| self.bare(term)),
         };
         self.depth -= 1;
+        let is_word =
+            matches!(term.kind(), Kind::Var(x) if could_declare(x, level == Level::Function));
+        let needs = if is_word { Level::Operand } else { needs };
         if needs <= level { doc } else { doc.parens() }
     }
 
@@ -234,7 +251,7 @@ impl<'a> Layout<'a> {
             return self.text(name);
         }
         let (mut names, mut body) = parameters(value);
-        let is_plain = |name: &&Name| !name.starts_with(char::is_uppercase);
+        let is_plain = |name: &&Name| !name.starts_with(char::is_uppercase) && *name != "rec";
         let are_distinct = names.iter().filter(|name| **name != "_").all_unique();
         if !are_distinct || !names.iter().chain([&name]).all(is_plain) || partial(value).is_some() {
             (names, body) = (Vec::new(), value);
@@ -248,7 +265,6 @@ impl<'a> Layout<'a> {
     fn case(&mut self, scrutinee: &Term, alternatives: &[Alternative]) -> Doc<'a> {
         let scrutinee = self.enclosed(|this| this.term(scrutinee, Level::Chain));
         if let [no, yes] = alternatives
-            && self.has_if
             && yes.constructor.data.name == "Bool"
         {
             let [yes, no] = [("then ", yes), ("else ", no)].map(|(word, alternative)| {

@@ -11,10 +11,13 @@ mod shorthand;
 pub(super) use shorthand::SHORTHANDS;
 
 use super::Notation;
-use super::operators::{BRACKETED, prefix};
+use super::imports::prelude;
+use super::operators::{BRACKETED, Fixity, prefix};
 use crate::syntax::{Name, Term};
 use indexmap::IndexMap;
+use layout::Word;
 use pretty::{Arena, DocAllocator};
+use std::cell::OnceCell;
 
 /// A term that has more nodes than this, with its definitions folded, is printed plainly and cut.
 const LARGEST: usize = 5000;
@@ -36,21 +39,28 @@ impl Printer {
     /// Lines of at most `width` characters, as far as the term can be broken.
     pub fn lines(&self, term: &Term, width: usize) -> String {
         let term = term.unshadowed();
-        // Only the plain printer keeps a free `if` from beginning a conditional.
-        let has_free_if = || ["if", "then"].iter().all(|word| term.free().contains(*word));
-        let Some(folded) = fold::fold(&term, self, LARGEST).filter(|_| !has_free_if()) else {
+        let Some(folded) = fold::fold(&term, self, LARGEST) else {
             return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
         };
-        let names = folded.names();
-        let is_taken = |word: &&str| names.contains(*word) || self.definitions.contains_key(*word);
-        let has_if = !["if", "then", "else"].iter().any(is_taken);
+        let variables = OnceCell::new();
+        let word = |name: &Name| match self.definitions.get(name) {
+            _ if name.starts_with("<+") => Word::Tossing,
+            Some(definition) if definition.has_choice() => Word::Tossing,
+            _ if variables.get_or_init(|| term.names()).contains(name) => Word::Variable,
+            _ => Word::Constant,
+        };
         // An operator that is bound within the term is another, whose fixity is not known.
         let mut notation = self.notation.clone();
         folded
             .subterms()
             .flat_map(Term::binders)
             .for_each(|x| _ = notation.fixities.swap_remove(x));
-        layout::render(&folded, has_if, &notation, width)
+        // The parser wants parentheses where an operator that hides the prelude's has no fixity.
+        notation.fixities.retain(|name, fixity| {
+            *fixity != Fixity::DEFAULT
+                || prelude().is_none_or(|usual| usual.fixity(name) == *fixity)
+        });
+        layout::render(&folded, &word, &notation, width)
     }
 
     /// Each definition, in terms of the smaller ones.
