@@ -66,11 +66,38 @@ fn an_observer_is_found_from_the_end_of_a_long_walk() {
 }
 
 #[test]
-fn equations_earn_an_agreement_for_data_but_not_for_functions() {
-    let verdict = |law| check(&format!("{FAIR_WALK}{law}"), "--size 2 --samples 100");
-    assert_eq!(verdict("w n ~ () where total(n)")["verdict"], "agrees");
-    let record = verdict(r"seq (w 30) not ~ seq (w 5) (\b -> xor b True)");
-    assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unread"]);
+fn equations_earn_an_agreement_only_for_closed_data() {
+    let verdict = |law: String| check(&format!("{FAIR_WALK}{law}"), "--size 2 --samples 100");
+    let branching = "f u = 0 <+> seq (f ()) (seq (f ()) (f ())); ";
+    assert_eq!(verdict(format!("{branching} seq (w 30) (f ()) ~ f ()"))["verdict"], "agrees");
+    for law in [
+        r"seq (w 30) not ~ seq (w 5) (\b -> xor b True)",
+        "seq (w 9) (n < 999) ~ True where total(n)",
+    ] {
+        let record = verdict(law.into());
+        assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "unread"], "{law}");
+    }
+}
+
+#[test]
+fn a_rare_result_behind_a_walk_is_not_taken_for_the_tail_of_a_chain() {
+    let side = |rare| format!("(if heads 21 then seq (w 30) {rare} else True)");
+    let law = format!(
+        "{FAIR_WALK} heads 0 = True; heads (S n) = heads n <+> False; {} ~ {}",
+        side("True"),
+        side("False")
+    );
+    assert_eq!(check(&law, "")["verdict"], "refuted");
+}
+
+#[test]
+fn tosses_hide_no_input_that_takes_a_branch_of_its_own() {
+    for law in [
+        "seq coin (m + n == 37 && m - n == 11) ~ seq coin False where total(m, n)",
+        "seq (w 9) (n == 40) ~ seq (w 9) False where total(n)",
+    ] {
+        assert_eq!(check(&format!("{FAIR_WALK}{law}"), "")["verdict"], "refuted", "{law}");
+    }
 }
 
 #[test]
@@ -110,7 +137,11 @@ fn a_total_function_may_call_unless_it_has_a_negatively_recursive_type() {
 fn a_small_input_that_is_given_up_counts_against_an_agreement() {
     let grow = "import prelude; grow n = seq (n == n) (grow (S n));";
     let flags = "--strategy enumerate --samples 3000 --steps 100 --size 0";
-    for law in ["(n /= 13 || grow 0) ==> (n == 13) ~ False", "(n < 13 || grow 0) ~ True"] {
+    for law in [
+        "(n /= 13 || grow 0) ==> (n == 13) ~ False",
+        "(n < 13 || grow 0) ~ True",
+        "seq coin (n < 13 || grow 0) ~ True",
+    ] {
         let record = check(&format!("{grow} {law} where total(n)"), flags);
         assert_eq!([&record["verdict"], &record["doubt"]], ["inconclusive", "blind"], "{law}");
     }

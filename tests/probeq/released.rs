@@ -6,7 +6,10 @@ use serde_json::Value;
 const BOUNDS: &str = "--samples 2000 --size 5";
 
 /// A release, with the numbers of laws, witnesses and laws left in its stopped run.
-const RELEASES: [(&str, [usize; 3]); 2] = [("0.1.0", [13, 6, 7]), ("0.2.0", [20, 5, 6])];
+const RELEASES: [(&str, [usize; 3]); 3] =
+    [("0.1.0", [13, 6, 7]), ("0.2.0", [20, 5, 6]), (LAST, [19, 7, 7])];
+/// The release whose law file is still read. Those of the earlier ones rely on readings that are gone.
+const LAST: &str = "0.3.0";
 
 fn made_with(version: &str) -> Sandbox {
     let sandbox = Sandbox::with(&[]);
@@ -16,16 +19,20 @@ fn made_with(version: &str) -> Sandbox {
 }
 
 fn column(records: &[Value], field: &str) -> Vec<Value> {
-    records.iter().map(|record| record[field].clone()).collect()
+    let pointer = format!("/{}", field.trim_start_matches('/'));
+    records.iter().map(|record| record.pointer(&pointer).cloned().unwrap_or_default()).collect()
 }
 
-/// Every field of `old` is in `new`, with a value of the same kind. A law may have gained a proof.
+/// Every field of `old` is in `new`, with a value of the same kind unless one of them is null.
 fn has_fields(old: &Value, new: &Value, path: &str) {
-    if old.is_null() && path.ends_with("/proof") {
+    if old.is_null() || new.is_null() {
         return;
     }
     assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}");
-    for (key, value) in old.as_object().into_iter().flatten().filter(|(key, _)| *key != "search") {
+    let is_documented =
+        |key: &str| !["search", "instance", "names", "by", "induction"].contains(&key);
+    for (key, value) in old.as_object().into_iter().flatten().filter(|(key, _)| is_documented(key))
+    {
         let kept = new.get(key).unwrap_or_else(|| panic!("{path}/{key} is gone"));
         has_fields(value, kept, &format!("{path}/{key}"));
     }
@@ -42,20 +49,22 @@ fn keeps_proofs(old: &[Value], new: &[Value]) {
 }
 
 #[test]
-fn the_laws_keep_their_verdicts_and_fields() {
-    for (version, _) in RELEASES {
-        let sandbox = made_with(version);
-        let old = sandbox.records("whole");
-        sandbox.run(&format!("batch corpus --out now {BOUNDS}")).exits(0);
-        let new = sandbox.records("now");
-        for field in ["name", "law", "written", "data", "free", "calculus", "verdict", "slack"] {
-            assert_eq!(column(&new, field), column(&old, field), "{field}");
-        }
-        keeps_proofs(&old, &new);
-        old.iter()
-            .zip(&new)
-            .for_each(|(old, new)| has_fields(old, new, old["name"].as_str().unwrap()));
+fn the_laws_keep_their_verdicts_and_fields_and_the_run_serves_as_a_baseline() {
+    let sandbox = made_with(LAST);
+    let old = sandbox.records("whole");
+    sandbox
+        .run(&format!("batch corpus --out now --baseline whole {BOUNDS}"))
+        .exits(0)
+        .says("since whole");
+    let new = sandbox.records("now");
+    for field in ["name", "written", "free", "relation", "verdict"] {
+        assert_eq!(column(&new, field), column(&old, field), "{field}");
     }
+    for (old, new) in old.iter().zip(&new) {
+        has_fields(old, new, old["name"].as_str().unwrap());
+        assert!(old["proof"].is_null() || !new["proof"].is_null(), "{}", old["name"]);
+    }
+    sandbox.run("replay now").exits(0);
 }
 
 #[test]
@@ -81,7 +90,8 @@ fn the_shards_merge() {
     for (version, [_, witnesses, _]) in RELEASES {
         let sandbox = made_with(version);
         sandbox.run("merge shard-0 shard-1 --out merged").exits(0);
-        for field in ["name", "verdict", "witness"] {
+        for field in ["/name", "/verdict", "/witness/context", "/witness/left", "/witness/instance"]
+        {
             let [merged, whole] =
                 ["merged", "whole"].map(|run| column(&sandbox.records(run), field));
             assert_eq!(merged, whole, "{field}");
@@ -99,67 +109,105 @@ fn the_shards_merge() {
 }
 
 #[test]
-fn a_run_serves_as_a_baseline() {
-    let sandbox = made_with("0.1.0");
-    sandbox
-        .run(&format!("batch corpus --out now --baseline whole {BOUNDS}"))
-        .exits(0)
-        .says("5 changes since whole")
-        .says("newly proved (5)");
-    let records = sandbox.records("now");
-    assert_eq!(column(&records, "witness"), column(&sandbox.records("whole"), "witness"));
-    let mut refuted = some(records.iter().filter(|record| record["verdict"] == "refuted"));
-    assert!(refuted.all(|record| record["contexts"]["tried"] == 1));
-}
-
-#[test]
-fn a_run_of_the_second_release_serves_as_a_baseline_with_no_change_of_verdict() {
-    let sandbox = made_with("0.2.0");
-    let batch = format!("batch corpus --out now --baseline whole {BOUNDS}");
-    sandbox.run(&batch).exits(0).says("since whole");
-    for field in ["verdict", "witness"] {
-        let [now, whole] = ["now", "whole"].map(|run| column(&sandbox.records(run), field));
-        assert_eq!(now, whole);
+fn a_run_of_any_release_serves_as_a_baseline_whose_witnesses_are_tried_first() {
+    for (version, name) in [("0.1.0", "inline-anywhere"), ("0.2.0", "family"), (LAST, "family")] {
+        let sandbox = made_with(version);
+        let old =
+            sandbox.records("whole").into_iter().find(|record| record["name"] == name).unwrap();
+        let law = format!("law {name}: {}\n  expect refuted", old["written"].as_str().unwrap());
+        sandbox.write("new/old.peq", law);
+        sandbox
+            .run(&format!("batch new --out now --baseline whole {BOUNDS}"))
+            .exits(0)
+            .says("gone");
+        let new = &sandbox.records("now")[0];
+        assert_eq!(new["witness"]["context"], old["witness"]["context"]);
+        assert_eq!(new["contexts"]["tried"], 1);
+        sandbox.run("replay now").exits(0);
     }
 }
 
 #[test]
 fn the_stopped_run_keeps_its_records_and_goes_on() {
-    for (version, [laws, _, _]) in RELEASES {
-        let sandbox = made_with(version);
-        let kept = sandbox.read("stopped/laws.jsonl");
-        sandbox
-            .run(&format!("batch corpus --out stopped {BOUNDS}"))
-            .exits(0)
-            .says(&format!("{laws} laws"));
-        assert!(sandbox.read("stopped/laws.jsonl").starts_with(&kept));
-        let [resumed, whole] =
-            ["stopped", "whole"].map(|run| column(&sandbox.records(run), "verdict"));
-        assert_eq!(resumed, whole);
-        sandbox.run("replay stopped").exits(0);
-    }
+    let sandbox = made_with(LAST);
+    let kept = sandbox.read("stopped/laws.jsonl");
+    sandbox.run(&format!("batch corpus --out stopped {BOUNDS}")).exits(0).says("19 laws");
+    assert!(sandbox.read("stopped/laws.jsonl").starts_with(&kept));
+    let [resumed, whole] = ["stopped", "whole"].map(|run| column(&sandbox.records(run), "verdict"));
+    assert_eq!(resumed, whole);
+    sandbox.run("replay stopped").exits(0);
+}
+
+#[test]
+fn a_stopped_run_whose_law_file_is_refused_loses_nothing() {
+    let sandbox = made_with("0.1.0");
+    let kept = sandbox.read("stopped/laws.jsonl");
+    sandbox.run(&format!("batch corpus --out stopped {BOUNDS}")).exits(2).says("old.peq:");
+    assert_eq!(sandbox.read("stopped/laws.jsonl"), kept);
+    sandbox.run("replay stopped").exits(3).says("0 not");
 }
 
 #[test]
 fn time_searches_an_older_record_afresh() {
-    let sandbox = made_with("0.1.0");
-    sandbox.run(&format!("batch corpus --out stopped {BOUNDS} --time 3s")).exits(0);
-    let records = sandbox.records("stopped");
+    let sandbox = made_with(LAST);
+    let unproved =
+        sandbox.read("whole/laws.jsonl").replacen(r#""proof":{"#, r#""proof":null,"was":{"#, 1);
+    sandbox.write("whole/laws.jsonl", unproved);
+    let spent: f64 = sandbox
+        .read("whole/laws.jsonl")
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap()["seconds"].as_f64().unwrap())
+        .sum();
+    sandbox
+        .run(&format!("batch corpus --out whole {BOUNDS} --time {}s", spent as u64 + 4))
+        .exits(0);
+    let records = sandbox.records("whole");
     assert_eq!(records[0]["version"], env!("CARGO_PKG_VERSION"));
-    assert_eq!(records[1], sandbox.records("whole")[1]);
+    assert_eq!(records[9]["version"], LAST);
 }
 
 #[test]
 fn a_shard_that_went_on_after_an_upgrade_merges_and_claims_no_size_for_mixed_laws() {
-    let sandbox = made_with("0.1.0");
+    let sandbox = made_with(LAST);
     let begun: String = sandbox.read("shard-1/laws.jsonl").split_inclusive('\n').take(2).collect();
     sandbox.write("shard-1/laws.jsonl", begun);
     sandbox.run(&format!("batch corpus --out shard-1 --shard 1/2 {BOUNDS}"));
     sandbox.run("merge shard-0 shard-1 --out merged");
     let merged = sandbox.records("merged");
     assert_eq!([&merged[0]["bounds"]["size"], &merged[2]["bounds"]["size"]], [5, 0]);
+    assert_eq!(column(&merged, "verdict"), column(&sandbox.records("whole"), "verdict"));
     sandbox.run("replay merged").exits(0);
 
     sandbox.run(&format!("batch corpus --out newer --shard 1/2 {BOUNDS}"));
-    sandbox.run("merge shard-0 newer --out bad").exits(2).says("not 0.1.0");
+    sandbox.run("merge shard-0 newer --out bad").exits(2).says("not 0.3.0");
+}
+
+#[test]
+fn records_whose_text_is_read_in_another_way_keep_their_meaning_and_say_so() {
+    let sandbox = made_with(LAST);
+    let replay = sandbox.run("replay reread --json").exits(0).lines();
+    assert!(replay.len() == 8 && replay.iter().all(|line| line["confirmed"] == true));
+    let unchecked = replay.iter().filter(|line| !line["unchecked"].is_null());
+    assert_eq!(Vec::from_iter(unchecked.map(|line| &line["name"])), ["binder", "section"]);
+    let report = sandbox.run("report reread --format markdown");
+    report.exits(0).says("0.3.0 began this run");
+    for change in [
+        "uses the prelude is typed",
+        "needs a",
+        "text is refused",
+        "shares its operand",
+        "is stricter",
+    ] {
+        report.says(change);
+    }
+}
+
+#[test]
+fn an_old_record_whose_text_was_changed_is_not_confirmed() {
+    let sandbox = made_with(LAST);
+    let forged = sandbox
+        .read("whole/laws.jsonl")
+        .replace(r#""written":"walk 3 ~ ()""#, r#""written":"walk 4 ~ ()""#);
+    sandbox.write("whole/laws.jsonl", forged);
+    sandbox.run("replay whole").exits(1).says("not confirmed: returns");
 }

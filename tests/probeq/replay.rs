@@ -18,6 +18,15 @@ fn replay(sandbox: &Sandbox, record: &Value) -> crate::support::Output {
     sandbox.run("replay run")
 }
 
+/// The same, as release 0.1.0 would have stored the run and the record.
+fn replay_as_of_first_release(sandbox: &Sandbox, record: &Value) -> crate::support::Output {
+    let old = [("/format", json!(1)), ("/version", json!("0.1.0"))];
+    let manifest = serde_json::from_str(&sandbox.read("run/run.json")).unwrap();
+    sandbox.write("run/run.json", with(&manifest, &old).to_string());
+    let unstored = [("/version", Value::Null), ("/definitions", Value::Null)];
+    replay(sandbox, &with(&with(record, &old), &unstored))
+}
+
 fn with(record: &Value, changes: &[(&str, Value)]) -> Value {
     let mut forged = record.clone();
     changes.iter().for_each(|(field, value)| *forged.pointer_mut(field).unwrap() = value.clone());
@@ -111,14 +120,41 @@ fn the_law_that_is_shown_is_the_one_that_is_checked() {
     let (sandbox, honest) = stored(r"def twice = \f x. f (f x) law a: twice K ~ K");
     assert_eq!(honest["definitions"], json!([r"def twice = \f x. f (f x)"]));
     assert!(sandbox.read("run/report.html").contains("def twice = "));
-    let old = with(&honest, &[("/definitions", Value::Null)]);
-    for record in [&honest, &old] {
-        for written in ["twice id ~ id", "twice ~ twice", "twice K <= K", "Twice K K ~ K", "(("] {
-            replay(&sandbox, &with(record, &[("/written", json!(written))])).exits(1);
-        }
+    for written in
+        ["twice id ~ id", "twice ~ twice", "twice K <= K", "Twice K K ~ K", "((", "other ~ K"]
+    {
+        replay(&sandbox, &with(&honest, &[("/written", json!(written))])).exits(1);
     }
-    replay(&sandbox, &with(&honest, &[("/written", json!("other ~ K"))])).exits(1);
-    replay(&sandbox, &old).exits(0).says("could not be checked as written").says("`twice`");
+    // Only the text of another release can be beyond checking, and no record is older than its run.
+    let mut excused = with(&honest, &[("/written", json!("twice id ~ id"))]);
+    excused["unreadable"] = json!("it is old");
+    replay(&sandbox, &excused).exits(1).says("shows as written");
+    replay(&sandbox, &with(&excused, &[("/version", json!("0.3.0"))]))
+        .exits(1)
+        .says("older than its run");
+}
+
+#[test]
+fn the_plain_terms_of_a_calculation_and_of_a_form_are_held_to_the_text() {
+    let (sandbox, honest) = stored(r"law a: (\y. y) K ~ K ~ K2");
+    assert_eq!(honest["calculation"], r"(\y. y) K ~ K ~ K2");
+    for forged in [json!("K2 K ~ K ~ K2"), Value::Null] {
+        replay(&sandbox, &with(&honest, &[("/calculation", forged)])).exits(1);
+    }
+    let (sandbox, honest) = stored("law a: ?f ?t... ~ ?f");
+    let form = honest["witness"]["member"]["law"].as_str().unwrap();
+    let narrower = json!(format!("{form} where z notin FV(?f)"));
+    replay(&sandbox, &with(&honest, &[("/witness/member/law", narrower)]))
+        .exits(1)
+        .says("as written");
+}
+
+#[test]
+fn text_that_names_a_synonym_replays() {
+    let (sandbox, honest) =
+        stored("type Both a = (a, a); type N = Nat\nlaw a: x ~ Bot where x :: Both N");
+    assert_eq!(honest["synonyms"], json!(["type Both a = (a, a)", "type N = Nat"]));
+    replay(&sandbox, &with(&honest, &[("/synonyms/1", json!("type N = Bool"))])).exits(1);
 }
 
 #[test]
@@ -212,7 +248,7 @@ fn an_escaped_name_that_the_first_release_printed_as_it_was_replays() {
     let (sandbox, honest) = stored("law a: let id = ?t in ?s ~ ?s");
     assert_eq!(honest["witness"]["instance"]["?s"], "id_");
     let as_released = honest.to_string().replace("= id in", r"= \\x. x in").replace("id_", "id");
-    replay(&sandbox, &serde_json::from_str(&as_released).unwrap()).exits(0);
+    replay_as_of_first_release(&sandbox, &serde_json::from_str(&as_released).unwrap()).exits(0);
 }
 
 #[test]
@@ -242,9 +278,8 @@ fn the_reference_run_is_of_the_current_corpora() {
 #[test]
 fn a_name_that_the_first_release_lost_in_printing_is_no_fault() {
     let (sandbox, honest) = stored(r"law a: (\K. K) ?s ~ Bot where K notin FV(?s)");
-    let as_released =
-        [("/law", json!("id ?s ~ Bot where K notin FV(?s)")), ("/definitions", Value::Null)];
-    replay(&sandbox, &with(&honest, &as_released)).exits(0);
+    let as_released = with(&honest, &[("/law", json!("id ?s ~ Bot where K notin FV(?s)"))]);
+    replay_as_of_first_release(&sandbox, &as_released).exits(0);
 }
 
 #[test]
@@ -285,6 +320,6 @@ fn a_run_that_lacks_records_is_not_passed() {
 fn quiet_still_says_what_was_checked_only_in_part() {
     let (sandbox, honest) = stored(r"def twice = \f x. f (f x) law a: twice K ~ K");
     assert_eq!(sandbox.run("replay run --quiet").exits(0).out, "");
-    replay(&sandbox, &with(&honest, &[("/definitions", Value::Null)]));
+    replay_as_of_first_release(&sandbox, &honest);
     sandbox.run("replay run --quiet").exits(0).says("could not be checked as written");
 }

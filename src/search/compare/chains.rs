@@ -342,11 +342,17 @@ impl<'a, P: Probe> Chains<'a, P> {
         let [small, large] = [smaller, smaller.other()].map(|side| &self.intervals[side]);
         if self.is_in_order(smaller) {
             BigRational::zero()
-        } else if self.may_reject && small.lower().is_zero() {
+        } else if self.has_rejected_all(smaller) {
             small.upper() - large.lower()
         } else {
             (small.upper() - large.lower()) / small.upper()
         }
+    }
+
+    /// Whether `smaller` was never seen to converge, and only the tail of its chain is unknown.
+    pub fn has_rejected_all(&self, smaller: Side) -> bool {
+        let is_tail = self.graphs[smaller].given_up().is_none() && !self.is_in_order(smaller);
+        self.may_reject && is_tail && self.intervals[smaller].lower().is_zero()
     }
 
     fn usual_work(&self, side: Side) -> u64 {

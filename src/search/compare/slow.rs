@@ -130,7 +130,16 @@ impl SlowTest<'_> {
 
     /// Whether it stays open, and is small or stands in the way of a verdict.
     fn needs_equations(&self, chains: &Chains<'_, impl Probe>, evidence: &Evidence) -> bool {
-        let is_open = evidence.is_open || (self.role == Role::Alone && !chains.is_decided());
+        // A tail may hide a result that is rare, and behind a long walk.
+        let has_tail = self
+            .search
+            .instances
+            .law
+            .relation
+            .smaller_sides()
+            .any(|side| chains.has_rejected_all(side));
+        let is_open =
+            evidence.is_open || has_tail || (self.role == Role::Alone && !chains.is_decided());
         is_open
             && chains.has_system == [None; 2]
             && (self.is_laws_doing() || self.is_doubtful(evidence))

@@ -5,7 +5,7 @@
 //! them, and an observer is looked for from their ends.
 
 use super::weigh;
-use crate::generate::{Purity, Sketch, Stream, Template};
+use crate::generate::{Sketch, Stream};
 use crate::machine::{Limit, Op, Reach, estimate};
 use crate::search::compare::patience::{MORE_STEPS, Patience, is_tame};
 use crate::search::lanes::probe::Site;
@@ -160,15 +160,12 @@ impl Examination<'_, '_> {
         study: Study<'_>,
         sketch: &Sketch,
     ) -> ControlFlow<Halt, Option<Vec<Site>>> {
-        let Template { inputs, places, .. } = study.template;
-        // Equations do not tell whether a run has ended at an input that is `Bot`.
-        let mut purities = inputs.iter().chain(places.iter().map(|place| &place.purity));
-        let is_total = purities.all(|purity| *purity == Purity::Total);
+        // Equations take so long that the search has tried hardly any input with them.
+        let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
         let most_work =
             self.worker.allowance.min(self.worker.comparer.machine.work + WEIGHING_WORK);
-        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)? && is_total {
-            let least = sketch.open_nodes().filter(|&at| sketch.is_least(at));
-            return Continue(Some(least.map(Site::of_least).collect()));
+        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)? && is_closed {
+            return Continue(Some(Vec::new()));
         }
         let (patience, most_work) = (Patience::UTMOST.steps, self.worker.allowance);
         for reach in FURTHER_REACHES {

@@ -1,6 +1,6 @@
 //! Draws inputs of rising size, and mutates those that get further than others.
 
-use super::partial;
+use super::pioneers;
 use super::pool::{Member, Pool};
 use super::trial::{Outcome, Trial};
 use super::witness::Suspect;
@@ -31,8 +31,8 @@ const OVERHEAD: [u64; 2] = [400, 12];
 /// How many inputs of a job get their chains solved, when a run alone cannot tell: because a side
 /// tossed, and because one ran out of steps.
 const SUSPECTS: [u32; 2] = [3, 1];
-/// Inputs that diverge or toss get this part of the job's work, on top of it.
-const VARYING_SHARE: u64 = 4;
+/// The inputs that took a new branch get this part of the job's work, on top of it.
+const STUDYING_SHARE: u64 = 4;
 /// The skeletons of a schema that one job tries.
 const SKELETONS: u64 = 4;
 
@@ -115,5 +115,5 @@ fn evolve(
         }
         pool.offer(Member { input, needed: trial.needed.clone() }, trial.coverage.drain(), cost);
     }
-    partial::vary(worker, trial, pool.by_branch(), work / VARYING_SHARE, rng)
+    pioneers::study(worker, trial, pool.by_branch(), work / STUDYING_SHARE, rng)
 }

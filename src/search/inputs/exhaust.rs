@@ -3,7 +3,7 @@
 //! A part of the input is chosen only when a run needs it, and the run is taken back to there for
 //! the next choice. So a run that ends stands for every input that has the parts which it needed.
 
-use super::partial;
+use super::pioneers;
 use super::trial::{Moment, Outcome, Trial};
 use super::witness::Suspect;
 use crate::generate::{Domain, Input, Part, Stream};
@@ -26,8 +26,8 @@ const CHOICE_WORK: u64 = 16;
 /// If an input that is given up has had this many times the steps of any before it, then its size
 /// does not explain that.
 const SUDDEN: u64 = 64;
-/// The least work of one job for inputs that diverge or toss.
-const VARYING_WORK: u64 = 2_000_000;
+/// The least work of one job for the inputs that take a new branch.
+const STUDYING_WORK: u64 = 2_000_000;
 /// No size beyond this is tried.
 const LARGEST: u32 = 4096;
 
@@ -45,12 +45,16 @@ struct Pass {
     /// The work of this pass and of those before it, and the most for one input.
     work: u64,
     longest: u64,
+    /// The same for an input that tossed. That was chance, so it buys no other input more steps.
+    longest_tossing: u64,
     /// The runs that no earlier pass made, and the largest input among them.
     tests: u64,
     largest: u32,
     premise: Premise,
     /// Whether it or an earlier pass left a part of a result unread, so that its size is not covered.
     is_cut: bool,
+    /// Whether it or an earlier pass followed only one path of an input, which has the same effect.
+    has_tossed: bool,
     /// Whether some input was too large for it.
     has_more: bool,
     /// Whether it left out inputs of its size, which ends the enumeration.
@@ -97,10 +101,10 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
     let Some(template) = search.typed_template(None) else { return Continue(()) };
     let domain = Domain::new(&template, ARGUMENTS, &mut search.stream(Stream::Guided, 0));
     let mut trial = Trial::new(&template, &domain, search.instances.law.relation);
-    if domain.is_total.contains(&false) {
+    if domain.is_total.contains(&false) || template.choices > 0 {
         trial.coverage = Coverage::of(template.law.end.0 as usize);
     }
-    let mut pioneers = Vec::new();
+    let mut found = Vec::new();
     let mut narrowing = Narrowing { trial, parts: Vec::new(), forks: Vec::new(), size: 0, open: 0 };
     let passes = || search.passes.0.lock().unwrap_or_else(PoisonError::into_inner);
     let least =
@@ -123,12 +127,12 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
             tally.search.inputs.is_cut |= pass.is_cut;
             tally.search.inputs.reach(pass.largest.into());
             tally.search.inputs.count(template.conditional.map(|_| pass.premise));
-            pioneers.extend_from_slice(&pass.pioneers);
+            found.extend_from_slice(&pass.pioneers);
             if let Some((input, example)) = pass.given_up.clone() {
                 tally.search.inputs.given_up = Some(input);
                 tally.search.blind = Some(Example { job: worker.job, ..example });
             }
-            if !pass.has_gap && !pass.is_cut && !domain.roots.is_empty() {
+            if !pass.has_gap && !pass.is_cut && !pass.has_tossed && !domain.roots.is_empty() {
                 let size = pass.has_more.then_some(pass.size.into());
                 tally.search.inputs.exhaust(Exhausted::new(search.instances, size));
             }
@@ -139,8 +143,8 @@ pub(crate) fn run(worker: &mut Worker<'_>, [before, work]: [u64; 2]) -> ControlF
         last = pass;
     }
     let (work, rng) =
-        (VARYING_WORK.max(work - before), &mut search.stream(Stream::Guided, worker.job));
-    partial::vary(worker, &mut narrowing.trial, pioneers.iter(), work, rng)
+        (STUDYING_WORK.max(work - before), &mut search.stream(Stream::Guided, worker.job));
+    pioneers::study(worker, &mut narrowing.trial, found.iter(), work, rng)
 }
 
 impl Narrowing<'_> {
@@ -156,10 +160,13 @@ impl Narrowing<'_> {
         let mut pass = Pass {
             size,
             longest: last.longest,
+            longest_tossing: last.longest_tossing,
             is_cut: last.is_cut,
+            has_tossed: last.has_tossed,
             branches: last.branches.clone(),
             ..Pass::default()
         };
+        let coins = &mut worker.search.stream(Stream::Guided, size.into());
         self.trial.coverage.drain().for_each(drop);
         self.parts = domain.roots.iter().map(|&(_, shape)| Open { shape, chosen: None }).collect();
         self.size = self.parts[..domain.inputs].iter().map(|part| self.least(*part)).sum();
@@ -177,7 +184,7 @@ impl Narrowing<'_> {
             let most = (start + patience.saturating_sub(steps)).min(work + 1);
             // An input with nothing left to choose has had its run, if an earlier pass had room.
             let is_new = self.size > last.size || last.work == 0;
-            let outcome = (self.open > 0 || is_new).then(|| self.trial.resume(most, None));
+            let outcome = (self.open > 0 || is_new).then(|| self.trial.resume(most, coins));
             self.trial.direct.work += CHOICE_WORK;
             steps += self.trial.direct.work - start;
             worker.comparer.machine.work += self.trial.direct.work - start;
@@ -204,16 +211,27 @@ impl Narrowing<'_> {
                     pass.largest = pass.largest.max(self.size);
                     pass.longest = pass.longest.max(steps);
                     pass.is_cut |= is_cut;
-                    let known = pass.branches.len();
-                    pass.branches.extend(self.trial.coverage.drain().map(|(branch, _)| branch));
-                    pass.pioneers.extend((pass.branches.len() > known).then(|| self.input()));
+                    self.note_branches(&mut pass);
+                }
+                // One path says little, so this input is read in full if it takes a new branch.
+                Some(Outcome::Tossed | Outcome::Differs(_)) if self.trial.has_tossed() => {
+                    pass.has_tossed = true;
+                    pass.longest_tossing = pass.longest_tossing.max(steps);
+                    self.note_branches(&mut pass);
+                }
+                // It was tossing all the while, as a walk may. Other coins may get further.
+                Some(Outcome::Outruns(_) | Outcome::Spent(_))
+                    if self.trial.has_tossed()
+                        && self.trial.direct.work - self.trial.quiet_since < patience / 2 =>
+                {
+                    (pass.has_tossed, pass.has_more) = (true, true);
                 }
                 Some(Outcome::Differs(steps)) => {
                     let suspect = Suspect { input: self.input(), steps, coins: 0 };
                     return Break(suspect.into_witness(worker, &mut self.trial, 0));
                 }
                 Some(Outcome::Outruns(observer) | Outcome::Spent(observer)) => {
-                    let is_gradual = steps < SUDDEN * pass.longest;
+                    let is_gradual = steps < SUDDEN * pass.longest.max(pass.longest_tossing);
                     let suspect = Suspect { input: self.input(), steps: observer, coins: 0 };
                     let example = self.unless_it_loops(worker, suspect)?;
                     let input = GivenUp { is_gradual, size: self.size.into() };
@@ -221,7 +239,7 @@ impl Narrowing<'_> {
                     pass.has_gap |= pass.given_up.is_some();
                     pass.is_cut |= pass.given_up.is_none();
                 }
-                Some(Outcome::Tossed) => pass.has_gap = true,
+                Some(Outcome::Tossed) => unreachable!("only a trial that has tossed says so"),
             }
             match self.choose(&mut pass) {
                 Some(before) if !pass.has_gap => steps = before,
@@ -237,6 +255,13 @@ impl Narrowing<'_> {
             _ => stride.div_ceil(2),
         };
         Continue(Some(pass))
+    }
+
+    /// Keeps the input at hand if its run has taken a branch that none before it took.
+    fn note_branches(&mut self, pass: &mut Pass) {
+        let known = pass.branches.len();
+        pass.branches.extend(self.trial.coverage.drain().map(|(branch, _)| branch));
+        pass.pioneers.extend((pass.branches.len() > known).then(|| self.input()));
     }
 
     /// The example for an input that ran out of steps. None if each smaller side is proved to

@@ -2,12 +2,12 @@
 //!
 //! A `trial` compares both results on one input. Inputs come from `exhaust`, which tries all up to
 //! a size, and from `evolve`, which draws large ones and mutates those in its `pool`. One on which
-//! the results differ is shrunk into a `witness`. Those that take a new branch are also made
-//! `partial`, where the law allows it.
+//! the results differ is shrunk into a `witness`. The `pioneers`, which take a new branch, get a closer
+//! look.
 
 pub(super) mod evolve;
 pub(super) mod exhaust;
-mod partial;
+mod pioneers;
 mod pool;
 pub(super) mod trial;
 mod witness;

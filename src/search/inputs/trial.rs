@@ -23,6 +23,8 @@ pub(crate) struct Trial<'a> {
     pub places: usize,
     /// The positions in a whole input that the last run needed, in order.
     pub needed: Vec<u32>,
+    /// The work at which the run last tossed, or was resumed.
+    pub quiet_since: u64,
 }
 
 /// The same place in both results.
@@ -69,9 +71,20 @@ pub(crate) enum Outcome {
 
 impl<'a> Trial<'a> {
     pub fn new(template: &'a Template, domain: &'a Domain, relation: Relation) -> Trial<'a> {
-        let (pairs, progress, places, needed) = Default::default();
+        let (pairs, progress, places, needed, quiet_since) = Default::default();
         let (direct, coverage) = (Direct::new(), Coverage::default());
-        Trial { template, domain, direct, coverage, relation, pairs, progress, places, needed }
+        Trial {
+            template,
+            domain,
+            direct,
+            coverage,
+            relation,
+            pairs,
+            progress,
+            places,
+            needed,
+            quiet_since,
+        }
     }
 
     /// Starts on inputs whose outermost parts have these numbers.
@@ -96,20 +109,21 @@ impl<'a> Trial<'a> {
         self.needed.clear();
         self.begin(input.roots().map(|at| at as u32));
         loop {
-            let outcome = self.resume(most, Some(coins));
+            let outcome = self.resume(most, coins);
             let Outcome::Needs(at) = outcome else { return outcome };
             self.needed.push(at);
             give(&mut self.direct, self.domain, input, at);
         }
     }
 
-    /// Goes on until the work has come to `most`. Without `coins` it ends at a choice.
-    pub(super) fn resume(&mut self, most: u64, mut coins: Option<&mut ChaCha8Rng>) -> Outcome {
+    /// Goes on until the work has come to `most`.
+    pub(super) fn resume(&mut self, most: u64, coins: &mut ChaCha8Rng) -> Outcome {
+        self.quiet_since = self.direct.work;
         let program = &self.domain.program;
         loop {
             let side = if self.progress.left.is_some() { Side::Right } else { Side::Left };
             let event = self.direct.run(program, most, &mut self.coverage);
-            match (event, &mut coins, self.progress.left) {
+            match (event, self.progress.left) {
                 (Event::Needs(part), ..) => return Outcome::Needs(part),
                 (Event::Blank(slot), ..) => self.direct.enter(program, root(self.domain, slot)),
                 (Event::Stuck, ..) if self.progress.awaits_premise => return Outcome::Unmet,
@@ -120,19 +134,19 @@ impl<'a> Trial<'a> {
                     self.progress.awaits_premise = false;
                     self.look(Side::Left);
                 }
-                (Event::Choice, None, _) => return Outcome::Tossed,
-                (Event::Choice, Some(coins), _) => {
+                (Event::Choice, _) => {
+                    self.quiet_since = self.direct.work;
                     self.progress.has_tossed[side] = true;
                     self.direct.choose(program, coins.random());
                 }
-                (_, _, None) => {
+                (_, None) => {
                     self.progress.left = Some((event, self.direct.value()));
                     if event == Event::Spent {
                         return self.outrun(Side::Right);
                     }
                     self.look(Side::Right);
                 }
-                (_, _, Some((left, place))) => {
+                (_, Some((left, place))) => {
                     let values = [place, self.direct.value()];
                     if let Some(outcome) = self.compare([left, event], values) {
                         return outcome;

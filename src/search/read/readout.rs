@@ -38,7 +38,9 @@ const LOOKS_PER_BIT: u64 = 2;
 const LONGEST_DESCENT: usize = 100;
 /// The work of a look beside its runs.
 const OVERHEAD: u64 = 1000;
-/// The work for solving a context that random paths have proposed.
+/// A context that random paths have proposed may take this many times the work that the reading has
+/// left, up to that much.
+const SOLVING_SHARE: u64 = 8;
 const SOLVING_WORK: u64 = 150_000_000;
 
 pub(crate) struct Finding {
@@ -358,7 +360,8 @@ impl<'a, 'w> Readout<'a, 'w> {
         }
         if self.study.if_lost == IfLost::Sample && self.lost.is_some() {
             let case = observer::case(self.study.template, self.program, &known.steps);
-            if self.worker.spent() || !settle(self.worker, &case, SOLVING_WORK).are_apart {
+            let left = self.study.most_work.saturating_sub(self.worker.comparer.machine.work);
+            if !settle(self.worker, &case, SOLVING_WORK.min(SOLVING_SHARE * left)).are_apart {
                 return Continue(());
             }
         }

@@ -1,7 +1,8 @@
-//! Tries `Bot` and choices beside total inputs that were hard to find.
+//! A closer look at total inputs that were hard to find, since each is the first to take a branch.
 //!
-//! A total input that takes a new branch is kept but for one part which the law does not require to
-//! be total. That part starts as `Bot`, and grows where evaluation asks.
+//! If the law tosses on one, its results are read on all paths. It is also kept but for one part
+//! which the law does not require to be total. That part starts as `Bot`, and grows where evaluation
+//! asks, which brings in functions that toss.
 
 use super::trial::Trial;
 use crate::generate::Input;
@@ -20,11 +21,13 @@ const LAST_NEEDED: usize = 3;
 /// How often an open function is grown, and the moves after which it is only brought to an end.
 const GROWTHS: usize = 6;
 const SIZE: u32 = 4;
+/// The run that shows which parts are needed may take this part of the work.
+const RUN_SHARE: u64 = 8;
 const LOOKS: u64 = 16;
 const REACH: Reach = Reach { depth: 8, work: 200_000, spare: 0 };
 
 /// Goes through `inputs` from the last, until `work` is done.
-pub(super) fn vary<'i>(
+pub(super) fn study<'i>(
     worker: &mut Worker<'_>,
     trial: &mut Trial<'_>,
     inputs: impl DoubleEndedIterator<Item = &'i Input>,
@@ -40,16 +43,20 @@ pub(super) fn vary<'i>(
         patience: MORE_STEPS,
         looks: LOOKS,
         most_work,
-        if_lost: IfLost::GoOn,
+        if_lost: IfLost::Sample,
     };
-    for input in inputs.rev().take_while(|_| domain.is_total.contains(&false)).dedup() {
+    let is_needed = domain.is_total.contains(&false) || trial.template.choices > 0;
+    for input in inputs.rev().take_while(|_| is_needed).dedup() {
         if worker.comparer.machine.work > most_work {
             break;
         }
         let before = trial.direct.work;
-        trial.whole(input, work, rng);
+        trial.whole(input, work / RUN_SHARE, rng);
         worker.comparer.machine.work += trial.direct.work - before;
         let needed = trial.needed.iter().map(|&at| at as usize).collect_vec();
+        if trial.has_tossed() && input.size(domain) >= SMALLEST {
+            study.read(worker, &domain.sketch(input, |_| true))?;
+        }
         if input.size_of(needed.iter().copied(), domain) < SMALLEST {
             continue;
         }
