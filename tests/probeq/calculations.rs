@@ -56,8 +56,8 @@ fn a_step_without_metavariables_is_searched_like_any_such_law() {
 fn replay_rejects_the_forged_runs() {
     for (name, fault) in [
         ("chain-by-frontier", "frontiers do not prove the steps"),
-        ("old-syntax-proof", "frontier is not that of the law"),
-        ("old-syntax-witness", "not an instance of the law"),
+        ("old-syntax-proof", "the stored law:1:29: expected `}`"),
+        ("old-syntax-witness", "the stored law:1:43: expected `}`"),
     ] {
         run(&format!("replay tests/data/forged/{name}")).exits(1).says(fault);
     }
@@ -67,16 +67,12 @@ fn replay_rejects_the_forged_runs() {
 fn a_record_cannot_pick_the_syntax_that_it_is_read_in() {
     let forged = project("tests/data/forged/old-syntax-witness");
     let read = |file| std::fs::read_to_string(forged.join(file)).unwrap();
-    let mut record: Value = serde_json::from_str(&read("laws.jsonl")).unwrap();
-    let sandbox = Sandbox::with(&[("run/run.json", &read("run.json"))]);
-    record["written"] = Value::Null;
-    sandbox.write("run/laws.jsonl", format!("{record}\n"));
-    sandbox.run("replay run").exits(1).says("not an instance");
-    record["version"] = "0.1.0".into();
-    sandbox.write("run/laws.jsonl", format!("{record}\n"));
-    sandbox.run("replay run").exits(1).says("older than its run");
-    sandbox.write("run/run.json", read("run.json").replace("0.2.0", "0.1.0"));
-    sandbox.run("replay run").exits(0).says("means something else today");
+    for version in ["0.1.0", "0.2.0", "0.3.0"] {
+        let [manifest, record] =
+            ["run.json", "laws.jsonl"].map(|file| read(file).replace("0.2.0", version));
+        let sandbox = Sandbox::with(&[("run/run.json", &manifest), ("run/laws.jsonl", &record)]);
+        sandbox.run("replay run").exits(1).says("the stored law");
+    }
 }
 
 #[test]
@@ -86,7 +82,11 @@ fn the_witness_of_a_step_that_the_second_release_stored_is_one_of_the_whole() {
         let sandbox = Sandbox::with(&[("a.peq", law)]);
         sandbox.run(&format!("batch a.peq --out run {SMALL}")).exits(0);
         let mut record: Value = serde_json::from_str(&sandbox.read("run/laws.jsonl")).unwrap();
-        record["version"] = "0.2.0".into();
+        (record["format"], record["version"]) = (1.into(), "0.2.0".into());
+        sandbox.write(
+            "run/run.json",
+            sandbox.read("run/run.json").replace(env!("CARGO_PKG_VERSION"), "0.2.0"),
+        );
         let mut replay = |s: &str| {
             record["witness"]["instance"] = json!({"?s": s});
             record["witness"]["member"]["instance"] = json!({"?s": s});
@@ -98,6 +98,6 @@ fn the_witness_of_a_step_that_the_second_release_stored_is_one_of_the_whole() {
             sandbox.run("replay run")
         };
         replay("id").exits(0).says("1 witness confirmed");
-        replay("Bot").exits(1).says("0.2.0 read each step as a law of its own");
+        replay("Bot").exits(1).says("not confirmed: a");
     }
 }

@@ -211,3 +211,12 @@ fn an_old_record_whose_text_was_changed_is_not_confirmed() {
     sandbox.write("whole/laws.jsonl", forged);
     sandbox.run("replay whole").exits(1).says("not confirmed: returns");
 }
+
+#[test]
+fn a_calculation_that_was_stored_only_as_written_keeps_the_meaning_of_its_sections() {
+    let sandbox = made_with(LAST);
+    let replay = sandbox.run("replay sections --json").exits(0).lines();
+    assert!(replay.len() == 3 && replay.iter().all(|line| line["confirmed"] == true));
+    let shares = |line: &Value| line["unchecked"] == "today a section shares its operand";
+    assert_eq!(Vec::from_iter(replay.iter().map(shares)), [true, true, false]);
+}

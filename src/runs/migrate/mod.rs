@@ -6,6 +6,7 @@
 //! another way today. The kernel believes none of it.
 
 mod reading;
+mod sections;
 mod witness;
 
 use crate::prove::Means;

@@ -4,6 +4,7 @@
 //! written, so today's parser has to give its terms. The kernel rejects the evidence if they are
 //! not those that it was about.
 
+use super::sections::as_lambdas;
 use crate::record::{Record, Statement, Types, free, plain_calculation};
 use crate::search::Exhibit;
 use crate::surface::{Claim, Law, prelude_has};
@@ -20,7 +21,13 @@ pub(super) fn give_plain_terms(record: &mut Record) {
         return;
     }
     let reader = statement.written_reader();
-    let law = reader.as_ref().ok().and_then(|reader| reader.law(&statement.law).ok());
+    let read = |text: &str| reader.as_ref().ok()?.law(text).ok();
+    let differs = |text: &String| {
+        let both = read(text).zip(read(&statement.law));
+        both.is_some_and(|(then, now)| !then.schema().stated().eq(now.schema().stated()))
+    };
+    let text = as_lambdas(&statement.law).filter(differs).unwrap_or(statement.law.clone());
+    let law = read(&text);
     statement.calculation = law.as_ref().and_then(plain_calculation);
     if statement.version == "0.2.0" {
         law.iter().for_each(|law| describe_whole(statement, law));
@@ -28,10 +35,9 @@ pub(super) fn give_plain_terms(record: &mut Record) {
     let Some(witness) = &mut finding.witness else { return };
     let form = match (&law, &reader, witness.choices()) {
         (None, ..) => Some(as_an_instance(witness, broken.unwrap_or(statement.relation))),
-        (Some(Law { claim: Claim::Family(_), .. }), Ok(reader), Some(choices)) => reader
-            .form(&statement.law, choices)
-            .ok()
-            .map(|(form, _)| format!("{:#}", form.schema())),
+        (Some(Law { claim: Claim::Family(_), .. }), Ok(reader), Some(choices)) => {
+            reader.form(&text, choices).ok().map(|(form, _)| format!("{:#}", form.schema()))
+        }
         _ => None,
     };
     witness.member.iter_mut().for_each(|member| member.law.clone_from(&form));
@@ -55,8 +61,9 @@ fn as_an_instance(witness: &mut Exhibit, relation: Relation) -> String {
 pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
     let version = format!("{:.40}", statement.version);
     let refusal = statement.written_reader().and_then(|reader| reader.law(statement.shown())).err();
-    let is_unexplained =
-        || statement.family.is_none() && statement.check_text(finding.witness.as_ref()).is_err();
+    let has_terms =
+        statement.family.is_none() || statement.calculation.is_some() || finding.witness.is_some();
+    let is_unexplained = || has_terms && statement.check_text(finding.witness.as_ref()).is_err();
     statement.unreadable = match refusal {
         Some(error) => {
             Some(format!("today its text is refused ({})", error.without_place().summary()))
@@ -64,7 +71,7 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
         None if version == "0.1.0" && is_unexplained() => {
             Some("the definitions that its text uses were not stored".into())
         }
-        None if has_section(statement.shown()) && is_unexplained() => {
+        None if as_lambdas(statement.shown()).is_some() && is_unexplained() => {
             Some("today a section shares its operand".into())
         }
         None => None,
@@ -92,14 +99,6 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
             changes.join("; ")
         ));
     }
-}
-
-/// Whether an operator stands just inside a parenthesis.
-fn has_section(text: &str) -> bool {
-    let is_symbol = |c: char| "!#$%&*+./<=>?@^|-~:`".contains(c);
-    let (mut opened, mut closed) = (text.split('(').skip(1), text.rsplit(')').skip(1));
-    opened.any(|after| after.trim_start().starts_with(is_symbol))
-        || closed.any(|before| before.trim_end().ends_with(is_symbol))
 }
 
 /// Whether `name` is one letter, followed only by `s`, digits and primes.

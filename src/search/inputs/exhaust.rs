@@ -214,8 +214,11 @@ impl Narrowing<'_> {
                     self.note_branches(&mut pass);
                 }
                 // One path says little, so this input is read in full if it takes a new branch.
-                Some(Outcome::Tossed | Outcome::Differs(_)) if self.trial.has_tossed() => {
+                Some(outcome @ (Outcome::Tossed | Outcome::Differs(_)))
+                    if self.trial.has_tossed() =>
+                {
                     pass.has_tossed = true;
+                    pass.has_more |= matches!(outcome, Outcome::Differs(_));
                     pass.longest_tossing = pass.longest_tossing.max(steps);
                     self.note_branches(&mut pass);
                 }

@@ -220,9 +220,8 @@ impl<'a> Trial<'a> {
                     _ => None,
                 };
                 match self.relation.smaller_sides().find_map(seen) {
-                    Some(_) if self.progress.has_tossed == [true; 2] => {
-                        return Some(Outcome::Tossed);
-                    }
+                    // That may be chance. The other places still take branches, and may be slow.
+                    Some(_) if self.progress.has_tossed == [true; 2] => {}
                     Some(shape) => return Some(Outcome::Differs(self.steps(shape))),
                     None => self.progress.is_cut |= !events.contains(&Event::Stuck),
                 }
