@@ -137,6 +137,7 @@ impl Dives<'_, '_> {
         let member = self.pick_member();
         self.pool[member].dives += 1;
         self.sketch.load(&self.pool[member].saved, &mut self.scratch);
+        self.worker.comparer.machine.work += self.pool[member].saved.nodes() as u64;
         if self.pool[member].dives > FRESH_DIVES && self.rng.random_ratio(1, REOPEN_ONE_IN) {
             self.reopen();
         }
@@ -329,6 +330,7 @@ impl Dives<'_, '_> {
                 stays
             });
             let saved = self.sketch.save(|at| self.runner.ran(at));
+            self.worker.comparer.machine.work += saved.nodes() as u64;
             self.pool.push(Member { number: self.members, saved, features, dives: 0, novelty });
         }
         matches!(novelty, Novelty::NewCode | Novelty::NewCount)
