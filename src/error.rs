@@ -12,6 +12,7 @@ pub struct Error(Box<Details>);
 #[derive(Clone)]
 struct Details {
     message: String,
+    notes: Vec<String>,
     hint: Option<String>,
     is_hint_final: bool,
     place: Option<Place>,
@@ -36,6 +37,7 @@ impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
         Error(Box::new(Details {
             message: shortened(&message.into()),
+            notes: Vec::new(),
             hint: None,
             is_hint_final: false,
             place: None,
@@ -54,6 +56,12 @@ impl Error {
 
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Error {
         Error::new(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    /// With one more fact about its cause, which is shown before the hint.
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Error {
+        self.0.notes.push(printable(&shortened(&note.into())));
+        self
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
@@ -110,11 +118,6 @@ impl Error {
         self
     }
 
-    pub(crate) fn reworded(mut self, old: &str, new: &str) -> Error {
-        self.0.message = self.0.message.replacen(old, new, 1);
-        self
-    }
-
     /// The same error, about text that no one has seen.
     pub(crate) fn without_place(mut self) -> Error {
         self.0.place = None;
@@ -150,6 +153,7 @@ impl Error {
             message = message
                 .snippet(Snippet::source(&place.excerpt).line_start(place.line).annotation(caret));
         }
+        message = message.footers(self.0.notes.iter().map(|note| Level::Note.title(note)));
         if let Some(hint) = &self.0.hint {
             message = message.footer(Level::Help.title(hint));
         }

@@ -70,7 +70,15 @@ impl<'a> Confirmer<'a> {
         let shown =
             self.instances.variant.map_or(instance.clone(), |variant| variant.explain(&instance));
         let member = Origin::of(self.instances).map(|origin| Origin { instance, ..origin });
-        self.confirm(Exhibit { left, right, instance: shown, member, ..earlier.clone() }).ok()?
+        self.confirm(Exhibit {
+            left,
+            right,
+            instance: shown,
+            member,
+            ill_typed: None,
+            ..earlier.clone()
+        })
+        .ok()?
     }
 
     /// Has the kernel evaluate `exhibit`. There is no witness if it runs out of time or room.

@@ -9,7 +9,7 @@ use crate::prove::induction::{self, Means, Passage, Stuck, show_stuck};
 use crate::prove::{Budget, Cited, Found, Proof, search};
 use crate::record::{ReadBack, Statement};
 use crate::surface::{Law, with_plain_names};
-use crate::syntax::{Calculation, Calculus, Lemma, Schema};
+use crate::syntax::{Calculation, Lemma, Schema};
 use itertools::Itertools;
 
 pub(super) enum Induced {
@@ -141,9 +141,7 @@ impl Inductor<'_> {
 
     fn search(&self, theory: &Theory, cited: &[Candidate]) -> std::result::Result<Argument, Stuck> {
         // An untyped law is tested with the types that it would have.
-        let twin = (!self.is_typed())
-            .then(|| self.law.clone().in_calculus(Calculus::Typed).ok())
-            .flatten();
+        let twin = (!self.is_typed()).then(|| self.law.with_types()).flatten();
         let twin = twin
             .map(|law| Program::new(theory.program.lifted.clone(), law.schema().typing.as_deref()));
         let means = Means {

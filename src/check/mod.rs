@@ -8,6 +8,7 @@ mod premise;
 mod proving;
 mod report;
 mod run;
+mod well_typed;
 mod witness;
 
 pub(crate) use premise::meets_premises;

@@ -41,13 +41,23 @@ pub(crate) struct Check<'a> {
     pub context: Option<&'a Context>,
     /// An earlier witness, to try before any search.
     pub hint: Option<&'a Exhibit>,
+    /// Whether to look for a well-typed witness, if the one that is found is ill typed.
+    pub prefers_well_typed: bool,
     pub clock: Clock,
     pub progress: &'a (dyn Fn(Progress) + Sync),
 }
 
 impl<'a> Check<'a> {
     pub fn new(law: &'a Law, bounds: &'a Bounds) -> Check<'a> {
-        Check { law, bounds, context: None, hint: None, clock: Clock::default(), progress: &|_| () }
+        Check {
+            law,
+            bounds,
+            context: None,
+            hint: None,
+            prefers_well_typed: true,
+            clock: Clock::default(),
+            progress: &|_| (),
+        }
     }
 
     pub fn run(&self) -> Result<Report> {
@@ -138,6 +148,9 @@ impl<'a> Check<'a> {
         } else if is_fresh && self.law.schema().size() <= proving::CROSS_CHECKED {
             self.with_grace().prove(&mut statement, &mut finding, None)?;
         }
+        if let Some(found) = witness.take_if(|_| self.prefers_well_typed) {
+            witness = Some(self.prefer_well_typed(&mut statement, &mut finding, found)?);
+        }
         finding.seconds = ((finding.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
         if let Some(witness) = witness.as_mut().filter(|_| self.law.schema().metas().is_empty()) {
             witness.restore(&plain_names(self.law.schema()));
@@ -145,7 +158,7 @@ impl<'a> Check<'a> {
         Ok(Report { record: Record::new(statement, self.law.expectation, finding)?, witness })
     }
 
-    fn nothing_found(&self) -> Finding {
+    pub(super) fn nothing_found(&self) -> Finding {
         let only_context = self.context.map(ToString::to_string);
         let mut finding =
             Finding { only_context, bounds: self.bounds.clone(), ..Finding::default() };
@@ -186,7 +199,7 @@ impl<'a> Check<'a> {
         })
     }
 
-    fn with_grace(&self) -> Check<'a> {
+    pub(super) fn with_grace(&self) -> Check<'a> {
         Check { clock: self.clock.with_grace(GRACE), ..self.clone() }
     }
 
@@ -202,7 +215,7 @@ impl<'a> Check<'a> {
     }
 
     /// The earlier witness, if it still is one. If it is not, that is no fault.
-    fn hinted(
+    pub(super) fn hinted(
         &self,
         statement: &mut Statement,
         finding: &mut Finding,
@@ -223,7 +236,7 @@ impl<'a> Check<'a> {
     }
 
     /// Runs one `stage` of searching, adds what it found to `finding`, and has its witness confirmed.
-    fn refute(
+    pub(super) fn refute(
         &self,
         statement: &mut Statement,
         finding: &mut Finding,
@@ -232,7 +245,7 @@ impl<'a> Check<'a> {
         let law = self.law.clone().map(with_plain_names);
         let members = law.members();
         let all = Vec::from_iter(members.iter().flat_map(|member| self.instances(member)));
-        let with_types = || Some(law.clone().typed().ok()?.schema().clone());
+        let with_types = || Some(law.with_types()?.schema().clone());
         let may_be_typed =
             matches!(law.claim, Claim::Schema(_)) && law.schema().calculus == Calculus::Extended;
         let searches = all.iter().map(|instances| {

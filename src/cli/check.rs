@@ -107,7 +107,11 @@ fn check(
     let free = Vec::from_iter(law.schema().free());
     let source = args.context.as_ref().map(|text| Source::new("<context>", text)).transpose()?;
     let read = |source| parse_context(source, names, &free);
-    let context = source.as_ref().map(read).transpose()?.map(|context| {
+    let context = source.as_ref().map(read).transpose()?;
+    if context.as_ref().is_some_and(|context| context.uses.prelude) && !law.calculus_chosen {
+        law = law.typed_by_default()?;
+    }
+    let context = context.map(|context| {
         law.text.definitions.extend(context.definitions);
         law.text.notes.extend(context.notes);
         law.text.notation.absorb(context.notation);

@@ -69,7 +69,11 @@ enum Format {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let one_file = || Error::new("diagrams are drawn from one file, not from a folder");
-    let file = input::laws(&args.input).into_iter().exactly_one().map_err(|_| one_file())??.laws;
+    let file = input::laws(&args.input, args.calculus)
+        .into_iter()
+        .exactly_one()
+        .map_err(|_| one_file())??
+        .laws;
     let names = match (args.laws.as_slice(), file.laws.as_slice()) {
         ([], [only]) => vec![only.name.clone()],
         ([], _) => {
@@ -98,7 +102,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
             "`{}` has types or inputs, and diagrams are about every context",
             law.name
         ));
-        return Err(error.hint("state the rule without them"));
+        return Err(error.hint(
+            "state the rule without them; one that uses the prelude is typed, unless it has \
+             `calculus extended` before it or you pass `--calculus extended`",
+        ));
     }
     let labelled = selection
         .names

@@ -4,7 +4,7 @@ use super::console::Console;
 use super::{flags, input};
 use crate::clock::Clock;
 use crate::equations::Effort;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::kernel::dyadic;
 use crate::machine::{EVAL_DEPTH, EVAL_STEPS, evaluate_until};
 use crate::reference::Path;
@@ -44,8 +44,8 @@ pub(super) struct Args {
     /// Stop after this long, with the bounds known by then
     #[arg(long, value_parser = flags::time)]
     time: Option<Duration>,
-    /// Refuse a term that is not in this calculus
-    #[arg(long, value_parser = flags::untyped())]
+    /// The calculus of the term [default: typed if it uses the prelude]
+    #[arg(long)]
     calculus: Option<Calculus>,
     /// Show the distribution of the results
     #[arg(long, conflicts_with = "trace")]
@@ -62,14 +62,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
-    let Elaborated { value: term, definitions, notes, notation } =
-        input::term(&args.input, args.with.as_deref())?;
-
-    if args.calculus == Some(Calculus::Core) && term.is_extended() {
-        return Err(Error::new(
-            "the term uses seq, case or a constructor, which the core calculus lacks",
-        ));
-    }
+    let Elaborated { value: term, definitions, notes, notation, .. } =
+        input::term(&args.input, args.with.as_deref(), args.calculus)?;
     let clock = console.clock(args.time);
     let steps = args.steps.unwrap_or(EVAL_STEPS);
     let values = args.values.then(|| results(&term, args.depth, steps, &clock));

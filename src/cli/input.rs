@@ -9,7 +9,7 @@ use crate::surface::{
     Elaborated, Imports, LawFile, Names, Source, parse_declarations, parse_inline_law,
     parse_law_file, parse_program,
 };
-use crate::syntax::Term;
+use crate::syntax::{Calculus, Term};
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::sync::Arc;
@@ -34,7 +34,7 @@ pub(super) fn chosen(
 ) -> Result<(Vec<Chosen>, Status)> {
     let mut all = Vec::new();
     let mut status = Status::Expected;
-    for input in arguments.iter().flat_map(|argument| laws(argument)) {
+    for input in arguments.iter().flat_map(|argument| laws(argument, selection.calculus)) {
         match input {
             Ok(mut input) => {
                 let laws = std::mem::take(&mut input.laws.laws);
@@ -72,9 +72,9 @@ pub(super) fn each_law(
 }
 
 /// A file that cannot be read gives an error of its own, so that the others can still be checked.
-pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
+pub(super) fn laws(argument: &OsStr, flag: Option<Calculus>) -> Vec<Result<Input>> {
     let inline = |source: Result<Source>| {
-        vec![source.and_then(|s| parse_inline_law(&s)).map(|laws| Input { file: None, laws })]
+        vec![source.and_then(|s| parse_inline_law(&s, flag)).map(|laws| Input { file: None, laws })]
     };
     let path = Path::new(argument);
     match argument.to_str() {
@@ -93,7 +93,7 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
             let mut read = |path: &Path| {
                 Ok(Input {
                     file: Some(portable(path)),
-                    laws: parse_law_file(&Source::open(path)?, imports)?,
+                    laws: parse_law_file(&Source::open(path)?, imports, flag)?,
                 })
             };
             law_files(path).into_iter().map(|path| read(&path?)).collect()
@@ -102,7 +102,11 @@ pub(super) fn laws(argument: &OsStr) -> Vec<Result<Input>> {
 }
 
 /// The term of one argument, which may use the declarations of the file `with`.
-pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<Term>> {
+pub(super) fn term(
+    argument: &OsStr,
+    with: Option<&Path>,
+    flag: Option<Calculus>,
+) -> Result<Elaborated<Term>> {
     let names = with.map(declarations).transpose()?;
     let path = Path::new(argument);
     let source = match argument.to_str() {
@@ -115,7 +119,7 @@ pub(super) fn term(argument: &OsStr, with: Option<&Path>) -> Result<Elaborated<T
         }
         _ => return Err(missing(path)),
     };
-    parse_program(&source, names.as_deref())
+    parse_program(&source, names.as_deref(), flag)
 }
 
 /// Those of the file of `--with`.

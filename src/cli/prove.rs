@@ -37,8 +37,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let format = if console.json { Format::Json } else { args.format };
     let mut attempts = Vec::new();
     let [mut laws, mut proved] = [0; 2];
-    let status =
-        input::each_law(&args.inputs, &args.laws.selection(), console, |law, file, done| {
+    let status = input::each_law(
+        &args.inputs,
+        &args.laws.selection(),
+        console,
+        |law, file, done| {
             console.progress(done, None, || law.name().into());
             let mut attempt = prove(law, Budget::FULL, &console.clock(None))?;
             attempt.statement.file = file;
@@ -55,7 +58,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                 Format::Json => console.print(json!({
                     "format": FORMAT, "name": statement.name, "file": statement.file,
                     "law": statement.law, "calculus": statement.calculus, "data": statement.data,
-                    "proof": proof, "text": proofs::lines(&attempt), "seconds": seconds,
+                    "assumed": statement.assumed, "proof": proof, "text": proofs::lines(&attempt), "seconds": seconds,
                     "doubt": doubt, "expected": expectation.verdict,
                 }))?,
                 Format::Latex => attempts.push(attempt),
@@ -63,7 +66,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                 Format::Text => console.print(proofs::text(&attempt, console.columns) + "\n")?,
             }
             Ok(status)
-        })?;
+        },
+    )?;
     match format {
         Format::Latex => console.print(proofs::document(&attempts))?,
         Format::Text if laws > 1 && !console.quiet => {

@@ -36,7 +36,7 @@ impl ReadBack<Law> {
     /// A law that an induction cites, with its types if it has any and this law is typed.
     pub fn cited(&self, text: &str) -> Result<Calculation> {
         let law = self.stored.untyped_law(text)?;
-        let typed = self.claim.schema().typing.as_ref().and_then(|_| law.clone().typed().ok());
+        let typed = self.claim.schema().typing.as_ref().and_then(|_| law.with_types());
         typed.map_or_else(
             || Ok(read_lemma(&self.stored, "", text)?.calculation),
             |law| provable(&law),

@@ -44,6 +44,9 @@ pub(crate) struct Statement {
     /// Where the statement may not mean what its author thinks.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// The conditions that a schema has by the convention on bound variables.
+    #[serde(default)]
+    pub assumed: Vec<String>,
     /// For a typed law.
     #[serde(default)]
     pub types: Option<Types>,
@@ -100,6 +103,7 @@ impl Statement {
             shorthands: law.text.shorthands.clone(),
             notation: law.text.notation.clone(),
             notes: law.text.notes.clone(),
+            assumed: law.assumed(),
             free: free(law, law.schema()),
             family,
             types: Types::of(law, law.schema()),

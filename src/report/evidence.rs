@@ -5,7 +5,7 @@ use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
 use super::words::{NO_SYSTEM, clipped, counted, duration, grouped, small};
 use crate::machine::Limit;
 use crate::record::{Doubt, FamilySize, Flag, Record};
-use crate::search::{Example, Exhibit, Forms, Inputs, Premise, Shard};
+use crate::search::{Example, Exhibit, Forms, IllTyped, Inputs, Premise, Shard};
 use crate::surface::names_in;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{ContextClass, Side};
@@ -30,6 +30,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
     };
     facts.say("calculus", format!("{}{free}", record.statement.calculus));
     facts.types(&record.statement);
+    facts.assumed(&record.statement);
     if let Some(witness) = &record.finding.witness {
         record
             .explanation()
@@ -38,6 +39,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
             .for_each(|why| facts.say("why", why));
         let equations = record.explanation().map(|found| found.equations.clone());
         facts.exhibit(witness, &equations.unwrap_or_default());
+        witness.ill_typed.iter().for_each(|seen| facts.say("ill typed", ill_typed(*seen)));
         let tried = counted(record.finding.tally.contexts.tried, "context");
         let time = duration(record.finding.seconds);
         facts.say(
@@ -74,14 +76,23 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
     facts.list
 }
 
+fn ill_typed(IllTyped { tried, has_well_typed }: IllTyped) -> String {
+    let seen = match tried {
+        _ if has_well_typed => "a well-typed one was found too".into(),
+        0 => "no well-typed context was tried".into(),
+        tried => format!("no well-typed one was found in {}", counted(tried, "context")),
+    };
+    format!("the law has a type, but this witness is ill typed;\n{seen}: see `--calculus typed`")
+}
+
 /// The one thing to know beside the verdict.
 pub(super) fn gist(record: &Record) -> String {
-    if let Some(Exhibit { left_convergence: left, right_convergence: right, context, .. }) =
-        &record.finding.witness
-    {
+    if let Some(witness) = &record.finding.witness {
+        let Exhibit { left_convergence: left, right_convergence: right, context, .. } = witness;
+        let remark = if witness.ill_typed.is_some() { " (ill typed)" } else { "" };
         let [left, right] = [left, right].map(|interval| clipped(&interval.to_string(), 44));
         return format!(
-            "{left} against {right} in {}",
+            "{left} against {right} in {}{remark}",
             Facts::new(&record.statement, WIDTH).line(context, 60)
         );
     }

@@ -49,9 +49,11 @@ pub(super) fn broken(statement: &str, width: usize) -> String {
         return text;
     }
     // After a premise, or in brackets, `<=` compares, so it is a joint only for lack of a `~`.
-    let is_joint = |joint: &&str| !joint.ends_with("= ") || !text.contains(" ~ ");
-    let joints =
-        [" ==> ", " ~ ", " <= ", " >= ", " where "].into_iter().filter(is_joint).collect_vec();
+    let is_joint = |joint: &&str| !joint.ends_with("= ") || !text.contains("~ ");
+    let joints = [" ==> ", " ~ ", " <~ ", " >~ ", " <= ", " >= ", " where "]
+        .into_iter()
+        .filter(is_joint)
+        .collect_vec();
     let broken = joints
         .iter()
         .fold(text, |text, joint| text.replacen(joint, &format!("\n{}", &joint[1..]), 1));
@@ -178,6 +180,14 @@ impl Facts {
         let names = names.map(|(name, has)| notation.annotation(name, has));
         let sides = notation.annotation("both sides", &types.sides);
         self.code("types", [sides].into_iter().chain(names).join(";  "));
+    }
+
+    /// The conditions that a schema has without stating them.
+    pub fn assumed(&mut self, statement: &Statement) {
+        if !statement.assumed.is_empty() {
+            self.code("assumes", statement.assumed.join(" and "));
+            self.say("", "by the convention that bound variables are distinct");
+        }
     }
 
     pub fn proof(&mut self, statement: &Statement, proof: &Proof) {

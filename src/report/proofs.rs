@@ -16,6 +16,7 @@ pub(crate) fn text(attempt: &Attempt, columns: usize) -> String {
     statement.notes.iter().for_each(|note| facts.say("note", note));
     facts.say("calculus", statement.calculus.to_string());
     facts.types(statement);
+    facts.assumed(statement);
     match (proof, unproved_step) {
         (Some(proof), _) => facts.proof(statement, proof),
         (None, _) if doubt.is_some() => {
@@ -134,7 +135,11 @@ fn by_induction(statement: &Statement, proof: &Proof) -> String {
 fn conclusion(statement: &Statement, proof: &Proof) -> String {
     let (calculus, foundations) = (statement.calculus, prose(&foundations(proof)));
     let scope = scope(proof).map(|scope| format!(" It uses {scope}.")).unwrap_or_default();
+    let assumed = match &statement.assumed[..] {
+        [] => String::new(),
+        all => format!(" It assumes {}.", prose(&all.join(" and "))),
+    };
     format!(
-        "\\par\\medskip\\noindent It holds in the {calculus} calculus, and rests on {foundations}.{scope}\n"
+        "\\par\\medskip\\noindent It holds in the {calculus} calculus, and rests on {foundations}.{scope}{assumed}\n"
     )
 }

@@ -247,7 +247,11 @@ impl Attempt<'_> {
             });
             match module {
                 Ok(mut module) => {
-                    for law in module.laws().flatten().take_while(|_| !until.expired()) {
+                    for law in module
+                        .laws(self.batch.selection.calculus)
+                        .flatten()
+                        .take_while(|_| !until.expired())
+                    {
                         let key = Key { file: file.as_str().into(), name: law.name().into() };
                         if self.batch.selection.includes(&law)
                             && is_due(self.folder.run.entries.get(&key))

@@ -65,8 +65,10 @@ impl Batch<'_> {
                 let mut module = Module::of_laws(&source, imports)?;
                 file.sha256 = digest(&source, module.imported());
                 let reading = start.elapsed().saturating_sub(imports.spent - before);
-                let laws =
-                    module.laws().take_while(|_| !clock.expired()).try_fold(0, |count, law| {
+                let laws = module
+                    .laws(self.selection.calculus)
+                    .take_while(|_| !clock.expired())
+                    .try_fold(0, |count, law| {
                         let law = law?;
                         names.extend((!self.selection.names.is_empty()).then(|| law.name.clone()));
                         Ok::<_, Error>(count + u32::from(self.selection.includes(&law)))

@@ -29,6 +29,18 @@ pub(crate) struct Exhibit {
     /// For a rule that stands for a family, whose `instance` is for people.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub member: Option<Origin>,
+    /// For a witness that is ill typed, of an untyped law that has a type.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ill_typed: Option<IllTyped>,
+}
+
+/// What a short search for a well-typed witness has seen.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct IllTyped {
+    /// The well-typed contexts that were tried.
+    pub tried: u64,
+    /// Whether one of them refutes the law too.
+    pub has_well_typed: bool,
 }
 
 /// One member of a family, and the instance of that member.
@@ -73,6 +85,7 @@ impl Exhibit {
             right,
             context,
             class: case.context.class(),
+            ill_typed: None,
             left_convergence,
             right_convergence,
             left_certificate: None,

@@ -22,7 +22,7 @@ mod worker;
 pub use bounds::{Bounds, Strategy};
 pub(crate) use bounds::{Shard, is_slight, tolerance};
 pub(crate) use examine::{examine, last_resort};
-pub(crate) use exhibit::{Exhibit, Origin};
+pub(crate) use exhibit::{Exhibit, IllTyped, Origin};
 pub(crate) use glance::glance;
 pub(crate) use polish::Polisher;
 pub(crate) use read::distribution::{

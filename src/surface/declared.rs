@@ -124,6 +124,10 @@ impl<'a> Declared<'a> {
             self.imports.iter().map(|(names, home, span)| (&**names, home.clone(), span.end));
         let files = with.into_iter().chain(imports).collect_vec();
         self.names.import(&files).map_err(|(clash, end)| self.clash(clash, end))?;
+        let written = files.iter().filter(|(_, home, _)| *home != Home::Prelude);
+        let texts = written.flat_map(|(names, ..)| names.texts.iter().cloned());
+        let texts = texts.chain([self.source.origin(&(0..0))]);
+        self.names.texts = texts.unique_by(|origin| origin.place.text).collect();
         let others = files.iter().map(|(names, ..)| *names);
         let all =
             types::declarations(self.source, &self.names, &self.lines, &self.synonyms, others)?;
@@ -245,7 +249,7 @@ impl<'a> Declared<'a> {
             self.names
                 .signatures
                 .extend(signature.map(|has| (whole.address(), (whole.clone(), has))));
-            self.names.settle(&name, whole, notes.clone(), checks.compares);
+            self.names.settle(&name, whole, notes.clone(), checks.uses.clone());
         }
         Ok(())
     }

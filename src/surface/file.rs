@@ -4,6 +4,7 @@
 //! its laws one at a time, so that a long file is never in memory as terms.
 
 use super::Source;
+use super::calculus::{Asked, check_program};
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
 use super::family;
@@ -12,6 +13,7 @@ use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
 use super::names::Names;
 use super::parser::{Declaration, FILE_WORDS, Parser, Position, foreign_line};
+use super::relations;
 use super::tree::Span;
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
@@ -53,17 +55,21 @@ struct Site {
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
 pub fn parse_laws(text: &str) -> Result<Vec<Law>> {
-    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default())?.laws)
+    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default(), None)?.laws)
 }
 
-/// A `.peq` file, which must have a law.
-pub(crate) fn parse_law_file(source: &Source, imports: &mut Imports) -> Result<LawFile> {
-    Module::of_laws(source, imports)?.into_file()
+/// A `.peq` file, which must have a law. Here and below, `flag` is what `--calculus` asks for.
+pub(crate) fn parse_law_file(
+    source: &Source,
+    imports: &mut Imports,
+    flag: Option<Calculus>,
+) -> Result<LawFile> {
+    Module::of_laws(source, imports)?.into_file(flag)
 }
 
 /// A law file, or declarations followed by one law without a name.
-pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
-    inline_law(source)
+pub(crate) fn parse_inline_law(source: &Source, flag: Option<Calculus>) -> Result<LawFile> {
+    inline_law(source, flag)
         .map_err(|error| equation_for_law(source).unwrap_or(foreign_line(source, error)))
 }
 
@@ -85,12 +91,12 @@ fn equation_for_law(source: &Source) -> Option<Error> {
     })
 }
 
-fn inline_law(source: &Source) -> Result<LawFile> {
+fn inline_law(source: &Source, flag: Option<Calculus>) -> Result<LawFile> {
     let mut parser = Parser::new(source);
     parser.margin_ends_term = !source.text.split_whitespace().any(|word| word == "law");
     let mut module = Module::read(parser, None, &mut Imports::default())?;
     if !module.laws.is_empty() || module.parser.at_end() {
-        return module.with_laws()?.into_file();
+        return module.with_laws()?.into_file(flag);
     }
     let Module { parser, calculus, names, .. } = &mut module;
     let span = parser.span.clone();
@@ -106,7 +112,7 @@ fn inline_law(source: &Source) -> Result<LawFile> {
     let several = "to give several laws, start each `law NAME:`";
     parser.end("the law").map_err(|error| error.or_hint(several))?;
     module.laws.push(site);
-    module.into_file()
+    module.into_file(flag)
 }
 
 /// The declarations of a file, whose laws are left out.
@@ -115,10 +121,14 @@ pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
 }
 
 /// Declarations followed by one term, which also sees those of `with`.
-pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Elaborated<Term>> {
+pub(crate) fn parse_program(
+    source: &Source,
+    with: Option<&Names>,
+    flag: Option<Calculus>,
+) -> Result<Elaborated<Term>> {
     let mut parser = Parser::new(source);
     parser.margin_ends_term = true;
-    let Module { mut parser, names, laws, .. } =
+    let Module { mut parser, names, laws, calculus: line, .. } =
         Module::read(parser, with, &mut Imports::default())?;
     let is_a_law = "this is a law; `probeq check` takes laws, and `eval TERM --with FILE` uses \
                     the definitions of a law file";
@@ -133,6 +143,7 @@ pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Ela
     parser.end("the term")?;
     let mut program = elaborate::term(source, &names, &tree, Mode::Term)?;
     program.notation.is_haskell |= parser.has_met_haskell;
+    check_program(&program, Asked { line, flag }, &names, source, &tree.span)?;
     program.notes.extend(parser.argument_at_margin.map(|span| {
         let line = source.text[..span.start].matches('\n').count() + 1;
         format!(
@@ -154,12 +165,12 @@ pub(crate) fn parse_context(
     let tree = parser.whole(Parser::term)?;
     parser.end("the context")?;
     let mode = Mode::Context { free, empty_list_is_hole: parser.holes == 0 };
-    let Elaborated { value, definitions, notes, notation } =
+    let Elaborated { value, definitions, notes, notation, uses } =
         elaborate::term(source, names, &tree, mode)?;
     let value = Context::checked(value).ok_or_else(|| {
         source.error(tree.span.clone(), "this context has no hole").hint("write the hole as `[.]`")
     })?;
-    Ok(Elaborated { value, definitions, notes, notation })
+    Ok(Elaborated { value, definitions, notes, notation, uses })
 }
 
 impl<'a> Module<'a> {
@@ -271,16 +282,20 @@ impl<'a> Module<'a> {
         Ok(self)
     }
 
-    pub fn laws(&mut self) -> impl Iterator<Item = Result<Law>> {
+    pub fn laws(&mut self, flag: Option<Calculus>) -> impl Iterator<Item = Result<Law>> {
         let Module { parser, names, laws, .. } = self;
         let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
             let source = parser.source;
             parser.resume(site.statement);
-            let law = family::untyped(source, names, &parser.statement()?);
+            let statement = parser.statement()?;
+            relations::must_not_test_truth(source, &statement)?;
+            let law = family::untyped(source, names, &statement);
             let mut law = law.map_err(|error| foreign_line(source, error))?;
             law.text.names = Some(names.clone());
-            let law = law.typed_if_needed()?;
+            let law = law
+                .typed_if_needed()
+                .map_err(|error| relations::with_advice(source, &statement, error))?;
             let law = Law { name: site.name.to_string(), ..law };
             let before = earlier.iter().cloned().collect();
             let is_small = || law.schema().size() <= LARGEST_CITED;
@@ -290,21 +305,13 @@ impl<'a> Module<'a> {
                 earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
                 earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
-            let law = Law { earlier: before, ..law };
-            let Some(calculus) = site.calculus else { return Ok(law) };
-            law.in_calculus(calculus).map_err(|error| {
-                if calculus != Calculus::Core {
-                    return error;
-                }
-                error
-                    .at(&source.origin, &source.text, site.span.clone())
-                    .hint("put `calculus extended` before this law")
-            })
+            let asked = Asked { line: site.calculus, flag };
+            Law { earlier: before, ..law }.as_asked(asked, source, &statement)
         })
     }
 
-    fn into_file(mut self) -> Result<LawFile> {
-        let laws = self.laws().collect::<Result<_>>()?;
+    fn into_file(mut self, flag: Option<Calculus>) -> Result<LawFile> {
+        let laws = self.laws(flag).collect::<Result<_>>()?;
         Ok(LawFile { laws, unions: self.unions, names: self.names })
     }
 }
@@ -313,7 +320,7 @@ impl FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Term> {
-        Ok(parse_program(&Source::new("term", text)?, None)?.value)
+        Ok(parse_program(&Source::new("term", text)?, None, None)?.value)
     }
 }
 
@@ -330,7 +337,7 @@ impl FromStr for Law {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Law> {
-        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?)?.laws);
+        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?, None)?.laws);
         one.map(|[law]| law)
             .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
     }

@@ -1,5 +1,6 @@
 //! A law: what it claims, what its author expects of it, and how it was written.
 
+use super::uses::Uses;
 use super::{Names, Notation};
 use crate::syntax::family::{ENDS, Piece, STEP};
 use crate::syntax::{
@@ -59,6 +60,10 @@ pub(crate) struct Text {
     pub written: Option<String>,
     /// How many of the conditions are in that. Those that its sugar needs come after them.
     pub written_conditions: usize,
+    /// The statement and its `written_conditions` before signatures added annotations, if they did.
+    pub unannotated: Option<(Option<String>, usize)>,
+    /// What it takes from the prelude.
+    pub uses: Uses,
     /// The definitions that it uses.
     pub definitions: IndexMap<Name, Term>,
     pub notation: Notation,
@@ -104,7 +109,7 @@ impl Law {
     /// ```
     /// use probeq::{Calculus, Law, Relation};
     ///
-    /// let law: Law = "n + 0 <= n where total(n)".parse()?;
+    /// let law: Law = "n + 0 <~ n where total(n)".parse()?;
     /// assert_eq!(law.sides().unwrap()[1].to_string(), "n");
     /// assert_eq!((law.relation(), law.calculus()), (Relation::Below, Calculus::Typed));
     /// assert_eq!(law.conditions(), ["total(n)"]);

@@ -3,6 +3,7 @@
 
 mod build;
 mod calculus;
+mod convention;
 mod declared;
 mod elaborate;
 mod family;
@@ -10,6 +11,7 @@ mod file;
 mod imports;
 mod law;
 mod lexer;
+mod mistyped;
 mod names;
 mod notation;
 mod operators;
@@ -17,6 +19,7 @@ mod parser;
 mod premises;
 mod pretty;
 mod protocol;
+mod relations;
 mod restate;
 mod signatures;
 mod source;
@@ -25,6 +28,7 @@ mod stored;
 mod tests;
 mod tree;
 mod types;
+mod uses;
 
 pub use build::DataType;
 pub(crate) use calculus::type_context;

@@ -33,8 +33,6 @@ pub(super) const BRACKETED: [&str; 5] = [FROM, FROM_TO, FROM_THEN, FROM_THEN_TO,
 
 pub(super) const COMPARISONS: [&str; 6] =
     ["op'eq'eq", "op'slash'eq", "op'lt", "op'lt'eq", "op'gt", "op'gt'eq"];
-pub(super) const NO_NUMBERS: &str = "there are no classes, so comparisons are of numbers; match \
-    other data, as in `null xs`, or define an equality for it";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fixity {

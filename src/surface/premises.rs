@@ -5,7 +5,7 @@ use super::Law;
 use super::names::{Home, Names};
 use super::operators::{self, is_notation, prefix};
 use super::signatures::{is_instance, type_of};
-use crate::syntax::{Calculus, Name, Signature, Term, Type};
+use crate::syntax::{Name, Signature, Term, Type};
 use itertools::Itertools;
 use std::cell::Cell;
 
@@ -41,8 +41,7 @@ struct Proposer<'a> {
 
 /// Comes with whether those are all, which they are not if there are too many predicates or variables.
 pub(crate) fn premises(law: &Law) -> (Vec<Premise>, bool) {
-    let typed =
-        law.clone().in_calculus(Calculus::Typed).ok().filter(|law| law.calculation().is_some());
+    let typed = law.with_types().filter(|law| law.calculation().is_some());
     let (Some(typed), Some(names), Some((origin, _))) = (&typed, &law.text.names, &law.text.source)
     else {
         return (Vec::new(), true);

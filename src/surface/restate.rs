@@ -4,7 +4,7 @@ use super::Source;
 use super::lexer::{Token, tokens};
 use super::parser::Parser;
 use super::tree::Span;
-use crate::syntax::{Name, Relation};
+use crate::syntax::Name;
 use itertools::Itertools;
 
 /// The names in `text`, each once.
@@ -26,10 +26,11 @@ fn outline(written: &str) -> (Vec<Span>, bool) {
     statement.map(|read| (read.relations, !read.conditions.is_empty())).unwrap_or_default()
 }
 
-/// `written` with another relation, other names for some metavariables, and more conditions.
+/// `written` with the symbol of another relation, other names for some metavariables, and more
+/// conditions.
 pub(crate) fn restate(
     written: &str,
-    relation: Relation,
+    relation: Option<&str>,
     renamed: &[(Name, Name)],
     conditions: &[String],
 ) -> String {
@@ -38,10 +39,7 @@ pub(crate) fn restate(
     let mut copied = 0;
     for (token, span) in tokens(written) {
         let new = match token {
-            Token::Symbol("==") if relation == Relation::Equivalent => None,
-            Token::Symbol(old) if relations.contains(&span) => {
-                Some(relation.to_string()).filter(|new| new != old)
-            }
+            Token::Symbol(_) if relations.contains(&span) => relation.map(String::from),
             Token::Meta(name) => {
                 renamed.iter().find(|(old, _)| *old == name).map(|(_, new)| new.to_string())
             }

@@ -4,11 +4,11 @@
 //! the laws that use its definition, which [`narrowed`] turns into annotations.
 
 use super::Source;
-use super::calculus::type_error;
 use super::law::Text;
+use super::mistyped::{Problem, type_error};
 use super::names::Names;
-use super::operators::NO_NUMBERS;
 use super::tree::Span;
+use super::uses::Uses;
 use crate::error::{Error, Result};
 use crate::kernel::{Clash, Typer};
 use crate::syntax::{
@@ -18,6 +18,7 @@ use crate::syntax::{
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
+use std::sync::Arc;
 
 /// Types of closed terms, by their addresses. Each term is kept, so that its address stays its own.
 pub(super) type Known<T = Type> = FxHashMap<usize, (Term, T)>;
@@ -25,8 +26,7 @@ pub(super) type Known<T = Type> = FxHashMap<usize, (Term, T)>;
 /// What some text asks to have checked.
 #[derive(Default)]
 pub(super) struct Checks {
-    /// Whether it, or a definition that it uses, has a comparison.
-    pub compares: bool,
+    pub uses: Uses,
     pub signatures: Vec<Signed>,
 }
 
@@ -48,11 +48,11 @@ type Inferred = std::result::Result<Option<(Type, IndexMap<Name, Type>)>, Box<Cl
 
 impl Checks {
     pub fn is_empty(&self) -> bool {
-        !self.compares && self.signatures.is_empty()
+        !self.uses.comparison && self.signatures.is_empty()
     }
 
     pub fn absorb(&mut self, other: Checks) {
-        self.compares |= other.compares;
+        self.uses.absorb(other.uses);
         self.signatures.extend(other.signatures);
     }
 }
@@ -148,10 +148,17 @@ impl<'a> Checker<'a> {
         checks: &Checks,
         span: &Span,
     ) -> Result<IndexMap<Name, Type>> {
-        let fault = |clash| {
+        let fault = |clash: &Clash| {
             let source = Some((self.source.origin(span), names.declarations.clone()));
-            let text = Text { source, notation: names.own_notation(), ..Text::default() };
-            type_error(&schema(terms), &text, clash)
+            let (notation, names) = (names.own_notation(), Some(Arc::new(names.clone())));
+            let problem = Problem {
+                law: &schema(terms),
+                declarations: &self.declarations,
+                terms,
+                context: &Context::new(Term::hole()),
+                heeds_signatures: true,
+            };
+            type_error(problem, &Text { source, notation, names, ..Text::default() }, clash)
         };
         let compared = names.built_in("True").map(|bool| {
             let operand = || Type::Var("a".into());
@@ -160,9 +167,10 @@ impl<'a> Checker<'a> {
         let found = match self.infer(names, terms, None) {
             Ok(found) => found.map(|(_, free)| free).unwrap_or_default(),
             Err(clash)
-                if checks.compares && self.infer(names, terms, compared.as_ref()).is_ok() =>
+                if checks.uses.comparison
+                    && self.infer(names, terms, compared.as_ref()).is_ok() =>
             {
-                return Err(fault(*clash).about("what is compared is no number").hint(NO_NUMBERS));
+                return Err(fault(&clash).about("what is compared is no number"));
             }
             Err(clash) if !checks.signatures.is_empty() => {
                 let name = &checks.signatures[0].binding.name;
@@ -170,7 +178,7 @@ impl<'a> Checker<'a> {
                     "`{}` has a signature, so this is checked",
                     super::operators::prefix(name)
                 );
-                return Err(fault(*clash).or_hint(hint));
+                return Err(fault(&clash).or_hint(hint));
             }
             Err(_) => IndexMap::new(),
         };
@@ -299,7 +307,7 @@ fn with_plain_variables<'t>(types: impl IntoIterator<Item = &'t Type> + Clone) -
         index @ 0..26 => Type::Var(format_smolstr!("{}", (b'a' + index as u8) as char)),
         index => Type::Var(format_smolstr!("a{index}")),
     };
-    types.into_iter().map(|has| has.map(&name, &std::sync::Arc::clone)).collect()
+    types.into_iter().map(|has| has.map(&name, &Arc::clone)).collect()
 }
 
 /// The annotations that give `law` the types which it has by the signatures among `names`.

@@ -237,7 +237,7 @@ fn resolve(known: Known<'_>, written: &TypeExpr) -> Result<Type> {
                 let error = error(format!("unknown type `{name}`"));
                 match closest(name, names.types().map(|data| data.name.as_str())) {
                     _ if ["Int", "Integer", "Word", "Natural"].contains(&name.as_str()) => {
-                        error.hint(format!("the numbers are `Nat`, with no negative ones; write that, or `type {name} = Nat`"))
+                        error.hint("the only numbers are `Nat`: there are no negative ones, and `-` stops at 0")
                     }
                     _ if ["String", "Char"].contains(&name.as_str()) => {
                         error.hint("there are no strings or characters; declare a type, as in `data Card = A | B | C`")

@@ -168,8 +168,13 @@ impl<P: Pass> Bench<'_, P> {
             let hint = Exhibit::new(instances, case, [Interval::unknown(), Interval::unknown()]);
             let only_the_hint = bounds.clone().size(0).samples(0);
             let clock = self.clock.with_grace(GRACE);
-            let report =
-                Check { hint: Some(&hint), clock, ..Check::new(&law, &only_the_hint) }.run()?;
+            let report = Check {
+                hint: Some(&hint),
+                prefers_well_typed: false,
+                clock,
+                ..Check::new(&law, &only_the_hint)
+            }
+            .run()?;
             if report.witness().is_some() {
                 return Ok(Some(report));
             }

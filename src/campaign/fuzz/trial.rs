@@ -194,7 +194,7 @@ impl<'a, P: Pass> Bench<'a, P> {
         let mut law = Schema::new(program.clone(), *relation, result.clone());
         law.calculus = language.calculus;
         if language.calculus == Calculus::Typed {
-            let itself = language.protocol.law(program, *relation, program).typed().ok()?;
+            let itself = language.protocol.law(program, *relation, program).with_types()?;
             law.typing.clone_from(&itself.schema().typing);
             law.whole = vec![program.clone(); 2];
         }

@@ -30,6 +30,8 @@ pub(super) struct Text {
     calculus: Calculus,
     written: String,
     relation: Relation,
+    /// Whether `<=` between its terms would be refused, as a possible comparison.
+    may_compare: bool,
 }
 
 impl Change {
@@ -150,7 +152,7 @@ impl Text {
     pub fn of(law: &Law) -> Text {
         let statement = Statement::of(law, None);
         // With the types of their fields, in case a repair asks for types.
-        let typed = law.clone().in_calculus(Calculus::Typed).map(|law| Statement::of(&law, None));
+        let typed = law.with_types().map(|law| Statement::of(&law, None));
         let data = typed.as_ref().unwrap_or(&statement).typed_data();
         let lines =
             data.into_iter().chain(statement.synonyms.clone()).chain(statement.definitions.clone());
@@ -165,6 +167,7 @@ impl Text {
             calculus: statement.calculus,
             written: statement.shown().into(),
             relation: statement.relation,
+            may_compare: law.is_about_numbers(),
         }
     }
 
@@ -217,16 +220,19 @@ impl Text {
             Change::Relation(_) | Change::Class(..) | Change::Typed => None,
         };
         let conditions = changes.iter().filter_map(condition).unique().collect_vec();
-        let mut words = Vec::from_iter(
-            (relation != self.relation).then(|| format!("{relation} for {}", self.relation)),
-        );
+        // A premise may turn sides of any type into numbers.
+        let may_compare = self.may_compare || premises_in(changes).next().is_some();
+        let symbol =
+            if may_compare { relation.unmistakable().into() } else { relation.to_string() };
+        let symbol = (relation != self.relation).then_some(symbol.as_str());
+        let mut words = Vec::from_iter(symbol.map(|new| format!("{new} for {}", self.relation)));
         words.extend(renamed.iter().map(|(old, new)| format!("{new} for {old}")));
         words.extend(changes.contains(&&Change::Typed).then(|| "calculus typed".into()));
         words.extend(premises_in(changes).map(|premise| format!("the premise {}", premise.text)));
         words.extend(conditions.iter().cloned());
         let premises =
             premises_in(changes).map(|premise| format!("{} ==> ", premise.text)).join("");
-        (premises + &restate(&self.written, relation, &renamed, &conditions), words.join(" and "))
+        (premises + &restate(&self.written, symbol, &renamed, &conditions), words.join(" and "))
     }
 
     pub fn standing_alone(&self, changes: &[&Change]) -> String {

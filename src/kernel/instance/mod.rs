@@ -14,7 +14,8 @@ use indexmap::{IndexMap, IndexSet};
 use input::has;
 pub(crate) use input::value_of;
 pub(super) use input::{check_inputs, check_premises};
-pub(super) use scope::{Mentions, capturable};
+pub(super) use scope::Mentions;
+pub(crate) use scope::capturable;
 use scope::{Referent, referents};
 use std::collections::{HashMap, HashSet};
 

@@ -7,8 +7,8 @@ pub(super) mod unify;
 
 use super::Parts;
 use crate::syntax::{
-    Binding, Condition, Constructor, Context, DataType, FieldTypes, Kind, Name, Place, Schema,
-    Scope, Term, Type, builtin, deep,
+    Binding, Condition, Constructor, Context, DataType, FieldTypes, Kind, Name, Schema, Scope,
+    Term, Type, builtin, deep,
 };
 use indexmap::IndexMap;
 use petgraph::algo::kosaraju_scc;
@@ -25,8 +25,8 @@ pub(crate) struct Clash {
     pub is_infinite: bool,
     /// Whether the two types are those of the right side and the left.
     pub is_of_sides: bool,
-    /// Of that term, and of those around it.
-    pub places: Vec<Place>,
+    /// That term, and those around it from the inside out.
+    pub terms: Vec<Term>,
 }
 
 /// The types that some closed terms are taken to have. No verdict assumes any.
@@ -147,7 +147,7 @@ impl<'a> Typer<'a> {
         let is_reusable = term.is_shared() && term.is_known_closed();
         let found = deep(|| if is_reusable { self.closed(term) } else { self.rule(term) });
         found.map_err(|mut clash| {
-            clash.places.extend(term.place());
+            clash.terms.push(term.clone());
             clash
         })
     }
@@ -271,11 +271,7 @@ impl<'a> Typer<'a> {
             self.name_variables();
             let types =
                 self.graph.write(found).ok().zip(self.graph.write(needed).ok()).map(Into::into);
-            Box::new(Clash {
-                types,
-                places: Vec::from_iter(term.place()),
-                ..*Box::<Clash>::from(fault)
-            })
+            Box::new(Clash { types, terms: vec![term.clone()], ..*Box::<Clash>::from(fault) })
         })
     }
 
@@ -355,7 +351,7 @@ impl From<Fault> for Box<Clash> {
             types: None,
             is_infinite: matches!(fault, Fault::Infinite),
             is_of_sides: false,
-            places: Vec::new(),
+            terms: Vec::new(),
         })
     }
 }

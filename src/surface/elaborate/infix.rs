@@ -2,9 +2,11 @@
 
 use super::Elaborator;
 use crate::error::{Error, Result};
-use crate::surface::operators::{self, Fixity, infix, is_comparison};
+use crate::surface::mistyped::how_to_compare;
+use crate::surface::operators::{Fixity, infix, is_comparison};
 use crate::surface::parser::operator_advice;
 use crate::surface::tree::{Chain, Expr, Form, Operator, Span};
+use crate::surface::uses::Uses;
 use crate::syntax::{Kind, Name, Term};
 
 const ARITHMETIC: [&str; 4] = ["op'plus", "op'minus", "op'times", "op'hat"];
@@ -138,7 +140,7 @@ impl Elaborator<'_> {
             let error = self.error(span, format!("unknown operator `{symbols}`"));
             return Err(error.hint(operator_advice(&symbols)));
         };
-        self.checks.compares |= is_comparison(name);
+        self.count_use(name, Uses::of_prelude(name), span)?;
         Ok(self.definitions.entry(name.clone()).or_insert(term).clone())
     }
 
@@ -157,9 +159,11 @@ impl Elaborator<'_> {
             }
             _ => return Ok(()),
         };
-        let (verb, hint) = match is_comparison(name) {
-            true => ("compares", operators::NO_NUMBERS),
-            false => ("takes", "choice is written `<+>` or `⊕`, and lists are joined by `++`"),
+        let (verb, hint) = match how_to_compare(name) {
+            Some(hint) => ("compares", hint),
+            None => {
+                ("takes", "choice is written `<+>` or `⊕`, and lists are joined by `++`".into())
+            }
         };
         Err(self
             .error(span, format!("`{}` {verb} numbers, but this is {what}", infix(name)))

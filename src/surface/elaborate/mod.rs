@@ -25,6 +25,7 @@ use super::names::{Meaning, Names};
 use super::operators::with_symbols;
 use super::signatures::{Checker, Checks};
 use super::tree::{Definition, Expr, Span};
+use super::uses::Uses;
 use super::{Notation, Source, names_in};
 use crate::error::{Error, Result};
 use crate::syntax::{DataType, Fresh, Kind, MetaKind, Name, Scope, Term};
@@ -43,6 +44,7 @@ pub(crate) struct Elaborated<T> {
     /// Where it may not mean what its author thinks.
     pub notes: Vec<String>,
     pub notation: Notation,
+    pub uses: Uses,
 }
 
 /// A definition, in which those that are pending stand as free variables.
@@ -118,8 +120,9 @@ pub(super) fn term(
     if value.holes() == 0 {
         elaborator.check(std::slice::from_ref(&value))?;
     }
-    let Elaborator { definitions, notes, notation, .. } = elaborator;
-    Ok(Elaborated { value, definitions, notes: notes.into_iter().collect(), notation })
+    let Elaborator { definitions, notes, notation, checks, .. } = elaborator;
+    let notes = notes.into_iter().collect();
+    Ok(Elaborated { value, definitions, notes, notation, uses: checks.uses })
 }
 
 /// It adds to the `case_parts` of the definitions before it.
@@ -136,7 +139,8 @@ pub(super) fn definition(
     *case_parts = elaborator.case_parts;
     let Elaborator { definitions, notes, notation, pending, checks, .. } = elaborator;
     let notes = notes.into_iter().take(MOST_NOTES).collect();
-    Ok(Defined { term: Elaborated { value, definitions, notes, notation }, pending, checks })
+    let uses = checks.uses.clone();
+    Ok(Defined { term: Elaborated { value, definitions, notes, notation, uses }, pending, checks })
 }
 
 impl<'a> Elaborator<'a> {

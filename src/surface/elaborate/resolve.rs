@@ -6,6 +6,7 @@ use crate::surface::imports::prelude_has;
 use crate::surface::names::{Entry, LONGEST_TUPLE, Meaning, tuple_name};
 use crate::surface::operators;
 use crate::surface::tree::Span;
+use crate::surface::uses::Uses;
 use crate::syntax::{Constructor, Kind, MetaKind, Name, Term, builtin};
 
 /// Words that are refused as the free variables of a law, where they are a slip for `expect ...`.
@@ -69,7 +70,7 @@ impl Elaborator<'_> {
             Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
             Meaning::Definition(term) => {
                 self.notes.extend(entry.notes.iter().cloned());
-                self.checks.compares |= entry.compares;
+                self.count_use(name, Uses::of_definition(name, entry), span)?;
                 Head::Term(self.definitions.entry(name.clone()).or_insert(term.clone()).clone())
             }
             Meaning::Pending(index) => {
@@ -83,6 +84,15 @@ impl Elaborator<'_> {
                 )));
             }
         })
+    }
+
+    /// Notes what the text takes from the prelude by `name`.
+    pub(super) fn count_use(&mut self, name: &Name, uses: Uses, span: &Span) -> Result<()> {
+        if let Some(error) = uses.false_integers(name, self.names) {
+            return Err(error.at(&self.source.origin, &self.source.text, span.clone()));
+        }
+        self.checks.uses.absorb(uses);
+        Ok(())
     }
 
     /// Notes that the text needs the type of `constructor`.

@@ -54,6 +54,8 @@ pub(in crate::surface) fn law(
     let text = Text {
         written: Some(statement.written.clone()),
         written_conditions,
+        unannotated: None,
+        uses: elaborator.checks.uses,
         definitions: elaborator.definitions,
         notation: elaborator.notation,
         names: None,

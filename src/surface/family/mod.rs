@@ -77,7 +77,10 @@ pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> 
     let notes = texts().flat_map(|text| text.notes.clone()).unique().take(MOST_ITEMS);
     let mut notation = first.text.notation.clone();
     texts().for_each(|text| notation.absorb(text.notation.clone()));
+    let mut uses = first.text.uses.clone();
+    texts().for_each(|text| uses.absorb(text.uses.clone()));
     let text = Text {
+        uses,
         written: Some(statement.written.clone()),
         definitions: texts().flat_map(|text| text.definitions.clone()).collect(),
         types: texts().flat_map(|text| text.types.clone()).unique().collect(),

@@ -7,7 +7,10 @@ use super::elaborate::Numerals;
 use super::imports::prelude;
 use super::operators::{COMPARISONS, Fixity, is_notation};
 use super::signatures::Known;
-use crate::syntax::{Constructor, DataType, Declarations, Name, Signature, Term, Type, builtin};
+use super::uses::Uses;
+use crate::syntax::{
+    Constructor, DataType, Declarations, Name, Origin, Signature, Term, Type, builtin,
+};
 use import::{Exports, retyped};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -49,6 +52,8 @@ pub(crate) struct Names {
     pub(super) fixities: FxHashMap<Name, Fixity>,
     /// Those of all its definitions, and of those that it has copied from imports.
     pub(super) signatures: Known,
+    /// Its own text and those that it imports, but for the prelude. A type error may point there.
+    pub(super) texts: Vec<Origin>,
     pub(super) is_haskell: bool,
     pub(super) numerals: Numerals,
     /// The prelude's operators, with the types of this file. Made when one is first used.
@@ -65,8 +70,8 @@ pub(super) struct Entry {
     from: Option<usize>,
     /// Where a definition may not mean what its author thinks.
     pub notes: Vec<String>,
-    /// Whether a definition has one of the prelude's comparisons.
-    pub compares: bool,
+    /// What a definition takes from the prelude.
+    pub uses: Uses,
 }
 
 #[derive(Clone)]
@@ -138,6 +143,7 @@ impl Names {
             declarations: Arc::default(),
             fixities: FxHashMap::default(),
             signatures: Known::default(),
+            texts: Vec::new(),
             is_haskell: false,
             numerals: Numerals::default(),
             operators: OnceLock::new(),
@@ -284,10 +290,10 @@ impl Names {
     }
 
     /// Gives a definition of this file its term.
-    pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>, compares: bool) {
+    pub(super) fn settle(&mut self, name: &Name, term: Term, notes: Vec<String>, uses: Uses) {
         let from = Some(self.get(name).map_or(0, |entry| self.start(entry)));
         let entry =
-            Entry { meaning: Meaning::Definition(term), home: Home::Here, from, notes, compares };
+            Entry { meaning: Meaning::Definition(term), home: Home::Here, from, notes, uses };
         self.entries.insert(name.clone(), entry);
     }
 
@@ -365,7 +371,7 @@ impl Entry {
     }
 
     fn new(meaning: Meaning, home: Home) -> Entry {
-        Entry { meaning, home, from: Some(0), notes: Vec::new(), compares: false }
+        Entry { meaning, home, from: Some(0), notes: Vec::new(), uses: Uses::default() }
     }
 }
 

@@ -1,0 +1,142 @@
+//! Refuses a relation that its author may have meant as a comparison of numbers.
+
+use super::Source;
+use super::law::Law;
+use super::tree::{Expr, Form, Span, Statement};
+use crate::error::{Error, Result};
+use crate::syntax::{Calculus, Relation, Schema, Term, Type};
+use itertools::Itertools;
+
+/// A longer term is not repeated in a hint.
+const LONGEST_QUOTE: usize = 80;
+
+/// One relation of a statement, with the terms on its two sides.
+struct Step<'a> {
+    source: &'a Source,
+    relation: Relation,
+    symbol: &'a Span,
+    sides: [&'a Expr; 2],
+}
+
+/// Fails for `a <= b ~ True` and its like, whatever their types.
+pub(super) fn must_not_test_truth(source: &Source, statement: &Statement) -> Result<()> {
+    let steps = steps(source, statement);
+    let is_test = |step: &Step<'_>, side: usize| {
+        step.relation == Relation::Equivalent
+            && matches!(&*step.sides[side].form, Form::Name(name) if name == "True" || name == "False")
+    };
+    let compared = match &steps[..] {
+        [.., step, last] if is_test(last, 1) && step.may_order() => (step, &last.sides[1]),
+        [first, step, ..] if is_test(first, 0) && step.may_order() => (step, &first.sides[0]),
+        _ => return Ok(()),
+    };
+    let (step, truth) = compared;
+    Err(step.error(
+        "is it a comparison of numbers, or a step of a calculation?",
+        &step.quoted(truth, "True"),
+    ))
+}
+
+/// Fails if `<=` or `>=` stands between numbers. So does `==` between numbers that are drawn at
+/// random, which may have one distribution and yet not be equal.
+pub(super) fn must_not_relate_numbers(
+    source: &Source,
+    statement: &Statement,
+    law: &Law,
+) -> Result<()> {
+    let tosses = || law.schema().stated().any(Term::has_choice);
+    let is_doubtful = |step: &Step<'_>| step.may_order() || (step.written() == "==" && tosses());
+    match steps(source, statement).into_iter().find(is_doubtful) {
+        Some(step) if law.is_about_numbers() => {
+            Err(step.error("does it compare these numbers, or relate the two programs?", "True"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// `error`, which says that a calculation has no type, with the likely cause if one of its steps
+/// may have been meant as a comparison, as in `m <= n ~ leq m n`.
+pub(super) fn with_advice(source: &Source, statement: &Statement, error: Error) -> Error {
+    let steps = steps(source, statement);
+    let has_equivalence = steps.iter().any(|step| step.relation == Relation::Equivalent);
+    match steps.iter().find(|step| step.may_order()).filter(|_| has_equivalence) {
+        Some(step) => error.or_hint(step.readings("...")),
+        None => error,
+    }
+}
+
+impl Law {
+    /// Whether it has a type, and its sides are numbers, in whatever calculus it is.
+    pub(crate) fn is_about_numbers(&self) -> bool {
+        let zero = self.text.names.as_ref().and_then(|names| names.built_in("Z"));
+        let is_number = |schema: &Schema| {
+            let sides = schema.typing.as_ref().map(|typing| &typing.sides);
+            matches!((sides, &zero), (Some(Type::Data(data, _)), Some(zero)) if *data == zero.data)
+        };
+        match self.calculus() {
+            Calculus::Core => false,
+            Calculus::Typed => self.schemas().all(is_number),
+            Calculus::Extended => self.with_types().is_some_and(|law| law.schemas().all(is_number)),
+        }
+    }
+}
+
+fn steps<'a>(source: &'a Source, statement: &'a Statement) -> Vec<Step<'a>> {
+    let only = statement.chain.is_empty().then_some((statement.relation, &statement.sides[1]));
+    let later = statement.chain.iter().map(|(relation, term)| (*relation, term)).chain(only);
+    let mut left = &statement.sides[0];
+    let step = |((relation, right), symbol)| Step {
+        source,
+        relation,
+        symbol,
+        sides: [std::mem::replace(&mut left, right), right],
+    };
+    later.zip(&statement.relations).map(step).collect()
+}
+
+impl Step<'_> {
+    fn written(&self) -> &str {
+        &self.source.text[self.symbol.clone()]
+    }
+
+    /// Whether its symbol is also that of an order on numbers.
+    fn may_order(&self) -> bool {
+        self.relation != Relation::Equivalent && !self.written().contains(['~', '≲', '≳'])
+    }
+
+    fn error(&self, question: &str, result: &str) -> Error {
+        let message = format!("`{}` has two readings here: {question}", self.written());
+        self.source.error(self.symbol.clone(), message).hint(self.readings(result))
+    }
+
+    /// Both things to write. The comparison is claimed to be equivalent to `result`.
+    fn readings(&self, result: &str) -> String {
+        let [left, right] = [self.quoted(self.sides[0], "a"), self.quoted(self.sides[1], "b")];
+        let operand = |text: &str| {
+            if text.contains("<+") || text.contains('⊕') {
+                format!("({text})")
+            } else {
+                text.into()
+            }
+        };
+        let claim = match self.relation {
+            Relation::Equivalent => "that no context tells the two sides apart",
+            Relation::Below => "that the left side converges no more often than the right",
+            Relation::Above => "that the right side converges no more often than the left",
+        };
+        format!(
+            "to compare numbers, write `({} {} {}) ~ {result}`; to say {claim}, write `{left} {} {right}`",
+            operand(&left),
+            self.written(),
+            operand(&right),
+            self.relation.unmistakable()
+        )
+    }
+
+    /// The text of `term`, or else its `stand_in` if it is long or has a comment.
+    fn quoted(&self, term: &Expr, stand_in: &str) -> String {
+        let text = &self.source.text[term.span.clone()];
+        let is_plain = text.len() <= LONGEST_QUOTE && !text.contains("--");
+        if is_plain { text.split_whitespace().join(" ") } else { stand_in.into() }
+    }
+}
