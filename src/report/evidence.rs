@@ -39,7 +39,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
             .for_each(|why| facts.say("why", why));
         let equations = record.explanation().map(|found| found.equations.clone());
         facts.exhibit(witness, &equations.unwrap_or_default());
-        witness.ill_typed.iter().for_each(|seen| facts.say("ill typed", ill_typed(*seen)));
+        witness.ill_typed.iter().for_each(|seen| ill_typed(&mut facts, *seen));
         let tried = counted(record.finding.tally.contexts.tried, "context");
         let time = duration(record.finding.seconds);
         facts.say(
@@ -76,13 +76,14 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
     facts.list
 }
 
-fn ill_typed(IllTyped { tried, has_well_typed }: IllTyped) -> String {
+fn ill_typed(facts: &mut Facts, IllTyped { tried, has_well_typed }: IllTyped) {
     let seen = match tried {
         _ if has_well_typed => "a well-typed one was found too".into(),
         0 => "no well-typed context was tried".into(),
         tried => format!("no well-typed one was found in {}", counted(tried, "context")),
     };
-    format!("the law has a type, but this witness is ill typed;\n{seen}: see `--calculus typed`")
+    facts.say("ill typed", "the law has a type, but this witness is ill typed");
+    facts.say("", format!("{seen}; try `--calculus typed`"));
 }
 
 /// The one thing to know beside the verdict.

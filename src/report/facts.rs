@@ -7,7 +7,7 @@ use crate::search::{Bounds, Exhibit, Strategy};
 use crate::surface::{Printer, names_in, wrapped};
 use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::plain::Plain;
-use crate::syntax::{Side, Term, Verdict};
+use crate::syntax::{Relation, Side, Term, Verdict};
 use itertools::Itertools;
 use std::borrow::Cow;
 
@@ -35,6 +35,8 @@ pub(super) struct Facts {
     /// None if the record's declarations are damaged.
     vocabulary: Option<(Printer, Plain)>,
     pub width: usize,
+    /// Whether the law is written with `<~` or `>~`, so that its proof is too.
+    spells_out_order: bool,
 }
 
 /// `agrees`, or `proved` where there is a proof.
@@ -83,7 +85,14 @@ pub(super) fn definitions(statement: &Statement) -> Vec<Fact> {
 
 impl Facts {
     pub fn new(statement: &Statement, width: usize) -> Facts {
-        Facts { list: Vec::new(), vocabulary: statement.vocabulary().ok(), width }
+        let spells_out_order =
+            ["<~", ">~", "≲", "≳"].iter().any(|symbol| statement.shown().contains(symbol));
+        Facts { list: Vec::new(), vocabulary: statement.vocabulary().ok(), width, spells_out_order }
+    }
+
+    /// `relation` as the author of the law writes it.
+    pub fn symbol(&self, relation: Relation) -> String {
+        if self.spells_out_order { relation.unmistakable().into() } else { relation.to_string() }
     }
 
     pub fn say(&mut self, label: &'static str, text: impl AsRef<str>) {
@@ -221,7 +230,10 @@ impl Facts {
             self.printed(std::mem::take(&mut label), "   ", &left);
         }
         for Step { relation, term, rule, .. } in steps.iter().take(MOST_STEPS) {
-            self.code(std::mem::take(&mut label), format!("{relation:2}   {{ {rule} }}"));
+            self.code(
+                std::mem::take(&mut label),
+                format!("{:2}   {{ {rule} }}", self.symbol(*relation)),
+            );
             match self.vocabulary.as_ref().and_then(|(_, reader)| reader.schema(term).ok()) {
                 Some(term) => self.printed("", "   ", &term),
                 None => self.code("", format!("   {term}")),

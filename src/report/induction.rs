@@ -6,6 +6,7 @@ use crate::prove::induction::{Passage, Title, show};
 use crate::prove::{Proof, TOTALITY, TYPES};
 use crate::record::Statement;
 use crate::surface::wrapped;
+use crate::syntax::Relation;
 use itertools::Itertools;
 
 /// The most characters of a term, and the deepest indentation.
@@ -67,7 +68,7 @@ impl Facts {
         for passage in passages {
             let (label, name) = passage.title.as_ref().map(Title::parts).unwrap_or_default();
             let lead = match passage.relation {
-                Some(relation) => format!("{relation:2} "),
+                Some(relation) => format!("{:2} ", self.symbol(relation)),
                 None if passage.words == "{}" => "   ".into(),
                 None => String::new(),
             };
@@ -76,10 +77,11 @@ impl Facts {
             let whole = |text: &str| {
                 if text.len() + 3 < room { text.replace(' ', GLUE) } else { text.into() }
             };
+            let below = self.symbol(Relation::Below);
             let words = |text: &str| {
-                ["~ ", "<= ", "==> "]
-                    .iter()
-                    .fold(text.to_string(), |text, joint| text.replace(joint, &whole(joint)))
+                ["~ ", "<= ", "==> "].iter().fold(text.replace("<=", &below), |text, joint| {
+                    text.replace(joint, &whole(joint))
+                })
             };
             let mut text = name.map(|name| format!("{name}: ")).unwrap_or_default();
             text += &self.filled(passage, &words, &whole);

@@ -2,6 +2,7 @@
 
 use super::Source;
 use super::law::Law;
+use super::lexer::{Token, tokens};
 use super::tree::{Expr, Form, Span, Statement};
 use crate::error::{Error, Result};
 use crate::syntax::{Calculus, Relation, Schema, Term, Type};
@@ -60,7 +61,7 @@ pub(super) fn with_advice(source: &Source, statement: &Statement, error: Error) 
     let steps = steps(source, statement);
     let has_equivalence = steps.iter().any(|step| step.relation == Relation::Equivalent);
     match steps.iter().find(|step| step.may_order()).filter(|_| has_equivalence) {
-        Some(step) => error.or_hint(step.readings("...")),
+        Some(step) => error.hint(step.readings("...")),
         None => error,
     }
 }
@@ -112,13 +113,6 @@ impl Step<'_> {
     /// Both things to write. The comparison is claimed to be equivalent to `result`.
     fn readings(&self, result: &str) -> String {
         let [left, right] = [self.quoted(self.sides[0], "a"), self.quoted(self.sides[1], "b")];
-        let operand = |text: &str| {
-            if text.contains("<+") || text.contains('⊕') {
-                format!("({text})")
-            } else {
-                text.into()
-            }
-        };
         let claim = match self.relation {
             Relation::Equivalent => "that no context tells the two sides apart",
             Relation::Below => "that the left side converges no more often than the right",
@@ -139,4 +133,14 @@ impl Step<'_> {
         let is_plain = text.len() <= LONGEST_QUOTE && !text.contains("--");
         if is_plain { text.split_whitespace().join(" ") } else { stand_in.into() }
     }
+}
+
+/// `text` as an operand of a comparison, in brackets if a part of it may bind more weakly.
+fn operand(text: &str) -> String {
+    let is_weak = |(token, _)| match token {
+        Token::Keyword(_) | Token::Bias(_) | Token::Symbol("<+>" | "\\" | "`") => true,
+        Token::Operator(symbols) => !["+", "-", "*", "^", "!!"].contains(&symbols.as_str()),
+        token => token == Token::Name("if".into()),
+    };
+    if tokens(text).any(is_weak) { format!("({text})") } else { text.into() }
 }

@@ -5,6 +5,7 @@ mod calculations;
 mod children;
 mod clusters;
 mod criteria;
+mod default_types;
 mod diagrams;
 mod evaluation;
 mod evidence;

@@ -5,7 +5,7 @@ use crate::surface::lexer::{Token, tokens};
 use crate::surface::names::is_further_constructor;
 use crate::surface::operators::{is_comparison, symbols};
 use crate::surface::signatures::type_of;
-use crate::syntax::{DataType, Name, Term, Type, builtin};
+use crate::syntax::{DataType, Name, Term, Type};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -149,12 +149,7 @@ impl Explainer<'_> {
     }
 
     fn on_infinite_type(&self) -> Option<String> {
-        let is_in_omega =
-            self.clash.terms.iter().any(|term| builtin::name_of(term) == Some("omega"));
-        self.clash.is_infinite.then(|| match is_in_omega {
-            true => "`omega` and `Omega` have no type; `Bot` has every type".into(),
-            false => "that would take an infinite type".into(),
-        })
+        self.clash.is_infinite.then(|| "that would take an infinite type".into())
     }
 }
 

@@ -50,6 +50,12 @@ impl Explainer<'_> {
         let Some([found, needed]) = types else {
             return self.written.point(too_large(), self.written.nearest(terms));
         };
+        if let Some(at) = terms[1..].iter().rposition(|term| self.written.is_built_in(term)) {
+            // No other built-in term can have a clash within it.
+            let error = Error::new("`omega` and `Omega` have no type")
+                .hint("`Bot` diverges too, and has every type");
+            return self.written.point(error, self.written.nearest(&terms[1 + at..]));
+        }
         let (path, [found, needed]) = self.narrowed_to_item([found, needed]);
         let [has, lacks] = [found, needed].map(|shown| self.shown(shown));
         let subject = if self.written.exact(&path).is_some() { "this" } else { "a part of this" };

@@ -49,6 +49,12 @@ impl<'a> Written<'a> {
         self.definitions.contains_key(&term.address())
     }
 
+    /// Whether `term` is one of the paper's abbreviations.
+    pub fn is_built_in(&self, term: &Term) -> bool {
+        let mut names = self.definitions.get(&term.address()).into_iter().flatten();
+        names.any(|(_, home)| *home == Home::BuiltIn)
+    }
+
     /// The name of the function of the prelude that `term` is.
     pub fn in_prelude(&self, term: &Term) -> Option<&Name> {
         let names = self.definitions.get(&term.address())?;
