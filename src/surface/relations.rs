@@ -68,7 +68,7 @@ pub(super) fn with_advice(source: &Source, statement: &Statement, error: Error) 
 
 impl Law {
     /// Whether it has a type, and its sides are numbers, in whatever calculus it is.
-    pub(crate) fn is_about_numbers(&self) -> bool {
+    fn is_about_numbers(&self) -> bool {
         let zero = self.text.names.as_ref().and_then(|names| names.built_in("Z"));
         let is_number = |schema: &Schema| {
             let sides = schema.typing.as_ref().map(|typing| &typing.sides);

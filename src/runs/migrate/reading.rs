@@ -7,7 +7,7 @@
 use super::sections::as_lambdas;
 use crate::record::{Record, Statement, Types, free, plain_calculation};
 use crate::search::Exhibit;
-use crate::surface::{Claim, Law, prelude_has};
+use crate::surface::{Claim, Law, is_short, prelude_has};
 use crate::syntax::{Calculus, Relation};
 
 /// The functions of the prelude that have become stricter.
@@ -99,9 +99,4 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
             changes.join("; ")
         ));
     }
-}
-
-/// Whether `name` is one letter, followed only by `s`, digits and primes.
-fn is_short(name: &str) -> bool {
-    name.chars().skip(1).all(|c| c == 's' || c == '\'' || c.is_ascii_digit())
 }
