@@ -3,6 +3,7 @@
 use super::Source;
 use super::law::Law;
 use super::lexer::{Token, tokens};
+use super::operators::is_comparison;
 use super::tree::{Expr, Form, Span, Statement};
 use crate::error::{Error, Result};
 use crate::syntax::{Calculus, Relation, Schema, Term, Type};
@@ -19,23 +20,36 @@ struct Step<'a> {
     sides: [&'a Expr; 2],
 }
 
-/// Fails for `a <= b ~ True` and its like, whatever their types.
+/// Fails for `a <= b ~ True` and `a <= b ~ not c`, and for their mirror images, whatever their types.
 pub(super) fn must_not_test_truth(source: &Source, statement: &Statement) -> Result<()> {
     let steps = steps(source, statement);
-    let is_test = |step: &Step<'_>, side: usize| {
-        step.relation == Relation::Equivalent
-            && matches!(&*step.sides[side].form, Form::Name(name) if name == "True" || name == "False")
+    let ([first, second, ..], [.., last_but_one, last]) = (&steps[..], &steps[..]) else {
+        return Ok(());
     };
-    let compared = match &steps[..] {
-        [.., step, last] if is_test(last, 1) && step.may_order() => (step, &last.sides[1]),
-        [first, step, ..] if is_test(first, 0) && step.may_order() => (step, &first.sides[0]),
-        _ => return Ok(()),
-    };
-    let (step, truth) = compared;
-    Err(step.error(
-        "is it a comparison of numbers, or a step of a calculation?",
-        &step.quoted(truth, "True"),
-    ))
+    for (step, next, end) in [(last_but_one, last, last.sides[1]), (second, first, first.sides[0])]
+    {
+        let is_claim = is_truth(end) || (is_test(end) && !step.sides.into_iter().any(is_test));
+        if step.may_order() && next.relation == Relation::Equivalent && is_claim {
+            let question = "is it a comparison of numbers, or a step of a calculation?";
+            return Err(step.error(question, &step.quoted(end, "c")));
+        }
+    }
+    Ok(())
+}
+
+fn is_truth(term: &Expr) -> bool {
+    matches!(&*term.form, Form::Name(name) if name == "True" || name == "False")
+}
+
+/// Whether `term` is plainly a `Bool`, by its outermost function or operator.
+fn is_test(term: &Expr) -> bool {
+    let is_logical =
+        |name: &str| ["not", "op'and'and", "op'bar'bar"].contains(&name) || is_comparison(name);
+    match &*term.form {
+        Form::Apply(head, _) => matches!(&*head.form, Form::Name(name) if is_logical(name)),
+        Form::Infix(chain) => chain.rest.iter().any(|(operator, _)| is_logical(&operator.name)),
+        _ => is_truth(term),
+    }
 }
 
 /// Fails if `<=` or `>=` stands between numbers. So does `==` between numbers that are drawn at

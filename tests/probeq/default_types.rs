@@ -183,6 +183,8 @@ fn a_relation_that_may_be_a_comparison_is_refused() {
         ("x <= y where x :: Nat", "`(x <= y) ~ True`", "`x <~ y`"),
         ("n ~ n + 0 <= n", "`(n + 0 <= n) ~ True`", "`n + 0 <~ n`"),
         ("x <= y ~ True", "`(x <= y) ~ True`", "`x <~ y`"),
+        ("import prelude; x <= y ~ not z", "`(x <= y) ~ not z`", "`x <~ y`"),
+        ("x == y ~ True", "`(m == n) ~ True`", "`m ~ n`"),
         ("False ~ x >= y", "`(x >= y) ~ False`", "`x >~ y`"),
         ("import prelude; m <= n ~ leq m n", "`(m <= n) ~ ", "`m <~ n`"),
         ("import prelude; upto 2 == upto 2", "`(upto 2 == upto 2) ~ True`", "`upto 2 ~ upto 2`"),
@@ -196,6 +198,7 @@ fn a_relation_that_may_be_a_comparison_is_refused() {
         "Bot <= x",
         "Bot <= [1]",
         "Bot <~ K True x ~ True",
+        "Bot <= (x && y) ~ (x && y)",
         "0 + n == n",
     ] {
         assert_eq!(check(law, SMALL)["verdict"], "agrees", "{law}");

@@ -1,9 +1,7 @@
 //! Notes on text that has one meaning, but may not be what its author wanted to write.
 
 use super::{Elaborator, is_short};
-use crate::surface::operators::is_comparison;
-use crate::surface::tree::{Expr, Form, Statement};
-use crate::syntax::{Name, Relation, Signature, Term};
+use crate::syntax::{Name, Signature, Term};
 
 /// The most free variables that are looked at, since each is held against every defined name.
 const MOST_VARIABLES: usize = 200;
@@ -35,35 +33,6 @@ impl Elaborator<'_> {
                     )
                 }));
             }
-        }
-    }
-
-    /// Looks at a calculation whose `<=` or `>=` may have been meant to compare numbers.
-    pub(super) fn note_relations(&mut self, statement: &Statement) {
-        let is_test = |side: &Expr| {
-            let is_logical = |name: &str| {
-                ["True", "False", "not", "op'and'and", "op'bar'bar"].contains(&name)
-                    || is_comparison(name)
-            };
-            match &*side.form {
-                Form::Name(name) => is_logical(name),
-                Form::Apply(head, _) => matches!(&*head.form, Form::Name(name) if is_logical(name)),
-                Form::Infix(chain) => {
-                    chain.rest.iter().any(|(operator, _)| is_logical(&operator.name))
-                }
-                _ => false,
-            }
-        };
-        let has_equivalence = statement.chain.iter().any(|(step, _)| *step == Relation::Equivalent);
-        if has_equivalence
-            && statement.relation != Relation::Equivalent
-            && statement.sides.iter().any(is_test)
-        {
-            let relation = statement.relation;
-            self.note(format!(
-                "this is a calculation, in which `{relation}` relates two terms; to compare \
-                 numbers, write `(m {relation} n) ~ True`"
-            ));
         }
     }
 

@@ -33,7 +33,6 @@ pub(in crate::surface) fn law(
     let (mut law, relations) = elaborator.stated(statement)?;
     law.conditions = premises;
     elaborator.note_misreads(&law.terms().collect_vec());
-    elaborator.note_relations(statement);
     elaborator.check(&Vec::from_iter(law.stated().map(|term| law.guarded(term))))?;
     elaborator.must_not_capture(&law)?;
     if !statement.conditions.is_empty() {

@@ -13,7 +13,8 @@ const CONDITIONS: &str = "a condition is `x notin FV(?s, ?t)`, `LV(?env) notin F
     `total(xs)` or `xs : List Nat`";
 
 const COMPARISON: &str = "at the top of a law, `==`, `<=` and `>=` are relations; to compare \
-    numbers, put them in brackets: `(m <= n) ~ True`";
+    numbers, put them in brackets: `(m <= n) ~ True` or `(m == n) ~ True`; to relate \
+    programs, write `m <~ n` or `m ~ n`";
 /// Operators that may have been meant as the relation.
 const LIKE_RELATIONS: [&str; 11] =
     ["===", "~=", "=~", "=~=", "~~", "=:=", "<=>", "<", ">", "/=", "=<"];
