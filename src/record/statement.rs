@@ -44,6 +44,9 @@ pub(crate) struct Statement {
     /// Where the statement may not mean what its author thinks.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// The conditions that a schema has by the convention on bound variables.
+    #[serde(default)]
+    pub assumed: Vec<String>,
     /// For a typed law.
     #[serde(default)]
     pub types: Option<Types>,
@@ -74,15 +77,17 @@ pub(crate) struct FamilySize {
 impl Statement {
     /// With the types of the one `context` that it is to be tried in, if there is one.
     pub fn of(law: &Law, context: Option<&Context>) -> Statement {
-        let (law, family) = match &law.claim {
-            Claim::Schema(_) => (&law.clone().map(with_plain_names), None),
-            Claim::Calculation(calculation) => {
-                let members = calculation.relations.len();
-                (law, Some(FamilySize { members, complete: true, steps: true }))
-            }
+        let law = &law.clone().map(with_plain_names);
+        let family = match &law.claim {
+            Claim::Schema(_) => None,
+            Claim::Calculation(calculation) => Some(FamilySize {
+                members: calculation.relations.len(),
+                complete: true,
+                steps: true,
+            }),
             Claim::Family(family) => {
                 let members = family.members.len();
-                (law, Some(FamilySize { members, complete: family.is_complete, steps: false }))
+                Some(FamilySize { members, complete: family.is_complete, steps: false })
             }
         };
         let definitions = law.text.definitions.iter();
@@ -100,6 +105,7 @@ impl Statement {
             shorthands: law.text.shorthands.clone(),
             notation: law.text.notation.clone(),
             notes: law.text.notes.clone(),
+            assumed: law.assumed(),
             free: free(law, law.schema()),
             family,
             types: Types::of(law, law.schema()),

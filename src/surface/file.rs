@@ -4,6 +4,7 @@
 //! time, so that a long file is never in memory with its definitions expanded.
 
 use super::Source;
+use super::calculus::{Asked, check_program};
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
 use super::family;
@@ -12,6 +13,7 @@ use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
 use super::names::Names;
 use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Parser, foreign_line};
+use super::relations;
 use super::tree::{Expr, Span, Statement};
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
@@ -39,6 +41,8 @@ pub(crate) struct Module<'a> {
     unions: Vec<Union>,
     /// The term that stands among the declarations of a program.
     term: Option<Expr>,
+    /// The calculus after the last declaration.
+    calculus: Option<Calculus>,
     /// Of everything that it imports.
     imported: Digests,
 }
@@ -66,20 +70,24 @@ struct Site {
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
 pub fn parse_laws(text: &str) -> Result<Vec<Law>> {
-    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default())?.laws)
+    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default(), None)?.laws)
 }
 
-/// A `.peq` file, which must have a law.
-pub(crate) fn parse_law_file(source: &Source, imports: &mut Imports) -> Result<LawFile> {
-    Module::of_laws(source, imports)?.into_file()
+/// A `.peq` file, which must have a law. Here and below, `flag` is what `--calculus` asks for.
+pub(crate) fn parse_law_file(
+    source: &Source,
+    imports: &mut Imports,
+    flag: Option<Calculus>,
+) -> Result<LawFile> {
+    Module::of_laws(source, imports)?.into_file(flag)
 }
 
 /// A law file, or declarations followed by one law without a name.
-pub(crate) fn parse_inline_law(source: &Source) -> Result<LawFile> {
+pub(crate) fn parse_inline_law(source: &Source, flag: Option<Calculus>) -> Result<LawFile> {
     let module = Module::read(source, Bare::Law, None, &mut Imports::default());
     module
         .and_then(Module::with_laws)
-        .and_then(Module::into_file)
+        .and_then(|module| module.into_file(flag))
         .map_err(|error| equation_for_law(source).unwrap_or(foreign_line(source, error)))
 }
 
@@ -109,16 +117,23 @@ pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
 }
 
 /// One term among declarations, which also sees those of `with`.
-pub(crate) fn parse_program(source: &Source, with: Option<&Names>) -> Result<Elaborated<Term>> {
+pub(crate) fn parse_program(
+    source: &Source,
+    with: Option<&Names>,
+    flag: Option<Calculus>,
+) -> Result<Elaborated<Term>> {
     let module = Module::read(source, Bare::Term, with, &mut Imports::default());
-    let Module { names, laws, term, .. } = module.map_err(|error| foreign_line(source, error))?;
+    let Module { names, laws, term, calculus: line, .. } =
+        module.map_err(|error| foreign_line(source, error))?;
     if let Some(law) = laws.first() {
         return Err(source.error(law.span.clone(), "expected one term").hint(IS_A_LAW));
     }
     let end = source.text.trim_end().len();
     let tree =
         term.ok_or_else(|| source.error(end..end, "expected a term, but the text ends here"))?;
-    elaborate::term(source, &names, &tree, Mode::Term)
+    let program = elaborate::term(source, &names, &tree, Mode::Term)?;
+    check_program(&program, Asked { line, flag }, &names, source, &tree.span)?;
+    Ok(program)
 }
 
 /// A context for a law with these `free` variables, in the file that has these `names`.
@@ -131,12 +146,12 @@ pub(crate) fn parse_context(
     let tree = parser.term()?;
     parser.end("the context")?;
     let mode = Mode::Context { free, empty_list_is_hole: parser.counts.holes == 0 };
-    let Elaborated { value, definitions, notes, notation } =
+    let Elaborated { value, definitions, notes, notation, uses } =
         elaborate::term(source, names, &tree, mode)?;
     let value = Context::checked(value).ok_or_else(|| {
         source.error(tree.span.clone(), "this context has no hole").hint("write the hole as `[.]`")
     })?;
-    Ok(Elaborated { value, definitions, notes, notation })
+    Ok(Elaborated { value, definitions, notes, notation, uses })
 }
 
 impl<'a> Module<'a> {
@@ -239,7 +254,7 @@ impl<'a> Module<'a> {
             return Err(source.error(span, "this law has no name").hint(SEVERAL_LAWS));
         }
         let names = Arc::new(declared.finish(&parser)?);
-        Ok(Module { source, names, laws, unions, term, imported })
+        Ok(Module { source, names, laws, unions, term, calculus, imported })
     }
 
     fn with_laws(self) -> Result<Module<'a>> {
@@ -250,14 +265,18 @@ impl<'a> Module<'a> {
         Ok(self)
     }
 
-    pub fn laws(&self) -> impl Iterator<Item = Result<Law>> {
+    pub fn laws(&self, flag: Option<Calculus>) -> impl Iterator<Item = Result<Law>> {
         let Module { source, names, laws, .. } = self;
         let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
-            let law = family::untyped(source, names, &site.statement);
+            let statement = &site.statement;
+            relations::must_not_test_truth(source, statement)?;
+            let law = family::untyped(source, names, statement);
             let mut law = law.map_err(|error| foreign_line(source, error))?;
             law.text.names = Some(names.clone());
-            let law = law.typed_if_needed()?;
+            let law = law
+                .typed_if_needed()
+                .map_err(|error| relations::with_advice(source, statement, error))?;
             let law = Law { name: site.name.to_string(), ..law };
             let before = earlier.iter().cloned().collect();
             let is_small = || law.schema().size() <= LARGEST_CITED;
@@ -267,21 +286,13 @@ impl<'a> Module<'a> {
                 earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
                 earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
-            let law = Law { earlier: before, ..law };
-            let Some(calculus) = site.calculus else { return Ok(law) };
-            law.in_calculus(calculus).map_err(|error| {
-                if calculus != Calculus::Core {
-                    return error;
-                }
-                error
-                    .at(&source.origin, &source.text, site.span.clone())
-                    .hint("put `calculus extended` before this law")
-            })
+            let asked = Asked { line: site.calculus, flag };
+            Law { earlier: before, ..law }.as_asked(asked, source, &statement)
         })
     }
 
-    fn into_file(self) -> Result<LawFile> {
-        let laws = self.laws().collect::<Result<_>>()?;
+    fn into_file(self, flag: Option<Calculus>) -> Result<LawFile> {
+        let laws = self.laws(flag).collect::<Result<_>>()?;
         Ok(LawFile { laws, unions: self.unions, names: self.names })
     }
 }
@@ -333,7 +344,7 @@ impl FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Term> {
-        Ok(parse_program(&Source::new("term", text)?, None)?.value)
+        Ok(parse_program(&Source::new("term", text)?, None, None)?.value)
     }
 }
 
@@ -350,7 +361,7 @@ impl FromStr for Law {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Law> {
-        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?)?.laws);
+        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?, None)?.laws);
         one.map(|[law]| law)
             .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
     }

@@ -57,7 +57,7 @@ fn other_spellings_mean_the_same() {
         ("let a = K, b = a in b", "letrec a = K; b = a; in b"),
         (r"f (\x. x) (let a = K in a)", r"f (\x. x) let a = K in a"),
         ("Omega <+> Bot", "Ω ⊕ ⊥"),
-        ("fix flip", "ﬁx ﬂip"),
+        ("fit flop", "ﬁt ﬂop"),
     ] {
         assert_eq!(plain.parse::<probeq::Term>().unwrap(), other.parse().unwrap());
     }
@@ -141,7 +141,7 @@ fn a_slash_or_a_dot_in_a_term_does_not_make_it_a_path() {
     {
         sandbox.run(&format!("eval --with prelude '{term}'")).exits(0);
     }
-    sandbox.run("eval 'filter (/= 1) [1,2]'").exits(0);
+    sandbox.run("eval 'f (/= 1) [1,2]'").exits(0);
     sandbox.run("eval '(/= 1'").exits(2).says("<term>:1:");
     sandbox.run("check 'K (/= 1) id <= Bot'").exits(1);
     for path in ["../no/term", "my terms (old)/a", "no/", "a-b/c_d", "my term.txt"] {

@@ -32,7 +32,7 @@ fn a_long_free_variable_is_introduced() {
             "import prelude; const acc x ~ acc where acc :: Bool",
             "import prelude; forall acc. null acc ==> acc ~ [] where total(acc)",
             "data T = A | B; K acc A ~ acc",
-            "f = K; forall acc. (\\x... . f acc) ?t... ~ f acc",
+            "f = K; forall acc. f acc ?t... ~ K acc ?t...",
         ],
     );
     all_get(
@@ -241,7 +241,7 @@ fn what_could_be_read_in_two_ways_is_refused() {
             ("a <+> f $ x ~ a", "1:9", "after a choice", "(a <+> b) $ c"),
             ("a + b = a\n1 + 2 * 3 ~ 1", "2:3", "no fixity", "`infixl 6 +`"),
             (r"let rec f = \x. f x in f ~ \x. Bot", "1:5", "no `let rec`", "drop"),
-            ("import prelude; let rec go x = go x in go ~ id", "1:32", "no `let rec`", "drop"),
+            ("import prelude; let rec go x = go x in go ~ id", "1:40", "no `let rec`", "drop"),
             ("seq (?c ?s...) ?t ~ ?t", "1:6", "a constructor", "`where constructor(?c)`"),
             ("law a: K ~ K\nid", "2:1", "`id`", "indented"),
             ("law a: K ~ K\n<+> K2", "2:1", "`<+>`", "indented"),

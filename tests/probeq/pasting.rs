@@ -98,7 +98,7 @@ fn a_term_in_a_report_can_be_pasted_into_its_file() {
         let lines = some(lines.take_while(|line| line.starts_with("   ")));
         let printed = Vec::from_iter(lines.map(|line| &line[7..])).join("\n");
         let [original, pasted] = [&closed, &printed]
-            .map(|text| left(&format!("{HEADER}calculus extended\nlaw a: {text}\n  ~ Bot")));
+            .map(|text| left(&format!("{HEADER}calculus extended\nlaw a: ({text}) ~ Bot")));
         // Joining cases into one pattern may repeat alternatives.
         if pasted != original {
             assert!(term.contains("case") || term.contains("if"), "{closed}\n{printed}");

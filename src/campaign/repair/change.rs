@@ -156,7 +156,7 @@ impl Text {
     pub fn of(law: &Law) -> Text {
         let statement = Statement::of(law, None);
         // With the types of their fields, in case a repair asks for types.
-        let typed = law.clone().in_calculus(Calculus::Typed).map(|law| Statement::of(&law, None));
+        let typed = law.with_types().map(|law| Statement::of(&law, None));
         let data = typed.as_ref().unwrap_or(&statement).typed_data();
         let lines =
             data.into_iter().chain(statement.synonyms.clone()).chain(statement.definitions.clone());

@@ -108,9 +108,12 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
 /// `\`, before `=`, or as a field in a pattern.
 fn may_bind_constructor(text: &str) -> bool {
     let is_capital = |word: &str| word.trim_start_matches(',').starts_with(char::is_uppercase);
-    let mut lambdas = text.split(['\\', 'λ']).skip(1).filter_map(|rest| rest.split(['.', '-', '→']).next());
-    let mut bindings = text.rsplit('=').skip(1).filter_map(|before| before.split_whitespace().next_back());
-    let mut patterns = text.rsplit("->").skip(1).filter_map(|before| before.rsplit(['{', ';']).next());
+    let mut lambdas =
+        text.split(['\\', 'λ']).skip(1).filter_map(|rest| rest.split(['.', '-', '→']).next());
+    let mut bindings =
+        text.rsplit('=').skip(1).filter_map(|before| before.split_whitespace().next_back());
+    let mut patterns =
+        text.rsplit("->").skip(1).filter_map(|before| before.rsplit(['{', ';']).next());
     lambdas.any(|parameters| parameters.split([' ', ',']).any(is_capital))
         || bindings.any(is_capital)
         || patterns.any(|pattern| pattern.split_whitespace().skip(1).any(is_capital))
