@@ -48,8 +48,14 @@ impl Statement {
 
     pub fn reader(&self) -> Result<Stored> {
         let typed = self.types.as_ref().filter(|_| self.calculus == Calculus::Typed);
-        Stored::new(&read_signature(&self.data)?)
-            .with_fields(typed.map_or(&[], |types| &types.data))
+        let signature = read_signature(&self.data)?;
+        // The types of a family are those of a typical form, for which it may have made one up.
+        let is_needed = |line: &&String| {
+            let name = line.split(' ').nth(1);
+            self.family.is_none() || signature.types().any(|data| name == Some(&data.name))
+        };
+        let lines = typed.iter().flat_map(|types| &types.data).filter(is_needed);
+        Stored::new(&signature).with_fields(&Vec::from_iter(lines.cloned()))
     }
 
     fn read(&self, text: &str) -> Result<ReadBack<Law>> {

@@ -287,7 +287,7 @@ impl<'a> Module<'a> {
                 earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
             let asked = Asked { line: site.calculus, flag };
-            Law { earlier: before, ..law }.as_asked(asked, source, &statement)
+            Law { earlier: before, ..law }.as_asked(asked, source, statement)
         })
     }
 

@@ -132,6 +132,8 @@ fn what_the_parser_accepts_prints_back_and_can_be_checked() {
                 assert_eq!(
                     format!("law a: {printed}")
                         .parse::<probeq::Law>()
+                        // A calculation or a family is printed as it was written.
+                        .or_else(|_| format!("import prelude\nlaw a: {printed}").parse())
                         .unwrap_or_else(|error| panic!("{text}\n{error}"))
                         .to_string(),
                     printed
