@@ -2,8 +2,8 @@
 
 use crate::generate::LARGEST_SIZE;
 use crate::kernel::Fraction;
-use crate::runs::Selection;
 use crate::search::{Bounds, Shard, Strategy, tolerance};
+use crate::surface::Selection;
 use crate::syntax::{Calculus, ContextClass};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::time::Duration;

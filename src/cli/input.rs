@@ -3,10 +3,10 @@
 use super::console::Console;
 use crate::error::{Error, Result};
 use crate::runs::portable;
-use crate::runs::{Selection, Status, law_files, missing};
+use crate::runs::{Status, law_files, missing};
 use crate::surface::Law;
 use crate::surface::{
-    Elaborated, Imports, LawFile, Names, Source, parse_declarations, parse_inline_law,
+    Elaborated, Imports, LawFile, Names, Selection, Source, parse_declarations, parse_inline_law,
     parse_law_file, parse_program,
 };
 use crate::syntax::{Calculus, Term};
@@ -34,7 +34,7 @@ pub(super) fn chosen(
 ) -> Result<(Vec<Chosen>, Status)> {
     let mut all = Vec::new();
     let mut status = Status::Expected;
-    for input in arguments.iter().flat_map(|argument| laws(argument, selection.calculus)) {
+    for input in arguments.iter().flat_map(|argument| laws(argument, selection)) {
         match input {
             Ok(mut input) => {
                 let laws = std::mem::take(&mut input.laws.laws);
@@ -72,9 +72,13 @@ pub(super) fn each_law(
 }
 
 /// A file that cannot be read gives an error of its own, so that the others can still be checked.
-pub(super) fn laws(argument: &OsStr, flag: Option<Calculus>) -> Vec<Result<Input>> {
+pub(super) fn laws(argument: &OsStr, selection: &Selection) -> Vec<Result<Input>> {
     let inline = |source: Result<Source>| {
-        vec![source.and_then(|s| parse_inline_law(&s, flag)).map(|laws| Input { file: None, laws })]
+        vec![
+            source
+                .and_then(|s| parse_inline_law(&s, selection))
+                .map(|laws| Input { file: None, laws }),
+        ]
     };
     let path = Path::new(argument);
     match argument.to_str() {
@@ -93,7 +97,7 @@ pub(super) fn laws(argument: &OsStr, flag: Option<Calculus>) -> Vec<Result<Input
             let mut read = |path: &Path| {
                 Ok(Input {
                     file: Some(portable(path)),
-                    laws: parse_law_file(&Source::open(path)?, imports, flag)?,
+                    laws: parse_law_file(&Source::open(path)?, imports, selection)?,
                 })
             };
             law_files(path).into_iter().map(|path| read(&path?)).collect()
@@ -144,7 +148,7 @@ fn is_path_like(text: &str) -> bool {
         .rsplit_once('.')
         .is_some_and(|(_, end)| !end.is_empty() && end.chars().all(char::is_alphanumeric));
     let has_syntax = text.contains("<+")
-        || text.contains(" ~ ")
+        || [" ~ ", "<~", ">~"].iter().any(|relation| text.contains(relation))
         || text.contains("--")
         || text.contains("{-")
         || text.contains(['"', '\\', 'λ', '𝜆', '𝛌', '𝝀', '𝝺', '𝞴']);

@@ -1,45 +1,9 @@
-//! Finds law files, and picks laws from them.
+//! Finds law files.
 
 use crate::error::{Error, Result, closest};
-use crate::surface::{Law, libraries};
-use crate::syntax::Calculus;
-use serde::{Deserialize, Serialize};
+use crate::surface::libraries;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
-
-/// What `--law` and `--calculus` ask for.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Selection {
-    /// Empty for all laws.
-    pub names: Vec<String>,
-    pub calculus: Option<Calculus>,
-}
-
-impl Selection {
-    pub fn includes(&self, law: &Law) -> bool {
-        self.names.is_empty() || self.names.contains(&law.name)
-    }
-
-    pub fn prepare(&self, law: Law) -> Result<Law> {
-        match self.calculus {
-            Some(calculus) => law.in_calculus(calculus),
-            None => Ok(law),
-        }
-    }
-
-    /// Fails if a name that was asked for is not among `known`.
-    pub fn all_found<'a>(&self, known: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
-        let Some(name) = self.names.iter().find(|name| !known.clone().any(|known| known == *name))
-        else {
-            return Ok(());
-        };
-        let error = Error::new(format!("no law is named `{name}`"));
-        Err(match closest(name, known) {
-            Some(similar) => error.hint(format!("did you mean `{similar}`?")),
-            None => error,
-        })
-    }
-}
 
 /// `root` if it is a file, or the `.peq` files below it in order of name. Hidden ones are left out,
 /// and so are those that only hold declarations for the others to import.

@@ -1,9 +1,9 @@
 //! `run.json`: what a run was asked to do, which is what tells one run from another.
 
-use super::Selection;
 use super::key::neutral;
 use crate::error::{Error, Result};
 use crate::search::{Bounds, Shard};
+use crate::surface::Selection;
 use crate::version::FORMAT;
 use serde::{Deserialize, Serialize};
 use std::path::Path;

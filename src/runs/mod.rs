@@ -21,7 +21,7 @@ mod writing;
 
 pub(crate) use batch::{Batch, Event};
 pub(crate) use changes::Change;
-pub(crate) use corpus::{Selection, law_files, missing};
+pub(crate) use corpus::{law_files, missing};
 pub(crate) use folder::{Folder, REPORTS, spare_inputs};
 pub(crate) use key::{Key, portable};
 pub(crate) use merge::merge;

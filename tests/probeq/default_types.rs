@@ -63,6 +63,8 @@ fn every_command_refuses_a_law_without_a_type_unless_the_flag_says_otherwise() {
         sandbox.run(command).exits(2).says("a.peq:2:15").says("calculus extended");
         sandbox.run(&format!("{command} --calculus extended")).exits(0);
     }
+    let both = "law bad: 1 + 1 ~ True\nlaw good: 0 + n ~ n";
+    assert_eq!(check(both, "--law good --samples 100")["verdict"], "agrees");
     pipe("diagrams -", "import prelude; const ?s ?t ~ ?s").exits(2).says("--calculus extended");
     pipe("diagrams - --calculus extended --samples 20", "import prelude; const ?s ?t ~ ?s")
         .exits(0);

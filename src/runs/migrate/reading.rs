@@ -74,6 +74,9 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
         None if as_lambdas(statement.shown()).is_some() && is_unexplained() => {
             Some("today a section shares its operand".into())
         }
+        None if may_bind_constructor(statement.shown()) && is_unexplained() => {
+            Some("today a constructor cannot be bound".into())
+        }
         None => None,
     };
     let defined = statement.definitions.iter().filter_map(|line| line.split(' ').nth(1));
@@ -99,4 +102,19 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
             changes.join("; ")
         ));
     }
+}
+
+/// Whether `text` has a capital name at a place where earlier releases took it for a variable: after
+/// `\`, before `=`, or as a field in a pattern.
+fn may_bind_constructor(text: &str) -> bool {
+    let is_capital = |word: &str| word.trim_start_matches(',').starts_with(char::is_uppercase);
+    let mut lambdas =
+        text.split(['\\', 'λ']).skip(1).filter_map(|rest| rest.split(['.', '-', '→']).next());
+    let mut bindings =
+        text.rsplit('=').skip(1).filter_map(|before| before.split_whitespace().next_back());
+    let mut patterns =
+        text.rsplit("->").skip(1).filter_map(|before| before.rsplit(['{', ';']).next());
+    lambdas.any(|parameters| parameters.split([' ', ',']).any(is_capital))
+        || bindings.any(is_capital)
+        || patterns.any(|pattern| pattern.split_whitespace().skip(1).any(is_capital))
 }
