@@ -7,8 +7,8 @@ use crate::diagrams::{self, Direction, Request, Transformation};
 use crate::error::{Error, Result};
 use crate::report::{self, counted};
 use crate::rewrite::{Rule, rules};
-use crate::runs::{Selection, Status};
-use crate::surface::{Law, LawFile};
+use crate::runs::Status;
+use crate::surface::{Law, LawFile, Selection};
 use crate::syntax::Calculus;
 use itertools::Itertools;
 use std::ffi::OsString;
@@ -68,11 +68,9 @@ enum Format {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let one_file = || Error::new("diagrams are drawn from one file, not from a folder");
-    let file = input::laws(&args.input, args.calculus)
-        .into_iter()
-        .exactly_one()
-        .map_err(|_| one_file())??
-        .laws;
+    let all = Selection { names: Vec::new(), calculus: args.calculus };
+    let file =
+        input::laws(&args.input, &all).into_iter().exactly_one().map_err(|_| one_file())??.laws;
     let names = match (args.laws.as_slice(), file.laws.as_slice()) {
         ([], [only]) => vec![only.name.clone()],
         ([], _) => {

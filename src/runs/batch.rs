@@ -3,14 +3,14 @@
 use super::key::neutral;
 use super::manifest::{CorpusFile, Problem};
 use super::survey::{Files, Surveyed, digest};
-use super::{Entry, Folder, Key, Mended, Run, Selection, Timetable, law_files};
+use super::{Entry, Folder, Key, Mended, Run, Timetable, law_files};
 use crate::campaign::repair_refuted;
 use crate::check::Check;
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::record::{Doubt, Record};
 use crate::search::{Bounds, Shard};
-use crate::surface::{Imports, Law, Module, Source, with_imports};
+use crate::surface::{Imports, Law, Module, Selection, Source, with_imports};
 use crate::syntax::Verdict;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
@@ -248,7 +248,7 @@ impl Attempt<'_> {
             match module {
                 Ok(module) => {
                     for law in module
-                        .laws(self.batch.selection.calculus)
+                        .laws(&self.batch.selection)
                         .flatten()
                         .take_while(|_| !until.expired())
                     {

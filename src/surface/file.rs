@@ -14,6 +14,7 @@ use super::lexer::{Token, tokens};
 use super::names::Names;
 use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Parser, foreign_line};
 use super::relations;
+use super::selection::Selection;
 use super::tree::{Expr, Span, Statement};
 use crate::error::{Error, Result, closest};
 use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
@@ -41,7 +42,7 @@ pub(crate) struct Module<'a> {
     unions: Vec<Union>,
     /// The term that stands among the declarations of a program.
     term: Option<Expr>,
-    /// The calculus after the last declaration.
+    /// That of the last `calculus` line, which holds for the term.
     calculus: Option<Calculus>,
     /// Of everything that it imports.
     imported: Digests,
@@ -70,24 +71,25 @@ struct Site {
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
 pub fn parse_laws(text: &str) -> Result<Vec<Law>> {
-    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default(), None)?.laws)
+    Ok(parse_law_file(&Source::new("laws", text)?, &mut Imports::default(), &Selection::default())?
+        .laws)
 }
 
-/// A `.peq` file, which must have a law. Here and below, `flag` is what `--calculus` asks for.
+/// A `.peq` file, which must have a law.
 pub(crate) fn parse_law_file(
     source: &Source,
     imports: &mut Imports,
-    flag: Option<Calculus>,
+    selection: &Selection,
 ) -> Result<LawFile> {
-    Module::of_laws(source, imports)?.into_file(flag)
+    Module::of_laws(source, imports)?.into_file(selection)
 }
 
 /// A law file, or declarations followed by one law without a name.
-pub(crate) fn parse_inline_law(source: &Source, flag: Option<Calculus>) -> Result<LawFile> {
+pub(crate) fn parse_inline_law(source: &Source, selection: &Selection) -> Result<LawFile> {
     let module = Module::read(source, Bare::Law, None, &mut Imports::default());
     module
         .and_then(Module::with_laws)
-        .and_then(|module| module.into_file(flag))
+        .and_then(|module| module.into_file(selection))
         .map_err(|error| equation_for_law(source).unwrap_or(foreign_line(source, error)))
 }
 
@@ -116,7 +118,7 @@ pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
     Ok(Module::library(source, &mut Imports::default())?.0)
 }
 
-/// One term among declarations, which also sees those of `with`.
+/// One term among declarations, which also sees those of `with`. The `flag` is `--calculus`.
 pub(crate) fn parse_program(
     source: &Source,
     with: Option<&Names>,
@@ -132,8 +134,7 @@ pub(crate) fn parse_program(
     let tree =
         term.ok_or_else(|| source.error(end..end, "expected a term, but the text ends here"))?;
     let program = elaborate::term(source, &names, &tree, Mode::Term)?;
-    check_program(&program, Asked { line, flag }, &names, source, &tree.span)?;
-    Ok(program)
+    check_program(&program, Asked { line, flag }, &names, source, &tree.span).map(|()| program)
 }
 
 /// A context for a law with these `free` variables, in the file that has these `names`.
@@ -265,18 +266,18 @@ impl<'a> Module<'a> {
         Ok(self)
     }
 
-    pub fn laws(&self, flag: Option<Calculus>) -> impl Iterator<Item = Result<Law>> {
+    /// Those that `selection` leaves out are not put in their calculus, since typing takes work.
+    pub fn laws(&self, selection: &Selection) -> impl Iterator<Item = Result<Law>> {
         let Module { source, names, laws, .. } = self;
         let mut earlier = VecDeque::<Arc<Lemma>>::new();
         laws.iter().map(move |site| {
-            let statement = &site.statement;
-            relations::must_not_test_truth(source, statement)?;
-            let law = family::untyped(source, names, statement);
+            relations::must_not_test_truth(source, &site.statement)?;
+            let law = family::untyped(source, names, &site.statement);
             let mut law = law.map_err(|error| foreign_line(source, error))?;
             law.text.names = Some(names.clone());
             let law = law
                 .typed_if_needed()
-                .map_err(|error| relations::with_advice(source, statement, error))?;
+                .map_err(|error| relations::with_advice(source, &site.statement, error))?;
             let law = Law { name: site.name.to_string(), ..law };
             let before = earlier.iter().cloned().collect();
             let is_small = || law.schema().size() <= LARGEST_CITED;
@@ -286,13 +287,17 @@ impl<'a> Module<'a> {
                 earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
                 earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
-            let asked = Asked { line: site.calculus, flag };
-            Law { earlier: before, ..law }.as_asked(asked, source, statement)
+            let law = Law { earlier: before, ..law };
+            let asked = Asked { line: site.calculus, flag: selection.calculus };
+            match selection.includes(&law) {
+                true => law.as_asked(asked, source, &site.statement),
+                false => Ok(law),
+            }
         })
     }
 
-    fn into_file(self, flag: Option<Calculus>) -> Result<LawFile> {
-        let laws = self.laws(flag).collect::<Result<_>>()?;
+    fn into_file(self, selection: &Selection) -> Result<LawFile> {
+        let laws = self.laws(selection).collect::<Result<_>>()?;
         Ok(LawFile { laws, unions: self.unions, names: self.names })
     }
 }
@@ -361,7 +366,9 @@ impl FromStr for Law {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Law> {
-        let one = <[Law; 1]>::try_from(parse_inline_law(&Source::new("law", text)?, None)?.laws);
+        let one = <[Law; 1]>::try_from(
+            parse_inline_law(&Source::new("law", text)?, &Selection::default())?.laws,
+        );
         one.map(|[law]| law)
             .map_err(|laws| Error::new(format!("expected one law, found {}", laws.len())))
     }
