@@ -308,6 +308,10 @@ fn bare_law(parser: &mut Parser<'_>) -> Result<Statement> {
         let error = parser.error(parser.span.clone(), message);
         return Err(error.hint("a named law is written `law NAME: s ~ t`, and a list `h : t`"));
     }
+    if parser.at_relation() {
+        let hint = "a declaration before the law ends with `;`, or at the end of its line";
+        return Err(parser.unexpected("a term").or_hint(hint));
+    }
     parser.statement()
 }
 

@@ -21,8 +21,20 @@ struct Step<'a> {
 }
 
 /// Fails for `a <= b ~ True` and `a <= b ~ not c`, and for their mirror images, whatever their types.
+/// It also fails for `p ~ \x -> x <= y`.
 pub(super) fn must_not_test_truth(source: &Source, statement: &Statement) -> Result<()> {
     let steps = steps(source, statement);
+    let has_equivalence = steps.iter().any(|step| step.relation == Relation::Equivalent);
+    if let Some(step) = steps.iter().find(|step| has_equivalence && step.may_be_in_lambda()) {
+        let symbol = step.written();
+        let message = format!(
+            "`{symbol}` has two readings here: is it in the lambda, or a step of a calculation?"
+        );
+        return Err(source.error(step.symbol.clone(), message).hint(format!(
+            "to compare numbers, write `(\\x -> x {symbol} y)`; for a step, write `{}`",
+            step.relation.unmistakable()
+        )));
+    }
     let ([first, second, ..], [.., last_but_one, last]) = (&steps[..], &steps[..]) else {
         return Ok(());
     };
@@ -110,6 +122,15 @@ fn steps<'a>(source: &'a Source, statement: &'a Statement) -> Vec<Step<'a>> {
 }
 
 impl Step<'_> {
+    /// Whether it ends a lambda that has no parentheses, and what follows could be a number.
+    fn may_be_in_lambda(&self) -> bool {
+        let [left, right] = self.sides;
+        let is_lambda = |term: &Expr| matches!(*term.form, Form::Function(_));
+        let is_open =
+            || tokens(&self.source.text[left.span.end..self.symbol.start]).next().is_none();
+        self.may_order() && is_lambda(left) && !is_lambda(right) && is_open()
+    }
+
     fn written(&self) -> &str {
         &self.source.text[self.symbol.clone()]
     }
@@ -154,7 +175,7 @@ fn operand(text: &str) -> String {
     let is_weak = |(token, _)| match token {
         Token::Keyword(_) | Token::Bias(_) | Token::Symbol("<+>" | "\\" | "`") => true,
         Token::Operator(symbols) => !["+", "-", "*", "^", "!!"].contains(&symbols.as_str()),
-        token => token == Token::Name("if".into()),
+        _ => false,
     };
     if tokens(text).any(is_weak) { format!("({text})") } else { text.into() }
 }

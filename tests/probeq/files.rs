@@ -94,7 +94,7 @@ fn slips_get_a_place_a_cause_and_a_hint() {
         ("law a: K ~ K\n  expects refuted", "2:11", "`expect refuted`"),
         ("law a: K ≡ K", "1:10", "equivalence is written `~`"),
         ("law a: x¼ ~ K", "1:9", "U+00BC"),
-        ("calculus core\nlaw a: seq x x ~ x", "2:5", "core calculus lacks"),
+        ("calculus core\nlaw a: seq x x ~ x", "2:8", "core calculus lacks"),
         ("law a: x ∼c K x", "1:11", "subscript"),
     ] {
         Sandbox::with(&[("a.peq", text)])

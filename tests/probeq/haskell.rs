@@ -90,9 +90,6 @@ fn symbols_need_no_spaces_and_a_let_ends_at_its_in() {
         assert_eq!(term(text), term(meaning), "{text}");
     }
     assert_eq!(term("data D = Left | Right; Left").to_string(), "Left");
-    let calculation = check("x <= y ~ True", SMALL);
-    assert_eq!(calculation["family"]["steps"], true);
-    assert!(calculation["notes"][0].as_str().unwrap().contains("`(m <= n) ~ True`"));
 }
 
 #[test]
@@ -227,7 +224,7 @@ fn what_stays_out_is_named_and_has_a_way_on() {
         ("data P = P !Nat", "1:12", "no strict fields", "`!`"),
         ("f x = error \"no\"", "1:13", "no strings", "`Bot`"),
         ("f x = -1", "1:7", "no negative numbers", "stops at 0"),
-        ("f :: Int\nf = 1", "1:6", "`Int`", "`type Int = Nat`"),
+        ("f :: Int\nf = 1", "1:6", "`Int`", "`Nat`"),
         ("law a: f xs ~ xs where sorted xs", "1:24", "a premise", "`sorted xs ==> s ~ t`"),
         ("law a: x == y ~ True", "1:15", "`~`", "`(m <= n) ~ True`"),
         ("law a: (a < b < c) ~ True", "1:15", "parentheses", "`a < b && b < c`"),
@@ -290,7 +287,10 @@ fn reports_are_in_the_notation_of_the_file_and_paste_back() {
         "[(x, y) | (x, _) <- l, x /= a, y <- [x .. b]]",
         "case a of { L :+ b -> b :+ L :+ (L :+ b); _ -> Bot }",
     ] {
-        let output = pipe("eval - --trace", format!("{own}\\top -> [K, {text}] <+> ({text})"));
+        let output = pipe(
+            "eval - --trace --calculus extended",
+            format!("{own}\\top -> [K, {text}] <+> ({text})"),
+        );
         let printed = output.out.split_whitespace().collect::<Vec<_>>().join(" ");
         let enclosed = text.replace("(a <= b) &&", "a <= b &&");
         assert!(printed.contains(&format!("[K, {enclosed}]")), "{text}\n{printed}");

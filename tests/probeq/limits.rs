@@ -143,6 +143,13 @@ fn enumeration(count: usize) -> String {
 const SMALL_CHECK: &str = "check --size 2 --samples 200";
 
 #[test]
+fn the_search_for_a_premise_ends_with_its_law() {
+    let laws = each(30_000, "", |n| format!("law a{n} : K x y ~ x; "));
+    let text = format!("{laws}law last : p ==> p ~ True where total(p)");
+    capped("check - --law last --size 3 --samples 10", &text).exits(0);
+}
+
+#[test]
 fn the_numerals_of_a_file_share_their_nodes() {
     let numerals = each(10_000, "\n", |i| format!("n{i} = 9000"));
     capped("eval --json", &format!("{numerals}\nn7 == n8")).exits(0);

@@ -93,7 +93,7 @@ fn the_stored_law_and_the_command_that_reproduces_read_back() {
 fn a_term_in_a_report_can_be_pasted_into_its_file() {
     for (free, term) in terms(2, 300) {
         let closed = format!("\\{free} -> {term}");
-        let output = pipe("eval - --trace", format!("{HEADER}{closed}"));
+        let output = pipe("eval - --trace --calculus extended", format!("{HEADER}{closed}"));
         let lines = output.exits(0).out.lines().skip_while(|line| !line.starts_with("   "));
         let lines = some(lines.take_while(|line| line.starts_with("   ")));
         let printed = Vec::from_iter(lines.map(|line| &line[7..])).join("\n");

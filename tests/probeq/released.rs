@@ -194,7 +194,7 @@ fn records_whose_text_is_read_in_another_way_keep_their_meaning_and_say_so() {
     for change in [
         "uses the prelude is typed",
         "needs a",
-        "text is refused",
+        "constructor cannot be bound",
         "shares its operand",
         "is stricter",
     ] {

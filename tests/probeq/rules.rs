@@ -78,7 +78,7 @@ fn a_witness_is_in_the_authors_metavariables_and_replays() {
     let records = sandbox.records("run");
     let instance = records[0]["witness"]["instance"].as_object().unwrap();
     assert!(
-        instance.keys().eq(["?alts", "?c"])
+        instance.keys().eq(["?c", "?alts"])
             && records[0]["data"][0].as_str().unwrap().contains("_ _ _")
     );
     assert!(records[1]["witness"]["instance"]["?t..."].is_string());

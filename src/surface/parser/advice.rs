@@ -145,7 +145,7 @@ pub(in crate::surface) fn operator(symbols: &str) -> String {
             format!("{HYPHENS}; a premise is written `p ==> s ~ t`; or define `a --> b = ...`")
         }
         _ if symbols.contains("--") => {
-            format!("{HYPHENS}, and before it; or define `a {symbols} b = ...`")
+            format!("{HYPHENS}; or define `a {symbols} b = ...`")
         }
         "<|>" | "?" | "<>" => CHOICE.into(),
         "!=" | "=/=" => "write `/=`".into(),

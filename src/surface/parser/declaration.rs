@@ -97,7 +97,16 @@ impl Parser<'_> {
         if self.at_fixity() {
             return self.fixity();
         } else if self.at_signature() {
-            return self.signature().map(Declaration::Signature);
+            let start = self.span.start;
+            let signature = self.signature()?;
+            if self.at("==>") {
+                let error = self.error(self.since(start), "this is a condition, not a premise");
+                let written = self.on_one_line(start);
+                return Err(
+                    error.hint(format!("drop it here, and end the law with `where {written:.80}`"))
+                );
+            }
+            return Ok(Declaration::Signature(signature));
         } else if is_type && self.at("newtype") {
             return Err(self.unexpected("a declaration"));
         } else if is_type && self.eat("type") {

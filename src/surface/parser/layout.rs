@@ -4,10 +4,9 @@
 //! the bindings of a `let` have an end of their own, so there a line is offside only if it begins a
 //! binding.
 
-use super::declaration::is_named_law;
 use super::{Enclosure, Parser, advice};
 use crate::error::Result;
-use crate::surface::lexer::{Token, tokens};
+use crate::surface::lexer::{Lexer, Token, tokens};
 
 const TAB: usize = 8;
 /// A report may break a longer law into lines.
@@ -55,6 +54,11 @@ fn column_after(text: &str, column: usize) -> usize {
 #[inline]
 pub(super) fn indent(gap: &str) -> Option<usize> {
     (gap != " " && !gap.is_empty() && gap.contains('\n')).then(|| column_after(gap, 0))
+}
+
+/// Whether the name of a law and a colon come next.
+fn has_label(mut lexer: Lexer<'_>) -> bool {
+    !lexer.label().0.is_empty() && lexer.next().0 == Token::Symbol(":")
 }
 
 impl Parser<'_> {
@@ -208,19 +212,18 @@ impl Parser<'_> {
     /// Whether a `==>` comes before the end of the present law.
     pub(super) fn at_premise(&self) -> bool {
         let (mut lexer, mut end) = (self.lexer.clone(), self.span.end);
-        while self.may_have_premise {
+        loop {
             let (token, span) = lexer.next();
             let gap = &self.source.text[std::mem::replace(&mut end, span.end)..span.start];
             let is_outside = indent(gap).is_some_and(|column| column <= self.around.block.column);
             match token {
                 Token::Symbol("==>") => return true,
-                Token::Name(name) if name == "law" && is_named_law(lexer.clone()) => break,
-                Token::Name(_) if is_outside => break,
-                Token::End => break,
+                Token::Name(name) if name == "law" && has_label(lexer.clone()) => return false,
+                Token::Name(_) if is_outside => return false,
+                Token::End => return false,
                 _ => {}
             }
         }
-        false
     }
 
     /// Whether patterns come next, and then `arrow`, perhaps after a guard.

@@ -138,7 +138,7 @@ impl Parser<'_> {
     /// The terms before each `==>`.
     fn premises(&mut self) -> Result<Vec<Expr>> {
         let mut premises = Vec::new();
-        while self.at_premise() {
+        while self.may_have_premise && self.at_premise() {
             self.has_met_haskell = true;
             premises.extend(self.separated(",", Self::term)?);
             self.expect("==>").map_err(|error| match self.at_relation() {
@@ -152,7 +152,7 @@ impl Parser<'_> {
         Ok(premises)
     }
 
-    fn at_relation(&self) -> bool {
+    pub fn at_relation(&self) -> bool {
         matches!(self.token, Token::Symbol("~" | "==" | "<=" | ">=" | "<~" | ">~"))
     }
 
