@@ -1,20 +1,25 @@
 //! The conditions that a schema has without stating them, by the convention that bound variables
 //! are distinct.
 
-use super::law::{Claim, Law};
-use super::{metas_in, names_in};
+use super::law::{Claim, Family, Law};
+use super::names_in;
 use crate::kernel::capturable;
+use crate::syntax::family::Piece;
 use crate::syntax::{Condition, ContextClass, Kind, MetaKind, Name, Schema, Scope, Subject, Term};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 impl Law {
     /// Those conditions, as an author would state them. A family has those of its typical form.
     pub(crate) fn assumed(&self) -> Vec<String> {
-        let written = matches!(self.claim, Claim::Family(_)).then(|| self.to_string());
-        let written = written.map(|text| [names_in(&text), metas_in(&text)].concat());
-        let as_written = |name: &Name| match &written {
-            Some(written) => original(name, written).cloned(),
+        let originals = if let Claim::Family(family) = &self.claim {
+            Some(originals(family, self))
+        } else {
+            None
+        };
+        let as_written = |name: &Name| match &originals {
+            Some(originals) => originals.get(name).cloned(),
             None => Some(name.clone()),
         };
         let mut users_by_binder = IndexMap::<Name, IndexSet<Name>>::new();
@@ -75,9 +80,18 @@ fn states(condition: &Condition, binder: &Name, user: &Name) -> bool {
     }
 }
 
-/// The name among those `written` in a rule that `name` is, or is a numbered copy of.
-fn original<'w>(name: &str, written: &'w [Name]) -> Option<&'w Name> {
-    let is_mark = |rest: &str| rest.chars().all(|c| c.is_numeric() || "_'".contains(c));
-    let stems = written.iter().filter(|stem| name.strip_prefix(stem.as_str()).is_some_and(is_mark));
-    stems.max_by_key(|stem| stem.len())
+/// For each name in the typical form of `family`, the name in the rule that it comes from.
+fn originals(family: &Family, rule: &Law) -> FxHashMap<Name, Name> {
+    let written = names_in(&rule.to_string()).into_iter();
+    let mut originals = FxHashMap::from_iter(written.map(|name| (name.clone(), name)));
+    let typical = family.members.iter().find(|form| std::ptr::eq(&form.schema, rule.schema()));
+    let legend = typical.iter().flat_map(|form| &form.variant).flat_map(|variant| &variant.legend);
+    for (original, pieces) in legend {
+        let copies = pieces.iter().flat_map(|piece| match piece {
+            Piece::Text(text) => names_in(text),
+            Piece::Part(meta) => vec![meta.clone()],
+        });
+        originals.extend(copies.map(|copy| (copy, original.trim_end_matches('.').into())));
+    }
+    originals
 }

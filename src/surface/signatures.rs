@@ -5,7 +5,7 @@
 
 use super::Source;
 use super::law::Text;
-use super::mistyped::{Problem, type_error};
+use super::mistyped::{Problem, comparer_in, type_error};
 use super::names::Names;
 use super::tree::Span;
 use super::uses::Uses;
@@ -205,7 +205,7 @@ impl<'a> Checker<'a> {
             // A binding in an alternative that is never reached is gone.
             let Some(inferred) = found.get(&marker('#', index)) else { continue };
             if !is_instance(has, inferred, &mut FxHashMap::default()) {
-                return Err(mismatch(names, error, &binding.name, has, inferred));
+                return Err(mismatch(names, error, binding, has, inferred));
             }
         }
         Ok(())
@@ -265,7 +265,7 @@ fn sequence(probes: impl Iterator<Item = Term>, body: Term) -> Term {
 fn mismatch(
     names: &Names,
     error: impl Fn(String) -> Error,
-    name: &Name,
+    Binding { name, value }: &Binding,
     has: &Type,
     inferred: &Type,
 ) -> Error {
@@ -273,15 +273,30 @@ fn mismatch(
     let is_too_general = is_instance(&inferred, has, &mut FxHashMap::default());
     let is_number = inferred.data().any(|data| data.name == "Nat");
     let shown = format!("{:.200}", names.own_notation().of_type(&inferred.to_string()));
-    error(format!("`{name}` has the type `{shown}`, which does not fit this signature")).hint(
-        match () {
-            () if is_too_general && is_number => {
-                "there are no classes: numerals, arithmetic and comparisons are at `Nat`"
-            }
-            () if is_too_general => "the signature is more general than the definition",
-            () => "mend the definition, or the signature",
-        },
-    )
+    let error =
+        error(format!("`{name}` has the type `{shown}`, which does not fit this signature"));
+    let text = Text { names: Some(Arc::new(names.clone())), ..Text::default() };
+    match comparer_in(value, &text).filter(|_| is_number && fits_but_for_numbers(has, &inferred)) {
+        Some(advice) => error.hint(advice),
+        None if is_too_general && is_number => {
+            error.hint("there are no classes: numerals, arithmetic and comparisons are at `Nat`")
+        }
+        None if is_too_general => error.hint("the signature is more general than the definition"),
+        None => error.hint("mend the definition, or the signature"),
+    }
+}
+
+/// Whether `declared` has the shape of `inferred`, except where that has a number or a variable.
+fn fits_but_for_numbers(declared: &Type, inferred: &Type) -> bool {
+    let is_same_head = match (declared, inferred) {
+        (_, Type::Var(_)) => return true,
+        (_, Type::Data(data, _)) if data.name == "Nat" => return true,
+        (Type::Data(one, _), Type::Data(other, _)) => one == other,
+        (one, other) => matches!((one, other), (Type::Function(_), Type::Function(_))),
+    };
+    let mut arguments = declared.arguments().iter().zip(inferred.arguments());
+    is_same_head
+        && arguments.all(|(declared, inferred)| deep(|| fits_but_for_numbers(declared, inferred)))
 }
 
 /// Whether `special` is `general` with some `types` for its variables.

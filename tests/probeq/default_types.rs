@@ -126,6 +126,7 @@ fn a_type_error_says_where_each_type_came_from() {
             "the use of `x` in `x + 1` at 2:2",
             "`Bool` comes from `not`",
         ),
+        ("map (+ coin) xs ~ xs", "2:8", "`Bool` comes from `coin`", "`Nat` comes from `+`"),
         ("map not [1] ~ xs", "2:9", "comes from `[1]`", "given `not`"),
         ("[1, True] ~ xs ++ []", "2:5", "`Bool` comes from `True`", "the item before it, `1`"),
         ("null xs ~ length xs", "2:11", "the result of `length`", "the result of `null`"),
@@ -157,12 +158,15 @@ fn a_function_that_compares_numbers_says_so() {
         ("tidy xs = reverse (sort xs); tidy [L] ~ xs", "sort", "map key xs"),
         ("map maximum [[True]] ~ xs", "maximum", "or xs"),
         ("(head [L] == x) ~ True", "==", "same A A = True"),
+        ("tidy :: [Door] -> [Door]; tidy xs = sort xs; tidy xs ~ xs", "sort", "map key xs"),
         ("(x < L) ~ True", "<", "key a < key b"),
     ] {
         let error = refused(&format!("import prelude; data Door = L | M | R; {law}"));
         error.says(&format!("`{function}` compares numbers")).says(instead);
     }
-    assert!(!refused("import prelude; not (max 1 2) ~ True").err.contains("compares"));
+    for law in ["import prelude; not (max 1 2) ~ True", "import prelude; max 1 2 3 ~ 3"] {
+        assert!(!refused(law).err.contains("compares"), "{law}");
+    }
 }
 
 #[test]
@@ -257,6 +261,10 @@ fn a_report_on_a_schema_lists_what_it_assumed() {
         ("(let ?env in ?s) ?t ~ let ?env in ?s ?t", json!(["LV(?env) notin FV(?t)"])),
         ("K (let ?env in y) y ~ y", json!(["LV(?env) notin FV(y)"])),
         (r"(\x... . ?s) ?t... ~ let (x = ?t)... in ?s", json!(["x notin FV(?t)"])),
+        (
+            "case (case ?s of { (?p -> ?t)... }) of ?alts ~ case ?s of { (?p -> case ?t of ?alts)... }",
+            json!(["LV(?p) notin FV(?alts)"]),
+        ),
         (r"(\x. ?s) id ~ ?s", json!([])),
         (r"K x y ~ x", json!([])),
     ] {

@@ -1,13 +1,13 @@
 //! What to write instead, for the usual causes of a clash of types.
 
-use super::{Explainer, any_type};
+use super::{Explainer, Written, any_type};
+use crate::surface::law::Text;
 use crate::surface::lexer::{Token, tokens};
 use crate::surface::names::is_further_constructor;
 use crate::surface::operators::{is_comparison, symbols};
 use crate::surface::signatures::type_of;
-use crate::syntax::{DataType, Name, Term, Type};
+use crate::syntax::{DataType, Kind, Term, Type};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The functions of the prelude that Haskell has for all types of a class, each with a way to get
@@ -66,6 +66,12 @@ pub(in crate::surface) fn how_to_compare(name: &str) -> Option<String> {
     ))
 }
 
+/// The hint for the first function that compares numbers among those that `term` calls.
+pub(in crate::surface) fn comparer_in(term: &Term, text: &Text) -> Option<String> {
+    let written = Written::of(text);
+    written.prelude_functions([term]).into_iter().find_map(|(name, _)| how_to_compare(name))
+}
+
 impl Explainer<'_> {
     pub(super) fn advice(&self, types: [&Type; 2]) -> Option<String> {
         let by_cause = self.on_grouping().or_else(|| self.on_comparing(types));
@@ -107,29 +113,22 @@ impl Explainer<'_> {
     /// For a clash that would not be there if a function of the prelude compared data of any type.
     fn on_comparing(&self, types: [&Type; 2]) -> Option<String> {
         let names = self.text.names.as_deref()?;
+        // A surplus argument is a mistake at any type.
+        if let [function, call, ..] = &self.clash.terms[..]
+            && matches!(call.kind(), Kind::App(own, _) if own.address() == function.address())
+        {
+            return None;
+        }
+        let stated = self.problem.law.premises().chain(self.problem.terms);
+        let called = self.written.prelude_functions(stated.chain([self.problem.context.term()]));
         let numbers = names.built_in("Z")?.data;
         types.iter().flat_map(|has| has.data()).find(|data| **data == numbers)?;
-        let comparers = self.prelude_functions().into_iter().filter_map(|(name, term)| {
+        let comparers = called.into_iter().filter_map(|(name, term)| {
             let advice = how_to_compare(name)?;
             Some((advice, (term, with_any_type_for(&type_of(names, term)?, &numbers))))
         });
         let (mut advice, suspects): (Vec<_>, Vec<_>) = comparers.unzip();
         self.culprit(&suspects).map(|number| advice.swap_remove(number))
-    }
-
-    /// Those that the user's own text calls.
-    fn prelude_functions(&self) -> Vec<(&Name, &Term)> {
-        let stated = self.problem.law.premises().chain(self.problem.terms);
-        let mut pending = Vec::from_iter(stated.chain([self.problem.context.term()]));
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        while let Some(term) = pending.pop() {
-            match self.written.in_prelude(term) {
-                _ if !seen.insert(term.address()) => {}
-                Some(name) => found.push((name, term)),
-                None => pending.extend(term.children()),
-            }
-        }
-        found
     }
 
     fn on_blank_fields(&self, types: [&Type; 2]) -> Option<String> {

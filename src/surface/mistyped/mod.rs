@@ -15,7 +15,7 @@ use crate::syntax::{Context, FieldTypes, Kind, Schema, Term, Type};
 use places::Written;
 use rustc_hash::FxHashMap;
 
-pub(super) use advice::how_to_compare;
+pub(super) use advice::{comparer_in, how_to_compare};
 
 /// Some terms that must have one type, with all that the kernel takes to type them.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Explainer<'_> {
                 .hint("`Bot` diverges too, and has every type");
             return self.written.point(error, self.written.nearest(&terms[1 + at..]));
         }
-        let (path, [found, needed]) = self.narrowed_to_item([found, needed]);
+        let (path, [found, needed]) = self.as_written([found, needed]);
         let [has, lacks] = [found, needed].map(|shown| self.shown(shown));
         let subject = if self.written.exact(&path).is_some() { "this" } else { "a part of this" };
         let message = match is_of_sides {
@@ -84,9 +84,10 @@ impl Explainer<'_> {
         }
     }
 
-    /// The terms of the clash, and its types. The kernel blames the whole tail of a list such as
-    /// `[1, True]`, which is no piece of text, so there the first item of that tail is blamed.
-    fn narrowed_to_item<'t>(&self, types: [&'t Type; 2]) -> (Vec<Term>, [&'t Type; 2]) {
+    /// The terms of the clash, and its types, for a reader. The kernel may blame what is no piece of
+    /// text: the tail of `[1, True]`, or the variable that holds the operand of a section. Then
+    /// the first item of that tail is blamed, or that operand.
+    fn as_written<'t>(&self, types: [&'t Type; 2]) -> (Vec<Term>, [&'t Type; 2]) {
         let mut path = self.clash.terms.clone();
         if let [tail, list, ..] = &path[..]
             && let (Some([item, _]), Some(_)) = (as_cons(tail), as_cons(list))
@@ -95,6 +96,14 @@ impl Explainer<'_> {
         {
             path.insert(0, item.clone());
             return (path, [found, needed]);
+        }
+        if let (Kind::Var(x), None) = (path[0].kind(), path[0].place())
+            && let Some(at) = path.iter().position(|term| term.binders().any(|bound| bound == x))
+            && let Kind::Let(bindings, _) = path[at].kind()
+            && let Some(binding) = bindings.iter().find(|binding| binding.name == *x)
+        {
+            let value = binding.value.clone();
+            path.splice(..at, [value]);
         }
         (path, types)
     }

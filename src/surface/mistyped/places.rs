@@ -11,7 +11,7 @@ use crate::surface::names::Home;
 use crate::surface::operators::{BRACKETED, EACH, is_notation, symbols};
 use crate::syntax::{Name, Origin, Place, Term, builtin};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The most characters that are quoted of a term.
 const LONGEST_QUOTE: usize = 60;
@@ -56,9 +56,26 @@ impl<'a> Written<'a> {
     }
 
     /// The name of the function of the prelude that `term` is.
-    pub fn in_prelude(&self, term: &Term) -> Option<&Name> {
+    fn in_prelude(&self, term: &Term) -> Option<&Name> {
         let names = self.definitions.get(&term.address())?;
         names.iter().filter(|(_, home)| *home == Home::Prelude).map(|(name, _)| name).min()
+    }
+
+    /// The functions of the prelude that `terms` call, directly or through the user's definitions.
+    pub fn prelude_functions<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t Term>,
+    ) -> Vec<(&Name, &'t Term)> {
+        let mut pending = Vec::from_iter(terms);
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            match self.in_prelude(term) {
+                _ if !seen.insert(term.address()) => {}
+                Some(name) => found.push((name, term)),
+                None => pending.extend(term.children()),
+            }
+        }
+        found
     }
 
     /// What a sentence calls the definition that `term` is.
