@@ -154,6 +154,10 @@ impl Parser<'_> {
         let condition = self.enclosed(Enclosure::Other, Self::term)?;
         let all_three =
             |error: Error| error.or_hint("write `if c then a else b`, with all three words");
+        if !self.at("then") && self.source.text[condition.span.clone()].contains(" notin ") {
+            let hint = "a condition follows `where`, as in `where x notin FV(?s)`";
+            return Err(self.unexpected("`then`").hint(hint));
+        }
         self.expect("then").map_err(all_three)?;
         let yes = self.enclosed(Enclosure::Other, Self::term)?;
         self.expect("else").map_err(all_three)?;
