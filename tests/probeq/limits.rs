@@ -146,7 +146,7 @@ const SMALL_CHECK: &str = "check --size 2 --samples 200";
 fn the_search_for_a_premise_ends_with_its_law() {
     let laws = each(30_000, "", |n| format!("law a{n} : K x y ~ x; "));
     let text = format!("{laws}law last : p ==> p ~ True where total(p)");
-    capped("check - --law last --size 3 --samples 10", &text).exits(0);
+    capped("check --law last --size 3 --samples 10", &text).exits(0);
 }
 
 #[test]
