@@ -116,6 +116,10 @@ fn quota(lane: Lane, search: &Search<'_>) -> u64 {
         (Method::Enumerate(_), Some(_), Some(_)) => MOST_CONTEXTS,
         (Method::Enumerate(_), None, Some(_)) => usual,
         (Method::Enumerate(_), _, None) => scaled.max(FEWEST_INSTANCE_TESTS).min(usual),
+        // The sweep is what enumerates for a typed law, so a size asks for it even without samples.
+        (Method::Sweep, Some(1..), _) if search.instances.law.limits_contexts() => {
+            scaled.max((lane.job[0] as f64 * search.share).ceil() as u64)
+        }
         (Method::Read | Method::Toss, ..) if samples > 0 => {
             scaled.max((lane.job[0] as f64 * search.share).ceil() as u64)
         }

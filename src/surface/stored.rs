@@ -15,6 +15,7 @@ use crate::syntax::{
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Names that a law does not keep for its free variables, since it could not begin or end with them.
@@ -176,8 +177,14 @@ pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
     // The parser lets no binder take the name of a constructor.
     let known = Names::of(&law.signature(), Home::Here);
     let is_constructor = |x: &Name| known.constructor(x).is_some() || is_further_constructor(x);
+    // In a pattern, it takes any capital name for one.
+    let cases =
+        law.terms().flat_map(Term::subterms).filter(|term| matches!(term.kind(), Kind::Case(..)));
+    let fields = FxHashSet::from_iter(cases.flat_map(Term::binders));
+    let is_misread =
+        |x: &Name| is_constructor(x) || (x.starts_with(char::is_uppercase) && fields.contains(x));
     let must_change =
-        |x: &&Name| is_schema || free.contains(*x) || !is_name(x) || *x == "_" || is_constructor(x);
+        |x: &&Name| is_schema || free.contains(*x) || !is_name(x) || *x == "_" || is_misread(x);
     let marked = |x: &Name| {
         Some(format!("{}_", x.to_lowercase())).filter(|new| is_plain(new)).unwrap_or("v".into())
     };

@@ -131,7 +131,7 @@ fn a_type_error_says_where_each_type_came_from() {
         ("[1, True] ~ xs ++ []", "2:5", "`Bool` comes from `True`", "the item before it, `1`"),
         ("null xs ~ length xs", "2:11", "the result of `length`", "the result of `null`"),
         ("f 0 = coin\nf (S n) = n\nf 1 ~ 1", "3:11", "definition of `f`", "another branch, `coin`"),
-        ("not x ~ x where x :: Nat", "2:5", "the annotation `x :: Nat`", "comes from `not`"),
+        ("not x ~ x where x :: Nat", "2:5", "the annotation `x : Nat`", "comes from `not`"),
         ("let y = 1 in not y ~ True", "2:18", "the binding of `y` to `1`", "comes from `not`"),
         ("(f 1, f coin) ~ p", "2:9", "comes from `coin`", "the use of `f` in `f 1`"),
         ("f :: Nat -> Nat\nf x = x\nf coin ~ 1", "4:3", "comes from `coin`", "by its signature"),

@@ -76,7 +76,7 @@ fn a_law_above_is_cited_only_if_it_is_proved_and_within_what_it_says() {
     assert!(rests_on(conditional, "law undo"));
     for laws in [
         "law wrong: reverse xs ~ xs\nlaw a: f (reverse ys) ~ f ys",
-        "law typed: map id xs ~ xs where xs : [a]\nlaw a: f (map id ys) ~ f ys",
+        "calculus extended\nlaw typed: map id xs ~ xs where xs : [a]\nlaw a: f (map id ys) ~ f ys",
         "law finite: n - n ~ 0 where total(n)\nlaw a: f (m - m) ~ f 0 where m : Nat",
     ] {
         assert!(lacks(&attempt(laws), "proof"), "{laws}");
@@ -92,9 +92,15 @@ fn a_failure_shows_the_goal_at_which_it_stuck() {
 #[test]
 fn a_chain_of_shared_values_is_not_written_out() {
     let chain = (1..60).map(|n| format!("a{n} = (a{0}, a{0})", n - 1)).join(", ");
-    assert!(lacks(&attempt(&format!("law a: let {chain} in map (K a59) xs ~ xs")), "proof"));
+    assert!(lacks(
+        &attempt(&format!("calculus extended\nlaw a: let {chain} in map (K a59) xs ~ xs")),
+        "proof"
+    ));
     let chain = (1..60).map(|n| format!("f{n} x = f{0} (f{0} x)", n - 1)).join("; ");
-    assert!(lacks(&attempt(&format!("law a: let {{ {chain} }} in map f59 xs ~ xs")), "proof"));
+    assert!(lacks(
+        &attempt(&format!("calculus extended\nlaw a: let {{ {chain} }} in map f59 xs ~ xs")),
+        "proof"
+    ));
 }
 
 #[test]

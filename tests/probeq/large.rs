@@ -98,7 +98,7 @@ fn large_inputs_are_tried_wherever_a_law_takes_them() {
         "take 40 <= (\\xs. take 40 (tail (Bot : take 39 xs)))",
         "take 40 ?xs ~ ?xs where total(?xs)",
         "filter p xs ~ filter p (take 30 xs) where total(p, xs)",
-        "(if less (length xs) 30 then 0 else Bot) >= seq (length xs) 0",
+        "(if less (length xs) 30 then 0 else Bot) >~ seq (length xs) 0",
         "(if less (length xs) 30 then 0 else let go u = go u in go ()) ~ 0 where total(xs)",
         "(if less (length xs) 30 then 0 else 0 <+> 1) ~ 0 where total(xs)",
     ] {

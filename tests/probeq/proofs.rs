@@ -100,7 +100,7 @@ fn a_wrong_step_is_refuted_and_named() {
     pipe("prove -", "a <= b >= c").exits(2);
 }
 
-const CITING: &str = "import prelude
+const CITING: &str = "import prelude;
     def fair u = if coin then (if coin then fair u else True) else (if coin then False else fair u)
     law fair: fair () ~ True <+> False
     law use: k (fair ()) (fair ()) ~ k (True <+> False) (fair ())";

@@ -70,7 +70,7 @@ fn a_type_error_points_at_the_text_and_shows_both_types() {
             "def f x = if x then 0 else []\nf y ~ 0",
             "3:21: this has the type `Nat`, but `List a` is needed",
         ),
-        ("not plus ~ True", "3:1: a part of this has the type `Nat -> Nat -> Nat`, but `Bool`"),
+        ("not plus ~ True", "3:5: this has the type `Nat -> Nat -> Nat`, but `Bool`"),
         (r"\x. x x x ~ id", "infinite type"),
         ("not x ~ x where x : [key]", "3:5: this has the type `List key`"),
         ("x ~ x where x : Int", "3:17: unknown type `Int`"),
@@ -121,8 +121,12 @@ fn replay_types_each_witness_and_checks_its_inputs() {
 
 #[test]
 fn repair_offers_types_and_total_inputs() {
-    let repair =
-        |law: &str| pipe("repair - --samples 3000 --size 4", format!("import prelude\n{law}"));
+    let repair = |law: &str| {
+        pipe(
+            "repair - --samples 3000 --size 4",
+            format!("import prelude\ncalculus extended\n{law}"),
+        )
+    };
     repair("map id xs ~ xs").exits(0).says("Among well-typed contexts the law agrees");
     repair("reverse (reverse xs) ~ xs").exits(0).says("where total(xs)");
 }

@@ -67,6 +67,7 @@ pub(super) fn shrink(
     }
     while parts.iter().filter(|&&part| shrinker.pass(part)).count() > 0 {}
     if changing == Parts::All {
+        shrinker.drop_idle_toss(bounds);
         shrinker.rename();
     }
     clock.count_shrinking(shrinker.comparer.machine.work);
@@ -184,6 +185,25 @@ impl<'a> Shrinker<'a> {
         if let Some((case, template)) = last {
             self.case = case;
             template.into_iter().for_each(|template| self.template = template);
+        }
+    }
+
+    /// Takes `s` for an `s <+> Bot` in the context. Such a toss outlives shrinking where a long run
+    /// needs the fresh steps that come with it, so the run without it is given more.
+    fn drop_idle_toss(&mut self, bounds: &Bounds) {
+        let context = self.part(None).clone();
+        let without = context.subterms().enumerate().find_map(|(position, term)| {
+            let Kind::Choice(left, right) = term.kind() else { return None };
+            let (kept, _) = [(left, right), (right, left)]
+                .into_iter()
+                .find(|(_, other)| builtin::is_bot(other))?;
+            Some(context.replace_at(position, kept))
+        });
+        if let Some(without) = without.filter(|_| self.is_quick && self.has_time()) {
+            self.patience =
+                Patience::like(self.comparer.machine.work.min(MOST_SLOW_WORK), bounds.steps);
+            (self.is_quick, self.needs_equations) = (false, Some(false));
+            self.accept(None, without, &IndexSet::new());
         }
     }
 
