@@ -58,7 +58,7 @@ impl Law {
 
     /// A law that has just been read from `statement`, in the calculus that its file gives it. With
     /// a flag it is left for [`Law::in_calculus`], so that one law that does not fit it stops no other.
-    pub(super) fn as_asked(
+    pub(super) fn in_asked_calculus(
         self,
         Asked { line, flag }: Asked,
         source: &Source,

@@ -1,32 +1,30 @@
 //! The conditions that a schema has without stating them, by the convention that bound variables
 //! are distinct.
 
-use super::law::{Claim, Family, Law};
+use super::law::{Claim, Law};
 use super::names_in;
 use crate::kernel::capturable;
 use crate::syntax::family::Piece;
-use crate::syntax::{Condition, ContextClass, Kind, MetaKind, Name, Schema, Scope, Subject, Term};
+use crate::syntax::{
+    Condition, ContextClass, Kind, Member, MetaKind, Name, Schema, Scope, Subject, Term,
+};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 impl Law {
-    /// Those conditions, as an author would state them. A family has those of its typical form.
+    /// Those conditions, as an author would state them. A family has those of all its forms.
     pub(crate) fn assumed(&self) -> Vec<String> {
-        let originals = if let Claim::Family(family) = &self.claim {
-            Some(originals(family, self))
-        } else {
-            None
-        };
-        let as_written = |name: &Name| match &originals {
-            Some(originals) => originals.get(name).cloned(),
-            None => Some(name.clone()),
+        let pairs = match &self.claim {
+            Claim::Family(family) => {
+                let written = names_in(&self.to_string());
+                family.members.iter().flat_map(|form| in_names_of_rule(form, &written)).collect()
+            }
+            _ => out_of_reach(self.schema()),
         };
         let mut users_by_binder = IndexMap::<Name, IndexSet<Name>>::new();
-        for (binder, user) in out_of_reach(self.schema()) {
-            if let Some((binder, user)) = as_written(&binder).zip(as_written(&user)) {
-                users_by_binder.entry(binder).or_default().insert(user);
-            }
+        for (binder, user) in pairs {
+            users_by_binder.entry(binder).or_default().insert(user);
         }
         let condition = |(binder, users): (Name, IndexSet<Name>)| {
             let subject =
@@ -80,12 +78,11 @@ fn states(condition: &Condition, binder: &Name, user: &Name) -> bool {
     }
 }
 
-/// For each name in the typical form of `family`, the name in the rule that it comes from.
-fn originals(family: &Family, rule: &Law) -> FxHashMap<Name, Name> {
-    let written = names_in(&rule.to_string()).into_iter();
-    let mut originals = FxHashMap::from_iter(written.map(|name| (name.clone(), name)));
-    let typical = family.members.iter().find(|form| std::ptr::eq(&form.schema, rule.schema()));
-    let legend = typical.iter().flat_map(|form| &form.variant).flat_map(|variant| &variant.legend);
+/// What is [`out_of_reach`] in one `form` of a family, whose rule has the `written` names.
+fn in_names_of_rule(form: &Member, written: &[Name]) -> Vec<(Name, Name)> {
+    let mut originals =
+        FxHashMap::from_iter(written.iter().map(|name| (name.clone(), name.clone())));
+    let legend = form.variant.iter().flat_map(|variant| &variant.legend);
     for (original, pieces) in legend {
         let copies = pieces.iter().flat_map(|piece| match piece {
             Piece::Text(text) => names_in(text),
@@ -93,5 +90,7 @@ fn originals(family: &Family, rule: &Law) -> FxHashMap<Name, Name> {
         });
         originals.extend(copies.map(|copy| (copy, original.trim_end_matches('.').into())));
     }
-    originals
+    let original = |name: &Name| originals.get(name).cloned();
+    let pairs = out_of_reach(&form.schema);
+    pairs.iter().filter_map(|(binder, user)| original(binder).zip(original(user))).collect()
 }

@@ -290,7 +290,7 @@ impl<'a> Module<'a> {
             let law = Law { earlier: before, ..law };
             let asked = Asked { line: site.calculus, flag: selection.calculus };
             match selection.includes(&law) {
-                true => law.as_asked(asked, source, &site.statement),
+                true => law.in_asked_calculus(asked, source, &site.statement),
                 false => Ok(law),
             }
         })

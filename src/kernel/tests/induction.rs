@@ -10,6 +10,7 @@ use crate::syntax::{Calculation, Name, Relation};
 use itertools::Itertools;
 
 const DECLARATIONS: &str = r"import prelude
+calculus extended
 spin n = spin (S n)
 twice x = (x, x)
 second a b = b
@@ -294,29 +295,29 @@ fn a_hypothesis_is_used_only_where_something_has_become_less() {
         (false, down, "hypothesis 0 0 @ n"),
         (false, both, "sizes n m; split n @ Z; next; unfold 0; hypothesis 0 0 @ m | v2"),
         (false, "down n ~ 0 where n : Nat", "sizes n"),
-        (true, "down n <= 0", "calls; next; split n @ Z; next; unfold 0; hypothesis 0 0 @ v1"),
-        (false, "down n <= 0", "calls; next; hypothesis 0 0 @ n"),
-        (false, "down n <= 0", "calls; next; calls"),
+        (true, "down n <~ 0", "calls; next; split n @ Z; next; unfold 0; hypothesis 0 0 @ v1"),
+        (false, "down n <~ 0", "calls; next; hypothesis 0 0 @ n"),
+        (false, "down n <~ 0", "calls; next; calls"),
         (false, "down n ~ 0", "calls"),
         (false, "second x <= y", "calls"),
         (false, "f x <= y", "calls"),
-        (true, "down n <= y", "have y @ y; next; generalise down n @ 0"),
-        (false, "down n <= y", "have y @ 0; next; calls"),
-        (false, "seq y (down n) <= y", "split y; depth"),
+        (true, "down n <~ y", "have y @ y; next; generalise down n @ 0"),
+        (false, "down n <~ y", "have y @ 0; next; calls"),
+        (false, "seq y (down n) <~ y", "split y; depth"),
         (
             true,
-            "n <= S n where n : Nat",
+            "n <~ S n where n : Nat",
             "depth; split n @ Z; next; arguments; hypothesis 0 0 @ v1",
         ),
-        (false, "n <= S n where n : Nat", "depth; hypothesis 0 0 @ n"),
+        (false, "n <~ S n where n : Nat", "depth; hypothesis 0 0 @ n"),
         (
             false,
-            "n <= S n where n : Nat",
+            "n <~ S n where n : Nat",
             "depth; split n @ Z; next; arguments; hypothesis 1 1 @ v1",
         ),
         (
             false,
-            "n <= S n where n : Nat",
+            "n <~ S n where n : Nat",
             "depth; split n @ Z; next; arguments; hypothesis 0 0 @ v1; hypothesis 0 0 @ S v1",
         ),
         (false, "f x <= f y", "depth; arguments; hypothesis 1 1 @ id | x | y"),

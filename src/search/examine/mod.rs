@@ -21,7 +21,7 @@ const WORK: u64 = 1_000_000_000;
 
 /// Says in the tally whether the results of the members of a law were looked at.
 pub(crate) fn examine(searches: &[Search<'_>]) -> Findings {
-    let mut findings = each(searches, |worker| results::run(worker));
+    let mut findings = each(searches, results::run);
     let state = &mut findings.tally.search;
     state.too_late = findings.case.is_none() && searches[0].clock.expired();
     state.unread.take_if(|_| state.too_late);
