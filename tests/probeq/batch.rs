@@ -126,9 +126,9 @@ fn a_folder_that_is_not_this_runs_is_left_alone() {
     assert_eq!(sandbox.read("run/laws.jsonl"), damaged);
     sandbox.write(
         "run/run.json",
-        sandbox.read("run/run.json").replace("\"format\": 1", "\"format\": 2"),
+        sandbox.read("run/run.json").replace("\"format\": 2", "\"format\": 3"),
     );
-    sandbox.run("report run").exits(2).says("format 2 is not known");
+    sandbox.run("report run").exits(2).says("format 3 is not known");
 }
 
 #[test]

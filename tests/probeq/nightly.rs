@@ -147,7 +147,7 @@ fn files_that_share_an_import_read_as_they_do_alone() {
     let alone = ["a", "b", "c", "d"].map(|name| digests(&format!("{name}.peq"), name));
     let (each, records): (Vec<_>, Vec<_>) = alone.into_iter().unzip();
     assert_eq!(digests("a.peq b.peq c.peq d.peq", "all"), (each.concat(), records.concat()));
-    assert_eq!(records[3][0]["free"], serde_json::json!(["four"]));
+    assert_eq!(records[3][0]["free"], serde_json::json!([]));
 }
 
 #[test]

@@ -60,12 +60,20 @@ fn a_total_input_cannot_loop() {
         [law, "let x = [True] in [.]", "let x = [Bot] in [.]"],
         [law, "let x = id True in [.]", "let x = True <+> False in [.]"],
     ]);
-    let through_functions = "data D = D (D -> Bool)\nlaw l: seq D x ~ x where total(x)";
-    let applied = |law| {
-        let context = "let x = id True in [.]".parse().unwrap();
-        Test::new(&schema(law), &parts(""), context).is_ok()
+    let admits = |data: &str, input: &str| {
+        let law = schema(&format!("{data}\nlaw l: seq D x ~ x where total(x)"));
+        let plain = crate::syntax::plain::Plain::new(&law.signature());
+        let context = plain.part(&format!("let x = {input} in [.]"), &[]).unwrap();
+        Test::new(&law, &parts(""), crate::syntax::Context::new(context)).is_ok()
     };
-    assert!(!applied(through_functions) && applied(&through_functions.replace("D ->", "Bool ->")));
+    // A call is harmless unless the input itself has a type that is in the parameter of its own field.
+    let (negative, positive) = ("data D = D (D -> Bool)", "data D = D (Bool -> D)");
+    let with_call = r"K True (D (\_. id True))";
+    assert!(admits(negative, "id True") && admits(negative, r"D (\_. True)") && !admits(negative, with_call));
+    assert!(admits(positive, r"\d. case d of { D k -> k True }"));
+    let call = r"\d. case d of { D n -> case n of { N k -> k d } }";
+    assert!(!admits("data N a = N (a -> Bool)\ndata D = D (N D)", call));
+    assert!(admits("data N a = N (a -> Bool)\ndata D = D (N Bool)", &call.replace("k d", "k True")));
 }
 
 #[test]
