@@ -92,10 +92,18 @@ pub(super) fn comparison(run: &Run) -> Option<String> {
         0 => "No change".into(),
         count => counted(count as u64, "change"),
     };
-    Some(match counts.get(&true) {
+    let release = run.baseline.as_ref()?.other_release().filter(|_| counts.contains_key(&false));
+    let release = release.map(|version| {
+        format!(
+            " That run is of probeq {}, which may have read a law in another way.",
+            clipped(version, 40)
+        )
+    });
+    let sentence = match counts.get(&true) {
         None => format!("{changed} since {name}."),
         Some(&count) => {
             format!("{changed} since {name}, and {} not rechecked.", counted(count as u64, "law"))
         }
-    })
+    };
+    Some(sentence + &release.unwrap_or_default())
 }

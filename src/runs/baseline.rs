@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::syntax::Verdict;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
 use std::path::Path;
 
 pub(super) const BASELINE: &str = "baseline.jsonl";
@@ -16,14 +17,23 @@ pub(crate) struct Baseline {
     pub(super) verdicts: IndexMap<Key, Earlier>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Earlier {
     pub verdict: Verdict,
     /// None if the baseline does not say.
     pub proved: Option<bool>,
+    /// The release that began its run.
+    #[serde(default)]
+    pub version: Option<SmolStr>,
 }
 
 impl Baseline {
+    /// The release that began it, if that is known to be another than this one.
+    pub fn other_release(&self) -> Option<&str> {
+        let first = self.verdicts.values().next()?;
+        first.version.as_deref().filter(|version| *version != crate::version::VERSION)
+    }
+
     pub(super) fn read(folder: &Path, name: &str) -> Result<Baseline> {
         Ok(Baseline { name: name.into(), verdicts: read_keyed(&folder.join(BASELINE))? })
     }

@@ -25,7 +25,7 @@ impl Run {
     }
 
     pub fn change(&self, key: &Key, entry: &Entry) -> Option<Change> {
-        let Some(&before) = self.baseline.as_ref()?.verdicts.get(key) else {
+        let Some(before) = self.baseline.as_ref()?.verdicts.get(key) else {
             return Some(Change::Added);
         };
         let lost = |change| if entry.out_of_time { Change::NotRechecked } else { change };

@@ -142,7 +142,14 @@ impl Run {
     /// What a later run keeps of this one.
     pub(super) fn as_baseline(&self) -> Baseline {
         let verdicts = self.entries.iter().map(|(key, entry)| {
-            (key.clone(), Earlier { verdict: entry.verdict, proved: Some(entry.proved) })
+            (
+                key.clone(),
+                Earlier {
+                    verdict: entry.verdict,
+                    proved: Some(entry.proved),
+                    version: Some(self.manifest.version.as_str().into()),
+                },
+            )
         });
         Baseline { name: self.name(), verdicts: verdicts.collect() }
     }

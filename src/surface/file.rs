@@ -188,8 +188,9 @@ impl<'a> Module<'a> {
         let mut term = None;
         // Where the bare law or term is, once it has been read.
         let mut bare_at: Option<Span> = None;
+        let mut start = 0;
         while !parser.at_end() {
-            let start = parser.span.start;
+            must_not_stray(&parser, std::mem::replace(&mut start, parser.span.start))?;
             let Some(declaration) = parser.declaration()? else {
                 let span = parser.span.clone();
                 match (bare, &bare_at) {
@@ -300,6 +301,22 @@ impl<'a> Module<'a> {
         let laws = self.laws(selection).collect::<Result<_>>()?;
         Ok(LawFile { laws, unions: self.unions, names: self.names })
     }
+}
+
+/// Fails at a binding that is indented under the `where` or the `case` of the declaration that
+/// began at `last`, but too little to be in it. As a definition it would be copied, and not shared.
+fn must_not_stray(parser: &Parser<'_>, last: usize) -> Result<()> {
+    let mut before = tokens(&parser.source.text[last..parser.span.start]);
+    if parser.at_indented_binding()
+        && before.any(|(token, _)| matches!(token, Token::Keyword("where" | "of")))
+    {
+        let error = parser.error(
+            parser.span.clone(),
+            "this line is indented, but lines up with nothing above it",
+        );
+        return Err(error.hint("begin it in the column of the bindings above; or at the margin, for a definition of its own"));
+    }
+    Ok(())
 }
 
 fn bare_law(parser: &mut Parser<'_>) -> Result<Statement> {

@@ -1,10 +1,10 @@
 //! Refuses a relation that its author may have meant as a comparison of numbers.
 
-use super::Source;
 use super::law::Law;
 use super::lexer::{Token, tokens};
 use super::operators::is_comparison;
 use super::tree::{Expr, Form, Span, Statement};
+use super::{Source, is_short};
 use crate::error::{Error, Result};
 use crate::syntax::{Calculus, Relation, Schema, Term, Type};
 use itertools::Itertools;
@@ -20,8 +20,8 @@ struct Step<'a> {
     sides: [&'a Expr; 2],
 }
 
-/// Fails for `a <= b ~ True` and `a <= b ~ not c`, and for their mirror images, whatever their types.
-/// It also fails for `p ~ \x -> x <= y`.
+/// Fails for `a <= b ~ True`, `a <= b ~ not c` and `x <= y ~ c`, and for their mirror images,
+/// whatever their types. It also fails for `p ~ \x -> x <= y`.
 pub(super) fn must_not_test_truth(source: &Source, statement: &Statement) -> Result<()> {
     let steps = steps(source, statement);
     let has_equivalence = steps.iter().any(|step| step.relation == Relation::Equivalent);
@@ -40,13 +40,19 @@ pub(super) fn must_not_test_truth(source: &Source, statement: &Statement) -> Res
     };
     for (step, next, end) in [(last_but_one, last, last.sides[1]), (second, first, first.sides[0])]
     {
-        let is_claim = is_truth(end) || (is_test(end) && !step.sides.into_iter().any(is_test));
+        let is_claim = is_truth(end)
+            || (is_test(end) && !step.sides.into_iter().any(is_test))
+            || step.sides.into_iter().all(is_variable);
         if step.may_order() && next.relation == Relation::Equivalent && is_claim {
             let question = "is it a comparison of numbers, or a step of a calculation?";
             return Err(step.error(question, &step.quoted(end, "c")));
         }
     }
     Ok(())
+}
+
+fn is_variable(term: &Expr) -> bool {
+    matches!(&*term.form, Form::Name(name) if name.starts_with(char::is_lowercase) && is_short(name))
 }
 
 fn is_truth(term: &Expr) -> bool {
@@ -93,12 +99,14 @@ pub(super) fn with_advice(source: &Source, statement: &Statement, error: Error) 
 }
 
 impl Law {
-    /// Whether it has a type, and its sides are numbers, in whatever calculus it is.
+    /// Whether it has a type, and its sides are numbers, in whatever calculus it is. Sides of any
+    /// type count too if all inputs are total, since such a law is seldom about convergence.
     fn is_about_numbers(&self) -> bool {
         let zero = self.text.names.as_ref().and_then(|names| names.built_in("Z"));
         let is_number = |schema: &Schema| {
             let sides = schema.typing.as_ref().map(|typing| &typing.sides);
             matches!((sides, &zero), (Some(Type::Data(data, _)), Some(zero)) if *data == zero.data)
+                || (matches!(sides, Some(Type::Var(_))) && has_only_total_inputs(schema))
         };
         match self.calculus() {
             Calculus::Core => false,
@@ -106,6 +114,11 @@ impl Law {
             Calculus::Extended => self.with_types().is_some_and(|law| law.schemas().all(is_number)),
         }
     }
+}
+
+fn has_only_total_inputs(law: &Schema) -> bool {
+    let free = law.free();
+    !free.is_empty() && law.metas().is_empty() && free.iter().all(|x| law.is_total(x))
 }
 
 fn steps<'a>(source: &'a Source, statement: &'a Statement) -> Vec<Step<'a>> {
@@ -170,12 +183,9 @@ impl Step<'_> {
     }
 }
 
-/// `text` as an operand of a comparison, in brackets if a part of it may bind more weakly.
+/// `text` as an operand of a comparison. Only a choice is put in brackets: in `a || b <= c` or
+/// `let y = s in x <= y`, the comparison was meant as it stands.
 fn operand(text: &str) -> String {
-    let is_weak = |(token, _)| match token {
-        Token::Keyword(_) | Token::Bias(_) | Token::Symbol("<+>" | "\\" | "`") => true,
-        Token::Operator(symbols) => !["+", "-", "*", "^", "!!"].contains(&symbols.as_str()),
-        _ => false,
-    };
-    if tokens(text).any(is_weak) { format!("({text})") } else { text.into() }
+    let is_choice = |(token, _)| matches!(token, Token::Bias(_) | Token::Symbol("<+>"));
+    if tokens(text).any(is_choice) { format!("({text})") } else { text.into() }
 }

@@ -118,6 +118,14 @@ impl Written {
         Ok(family::untyped(&source, &self.0, &statement(&source)?)?.map(with_plain_names))
     }
 
+    /// Whether a law with this text is refused, since it may have been meant to compare numbers.
+    pub fn seems_to_compare(text: &str) -> bool {
+        let source = Source::stored("the law as written", text);
+        statement(&source).is_ok_and(|statement| {
+            super::relations::must_not_test_truth(&source, &statement).is_err()
+        })
+    }
+
     /// The form of a family for which these `choices` were made.
     pub fn form(&self, text: &str, choices: &Choices) -> Result<Form> {
         let source = Source::stored("the law as written", text);

@@ -275,3 +275,30 @@ fn an_error_names_the_real_cause() {
     sandbox.run("check a.peq").exits(2).says("a.peq:2:1: expected a definition");
     sandbox.run("eval f --with b.peq").exits(2).says("b.peq:2:1: expected a definition");
 }
+
+#[test]
+fn a_binding_that_is_indented_too_little_is_no_definition() {
+    let file = |gap: &str| {
+        format!(
+            "import prelude\nf x = p\n  where p = (c, c)\n{gap}c = coin\nlaw a: f 0 ~ (coin, coin)"
+        )
+    };
+    pipe("check -", file("       "))
+        .exits(2)
+        .says(":4:8: this line is indented, but lines up with nothing");
+    pipe("check -", file("        ")).exits(1).says("refuted");
+}
+
+#[test]
+fn a_comparison_is_not_refuted_as_a_relation_and_its_advice_keeps_the_text() {
+    for (law, advice) in [
+        ("let y = x + 1 in x <= y ~ True", "`(let y = x + 1 in x <= y) ~ True`"),
+        ("null xs || head xs <= maximum xs ~ True", "`(null xs || head xs <= maximum xs) ~ True`"),
+        ("x <= y ==> f x <= f y where total(x, y, f)", "`(f x <= f y) ~ True`"),
+        ("x <= y ~ leq x y", "`(x <= y) ~ leq x y`"),
+        ("map id xs ~ xs where total(xz)", "its free variables are `xs`"),
+        ("reverse (reverse xs) = xs; law a: K ~ K", "`law NAME: s ~ t`"),
+    ] {
+        pipe("check -", format!("import prelude; {law}")).exits(2).says(advice);
+    }
+}

@@ -121,7 +121,7 @@ fn a_run_of_any_release_serves_as_a_baseline_whose_witnesses_are_tried_first() {
             .exits(0)
             .says("gone");
         let new = &sandbox.records("now")[0];
-        assert_eq!(new["witness"]["context"], old["witness"]["context"]);
+        assert_eq!(new["witness"]["right"], old["witness"]["right"]);
         assert_eq!(new["contexts"]["tried"], 1);
         sandbox.run("replay now").exits(0);
     }
@@ -213,10 +213,32 @@ fn an_old_record_whose_text_was_changed_is_not_confirmed() {
 }
 
 #[test]
-fn a_calculation_that_was_stored_only_as_written_keeps_the_meaning_of_its_sections() {
+fn a_calculation_that_was_stored_only_as_written_keeps_its_meaning() {
     let sandbox = made_with(LAST);
-    let replay = sandbox.run("replay sections --json").exits(0).lines();
-    assert!(replay.len() == 3 && replay.iter().all(|line| line["confirmed"] == true));
-    let shares = |line: &Value| line["unchecked"] == "today a section shares its operand";
-    assert_eq!(Vec::from_iter(replay.iter().map(shares)), [true, true, false]);
+    let replay = sandbox.run("replay calculations --json").exits(0).lines();
+    assert!(replay.iter().all(|line| line["confirmed"] == true));
+    let causes = [
+        "a section",
+        "a section",
+        "",
+        "a constructor",
+        "a constructor",
+        "refused",
+        "a constructor",
+        "",
+    ];
+    assert_eq!(replay.len(), causes.len());
+    for (line, cause) in replay.iter().zip(causes) {
+        let unchecked = line["unchecked"].as_str().unwrap_or_default();
+        assert!(unchecked.contains(cause) && unchecked.is_empty() == cause.is_empty(), "{line}");
+    }
+    sandbox.run("report calculations --format markdown").says("today is written");
+}
+
+#[test]
+fn a_change_against_a_baseline_of_another_release_says_so() {
+    let sandbox = made_with(LAST);
+    sandbox.write("new/old.peq", "import prelude\nlaw untyped: map id xs ~ xs");
+    let batch = sandbox.run(&format!("batch new --out now --baseline reread {BOUNDS}"));
+    batch.exits(0).says("no longer refuted").says("That run is of probeq 0.3.0");
 }

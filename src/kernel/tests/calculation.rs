@@ -33,7 +33,7 @@ fn the_relations_of_the_steps_imply_that_of_the_law() {
     };
     let relations = [Relation::Below, Relation::Equivalent, Relation::Above];
     assert_eq!(relations.map(holds_as), [true, false, false]);
-    assert!(proved("Bot ~ a <= a", &meetings(2)).is_err());
+    assert!(proved("Bot ~ a <~ a", &meetings(2)).is_err());
 }
 
 #[test]

@@ -69,11 +69,18 @@ fn a_total_input_cannot_loop() {
     // A call is harmless unless the input itself has a type that is in the parameter of its own field.
     let (negative, positive) = ("data D = D (D -> Bool)", "data D = D (Bool -> D)");
     let with_call = r"K True (D (\_. id True))";
-    assert!(admits(negative, "id True") && admits(negative, r"D (\_. True)") && !admits(negative, with_call));
+    assert!(
+        admits(negative, "id True")
+            && admits(negative, r"D (\_. True)")
+            && !admits(negative, with_call)
+    );
     assert!(admits(positive, r"\d. case d of { D k -> k True }"));
     let call = r"\d. case d of { D n -> case n of { N k -> k d } }";
     assert!(!admits("data N a = N (a -> Bool)\ndata D = D (N D)", call));
-    assert!(admits("data N a = N (a -> Bool)\ndata D = D (N Bool)", &call.replace("k d", "k True")));
+    assert!(admits(
+        "data N a = N (a -> Bool)\ndata D = D (N Bool)",
+        &call.replace("k d", "k True")
+    ));
 }
 
 #[test]

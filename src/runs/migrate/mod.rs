@@ -5,6 +5,7 @@
 //! then gives a record the plain terms that format 1 lacked, and says where its text is read in
 //! another way today. The kernel believes none of it.
 
+mod binders;
 mod reading;
 mod sections;
 mod witness;

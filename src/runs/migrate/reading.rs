@@ -4,11 +4,12 @@
 //! written, so today's parser has to give its terms. The kernel rejects the evidence if they are
 //! not those that it was about.
 
+use super::binders::{marked, odd_binders, with_marks};
 use super::sections::as_lambdas;
 use crate::record::{Record, Statement, Types, free, plain_calculation};
 use crate::search::Exhibit;
-use crate::surface::{Claim, Law, is_short, prelude_has};
-use crate::syntax::{Calculus, Relation};
+use crate::surface::{Claim, Law, Written, is_short, prelude_has};
+use crate::syntax::{Calculation, Calculus, Name, Relation};
 
 /// The functions of the prelude that have become stricter.
 const CHANGED: [&str; 2] = ["foldl'", "splitAt"];
@@ -22,13 +23,26 @@ pub(super) fn give_plain_terms(record: &mut Record) {
     }
     let reader = statement.written_reader();
     let read = |text: &str| reader.as_ref().ok()?.law(text).ok();
-    let differs = |text: &String| {
-        let both = read(text).zip(read(&statement.law));
-        both.is_some_and(|(then, now)| !then.schema().stated().eq(now.schema().stated()))
+    // A marked name that is free was a constructor there, and so cannot be marked throughout.
+    let is_bound = |text: &String| {
+        read(text)
+            .is_some_and(|law| free(&law, law.schema()).iter().all(|x| statement.free.contains(x)))
     };
-    let text = as_lambdas(&statement.law).filter(differs).unwrap_or(statement.law.clone());
+    let differs = |then: &String, now: &str| match (read(then), read(now)) {
+        (Some(then), Some(now)) => !then.schema().stated().eq(now.schema().stated()),
+        (then, _) => then.is_some(),
+    };
+    let marked =
+        with_marks(&statement.law).filter(|text| is_bound(text) && differs(text, &statement.law));
+    let text = marked.as_ref().unwrap_or(&statement.law);
+    let text = as_lambdas(text).filter(|then| differs(then, text)).unwrap_or(text.clone());
     let law = read(&text);
-    statement.calculation = law.as_ref().and_then(plain_calculation);
+    statement.calculation = match (&marked, law.as_ref().map(|law| &law.claim)) {
+        (Some(_), Some(Claim::Calculation(calculation))) => {
+            Some(unmarked(calculation, &statement.law))
+        }
+        _ => law.as_ref().and_then(plain_calculation),
+    };
     if statement.version == "0.2.0" {
         law.iter().for_each(|law| describe_whole(statement, law));
     }
@@ -41,6 +55,19 @@ pub(super) fn give_plain_terms(record: &mut Record) {
         _ => None,
     };
     witness.member.iter_mut().for_each(|member| member.law.clone_from(&form));
+}
+
+/// The plain text of a `calculation` that was read from `text` with marks. Its proof has the marks
+/// only if it has metavariables or conditions.
+fn unmarked(calculation: &Calculation, text: &str) -> String {
+    let ends = &calculation.ends;
+    let odd = if ends.metas().is_empty() && ends.conditions.is_empty() {
+        odd_binders(text)
+    } else {
+        Vec::new()
+    };
+    let old = |x: &Name| odd.iter().find(|name| marked(name) == *x).map_or(x.clone(), Name::new);
+    format!("{:#}", Calculation { ends: ends.renamed(&old), ..calculation.clone() })
 }
 
 /// Release 0.2.0 gave a calculation the free variables and the types of its two ends.
@@ -83,6 +110,10 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
     let mut of_prelude = defined.filter(|name| prelude_has(name) || name.starts_with("op'"));
     let is_in_a_file = !statement.definitions.is_empty() || !statement.shorthands.is_empty();
     let undeclared = statement.free.iter().find(|x| is_in_a_file && !is_short(x));
+    let is_defined_below = statement.notes.iter().any(|note| note.contains("move the law below"));
+    let has_numbers = statement.types.as_ref().is_some_and(|types| types.sides == "Nat");
+    let compares = (has_numbers && statement.relation != Relation::Equivalent)
+        || Written::seems_to_compare(statement.shown());
     let changes = [
         statement.unreadable.clone(),
         of_prelude
@@ -93,7 +124,17 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
             .next()
             .filter(|_| statement.calculus != Calculus::Typed)
             .map(|_| "it is untyped, and today a law that uses the prelude is typed".into()),
-        undeclared.map(|x| format!("`{x}` is a free variable, which today needs a `forall`")),
+        compares.then(|| {
+            "it relates programs by `<=` or `>=`, which today is written `<~` or `>~` here".into()
+        }),
+        match is_defined_below {
+            true => Some(
+                "a name that is defined below it is a free variable, and today is that definition"
+                    .into(),
+            ),
+            false => undeclared
+                .map(|x| format!("`{x}` is a free variable, which today needs a `forall`")),
+        },
     ];
     let changes = Vec::from_iter(changes.into_iter().flatten());
     if !changes.is_empty() {
@@ -104,17 +145,13 @@ pub(super) fn note_changes(Record { statement, finding, .. }: &mut Record) {
     }
 }
 
-/// Whether `text` has a capital name at a place where earlier releases took it for a variable: after
-/// `\`, before `=`, or as a field in a pattern.
+/// Whether `text` has a capital name at a place where earlier releases may have taken it for a
+/// variable: as a binder, or as a field in a pattern.
 fn may_bind_constructor(text: &str) -> bool {
-    let is_capital = |word: &str| word.trim_start_matches(',').starts_with(char::is_uppercase);
-    let mut lambdas =
-        text.split(['\\', 'λ']).skip(1).filter_map(|rest| rest.split(['.', '-', '→']).next());
-    let mut bindings =
-        text.rsplit('=').skip(1).filter_map(|before| before.split_whitespace().next_back());
     let mut patterns =
         text.rsplit("->").skip(1).filter_map(|before| before.rsplit(['{', ';']).next());
-    lambdas.any(|parameters| parameters.split([' ', ',']).any(is_capital))
-        || bindings.any(is_capital)
-        || patterns.any(|pattern| pattern.split_whitespace().skip(1).any(is_capital))
+    let has_capital_field = |pattern: &str| {
+        pattern.split_whitespace().skip(1).any(|word| word.starts_with(char::is_uppercase))
+    };
+    !odd_binders(text).is_empty() || patterns.any(has_capital_field)
 }

@@ -1,7 +1,7 @@
 //! Resolves the names, numerals, lists and tuples in a pattern.
 
 use super::decision::{PatternId, Resolved};
-use super::{Elaborator, is_short};
+use super::{Elaborator, Mode, is_short};
 use crate::error::{Error, Result};
 use crate::surface::tree::{Operator, Pattern, Shape, Span};
 use crate::syntax::{Constructor, Name, deep};
@@ -119,7 +119,12 @@ impl Elaborator<'_> {
     }
 
     fn no_constructor(&self, name: &Name, span: &Span) -> Error {
-        let advice = "declare it with `data`; a variable starts with a small letter";
+        let advice = match self.mode {
+            Mode::Definition(_) if name.starts_with(char::is_lowercase) => {
+                "`f x = s` defines `f`, so `x` is a pattern; an equation is written `law NAME: s ~ t`"
+            }
+            _ => "declare it with `data`; a variable starts with a small letter",
+        };
         self.unknown(name, span, format!("`{name}` is not a constructor"), advice)
     }
 

@@ -233,6 +233,17 @@ impl Elaborator<'_> {
                 let hint = format!("for a variable of that name, begin the law with `forall {x}.`");
                 Err(self.error(&expr.span, message).hint(hint))
             }
+            Form::Name(x) if !self.scope.binds(x) => {
+                let error =
+                    self.error(&expr.span, format!("`{x}` is in a condition, but not in the law"));
+                let inputs =
+                    self.inputs.iter().take(20).map(|input| format!("`{input}`")).join(", ");
+                Err(if inputs.is_empty() {
+                    error
+                } else {
+                    error.hint(format!("its free variables are {inputs}"))
+                })
+            }
             _ => {
                 let text = &self.source.text[expr.span.clone()];
                 let error = self

@@ -77,6 +77,11 @@ impl Parser<'_> {
         self.around.block = Block { column, is_strict: true, is_outermost: true };
     }
 
+    /// Whether a binding comes next, on a line that is indented under the last declaration.
+    pub fn at_indented_binding(&self) -> bool {
+        self.indent.is_some() && !self.is_left_of_block() && self.at_binding() && !self.at("def")
+    }
+
     pub(super) fn in_block<T>(&mut self, block: Block, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.around.block, block);
         let result = read(self);
