@@ -145,6 +145,11 @@ fn fold_wide(c: char) -> char {
     }
 }
 
+/// For cutting text into words without lexing it.
+pub(crate) fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '\''
+}
+
 fn starts_name(c: char) -> bool {
     c == '_' || (c.is_alphabetic() && c != 'λ')
 }

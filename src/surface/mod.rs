@@ -42,6 +42,7 @@ pub(crate) use file::{
 pub(crate) use imports::{Digest, Imports, libraries, prelude_has, with_imports};
 pub use law::Law;
 pub(crate) use law::{Claim, Expectation};
+pub(crate) use lexer::is_in_name;
 pub(crate) use names::Names;
 pub(crate) use notation::Notation;
 pub(crate) use premises::{Premise, premises};

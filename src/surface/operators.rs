@@ -129,6 +129,6 @@ pub(super) fn infix(name: &str) -> String {
 
 /// `text` for people, with the symbols of each operator that it names.
 pub(super) fn with_symbols(text: &str) -> String {
-    let words = text.chars().chunk_by(|c| c.is_alphanumeric() || "_'".contains(*c));
+    let words = text.chars().chunk_by(|c| super::is_in_name(*c));
     words.into_iter().map(|(_, word)| prefix(&String::from_iter(word)).into_owned()).collect()
 }

@@ -1,14 +1,11 @@
 //! Releases up to 0.3.0 let a lambda or a `let` bind the name of a constructor, and took `if` and
 //! the like for names.
 
+use crate::surface::is_in_name;
 use crate::syntax::Name;
 use itertools::Itertools;
 
 const RESERVED: [&str; 4] = ["if", "then", "else", "forall"];
-
-fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '\''
-}
 
 /// The names that `text` binds and that no binder can take today.
 pub(super) fn odd_binders(text: &str) -> Vec<&str> {

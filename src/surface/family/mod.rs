@@ -194,7 +194,7 @@ impl Rule<'_> {
 fn candidate_types(text: &str, names: &Names) -> Vec<Arc<DataType>> {
     let built_in = Signature::built_in();
     let words = names_in(text);
-    let mut tokens = text.split(|c: char| !c.is_alphanumeric() && !"_'".contains(c));
+    let mut tokens = text.split(|c| !super::is_in_name(c));
     let numbers = names.built_in("Z").filter(|_| tokens.any(|token| token.parse::<u64>().is_ok()));
     let named = words
         .iter()
