@@ -65,8 +65,7 @@ pub use machine::{Evaluation, evaluate};
 /// The type of every probability.
 #[doc(no_inline)]
 pub use num_rational::BigRational;
-pub use record::Doubt;
-pub use search::{Bounds, Counts, Strategy};
+pub use record::{Bounds, Counts, Doubt, Strategy};
 pub use surface::{DataType, Law, parse_laws};
 pub use syntax::{
     Alternative, Binding, Calculus, Context, ContextClass, Relation, Term, Verdict, View,

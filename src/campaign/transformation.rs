@@ -5,7 +5,7 @@ use crate::check::Witness;
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::generate::Language;
-use crate::search::{Bounds, Shard};
+use crate::record::{Bounds, Shard};
 use crate::surface::Protocol;
 use crate::syntax::{Calculus, Name, Relation, Term, Verdict};
 use std::time::Duration;

@@ -8,8 +8,8 @@ use crate::generate::{Case, Instances};
 use crate::kernel::recursion::Certificate;
 use crate::kernel::{self, Interval, Outcome, Stop};
 use crate::machine;
-use crate::record::{ReadBack, Statement};
-use crate::search::{Bounds, Exhibit, Origin, Polisher};
+use crate::record::{Bounds, Exhibit, Origin, ReadBack, Statement};
+use crate::search::Polisher;
 use crate::syntax::{Member, Side, Term};
 use std::time::Duration;
 
@@ -37,7 +37,7 @@ impl<'a> Confirmer<'a> {
         statement.declare(
             instances.variant.iter().flat_map(|_| instances.signature.declarations()).collect(),
         );
-        let read = statement.read_member(Origin::of(instances).as_ref());
+        let read = statement.read_member(crate::search::origin(instances).as_ref());
         let read = read.map_err(|error| {
             Error::internal(format!("`{}` does not read back: {}", statement.name, error.summary()))
         })?;
@@ -51,14 +51,15 @@ impl<'a> Confirmer<'a> {
         let clock = &self.clock.with_grace(GRACE);
         let cases = Polisher { instances, bounds, clock }.polish(found);
         for case in &cases {
-            let exhibit = Exhibit::new(instances, case, [Interval::unknown(), Interval::unknown()]);
+            let exhibit =
+                crate::search::exhibit(instances, case, [Interval::unknown(), Interval::unknown()]);
             if let Some(confirmed) = self.confirm(exhibit)? {
                 return Ok(Ok(confirmed));
             }
         }
         let [_, found] = &cases;
         let estimate = |program| machine::estimate(&program, bounds.steps, clock);
-        Ok(Err(Exhibit::new(instances, found, instances.programs(found).map(estimate))))
+        Ok(Err(crate::search::exhibit(instances, found, instances.programs(found).map(estimate))))
     }
 
     /// The instance and the context of an earlier witness, if they refute the law as it is now.
@@ -69,7 +70,8 @@ impl<'a> Confirmer<'a> {
         let instance = earlier.parts().clone();
         let shown =
             self.instances.variant.map_or(instance.clone(), |variant| variant.explain(&instance));
-        let member = Origin::of(self.instances).map(|origin| Origin { instance, ..origin });
+        let member =
+            crate::search::origin(self.instances).map(|origin| Origin { instance, ..origin });
         self.confirm(Exhibit {
             left,
             right,

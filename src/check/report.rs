@@ -1,8 +1,7 @@
 //! The result of a check, as a library user sees it.
 
 use super::Witness;
-use crate::record::{Doubt, Record};
-use crate::search::Counts;
+use crate::record::{Counts, Doubt, Record};
 use crate::syntax::Verdict;
 use num_rational::BigRational;
 

@@ -3,8 +3,7 @@
 
 use super::{Check, Part, Witness};
 use crate::error::Result;
-use crate::record::{Finding, Statement};
-use crate::search::{self, Bounds, IllTyped, Search, Shard, Span, Strategy};
+use crate::record::{Bounds, Finding, IllTyped, Shard, Statement, Strategy};
 use crate::syntax::{Calculus, Signature};
 
 /// The samples of the search for a well-typed witness.
@@ -36,12 +35,9 @@ impl Check<'_> {
         }
         let bounds = Bounds { shard: Shard::WHOLE, time: None, ..self.bounds.clone() };
         let bounds = bounds.strategy(Strategy::Guided).samples(SAMPLES);
-        let typed = Check { law: &law, bounds: &bounds, ..self.with_grace() };
+        let typed = Check { law: &law, bounds: &bounds, progress: &|_| (), ..self.with_grace() };
         let mut found = typed.nothing_found();
-        let search = |searches: &[Search<'_>], _: &mut Finding| {
-            search::run(searches, Span::default(), &|_| ())
-        };
-        let other = typed.refute(&mut Statement::of(&law, None), &mut found, search)?;
+        let other = typed.refute(&mut Statement::of(&law, None), &mut found)?;
         let tried = found.tally.contexts.tried;
         exhibit.ill_typed = Some(IllTyped { tried, has_well_typed: other.is_some() });
         let Some(other) = other.filter(|other| size(other) <= 2 * size(&witness) + SPARE_NODES)
@@ -54,7 +50,7 @@ impl Check<'_> {
         );
         let again = Check { hint: found.witness.as_ref(), ..self.with_grace() };
         let mut confirmed = Finding::default();
-        let Some(other) = again.hinted(&mut wider, &mut confirmed, true)? else {
+        let Some(other) = again.hinted(&mut wider, &mut confirmed)? else {
             return Ok(witness);
         };
         (*statement, finding.witness) = (wider, confirmed.witness);

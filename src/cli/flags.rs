@@ -1,8 +1,7 @@
 //! The flags that several commands share, and the values that they accept.
 
-use crate::generate::LARGEST_SIZE;
 use crate::kernel::Fraction;
-use crate::search::{Bounds, Shard, Strategy, tolerance};
+use crate::record::{Bounds, Shard, Strategy, tolerance};
 use crate::surface::Selection;
 use crate::syntax::{Calculus, ContextClass};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
@@ -113,7 +112,7 @@ impl Search {
 }
 
 pub(super) fn size() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(0..=LARGEST_SIZE as u64)
+    RangedU64ValueParser::new().range(0..=Bounds::MOST_SIZE as u64)
 }
 
 /// A calculus, for a command that has no law to take types from.

@@ -2,10 +2,12 @@
 //!
 //! `cuts` says how each state is cut into a procedure and a rest, and the kernel derives the
 //! equations from that. `newton` guesses their bounds, with `linear` for its steps, and the kernel
-//! checks those. `show` writes the equations for people.
+//! checks those. `show` writes the equations for people. `linear` and `arithmetic` also solve the
+//! machine's finite chains.
 
+pub(crate) mod arithmetic;
 mod cuts;
-mod linear;
+pub(crate) mod linear;
 mod newton;
 mod show;
 #[cfg(test)]

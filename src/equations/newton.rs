@@ -4,14 +4,14 @@
 //! is far more precise than a float. The kernel's own checks then say which guess will do.
 
 use super::Effort;
-use super::linear::{Row, solve};
+use super::linear::{self, Number, Row};
 use crate::kernel::recursion::{Guess, Monomial, Polynomial, System};
 use crate::kernel::recursion::{is_above_least, is_below_least, value};
 use crate::kernel::{Fraction, dyadic};
 use itertools::{Itertools, izip};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{FromPrimitive, Num, One, Signed, ToPrimitive, Zero};
+use num_traits::{FromPrimitive, One, Signed, ToPrimitive, Zero};
 
 /// The bits after the point while solving, and in a guess.
 const BITS: i32 = 192;
@@ -27,9 +27,11 @@ const MARGINS: [i32; 4] = [80, 72, 60, 44];
 /// coefficient in any block that is. They may multiply from one block to the next.
 const MOST_EXACT: usize = 256;
 const LONGEST_EXACT: u64 = 512;
-/// The work for a product of floats in a row, of fixed-point numbers, and of fractions.
+/// The work for a product of floats, of fixed-point numbers, of fractions that fit in a word, and of
+/// the fractions that the kernel meets.
 const FLOAT_WORK: usize = 1;
 const FIXED_WORK: usize = 8;
+const SHORT_FRACTION_WORK: usize = 16;
 const FRACTION_WORK: usize = 64;
 
 /// A point near the least solution.
@@ -79,7 +81,7 @@ pub(super) fn times(
     effort.spend(work_for(&system.equations))?;
     let row = |ways: &Vec<(Monomial, usize)>| {
         let mut row = Row::new([1.0]);
-        ways.iter().for_each(|(chance, to)| row.add(*to, float(&chance.at(|_, x| &upper[x]))));
+        ways.iter().for_each(|(chance, to)| row.add(*to, &float(&chance.at(|_, x| &upper[x]))));
         row
     };
     let times = solve(system.ways.iter().map(row).collect(), FLOAT_WORK, effort)?;
@@ -99,7 +101,7 @@ fn exact(
     let x = if is_linear && block.len() <= MOST_EXACT {
         let zeros = vec![BigRational::zero(); block.len()];
         let row = |f: &Polynomial| slopes(f, &zeros, Clone::clone, [value(f, &zeros)]);
-        solve(block.iter().map(row).collect(), FRACTION_WORK, effort)?.into_flattened()
+        solve(block.iter().map(row).collect(), SHORT_FRACTION_WORK, effort)?.into_flattened()
     } else {
         let error = fixed(16.0 * near.step.max(power(-LAST_STEP)));
         near.x.iter().map(|x| simplest(x, &error)).collect::<Option<_>>()?
@@ -111,7 +113,7 @@ fn exact(
     // At a critical solution, only the eigenvector will do: all rows but one say F'(x) v = v.
     let row = |f: &Polynomial| slopes(f, &x, Clone::clone, [BigRational::zero()]);
     let rows = [Row::new([BigRational::one()])].into_iter().chain(block[1..].iter().map(row));
-    let weights = solve(rows.collect(), FRACTION_WORK, effort)?.into_flattened();
+    let weights = solve(rows.collect(), SHORT_FRACTION_WORK, effort)?.into_flattened();
     let most = weights.iter().max()?;
     let weights = weights.iter().map(|weight| weight / most).collect_vec();
     is_below_least(block, &x, &weights).then_some((x, weights))
@@ -168,8 +170,17 @@ impl Estimate {
     }
 }
 
+/// Spends `work` of the `effort` on each product.
+fn solve<T: Number, const N: usize>(
+    rows: Vec<Row<T, N>>,
+    work: usize,
+    effort: &Effort<'_>,
+) -> Option<Vec<[T; N]>> {
+    linear::solve(rows, &mut |products| effort.spend(work * products as usize))
+}
+
 /// The row of F'(x) for `f`.
-fn slopes<T: Num + Clone, const N: usize>(
+fn slopes<T: Number, const N: usize>(
     f: &Polynomial,
     x: &[T],
     number: impl Fn(&BigRational) -> T,
@@ -181,7 +192,7 @@ fn slopes<T: Num + Clone, const N: usize>(
             let others = factors.iter().enumerate().filter(|(place, _)| *place != own);
             row.add(
                 column,
-                others.fold(number(coefficient), |slope, (_, &at)| slope * x[at].clone()),
+                &others.fold(number(coefficient), |slope, (_, &at)| slope * x[at].clone()),
             );
         }
     }

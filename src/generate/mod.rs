@@ -15,6 +15,7 @@ mod instances;
 mod listing;
 mod program;
 mod sample;
+mod shrinker;
 mod simpler;
 mod skeleton;
 mod sketch;
@@ -35,9 +36,7 @@ pub(crate) use instances::{Assignment, Instances, instantiate};
 pub(crate) use listing::{Space, random_case, random_term};
 pub(crate) use program::{Language, Trait, parts};
 pub(crate) use sample::{Sampler, Stream, stream};
+pub(crate) use shrinker::Shrinker;
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use template::{Case, Purity, Template};
-
-/// The largest size of contexts that may be asked for. No machine gets near it.
-pub(crate) const LARGEST_SIZE: usize = 24;

@@ -20,6 +20,7 @@ pub(crate) enum Stream {
     Program,
     Mutant,
     Examination,
+    Coins,
 }
 
 /// The random numbers of item `index`, which do not depend on who draws the other items.

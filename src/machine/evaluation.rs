@@ -1,7 +1,7 @@
 //! The expected convergence of one term.
 
-use super::{Budget, Coverage, Direct, Event, Graph, Limit, Machine, Program};
-use crate::clock::Clock;
+use super::{Budget, Chain, Coverage, Direct, Event, Goal, Machine, Precision, Program};
+use crate::clock::{Clock, Limit};
 use crate::equations::{self, Effort};
 use crate::kernel::{Interval, dyadic};
 use crate::syntax::{Term, limits};
@@ -10,9 +10,9 @@ use std::iter::zip;
 
 pub(crate) const EVAL_DEPTH: usize = 20;
 pub(crate) const EVAL_STEPS: u64 = 10_000_000;
-const ESTIMATE: Budget = Budget { states: 1 << 13, work: 1 << 22 };
+const ESTIMATE: Budget = Budget { depth: usize::MAX, states: 1 << 13, work: 1 << 22 };
 /// A chain that forgetting makes finite is small.
-const FORGETFUL: Budget = Budget { states: 1 << 12, work: 1 << 24 };
+const FORGETFUL: Budget = Budget { depth: usize::MAX, states: 1 << 12, work: 1 << 24 };
 
 /// What [`evaluate`] found.
 #[derive(Clone, Debug)]
@@ -69,26 +69,27 @@ pub(crate) fn evaluate_until(
 ) -> Evaluation {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
-    let mut graph = Graph::new(&mut machine, &program, entry, steps, &mut ());
+    machine.precision = Precision::ANSWER;
+    let mut chain = Chain::new(&mut machine, &program, entry, steps, Goal::Convergence, &mut ());
     // Each path may take `steps` steps, but a million looping paths may not.
     let work = steps.saturating_mul(20).max(300_000_000);
-    graph.explore(&mut machine, &program, depth, Budget { states: 1 << 20, work }, &mut ());
-    let mut convergence = graph.convergence(&mut machine);
-    if graph.can_grow() {
-        let mut forgetful = graph.forgetful(&mut machine, &program);
-        forgetful.explore(&mut machine, &program, depth, FORGETFUL, &mut ());
-        if forgetful.has_forgotten() {
+    chain.explore(&mut machine, &program, Budget { depth, states: 1 << 20, work }, &mut ());
+    let mut convergence = chain.convergence(&mut machine);
+    if chain.can_grow() {
+        let mut forgetful = chain.forgetful(&mut machine, &program);
+        forgetful.explore(&mut machine, &program, Budget { depth, ..FORGETFUL }, &mut ());
+        if forgetful.has_forgotten {
             convergence = convergence.meet(&forgetful.convergence(&mut machine));
         }
     }
     let stop = || clock.expired();
-    let solution = (!convergence.is_exact() && !graph.wants_steps())
+    let solution = (!convergence.is_exact() && !chain.wants_steps())
         .then(|| equations::solve(term, &Effort::new(solving, &stop)));
     let solution = solution.flatten().filter(|found| !found.convergence.contains(&convergence));
     solution.iter().for_each(|found| convergence = convergence.meet(&found.convergence));
-    let profile = graph.profile(depth, &mut machine);
+    let profile = chain.profile(depth, &mut machine);
     Evaluation {
-        limit: (!convergence.is_exact()).then(|| graph.limit().unwrap_or(Limit::Memory)),
+        limit: (!convergence.is_exact()).then(|| chain.limit().unwrap_or(Limit::Memory)),
         convergence,
         equations: solution.map(|solution| solution.equations()),
         by_depth: zip(profile.least, 0..).map(|(numerator, k)| dyadic(numerator, k)).collect(),
@@ -119,8 +120,14 @@ pub(crate) fn data_of(term: &Term) -> Option<Term> {
 pub(crate) fn estimate(term: &Term, steps: u64, clock: &Clock) -> Interval {
     let (program, entry) = Program::of(term);
     let mut machine = Machine::new(clock.clone());
-    machine.in_a_hurry = true;
-    let mut graph = Graph::new(&mut machine, &program, entry, steps.max(ESTIMATE.work), &mut ());
-    graph.explore(&mut machine, &program, usize::MAX, ESTIMATE, &mut ());
-    graph.convergence(&mut machine)
+    let mut chain = Chain::new(
+        &mut machine,
+        &program,
+        entry,
+        steps.max(ESTIMATE.work),
+        Goal::Convergence,
+        &mut (),
+    );
+    chain.explore(&mut machine, &program, ESTIMATE, &mut ());
+    chain.convergence(&mut machine)
 }

@@ -315,3 +315,21 @@ impl Heap {
         self.guarded_frames = mark.frames;
     }
 }
+
+impl Heap {
+    /// A stack that keeps `places`, first on top. One more frame lies below them, so that even with
+    /// no places the program does not end here, and its last update still counts.
+    pub fn keeping(&mut self, places: impl DoubleEndedIterator<Item = Cell>) -> Stack {
+        places
+            .chain([Cell::BOT])
+            .rev()
+            .fold(Stack::EMPTY, |below, cell| self.push(Frame::Kept(cell), below))
+    }
+
+    pub fn places(&self, stack: Stack) -> Vec<Cell> {
+        let kept = |frame| if let Frame::Kept(cell) = frame { Some(cell) } else { None };
+        let mut places: Vec<Cell> = self.frames(stack).filter_map(kept).collect();
+        places.pop();
+        places
+    }
+}

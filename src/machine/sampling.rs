@@ -2,9 +2,10 @@
 //!
 //! What it finds is a guess. It may propose an observer, and is never evidence.
 
-use super::reader::End;
 use super::run::Stop;
-use super::{Look, Machine, Probe, Program, Reader, Reading, Spread, product};
+use super::stepper::End;
+use super::{Look, Machine, Probe, Program, Reader, Reading, Spread};
+use crate::equations::arithmetic::product;
 use indexmap::IndexMap;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -74,13 +75,12 @@ impl Reader {
         let (most_work, leanings) = (machine.work + PATH_WORK, coins.random::<u64>());
         let mut tosses = FxHashMap::<_, u32>::default();
         while machine.work < most_work {
-            let stop = self.0.advance(machine, program, &mut config, probe).ok()?;
+            let stop = self.0.stepper.advance(machine, program, &mut config, probe).ok()?;
             let at = config.focus.code;
             match stop {
                 Stop::Stuck | Stop::Paused => return None,
-                Stop::Converged => return self.value(machine, program, config).ok(),
-                Stop::Blank => {
-                    return Some(End::Blank(at, machine.heap.expectation(program, config.stack)));
+                Stop::Converged | Stop::Blank => {
+                    return self.0.stepper.end(machine, program, config).ok();
                 }
                 Stop::Choice => machine.work += TOSS_WORK,
             }

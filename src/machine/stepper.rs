@@ -1,11 +1,13 @@
 //! Runs from a saved state to the next choice or to an end, and proves loops on the way.
 
-use super::free::{FreeVariables, TooLarge};
-use super::heap::{Cell, Config, Frame, Stack};
+use super::free::{FreeVariables, Part, TooLarge};
+use super::heap::{Cell, Closure, Config, Frame, Stack};
 use super::loops::Watch;
 use super::run::{Observer, Stop};
 use super::state::{Forgetting, Format};
-use super::{Code, Entry, Limit, Machine, Op, Probe, Program};
+use super::{Code, Entry, Expectation, Machine, Op, Probe, Program, Tag};
+use crate::clock::Limit;
+use std::rc::Rc;
 
 /// The heap is collected when it has this many entries more than twice what last survived.
 const COLLECT_AT: usize = 1 << 19;
@@ -33,6 +35,24 @@ pub(super) struct Stepper {
     longest: i64,
 }
 
+/// The outermost form of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Head {
+    Data(Tag),
+    /// With its code, if that has no free variables.
+    Function(Option<Code>),
+}
+
+/// What a path has ended with.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum End {
+    /// A value, and the saved heap.
+    Value(Head, Rc<[u32]>),
+    Blank(Code, Expectation),
+    /// The constructors of a whole result, in preorder.
+    Data(Vec<Tag>),
+}
+
 /// All that observe a stretch.
 struct Observers<'a, W, P> {
     watch: &'a mut W,
@@ -46,14 +66,16 @@ impl Stepper {
         Stepper { entry, steps, format, read: vec![false; program.nodes.len()], longest: 0 }
     }
 
-    /// Forgets all but `frames` frames, and each cell like which none has been read so far.
-    pub fn forgetting(&self, program: &Program, frames: usize) -> Forgetting {
+    /// One that forgets all but `frames` frames, and each cell whose code this one has not read.
+    pub fn forgetful(&self, program: &Program, frames: usize) -> Stepper {
         let mut read = vec![false; self.read.len()];
         for (code, _) in (0..).map(Code).zip(&self.read).filter(|(_, was_read)| **was_read) {
             read[program.canonical(code).0 as usize] = true;
         }
         read[Code::STUCK.0 as usize] = true;
-        Forgetting { read, frames }
+        let mut stepper = Stepper::new(program, self.entry, self.steps, self.format.keeps_demands);
+        stepper.format.forgetting = Some(Forgetting { read, frames });
+        stepper
     }
 
     /// The words of the state.
@@ -80,17 +102,41 @@ impl Stepper {
         Ok(machine.heap.restore(program, &mut self.format.free, state)?)
     }
 
-    /// The state at a choice, after its left (0) or its right (1) branch is taken.
-    pub fn branch(
+    /// The heap, saved with nothing to evaluate, and with these `places` to look at later.
+    pub fn rest(
         &mut self,
         machine: &mut Machine,
         program: &Program,
-        state: &[u32],
-        way: u32,
-    ) -> Result<Config, Limit> {
-        let mut config = self.restore(machine, program, state)?;
-        config.focus.code = program[config.focus.code].first + way;
-        Ok(config)
+        places: &[Cell],
+    ) -> Result<Rc<[u32]>, Limit> {
+        let stack = machine.heap.keeping(places.iter().copied());
+        Ok(self.save(machine, program, Config { focus: Closure::BLACK_HOLE, stack })?.into())
+    }
+
+    /// For a run that has come to a blank or a value. The fields of the value become new places.
+    pub fn end(
+        &mut self,
+        machine: &mut Machine,
+        program: &Program,
+        config: Config,
+    ) -> Result<End, Limit> {
+        let Closure { code, env } = config.focus;
+        let mut places = machine.heap.places(config.stack);
+        let head = match program[code].op {
+            Op::Blank => {
+                return Ok(End::Blank(code, machine.heap.expectation(program, config.stack)));
+            }
+            Op::Data(tag) => {
+                places.extend((0..program.arity(tag)).map(|field| machine.heap.lookup(env, field)));
+                Head::Data(tag)
+            }
+            _ => {
+                places.push(machine.heap.alloc(config.focus));
+                let is_closed = self.format.free.of(program, code, Part::Whole)?.is_empty();
+                Head::Function(is_closed.then(|| program.canonical(code)))
+            }
+        };
+        Ok(End::Value(head, self.rest(machine, program, &places)?))
     }
 
     /// Runs in stretches that double. Each but the first is watched for a loop, which counts as
@@ -184,6 +230,17 @@ impl<W: Observer, P: Probe> Observer for Observers<'_, W, P> {
     #[inline]
     fn peeked(&mut self, site: Code, value: Op) {
         self.probe.peeked(site, value);
+    }
+}
+
+impl End {
+    /// The memory that it takes.
+    pub fn words(&self) -> usize {
+        match self {
+            End::Value(_, state) => state.len(),
+            End::Blank(..) => 0,
+            End::Data(tags) => tags.len(),
+        }
     }
 }
 

@@ -43,7 +43,7 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// Beside a search.
+    /// After a short search.
     pub const SMALL: Budget = Budget {
         nodes: 6000,
         reading: 2_000_000,
@@ -51,6 +51,8 @@ impl Budget {
         equations: equations::Effort::USUAL,
         induction: 100_000,
     };
+    /// After a longer one.
+    pub const MEDIUM: Budget = Budget { induction: 600_000, ..Budget::SMALL };
     pub const FULL: Budget = Budget {
         nodes: 40_000,
         reading: 10_000_000,
@@ -59,9 +61,12 @@ impl Budget {
         induction: 10_000_000,
     };
 
-    /// With at most so much work for an induction.
-    pub const fn for_inductions(self, work: u64) -> Budget {
-        Budget { induction: if work < self.induction { work } else { self.induction }, ..self }
+    /// With `part` of the `whole` work for an induction, and no more than that.
+    pub const fn scaled(self, part: u64, whole: u64) -> Budget {
+        Budget {
+            induction: self.induction * if part < whole { part } else { whole } / whole,
+            ..self
+        }
     }
 }
 

@@ -1,8 +1,7 @@
 //! What the search and the prover have found out about a law. It is all that it takes to go on,
 //! and the findings of shards add up.
 
-use crate::prove::Proof;
-use crate::search::{Bounds, Exhibit, Premise, Shard, Tally};
+use super::{Bounds, Exhibit, Premise, Proof, Shard, Tally};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,33 +1,41 @@
 //! The result of one check as plain data: a line of JSON, from which every report is drawn.
 //!
-//! A record has a `statement`, what a search found out about it (`finding`), the `verdict` that
-//! follows, and for a witness what `explain`s it. `readback` is the one way from its text to the
-//! kernel, for a new result as for `replay`, which also checks that this is the law that is `shown`.
+//! A record has a `statement`, what was found out about it (`finding`) within some `bounds`, the
+//! `verdict` that follows, and for a witness its `explanation`. A finding is the `tally` of a search,
+//! with a witness (an `exhibit`) or a `proof`. `readback` is the one way from a record's text to the
+//! kernel, and `shown` checks that this is the law that a report shows.
 
-mod explain;
+mod bounds;
+mod exhibit;
+mod explanation;
 mod finding;
-mod proofs;
+mod proof;
 mod readback;
-mod replay;
 mod shown;
 mod statement;
+mod tally;
 mod verdict;
 
-pub(crate) use explain::{Explanation, Listing, Runs, Tree};
+pub use bounds::{Bounds, Strategy};
+pub(crate) use bounds::{Shard, is_slight, tolerance};
+pub(crate) use exhibit::{Exhibit, IllTyped, Origin};
+pub(crate) use explanation::{Explanation, Listing, Runs, Tree};
 pub(crate) use finding::Finding;
-pub(crate) use proofs::read_lemma;
+pub(crate) use proof::{Cited, Leaf, Means, Method, Proof, Step, TOTALITY, TYPES, read_lemma};
 pub(crate) use readback::ReadBack;
 pub(crate) use statement::{FamilySize, Statement, Types, free, plain_calculation};
+pub use tally::Counts;
+pub(crate) use tally::{
+    Coverage, Example, Exhausted, Forms, GivenUp, Inputs, Premise, Reading, State, Tally,
+};
 pub use verdict::Doubt;
 pub(crate) use verdict::{Conclusion, Flag};
 
-use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::search::Example;
 use crate::surface::Expectation;
 use crate::syntax::Verdict;
 use crate::version::FORMAT;
-use explain::Cached;
+use explanation::Cached;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,7 +50,7 @@ pub(crate) struct Record {
     #[serde(flatten)]
     pub finding: Finding,
     #[serde(default)]
-    explanation: Cached,
+    pub explanation: Cached,
 }
 
 impl Record {
@@ -87,25 +95,9 @@ impl Record {
         self.conclusion.doubt?.example(&self.finding)
     }
 
-    /// That of its witness. It is worked out when it is first needed, and stored with the record.
-    pub fn explanation(&self) -> Option<&Explanation> {
-        self.explain(&Clock::default());
-        self.explanation.0.get().filter(|_| self.finding.witness.is_some())
-    }
-
     /// The one that has been stored or worked out, if any.
     pub fn stored_explanation(&self) -> Option<&Explanation> {
         self.explanation.0.get()
-    }
-
-    /// Works it out now, unless the time ends first.
-    pub fn explain(&self, clock: &Clock) {
-        let is_due = self.explanation.0.get().is_none() && !clock.expired();
-        let Some(witness) = self.finding.witness.as_ref().filter(|_| is_due) else { return };
-        let found = Explanation::of(&self.statement, witness, self.finding.bounds.steps, clock);
-        if !clock.expired() {
-            self.explanation.0.get_or_init(|| found);
-        }
     }
 
     /// With what another shard found out about the same law.
@@ -136,16 +128,6 @@ impl Record {
             finding.tally.search.sizes.iter_mut().for_each(|coverage| coverage.reached = 0);
         }
         Record::new(statement, self.expectation, finding)
-    }
-
-    pub fn to_json(&self) -> String {
-        self.to_json_within(&Clock::default())
-    }
-
-    /// With no explanation if there is no time for it. Whoever reads it then works that out.
-    pub fn to_json_within(&self, clock: &Clock) -> String {
-        self.explain(clock);
-        serde_json::to_string(self).expect("a record has only strings for keys")
     }
 }
 

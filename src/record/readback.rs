@@ -1,11 +1,10 @@
 //! The one way to the kernel. A law, its witness and its proof get there only as plain text that is
 //! read back, whether they were found a moment ago or stored a year ago.
 
-use super::Statement;
+use super::{Exhibit, Origin, Statement};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::kernel::{Parts, Rejection, Test};
-use crate::search::{Exhibit, Origin};
 use crate::surface::{Law, Stored};
 use crate::syntax::plain::read_signature;
 use crate::syntax::{Calculus, Member, Schema, Variant};
@@ -97,7 +96,7 @@ impl ReadBack<Member> {
         exhibit.parts().iter().map(read).collect()
     }
 
-    pub(super) fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
+    pub fn check_witness(&self, witness: &Exhibit, clock: &Clock) -> Result<()> {
         let stated = [witness.left_convergence.clone(), witness.right_convergence.clone()];
         let stop = &|| clock.expired();
         Ok(self.test(witness)?.1.with(witness.certificates(), stop)?.check(&stated, stop)?)

@@ -1,10 +1,9 @@
 //! Whether what a report shows of a law is the law that the kernel checks: its text as written, its
 //! free variables and its types.
 
-use super::Statement;
 use super::statement::{self, Types};
+use super::{Exhibit, Statement};
 use crate::error::{Error, Result};
-use crate::search::Exhibit;
 use crate::surface::{Claim, Law, Written, with_plain_names};
 use crate::syntax::{Calculation, Condition, Schema, Term};
 use itertools::Itertools;
@@ -40,7 +39,7 @@ impl Statement {
     }
 
     /// Whether all else that it says follows from its plain terms. A family has none of its own.
-    pub(super) fn check_plain(&self, witness: Option<&Exhibit>) -> Result<()> {
+    pub fn check_plain(&self, witness: Option<&Exhibit>) -> Result<()> {
         if self.family.is_some() && self.calculation.is_none() {
             return Ok(());
         } else if witness.is_some_and(|witness| witness.instance != *witness.parts()) {

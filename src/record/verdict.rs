@@ -1,9 +1,8 @@
 //! The verdict rule: a function of what was found, that knows nothing of how.
 
-use super::Finding;
+use super::{Example, Finding, is_slight};
+use crate::clock::Limit;
 use crate::kernel::Fraction;
-use crate::machine::Limit;
-use crate::search::{Example, is_slight};
 use crate::syntax::{ContextClass, Relation, Side, Verdict};
 use serde::{Deserialize, Serialize};
 use std::fmt;

@@ -2,8 +2,9 @@
 
 use super::text::{heading, row};
 use super::words::NO_SYSTEM;
+use crate::clock::Limit;
 use crate::kernel::readable;
-use crate::machine::{Evaluation, Limit};
+use crate::machine::Evaluation;
 use crate::surface::wrapped;
 use crate::syntax::Term;
 use itertools::Itertools;

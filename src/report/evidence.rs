@@ -3,9 +3,10 @@
 
 use super::facts::{Fact, Facts, WIDTH, command, instances, limits};
 use super::words::{NO_SYSTEM, clipped, counted, duration, grouped, small};
-use crate::machine::Limit;
-use crate::record::{Doubt, FamilySize, Flag, Record};
-use crate::search::{Example, Exhibit, Forms, IllTyped, Inputs, Premise, Shard};
+use crate::clock::Limit;
+use crate::record::{
+    Doubt, Example, Exhibit, FamilySize, Flag, Forms, IllTyped, Inputs, Premise, Record, Shard,
+};
 use crate::surface::names_in;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{ContextClass, Side};

@@ -1,9 +1,7 @@
 //! Labelled lines, and those that show a statement, a test or a proof.
 
 use super::words::{clipped, counted, small};
-use crate::prove::{Leaf, Method, Proof, Step};
-use crate::record::{Record, Statement};
-use crate::search::{Bounds, Exhibit, Strategy};
+use crate::record::{Bounds, Exhibit, Leaf, Method, Proof, Record, Statement, Step, Strategy};
 use crate::surface::{Printer, names_in, needs_forall, with_forall, wrapped};
 use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::plain::Plain;

@@ -3,8 +3,7 @@
 use super::facts::Facts;
 use crate::clock::Clock;
 use crate::prove::induction::{Passage, Title, show};
-use crate::prove::{Proof, TOTALITY, TYPES};
-use crate::record::Statement;
+use crate::record::{Proof, Statement, TOTALITY, TYPES};
 use crate::surface::wrapped;
 use crate::syntax::Relation;
 use itertools::Itertools;

@@ -6,8 +6,7 @@ use super::latex::{self, math, prose};
 use super::text::{INDENT, named, row};
 use crate::check::Attempt;
 use crate::prove::induction::Title;
-use crate::prove::{Method, Proof};
-use crate::record::Statement;
+use crate::record::{Method, Proof, Statement};
 
 pub(crate) fn text(attempt: &Attempt, columns: usize) -> String {
     let Attempt { statement, proof, unproved_step, stuck, doubt, expectation, .. } = attempt;

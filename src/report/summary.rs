@@ -1,8 +1,8 @@
 //! What matters most about a run, in the order in which to read it.
 
 use super::words::{clipped, counted};
+use crate::record::Shard;
 use crate::runs::{Change, Entry, Key, Run};
-use crate::search::Shard;
 use crate::version::VERSION;
 use itertools::Itertools;
 

@@ -2,7 +2,7 @@
 
 use super::key::neutral;
 use crate::error::{Error, Result};
-use crate::search::{Bounds, Shard};
+use crate::record::{Bounds, Shard};
 use crate::surface::Selection;
 use crate::version::FORMAT;
 use serde::{Deserialize, Serialize};

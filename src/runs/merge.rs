@@ -5,7 +5,7 @@ use super::manifest::{Manifest, Problem};
 use super::{Folder, Run};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::search::Shard;
+use crate::record::Shard;
 use crate::syntax::Verdict;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};

@@ -1,20 +1,26 @@
 //! A search of about a millisecond, for one of very many pairs of terms. It only refutes, and
 //! gathers no evidence.
 
-use super::lanes::{dive, read};
-use super::worker::{Halt, Role, Worker};
-use super::{Bounds, Counts, Search};
+use super::Search;
+use super::propose::{greybox, read};
+use super::worker::{Halt, Share, Worker};
 use crate::clock::Clock;
 use crate::generate::{Case, Instances, Stream};
+use crate::record::{Bounds, Counts};
+use crate::search::compare::slow::Role;
 use crate::syntax::Context;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-/// The tests of the dives and of the readings for each unit of effort.
-const DIVES: u64 = 240;
-const READINGS: u64 = 4;
-/// The work of each for a unit of effort: so much, and more for each node of the two terms.
-const DIVING_WORK: [u64; 2] = [30_000, 600];
-const READING_WORK: [u64; 2] = [30_000, 400];
+/// What each lane gets for a unit of effort.
+const GREYBOX: Quota = Quota { tests: 240, work: 50_000, work_per_node: 1000 };
+const READING: Quota = Quota { tests: 4, work: 30_000, work_per_node: 400 };
+
+struct Quota {
+    tests: u64,
+    work: u64,
+    /// For each node of the two terms.
+    work_per_node: u64,
+}
 
 /// Tries `known`, a context that told a similar pair apart, and then as many others as `effort`
 /// pays for. Only a context that `suits` counts: the right side may lie outside the law's calculus
@@ -28,7 +34,7 @@ pub(crate) fn glance(
     clock: &Clock,
 ) -> (Option<Case>, Counts) {
     let search = Search::new(instances, bounds, clock);
-    let mut worker = Worker::new(&search, 0, Role::Glance, 0, &|| false);
+    let mut worker = Worker::new(&search, 0, Role::Glance, Share::fixed(0), &|| false);
     let case = match look(&mut worker, known, effort, suits) {
         Break(Halt::Found(case)) => Some(*case),
         _ => None,
@@ -55,9 +61,12 @@ fn look(
     }
     let rng = &mut search.stream(Stream::Guided, 0);
     let nodes = template.program.nodes.len() as u64;
-    worker.allowance = effort * (READING_WORK[0] + READING_WORK[1] * nodes);
-    if_it_suits(read::run(worker, rng, effort * READINGS))?;
-    worker.allowance =
-        worker.comparer.machine.work + effort * (DIVING_WORK[0] + DIVING_WORK[1] * nodes);
-    if_it_suits(dive::run(worker, rng, effort * DIVES))
+    let grant = |worker: &mut Worker<'_>, quota: Quota| {
+        worker.allowance = worker.work() + effort * (quota.work + quota.work_per_node * nodes);
+        effort * quota.tests
+    };
+    let inputs = grant(worker, READING);
+    if_it_suits(read::run(worker, rng, Some(inputs)))?;
+    let tests = grant(worker, GREYBOX);
+    if_it_suits(greybox::run(worker, rng, tests))
 }

@@ -12,8 +12,8 @@ use crate::syntax::Side;
 /// The work of one of the kernel's steps, and that of one of its rounds beside those.
 const STEP_WORK: u64 = 2;
 const ROUND_WORK: u64 = 400_000;
-/// A chain that is still open after this work may be infinite, and its equations are looked for
-/// with that effort.
+/// A chain that is still open after some work may be infinite. Each pair has that work, and the effort
+/// with which its equations are then looked for.
 const EQUATIONS: [(u64, usize); 2] = [(8_000_000, Effort::SLIGHT), (48_000_000, Effort::USUAL)];
 
 pub(super) struct Settled {
@@ -41,7 +41,7 @@ pub(super) fn settle(worker: &mut Worker<'_>, case: &Case, work: u64) -> Settled
         let widest = open.max_by_key(|&side| known[side].width());
         let Some(side) = widest.filter(|_| !are_apart && !is_in_order && done < work) else {
             drop(rounds);
-            worker.comparer.machine.work += done;
+            worker.charge(done);
             return Settled { intervals: known, are_apart };
         };
         if let Some((_, effort)) = attempts[side].next_if(|&(after, _)| done > after) {

@@ -1,48 +1,47 @@
 //! Runs the tests of one job: it compares the sides, keeps the tally, and says when to stop.
 
-use super::Search;
+use super::compare::budget::Reserves;
 use super::compare::evidence::{Comparison, Evidence};
-use super::compare::patience::Budgets;
 use super::compare::quick::Comparer;
-use super::polish::prune;
-use super::tally::Tally;
+use super::compare::slow::{Role, SlowTest, Test};
+use super::shrink::sketch::{self, Edits};
+use super::{Search, exhibit};
+use crate::clock::Limit;
 use crate::generate::{Case, Template};
-
+use crate::kernel::Interval;
 use crate::machine::{Probe, Program};
+use crate::record::{Example, Tally};
 use crate::syntax::ContextClass;
-
+use rand_chacha::ChaCha8Rng;
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
 
 /// Machine work between two looks at the clock.
 const POLL: u64 = 100_000;
+/// A job that reaches something new may go on until it has done this many times its work so far.
+const REWARD: u64 = 3;
+/// The work of choosing and compiling a skeleton of a schema.
+const SKELETON_WORK: u64 = 4000;
 
 pub(super) struct Worker<'a> {
     pub search: &'a Search<'a>,
     pub comparer: Comparer<'a>,
     pub tally: Tally,
     pub role: Role,
-    pub budgets: Budgets,
+    pub reserves: Reserves,
     pub job: u64,
+    pub share: Share,
+    /// The work after which the job ends, unless it reaches something new first.
     pub allowance: u64,
-    /// The work that patience spent in vain, which does not count against the allowance.
-    pub wasted: u64,
     next_poll: u64,
     overtaken: &'a dyn Fn() -> bool,
 }
 
-/// What rests on the present tests.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Role {
-    /// Nothing: all that counts is whether one refutes.
-    Glance,
-    /// One that is given up is only counted.
-    Random,
-    /// They are small and get much patience, so one that is given up by the law's doing is a doubt.
-    Early,
-    /// The same, and one that stays open lowers the size that is covered.
-    Enumerated,
-    /// There is just one: the empty context, or the one that was asked for.
-    Alone,
+/// The machine work that a job is sure of, and the most that it can earn.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub least: u64,
+    pub most: u64,
 }
 
 pub(super) enum Halt {
@@ -51,12 +50,15 @@ pub(super) enum Halt {
     Stopped,
 }
 
-/// A context with an instance, as code.
-#[derive(Clone, Copy)]
-pub(super) struct Test<'t> {
-    pub template: &'t Template,
-    pub program: &'t Program,
-    pub class: ContextClass,
+impl Share {
+    pub fn fixed(work: u64) -> Share {
+        Share { least: work, most: work }
+    }
+
+    /// The allowance of a job that last reached something new after so much `work`.
+    pub fn earned(self, work: u64) -> u64 {
+        work.saturating_mul(REWARD).clamp(self.least, self.most)
+    }
 }
 
 impl<'a> Worker<'a> {
@@ -64,7 +66,7 @@ impl<'a> Worker<'a> {
         search: &'a Search<'a>,
         job: u64,
         role: Role,
-        allowance: u64,
+        share: Share,
         overtaken: &'a dyn Fn() -> bool,
     ) -> Worker<'a> {
         Worker {
@@ -72,19 +74,41 @@ impl<'a> Worker<'a> {
             comparer: Comparer::new(search.instances.law.relation, search.bounds, search.clock),
             tally: Tally::default(),
             role,
-            budgets: if role <= Role::Random { Budgets::LIGHT } else { Budgets::FULL },
+            reserves: if role <= Role::Random { Reserves::LIGHT } else { Reserves::FULL },
             job,
-            allowance,
-            wasted: 0,
+            share,
+            allowance: share.least,
             next_poll: POLL,
             overtaken,
         }
     }
 
-    /// Whether the job has done more work than its tests should have taken.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.comparer.machine.work
+    }
+
+    /// Counts work that was done outside the machine.
+    #[inline]
+    pub fn charge(&mut self, work: u64) {
+        self.comparer.machine.work += work;
+    }
+
+    /// Whether the job has had its work. What a context took from the reserves in vain is not counted.
     #[inline]
     pub fn spent(&self) -> bool {
-        self.comparer.machine.work - self.wasted > self.allowance
+        self.work() - self.reserves.wasted > self.allowance
+    }
+
+    /// Notes that the job has reached something new, which earns it more work.
+    pub fn reward(&mut self) {
+        self.allowance = self.allowance.max(self.share.earned(self.work()));
+    }
+
+    /// The law's template, or that of a random skeleton if one meets the conditions.
+    pub fn template(&mut self, rng: &mut ChaCha8Rng) -> Option<Arc<Template>> {
+        self.charge(if self.search.plain.is_some() { 0 } else { SKELETON_WORK });
+        self.search.template(rng)
     }
 
     /// Whether an earlier job has a witness, or this one is no longer wanted.
@@ -142,19 +166,22 @@ impl<'a> Worker<'a> {
         probes: &mut [P; 2],
     ) -> ControlFlow<Halt, bool> {
         let Test { template, program, class } = test;
-        let is_first_difference = |evidence: Evidence| {
+        let role = self.role;
+        let is_first_difference = |evidence: Evidence, tally: &Tally| {
             class == ContextClass::Reduction
-                && self.role > Role::Glance
+                && role > Role::Glance
                 && !evidence.same_sequences
-                && self.tally.search.other_sequences.is_none()
+                && tally.search.other_sequences.is_none()
         };
+        let slow = SlowTest::new(test, self.search, self.role, self.job);
+        let Worker { comparer, reserves, tally, .. } = self;
         let comparison = match quick {
             // Only the chains can make an example of it.
-            Some(Comparison::Evidence(evidence)) if is_first_difference(evidence) => {
-                self.compare_slowly(test, &mut [(), ()])
+            Some(Comparison::Evidence(evidence)) if is_first_difference(evidence, tally) => {
+                slow.compare(comparer, reserves, tally, &mut [(), ()])
             }
             Some(comparison) => comparison,
-            None => self.compare_slowly(test, probes),
+            None => slow.compare(comparer, reserves, tally, probes),
         };
         match comparison {
             Comparison::OutOfTime => return Break(Halt::Stopped),
@@ -164,13 +191,20 @@ impl<'a> Worker<'a> {
             }
             Comparison::Refutes => {
                 let is_sketch = P::SEES_DEMANDS && quick.is_some();
-                let pruned = is_sketch.then(|| prune::test(self, template, program));
+                let edits = if self.search.context.is_none() { Edits::All } else { Edits::Slots };
+                let pruned =
+                    is_sketch.then(|| sketch::pruned(&mut self.comparer, template, program, edits));
                 let case = template.case(pruned.as_ref().unwrap_or(program), class);
                 return Break(self.found(case, class));
             }
         }
         self.tally.count(class);
         Continue(quick.is_some())
+    }
+
+    /// `case` as an example that this job has come across.
+    pub fn example(&self, case: &Case, convergence: [Interval; 2], limit: Limit) -> Example {
+        Example::of(self.job, exhibit(self.search.instances, case, convergence), limit)
     }
 
     /// Counts `case` as a context of `class`, and ends the search with it.

@@ -8,7 +8,8 @@ use crate::check::{Check, Report};
 use crate::error::{Error, Result};
 use crate::generate::Case;
 use crate::kernel::{Interval, Test};
-use crate::search::{Bounds, Exhibit, Polisher, Shard};
+use crate::record::{Bounds, Shard};
+use crate::search::Polisher;
 use crate::surface::{Law, nodes};
 use crate::syntax::{Calculus, Context, Signature, Term};
 use std::time::Duration;
@@ -165,7 +166,8 @@ impl<P: Pass> Bench<'_, P> {
                 |law: &Law| Test::new(law.schema(), &case.assignment, case.context.clone()).is_ok();
             let narrow = law.clone().in_calculus(language.calculus).ok().filter(fits);
             let law = narrow.map_or_else(|| law.in_calculus(Calculus::Extended), Ok)?;
-            let hint = Exhibit::new(instances, case, [Interval::unknown(), Interval::unknown()]);
+            let hint =
+                crate::search::exhibit(instances, case, [Interval::unknown(), Interval::unknown()]);
             let only_the_hint = bounds.clone().size(0).samples(0);
             let clock = self.clock.with_grace(GRACE);
             let report = Check {

@@ -25,7 +25,7 @@ pub(crate) use pass::Function;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::generate::{Language, Stream, stream};
-use crate::search::{Bounds, Shard};
+use crate::record::{Bounds, Shard};
 use crate::syntax::{Relation, Term};
 use outcome::Entry;
 use pass::Pass;

@@ -2,10 +2,11 @@
 //! fault may be in them, and a variable may come free, since programs may be open.
 
 use crate::error::Result;
-use crate::generate::{Language, Stream, parts, simpler_at, stream};
+use crate::generate::{Language, Shrinker, Stream, parts, simpler_at, stream};
 use crate::surface::nodes;
 use crate::syntax::{Kind, Term, builtin};
 use itertools::Itertools;
+use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 
 /// The most programs that are asked about.
@@ -17,12 +18,14 @@ const MOST_VARIABLES: usize = 5;
 const MUTANTS: usize = 500;
 const FEW_NODES: usize = 6;
 
-struct Shrinker<'a, F> {
+struct ProgramShrinker<'a, F> {
     language: &'a Language,
     program: Term,
     still_fails: F,
     asked: FxHashSet<String>,
-    is_over: bool,
+    most_questions: usize,
+    /// The first error of `still_fails`, which ends the shrinking.
+    outcome: Result<()>,
 }
 
 /// Asks whether smaller and smaller programs still fail, until the answer is None. The last one that
@@ -32,21 +35,21 @@ pub(super) fn shrink(
     language: &Language,
     still_fails: impl FnMut(&Term) -> Result<Option<bool>>,
 ) -> Result<()> {
-    let mut shrinker =
-        Shrinker { language, program, still_fails, asked: FxHashSet::default(), is_over: false };
-    shrinker.take_first([Term::var(&language.unused_name(&shrinker.program))])?;
+    let mut shrinker = ProgramShrinker {
+        language,
+        program,
+        still_fails,
+        asked: FxHashSet::default(),
+        most_questions: MOST_QUESTIONS,
+        outcome: Ok(()),
+    };
     let rng = &mut stream(0, Stream::Mutant, 0);
-    loop {
-        let before = weight(&shrinker.program);
-        while shrinker.take_a_part()? {}
-        shrinker.simplify_each_part()?;
-        let program = shrinker.program.clone();
-        let count = if nodes(&program) > FEW_NODES { MUTANTS } else { 0 };
-        let mutants = (0..count).filter_map(|_| language.mutant(&program, rng));
-        if weight(&program) == before && !shrinker.take_first(mutants)? {
-            return Ok(());
-        }
+    let mut answer = shrinker.take_first([Term::var(&language.unused_name(&shrinker.program))]);
+    while answer.is_some() {
+        shrinker.shrink();
+        answer = shrinker.take_a_mutant(rng).filter(|has_changed| *has_changed);
     }
+    shrinker.outcome
 }
 
 /// What shrinking lowers: the nodes, and then the leaves that say more than a variable does.
@@ -55,65 +58,79 @@ fn weight(program: &Term) -> (usize, usize) {
     (nodes(program), program.subterms().filter(|term| is_constant(term)).count())
 }
 
-impl<F: FnMut(&Term) -> Result<Option<bool>>> Shrinker<'_, F> {
+impl<F: FnMut(&Term) -> Result<Option<bool>>> ProgramShrinker<'_, F> {
     /// Goes on with the first of `programs` that is lighter and fails, and says whether one did.
-    fn take_first(&mut self, programs: impl IntoIterator<Item = Term>) -> Result<bool> {
+    fn take_first(&mut self, programs: impl IntoIterator<Item = Term>) -> Option<bool> {
         let most = weight(&self.program);
         for program in programs.into_iter().map(|program| self.language.closed(program)) {
-            if self.is_over || self.asked.len() >= MOST_QUESTIONS {
-                break;
+            if self.asked.len() >= self.most_questions {
+                return None;
             } else if weight(&program) >= most || !self.language.has(&program) {
                 continue;
             }
             // The built-in terms bring names of their own.
             let program = self.language.protocol.sendable(&program, &Default::default());
             if self.asked.insert(program.spelled_out().to_string()) {
-                let answer = (self.still_fails)(&program)?;
-                self.is_over = answer.is_none();
-                if answer == Some(true) {
+                let answer =
+                    (self.still_fails)(&program).map_err(|error| self.outcome = Err(error));
+                let Ok(Some(fails)) = answer else {
+                    self.most_questions = 0;
+                    return None;
+                };
+                if fails {
                     self.program = program;
-                    return Ok(true);
+                    return Some(true);
                 }
             }
         }
-        Ok(false)
+        Some(false)
+    }
+
+    fn take_a_mutant(&mut self, rng: &mut ChaCha8Rng) -> Option<bool> {
+        let (language, program) = (self.language, self.program.clone());
+        let count = if nodes(&program) > FEW_NODES { MUTANTS } else { 0 };
+        self.take_first((0..count).filter_map(|_| language.mutant(&program, rng)))
     }
 
     /// Most faults lie in one small part, which then fails on its own.
-    fn take_a_part(&mut self) -> Result<bool> {
+    fn take_a_part(&mut self) -> Option<bool> {
         let all = parts(&self.program).into_iter().map(|(_, part)| part.clone());
         let large =
             all.filter(|part| part.size() > 1).sorted_by_key(|part| std::cmp::Reverse(part.size()));
         self.take_first(large.collect_vec())
     }
+}
 
-    fn simplify_each_part(&mut self) -> Result<()> {
-        let mut next = 0;
-        while !self.is_over
-            && let Some(&(position, part)) = parts(&self.program).get(next)
-        {
-            let (program, part) = (self.program.clone(), part.clone());
-            let variables = part.free().into_iter().chain(program.names().into_iter().sorted());
-            let variables = variables.unique().take(MOST_VARIABLES);
-            let variables = [self.language.unused_name(&program)].into_iter().chain(variables);
-            let children = part.children().filter(|_| !builtin::is_bot(&part)).cloned();
-            let simple = variables.map(|x| Term::var(&x)).chain(children).collect_vec();
-            let here = simple.iter().map(|new| program.replace_at(position, new));
-            // A fault may need two equal terms, which must then shrink together.
-            let is_same = |term: &Term| term.size() == part.size() && *term == part;
-            let everywhere = simple
-                .iter()
-                .filter(|_| part.size() > 1)
-                .map(|new| program.replace(&mut |term| is_same(term).then(|| new.clone())));
-            let others =
-                simpler_at(&program, position).filter(|_| !matches!(part.kind(), Kind::Var(_)));
-            let all = here
-                .chain(everywhere)
-                .chain(others)
-                .chain(without_a_parameter(&program, position, &part));
-            next += usize::from(!self.take_first(all)?);
-        }
-        Ok(())
+/// The first place stands for giving up all but one part, and the others for the parts.
+impl<F: FnMut(&Term) -> Result<Option<bool>>> Shrinker for ProgramShrinker<'_, F> {
+    fn places(&self) -> usize {
+        1 + parts(&self.program).len()
+    }
+
+    fn simplify(&mut self, place: usize) -> Option<bool> {
+        let Some(place) = place.checked_sub(1) else { return self.take_a_part() };
+        let program = self.program.clone();
+        let (position, part) = parts(&program)[place];
+        let part = part.clone();
+        let variables = part.free().into_iter().chain(program.names().into_iter().sorted());
+        let variables = variables.unique().take(MOST_VARIABLES);
+        let variables = [self.language.unused_name(&program)].into_iter().chain(variables);
+        let children = part.children().filter(|_| !builtin::is_bot(&part)).cloned();
+        let simple = variables.map(|x| Term::var(&x)).chain(children).collect_vec();
+        let here = simple.iter().map(|new| program.replace_at(position, new));
+        // A fault may need two equal terms, which must then shrink together.
+        let is_same = |term: &Term| term.size() == part.size() && *term == part;
+        let everywhere = simple
+            .iter()
+            .filter(|_| part.size() > 1)
+            .map(|new| program.replace(&mut |term| is_same(term).then(|| new.clone())));
+        let others =
+            simpler_at(&program, position).filter(|_| !matches!(part.kind(), Kind::Var(_)));
+        let all = here
+            .chain(everywhere)
+            .chain(others)
+            .chain(without_a_parameter(&program, position, &part));
+        self.take_first(all)
     }
 }
 

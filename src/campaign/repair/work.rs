@@ -2,7 +2,7 @@
 //!
 //! One unit is about the time of one test of a small law.
 
-use crate::search::Bounds;
+use crate::record::Bounds;
 use crate::syntax::{Member, Schema};
 
 /// That of a whole search at default bounds. It is enough for about a dozen repairs of a small rule.

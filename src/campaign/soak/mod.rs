@@ -14,10 +14,9 @@ use crate::check::{check, prove};
 use crate::clock::{Clock, Progress};
 use crate::error::{Error, Result};
 use crate::generate::{Stream, stream};
-use crate::prove::{Budget, Method};
-use crate::record::{Doubt, Record};
+use crate::prove::Budget;
+use crate::record::{Bounds, Doubt, Method, Record};
 use crate::rewrite::{self, Rewrite, Rule};
-use crate::search::Bounds;
 use crate::surface::Law;
 use crate::surface::{Claim, parse_laws};
 use crate::syntax::{Calculus, Relation, Schema, Verdict};
@@ -44,7 +43,7 @@ const CALCULATION_ONE_IN: u32 = 3;
 /// A slip may change nothing, or lose a metavariable.
 const SLIP_TRIES: usize = 20;
 /// That of `prove`, with less time for lemmas, since most laws here are false.
-const BUDGET: Budget = Budget::FULL.for_inductions(400_000);
+const BUDGET: Budget = Budget::FULL.scaled(1, 25);
 
 #[derive(Default, serde::Serialize)]
 pub(crate) struct Soak {
@@ -217,7 +216,9 @@ impl Soak {
             let attempt =
                 prove(&law, BUDGET, &Clock::default()).map_err(|error| error.about(&law))?;
             let proof = attempt.proof.filter(|proof| proof.method == Method::Induction);
-            proof.map(|_| checked(&law, &Bounds::default().seed(index))).transpose()
+            // Without a number of samples, the proof would end the search that is to test it.
+            let bounds = Bounds::default().samples(Bounds::SAMPLES).seed(index);
+            proof.map(|_| checked(&law, &bounds)).transpose()
         });
         let records = Vec::from_iter(records.collect::<Result<Vec<_>>>()?.into_iter().flatten());
         (self.inductions, self.still_induced) = (count, records.len() as u64);

@@ -10,10 +10,7 @@ mod reading;
 mod sections;
 mod witness;
 
-use crate::prove::Means;
-use crate::prove::{Method, Step};
-use crate::record::Record;
-use crate::search::is_slight;
+use crate::record::{Means, Method, Record, Step, is_slight};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 

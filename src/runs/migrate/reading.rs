@@ -6,8 +6,7 @@
 
 use super::binders::{marked, odd_binders, with_marks};
 use super::sections::as_lambdas;
-use crate::record::{Record, Statement, Types, free, plain_calculation};
-use crate::search::Exhibit;
+use crate::record::{Exhibit, Record, Statement, Types, free, plain_calculation};
 use crate::surface::{Claim, Law, Written, is_short, prelude_has};
 use crate::syntax::{Calculation, Calculus, Name, Relation};
 

@@ -1,8 +1,7 @@
 //! Witnesses that the first two releases stored in a form which the kernel no longer takes.
 
 use crate::kernel::{Parts, Test};
-use crate::record::Record;
-use crate::search::Exhibit;
+use crate::record::{Exhibit, Record};
 use crate::surface::plain_names;
 use crate::syntax::family::STEP;
 use crate::syntax::{Context, Kind, MetaKind, Name, Schema, Term, Type, Typing, builtin};

@@ -1,14 +1,15 @@
 //! Both sides in a context where one of them loops, recurses through choices, or is just slow.
 
+use super::budget::{MORE_STEPS, Patience};
 use super::evidence::{Claim, Evidence, least_slack};
-use super::patience::{MORE_STEPS, Patience};
 use super::quick::Comparer;
+use crate::clock::Limit;
 use crate::equations::{self, Effort};
 use crate::generate::Template;
 use crate::kernel::{Interval, are_apart, dyadic, is_above};
-use crate::machine::{Budget, Edge, Entry, Graph, Limit, Machine, Probe, Program};
+use crate::machine::{Budget, Chain, Edge, Entry, Goal, Machine, Probe, Program};
+use crate::record::{Bounds, is_slight};
 use crate::reference::Path;
-use crate::search::{Bounds, is_slight};
 use crate::syntax::{Relation, Side, Term};
 use num_bigint::BigUint;
 use num_rational::BigRational;
@@ -16,14 +17,14 @@ use num_traits::{One, Zero};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
-/// The time to set up and solve two small graphs, in units of machine work.
+/// The time to set up and solve two small chains, in units of machine work.
 const OVERHEAD: u64 = 600;
 /// The usual work for one exploration: any path may take all its steps, but not very many paths.
 const USUAL_WORK: u64 = 1_000_000;
 const LONG_PATHS: u64 = 8;
 /// The most states within the depth.
 const MOST_STATES: usize = 1 << 14;
-/// The states beyond the depth for each choice in the law. A few often close a small graph.
+/// The states beyond the depth for each choice in the law. A few often close a small chain.
 const BEYOND: usize = 8;
 const MOST_BEYOND: usize = 4096;
 /// The states for each choice of depth and slack, where the larger side must catch up.
@@ -34,7 +35,7 @@ const GROWTH: usize = 3;
 /// The most pairs of states in which a difference of prob-sequences is looked for.
 const MOST_PAIRS: usize = 1 << 16;
 
-/// The state graphs of both sides, and what is known of their limits.
+/// The state chains of both sides, and what is known of their limits.
 pub(crate) struct Chains<'a, P> {
     machine: &'a mut Machine,
     bounds: &'a Bounds,
@@ -43,7 +44,7 @@ pub(crate) struct Chains<'a, P> {
     probes: &'a mut [P; 2],
     entries: [Entry; 2],
     beyond: usize,
-    graphs: [Graph; 2],
+    chains: [Chain; 2],
     pub intervals: [Interval; 2],
     /// For each side whose equations were looked for, whether it has a finite system.
     pub has_system: [Option<bool>; 2],
@@ -63,8 +64,15 @@ impl<'a, P: Probe> Chains<'a, P> {
         let entries = template.entries();
         machine.work += OVERHEAD;
         probes.iter_mut().for_each(Probe::restart);
-        let graphs = Side::BOTH.map(|side| {
-            Graph::new(machine, program, entries[side], bounds.steps, &mut probes[side])
+        let chains = Side::BOTH.map(|side| {
+            Chain::new(
+                machine,
+                program,
+                entries[side],
+                bounds.steps,
+                Goal::Convergence,
+                &mut probes[side],
+            )
         });
         let beyond = MOST_BEYOND.min(BEYOND * template.choices.max(1));
         let intervals = [Interval::unknown(), Interval::unknown()];
@@ -76,7 +84,7 @@ impl<'a, P: Probe> Chains<'a, P> {
             probes,
             entries,
             beyond,
-            graphs,
+            chains,
             intervals,
             has_system: [None; 2],
             may_reject: true,
@@ -86,7 +94,7 @@ impl<'a, P: Probe> Chains<'a, P> {
     /// Whether the first choice comes in the same state. Then both sides go on alike, unless the
     /// context comes back to its hole, which a reduction context never does.
     pub fn have_met(&self) -> bool {
-        self.graphs[Side::Left].starts_as(&self.graphs[Side::Right])
+        self.chains[Side::Left].starts_as(&self.chains[Side::Right])
     }
 
     /// Explores to the depth and a little beyond.
@@ -96,8 +104,8 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     /// Whether both have the same paths with the same ends, up to the depth and as far as explored.
     pub fn look_alike(&self) -> bool {
-        let [left, right] = &self.graphs;
-        self.graphs.iter().all(|graph| graph.covers(self.bounds.depth)) && left.same_shape(right)
+        let [left, right] = &self.chains;
+        self.chains.iter().all(|chain| chain.covers(self.bounds.depth)) && left.same_shape(right)
     }
 
     pub fn solve(&mut self) {
@@ -107,7 +115,7 @@ impl<'a, P: Probe> Chains<'a, P> {
     /// Narrows the sides that stay open by their equations, with so much `work` for each.
     pub fn bound(&mut self, programs: &[Term; 2], work: usize) {
         for side in Side::BOTH {
-            if self.is_decided() || self.is_known(side) || self.graphs[side].wants_steps() {
+            if self.is_decided() || self.is_known(side) || self.chains[side].wants_steps() {
                 continue;
             }
             let stop = || self.machine.clock.expired();
@@ -133,7 +141,7 @@ impl<'a, P: Probe> Chains<'a, P> {
     pub fn narrow(&mut self) {
         let end = self.machine.work + USUAL_WORK;
         let mut before = BigRational::one();
-        while self.graphs.iter().any(Graph::can_grow)
+        while self.chains.iter().any(Chain::can_grow)
             && self.machine.work < end
             && !self.are_apart()
         {
@@ -145,7 +153,7 @@ impl<'a, P: Probe> Chains<'a, P> {
             before = gap;
             Side::BOTH
                 .into_iter()
-                .for_each(|side| _ = self.grow(side, self.graphs[side].explored(), end));
+                .for_each(|side| _ = self.grow(side, self.chains[side].explored(), end));
         }
     }
 
@@ -159,32 +167,33 @@ impl<'a, P: Probe> Chains<'a, P> {
             if work > 0
                 && !self.is_decided()
                 && !self.is_known(side)
-                && self.graphs[side].can_grow()
+                && self.chains[side].can_grow()
             {
                 self.forget(side, work);
             }
         }
         while !self.is_decided() && !self.machine.clock.expired() {
             let moved = Side::BOTH.map(|side| {
-                let graph = &self.graphs[side];
+                let chain = &self.chains[side];
                 if self.is_known(side) {
                     false
-                } else if graph.wants_steps() && graph.steps() < self.bounds.steps * patience.steps
+                } else if chain.wants_steps() && chain.steps() < self.bounds.steps * patience.steps
                 {
-                    let steps = graph.steps() * MORE_STEPS;
+                    let steps = chain.steps() * MORE_STEPS;
                     self.probes[side].restart();
-                    self.graphs[side] = Graph::new(
+                    self.chains[side] = Chain::new(
                         self.machine,
                         self.program,
                         self.entries[side],
                         steps,
+                        Goal::Convergence,
                         &mut self.probes[side],
                     );
                     self.explore_side(side);
                     self.solve_side(side);
                     true
                 } else {
-                    self.grow(side, LEAST_GROWTH.max(GROWTH * graph.explored()), end)
+                    self.grow(side, LEAST_GROWTH.max(GROWTH * chain.explored()), end)
                 }
             });
             if moved == [false; 2] {
@@ -213,20 +222,20 @@ impl<'a, P: Probe> Chains<'a, P> {
     pub fn has_outrun(&self) -> bool {
         self.relation.smaller_sides().any(|side| {
             let [small, large] = [side, side.other()].map(|side| self.intervals[side].lower());
-            self.graphs[side.other()].wants_steps() && !is_slight(&(small - large))
+            self.chains[side.other()].wants_steps() && !is_slight(&(small - large))
         })
     }
 
     /// The gravest bound that either side met.
     pub fn limit(&self) -> Option<Limit> {
-        self.graphs
+        self.chains
             .iter()
-            .filter_map(|graph| graph.given_up().or(graph.limit().map(|_| Limit::Depth)))
+            .filter_map(|chain| chain.given_up.or(chain.limit().map(|_| Limit::Depth)))
             .max()
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.graphs.iter().any(|graph| graph.limit().is_some()) && self.machine.clock.expired()
+        self.chains.iter().any(|chain| chain.limit().is_some()) && self.machine.clock.expired()
     }
 
     pub fn work(&self) -> u64 {
@@ -250,7 +259,7 @@ impl<'a, P: Probe> Chains<'a, P> {
             depth,
             is_open: open().next().is_some(),
             is_silent: open().any(|side| self.intervals[side] == Interval::unknown()),
-            cut: self.graphs.iter().any(|graph| !graph.covers(self.bounds.depth)),
+            cut: self.chains.iter().any(|chain| !chain.covers(self.bounds.depth)),
             same_sequences: self.differing_sequence().is_none(),
         }
     }
@@ -260,36 +269,38 @@ impl<'a, P: Probe> Chains<'a, P> {
     fn claim(&mut self, smaller: Side, catch_up: bool) -> (Claim, Option<usize>) {
         let larger = smaller.other();
         let Bounds { depth, slack, .. } = *self.bounds;
-        let small = self.graphs[smaller].profile(depth, self.machine);
+        let small = self.chains[smaller].profile(depth, self.machine);
 
         let premise = |small: &[BigUint], large: &[BigUint]| {
             let slack = slack.min(large.len() - small.len());
             least_slack(small.len() - 1, slack, |k, later| &small[k] << (later - k) <= large[later])
         };
         // Nearly always d = 0 serves, and the larger side need not be counted any deeper.
-        let mut large = self.graphs[larger].profile(depth, self.machine);
+        let mut large = self.chains[larger].profile(depth, self.machine);
         if premise(&small.most, &large.least).is_some() {
             return (Claim::Within(0), None);
-        } else if self.graphs[larger].explored() > 0 {
-            large = self.graphs[larger].profile(depth + slack, self.machine);
+        } else if self.chains[larger].explored() > 0 {
+            large = self.chains[larger].profile(depth + slack, self.machine);
         }
         // A d, or a smaller one, may serve on paths that have not been followed yet.
         let is_short = || {
             premise(&small.least, &large.least)
                 .is_none_or(|d| d > 0 && large.exact_depths < depth + d)
         };
-        if catch_up && self.graphs[larger].can_grow() && is_short() {
-            let budget =
-                Budget { states: CATCH_UP * (depth + slack), work: self.usual_work(larger) };
-            self.graphs[larger].explore(
+        if catch_up && self.chains[larger].can_grow() && is_short() {
+            let budget = Budget {
+                depth: depth + slack,
+                states: CATCH_UP * (depth + slack),
+                work: self.usual_work(larger),
+            };
+            self.chains[larger].explore(
                 self.machine,
                 self.program,
-                depth + slack,
                 budget,
                 &mut self.probes[larger],
             );
             self.solve_side(larger);
-            large = self.graphs[larger].profile(depth + slack, self.machine);
+            large = self.chains[larger].profile(depth + slack, self.machine);
         }
         let holds = |small: &[BigUint]| {
             let last = small.len() - 1;
@@ -300,10 +311,10 @@ impl<'a, P: Probe> Chains<'a, P> {
                 || (self.is_in_order(smaller) || is_reached()).then_some(Claim::InTheLimit);
             premise(small, &large.least).map(Claim::Within).or_else(in_the_limit)
         };
-        let given_up = self.graphs[smaller].given_up();
-        // A graph that is too large for the depth still speaks for a smaller one. The larger side
+        let given_up = self.chains[smaller].given_up;
+        // A chain that is too large for the depth still speaks for a smaller one. The larger side
         // may need some slack beyond it.
-        let known = match self.graphs[larger].given_up() {
+        let known = match self.chains[larger].given_up {
             None => small.exact_depths.min(large.exact_depths),
             Some(_) => small.exact_depths,
         };
@@ -321,7 +332,7 @@ impl<'a, P: Probe> Chains<'a, P> {
         } else if let Some(limit) = given_up.filter(|_| holds(&small.least).is_some()) {
             (Claim::GivenUp(limit), None)
         } else {
-            (Claim::Unsettled(self.graphs[larger].given_up().unwrap_or(Limit::Depth)), None)
+            (Claim::Unsettled(self.chains[larger].given_up.unwrap_or(Limit::Depth)), None)
         }
     }
 
@@ -351,22 +362,21 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     /// Whether `smaller` was never seen to converge, and only the tail of its chain is unknown.
     pub fn has_rejected_all(&self, smaller: Side) -> bool {
-        let is_tail = self.graphs[smaller].given_up().is_none() && !self.is_in_order(smaller);
+        let is_tail = self.chains[smaller].given_up.is_none() && !self.is_in_order(smaller);
         self.may_reject && is_tail && self.intervals[smaller].lower().is_zero()
     }
 
     fn usual_work(&self, side: Side) -> u64 {
-        self.graphs[side].steps().saturating_mul(LONG_PATHS).max(USUAL_WORK)
+        self.chains[side].steps().saturating_mul(LONG_PATHS).max(USUAL_WORK)
     }
 
     fn explore_side(&mut self, side: Side) {
         let work = self.usual_work(side);
         for (depth, states) in [(self.bounds.depth, MOST_STATES), (usize::MAX, self.beyond)] {
-            self.graphs[side].explore(
+            self.chains[side].explore(
                 self.machine,
                 self.program,
-                depth,
-                Budget { states, work },
+                Budget { depth, states, work },
                 &mut self.probes[side],
             );
         }
@@ -374,19 +384,23 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     fn solve_side(&mut self, side: Side) {
         self.intervals[side] =
-            self.intervals[side].meet(&self.graphs[side].convergence(self.machine));
+            self.intervals[side].meet(&self.chains[side].convergence(self.machine));
     }
 
     /// Explores up to `states` more with half the work that is left before `end`, and says whether
     /// any.
     fn grow(&mut self, side: Side, states: usize, end: u64) -> bool {
-        let graph = &mut self.graphs[side];
-        let before = graph.explored();
-        if self.machine.work < end && graph.can_grow() {
-            let budget = Budget { states, work: (end - self.machine.work) / 2 + OVERHEAD };
-            graph.explore(self.machine, self.program, usize::MAX, budget, &mut self.probes[side]);
+        let chain = &mut self.chains[side];
+        let before = chain.explored();
+        if self.machine.work < end && chain.can_grow() {
+            let budget = Budget {
+                depth: usize::MAX,
+                states,
+                work: (end - self.machine.work) / 2 + OVERHEAD,
+            };
+            chain.explore(self.machine, self.program, budget, &mut self.probes[side]);
         }
-        let has_grown = graph.explored() > before;
+        let has_grown = chain.explored() > before;
         if has_grown {
             self.solve_side(side);
         }
@@ -395,29 +409,33 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     /// Tries whether the chain closes once it forgets what it has never read.
     fn forget(&mut self, side: Side, work: u64) {
-        let graph = &self.graphs[side];
-        let mut forgetful = graph.forgetful(self.machine, self.program);
-        let budget = Budget { states: LEAST_GROWTH + GROWTH * graph.explored(), work: work / 8 };
-        forgetful.explore(self.machine, self.program, usize::MAX, budget, &mut ());
-        if forgetful.has_forgotten() {
+        let chain = &self.chains[side];
+        let mut forgetful = chain.forgetful(self.machine, self.program);
+        let budget = Budget {
+            depth: usize::MAX,
+            states: LEAST_GROWTH + GROWTH * chain.explored(),
+            work: work / 8,
+        };
+        forgetful.explore(self.machine, self.program, budget, &mut ());
+        if forgetful.has_forgotten {
             self.intervals[side] = self.intervals[side].meet(&forgetful.convergence(self.machine));
         }
     }
 
     /// A shortest prob-sequence on which just one side converges, and which side that is.
     pub fn differing_sequence(&self) -> Option<(Path, Side)> {
-        let start = self.graphs.each_ref().map(|graph| graph.root);
+        let start = self.chains.each_ref().map(|chain| chain.root);
         let mut pending = VecDeque::from([(start, Path::default())]);
         let mut seen = FxHashSet::default();
         while let Some((edges, path)) = pending.pop_front().filter(|_| seen.len() < MOST_PAIRS) {
             match edges {
-                [Edge::Unknown, _] | [_, Edge::Unknown] | [Edge::Converges, Edge::Converges] => {}
-                [Edge::Converges, _] => return Some((path, Side::Left)),
-                [_, Edge::Converges] => return Some((path, Side::Right)),
+                [Edge::Unknown, _] | [_, Edge::Unknown] | [Edge::End(_), Edge::End(_)] => {}
+                [Edge::End(_), _] => return Some((path, Side::Left)),
+                [_, Edge::End(_)] => return Some((path, Side::Right)),
                 _ if seen.insert(edges) => {
                     let on = |side: Side| {
                         if let Edge::To(state) = edges[side] {
-                            self.graphs[side].branches(state)
+                            self.chains[side].branches(state)
                         } else {
                             [edges[side]; 2]
                         }

@@ -1,6 +1,7 @@
 //! What one context says about a law.
 
-use crate::machine::Limit;
+use crate::clock::Limit;
+use crate::record::Tally;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Comparison {
@@ -95,4 +96,31 @@ pub(crate) fn least_slack(
     holds: impl Fn(usize, usize) -> bool,
 ) -> Option<usize> {
     (0..=depth).try_fold(0, |least, k| (least..=slack).find(|d| holds(k, k + d)))
+}
+
+impl Tally {
+    /// Notes a context that is not plainly the same on both sides.
+    #[inline]
+    pub(in crate::search) fn weigh(&mut self, is_reduction: bool, evidence: &Evidence) {
+        let counts = &mut self.contexts;
+        let is_unsettled = evidence.unsettled().is_some();
+        counts.cut += u64::from(evidence.cut);
+        counts.uninformative += u64::from(evidence.is_silent || is_unsettled);
+        if !is_reduction {
+            counts.open += u64::from(is_unsettled);
+            return;
+        }
+        counts.unsettled += u64::from(is_unsettled);
+        counts.blind += u64::from(evidence.given_up().is_some());
+        self.search.lower_depth(evidence.depth);
+        for (direction, claim) in self.search.directions.iter_mut().zip(evidence.claims) {
+            match claim {
+                Some(Claim::Within(slack)) => direction.slack = direction.slack.max(Some(slack)),
+                Some(Claim::InTheLimit) => direction.in_the_limit += 1,
+                Some(Claim::Tolerated) => direction.tolerated += 1,
+                Some(Claim::Unsettled(_)) => direction.unsettled += 1,
+                Some(Claim::GivenUp(_)) | None => {}
+            }
+        }
+    }
 }

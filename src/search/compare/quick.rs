@@ -1,11 +1,11 @@
 //! Compares the two sides of a law in a context where every path ends quickly.
 
+use super::budget::MORE_STEPS;
 use super::evidence::{Claim, Comparison, Evidence, least_slack};
-use super::patience::MORE_STEPS;
 use crate::clock::Clock;
 use crate::generate::Template;
 use crate::machine::{Fuel, Machine, Mass, Outcome, Probe, Program};
-use crate::search::Bounds;
+use crate::record::Bounds;
 use crate::syntax::{Relation, Side};
 
 /// A quick run gets this many steps between two choices, and some more for each node.
@@ -28,8 +28,7 @@ pub(crate) struct Comparer<'a> {
 
 impl<'a> Comparer<'a> {
     pub fn new(relation: Relation, bounds: &'a Bounds, clock: &Clock) -> Comparer<'a> {
-        let mut machine = Machine::new(clock.clone());
-        machine.in_a_hurry = true;
+        let machine = Machine::new(clock.clone());
         Comparer {
             machine,
             bounds,

@@ -1,39 +1,75 @@
 //! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
 
+use super::budget::{Patience, Reserves, is_tame};
 use super::chains::Chains;
 use super::evidence::{Claim, Comparison, Evidence};
-use super::patience::{Budgets, Patience, is_tame};
+use super::quick::Comparer;
+use crate::clock::Limit;
 use crate::equations::Effort;
+use crate::generate::Template;
 use crate::generate::{Case, context_size};
 use crate::kernel::Fraction;
-use crate::machine::{Limit, Probe};
-use crate::search::tally::{Coverage, Example, State};
-use crate::search::worker::{Role, Test, Worker};
-use crate::search::{Search, is_slight};
+use crate::machine::Probe;
+use crate::machine::Program;
+use crate::record::Tally;
+use crate::record::{Coverage, Example, State, is_slight};
+use crate::search::Search;
 use crate::syntax::{ContextClass, Side, Term};
 use num_traits::Zero;
 use std::cell::OnceCell;
 
+/// What rests on the present tests.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Role {
+    /// Nothing: all that counts is whether one refutes.
+    Glance,
+    /// One that is given up is only counted.
+    Random,
+    /// They are small and get a large budget, so one that is given up by the law's doing is a doubt.
+    Early,
+    /// The same, and one that stays open lowers the size that is covered.
+    Enumerated,
+    /// There is just one: the empty context, or the one that was asked for.
+    Alone,
+}
+
+/// A context with an instance, as code.
+#[derive(Clone, Copy)]
+pub(crate) struct Test<'t> {
+    pub template: &'t Template,
+    pub program: &'t Program,
+    pub class: ContextClass,
+}
+
 /// One such test, and what rests on it. Most tests are settled before anyone asks for its case.
-struct SlowTest<'t> {
+pub(crate) struct SlowTest<'t> {
     test: Test<'t>,
     search: &'t Search<'t>,
     role: Role,
+    job: u64,
     /// The context lemma needs only reduction contexts, so the others need not be settled.
     must_settle: bool,
     case: OnceCell<(Case, bool)>,
 }
 
-impl Worker<'_> {
-    pub(crate) fn compare_slowly(
-        &mut self,
-        test: Test<'_>,
+impl<'t> SlowTest<'t> {
+    pub fn new(test: Test<'t>, search: &'t Search<'t>, role: Role, job: u64) -> SlowTest<'t> {
+        let must_settle = test.class == ContextClass::Reduction || search.context.is_some();
+        SlowTest { test, search, role, job, must_settle, case: OnceCell::new() }
+    }
+
+    pub fn compare(
+        &self,
+        comparer: &mut Comparer<'_>,
+        reserves: &mut Reserves,
+        tally: &mut Tally,
         probes: &mut [impl Probe; 2],
     ) -> Comparison {
+        let SlowTest { test, must_settle, .. } = *self;
         let Test { template, program, class } = test;
         let instances = self.search.instances;
         let is_reduction = class == ContextClass::Reduction;
-        let mut chains = Chains::new(&mut self.comparer, template, program, probes);
+        let mut chains = Chains::new(comparer, template, program, probes);
         let claim = |side| instances.law.relation.claims(side).then_some(Claim::Within(0));
         let alike = Comparison::Evidence(Evidence::exact(Side::BOTH.map(claim), true));
         if is_reduction && chains.have_met() {
@@ -41,16 +77,13 @@ impl Worker<'_> {
         }
         chains.explore();
         chains.may_reject = self.role != Role::Alone;
-        let must_settle = is_reduction || self.search.context.is_some();
-        let (search, role) = (self.search, self.role);
-        let slow = SlowTest { test, search, role, must_settle, case: OnceCell::new() };
         if self.role == Role::Glance {
-            let is_unsettled = !chains.look_alike() && slow.glance(&mut chains, &mut self.budgets);
-            self.tally.contexts.unsettled += u64::from(is_unsettled);
+            let is_unsettled = !chains.look_alike() && self.glance(&mut chains, reserves);
+            tally.contexts.unsettled += u64::from(is_unsettled);
             return if chains.are_apart() { Comparison::Refutes } else { alike };
         }
-        let holds_size = slow.holds_size(&self.tally.search);
-        let is_worth_more = || holds_size || self.budgets.wild.work > 0 || slow.is_tame();
+        let holds_size = self.holds_size(&tally.search);
+        let is_worth_more = || holds_size || reserves.wild.work > 0 || self.is_tame();
         if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
             return alike;
         }
@@ -58,22 +91,22 @@ impl Worker<'_> {
         if chains.are_apart() {
             return Comparison::Refutes;
         }
-        if self.budgets.is_recursive && (must_settle || holds_size) {
-            slow.bound(&mut chains, &mut self.budgets);
+        if reserves.is_recursive && (must_settle || holds_size) {
+            self.bound(&mut chains, reserves);
         }
         let mut evidence = chains.evidence(must_settle && !chains.is_bounded());
         if evidence.is_open && (holds_size || evidence.unsettled().is_some()) {
             chains.narrow();
             evidence = chains.evidence(false);
         }
-        if must_settle && slow.needs_equations(&chains, &evidence) {
-            slow.bound(&mut chains, &mut self.budgets);
+        if must_settle && self.needs_equations(&chains, &evidence) {
+            self.bound(&mut chains, reserves);
             evidence = chains.evidence(false);
         }
         if must_settle && !chains.is_decided() && !chains.is_bounded() {
-            self.wasted += slow.persist(&mut chains, &mut evidence, &mut self.budgets);
+            reserves.wasted += self.persist(&mut chains, &mut evidence, reserves);
             if self.role == Role::Alone && !is_slight(&chains.gap()) {
-                chains.bound(&slow.programs(), Effort::USUAL);
+                chains.bound(&self.programs(), Effort::USUAL);
                 evidence = chains.evidence(false);
             }
         }
@@ -82,12 +115,10 @@ impl Worker<'_> {
         } else if chains.is_out_of_time() {
             return Comparison::OutOfTime;
         }
-        slow.note(&chains, &evidence, self.job, &mut self.tally.search);
+        self.note(&chains, &evidence, &mut tally.search);
         Comparison::Evidence(evidence)
     }
-}
 
-impl SlowTest<'_> {
     /// The test as terms, and whether it is tame.
     fn case(&self) -> &(Case, bool) {
         self.case.get_or_init(|| {
@@ -146,27 +177,27 @@ impl SlowTest<'_> {
     }
 
     /// Looks for equations, unless this job has done so in vain too often.
-    fn bound(&self, chains: &mut Chains<'_, impl Probe>, budgets: &mut Budgets) {
-        if !chains.is_decided() && (budgets.equations > 0 || budgets.is_recursive) {
+    fn bound(&self, chains: &mut Chains<'_, impl Probe>, reserves: &mut Reserves) {
+        if !chains.is_decided() && (reserves.equations > 0 || reserves.is_recursive) {
             chains.bound(&self.programs(), Effort::SLIGHT);
             let is_in_vain = chains.has_system.contains(&Some(false));
-            budgets.equations = budgets.equations.saturating_sub(is_in_vain.into());
-            budgets.is_recursive |= chains.is_bounded();
+            reserves.equations = reserves.equations.saturating_sub(is_in_vain.into());
+            reserves.is_recursive |= chains.is_bounded();
         }
     }
 
     /// Solves the chains, with patience only if one side is ahead of one that was given up. Says
     /// whether that is still so.
-    fn glance(&self, chains: &mut Chains<'_, impl Probe>, budgets: &mut Budgets) -> bool {
+    fn glance(&self, chains: &mut Chains<'_, impl Probe>, reserves: &mut Reserves) -> bool {
         chains.solve();
-        if chains.are_apart() || !chains.has_outrun() || budgets.tame.steps == 1 || !self.is_tame()
+        if chains.are_apart() || !chains.has_outrun() || reserves.tame.steps == 1 || !self.is_tame()
         {
             return false;
         }
-        chains.persist(Patience { work: 0, ..budgets.tame });
+        chains.persist(Patience { work: 0, ..reserves.tame });
         let is_unsettled = !chains.are_apart() && chains.has_outrun() && !chains.is_out_of_time();
         if is_unsettled {
-            budgets.tame.dwindle();
+            reserves.tame.dwindle();
         }
         is_unsettled
     }
@@ -176,15 +207,15 @@ impl SlowTest<'_> {
         &self,
         chains: &mut Chains<'_, impl Probe>,
         evidence: &mut Evidence,
-        budgets: &mut Budgets,
+        reserves: &mut Reserves,
     ) -> u64 {
         let start = chains.work();
         let was_doubtful = self.is_doubtful(evidence);
         let budget = match self.role {
             Role::Alone => &mut { Patience::UTMOST },
-            _ if was_doubtful => &mut budgets.decisive,
-            _ if self.is_tame() => &mut budgets.tame,
-            _ => &mut budgets.wild,
+            _ if was_doubtful => &mut reserves.decisive,
+            _ if self.is_tame() => &mut reserves.tame,
+            _ => &mut reserves.wild,
         };
         if chains.persist(*budget) {
             *evidence = chains.evidence(false);
@@ -199,13 +230,7 @@ impl SlowTest<'_> {
     }
 
     /// Lowers the size that is covered, widens the gap, and keeps the first example of each kind.
-    fn note(
-        &self,
-        chains: &Chains<'_, impl Probe>,
-        evidence: &Evidence,
-        job: u64,
-        state: &mut State,
-    ) {
+    fn note(&self, chains: &Chains<'_, impl Probe>, evidence: &Evidence, state: &mut State) {
         let is_reduction = self.test.class == ContextClass::Reduction;
         let is_doubtful = self.is_doubtful(evidence);
         if self.role >= Role::Enumerated && evidence.is_open {
@@ -226,7 +251,11 @@ impl SlowTest<'_> {
             *example = Some(Example {
                 sequence: chains.differing_sequence().map(|(path, side)| (path.to_string(), side)),
                 has_no_system: chains.has_system.contains(&Some(false)),
-                ..Example::new(self.search, job, case, intervals, limit.unwrap_or(Limit::Depth))
+                ..Example::of(
+                    self.job,
+                    crate::search::exhibit(self.search.instances, &case, intervals),
+                    limit.unwrap_or(Limit::Depth),
+                )
             });
         }
     }

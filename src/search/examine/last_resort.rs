@@ -4,9 +4,10 @@
 use crate::generate::Case;
 use crate::kernel::{is_above, matched};
 use crate::machine::{EVAL_DEPTH, EVAL_STEPS};
+use crate::record::Bounds;
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
-use crate::search::{Bounds, Distribution, results};
+use crate::search::{Distribution, results};
 use crate::syntax::{Context, Fresh, Kind, Side, Term, builtin};
 use num_rational::BigRational;
 use num_traits::Zero;

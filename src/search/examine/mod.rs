@@ -1,17 +1,18 @@
 //! What follows a search that has found no witness, for a law that has no proof.
 //!
 //! An agreement needs the `results` on small inputs to be looked at, by their chains or else by
-//! the equations that `weigh` them. A law that would be inconclusive gets a `last_resort`. Both may
+//! their equations. A law that would be inconclusive gets a `last_resort`. Both may
 //! find a witness. They depend on no job, so each shard works them out alike, and their tests are
 //! not counted.
 
 mod last_resort;
 mod results;
-mod weigh;
 
-use super::tally::{State, Tally};
-use super::worker::{Halt, Role, Worker};
-use super::{Example, Findings, Search};
+use super::worker::{Halt, Share, Worker};
+use super::{Findings, Search};
+use crate::generate::Case;
+use crate::record::{State, Tally};
+use crate::search::compare::slow::Role;
 use std::ops::ControlFlow::{self, Break};
 
 /// The number under which these stages find a witness or an example: after every job.
@@ -30,8 +31,8 @@ pub(crate) fn examine(searches: &[Search<'_>]) -> Findings {
 }
 
 /// Tries the law as `eval --values` would, and the `doubtful` context with much more effort.
-pub(crate) fn last_resort(searches: &[Search<'_>], doubtful: Option<&Example>) -> Findings {
-    let doubtful = doubtful.and_then(|example| example.case.as_ref());
+pub(crate) fn last_resort(searches: &[Search<'_>], doubtful: Option<(usize, Case)>) -> Findings {
+    let doubtful = doubtful.as_ref();
     each(searches, |worker| {
         let own = doubtful.filter(|(member, _)| *member == worker.search.number);
         last_resort::run(worker, own.map(|(_, case)| case), searches.len() == 1)
@@ -42,7 +43,8 @@ pub(crate) fn last_resort(searches: &[Search<'_>], doubtful: Option<&Example>) -
 fn each(searches: &[Search<'_>], stage: impl Fn(&mut Worker<'_>) -> ControlFlow<Halt>) -> Findings {
     let mut findings = Findings::default();
     for search in searches.iter().take_while(|search| !search.clock.expired()) {
-        let mut worker = Worker::new(search, AFTER_ALL_JOBS, Role::Early, WORK, &|| false);
+        let mut worker =
+            Worker::new(search, AFTER_ALL_JOBS, Role::Early, Share::fixed(WORK), &|| false);
         let flow = stage(&mut worker);
         let State { unread, reading, has_one_distribution, .. } = worker.tally.search;
         let state = State { unread, reading, has_one_distribution, ..State::default() };

@@ -4,18 +4,19 @@
 //! Where it does not, the search has seen nothing of those results. So random paths are followed to
 //! them, and an observer is looked for from their ends.
 
-use super::weigh;
+use crate::clock::Limit;
 use crate::generate::{Sketch, Stream};
-use crate::machine::{Limit, Op, Reach, estimate};
-use crate::search::compare::patience::{MORE_STEPS, Patience, is_tame};
-use crate::search::lanes::probe::Site;
-use crate::search::read::observer::{self, Step};
-use crate::search::read::readout::ARGUMENTS;
-use crate::search::read::study::{Growth, IfLost, Study};
+use crate::machine::{Op, Reach, estimate};
+use crate::search::Search;
+use crate::search::compare::budget::{Patience, is_tame};
+use crate::search::observe::observer::{self, Step};
+use crate::search::observe::patterns::{Oracle, Study};
+use crate::search::observe::study::{Course, Growth};
+use crate::search::probe::Site;
 use crate::search::worker::{Halt, Worker};
-use crate::search::{Example, Search};
 use crate::syntax::Key;
 use itertools::Itertools;
+use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow::{self, Continue};
 
@@ -36,8 +37,10 @@ const FURTHER_REACHES: [Reach; 2] = [
 ];
 /// The work after which the first try on one input begins no further look.
 const FIRST_WORK: u64 = 20_000_000;
-/// The work for the equations of the patterns on one input.
+/// The work for the equations of the patterns on one input. Results that go on count as looked at
+/// after this many looks, which are the likeliest.
 const WEIGHING_WORK: u64 = 160_000_000;
+const FEWEST_WEIGHINGS: u64 = 16;
 /// If some results were lost, this many further inputs of this size are read along random paths,
 /// with this reach for the chains, until this work is done.
 const FURTHER_INPUTS: u64 = 2000;
@@ -45,8 +48,7 @@ const FURTHER_SIZE: u32 = 6;
 const SHORT_REACH: Reach = Reach { depth: 12, work: 20_000, spare: 0 };
 const FURTHER_WORK: u64 = 200_000_000;
 
-struct Examination<'a, 'w> {
-    worker: &'a mut Worker<'w>,
+struct Examination {
     /// The inputs that have been read, and how many of them must be looked at.
     inputs: u64,
     required: u64,
@@ -64,76 +66,69 @@ pub(super) fn run(worker: &mut Worker<'_>) -> ControlFlow<Halt> {
     let rng = &mut search.stream(Stream::Examination, search.number as u64);
     let required = (SMALL_INPUTS as f64 * search.share).ceil() as u64;
     let recovered = FxHashMap::default();
-    let mut all =
-        Examination { worker, inputs: 0, required, has_lost: false, end: u64::MAX, recovered };
-    let mut bare = None::<Vec<Site>>;
-    while all.goes_on() && !bare.as_ref().is_some_and(Vec::is_empty) {
-        all.inputs += 1;
-        let Some(template) = search.template(rng) else { continue };
-        let (mut sketch, arguments) =
-            Sketch::of_inputs(&template, search.instances.law.calculus, ARGUMENTS);
-        let study = Study {
-            template: &template,
-            arguments,
-            reach: FIRST_REACH,
-            patience: MORE_STEPS,
-            looks: LOOKS,
-            most_work: 0,
-            if_lost: IfLost::Sample,
-        };
-        let sites = match &bare {
-            Some(sites) => sites.clone(),
-            None if search.plain.is_none() => all.read(study, &sketch)?,
-            None => bare.insert(all.read(Study { looks: BARE_LOOKS, ..study }, &sketch)?).clone(),
-        };
-        let mut growth =
-            Growth::new(if all.is_required() { SMALL_SIZE } else { FURTHER_SIZE }, rng);
-        growth.favours_choices = !all.is_required();
-        growth.run(&mut sketch, sites, rng, |sketch| {
-            all.inputs += 1;
-            if all.goes_on() { all.read(study, sketch) } else { Continue(Vec::new()) }
-        })?;
-    }
-    Continue(())
+    Examination { inputs: 0, required, has_lost: false, end: u64::MAX, recovered }.run(worker, rng)
 }
 
-impl Examination<'_, '_> {
-    fn is_required(&self) -> bool {
-        self.inputs <= self.required && self.worker.tally.search.unread.is_none()
-    }
-
-    fn goes_on(&mut self) -> bool {
+impl Course for Examination {
+    fn takes_another(&mut self, worker: &Worker<'_>) -> bool {
+        self.inputs += 1;
+        if worker.tally.search.unread.is_some() {
+            self.required = 0;
+        }
         if self.is_required() {
             return true;
         }
-        let (work, share) = (self.worker.comparer.machine.work, self.worker.search.share);
-        self.end = self.end.min(work + (FURTHER_WORK as f64 * share) as u64);
-        self.has_lost && self.inputs < FURTHER_INPUTS && work < self.end
+        self.end = self.end.min(worker.work() + (FURTHER_WORK as f64 * worker.search.share) as u64);
+        self.has_lost && self.inputs < FURTHER_INPUTS && worker.work() < self.end
     }
 
-    /// Reads the results on one input, and goes on with the parts of it that were needed.
-    fn read(&mut self, study: Study<'_>, sketch: &Sketch) -> ControlFlow<Halt, Vec<Site>> {
-        let reach = if self.is_required() { study.reach } else { SHORT_REACH };
-        let most_work = self.worker.comparer.machine.work + FIRST_WORK;
-        let finding = Study { reach, most_work, ..study }.read(self.worker, sketch)?;
+    fn growth(&mut self, rng: &mut ChaCha8Rng) -> Growth {
+        let mut growth =
+            Growth::new(if self.is_required() { SMALL_SIZE } else { FURTHER_SIZE }, rng);
+        growth.favours_choices = !self.is_required();
+        growth
+    }
+
+    fn read(
+        &mut self,
+        worker: &mut Worker<'_>,
+        study: Study<'_>,
+        sketch: &Sketch,
+        is_bare: bool,
+    ) -> ControlFlow<Halt, Vec<Site>> {
+        let study = Study {
+            reach: if self.is_required() { FIRST_REACH } else { SHORT_REACH },
+            looks: if is_bare { BARE_LOOKS } else { LOOKS },
+            most_work: worker.work() + FIRST_WORK,
+            oracle: Oracle::ChainThenSamples,
+            ..study
+        };
+        let finding = study.read(worker, sketch)?;
         self.has_lost |= finding.lost.is_some();
         let mut sites = finding.sites;
         if let Some(steps) = finding.lost.filter(|_| self.is_required()) {
-            let more = self.recover(study, sketch, &steps)?;
+            let more = self.recover(worker, study, sketch, &steps)?;
             sites = sites.into_iter().chain(more).unique_by(|site| site.at).collect();
         }
         Continue(sites)
+    }
+}
+
+impl Examination {
+    fn is_required(&self) -> bool {
+        self.inputs <= self.required
     }
 
     /// Looks with more effort at the results that `steps` have lost, unless the input is to blame.
     /// Goes on with the parts of the input that they may need, which random paths can have missed.
     fn recover(
         &mut self,
+        worker: &mut Worker<'_>,
         study: Study<'_>,
         sketch: &Sketch,
         steps: &[Step],
     ) -> ControlFlow<Halt, Vec<Site>> {
-        let Search { instances, bounds, clock, .. } = *self.worker.search;
+        let Search { instances, bounds, clock, .. } = *worker.search;
         let case = observer::case(study.template, &sketch.program, steps);
         let inputs = sketch.open_nodes().map(|at| sketch.program[at].op).collect_vec();
         let is_tame = is_tame(&case, study.template.free.iter().chain(&instances.free));
@@ -143,39 +138,47 @@ impl Examination<'_, '_> {
         } else if !is_tame {
             return Continue(Vec::new());
         }
-        let sites = self.read_harder(study, sketch)?;
+        let sites = read_harder(worker, study, sketch)?;
         if sites.is_none() && steps.len() <= DEEPEST {
             let known =
                 instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
-            let example =
-                Example::new(self.worker.search, self.worker.job, case, known, Limit::Depth);
-            self.worker.tally.search.unread = Some(example);
+            let example = worker.example(&case, known, Limit::Depth);
+            worker.tally.search.unread = Some(example);
         }
         Continue(self.recovered.entry(key).or_insert(sites.unwrap_or_default()).clone())
     }
+}
 
-    /// None if neither equations nor larger chains account for the results.
-    fn read_harder(
-        &mut self,
-        study: Study<'_>,
-        sketch: &Sketch,
-    ) -> ControlFlow<Halt, Option<Vec<Site>>> {
-        // Equations take so long that the search has tried hardly any input with them.
-        let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
-        let most_work =
-            self.worker.allowance.min(self.worker.comparer.machine.work + WEIGHING_WORK);
-        if weigh::run(self.worker, Study { most_work, ..study }, &sketch.program)? && is_closed {
-            return Continue(Some(Vec::new()));
-        }
-        let (patience, most_work) = (Patience::UTMOST.steps, self.worker.allowance);
-        for reach in FURTHER_REACHES {
-            let study =
-                Study { reach, patience, looks: LOOKS, most_work, if_lost: IfLost::Stop, ..study };
-            let finding = study.read(self.worker, sketch)?;
-            if finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST) {
-                return Continue(Some(finding.sites));
-            }
-        }
-        Continue(None)
+/// None if neither equations nor larger chains account for the results.
+fn read_harder(
+    worker: &mut Worker<'_>,
+    study: Study<'_>,
+    sketch: &Sketch,
+) -> ControlFlow<Halt, Option<Vec<Site>>> {
+    let most_work = worker.allowance.min(worker.work() + WEIGHING_WORK);
+    let weighed = Study { most_work, oracle: Oracle::Equations, ..study }.read(worker, sketch)?;
+    // Equations take so long that the search has tried hardly any input with them.
+    let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
+    if is_closed
+        && weighed.lost.is_none()
+        && (!weighed.is_cut_short || weighed.looks >= FEWEST_WEIGHINGS)
+    {
+        return Continue(Some(Vec::new()));
     }
+    let (more_steps, most_work) = (Patience::UTMOST.steps, worker.allowance);
+    for reach in FURTHER_REACHES {
+        let study = Study {
+            reach,
+            more_steps,
+            looks: LOOKS,
+            most_work,
+            oracle: Oracle::ChainUntilLost,
+            ..study
+        };
+        let finding = study.read(worker, sketch)?;
+        if finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST) {
+            return Continue(Some(finding.sites));
+        }
+    }
+    Continue(None)
 }

@@ -1,22 +1,20 @@
 //! Makes what was found into a witness that a person can read and believe.
 //!
-//! While it is still code, `prune` cuts what the search left lying about. As terms, it is shrunk
-//! by `shrink`, moved to a reduction context, and given `plain` data for inputs where that serves.
+//! It is shrunk, moved to a reduction context, and given `plain` data for inputs where that serves.
 
 mod plain;
-pub(super) mod prune;
-mod shrink;
 
-use super::{Bounds, Search, Shard, Span, Strategy};
+use super::shrink::term::{Parts, fill_bots, shrink};
+use super::{Schedule, Search};
 use crate::clock::Clock;
 use crate::generate::{Case, Instances, merge_lets};
 use crate::kernel::Test;
+use crate::record::{Bounds, Shard, Strategy};
 use crate::syntax::{
     Binding, Condition, Context, ContextClass, Kind, MetaKind, Property, Schema, Term, builtin,
 };
 use itertools::Itertools;
 use plain::plainer;
-use shrink::{Parts, fill_bots, shrink};
 
 /// How often the search starts again for a smaller witness of a schema, and the samples of each
 /// start.
@@ -136,6 +134,6 @@ impl Polisher<'_> {
         };
         let bounds = bounds.strategy(Strategy::Guided).samples(SHORT_SEARCH);
         let search = Search::new(self.instances, &bounds, self.clock);
-        super::run(&[search], Span::default(), &|_| ()).case
+        Schedule::new(&[search]).finish(&|_| ()).case
     }
 }

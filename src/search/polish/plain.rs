@@ -4,16 +4,16 @@
 //! even where the law also fails on ordinary data. So inputs are grown again, each part of the kind
 //! that the law asks for, until no part that is needed is open.
 
-use super::prune::{Edits, prune};
 use crate::generate::{Case, Demand, Move, Sketch, Stream};
 use crate::machine::{Code, Consumer, Expectation, Op, Program, Reach, Tag};
 use crate::search::Search;
-use crate::search::compare::patience::MORE_STEPS;
-use crate::search::lanes::probe::Site;
-use crate::search::read::observer;
-use crate::search::read::readout::{ARGUMENTS, Finding, Readout};
-use crate::search::read::study::{IfLost, Study};
-use crate::search::worker::{Role, Worker};
+use crate::search::compare::slow::Role;
+use crate::search::observe::observer;
+use crate::search::observe::observer::ARGUMENTS;
+use crate::search::observe::patterns::{Finding, Patterns, Study};
+use crate::search::probe::Site;
+use crate::search::shrink::sketch::{Edits, prune};
+use crate::search::worker::{Share, Worker};
 use crate::syntax::{Calculus, Kind, Term, builtin};
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -52,15 +52,14 @@ pub(super) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     {
         return None;
     }
-    let mut worker = Worker::new(search, 0, Role::Random, MOST_WORK, &|| false);
+    let mut worker = Worker::new(search, 0, Role::Random, Share::fixed(MOST_WORK), &|| false);
     let rng = &mut search.stream(Stream::Guided, u64::MAX);
     let template = search.template(rng)?;
     let looks = LOOKS[0] + LOOKS[1] * found.weight() as u64;
     let read = |worker: &mut Worker<'_>, program: &Program, arguments| {
-        let (template, reach, patience) = (&*template, REACH, MORE_STEPS);
-        let (most_work, if_lost) = (MOST_WORK, IfLost::GoOn);
-        let study = Study { template, arguments, reach, patience, looks, most_work, if_lost };
-        Readout::new(worker, study, program).run()
+        let study =
+            Study { reach: REACH, looks, most_work: MOST_WORK, ..Study::new(&template, arguments) };
+        Patterns::new(worker, study, program).run()
     };
 
     for attempt in 0..ATTEMPTS {

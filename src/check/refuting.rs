@@ -1,0 +1,160 @@
+//! Sets up the searches of a law, and has the kernel confirm what they find.
+
+use super::confirm::{Confirmer, GRACE};
+use super::{Witness, meets_premises};
+use crate::clock::{Clock, Limit, Progress};
+use crate::error::{Error, Result};
+use crate::generate::Instances;
+use crate::record::{Bounds, Example, Exhibit, Finding, Premise, Statement};
+use crate::search::{self, Findings, Schedule, Search};
+use crate::surface::{Claim, Law, with_plain_names};
+use crate::syntax::{Calculus, Context, Member, Signature};
+
+/// A check, with what only the command line can ask for.
+#[derive(Clone)]
+pub(crate) struct Check<'a> {
+    pub law: &'a Law,
+    pub bounds: &'a Bounds,
+    pub context: Option<&'a Context>,
+    /// An earlier witness, to try before any search.
+    pub hint: Option<&'a Exhibit>,
+    /// Whether to look for a well-typed witness, if the one that is found is ill typed.
+    pub prefers_well_typed: bool,
+    pub clock: Clock,
+    pub progress: &'a (dyn Fn(Progress) + Sync),
+}
+
+impl<'a> Check<'a> {
+    pub fn new(law: &'a Law, bounds: &'a Bounds) -> Check<'a> {
+        Check {
+            law,
+            bounds,
+            context: None,
+            hint: None,
+            prefers_well_typed: true,
+            clock: Clock::default(),
+            progress: &|_| (),
+        }
+    }
+
+    pub(super) fn with_grace(&self) -> Check<'a> {
+        Check { clock: self.clock.with_grace(GRACE), ..self.clone() }
+    }
+
+    pub(super) fn nothing_found(&self) -> Finding {
+        let only_context = self.context.map(ToString::to_string);
+        let mut finding =
+            Finding { only_context, bounds: self.bounds.clone(), ..Finding::default() };
+        let law = self.law.schema();
+        let is_met = |context| meets_premises(law, context, self.bounds.steps, &self.clock);
+        let given = |_| self.context.map(is_met).map(Premise::of_one).unwrap_or_default();
+        finding.tally.search.inputs.premise = law.premises().next().map(given);
+        finding
+    }
+
+    /// The earlier witness, if it still is one. If it is not, that is no fault.
+    pub(super) fn hinted(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+    ) -> Result<Option<Witness>> {
+        let Some(hint) = self.hint else { return Ok(None) };
+        let law = self.law.clone().map(with_plain_names);
+        let members = law.members();
+        let mut all = members.iter().flat_map(|member| self.instances(member));
+        let Some(same) = all.find(|one| one.variant.map(|v| &v.choices) == hint.choices()) else {
+            return Ok(None);
+        };
+        let (witness, exhibit) =
+            Confirmer::new(statement, &same, self.bounds, &self.clock)?.retry(hint).unzip();
+        exhibit.iter().for_each(|exhibit| finding.tally.count(exhibit.class));
+        finding.witness = exhibit;
+        Ok(witness)
+    }
+
+    /// The whole search, and nothing else.
+    pub(super) fn refute(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+    ) -> Result<Option<Witness>> {
+        self.with_searches(|searches| {
+            self.take_in(
+                Schedule::new(searches).finish(self.progress),
+                searches,
+                statement,
+                finding,
+            )
+        })
+    }
+
+    /// There is one search for each member of the law, and for each type at which it is tried.
+    pub(super) fn with_searches<T>(&self, run: impl for<'s> FnOnce(&'s [Search<'s>]) -> T) -> T {
+        let law = self.law.clone().map(with_plain_names);
+        let members = law.members();
+        let all = Vec::from_iter(members.iter().flat_map(|member| self.instances(member)));
+        let with_types = || Some(law.with_types()?.schema().clone());
+        let searches = all.iter().map(|instances| {
+            let mut search = Search::new(instances, self.bounds, &self.clock);
+            search.with_types =
+                (self.may_be_typed() && instances.metas.is_empty()).then_some(&with_types);
+            search
+        });
+        let mut searches = Vec::from_iter(searches);
+        search::share_out(&mut searches);
+        run(&searches)
+    }
+
+    fn may_be_typed(&self) -> bool {
+        matches!(self.law.claim, Claim::Schema(_))
+            && self.law.schema().calculus == Calculus::Extended
+    }
+
+    /// Adds what `searches` have `found` to `finding`, and has their witness confirmed.
+    pub(super) fn take_in(
+        &self,
+        found: Findings,
+        searches: &[Search<'_>],
+        statement: &mut Statement,
+        finding: &mut Finding,
+    ) -> Result<Option<Witness>> {
+        let Findings { tally, case, member, .. } = found;
+        finding.out_of_time |= tally.search.too_late;
+        finding.tally.absorb(tally);
+        let Some(case) = case else { return Ok(None) };
+        if self.may_be_typed() {
+            statement.declare(Signature::of([case.context.term()]).declarations());
+        }
+        let confirmer =
+            Confirmer::new(statement, searches[member].instances, self.bounds, &self.clock)?;
+        let presented = confirmer.present(case).map_err(|error| {
+            let name = &self.law.name;
+            Error::internal(format!(
+                "the kernel rejects a witness for `{name}`: {}",
+                error.summary()
+            ))
+        })?;
+        let keep = |exhibit| {
+            let job = finding.tally.search.found_by.take().unwrap_or(0);
+            finding.out_of_time |= self.clock.expired();
+            finding.tally.search.unconfirmed = Some(Example::of(job, exhibit, Limit::Time));
+        };
+        let (witness, exhibit) = presented.map_err(keep).ok().unzip();
+        finding.witness = exhibit;
+        Ok(witness)
+    }
+
+    /// One for each type at which the type variables are tried.
+    fn instances<'m>(&'m self, member: &'m Member) -> impl Iterator<Item = Instances<'m>> {
+        let typing = member.schema.typing.as_ref();
+        let open = typing.filter(|typing| typing.has_variables() && self.context.is_none());
+        (0..open.map_or(1, |typing| typing.bases.len())).map(move |index| {
+            let mut instances = Instances::of(member);
+            let of_context = Signature::of(self.context.map(Context::term));
+            of_context.types().for_each(|data| instances.signature.declare(data));
+            instances.base = typing.map(|typing| typing.bases[index].clone());
+            instances.context = self.context;
+            instances
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! Draws inputs of rising size, and mutates those that get further than others.
+
+use super::pioneers;
+use super::pool::{Kind, Pool, Run};
+use crate::generate::{Domain, Input};
+use crate::machine::Coverage;
+use crate::record::Premise;
+use crate::search::observe::observer::ARGUMENTS;
+use crate::search::observe::trial::{Outcome, Trial};
+use crate::search::shrink::input::Suspect;
+use crate::search::worker::{Halt, Worker};
+use crate::syntax::ContextClass;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+/// Sizes are drawn from so many octaves: 1, 2 to 3, 4 to 7 and so on.
+const OCTAVES: usize = 11;
+/// Each octave gets equal work, once all before it have had this much times three to its number.
+const HEAD_START: u64 = 100;
+/// Mutants get this many times the work of fresh inputs.
+const MUTATING: u64 = 2;
+/// One input may take this part of the job's work.
+const SHARE: u64 = 4;
+/// An input that costs less than this percentage of the cheapest takes a feature over in the pool.
+const LEEWAY: u64 = 150;
+/// The places of a result that are compared, and more for each constructor of the input.
+const PLACES: usize = 64;
+const PLACES_PER_CONSTRUCTOR: usize = 16;
+/// One result in this many is read this many times further.
+const FURTHER: u32 = 64;
+/// The work of making an input and weighing its run, and more for each of its parts.
+const INPUT_WORK: u64 = 400;
+const PART_WORK: u64 = 12;
+/// A run cannot tell if a side has tossed, or has run out of steps. For this many inputs of each
+/// kind in a job, the chains are solved.
+const TOSSING_SUSPECTS: u32 = 3;
+const LOOPING_SUSPECTS: u32 = 1;
+/// The inputs that took a new branch get this part of the job's work, on top of it.
+const STUDYING_SHARE: u64 = 4;
+/// The skeletons of a schema that one job tries.
+const SKELETONS: u64 = 4;
+
+struct Member {
+    input: Input,
+    /// The positions that its run needed, in order.
+    needed: Vec<u32>,
+}
+
+pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<Halt> {
+    let skeletons = if worker.search.plain.is_some() { 1 } else { SKELETONS };
+    for _ in 0..skeletons {
+        let Some(template) = worker.search.typed_template(Some(rng)) else { continue };
+        let domain = Domain::new(&template, ARGUMENTS, rng);
+        let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
+        trial.coverage = Coverage::of(template.law.end.0 as usize);
+        evolve(worker, &mut trial, skeletons, rng)?;
+    }
+    Continue(())
+}
+
+/// With one of so many `parts` of the job's work.
+fn evolve(
+    worker: &mut Worker<'_>,
+    trial: &mut Trial<'_>,
+    parts: u64,
+    rng: &mut ChaCha8Rng,
+) -> ControlFlow<Halt> {
+    let domain = trial.domain;
+    let mut pool = Pool::<Member>::new(trial.template.law.end, LEEWAY);
+    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| HEAD_START * 3u64.pow(n as u32));
+    let (mut drawing, mut mutating) = (0, 0);
+    let (mut suspects, mut loops) = (0..TOSSING_SUSPECTS, 0..LOOPING_SUSPECTS);
+    while drawing + mutating < worker.allowance / parts && !domain.roots.is_empty() {
+        let work = worker.allowance / parts;
+        let parents = (mutating < MUTATING * drawing)
+            .then(|| Some([pool.pick(rng)?, pool.any(rng)?]))
+            .flatten();
+        let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
+        let input: Input = match &parents {
+            Some([one, other]) => domain.mutate(&one.input, &one.needed, &other.input, rng),
+            None => domain.draw(domain.near(rng.random_range(1 << octave..2 << octave), rng), rng),
+        };
+        let (size, before) = (input.size(domain), trial.direct.work);
+        let seed = rng.random();
+        let further = if rng.random_ratio(1, FURTHER) { FURTHER as usize } else { 1 };
+        trial.places = further * (PLACES + PLACES_PER_CONSTRUCTOR * size as usize);
+        let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
+        let cost = trial.direct.work - before + INPUT_WORK + PART_WORK * input.parts.len() as u64;
+        let cost = cost + domain.choosing_work(&input);
+        worker.charge(cost);
+        worker.poll()?;
+        if parents.is_some() {
+            mutating += cost;
+            pool.charge(cost);
+        } else {
+            drawing += cost;
+            octaves[octave] += cost;
+        }
+        worker.tally.search.inputs.count(trial.has_met_premise().map(Premise::of_one));
+        match outcome {
+            Outcome::Fine { is_cut } => {
+                let needed = input.size_of(trial.needed.iter().map(|&at| at as usize), domain);
+                let tally = &mut worker.tally;
+                tally.count(ContextClass::Reduction);
+                tally.instances += u64::from(worker.search.plain.is_none());
+                tally.search.inputs.reach(needed);
+                tally.search.inputs.is_cut |= is_cut;
+            }
+            Outcome::Differs(steps) if !trial.has_tossed() => {
+                let suspect = Suspect { input, steps, coins: seed };
+                return Break(suspect.into_witness(worker, trial, drawing + mutating));
+            }
+            Outcome::Differs(steps) if suspects.next().is_some() => {
+                let suspect = Suspect { input: input.clone(), steps, coins: seed };
+                suspect.shrunk(trial, work, worker.search.clock).settle(worker, trial, work)?;
+            }
+            // Only a small input is likelier to loop than to be slow.
+            Outcome::Outruns(steps) if size.pow(3) < work / SHARE && loops.next().is_some() => {
+                Suspect { input: input.clone(), steps, coins: seed }.settle_loop(worker, trial)?;
+                trial.coverage.drain().for_each(drop);
+                continue;
+            }
+            Outcome::Outruns(_) | Outcome::Spent(_) => {
+                trial.coverage.drain().for_each(drop);
+                continue;
+            }
+            _ => {}
+        }
+        let member = || Member { input, needed: trial.needed.clone() };
+        if pool.offer(Run { work: cost, cost }, trial.coverage.drain(), member) == Some(Kind::Ran)
+            && parts == 1
+        {
+            worker.reward();
+        }
+    }
+    let inputs = pool.by_code().map(|member| &member.input);
+    pioneers::study(worker, trial, inputs, worker.allowance / parts / STUDYING_SHARE, rng)
+}
