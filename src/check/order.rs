@@ -34,19 +34,26 @@ impl Check<'_> {
             if let Some(witness) = self.take_in(found, searches, statement, finding)? {
                 return Ok(Some(witness));
             }
-            if finding.proof.is_none() && budget.is_some() {
+            let t = std::time::Instant::now(); //DEBUG
+            if finding.proof.is_none() && budget.is_some() && crate::tune!("ONLY", 0) == 0 {
                 self.with_grace().prove(
                     statement,
                     finding,
                     budget.filter(|_| self.context.is_none()),
                 )?;
             }
+            if crate::tune!("PQ_TRACE", 0) == 1 {
+                eprintln!("prover {:?}", t.elapsed());
+            } //DEBUG
             // A proof counts only once the search has found something that the law speaks of.
             if is_over || (ends_with_proof && finding.proof.is_some() && finding.doubt().is_none())
             {
                 break;
             }
         }
+        if crate::tune!("ONLY", 0) == 1 {
+            return Ok(None);
+        } //DEBUG
         self.conclude(statement, finding)
     }
 
@@ -62,7 +69,7 @@ impl Check<'_> {
         match samples < Bounds::SAMPLES || self.context.is_some() {
             true => vec![(f64::INFINITY, Some(last))],
             false => vec![
-                (SHORT_SEARCH, Some(Budget::SMALL)),
+                (crate::tune!("SHORT", 125) as f64 / 1e4, Some(Budget::SMALL)),
                 (LONGER_SEARCH, Some(last)),
                 (f64::INFINITY, None),
             ],

@@ -57,7 +57,7 @@ impl Share {
 
     /// The allowance of a job that last reached something new after so much `work`.
     pub fn earned(self, work: u64) -> u64 {
-        work.saturating_mul(REWARD).clamp(self.least, self.most)
+        work.saturating_mul(crate::tune!("REWARD", REWARD)).clamp(self.least, self.most)
     }
 }
 
@@ -185,6 +185,7 @@ impl<'a> Worker<'a> {
         };
         match comparison {
             Comparison::OutOfTime => return Break(Halt::Stopped),
+            Comparison::Postponed => return Continue(false),
             Comparison::Same => {}
             Comparison::Evidence(evidence) => {
                 self.tally.weigh(class == ContextClass::Reduction, &evidence)

@@ -9,6 +9,8 @@ pub(crate) enum Comparison {
     /// Both sides converge on the same paths. This is nearly every context.
     Same,
     Evidence(Evidence),
+    /// It would take more than this job can afford.
+    Postponed,
     OutOfTime,
 }
 

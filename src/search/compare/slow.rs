@@ -23,10 +23,12 @@ use std::cell::OnceCell;
 pub(crate) enum Role {
     /// Nothing: all that counts is whether one refutes.
     Glance,
+    /// The job is too short to settle a slow test. One that stays open is not counted, and left to a later job.
+    Scout,
     /// One that is given up is only counted.
     Random,
     /// They are small and get a large budget, so one that is given up by the law's doing is a doubt.
-    Early,
+    Small,
     /// The same, and one that stays open lowers the size that is covered.
     Enumerated,
     /// There is just one: the empty context, or the one that was asked for.
@@ -99,11 +101,17 @@ impl<'t> SlowTest<'t> {
             chains.narrow();
             evidence = chains.evidence(false);
         }
-        if must_settle && self.needs_equations(&chains, &evidence) {
+        if self.role == Role::Scout
+            && !chains.is_decided()
+            && (evidence.is_open || self.is_doubtful(&evidence))
+        {
+            return Comparison::Postponed;
+        }
+        if must_settle && self.role != Role::Scout && self.needs_equations(&chains, &evidence) {
             self.bound(&mut chains, reserves);
             evidence = chains.evidence(false);
         }
-        if must_settle && !chains.is_decided() && !chains.is_bounded() {
+        if must_settle && self.role != Role::Scout && !chains.is_decided() && !chains.is_bounded() {
             reserves.wasted += self.persist(&mut chains, &mut evidence, reserves);
             if self.role == Role::Alone && !is_slight(&chains.gap()) {
                 chains.bound(&self.programs(), Effort::USUAL);

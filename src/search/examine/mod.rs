@@ -44,7 +44,7 @@ fn each(searches: &[Search<'_>], stage: impl Fn(&mut Worker<'_>) -> ControlFlow<
     let mut findings = Findings::default();
     for search in searches.iter().take_while(|search| !search.clock.expired()) {
         let mut worker =
-            Worker::new(search, AFTER_ALL_JOBS, Role::Early, Share::fixed(WORK), &|| false);
+            Worker::new(search, AFTER_ALL_JOBS, Role::Small, Share::fixed(WORK), &|| false);
         let flow = stage(&mut worker);
         let State { unread, reading, has_one_distribution, .. } = worker.tally.search;
         let state = State { unread, reading, has_one_distribution, ..State::default() };

@@ -101,7 +101,7 @@ impl<'a> Enumeration<'a> {
         let cost = self.cost.unwrap_or(USUAL_COST);
         let room = if is_widening { u64::MAX } else { (room / cost).min(MOST_CONTEXTS) };
         let largest = bounds.size.filter(|_| !is_widening).unwrap_or(usize::MAX);
-        let (mut blocks, mut tests, wanted) = (Vec::new(), 0, work.max(cost) / cost);
+        let (mut blocks, mut tests, wanted) = (Vec::new(), 0, work.div_ceil(cost));
         while tests < wanted
             && blocks.len() < MOST_BLOCKS
             && let Some(block) =
@@ -120,11 +120,6 @@ impl<'a> Enumeration<'a> {
         let each = self.cost.unwrap_or(USUAL_COST)
             * if plain.is_some() { HEADROOM } else { SCHEMA_HEADROOM };
         Some((blocks, if is_unhurried { u64::MAX } else { LEAST_WORK.max(tests * each) }))
-    }
-
-    /// Whether some contexts of a size have been handed out, and others have not.
-    pub fn is_within_a_size(&self) -> bool {
-        self.current.is_some() && self.search.plain.is_some()
     }
 
     /// About `wanted` more ranks. A new size of contexts is begun only if it has at most `room`

@@ -67,13 +67,15 @@ fn evolve(
     rng: &mut ChaCha8Rng,
 ) -> ControlFlow<Halt> {
     let domain = trial.domain;
-    let mut pool = Pool::<Member>::new(trial.template.law.end, LEEWAY);
-    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| HEAD_START * 3u64.pow(n as u32));
+    let mut pool = Pool::<Member>::new(trial.template.law.end, crate::tune!("LEEWAY", LEEWAY));
+    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| {
+        crate::tune!("HEAD", HEAD_START) * crate::tune!("BASE", 3).pow(n as u32)
+    });
     let (mut drawing, mut mutating) = (0, 0);
     let (mut suspects, mut loops) = (0..TOSSING_SUSPECTS, 0..LOOPING_SUSPECTS);
     while drawing + mutating < worker.allowance / parts && !domain.roots.is_empty() {
         let work = worker.allowance / parts;
-        let parents = (mutating < MUTATING * drawing)
+        let parents = (mutating < crate::tune!("MUT", MUTATING) * drawing)
             .then(|| Some([pool.pick(rng)?, pool.any(rng)?]))
             .flatten();
         let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
@@ -95,7 +97,7 @@ fn evolve(
             pool.charge(cost);
         } else {
             drawing += cost;
-            octaves[octave] += cost;
+            octaves[octave] += cost * (1 + crate::tune!("SLOPE", 0) * octave as u64);
         }
         worker.tally.search.inputs.count(trial.has_met_premise().map(Premise::of_one));
         match outcome {
@@ -128,7 +130,16 @@ fn evolve(
             _ => {}
         }
         let member = || Member { input, needed: trial.needed.clone() };
-        if pool.offer(Run { work: cost, cost }, trial.coverage.drain(), member) == Some(Kind::Ran)
+        if pool.offer(
+            Run {
+                work: cost,
+                cost: cost
+                    + (u64::from(trial.has_met_premise() == Some(false)) * crate::tune!("MET", 0)
+                        << 32),
+            },
+            trial.coverage.drain(),
+            member,
+        ) == Some(Kind::Ran)
             && parts == 1
         {
             worker.reward();

@@ -4,7 +4,6 @@
 //! the next choice. So a run that ends stands for every input that has the parts which it needed.
 
 use super::pioneers;
-use super::pool::class;
 use crate::clock::Limit;
 use crate::generate::{Domain, Input, Part, Stream};
 use crate::machine::{Code, Coverage};
@@ -30,6 +29,10 @@ const CHOICE_WORK: u64 = 16;
 /// If an input that is given up has had this many times the steps of any before it, then its size
 /// does not explain that.
 const SUDDEN: u64 = 64;
+/// A pass has reached something new if it has added this part to the size, and this many sizes.
+/// That goes on only where each size has few inputs.
+const NOTABLE_GROWTH: u32 = 8;
+const NOTABLE_SIZES: u32 = 4;
 /// No size beyond this is tried.
 const LARGEST: u32 = 4096;
 
@@ -47,7 +50,7 @@ struct Pass {
     /// The work of this pass and of those before it, and the most for one input.
     work: u64,
     longest: u64,
-    /// The work at which the size last came to a new class. Few inputs of each size make that often.
+    /// The work at the end of the last pass that reached something new.
     last_news: u64,
     /// The most for an input that tossed. That was chance, so it buys no other input more steps.
     longest_tossing: u64,
@@ -156,7 +159,7 @@ pub(crate) fn run(
         }
         last = pass;
     }
-    let (work, rng) = (worker.share.least, &mut search.stream(Stream::Guided, worker.job));
+    let (work, rng) = (worker.share.least / 2, &mut search.stream(Stream::Guided, worker.job));
     pioneers::study(worker, &mut exhaustion.trial, found.iter(), work, rng)
 }
 
@@ -263,7 +266,7 @@ impl Exhaustion<'_> {
             }
         }
         pass.work = self.trial.direct.work;
-        let is_news = class(pass.size) > class(last.size) && !pass.has_tossed;
+        let is_news = pass.size >= last.size + (last.size / NOTABLE_GROWTH).max(NOTABLE_SIZES);
         pass.last_news = if is_news { pass.work } else { last.last_news };
         // Each pass should take about as long as all before it.
         let stride = if last.work == 0 { 1 } else { last.stride };

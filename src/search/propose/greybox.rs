@@ -83,7 +83,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
 
 impl Fuzzer<'_, '_> {
     fn vary(&mut self, last_test: u64) -> ControlFlow<Halt> {
-        if self.rng.random_ratio(1, REOPEN_ONE_IN) {
+        if self.rng.random_ratio(1, crate::tune!("REOPEN", 3) as u32) {
             self.reopen();
         }
         let mut runs = IDLE_RUNS[self.rng.random_range(0..IDLE_RUNS.len() as u32) as usize];

@@ -58,6 +58,22 @@ struct Feature<T> {
     work: u64,
 }
 
+impl<T> Feature<T> {
+    /// The lower, the sooner it is picked.
+    fn rank(&self, kind: usize) -> u64 {
+        let dear = if crate::tune!("KINDS", 0) >> kind & 1 == 1 {
+            match crate::tune!("POWER", 1) {
+                1 => (self.cheapest & 0xffff_ffff).isqrt(),
+                _ => self.cheapest & 0xffff_ffff,
+            }
+        } else {
+            1
+        };
+        let unmet = if self.cheapest >> 32 > 0 { crate::tune!("UNMET", 1) } else { 1 };
+        (self.work + (self.cheapest & 0xffff_ffff)).saturating_mul(dear * unmet)
+    }
+}
+
 impl<T> Pool<T> {
     /// For the code below `end`.
     pub fn new(end: Code, leeway: u64) -> Pool<T> {
@@ -105,7 +121,11 @@ impl<T> Pool<T> {
                         count,
                         work: feature.work,
                     };
-                } else if 100 * run.cost < self.leeway * feature.cheapest {
+                } else if run.cost >> 32 < feature.cheapest >> 32
+                    || (run.cost >> 32 == feature.cheapest >> 32
+                        && 100 * (run.cost & 0xffff_ffff)
+                            < self.leeway * (feature.cheapest & 0xffff_ffff))
+                {
                     (feature.holder, feature.cheapest) =
                         (test.clone(), feature.cheapest.min(run.cost));
                 }
@@ -117,11 +137,15 @@ impl<T> Pool<T> {
 
     /// A test to change.
     pub fn pick(&mut self, rng: &mut ChaCha8Rng) -> Option<Rc<T>> {
-        let kind = (0..self.work.len()).min_by_key(|&kind| self.work[kind])?;
+        let kind = (0..self.work.len()).min_by_key(|&kind| {
+            self.work[kind]
+                / [crate::tune!("K0", 1), crate::tune!("K1", 1), crate::tune!("K2", 1)][kind]
+        })?;
         let features = &self.features[kind];
         let newest = features.len().checked_sub(1)?;
-        let entrants = (0..ENTRANTS).map(|_| rng.random_range(0..=newest as u32) as usize);
-        let number = entrants.chain([newest]).min_by_key(|&number| features[number].work)?;
+        let entrants = (0..crate::tune!("ENTRANTS", ENTRANTS as u64))
+            .map(|_| rng.random_range(0..=newest as u32) as usize);
+        let number = entrants.chain([newest]).min_by_key(|&number| features[number].rank(kind))?;
         self.picked = Some((kind, number));
         Some(features[number].holder.clone())
     }
@@ -146,7 +170,7 @@ impl<T> Pool<T> {
 }
 
 /// Counts of one class are not told apart.
-pub(super) fn class(count: u32) -> usize {
+fn class(count: u32) -> usize {
     let Some(octave) = count.checked_ilog2().filter(|_| count >= COUNTED) else {
         return count as usize;
     };

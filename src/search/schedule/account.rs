@@ -8,6 +8,7 @@
 use super::job::Task;
 use crate::record::{Bounds, Coverage, Shard};
 use crate::search::Search;
+use crate::search::compare::slow::Role;
 use crate::search::propose::Lane;
 use crate::search::propose::enumerate::Enumeration;
 use crate::search::propose::exhaust::Passes;
@@ -28,6 +29,11 @@ const LONGEST_PIECE: u64 = 2 << 20;
 const LONGEST_JOB: u64 = 128 << 20;
 /// The runs with real coins at default bounds, which show a difference of about 3%.
 const RUNS: f64 = 8192.0;
+/// A test of a partial context is dear, and a large law always has more code to run, so greybox
+/// fuzzing earns no more than this.
+const GREYBOX_EARNINGS: u64 = 16 << 20;
+/// An agreement rests on the first job of each lane that has this much work, or on its last.
+const SETTLING_JOB: u64 = 2 << 20;
 /// Once narrowing has its longest jobs, each pass is cut into this many times more parts.
 const FINER_PARTS: u64 = 4;
 
@@ -104,17 +110,32 @@ impl<'a> Account<'a> {
     /// The work of a job in the present round.
     fn round(&self) -> u64 {
         let longest = match self.lane {
-            Lane::Enumerate(_) | Lane::Sample => LONGEST_PIECE,
+            Lane::Enumerate(_) => LONGEST_PIECE,
+            Lane::Sample => GROWTH * LONGEST_PIECE,
             Lane::Exhaust | Lane::MonteCarlo => u64::MAX,
             _ => LONGEST_JOB,
         };
         self.issued.saturating_mul(GROWTH - 1).saturating_add(FIRST_JOB).min(longest)
     }
 
+    /// What rests on the tests of the next job.
+    pub fn role(&self) -> Role {
+        match self.lane {
+            Lane::Enumerate(_) => Role::Enumerated,
+            _ if self.issued >= SETTLING_JOB || self.is_widening => Role::Random,
+            _ if self.work() >= SETTLING_JOB || self.work() == self.room() => Role::Small,
+            _ => Role::Scout,
+        }
+    }
+
+    /// That of the next job. What is left is not worth a job of its own if that would be the smaller.
+    fn work(&self) -> u64 {
+        if self.room() / 2 < self.round() { self.room() } else { self.round() }
+    }
+
     pub fn issue(&mut self) -> Option<(Task, Share)> {
         let (search, before, room) = (self.search, self.issued, self.room());
-        // What is left is not worth a job of its own if that would be the smaller.
-        let work = if room / 2 < self.round() { room } else { self.round() };
+        let work = self.work();
         let mut share = share_of(work);
         self.issued = before.saturating_add(work);
         let task = match self.lane {
@@ -122,9 +143,6 @@ impl<'a> Account<'a> {
                 let enumeration =
                     self.enumeration.get_or_insert_with(|| Enumeration::new(search, class));
                 let taken = enumeration.take(work, room, self.is_widening);
-                if enumeration.is_within_a_size() {
-                    self.budget = self.budget.max(self.issued.saturating_add(LONGEST_PIECE));
-                }
                 self.is_done = taken.is_none();
                 let (blocks, allowance) = taken?;
                 share = Share::fixed(allowance);
@@ -155,7 +173,10 @@ impl<'a> Account<'a> {
                     earlier: (before > 0).then(|| share_of(before)),
                 }
             }
-            Lane::Greybox => Task::Greybox,
+            Lane::Greybox => {
+                share.most = share.most.min(GREYBOX_EARNINGS).max(share.least);
+                Task::Greybox
+            }
             Lane::Read => Task::Read,
             Lane::Evolve => Task::Evolve,
             Lane::MonteCarlo => {
@@ -177,5 +198,8 @@ impl<'a> Account<'a> {
 /// A job in round r may earn up to 2^r times the `work` that it is sure of.
 fn share_of(work: u64) -> Share {
     let least = work.max(FIRST_JOB);
-    Share { least, most: least.saturating_mul((least / FIRST_JOB).isqrt()) }
+    Share {
+        least,
+        most: least.saturating_mul(((least / FIRST_JOB).isqrt() * crate::tune!("EARN", 1)).min(32)),
+    }
 }

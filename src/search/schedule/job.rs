@@ -12,14 +12,12 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// The tests of this many first jobs are small, and an agreement needs them to be settled.
-pub(super) const EARLY_JOBS: u64 = 16;
-
 pub(super) struct Job<'a> {
     pub number: u64,
     pub search: &'a Search<'a>,
     pub task: Task,
     pub share: Share,
+    pub role: Role,
     /// The sizes that are covered if this job and those before it are run to their ends.
     pub sizes: [Coverage; 2],
     /// The part of all the work that was handed out before it.
@@ -65,18 +63,14 @@ impl Job<'_> {
     }
 
     pub fn run(&self, overtaken: &dyn Fn() -> bool) -> Findings {
-        let Job { number, search, .. } = *self;
-        let role = match self.task {
-            Task::Enumerate(..) => Role::Enumerated,
-            _ if number < EARLY_JOBS => Role::Early,
-            _ => Role::Random,
-        };
+        let Job { number, search, role, .. } = *self;
         let start = std::time::Instant::now(); //DEBUG
         let mut job = Worker::new(search, number, role, self.share, overtaken);
         let (worker, rng) = (&mut job, &mut search.stream(Stream::Guided, number));
         let is_ours = search.bounds.shard.has(number);
         let flow = match &self.task {
             _ if !is_ours => Continue(()),
+            _ if crate::tune!("ONLY", 0) == 1 && !matches!(self.task, Task::Evolve) => Continue(()), //DEBUG
             Task::Enumerate(grammar, blocks) => {
                 blocks.iter().try_for_each(|block| block.run(grammar, worker))
             }

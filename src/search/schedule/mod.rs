@@ -12,13 +12,16 @@ pub(crate) use job::Findings;
 
 use super::Search;
 use crate::clock::{Clock, Progress};
-use job::{EARLY_JOBS, Job};
+use job::Job;
 use plan::Plan;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::iter::Peekable;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
+
+/// Most false laws fall within these first jobs, sooner than other threads would wake.
+const EARLY_JOBS: u64 = 12;
 
 /// The search of all members of a law. It can be run a part at a time.
 pub(crate) struct Schedule<'a> {
@@ -87,7 +90,6 @@ impl<'a> Schedule<'a> {
             ledger.enter(job.number, findings);
             progress(Progress { tried: ledger.sum.tally.contexts.tried, fraction: job.fraction });
         };
-        // Most false laws fall within the early jobs, sooner than other threads would wake.
         std::iter::from_fn(|| due.next_if(|job| job.number < EARLY_JOBS)).for_each(run);
         if due.peek().is_some() {
             due.par_bridge().for_each(run);

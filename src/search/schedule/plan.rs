@@ -6,6 +6,7 @@
 use super::account::Account;
 use super::job::Job;
 use crate::search::Search;
+use crate::search::compare::slow::Role;
 use crate::search::propose::Lane;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -69,14 +70,17 @@ impl<'a> Iterator for Plan<'a> {
             let Reverse((_, index)) = self.turns.pop()?;
             let account = &mut self.accounts[index];
             let (search, lane, fraction) = (account.search, account.lane, self.fraction);
-            let (before, issued) = (account.fraction(), account.issue());
+            let (before, role) = (account.fraction(), account.role());
+            let issued = account.issue();
             let member = &mut self.members[search.number];
             self.fraction += (account.fraction() - before) * search.share / member.lanes as f64;
             let mut sizes = account.sizes();
             self.queue(index);
             let Some((task, share)) = issued else { continue };
             let member = &mut self.members[search.number];
-            let is_first = lane.tries_contexts() && !std::mem::replace(&mut member.has_begun, true);
+            let is_first = lane.tries_contexts()
+                && role != Role::Scout
+                && !std::mem::replace(&mut member.has_begun, true);
             // A size is covered once it is for every step of a calculation.
             for (class, size) in sizes.iter_mut().enumerate().filter(|_| search.plain.is_some()) {
                 let reached = &mut self.members[search.number].reached[class];
@@ -90,6 +94,7 @@ impl<'a> Iterator for Plan<'a> {
                 number,
                 search,
                 task,
+ role,
                 share,
                 sizes,
                 fraction,
