@@ -30,6 +30,7 @@ mod diagrams;
 mod equations;
 mod error;
 mod generate;
+mod intervals;
 mod kernel;
 mod library;
 mod machine;

@@ -5,6 +5,7 @@ use crate::clock::Clock;
 use crate::equations::{Effort, solve};
 use crate::error::{Error, Result};
 use crate::generate::{Case, Instances};
+use crate::intervals::towards_exact;
 use crate::kernel::recursion::Certificate;
 use crate::kernel::{self, Interval, Outcome, Stop};
 use crate::machine;
@@ -94,7 +95,7 @@ impl<'a> Confirmer<'a> {
             Err(_) if clock.expired() => return Ok(None),
             test => test?,
         };
-        match test.run(estimates.each_ref().map(Interval::is_exact), stop) {
+        match test.run(towards_exact(estimates.each_ref().map(Interval::is_exact)), stop) {
             Outcome::Refutes(refutation) => {
                 if let Some((estimate, confirmed)) = estimates
                     .iter()

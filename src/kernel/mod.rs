@@ -25,10 +25,10 @@ mod types;
 
 pub use eval::Interval;
 pub(crate) use eval::{Code, Free, intervals, recursion};
-pub(crate) use eval::{Fraction, are_apart, dyadic, is_above, readable};
+pub(crate) use eval::{Fraction, are_apart, dyadic, is_above};
 pub(crate) use instance::{Parts, capturable, instance, value_of};
 pub(crate) use prove::*;
-pub(crate) use refute::{Outcome, Refutation, Test};
+pub(crate) use refute::{Misstatement, Narrowing, Outcome, Refutation, Test};
 pub(crate) use types::{Clash, Typer, annotated};
 
 /// Why the kernel does not accept something, as a sentence about it.

@@ -29,6 +29,32 @@ pub(crate) enum Outcome {
     Undecided,
 }
 
+/// The budget for narrowing the interval of one side, once the outcome is settled.
+#[derive(Default)]
+pub(crate) struct Narrowing {
+    /// No further round begins once the evaluation has taken this many steps in all.
+    pub steps: usize,
+    /// Whether a round may solve a chain that has not closed, which can take very long.
+    pub solves_open_chain: bool,
+}
+
+/// Why the probabilities that a witness states are not accepted.
+#[derive(Debug)]
+pub(crate) enum Misstatement {
+    /// They do not contradict the law.
+    NotApart,
+    /// Out of time or room.
+    Unconfirmed {
+        side: Side,
+        stated: Interval,
+    },
+    Wrong {
+        side: Side,
+        stated: Interval,
+        found: Interval,
+    },
+}
+
 /// A theorem. Only this file can make one.
 #[derive(Clone, Debug)]
 pub(crate) struct Refutation {
@@ -72,9 +98,9 @@ impl Test {
         &self.sides
     }
 
-    /// Evaluates both sides with more and more effort, until they are apart. A side that is
-    /// `finite` is followed to its exact value, which is a matter of looks and not of truth.
-    pub fn run(self, finite: [bool; 2], stop: Stop<'_>) -> Outcome {
+    /// Evaluates both sides with more and more effort, until they are apart. Then each side gets
+    /// the further `budget` that is given for it and for the steps that it has taken.
+    pub fn run(self, budget: impl Fn(Side, usize) -> Narrowing, stop: Stop<'_>) -> Outcome {
         let programs = self.programs().map(|program| Code::of(&program, Free::Stuck));
         let mut rounds = programs.each_ref().map(|program| intervals(program, stop));
         let mut known = self.known.clone();
@@ -87,9 +113,9 @@ impl Test {
                 .map(|side| next[side].as_ref().unwrap_or(&known[side]).meet(&known[side]));
         }
         for (side, rounds) in Side::BOTH.into_iter().zip(&mut rounds) {
-            let most = if finite[side] { usize::MAX } else { rounds.work_for_looks() };
-            while rounds.work() < most
-                && (finite[side] || !rounds.solves_a_part())
+            let Narrowing { steps, solves_open_chain } = budget(side, rounds.work());
+            while rounds.work() < steps
+                && (solves_open_chain || !rounds.would_solve_open_chain())
                 && let Some(narrower) = rounds.next()
             {
                 known[side] = narrower.meet(&known[side]);
@@ -113,10 +139,10 @@ impl Test {
     }
 
     /// Accepts `stated` if the true probabilities lie in these intervals, and so refute the law.
-    pub fn check(&self, stated: &[Interval; 2], stop: Stop<'_>) -> Result<(), Rejection> {
-        require(are_apart(self.relation, stated), || {
-            "its two probabilities do not contradict the law".into()
-        })?;
+    pub fn check(&self, stated: &[Interval; 2], stop: Stop<'_>) -> Result<(), Box<Misstatement>> {
+        if !are_apart(self.relation, stated) {
+            return Err(Misstatement::NotApart.into());
+        }
         for (side, program) in Side::BOTH.into_iter().zip(self.programs()) {
             let stated = &stated[side];
             let decides = |found: &Interval| stated.contains(found) || stated.is_disjoint(found);
@@ -124,13 +150,11 @@ impl Test {
             let known = &self.known[side];
             let narrower = intervals(&program, stop).map(|found| found.meet(known));
             let Some(found) = [known.clone()].into_iter().chain(narrower).find(decides) else {
-                return Err(Rejection(format!(
-                    "the kernel cannot confirm {stated} for the {side} side"
-                )));
+                return Err(Misstatement::Unconfirmed { side, stated: stated.clone() }.into());
             };
-            require(stated.contains(&found), || {
-                format!("the {side} side converges with probability {found}, not {stated}")
-            })?;
+            if !stated.contains(&found) {
+                return Err(Misstatement::Wrong { side, stated: stated.clone(), found }.into());
+            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::text::{heading, row};
 use super::words::NO_SYSTEM;
-use crate::kernel::readable;
+use crate::intervals::readable;
 use crate::machine::{Evaluation, Limit};
 use crate::surface::wrapped;
 use crate::syntax::Term;

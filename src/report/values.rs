@@ -2,7 +2,8 @@
 
 use super::text::heading;
 use super::words::{clipped, counted};
-use crate::kernel::{Fraction, Interval, dyadic, readable};
+use crate::intervals::readable;
+use crate::kernel::{Fraction, Interval, dyadic};
 use crate::record::{Listing, Record};
 use crate::search::Distribution;
 use itertools::Itertools;

@@ -9,8 +9,9 @@ use super::repeat::Start;
 use super::state::{Address, Forgetting, Item, Packed, State};
 use crate::kernel::Stop;
 
-/// The size of the largest state, and that at which garbage is first collected.
+/// The size of the largest state, which bounds the memory of one run.
 const LARGEST_STATE: usize = 1 << 22;
+/// The size at which garbage is first collected, so that a short run never pays for that.
 const FIRST_TIDY: usize = 1 << 18;
 /// The search for a loop starts from this step, and again whenever the steps have doubled.
 const FIRST_START: usize = 16;

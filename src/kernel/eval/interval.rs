@@ -5,7 +5,6 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 /// Sound bounds on the probability that a term converges.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,10 +43,6 @@ impl Interval {
         !is_above(self.upper(), self.lower())
     }
 
-    pub(crate) fn width(&self) -> BigRational {
-        self.upper() - self.lower()
-    }
-
     /// Whether every value in this interval is above every value in `other`.
     pub(crate) fn exceeds(&self, other: &Interval) -> bool {
         is_above(self.lower(), other.upper())
@@ -78,11 +73,6 @@ impl Interval {
     pub(crate) fn may_converge(&self) -> Option<bool> {
         (self.lower().is_positive() || self.upper().is_zero()).then(|| self.lower().is_positive())
     }
-
-    /// Whether the probability is one, if that is known.
-    pub(crate) fn almost_surely(&self) -> Option<bool> {
-        (self.lower().is_one() || !self.upper().is_one()).then(|| self.lower().is_one())
-    }
 }
 
 /// Whether the intervals of two sides are disjoint in a direction that `relation` forbids.
@@ -100,27 +90,6 @@ pub(crate) fn dyadic(numerator: impl Into<BigUint>, exponent: u64) -> BigRationa
     let numerator = numerator.into();
     let common = numerator.trailing_zeros().map_or(exponent, |zeros| zeros.min(exponent));
     BigRational::new_raw((numerator >> common).into(), BigInt::one() << (exponent - common))
-}
-
-/// A fraction for people: exact if it is short, otherwise cut to ten decimals in the direction
-/// given.
-pub(crate) fn readable(value: &BigRational, round_up: bool) -> String {
-    if value.denom().bits() <= 34 {
-        return value.to_string();
-    }
-    let scale = BigInt::from(10u64.pow(10));
-    let slack = if round_up { value.denom() - 1 } else { BigInt::zero() };
-    let digits = (value.numer() * &scale + slack) / value.denom();
-    format!("{}.{:0>10}", &digits / &scale, (&digits % &scale).to_string())
-}
-
-impl fmt::Display for Interval {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_exact() && self.lower().denom().bits() <= 400 {
-            return write!(f, "{}", self.lower());
-        }
-        write!(f, "between {} and {}", readable(self.lower(), false), readable(self.upper(), true))
-    }
 }
 
 impl From<Fraction> for String {

@@ -17,5 +17,5 @@ mod state;
 
 pub(crate) use code::{Code, Free};
 pub use interval::Interval;
-pub(crate) use interval::{Fraction, are_apart, dyadic, is_above, readable};
+pub(crate) use interval::{Fraction, are_apart, dyadic, is_above};
 pub(crate) use rounds::intervals;

@@ -1,6 +1,7 @@
 //! Bounds on expected convergence (Definition 2.12), from more and more effort.
 //!
-//! The numbers here decide how soon an interval is narrow, and never whether it is true.
+//! The numbers here decide how soon an interval is narrow, and never whether it is true. A stored
+//! witness states intervals that these rounds reached, so its replay needs the same rounds.
 
 use super::Interval;
 use super::chain::Chain;
@@ -10,21 +11,24 @@ use super::solve::solve;
 use super::state::Forgetting;
 use crate::kernel::Stop;
 
-/// The effort of the first round, which a small witness needs, and how fast it grows.
+/// The choices that the first round follows, and its steps between two choices. They suffice for a
+/// small witness.
 const FIRST_CHOICES: usize = 16;
 const FIRST_STEPS: usize = 1024;
+/// The factor by which both grow in a round, so that few rounds reach any effort.
 const GROWTH: usize = 4;
-/// A large chain grows by a part of its size and so many more, so that little is done in vain.
-const LARGE_GROWTH: [usize; 2] = [4, 256];
+/// A large chain grows only by its size divided by this, plus [`LARGE_GROWTH_CHOICES`]. So little is
+/// done in vain after the intervals have parted.
+const LARGE_GROWTH_DIVISOR: usize = 4;
+const LARGE_GROWTH_CHOICES: usize = 256;
+/// The rounds end at this many choices, and at this many steps between two choices.
 const MOST_CHOICES: usize = 1 << 19;
-/// Between two choices.
 const MOST_STEPS: usize = 1 << 28;
-/// A chain up to this size is solved in each round, and tried with forgetting.
+/// A chain of up to this many choices is cheap enough to solve in each round, and to try again with
+/// forgetting.
 const SMALL: usize = 1 << 10;
 /// Forgetting is not tried after more steps than this, since it takes them all again.
 const FORGETFUL_WORK: usize = 1 << 22;
-/// The steps of a chain that is neither done at once nor takes seconds.
-const MIDDLING: std::ops::Range<usize> = 1 << 20..1 << 25;
 
 pub(crate) struct Rounds<'a> {
     code: &'a Code,
@@ -64,8 +68,8 @@ impl Iterator for Rounds<'_> {
             return None;
         } else {
             if wants_choices {
-                let [part, more] = LARGE_GROWTH;
-                self.most = (GROWTH * self.most).min(self.most + self.most / part + more);
+                let more = self.most / LARGE_GROWTH_DIVISOR + LARGE_GROWTH_CHOICES;
+                self.most = (GROWTH * self.most).min(self.most + more);
             }
             if wants_steps {
                 chain.interpreter.steps *= GROWTH;
@@ -84,14 +88,8 @@ impl Rounds<'_> {
         self.chain.interpreter.taken
     }
 
-    /// Up to what work it is worth going on, in the hope of an exact value. A middling chain that
-    /// is known to within a few hundredths is mostly near its end.
-    pub fn work_for_looks(&self) -> usize {
-        if MIDDLING.contains(&self.work()) { self.work() / 2 * 3 } else { 0 }
-    }
-
     /// Whether the next round solves a chain that has not closed, which may take very long.
-    pub fn solves_a_part(&self) -> bool {
+    pub fn would_solve_open_chain(&self) -> bool {
         let chain = &self.chain;
         !chain.is_whole() && chain.followed > GROWTH * self.solved && chain.is_stalled()
     }

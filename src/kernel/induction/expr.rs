@@ -106,14 +106,6 @@ impl Expr {
         self.map(&|head| (head == Head::Variable(x)).then(|| value.clone()))
     }
 
-    /// With all its functions at one stage.
-    pub fn at_stage(&self, stage: Stage) -> Expr {
-        self.map(&|head| match head {
-            Head::Function(number, _) => Some(Expr::new(Head::Function(number, stage), [])),
-            _ => None,
-        })
-    }
-
     pub fn is_whole(&self) -> bool {
         !self
             .parts()

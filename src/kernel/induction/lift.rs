@@ -11,8 +11,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// The most nodes of a term that is lifted and its most nesting, and the most functions.
-const LARGEST: [usize; 2] = [20_000, 300];
+/// The most nodes of a term that is lifted, which bounds the time for lifting it.
+const MOST_NODES: usize = 20_000;
+/// The deepest nesting of such a term, so that a recursion over it fits the stack.
+const DEEPEST: usize = 300;
+/// The most functions of one program, which bounds the time for analysing them.
 const MOST_FUNCTIONS: usize = 1000;
 /// The most nodes of a value that is put in the place of its name.
 const LARGEST_COPY: usize = 40;
@@ -56,8 +59,7 @@ pub(crate) type Names = FxHashMap<Name, Expr>;
 impl Lifted {
     /// None if it is too large, or has a form that is not covered.
     pub fn lift(&mut self, term: &Term, names: &Names) -> Option<Expr> {
-        (term.size() <= LARGEST[0] && term.nesting() <= LARGEST[1])
-            .then(|| self.expr(term, names))?
+        (term.size() <= MOST_NODES && term.nesting() <= DEEPEST).then(|| self.expr(term, names))?
     }
 
     /// The number of its first constructor.

@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 use rpds::HashTrieMap;
 
-/// Leaves can be paired in very many ways.
+/// Two terms do not meet if it takes more steps, since leaves can be paired in very many ways.
 const MOST_STEPS: usize = 20_000;
 
 /// What is known so far. Going back to an earlier copy undoes a pairing that failed.

@@ -1,6 +1,6 @@
 //! What an interval allows one to conclude.
 
-use crate::kernel::{Fraction, Interval, dyadic, readable};
+use crate::kernel::{Fraction, Interval, dyadic};
 
 /// Its ends, in quarters.
 fn quarters(lower: u8, upper: u8) -> Interval {
@@ -32,16 +32,6 @@ fn intervals_compare_as_all_their_members_do() {
 fn dyadic_fractions_are_in_lowest_terms() {
     let shown = [0u8, 1, 6, 8, 16].map(|numerator| dyadic(numerator, 3).to_string());
     assert_eq!(shown, ["0", "1/8", "3/4", "1", "2"]);
-}
-
-#[test]
-fn long_fractions_are_rounded_outwards() {
-    let [lower, upper] = [1u64, 3].map(|numerator| dyadic((numerator << 38) + 1, 40));
-    assert_eq!(Interval::new(lower, upper).to_string(), "between 0.2500000000 and 0.7500000001");
-    assert_eq!(readable(&dyadic(1u8, 40), true), "0.0000000001");
-    let tiny = dyadic(1u8, 500);
-    let shown = Interval::new(tiny.clone(), tiny).to_string();
-    assert_eq!(shown, "between 0.0000000000 and 0.0000000001");
 }
 
 #[test]

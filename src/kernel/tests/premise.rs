@@ -1,7 +1,7 @@
 //! What a premise may be, what it rules out, and where it may be assumed.
 
 use super::{NEVER, at_root, framed, parts, schema, term, theorem};
-use crate::kernel::{Frame, Move, Outcome, Rule, Test, apply};
+use crate::kernel::{Frame, Move, Narrowing, Outcome, Rule, Test, apply};
 use crate::syntax::{Condition, Kind, Side, Term};
 
 #[test]
@@ -9,7 +9,7 @@ fn a_context_refutes_only_with_inputs_that_meet_every_premise() {
     let law = schema("a ==> b ==> Bot ~ () where total(a, b)");
     let refutes = |inputs: &str| {
         let test = Test::new(&law, &parts(""), format!("let {inputs} in [.]").parse().unwrap());
-        matches!(test.unwrap().run([false; 2], NEVER), Outcome::Refutes(_))
+        matches!(test.unwrap().run(|_, _| Narrowing::default(), NEVER), Outcome::Refutes(_))
     };
     assert!(refutes("a = True, b = True"));
     assert!(!refutes("a = True, b = False") && !refutes("a = False, b = True"));

@@ -1,14 +1,14 @@
 //! Which contexts a law must face, and when one of them refutes it.
 
 use super::{NEVER, parts, schema};
-use crate::kernel::{Interval, Outcome, Test, dyadic};
+use crate::kernel::{Interval, Narrowing, Outcome, Test, dyadic};
 
 fn test(law: &str, context: &str) -> Option<Test> {
     Test::new(&schema(law), &parts(""), context.parse().unwrap()).ok()
 }
 
 fn outcome(law: &str, context: &str) -> Outcome {
-    test(law, context).unwrap().run([false; 2], NEVER)
+    test(law, context).unwrap().run(|_, _| Narrowing::default(), NEVER)
 }
 
 /// Each row is a law, a context that it must face, and one that it need not.
@@ -113,7 +113,7 @@ fn a_refutation_holds_what_was_run() {
 #[test]
 fn intervals_that_overlap_settle_nothing() {
     for law in ["K <+> K ~ K", "K ~ K <+> K", "K <= K <+> K"] {
-        let stopped = test(law, "[.]").unwrap().run([false; 2], &|| true);
+        let stopped = test(law, "[.]").unwrap().run(|_, _| Narrowing::default(), &|| true);
         assert!(matches!(stopped, Outcome::Undecided), "{law}");
     }
 }

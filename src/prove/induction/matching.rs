@@ -9,6 +9,16 @@ const MOST_MATCHES: usize = 12;
 /// Copying the values of this many variables is one unit of work.
 const COPIES_PER_WORK: usize = 16;
 
+impl Expr {
+    /// With all its functions at one stage.
+    pub(crate) fn at_stage(&self, stage: Stage) -> Expr {
+        self.map(&|head| match head {
+            Head::Function(number, _) => Some(Expr::new(Head::Function(number, stage), [])),
+            _ => None,
+        })
+    }
+}
+
 /// Values for some of the variables of a claim.
 #[derive(Clone)]
 pub(super) struct Match<'c> {

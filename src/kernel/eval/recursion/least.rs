@@ -12,9 +12,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use smallvec::SmallVec;
 
-/// Bounds that are worked out here are rounded outwards to so many bits, unless they are exact and
-/// have at most so many.
+/// Bounds that are worked out here are rounded outwards to this many bits, so that fractions stay short.
 const BITS: u64 = 96;
+/// An exact value is not rounded unless its denominator has more bits than this.
 const EXACT_BITS: u64 = 4096;
 
 #[derive(Clone, PartialEq)]
