@@ -1,31 +1,22 @@
 //! Proposes a proof by the frontier criterion.
 
-use crate::kernel;
+use crate::kernel::{Frontiers, Leaf};
 use crate::syntax::{Schema, Side};
-use num_traits::Zero;
 
-/// The only way in which the criterion could hold: each leaf that weighs more on a smaller side
-/// must diverge. Whether it does is for the kernel to say.
-pub(crate) fn propose(law: &Schema) -> [Vec<kernel::Leaf>; 2] {
-    let frontiers = Side::BOTH.map(|side| kernel::frontier(law, side));
-    let weight = |side: Side, key| {
-        frontiers[side].get(key).map_or_else(Zero::zero, |leaf| leaf.weight.clone())
-    };
-    let is_heavier = |key| {
-        law.relation.smaller_sides().any(|side| weight(side, key) > weight(side.other(), key))
-    };
+/// The frontiers of `law`, in which just those leaves are claimed to diverge that must. Whether they
+/// do is for the kernel to say.
+pub(crate) fn propose(law: &Schema) -> [Vec<Leaf>; 2] {
+    let frontiers = Frontiers::of(law);
     // Equal leaves are shown alike on both sides, and in the same order.
-    let mut all = frontiers[Side::Left].iter().collect::<Vec<_>>();
-    all.extend(
-        frontiers[Side::Right].iter().filter(|(key, _)| !frontiers[Side::Left].contains_key(*key)),
-    );
+    let [left, right] = &frontiers.leaves;
+    let all = || left.iter().chain(right.iter().filter(|(key, _)| !left.contains_key(*key)));
     Side::BOTH.map(|side| {
-        let present = all.iter().filter(|(key, _)| frontiers[side].contains_key(*key));
-        let leaf = |&(key, leaf): &(_, &kernel::Leaf)| kernel::Leaf {
+        let present = all().filter(|(key, _)| frontiers.leaves[side].contains_key(*key));
+        let claim = |(key, leaf): (_, &Leaf)| Leaf {
             term: leaf.term.clone(),
-            weight: weight(side, key),
-            diverges: is_heavier(key),
+            weight: frontiers.weight(side, key),
+            diverges: Side::BOTH.into_iter().any(|side| frontiers.must_diverge(side, key)),
         };
-        present.map(leaf).collect()
+        present.map(claim).collect()
     })
 }

@@ -4,12 +4,11 @@
 use crate::kernel::eval::{Code, Free, intervals};
 use crate::kernel::instance::{Mentions, capturable};
 use crate::kernel::{Rejection, Stop, dyadic, require};
-use crate::syntax::{Key, Kind, Schema, Side, Term};
+use crate::syntax::{Key, Kind, Relation, Schema, Side, Term};
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::Zero;
-
 use std::collections::HashMap;
 
 /// A leaf that diverges shows it within this many rounds of the interpreter, or is not set aside.
@@ -22,6 +21,13 @@ pub(crate) struct Leaf {
     pub weight: BigRational,
     /// Whether it is claimed to diverge in every context.
     pub diverges: bool,
+}
+
+/// The frontiers of the two sides of a law.
+pub(crate) struct Frontiers {
+    pub leaves: [IndexMap<Key, Leaf>; 2],
+    relation: Relation,
+    scopes: Mentions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,18 +45,13 @@ pub(crate) fn check_frontiers(
     stop: Stop<'_>,
 ) -> Result<Criterion, Rejection> {
     require(law.whole.is_empty(), || "frontiers do not prove the steps of a calculation".into())?;
-    let scopes = capturable(law);
-    let actual = Side::BOTH.map(|side| frontier(law, side));
+    let actual = Frontiers::of(law);
     let mut criterion = Criterion::EqCr2;
     for side in Side::BOTH {
         let mut stated = HashMap::<Key, BigRational>::new();
         for leaf in &claimed[side] {
-            let key = key(&leaf.term, &scopes);
-            let other = actual[side.other()]
-                .get(&key)
-                .map_or_else(Zero::zero, |other| other.weight.clone());
-            let is_heavier = actual[side].get(&key).is_some_and(|here| here.weight > other);
-            require(leaf.diverges || !is_heavier || !law.relation.claims(side), || {
+            let key = key(&leaf.term, &actual.scopes);
+            require(leaf.diverges || !actual.must_diverge(side, &key), || {
                 format!("the leaf {} weighs more on the {side} side", leaf.term)
             })?;
             if leaf.diverges {
@@ -62,16 +63,35 @@ pub(crate) fn check_frontiers(
             stated.entry(key).and_modify(|sum| *sum += &leaf.weight).or_insert(leaf.weight.clone());
         }
         let has_weight = |(key, leaf): (&Key, &Leaf)| stated.get(key) == Some(&leaf.weight);
-        require(stated.len() == actual[side].len() && actual[side].iter().all(has_weight), || {
+        let leaves = &actual.leaves[side];
+        require(stated.len() == leaves.len() && leaves.iter().all(has_weight), || {
             format!("its {side} frontier is not that of the law")
         })?;
     }
     Ok(criterion)
 }
 
-/// Definition 4.6: the terms below the outer choices, with equal ones added up.
-pub(crate) fn frontier(law: &Schema, side: Side) -> IndexMap<Key, Leaf> {
-    let mut pending = vec![(law.sides()[side], 0)];
+impl Frontiers {
+    pub fn of(law: &Schema) -> Frontiers {
+        let scopes = capturable(law);
+        let leaves = law.sides().map(|side| frontier(side, &scopes));
+        Frontiers { leaves, relation: law.relation, scopes }
+    }
+
+    /// The criterion: a leaf must diverge if it weighs more on a `side` that the law says is smaller.
+    pub fn must_diverge(&self, side: Side, key: &Key) -> bool {
+        self.relation.claims(side) && self.weight(side, key) > self.weight(side.other(), key)
+    }
+
+    pub fn weight(&self, side: Side, key: &Key) -> BigRational {
+        self.leaves[side].get(key).map_or_else(Zero::zero, |leaf| leaf.weight.clone())
+    }
+}
+
+/// The terms below the outer choices of `term`, from left to right, each with the number of choices
+/// above it.
+pub(super) fn leaves(term: &Term) -> Vec<(&Term, u64)> {
+    let mut pending = vec![(term, 0)];
     let mut leaves = Vec::new();
     while let Some((term, depth)) = pending.pop() {
         match term.kind() {
@@ -79,11 +99,16 @@ pub(crate) fn frontier(law: &Schema, side: Side) -> IndexMap<Key, Leaf> {
             _ => leaves.push((term, depth)),
         }
     }
+    leaves
+}
+
+/// Definition 4.6: the leaves of `side`, with equal ones added up.
+fn frontier(side: &Term, scopes: &Mentions) -> IndexMap<Key, Leaf> {
+    let leaves = leaves(side);
     let deepest = leaves.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
-    let scopes = capturable(law);
     let mut sums = IndexMap::new();
     for (term, depth) in leaves {
-        sums.entry(key(term, &scopes)).or_insert((term, BigUint::zero())).1 +=
+        sums.entry(key(term, scopes)).or_insert((term, BigUint::zero())).1 +=
             BigUint::from(1u8) << (deepest - depth);
     }
     let leaf = |term: &Term, sum| Leaf {

@@ -4,9 +4,9 @@
 //! its weight (EqCr2). The smaller one may also have `Bot` anywhere, and force more.
 
 use super::Reason;
+use super::frontier::leaves;
 use crate::kernel::dyadic;
 use crate::syntax::{Binding, Kind, Name, Relation, Side, Term, builtin, deep};
-use num_rational::BigRational;
 use num_traits::Zero;
 use rpds::HashTrieMap;
 
@@ -147,9 +147,12 @@ impl<'t> Meeting<'t> {
     }
 
     /// Each leaf of the smaller side takes its weight from leaves of the larger that it meets.
+    /// Meeting is not an equivalence, so the leaves cannot be added up by key, as in a frontier.
     fn weights(&mut self, small: &'t Term, large: &'t Term) -> bool {
-        let mut unspent = leaves(large, 0);
-        for (leaf, mut weight) in leaves(small, 0) {
+        let weighed =
+            |term| leaves(term).into_iter().map(|(leaf, depth)| (leaf, dyadic(1u8, depth)));
+        let mut unspent = Vec::from_iter(weighed(large));
+        for (leaf, mut weight) in weighed(small) {
             if self.bottom(leaf) {
                 continue;
             }
@@ -165,14 +168,5 @@ impl<'t> Meeting<'t> {
             }
         }
         self.because("(EqCr2)")
-    }
-}
-
-fn leaves(term: &Term, depth: u64) -> Vec<(&Term, BigRational)> {
-    match term.kind() {
-        Kind::Choice(..) => {
-            term.children().flat_map(|branch| deep(|| leaves(branch, depth + 1))).collect()
-        }
-        _ => vec![(term, dyadic(1u8, depth))],
     }
 }

@@ -14,7 +14,7 @@ mod rules;
 
 pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
-pub(crate) use frontier::{Criterion, Leaf, check_frontiers, frontier};
+pub(crate) use frontier::{Criterion, Frontiers, Leaf, check_frontiers};
 pub(crate) use meet::meet;
 pub(crate) use results::{Results, agree_by, generalised, matched};
 pub(crate) use rules::*;

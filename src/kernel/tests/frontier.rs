@@ -1,15 +1,14 @@
 //! When frontiers prove a law.
 
 use super::{NEVER, schema, term};
-use crate::kernel::{Criterion, Leaf, check_frontiers, dyadic, frontier};
-use crate::syntax::Side;
+use crate::kernel::{Criterion, Frontiers, Leaf, check_frontiers, dyadic};
 
 /// The verdict on the true frontiers, with the leaves that print as `aside` claimed to diverge.
 fn judged(law: &str, aside: &[&str], tamper: fn(&mut [Vec<Leaf>; 2])) -> Option<Criterion> {
     let law = schema(law);
     let claim = |leaf: Leaf| Leaf { diverges: aside.contains(&&*leaf.term.to_string()), ..leaf };
     let mut claimed =
-        Side::BOTH.map(|side| frontier(&law, side).into_values().map(claim).collect());
+        Frontiers::of(&law).leaves.map(|leaves| leaves.into_values().map(claim).collect());
     tamper(&mut claimed);
     check_frontiers(&law, &claimed, NEVER).ok()
 }
