@@ -5,6 +5,7 @@ use super::expr::{Expr, Head, Stage};
 use super::lift::{Body, Lifted};
 use super::termination::terminates;
 use crate::syntax::{FieldTypes, Type, Typing};
+use indexmap::IndexSet;
 use petgraph::graph::DiGraph;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -161,6 +162,24 @@ impl Program {
             }
             _ => !self.tosses(part),
         })
+    }
+
+    /// Whether no value of the type can hold a function.
+    fn is_plain_data(&self, has: &Type) -> bool {
+        let mut reached: IndexSet<&Type> = has.parts().collect();
+        let mut next = 0;
+        while let Some(&part) = reached.get_index(next) {
+            if let Type::Data(data, _) = part {
+                let Some(declaration) = self.declarations.as_ref().and_then(|all| all.get(data))
+                else {
+                    return false;
+                };
+                reached.extend(declaration.fields.iter().flatten().flat_map(Type::parts));
+            }
+            next += 1;
+        }
+        has.variables().next().is_none()
+            && !reached.iter().any(|part| matches!(part, Type::Function(_)))
     }
 
     /// Whether working it out makes no toss of its own.

@@ -5,7 +5,6 @@ use super::lift::Body;
 use super::program::{Program, Variable};
 use crate::kernel::types::unify::{Graph, Id, Variables};
 use crate::syntax::Type;
-use indexmap::IndexSet;
 use std::sync::Arc;
 
 struct Inference<'a> {
@@ -108,24 +107,6 @@ impl Program {
         let declaration =
             self.declarations.as_ref()?.get(data).filter(|_| *data == constructor.data)?;
         Some(declaration.fields_at(constructor.index, arguments))
-    }
-
-    /// Whether no value of the type can hold a function.
-    pub(super) fn is_plain_data(&self, has: &Type) -> bool {
-        let mut reached: IndexSet<&Type> = has.parts().collect();
-        let mut next = 0;
-        while let Some(&part) = reached.get_index(next) {
-            if let Type::Data(data, _) = part {
-                let Some(declaration) = self.declarations.as_ref().and_then(|all| all.get(data))
-                else {
-                    return false;
-                };
-                reached.extend(declaration.fields.iter().flatten().flat_map(Type::parts));
-            }
-            next += 1;
-        }
-        has.variables().next().is_none()
-            && !reached.iter().any(|part| matches!(part, Type::Function(_)))
     }
 }
 

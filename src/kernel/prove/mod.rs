@@ -11,6 +11,7 @@ mod meet;
 mod places;
 mod results;
 mod rules;
+mod theorem;
 
 pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
@@ -18,35 +19,16 @@ pub(crate) use frontier::{Criterion, Frontiers, Leaf, check_frontiers};
 pub(crate) use meet::meet;
 pub(crate) use results::{Results, agree_by, generalised, matched};
 pub(crate) use rules::*;
+pub(crate) use theorem::{Line, Reason, Theorem};
 
 use super::{Rejection, Stop, require};
-use crate::syntax::{Calculation, Relation, Schema, Side, Term};
-
-/// A theorem of the paper by its name in parentheses, or one of the lemmas in `docs/proofs.md`.
-pub(crate) type Reason = &'static str;
+use crate::syntax::{Calculation, Relation, Side};
 
 #[derive(Clone, Default)]
 pub(crate) struct Link {
     pub moves: [Vec<Move>; 2],
     /// Every result of the two ends, if they are compared by those.
     pub results: Option<Results>,
-}
-
-/// A line of a calculation, after the first.
-pub(crate) struct Line {
-    pub relation: Relation,
-    pub term: Term,
-    /// None if it differs from the line before only in names and order.
-    pub reasons: Vec<Reason>,
-}
-
-/// Only this file can make one.
-pub(crate) struct Theorem {
-    law: Schema,
-    frame: Frame,
-    sides: [Term; 2],
-    relation: Relation,
-    lines: Vec<Line>,
 }
 
 /// `links` has one for each step that the law's author wrote. A move may cite one of `earlier`.
@@ -94,18 +76,4 @@ pub(crate) fn check_calculation(
     }
     let sides = [terms[0].clone(), terms[terms.len() - 1].clone()];
     Ok(Theorem { law: law.clone(), frame, sides, relation: law.relation, lines })
-}
-
-impl Theorem {
-    pub fn law(&self) -> &Schema {
-        &self.law
-    }
-
-    pub fn frame(&self) -> &Frame {
-        &self.frame
-    }
-
-    pub fn lines(&self) -> &[Line] {
-        &self.lines
-    }
 }

@@ -5,50 +5,20 @@
 
 use super::super::{Fraction, Interval, dyadic, is_above};
 use super::System;
+use super::polynomial::{Monomial, Polynomial, value};
 use crate::kernel::{Rejection, Stop, require};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use smallvec::SmallVec;
 
 /// Bounds that are worked out here are rounded outwards to this many bits, so that fractions stay short.
 const BITS: u64 = 96;
 /// An exact value is not rounded unless its denominator has more bits than this.
 const EXACT_BITS: u64 = 4096;
 
-#[derive(Clone, PartialEq)]
-pub(crate) struct Monomial {
-    pub coefficient: BigRational,
-    /// Unknowns, by their numbers.
-    pub factors: SmallVec<[usize; 2]>,
-}
-
-pub(crate) type Polynomial = Vec<Monomial>;
-
 /// For an unknown: a lower bound, an upper bound, and its weight in [`is_below_least`].
 pub(crate) type Guess = [Fraction; 3];
-
-impl Monomial {
-    pub fn one() -> Monomial {
-        Monomial { coefficient: BigRational::one(), factors: SmallVec::new() }
-    }
-
-    pub fn times(mut self, unknown: usize) -> Monomial {
-        self.factors.push(unknown);
-        self
-    }
-
-    /// Its value, where `at` gives that of the factor at each position.
-    pub fn at<'x>(&self, at: impl Fn(usize, usize) -> &'x BigRational) -> BigRational {
-        let factors = self.factors.iter().enumerate().map(|(place, &unknown)| at(place, unknown));
-        factors.fold(self.coefficient.clone(), |product, factor| product * factor)
-    }
-}
-
-pub(crate) fn value(polynomial: &Polynomial, x: &[BigRational]) -> BigRational {
-    polynomial.iter().map(|monomial| monomial.at(|_, unknown| &x[unknown])).sum()
-}
 
 /// Concludes that probabilities which are the least solution are at most `u`.
 ///

@@ -5,12 +5,14 @@
 //! numbers to try: a bad one is rejected, or gives a wide interval.
 
 mod least;
+mod polynomial;
 mod procedure;
 mod system;
 
 pub(crate) use super::code::Label;
 pub(crate) use super::state::{Address, State};
-pub(crate) use least::{Guess, Monomial, Polynomial, is_above_least, is_below_least, value};
+pub(crate) use least::{Guess, is_above_least, is_below_least};
+pub(crate) use polynomial::{Monomial, Polynomial, value};
 pub(crate) use system::{Advice, System};
 
 use super::{Code, Fraction, Free, Interval};

@@ -1,6 +1,6 @@
 //! The lemma "bottom": rules that put `Bot` for what converges in no context.
 
-use super::{Rewriter, Rewritten, binding, provided};
+use super::rewriter::{Rewriter, Rewritten, binding, provided};
 use crate::kernel::Stop;
 use crate::kernel::prove::frontier::diverges;
 use crate::syntax::{Binding, ContextClass, Kind, Term, builtin};

@@ -2,7 +2,8 @@
 //!
 //! `let x = s in C[x]` also stands for a `let` with more bindings, which may hold the `x`.
 
-use super::{Reason, Rewriter, Rewritten, as_let, binding, provided};
+use super::rewriter::{Rewriter, Rewritten, as_let, binding, provided};
+use crate::kernel::prove::Reason;
 use crate::syntax::{Binding, ContextClass, Kind, Term, builtin};
 
 impl Rewriter<'_> {

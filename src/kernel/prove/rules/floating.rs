@@ -1,6 +1,7 @@
 //! Rules that move bindings, or drop them.
 
-use super::{Frame, Rewriter, Rewritten, as_let, provided};
+use super::rewriter::{Rewriter, Rewritten, as_let, provided};
+use crate::kernel::prove::Frame;
 use crate::syntax::ContextClass::{Application, General};
 use crate::syntax::{Binding, Kind, Term};
 

@@ -3,7 +3,7 @@
 //! A *test* is a `case` or a `seq`. Here `seq s t` counts as a `case` on `s` with the one
 //! alternative `t`, which has no pattern.
 
-use super::{Rewriter, Rewritten, provided};
+use super::rewriter::{Rewriter, Rewritten, provided};
 use crate::syntax::{Alternative, ContextClass, Kind, Name, Term};
 
 impl Rewriter<'_> {

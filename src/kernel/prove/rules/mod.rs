@@ -12,53 +12,16 @@ mod bottom;
 mod copying;
 mod floating;
 mod forcing;
+mod moves;
 mod reduction;
-mod stored;
+mod rewriter;
 
-use super::{Frame, Reason, Theorem, cite};
+pub(crate) use moves::{Move, Path, Rule};
+
+use super::{Frame, Theorem, cite};
 use crate::kernel::Stop;
-use crate::syntax::{Binding, Fresh, Kind, Relation, Side, Term, builtin};
-use serde::{Deserialize, Serialize};
-use stored::Stored;
-
-/// The way down from a term to one of its subterms, by the numbers of children.
-pub(crate) type Path = Vec<usize>;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
-pub(crate) struct Move {
-    pub rule: Rule,
-    /// The term that is rewritten. The rule's bindings are those of this term, by their numbers,
-    /// and the rule's paths start here.
-    pub at: Path,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Rule {
-    Reduce,
-    Float { child: usize, bindings: Vec<usize> },
-    Split { outer: Vec<usize> },
-    Collect,
-    Alias { binding: usize },
-    Inline { binding: usize },
-    Copy { binding: usize, to: Path },
-    CopyToAll { binding: usize },
-    Name { binding: usize },
-    Share { kept: usize, duplicate: usize },
-    Stuck,
-    BlackHole { binding: usize },
-    Diverge,
-    Toss { choice: Path },
-    Lift { test: Path },
-    Know { subterm: Path },
-    Swap,
-    Assume,
-    Cite { theorem: usize, from: Side },
-    Malformed(stored::Malformed),
-}
-
-/// The new term and the name of the equation, if the rule applies.
-type Rewritten = Option<(Term, Reason)>;
+use crate::syntax::{Relation, Side, Term, builtin};
+use rewriter::{Rewriter, Rewritten, provided};
 
 /// The term `whole` after one move. It is contextually equivalent to `whole`.
 pub(crate) fn apply(
@@ -68,7 +31,7 @@ pub(crate) fn apply(
     earlier: &[Theorem],
     stop: Stop<'_>,
 ) -> Rewritten {
-    let mut rules = Rewriter { frame, whole, fresh: None };
+    let mut rules = Rewriter::new(frame, whole);
     let term = frame.subterm(whole, &step.at)?;
     let (new, reason) = match &step.rule {
         Rule::Reduce => rules.reduce(term),
@@ -96,23 +59,7 @@ pub(crate) fn apply(
     Some((frame.put(whole, &step.at, new), reason))
 }
 
-struct Rewriter<'a> {
-    frame: &'a Frame,
-    whole: &'a Term,
-    /// Made on demand, since most moves that a prover tries do not apply.
-    fresh: Option<Fresh>,
-}
-
 impl Rewriter<'_> {
-    fn fresh(&mut self) -> &mut Fresh {
-        self.fresh.get_or_insert_with(|| self.frame.fresh(self.whole))
-    }
-
-    /// The same term with new binders, for a second place.
-    fn renamed(&mut self, term: &Term) -> Term {
-        self.fresh().copy(term)
-    }
-
     /// `p ~ True`, if `p` is a premise of the law.
     fn assume(&self, term: &Term) -> Rewritten {
         provided(self.frame.premises.contains(term))?;
@@ -125,25 +72,5 @@ impl Rewriter<'_> {
         provided(theorem.frame.premises.is_empty())?;
         let instance = cite::rewrite(&theorem.frame, &theorem.sides, from, term)?;
         Some((self.renamed(&instance), "an earlier law"))
-    }
-}
-
-/// A side condition.
-fn provided(holds: bool) -> Option<()> {
-    holds.then_some(())
-}
-
-fn as_let(term: &Term) -> Option<(&[Binding], &Term)> {
-    if let Kind::Let(bindings, body) = term.kind() { Some((bindings, body)) } else { None }
-}
-
-fn binding(term: &Term, index: usize) -> Option<&Binding> {
-    as_let(term)?.0.get(index)
-}
-
-impl Move {
-    /// The number of the earlier theorem that it uses.
-    pub fn cited(&self) -> Option<usize> {
-        if let Rule::Cite { theorem, .. } = self.rule { Some(theorem) } else { None }
     }
 }

@@ -1,6 +1,6 @@
 //! Rules that contract a redex.
 
-use super::{Rewriter, Rewritten, provided};
+use super::rewriter::{Rewriter, Rewritten, provided};
 use crate::syntax::{Binding, Kind, Term};
 
 impl Rewriter<'_> {

@@ -1,14 +1,56 @@
-//! A move as records hold it: `{"rule": "float", "at": [0], "with": [1, 0]}`.
-//!
-//! No verdict trusts this file, since whatever move is read is then checked.
+//! A move: a rule, and the place where it is applied.
 
-use super::{Move, Path, Rule};
 use crate::syntax::Side;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub(crate) struct Move {
+    pub rule: Rule,
+    /// The term that is rewritten. The rule's bindings are those of this term, by their numbers,
+    /// and the rule's paths start here.
+    pub at: Path,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Rule {
+    Reduce,
+    Float { child: usize, bindings: Vec<usize> },
+    Split { outer: Vec<usize> },
+    Collect,
+    Alias { binding: usize },
+    Inline { binding: usize },
+    Copy { binding: usize, to: Path },
+    CopyToAll { binding: usize },
+    Name { binding: usize },
+    Share { kept: usize, duplicate: usize },
+    Stuck,
+    BlackHole { binding: usize },
+    Diverge,
+    Toss { choice: Path },
+    Lift { test: Path },
+    Know { subterm: Path },
+    Swap,
+    Assume,
+    Cite { theorem: usize, from: Side },
+    Malformed(Malformed),
+}
+
+/// The way down from a term to one of its subterms, by the numbers of children.
+pub(crate) type Path = Vec<usize>;
+
+impl Move {
+    /// The number of the earlier theorem that it uses.
+    pub fn cited(&self) -> Option<usize> {
+        if let Rule::Cite { theorem, .. } = self.rule { Some(theorem) } else { None }
+    }
+}
+
+/// A move as records hold it: `{"rule": "float", "at": [0], "with": [1, 0]}`. No verdict trusts how
+/// it is read, since whatever move comes of it is then checked.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Stored {
+struct Stored {
     rule: Tag,
     at: Path,
     with: Vec<usize>,
