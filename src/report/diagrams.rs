@@ -1,7 +1,8 @@
 //! Diagrams as text and as LaTeX.
 
 use super::latex::{document, prose};
-use super::text::{heading, row};
+use super::styles::heading;
+use super::text::row;
 use super::words::{clipped, counted};
 use crate::diagrams::{Arrow, BaseCase, Diagram, Diagrams, Direction, Step, Termination, Unjoined};
 use itertools::Itertools;

@@ -3,10 +3,11 @@
 
 use super::evidence::{facts, gist};
 use super::facts::{WIDTH, broken, definitions, limits, verdict_word};
+use super::format::Format;
 use super::seal::Seal;
 use super::summary::{Group, caveats, comparison, groups};
 use super::words::{clipped, counted, duration, grouped};
-use super::{figures, text, values};
+use super::{figures, styles, text, values};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::runs::{Entry, Key, REPORTS, Run, create_folder, write_file};
@@ -14,18 +15,6 @@ use crate::syntax::Verdict;
 use itertools::Itertools;
 use minijinja::{AutoEscape, Environment, Value, context};
 use std::path::{Path, PathBuf};
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(crate) enum Format {
-    /// The summary for a terminal
-    Text,
-    /// One page that needs no network
-    Html,
-    /// For a pull request or a job summary
-    Markdown,
-    /// JUnit XML, for a CI server
-    Junit,
-}
 
 /// The format of each of the [`REPORTS`].
 const FILE_FORMATS: [Format; 3] = [Format::Html, Format::Markdown, Format::Junit];
@@ -159,7 +148,7 @@ pub(crate) fn terminal(run: &Run, seconds: f64, out: Sink<'_>) -> Result<()> {
     if !run.manifest.problems.is_empty() {
         lines.push(format!(
             "\n{}",
-            text::heading(&format!("could not be checked ({})", run.manifest.problems.len()))
+            styles::heading(&format!("could not be checked ({})", run.manifest.problems.len()))
         ));
         lines.extend(
             run.manifest
@@ -171,7 +160,7 @@ pub(crate) fn terminal(run: &Run, seconds: f64, out: Sink<'_>) -> Result<()> {
     for group in groups(run).iter().filter(|group| group.is_news) {
         lines.push(format!(
             "\n{}",
-            text::heading(&format!("{} ({})", group.title, group.laws.len()))
+            styles::heading(&format!("{} ({})", group.title, group.laws.len()))
         ));
         for (key, entry) in group.laws.iter().take(MOST_LINES) {
             let record = entry.map(|entry| run.record(entry)).transpose()?;

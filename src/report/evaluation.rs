@@ -1,6 +1,7 @@
 //! The result of `eval` on a terminal.
 
-use super::text::{heading, row};
+use super::styles::heading;
+use super::text::row;
 use super::words::NO_SYSTEM;
 use crate::intervals::readable;
 use crate::machine::{Evaluation, Limit};

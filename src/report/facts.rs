@@ -1,6 +1,7 @@
 //! Labelled lines, and those that show a statement, a test or a proof.
 
 use super::words::{clipped, counted, small};
+use crate::prove::induction::{Passage, Title};
 use crate::prove::{Leaf, Method, Proof, Step};
 use crate::record::{Record, Statement};
 use crate::search::{Bounds, Exhibit, Strategy};
@@ -20,6 +21,11 @@ pub(super) const WIDTH: usize = 87;
 const LONGEST_COMMAND: usize = 20_000;
 const MOST_LEAVES: usize = 16;
 const MOST_STEPS: usize = 60;
+/// The most characters of a term in a proof by induction, and the deepest indentation of its lines.
+const LONGEST_TERM: usize = 2000;
+const DEEPEST: usize = 12;
+/// A space at which no line is broken.
+const GLUE: &str = "\u{a0}";
 
 #[derive(serde::Serialize)]
 pub(super) struct Fact {
@@ -342,4 +348,52 @@ pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     command.extend((bounds.slack > usual.slack).then(|| format!(" --slack {}", bounds.slack)));
     command.extend((bounds.steps > usual.steps).then(|| format!(" --steps {}", bounds.steps)));
     (command.len() <= LONGEST_COMMAND).then(|| clipped(&command, LONGEST_COMMAND))
+}
+
+/// The lines of a proof by induction.
+impl Facts {
+    /// Its words as `prose` makes them, and between them its terms as `code` does. A line of a
+    /// calculation is just its term.
+    pub(super) fn filled(
+        &self,
+        passage: &Passage,
+        prose: &dyn Fn(&str) -> String,
+        code: &dyn Fn(&str) -> String,
+    ) -> String {
+        let words = if passage.relation.is_some() { "{}" } else { &passage.words };
+        let terms = passage.terms.iter().map(|term| code(&self.line(term, LONGEST_TERM)));
+        words.split("{}").map(prose).interleave(terms).collect()
+    }
+
+    /// A line is broken between its terms if it can be.
+    pub(super) fn passages(&mut self, passages: &[Passage]) {
+        for passage in passages {
+            let (label, name) = passage.title.as_ref().map(Title::parts).unwrap_or_default();
+            let lead = match passage.relation {
+                Some(relation) => format!("{:2} ", self.symbol(relation)),
+                None if passage.words == "{}" => "   ".into(),
+                None => String::new(),
+            };
+            let indent = " ".repeat(2 * passage.depth.min(DEEPEST));
+            let room = self.width.saturating_sub(indent.len() + 6).max(20);
+            let whole = |text: &str| {
+                if text.len() + 3 < room { text.replace(' ', GLUE) } else { text.into() }
+            };
+            let below = self.symbol(Relation::Below);
+            let words = |text: &str| {
+                ["~ ", "<= ", "==> "].iter().fold(text.replace("<=", &below), |text, joint| {
+                    text.replace(joint, &whole(joint))
+                })
+            };
+            let mut text = name.map(|name| format!("{name}: ")).unwrap_or_default();
+            text += &self.filled(passage, &words, &whole);
+            text.extend(
+                passage
+                    .relation
+                    .map(|_| format!(" {}", whole(&format!("  {{ {} }}", passage.words)))),
+            );
+            let lines = wrapped(&text, room).replace('\n', &format!("\n{indent}   "));
+            self.lines(label, &format!("{indent}{lead}{}", lines.replace(GLUE, " ")));
+        }
+    }
 }

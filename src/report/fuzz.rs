@@ -1,6 +1,7 @@
 //! What `fuzz` found, on a terminal, in JSON and in JUnit XML. Terms are in the protocol's syntax.
 
-use super::text::{INDENT, heading, row};
+use super::styles::heading;
+use super::text::{INDENT, row};
 use super::words::{clipped, counted, duration, grouped};
 use crate::campaign::fuzz::{Fault, Finding, Fuzz, Outcome, Summary, Unanswered};
 use crate::error::{Error, Result};

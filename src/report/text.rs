@@ -2,26 +2,17 @@
 
 use super::evidence::{facts, gist};
 use super::facts::{broken, verdict_word};
+use super::styles::{BOLD, DIM, heading, styled};
 use super::values;
 use super::words::{clipped, counted, duration, grouped};
 use crate::record::{Record, Statement};
 use crate::runs::Score;
 use crate::syntax::Verdict;
-use anstyle::{AnsiColor, Style};
+use anstyle::AnsiColor;
 use std::fmt::Display;
 
-const BOLD: Style = Style::new().bold();
 /// The column at which a fact begins, after its label.
 pub(super) const INDENT: usize = 13;
-const DIM: Style = Style::new().dimmed();
-
-fn styled(style: Style, text: impl Display) -> String {
-    format!("{style}{text}{style:#}")
-}
-
-pub(crate) fn heading(text: &str) -> String {
-    styled(BOLD, clipped(text, 500))
-}
 
 /// A labelled line of a longer answer.
 pub(super) fn row(label: &str, text: impl Display) -> String {

@@ -1,6 +1,6 @@
 //! Distributions of results: one for `eval --values`, and two side by side for a refutation.
 
-use super::text::heading;
+use super::styles::heading;
 use super::words::{clipped, counted};
 use crate::intervals::readable;
 use crate::kernel::{Fraction, Interval, dyadic};

@@ -2,7 +2,7 @@
 
 use super::key::neutral;
 use super::manifest::{CorpusFile, Problem};
-use super::survey::{Files, Surveyed, digest};
+use super::survey::{Files, Survey, Surveyed, digest};
 use super::{Entry, Folder, Key, Mended, Run, Timetable, law_files};
 use crate::campaign::repair_refuted;
 use crate::check::Check;
@@ -66,7 +66,12 @@ impl Batch<'_> {
     /// None if it was stopped, or the time ended, while the corpus was read.
     pub fn run(&self, out: &Path) -> Result<Option<Folder>> {
         let mut imports = Imports::default();
-        let Some((manifest, files)) = self.survey(&mut imports)? else { return Ok(None) };
+        let Batch { roots, selection, bounds, .. } = self;
+        let on_problem = &|error: &Error| (self.notify)(Event::Problem(error));
+        let survey = Survey { roots, selection, bounds, on_problem };
+        let Some((manifest, files)) = survey.run(&mut imports, &self.timetable.beginning())? else {
+            return Ok(None);
+        };
         (self.notify)(Event::Surveyed);
         let folder =
             Folder::claim(out, manifest, self.baseline.map(Run::as_baseline), || self.inputs())?;

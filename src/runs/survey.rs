@@ -1,10 +1,12 @@
 //! What a run is, before any of it is done.
 
 use super::key::{neutral, portable};
+use super::law_files;
 use super::manifest::{CorpusFile, Manifest, Problem};
-use super::{Batch, Event, law_files};
+use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::surface::{Digest, Imports, Module, Source};
+use crate::search::Bounds;
+use crate::surface::{Digest, Imports, Module, Selection, Source};
 use rustc_hash::FxHashSet;
 use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
@@ -22,12 +24,20 @@ pub(super) struct Surveyed {
 
 pub(super) type Files = Vec<Surveyed>;
 
-impl Batch<'_> {
+/// The files and the laws that a batch is asked to check.
+pub(super) struct Survey<'a> {
+    pub roots: &'a [PathBuf],
+    pub selection: &'a Selection,
+    pub bounds: &'a Bounds,
+    /// Is told of each file that cannot be read.
+    pub on_problem: &'a dyn Fn(&Error),
+}
+
+impl Survey<'_> {
     /// Reads every file once, to know what the run is before anything is written. None if the time
     /// ends first.
-    pub(super) fn survey(&self, imports: &mut Imports) -> Result<Option<(Manifest, Files)>> {
-        let clock = self.timetable.beginning();
-        let mut manifest = Manifest::new(&self.bounds, &self.selection);
+    pub fn run(&self, imports: &mut Imports, clock: &Clock) -> Result<Option<(Manifest, Files)>> {
+        let mut manifest = Manifest::new(self.bounds, self.selection);
         let mut files = Vec::new();
         let mut names = Vec::new();
         let mut seen = FxHashSet::default();
@@ -65,7 +75,7 @@ impl Batch<'_> {
                 let module = Module::of_laws(&source, imports)?;
                 file.sha256 = digest(&source, module.imported());
                 let reading = start.elapsed().saturating_sub(imports.spent - before);
-                let laws = module.laws(&self.selection).take_while(|_| !clock.expired()).try_fold(
+                let laws = module.laws(self.selection).take_while(|_| !clock.expired()).try_fold(
                     0,
                     |count, law| {
                         let law = law?;
@@ -80,7 +90,7 @@ impl Batch<'_> {
                 _ if clock.expired() => return Ok(None),
                 Ok(laws) => file.laws = laws,
                 Err(error) => {
-                    (self.notify)(Event::Problem(&error));
+                    (self.on_problem)(&error);
                     manifest.problems.push(Problem::new(&file.file, None, &error));
                 }
             }

@@ -1,6 +1,6 @@
 //! Splits text into tokens, and folds the forms that a paste from a PDF brings into plain ones.
 
-use super::operators::{self, RESERVED, is_symbol};
+use super::spelling::{self, RESERVED, is_symbol};
 use crate::syntax::{Name, continues_ascii_name};
 use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
@@ -68,8 +68,8 @@ impl Token {
     /// The name of the operator that it is, or may be, if a file could define that.
     pub fn operator(&self) -> Option<Name> {
         match self {
-            Token::Operator(symbols) => Some(operators::name(symbols)),
-            Token::Symbol(symbols) if SHARED.contains(symbols) => Some(operators::name(symbols)),
+            Token::Operator(symbols) => Some(spelling::name(symbols)),
+            Token::Symbol(symbols) if SHARED.contains(symbols) => Some(spelling::name(symbols)),
             _ => None,
         }
     }

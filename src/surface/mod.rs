@@ -24,6 +24,7 @@ mod restate;
 mod selection;
 mod signatures;
 mod source;
+mod spelling;
 mod stored;
 #[cfg(test)]
 mod tests;

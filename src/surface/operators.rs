@@ -3,25 +3,12 @@
 //! An operator is a name like any other, which spells its symbols out: `<|>` is `op'lt'bar'gt`, and
 //! the constructor `:+` is `Op'colon'plus`. So a term in the plain syntax needs no symbol.
 
-use crate::syntax::Name;
+use super::lexer::{Lexer, is_in_name};
+use super::spelling::{RESERVED, spelled};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fmt;
-
-#[rustfmt::skip]
-const WORDS: [(char, &str); 20] = [
-    ('!', "bang"), ('#', "hash"), ('$', "dollar"), ('%', "percent"), ('&', "and"), ('*', "times"),
-    ('+', "plus"), ('.', "dot"), ('/', "slash"), ('<', "lt"), ('=', "eq"), ('>', "gt"),
-    ('?', "query"), ('@', "at"), ('\\', "back"), ('^', "hat"), ('|', "bar"), ('-', "minus"),
-    ('~', "tilde"), (':', "colon"),
-];
-
-/// Symbols of the grammar, which no file can define.
-pub(super) const RESERVED: [&str; 18] = [
-    "<~", ">~", "->", "\\", "=", ":", "|", "<+>", "~", "...", ":=", "::", "@", "/", "==>", "<-",
-    "..", "=>",
-];
 
 /// The prelude's functions for `[a ..]`, `[a .. c]`, `[a, b ..]`, `[a, b .. c]` and `p <- xs`.
 pub(super) const FROM: &str = "op'from";
@@ -84,24 +71,10 @@ impl fmt::Display for Fixity {
     }
 }
 
-#[inline]
-pub(super) fn is_symbol(byte: u8) -> bool {
-    byte.is_ascii_punctuation() && !b"()[]{},;`'\"_".contains(&byte)
-}
-
-/// The name of the operator that is written with these `symbols`.
-pub(super) fn name(symbols: &str) -> Name {
-    let words = symbols.chars().filter_map(|c| WORDS.iter().find(|(symbol, _)| *symbol == c));
-    let start = if symbols.starts_with(':') { "Op" } else { "op" };
-    [start].into_iter().chain(words.map(|(_, word)| *word)).join("'").into()
-}
-
 /// The symbols of `name`, if it is an operator's.
 pub(super) fn symbols(name: &str) -> Option<String> {
-    let words = name.strip_prefix("op'").or_else(|| name.strip_prefix("Op'"))?.split('\'');
-    let symbol = |word| WORDS.iter().find(|(_, known)| *known == word).map(|(symbol, _)| *symbol);
-    let symbols: String = words.map(symbol).collect::<Option<_>>()?;
-    let mut lexer = super::lexer::Lexer::new(&symbols, 0);
+    let symbols = spelled(name)?;
+    let mut lexer = Lexer::new(&symbols, 0);
     let (token, span) = lexer.next();
     (span == (0..symbols.len()) && token.operator().is_some_and(|read| read == name))
         .then_some(symbols)
@@ -129,6 +102,6 @@ pub(super) fn infix(name: &str) -> String {
 
 /// `text` for people, with the symbols of each operator that it names.
 pub(super) fn with_symbols(text: &str) -> String {
-    let words = text.chars().chunk_by(|c| super::is_in_name(*c));
+    let words = text.chars().chunk_by(|c| is_in_name(*c));
     words.into_iter().map(|(_, word)| prefix(&String::from_iter(word)).into_owned()).collect()
 }

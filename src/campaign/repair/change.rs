@@ -1,6 +1,5 @@
 //! The ways to weaken a law, and the text of the law that comes of some of them.
 
-use super::MOST_OPTIONS;
 use crate::error::Result;
 use crate::record::Statement;
 use crate::surface::{Law, Premise, is_short, metas_in, names_in, premises, restate, with_forall};
@@ -9,6 +8,9 @@ use crate::syntax::{
 };
 use itertools::Itertools;
 use smol_str::format_smolstr;
+
+/// The most changes that are considered.
+pub(super) const MOST_OPTIONS: usize = 1000;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Change {

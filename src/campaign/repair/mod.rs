@@ -15,7 +15,7 @@ use crate::record::Record;
 use crate::search::{Bounds, Strategy};
 use crate::surface::{Law, with_plain_names};
 use crate::syntax::{ContextClass, Member, Side, Term, Verdict};
-use change::{Change, Text};
+use change::{Change, MOST_OPTIONS, Text};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -25,8 +25,6 @@ use work::Budget;
 /// The most changes in one repair, where all `notin` of one variable count as one.
 const MOST_CHANGES: usize = 3;
 const MOST_PREMISES: usize = 2;
-/// The most changes that are considered.
-const MOST_OPTIONS: usize = 1000;
 /// The first check of a candidate has this many times fewer samples, and a small size.
 const FIRST_LOOK: u64 = 25;
 const FIRST_SIZE: usize = 5;

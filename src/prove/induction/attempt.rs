@@ -3,7 +3,7 @@
 
 use super::guess::Guess;
 use super::matching::places;
-use super::options::{Choice, demanded, is_total, options};
+use super::options::{Choice, Position, demanded, is_total, options};
 use super::testing::Tester;
 use crate::kernel::induction::{Claim, Expr, Goal, Head, Program, Sort, Step};
 use itertools::Itertools;
@@ -47,15 +47,6 @@ pub(super) struct Impasse {
     /// How far from the claim it was met, and whether within an induction.
     pub distance: usize,
     pub is_inner: bool,
-}
-
-/// Where in an induction a goal is.
-#[derive(Clone, Copy)]
-pub(super) struct Position {
-    /// The variables of the claim come before this one.
-    pub first_field: usize,
-    pub cost: usize,
-    depth: usize,
 }
 
 /// The work of looking through the assumptions of `claim` once.

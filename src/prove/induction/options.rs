@@ -1,6 +1,5 @@
 //! What can be done to a goal that no rewriting settles: mostly, to split what it waits for.
 
-use super::attempt::Position;
 use super::matching::places;
 use crate::kernel::induction::{
     Claim, Expr, Goal, Head, Need, Outcome, Place, Program, Sort, Stage, Step,
@@ -67,6 +66,15 @@ pub(super) fn demanded(program: &Program, goal: &Goal) -> Vec<(usize, usize)> {
         .into_iter()
         .filter_map(|(part, first, _)| Some((part.as_variable()?, first)))
         .collect()
+}
+
+/// Where in an induction a goal is.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    /// The variables of the claim come before this one.
+    pub first_field: usize,
+    pub cost: usize,
+    pub depth: usize,
 }
 
 /// Best first.

@@ -1,13 +1,13 @@
 //! Makes the tree of one member, with a copy of each item for each turn of its repetition.
 
-use super::Rule;
-use super::roles::{Part, Sort};
+use super::roles::{Part, Roles, Sort};
 use crate::error::Error;
 use crate::surface::names::primed;
 use crate::surface::tree::{
     Chain, Clause, Definition, Expr, Form, Local, Operator, Pattern, Qualifier, Shape, Span,
     Statement,
 };
+use crate::surface::{Names, Source};
 use crate::syntax::family::{MOST_ITEMS, Piece};
 use crate::syntax::{Choices, Constructor, DataType, Name, Variant, deep};
 use indexmap::IndexMap;
@@ -26,6 +26,16 @@ pub(super) enum Fault {
     /// These choices make no member.
     Unfit,
     Error(Error),
+}
+
+/// A rule that stands for a family, with what its names are.
+pub(super) struct Rule<'a> {
+    pub source: &'a Source,
+    pub names: &'a Names,
+    pub statement: &'a Statement,
+    pub roles: Roles,
+    /// Those that an open type or constructor ranges over.
+    pub types: Vec<Arc<DataType>>,
 }
 
 pub(super) struct Expander<'a, 'o> {

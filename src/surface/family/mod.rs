@@ -16,7 +16,7 @@ use super::{Source, elaborate, names_in};
 use crate::error::Result;
 use crate::syntax::family::{MOST_ITEMS, shapes};
 use crate::syntax::{Choices, DataType, Kind, Member, Name, Schema, Signature, Term, Variant};
-use expand::{Expander, Fault, Oracle};
+use expand::{Expander, Fault, Oracle, Rule};
 use itertools::Itertools;
 use roles::{Roles, Sort};
 use smol_str::format_smolstr;
@@ -33,15 +33,6 @@ const MOST_WORK: usize = 2_000_000;
 
 /// One form of a rule, as a law of its own.
 pub(crate) type Form = (Law, Arc<Variant>);
-
-struct Rule<'a> {
-    source: &'a Source,
-    names: &'a Names,
-    statement: &'a Statement,
-    roles: Roles,
-    /// Those that an open type or constructor ranges over.
-    types: Vec<Arc<DataType>>,
-}
 
 /// Any law, be it a family or not, before its types are inferred.
 pub(super) fn untyped(source: &Source, names: &Names, statement: &Statement) -> Result<Law> {

@@ -1,11 +1,10 @@
 //! Finds the subterms that are written as one word, and puts a variable of that name for each.
 
-use super::Printer;
 use super::shorthand::shorter;
 use crate::surface::elaborate::bias;
 use crate::surface::operators::BRACKETED;
 use crate::syntax::{Key, Kind, Name, Scope, Term, builtin, deep, limits};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell};
 
@@ -27,7 +26,8 @@ struct Folder<'a> {
 /// nodes. The selector of a biased choice becomes one that is named like the operator, `<+1/3+>`.
 pub(super) fn fold(
     term: &Term,
-    Printer { definitions, shorthands, .. }: &Printer,
+    definitions: &IndexMap<Name, Term>,
+    shorthands: &[String],
     most: usize,
 ) -> Option<Term> {
     let mut folder = Folder {

@@ -39,7 +39,7 @@ impl Printer {
     /// Lines of at most `width` characters, as far as the term can be broken.
     pub fn lines(&self, term: &Term, width: usize) -> String {
         let term = term.unshadowed();
-        let Some(folded) = fold::fold(&term, self, LARGEST) else {
+        let Some(folded) = fold::fold(&term, &self.definitions, &self.shorthands, LARGEST) else {
             return wrapped(&format!("{:.*}", 8 * LARGEST, term.to_string()), width);
         };
         let variables = OnceCell::new();

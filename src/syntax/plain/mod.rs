@@ -5,6 +5,7 @@
 //! fields of an alternative are always variables.
 
 mod law;
+mod pieces;
 mod term;
 mod types;
 
@@ -12,8 +13,8 @@ pub(crate) use types::{read_signature, read_synonym, read_typed_data};
 
 use super::{Calculation, Constructor, Name, Scope, Signature, Term, builtin, limits};
 use crate::error::{Error, Result};
+use pieces::Pieces;
 use rustc_hash::FxHashMap;
-use term::Pieces;
 
 /// Reads text that uses the data types of one signature.
 #[derive(Clone)]

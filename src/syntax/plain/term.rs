@@ -4,26 +4,16 @@
 //! remembered, and its copies share one term.
 
 use super::Reader;
+use super::pieces::{PREFIX, Piece};
 use crate::error::Result;
 use crate::syntax::{
     Alternative, Binding, Constructor, Kind, MetaKind, Name, Term, builtin, deep, limits,
 };
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-use std::sync::Arc;
 
-/// A piece is remembered by this many of its first bytes, and a shorter one is not remembered.
-const PREFIX: usize = 48;
 /// These two keep the time for copying and comparing pieces linear in the text.
 const MOST_PER_PREFIX: usize = 32;
 const DEEPEST_PIECE: usize = 100;
-
-/// The text and the term of the pieces that were read with one signature.
-#[derive(Clone, Default)]
-pub(super) struct Pieces(RefCell<FxHashMap<[u8; PREFIX], Vec<Piece>>>);
-
-type Piece = (Arc<str>, Term);
 
 /// Whether a term cannot go on into `rest`.
 fn ends_piece(rest: &str) -> bool {
