@@ -1,12 +1,13 @@
 //! Puts a law or a term in a calculus, and for the typed one infers its types.
 
+use super::declared::built_in_declarations;
 use super::elaborate::Elaborated;
 use super::law::{Claim, Family, Law, Text};
 use super::mistyped::{Problem, too_large, type_error};
 use super::restate::with_conditions;
 use super::signatures::narrowed;
 use super::tree::{Span, Statement};
-use super::{Names, Source, parse_declarations, relations};
+use super::{Names, Source, relations};
 use crate::error::{Error, Result};
 use crate::kernel::{Clash, Typer};
 use crate::syntax::{
@@ -75,7 +76,8 @@ impl Law {
             None if self.text.uses.prelude => self.typed_by_default().map_err(advised)?,
             None => self,
         };
-        relations::must_not_relate_numbers(source, statement, &law).map(|()| law)
+        relations::must_not_relate_numbers(source, statement, &law, Law::is_about_numbers)
+            .map(|()| law)
     }
 
     /// Typed, since it or its context uses the prelude.
@@ -150,6 +152,22 @@ impl Law {
         self.clone().inferred().ok()
     }
 
+    /// Whether it has a type, and its sides are numbers, in whatever calculus it is. Sides of any
+    /// type count too if all inputs are total, since such a law is seldom about convergence.
+    fn is_about_numbers(&self) -> bool {
+        let zero = self.text.names.as_ref().and_then(|names| names.built_in("Z"));
+        let is_number = |schema: &Schema| {
+            let sides = schema.typing.as_ref().map(|typing| &typing.sides);
+            matches!((sides, &zero), (Some(Type::Data(data, _)), Some(zero)) if *data == zero.data)
+                || (matches!(sides, Some(Type::Var(_))) && has_only_total_inputs(schema))
+        };
+        match self.calculus() {
+            Calculus::Core => false,
+            Calculus::Typed => self.schemas().all(is_number),
+            Calculus::Extended => self.with_types().is_some_and(|law| law.schemas().all(is_number)),
+        }
+    }
+
     fn inferred(self) -> Inferred<Law> {
         let Claim::Family(family) = &self.claim else {
             let law = self.annotated()?;
@@ -168,6 +186,11 @@ impl Law {
         }
         Ok(Law { claim: Claim::Family(Arc::new(Family { members, ..**family })), ..self })
     }
+}
+
+fn has_only_total_inputs(law: &Schema) -> bool {
+    let free = law.free();
+    !free.is_empty() && law.metas().is_empty() && free.iter().all(|x| law.is_total(x))
 }
 
 /// Fails if `program`, which was read at `span`, is not in the calculus that is asked for. Unless
@@ -242,7 +265,7 @@ fn field_types(
 ) -> Result<(Arc<Declarations>, FieldTypes)> {
     let all = match &text.source {
         Some((_, declarations)) => declarations.clone(),
-        None => parse_declarations(&Source::new("", "")?)?.declarations.clone(),
+        None => built_in_declarations()?,
     };
     let mut signature = Signature::of(law.terms());
     let annotations = law.conditions.iter().filter_map(|condition| {

@@ -1,14 +1,14 @@
 //! Collects the types, definitions and imports of one text, and gives their names a meaning.
 
 use super::elaborate::Defined;
-use super::names::{Clash, Entry, Home, Meaning, Names};
+use super::names::{Clash, Entry, Home, Meaning, Names, Prelude};
 use super::operators::{Fixity, is_notation};
 use super::parser::Parser;
 use super::signatures::{Checker, Checks, Signed};
 use super::tree::{self, Data, Definition, Span, Synonym, TypeExpr};
 use super::{Source, elaborate, types};
 use crate::error::{Error, Result};
-use crate::syntax::{Binding, DataType, Kind, Name, Term, builtin};
+use crate::syntax::{Binding, DataType, Declarations, Kind, Name, Term, builtin};
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -31,12 +31,18 @@ pub(super) struct Declared<'a> {
     imports: Vec<(Arc<Names>, Home, Span)>,
 }
 
+/// The declarations of the built-in types, which are all that an empty text has.
+pub(super) fn built_in_declarations() -> Result<Arc<Declarations>> {
+    let empty = Source::new("", "")?;
+    Ok(Declared::new(&empty, None, || None).finish(&Parser::new(&empty))?.declarations)
+}
+
 impl<'a> Declared<'a> {
     /// The text sees the names of `with` as if it imported them.
-    pub fn new(source: &'a Source, with: Option<&'a Names>) -> Declared<'a> {
+    pub fn new(source: &'a Source, with: Option<&'a Names>, prelude: Prelude) -> Declared<'a> {
         Declared {
             source,
-            names: Names::new(),
+            names: Names::new(prelude),
             definitions: Vec::new(),
             lines: Vec::new(),
             signatures: Vec::new(),

@@ -11,8 +11,9 @@ use super::family;
 use super::imports::{Digest, Digests, Imports, Library};
 use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
-use super::names::Names;
-use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Parser, foreign_line};
+use super::names::{Home, Names};
+use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Import, Parser, foreign_line};
+use super::prelude::{PRELUDE, PRELUDE_DIGEST};
 use super::relations;
 use super::selection::Selection;
 use super::tree::{Expr, Span, Statement};
@@ -21,12 +22,17 @@ use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// How many of the laws above it a proof may use, and their most nodes.
 const MOST_CITED: usize = 20;
 const LARGEST_CITED: usize = 5000;
+
+static PRELUDE_NAMES: LazyLock<Result<Arc<Names>>> = LazyLock::new(|| {
+    Ok(Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())?.0)
+});
 
 pub(crate) struct LawFile {
     pub laws: Vec<Law>,
@@ -118,6 +124,25 @@ pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
     Ok(Module::library(source, &mut Imports::default())?.0)
 }
 
+/// The prelude's own text must not lead here, so it defines each operator that it uses.
+pub(super) fn prelude() -> Option<&'static Names> {
+    PRELUDE_NAMES.as_deref().ok()
+}
+
+/// What `importer` asks for at `span`.
+fn imported_library(
+    import: &Import,
+    importer: &Source,
+    span: &Span,
+    imports: &mut Imports,
+) -> Result<Library> {
+    let Import::File(name) = import else {
+        let digests = [(PathBuf::new(), PRELUDE_DIGEST)].into();
+        return Ok(Library { names: PRELUDE_NAMES.clone()?, home: Home::Prelude, digests });
+    };
+    imports.read(name, importer, span, Module::library)
+}
+
 /// One term among declarations, which also sees those of `with`. The `flag` is `--calculus`.
 pub(crate) fn parse_program(
     source: &Source,
@@ -166,7 +191,7 @@ impl<'a> Module<'a> {
         self.imported.values()
     }
 
-    pub(super) fn library(source: &Source, imports: &mut Imports) -> Result<(Arc<Names>, Digests)> {
+    fn library(source: &Source, imports: &mut Imports) -> Result<(Arc<Names>, Digests)> {
         let module = Module::read(source, Bare::Nothing, None, imports);
         let names = module.map(|module| (module.names, module.imported));
         names.map_err(|error| foreign_line(source, error))
@@ -179,7 +204,7 @@ impl<'a> Module<'a> {
         imports: &mut Imports,
     ) -> Result<Module<'a>> {
         let mut parser = Parser::new(source);
-        let mut declared = Declared::new(source, with);
+        let mut declared = Declared::new(source, with, prelude);
         let mut labels = FxHashSet::default();
         let mut laws = Vec::new();
         let mut unions = Vec::new();
@@ -231,7 +256,7 @@ impl<'a> Module<'a> {
                 Declaration::Data(line) => declared.data(line)?,
                 Declaration::Import(import, span) => {
                     let Library { names, home, digests } =
-                        imports.read(&import, parser.source, &span)?;
+                        imported_library(&import, parser.source, &span, imports)?;
                     imported.extend(digests);
                     declared.import(names, home, span);
                 }

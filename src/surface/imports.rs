@@ -1,10 +1,8 @@
 //! Finds and reads what files import, each file once.
 
 use super::Source;
-use super::file::Module;
 use super::lexer::{Lexer, Token};
 use super::names::{Home, Names};
-use super::parser::Import;
 use super::tree::Span;
 use crate::error::{Error, Result};
 use crate::syntax::deep;
@@ -13,26 +11,18 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest as _, Sha256};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const PRELUDE: &str = include_str!("prelude.peq");
-/// What a run knows the prelude by: the SHA-256 of its first text. It stays the same when the prelude
-/// changes, so that a stopped run can be resumed. Each record holds the definitions that it used.
-const PRELUDE_DIGEST: Digest = [
-    0x93, 0x3d, 0x1b, 0x11, 0x56, 0x2e, 0x14, 0x7c, 0xad, 0x6f, 0x8b, 0x4e, 0xcf, 0x8e, 0x5f, 0x86,
-    0x8f, 0x61, 0xd3, 0x19, 0xdc, 0x56, 0xa5, 0x8d, 0x46, 0x01, 0x4a, 0x06, 0x60, 0x7f, 0xcc, 0xe1,
-];
 /// The most files that may be in the middle of an import at once.
 const LONGEST_CHAIN: usize = 100;
-
-static PRELUDE_NAMES: LazyLock<Result<Arc<Names>>> = LazyLock::new(|| {
-    Ok(Module::library(&Source::new("the prelude", PRELUDE)?, &mut Imports::default())?.0)
-});
 
 pub(crate) type Digest = [u8; 32];
 /// The SHA-256 of some files, by their real paths, in the order in which their reading ends.
 pub(super) type Digests = IndexMap<PathBuf, Digest>;
+
+/// Gives the names of an imported text, and the digests of what that text imports in turn.
+type ReadLibrary = fn(&Source, &mut Imports) -> Result<(Arc<Names>, Digests)>;
 
 /// Files that share one of these share what they import.
 #[derive(Default)]
@@ -53,18 +43,15 @@ pub(super) struct Library {
 }
 
 impl Imports {
-    /// What `importer` asks for at `span`.
+    /// The file that `importer` asks for by `name`, at `span`.
     pub(super) fn read(
         &mut self,
-        import: &Import,
+        name: &str,
         importer: &Source,
         span: &Span,
+        read_library: ReadLibrary,
     ) -> Result<Library> {
         let at_import = |error: Error| error.at(&importer.origin, &importer.text, span.clone());
-        let Import::File(name) = import else {
-            let digests = [(PathBuf::new(), PRELUDE_DIGEST)].into();
-            return Ok(Library { names: PRELUDE_NAMES.clone()?, home: Home::Prelude, digests });
-        };
         let path = beside(importer.path.as_deref(), name);
         let real = real_path(&path, name).map_err(at_import)?;
         if let Some(known) = self.done.get(&real) {
@@ -75,7 +62,7 @@ impl Imports {
         let (before, start) = (self.spent, Instant::now());
         let library = match self.refusal(&real) {
             Some(error) => Err(at_import(error)),
-            None => deep(|| self.library(&path, &real)),
+            None => deep(|| self.library(&path, &real, read_library)),
         };
         self.open.pop();
         self.spent = before + start.elapsed();
@@ -98,9 +85,9 @@ impl Imports {
         (self.open.len() > LONGEST_CHAIN).then(|| Error::new(message()))
     }
 
-    fn library(&mut self, path: &Path, real: &Path) -> Result<Library> {
+    fn library(&mut self, path: &Path, real: &Path, read_library: ReadLibrary) -> Result<Library> {
         let source = Source::open(path)?;
-        let (names, mut digests) = Module::library(&source, self)?;
+        let (names, mut digests) = read_library(&source, self)?;
         digests.insert(real.into(), Sha256::digest(&source.text).into());
         Ok(Library { names, home: Home::File(source.origin.into()), digests })
     }
@@ -125,21 +112,6 @@ fn real_path(path: &Path, name: &str) -> Result<PathBuf> {
         () if path.with_extension("peq").is_file() => error.hint("add the ending `.peq`"),
         () => error.hint("the path is taken from the folder of the file that imports it"),
     })
-}
-
-/// The prelude's own text must not lead here, so it defines each operator that it uses.
-pub(super) fn prelude() -> Option<&'static Names> {
-    PRELUDE_NAMES.as_deref().ok()
-}
-
-/// Whether the prelude defines `name`. This does not elaborate it.
-pub(crate) fn prelude_has(name: &str) -> bool {
-    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        let definitions = PRELUDE.lines().take_while(|line| !line.starts_with("-- Notation"));
-        let first_words = definitions.filter_map(|line| line.split(' ').next());
-        first_words.filter(|word| word.starts_with(char::is_alphabetic)).collect()
-    });
-    NAMES.contains(name)
 }
 
 /// Those of `files` that have no law, and that another of them imports.

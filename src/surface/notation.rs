@@ -64,7 +64,7 @@ fn shown(TypeExpr { form, arguments, .. }: &TypeExpr, place: Place) -> String {
         }
         TypeForm::Name(name) if arguments.is_empty() => return name.to_string(),
         TypeForm::Name(name)
-            if *name != "List" && *name != super::names::tuple_name(arguments.len()) =>
+            if *name != "List" && *name != super::further_types::tuple_name(arguments.len()) =>
         {
             (format!("{name} {}", all(Place::Argument).format(" ")), Place::BeforeArrow)
         }

@@ -4,7 +4,7 @@
 use super::Law;
 use super::names::{Home, Names};
 use super::operators::{self, is_notation, prefix};
-use super::signatures::{is_instance, type_of};
+use super::signatures::is_instance;
 use crate::syntax::{Name, Signature, Term, Type};
 use itertools::Itertools;
 use std::cell::Cell;
@@ -121,7 +121,7 @@ impl Proposer<'_> {
 
     /// Their types, if `name` is a predicate.
     fn parameters(&self, name: &str) -> Option<Vec<Type>> {
-        let mut rest = type_of(self.names, self.visible(name)?.0)?;
+        let mut rest = self.names.type_of(self.visible(name)?.0)?;
         let mut parameters = Vec::new();
         while let Type::Function(both) = rest {
             let [parameter, result] = *both;

@@ -6,7 +6,7 @@ use super::operators::is_comparison;
 use super::tree::{Expr, Form, Span, Statement};
 use super::{Source, is_short};
 use crate::error::{Error, Result};
-use crate::syntax::{Calculus, Relation, Schema, Term, Type};
+use crate::syntax::{Relation, Term};
 use itertools::Itertools;
 
 /// A longer term is not repeated in a hint.
@@ -76,11 +76,12 @@ pub(super) fn must_not_relate_numbers(
     source: &Source,
     statement: &Statement,
     law: &Law,
+    is_about_numbers: fn(&Law) -> bool,
 ) -> Result<()> {
     let tosses = || law.schema().stated().any(Term::has_choice);
     let is_doubtful = |step: &Step<'_>| step.may_order() || (step.written() == "==" && tosses());
     match steps(source, statement).into_iter().find(is_doubtful) {
-        Some(step) if law.is_about_numbers() => {
+        Some(step) if is_about_numbers(law) => {
             Err(step.error("does it compare these numbers, or relate the two programs?", "True"))
         }
         _ => Ok(()),
@@ -96,29 +97,6 @@ pub(super) fn with_advice(source: &Source, statement: &Statement, error: Error) 
         Some(step) => error.hint(step.readings("...")),
         None => error,
     }
-}
-
-impl Law {
-    /// Whether it has a type, and its sides are numbers, in whatever calculus it is. Sides of any
-    /// type count too if all inputs are total, since such a law is seldom about convergence.
-    fn is_about_numbers(&self) -> bool {
-        let zero = self.text.names.as_ref().and_then(|names| names.built_in("Z"));
-        let is_number = |schema: &Schema| {
-            let sides = schema.typing.as_ref().map(|typing| &typing.sides);
-            matches!((sides, &zero), (Some(Type::Data(data, _)), Some(zero)) if *data == zero.data)
-                || (matches!(sides, Some(Type::Var(_))) && has_only_total_inputs(schema))
-        };
-        match self.calculus() {
-            Calculus::Core => false,
-            Calculus::Typed => self.schemas().all(is_number),
-            Calculus::Extended => self.with_types().is_some_and(|law| law.schemas().all(is_number)),
-        }
-    }
-}
-
-fn has_only_total_inputs(law: &Schema) -> bool {
-    let free = law.free();
-    !free.is_empty() && law.metas().is_empty() && free.iter().all(|x| law.is_total(x))
 }
 
 fn steps<'a>(source: &'a Source, statement: &'a Statement) -> Vec<Step<'a>> {

@@ -6,7 +6,7 @@
 use super::Source;
 use super::law::Text;
 use super::mistyped::{Problem, comparer_in, type_error};
-use super::names::Names;
+use super::names::{Known, Names};
 use super::tree::Span;
 use super::uses::Uses;
 use crate::error::{Error, Result};
@@ -19,9 +19,6 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
 use std::sync::Arc;
-
-/// Types of closed terms, by their addresses. Each term is kept, so that its address stays its own.
-pub(super) type Known<T = Type> = FxHashMap<usize, (Term, T)>;
 
 /// What some text asks to have checked.
 #[derive(Default)]
@@ -59,12 +56,7 @@ impl Checks {
 
 impl<'a> Checker<'a> {
     pub fn new(source: &'a Source, names: &Names) -> Checker<'a> {
-        let declaration = |data| match names.declarations.all.get(data) {
-            Some(Ok(declaration)) => declaration.clone(),
-            _ => Declaration::blank(data),
-        };
-        let declarations = names.types().map(|data| (data.clone(), declaration(data))).collect();
-        Checker { source, declarations, inferred: Known::default() }
+        Checker { source, declarations: names.field_types(), inferred: Known::default() }
     }
 
     /// Checks the terms of a law or a program, which is written at `span`.
@@ -235,13 +227,6 @@ impl<'a> Checker<'a> {
         let (law, hole) = (schema(terms), Context::new(Term::hole()));
         Ok(Typer::assuming(&assumed, &law, &self.declarations, terms, &hole)?.types())
     }
-}
-
-/// That of a definition among `names`, if it has one.
-pub(super) fn type_of(names: &Names, term: &Term) -> Option<Type> {
-    let source = Source::stored("", "");
-    let found = Checker::new(&source, names).infer(names, std::slice::from_ref(term), None);
-    found.ok().flatten().map(|(has, _)| has)
 }
 
 fn schema(terms: &[Term]) -> Schema {

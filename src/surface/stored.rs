@@ -1,9 +1,11 @@
 //! The text in a record as laws: the plain terms that the kernel gets, and the law as it was written.
 
 use super::family::{self, Form};
+use super::file::prelude;
+use super::further_types::is_further_constructor;
 use super::law::{Claim, Law};
 use super::lexer::{Lexer, Token};
-use super::names::{Home, Meaning, Names, is_further_constructor};
+use super::names::{Home, Meaning, Names};
 use super::parser::Parser;
 use super::tree::Statement;
 use super::{Notation, Source, types};
@@ -37,7 +39,7 @@ pub(crate) struct Written(Names);
 
 impl Stored {
     pub fn new(signature: &Signature) -> Stored {
-        let names = Names::of(signature, Home::Here);
+        let names = Names::of(signature, Home::Here, prelude);
         Stored { plain: Plain::new(signature), declarations: Arc::new(types::undeclared(&names)) }
     }
 
@@ -98,7 +100,7 @@ impl Stored {
         definitions: &[String],
         synonyms: &[String],
     ) -> Result<Written> {
-        let mut names = Names::of(&self.plain.signature, Home::Here);
+        let mut names = Names::of(&self.plain.signature, Home::Here, prelude);
         names.is_haskell = notation.is_haskell;
         names.fixities.extend(notation.fixities.clone());
         for (name, term) in self.definitions(definitions)? {
@@ -183,7 +185,7 @@ pub(crate) fn plain_names(law: &Schema) -> IndexMap<Name, Name> {
     let free = law.free();
     let mut fresh = Fresh::avoiding(law.terms().flat_map(Term::names));
     // The parser lets no binder take the name of a constructor.
-    let known = Names::of(&law.signature(), Home::Here);
+    let known = Names::of(&law.signature(), Home::Here, prelude);
     let is_constructor = |x: &Name| known.constructor(x).is_some() || is_further_constructor(x);
     // In a pattern, it takes any capital name for one.
     let cases =

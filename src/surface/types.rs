@@ -1,7 +1,8 @@
 //! Resolves written types, and gives the fields of each data type theirs.
 
 use super::Source;
-use super::names::{LONGEST_TUPLE, Names, tuple_name};
+use super::further_types::{LONGEST_TUPLE, tuple_name};
+use super::names::Names;
 use super::tree::{Data, Synonym, TypeExpr, TypeForm};
 use crate::error::{Result, closest};
 use crate::syntax::{DataType, Declaration, Declarations, Name, Type};

@@ -1,10 +1,9 @@
 //! What a text takes from the prelude, directly or through definitions. That decides whether it is
 //! typed, and whether it may call the natural numbers `Int`.
 
-use super::names::{Entry, Home, Names};
 use super::operators::{is_comparison, symbols};
 use crate::error::Error;
-use crate::syntax::{Name, Type};
+use crate::syntax::Name;
 
 /// The functions of the prelude that stop at 0, where the integers would go on.
 const SUBTRACTIONS: [&str; 3] = ["op'minus", "minus", "pred"];
@@ -27,11 +26,6 @@ impl Uses {
         Uses { prelude: true, comparison: is_comparison(name), subtraction }
     }
 
-    /// Those of a text that names this definition.
-    pub(super) fn of_definition(name: &Name, entry: &Entry) -> Uses {
-        if entry.home == Home::Prelude { Uses::of_prelude(name) } else { entry.uses.clone() }
-    }
-
     pub(super) fn absorb(&mut self, other: Uses) {
         self.prelude |= other.prelude;
         self.comparison |= other.comparison;
@@ -39,16 +33,14 @@ impl Uses {
     }
 
     /// The error for `name`, which has these uses, if it subtracts and its file takes the natural
-    /// numbers for integers.
-    pub(super) fn false_integers(&self, name: &Name, names: &Names) -> Option<Error> {
+    /// numbers for integers. `is_natural` says whether a type synonym stands for the natural numbers.
+    pub(super) fn false_integers(
+        &self,
+        name: &Name,
+        is_natural: impl Fn(&str) -> bool,
+    ) -> Option<Error> {
         let subtraction = self.subtraction.as_ref()?;
-        let is_natural = |synonym: &&str| {
-            let Some((_, Type::Data(data, _))) = names.declarations.synonyms.get(*synonym) else {
-                return false;
-            };
-            names.built_in("Z").is_some_and(|zero| zero.data == *data)
-        };
-        let synonym = INTEGERS.into_iter().find(is_natural)?;
+        let synonym = INTEGERS.into_iter().find(|synonym| is_natural(synonym))?;
         let [user, used] =
             [name, subtraction].map(|name| symbols(name).unwrap_or(name.to_string()));
         let subject = if user == used {

@@ -6,10 +6,10 @@
 
 use super::Elaborator;
 use super::decision::{Budget, Decider, Goal, Node, Occurrence, Refusal, Resolved, Row};
-use super::free::capitalised;
 use crate::error::{Error, Result};
 use crate::surface::pretty::Printer;
 use crate::surface::tree::{Clause, Expr, Pattern, Span};
+use crate::surface::variables::capitalised;
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, builtin, limits};
 use itertools::Itertools;
 use std::ops::Range;

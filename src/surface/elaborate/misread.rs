@@ -1,6 +1,7 @@
 //! Notes on text that has one meaning, but may not be what its author wanted to write.
 
-use super::{Elaborator, is_short};
+use super::Elaborator;
+use crate::surface::is_short;
 use crate::syntax::{Name, Signature, Term};
 
 /// The most free variables that are looked at, since each is held against every defined name.

@@ -18,8 +18,6 @@ mod statement;
 mod substitution;
 mod term;
 
-pub(crate) use free::{is_short, needs_forall, with_forall};
-pub(super) use numerals::Numerals;
 pub(super) use statement::law;
 
 use super::names::Names;

@@ -1,65 +1,33 @@
-//! Numerals, which are unary. All those of a file share their nodes.
+//! Numerals, which are unary.
 
 use super::Elaborator;
 use super::resolve::Head;
 use crate::error::Result;
+use crate::surface::names::Digit;
 use crate::surface::tree::Span;
-use crate::syntax::{Constructor, Kind, Name, Term};
-use std::sync::{Arc, Mutex, PoisonError};
-
-/// The numerals that a file has needed so far.
-#[derive(Clone, Default)]
-pub(in crate::surface) struct Numerals(Arc<Mutex<Option<Chain>>>);
-
-struct Chain {
-    digits: [Head; 2],
-    /// 0, 1, 2 and so on. Each is a part of the next, and has no place in the text.
-    terms: Vec<Term>,
-}
-
-impl Numerals {
-    fn get(&self, number: usize, digits: [Head; 2]) -> Term {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        known.take_if(|chain| !chain.digits.iter().zip(&digits).all(is_same));
-        let Chain { digits: [zero, successor], terms } =
-            known.get_or_insert(Chain { digits, terms: Vec::new() });
-        while terms.len() <= number {
-            let (digit, last) = (if terms.is_empty() { &*zero } else { &*successor }, terms.last());
-            terms.push(match digit {
-                Head::Constructor(digit) => {
-                    Term::new(Kind::Con(digit.clone(), Vec::from_iter(last.cloned())))
-                }
-                Head::Term(digit) => last.cloned().into_iter().fold(digit.clone(), Term::app),
-                Head::Seq => unreachable!("a digit is a constructor or a definition"),
-            });
-        }
-        terms[number].clone()
-    }
-}
-
-fn is_same(digits: (&Head, &Head)) -> bool {
-    match digits {
-        (Head::Constructor(one), Head::Constructor(other)) => one == other,
-        (Head::Term(one), Head::Term(other)) => one.address() == other.address(),
-        _ => false,
-    }
-}
+use crate::syntax::{Constructor, Name, Term};
 
 impl Elaborator<'_> {
     pub(super) fn numeral(&mut self, number: usize, span: &Span) -> Result<Term> {
         let digits = match self.has_defined_digits() {
             true => [self.defined_digit("Z".into(), span)?, self.defined_digit("S".into(), span)?],
-            false => self.digits(span)?.map(Head::Constructor),
+            false => self.digits(span)?.map(Digit::Constructor),
         };
-        let is_definition = number == 0 && matches!(digits[0], Head::Term(_));
+        let is_definition = number == 0 && matches!(digits[0], Digit::Definition(_));
         let numeral = self.names.numerals.get(number, digits);
         // A node of its own can say where this numeral is written.
         self.source.within_limits(span, if is_definition { numeral } else { numeral.unshared() })
     }
 
-    fn defined_digit(&mut self, name: Name, span: &Span) -> Result<Head> {
+    fn defined_digit(&mut self, name: Name, span: &Span) -> Result<Digit> {
         match self.names.get(&name) {
-            Some(entry) if !self.scope.binds(&name) => self.meaning(&name, entry, span),
+            Some(entry) if !self.scope.binds(&name) => {
+                Ok(match self.meaning(&name, entry, span)? {
+                    Head::Constructor(constructor) => Digit::Constructor(constructor),
+                    Head::Term(term) => Digit::Definition(term),
+                    Head::Seq => unreachable!("a digit is a constructor or a definition"),
+                })
+            }
             _ => Err(self.error(span, format!("a numeral needs `{name}`, which is hidden"))),
         }
     }

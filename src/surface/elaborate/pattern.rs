@@ -1,8 +1,9 @@
 //! Resolves the names, numerals, lists and tuples in a pattern.
 
 use super::decision::{PatternId, Resolved};
-use super::{Elaborator, Mode, is_short};
+use super::{Elaborator, Mode};
 use crate::error::{Error, Result};
+use crate::surface::is_short;
 use crate::surface::tree::{Operator, Pattern, Shape, Span};
 use crate::syntax::{Constructor, Name, deep};
 

@@ -1,8 +1,9 @@
 //! What a name or a metavariable stands for.
 
 use super::{Elaborator, Mode};
-use crate::error::{Error, Result, closest};
-use crate::surface::names::{Entry, LONGEST_TUPLE, Meaning, tuple_name};
+use crate::error::Result;
+use crate::surface::further_types::{LONGEST_TUPLE, tuple_name};
+use crate::surface::names::{Entry, Meaning};
 use crate::surface::operators;
 use crate::surface::tree::Span;
 use crate::surface::uses::Uses;
@@ -62,7 +63,7 @@ impl Elaborator<'_> {
             Meaning::Constructor(constructor) => Head::Constructor(self.using(constructor)),
             Meaning::Definition(term) => {
                 self.notes.extend(entry.notes.iter().cloned());
-                self.count_use(name, Uses::of_definition(name, entry), span)?;
+                self.count_use(name, entry.uses_by(name), span)?;
                 Head::Term(self.definitions.entry(name.clone()).or_insert(term.clone()).clone())
             }
             Meaning::Pending(index) => {
@@ -80,7 +81,7 @@ impl Elaborator<'_> {
 
     /// Notes what the text takes from the prelude by `name`.
     pub(super) fn count_use(&mut self, name: &Name, uses: Uses, span: &Span) -> Result<()> {
-        if let Some(error) = uses.false_integers(name, self.names) {
+        if let Some(error) = uses.false_integers(name, |synonym| self.names.is_natural(synonym)) {
             return Err(error.at(&self.source.origin, &self.source.text, span.clone()));
         }
         self.checks.uses.absorb(uses);
@@ -93,16 +94,6 @@ impl Elaborator<'_> {
             self.types.insert(constructor.data.clone());
         }
         constructor.clone()
-    }
-
-    pub(super) fn unknown(&self, name: &str, span: &Span, message: String, advice: &str) -> Error {
-        let error = self.error(span, message);
-        match closest(name, self.names.all().chain(self.scope.names().map(Name::as_str))) {
-            Some(similar) if name.len() > 1 && similar != name => {
-                error.hint(format!("did you mean `{similar}`? If not: {advice}"))
-            }
-            _ => error.hint(advice),
-        }
     }
 
     /// The constructor that a list, a tuple or an `if` means by `name`.

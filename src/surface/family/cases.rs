@@ -2,7 +2,7 @@
 
 use super::expand::{Expander, Fault, Fit, Rest, repetitions, subscript};
 use super::roles::Sort;
-use crate::surface::names::tuple_name;
+use crate::surface::further_types::tuple_name;
 use crate::surface::tree::{Alt, Clause, Expr, Form, Pattern, Shape, Span};
 use crate::syntax::{Constructor, DataType, Name};
 use itertools::Itertools;

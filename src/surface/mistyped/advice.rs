@@ -1,11 +1,11 @@
 //! What to write instead, for the usual causes of a clash of types.
 
-use super::{Explainer, Written, any_type};
+use super::explainer::{Explainer, any_type};
+use super::places::Written;
+use crate::surface::further_types::is_further_constructor;
 use crate::surface::law::Text;
 use crate::surface::lexer::{Token, tokens};
-use crate::surface::names::is_further_constructor;
 use crate::surface::operators::{is_comparison, symbols};
-use crate::surface::signatures::type_of;
 use crate::syntax::{DataType, Kind, Term, Type};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -125,7 +125,7 @@ impl Explainer<'_> {
         types.iter().flat_map(|has| has.data()).find(|data| **data == numbers)?;
         let comparers = called.into_iter().filter_map(|(name, term)| {
             let advice = how_to_compare(name)?;
-            Some((advice, (term, with_any_type_for(&type_of(names, term)?, &numbers))))
+            Some((advice, (term, with_any_type_for(&names.type_of(term)?, &numbers))))
         });
         let (mut advice, suspects): (Vec<_>, Vec<_>) = comparers.unzip();
         self.culprit(&suspects).map(|number| advice.swap_remove(number))

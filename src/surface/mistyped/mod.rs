@@ -5,35 +5,19 @@
 //! clash then goes away.
 
 mod advice;
+mod explainer;
 mod origins;
 mod places;
 
 use super::law::Text;
 use crate::error::Error;
-use crate::kernel::{Clash, Typer};
-use crate::syntax::{Context, FieldTypes, Kind, Schema, Term, Type};
+use crate::kernel::Clash;
+use crate::syntax::{Kind, Term, Type};
+use explainer::{Explainer, as_cons};
 use places::Written;
-use rustc_hash::FxHashMap;
 
 pub(super) use advice::{comparer_in, how_to_compare};
-
-/// Some terms that must have one type, with all that the kernel takes to type them.
-#[derive(Clone, Copy)]
-pub(super) struct Problem<'a> {
-    pub law: &'a Schema,
-    pub declarations: &'a FieldTypes,
-    pub terms: &'a [Term],
-    pub context: &'a Context,
-    /// Whether a definition that has a signature is taken at that type.
-    pub heeds_signatures: bool,
-}
-
-struct Explainer<'a> {
-    problem: Problem<'a>,
-    text: &'a Text,
-    written: Written<'a>,
-    clash: &'a Clash,
-}
+pub(super) use explainer::Problem;
 
 pub(super) fn type_error(problem: Problem<'_>, text: &Text, clash: &Clash) -> Error {
     Explainer { problem, text, written: Written::of(text), clash }.error()
@@ -111,39 +95,4 @@ impl Explainer<'_> {
     fn shown(&self, has: &Type) -> String {
         format!("{:.200}", self.text.notation.of_type(&has.to_string()))
     }
-
-    /// Whether this very clash stays if some terms, given by their addresses, have other types.
-    fn stays_with(&self, other_types: &FxHashMap<usize, Type>) -> bool {
-        let Problem { law, declarations, terms, context, heeds_signatures } = self.problem;
-        let names = self.text.names.as_deref().filter(|_| heeds_signatures);
-        let assumed =
-            |term: &Term| other_types.get(&term.address()).or_else(|| names?.signature(term));
-        let outline = |clash: &Clash| {
-            Vec::from_iter(clash.terms.iter().map(|term| term.place().map(|_| term.address())))
-        };
-        let again = Typer::assuming(&assumed, law, declarations, terms, context).err();
-        again.is_some_and(|again| outline(&again) == outline(self.clash))
-    }
-
-    /// The number of the first of `suspects` such that the clash goes away once it and those before
-    /// it have the types that come with them.
-    fn culprit(&self, suspects: &[(&Term, Type)]) -> Option<usize> {
-        let stays_after = |count: usize| {
-            let changed = suspects[..count].iter().map(|(term, has)| (term.address(), has.clone()));
-            self.stays_with(&changed.collect())
-        };
-        if suspects.is_empty() || stays_after(suspects.len()) {
-            return None;
-        }
-        Some(Vec::from_iter(1..suspects.len()).partition_point(|&count| stays_after(count)))
-    }
-}
-
-fn any_type() -> Type {
-    Type::Var("%".into())
-}
-
-fn as_cons(term: &Term) -> Option<&[Term; 2]> {
-    let Kind::Con(constructor, fields) = term.kind() else { return None };
-    (constructor.name() == "Cons").then(|| fields.as_slice().try_into().ok())?
 }

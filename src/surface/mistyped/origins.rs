@@ -1,6 +1,6 @@
 //! Says where each of the two types of a clash comes from.
 
-use super::{Explainer, any_type, as_cons};
+use super::explainer::{Explainer, any_type, as_cons};
 use crate::syntax::{Condition, Kind, Name, Term};
 
 const ORDINALS: [&str; 6] = ["first", "second", "third", "fourth", "fifth", "sixth"];

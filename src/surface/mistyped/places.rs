@@ -4,7 +4,6 @@
 //! where it was defined, so a use is looked for among the words of the term around it.
 
 use crate::error::Error;
-use crate::surface::imports::prelude;
 use crate::surface::law::Text;
 use crate::surface::lexer::{Token, tokens};
 use crate::surface::names::Home;
@@ -37,7 +36,7 @@ impl<'a> Written<'a> {
             for (name, term) in names.definitions() {
                 add(name, Some(term), names.get(name).map_or(&Home::Here, |entry| &entry.home));
             }
-            for (name, _) in prelude().iter().flat_map(|prelude| prelude.definitions()) {
+            for (name, _) in (names.prelude)().iter().flat_map(|prelude| prelude.definitions()) {
                 let term = is_notation(name).then(|| names.notation(name)).flatten();
                 add(name, term.as_ref(), &Home::Prelude);
             }

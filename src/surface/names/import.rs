@@ -3,19 +3,14 @@
 //! The definitions of the largest import are shared and not copied, so that many files can import
 //! one long one. Only a name that is defined elsewhere too gets an entry of its own.
 
+use super::super::further_types::FURTHER_TYPES;
 use super::super::operators::is_notation;
-use super::super::signatures::Known;
-use super::{Clash, Entry, FURTHER_TYPES, Home, Meaning, Names, Variants, primed, variants};
-use crate::syntax::{Alternative, Constructor, DataType, Kind, Name, Term};
+use super::retype::retyped;
+use super::{Clash, Entry, Exports, Home, Meaning, Names, Variants, primed, variants};
+use crate::syntax::{DataType, Name};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-/// The definitions of a file, as those that import it see them.
-pub(super) struct Exports {
-    pub entries: FxHashMap<Name, Entry>,
-    pub signatures: Known,
-}
 
 impl Names {
     /// Takes in the declarations of other files, each with its home and the offset of its import,
@@ -134,22 +129,6 @@ impl Names {
         Ok(())
     }
 
-    /// The constructors of `other` that are not the same here.
-    pub(super) fn renaming(&self, other: &Names) -> FxHashMap<Constructor, Constructor> {
-        let mut renamed = FxHashMap::default();
-        for (declared, theirs, _) in &other.declared {
-            let Some(ours) = self.types.get(&variants(declared)) else { continue };
-            let source =
-                self.declared.iter().filter(|_| ours != theirs).find(|(_, data, _)| data == ours);
-            let Some((source, ..)) = source else { continue };
-            for (old, variant) in theirs.constructors().zip(&declared.variants) {
-                let index = source.variants.iter().position(|same| same == variant);
-                renamed.extend(index.map(|index| (old, Constructor { data: ours.clone(), index })));
-            }
-        }
-        renamed
-    }
-
     /// Puts this file's types into the definitions that were imported from `other`, at `from`.
     fn retype(&mut self, other: &Names, theirs: &Arc<Exports>, from: usize) {
         let (renamed, mut done) = (self.renaming(other), FxHashMap::default());
@@ -175,31 +154,4 @@ impl Names {
             }
         }
     }
-}
-
-/// `done` holds the result for each node by its address, since definitions share their nodes.
-pub(super) fn retyped(
-    term: &Term,
-    renamed: &FxHashMap<Constructor, Constructor>,
-    done: &mut FxHashMap<usize, Term>,
-) -> Term {
-    let is_same = renamed.is_empty() || !term.is_extended();
-    if let Some(known) = done.get(&term.address()).or(is_same.then_some(term)) {
-        return known.clone();
-    }
-    let new = |old: &Constructor| renamed.get(old).unwrap_or(old).clone();
-    let inner = term.map_children(|child| retyped(child, renamed, done));
-    let result = match inner.kind() {
-        Kind::Con(constructor, fields) => Term::new(Kind::Con(new(constructor), fields.clone())),
-        Kind::Case(scrutinee, alternatives) => {
-            let alternatives = alternatives
-                .iter()
-                .map(|old| Alternative { constructor: new(&old.constructor), ..old.clone() })
-                .sorted_by_key(|alternative| alternative.constructor.index);
-            Term::new(Kind::Case(scrutinee.clone(), alternatives.collect()))
-        }
-        _ => inner,
-    };
-    done.insert(term.address(), result.clone());
-    result
 }

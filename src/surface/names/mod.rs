@@ -1,39 +1,26 @@
 //! What the names of a file stand for: its definitions and constructors, and those that it imports.
 
 mod import;
+mod numerals;
+mod retype;
+
+pub(super) use numerals::Digit;
 
 use super::Notation;
-use super::elaborate::Numerals;
-use super::imports::prelude;
+use super::further_types::FURTHER_TYPES;
 use super::operators::{COMPARISONS, Fixity, is_notation};
-use super::signatures::Known;
 use super::uses::Uses;
+use crate::kernel::Typer;
 use crate::syntax::{
-    Constructor, DataType, Declarations, Name, Origin, Signature, Term, Type, builtin,
+    Constructor, Context, DataType, Declaration, Declarations, FieldTypes, Name, Origin, Relation,
+    Schema, Signature, Term, Type, builtin,
 };
-use import::{Exports, retyped};
 use itertools::Itertools;
+use numerals::Numerals;
+use retype::retyped;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
-use std::sync::{Arc, LazyLock, OnceLock};
-
-/// The most items of a tuple.
-pub(super) const LONGEST_TUPLE: usize = 7;
-
-/// The built-in types that the paper does not have. A file may take their names for its own.
-static FURTHER_TYPES: LazyLock<Vec<Arc<DataType>>> = LazyLock::new(|| {
-    let tuples = (3..=LONGEST_TUPLE).map(|length| {
-        let name = tuple_name(length);
-        DataType::new(&name, &[(&name, length)])
-    });
-    let named = [
-        DataType::new("Nat", &[("Z", 0), ("S", 1)]),
-        DataType::new("Unit", &[("Unit", 0)]),
-        DataType::new("Maybe", &[("Nothing", 0), ("Just", 1)]),
-        DataType::new("Either", &[("Left", 1), ("Right", 1)]),
-    ];
-    named.into_iter().chain(tuples).collect()
-});
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone)]
 pub(crate) struct Names {
@@ -58,8 +45,21 @@ pub(crate) struct Names {
     /// Whether its text has an import or a definition, so that an unknown word is likely a slip.
     pub(super) has_definitions: bool,
     pub(super) numerals: Numerals,
+    pub(super) prelude: Prelude,
     /// The prelude's operators, with the types of this file. Made when one is first used.
     operators: OnceLock<FxHashMap<Name, Term>>,
+}
+
+/// Gives the names of the prelude. It is elaborated only at the first call, which most texts never make.
+pub(super) type Prelude = fn() -> Option<&'static Names>;
+
+/// Types of closed terms, by their addresses. Each term is kept, so that its address stays its own.
+pub(super) type Known<T = Type> = FxHashMap<usize, (Term, T)>;
+
+/// The definitions of a file, as those that import it see them.
+struct Exports {
+    entries: FxHashMap<Name, Entry>,
+    signatures: Known,
 }
 
 type Variants = Vec<(Name, usize)>;
@@ -102,19 +102,6 @@ pub(super) struct Clash {
     pub homes: [Home; 2],
 }
 
-pub(super) fn tuple_name(length: usize) -> Name {
-    match length {
-        0 => "Unit".into(),
-        2 => "Pair".into(),
-        _ => format_smolstr!("Tuple{length}"),
-    }
-}
-
-/// Whether `name` is a constructor of a built-in type that the paper does not have.
-pub(super) fn is_further_constructor(name: &str) -> bool {
-    FURTHER_TYPES.iter().any(|data| data.variants.iter().any(|(variant, _)| variant == name))
-}
-
 /// `name`, with as many primes after it as make it new.
 pub(super) fn primed(mut name: Name, is_taken: impl Fn(&Name) -> bool) -> Name {
     while is_taken(&name) {
@@ -129,12 +116,12 @@ fn variants(data: &DataType) -> Variants {
 
 impl Names {
     /// Just the paper's types.
-    pub fn new() -> Names {
-        Names::of(&Signature::built_in(), Home::Paper)
+    pub(super) fn new(prelude: Prelude) -> Names {
+        Names::of(&Signature::built_in(), Home::Paper, prelude)
     }
 
     /// Just these types, as for stored text.
-    pub(super) fn of(signature: &Signature, home: Home) -> Names {
+    pub(super) fn of(signature: &Signature, home: Home, prelude: Prelude) -> Names {
         let mut names = Names {
             entries: FxHashMap::default(),
             shared: None,
@@ -149,6 +136,7 @@ impl Names {
             is_haskell: false,
             has_definitions: false,
             numerals: Numerals::default(),
+            prelude,
             operators: OnceLock::new(),
         };
         signature.types().for_each(|data| names.declare(data, data, home.clone()));
@@ -169,6 +157,16 @@ impl Names {
         self.all_signatures().find_map(|known| Some(&known.get(&term.address())?.1))
     }
 
+    /// The type of one of its definitions, if it has one.
+    pub(super) fn type_of(&self, term: &Term) -> Option<Type> {
+        let law = Schema::new(term.clone(), Relation::Equivalent, term.clone());
+        let (declarations, hole) = (self.field_types(), Context::new(Term::hole()));
+        let declared = |term: &Term| self.signature(term);
+        let typer =
+            Typer::assuming(&declared, &law, &declarations, std::slice::from_ref(term), &hole);
+        typer.ok()?.types().map(|(has, _)| has)
+    }
+
     pub(super) fn has_signatures(&self) -> bool {
         self.all_signatures().any(|known| !known.is_empty())
     }
@@ -185,20 +183,20 @@ impl Names {
 
     pub(super) fn fixity(&self, name: &str) -> Fixity {
         let is_preludes = is_notation(name) && self.get(name).is_none();
-        let owner = if is_preludes { prelude().unwrap_or(self) } else { self };
+        let owner = if is_preludes { (self.prelude)().unwrap_or(self) } else { self };
         owner.fixities.get(name).copied().unwrap_or(Fixity::DEFAULT)
     }
 
     /// That of the prelude's `name`, if a file has taken the name and declares no fixity for it.
     pub(super) fn hidden_fixity(&self, name: &str) -> Option<Fixity> {
         let is_hidden = self.get(name).is_some() && !self.fixities.contains_key(name);
-        is_hidden.then(|| prelude()?.fixities.get(name).copied())?
+        is_hidden.then(|| (self.prelude)()?.fixities.get(name).copied())?
     }
 
     /// The prelude's function that an operator, a range or a comprehension stands for.
     pub(super) fn notation(&self, name: &str) -> Option<Term> {
         let all = self.operators.get_or_init(|| {
-            let Some(prelude) = prelude() else { return FxHashMap::default() };
+            let Some(prelude) = (self.prelude)() else { return FxHashMap::default() };
             let (renamed, mut done) = (self.renaming(prelude), FxHashMap::default());
             let own =
                 |(name, term): (&Name, &Term)| (name.clone(), retyped(term, &renamed, &mut done));
@@ -253,6 +251,15 @@ impl Names {
 
     pub(super) fn types(&self) -> impl Iterator<Item = &Arc<DataType>> {
         self.declared.iter().map(|(_, data, _)| data)
+    }
+
+    /// The declaration of each of its types. One that has none gets blanks for its fields.
+    pub(super) fn field_types(&self) -> FieldTypes {
+        let declaration = |data| match self.declarations.all.get(data) {
+            Some(Ok(declaration)) => declaration.clone(),
+            _ => Declaration::blank(data),
+        };
+        self.types().map(|data| (data.clone(), declaration(data))).collect()
     }
 
     pub(super) fn types_not_from(&self, home: &Home) -> impl Iterator<Item = &Arc<DataType>> {
@@ -321,6 +328,14 @@ impl Names {
         data.constructors().find(|constructor| constructor.name().trim_end_matches('\'') == name)
     }
 
+    /// Whether the type `synonym` stands for the built-in natural numbers.
+    pub(super) fn is_natural(&self, synonym: &str) -> bool {
+        let Some((_, Type::Data(data, _))) = self.declarations.synonyms.get(synonym) else {
+            return false;
+        };
+        self.built_in("Z").is_some_and(|zero| zero.data == *data)
+    }
+
     /// What `theirs`, a type of the imported file `other`, is here. Comes with the place that each
     /// constructor has there.
     pub(super) fn counterpart(
@@ -336,6 +351,22 @@ impl Names {
             .iter()
             .map(|variant| declared.variants.iter().position(|same| same == variant));
         Some((ours.clone(), places.collect::<Option<_>>()?))
+    }
+
+    /// The constructors of `other` that are not the same here.
+    fn renaming(&self, other: &Names) -> FxHashMap<Constructor, Constructor> {
+        let mut renamed = FxHashMap::default();
+        for (declared, theirs, _) in &other.declared {
+            let Some(ours) = self.types.get(&variants(declared)) else { continue };
+            let source =
+                self.declared.iter().filter(|_| ours != theirs).find(|(_, data, _)| data == ours);
+            let Some((source, ..)) = source else { continue };
+            for (old, variant) in theirs.constructors().zip(&declared.variants) {
+                let index = source.variants.iter().position(|same| same == variant);
+                renamed.extend(index.map(|index| (old, Constructor { data: ours.clone(), index })));
+            }
+        }
+        renamed
     }
 
     /// What a type of the imported file `other` is here.
@@ -363,6 +394,11 @@ impl Names {
 impl Entry {
     pub fn term(&self) -> Option<&Term> {
         if let Meaning::Definition(term) = &self.meaning { Some(term) } else { None }
+    }
+
+    /// What a text takes from the prelude when it uses this definition by `name`.
+    pub fn uses_by(&self, name: &Name) -> Uses {
+        if self.home == Home::Prelude { Uses::of_prelude(name) } else { self.uses.clone() }
     }
 
     fn new(meaning: Meaning, home: Home) -> Entry {

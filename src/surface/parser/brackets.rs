@@ -3,8 +3,8 @@
 
 use super::{Enclosure, Parser};
 use crate::error::Result;
+use crate::surface::further_types::tuple_name;
 use crate::surface::lexer::Token;
-use crate::surface::names::tuple_name;
 use crate::surface::operators::{FROM, FROM_THEN, FROM_THEN_TO, FROM_TO};
 use crate::surface::tree::{Clause, Expr, Form, Pattern, Shape};
 

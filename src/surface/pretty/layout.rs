@@ -2,7 +2,7 @@
 
 use super::patterns::{Row, rows};
 use crate::surface::Notation;
-use crate::surface::names::tuple_name;
+use crate::surface::further_types::tuple_name;
 use crate::surface::operators::prefix;
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Name, Term, could_declare, deep};
 use itertools::Itertools;
@@ -206,7 +206,10 @@ impl<'a> Layout<'a> {
 
     fn construction(&mut self, term: &Term, c: &Constructor, fields: &[Term]) -> (Level, Doc<'a>) {
         let is_tuple = c.data.variants.len() == 1 && *c.name() == tuple_name(fields.len());
-        if is_tuple && fields.len() != 1 && fields.len() <= crate::surface::names::LONGEST_TUPLE {
+        if is_tuple
+            && fields.len() != 1
+            && fields.len() <= crate::surface::further_types::LONGEST_TUPLE
+        {
             let items = self.enclosed(|this| this.terms(fields, Level::Anything));
             return (Level::Atom, self.fill(items, ",").parens());
         } else if c.data.name != "List" {

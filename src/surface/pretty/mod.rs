@@ -11,7 +11,7 @@ mod shorthand;
 pub(super) use shorthand::SHORTHANDS;
 
 use super::Notation;
-use super::imports::prelude;
+use super::file::prelude;
 use super::operators::{BRACKETED, Fixity, prefix};
 use crate::syntax::{Name, Term};
 use indexmap::IndexMap;
