@@ -1,6 +1,6 @@
 //! Stored runs: resuming, refusing, comparing and merging.
 
-use crate::support::{SMALL, Sandbox, number};
+use crate::support::{SMALL, Sandbox, number, wait_for};
 use serde_json::json;
 use std::process::{Child, Stdio};
 
@@ -26,12 +26,7 @@ fn started(sandbox: &Sandbox, arguments: &str) -> Child {
     );
     let child =
         sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while std::fs::read_to_string(sandbox.path("run/laws.jsonl"))
-        .map_or(0, |text| text.matches('\n').count())
-        < 2
-    {
-        std::thread::yield_now();
-    }
+    wait_for("two records", || sandbox.stored("run") >= 2);
     child
 }
 
@@ -56,6 +51,15 @@ fn a_killed_run_resumes_to_the_same_records() {
     }
 }
 
+/// The time that `child` has computed for, in hundredths of a second.
+#[cfg(target_os = "linux")]
+fn processor_ticks(child: &Child) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+    let (_, fields) = status.rsplit_once(") ").unwrap();
+    fields.split(' ').nth(11).unwrap().parse().unwrap()
+}
+
+#[cfg(target_os = "linux")]
 #[test]
 fn a_signal_keeps_the_jobs_of_a_later_round() {
     let sandbox = Sandbox::with(&[("laws.peq", "law a: id x ~ x")]);
@@ -64,13 +68,12 @@ fn a_signal_keeps_the_jobs_of_a_later_round() {
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    let lines = || std::fs::read_to_string(sandbox.path("run/laws.jsonl")).unwrap_or_default();
     // The first round and the first later one have ended, and the next takes four seconds.
-    while lines().matches('\n').count() < 2 {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
+    wait_for("two records", || sandbox.stored("run") >= 2);
     let before = sandbox.records("run").pop().unwrap();
-    std::thread::sleep(std::time::Duration::from_secs(2));
+    // Nothing is written within a round, so only the work of the process shows that jobs have ended.
+    let start = processor_ticks(&child);
+    wait_for("work in the next round", || processor_ticks(&child) >= start + 100);
     signal(&sandbox, &child, "TERM");
     child.wait().unwrap();
     let [after] = &sandbox.records("run")[..] else { panic!("one law has one record") };

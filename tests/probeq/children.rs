@@ -95,10 +95,10 @@ fn no_child_outlives_probeq() {
     for (signal, status) in [("INT", 130), ("TERM", 143), ("KILL", 137)] {
         let script = format!(
             "set -m; probeq fuzz --jobs 1 --timeout 1h --time 1h -- sh pass.sh & probeq=$!
-             until [ -e pids ]; do sleep 0.02; done
-             kill -{signal} $probeq; wait $probeq; echo status $?
+             for try in $(seq 3000); do [ -e pids ] && break; sleep 0.02; done
+             kill -{signal} $probeq; wait $probeq; echo status $?; test -s pids || exit 2
              alive() {{ for pid in $(cat pids); do grep -qsv ') Z' /proc/$pid/stat && return; done; false; }}
-             for try in $(seq 500); do alive || exit 0; sleep 0.02; done; exit 1"
+             for try in $(seq 3000); do alive || exit 0; sleep 0.02; done; exit 1"
         );
         Sandbox::with(&[("pass.sh", pass)])
             .shell(&script)
@@ -126,7 +126,7 @@ fn a_pass_that_signals_its_group_leaves_nothing_behind() {
         );
         let script = "probeq fuzz --only x -- sh pass.sh; test -s pids || exit 2
              alive() { for pid in $(cat pids); do grep -qsv ') Z' /proc/$pid/stat && return; done; false; }
-             for try in $(seq 500); do alive || exit 0; sleep 0.02; done; exit 1";
+             for try in $(seq 3000); do alive || exit 0; sleep 0.02; done; exit 1";
         Sandbox::with(&[("pass.sh", &pass)]).shell(script).exits(0);
     }
 }

@@ -24,9 +24,9 @@ fn a_file_system_without_locks_is_used_safely() {
 
     let quiet = std::process::Stdio::null();
     let mut first = batch("ENOSYS", "--out run --time 1m").stderr(quiet).spawn().unwrap();
-    while !sandbox.path("run/repairs.jsonl").exists() && first.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
+    wait_for("the first run to begin", || {
+        sandbox.path("run/repairs.jsonl").exists() || first.try_wait().unwrap().is_some()
+    });
     let second = finish(&mut batch("ENOSYS", "--out run"), b"");
     // One that is suspended loses its lease, and stops when it wakes.
     sandbox.shell(&format!("kill -STOP {}", first.id()));

@@ -1,21 +1,19 @@
 //! A batch under pressure: signals in each phase, too little time, and little room.
 
 use crate::batch::signal;
-use crate::support::{SMALL, Sandbox, project};
+use crate::support::{SMALL, Sandbox, project, wait_for};
 use itertools::Itertools;
 use pulldown_cmark::{Event, Parser};
 use serde_json::Value;
 use std::process::{Child, Stdio};
-use std::time::Duration;
 
 /// A batch that runs, once its folder has so many records.
 fn running(sandbox: &Sandbox, arguments: &str, records: usize) -> Child {
     let mut command = sandbox.command(arguments);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    let stored = || std::fs::read_to_string(sandbox.path("run/laws.jsonl")).unwrap_or_default();
-    while stored().matches('\n').count() < records && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(1));
-    }
+    wait_for("its records", || {
+        sandbox.stored("run") >= records || child.try_wait().unwrap().is_some()
+    });
     child
 }
 
@@ -59,14 +57,16 @@ fn no_report_outlives_the_records_that_it_was_drawn_from() {
     for name in ["KILL", "TERM"] {
         let laws = "law a: K ~ K2\n  expect refuted\nlaw b: K ~ id\nlaw slow: id x ~ x";
         let sandbox = Sandbox::with(&[("laws.peq", laws)]);
-        let arguments = "batch laws.peq --out run --size 24 -j1 --time";
-        sandbox.run(&format!("{arguments} 100ms")).exits(1);
+        let arguments = "batch laws.peq --out run --size 24 -j1 --time 10m";
+        let mut child = running(&sandbox, arguments, 2);
+        signal(&sandbox, &child, "TERM");
+        child.wait().unwrap();
         let first = sandbox.read("run/laws.jsonl").lines().next().unwrap().to_string();
         sandbox.write("run/laws.jsonl", first + "\n");
         sandbox.run("report run").exits(3);
         assert!(sandbox.read("run/junit.xml").contains("failures=\"0\""));
 
-        let mut child = running(&sandbox, &format!("{arguments} 10m"), 2);
+        let mut child = running(&sandbox, arguments, 2);
         signal(&sandbox, &child, name);
         child.wait().unwrap();
         match std::fs::read_to_string(sandbox.path("run/junit.xml")) {

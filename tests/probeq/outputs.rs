@@ -245,7 +245,7 @@ fn records_are_synced_without_waiting_for_the_next_and_so_are_folders() {
     let script = r#"cc -shared -fPIC shim.c -o shim.so || exit
         LD_PRELOAD=./shim.so probeq batch laws.peq --out new/run --size 24 -j1 2> log &
         is_synced() { [ $(wc -l < $1) = 2 ] && grep -qx "laws.jsonl $(wc -c < $1)" log; }
-        for try in $(seq 1000); do is_synced new/run/laws.jsonl && break; sleep 0.02; done
+        for try in $(seq 3000); do is_synced new/run/laws.jsonl && break; sleep 0.02; done
         kill -KILL $!; is_synced new/run/laws.jsonl"#;
     sandbox.shell(script).exits(0);
     let log = sandbox.read("log");

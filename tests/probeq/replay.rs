@@ -1,6 +1,6 @@
 //! Whatever a report shows as refuted or proved, `replay` checks, or says that it could not.
 
-use crate::support::{SMALL, Sandbox, project, run};
+use crate::support::{SMALL, Sandbox, project, run, some};
 use serde_json::{Value, json};
 
 /// A run of one law, and its record.
@@ -262,11 +262,12 @@ fn the_reference_run_is_of_the_current_corpora() {
     let stored = run("report results/reference --format text");
     stored.exits(0).says("All as expected");
     let sandbox = Sandbox::with(&[]);
-    run(&format!(
-        "batch corpora --size 0 --samples 0 --time 2s --out '{}'",
-        sandbox.path("run").display()
-    ));
-    let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
+    run(&format!("batch corpora --law probassoc --out '{}'", sandbox.path("run").display()));
+    let corpus = |text: String| {
+        let manifest: Value = serde_json::from_str(&text).unwrap();
+        let files = some(manifest["corpus"].as_array().unwrap());
+        Vec::from_iter(files.map(|file| [file["file"].clone(), file["sha256"].clone()]))
+    };
     assert_eq!(
         corpus(
             std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()

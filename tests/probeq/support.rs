@@ -5,6 +5,7 @@ use serde_json::Value;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_probeq");
 /// Bounds at which a true law takes milliseconds.
@@ -65,6 +66,16 @@ pub fn pipe(arguments: &str, input: impl AsRef<[u8]>) -> Output {
 /// The record of one law.
 pub fn check(law: &str, flags: &str) -> Value {
     pipe(&format!("check - --json {flags}"), law).json()
+}
+
+/// Returns as soon as `has_happened`. Fails only after so long that `event` will not come.
+#[track_caller]
+pub fn wait_for(event: &str, mut has_happened: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !has_happened() {
+        assert!(Instant::now() < deadline, "waited in vain for {event}");
+        std::thread::sleep(Duration::from_millis(1));
+    }
 }
 
 /// `items`, of which there must be one, since whatever is said of none is true.
@@ -150,6 +161,12 @@ impl Sandbox {
     pub fn records(&self, run: &str) -> Vec<Value> {
         let text = self.read(&format!("{run}/laws.jsonl"));
         some(text.lines()).map(|line| timeless(serde_json::from_str(line).unwrap())).collect()
+    }
+
+    /// How many whole records a run has stored so far.
+    pub fn stored(&self, run: &str) -> usize {
+        let text = std::fs::read(self.path(&format!("{run}/laws.jsonl"))).unwrap_or_default();
+        text.iter().filter(|&&byte| byte == b'\n').count()
     }
 
     pub fn command(&self, arguments: &str) -> Command {
