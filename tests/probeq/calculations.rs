@@ -4,12 +4,21 @@ use crate::support::{SMALL, Sandbox, check, lacks, project, run};
 use serde_json::{Value, json};
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn check_and_prove_agree_on_every_law_of_the_corpus() {
     let checked = run(&format!("check corpora/proofs/steps.peq --json {SMALL}")).exits(0).lines();
     let attempts = run("prove corpora/proofs/steps.peq --json").lines();
     assert_eq!([checked.len(), attempts.len()], [8, 8]);
     for (record, attempt) in checked.iter().zip(&attempts) {
         assert_eq!(lacks(record, "proof"), lacks(attempt, "proof"), "{}", record["name"]);
+    }
+}
+
+#[test]
+fn check_and_prove_agree_on_a_calculation_with_and_without_a_proof() {
+    for (law, is_proved) in [("K x y ~ id x ~ x", true), (r"f ~ id f <= \x. f x", false)] {
+        let records = [check(law, SMALL), run(&format!("prove '{law}' --json")).json()];
+        assert_eq!(records.map(|record| !lacks(&record, "proof")), [is_proved; 2], "{law}");
     }
 }
 

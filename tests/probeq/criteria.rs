@@ -81,9 +81,21 @@ fn a_law_on_choice_trees_is_proved_exactly_when_it_is_not_refuted() {
 
 #[test]
 fn only_the_laws_of_choice_change_prob_sequences() {
-    for record in
-        run("check corpora/paper/core.peq --json --size 4 --samples 2000").exits(0).lines()
-    {
+    change_prob_sequences_only_if_named_prob("--law probcomm,probassoc,lbeta");
+    pipe(&format!("check - {SMALL}"), "id <+> Bot ~ Bot <+> id")
+        .says("only the left side converges on l,");
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn no_other_law_of_the_core_calculus_changes_them() {
+    change_prob_sequences_only_if_named_prob("");
+}
+
+fn change_prob_sequences_only_if_named_prob(selection: &str) {
+    let arguments =
+        format!("check corpora/paper/core.peq {selection} --json --size 4 --samples 2000");
+    for record in run(&arguments).exits(0).lines() {
         let name = record["name"].as_str().unwrap();
         assert_eq!(
             record["same_prob_sequences"].as_bool(),
@@ -91,6 +103,4 @@ fn only_the_laws_of_choice_change_prob_sequences() {
             "{name}"
         );
     }
-    pipe(&format!("check - {SMALL}"), "id <+> Bot ~ Bot <+> id")
-        .says("only the left side converges on l,");
 }

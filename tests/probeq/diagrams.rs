@@ -141,7 +141,7 @@ fn gc_and_ucp() {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "samples and joins many overlaps of the extended calculus"]
 fn cpcx_and_abs() {
     let expected = [
         "both abs: a / a / abs",

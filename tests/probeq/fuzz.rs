@@ -2,6 +2,7 @@
 //!
 //! `PROBEQ_FUZZ=5m cargo test --test probeq fuzz` gives each test that long.
 
+use crate::proofs::CALCULATED;
 use crate::support::{Sandbox, project};
 use rand::seq::IndexedRandom;
 use rand::seq::IteratorRandom;
@@ -286,9 +287,11 @@ fn mutate(value: &mut Value, rng: &mut ChaCha8Rng) {
 
 #[test]
 fn a_damaged_proof_is_confirmed_or_rejected() {
-    let sandbox = Sandbox::with(&[]);
-    let corpus = project("corpora/proofs");
-    sandbox.run(&format!("batch '{}' --out run --size 3 --samples 1000", corpus.display()));
+    let sandbox = Sandbox::with(&[("calculated.peq", CALCULATED)]);
+    // Only a long run of the fuzzer pays for proving the corpus.
+    let is_long = std::env::var_os("PROBEQ_FUZZ").is_some();
+    let laws = if is_long { project("corpora/proofs") } else { sandbox.path("calculated.peq") };
+    sandbox.run(&format!("batch '{}' --out run --size 3 --samples 1000", laws.display()));
     let stored = sandbox.read("run/laws.jsonl");
     let records = stored.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     let records: Vec<Value> = records.filter(|record| record["proof"].is_object()).collect();

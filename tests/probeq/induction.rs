@@ -16,12 +16,12 @@ fn rests_on(laws: &str, name: &str) -> bool {
 }
 
 /// The laws of a corpus whose comments do not say that they are open.
-fn proves_corpus(name: &str, every: usize, fewest: usize) {
+fn proves_corpus(name: &str, fewest: usize) {
     let file = format!("corpora/induction/{name}.peq");
     let text = std::fs::read_to_string(project(&file)).unwrap();
     let lines = text.lines().tuple_windows().filter(|(comment, _)| !comment.contains("Not proved"));
     let names = lines.filter_map(|(_, line)| line.strip_prefix("law ")?.split(':').next());
-    let names = names.step_by(every).join(",");
+    let names = names.collect_vec().join(",");
     let attempts = run(&format!("prove {file} --json --law {names}")).lines();
     let open = attempts.iter().filter(|attempt| lacks(attempt, "proof"));
     assert_eq!(open.map(|attempt| &attempt["name"]).collect_vec(), [&Value::Null; 0]);
@@ -29,21 +29,38 @@ fn proves_corpus(name: &str, every: usize, fewest: usize) {
 }
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn laws_of_lazy_lists_streams_and_monads_are_proved() {
-    proves_corpus("lazy", 1, 34);
+    proves_corpus("lazy", 34);
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "runs a whole corpus"]
 fn the_benchmarks_on_total_inputs_are_proved() {
-    proves_corpus("isaplanner", 1, 84);
-    proves_corpus("clam", 6, 8);
+    proves_corpus("isaplanner", 84);
+    proves_corpus("clam", 49);
 }
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn no_near_miss_is_proved() {
     let attempts = run("prove corpora/induction/near-misses.peq --json").exits(0).lines();
     assert!(attempts.len() > 10 && attempts.iter().all(|attempt| lacks(attempt, "proof")));
+}
+
+#[test]
+fn a_list_a_monad_and_a_stream_each_have_a_proof() {
+    let laws = "map-fusion,take-drop-le,free-assoc,repeat-iterate,flips-not";
+    let attempts = run(&format!("prove corpora/induction/lazy.peq --json --law {laws}")).lines();
+    assert!(attempts.len() == 5 && !attempts.iter().any(|attempt| lacks(attempt, "proof")));
+}
+
+#[test]
+fn induction_takes_no_call_for_total_and_copies_no_toss() {
+    let laws = "circular,random-call,toss-in-argument";
+    let attempts =
+        run(&format!("prove corpora/induction/near-misses.peq --json --law {laws}")).lines();
+    assert!(attempts.len() == 3 && attempts.iter().all(|attempt| lacks(attempt, "proof")));
 }
 
 #[test]

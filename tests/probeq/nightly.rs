@@ -76,14 +76,24 @@ fn no_report_outlives_the_records_that_it_was_drawn_from() {
     }
 }
 
-/// Shrinking takes most of the time of these laws.
 #[test]
 fn a_signal_leaves_no_witness_that_an_unbroken_run_lacks() {
-    let arguments = format!("batch '{}' -j1 --out", project("corpora/hard").display());
+    interrupts_hard_laws("--law moment-4,shared-callback-3,lock-8,callback-12", 1..4);
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn nor_do_signals_throughout_a_corpus() {
+    interrupts_hard_laws("", (2..20).step_by(2));
+}
+
+/// Sends a signal at each of these `counts` of records. Shrinking takes most of the time of these laws.
+fn interrupts_hard_laws(selection: &str, counts: impl Iterator<Item = usize>) {
+    let arguments = format!("batch '{}' {selection} -j1 --out", project("corpora/hard").display());
     let sandbox = Sandbox::with(&[]);
     sandbox.run(&format!("{arguments} whole")).exits(0);
-    for records in 1..10 {
-        let mut child = running(&sandbox, &format!("{arguments} run"), 2 * records);
+    for records in counts {
+        let mut child = running(&sandbox, &format!("{arguments} run"), records);
         sandbox.shell(&format!("kill -INT {}", child.id()));
         child.wait().unwrap();
     }

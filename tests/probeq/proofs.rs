@@ -38,6 +38,7 @@ fn everyday_laws_are_proved() {
 }
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn no_refuted_law_is_proved() {
     let reference = std::fs::read_to_string(project("results/reference/laws.jsonl")).unwrap();
     let records = reference.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
@@ -46,18 +47,13 @@ fn no_refuted_law_is_proved() {
     let files = refuted.map(|record| (text(&record, "file"), text(&record, "name")));
     let mut count = 0;
     for (file, names) in files.into_group_map() {
-        // On a large program, the search for an induction uses up its budget.
-        let is_large = ["typed/", "samplers/", "large/", "induction/"]
-            .iter()
-            .any(|folder| file.starts_with(folder));
-        let names = names.into_iter().step_by(if is_large { 40 } else { 2 }).collect_vec();
         let flags = format!("corpora/{file} --json --law {}", names.join(","));
         for line in run(&format!("prove {flags}")).exits(0).lines() {
             assert!(lacks(&line, "proof"), "{}", line["name"]);
             count += 1;
         }
     }
-    assert!(count > 70, "{count}");
+    assert!(count > 200, "{count}");
 }
 
 #[test]
@@ -111,19 +107,37 @@ fn an_earlier_law_is_used_only_if_it_is_proved() {
     assert!(proof("law a: True ~ False\nlaw b: k True ~ k False").is_null());
 }
 
+/// Laws whose proofs are calculations of several kinds.
+pub const CALCULATED: &str = r"
+law alias: let x = f a, y = x in g y x ~ let x = f a in g x x
+law copy: let x = y, ?env in ?C[x] ~ let x = y, ?env in ?C[y]
+law unroll: let xs = a : xs in xs ~ a : (let xs = a : xs in xs)
+law force: ?A[seq ?a ?b] ~ seq ?a ?A[?b]
+law toss: ?S[?s <+> ?t] ~ ?S[?s] <+> ?S[?t]
+law steps: (\x. ?s) y ~ ?s[x := y] ~ let x = y in ?s
+";
+
 #[test]
 fn a_proof_with_a_step_changed_or_dropped_is_rejected() {
-    let sandbox = Sandbox::with(&[("citing.peq", CITING)]);
-    let corpus = project("corpora/proofs");
-    sandbox
-        .run(&format!("batch '{}' citing.peq --out run --size 3 --samples 2000", corpus.display()));
+    changed_steps_are_rejected("calculated.peq", 300);
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn so_is_any_such_proof_from_the_corpus() {
+    changed_steps_are_rejected(&format!("'{}'", project("corpora/proofs").display()), 1500);
+}
+
+fn changed_steps_are_rejected(laws: &str, changes: usize) {
+    let sandbox = Sandbox::with(&[("citing.peq", CITING), ("calculated.peq", CALCULATED)]);
+    sandbox.run(&format!("batch {laws} citing.peq --out run {SMALL}"));
     sandbox.run("replay run").exits(0);
     let mut records = sandbox.records("run");
     records.retain(|record| record["proof"]["method"] == "calculation");
-    assert!(records.len() > 20);
+    assert!(records.len() >= 8);
     let rng = &mut ChaCha8Rng::seed_from_u64(2);
     let mut changed = Vec::new();
-    for _ in 0..1500 {
+    for _ in 0..changes {
         let good = records.choose(rng).unwrap();
         let others = records.choose(rng).unwrap()["proof"]["steps"].as_array().unwrap();
         let other = others.choose(rng).unwrap();

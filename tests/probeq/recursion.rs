@@ -102,10 +102,19 @@ fn a_confirmed_witness_does_not_wait_for_a_large_part_to_be_solved() {
 }
 
 #[test]
-fn the_corpus_gets_its_verdicts_and_a_damaged_certificate_does_not_replay() {
+#[ignore = "runs a whole corpus"]
+fn the_corpus_gets_its_verdicts_and_replays() {
     let sandbox = Sandbox::with(&[]);
     sandbox.run(&format!("batch '{}' --out run", project(CORPUS).display())).exits(0);
     sandbox.run("replay run").exits(0).says("9 witnesses").says("5 proofs");
+}
+
+#[test]
+fn a_damaged_certificate_does_not_replay() {
+    let sandbox = Sandbox::with(&[]);
+    let laws = "--law family-five-eighths,fair-game-ends";
+    sandbox.run(&format!("batch '{}' {laws} --out run", project(CORPUS).display())).exits(0);
+    sandbox.run("replay run").exits(0).says("1 witness").says("1 proof");
     assert!(sandbox.read("run/report.html").contains("p = 1&#x2f;2 + 1&#x2f;2 p^3"));
     let records = sandbox.records("run");
     let record = |name: &str| records.iter().find(|record| record["name"] == name).unwrap();

@@ -234,13 +234,27 @@ fn a_report_draws_the_stored_explanation_and_works_out_one_that_is_missing() {
 
 #[test]
 fn honest_runs_replay_whatever_their_names() {
-    let sandbox = Sandbox::with(&[(
-        "lost.peq",
-        r"law a: (\x. x) ?s ~ Bot where x notin FV(?s) expect refuted",
-    )]);
-    let scope = project("corpora/paper/scope.peq");
-    sandbox.run(&format!("batch '{}' lost.peq --out run {SMALL}", scope.display())).exits(0);
-    sandbox.run("replay run").exits(0).says("8 witnesses confirmed");
+    let laws = [
+        r"law lost: (\x. x) ?s ~ Bot where x notin FV(?s)",
+        "law built-in: let id = ?t in ?s ~ ?s",
+        "law capital: let X = ?t in ?s ~ ?s",
+        r"law constructor: seq True (\True. ?s) id ~ ?s",
+        r"law environment: let ?env in seq x (\x. let ?env in x) ~ seq x id",
+    ];
+    let sandbox =
+        Sandbox::with(&[("laws.peq", &laws.map(|law| format!("{law} expect refuted\n")).concat())]);
+    sandbox.run("batch laws.peq --out run").exits(0);
+    sandbox.run("replay run").exits(0).says("5 witnesses confirmed");
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn the_corpus_on_scope_replays() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox
+        .run(&format!("batch '{}' --out run", project("corpora/paper/scope.peq").display()))
+        .exits(0);
+    sandbox.run("replay run").exits(0).says("7 witnesses confirmed");
 }
 
 #[test]
@@ -252,7 +266,7 @@ fn an_escaped_name_that_the_first_release_printed_as_it_was_replays() {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "replays the run of all corpora"]
 fn the_reference_run_replays() {
     run("replay results/reference").exits(0).says("0 not");
 }

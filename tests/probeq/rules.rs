@@ -4,20 +4,20 @@ use crate::support::{SMALL, Sandbox, check, lacks, pipe, project, run, some};
 use serde_json::json;
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn the_rules_and_the_literature_get_their_verdicts() {
-    let files =
-        ["rules", "literature"].map(|name| project("corpora").join(name).read_dir().unwrap());
+    run("check corpora/rules corpora/literature").exits(0);
+}
+
+#[test]
+fn the_page_on_the_literature_lists_each_law_and_its_witnesses_refute() {
     let page = std::fs::read_to_string(project("docs/literature.md")).unwrap();
     let (survive, fall) = page.split_once("These fall.").unwrap();
-    for path in files.into_iter().flatten().map(|entry| entry.unwrap().path()) {
-        for law in probeq::parse_laws(&std::fs::read_to_string(&path).unwrap()).unwrap() {
-            let is_false = law.expected() == probeq::Verdict::Refuted;
-            let bounds = probeq::Bounds::default();
-            let bounds = if is_false { bounds } else { bounds.size(2).samples(1000) };
-            assert_eq!(probeq::check(&law, &bounds).unwrap().verdict(), law.expected(), "{law}");
-            let is_listed =
-                if is_false { fall } else { survive }.contains(&format!("`{}`", law.name()));
-            assert!(is_listed || path.parent().unwrap().ends_with("rules"), "{law}");
+    for entry in some(project("corpora/literature").read_dir().unwrap()) {
+        let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
+        for law in probeq::parse_laws(&text).unwrap() {
+            let list = if law.expected() == probeq::Verdict::Refuted { fall } else { survive };
+            assert!(list.contains(&format!("`{}`", law.name())), "{law}");
         }
     }
     for row in some(fall.lines().filter(|line| line.starts_with("| `"))) {

@@ -22,12 +22,23 @@ fn rows(rows: &[(&str, &str)]) -> Vec<(String, String)> {
 }
 
 #[test]
-fn every_slip_is_refuted_by_a_small_witness_that_replays() {
+fn a_slip_is_refuted_by_a_small_witness_that_replays() {
+    refutes_slips("--law urn-1,pick-3", 2, 2);
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn so_is_every_slip() {
+    refutes_slips("", 46, 29);
+}
+
+/// The page must have at least that many `tables` of results.
+fn refutes_slips(selection: &str, witnesses: usize, tables: usize) {
     let sandbox = Sandbox::with(&[]);
     let files = ["slips", "shapes"]
         .map(|name| format!("'{}'", project(&format!("corpora/samplers/{name}.peq")).display()));
-    sandbox.run(&format!("batch {} --out run", files.join(" "))).exits(0);
-    sandbox.run("replay run").exits(0).says("46 witnesses confirmed");
+    sandbox.run(&format!("batch {} {selection} --out run", files.join(" "))).exits(0);
+    sandbox.run("replay run").exits(0).says(&format!("{witnesses} witnesses confirmed"));
     for record in some(sandbox.records("run").iter().filter(|record| record["file"] == "slips.peq"))
     {
         let context = record["witness"]["context"].as_str().unwrap();
@@ -37,7 +48,9 @@ fn every_slip_is_refuted_by_a_small_witness_that_replays() {
         );
     }
     let page = sandbox.read("run/report.html");
-    assert!(page.matches("<table class=\"values\">").count() >= 29 && page.contains("68&#x2f;135"));
+    assert!(
+        page.matches("<table class=\"values\">").count() >= tables && page.contains("68&#x2f;135")
+    );
 }
 
 #[test]

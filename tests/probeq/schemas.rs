@@ -3,18 +3,22 @@
 use crate::support::{SMALL, check, lacks, number, pipe, project, run};
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn the_corpora_get_their_expected_verdicts() {
-    let output = run(
-        "check corpora/paper/core.peq corpora/paper/extended.peq --json --size 3 --samples 2000",
-    );
+    let output = run("check corpora/paper/core.peq corpora/paper/extended.peq --json");
     assert!(output.exits(0).lines().iter().all(|record| number(&record["instances"]) > 0));
-    run("check corpora/paper/examples.peq corpora/paper/slips.peq --size 4 --samples 1000")
-        .exits(0);
-    run("check corpora/reported --size 5 --samples 20000").exits(0);
-    run("check corpora/everyday --size 2 --samples 500").exits(0);
+    run("check corpora/paper/examples.peq corpora/paper/slips.peq corpora/reported corpora/everyday").exits(0);
 }
 
 #[test]
+fn a_schema_is_tested_on_instances_which_its_record_counts() {
+    for law in [r"(\x. ?s) ?t ~ let x = ?t in ?s", "?r <+> (?s <+> ?t) ~ (?r <+> ?s) <+> ?t"] {
+        assert!(number(&check(law, SMALL)["instances"]) > 0, "{law}");
+    }
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
 fn every_broken_rule_is_refuted_at_default_bounds() {
     let records = run("check corpora/broken --json").exits(0).lines();
     assert!(records.len() >= 40 && records.iter().all(|record| record["verdict"] == "refuted"));

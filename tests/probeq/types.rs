@@ -9,6 +9,7 @@ fn typed(law: &str) -> String {
 }
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn the_typed_corpora_get_their_verdicts_and_every_witness_has_a_type() {
     for file in
         ["everyday", "search-tree", "red-black", "evaluator", "ring-buffer", "red-black-deletion"]
@@ -23,6 +24,14 @@ fn the_typed_corpora_get_their_verdicts_and_every_witness_has_a_type() {
             assert!(witness.context().plug(witness.left()).free_variables().is_empty());
         }
     }
+}
+
+#[test]
+fn a_typed_witness_binds_every_input() {
+    let law: Law = typed("filter p (xs ++ ys) ~ filter p xs").parse().unwrap();
+    let report = probeq::check(&law, &Bounds::default()).unwrap();
+    let witness = report.witness().unwrap();
+    assert!(witness.context().plug(witness.left()).free_variables().is_empty());
 }
 
 #[test]
