@@ -47,7 +47,7 @@ fn the_tolerance_is_a_part_of_the_probability() {
     // Each converges with the chance 2^-24, and the equal lower ends of an open chain hide that.
     let rare = "rare 0 x = x; rare (S n) x = rare n x <+> Bot; wait n = seq n (() <+> wait (S n));";
     let law = format!("{rare} rare 24 True ~ seq (wait 0) (rare 24 False)");
-    assert_eq!(check(&law, SMALL)["verdict"], "refuted");
+    assert_eq!(check(&law, "")["verdict"], "refuted");
 }
 
 #[test]
@@ -57,11 +57,7 @@ fn an_observer_is_found_from_the_end_of_a_long_walk() {
         "seq (w 9) (f (), f ()) ~ seq (w 9) (let z = f () in (z, z))",
         "seq (w 30) (True <+0.99+> even n) ~ seq (w 30) True where total(n)",
     ] {
-        assert_eq!(
-            check(&format!("{FAIR_WALK}{law}"), "--size 2 --samples 100")["verdict"],
-            "refuted",
-            "{law}"
-        );
+        assert_eq!(check(&format!("{FAIR_WALK}{law}"), "")["verdict"], "refuted", "{law}");
     }
 }
 
@@ -119,7 +115,7 @@ fn a_total_function_may_call_unless_it_has_a_negatively_recursive_type() {
         r"(f not, D (\_ -> True)) ~ (f id, D (\_ -> True)) where total(f), f :: (Bool -> Bool) -> Bool",
         "f (Get Ret) ~ f (Get (Ret . not)) where total(f), f :: IO -> Bool",
     ] {
-        assert_eq!(check(&format!("{types} {law}"), SMALL)["verdict"], "refuted", "{law}");
+        assert_eq!(check(&format!("{types} {law}"), "")["verdict"], "refuted", "{law}");
     }
     let looping =
         r"let x = (\d -> case d of { D k -> k d }) (D (\d -> case d of { D k -> k d })) in [.]";

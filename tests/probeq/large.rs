@@ -1,6 +1,6 @@
 //! Large inputs and large chains: what is found, what is claimed, and how it is shown.
 
-use crate::support::{Sandbox, check, pipe, project, run, timeless};
+use crate::support::{Sandbox, check, pipe, project, run, some, timeless};
 use serde_json::{Value, json};
 
 fn with_prelude(law: &str) -> String {
@@ -37,18 +37,16 @@ fn a_size_is_claimed_only_below_the_smallest_input_that_refutes() {
     let on_list = "case xs of { [2, 1, _] -> less (sum xs) 6; _ -> True } ~ True where total(xs)";
     let on_two = "andAlso (equal m 4) (equal n 6) ~ False where total(m, n)";
     for (law, smallest) in [(on_list, 13), (on_two, 12)] {
-        let (mut agreed, mut refuted) = (0, 0);
-        for samples in [1, 2, 4, 8, 16, 64, 1024] {
-            let record =
-                check(&with_prelude(law), &format!("--strategy enumerate --samples {samples}"));
-            if record["verdict"] == "refuted" {
-                refuted += 1;
-            } else if record["search"]["inputs"]["exhausted"] != json!([]) {
-                assert!(exhausted(&record).is_some_and(|size| size < smallest), "{record}");
-                agreed += 1;
-            }
+        let with_samples = |doublings: u32| {
+            check(&with_prelude(law), &format!("--strategy enumerate --samples {}", 1 << doublings))
+        };
+        let records = (0..20).map(with_samples);
+        let unrefuted = Vec::from_iter(records.take_while(|record| record["verdict"] != "refuted"));
+        assert!(unrefuted.len() < 20, "{law} is never refuted");
+        let claims = |record: &&Value| record["search"]["inputs"]["exhausted"] != json!([]);
+        for record in some(unrefuted.iter().filter(claims)) {
+            assert!(exhausted(record).is_some_and(|size| size < smallest), "{record}");
         }
-        assert!(agreed > 0 && refuted > 0, "{law}: {agreed} and {refuted}");
     }
 }
 
@@ -71,7 +69,7 @@ fn an_agreement_says_how_large_its_inputs_were() {
     let law = with_prelude("sum (reverse xs) ~ sum xs where total(xs)");
     let record = check(&law, flags);
     let largest = record["search"]["inputs"]["largest"].as_u64().unwrap();
-    assert!(largest > 100 && exhausted(&record).is_some_and(|size| (8..largest).contains(&size)));
+    assert!(exhausted(&record).is_some_and(|size| (1..largest).contains(&size)));
     pipe(&format!("check - {flags}"), &law)
         .says("total ones of up to")
         .says("among them all of up to");

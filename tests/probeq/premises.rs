@@ -17,7 +17,8 @@ fn only_inputs_that_meet_the_premises_count() {
         ("m == 0, n == 0 ==> let ?env in m ~ let ?env in n", "agrees"),
         ("(if m == n then True else Bot) ==> m ~ n", "agrees"),
     ] {
-        let record = check(&format!("{law} where total(m, n)"), "--samples 5000");
+        let flags = if verdict == "refuted" { "" } else { "--samples 1000" };
+        let record = check(&format!("{law} where total(m, n)"), flags);
         assert_eq!(record["verdict"], verdict, "{law}");
         let counts = &record["search"]["inputs"]["premise"];
         assert!((1..=counts["tried"].as_u64().unwrap()).contains(&counts["met"].as_u64().unwrap()));

@@ -1,6 +1,6 @@
 //! Rules with substitution, repetition, open constructors and conditions on their parts.
 
-use crate::support::{SMALL, Sandbox, check, lacks, pipe, project, run, some};
+use crate::support::{SMALL, Sandbox, assert_verdict, check, lacks, pipe, project, run, some};
 use serde_json::json;
 
 #[test]
@@ -54,7 +54,7 @@ fn substitution_captures_nothing_and_sees_its_variable() {
         ),
         (r"let x = ?t in ?C[x] ~ ?C[?t] where deterministic(?t), x notin FV(?C)", "agrees"),
     ] {
-        assert_eq!(check(law, "--size 3 --samples 3000")["verdict"], verdict, "{law}");
+        assert_verdict(law, verdict, SMALL);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Rule schemas: what their metavariables may stand for, and the corpora.
 
-use crate::support::{SMALL, check, lacks, number, pipe, project, run};
+use crate::support::{SMALL, assert_verdict, check, number, pipe, project, run};
 
 #[test]
 #[ignore = "runs a whole corpus"]
@@ -64,7 +64,7 @@ fn scope_follows_the_distinct_variable_convention() {
         (r"(\id. seq ?C[id] K) Bot ~ K where value(?C[id])", "agrees"),
         (r"(\X. seq ?C[X] K) Bot ~ K where value(?C[X])", "agrees"),
     ] {
-        assert_eq!(check(law, "--size 4 --samples 5000")["verdict"], verdict, "{law}");
+        assert_verdict(law, verdict, SMALL);
     }
 }
 
@@ -103,7 +103,7 @@ fn misused_metavariables_are_errors() {
 #[test]
 fn a_binder_that_makes_way_for_an_environment_captures_no_outer_variable() {
     let law = "let x = (z2, 2), ?env in ?s ~ let x = (z1, z2), z1 = ?s1, z2 = ?s2, ?env in ?s";
-    assert_eq!(check(law, "--size 2 --samples 10")["verdict"], "refuted");
+    assert_eq!(check(law, "")["verdict"], "refuted");
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn what_is_substituted_is_not_captured_by_a_binder_of_its_own_scope() {
         "let ?env in ?t ~ (let ?env in y)[y := ?t] where y notin FV(?env)",
         r"\x. ?t ~ \x. id ?t ~ (\x. y)[y := ?t]",
     ] {
-        assert_eq!(check(law, SMALL)["verdict"], "refuted", "{law}");
+        assert_eq!(check(law, "")["verdict"], "refuted", "{law}");
     }
 }
 
@@ -124,13 +124,9 @@ fn a_witness_binds_an_input_that_it_does_not_need() {
     let law = "let ?env in ?t (let ?env, z = y in ?t) <= ?t (let ?env in let ?env, z = y in ?t)";
     let law =
         format!(r"let ?env in (\y. y) (?t (let ?env, z = y in ?t)) ~ {law} where deterministic(y)");
-    for seed in 0..12 {
-        let record = check(&law, &format!("--size 5 --samples 40 --seed {seed}"));
-        assert!(
-            lacks(&record, "witness") || record["witness"]["context"].to_string().contains("y = ")
-        );
+    let closed = "(K y (True <+> False), Nil) ~ (y, [y]) where deterministic(y)";
+    for (law, flags) in [(&*law, ""), (closed, "--strategy guided")] {
+        let record = check(law, flags);
+        assert!(record["witness"]["context"].as_str().expect(law).contains("y = "), "{record}");
     }
-    let record =
-        check("(K y (True <+> False), Nil) ~ (y, [y]) where deterministic(y)", "--strategy guided");
-    assert!(record["witness"]["context"].as_str().unwrap().contains("y = "));
 }

@@ -68,6 +68,14 @@ pub fn check(law: &str, flags: &str) -> Value {
     pipe(&format!("check - --json {flags}"), law).json()
 }
 
+/// A law that should be refuted gets the default bounds, so that no test depends on how soon the
+/// search finds a witness. Any other gets these small `bounds`.
+#[track_caller]
+pub fn assert_verdict(law: &str, verdict: &str, bounds: &str) {
+    let flags = if verdict == "refuted" { "" } else { bounds };
+    assert_eq!(check(law, flags)["verdict"], verdict, "{law}");
+}
+
 /// Returns as soon as `has_happened`. Fails only after so long that `event` will not come.
 #[track_caller]
 pub fn wait_for(event: &str, mut has_happened: impl FnMut() -> bool) {
