@@ -1,9 +1,10 @@
 //! The result of `eval` on a terminal.
 
-use super::text::{heading, row};
+use super::styles::heading;
+use super::text::row;
 use super::words::NO_SYSTEM;
 use crate::clock::Limit;
-use crate::kernel::readable;
+use crate::intervals::readable;
 use crate::machine::Evaluation;
 use crate::surface::wrapped;
 use crate::syntax::Term;

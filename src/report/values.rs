@@ -1,8 +1,9 @@
 //! Distributions of results: one for `eval --values`, and two side by side for a refutation.
 
-use super::text::heading;
+use super::styles::heading;
 use super::words::{clipped, counted};
-use crate::kernel::{Fraction, Interval, dyadic, readable};
+use crate::intervals::readable;
+use crate::kernel::{Fraction, Interval, dyadic};
 use crate::record::{Listing, Record};
 use crate::search::Distribution;
 use itertools::Itertools;

@@ -1,6 +1,6 @@
 //! Whatever a report shows as refuted or proved, `replay` checks, or says that it could not.
 
-use crate::support::{SMALL, Sandbox, project, run};
+use crate::support::{SMALL, Sandbox, project, run, some};
 use serde_json::{Value, json};
 
 /// A run of one law, and its record.
@@ -234,13 +234,27 @@ fn a_report_draws_the_stored_explanation_and_works_out_one_that_is_missing() {
 
 #[test]
 fn honest_runs_replay_whatever_their_names() {
-    let sandbox = Sandbox::with(&[(
-        "lost.peq",
-        r"law a: (\x. x) ?s ~ Bot where x notin FV(?s) expect refuted",
-    )]);
-    let scope = project("corpora/paper/scope.peq");
-    sandbox.run(&format!("batch '{}' lost.peq --out run {SMALL}", scope.display())).exits(0);
-    sandbox.run("replay run").exits(0).says("8 witnesses confirmed");
+    let laws = [
+        r"law lost: (\x. x) ?s ~ Bot where x notin FV(?s)",
+        "law built-in: let id = ?t in ?s ~ ?s",
+        "law capital: let X = ?t in ?s ~ ?s",
+        r"law constructor: seq True (\True. ?s) id ~ ?s",
+        r"law environment: let ?env in seq x (\x. let ?env in x) ~ seq x id",
+    ];
+    let sandbox =
+        Sandbox::with(&[("laws.peq", &laws.map(|law| format!("{law} expect refuted\n")).concat())]);
+    sandbox.run("batch laws.peq --out run").exits(0);
+    sandbox.run("replay run").exits(0).says("5 witnesses confirmed");
+}
+
+#[test]
+#[ignore = "runs a whole corpus"]
+fn the_corpus_on_scope_replays() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox
+        .run(&format!("batch '{}' --out run", project("corpora/paper/scope.peq").display()))
+        .exits(0);
+    sandbox.run("replay run").exits(0).says("7 witnesses confirmed");
 }
 
 #[test]
@@ -252,7 +266,7 @@ fn an_escaped_name_that_the_first_release_printed_as_it_was_replays() {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "replays the run of all corpora"]
 fn the_reference_run_replays() {
     run("replay results/reference").exits(0).says("0 not");
 }
@@ -262,11 +276,12 @@ fn the_reference_run_is_of_the_current_corpora() {
     let stored = run("report results/reference --format text");
     stored.exits(0).says("All as expected");
     let sandbox = Sandbox::with(&[]);
-    run(&format!(
-        "batch corpora --size 0 --samples 0 --time 2s --out '{}'",
-        sandbox.path("run").display()
-    ));
-    let corpus = |text: String| serde_json::from_str::<Value>(&text).unwrap()["corpus"].take();
+    run(&format!("batch corpora --law probassoc --out '{}'", sandbox.path("run").display()));
+    let corpus = |text: String| {
+        let manifest: Value = serde_json::from_str(&text).unwrap();
+        let files = some(manifest["corpus"].as_array().unwrap());
+        Vec::from_iter(files.map(|file| [file["file"].clone(), file["sha256"].clone()]))
+    };
     assert_eq!(
         corpus(
             std::fs::read_to_string(crate::support::project("results/reference/run.json")).unwrap()

@@ -94,7 +94,7 @@ impl<'a> Iterator for Plan<'a> {
                 number,
                 search,
                 task,
- role,
+                role,
                 share,
                 sizes,
                 fraction,
