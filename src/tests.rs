@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::generate::{Sort, Space, Stream, random_term, stream};
 use crate::kernel::{self, Code, Free};
 use crate::kernel::{Interval, dyadic};
-use crate::machine::{Fuel, Machine, Outcome, Program, evaluate};
+use crate::machine::{Fuel, Machine, Paths, Program, evaluate};
 use crate::reference::trace::{self, Ending};
 use crate::search::{Effort, Extent, distribution};
 use crate::syntax::{Calculus, Context, Term};
@@ -65,7 +65,7 @@ fn quick_runs_graphs_and_the_kernel_agree() {
         let graph = evaluate(&term, 8, 5000);
         let confirmed = kernel_interval(&term, 2);
         let (program, entry) = Program::of(&term);
-        let mut outcome = Outcome::default();
+        let mut outcome = Paths::default();
         let fuel = Fuel { between_choices: 500, total: 5000, depth: 62 };
         let ended =
             Machine::new(Clock::default()).quick(&program, entry, fuel, &mut outcome, &mut ());
@@ -99,7 +99,7 @@ fn intervals_only_narrow_as_bounds_grow() {
 #[test]
 fn divergence_proofs_survive_long_plain_runs() {
     let mut machine = Machine::new(Clock::default());
-    let mut outcome = Outcome::default();
+    let mut outcome = Paths::default();
     let mut loops = 0;
     let clock = Clock::default();
     let free = ["f".into(), "x".into()];

@@ -1,6 +1,6 @@
 //! Has a proof by induction found, with the laws above at hand, and stores those that it cites.
 
-use super::proving::{all_as_stored, print};
+use super::citing::{all_as_stored, print};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::kernel::Theorem;

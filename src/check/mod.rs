@@ -4,6 +4,7 @@
 //! search, `confirm` has the kernel accept a witness, and `proving` a proof. `explain` works out what a
 //! report shows beside a witness, and `replay` checks a stored record again.
 
+mod citing;
 mod confirm;
 mod explain;
 mod inducting;

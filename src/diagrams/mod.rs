@@ -14,7 +14,7 @@ pub(crate) use termination::Termination;
 
 use crate::clock::{Clock, Progress};
 use crate::error::Result;
-use crate::generate::{Case, Stream, lighter, random_case, stream, weight};
+use crate::generate::{Case, Shrinker, Stream, lighter, random_case, stream, weight};
 use crate::rewrite::{Rewrite, Rule};
 use crate::syntax::{Context, ContextClass, Term};
 use crate::version::FORMAT;
@@ -153,7 +153,8 @@ pub(crate) fn diagrams(request: &Request<'_>, progress: &dyn Fn(Progress)) -> Re
         found.draw(&joiner, rules, &timed, progress);
         let new = found.diagrams.values_mut().skip(known).collect_vec();
         let effort = SHRINKING_EFFORT / new.len().max(1) as u64;
-        new.into_par_iter().for_each(|diagram| shrink(&joiner, diagram, effort, &request.clock));
+        new.into_par_iter()
+            .for_each(|diagram| ExampleShrinker::run(&joiner, diagram, effort, &request.clock));
         let used = found
             .diagrams
             .values()
@@ -356,37 +357,55 @@ impl Step {
     }
 }
 
-/// Makes the example lighter for as long as it keeps its diagram, and there is `effort` left.
-fn shrink(joiner: &Joiner<'_>, diagram: &mut Diagram, effort: u64, clock: &Clock) {
-    let spent = std::cell::Cell::new(0);
-    loop {
-        let (rule, case) = &diagram.example.origin;
-        let contexts = lighter(case.context.term().clone())
-            .map(|term| Case { context: Context::new(term), ..case.clone() });
-        let instances = case.assignment.values().enumerate().flat_map(|(index, part)| {
-            lighter(part.clone()).map(move |new| {
-                let mut case = case.clone();
-                case.assignment[index] = new;
-                case
-            })
-        });
-        let has_shape = |ending: &Ending| match ending {
-            Ending::Joined(join) => Shape::of(join).0 == diagram.shape,
-            _ => false,
-        };
-        let may_go_on = |_: &Case| spent.get() < effort && !clock.expired();
-        let better = contexts.chain(instances).take_while(may_go_on).find_map(|case| {
-            spent.set(spent.get() + diagram.example.weight.0 as u64);
-            let allowed = case.context.class() <= ContextClass::Surface
-                && joiner.rules[*rule].1.instances.admits(&case.assignment);
-            let terms = allowed
-                .then(|| joiner.terms(*rule, &case))?
-                .filter(|terms| weight(&terms[0]) < diagram.example.weight)?;
-            let (endings, more) = joiner.overlaps(*rule, &terms);
-            spent.set(spent.get() + more);
-            endings.iter().any(has_shape).then(|| Step::new((*rule, case), &terms))
-        });
-        let Some(step) = better else { return };
-        diagram.example = step;
+/// Makes the example of a diagram lighter for as long as it keeps that diagram.
+struct ExampleShrinker<'a> {
+    joiner: &'a Joiner<'a>,
+    diagram: &'a mut Diagram,
+    /// What is left of it.
+    effort: u64,
+    clock: &'a Clock,
+}
+
+impl ExampleShrinker<'_> {
+    fn run(joiner: &Joiner<'_>, diagram: &mut Diagram, effort: u64, clock: &Clock) {
+        ExampleShrinker { joiner, diagram, effort, clock }.shrink();
+    }
+}
+
+/// The first place is the context, and the others are the parts of the instance.
+impl Shrinker for ExampleShrinker<'_> {
+    fn places(&self) -> usize {
+        1 + self.diagram.example.origin.1.assignment.len()
+    }
+
+    fn simplify(&mut self, place: usize) -> Option<bool> {
+        let ExampleShrinker { joiner, diagram, effort, clock } = self;
+        let (rule, case) = diagram.example.origin.clone();
+        let part = place.checked_sub(1);
+        for new in lighter(part.map_or(case.context.term(), |part| &case.assignment[part]).clone())
+        {
+            (*effort > 0 && !clock.expired()).then_some(())?;
+            *effort = effort.saturating_sub(diagram.example.weight.0 as u64);
+            let mut case = case.clone();
+            match part {
+                Some(part) => case.assignment[part] = new,
+                None => case.context = Context::new(new),
+            }
+            let is_allowed = case.context.class() <= ContextClass::Surface
+                && joiner.rules[rule].1.instances.admits(&case.assignment);
+            let terms = is_allowed.then(|| joiner.terms(rule, &case)).flatten();
+            let Some(terms) = terms.filter(|terms| weight(&terms[0]) < diagram.example.weight)
+            else {
+                continue;
+            };
+            let (endings, spent) = joiner.overlaps(rule, &terms);
+            *effort = effort.saturating_sub(spent);
+            let has_shape = |ending: &Ending| matches!(ending, Ending::Joined(join) if Shape::of(join).0 == diagram.shape);
+            if endings.iter().any(has_shape) {
+                diagram.example = Step::new((rule, case), &terms);
+                return Some(true);
+            }
+        }
+        Some(false)
     }
 }

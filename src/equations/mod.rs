@@ -7,17 +7,19 @@
 
 pub(crate) mod arithmetic;
 mod cuts;
+mod effort;
 pub(crate) mod linear;
 mod newton;
 mod show;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use effort::Effort;
+
 use crate::kernel::recursion::{Advice, Certificate, State, System};
-use crate::kernel::{Code, Free, Interval, Stop};
+use crate::kernel::{Code, Free, Interval};
 use crate::syntax::Term;
 use cuts::{Cutter, Depths};
-use std::cell::Cell;
 
 /// The work of the first attempt with each of [`Depths::ALL`], and how fast that grows.
 const FIRST_WORK: usize = 4096;
@@ -26,50 +28,12 @@ const GROWTH: usize = 4;
 const LARGEST_SHARE: usize = 8;
 /// A system that has been found may be gone through so many times, beside the work that is left.
 const SOLVING: usize = 64;
-/// What a unit of work here is in the machine's.
-const MACHINE_WORK: u64 = 6;
 
 /// What the kernel has concluded from a certificate.
 pub(crate) struct Solution {
     pub convergence: Interval,
     pub certificate: Certificate,
     system: System,
-}
-
-/// How much may be done, in about the kernel's steps.
-pub(crate) struct Effort<'a> {
-    most: Cell<usize>,
-    spent: Cell<usize>,
-    stop: Stop<'a>,
-}
-
-impl<'a> Effort<'a> {
-    /// In vain, these take a few milliseconds, some tens of them, and some hundreds.
-    pub const SLIGHT: usize = 1 << 18;
-    pub const USUAL: usize = 1 << 22;
-    pub const UTMOST: usize = 1 << 24;
-
-    pub fn new(work: usize, stop: Stop<'a>) -> Effort<'a> {
-        Effort { most: Cell::new(work), spent: Cell::new(0), stop }
-    }
-
-    pub fn machine_work(&self) -> u64 {
-        MACHINE_WORK * self.spent.get() as u64
-    }
-
-    fn left(&self) -> usize {
-        self.most.get().saturating_sub(self.spent.get())
-    }
-
-    fn allow(&self, more: usize) {
-        self.most.set(self.most.get() + more);
-    }
-
-    /// None once it is all spent, or the time is.
-    fn spend(&self, work: usize) -> Option<()> {
-        self.spent.set(self.spent.get() + work);
-        (self.left() > 0 && !(self.stop)()).then_some(())
-    }
 }
 
 /// Bounds on ExCv(`program`), if `effort` finds a finite system. The smallest are tried first.

@@ -1,6 +1,5 @@
 //! What the metavariables of a law may stand for.
 
-use super::Case;
 use crate::syntax::family::STEP;
 use crate::syntax::{
     Binding, Condition, Context, Fresh, Kind, Member, MetaKind, Name, Property, Schema, Scope,
@@ -14,6 +13,26 @@ use std::cell::LazyCell;
 
 /// A term for each metavariable. A context has its hole, and an environment is `let env in [.]`.
 pub(crate) type Assignment = IndexMap<Name, Term>;
+
+/// One test: an instance of the law, and a context.
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub assignment: Assignment,
+    pub context: Context,
+    /// Whether the lane that found it has left nothing for the shrinker.
+    pub is_small: bool,
+}
+
+impl Case {
+    /// Its nodes as printed.
+    pub fn weight(&self) -> usize {
+        self.assignment
+            .values()
+            .chain([self.context.term()])
+            .map(|part| super::weight(part).0)
+            .sum()
+    }
+}
 
 pub(crate) struct Instances<'a> {
     pub law: &'a Schema,

@@ -1,7 +1,7 @@
 //! Random terms and contexts, larger than enumeration reaches and biased towards those that do
 //! something.
 
-use super::template::{Purity, SlotSite};
+use super::slot::{Purity, SlotSite};
 use crate::machine::{Code, Op, Program, Tag};
 use crate::syntax::{Calculus, ContextClass};
 use rand::{Rng, SeedableRng};

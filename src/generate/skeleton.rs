@@ -1,7 +1,7 @@
 //! The first half of an instance: the binders of each environment, the path to the hole of each
 //! context, and the outermost node of each value. What is left are slots for any expression.
 
-use super::template::{Purity, Slot};
+use super::slot::{Purity, Slot};
 use super::{Assignment, Chooser, Instances, Template, instantiate};
 use crate::syntax::{
     Alternative, Binding, Condition, Constructor, ContextClass, Form, Fresh, Kind, MetaKind, Name,

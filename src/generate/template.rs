@@ -2,12 +2,11 @@
 
 use super::decode::Decoder;
 use super::instances::instantiate;
+use super::slot::{Purity, Slot, SlotSite};
 use super::types::{TypeId, Types};
-use super::{Assignment, Instances};
+use super::{Assignment, Case, Instances};
 use crate::machine::{Code, Entry, Program};
-use crate::syntax::{
-    Condition, Context, ContextClass, Fresh, Kind, Name, Property, Scope, Term, builtin,
-};
+use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Scope, Term, builtin};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
@@ -34,61 +33,6 @@ pub(crate) struct Template {
     slots: Vec<Slot>,
     parts: Assignment,
     fresh: Fresh,
-}
-
-pub(super) struct Slot {
-    pub name: Name,
-    /// Innermost first.
-    pub scope: Vec<Name>,
-    pub purity: Purity,
-}
-
-/// What a slot or an input may hold. Each allows less than the one before.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Purity {
-    #[default]
-    Any,
-    Deterministic,
-    Total,
-}
-
-impl Purity {
-    pub(super) fn of(property: Property) -> Purity {
-        match property {
-            Property::Total => Purity::Total,
-            Property::Deterministic => Purity::Deterministic,
-            _ => Purity::Any,
-        }
-    }
-}
-
-/// Where the code of a slot goes.
-#[derive(Clone, Copy)]
-pub(crate) struct SlotSite {
-    pub at: Code,
-    /// How many variables it has.
-    pub scope: u32,
-    pub purity: Purity,
-}
-
-/// One test: an instance of the law, and a context.
-#[derive(Clone, Debug)]
-pub(crate) struct Case {
-    pub assignment: Assignment,
-    pub context: Context,
-    /// Whether the lane that found it has left nothing for the shrinker.
-    pub is_small: bool,
-}
-
-impl Case {
-    /// Its nodes as printed.
-    pub fn weight(&self) -> usize {
-        self.assignment
-            .values()
-            .chain([self.context.term()])
-            .map(|part| super::weight(part).0)
-            .sum()
-    }
 }
 
 /// For a metavariable that is left in the sides: the number of its slot, and what the variables of

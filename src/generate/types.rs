@@ -1,6 +1,6 @@
 //! The types of one template, numbered and without variables, and the types of its scopes.
 
-use super::template::Slot;
+use super::slot::Slot;
 use super::{Assignment, Chooser, Instances, instantiate};
 use crate::kernel::{Typer, annotated};
 use crate::machine::{Program, Tag};

@@ -24,7 +24,7 @@ pub(crate) struct Direct {
 
 /// Something that can be looked at.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Place(u32);
+pub(crate) struct Thunk(u32);
 
 /// A moment to go back to.
 #[derive(Clone, Copy)]
@@ -47,7 +47,7 @@ pub(crate) enum Event {
 
 /// How often each branch of a `case` was taken.
 #[derive(Default)]
-pub(crate) struct Coverage {
+pub(crate) struct Branches {
     counts: Vec<u32>,
     taken: Vec<Code>,
 }
@@ -66,21 +66,21 @@ impl Direct {
         inputs.for_each(|part| _ = self.heap.alloc(needing(part)));
     }
 
-    pub fn input(index: usize) -> Place {
-        Place(1 + index as u32)
+    pub fn input(index: usize) -> Thunk {
+        Thunk(1 + index as u32)
     }
 
     /// A place for `code`, whose variables are the first `count` inputs.
-    pub fn delay(&mut self, code: Code, count: usize) -> Place {
+    pub fn delay(&mut self, code: Code, count: usize) -> Thunk {
         let env = self.heap.extend(Env::EMPTY, Cell(Direct::input(0).0), count as u32);
-        Place(self.heap.alloc(Closure { code, env }).0)
+        Thunk(self.heap.alloc(Closure { code, env }).0)
     }
 
     /// Makes the next run evaluate `place`, applied to an `argument` if there is one.
     #[inline]
-    pub fn look(&mut self, program: &Program, place: Place, argument: Option<Place>) {
+    pub fn look(&mut self, program: &Program, place: Thunk, argument: Option<Thunk>) {
         self.config.stack = Stack::EMPTY;
-        if let Some(Place(cell)) = argument {
+        if let Some(Thunk(cell)) = argument {
             self.config.stack = self.heap.push(Frame::Arg(Cell(cell)), Stack::EMPTY);
         }
         self.enter(program, place);
@@ -88,12 +88,12 @@ impl Direct {
 
     /// Goes on with `place` for what the run has stopped at.
     #[inline]
-    pub fn enter(&mut self, program: &Program, Place(cell): Place) {
+    pub fn enter(&mut self, program: &Program, Thunk(cell): Thunk) {
         self.config = self.heap.entering(program, Cell(cell), self.config.stack);
     }
 
     /// Runs until something happens, or `work` has come to `most`.
-    pub fn run(&mut self, program: &Program, most: u64, coverage: &mut Coverage) -> Event {
+    pub fn run(&mut self, program: &Program, most: u64, coverage: &mut Branches) -> Event {
         let entry = Entry { root: Code::STUCK, plug: self.plug };
         while self.work < most && self.heap.entries() < MOST_ENTRIES {
             let granted = (most - self.work).min(STRETCH as u64) as i64;
@@ -115,13 +115,13 @@ impl Direct {
     }
 
     /// Keeps the value that the run has come to.
-    pub fn value(&mut self) -> Place {
-        Place(self.heap.alloc(self.config.focus).0)
+    pub fn value(&mut self) -> Thunk {
+        Thunk(self.heap.alloc(self.config.focus).0)
     }
 
     /// Of data that has been evaluated.
-    pub fn field(&self, Place(cell): Place, index: u32) -> Place {
-        Place(self.heap.lookup(self.heap.read(Cell(cell)).env, index).0)
+    pub fn field(&self, Thunk(cell): Thunk, index: u32) -> Thunk {
+        Thunk(self.heap.lookup(self.heap.read(Cell(cell)).env, index).0)
     }
 
     /// Takes the right branch of a choice, or the left.
@@ -174,10 +174,10 @@ fn needing(part: u32) -> Closure {
     Closure { code: Code::FORGOTTEN, env: Env(part) }
 }
 
-impl Coverage {
+impl Branches {
     /// For the first so many nodes of a program.
-    pub fn of(nodes: usize) -> Coverage {
-        Coverage { counts: vec![0; nodes], taken: Vec::new() }
+    pub fn of(nodes: usize) -> Branches {
+        Branches { counts: vec![0; nodes], taken: Vec::new() }
     }
 
     /// Each branch that was taken since the last call, with its count.
@@ -186,7 +186,7 @@ impl Coverage {
     }
 }
 
-impl Observer for Coverage {
+impl Observer for Branches {
     #[inline]
     fn branched(&mut self, code: Code) {
         if let Some(count) = self.counts.get_mut(code.0 as usize) {

@@ -1,6 +1,6 @@
 //! The expected convergence of one term.
 
-use super::{Budget, Chain, Coverage, Direct, Event, Goal, Machine, Precision, Program};
+use super::{Branches, Budget, Chain, Direct, Event, Goal, Machine, Precision, Program};
 use crate::clock::{Clock, Limit};
 use crate::equations::{self, Effort};
 use crate::kernel::{Interval, dyadic};
@@ -105,7 +105,7 @@ pub(crate) fn data_of(term: &Term) -> Option<Term> {
     let (mut pending, mut tags) = (vec![direct.delay(entry.root, 0)], Vec::new());
     while let Some(place) = pending.pop().filter(|_| tags.len() < limits::NODES) {
         direct.look(program, place, None);
-        let Event::Data(tag) = direct.run(program, EVAL_STEPS, &mut Coverage::default()) else {
+        let Event::Data(tag) = direct.run(program, EVAL_STEPS, &mut Branches::default()) else {
             return None;
         };
         let value = direct.value();

@@ -5,6 +5,7 @@
 //! pays for that with hashing. A [`Reader`] makes a chain for one part of the result after another.
 //! [`Direct`] follows a single path.
 
+mod buffers;
 mod chain;
 mod code;
 mod compile;
@@ -13,6 +14,7 @@ mod evaluation;
 mod free;
 mod heap;
 mod loops;
+mod probe;
 mod profile;
 mod quick;
 mod reader;
@@ -22,39 +24,14 @@ mod solve;
 mod state;
 mod stepper;
 
+pub(crate) use buffers::{Machine, Precision};
 pub(crate) use chain::{Budget, Chain, Goal};
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
-pub(crate) use direct::{Coverage, Direct, Event, Place, Point};
+pub(crate) use direct::{Branches, Direct, Event, Point, Thunk};
 pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, data_of, estimate, evaluate_until};
 pub use evaluation::{Evaluation, evaluate};
-pub(crate) use quick::{Consumer, Expectation, Fuel, Mass, Outcome};
-pub(crate) use reader::{Look, Reach, Reader, Reading, Spread};
-pub(crate) use run::Probe;
-pub(crate) use solve::{Edge, Precision};
+pub(crate) use probe::{Consumer, Expectation, Mass, Probe};
+pub(crate) use quick::{Fuel, Paths};
+pub(crate) use reader::{HeapDistribution, Look, Reach, Reader, Reading};
+pub(crate) use solve::Edge;
 pub(crate) use stepper::Head;
-
-use crate::clock::Clock;
-
-/// Buffers that are reused from run to run, so that a warm machine allocates nothing.
-pub(crate) struct Machine {
-    heap: heap::Heap,
-    choices: Vec<quick::Pending>,
-    saver: state::Saver,
-    /// Steps taken and words copied: a measure of time that is the same on every run.
-    pub work: u64,
-    pub clock: Clock,
-    pub precision: Precision,
-}
-
-impl Machine {
-    pub fn new(clock: Clock) -> Machine {
-        Machine {
-            heap: heap::Heap::new(),
-            choices: Vec::new(),
-            saver: state::Saver::default(),
-            work: 0,
-            clock,
-            precision: Precision::SEARCH,
-        }
-    }
-}

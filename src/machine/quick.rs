@@ -1,23 +1,14 @@
 //! The cheap way to run: depth first over the choices, undoing the heap on the way back.
 
-use super::heap::{Config, Env, Frame, Heap, Mark, Stack};
+use super::buffers::Pending;
+use super::heap::{Config, Env, Frame, Heap, Stack};
+use super::probe::{Consumer, DEPTH, Expectation, Mass, Word};
 use super::run::{Observer, Stop};
-use super::{Code, Entry, Machine, Op, Probe, Program, Tag};
-
-/// The most choices on one path of a quick run.
-const DEPTH: u32 = 62;
-
-/// A probability, as a multiple of 2^-62.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Mass(pub u64);
-
-/// A prob-sequence in one word: a leading one, then a bit for each choice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Word(u64);
+use super::{Code, Entry, Machine, Op, Probe, Program};
 
 /// The result of a quick run that followed every path to its end.
 #[derive(Default)]
-pub(crate) struct Outcome {
+pub(crate) struct Paths {
     /// The paths that converged, from left to right.
     pub paths: Vec<Word>,
     pub mass: Mass,
@@ -31,36 +22,6 @@ pub(crate) struct Fuel {
     pub depth: u32,
 }
 
-/// What the stack wants of a value: that it take these arguments and then suit the consumer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Expectation {
-    pub arguments: u32,
-    pub consumer: Consumer,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Consumer {
-    Anything,
-    /// A `case` on this many tags from the first.
-    Case(Tag, u32),
-}
-
-impl Expectation {
-    pub const ANYTHING: Expectation = Expectation { arguments: 0, consumer: Consumer::Anything };
-
-    /// Whether any value will do.
-    pub fn is_anything(self) -> bool {
-        self == Expectation::ANYTHING
-    }
-}
-
-/// The right branch of a choice, not yet taken.
-pub(super) struct Pending {
-    mark: Mark,
-    config: Config,
-    path: Word,
-}
-
 struct Probing<'a, P>(&'a mut P);
 
 impl Machine {
@@ -71,7 +32,7 @@ impl Machine {
         program: &Program,
         entry: Entry,
         fuel: Fuel,
-        outcome: &mut Outcome,
+        outcome: &mut Paths,
         probe: &mut impl Probe,
     ) -> bool {
         self.heap.clear();
@@ -86,7 +47,7 @@ impl Machine {
         program: &Program,
         entries: [Entry; 2],
         fuel: Fuel,
-        outcomes: &mut [Outcome; 2],
+        outcomes: &mut [Paths; 2],
         probe: &mut impl Probe,
     ) -> bool {
         self.heap.clear();
@@ -117,7 +78,7 @@ impl Machine {
         entry: Entry,
         mut config: Config,
         fuel: Fuel,
-        outcome: &mut Outcome,
+        outcome: &mut Paths,
         probe: &mut impl Probe,
     ) -> bool {
         self.choices.clear();
@@ -231,26 +192,7 @@ impl<P: Probe> Observer for Probing<'_, P> {
     }
 }
 
-impl Mass {
-    /// That of one path with this many choices, or the least there is.
-    pub(super) fn of_path(choices: usize) -> Mass {
-        Mass(1 << (DEPTH as usize).saturating_sub(choices))
-    }
-}
-
-impl Word {
-    #[inline]
-    pub fn length(self) -> u32 {
-        self.0.ilog2()
-    }
-
-    #[inline]
-    pub fn mass(self) -> Mass {
-        Mass(1 << (DEPTH - self.length()))
-    }
-}
-
-impl Outcome {
+impl Paths {
     /// Fills `profile` with ExCv(s, k) for each k up to the longest path, after which it stays the
     /// same.
     pub fn profile(&self, profile: &mut Vec<Mass>) {

@@ -1,6 +1,6 @@
 //! Reads the result of a program one constructor at a time, on all its paths at once.
 //!
-//! Between two looks, what is known is a [`Spread`]: a distribution over heaps, each with the same
+//! Between two looks, what is known is a [`HeapDistribution`]: a distribution over heaps, each with the same
 //! list of *places* that can still be looked at. A look evaluates one place in every heap, solves
 //! the chain of that evaluation alone, and sorts the heaps by what it finds. So a deep pattern
 //! costs only its last step, and heaps merge again once the places that told them apart are
@@ -26,7 +26,7 @@ pub(crate) struct Reader(pub(super) Chain);
 
 /// Saved heaps with their probabilities.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Spread(pub IndexMap<Rc<[u32]>, BigRational, FxBuildHasher>);
+pub(crate) struct HeapDistribution(pub IndexMap<Rc<[u32]>, BigRational, FxBuildHasher>);
 
 #[derive(Clone, Debug, Hash)]
 pub(crate) struct Look {
@@ -51,20 +51,20 @@ pub(crate) struct Reach {
 /// What a look found. The mass that is not here diverges.
 #[derive(Default)]
 pub(crate) struct Reading {
-    pub heads: BTreeMap<Head, Spread>,
+    pub heads: BTreeMap<Head, HeapDistribution>,
     /// The blanks that were needed, each with its probability.
     pub demands: Vec<(Code, Expectation, BigRational)>,
     pub unknown: BigRational,
 }
 
 impl Reader {
-    /// The reader, and the spread whose one place is the whole program.
+    /// The reader, and the distribution whose one place is the whole program.
     pub fn new(
         machine: &mut Machine,
         program: &Program,
         entry: Entry,
         steps: u64,
-    ) -> (Reader, Spread) {
+    ) -> (Reader, HeapDistribution) {
         let keeps_demands = true;
         let mut stepper = Stepper::new(program, entry, steps, keeps_demands);
         // Its parts may have too many free variables to list. A look then ends as unknown.
@@ -75,7 +75,7 @@ impl Reader {
             stepper.rest(machine, program, &[whole]).expect("one closed cell is not too large");
         (
             Reader(Chain::empty(stepper, Goal::Head)),
-            Spread::one(state, BigRational::from_integer(1.into())),
+            HeapDistribution::one(state, BigRational::from_integer(1.into())),
         )
     }
 
@@ -83,14 +83,14 @@ impl Reader {
         &mut self,
         machine: &mut Machine,
         program: &Program,
-        spread: &Spread,
+        distribution: &HeapDistribution,
         look: &Look,
         reach: Reach,
         probe: &mut impl Probe,
     ) -> Reading {
         let most_work = machine.work.saturating_add(reach.work);
         let mut starts = Vec::new();
-        for (state, mass) in &spread.0 {
+        for (state, mass) in &distribution.0 {
             let config = if machine.work > most_work {
                 Err(Limit::Memory)
             } else {
@@ -112,16 +112,16 @@ impl Reader {
         reading
     }
 
-    /// `spread` with only these places. None if a heap is too large.
+    /// `distribution` with only these places. None if a heap is too large.
     pub fn keep(
         &mut self,
         machine: &mut Machine,
         program: &Program,
-        spread: &Spread,
+        distribution: &HeapDistribution,
         keep: &[usize],
-    ) -> Option<Spread> {
-        let mut kept = Spread::default();
-        for (state, mass) in &spread.0 {
+    ) -> Option<HeapDistribution> {
+        let mut kept = HeapDistribution::default();
+        for (state, mass) in &distribution.0 {
             let config = self.0.stepper.restore(machine, program, state).ok()?;
             let places = machine.heap.places(config.stack);
             let places: Vec<Cell> = keep.iter().map(|&place| places[place]).collect();
@@ -163,15 +163,15 @@ impl Reading {
 
     /// Whether what is unknown is more than this `part` of what was followed to a value or a blank.
     pub fn has_lost(&self, part: &BigRational) -> bool {
-        let values = self.heads.values().map(Spread::mass);
+        let values = self.heads.values().map(HeapDistribution::mass);
         let followed = values.chain(self.demands.iter().map(|demand| demand.2.clone()));
         !self.unknown.is_zero() && is_above(&self.unknown, &(followed.sum::<BigRational>() * part))
     }
 }
 
-impl Spread {
-    pub fn one(state: Rc<[u32]>, mass: BigRational) -> Spread {
-        Spread([(state, mass)].into_iter().collect())
+impl HeapDistribution {
+    pub fn one(state: Rc<[u32]>, mass: BigRational) -> HeapDistribution {
+        HeapDistribution([(state, mass)].into_iter().collect())
     }
 
     pub fn add(&mut self, state: Rc<[u32]>, mass: &BigRational) {
@@ -179,7 +179,7 @@ impl Spread {
     }
 
     /// Both together. Only the places that they have in common may be looked at.
-    pub fn absorb(&mut self, other: &Spread) {
+    pub fn absorb(&mut self, other: &HeapDistribution) {
         other.0.iter().for_each(|(state, mass)| self.add(state.clone(), mass));
     }
 

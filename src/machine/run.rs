@@ -1,7 +1,7 @@
 //! The inner loop: deterministic steps from one choice to the next.
 
 use super::heap::{Cell, Closure, Config, Env, Frame, Heap, Stack};
-use super::{Code, Entry, Expectation, Mass, Node, Op, Program};
+use super::{Code, Entry, Node, Op, Program};
 
 /// More variables than this are passed to a link or a constructor in cells of their own.
 const WIDE: u32 = 12;
@@ -38,27 +38,6 @@ pub(super) trait Observer {
 }
 
 impl Observer for () {}
-
-/// Sees what a search needs to know of a run.
-pub(crate) trait Probe {
-    /// Whether it wants to hear of blanks and peeks, which saved states must then keep.
-    const SEES_DEMANDS: bool = true;
-
-    /// The runs so far were given up, and will be made again.
-    fn restart(&mut self) {}
-
-    fn ran(&mut self, _code: Code) {}
-    /// The run depends on this node, though it may not run it.
-    fn saw(&mut self, _code: Code) {}
-    /// A blank was needed, on a path of probability `mass`.
-    fn demanded(&mut self, _blank: Code, _mass: Mass, _expectation: impl FnOnce() -> Expectation) {}
-    /// The variable at a peek turned out to be `value`.
-    fn peeked(&mut self, _site: Code, _value: Op) {}
-}
-
-impl Probe for () {
-    const SEES_DEMANDS: bool = false;
-}
 
 impl Heap {
     /// Steps `config` until it stops. A step costs one unit of fuel, and one more for each variable

@@ -4,7 +4,7 @@
 
 use super::run::Stop;
 use super::stepper::End;
-use super::{Look, Machine, Probe, Program, Reader, Reading, Spread};
+use super::{HeapDistribution, Look, Machine, Probe, Program, Reader, Reading};
 use crate::equations::arithmetic::product;
 use indexmap::IndexMap;
 use num_rational::BigRational;
@@ -30,17 +30,17 @@ const LEANING: f64 = 0.875;
 const NOISE: u64 = 4;
 
 impl Reader {
-    /// The mass of `spread`, shared out among the paths that came to a value or to a blank. Every
+    /// The mass of `distribution`, shared out among the paths that came to a value or to a blank. Every
     /// look uses the same coins, so two sides that toss alike get the same shares.
     pub fn sample(
         &mut self,
         machine: &mut Machine,
         program: &Program,
-        spread: &Spread,
+        distribution: &HeapDistribution,
         look: &Look,
         probe: &mut impl Probe,
     ) -> Reading {
-        let (mass, starts) = (spread.mass(), Vec::from_iter(&spread.0));
+        let (mass, starts) = (distribution.mass(), Vec::from_iter(&distribution.0));
         let share = |(_, part): &(_, &BigRational)| (*part / &mass).to_f64().unwrap_or(0.0);
         let mut ends = IndexMap::<End, u64, FxBuildHasher>::default();
         for seed in 0..PATHS {

@@ -3,7 +3,7 @@
 //! The arithmetic is exact where that is affordable. What is rounded away, or is still circling when
 //! the work is done, counts as unknown, so each end gets a lower bound.
 
-use super::Machine;
+use super::{Machine, Precision};
 use crate::equations::arithmetic::{add, half, is_dyadic, rarity};
 use crate::equations::linear::{self, Number, Row};
 use crate::kernel::{Interval, dyadic};
@@ -40,15 +40,6 @@ pub(crate) enum Edge {
     Unknown,
 }
 
-/// How much the solver may spend on being exact.
-#[derive(Clone, Copy)]
-pub(crate) struct Precision {
-    /// For eliminating one cycle.
-    operations: u64,
-    /// A longer fraction is rounded, unless it is over a power of two and so is cheap.
-    bits: u64,
-}
-
 pub(super) struct Flow {
     pub ends: Vec<BigRational>,
     pub unknown: BigRational,
@@ -65,13 +56,6 @@ impl Edge {
     fn state(self) -> Option<usize> {
         if let Edge::To(state) = self { Some(state as usize) } else { None }
     }
-}
-
-impl Precision {
-    /// For one of the many chains of a search.
-    pub const SEARCH: Precision = Precision { operations: 120_000, bits: 1024 };
-    /// For a number that was asked for.
-    pub const ANSWER: Precision = Precision { operations: 3_000_000, bits: u64::MAX };
 }
 
 impl Flow {
@@ -270,7 +254,8 @@ fn rounded_bounds_contain_the_exact_ones() {
         let edges = numbers.iter().map(|&(left, right)| [left, right].map(edge)).collect_vec();
         let third = BigRational::new(1.into(), 3.into());
         let solved = |precision, end| {
-            let machine = &mut Machine { precision, ..Machine::new(Default::default()) };
+            let machine = &mut Machine::new(Default::default());
+            machine.precision = precision;
             Flow::through(&edges, 2, &[(Edge::To(0), &third)], machine).interval(end)
         };
         // Counting the paths of up to 200 choices needs no solver.

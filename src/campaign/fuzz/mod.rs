@@ -13,20 +13,21 @@ mod finding;
 mod group;
 mod outcome;
 mod pass;
+mod settings;
 mod shrink;
 mod trial;
 
-#[cfg(unix)]
 pub(crate) use child::Child;
 pub(crate) use corpus::{as_saved, holds_programs, program_files, read_program, read_programs};
 pub(crate) use outcome::{Fault, Finding, Outcome, Summary, Unanswered};
 pub(crate) use pass::Function;
+#[cfg(unix)]
+pub(crate) use settings::Fuzz;
 
-use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::generate::{Language, Stream, stream};
+use crate::generate::{Stream, stream};
 use crate::record::{Bounds, Shard};
-use crate::syntax::{Relation, Term};
+use crate::syntax::Term;
 use outcome::Entry;
 use pass::Pass;
 use rand::Rng;
@@ -43,31 +44,6 @@ const JOB: u64 = 32;
 const OF_PARENTS: u32 = 40;
 const OF_FEW: u32 = 50;
 const OF_MOST: u32 = 10;
-/// A pair whose number is a multiple of the first gets the second for its effort. Most faults show
-/// at a glance, and a hard pair mostly has an easy one after it.
-const EFFORTS: [(u64, u64); 3] = [(64, 10), (8, 3), (1, 1)];
-/// The effort for a program that the user gave, if there are few, and for all of them together.
-const GIVEN_EFFORT: [u64; 2] = [100, 4000];
-
-pub(crate) struct Fuzz<'a> {
-    pub language: Language,
-    /// What a program must be to its result.
-    pub relation: Relation,
-    /// The seed, the shard, and how far one comparison goes.
-    pub bounds: Bounds,
-    /// These are tried first, and by every pass.
-    pub given: Vec<Term>,
-    /// These are mutated.
-    pub parents: Vec<Term>,
-    /// The run ends after so many programs, or after so many that were changed.
-    pub most_programs: u64,
-    pub most_changed: u64,
-    pub keep_going: bool,
-    pub clock: Clock,
-    /// Is told how the run stands after each job.
-    pub notify: &'a (dyn Fn(&Outcome) + Sync),
-}
-
 /// What the threads of a run share.
 #[derive(Default)]
 struct Ledger {
@@ -176,17 +152,6 @@ impl Fuzz<'_> {
             parent.or_else(|| changed.choose(rng).filter(|_| rng.random_ratio(of_changed, 100)));
         let mutant = parent.and_then(|parent| self.language.mutant(parent, rng));
         mutant.unwrap_or_else(|| self.language.program(self.bounds.seed, index, None))
-    }
-
-    fn effort(&self, number: u64) -> u64 {
-        let given = self.given.len() as u64;
-        if number < given {
-            return (GIVEN_EFFORT[1] / given).clamp(EFFORTS[1].1, GIVEN_EFFORT[0]);
-        }
-        EFFORTS
-            .iter()
-            .find(|(period, _)| (number + 1).is_multiple_of(*period))
-            .map_or(1, |(_, effort)| *effort)
     }
 }
 

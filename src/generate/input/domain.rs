@@ -166,6 +166,37 @@ impl Domain {
     }
 }
 
+impl Input {
+    pub fn new(mut parts: Vec<Part>, domain: &Domain) -> Input {
+        let mut lengths = Vec::new();
+        for part in parts.iter_mut().rev() {
+            let fields = lengths.len() - domain.fields(*part).len();
+            part.length = 1 + lengths.drain(fields..).sum::<u32>();
+            lengths.push(part.length);
+        }
+        Input { parts }
+    }
+
+    /// With these pieces for the value at `at`.
+    pub(super) fn with(&self, at: usize, pieces: &[&[Part]], domain: &Domain) -> Input {
+        let mut parts = self.parts[..at].to_vec();
+        pieces.iter().for_each(|piece| parts.extend_from_slice(piece));
+        parts.extend_from_slice(&self.parts[self.span(at).end..]);
+        Input::new(parts, domain)
+    }
+
+    /// The constructors at these positions, of which the number n has n + 1. A function counts as
+    /// one.
+    pub fn size_of(&self, positions: impl Iterator<Item = usize>, domain: &Domain) -> u64 {
+        let more = |part: Part| if domain.is_number(part) { u64::from(part.choice) } else { 0 };
+        positions.map(|at| 1 + more(self.parts[at])).sum()
+    }
+
+    pub fn size(&self, domain: &Domain) -> u64 {
+        self.size_of(0..self.parts.len(), domain)
+    }
+}
+
 impl Shape {
     /// The constructors in its smallest value.
     pub fn least(&self) -> u32 {

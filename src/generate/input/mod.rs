@@ -14,13 +14,13 @@ pub(crate) use domain::{Domain, Shape};
 use std::ops::Range;
 
 /// One value for each root of a domain, as parts in preorder.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Hash)]
 pub(crate) struct Input {
     pub parts: Vec<Part>,
 }
 
 /// A constructor, a whole number or a whole function.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub(crate) struct Part {
     /// Its type, among the shapes of the domain.
     pub shape: u32,
@@ -37,16 +37,6 @@ impl Part {
 }
 
 impl Input {
-    pub fn new(mut parts: Vec<Part>, domain: &Domain) -> Input {
-        let mut lengths = Vec::new();
-        for part in parts.iter_mut().rev() {
-            let fields = lengths.len() - domain.fields(*part).len();
-            part.length = 1 + lengths.drain(fields..).sum::<u32>();
-            lengths.push(part.length);
-        }
-        Input { parts }
-    }
-
     /// The positions of the value that begins at `at`.
     fn span(&self, at: usize) -> Range<usize> {
         at..at + self.parts[at].length as usize
@@ -71,26 +61,7 @@ impl Input {
         self.span(at).skip(1).filter(move |&inner| self.parts[inner].shape == self.parts[at].shape)
     }
 
-    /// With these pieces for the value at `at`.
-    fn with(&self, at: usize, pieces: &[&[Part]], domain: &Domain) -> Input {
-        let mut parts = self.parts[..at].to_vec();
-        pieces.iter().for_each(|piece| parts.extend_from_slice(piece));
-        parts.extend_from_slice(&self.parts[self.span(at).end..]);
-        Input::new(parts, domain)
-    }
-
     fn value(&self, at: usize) -> &[Part] {
         &self.parts[self.span(at)]
-    }
-
-    /// The constructors at these positions, of which the number n has n + 1. A function counts as
-    /// one.
-    pub fn size_of(&self, positions: impl Iterator<Item = usize>, domain: &Domain) -> u64 {
-        let more = |part: Part| if domain.is_number(part) { u64::from(part.choice) } else { 0 };
-        positions.map(|at| 1 + more(self.parts[at])).sum()
-    }
-
-    pub fn size(&self, domain: &Domain) -> u64 {
-        self.size_of(0..self.parts.len(), domain)
     }
 }

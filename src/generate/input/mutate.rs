@@ -5,11 +5,17 @@ use super::{Domain, Input, Part};
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// No input grows beyond this size.
 const LARGEST: u64 = 4096;
 /// A run that stops early has mostly been stopped by one of the last few parts that it needed.
 const LAST_FEW: usize = 4;
+/// One change in this many is followed by another.
+const ANOTHER_ONE_IN: u32 = 5;
+/// An input with more parts than this has too many patterns for any to matter.
+const MOST_PATTERNS: usize = 64;
 /// The most size of a value that is drawn anew, and the most copies that a repetition adds.
 const FRESH_SIZE: u32 = 3;
 const MOST_COPIES: u32 = 16;
@@ -31,7 +37,7 @@ impl Domain {
         };
         let Some(&first) = suspects.choose(rng) else { return input.clone() };
         let mut changed = self.change(input, first as usize, other, rng);
-        while rng.random_ratio(1, 3) {
+        while rng.random_ratio(1, ANOTHER_ONE_IN) {
             changed = self.change(&changed, rng.random_range(0..changed.parts.len()), other, rng);
         }
         // Numbers that rose are mostly needed to, and a change of shape would seldom keep that.
@@ -52,6 +58,23 @@ impl Domain {
         if changed.size(self) > input.size(self).max(LARGEST) { input.clone() } else { changed }
     }
 
+    /// A hash for each part of a small input, with the two constructors that it lies within. All
+    /// numbers above 1 count as one.
+    pub fn patterns(&self, input: &Input) -> Vec<u64> {
+        let mut above = vec![[None; 2]; input.parts.len()];
+        let parts = input.parts.iter().enumerate().filter(|_| input.parts.len() <= MOST_PATTERNS);
+        let pattern = |(at, &part): (usize, &Part)| {
+            let own =
+                (part.shape, if self.is_number(part) { part.choice.min(2) } else { part.choice });
+            input
+                .fields(at)
+                .enumerate()
+                .for_each(|(index, field)| above[field] = [Some((own, index)), above[at][0]]);
+            FxBuildHasher.hash_one((own, above[at]))
+        };
+        parts.map(pattern).collect()
+    }
+
     fn change(&self, input: &Input, at: usize, other: &Input, rng: &mut ChaCha8Rng) -> Input {
         let part = input.parts[at];
         let donor = if rng.random() { input } else { other };
@@ -69,7 +92,7 @@ impl Domain {
             return changed;
         }
         let inner = input.alike_within(at).take(1 << rng.random_range(0..6)).choose(rng);
-        match (rng.random_range(0..8), inner) {
+        match (rng.random_range(0..11), inner) {
             (0, Some(inner)) => input.with(at, &[input.value(inner)], self),
             (1, Some(inner)) => {
                 let before = &input.parts[at..inner];
@@ -82,6 +105,13 @@ impl Domain {
             (2, _) => {
                 let value = alike.choose(rng).map_or(input.value(at), |from| donor.value(from));
                 input.with(at, &[value], self)
+            }
+            // The first values of the other input are its largest.
+            (8.., _) => {
+                let alike =
+                    (0..other.parts.len()).filter(|&from| other.parts[from].shape == part.shape);
+                let from = alike.take(1 << rng.random_range(0..4)).choose(rng);
+                input.with(at, &[from.map_or(input.value(at), |from| other.value(from))], self)
             }
             (3, _) => {
                 let mut fresh = Vec::new();

@@ -8,6 +8,7 @@
 mod build;
 mod facts;
 mod idioms;
+mod language;
 mod mutate;
 mod names;
 mod style;
@@ -15,18 +16,15 @@ mod style;
 mod tests;
 mod traits;
 
+pub(crate) use language::Language;
 pub(crate) use mutate::parts;
 pub(crate) use traits::Trait;
 
 use super::{Stream, stream};
-use crate::error::Result;
-use crate::kernel::Typer;
-use crate::surface::Protocol;
-use crate::syntax::{Calculus, Context, DataType, FieldTypes, Name, Relation, Schema, Term};
+use crate::syntax::{Name, Term};
 use build::Builder;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use std::sync::Arc;
 
 /// The most nodes of the first program, how many programs later that is one more, and where it ends.
 const FIRST_SIZE: usize = 8;
@@ -37,64 +35,12 @@ const LARGEST_SIZE: usize = 400;
 const SIZES: [(u32, [usize; 2]); 4] =
     [(52, [5, 16]), (37, [14, 36]), (9, [32, 90]), (2, [80, LARGEST_SIZE])];
 
-/// What programs may be made of.
-pub(crate) struct Language {
-    pub calculus: Calculus,
-    pub protocol: Protocol,
-    types: FieldTypes,
-    /// The only names that may be free, if not any may.
-    free: Option<Vec<Name>>,
-}
-
 impl Language {
-    pub fn new(
-        calculus: Calculus,
-        protocol: Protocol,
-        free: Option<Vec<Name>>,
-    ) -> Result<Language> {
-        Ok(Language { calculus, types: protocol.types()?, protocol, free })
-    }
-
     /// Program number `index` of `seed`. Without a `size`, they grow with their numbers.
     pub fn program(&self, seed: u64, index: u64, size: Option<usize>) -> Term {
         let rng = &mut stream(seed, Stream::Program, index);
         let size = size.unwrap_or_else(|| usual_size(rng, index));
         self.closed(names::named(&Builder::new(self, rng).program(size), self, rng))
-    }
-
-    /// Whether `term` is a program of this language.
-    pub fn has(&self, term: &Term) -> bool {
-        let has_types = || self.foreign_type(term).is_none();
-        match self.calculus {
-            Calculus::Core => !term.is_extended(),
-            Calculus::Extended => has_types(),
-            Calculus::Typed => has_types() && self.is_typed(term),
-        }
-    }
-
-    pub fn foreign_type<'t>(&self, term: &'t Term) -> Option<&'t Arc<DataType>> {
-        term.subterms().filter_map(Term::data).find(|data| !self.types.contains_key(*data))
-    }
-
-    /// `term` must have only the types of this language.
-    pub fn is_typed(&self, term: &Term) -> bool {
-        let law = Schema::new(term.clone(), Relation::Equivalent, term.clone());
-        Typer::of(&law, &self.types, std::slice::from_ref(term), &Context::new(Term::hole()))
-            .is_ok()
-    }
-
-    /// `term` with no free variable that is not allowed: each gets an allowed name, or a lambda.
-    pub fn closed(&self, mut term: Term) -> Term {
-        let Some(allowed) = &self.free else { return term };
-        let free = term.free();
-        let mut unused = allowed.iter().filter(|name| !free.contains(*name));
-        for x in free.iter().filter(|x| !allowed.contains(x)) {
-            term = match unused.next() {
-                Some(name) => term.substitute(x, &Term::var(name)),
-                None => Term::lam(x, term),
-            };
-        }
-        term
     }
 
     /// A name that `term` does not have.

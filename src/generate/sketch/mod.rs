@@ -6,7 +6,7 @@
 mod typed;
 
 use super::Template;
-use super::template::{Purity, SlotSite};
+use super::slot::{Purity, SlotSite};
 use super::types::TypeId;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
 use crate::syntax::{Calculus, Context};

@@ -15,7 +15,7 @@ const USUAL_STEPS: u64 = 1000;
 const LESS_WORK: u64 = 16;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Patience {
+pub(crate) struct ExtraBudget {
     /// How many times `--steps` a path may take.
     pub steps: u64,
     /// The work for further states, in multiples of `--steps`.
@@ -24,10 +24,10 @@ pub(crate) struct Patience {
 
 pub(crate) struct Reserves {
     /// For a context that would make the law inconclusive.
-    pub decisive: Patience,
-    /// For other contexts, by [`is_tame`].
-    pub tame: Patience,
-    pub wild: Patience,
+    pub decisive: ExtraBudget,
+    /// For other contexts, by [`is_affine`].
+    pub affine: ExtraBudget,
+    pub other: ExtraBudget,
     /// For how many more contexts equations may be looked for in vain.
     pub equations: u8,
     /// Whether they have served in this job, and so are tried before any chain is made larger.
@@ -36,15 +36,15 @@ pub(crate) struct Reserves {
     pub wasted: u64,
 }
 
-impl Patience {
-    pub const NONE: Patience = Patience { steps: 1, work: 0 };
+impl ExtraBudget {
+    pub const NONE: ExtraBudget = ExtraBudget { steps: 1, work: 0 };
     /// For the empty context, and for one that was asked for.
-    pub const UTMOST: Patience = Patience { steps: MORE_STEPS * MORE_STEPS, work: 64_000 };
+    pub const UTMOST: ExtraBudget = ExtraBudget { steps: MORE_STEPS * MORE_STEPS, work: 64_000 };
 
     /// Enough for a test like one that took `work`, at these usual `steps`.
-    pub fn like(work: u64, steps: u64) -> Patience {
-        let most_steps = (work / steps).clamp(1, Patience::UTMOST.steps);
-        Patience { steps: most_steps, work: 2 * work / steps.max(USUAL_STEPS) }
+    pub fn like(work: u64, steps: u64) -> ExtraBudget {
+        let most_steps = (work / steps).clamp(1, ExtraBudget::UTMOST.steps);
+        ExtraBudget { steps: most_steps, work: 2 * work / steps.max(USUAL_STEPS) }
     }
 
     /// The work for further states.
@@ -60,25 +60,25 @@ impl Patience {
 
 impl Reserves {
     pub const EMPTY: Reserves = Reserves {
-        decisive: Patience::NONE,
-        tame: Patience::NONE,
-        wild: Patience::NONE,
+        decisive: ExtraBudget::NONE,
+        affine: ExtraBudget::NONE,
+        other: ExtraBudget::NONE,
         equations: 0,
         is_recursive: false,
         wasted: 0,
     };
     /// For the smallest contexts, on which the printed size rests.
     pub const FULL: Reserves = Reserves {
-        decisive: Patience { work: 24_000, ..Patience::UTMOST },
-        tame: Patience { work: 3000, ..Patience::UTMOST },
-        wild: Patience { steps: MORE_STEPS, work: 200 },
+        decisive: ExtraBudget { work: 24_000, ..ExtraBudget::UTMOST },
+        affine: ExtraBudget { work: 3000, ..ExtraBudget::UTMOST },
+        other: ExtraBudget { steps: MORE_STEPS, work: 200 },
         equations: 2,
         ..Reserves::EMPTY
     };
     pub const LIGHT: Reserves = Reserves {
-        decisive: Patience { work: 8000, ..Patience::UTMOST },
-        tame: Patience { steps: MORE_STEPS, work: 1000 },
-        wild: Patience { steps: MORE_STEPS, work: 100 },
+        decisive: ExtraBudget { work: 8000, ..ExtraBudget::UTMOST },
+        affine: ExtraBudget { steps: MORE_STEPS, work: 1000 },
+        other: ExtraBudget { steps: MORE_STEPS, work: 100 },
         equations: 1,
         ..Reserves::EMPTY
     };
@@ -88,7 +88,7 @@ impl Reserves {
 ///
 /// Code that uses each variable at most once can neither recurse nor apply a function to itself.
 /// The hole counts as a use of each of the law's `free` variables.
-pub(crate) fn is_tame<'a>(case: &'a Case, free: impl Iterator<Item = &'a Name>) -> bool {
+pub(crate) fn is_affine<'a>(case: &'a Case, free: impl Iterator<Item = &'a Name>) -> bool {
     let mut uses: Vec<&Name> = free.unique().collect();
     let mut pending: Vec<&Term> = case.assignment.values().chain([case.context.term()]).collect();
     while let Some(term) = pending.pop() {

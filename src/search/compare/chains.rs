@@ -1,6 +1,6 @@
 //! Both sides in a context where one of them loops, recurses through choices, or is just slow.
 
-use super::budget::{MORE_STEPS, Patience};
+use super::budget::{ExtraBudget, MORE_STEPS};
 use super::evidence::{Claim, Evidence, least_slack};
 use super::quick::Comparer;
 use crate::clock::Limit;
@@ -29,7 +29,7 @@ const BEYOND: usize = 8;
 const MOST_BEYOND: usize = 4096;
 /// The states for each choice of depth and slack, where the larger side must catch up.
 const CATCH_UP: usize = 16;
-/// Patience explores at least this many more states at a time, and otherwise so many times more.
+/// ExtraBudget explores at least this many more states at a time, and otherwise so many times more.
 const LEAST_GROWTH: usize = 64;
 const GROWTH: usize = 3;
 /// The most pairs of states in which a difference of prob-sequences is looked for.
@@ -157,10 +157,10 @@ impl<'a, P: Probe> Chains<'a, P> {
         }
     }
 
-    /// Goes on until the limits are apart or in order, or patience ends. Says whether it did
+    /// Goes on until the limits are apart or in order, or budget ends. Says whether it did
     /// anything.
-    pub fn persist(&mut self, patience: Patience) -> bool {
-        let work = patience.budget(self.bounds.steps);
+    pub fn persist(&mut self, budget: ExtraBudget) -> bool {
+        let work = budget.budget(self.bounds.steps);
         let end = self.machine.work.saturating_add(work);
         let start = self.machine.work;
         for side in Side::BOTH {
@@ -177,8 +177,7 @@ impl<'a, P: Probe> Chains<'a, P> {
                 let chain = &self.chains[side];
                 if self.is_known(side) {
                     false
-                } else if chain.wants_steps() && chain.steps() < self.bounds.steps * patience.steps
-                {
+                } else if chain.wants_steps() && chain.steps() < self.bounds.steps * budget.steps {
                     let steps = chain.steps() * MORE_STEPS;
                     self.probes[side].restart();
                     self.chains[side] = Chain::new(

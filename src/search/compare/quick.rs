@@ -4,7 +4,7 @@ use super::budget::MORE_STEPS;
 use super::evidence::{Claim, Comparison, Evidence, least_slack};
 use crate::clock::Clock;
 use crate::generate::Template;
-use crate::machine::{Fuel, Machine, Mass, Outcome, Probe, Program};
+use crate::machine::{Fuel, Machine, Mass, Paths, Probe, Program};
 use crate::record::Bounds;
 use crate::syntax::{Relation, Side};
 
@@ -21,7 +21,7 @@ pub(crate) struct Comparer<'a> {
     pub machine: Machine,
     pub bounds: &'a Bounds,
     pub relation: Relation,
-    pub outcomes: [Outcome; 2],
+    pub outcomes: [Paths; 2],
 
     profiles: [Vec<Mass>; 2],
 }

@@ -1,6 +1,6 @@
 //! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
 
-use super::budget::{Patience, Reserves, is_tame};
+use super::budget::{ExtraBudget, Reserves, is_affine};
 use super::chains::Chains;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::quick::Comparer;
@@ -85,7 +85,7 @@ impl<'t> SlowTest<'t> {
             return if chains.are_apart() { Comparison::Refutes } else { alike };
         }
         let holds_size = self.holds_size(&tally.search);
-        let is_worth_more = || holds_size || reserves.wild.work > 0 || self.is_tame();
+        let is_worth_more = || holds_size || reserves.other.work > 0 || self.is_affine();
         if chains.look_alike() && (chains.limit().is_none() || !is_worth_more()) {
             return alike;
         }
@@ -127,17 +127,18 @@ impl<'t> SlowTest<'t> {
         Comparison::Evidence(evidence)
     }
 
-    /// The test as terms, and whether it is tame.
+    /// The test as terms, and whether it is affine.
     fn case(&self) -> &(Case, bool) {
         self.case.get_or_init(|| {
             let Test { template, program, class } = self.test;
             let case = template.case(program, class);
-            let is_tame = is_tame(&case, template.free.iter().chain(&self.search.instances.free));
-            (case, is_tame)
+            let is_affine =
+                is_affine(&case, template.free.iter().chain(&self.search.instances.free));
+            (case, is_affine)
         })
     }
 
-    fn is_tame(&self) -> bool {
+    fn is_affine(&self) -> bool {
         self.case().1
     }
 
@@ -153,7 +154,8 @@ impl<'t> SlowTest<'t> {
 
     /// Whether its context is small and cannot loop by itself, or is the only one.
     fn is_laws_doing(&self) -> bool {
-        self.role == Role::Alone || (self.must_settle && self.role > Role::Random && self.is_tame())
+        self.role == Role::Alone
+            || (self.must_settle && self.role > Role::Random && self.is_affine())
     }
 
     /// Whether this evidence stands in the way of an agreement. The context lemma's premise must
@@ -198,14 +200,17 @@ impl<'t> SlowTest<'t> {
     /// whether that is still so.
     fn glance(&self, chains: &mut Chains<'_, impl Probe>, reserves: &mut Reserves) -> bool {
         chains.solve();
-        if chains.are_apart() || !chains.has_outrun() || reserves.tame.steps == 1 || !self.is_tame()
+        if chains.are_apart()
+            || !chains.has_outrun()
+            || reserves.affine.steps == 1
+            || !self.is_affine()
         {
             return false;
         }
-        chains.persist(Patience { work: 0, ..reserves.tame });
+        chains.persist(ExtraBudget { work: 0, ..reserves.affine });
         let is_unsettled = !chains.are_apart() && chains.has_outrun() && !chains.is_out_of_time();
         if is_unsettled {
-            reserves.tame.dwindle();
+            reserves.affine.dwindle();
         }
         is_unsettled
     }
@@ -220,10 +225,10 @@ impl<'t> SlowTest<'t> {
         let start = chains.work();
         let was_doubtful = self.is_doubtful(evidence);
         let budget = match self.role {
-            Role::Alone => &mut { Patience::UTMOST },
+            Role::Alone => &mut { ExtraBudget::UTMOST },
             _ if was_doubtful => &mut reserves.decisive,
-            _ if self.is_tame() => &mut reserves.tame,
-            _ => &mut reserves.wild,
+            _ if self.is_affine() => &mut reserves.affine,
+            _ => &mut reserves.other,
         };
         if chains.persist(*budget) {
             *evidence = chains.evidence(false);

@@ -8,7 +8,7 @@ use crate::clock::Limit;
 use crate::generate::{Sketch, Stream};
 use crate::machine::{Op, Reach, estimate};
 use crate::search::Search;
-use crate::search::compare::budget::{Patience, is_tame};
+use crate::search::compare::budget::{ExtraBudget, is_affine};
 use crate::search::observe::observer::{self, Step};
 use crate::search::observe::patterns::{Oracle, Study};
 use crate::search::observe::study::{Course, Growth};
@@ -131,11 +131,11 @@ impl Examination {
         let Search { instances, bounds, clock, .. } = *worker.search;
         let case = observer::case(study.template, &sketch.program, steps);
         let inputs = sketch.open_nodes().map(|at| sketch.program[at].op).collect_vec();
-        let is_tame = is_tame(&case, study.template.free.iter().chain(&instances.free));
+        let is_affine = is_affine(&case, study.template.free.iter().chain(&instances.free));
         let key = (instances.sides(&case.assignment).map(|side| side.key()), inputs);
         if let Some(sites) = self.recovered.get(&key) {
             return Continue(sites.clone());
-        } else if !is_tame {
+        } else if !is_affine {
             return Continue(Vec::new());
         }
         let sites = read_harder(worker, study, sketch)?;
@@ -165,7 +165,7 @@ fn read_harder(
     {
         return Continue(Some(Vec::new()));
     }
-    let (more_steps, most_work) = (Patience::UTMOST.steps, worker.allowance);
+    let (more_steps, most_work) = (ExtraBudget::UTMOST.steps, worker.allowance);
     for reach in FURTHER_REACHES {
         let study = Study {
             reach,

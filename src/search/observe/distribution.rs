@@ -5,7 +5,9 @@ use crate::equations;
 use crate::generate::Decoder;
 use crate::kernel::{Interval, matched};
 use crate::machine::{Budget, Chain, Edge, Goal, Precision, Tag};
-use crate::machine::{Code, Entry, Head, Look, Machine, Program, Reach, Reader, Reading, Spread};
+use crate::machine::{
+    Code, Entry, Head, HeapDistribution, Look, Machine, Program, Reach, Reader, Reading,
+};
 use crate::syntax::{Fresh, Kind, Signature, Term, builtin};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -56,9 +58,9 @@ pub(crate) struct Effort<'a> {
 struct Partial<const N: usize> {
     /// Breadth first. None is a part that has no value.
     heads: Vec<Option<Head>>,
-    /// The places of the spreads that are still to be read.
+    /// The places of the heaps that are still to be read.
     places: Vec<usize>,
-    spreads: [Spread; N],
+    heaps: [HeapDistribution; N],
     unknown: [BigRational; N],
 }
 
@@ -186,7 +188,7 @@ pub(crate) fn distribution_within<const N: usize>(
     program.freeze(first);
     let mut machine = Machine::new(effort.clock.clone());
     let started = entries.map(|entry| Reader::new(&mut machine, &program, entry, effort.steps));
-    let spreads = started.each_ref().map(|(_, spread)| spread.clone());
+    let heaps = started.each_ref().map(|(_, distribution)| distribution.clone());
     let mut census = Census {
         program: &program,
         machine,
@@ -194,7 +196,7 @@ pub(crate) fn distribution_within<const N: usize>(
         reach: Reach { depth: effort.depth, work: effort.work / N as u64, spare: effort.work / 4 },
         is_closed: terms.iter().all(|term| term.free().is_empty()),
     };
-    let whole = Partial { heads: Vec::new(), places: vec![0], spreads, unknown: zeros() };
+    let whole = Partial { heads: Vec::new(), places: vec![0], heaps, unknown: zeros() };
     let readings = census.look(&whole);
     let unknown = readings.each_ref().map(|reading| reading.unknown.clone());
     let converges = readings.each_ref().map(converged);
@@ -226,7 +228,7 @@ fn zeros<const N: usize>() -> [BigRational; N] {
 }
 
 fn converged(reading: &Reading) -> BigRational {
-    reading.heads.values().map(Spread::mass).sum()
+    reading.heads.values().map(HeapDistribution::mass).sum()
 }
 
 /// One longer result for each head that a look at the first place of `partial` found.
@@ -242,7 +244,7 @@ fn with_heads<const N: usize>(
         Partial {
             heads: [partial.heads.as_slice(), &[Some(head)]].concat(),
             places: (0..partial.places.len() - 1 + fields).collect(),
-            spreads: each(|n| readings[n].heads.get(&head).cloned().unwrap_or_default()),
+            heaps: each(|n| readings[n].heads.get(&head).cloned().unwrap_or_default()),
             unknown: each(|n| &partial.unknown[n] + &readings[n].unknown),
         }
     };
@@ -257,7 +259,7 @@ impl<const N: usize> Census<'_, N> {
             self.readers[n].look(
                 &mut self.machine,
                 self.program,
-                &partial.spreads[n],
+                &partial.heaps[n],
                 &look,
                 self.reach,
                 &mut (),
@@ -282,7 +284,7 @@ impl<const N: usize> Census<'_, N> {
         let end = self.machine.work.saturating_add(work);
         let mut ages = (0..usize::MAX).rev();
         let mut keyed = |partial: Partial<N>| {
-            ((partial.spreads.iter().map(Spread::mass).max(), ages.next()), partial)
+            ((partial.heaps.iter().map(HeapDistribution::mass).max(), ages.next()), partial)
         };
         let mut pending: BTreeMap<_, _> = roots.into_iter().map(&mut keyed).collect();
         let mut done = Vec::new();
@@ -318,7 +320,7 @@ impl<const N: usize> Census<'_, N> {
             }
         });
         let lost =
-            each::<_, N>(|n| partial.spreads[n].mass() - converged(&readings[n]) - &unknown[n]);
+            each::<_, N>(|n| partial.heaps[n].mass() - converged(&readings[n]) - &unknown[n]);
         if lost.iter().any(Signed::is_positive) {
             let rest = each::<_, N>(|n| {
                 self.without_value(n, partial, &readings[n]).filter(|_| unknown[n].is_zero())
@@ -327,8 +329,10 @@ impl<const N: usize> Census<'_, N> {
             longer.push(Partial {
                 heads: [partial.heads.as_slice(), &[None]].concat(),
                 places: (0..partial.places.len() - 1).filter(|_| can_go_on).collect(),
-                spreads: each(|n| {
-                    rest[n].clone().unwrap_or_else(|| Spread::one([].into(), lost[n].clone()))
+                heaps: each(|n| {
+                    rest[n]
+                        .clone()
+                        .unwrap_or_else(|| HeapDistribution::one([].into(), lost[n].clone()))
                 }),
                 unknown: each(|n| &partial.unknown[n] + &unknown[n]),
             });
@@ -343,14 +347,14 @@ impl<const N: usize> Census<'_, N> {
         n: usize,
         partial: &Partial<N>,
         reading: &Reading,
-    ) -> Option<Spread> {
+    ) -> Option<HeapDistribution> {
         let others = &partial.places[1..];
         let mut rest =
-            self.readers[n].keep(&mut self.machine, self.program, &partial.spreads[n], others)?;
+            self.readers[n].keep(&mut self.machine, self.program, &partial.heaps[n], others)?;
         let kept = (0..others.len()).collect_vec();
-        for spread in reading.heads.values() {
+        for distribution in reading.heads.values() {
             for (state, mass) in
-                self.readers[n].keep(&mut self.machine, self.program, spread, &kept)?.0
+                self.readers[n].keep(&mut self.machine, self.program, distribution, &kept)?.0
             {
                 rest.add(state, &-mass);
             }
@@ -367,7 +371,7 @@ impl<const N: usize> Census<'_, N> {
                 .entry(value.to_string())
                 .or_insert_with(|| (value, each(|_| Default::default())));
             for (n, [mass, unknown]) in sums.iter_mut().enumerate() {
-                *mass += partial.spreads[n].mass();
+                *mass += partial.heaps[n].mass();
                 *unknown += &partial.unknown[n];
             }
         }

@@ -4,7 +4,7 @@
 
 use super::observer::{self, Shape, Step};
 use crate::generate::{Domain, Input, Template};
-use crate::machine::{Code, Coverage, Direct, Event, Look, Place, Program};
+use crate::machine::{Branches, Code, Direct, Event, Look, Program, Thunk};
 use crate::search::observe::trial::{give, root};
 use crate::syntax::{Context, Relation, Side};
 use indexmap::IndexMap;
@@ -128,7 +128,7 @@ impl<'a> Frequencies<'a> {
     }
 
     /// Breadth first, but each chain of single fields at once.
-    fn read(&mut self, side: Side, whole: Place, most: u64, coins: &mut ChaCha8Rng) {
+    fn read(&mut self, side: Side, whole: Thunk, most: u64, coins: &mut ChaCha8Rng) {
         let program = &self.domain.program;
         let mut pending = VecDeque::from([(whole, None, 0, None)]);
         let mut constants = Vec::new();
@@ -172,7 +172,7 @@ impl<'a> Frequencies<'a> {
 
     fn finish(&mut self, program: &Program, most: u64, coins: &mut ChaCha8Rng) -> Event {
         loop {
-            match self.direct.run(program, most, &mut Coverage::default()) {
+            match self.direct.run(program, most, &mut Branches::default()) {
                 Event::Needs(at) => give(&mut self.direct, self.domain, self.input, at),
                 Event::Choice => {
                     self.tosses += 1;

@@ -12,7 +12,7 @@ use crate::generate::Demand;
 use crate::generate::Template;
 use crate::kernel::is_above;
 use crate::machine::Reach;
-use crate::machine::{Code, Head, Look, Op, Probe, Program, Reader, Reading, Spread};
+use crate::machine::{Code, Head, HeapDistribution, Look, Op, Probe, Program, Reader, Reading};
 use crate::record::is_slight;
 use crate::search::probe::Site;
 use crate::search::settle::settle;
@@ -118,7 +118,7 @@ enum Family {
 /// What is known once some looks have found what they did.
 struct Known {
     steps: Vec<Step>,
-    spreads: [Spread; 2],
+    heaps: [HeapDistribution; 2],
     /// The mass that may belong here too.
     unknown: [BigRational; 2],
     /// For each place, whether it is a function that has been applied before.
@@ -267,7 +267,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
         } else {
             let (machine, sites) = (&mut self.worker.comparer.machine, &mut self.sites);
             Side::BOTH.map(|side| {
-                readers[side].look(machine, self.program, &known.spreads[side], look, reach, sites)
+                readers[side].look(machine, self.program, &known.heaps[side], look, reach, sites)
             })
         };
         let tolerance = &self.worker.search.bounds.tolerance.0;
@@ -287,7 +287,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
         // Both sides are sampled, since samples leave out the runs that diverge.
         let (machine, sites) = (&mut self.worker.comparer.machine, &mut self.sites);
         let sample = |side: Side| {
-            readers[side].sample(machine, self.program, &known.spreads[side], look, sites)
+            readers[side].sample(machine, self.program, &known.heaps[side], look, sites)
         };
         Some(if oracle == Oracle::ChainThenSamples { Side::BOTH.map(sample) } else { readings })
     }
@@ -306,14 +306,14 @@ impl<'a, 'w> Patterns<'a, 'w> {
             *last = true;
         }
         let after = |shape: Shape, new_places: usize| {
-            let spreads = readings.each_ref().map(|reading| {
-                let mut spread = Spread::default();
+            let heaps = readings.each_ref().map(|reading| {
+                let mut distribution = HeapDistribution::default();
                 reading
                     .heads
                     .iter()
                     .filter(|(head, _)| shape.covers(**head))
-                    .for_each(|(_, part)| spread.absorb(part));
-                spread
+                    .for_each(|(_, part)| distribution.absorb(part));
+                distribution
             });
             let steps =
                 known.steps.iter().cloned().chain([Step { look: look.clone(), shape }]).collect();
@@ -321,7 +321,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
             let is_repeat = look.argument.is_none() && known.repeats[look.place];
             let repeats =
                 kept.iter().copied().chain(std::iter::repeat_n(is_repeat, new_places)).collect();
-            Rc::new(Known::new(steps, spreads, unknown.clone(), repeats))
+            Rc::new(Known::new(steps, heaps, unknown.clone(), repeats))
         };
         let any = after(Shape::Any, 0);
         self.compare(&any)?;
@@ -339,7 +339,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
         }
         // A place that may diverge would hide all those after it.
         let converges = |side: Side| {
-            let (before, after) = (known.spreads[side].mass(), any.spreads[side].mass());
+            let (before, after) = (known.heaps[side].mass(), any.heaps[side].mass());
             let is_rounded = self.study.oracle == Oracle::Equations;
             after == before
                 || (is_rounded
@@ -396,9 +396,9 @@ impl<'a, 'w> Patterns<'a, 'w> {
         argument: Option<Code>,
     ) {
         let look = Look { place, argument, keep };
-        let [left, right] = &known.spreads;
+        let [left, right] = &known.heaps;
         let could_exceed =
-            |side: Side| is_above(&known.spreads[side].mass(), &known.unknown[side.other()]);
+            |side: Side| is_above(&known.heaps[side].mass(), &known.unknown[side.other()]);
         // The start is the same on both sides, since it has not yet come to the hole.
         let is_hopeless = (left == right && !known.steps.is_empty())
             || !self.worker.comparer.relation.smaller_sides().any(could_exceed);
@@ -420,9 +420,10 @@ impl<'a, 'w> Patterns<'a, 'w> {
     fn compare(&mut self, known: &Known) -> ControlFlow<Vec<Step>> {
         self.worker.tally.contexts.patterns += 1;
         self.worker.charge(
-            (known.steps.len() + known.spreads.iter().map(Spread::words).sum::<usize>()) as u64,
+            (known.steps.len() + known.heaps.iter().map(HeapDistribution::words).sum::<usize>())
+                as u64,
         );
-        let masses = known.spreads.each_ref().map(Spread::mass);
+        let masses = known.heaps.each_ref().map(HeapDistribution::mass);
         let exceeds = |side: Side| {
             is_above(&masses[side], &(&masses[side.other()] + &known.unknown[side.other()]))
         };
@@ -462,15 +463,17 @@ impl Descent {
 impl Known {
     fn new(
         steps: Vec<Step>,
-        spreads: [Spread; 2],
+        heaps: [HeapDistribution; 2],
         unknown: [BigRational; 2],
         repeats: Vec<bool>,
     ) -> Known {
-        let mass = spreads[Side::Left].mass() + spreads[Side::Right].mass();
+        let mass = heaps[Side::Left].mass() + heaps[Side::Right].mass();
         let scale = if mass.is_zero() { mass.clone() } else { mass.recip() };
-        let sum = |spread: &Spread| {
-            let shares =
-                spread.0.iter().map(|(state, mass)| (state, product(mass, &scale).into_raw()));
+        let sum = |distribution: &HeapDistribution| {
+            let shares = distribution
+                .0
+                .iter()
+                .map(|(state, mass)| (state, product(mass, &scale).into_raw()));
             // These hashes are added up, which a hash that is nearly linear would not survive.
             shares.fold(0u64, |sum, (state, share)| {
                 sum.wrapping_add(
@@ -478,8 +481,8 @@ impl Known {
                 )
             })
         };
-        let fingerprint = FxBuildHasher.hash_one(spreads.each_ref().map(sum));
-        Known { steps, spreads, unknown, repeats, mass, fingerprint }
+        let fingerprint = FxBuildHasher.hash_one(heaps.each_ref().map(sum));
+        Known { steps, heaps, unknown, repeats, mass, fingerprint }
     }
 }
 

@@ -4,7 +4,7 @@ use super::observer::{self, Shape, Step};
 use crate::generate::Template;
 use crate::kernel::is_above;
 use crate::machine::{Budget, Chain, Goal, Look, Program, Tag};
-use crate::search::compare::budget::Patience;
+use crate::search::compare::budget::ExtraBudget;
 use crate::search::worker::Worker;
 use crate::syntax::Side;
 use num_rational::BigRational;
@@ -26,7 +26,7 @@ pub(crate) fn differing(
     let program = &mut template.program.clone();
     template.put(program, &observer::case(template, inputs, &steps).context);
     let (end, relation) = (worker.work() + work, worker.comparer.relation);
-    let most_steps = worker.search.bounds.steps * Patience::UTMOST.steps;
+    let most_steps = worker.search.bounds.steps * ExtraBudget::UTMOST.steps;
     let mut sides = template.entries().map(|entry| {
         Chain::new(&mut worker.comparer.machine, program, entry, most_steps, Goal::Number, &mut ())
     });

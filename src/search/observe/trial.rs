@@ -1,7 +1,7 @@
 //! Compares the results of both sides on one input, place by place and breadth first.
 
 use crate::generate::{Domain, Input, Shape as InputShape, Template};
-use crate::machine::{Code, Coverage, Direct, Event, Look, Place, Point};
+use crate::machine::{Branches, Code, Direct, Event, Look, Point, Thunk};
 use crate::search::observe::observer::{self, Shape, Step};
 use crate::syntax::{Relation, Side};
 use rand::Rng;
@@ -14,7 +14,7 @@ pub(crate) struct Trial<'a> {
     pub template: &'a Template,
     pub domain: &'a Domain,
     pub direct: Direct,
-    pub coverage: Coverage,
+    pub coverage: Branches,
     relation: Relation,
     /// The places that have been compared, and after them those that wait.
     pairs: Vec<Pair>,
@@ -30,7 +30,7 @@ pub(crate) struct Trial<'a> {
 /// The same place in both results.
 #[derive(Clone, Copy)]
 struct Pair {
-    places: [Place; 2],
+    places: [Thunk; 2],
     /// The pair that it lies in, and what that was found to be.
     outer: Option<(usize, Shape)>,
     field: u32,
@@ -43,7 +43,7 @@ struct Progress {
     awaits_premise: bool,
     pair: usize,
     /// What the left side came to there, once the right is being run.
-    left: Option<(Event, Place)>,
+    left: Option<(Event, Thunk)>,
     has_tossed: [bool; 2],
     is_cut: bool,
 }
@@ -52,7 +52,7 @@ struct Progress {
 #[derive(Clone, Copy)]
 pub(crate) struct Moment(Point, Progress, usize);
 
-pub(crate) enum Outcome {
+pub(crate) enum TrialResult {
     /// It waits for the part of the input that has this number.
     Needs(u32),
     /// The input does not meet the law's premises.
@@ -72,7 +72,7 @@ pub(crate) enum Outcome {
 impl<'a> Trial<'a> {
     pub fn new(template: &'a Template, domain: &'a Domain, relation: Relation) -> Trial<'a> {
         let (pairs, progress, places, needed, quiet_since) = Default::default();
-        let (direct, coverage) = (Direct::new(), Coverage::default());
+        let (direct, coverage) = (Direct::new(), Branches::default());
         Trial {
             template,
             domain,
@@ -104,31 +104,31 @@ impl<'a> Trial<'a> {
     }
 
     /// The whole trial of `input`, in at most so many steps. It never needs more.
-    pub fn whole(&mut self, input: &Input, steps: u64, coins: &mut ChaCha8Rng) -> Outcome {
+    pub fn whole(&mut self, input: &Input, steps: u64, coins: &mut ChaCha8Rng) -> TrialResult {
         let most = self.direct.work + steps;
         self.needed.clear();
         self.begin(input.roots().map(|at| at as u32));
         loop {
             let outcome = self.resume(most, coins);
-            let Outcome::Needs(at) = outcome else { return outcome };
+            let TrialResult::Needs(at) = outcome else { return outcome };
             self.needed.push(at);
             give(&mut self.direct, self.domain, input, at);
         }
     }
 
     /// Goes on until the work has come to `most`.
-    pub fn resume(&mut self, most: u64, coins: &mut ChaCha8Rng) -> Outcome {
+    pub fn resume(&mut self, most: u64, coins: &mut ChaCha8Rng) -> TrialResult {
         self.quiet_since = self.direct.work;
         let program = &self.domain.program;
         loop {
             let side = if self.progress.left.is_some() { Side::Right } else { Side::Left };
             let event = self.direct.run(program, most, &mut self.coverage);
             match (event, self.progress.left) {
-                (Event::Needs(part), ..) => return Outcome::Needs(part),
+                (Event::Needs(part), ..) => return TrialResult::Needs(part),
                 (Event::Blank(slot), ..) => self.direct.enter(program, root(self.domain, slot)),
-                (Event::Stuck, ..) if self.progress.awaits_premise => return Outcome::Unmet,
+                (Event::Stuck, ..) if self.progress.awaits_premise => return TrialResult::Unmet,
                 (Event::Spent, ..) if self.progress.awaits_premise => {
-                    return Outcome::Spent(self.steps(Shape::Any));
+                    return TrialResult::Spent(self.steps(Shape::Any));
                 }
                 _ if self.progress.awaits_premise => {
                     self.progress.awaits_premise = false;
@@ -183,7 +183,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Weighs what both sides came to at the present place, and moves to the next if there is one.
-    fn compare(&mut self, events: [Event; 2], values: [Place; 2]) -> Option<Outcome> {
+    fn compare(&mut self, events: [Event; 2], values: [Thunk; 2]) -> Option<TrialResult> {
         let at = self.progress.pair;
         let inner = |shape, field, argument, places| Pair {
             places,
@@ -193,7 +193,9 @@ impl<'a> Trial<'a> {
         };
         self.direct.work += PLACE_WORK;
         match events {
-            [Event::Stuck, Event::Spent] => return Some(Outcome::Spent(self.steps(Shape::Any))),
+            [Event::Stuck, Event::Spent] => {
+                return Some(TrialResult::Spent(self.steps(Shape::Any)));
+            }
             [_, Event::Spent] => return Some(self.outrun(Side::Left)),
             [Event::Data(tag), other] if other == events[0] => {
                 for field in 0..self.domain.program.arity(tag) {
@@ -222,7 +224,7 @@ impl<'a> Trial<'a> {
                 match self.relation.smaller_sides().find_map(seen) {
                     // That may be chance. The other places still take branches, and may be slow.
                     Some(_) if self.progress.has_tossed == [true; 2] => {}
-                    Some(shape) => return Some(Outcome::Differs(self.steps(shape))),
+                    Some(shape) => return Some(TrialResult::Differs(self.steps(shape))),
                     None => self.progress.is_cut |= !events.contains(&Event::Stuck),
                 }
             }
@@ -233,17 +235,17 @@ impl<'a> Trial<'a> {
             self.look(Side::Left);
             None
         } else if self.has_tossed() {
-            Some(Outcome::Tossed)
+            Some(TrialResult::Tossed)
         } else {
-            Some(Outcome::Fine { is_cut })
+            Some(TrialResult::Fine { is_cut })
         }
     }
 
     /// The other side has run out of steps, perhaps for good.
-    fn outrun(&self, faster: Side) -> Outcome {
+    fn outrun(&self, faster: Side) -> TrialResult {
         match self.relation.claims(faster) {
-            true => Outcome::Outruns(self.steps(Shape::Any)),
-            false => Outcome::Spent(self.steps(Shape::Any)),
+            true => TrialResult::Outruns(self.steps(Shape::Any)),
+            false => TrialResult::Spent(self.steps(Shape::Any)),
         }
     }
 
@@ -263,7 +265,7 @@ impl<'a> Trial<'a> {
 }
 
 /// The input that stands at this place of the sketch.
-pub(crate) fn root(domain: &Domain, at: Code) -> Place {
+pub(crate) fn root(domain: &Domain, at: Code) -> Thunk {
     Direct::input(domain.roots.iter().position(|root| root.0 == at).expect("each blank is a root"))
 }
 

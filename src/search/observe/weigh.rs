@@ -4,7 +4,7 @@ use super::observer::{self, Shape, Step};
 use crate::equations::{Effort, solve};
 use crate::generate::Template;
 use crate::kernel::{Interval, is_above};
-use crate::machine::{Head, Look, Op, Program, Reading, Spread, Tag};
+use crate::machine::{Head, HeapDistribution, Look, Op, Program, Reading, Tag};
 use crate::search::worker::Worker;
 use crate::syntax::Side;
 use itertools::Itertools;
@@ -88,7 +88,7 @@ impl Scales {
         if mass.is_positive() {
             self.heads += 1;
             reading.unknown -= mass;
-            reading.heads.insert(head, Spread::one([self.heads].into(), mass.clone()));
+            reading.heads.insert(head, HeapDistribution::one([self.heads].into(), mass.clone()));
         }
     }
 }

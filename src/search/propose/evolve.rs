@@ -3,27 +3,30 @@
 use super::pioneers;
 use super::pool::{Kind, Pool, Run};
 use crate::generate::{Domain, Input};
-use crate::machine::Coverage;
+use crate::machine::Branches;
 use crate::record::Premise;
 use crate::search::observe::observer::ARGUMENTS;
-use crate::search::observe::trial::{Outcome, Trial};
+use crate::search::observe::trial::{Trial, TrialResult};
 use crate::search::shrink::input::Suspect;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Sizes are drawn from so many octaves: 1, 2 to 3, 4 to 7 and so on.
 const OCTAVES: usize = 11;
 /// Each octave gets equal work, once all before it have had this much times three to its number.
 const HEAD_START: u64 = 100;
-/// Mutants get this many times the work of fresh inputs.
+/// Mutants get this many times the work of a fresh input, and more if that has failed a premise.
 const MUTATING: u64 = 2;
+const MUTATING_IF_UNMET: u64 = 6;
 /// One input may take this part of the job's work.
 const SHARE: u64 = 4;
 /// An input that costs less than this percentage of the cheapest takes a feature over in the pool.
-const LEEWAY: u64 = 150;
+const LEEWAY: u64 = 120;
 /// The places of a result that are compared, and more for each constructor of the input.
 const PLACES: usize = 64;
 const PLACES_PER_CONSTRUCTOR: usize = 16;
@@ -53,7 +56,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<
         let Some(template) = worker.search.typed_template(Some(rng)) else { continue };
         let domain = Domain::new(&template, ARGUMENTS, rng);
         let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
-        trial.coverage = Coverage::of(template.law.end.0 as usize);
+        trial.coverage = Branches::of(template.law.end.0 as usize);
         evolve(worker, &mut trial, skeletons, rng)?;
     }
     Continue(())
@@ -68,40 +71,47 @@ fn evolve(
 ) -> ControlFlow<Halt> {
     let domain = trial.domain;
     let mut pool = Pool::<Member>::new(trial.template.law.end, crate::tune!("LEEWAY", LEEWAY));
-    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| {
-        crate::tune!("HEAD", HEAD_START) * crate::tune!("BASE", 3).pow(n as u32)
-    });
-    let (mut drawing, mut mutating) = (0, 0);
+    let mut octaves: [u64; OCTAVES] =
+        std::array::from_fn(|n| crate::tune!("HEAD", HEAD_START) * 3u64.pow(n as u32));
+    // The work that mutants have to come.
+    let (start, mut credit) = (worker.work(), 0i64);
     let (mut suspects, mut loops) = (0..TOSSING_SUSPECTS, 0..LOOPING_SUSPECTS);
-    while drawing + mutating < worker.allowance / parts && !domain.roots.is_empty() {
+    let mut seen = FxHashSet::default();
+    while worker.work() - start < worker.allowance / parts && !domain.roots.is_empty() {
         let work = worker.allowance / parts;
-        let parents = (mutating < crate::tune!("MUT", MUTATING) * drawing)
-            .then(|| Some([pool.pick(rng)?, pool.any(rng)?]))
-            .flatten();
+        let parents = (credit > 0).then(|| Some([pool.pick(rng)?, pool.any(rng)?])).flatten();
         let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
         let input: Input = match &parents {
             Some([one, other]) => domain.mutate(&one.input, &one.needed, &other.input, rng),
             None => domain.draw(domain.near(rng.random_range(1 << octave..2 << octave), rng), rng),
         };
-        let (size, before) = (input.size(domain), trial.direct.work);
-        let seed = rng.random();
+        let (size, before, seed) = (input.size(domain), trial.direct.work, rng.random());
         let further = if rng.random_ratio(1, FURTHER) { FURTHER as usize } else { 1 };
         trial.places = further * (PLACES + PLACES_PER_CONSTRUCTOR * size as usize);
-        let outcome = trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed));
+        let is_new =
+            seen.insert(FxBuildHasher.hash_one((&input, further))) || trial.template.choices > 0;
+        let outcome =
+            is_new.then(|| trial.whole(&input, work / SHARE, &mut ChaCha8Rng::seed_from_u64(seed)));
         let cost = trial.direct.work - before + INPUT_WORK + PART_WORK * input.parts.len() as u64;
-        let cost = cost + domain.choosing_work(&input);
-        worker.charge(cost);
+        let run = Run {
+            has_stalled: matches!(outcome, Some(TrialResult::Unmet)),
+            work: cost + domain.choosing_work(&input),
+        };
+        worker.charge(run.work);
         worker.poll()?;
         if parents.is_some() {
-            mutating += cost;
-            pool.charge(cost);
+            credit -= run.work as i64;
+            pool.charge(run.work);
         } else {
-            drawing += cost;
-            octaves[octave] += cost * (1 + crate::tune!("SLOPE", 0) * octave as u64);
+            credit += (run.work
+                * if run.has_stalled { crate::tune!("MUT", MUTATING_IF_UNMET) } else { MUTATING })
+                as i64;
+            octaves[octave] += run.work;
         }
+        let Some(outcome) = outcome else { continue };
         worker.tally.search.inputs.count(trial.has_met_premise().map(Premise::of_one));
         match outcome {
-            Outcome::Fine { is_cut } => {
+            TrialResult::Fine { is_cut } => {
                 let needed = input.size_of(trial.needed.iter().map(|&at| at as usize), domain);
                 let tally = &mut worker.tally;
                 tally.count(ContextClass::Reduction);
@@ -109,37 +119,34 @@ fn evolve(
                 tally.search.inputs.reach(needed);
                 tally.search.inputs.is_cut |= is_cut;
             }
-            Outcome::Differs(steps) if !trial.has_tossed() => {
+            TrialResult::Differs(steps) if !trial.has_tossed() => {
                 let suspect = Suspect { input, steps, coins: seed };
-                return Break(suspect.into_witness(worker, trial, drawing + mutating));
+                return Break(suspect.into_witness(worker, trial, work));
             }
-            Outcome::Differs(steps) if suspects.next().is_some() => {
+            TrialResult::Differs(steps) if suspects.next().is_some() => {
                 let suspect = Suspect { input: input.clone(), steps, coins: seed };
                 suspect.shrunk(trial, work, worker.search.clock).settle(worker, trial, work)?;
             }
             // Only a small input is likelier to loop than to be slow.
-            Outcome::Outruns(steps) if size.pow(3) < work / SHARE && loops.next().is_some() => {
+            TrialResult::Outruns(steps) if size.pow(3) < work / SHARE && loops.next().is_some() => {
                 Suspect { input: input.clone(), steps, coins: seed }.settle_loop(worker, trial)?;
                 trial.coverage.drain().for_each(drop);
                 continue;
             }
-            Outcome::Outruns(_) | Outcome::Spent(_) => {
+            TrialResult::Outruns(_) | TrialResult::Spent(_) => {
                 trial.coverage.drain().for_each(drop);
                 continue;
             }
             _ => {}
         }
+        // Inputs that meet a premise are hard to come by, so one is kept for each pattern in them.
+        let patterns = if trial.has_met_premise() == Some(true) {
+            domain.patterns(&input)
+        } else {
+            Vec::new()
+        };
         let member = || Member { input, needed: trial.needed.clone() };
-        if pool.offer(
-            Run {
-                work: cost,
-                cost: cost
-                    + (u64::from(trial.has_met_premise() == Some(false)) * crate::tune!("MET", 0)
-                        << 32),
-            },
-            trial.coverage.drain(),
-            member,
-        ) == Some(Kind::Ran)
+        if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Ran)
             && parts == 1
         {
             worker.reward();

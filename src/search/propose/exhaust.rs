@@ -6,10 +6,10 @@
 use super::pioneers;
 use crate::clock::Limit;
 use crate::generate::{Domain, Input, Part, Stream};
-use crate::machine::{Code, Coverage};
+use crate::machine::{Branches, Code};
 use crate::record::{Example, GivenUp, Premise};
 use crate::search::observe::observer::ARGUMENTS;
-use crate::search::observe::trial::{Moment, Outcome, Trial};
+use crate::search::observe::trial::{Moment, Trial, TrialResult};
 use crate::search::shrink::input::Suspect;
 use crate::search::worker::{Halt, Share, Worker};
 use crate::syntax::ContextClass;
@@ -113,7 +113,7 @@ pub(crate) fn run(
     let domain = Domain::new(&template, ARGUMENTS, &mut search.stream(Stream::Guided, 0));
     let mut trial = Trial::new(&template, &domain, search.instances.law.relation);
     if domain.is_total.contains(&false) || template.choices > 0 {
-        trial.coverage = Coverage::of(template.law.end.0 as usize);
+        trial.coverage = Branches::of(template.law.end.0 as usize);
     }
     let mut found = Vec::new();
     let mut exhaustion =
@@ -209,20 +209,20 @@ impl Exhaustion<'_> {
                 return Continue(None);
             }
             if is_new
-                && outcome.as_ref().is_some_and(|outcome| !matches!(outcome, Outcome::Needs(_)))
+                && outcome.as_ref().is_some_and(|outcome| !matches!(outcome, TrialResult::Needs(_)))
             {
                 pass.premise.add(Premise::of_one(self.trial.has_met_premise() == Some(true)));
             }
             match outcome {
-                None | Some(Outcome::Unmet) => {}
-                Some(Outcome::Needs(part)) => {
+                None | Some(TrialResult::Unmet) => {}
+                Some(TrialResult::Needs(part)) => {
                     let shape = &domain.shapes[self.parts[part as usize].shape as usize];
                     pass.has_gap |= !shape.is_whole;
                     let (moment, parts) = (self.trial.moment(), self.parts.len());
                     let Exhaustion { size, open, .. } = *self;
                     self.forks.push(Fork { part, next: 0, moment, parts, size, open, steps });
                 }
-                Some(Outcome::Fine { is_cut }) => {
+                Some(TrialResult::Fine { is_cut }) => {
                     pass.tests += u64::from(is_new);
                     pass.largest = pass.largest.max(self.size);
                     pass.longest = pass.longest.max(steps);
@@ -230,26 +230,26 @@ impl Exhaustion<'_> {
                     self.note_branches(&mut pass);
                 }
                 // One path says little, so this input is read in full if it takes a new branch.
-                Some(outcome @ (Outcome::Tossed | Outcome::Differs(_)))
+                Some(outcome @ (TrialResult::Tossed | TrialResult::Differs(_)))
                     if self.trial.has_tossed() =>
                 {
                     pass.has_tossed = true;
-                    pass.has_more |= matches!(outcome, Outcome::Differs(_));
+                    pass.has_more |= matches!(outcome, TrialResult::Differs(_));
                     pass.longest_tossing = pass.longest_tossing.max(steps);
                     self.note_branches(&mut pass);
                 }
                 // It was tossing all the while, as a walk may. Other coins may get further.
-                Some(Outcome::Outruns(_) | Outcome::Spent(_))
+                Some(TrialResult::Outruns(_) | TrialResult::Spent(_))
                     if self.trial.has_tossed()
                         && self.trial.direct.work - self.trial.quiet_since < most_steps / 2 =>
                 {
                     (pass.has_tossed, pass.has_more) = (true, true);
                 }
-                Some(Outcome::Differs(steps)) => {
+                Some(TrialResult::Differs(steps)) => {
                     let suspect = Suspect { input: self.input(), steps, coins: 0 };
                     return Break(suspect.into_witness(worker, &mut self.trial, 0));
                 }
-                Some(Outcome::Outruns(observer) | Outcome::Spent(observer)) => {
+                Some(TrialResult::Outruns(observer) | TrialResult::Spent(observer)) => {
                     let is_gradual = steps < SUDDEN * pass.longest.max(pass.longest_tossing);
                     let suspect = Suspect { input: self.input(), steps: observer, coins: 0 };
                     let example = self.unless_it_loops(worker, suspect)?;
@@ -258,7 +258,7 @@ impl Exhaustion<'_> {
                     pass.has_gap |= pass.given_up.is_some();
                     pass.is_cut |= pass.given_up.is_none();
                 }
-                Some(Outcome::Tossed) => unreachable!("only a trial that has tossed says so"),
+                Some(TrialResult::Tossed) => unreachable!("only a trial that has tossed says so"),
             }
             match self.choose(&mut pass) {
                 Some(before) if !pass.has_gap => steps = before,

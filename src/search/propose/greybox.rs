@@ -14,8 +14,6 @@ use std::ops::ControlFlow::{self, Continue};
 
 /// Only a cheaper sketch replaces one in the pool, since each move that is left in it must be undone.
 const LEEWAY: u64 = 100;
-/// Puts a sketch that loops behind every one that does not.
-const LOOP_PENALTY: u64 = 1 << 32;
 /// The tests for one skeleton of a schema: this many, doubled with falling odds up to five times.
 const EPISODE: u64 = 64;
 /// A sketch from the pool may be a dead end, so one in this many has a move taken back first.
@@ -83,7 +81,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
 
 impl Fuzzer<'_, '_> {
     fn vary(&mut self, last_test: u64) -> ControlFlow<Halt> {
-        if self.rng.random_ratio(1, crate::tune!("REOPEN", 3) as u32) {
+        if self.rng.random_ratio(1, crate::tune!("REOPEN", REOPEN_ONE_IN.into()) as u32) {
             self.reopen();
         }
         let mut runs = IDLE_RUNS[self.rng.random_range(0..IDLE_RUNS.len() as u32) as usize];
@@ -195,9 +193,8 @@ impl Fuzzer<'_, '_> {
         unshared.clear();
         unshared.extend(outside.clone().filter(is_unshared));
         self.choices = outside.filter(|&at| program[at].op == Op::Choice).count() as u32;
-        // A sketch that loops runs code often without getting anywhere, and costs far more.
-        let (cost, most_hits) =
-            if quick { (work, u32::MAX) } else { (LOOP_PENALTY + program.nodes.len() as u64, 2) };
+        // How often a loop went round says nothing.
+        let most_hits = if quick { u32::MAX } else { 2 };
         let ran = runner.traces.iter().flat_map(|trace| {
             let own = trace
                 .touched
@@ -212,10 +209,15 @@ impl Fuzzer<'_, '_> {
             (!unshared.is_empty()).then_some((Code(1), 1)),
             (quick && some != others).then(|| (Code(2), 1 + (some + others).ilog2())),
         ];
-        pool.offer(Run { work, cost }, ran.chain(differences.into_iter().flatten()), || {
-            let saved = sketch.save(|at| runner.ran(at));
-            worker.charge(COPYING_WORK * saved.nodes() as u64);
-            saved
-        })
+        pool.offer(
+            Run { has_stalled: !quick, work },
+            ran.chain(differences.into_iter().flatten()),
+            &[],
+            || {
+                let saved = sketch.save(|at| runner.ran(at));
+                worker.charge(COPYING_WORK * saved.nodes() as u64);
+                saved
+            },
+        )
     }
 }

@@ -9,7 +9,7 @@
 use crate::clock::Limit;
 use crate::generate::Stream;
 use crate::generate::{Case, Domain};
-use crate::search::compare::budget::Patience;
+use crate::search::compare::budget::ExtraBudget;
 use crate::search::observe::frequencies::{Frequencies, Lead, Runs};
 use crate::search::observe::observer::ARGUMENTS;
 use crate::search::observe::{observer, place};
@@ -192,7 +192,7 @@ impl Experiment<'_, '_> {
             self.frequencies.in_context(&case.context, GIVEN_RUNS.min(self.runs), work, self.coins);
         let run = runs.work as f64 / (2 * self.frequencies.runs).max(1) as f64;
         let work = (RUNS_PER_PATH * run * runs.tosses.exp2()) as u64;
-        let is_large = work > Patience::UTMOST.budget(self.worker.search.bounds.steps)
+        let is_large = work > ExtraBudget::UTMOST.budget(self.worker.search.bounds.steps)
             && runs.tosses < MOST_TOSSES;
         if runs.score >= SIGNIFICANT {
             self.solve(case)

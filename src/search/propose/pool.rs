@@ -9,6 +9,7 @@ use crate::machine::Code;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 use std::rc::Rc;
 
@@ -18,16 +19,19 @@ const COUNTED: u32 = 16;
 const SLOTS: usize = 2 + COUNTED as usize + 2 * (u32::BITS - COUNTED.ilog2()) as usize;
 /// The features among which the least worked on is picked.
 const ENTRANTS: usize = 16;
+/// A test that has stalled is picked this many times less often.
+const STALLED_DISCOUNT: u64 = 8;
 
 pub(super) struct Pool<T> {
     /// For each kind: its features, and the work of the tests that were made from their holders.
-    features: [Vec<Feature<T>>; 3],
-    work: [u64; 3],
+    features: [Vec<Feature<T>>; 4],
+    work: [u64; 4],
     /// For each piece of code its row, and in a row the number of each feature. Both count from 1.
     rows: Vec<u32>,
     numbers: Vec<[u32; SLOTS]>,
-    /// A test takes a feature over if it costs less than this percentage of the cheapest. Above 100,
-    /// the pool wanders among the tests that get equally far.
+    patterns: FxHashMap<u64, u32>,
+    /// A test takes a feature over if its work is less than this percentage of the least so far.
+    /// Above 100, the pool wanders among the tests that get equally far.
     leeway: u64,
     /// The kind and the number of the feature whose holder was picked last.
     picked: Option<(usize, usize)>,
@@ -39,58 +43,60 @@ pub(super) enum Kind {
     Record,
     Count,
     Ran,
+    /// Something in the test itself, which the caller names by a hash.
+    Pattern,
 }
 
-/// What a test has done.
-#[derive(Clone, Copy)]
+/// How a test has gone. The lower, the better it holds a feature.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Run {
+    /// Whether it looped or failed a premise, and so ran code without getting anywhere.
+    pub has_stalled: bool,
     pub work: u64,
-    /// The lower, the better it holds a feature.
-    pub cost: u64,
 }
 
 struct Feature<T> {
     holder: Rc<T>,
-    cheapest: u64,
+    best: Run,
     /// For a record, the count.
     count: u32,
     /// The work of all the tests that showed it, or were made from its holder.
     work: u64,
 }
 
-impl<T> Feature<T> {
-    /// The lower, the sooner it is picked.
-    fn rank(&self, kind: usize) -> u64 {
-        let dear = if crate::tune!("KINDS", 0) >> kind & 1 == 1 {
-            match crate::tune!("POWER", 1) {
-                1 => (self.cheapest & 0xffff_ffff).isqrt(),
-                _ => self.cheapest & 0xffff_ffff,
-            }
-        } else {
-            1
-        };
-        let unmet = if self.cheapest >> 32 > 0 { crate::tune!("UNMET", 1) } else { 1 };
-        (self.work + (self.cheapest & 0xffff_ffff)).saturating_mul(dear * unmet)
-    }
-}
-
 impl<T> Pool<T> {
     /// For the code below `end`.
     pub fn new(end: Code, leeway: u64) -> Pool<T> {
-        let (features, work, numbers, picked) = Default::default();
-        Pool { features, work, rows: vec![0; end.0 as usize], numbers, leeway, picked }
+        let (features, work, numbers, patterns, picked) = Default::default();
+        Pool { features, work, rows: vec![0; end.0 as usize], numbers, patterns, leeway, picked }
     }
 
-    /// Takes note of a `run` that came to these pieces of code so many times. The `test` is made
-    /// only if it is kept. Returns the best kind of feature that it was the first to show.
+    /// Takes note of a `run` that came to pieces of code so many times, on a test with these
+    /// `patterns`. The `test` is made only if it is kept. Returns the best kind of new feature.
     pub fn offer(
         &mut self,
         run: Run,
         counts: impl Iterator<Item = (Code, u32)>,
+        patterns: &[u64],
         test: impl FnOnce() -> T,
     ) -> Option<Kind> {
         let test = LazyCell::new(|| Rc::new(test()));
         let mut new = None;
+        let mut show = |kind: Kind, number: &mut u32, count: u32| {
+            let features = &mut self.features[kind as usize];
+            if *number == 0 {
+                features.push(Feature { holder: test.clone(), best: run, count, work: 0 });
+                (*number, new) = (features.len() as u32, new.max(Some(kind)));
+            }
+            let feature = &mut features[*number as usize - 1];
+            let limit = Run { work: feature.best.work * self.leeway / 100, ..feature.best };
+            if count > feature.count {
+                (feature.holder, feature.best, feature.count) = (test.clone(), run, count);
+            } else if count == feature.count && run < limit {
+                (feature.holder, feature.best) = (test.clone(), feature.best.min(run));
+            }
+            feature.work += if count == feature.count { run.work } else { 0 };
+        };
         for (code, count) in counts {
             let row = &mut self.rows[code.0 as usize];
             if *row == 0 {
@@ -98,54 +104,44 @@ impl<T> Pool<T> {
                 *row = self.numbers.len() as u32;
             }
             let numbers = &mut self.numbers[*row as usize - 1];
-            for (kind, slot, count) in
-                [(Kind::Ran, 0, 0), (Kind::Record, 1, count), (Kind::Count, 2 + class(count), 0)]
-            {
-                let features = &mut self.features[kind as usize];
-                if numbers[slot] == 0 {
-                    features.push(Feature {
-                        holder: test.clone(),
-                        cheapest: run.cost,
-                        count,
-                        work: 0,
-                    });
-                    (numbers[slot], new) = (features.len() as u32, new.max(Some(kind)));
-                }
-                let feature = &mut features[numbers[slot] as usize - 1];
-                if count < feature.count {
-                    continue;
-                } else if count > feature.count {
-                    *feature = Feature {
-                        holder: test.clone(),
-                        cheapest: run.cost,
-                        count,
-                        work: feature.work,
-                    };
-                } else if run.cost >> 32 < feature.cheapest >> 32
-                    || (run.cost >> 32 == feature.cheapest >> 32
-                        && 100 * (run.cost & 0xffff_ffff)
-                            < self.leeway * (feature.cheapest & 0xffff_ffff))
-                {
-                    (feature.holder, feature.cheapest) =
-                        (test.clone(), feature.cheapest.min(run.cost));
-                }
-                feature.work += run.work;
-            }
+            show(Kind::Ran, &mut numbers[0], 0);
+            show(Kind::Record, &mut numbers[1], count);
+            show(Kind::Count, &mut numbers[2 + class(count)], 0);
         }
+        patterns
+            .iter()
+            .for_each(|&pattern| show(Kind::Pattern, self.patterns.entry(pattern).or_default(), 0));
         new
     }
 
-    /// A test to change.
+    /// A test to change. Cheap ones come up more often, except among those that hold a record.
     pub fn pick(&mut self, rng: &mut ChaCha8Rng) -> Option<Rc<T>> {
-        let kind = (0..self.work.len()).min_by_key(|&kind| {
+        let kinds = (0..self.work.len()).filter(|&kind| !self.features[kind].is_empty());
+        let kind = kinds.min_by_key(|&kind| {
             self.work[kind]
-                / [crate::tune!("K0", 1), crate::tune!("K1", 1), crate::tune!("K2", 1)][kind]
+                / [
+                    crate::tune!("K0", 1),
+                    crate::tune!("K1", 1),
+                    crate::tune!("K2", 1),
+                    crate::tune!("K3", 1),
+                ][kind]
         })?;
         let features = &self.features[kind];
-        let newest = features.len().checked_sub(1)?;
+        let rank = |&number: &usize| {
+            let Feature { best, work, .. } = features[number];
+            let price = if kind == Kind::Record as usize || crate::tune!("THRIFT", 1) == 0 {
+                1
+            } else {
+                best.work
+            };
+            (work + best.work).saturating_mul(
+                price * if best.has_stalled { crate::tune!("UNMET", STALLED_DISCOUNT) } else { 1 },
+            )
+        };
+        let newest = features.len() - 1;
         let entrants = (0..crate::tune!("ENTRANTS", ENTRANTS as u64))
             .map(|_| rng.random_range(0..=newest as u32) as usize);
-        let number = entrants.chain([newest]).min_by_key(|&number| features[number].rank(kind))?;
+        let number = entrants.chain([newest]).min_by_key(rank)?;
         self.picked = Some((kind, number));
         Some(features[number].holder.clone())
     }

@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::generate::{Case, Input, Shrinker};
 use crate::kernel::Interval;
 use crate::search::observe::observer::{self, Step};
-use crate::search::observe::trial::{Outcome, Trial};
+use crate::search::observe::trial::{Trial, TrialResult};
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
@@ -112,7 +112,7 @@ impl Shrinker for InputShrinker<'_, '_> {
                 let is_in_time = trial.direct.work < *end && !clock.expired();
                 let tosses = &mut ChaCha8Rng::seed_from_u64(coins);
                 match is_in_time.then(|| trial.whole(&input, *steps, tosses))? {
-                    Outcome::Differs(steps) if *may_toss || !trial.has_tossed() => {
+                    TrialResult::Differs(steps) if *may_toss || !trial.has_tossed() => {
                         Some(Suspect { input: input.clone(), steps, coins })
                     }
                     _ => None,

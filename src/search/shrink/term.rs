@@ -7,7 +7,7 @@ use crate::generate::{
 };
 use crate::kernel::Test;
 use crate::record::Bounds;
-use crate::search::compare::budget::Patience;
+use crate::search::compare::budget::ExtraBudget;
 use crate::search::compare::chains::Chains;
 use crate::search::compare::evidence::Comparison;
 use crate::search::compare::quick::Comparer;
@@ -31,7 +31,7 @@ struct CaseShrinker<'a> {
     /// Whether it takes equations to tell the sides apart. The first case decides that.
     needs_equations: Option<bool>,
     /// For each candidate.
-    patience: Patience,
+    budget: ExtraBudget,
     most_work: u64,
     /// Those that may change, by their place in the instance. None is the context.
     parts: Vec<Option<usize>>,
@@ -132,7 +132,7 @@ impl<'a> CaseShrinker<'a> {
             case,
             is_quick: false,
             needs_equations: None,
-            patience: Patience::UTMOST,
+            budget: ExtraBudget::UTMOST,
             most_work: MOST_WORK,
             parts: context.into_iter().chain((0..instances.metas.len()).map(Some)).collect(),
             places: Vec::new(),
@@ -140,7 +140,7 @@ impl<'a> CaseShrinker<'a> {
         let refutes = shrinker.refutes(None, None);
         if !shrinker.is_quick {
             let work = shrinker.comparer.machine.work;
-            shrinker.patience = Patience::like(work, bounds.steps);
+            shrinker.budget = ExtraBudget::like(work, bounds.steps);
             shrinker.most_work = work + MOST_SLOW_WORK;
         }
         (shrinker, refutes)
@@ -221,8 +221,8 @@ impl<'a> CaseShrinker<'a> {
             Some(context.replace_at(position, kept))
         });
         if let Some(without) = without.filter(|_| self.is_quick && self.has_time()) {
-            self.patience =
-                Patience::like(self.comparer.machine.work.min(MOST_SLOW_WORK), bounds.steps);
+            self.budget =
+                ExtraBudget::like(self.comparer.machine.work.min(MOST_SLOW_WORK), bounds.steps);
             (self.is_quick, self.needs_equations) = (false, Some(false));
             self.accept(None, without, &IndexSet::new());
         }
@@ -353,7 +353,7 @@ impl<'a> CaseShrinker<'a> {
                     chains.bound(&self.instances.programs(&case), Effort::SLIGHT);
                 }
                 if !*self.needs_equations.get_or_insert(chains.is_bounded()) {
-                    chains.persist(self.patience);
+                    chains.persist(self.budget);
                 }
                 chains.are_apart()
             }
