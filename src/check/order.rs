@@ -35,7 +35,7 @@ impl Check<'_> {
                 return Ok(Some(witness));
             }
             let t = std::time::Instant::now(); //DEBUG
-            if finding.proof.is_none() && budget.is_some() && crate::tune!("ONLY", 0) == 0 {
+            if finding.proof.is_none() && budget.is_some() {
                 self.with_grace().prove(
                     statement,
                     finding,
@@ -51,9 +51,6 @@ impl Check<'_> {
                 break;
             }
         }
-        if crate::tune!("ONLY", 0) == 1 {
-            return Ok(None);
-        } //DEBUG
         self.conclude(statement, finding)
     }
 
@@ -69,7 +66,7 @@ impl Check<'_> {
         match samples < Bounds::SAMPLES || self.context.is_some() {
             true => vec![(f64::INFINITY, Some(last))],
             false => vec![
-                (crate::tune!("SHORT", 125) as f64 / 1e4, Some(Budget::SMALL)),
+                (SHORT_SEARCH, Some(Budget::SMALL)),
                 (LONGER_SEARCH, Some(last)),
                 (f64::INFINITY, None),
             ],

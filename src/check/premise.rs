@@ -6,7 +6,7 @@ use crate::machine;
 use crate::syntax::{Context, Schema, builtin};
 
 /// The premises get so many times `--steps`.
-const PATIENCE: u64 = 1000;
+const TIMES_THE_STEPS: u64 = 1000;
 
 /// False also if that takes too long to tell.
 pub(crate) fn meets_premises(law: &Schema, context: &Context, steps: u64, clock: &Clock) -> bool {
@@ -17,5 +17,6 @@ pub(crate) fn meets_premises(law: &Schema, context: &Context, steps: u64, clock:
     let inputs = test.free();
     let values = inputs.iter().filter_map(|x| Some((x.as_str(), value_of(x, context)?)));
     let test = test.substitute_all(&Vec::from_iter(values));
-    machine::estimate(&test, steps.saturating_mul(PATIENCE), clock).almost_surely() == Some(true)
+    machine::estimate(&test, steps.saturating_mul(TIMES_THE_STEPS), clock).almost_surely()
+        == Some(true)
 }

@@ -47,7 +47,7 @@ pub(crate) struct Precision {
 
 impl Precision {
     /// For one of the many chains of a search.
-    pub const SEARCH: Precision = Precision { operations: 120_000, bits: 1024 };
+    pub const SEARCH: Precision = Precision { operations: 120_000, bits: 400 };
     /// For a number that was asked for.
     pub const ANSWER: Precision = Precision { operations: 3_000_000, bits: u64::MAX };
 }

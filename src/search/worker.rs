@@ -19,7 +19,7 @@ use std::sync::Arc;
 /// Machine work between two looks at the clock.
 const POLL: u64 = 100_000;
 /// A job that reaches something new may go on until it has done this many times its work so far.
-const REWARD: u64 = 3;
+const REWARD: u64 = 4;
 /// The work of choosing and compiling a skeleton of a schema.
 const SKELETON_WORK: u64 = 4000;
 
@@ -57,7 +57,7 @@ impl Share {
 
     /// The allowance of a job that last reached something new after so much `work`.
     pub fn earned(self, work: u64) -> u64 {
-        work.saturating_mul(crate::tune!("REWARD", REWARD)).clamp(self.least, self.most)
+        work.saturating_mul(REWARD).clamp(self.least, self.most)
     }
 }
 

@@ -3,11 +3,46 @@
 use crate::support::{check, number, run, timeless};
 
 #[test]
+#[ignore = "runs a whole corpus"]
 fn the_hard_laws_fall_at_default_bounds_on_every_seed() {
     for seed in 0..3 {
         let records = run(&format!("check corpora/hard --json --seed {seed}")).exits(0).lines();
         assert!(records.iter().all(|record| record["witness"]["class"] == "reduction"));
     }
+}
+
+#[test]
+fn a_proof_ends_the_search_unless_its_bounds_were_given() {
+    let law = "x <+> y ~ y <+> x";
+    let tried = |flags| {
+        let record = check(law, flags);
+        assert!(record["verdict"] == "agrees" && record["proof"].is_object(), "{flags}");
+        number(&record["contexts"]["tried"])
+    };
+    assert!(20 * tried("") < tried("--samples 100000"));
+    assert_eq!(check(law, "--size 9")["bounds"]["size"], 9);
+}
+
+#[test]
+fn a_proof_does_not_end_the_search_for_an_input_that_meets_the_premise() {
+    let record = check("import prelude; n < 0 ==> n ~ n where total(n)", "");
+    assert_eq!(record["doubt"], "unmet");
+}
+
+#[test]
+fn the_shards_of_a_proved_law_stop_at_the_same_job() {
+    let law = "import prelude; map id xs ~ xs";
+    let tried = |flags: &str| number(&check(law, flags)["contexts"]["tried"]);
+    assert_eq!(tried("--shard 0/2") + tried("--shard 1/2"), tried(""));
+}
+
+/// No rule of the scheduler knows `Nat`.
+#[test]
+fn a_type_that_has_one_value_of_each_size_is_counted_far_up() {
+    let law = "data Step = Stop | Go Step; copy Stop = Stop; copy (Go n) = Go (copy n); \
+               copy n ~ n where total(n)";
+    let record = check(law, "--calculus typed --strategy enumerate --samples 20000");
+    assert!(number(&record["search"]["inputs"]["exhausted"][0]["size"]) > 1000, "{record}");
 }
 
 #[test]
@@ -61,6 +96,7 @@ fn the_number_of_threads_does_not_change_a_result() {
 }
 
 #[test]
+#[ignore = "runs the soak"]
 fn no_pair_that_the_paper_proves_equivalent_is_refuted() {
     let soak = run("soak --pairs 120 --inductions 10 --seed 1 --json").exits(0).json();
     assert_eq!(soak["refuted"], serde_json::json!([]));

@@ -1,7 +1,7 @@
 //! How much more a context is given when the usual effort leaves it open.
 //!
 //! Most such contexts hide a slow law, but some loop in a way that no proof covers, and those take
-//! all they are given. So each job has a few reserves, and one that was spent in vain shrinks.
+//! all they are given. So each job has a few budgets in reserve, and one that was spent in vain shrinks.
 
 use crate::generate::Case;
 use crate::syntax::{Kind, Name, Term, builtin};
@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 /// A side that needs more steps gets this many times more, twice at most.
 pub(crate) const MORE_STEPS: u64 = 32;
-/// Fewer steps than the default do not make patience any shorter.
+/// Fewer steps than the default do not make the work any less.
 const USUAL_STEPS: u64 = 1000;
 /// How many times less work a budget holds after it was spent in vain.
 const LESS_WORK: u64 = 16;

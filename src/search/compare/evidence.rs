@@ -18,7 +18,7 @@ pub(crate) enum Comparison {
 pub(crate) struct Evidence {
     /// For each side that the law claims to be the smaller.
     pub claims: [Option<Claim>; 2],
-    /// Set if the claims are known only for k up to this, since a graph was too large.
+    /// Set if the claims are known only for k up to this, since a chain was too large.
     pub depth: Option<usize>,
     /// Whether a smaller side could still exceed the larger by more than the tolerance.
     pub is_open: bool,

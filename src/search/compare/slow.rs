@@ -196,7 +196,7 @@ impl<'t> SlowTest<'t> {
         }
     }
 
-    /// Solves the chains, with patience only if one side is ahead of one that was given up. Says
+    /// Solves the chains, with more steps only if one side is ahead of one that was given up. Says
     /// whether that is still so.
     fn glance(&self, chains: &mut Chains<'_, impl Probe>, reserves: &mut Reserves) -> bool {
         chains.solve();

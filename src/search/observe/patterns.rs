@@ -7,7 +7,7 @@
 
 use super::observer::{self, Shape, Step};
 use super::weigh::Scales;
-use crate::equations::arithmetic::{product, rarity};
+use crate::equations::arithmetic::{add, product, rarity};
 use crate::generate::Demand;
 use crate::generate::Template;
 use crate::kernel::is_above;
@@ -22,7 +22,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -424,11 +424,11 @@ impl<'a, 'w> Patterns<'a, 'w> {
                 as u64,
         );
         let masses = known.heaps.each_ref().map(HeapDistribution::mass);
-        let exceeds = |side: Side| {
-            is_above(&masses[side], &(&masses[side.other()] + &known.unknown[side.other()]))
+        let is_ahead = |side: Side| {
+            exceeds(&masses[side], &masses[side.other()], &known.unknown[side.other()])
         };
         if masses[Side::Left] == masses[Side::Right]
-            || !self.worker.comparer.relation.smaller_sides().any(exceeds)
+            || !self.worker.comparer.relation.smaller_sides().any(is_ahead)
         {
             return Continue(());
         }
@@ -441,6 +441,13 @@ impl<'a, 'w> Patterns<'a, 'w> {
         }
         Break(known.steps.clone())
     }
+}
+
+/// Whether `mass` is more than the `other`, even if all that is `unknown` belongs to that.
+fn exceeds(mass: &BigRational, other: &BigRational, unknown: &BigRational) -> bool {
+    let mut most = other.clone();
+    add(&mut most, unknown);
+    is_above(mass, &most)
 }
 
 impl Descent {
@@ -489,16 +496,20 @@ impl Known {
 impl Sites {
     /// Only whether the two masses of a site differ is used, so they are 0 or 1 here.
     fn note(&mut self, readings: &[Reading; 2]) {
-        let mass = |reading: &Reading, at: Code| -> BigRational {
-            reading.demands.iter().filter(|demand| demand.0 == at).map(|demand| &demand.2).sum()
-        };
         let [left, right] = readings;
-
+        let mut masses = FxHashMap::<Code, [BigRational; 2]>::default();
+        for side in Side::BOTH {
+            readings[side]
+                .demands
+                .iter()
+                .for_each(|(at, _, mass)| add(&mut masses.entry(*at).or_default()[side], mass));
+        }
         for &(at, expectation, _) in left.demands.iter().chain(&right.demands) {
-            let exceeds = |one: &Reading, other: &Reading| {
-                is_above(&mass(one, at), &(mass(other, at) + &other.unknown))
-            };
-            let is_uneven = exceeds(left, right) || exceeds(right, left);
+            let is_uneven = masses.remove(&at).is_some_and(|masses| {
+                Side::BOTH.into_iter().any(|side| {
+                    exceeds(&masses[side], &masses[side.other()], &readings[side.other()].unknown)
+                })
+            });
             let site = self.reach(at, Demand::Blank(expectation));
             site.masses[Side::Left] |= u64::from(is_uneven);
             // A value that one look only passes on, another may examine.

@@ -24,8 +24,8 @@ const MEASURING_WORK: u64 = 1_000_000;
 /// The work of a test before it has been measured, and the least that it is taken to have after.
 const USUAL_COST: u64 = 20;
 /// The cost is measured after this many tests, when the contexts have begun to run the law.
-const MEASURED_AFTER: u64 = 2000;
-/// How many times that cost a job may take: more for a law without metavariables, where a job that
+const MEASURED_AFTER: u64 = 1000;
+/// How many times its work a job may take: more for a law without metavariables, where a job that
 /// is cut short loses a whole size.
 const HEADROOM: u64 = 16;
 const SCHEMA_HEADROOM: u64 = 4;
@@ -117,9 +117,11 @@ impl<'a> Enumeration<'a> {
             self.cost = Some(last.cost(&self.grammar, self.search).max(USUAL_COST));
         }
         self.tests += tests;
-        let each = self.cost.unwrap_or(USUAL_COST)
-            * if plain.is_some() { HEADROOM } else { SCHEMA_HEADROOM };
-        Some((blocks, if is_unhurried { u64::MAX } else { LEAST_WORK.max(tests * each) }))
+        let headroom = if plain.is_some() { HEADROOM } else { SCHEMA_HEADROOM };
+        Some((
+            blocks,
+            if is_unhurried { u64::MAX } else { LEAST_WORK.max(work.saturating_mul(headroom)) },
+        ))
     }
 
     /// About `wanted` more ranks. A new size of contexts is begun only if it has at most `room`

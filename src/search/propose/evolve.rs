@@ -1,7 +1,7 @@
 //! Draws inputs of rising size, and mutates those that get further than others.
 
 use super::pioneers;
-use super::pool::{Kind, Pool, Run};
+use super::pool::{Kind, Pool, Run, Taste};
 use crate::generate::{Domain, Input};
 use crate::machine::Branches;
 use crate::record::Premise;
@@ -22,11 +22,11 @@ const OCTAVES: usize = 11;
 const HEAD_START: u64 = 100;
 /// Mutants get this many times the work of a fresh input, and more if that has failed a premise.
 const MUTATING: u64 = 2;
-const MUTATING_IF_UNMET: u64 = 6;
+const MUTATING_IF_UNMET: u64 = 12;
 /// One input may take this part of the job's work.
 const SHARE: u64 = 4;
-/// An input that costs less than this percentage of the cheapest takes a feature over in the pool.
-const LEEWAY: u64 = 120;
+/// Most faults show on a small input, and on one that is a little more than the least for its branch.
+const TASTE: Taste = Taste { leeway: 110, is_thrifty: true };
 /// The places of a result that are compared, and more for each constructor of the input.
 const PLACES: usize = 64;
 const PLACES_PER_CONSTRUCTOR: usize = 16;
@@ -70,9 +70,8 @@ fn evolve(
     rng: &mut ChaCha8Rng,
 ) -> ControlFlow<Halt> {
     let domain = trial.domain;
-    let mut pool = Pool::<Member>::new(trial.template.law.end, crate::tune!("LEEWAY", LEEWAY));
-    let mut octaves: [u64; OCTAVES] =
-        std::array::from_fn(|n| crate::tune!("HEAD", HEAD_START) * 3u64.pow(n as u32));
+    let mut pool = Pool::<Member>::new(trial.template.law.end, TASTE);
+    let mut octaves: [u64; OCTAVES] = std::array::from_fn(|n| HEAD_START * 3u64.pow(n as u32));
     // The work that mutants have to come.
     let (start, mut credit) = (worker.work(), 0i64);
     let (mut suspects, mut loops) = (0..TOSSING_SUSPECTS, 0..LOOPING_SUSPECTS);
@@ -103,9 +102,8 @@ fn evolve(
             credit -= run.work as i64;
             pool.charge(run.work);
         } else {
-            credit += (run.work
-                * if run.has_stalled { crate::tune!("MUT", MUTATING_IF_UNMET) } else { MUTATING })
-                as i64;
+            credit +=
+                (run.work * if run.has_stalled { MUTATING_IF_UNMET } else { MUTATING }) as i64;
             octaves[octave] += run.work;
         }
         let Some(outcome) = outcome else { continue };
@@ -146,7 +144,7 @@ fn evolve(
             Vec::new()
         };
         let member = || Member { input, needed: trial.needed.clone() };
-        if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Ran)
+        if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Count)
             && parts == 1
         {
             worker.reward();

@@ -29,9 +29,8 @@ const CHOICE_WORK: u64 = 16;
 /// If an input that is given up has had this many times the steps of any before it, then its size
 /// does not explain that.
 const SUDDEN: u64 = 64;
-/// A pass has reached something new if it has added this part to the size, and this many sizes.
-/// That goes on only where each size has few inputs.
-const NOTABLE_GROWTH: u32 = 8;
+/// A pass has reached something new if it has added this many sizes. Passes double in work, so that
+/// goes on only where each size has few inputs.
 const NOTABLE_SIZES: u32 = 4;
 /// No size beyond this is tried.
 const LARGEST: u32 = 4096;
@@ -266,7 +265,7 @@ impl Exhaustion<'_> {
             }
         }
         pass.work = self.trial.direct.work;
-        let is_news = pass.size >= last.size + (last.size / NOTABLE_GROWTH).max(NOTABLE_SIZES);
+        let is_news = pass.size >= last.size + NOTABLE_SIZES;
         pass.last_news = if is_news { pass.work } else { last.last_news };
         // Each pass should take about as long as all before it.
         let stride = if last.work == 0 { 1 } else { last.stride };

@@ -2,7 +2,7 @@
 //! evaluation asks, for as long as that runs new code of the law.
 
 use super::odds::{Aim, Odds};
-use super::pool::{Kind, Pool, Run};
+use super::pool::{Kind, Pool, Run, Taste};
 use crate::generate::{Demand, Move, Saved, Sketch, Template};
 use crate::machine::{Code, Op};
 use crate::search::probe::{Runner, Site};
@@ -13,11 +13,12 @@ use rand_chacha::ChaCha8Rng;
 use std::ops::ControlFlow::{self, Continue};
 
 /// Only a cheaper sketch replaces one in the pool, since each move that is left in it must be undone.
-const LEEWAY: u64 = 100;
+/// A dear one has mostly got furthest.
+const TASTE: Taste = Taste { leeway: 100, is_thrifty: false };
 /// The tests for one skeleton of a schema: this many, doubled with falling odds up to five times.
 const EPISODE: u64 = 64;
 /// A sketch from the pool may be a dead end, so one in this many has a move taken back first.
-const REOPEN_ONE_IN: u32 = 3;
+const REOPEN_ONE_IN: u32 = 5;
 /// Random nodes that are tried in search of a move to take back.
 const REOPEN_TRIES: u32 = 4;
 /// The runs for which a sketch is refined although nothing new comes of it: one of these, at random.
@@ -62,7 +63,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
         if search.context.is_none() {
             sketch.examine_result(template);
         }
-        let (first, pool) = (sketch.save(|_| true), Pool::new(template.law.end, LEEWAY));
+        let (first, pool) = (sketch.save(|_| true), Pool::new(template.law.end, TASTE));
         let (runner, choices, unshared, odds, mut scratch) = Default::default();
         let mut fuzzer =
             Fuzzer { worker, rng, template, sketch, runner, pool, choices, unshared, odds };
@@ -81,7 +82,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
 
 impl Fuzzer<'_, '_> {
     fn vary(&mut self, last_test: u64) -> ControlFlow<Halt> {
-        if self.rng.random_ratio(1, crate::tune!("REOPEN", REOPEN_ONE_IN.into()) as u32) {
+        if self.rng.random_ratio(1, REOPEN_ONE_IN) {
             self.reopen();
         }
         let mut runs = IDLE_RUNS[self.rng.random_range(0..IDLE_RUNS.len() as u32) as usize];

@@ -185,7 +185,7 @@ impl Experiment<'_, '_> {
     }
 
     /// The one context that was asked for. It may be a witness of any lane, so it gets as much work
-    /// as those have, if its runs end and are beyond the patience that it has had.
+    /// as those have, if its runs end and are beyond the budget that it has had.
     fn try_given(&mut self, case: Case) -> ControlFlow<Halt> {
         let work = self.worker.allowance / RUN_SHARE * GIVEN_SHARE;
         let runs =

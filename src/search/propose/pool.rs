@@ -19,6 +19,8 @@ const COUNTED: u32 = 16;
 const SLOTS: usize = 2 + COUNTED as usize + 2 * (u32::BITS - COUNTED.ilog2()) as usize;
 /// The features among which the least worked on is picked.
 const ENTRANTS: usize = 16;
+/// The share of the work for each [`Kind`] of feature. Counts mostly lead to tests that are just larger.
+const WEIGHTS: [u64; 4] = [1, 1, 2, 2];
 /// A test that has stalled is picked this many times less often.
 const STALLED_DISCOUNT: u64 = 8;
 
@@ -30,14 +32,21 @@ pub(super) struct Pool<T> {
     rows: Vec<u32>,
     numbers: Vec<[u32; SLOTS]>,
     patterns: FxHashMap<u64, u32>,
-    /// A test takes a feature over if its work is less than this percentage of the least so far.
-    /// Above 100, the pool wanders among the tests that get equally far.
-    leeway: u64,
+    taste: Taste,
     /// The kind and the number of the feature whose holder was picked last.
     picked: Option<(usize, usize)>,
 }
 
-/// Each kind of feature gets the same work. They are ordered by how much a new one says.
+#[derive(Clone, Copy)]
+pub(super) struct Taste {
+    /// A test takes a feature over if its work is less than this percentage of the least so far.
+    /// Above 100, the pool wanders among the tests that get equally far.
+    pub leeway: u64,
+    /// Whether cheap tests are picked more often, except among those that hold a record.
+    pub is_thrifty: bool,
+}
+
+/// Of a feature, ordered by how much a new one says.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
     Record,
@@ -66,9 +75,9 @@ struct Feature<T> {
 
 impl<T> Pool<T> {
     /// For the code below `end`.
-    pub fn new(end: Code, leeway: u64) -> Pool<T> {
+    pub fn new(end: Code, taste: Taste) -> Pool<T> {
         let (features, work, numbers, patterns, picked) = Default::default();
-        Pool { features, work, rows: vec![0; end.0 as usize], numbers, patterns, leeway, picked }
+        Pool { features, work, rows: vec![0; end.0 as usize], numbers, patterns, taste, picked }
     }
 
     /// Takes note of a `run` that came to pieces of code so many times, on a test with these
@@ -89,7 +98,7 @@ impl<T> Pool<T> {
                 (*number, new) = (features.len() as u32, new.max(Some(kind)));
             }
             let feature = &mut features[*number as usize - 1];
-            let limit = Run { work: feature.best.work * self.leeway / 100, ..feature.best };
+            let limit = Run { work: feature.best.work * self.taste.leeway / 100, ..feature.best };
             if count > feature.count {
                 (feature.holder, feature.best, feature.count) = (test.clone(), run, count);
             } else if count == feature.count && run < limit {
@@ -114,33 +123,20 @@ impl<T> Pool<T> {
         new
     }
 
-    /// A test to change. Cheap ones come up more often, except among those that hold a record.
+    /// A test to change.
     pub fn pick(&mut self, rng: &mut ChaCha8Rng) -> Option<Rc<T>> {
         let kinds = (0..self.work.len()).filter(|&kind| !self.features[kind].is_empty());
-        let kind = kinds.min_by_key(|&kind| {
-            self.work[kind]
-                / [
-                    crate::tune!("K0", 1),
-                    crate::tune!("K1", 1),
-                    crate::tune!("K2", 1),
-                    crate::tune!("K3", 1),
-                ][kind]
-        })?;
+        let kind = kinds.min_by_key(|&kind| self.work[kind] / WEIGHTS[kind])?;
         let features = &self.features[kind];
         let rank = |&number: &usize| {
             let Feature { best, work, .. } = features[number];
-            let price = if kind == Kind::Record as usize || crate::tune!("THRIFT", 1) == 0 {
-                1
-            } else {
-                best.work
-            };
-            (work + best.work).saturating_mul(
-                price * if best.has_stalled { crate::tune!("UNMET", STALLED_DISCOUNT) } else { 1 },
-            )
+            let price =
+                if kind == Kind::Record as usize || !self.taste.is_thrifty { 1 } else { best.work };
+            (work + best.work)
+                .saturating_mul(price * if best.has_stalled { STALLED_DISCOUNT } else { 1 })
         };
         let newest = features.len() - 1;
-        let entrants = (0..crate::tune!("ENTRANTS", ENTRANTS as u64))
-            .map(|_| rng.random_range(0..=newest as u32) as usize);
+        let entrants = (0..ENTRANTS).map(|_| rng.random_range(0..=newest as u32) as usize);
         let number = entrants.chain([newest]).min_by_key(rank)?;
         self.picked = Some((kind, number));
         Some(features[number].holder.clone())

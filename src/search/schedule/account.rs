@@ -18,11 +18,16 @@ use std::sync::Arc;
 
 /// The work of a first job. Most false laws fall to one, in a tenth of a millisecond.
 const FIRST_JOB: u64 = 32 << 10;
+/// A lane takes time to set up for each node of the law, so a larger law has larger first jobs.
+const FIRST_JOB_PER_NODE: u64 = 64;
 /// Each job has this many times the work of the one before. Most lanes begin anew in each, and so
 /// waste a third.
 const GROWTH: u64 = 4;
 /// The work that a lane is sure of at default bounds: six rounds, and about a tenth of a second.
 const BUDGET: u64 = FIRST_JOB * (GROWTH.pow(6) - 1) / (GROWTH - 1);
+/// How many times its work a job may earn in the first round, and in any. The last is some seconds.
+const FIRST_EARNINGS: u64 = 4;
+const LAST_EARNINGS: u64 = 32;
 /// The longest job of a lane that can be split at no loss, which leaves work for every thread.
 const LONGEST_PIECE: u64 = 2 << 20;
 /// The longest job of any other lane, which bounds its memory.
@@ -41,6 +46,8 @@ pub(super) struct Account<'a> {
     pub search: &'a Search<'a>,
     pub lane: Lane,
     budget: u64,
+    /// The work of its first job.
+    first: u64,
     issued: u64,
     /// Whether the lane has no more tests within its budget.
     is_done: bool,
@@ -65,11 +72,14 @@ impl<'a> Account<'a> {
             (Lane::Narrow, Some(1..), _) => scaled.max(1),
             _ => scaled,
         };
+        let nodes = search.plain.as_ref().map_or(0, |template| template.program.nodes.len() as u64);
+        let first = (nodes * FIRST_JOB_PER_NODE).clamp(FIRST_JOB, LONGEST_PIECE / GROWTH);
         let (issued, is_done, is_widening, enumeration, passes) = Default::default();
         Account {
             search,
             lane,
             budget,
+            first,
             issued,
             is_done,
             is_widening,
@@ -115,7 +125,7 @@ impl<'a> Account<'a> {
             Lane::Exhaust | Lane::MonteCarlo => u64::MAX,
             _ => LONGEST_JOB,
         };
-        self.issued.saturating_mul(GROWTH - 1).saturating_add(FIRST_JOB).min(longest)
+        self.issued.saturating_mul(GROWTH - 1).saturating_add(self.first).min(longest)
     }
 
     /// What rests on the tests of the next job.
@@ -195,11 +205,9 @@ impl<'a> Account<'a> {
     }
 }
 
-/// A job in round r may earn up to 2^r times the `work` that it is sure of.
+/// What a job may earn doubles from round to round, as a multiple of the `work` that it is sure of.
 fn share_of(work: u64) -> Share {
     let least = work.max(FIRST_JOB);
-    Share {
-        least,
-        most: least.saturating_mul(((least / FIRST_JOB).isqrt() * crate::tune!("EARN", 1)).min(32)),
-    }
+    let times = (FIRST_EARNINGS * (least / FIRST_JOB).isqrt()).min(LAST_EARNINGS);
+    Share { least, most: least.saturating_mul(times) }
 }

@@ -70,7 +70,6 @@ impl Job<'_> {
         let is_ours = search.bounds.shard.has(number);
         let flow = match &self.task {
             _ if !is_ours => Continue(()),
-            _ if crate::tune!("ONLY", 0) == 1 && !matches!(self.task, Task::Evolve) => Continue(()), //DEBUG
             Task::Enumerate(grammar, blocks) => {
                 blocks.iter().try_for_each(|block| block.run(grammar, worker))
             }

@@ -10,6 +10,8 @@ use crate::search::worker::{Halt, Worker};
 use crate::syntax::ContextClass;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// Shrinking gets this much work, or as much as finding took.
@@ -37,6 +39,8 @@ struct InputShrinker<'a, 't> {
     steps: u64,
     end: u64,
     may_toss: bool,
+    /// The hashes of the inputs that have been run. Many edits of a list come to the same.
+    tried: FxHashSet<u64>,
 }
 
 /// A case that does not refute, with what is known of both sides.
@@ -89,8 +93,15 @@ impl Suspect {
         let coverage = std::mem::take(&mut trial.coverage);
         trial.whole(&self.input, u64::MAX / 4, &mut ChaCha8Rng::seed_from_u64(self.coins));
         let (steps, may_toss) = (2 * (trial.direct.work - start) + SPARE_STEPS, trial.has_tossed());
-        let mut shrinker =
-            InputShrinker { suspect: self, trial, clock, steps, end: start + work, may_toss };
+        let mut shrinker = InputShrinker {
+            suspect: self,
+            trial,
+            clock,
+            steps,
+            end: start + work,
+            may_toss,
+            tried: FxHashSet::default(),
+        };
         shrinker.shrink();
         shrinker.trial.coverage = coverage;
         shrinker.suspect
@@ -104,10 +115,11 @@ impl Shrinker for InputShrinker<'_, '_> {
     }
 
     fn simplify(&mut self, place: usize) -> Option<bool> {
-        let InputShrinker { suspect, trial, clock, steps, end, may_toss } = self;
+        let InputShrinker { suspect, trial, clock, steps, end, may_toss, tried } = self;
         let (domain, first_coins) = (trial.domain, suspect.coins % (u64::MAX / 2));
         let differs = |input: Input| {
             trial.direct.work += input.parts.len() as u64;
+            tried.insert(FxBuildHasher.hash_one(&input)).then_some(())?;
             (first_coins..first_coins + if *may_toss { RETRIES } else { 1 }).find_map(|coins| {
                 let is_in_time = trial.direct.work < *end && !clock.expired();
                 let tosses = &mut ChaCha8Rng::seed_from_u64(coins);
