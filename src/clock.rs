@@ -85,13 +85,3 @@ pub(crate) struct Progress {
     /// The share of the work that the bounds ask for.
     pub fraction: f64,
 }
-
-#[macro_export]
-#[doc(hidden)] //DEBUG
-macro_rules! tune {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::LazyLock<u64> =
-            std::sync::LazyLock::new(|| std::env::var($n).map_or($d, |s| s.parse().unwrap()));
-        *V
-    }};
-} //DEBUG

@@ -34,7 +34,6 @@ impl Check<'_> {
             if let Some(witness) = self.take_in(found, searches, statement, finding)? {
                 return Ok(Some(witness));
             }
-            let t = std::time::Instant::now(); //DEBUG
             if finding.proof.is_none() && budget.is_some() {
                 self.with_grace().prove(
                     statement,
@@ -42,9 +41,6 @@ impl Check<'_> {
                     budget.filter(|_| self.context.is_none()),
                 )?;
             }
-            if crate::tune!("PQ_TRACE", 0) == 1 {
-                eprintln!("prover {:?}", t.elapsed());
-            } //DEBUG
             // A proof counts only once the search has found something that the law speaks of.
             if is_over || (ends_with_proof && finding.proof.is_some() && finding.doubt().is_none())
             {

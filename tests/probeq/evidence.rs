@@ -180,7 +180,10 @@ fn a_wide_gap_is_not_advised_as_a_tolerance() {
 #[test]
 fn a_result_that_was_not_read_to_its_end_is_said_to_be_cut() {
     let items = "True, ".repeat(4999);
-    let long = pipe(&format!("check - {SMALL}"), format!("[{items}True] ~ [{items}False]"));
+    let long = pipe(
+        &format!("check - {SMALL} --strategy guided"),
+        format!("[{items}True] ~ [{items}False]"),
+    );
     long.says("some results were cut: none was read more than");
     let short = pipe(&format!("check - {SMALL}"), "[True, id False] ~ [True, False]");
     assert!(!short.exits(0).out.contains("cut"));

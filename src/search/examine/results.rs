@@ -54,6 +54,8 @@ struct Examination {
     required: u64,
     /// Whether a look on any input has lost its results.
     has_lost: bool,
+    /// Once a result is unread, the small inputs are only weighed in the hope of a witness, up to this work.
+    weighing_end: u64,
     /// The work at which the further inputs end, once they have begun.
     end: u64,
     /// For the sides and inputs whose lost results have had more effort, what those may need.
@@ -66,14 +68,23 @@ pub(super) fn run(worker: &mut Worker<'_>) -> ControlFlow<Halt> {
     let rng = &mut search.stream(Stream::Examination, search.number as u64);
     let required = (SMALL_INPUTS as f64 * search.share).ceil() as u64;
     let recovered = FxHashMap::default();
-    Examination { inputs: 0, required, has_lost: false, end: u64::MAX, recovered }.run(worker, rng)
+    Examination {
+        inputs: 0,
+        required,
+        has_lost: false,
+        weighing_end: u64::MAX,
+        end: u64::MAX,
+        recovered,
+    }
+    .run(worker, rng)
 }
 
 impl Course for Examination {
     fn takes_another(&mut self, worker: &Worker<'_>) -> bool {
         self.inputs += 1;
         if worker.tally.search.unread.is_some() {
-            self.required = 0;
+            self.weighing_end = self.weighing_end.min(worker.work() + WEIGHING_WORK);
+            self.required = if worker.work() < self.weighing_end { self.required } else { 0 };
         }
         if self.is_required() {
             return true;
@@ -139,13 +150,18 @@ impl Examination {
             return Continue(Vec::new());
         }
         let sites = read_harder(worker, study, sketch)?;
-        if sites.is_none() && steps.len() <= DEEPEST {
+        if sites.is_none() && steps.len() <= DEEPEST && worker.tally.search.unread.is_none() {
             let known =
                 instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
             let example = worker.example(&case, known, Limit::Depth);
             worker.tally.search.unread = Some(example);
         }
-        Continue(self.recovered.entry(key).or_insert(sites.unwrap_or_default()).clone())
+        // Results that no run has come to may need any part of the input.
+        let sites = sites.unwrap_or_else(|| {
+            let is_open = |&at: &_| sketch.is_least(at) || sketch.program[at].op == Op::Blank;
+            sketch.open_nodes().filter(is_open).map(Site::of_least).collect()
+        });
+        Continue(self.recovered.entry(key).or_insert(sites).clone())
     }
 }
 
@@ -166,7 +182,8 @@ fn read_harder(
         return Continue(Some(Vec::new()));
     }
     let (more_steps, most_work) = (ExtraBudget::UTMOST.steps, worker.allowance);
-    for reach in FURTHER_REACHES {
+    let is_hopeless = worker.tally.search.unread.is_some();
+    for reach in FURTHER_REACHES.into_iter().filter(|_| !is_hopeless) {
         let study = Study {
             reach,
             more_steps,

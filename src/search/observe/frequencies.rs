@@ -31,6 +31,9 @@ const PLAINER_SCORE: f64 = 4.0;
 /// Runs count as endless once so many were given up, each after so many tosses.
 const FEWEST_ENDLESS: u64 = 2;
 const MANY_TOSSES: u64 = 1000;
+/// Once as many were given up without that, they probably loop. A run may then take only this many
+/// times the longest that has ended.
+const LONGER_RUNS: u64 = 64;
 
 pub(crate) struct Frequencies<'a> {
     pub template: &'a Template,
@@ -45,6 +48,8 @@ pub(crate) struct Frequencies<'a> {
     spent: [u64; 2],
     /// How many of those had tossed very often.
     endless: u64,
+    /// The most work of a run that came to its end.
+    longest: u64,
     tosses: u64,
 }
 
@@ -83,7 +88,7 @@ impl<'a> Frequencies<'a> {
         input: &'a Input,
         relation: Relation,
     ) -> Frequencies<'a> {
-        let (paths, pairs, runs, spent, endless, tosses) = Default::default();
+        let (paths, pairs, runs, spent, endless, longest, tosses) = Default::default();
         let direct = Direct::new();
         Frequencies {
             template,
@@ -96,6 +101,7 @@ impl<'a> Frequencies<'a> {
             runs,
             spent,
             endless,
+            longest,
             tosses,
         }
     }
@@ -105,12 +111,17 @@ impl<'a> Frequencies<'a> {
         let before = self.direct.work;
         self.runs += 1;
         for side in Side::BOTH {
-            let most = self.direct.work + steps;
+            let start = self.direct.work;
+            let may_loop = self.spent.iter().sum::<u64>() >= FEWEST_ENDLESS + self.endless;
+            let most = start + if may_loop { steps.min(LONGER_RUNS * self.longest) } else { steps };
             self.direct.reset(self.input.roots().map(|at| at as u32), Code::STUCK);
             let whole =
                 self.direct.delay(self.template.entries()[side].plug, self.template.free.len());
             let (spent, tosses) = (self.spent[side], self.tosses);
             self.read(side, whole, most, coins);
+            if self.spent[side] == spent {
+                self.longest = self.longest.max(self.direct.work - start);
+            }
             self.endless +=
                 u64::from(self.spent[side] > spent && self.tosses > tosses + MANY_TOSSES);
         }

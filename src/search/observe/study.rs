@@ -22,7 +22,7 @@ const WEIGHTS: [u32; 4] = [0, 32, 2, 1];
 /// Where choices are favoured, this makes one as likely as a constructor.
 const FAVOUR: u32 = 16;
 
-/// The work after which an input is left to the shrinker of terms.
+/// The work after which an input is left to the shrinker of terms. Equations would need more for one look.
 const PRUNING_WORK: u64 = 8_000_000;
 
 /// How many inputs are read, and with what effort.
@@ -99,6 +99,7 @@ impl<'a> Study<'a> {
         let mut program = sketch.program.clone();
         let study = Study { most_work: worker.work() + PRUNING_WORK, ..*self };
         sketch::prune(self.template, &mut program, Edits::All, |program| {
+            (self.oracle != Oracle::Equations).then_some(())?;
             let fewer = Patterns::new(worker, study, program).run().observer;
             let refutes = fewer
                 .filter(|fewer| fewer.len() <= steps.len())

@@ -146,6 +146,7 @@ fn evolve(
         let member = || Member { input, needed: trial.needed.clone() };
         if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Count)
             && parts == 1
+            && !trial.has_tossed()
         {
             worker.reward();
         }

@@ -78,7 +78,7 @@ impl Lane {
                 Lane::Narrow => is_restricted,
                 Lane::Read => can_read,
                 Lane::Sample => true,
-                Lane::MonteCarlo => can_read && has_choice,
+                Lane::MonteCarlo => can_read && has_choice && law.calculus.has_data(),
             }
         })
     }

@@ -64,7 +64,6 @@ impl Job<'_> {
 
     pub fn run(&self, overtaken: &dyn Fn() -> bool) -> Findings {
         let Job { number, search, role, .. } = *self;
-        let start = std::time::Instant::now(); //DEBUG
         let mut job = Worker::new(search, number, role, self.share, overtaken);
         let (worker, rng) = (&mut job, &mut search.stream(Stream::Guided, number));
         let is_ours = search.bounds.shard.has(number);
@@ -81,28 +80,6 @@ impl Job<'_> {
             Task::Evolve => evolve::run(worker, rng),
             Task::MonteCarlo(turn) => monte_carlo::run(worker, turn.clone()),
         };
-        if std::env::var_os("PQ_TRACE").is_some() {
-            eprintln!(
-                "job {number} {} m{} least {} work {} wasted {} tests {} us {} {}",
-                match self.task {
-                    Task::Enumerate(..) => "enum",
-                    Task::Sample(_) => "sample",
-                    Task::Narrow(_) => "narrow",
-                    Task::Exhaust { .. } => "exhaust",
-                    Task::Greybox => "grey",
-                    Task::Read => "read",
-                    Task::Evolve => "evolve",
-                    Task::MonteCarlo(_) => "monte",
-                },
-                search.number,
-                self.share.least,
-                job.work(),
-                job.reserves.wasted,
-                job.tally.contexts.tried,
-                start.elapsed().as_micros(),
-                if matches!(flow, Break(Halt::Found(_))) { "FOUND" } else { "" }
-            );
-        } //DEBUG
         let case = if let Break(Halt::Found(case)) = flow { Some(*case) } else { None };
         let (mut tally, member) = (job.tally, search.number);
         let has_tested = tally.contexts.tried > 0;
