@@ -48,11 +48,11 @@ impl Budget {
         nodes: 6000,
         reading: 2_000_000,
         pauses: 4000,
-        equations: equations::Effort::USUAL,
+        equations: equations::Effort::SLIGHT,
         induction: 100_000,
     };
     /// After a longer one.
-    pub const MEDIUM: Budget = Budget { induction: 600_000, ..Budget::SMALL };
+    pub const MEDIUM: Budget = Budget { equations: equations::Effort::USUAL, induction: 600_000, ..Budget::SMALL };
     pub const FULL: Budget = Budget {
         nodes: 40_000,
         reading: 10_000_000,
