@@ -52,7 +52,8 @@ impl Budget {
         induction: 100_000,
     };
     /// After a longer one.
-    pub const MEDIUM: Budget = Budget { equations: equations::Effort::USUAL, induction: 600_000, ..Budget::SMALL };
+    pub const MEDIUM: Budget =
+        Budget { equations: equations::Effort::USUAL, induction: 600_000, ..Budget::SMALL };
     pub const FULL: Budget = Budget {
         nodes: 40_000,
         reading: 10_000_000,

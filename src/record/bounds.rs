@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::time::Duration;
 
-/// The limits of a search. The default takes about a second on a true law.
+/// The limits of a search. The default takes about a second on a true law, or ends at its proof. With
+/// a size, a number of samples or a time, a law is searched in full even if it is proved.
 ///
 /// ```
 /// let quick = probeq::Bounds::default().size(5).samples(1000).seed(7);
@@ -99,7 +100,7 @@ impl Bounds {
         Bounds { steps: steps.clamp(1, Bounds::MOST_STEPS), ..self }
     }
 
-    /// The number of random tests. The guided search runs up to five times as many.
+    /// The number of random tests. The work of the guided search is in proportion to it.
     pub fn samples(self, samples: u64) -> Bounds {
         Bounds { samples: Some(samples.min(Bounds::MOST_SAMPLES)), ..self }
     }

@@ -20,8 +20,9 @@ use std::sync::Arc;
 const POLL: u64 = 100_000;
 /// A job that reaches something new may go on until it has done this many times its work so far.
 const REWARD: u64 = 4;
-/// The work of choosing and compiling a skeleton of a schema.
+/// The work of choosing and compiling a skeleton of a schema, and of inferring its types.
 const SKELETON_WORK: u64 = 4000;
+const TYPING_WORK: u64 = 12_000;
 
 pub(super) struct Worker<'a> {
     pub search: &'a Search<'a>,
@@ -107,7 +108,12 @@ impl<'a> Worker<'a> {
 
     /// The law's template, or that of a random skeleton if one meets the conditions.
     pub fn template(&mut self, rng: &mut ChaCha8Rng) -> Option<Arc<Template>> {
-        self.charge(if self.search.plain.is_some() { 0 } else { SKELETON_WORK });
+        if self.search.plain.is_none() {
+            self.charge(
+                SKELETON_WORK
+                    + self.search.instances.law.typing.as_ref().map_or(0, |_| TYPING_WORK),
+            );
+        }
         self.search.template(rng)
     }
 

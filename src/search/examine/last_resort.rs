@@ -42,9 +42,10 @@ pub(super) fn run(
     }
     // Who asks for fewer samples wants an answer sooner.
     let samples = search.bounds.samples.unwrap_or(Bounds::SAMPLES).min(Bounds::SAMPLES);
-    doubtful.map_or(Continue(()), |case| {
-        solve(worker, case.clone(), DOUBTFUL_WORK / Bounds::SAMPLES * samples)
-    })
+    let work = DOUBTFUL_WORK / Bounds::SAMPLES * samples;
+    // The context in doubt may reject the very results that tell the sides apart.
+    let bare = doubtful.filter(|case| is_closed && case.context.term().size() > 1).map(|_| &bare);
+    bare.into_iter().chain(doubtful).try_for_each(|case| solve(worker, case.clone(), work))
 }
 
 /// Goes on with whether both programs give only finite data, each result with exactly known

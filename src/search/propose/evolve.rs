@@ -23,6 +23,9 @@ const HEAD_START: u64 = 100;
 /// Mutants get this many times the work of a fresh input, and more if that has failed a premise.
 const MUTATING: u64 = 2;
 const MUTATING_IF_UNMET: u64 = 12;
+/// A mutant that has been seen before counts this many times against its parent. The smallest inputs
+/// have few mutants, and so soon give way to others.
+const REPEAT_PENALTY: u64 = 32;
 /// One input may take this part of the job's work.
 const SHARE: u64 = 4;
 /// Most faults show on a small input, and on one that is a little more than the least for its branch.
@@ -41,8 +44,11 @@ const TOSSING_SUSPECTS: u32 = 3;
 const LOOPING_SUSPECTS: u32 = 1;
 /// The inputs that took a new branch get this part of the job's work, on top of it.
 const STUDYING_SHARE: u64 = 4;
-/// The skeletons of a schema that one job tries.
+/// The work of one pool. A pool may settle on tests that lead nowhere, so a longer job starts anew.
+const LONGEST_EPISODE: u64 = 320_000_000;
+/// A job on a schema tries this many skeletons, if each gets that much work.
 const SKELETONS: u64 = 4;
+const SHORTEST_EPISODE: u64 = 128_000;
 
 struct Member {
     input: Input,
@@ -51,22 +57,32 @@ struct Member {
 }
 
 pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng) -> ControlFlow<Halt> {
-    let skeletons = if worker.search.plain.is_some() { 1 } else { SKELETONS };
-    for _ in 0..skeletons {
+    let is_schema = worker.search.plain.is_none();
+    let episode = if is_schema {
+        SHORTEST_EPISODE.max(worker.allowance / SKELETONS)
+    } else {
+        LONGEST_EPISODE
+    };
+    for number in (0..).take_while(|&number| !is_schema || number < SKELETONS) {
+        if number * episode >= worker.allowance {
+            break;
+        }
         let Some(template) = worker.search.typed_template(Some(rng)) else { continue };
         let domain = Domain::new(&template, ARGUMENTS, rng);
         let mut trial = Trial::new(&template, &domain, worker.search.instances.law.relation);
         trial.coverage = Branches::of(template.law.end.0 as usize);
-        evolve(worker, &mut trial, skeletons, rng)?;
+        // All is new to a later pool, and to each skeleton.
+        evolve(worker, &mut trial, episode, number == 0 && !is_schema, rng)?;
     }
     Continue(())
 }
 
-/// With one of so many `parts` of the job's work.
+/// One `episode` of work, or less if that is all that the job has.
 fn evolve(
     worker: &mut Worker<'_>,
     trial: &mut Trial<'_>,
-    parts: u64,
+    episode: u64,
+    may_earn: bool,
     rng: &mut ChaCha8Rng,
 ) -> ControlFlow<Halt> {
     let domain = trial.domain;
@@ -76,8 +92,8 @@ fn evolve(
     let (start, mut credit) = (worker.work(), 0i64);
     let (mut suspects, mut loops) = (0..TOSSING_SUSPECTS, 0..LOOPING_SUSPECTS);
     let mut seen = FxHashSet::default();
-    while worker.work() - start < worker.allowance / parts && !domain.roots.is_empty() {
-        let work = worker.allowance / parts;
+    while worker.work() - start < worker.allowance.min(episode) && !domain.roots.is_empty() {
+        let work = worker.allowance.min(episode);
         let parents = (credit > 0).then(|| Some([pool.pick(rng)?, pool.any(rng)?])).flatten();
         let octave = (0..OCTAVES).min_by_key(|&n| octaves[n]).unwrap_or(0);
         let input: Input = match &parents {
@@ -100,7 +116,7 @@ fn evolve(
         worker.poll()?;
         if parents.is_some() {
             credit -= run.work as i64;
-            pool.charge(run.work);
+            pool.charge(run.work * if is_new { 1 } else { REPEAT_PENALTY });
         } else {
             credit +=
                 (run.work * if run.has_stalled { MUTATING_IF_UNMET } else { MUTATING }) as i64;
@@ -145,12 +161,12 @@ fn evolve(
         };
         let member = || Member { input, needed: trial.needed.clone() };
         if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Count)
-            && parts == 1
+            && may_earn
             && !trial.has_tossed()
         {
             worker.reward();
         }
     }
     let inputs = pool.by_code().map(|member| &member.input);
-    pioneers::study(worker, trial, inputs, worker.allowance / parts / STUDYING_SHARE, rng)
+    pioneers::study(worker, trial, inputs, worker.allowance.min(episode) / STUDYING_SHARE, rng)
 }
