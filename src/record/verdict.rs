@@ -26,6 +26,7 @@ impl Finding {
             (state.are_results_read || !self.may_read_results(), Doubt::Unread),
             // What is claimed was run.
             (state.blind.is_none() || state.inputs.has_outgrown_the_steps(), Doubt::Blind),
+            (self.tally.contexts.blind <= self.tally.contexts.reduction / 2, Doubt::Blind),
         ];
         let of_evidence = of_evidence.into_iter().filter(|_| !self.is_conclusive());
         let (_, doubt) =
@@ -63,7 +64,7 @@ pub enum Doubt {
     Unsettled,
     /// Too many runs were not followed to a result, or to a part of one.
     Unread,
-    /// A premise or a side ran out of steps or memory on a small input.
+    /// A premise or a side ran out of steps or memory on a small input, or in most contexts.
     Blind,
 }
 
@@ -159,6 +160,7 @@ impl Doubt {
         match (self, self.example(finding).map(|example| example.limit)) {
             (Doubt::Unconfirmed | Doubt::Unmet, _) => finding.out_of_time.then_some(Flag::Time),
             (Doubt::NothingTried | Doubt::Suspected, _) => None,
+            (Doubt::Blind, None) => Some(Flag::Steps),
             (_, None | Some(Limit::Time)) => Some(Flag::Time),
             (_, Some(Limit::Steps)) => Some(Flag::Steps),
             (Doubt::Unsettled, _) if is_nearly_close => Some(Flag::Tolerance),

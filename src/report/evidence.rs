@@ -466,6 +466,8 @@ pub(super) fn reason(doubt: Doubt) -> &'static str {
         Doubt::OutOfTime => "the time ended before the smallest tests were settled",
         Doubt::Unsettled => "in one context, the two probabilities were not shown to be close",
         Doubt::Unread => "too many runs were not followed to a result, or to a part of one",
-        Doubt::Blind => "an evaluation ran out of steps or memory on a small input",
+        Doubt::Blind => {
+            "an evaluation ran out of steps or memory on a small input, or in most contexts"
+        }
     }
 }

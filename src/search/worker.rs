@@ -75,7 +75,11 @@ impl<'a> Worker<'a> {
             comparer: Comparer::new(search.instances.law.relation, search.bounds, search.clock),
             tally: Tally::default(),
             role,
-            reserves: if role <= Role::Random { Reserves::LIGHT } else { Reserves::FULL },
+            reserves: match role {
+                Role::Glance | Role::Scout => Reserves::GLANCE,
+                Role::Random => Reserves::LIGHT,
+                _ => Reserves::FULL,
+            },
             job,
             share,
             allowance: share.least,

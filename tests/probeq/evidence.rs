@@ -204,3 +204,17 @@ fn a_constructor_in_a_let_is_a_pattern() {
         assert_eq!(check(law, SMALL)["verdict"], "agrees");
     }
 }
+
+#[test]
+fn a_rare_shallow_result_is_read_before_a_likely_deep_one() {
+    let side = |rare| format!("seq (w 30) (Left (1, [{rare}]) <+1/1024+> Right 40)");
+    let law = format!("{FAIR_WALK}{} ~ {}", side("True"), side("False"));
+    assert_ne!(check(&law, SMALL)["verdict"], "agrees");
+}
+
+#[test]
+fn a_law_that_is_given_up_in_most_contexts_does_not_agree() {
+    let law = r"import prelude; d n = if n == 100 then False else d (S n);
+seq (d 0) (let y = f True in \x. y) ~ \x. f True";
+    assert_ne!(check(law, "")["verdict"], "agrees");
+}

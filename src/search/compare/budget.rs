@@ -75,7 +75,11 @@ impl Reserves {
         equations: 2,
         ..Reserves::EMPTY
     };
-    pub const LIGHT: Reserves = Reserves {
+    /// For later tests. One that cannot loop by itself gets all the steps, since the law may be slow.
+    pub const LIGHT: Reserves =
+        Reserves { affine: ExtraBudget { work: 1000, ..ExtraBudget::UTMOST }, ..Reserves::GLANCE };
+
+    pub const GLANCE: Reserves = Reserves {
         decisive: ExtraBudget { work: 8000, ..ExtraBudget::UTMOST },
         affine: ExtraBudget { steps: MORE_STEPS, work: 1000 },
         other: ExtraBudget { steps: MORE_STEPS, work: 100 },

@@ -31,16 +31,12 @@ const BARE_LOOKS: u64 = 512;
 const DEEPEST: usize = 12;
 /// The reach of the first try, and those for results that it has lost.
 const FIRST_REACH: Reach = Reach { depth: 64, work: 300_000, spare: 0 };
-const FURTHER_REACHES: [Reach; 2] = [
-    Reach { depth: 256, work: 6_000_000, spare: 0 },
-    Reach { depth: 8192, work: 100_000_000, spare: 0 },
-];
+const SECOND_REACH: Reach = Reach { depth: 256, work: 6_000_000, spare: 0 };
+const LAST_REACH: Reach = Reach { depth: 8192, work: 100_000_000, spare: 0 };
 /// The work after which the first try on one input begins no further look.
 const FIRST_WORK: u64 = 20_000_000;
-/// The work for the equations of the patterns on one input. Results that go on count as looked at
-/// after this many looks, which are the likeliest.
+/// The work for the equations of the patterns on one input.
 const WEIGHING_WORK: u64 = 160_000_000;
-const FEWEST_WEIGHINGS: u64 = 16;
 /// If some results were lost, this many further inputs of this size are read along random paths,
 /// with this reach for the chains, until this work is done.
 const FURTHER_INPUTS: u64 = 2000;
@@ -171,31 +167,39 @@ fn read_harder(
     study: Study<'_>,
     sketch: &Sketch,
 ) -> ControlFlow<Halt, Option<Vec<Site>>> {
+    if let sites @ Some(_) = read_by_chains(worker, study, sketch, SECOND_REACH)? {
+        return Continue(sites);
+    }
     let most_work = worker.allowance.min(worker.work() + WEIGHING_WORK);
     let weighed = Study { most_work, oracle: Oracle::Equations, ..study }.read(worker, sketch)?;
     // Equations take so long that the search has tried hardly any input with them.
     let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
-    if is_closed
-        && weighed.lost.is_none()
-        && (!weighed.is_cut_short || weighed.looks >= FEWEST_WEIGHINGS)
-    {
+    if is_closed && weighed.lost.is_none() && weighed.pending.is_none_or(|steps| steps >= DEEPEST) {
         return Continue(Some(Vec::new()));
     }
-    let (more_steps, most_work) = (ExtraBudget::UTMOST.steps, worker.allowance);
-    let is_hopeless = worker.tally.search.unread.is_some();
-    for reach in FURTHER_REACHES.into_iter().filter(|_| !is_hopeless) {
-        let study = Study {
-            reach,
-            more_steps,
-            looks: LOOKS,
-            most_work,
-            oracle: Oracle::ChainUntilLost,
-            ..study
-        };
-        let finding = study.read(worker, sketch)?;
-        if finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST) {
-            return Continue(Some(finding.sites));
-        }
+    read_by_chains(worker, study, sketch, LAST_REACH)
+}
+
+/// None if a shallow result is lost again, or one is unread already.
+fn read_by_chains(
+    worker: &mut Worker<'_>,
+    study: Study<'_>,
+    sketch: &Sketch,
+    reach: Reach,
+) -> ControlFlow<Halt, Option<Vec<Site>>> {
+    if worker.tally.search.unread.is_some() {
+        return Continue(None);
     }
-    Continue(None)
+    let (more_steps, most_work) = (ExtraBudget::UTMOST.steps, worker.allowance);
+    let study = Study {
+        reach,
+        more_steps,
+        looks: LOOKS,
+        most_work,
+        oracle: Oracle::ChainUntilLost,
+        ..study
+    };
+    let finding = study.read(worker, sketch)?;
+    let is_read = finding.lost.map_or(!finding.is_cut_short, |steps| steps.len() > DEEPEST);
+    Continue(is_read.then_some(finding.sites))
 }

@@ -83,7 +83,8 @@ pub(crate) struct Finding {
     pub lost: Option<Vec<Step>>,
     /// Whether the work or the time ended before the looks did.
     pub is_cut_short: bool,
-    pub looks: u64,
+    /// The fewest steps of a pattern whose next look was not made.
+    pub pending: Option<usize>,
 }
 
 pub(crate) struct Patterns<'a, 'w> {
@@ -218,7 +219,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
             };
             self.opened.clear();
             let Some(readings) = self.look(&mut readers, &next) else {
-                reading.is_cut = true;
+                self.queues[next.family as usize].insert((0, 0), next);
                 is_cut_short = true;
                 break;
             };
@@ -229,7 +230,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
                 reading.is_cut |= readings.iter().any(is_lost);
             }
             if let Break(steps) = self.follow(&next, readings) {
-                return self.finding(Some(steps), false, made);
+                return self.finding(Some(steps), false);
             }
             if is_descending {
                 descent.choose(&self.opened);
@@ -239,10 +240,12 @@ impl<'a, 'w> Patterns<'a, 'w> {
         let furthest = &mut self.worker.tally.search.reading;
         *furthest = (*furthest).max(Some(reading));
         let has_more = self.queues.iter().any(|queue| !queue.is_empty());
-        self.finding(None, is_cut_short || (has_more && made[0] + made[1] < looks), made)
+        self.finding(None, is_cut_short || (has_more && made[0] + made[1] < looks))
     }
 
-    fn finding(self, observer: Option<Vec<Step>>, is_cut_short: bool, made: [u64; 2]) -> Finding {
+    fn finding(self, observer: Option<Vec<Step>>, is_cut_short: bool) -> Finding {
+        let pending =
+            self.queues.iter().flat_map(BTreeMap::values).map(|next| next.known.steps.len()).min();
         let Patterns { sites: Sites { list, ran, .. }, lost, .. } = self;
         Finding {
             observer,
@@ -250,7 +253,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
             ran: ran.into_iter().collect(),
             lost,
             is_cut_short,
-            looks: made.iter().sum(),
+            pending,
         }
     }
 
@@ -407,8 +410,10 @@ impl<'a, 'w> Patterns<'a, 'w> {
         {
             return;
         }
+        // Equations afford few looks, and an agreement needs all the shallow ones, however unlikely.
+        let is_by_chance = family == Family::Joint && self.study.oracle != Oracle::Equations;
         let cost = known.steps.len() as u64
-            + if family == Family::Joint { LOOKS_PER_BIT * rarity(&known.mass) } else { 0 };
+            + if is_by_chance { LOOKS_PER_BIT * rarity(&known.mass) } else { 0 };
         let applies_again = look.keep.contains(&place);
         let key = (cost, self.queued.len());
         self.opened.extend((family == Family::Joint).then_some(key));
