@@ -12,7 +12,7 @@ use crate::syntax::Context;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// What each lane gets for a unit of effort.
-const GREYBOX: Quota = Quota { tests: 240, work: 50_000, work_per_node: 1000 };
+const GREYBOX: Quota = Quota { tests: 240, work: 100_000, work_per_node: 1200 };
 const READING: Quota = Quota { tests: 4, work: 30_000, work_per_node: 400 };
 
 struct Quota {

@@ -26,6 +26,8 @@ const MUTATING_IF_UNMET: u64 = 12;
 /// A mutant that has been seen before counts this many times against its parent. The smallest inputs
 /// have few mutants, and so soon give way to others.
 const REPEAT_PENALTY: u64 = 32;
+/// Any recursive law keeps showing new counts, so those earn more work only up to this.
+const COUNTS_EARN_UNTIL: u64 = 36_000_000;
 /// One input may take this part of the job's work.
 const SHARE: u64 = 4;
 /// Most faults show on a small input, and on one that is a little more than the least for its branch.
@@ -160,10 +162,9 @@ fn evolve(
             Vec::new()
         };
         let member = || Member { input, needed: trial.needed.clone() };
-        if pool.offer(run, trial.coverage.drain(), &patterns, member) >= Some(Kind::Count)
-            && may_earn
-            && !trial.has_tossed()
-        {
+        let new = pool.offer(run, trial.coverage.drain(), &patterns, member);
+        let least_news = if worker.work() < COUNTS_EARN_UNTIL { Kind::Count } else { Kind::Ran };
+        if new >= Some(least_news) && may_earn && !trial.has_tossed() {
             worker.reward();
         }
     }
