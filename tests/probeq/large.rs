@@ -33,10 +33,10 @@ fn large_inputs_and_chains_are_refuted_and_replay() {
 
 #[test]
 fn a_size_is_claimed_only_below_the_smallest_input_that_refutes() {
-    // The inputs that refute have 4 + 3 + 2 + 58 = 67 constructors, and 31 + 41 = 72.
-    let on_list = "case xs of { [2, 1, _] -> less (sum xs) 60; _ -> True } ~ True where total(xs)";
+    // The inputs that refute have 8 + 7 + 7 = 22 constructors, and 31 + 41 = 72.
+    let on_list = "andAlso (equal (sum xs) 7) (equal (length xs) 7) ~ False where total(xs)";
     let on_two = "andAlso (equal (plus n m) 70) (equal m 30) ~ False where total(m, n)";
-    for (law, smallest) in [(on_list, 67), (on_two, 72)] {
+    for (law, smallest) in [(on_list, 22), (on_two, 72)] {
         let with_samples = |doublings: u32| {
             check(&with_prelude(law), &format!("--strategy enumerate --samples {}", 1 << doublings))
         };

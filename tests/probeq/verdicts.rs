@@ -94,7 +94,8 @@ fn a_slow_term_does_not_agree_with_divergence() {
 
 #[test]
 fn two_sides_that_both_run_out_of_steps_do_not_agree() {
-    let law = format!("{SLOW} K ~ {SLOW} K2");
+    let slower = |value| format!("{SLOW} ({SLOW} ({SLOW} ({SLOW} {value})))");
+    let law = format!("{} ~ {}", slower("K"), slower("K2"));
     pipe(&format!("check - {SMALL} --steps 1"), &law).exits(3).says("raise --steps");
     assert_eq!(check(&law, "")["verdict"], "refuted");
 }

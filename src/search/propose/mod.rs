@@ -37,13 +37,14 @@ pub(super) enum Lane {
 }
 
 impl Lane {
-    /// In their order within a round: those with the cheapest tests first.
+    /// In their order within a round: first those that read the observer off the results, since their
+    /// witnesses are the plainest.
     const ALL: [Lane; 9] = [
         Lane::Evolve,
         Lane::Exhaust,
+        Lane::Read,
         Lane::Greybox,
         Lane::Enumerate(ContextClass::Reduction),
-        Lane::Read,
         Lane::Narrow,
         Lane::Enumerate(ContextClass::General),
         Lane::Sample,
