@@ -209,7 +209,7 @@ fn a_constructor_in_a_let_is_a_pattern() {
 fn a_rare_shallow_result_is_read_before_a_likely_deep_one() {
     let side = |rare| format!("seq (w 30) (Left (1, [{rare}]) <+1/1024+> Right 40)");
     let law = format!("{FAIR_WALK}{} ~ {}", side("True"), side("False"));
-    assert_ne!(check(&law, SMALL)["verdict"], "agrees");
+    assert_ne!(check(&law, "")["verdict"], "agrees");
 }
 
 #[test]

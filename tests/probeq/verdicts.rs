@@ -94,9 +94,8 @@ fn a_slow_term_does_not_agree_with_divergence() {
 
 #[test]
 fn two_sides_that_both_run_out_of_steps_do_not_agree() {
-    let slower = |value| format!("{SLOW} ({SLOW} ({SLOW} ({SLOW} {value})))");
-    let law = format!("{} ~ {}", slower("K"), slower("K2"));
-    pipe(&format!("check - {SMALL} --steps 1"), &law).exits(3).says("raise --steps");
+    let law = format!("{SLOW} K ~ {SLOW} K2");
+    pipe("check - --size 2 --samples 0 --steps 1", &law).exits(3).says("raise --steps");
     assert_eq!(check(&law, "")["verdict"], "refuted");
 }
 

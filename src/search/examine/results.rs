@@ -51,6 +51,7 @@ struct Examination {
     /// Whether a look on any input has lost its results.
     has_lost: bool,
     /// Once a result is unread, the small inputs are only weighed in the hope of a witness, up to this work.
+    /// That ends once equations have failed on one.
     weighing_end: u64,
     /// The work at which the further inputs end, once they have begun.
     end: u64,
@@ -145,39 +146,52 @@ impl Examination {
         } else if !is_affine {
             return Continue(Vec::new());
         }
-        let sites = read_harder(worker, study, sketch)?;
+        let sites = self.read_harder(worker, study, sketch)?;
         if sites.is_none() && steps.len() <= DEEPEST && worker.tally.search.unread.is_none() {
             let known =
                 instances.programs(&case).map(|program| estimate(&program, bounds.steps, clock));
             let example = worker.example(&case, known, Limit::Depth);
             worker.tally.search.unread = Some(example);
         }
-        // Results that no run has come to may need any part of the input.
+        // Results that only equations come to may need any part of the input.
         let sites = sites.unwrap_or_else(|| {
             let is_open = |&at: &_| sketch.is_least(at) || sketch.program[at].op == Op::Blank;
-            sketch.open_nodes().filter(is_open).map(Site::of_least).collect()
+            sketch
+                .open_nodes()
+                .filter(|_| self.weighing_end > 0)
+                .filter(is_open)
+                .map(Site::of_least)
+                .collect()
         });
         Continue(self.recovered.entry(key).or_insert(sites).clone())
     }
-}
 
-/// None if neither equations nor larger chains account for the results.
-fn read_harder(
-    worker: &mut Worker<'_>,
-    study: Study<'_>,
-    sketch: &Sketch,
-) -> ControlFlow<Halt, Option<Vec<Site>>> {
-    if let sites @ Some(_) = read_by_chains(worker, study, sketch, SECOND_REACH)? {
-        return Continue(sites);
+    /// None if neither equations nor larger chains account for the results.
+    fn read_harder(
+        &mut self,
+        worker: &mut Worker<'_>,
+        study: Study<'_>,
+        sketch: &Sketch,
+    ) -> ControlFlow<Halt, Option<Vec<Site>>> {
+        if let sites @ Some(_) = read_by_chains(worker, study, sketch, SECOND_REACH)? {
+            return Continue(sites);
+        }
+        let most_work = worker.allowance.min(worker.work() + WEIGHING_WORK);
+        let weighed =
+            Study { most_work, oracle: Oracle::Equations, ..study }.read(worker, sketch)?;
+        if weighed.lost.is_some() {
+            self.weighing_end = 0;
+        }
+        // Equations take so long that the search has tried hardly any input with them.
+        let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
+        if is_closed
+            && weighed.lost.is_none()
+            && weighed.pending.is_none_or(|steps| steps >= DEEPEST)
+        {
+            return Continue(Some(Vec::new()));
+        }
+        read_by_chains(worker, study, sketch, LAST_REACH)
     }
-    let most_work = worker.allowance.min(worker.work() + WEIGHING_WORK);
-    let weighed = Study { most_work, oracle: Oracle::Equations, ..study }.read(worker, sketch)?;
-    // Equations take so long that the search has tried hardly any input with them.
-    let is_closed = study.template.free.is_empty() && study.template.places.is_empty();
-    if is_closed && weighed.lost.is_none() && weighed.pending.is_none_or(|steps| steps >= DEEPEST) {
-        return Continue(Some(Vec::new()));
-    }
-    read_by_chains(worker, study, sketch, LAST_REACH)
 }
 
 /// None if a shallow result is lost again, or one is unread already.

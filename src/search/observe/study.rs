@@ -110,6 +110,7 @@ impl<'a> Study<'a> {
         let mut case = observer::case(self.template, &program, &steps);
         // The shrinker knows only the law's own data types.
         case.is_small = !worker.search.has_types_of(&case);
+        worker.tally.instances += u64::from(worker.search.plain.is_none());
         Break(worker.found(case, ContextClass::Reduction))
     }
 }

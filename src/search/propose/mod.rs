@@ -15,6 +15,7 @@ pub(super) mod sample;
 use super::Search;
 use crate::record::Strategy;
 use crate::syntax::ContextClass;
+use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Lane {
@@ -64,7 +65,9 @@ impl Lane {
         let has_types = law.typing.is_some() || search.with_types.is_some();
         let has_choice = search.plain.as_ref().is_some_and(|template| template.choices > 0);
         let (is_restricted, has_premise) = (law.limits_contexts(), law.premises().next().is_some());
-        Lane::ALL.into_iter().filter(move |&lane| {
+        // Reading draws the instances of a schema blindly, so there it comes last.
+        let lanes = Lane::ALL.into_iter().sorted_by_key(|&lane| !is_plain && lane == Lane::Read);
+        lanes.filter(move |&lane| {
             let is_asked_for = [lane.strategy(), Strategy::All].contains(&strategy);
             match lane {
                 Lane::Enumerate(ContextClass::Reduction) | Lane::MonteCarlo if is_one_test => true,
