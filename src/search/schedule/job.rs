@@ -85,7 +85,9 @@ impl Job<'_> {
         let has_tested = tally.contexts.tried > 0;
         tally.search.jobs = number + 1;
         tally.search.found_by = case.as_ref().map(|_| number);
-        tally.search.forms = has_tested.then(|| forms(search.instances)).unwrap_or_default();
+        if has_tested {
+            tally.search.forms = forms(search.instances);
+        }
         tally
             .search
             .sizes
