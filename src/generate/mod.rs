@@ -32,7 +32,7 @@ pub(crate) use classify::{classify, context_size};
 pub(crate) use cursor::{Cursor, Order};
 pub(crate) use decode::Decoder;
 pub(crate) use grammar::{Grammar, Sort, Symbol};
-pub(crate) use input::{Domain, Input, Part, Shape};
+pub(crate) use input::{Domain, Input, Outline, Part, Shape, Shapes};
 pub(crate) use instances::{Assignment, Case, Instances, instantiate};
 pub(crate) use listing::{Space, random_case, random_term};
 pub(crate) use program::{Language, Trait, parts};

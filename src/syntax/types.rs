@@ -65,6 +65,24 @@ impl Type {
         })
     }
 
+    /// The types that a value of this type has after 0, 1, 2 and more arguments.
+    pub fn results(&self) -> impl Iterator<Item = &Type> {
+        std::iter::successors(Some(self), |has| has.as_function().map(|[_, result]| result))
+    }
+
+    /// What is left once a function has all its arguments.
+    pub fn result(&self) -> &Type {
+        self.results().last().unwrap_or(self)
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = &Type> {
+        self.results().filter_map(Type::as_function).map(|[parameter, _]| parameter)
+    }
+
+    pub fn as_function(&self) -> Option<&[Type; 2]> {
+        if let Type::Function(both) = self { Some(both) } else { None }
+    }
+
     pub fn arguments(&self) -> &[Type] {
         match self {
             Type::Var(_) => &[],

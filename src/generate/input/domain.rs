@@ -1,13 +1,12 @@
 //! The types of the inputs of one template, as a generator needs them.
 
-use super::{Input, Part};
-use crate::generate::types::{Ground, TypeId, Types};
+use super::{Input, Outline, Part, Shape, Shapes};
+use crate::generate::types::Ground;
 use crate::generate::{Move, Purity, Sketch, Template};
 use crate::machine::{Code, Node, Op, Program, Tag};
 use crate::syntax::Calculus;
 use indexmap::IndexSet;
 use itertools::Itertools;
-use petgraph::graph::DiGraph;
 use rand_chacha::ChaCha8Rng;
 
 /// The functions that are drawn for each function type. Each has more moves than the one before.
@@ -18,7 +17,7 @@ const NOTABLE: u32 = 4;
 pub(crate) struct Domain {
     /// That of a [sketch of inputs](Sketch::of_inputs), with the code of the functions.
     pub program: Program,
-    pub shapes: Vec<Shape>,
+    pub shapes: Shapes,
     /// The free variables, then the slots, then the arguments: the place of each in the sketch,
     /// and its shape.
     pub roots: Vec<(Code, u32)>,
@@ -28,30 +27,9 @@ pub(crate) struct Domain {
     pub inputs: usize,
     /// Where the arguments begin in the sketch.
     pub arguments: Code,
-    /// The numbers that the law mentions.
-    pub numerals: Vec<u32>,
+    /// For each shape that has no variants.
+    leaves: Vec<Vec<Code>>,
     sketch: Sketch,
-}
-
-#[derive(Default)]
-pub(crate) struct Shape {
-    /// The constructors that make a total value, smallest first.
-    pub variants: Vec<Variant>,
-    /// Whether those are all its constructors.
-    pub is_whole: bool,
-    /// Its zero and its successor, if it is a type of numbers.
-    pub number: Option<[Tag; 2]>,
-    /// For a type without variants: some functions, or just `Bot`.
-    pub closed: Vec<Code>,
-    /// Types that contain each other have the same group.
-    group: usize,
-}
-
-pub(crate) struct Variant {
-    pub tag: Tag,
-    pub fields: Vec<u32>,
-    /// The constructors in the smallest value that it begins.
-    pub least: u32,
 }
 
 impl Domain {
@@ -62,55 +40,43 @@ impl Domain {
         let free = sketch.program[template.root].children().skip(1).take(template.free.len());
         let places = free.chain(template.places.iter().map(|place| place.at)).collect_vec();
         let inputs = places.len();
-        let (mut shapes, roots): (_, Vec<_>) = match &template.types {
-            None => (vec![Shape::default()], places.iter().map(|&at| (at, 0)).collect()),
+        let mut met = IndexSet::new();
+        let roots: Vec<_> = match &template.types {
+            None => places.iter().map(|&at| (at, met.insert_full(None).0 as u32)).collect(),
             Some(types) => {
                 let of_slots = types.slots.iter().filter_map(|slot| slot.last().copied());
                 let all = template.free.iter().map(|x| types.free[x]).chain(of_slots);
                 let places = places.into_iter().chain((0..).map(|index| arguments + index));
-                let mut met = IndexSet::new();
-                let number = |(ty, at)| (at, met.insert_full(ty).0 as u32);
-                let all = all.chain(template.argument_types(spare));
-                let roots = all.zip(places).map(number).collect();
-                (shapes(types, met, &mut sketch, rng), roots)
+                let number = |(ty, at)| (at, met.insert_full(Some(ty)).0 as u32);
+                all.chain(template.argument_types(spare)).zip(places).map(number).collect()
             }
         };
-        for shape in shapes.iter_mut().filter(|shape| shape.variants.is_empty()) {
-            shape.closed.extend(shape.closed.is_empty().then_some(Code::STUCK));
-        }
+        let mut leaves = Vec::new();
+        let mut shapes = Shapes::new(&mut met, |&ty| {
+            let total = template.types.as_ref().zip(ty).filter(|(types, ty)| types.has_total(*ty));
+            leaves.push(vec![Code::STUCK]);
+            let Some((types, ty)) = total else { return Outline::Leaves(0) };
+            if let Ground::Data { first, fields, .. } = &types[ty] {
+                let fields = fields.iter().map(|fields| fields.iter().copied().map(Some).collect());
+                return Outline::Data((first.0..).map(Tag).zip(fields).collect());
+            }
+            leaves.pop();
+            leaves.push((0..FUNCTIONS).map(|n| sketch.total(ty, n / 2, rng)).collect());
+            Outline::Leaves(FUNCTIONS)
+        });
+        shapes.numerals = numerals(template);
         let mut program = sketch.program.clone();
         template.places.iter().for_each(|place| program[place.at] = Node::leaf(Op::Blank));
         let purities =
             template.inputs.iter().chain(template.places.iter().map(|place| &place.purity));
         let mut is_total = purities.map(|purity| *purity == Purity::Total).collect_vec();
         is_total.resize(roots.len(), false);
-        let numerals = numerals(template);
-        Domain { numerals, program, shapes, roots, is_total, inputs, arguments, sketch }
+        Domain { leaves, program, shapes, roots, is_total, inputs, arguments, sketch }
     }
 
-    pub fn shape(&self, part: Part) -> &Shape {
-        &self.shapes[part.shape as usize]
-    }
-
-    pub fn is_number(&self, part: Part) -> bool {
-        self.shape(part).number.is_some()
-    }
-
-    /// The shapes of the values that follow `part`.
-    pub fn fields(&self, part: Part) -> &[u32] {
-        let variant = self.shape(part).variants.get(part.choice as usize);
-        variant.filter(|_| !self.is_number(part)).map_or(&[], |variant| &variant.fields)
-    }
-
-    /// Whether a value of `outer` can stand within its `field`.
-    pub(super) fn recurs(&self, outer: u32, field: u32) -> bool {
-        self.shapes[outer as usize].group == self.shapes[field as usize].group
-    }
-
-    /// Appends the smallest value that `first` begins.
-    pub fn least(&self, first: Part, parts: &mut Vec<Part>) {
-        parts.push(first);
-        self.fields(first).iter().for_each(|&field| self.least(Part::new(field, 0), parts));
+    /// The function that `part` is, or `Bot` for a type that has no total value.
+    pub fn leaf(&self, part: Part) -> Code {
+        self.leaves[part.shape as usize][part.choice as usize]
     }
 
     /// The program with `input` in the places of the roots.
@@ -119,7 +85,7 @@ impl Domain {
         let mut places = self.roots.iter().rev().map(|&(at, _)| at).collect_vec();
         for &part in &input.parts {
             let Some(mut at) = places.pop() else { break };
-            let Shape { variants, number, closed, .. } = self.shape(part);
+            let Shape { variants, number, .. } = &self.shapes[part.shape];
             if let Some([zero, successor]) = *number {
                 (0..part.choice).for_each(|_| at = program.expand(at, program.con(successor)));
                 program.expand(at, program.con(zero));
@@ -127,7 +93,7 @@ impl Domain {
                 program.expand(at, program.con(variant.tag));
                 places.extend(program[at].children().rev());
             } else {
-                program[at] = program[closed[part.choice as usize]];
+                program[at] = program[self.leaf(part)];
             }
         }
         program
@@ -146,7 +112,7 @@ impl Domain {
         let mut pending = input.roots().zip(self.roots.iter().map(|root| root.0)).collect_vec();
         while let Some((position, mut at)) = pending.pop() {
             let part = input.parts[position];
-            let Shape { variants, number, closed, .. } = self.shape(part);
+            let Shape { variants, number, .. } = &self.shapes[part.shape];
             let mut put = |at, tag| {
                 sketch.make(at, Move::Node(self.program.con(tag)));
                 sketch.program[at]
@@ -159,7 +125,7 @@ impl Domain {
             } else if let Some(variant) = variants.get(part.choice as usize) {
                 pending.extend(input.fields(position).zip(put(at, variant.tag).children()));
             } else {
-                sketch.program[at] = self.program[closed[part.choice as usize]];
+                sketch.program[at] = self.program[self.leaf(part)];
             }
         }
         sketch
@@ -170,7 +136,7 @@ impl Input {
     pub fn new(mut parts: Vec<Part>, domain: &Domain) -> Input {
         let mut lengths = Vec::new();
         for part in parts.iter_mut().rev() {
-            let fields = lengths.len() - domain.fields(*part).len();
+            let fields = lengths.len() - domain.shapes.fields(*part).len();
             part.length = 1 + lengths.drain(fields..).sum::<u32>();
             lengths.push(part.length);
         }
@@ -188,75 +154,14 @@ impl Input {
     /// The constructors at these positions, of which the number n has n + 1. A function counts as
     /// one.
     pub fn size_of(&self, positions: impl Iterator<Item = usize>, domain: &Domain) -> u64 {
-        let more = |part: Part| if domain.is_number(part) { u64::from(part.choice) } else { 0 };
+        let more =
+            |part: Part| if domain.shapes.is_number(part) { u64::from(part.choice) } else { 0 };
         positions.map(|at| 1 + more(self.parts[at])).sum()
     }
 
     pub fn size(&self, domain: &Domain) -> u64 {
         self.size_of(0..self.parts.len(), domain)
     }
-}
-
-impl Shape {
-    /// The constructors in its smallest value.
-    pub fn least(&self) -> u32 {
-        self.variants.first().map_or(1, |variant| variant.least)
-    }
-
-    /// How many choices a part has that is no number.
-    pub(super) fn choices(&self) -> u32 {
-        (self.variants.len() + self.closed.len()) as u32
-    }
-}
-
-/// Those of the types that have been `met`, and then of their fields.
-fn shapes(
-    types: &Types,
-    mut met: IndexSet<TypeId>,
-    sketch: &mut Sketch,
-    rng: &mut ChaCha8Rng,
-) -> Vec<Shape> {
-    let mut shapes = Vec::new();
-    while let Some(&ty) = met.get_index(shapes.len()) {
-        let mut shape = Shape::default();
-        match &types[ty] {
-            _ if !types.has_total(ty) => {}
-            Ground::Data { first, fields, .. } => {
-                for (fields, tag) in fields.iter().zip((first.0..).map(Tag)) {
-                    if fields.iter().all(|&field| types.has_total(field)) {
-                        let least =
-                            1 + fields.iter().map(|&field| least(types, field)).sum::<u32>();
-                        let fields = fields.iter().map(|&field| met.insert_full(field).0 as u32);
-                        shape.variants.push(Variant { tag, fields: fields.collect(), least });
-                    }
-                }
-                shape.variants.sort_by_key(|variant| variant.least);
-                shape.is_whole = shape.variants.len() == fields.len();
-                if let [zero, successor] = &shape.variants[..]
-                    && zero.fields.is_empty()
-                    && successor.fields == [shapes.len() as u32]
-                {
-                    shape.number = Some([zero.tag, successor.tag]);
-                }
-            }
-            _ => shape.closed = (0..FUNCTIONS).map(|n| sketch.total(ty, n / 2, rng)).collect(),
-        }
-        shapes.push(shape);
-    }
-    let contained = shapes.iter().zip(0..).flat_map(|(shape, outer)| {
-        let fields = shape.variants.iter().flat_map(|variant| &variant.fields);
-        fields.map(move |&field| (outer, field)).chain([(outer, outer)])
-    });
-    let groups = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(contained));
-    for (group, members) in groups.into_iter().enumerate() {
-        members.into_iter().for_each(|member| shapes[member.index()].group = group);
-    }
-    shapes
-}
-
-fn least(types: &Types, ty: TypeId) -> u32 {
-    let Ground::Data { least: Some(tag), .. } = types[ty] else { return 1 };
-    1 + types.fields(ty, tag).iter().map(|&field| least(types, field)).sum::<u32>()
 }
 
 /// The lengths of the chains of one constructor with one field that end in a constant.

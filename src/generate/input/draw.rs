@@ -3,7 +3,7 @@
 //! One distribution would seldom give a long run, a sorted list or a balanced tree. So each input
 //! has a style of its own, which makes some of those certain.
 
-use super::{Domain, Input, Part};
+use super::{Domain, Input, Part, Shapes};
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -64,14 +64,14 @@ pub(super) enum Order {
 impl Domain {
     /// An input whose roots have up to `size` recursive constructors, and one of them just that.
     pub fn draw(&self, size: u32, rng: &mut ChaCha8Rng) -> Input {
-        let style = Style::new(self, size, rng);
+        let style = Style::new(&self.shapes, size, rng);
         let mut parts = Vec::new();
         let is_exact = rng.random();
         for &(_, shape) in &self.roots {
             let size = if is_exact { size } else { rng.random_range(0..=size) };
-            match self.is_number(Part::new(shape, 0)) {
+            match self.shapes.is_number(Part::new(shape, 0)) {
                 true if rng.random() => parts.push(Part::new(shape, size)),
-                _ => style.draw(self, shape, size, rng, &mut parts),
+                _ => style.draw(&self.shapes, shape, size, rng, &mut parts),
             }
         }
         let mut input = Input::new(parts, self);
@@ -94,14 +94,15 @@ impl Domain {
 
     /// The further work of drawing `input` if its types have many constructors.
     pub fn choosing_work(&self, input: &Input) -> u64 {
-        let data = input.parts.iter().filter(|&&part| !self.is_number(part));
-        data.map(|&part| u64::from(self.shape(part).choices().saturating_sub(USUAL_CHOICES))).sum()
+        let data = input.parts.iter().filter(|&&part| !self.shapes.is_number(part));
+        data.map(|&part| u64::from(self.shapes[part.shape].choices().saturating_sub(USUAL_CHOICES)))
+            .sum()
     }
 
     /// Gives some of the roots that are numbers a value that occurs elsewhere, as a key would have.
     pub(super) fn relate(&self, input: &mut Input, rng: &mut ChaCha8Rng) {
         for root in Vec::from_iter(input.roots().take(MOST_RELATED)) {
-            if self.is_number(input.parts[root]) && rng.random() {
+            if self.shapes.is_number(input.parts[root]) && rng.random() {
                 let alike = input.parts.iter().filter(|part| part.shape == input.parts[root].shape);
                 input.parts[root] = *alike.choose(rng).unwrap_or(&input.parts[root]);
             }
@@ -111,7 +112,7 @@ impl Domain {
     /// A size or a number near `size`: often one of the law's, or a neighbour.
     pub fn near(&self, size: u32, rng: &mut ChaCha8Rng) -> u32 {
         let close = |n: &&u32| (size / 2..=2 * size).contains(n);
-        match Vec::from_iter(self.numerals.iter().filter(close)).choose(rng) {
+        match Vec::from_iter(self.shapes.numerals.iter().filter(close)).choose(rng) {
             Some(&&numeral) if rng.random() => numeral - 1 + rng.random_range(0..4),
             _ => size,
         }
@@ -122,12 +123,13 @@ impl Domain {
         let mut numbers = Vec::new();
         let mut pending = vec![root];
         while let Some(at) = pending.pop() {
-            numbers.extend(self.is_number(input.parts[at]).then_some(at));
+            numbers.extend(self.shapes.is_number(input.parts[at]).then_some(at));
             let from = pending.len();
             pending.extend(input.fields(at));
             let fields = &mut pending[from..];
-            let recurs =
-                |&field: &usize| self.recurs(input.parts[at].shape, input.parts[field].shape);
+            let recurs = |&field: &usize| {
+                self.shapes.recurs(input.parts[at].shape, input.parts[field].shape)
+            };
             if let (Order::Symmetric, Some(first)) = (order, fields.iter().position(recurs))
                 && fields[first + 1..].iter().any(recurs)
             {
@@ -136,6 +138,18 @@ impl Domain {
             fields.reverse();
         }
         numbers
+    }
+}
+
+impl Shapes {
+    /// One value of `shape` that has `size` recursive constructors, in a style of its own.
+    pub fn draw(&self, shape: u32, size: u32, rng: &mut ChaCha8Rng) -> Vec<Part> {
+        if self[shape].number.is_some() {
+            return vec![Part::new(shape, size)];
+        }
+        let mut parts = Vec::new();
+        Style::new(self, size, rng).draw(self, shape, size, rng, &mut parts);
+        parts
     }
 }
 
@@ -152,8 +166,8 @@ impl Input {
 }
 
 impl Style {
-    pub fn new(domain: &Domain, size: u32, rng: &mut ChaCha8Rng) -> Style {
-        let numeral = domain.numerals.choose(rng).copied().filter(|&numeral| numeral <= 16 * size);
+    pub fn new(shapes: &Shapes, size: u32, rng: &mut ChaCha8Rng) -> Style {
+        let numeral = shapes.numerals.choose(rng).copied().filter(|&numeral| numeral <= 16 * size);
         let runs = [1, 1, 1, 3, 1 + size / 4, numeral.unwrap_or(1 + size / 2), u32::MAX];
         let inner_size = INNER_SIZES[rng.random_range(0..INNER_SIZES.len())].min(size);
         let range = match (rng.random_range(0..8), numeral) {
@@ -179,7 +193,7 @@ impl Style {
     /// Appends a value with `size` recursive constructors.
     pub fn draw(
         &self,
-        domain: &Domain,
+        shapes: &Shapes,
         shape: u32,
         size: u32,
         rng: &mut ChaCha8Rng,
@@ -188,18 +202,18 @@ impl Style {
         let mut last = Vec::new();
         let mut pending = vec![(shape, size, 0)];
         while let Some((shape, size, level)) = pending.pop() {
-            let place = level * domain.shapes.len() + shape as usize;
+            let place = level * shapes.count() + shape as usize;
             last.resize(last.len().max(place + 1), None);
-            let part = self.part(domain, shape, size, last[place], rng);
+            let part = self.part(shapes, shape, size, last[place], rng);
             parts.push(part);
-            let fields = domain.fields(part);
+            let fields = shapes.fields(part);
             let subtrees =
-                fields.iter().filter(|&&field| domain.recurs(shape, field)).count() as u32;
+                fields.iter().filter(|&&field| shapes.recurs(shape, field)).count() as u32;
             last[place] = Some(part.choice);
             let level = level + usize::from(self.by_level && subtrees > 1);
             let (mut left, mut others) = (size.saturating_sub(1), subtrees);
             for &field in fields.iter().rev() {
-                let size = if domain.recurs(shape, field) {
+                let size = if shapes.recurs(shape, field) {
                     others -= 1;
                     let share = self.share(left, others, rng);
                     left -= share;
@@ -217,7 +231,7 @@ impl Style {
     /// One that can have a value of `size`. It goes on with the run of the `last` choice, or ends it.
     fn part(
         &self,
-        domain: &Domain,
+        shapes: &Shapes,
         shape: u32,
         size: u32,
         last: Option<u32>,
@@ -226,12 +240,12 @@ impl Style {
         let part = |choice| Part::new(shape, choice);
         let last = last.filter(|_| self.run > 1);
         let again = last.filter(|_| !rng.random_ratio(1, self.run));
-        if domain.is_number(part(0)) {
+        if shapes.is_number(part(0)) {
             let again = again.filter(|_| self.repeats_numbers);
             return part(again.unwrap_or_else(|| rng.random_range(0..self.range)));
         }
-        let grows = |choice| domain.fields(part(choice)).iter().any(|&f| domain.recurs(shape, f));
-        let choices = 0..domain.shape(part(0)).choices();
+        let grows = |choice| shapes.fields(part(choice)).iter().any(|&f| shapes.recurs(shape, f));
+        let choices = 0..shapes[shape].choices();
         let must_grow = size > 0 && choices.clone().any(grows);
         if let Some(choice) = again.filter(|&choice| grows(choice) == must_grow) {
             return part(choice);

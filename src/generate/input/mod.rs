@@ -1,15 +1,17 @@
 //! Whole total values for all that a law leaves open: its free variables, its slots, and the
 //! arguments of the functions among its results.
 //!
-//! A `domain` has their types. They are made by `draw`, changed by `mutate`, and shrunk through
-//! `smaller`. None becomes code until it is a witness.
+//! `shapes` has their types, and a `domain` their places in a law. They are made by `draw`, changed
+//! by `mutate`, and shrunk through `smaller`. None becomes code until it is a witness.
 
 mod domain;
 mod draw;
 mod mutate;
+mod shapes;
 mod smaller;
 
-pub(crate) use domain::{Domain, Shape};
+pub(crate) use domain::Domain;
+pub(crate) use shapes::{Outline, Shape, Shapes};
 
 use std::ops::Range;
 

@@ -64,8 +64,10 @@ impl Domain {
         let mut above = vec![[None; 2]; input.parts.len()];
         let parts = input.parts.iter().enumerate().filter(|_| input.parts.len() <= MOST_PATTERNS);
         let pattern = |(at, &part): (usize, &Part)| {
-            let own =
-                (part.shape, if self.is_number(part) { part.choice.min(2) } else { part.choice });
+            let own = (
+                part.shape,
+                if self.shapes.is_number(part) { part.choice.min(2) } else { part.choice },
+            );
             input
                 .fields(at)
                 .enumerate()
@@ -79,7 +81,7 @@ impl Domain {
         let part = input.parts[at];
         let donor = if rng.random() { input } else { other };
         let alike = (0..donor.parts.len()).filter(|&from| donor.parts[from].shape == part.shape);
-        if self.is_number(part) {
+        if self.shapes.is_number(part) {
             let base = match rng.random_range(0..4) {
                 0 => alike.choose(rng).map_or(0, |from| donor.parts[from].choice),
                 1 => self.near(rng.random_range(0..=2 * part.choice + 2), rng),
@@ -116,10 +118,18 @@ impl Domain {
             (3, _) => {
                 let mut fresh = Vec::new();
                 let size = rng.random_range(0..=FRESH_SIZE);
-                Style::new(self, size, rng).draw(self, part.shape, size, rng, &mut fresh);
+                Style::new(&self.shapes, size, rng).draw(
+                    &self.shapes,
+                    part.shape,
+                    size,
+                    rng,
+                    &mut fresh,
+                );
                 input.with(at, &[&fresh], self)
             }
-            (4 | 5, _) if !self.fields(part).is_empty() => self.rebuilt(input, at, vec![at], rng),
+            (4 | 5, _) if !self.shapes.fields(part).is_empty() => {
+                self.rebuilt(input, at, vec![at], rng)
+            }
             _ => self.rebuilt(input, at, input.fields(at).collect(), rng),
         }
     }
@@ -133,13 +143,13 @@ impl Domain {
         rng: &mut ChaCha8Rng,
     ) -> Input {
         let Part { shape, choice, .. } = input.parts[at];
-        let choices = self.shape(input.parts[at]).choices();
+        let choices = self.shapes[input.parts[at].shape].choices();
         let other = (choice + rng.random_range(1..choices.max(2))) % choices;
         let wraps = old == [at];
-        let holds = |choice: &u32| self.fields(Part::new(shape, *choice)).contains(&shape);
+        let holds = |choice: &u32| self.shapes.fields(Part::new(shape, *choice)).contains(&shape);
         let wrapper = (0..choices).filter(|_| wraps).filter(holds).choose(rng);
         let first = Part::new(shape, wrapper.unwrap_or(other));
-        let fields = self.fields(first);
+        let fields = self.shapes.fields(first);
         // A tree with two copies of a balanced one is balanced.
         let copies = wraps && rng.random();
         let mut kept = vec![None; fields.len()];
@@ -150,11 +160,13 @@ impl Domain {
                 fitting.map(|position| if copies { old[position] } else { old.remove(position) });
         }
         let size = rng.random_range(0..=FRESH_SIZE);
-        let (style, mut parts) = (Style::new(self, size, rng), vec![first]);
+        let (style, mut parts) = (Style::new(&self.shapes, size, rng), vec![first]);
         for (&field, kept) in fields.iter().zip(kept) {
             match kept {
                 Some(from) => parts.extend_from_slice(input.value(from)),
-                None => style.draw(self, field, rng.random_range(0..=size) / 2, rng, &mut parts),
+                None => {
+                    style.draw(&self.shapes, field, rng.random_range(0..=size) / 2, rng, &mut parts)
+                }
             }
         }
         input.with(at, &[&parts], self)

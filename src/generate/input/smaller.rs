@@ -12,11 +12,11 @@ impl Domain {
         let part = input.parts[at];
         let least = move |choice| {
             let mut parts = Vec::new();
-            self.least(Part::new(part.shape, choice), &mut parts);
+            self.shapes.least(Part::new(part.shape, choice), &mut parts);
             parts
         };
         // A number comes down by halves of what is left, and so does the index of a function.
-        let is_data = !self.is_number(part) && self.shape(part).closed.is_empty();
+        let is_data = !self.shapes.is_number(part) && !self.shapes[part.shape].variants.is_empty();
         let halves = std::iter::successors(Some(part.choice), |step| Some(step / 2));
         let lower = halves.take_while(|&step| step > 0).map(move |step| part.choice - step);
         let earlier =
@@ -42,20 +42,21 @@ impl Domain {
         let [one, other] = [first, second].map(|item| input.parts[item]);
         let is_list =
             [next, rest].iter().all(|&tail| input.parts[tail].shape == input.parts[at].shape);
-        let is_alike = input.parts[next].choice == input.parts[at].choice && !self.is_number(one);
+        let is_alike =
+            input.parts[next].choice == input.parts[at].choice && !self.shapes.is_number(one);
         let cell = &input.parts[at..=at];
         let pieces = [cell, input.value(second), cell, input.value(first), input.value(rest)];
-        (is_list && is_alike && self.fields(one).len() < self.fields(other).len())
+        (is_list && is_alike && self.shapes.fields(one).len() < self.shapes.fields(other).len())
             .then(|| input.with(at, &pieces, self))
     }
 
     /// With the same order among its numbers, but with less room between them.
     pub fn closer(&self, input: &Input) -> impl Iterator<Item = Input> {
-        let numbers = input.parts.iter().filter(|part| self.is_number(**part));
+        let numbers = input.parts.iter().filter(|part| self.shapes.is_number(**part));
         let used = numbers.map(|part| part.choice).sorted().dedup().collect_vec();
         let renumbered = |new: &dyn Fn(u32) -> u32| {
             let mut closer = input.clone();
-            let numbers = closer.parts.iter_mut().filter(|part| self.is_number(**part));
+            let numbers = closer.parts.iter_mut().filter(|part| self.shapes.is_number(**part));
             numbers.for_each(|part| part.choice = new(part.choice));
             closer
         };

@@ -78,18 +78,6 @@ pub(super) fn name(id: Id) -> crate::syntax::Name {
     format_smolstr!("{id}")
 }
 
-/// The types that a value of type `has` has after 0, 1, 2 and more arguments.
-pub(super) fn results(has: &Type) -> impl Iterator<Item = &Type> {
-    std::iter::successors(Some(has), |has| {
-        if let Type::Function(both) = has { Some(&both[1]) } else { None }
-    })
-}
-
-pub(super) fn parameters(has: &Type) -> impl Iterator<Item = &Type> {
-    results(has)
-        .filter_map(|has| if let Type::Function(both) = has { Some(&both[0]) } else { None })
-}
-
 pub(super) fn function_of(parameters: &[Type], result: &Type) -> Type {
     parameters
         .iter()
@@ -282,7 +270,7 @@ impl<'a> Builder<'a> {
     pub fn some_type(&mut self, suits: impl Fn(&Type) -> bool) -> Option<Type> {
         let mut options = Vec::from_iter(self.style.types.iter().map(|has| (has, BY_USES[2])));
         for (id, weight) in self.candidates(|_| true) {
-            options.extend(results(&self.variables[id].has).map(|has| (has, weight)));
+            options.extend(self.variables[id].has.results().map(|has| (has, weight)));
         }
         pick(self.rng, options.into_iter().filter(|(has, _)| suits(has))).cloned()
     }
@@ -324,7 +312,7 @@ impl<'a> Builder<'a> {
     fn call(&mut self, goal: &Type, room: usize) -> Option<Term> {
         let count = one_of(self.rng, &[1, 1, 1, 2, 2, 3]).min(room.div_ceil(2));
         let parameters = Vec::from_iter((0..count).map(|_| self.any_type()));
-        let gives = |variable: &Variable| results(&variable.has).skip(1).contains(goal);
+        let gives = |variable: &Variable| variable.has.results().skip(1).contains(goal);
         let function = self.variable(gives, &function_of(&parameters, goal));
         Some(self.call_of(function, goal, room))
     }
@@ -332,9 +320,9 @@ impl<'a> Builder<'a> {
     /// `function` with the arguments after which it has the type `goal`.
     pub fn call_of(&mut self, function: Id, goal: &Type, room: usize) -> Term {
         let Variable { has, descent, .. } = &self.variables[function];
-        let count = results(has).position(|result| result == goal).unwrap_or(0);
+        let count = has.results().position(|result| result == goal).unwrap_or(0);
         let (types, descent) =
-            (Vec::from_iter(parameters(has).take(count).cloned()), descent.clone());
+            (Vec::from_iter(has.parameters().take(count).cloned()), descent.clone());
         let mut call = self.used(function);
         for (index, size) in self.shares(room.saturating_sub(count), count).into_iter().enumerate()
         {

@@ -2,7 +2,7 @@
 //! faults are in carrying it too far. So here is code in three parts: something to learn, things on
 //! the way that may spoil it, and uses of the variable that invite the optimiser to act.
 
-use super::build::{Builder, Id, function_of, name, results};
+use super::build::{Builder, Id, function_of, name};
 use super::style::{Form, one_of, pick};
 use crate::syntax::{Alternative, Binding, Kind, Term, Type};
 use itertools::Itertools;
@@ -227,7 +227,7 @@ impl Builder<'_> {
                 (then, Term::seq(variable, second))
             }
             (5..8, _) if is_function => {
-                let result = one_of(self.rng, &results(&has).skip(1).collect_vec()).clone();
+                let result = one_of(self.rng, &has.results().skip(1).collect_vec()).clone();
                 let call = self.call_of(known.variable, &result, 3);
                 (result, call)
             }

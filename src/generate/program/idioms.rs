@@ -1,6 +1,6 @@
 //! The shapes that analyses and simplifiers look for, and that chance alone would seldom make.
 
-use super::build::{Builder, Descent, Id, Variable, function_of, name, parameters, results};
+use super::build::{Builder, Descent, Id, Variable, function_of, name};
 use super::facts::Known;
 use super::style::{one_of, pick};
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Term, Type};
@@ -145,8 +145,8 @@ impl Builder<'_> {
     /// `let f = \n x. case n of { .. -> g t x }, g = .. in f a b`
     pub fn recursion(&mut self, goal: &Type, room: usize) -> Term {
         // The goal may be what is left of a function that is given only some of its arguments.
-        let open = self.rng.random_range(0..results(goal).count());
-        let result = if self.chance(80) { results(goal).nth(open).cloned() } else { None };
+        let open = self.rng.random_range(0..goal.results().count());
+        let result = if self.chance(80) { goal.results().nth(open).cloned() } else { None };
         let extra = if open > 0 {
             one_of(self.rng, &[0, 0, 1])
         } else {
@@ -162,7 +162,7 @@ impl Builder<'_> {
         let position = if self.chance(70) { 0 } else { types.len() };
         let descends = data.as_ref().map(|_| position);
         types.insert(position, data.unwrap_or_else(|| self.any_type()));
-        types.extend(parameters(goal).take(open).filter(|_| result.is_some()).cloned());
+        types.extend(goal.parameters().take(open).filter(|_| result.is_some()).cloned());
         let result = result.unwrap_or_else(|| self.any_type());
         let has = function_of(&types, &result);
         let count = one_of(self.rng, &GROUP_SIZES);
@@ -175,7 +175,7 @@ impl Builder<'_> {
             };
             let mut bindings = Vec::from_iter((0..count).map(|index| binding(this, index)));
             bindings.shuffle(this.rng);
-            let is_call = results(&has).contains(goal) && this.chance(60);
+            let is_call = has.results().contains(goal) && this.chance(60);
             let body = match is_call {
                 true => this.call_of(functions[0], goal, room / 3),
                 false if this.chance(50) => this.term(goal, 2 + room / 3),

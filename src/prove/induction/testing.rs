@@ -1,21 +1,25 @@
 //! Tests a guess on small total values, in microseconds, before any proof of it is tried.
 
-use crate::generate::{Stream, stream};
+use crate::generate::{Outline, Part, Shapes, Stream, stream};
 use crate::kernel::induction::{Body, Claim, Expr, Head, Program};
+use crate::machine::Tag;
 use crate::syntax::{Type, deep};
-use rand::Rng;
-use rand::seq::IndexedRandom;
-use rand_chacha::ChaCha8Rng;
+use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// The values that are drawn for each type, and the most recursive constructors of one.
-const VALUES: usize = 128;
-const LARGEST: usize = 6;
+const VALUES: u32 = 128;
+const LARGEST: u32 = 6;
+/// The items of a type variable, and the results among which one random function answers.
+const LEAVES: u32 = 4;
+const RESULTS: usize = 5;
+/// A type that is nested without end has only this many instances with values.
+const MOST_TYPES: usize = 40;
 /// One value in so many is twice as large.
-const RARELY: usize = 8;
+const RARELY: u32 = 8;
 /// A guess is tried until so many samples have met its assumptions, or so many were drawn.
 const ENOUGH: usize = 48;
 const MOST_SAMPLES: usize = 500;
@@ -28,6 +32,8 @@ pub(super) struct Tester<'a> {
     /// With types, even if the proof may use none.
     pub program: &'a Program,
     values: FxHashMap<Type, Rc<[Expr]>>,
+    /// The result types whose values are being drawn for a function.
+    unfinished: Vec<Type>,
     /// The number of parameters of each random function, and its results.
     functions: Vec<(usize, Rc<[Expr]>)>,
     /// Whether a claim without types fails, as it does if the law has some.
@@ -50,8 +56,17 @@ pub(super) enum Tested {
 
 impl<'a> Tester<'a> {
     pub fn new(program: &'a Program, limit: u64) -> Tester<'a> {
-        let (values, functions, tested) = Default::default();
-        Tester { program, values, functions, needs_types: false, tested, work: 0, limit }
+        let (values, unfinished, functions, tested) = Default::default();
+        Tester {
+            program,
+            values,
+            unfinished,
+            functions,
+            needs_types: false,
+            tested,
+            work: 0,
+            limit,
+        }
     }
 
     pub fn test(&mut self, claim: &Claim) -> Tested {
@@ -159,69 +174,71 @@ impl<'a> Tester<'a> {
         types.iter().map(|has| self.pool(has)).collect()
     }
 
+    /// None if the type has no finite value.
     fn pool(&mut self, has: &Type) -> Option<Rc<[Expr]>> {
         if !self.values.contains_key(has) {
             let rng = &mut stream(0, Stream::Term, self.values.len() as u64);
-            let size = |number: usize| match number % RARELY {
+            let (mut types, mut count) = (IndexSet::from([has.clone()]), 0..MOST_TYPES);
+            let shapes = Shapes::new(&mut types, |has| {
+                count.next().and_then(|_| self.outline(has)).unwrap_or(Outline::Leaves(0))
+            });
+            shapes[0].has_values().then_some(())?;
+            let size = |number: u32| match number % RARELY {
                 0 => number % (2 * LARGEST + 1),
                 _ => number % (LARGEST + 1) * (number % 3 + 1) / 3,
             };
-            let values = (0..VALUES).map(|number| self.draw(has, size(number), 0, rng));
+            let values = (0..VALUES).map(|number| {
+                self.built(&mut shapes.draw(0, size(number), rng).into_iter(), &shapes, &types)
+            });
             let values: Option<Rc<[Expr]>> = values.collect();
-            self.work += 4 * VALUES as u64;
+            self.work += 4 * u64::from(VALUES);
             self.values.insert(has.clone(), values?);
         }
         self.values.get(has).cloned()
     }
 
-    fn draw(
-        &mut self,
-        has: &Type,
-        size: usize,
-        depth: usize,
-        rng: &mut ChaCha8Rng,
-    ) -> Option<Expr> {
+    fn outline(&self, has: &Type) -> Option<Outline<Type>> {
         let program = self.program;
-        (depth <= 6 * LARGEST).then_some(())?;
-        match has {
-            Type::Var(_) => return Some(Expr::new(Head::Meta(rng.random_range(0..4)), [])),
-            Type::Function(_) => {
-                let results = Vec::from_iter(std::iter::successors(Some(has), |rest| match rest {
-                    Type::Function(both) => Some(&both[1]),
-                    _ => None,
-                }));
-                let drawn = (0..5)
-                    .map(|size| self.draw(results[results.len() - 1], size, depth + LARGEST, rng));
-                let drawn = drawn.collect::<Option<_>>()?;
-                self.functions.push((results.len() - 1, drawn));
-                return Some(Expr::variable(self.functions.len() - 1));
-            }
-            Type::Data(..) => {}
-        }
-        let recurs = |field: &Type| {
-            field.data().any(|inner| has.data().next() == Some(inner))
-                && field.parts().count() >= has.parts().count()
-        };
+        let Type::Data(..) = has else { return Some(Outline::Leaves(LEAVES)) };
         let all = program.lifted.siblings(program.first_constructor(has)?);
-        let all: Vec<_> = all
-            .map(|number| Some((number, program.field_types(number, has)?)))
-            .collect::<Option<_>>()?;
-        let fitting = Vec::from_iter(
-            all.iter().filter(|(_, fields)| fields.iter().any(recurs) == (size > 0)),
-        );
-        let (number, fields) = fitting.choose(rng).copied().or_else(|| all.choose(rng))?;
-        let (mut left, mut others) =
-            (size.saturating_sub(1), fields.iter().filter(|field| recurs(field)).count());
-        let fields = fields.iter().map(|field| {
-            let mut share = rng.random_range(0..4);
-            if recurs(field) {
-                others -= 1;
-                share = if others == 0 { left } else { rng.random_range(0..=left) };
-                left -= share;
+        let all = all.map(|number| Some((Tag(number as u32), program.field_types(number, has)?)));
+        all.collect::<Option<_>>().map(Outline::Data)
+    }
+
+    /// The value that `parts` begin with. Each function in it is a new one.
+    fn built(
+        &mut self,
+        parts: &mut impl Iterator<Item = Part>,
+        shapes: &Shapes,
+        types: &IndexSet<Type>,
+    ) -> Option<Expr> {
+        let part = parts.next()?;
+        let data =
+            |tag: Tag, fields: Vec<Expr>| Expr::new(Head::Constructor(tag.0 as usize), fields);
+        Some(match (&types[part.shape as usize], shapes[part.shape].number) {
+            (Type::Var(_), _) => Expr::new(Head::Meta(part.choice as usize), []),
+            (has @ Type::Function(_), _) => {
+                // A type that holds functions to itself would need its own pool first.
+                let is_circular = self.unfinished.contains(has.result());
+                (!is_circular).then(|| self.unfinished.push(has.result().clone()))?;
+                let results = self.pool(has.result());
+                self.unfinished.pop();
+                let results = results?;
+                let first = self.functions.len() * RESULTS;
+                let results =
+                    (first..first + RESULTS).map(|at| results[at % results.len()].clone());
+                self.functions.push((has.parameters().count(), results.collect()));
+                Expr::variable(self.functions.len() - 1)
             }
-            self.draw(field, share, depth + 1, rng)
-        });
-        Some(Expr::new(Head::Constructor(*number), fields.collect::<Option<Vec<_>>>()?))
+            (_, Some([zero, successor])) => {
+                (0..part.choice).fold(data(zero, Vec::new()), |less, _| data(successor, vec![less]))
+            }
+            _ => {
+                let variant = &shapes[part.shape].variants[part.choice as usize];
+                let fields = variant.fields.iter().map(|_| self.built(parts, shapes, types));
+                data(variant.tag, fields.collect::<Option<_>>()?)
+            }
+        })
     }
 
     /// None if it diverges, tosses or takes too long. It is strict, so a stream has none.

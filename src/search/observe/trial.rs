@@ -273,12 +273,12 @@ pub(crate) fn root(domain: &Domain, at: Code) -> Thunk {
 #[inline]
 pub(crate) fn give(direct: &mut Direct, domain: &Domain, input: &Input, at: u32) {
     let part = input.parts[at as usize];
-    let InputShape { variants, number, closed, .. } = domain.shape(part);
+    let InputShape { variants, number, .. } = &domain.shapes[part.shape];
     match (number, variants.get(part.choice as usize)) {
         (Some(tags), _) => direct.give_number(*tags, part.choice as usize),
         (_, Some(variant)) => {
             direct.give_data(variant.tag, input.fields(at as usize).map(|field| field as u32))
         }
-        _ => direct.give_code(closed[part.choice as usize]),
+        _ => direct.give_code(domain.leaf(part)),
     }
 }

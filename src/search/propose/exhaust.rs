@@ -118,8 +118,7 @@ pub(crate) fn run(
     let mut exhaustion =
         Exhaustion { trial, parts: Vec::new(), forks: Vec::new(), size: 0, open: 0 };
     let passes = || passes.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let least =
-        domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1 as usize].least());
+    let least = domain.roots[..domain.inputs].iter().map(|root| domain.shapes[root.1].least());
     let mut last = Pass { stride: least.sum(), has_more: true, ..Pass::default() };
     for number in 0.. {
         let work = worker.share.earned(last.last_news);
@@ -215,7 +214,7 @@ impl Exhaustion<'_> {
             match outcome {
                 None | Some(TrialResult::Unmet) => {}
                 Some(TrialResult::Needs(part)) => {
-                    let shape = &domain.shapes[self.parts[part as usize].shape as usize];
+                    let shape = &domain.shapes[self.parts[part as usize].shape];
                     pass.has_gap |= !shape.is_whole;
                     let (moment, parts) = (self.trial.moment(), self.parts.len());
                     let Exhaustion { size, open, .. } = *self;
@@ -302,7 +301,7 @@ impl Exhaustion<'_> {
     }
 
     fn least(&self, part: Open) -> u32 {
-        self.trial.domain.shapes[part.shape as usize].least()
+        self.trial.domain.shapes[part.shape].least()
     }
 
     /// Takes the next constructor at the latest fork that has one, and returns the steps up to it.
@@ -311,7 +310,7 @@ impl Exhaustion<'_> {
         loop {
             let fork = self.forks.last_mut()?;
             let part = fork.part as usize;
-            let shape = &domain.shapes[self.parts[part].shape as usize];
+            let shape = &domain.shapes[self.parts[part].shape];
             let variant = shape.variants.get(fork.next as usize);
             let size = variant.map(|variant| fork.size + variant.least - shape.least());
             let Some((variant, size)) = variant.zip(size.filter(|&size| size <= pass.size)) else {
@@ -340,16 +339,16 @@ impl Exhaustion<'_> {
         while let Some(next) = pending.pop() {
             let Open { shape, chosen } = self.parts[next as usize];
             let Some((choice, first)) = chosen else {
-                domain.least(Part::new(shape, 0), &mut parts);
+                domain.shapes.least(Part::new(shape, 0), &mut parts);
                 continue;
             };
             let mut part = Part::new(shape, choice);
-            if domain.is_number(part) {
+            if domain.shapes.is_number(part) {
                 let inner = |&(_, first): &(u32, u32)| self.parts.get(first as usize)?.chosen;
                 let chain = std::iter::successors(chosen, inner);
                 part.choice = chain.take_while(|&(choice, _)| choice == 1).count() as u32;
             }
-            pending.extend((first..first + domain.fields(part).len() as u32).rev());
+            pending.extend((first..first + domain.shapes.fields(part).len() as u32).rev());
             parts.push(part);
         }
         Input::new(parts, domain)

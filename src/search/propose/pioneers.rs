@@ -53,7 +53,7 @@ pub(super) fn study<'i>(
         if input.size_of(needed.iter().copied(), domain) < SMALLEST {
             continue;
         }
-        let is_function = |at: usize| !domain.shape(input.parts[at]).closed.is_empty();
+        let is_function = |at: usize| domain.shapes[input.parts[at].shape].variants.is_empty();
         let may_open = needed.iter().rev().filter(|&&at| domain.may_be_partial(input, at));
         for (_, &open) in
             may_open.enumerate().filter(|&(rank, &at)| rank < LAST_NEEDED || is_function(at))

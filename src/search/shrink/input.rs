@@ -82,7 +82,7 @@ impl Suspect {
         let case = observer::case(template, &domain.written(&self.input), &self.steps);
         // Functions and the skeletons of schemas are left to the shrinker of terms.
         let has_functions =
-            self.input.parts.iter().any(|part| !domain.shape(*part).closed.is_empty());
+            self.input.parts.iter().any(|part| domain.shapes[part.shape].variants.is_empty());
         let is_plain = !has_functions && case.assignment.is_empty();
         Case { is_small: is_plain || !worker.search.has_types_of(&case), ..case }
     }
