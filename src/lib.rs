@@ -69,5 +69,6 @@ pub use num_rational::BigRational;
 pub use record::{Bounds, Counts, Doubt, Strategy};
 pub use surface::{DataType, Law, parse_laws};
 pub use syntax::{
-    Alternative, Binding, Calculus, Context, ContextClass, Relation, Term, Verdict, View,
+    Alternative, Binding, Calculus, Context, ContextClass, Feature, Observe, Relation, Term,
+    Verdict, View,
 };

@@ -15,7 +15,7 @@ mod refuting;
 mod replay;
 mod report;
 mod run;
-mod well_typed;
+mod second_look;
 mod witness;
 
 pub(crate) use premise::meets_premises;

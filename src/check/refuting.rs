@@ -18,8 +18,8 @@ pub(crate) struct Check<'a> {
     pub context: Option<&'a Context>,
     /// An earlier witness, to try before any search.
     pub hint: Option<&'a Exhibit>,
-    /// Whether to look for a well-typed witness, if the one that is found is ill typed.
-    pub prefers_well_typed: bool,
+    /// Whether to search another calculus too, where a reader could be misled without that.
+    pub takes_second_look: bool,
     pub clock: Clock,
     pub progress: &'a (dyn Fn(Progress) + Sync),
 }
@@ -31,7 +31,7 @@ impl<'a> Check<'a> {
             bounds,
             context: None,
             hint: None,
-            prefers_well_typed: true,
+            takes_second_look: true,
             clock: Clock::default(),
             progress: &|_| (),
         }

@@ -2,13 +2,17 @@
 
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::record::{Exhibit, Explanation, Record};
-use crate::syntax::Verdict;
+use crate::record::{Exhibit, Explanation, Record, Statement};
+use crate::syntax::{Calculus, Verdict};
 use crate::version::VERSION;
 
 impl Record {
     /// Says what could not be checked. Of an agreement without a proof, nothing can.
     pub fn replay(&self, clock: &Clock) -> Result<Option<String>> {
+        if let Some(witness) = &self.finding.extended_witness {
+            let extended = Statement { calculus: Calculus::Extended, ..self.statement.clone() };
+            extended.read_member(witness.member.as_ref())?.check_witness(witness, clock)?;
+        }
         let fault = match (self.verdict(), &self.finding.witness, &self.finding.proof) {
             (Verdict::Refuted, None, _) => "it is marked as refuted, but has no witness",
             (_, None, None) => return Ok(None),

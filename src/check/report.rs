@@ -28,6 +28,11 @@ impl Report {
         self.record.is_proved()
     }
 
+    /// Whether the law agrees in the core calculus only: a context with `seq` or data refutes it.
+    pub fn is_refuted_in_extended_calculus(&self) -> bool {
+        self.record.finding.extended_witness.is_some()
+    }
+
     /// Why the verdict is inconclusive, if it is.
     pub fn doubt(&self) -> Option<Doubt> {
         self.record.conclusion.doubt

@@ -116,8 +116,11 @@ impl Check<'_> {
         if is_unchecked && self.law.schema().size() <= proving::CROSS_CHECKED {
             self.with_grace().prove(&mut statement, &mut finding, None)?;
         }
-        if let Some(found) = witness.take_if(|_| self.prefers_well_typed) {
+        if let Some(found) = witness.take_if(|_| self.takes_second_look) {
             witness = Some(self.prefer_well_typed(&mut statement, &mut finding, found)?);
+        }
+        if self.takes_second_look && until.is_none() {
+            self.try_extended(&mut statement, &mut finding)?;
         }
         finding.seconds = ((finding.seconds + start.elapsed().as_secs_f64()) * 1e6).round() / 1e6;
         if let Some(witness) = witness.as_mut().filter(|_| self.law.schema().metas().is_empty()) {

@@ -11,11 +11,9 @@ use crate::machine::data_of;
 use crate::record::Record;
 use crate::report::{self, grouped};
 use crate::runs::{Score, Status};
-use crate::surface::Law;
-use crate::surface::type_context;
-use crate::surface::{Names, Source, parse_context};
+use crate::surface::{Law, Names, Source, parse_context, type_context};
 use crate::syntax::{
-    Binding, Calculus, Condition, Context, Kind, Property, Signature, Term, builtin,
+    Binding, Calculus, Condition, Context, Kind, Property, Schema, Signature, Term, builtin,
 };
 use itertools::Itertools;
 use std::ffi::OsString;
@@ -129,9 +127,8 @@ fn check(
         }
         law = law.in_calculus(Calculus::Extended)?;
     }
-    if let Some((context, source)) =
-        context.as_ref().zip(source).filter(|_| law.schema().limits_contexts())
-    {
+    let is_limited = law.schema().limits_contexts() || law.schema().observers.are_limited();
+    if let Some((context, source)) = context.as_ref().zip(source).filter(|_| is_limited) {
         law = suited(law, context, &source)?;
     }
     let bounds = args.search.bounds();
@@ -173,9 +170,11 @@ fn suited(mut law: Law, context: &Context, source: &Source) -> Result<Law> {
         Err(why) => {
             let error =
                 Error::from(why).about(format!("`{}` cannot be tried in this context", law.name()));
-            Err(error.hint(
-                "bind each input to a closed term; a total one is finite data, or a function without a choice or a `let`",
-            ))
+            let unlimited = Schema { observers: Default::default(), ..tested };
+            Err(error.hint(match Test::new(&unlimited, &Default::default(), context.clone()) {
+                Ok(_) => "`--without nothing --observe all` lifts the limits on observers",
+                Err(_) => "bind each input to a closed term; a total one is finite data, or a function without a choice or a `let`",
+            }))
         }
     }
 }

@@ -68,7 +68,9 @@ enum Format {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
     let one_file = || Error::new("diagrams are drawn from one file, not from a folder");
-    let all = Selection { names: Vec::new(), calculus: args.calculus };
+    // Diagrams are about every context, whatever the file says of observers.
+    let (without, observe) = (Some(Default::default()), Some(Default::default()));
+    let all = Selection { names: Vec::new(), calculus: args.calculus, without, observe };
     let file =
         input::laws(&args.input, &all).into_iter().exactly_one().map_err(|_| one_file())??.laws;
     let names = match (args.laws.as_slice(), file.laws.as_slice()) {
@@ -80,10 +82,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
         }
         (names, _) => names.iter().unique().cloned().collect(),
     };
-    let selection = Selection {
-        names: names.iter().chain(&args.using).unique().cloned().collect(),
-        calculus: args.calculus,
-    };
+    let selection =
+        Selection { names: names.iter().chain(&args.using).unique().cloned().collect(), ..all };
     selection.all_found(
         file.laws.iter().map(Law::name).chain(file.unions.iter().map(|union| union.name.as_str())),
     )?;

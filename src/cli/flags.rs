@@ -3,7 +3,8 @@
 use crate::kernel::Fraction;
 use crate::record::{Bounds, Shard, Strategy, tolerance};
 use crate::surface::Selection;
-use crate::syntax::{Calculus, ContextClass};
+use crate::syntax::{Calculus, ContextClass, Feature, Observe};
+use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::time::Duration;
 
@@ -30,6 +31,12 @@ pub(super) struct Laws {
     /// The calculus of contexts and instances, whatever the files say
     #[arg(long)]
     calculus: Option<Calculus>,
+    /// What no context, instance or input has, whatever the files say
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = features(&Feature::OF_LAWS))]
+    without: Vec<Option<Feature>>,
+    /// What can be seen of a whole program, whatever the files say
+    #[arg(long, value_name = "WHAT")]
+    observe: Option<Observe>,
 }
 
 #[derive(clap::Args)]
@@ -76,7 +83,14 @@ pub(super) struct Search {
 
 impl Laws {
     pub fn selection(&self) -> Selection {
-        Selection { names: self.names.clone(), calculus: self.calculus }
+        let without =
+            (!self.without.is_empty()).then(|| self.without.iter().flatten().copied().collect());
+        Selection {
+            names: self.names.clone(),
+            calculus: self.calculus,
+            without,
+            observe: self.observe,
+        }
     }
 }
 
@@ -119,6 +133,12 @@ pub(super) fn size() -> RangedU64ValueParser<usize> {
 pub(super) fn untyped() -> impl TypedValueParser<Value = Calculus> {
     PossibleValuesParser::new(["core", "extended"])
         .map(|name| if name == "core" { Calculus::Core } else { Calculus::Extended })
+}
+
+/// One of `all`, or None for `nothing`.
+pub(super) fn features(all: &[Feature]) -> impl TypedValueParser<Value = Option<Feature>> + use<> {
+    let words = all.iter().filter_map(Feature::to_possible_value).chain(["nothing".into()]);
+    PossibleValuesParser::new(words).map(|word| Feature::from_str(&word, false).ok())
 }
 
 pub(super) fn depth() -> RangedU64ValueParser<usize> {

@@ -58,6 +58,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Status> {
                 Format::Json => console.print(json!({
                     "format": FORMAT, "name": statement.name, "file": statement.file,
                     "law": statement.law, "calculus": statement.calculus, "data": statement.data,
+                    "without": statement.observers.without, "observe": statement.observers.observe,
                     "assumed": statement.assumed, "proof": proof, "text": proofs::lines(&attempt), "seconds": seconds,
                     "doubt": doubt, "expected": expectation.verdict,
                 }))?,

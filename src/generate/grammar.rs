@@ -6,7 +6,7 @@
 
 use super::capture;
 use crate::machine::{Node, Op, Program};
-use crate::syntax::{Calculus, ContextClass};
+use crate::syntax::{AllowedForms, ContextClass};
 use rustc_hash::FxHashMap;
 use std::ops::{Index, Range};
 
@@ -55,7 +55,7 @@ pub(crate) enum Head {
 #[derive(Clone)]
 pub(crate) struct Grammar {
     program: Program,
-    calculus: Calculus,
+    forms: AllowedForms,
     symbols: FxHashMap<(Sort, u32, u32), Symbol>,
     rules: Vec<(u64, Vec<Production>)>,
     /// For each symbol, whether one of its trees may be another again.
@@ -79,10 +79,10 @@ impl Production {
 
 impl Grammar {
     /// The grammar over the data types of `program`.
-    pub fn new(program: &Program, calculus: Calculus) -> Grammar {
+    pub fn new(program: &Program, forms: AllowedForms) -> Grammar {
         Grammar {
             program: program.emptied(),
-            calculus,
+            forms,
             symbols: FxHashMap::default(),
             rules: Vec::new(),
             repeats: Vec::new(),
@@ -156,14 +156,14 @@ impl Grammar {
     }
 
     fn data_ops(&self) -> impl Iterator<Item = Op> {
-        self.program.extended_ops().filter(|_| self.calculus.has_data())
+        self.program.extended_ops().filter(|op| op.is_among(self.forms))
     }
 
     fn shapes(&self, sort: Sort, size: u32) -> Vec<Shape> {
         let lets = (1..size / 2).map(Op::Let);
         let ops = [Op::Lam, Op::App, Op::Choice].into_iter().chain(self.data_ops()).chain(lets);
         let mut shapes = Vec::new();
-        for op in ops.filter(|op| (1..size).contains(&op.children())) {
+        for op in ops.filter(|op| op.is_among(self.forms) && (1..size).contains(&op.children())) {
             let last = op.children() as usize - 1;
             let mut add = |special: &[(usize, Sort)]| {
                 let mut sorts =

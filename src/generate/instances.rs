@@ -1,5 +1,6 @@
 //! What the metavariables of a law may stand for.
 
+use crate::kernel::Test;
 use crate::syntax::family::STEP;
 use crate::syntax::{
     Binding, Condition, Context, Fresh, Kind, Member, MetaKind, Name, Property, Schema, Scope,
@@ -262,7 +263,7 @@ impl<'a> Instances<'a> {
         bans
     }
 
-    /// Whether `assignment` gives an instance: each part is of its kind and in the law's calculus,
+    /// Whether `assignment` gives an instance: each part is of its kind and has allowed forms,
     /// nothing is captured that the convention keeps apart, and the conditions hold.
     pub fn admits(&self, assignment: &Assignment) -> bool {
         let fits = |(name, meta): (&Name, &Meta)| {
@@ -277,7 +278,7 @@ impl<'a> Instances<'a> {
                         Context::checked(part.clone()).is_some_and(|c| c.narrowest_class() <= class)
                     }
                 };
-                of_kind && (self.law.calculus.has_data() || !part.is_extended())
+                of_kind && self.law.forms().allow(part)
             })
         };
         if assignment.len() != self.metas.len() || !self.metas.iter().all(fits) {
@@ -298,6 +299,15 @@ impl<'a> Instances<'a> {
             part.free().iter().all(|x| is_outer(x) || visible.contains(x))
         });
         new_binders && scoped && self.meets(&self.law.conditions, assignment)
+    }
+
+    /// Whether the law speaks of `context` around this instance: it has only allowed forms, and is
+    /// well typed and binds the inputs where the law asks for that.
+    pub fn allows(&self, assignment: &Assignment, context: &Context) -> bool {
+        match self.law.limits_contexts() {
+            true => Test::new(self.law, assignment, context.clone()).is_ok(),
+            false => self.law.forms().allow(context.term()),
+        }
     }
 
     /// Whether `conditions`, which are the law's up to renaming, hold.

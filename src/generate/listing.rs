@@ -18,7 +18,7 @@ pub(crate) struct Space {
 
 impl Space {
     pub fn new(sort: Sort, size: usize, free: &[Name], calculus: Calculus) -> Space {
-        let mut grammar = Grammar::new(&Program::new(&Signature::built_in()), calculus);
+        let mut grammar = Grammar::new(&Program::new(&Signature::built_in()), calculus.into());
         let symbol = grammar.symbol(
             sort,
             if sort == Sort::Term { free.len() as u32 } else { 0 },
@@ -93,7 +93,7 @@ pub(crate) fn random_term(
 ) -> Term {
     let mut program = Program::new(&Signature::built_in());
     let root = program.blank();
-    let mut sampler = Sampler { program: &mut program, rng, calculus };
+    let mut sampler = Sampler { program: &mut program, rng, forms: calculus.into() };
     match sort {
         Sort::Context(class, free) => sampler.context(root, class, free, size as u32),
         _ => sampler.term(root, free.len() as u32, size as u32),
@@ -112,7 +112,7 @@ pub(crate) fn random_case(
     let budget = rng.random_range(0..=size + 1);
     let template = instances.skeleton(&mut Chooser::random(rng, budget), false)?;
     let mut program = template.program.clone();
-    let mut sampler = Sampler { program: &mut program, rng, calculus: instances.law.calculus };
+    let mut sampler = Sampler { program: &mut program, rng, forms: template.forms };
     for &place in &template.places {
         let size = sampler.rng.random_range(0..=size);
         sampler.slot(place, size);

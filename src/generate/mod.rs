@@ -42,3 +42,4 @@ pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};
 pub(crate) use sketch::{Demand, Move, Saved, Sketch};
 pub(crate) use slot::Purity;
 pub(crate) use template::Template;
+pub(crate) use types::{TypeId, Types};

@@ -3,7 +3,7 @@
 
 use super::slot::{Purity, SlotSite};
 use crate::machine::{Code, Op, Program, Tag};
-use crate::syntax::{Calculus, ContextClass};
+use crate::syntax::{AllowedForms, ContextClass, Form};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -35,7 +35,7 @@ pub(crate) fn stream(seed: u64, purpose: Stream, index: u64) -> ChaCha8Rng {
 pub(crate) struct Sampler<'a> {
     pub program: &'a mut Program,
     pub rng: &'a mut ChaCha8Rng,
-    pub calculus: Calculus,
+    pub forms: AllowedForms,
 }
 
 impl Sampler<'_> {
@@ -147,7 +147,16 @@ impl Sampler<'_> {
     }
 
     fn op(&mut self) -> Op {
-        match self.below(if self.calculus == Calculus::Core { 12 } else { 18 }) {
+        loop {
+            let op = self.any_op();
+            if op.is_among(self.forms) {
+                return op;
+            }
+        }
+    }
+
+    fn any_op(&mut self) -> Op {
+        match self.below(if self.forms.can_sequence() { 18 } else { 12 }) {
             0..=3 => Op::Lam,
             4..=7 => Op::App,
             8..=9 => Op::Choice,
@@ -165,23 +174,22 @@ impl Sampler<'_> {
         if scope > 0 && self.rng.random_ratio(1, 2) {
             return self.variable(at, scope);
         }
-        let (lambdas, variable) =
-            match self.below(if self.calculus == Calculus::Core { 5 } else { 8 }) {
-                0 => (0, Op::Stuck),
-                1 | 2 => (1, Op::Var(0)),
-                3 => (2, Op::Var(1)),
-                4 => (2, Op::Var(0)),
-                _ => {
-                    let tag = self.tag();
-                    if self.program.arity(tag) > WIDEST_ATOM {
-                        return self.program[at].op = Op::Stuck;
-                    }
-                    self.program.expand(at, self.program.con(tag));
-                    return self.program[at]
-                        .children()
-                        .for_each(|field| self.program[field].op = Op::Stuck);
+        let (lambdas, variable) = match self.below(if self.forms.has(Form::Con) { 8 } else { 5 }) {
+            0 => (0, Op::Stuck),
+            1 | 2 => (1, Op::Var(0)),
+            3 => (2, Op::Var(1)),
+            4 => (2, Op::Var(0)),
+            _ => {
+                let tag = self.tag();
+                if self.program.arity(tag) > WIDEST_ATOM {
+                    return self.program[at].op = Op::Stuck;
                 }
-            };
+                self.program.expand(at, self.program.con(tag));
+                return self.program[at]
+                    .children()
+                    .for_each(|field| self.program[field].op = Op::Stuck);
+            }
+        };
         let body = (0..lambdas).fold(at, |at, _| self.program.expand(at, Op::Lam));
         self.program[body].op = variable;
     }

@@ -4,14 +4,13 @@
 use super::slot::{Purity, Slot};
 use super::{Assignment, Chooser, Instances, Template, instantiate};
 use crate::syntax::{
-    Alternative, Binding, Condition, Constructor, ContextClass, Form, Fresh, Kind, MetaKind, Name,
-    Property, Scope, Term,
+    AllowedForms, Alternative, Binding, Condition, Constructor, ContextClass, Form, Fresh, Kind,
+    MetaKind, Name, Property, Scope, Term,
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-/// The nodes on the way to the hole of a context, each with its cost. Those of the core calculus
-/// come first.
+/// The nodes on the way to the hole of a context, each with its cost.
 const FRAMES: [(Form, u32); 7] = [
     (Form::App, 1),
     (Form::Lam, 1),
@@ -21,7 +20,6 @@ const FRAMES: [(Form, u32); 7] = [
     (Form::Case, 2),
     (Form::Con, 2),
 ];
-const CORE_FRAMES: usize = 4;
 
 /// What may fill a slot.
 struct Open {
@@ -34,6 +32,7 @@ struct Open {
 struct Builder<'a, 'c> {
     chooser: &'a mut Chooser<'c>,
     fresh: Fresh,
+    forms: AllowedForms,
     constructors: Vec<Constructor>,
     slots: usize,
 }
@@ -42,11 +41,12 @@ impl Instances<'_> {
     /// A skeleton with its slots, unless the choices made break a condition. A generic one leaves
     /// as much as it can to its slots.
     pub fn skeleton(&self, chooser: &mut Chooser<'_>, is_generic: bool) -> Option<Template> {
-        let extended = self.law.calculus.has_data();
-        let constructors = self.signature.constructors().filter(|_| extended).collect();
+        let forms = self.law.forms();
+        let constructors = self.signature.constructors().filter(|_| forms.has(Form::Con)).collect();
         let mut builder = Builder {
             chooser,
             fresh: Fresh::avoiding(self.names.iter().cloned()),
+            forms,
             constructors,
             slots: 0,
         };
@@ -229,10 +229,13 @@ impl Builder<'_, '_> {
             _ => Term::hole(),
         };
         let body = match class {
-            ContextClass::Reduction if self.constructors.is_empty() => {
-                Term::app(Term::var(&name), self.slot())
+            ContextClass::Reduction if self.forms.has(Form::Seq) => {
+                Term::seq(Term::var(&name), self.slot())
             }
-            ContextClass::Reduction => Term::seq(Term::var(&name), self.slot()),
+            ContextClass::Reduction if self.forms.has(Form::Case) && self.chooser.any(2) == 0 => {
+                self.case().with_child(0, Term::var(&name))
+            }
+            ContextClass::Reduction => Term::app(Term::var(&name), self.slot()),
             _ => self.slot(),
         };
         Term::bind(vec![Binding::new(name, value)], body)
@@ -253,10 +256,8 @@ impl Builder<'_, '_> {
 
     /// Puts nodes around `inner`, from the inside out.
     fn frames(&mut self, class: ContextClass, mut inner: Term) -> Term {
-        let extended = !self.constructors.is_empty();
-        let frames = FRAMES[..if extended { FRAMES.len() } else { CORE_FRAMES }].iter();
-        let frames: Vec<(Form, u32)> =
-            frames.copied().filter(|&(form, _)| class.passes(form, 0)).collect();
+        let is_possible = |&(form, _): &(Form, u32)| self.forms.has(form) && class.passes(form, 0);
+        let frames = FRAMES.into_iter().filter(is_possible).collect_vec();
         while let Some(&(frame, ..)) =
             frames.get(self.chooser.choose(frames.iter().map(|f| f.1).chain([0])))
         {

@@ -6,7 +6,9 @@ use super::slot::{Purity, Slot, SlotSite};
 use super::types::{TypeId, Types};
 use super::{Assignment, Case, Instances};
 use crate::machine::{Code, Entry, Program};
-use crate::syntax::{Condition, Context, ContextClass, Fresh, Kind, Name, Scope, Term, builtin};
+use crate::syntax::{
+    AllowedForms, Condition, Context, ContextClass, Fresh, Kind, Name, Scope, Term, builtin,
+};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smol_str::format_smolstr;
@@ -27,6 +29,9 @@ pub(crate) struct Template {
     /// One for each of those.
     pub inputs: Vec<Purity>,
     pub types: Option<Arc<Types>>,
+    pub forms: AllowedForms,
+    /// Whether a context must end in data, so that no one sees if a function converges.
+    pub hides_functions: bool,
     /// If the law has premises: a term that converges where they are met, and the sides without them.
     pub conditional: Option<(Code, [Code; 2])>,
     sides: [Code; 2],
@@ -125,6 +130,8 @@ impl Template {
             free,
             inputs,
             types: None,
+            forms: instances.law.forms(),
+            hides_functions: instances.law.observers.see_only_data(),
             conditional,
             sides,
             slots,

@@ -6,7 +6,7 @@
 
 use super::eval::recursion::Certificate;
 use super::eval::{Code, Free, intervals};
-use super::instance::{admit, check_inputs, check_premises, fill};
+use super::instance::{admit, check_forms, check_inputs, check_premises, fill};
 use super::types::{Typer, annotated};
 use super::{Interval, Parts, Rejection, Stop, are_apart, require};
 use crate::syntax::{Calculus, Context, Relation, Schema, Side, Signature, Term};
@@ -65,14 +65,12 @@ pub(crate) struct Refutation {
 
 impl Test {
     pub fn new(law: &Schema, parts: &Parts, context: Context) -> Result<Test, Rejection> {
-        require(law.calculus.has_data() || !context.term().is_extended(), || {
-            "its context is not in the core calculus".into()
-        })?;
+        check_forms(law, context.term(), "its context")?;
         let law = &admit(law, parts)?;
         let sides = law.sides().map(|side| fill(side, parts));
         check_inputs(law, &context)?;
         check_premises(law)?;
-        if law.calculus == Calculus::Typed {
+        if law.calculus == Calculus::Typed || law.observers.see_only_data() {
             check_types(law, parts, &context)?;
         }
         let guarded = sides.each_ref().map(|side| law.guarded(side));
@@ -171,9 +169,12 @@ fn check_types(law: &Schema, parts: &Parts, context: &Context) -> Result<(), Rej
     let used = Signature::of(sides.iter().chain([context.term()]));
     let declared = law.typing.as_ref().map(|typing| &typing.declarations);
     let declared = declared.filter(|declared| used.types().all(|data| declared.contains_key(data)));
-    let is_typed =
-        declared.is_some_and(|declared| Typer::of(law, declared, &sides, context).is_ok());
-    require(is_typed, || "it is not well typed".into())
+    let typer = declared.and_then(|declared| Typer::of(law, declared, &sides, context).ok());
+    let mut typer = typer.ok_or_else(|| Rejection("it is not well typed".into()))?;
+    // A program that gives a function would tell `Bot` from `\x. Bot`, as `seq` does.
+    require(!law.observers.see_only_data() || !typer.gives_function(), || {
+        "the whole program gives a function, and the law observes only data".into()
+    })
 }
 
 impl Refutation {

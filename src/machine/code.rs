@@ -1,6 +1,6 @@
 //! Compiled code: nodes in one arena, with de Bruijn indices and each node's children side by side.
 
-use crate::syntax::{Constructor, ContextClass, Form, Signature};
+use crate::syntax::{AllowedForms, Constructor, ContextClass, Form, Signature};
 use rustc_hash::FxHashMap;
 use std::ops::{Add, Index, IndexMut, Range};
 use std::sync::{Arc, OnceLock};
@@ -113,6 +113,11 @@ impl Op {
                 return None;
             }
         })
+    }
+
+    #[inline]
+    pub fn is_among(self, forms: AllowedForms) -> bool {
+        self.form().is_none_or(|form| forms.has(form))
     }
 
     /// Whether the hole of a context of `class` may be in child number `child`.

@@ -11,6 +11,9 @@ pub(crate) struct Finding {
     #[serde(default)]
     pub unproved_step: Option<usize>,
     pub witness: Option<Exhibit>,
+    /// For a law that agrees in the core calculus, a witness in the extended one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extended_witness: Option<Exhibit>,
     /// The one context that was asked for.
     pub only_context: Option<String>,
     /// Whether the time ran out before the bounds were covered.
@@ -35,6 +38,7 @@ impl Finding {
         self.bounds.size = Some(state.sizes[0].size());
         self.bounds.depth = self.bounds.depth.min(state.depth.unwrap_or(usize::MAX));
         self.out_of_time &= self.witness.is_none();
+        self.extended_witness.take_if(|_| self.witness.is_some());
         // A law without instances holds for free, which is nothing to call proved.
         self.proof.take_if(|_| self.tally.contexts.tried == 0 || state.inputs.are_all_unmet());
     }
@@ -42,7 +46,10 @@ impl Finding {
     /// The `data` lines of the forms that its exhibits are about.
     pub(super) fn declarations(&mut self) -> Vec<String> {
         let examples = self.tally.search.examples().into_iter().flatten();
-        let exhibits = examples.map(|example| &example.exhibit).chain(&self.witness);
+        let exhibits = examples
+            .map(|example| &example.exhibit)
+            .chain(&self.witness)
+            .chain(&self.extended_witness);
         exhibits.flat_map(|exhibit| &exhibit.member).flat_map(|form| form.data.clone()).collect()
     }
 
@@ -62,6 +69,7 @@ impl Finding {
             coverage.reached = sizes[0][class].reached.min(sizes[1][class].reached);
         }
         self.proof = self.proof.or(other.proof);
+        self.extended_witness = self.extended_witness.or(other.extended_witness);
         self.seconds += other.seconds;
         self.out_of_time |= other.out_of_time;
         // A shard that had time left may have raised its bounds. The least hold for all.

@@ -108,7 +108,10 @@ impl Record {
         let is_mixed = statement.version != theirs.version;
         let is_same_law =
             statement.law == theirs.law || (is_mixed && statement.written == theirs.written);
-        if !is_same_law || (statement.calculus != theirs.calculus && !is_mixed) {
+        if !is_same_law
+            || statement.observers != theirs.observers
+            || (statement.calculus != theirs.calculus && !is_mixed)
+        {
             return Err(Error::new("the shards state this law differently"));
         }
         let mut findings = [self.finding, other.finding];

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Parts, Rejection, Test};
 use crate::surface::{Law, Stored};
 use crate::syntax::plain::read_signature;
-use crate::syntax::{Calculus, Member, Schema, Variant};
+use crate::syntax::{Calculus, Feature, Member, Schema, Variant};
 use std::sync::Arc;
 
 /// A law or one of its members, read from its statement alone.
@@ -66,7 +66,13 @@ impl Statement {
     pub fn in_its_calculus(&self, mut law: Law) -> Result<Law> {
         law.name.clone_from(&self.name);
         law.text.types = read_signature(&self.data)?.types().cloned().collect();
-        law.map(|schema| Schema { calculus: Calculus::Extended, ..schema })
+        let observers = self.observers;
+        if let Some(other) =
+            observers.without.iter().find(|one| !Feature::OF_CONTEXTS.contains(one))
+        {
+            return Err(Error::new(format!("no witness is checked to be without {other}")));
+        }
+        law.map(|schema| Schema { calculus: Calculus::Extended, observers, ..schema })
             .in_calculus(self.calculus)
     }
 }

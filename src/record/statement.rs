@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::surface::{Claim, Law, Notation, Printer, names_in, with_plain_names};
 use crate::syntax::plain::{Plain, read_signature};
-use crate::syntax::{Calculation, Calculus, Context, Name, Relation, Schema, Signature};
+use crate::syntax::{Calculation, Calculus, Context, Name, Observers, Relation, Schema, Signature};
 use crate::version::VERSION;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -52,6 +52,8 @@ pub(crate) struct Statement {
     pub types: Option<Types>,
     pub relation: Relation,
     pub calculus: Calculus,
+    #[serde(flatten)]
+    pub observers: Observers,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -111,6 +113,7 @@ impl Statement {
             types: Types::of(law, law.schema()),
             relation: law.schema().relation,
             calculus: law.schema().calculus,
+            observers: law.schema().observers,
         }
     }
 

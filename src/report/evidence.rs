@@ -30,6 +30,7 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         ),
     };
     facts.say("calculus", format!("{}{free}", record.statement.calculus));
+    facts.observers(&record.statement);
     facts.types(&record.statement);
     facts.assumed(&record.statement);
     if let Some(witness) = &record.finding.witness {
@@ -73,6 +74,15 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         Some(why) => doubt(&mut facts, record, why),
         None => agreement(&mut facts, record),
     }
+    if let Some(witness) = &record.finding.extended_witness {
+        facts.say(
+            "note",
+            "this is for the core calculus only: with `seq` and data, it is refuted in",
+        );
+        facts.term("", "", &witness.context);
+        facts.instance("with", witness);
+        facts.say("", "`--calculus extended` shows that refutation");
+    }
     coverage(&mut facts, record);
     facts.list
 }
@@ -89,6 +99,16 @@ fn ill_typed(facts: &mut Facts, IllTyped { tried, has_well_typed }: IllTyped) {
 
 /// The one thing to know beside the verdict.
 pub(super) fn gist(record: &Record) -> String {
+    let extended = record.finding.extended_witness.as_ref();
+    let extended = extended.map(|_| "refuted in the extended calculus".into());
+    [finding(record)]
+        .into_iter()
+        .chain(record.statement.observers.lines())
+        .chain(extended)
+        .join("; ")
+}
+
+fn finding(record: &Record) -> String {
     if let Some(witness) = &record.finding.witness {
         let Exhibit { left_convergence: left, right_convergence: right, context, .. } = witness;
         let remark = if witness.ill_typed.is_some() { " (ill typed)" } else { "" };
@@ -199,6 +219,9 @@ fn agreement(facts: &mut Facts, record: &Record) {
             "",
             "These bind no free variable, so this is less than the context lemma asks for.",
         );
+    } else if !record.is_proved() && record.statement.observers.are_limited() {
+        facts
+            .say("", "Only contexts within the limits on observers were tried. It is not a proof.");
     } else if !record.is_proved() && is_tolerated(record) {
         facts.say("", "But for that gap, this is the context lemma's premise. It is not a proof.");
     } else if !record.is_proved() {

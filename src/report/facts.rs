@@ -195,6 +195,13 @@ impl Facts {
         self.code("types", [sides].into_iter().chain(names).join(";  "));
     }
 
+    /// The limits on its contexts, if it has any.
+    pub fn observers(&mut self, statement: &Statement) {
+        if statement.observers.are_limited() {
+            self.say("observers", statement.observers.lines().join("; "));
+        }
+    }
+
     /// The conditions that a schema has without stating them.
     pub fn assumed(&mut self, statement: &Statement) {
         if !statement.assumed.is_empty() {

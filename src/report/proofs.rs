@@ -14,6 +14,7 @@ pub(crate) fn text(attempt: &Attempt, columns: usize) -> String {
     let mut facts = Facts::new(statement, width);
     statement.notes.iter().for_each(|note| facts.say("note", note));
     facts.say("calculus", statement.calculus.to_string());
+    facts.observers(statement);
     facts.types(statement);
     facts.assumed(statement);
     match (proof, unproved_step) {

@@ -93,6 +93,8 @@ impl Manifest {
             let mut settings = serde_json::json!(bounds);
             settings["law"] = serde_json::json!(manifest.selection.names);
             settings["calculus"] = serde_json::json!(manifest.selection.calculus);
+            settings["without"] = serde_json::json!(manifest.selection.without);
+            settings["observe"] = serde_json::json!(manifest.selection.observe);
             settings
         };
         let ours = settings(self);

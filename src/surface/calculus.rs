@@ -39,7 +39,8 @@ pub(super) struct Asked {
 
 impl Law {
     /// The same law in another calculus. Fails if the law uses forms that the calculus lacks, or if
-    /// it is to be typed and has no type. A law with an annotation or `total` is always typed.
+    /// it is to be typed and has no type. A law that has an annotation or `total`, or that
+    /// observes only data, is always typed.
     pub fn in_calculus(self, calculus: Calculus) -> Result<Law> {
         let law = if calculus == Calculus::Typed { self } else { self.without_signatures() };
         let needs_types = law.needs_types();
@@ -52,6 +53,9 @@ impl Law {
         let law = Law { calculus_chosen: true, ..law };
         match calculus == Calculus::Typed || needs_types {
             true if law.schema().calculus == Calculus::Typed => Ok(law),
+            true if law.schema().observers.see_only_data() => {
+                law.typed().map_err(|error| error.note("a law that observes only data is typed"))
+            }
             true => law.typed(),
             false => Ok(law.map(|schema| Schema { calculus, typing: None, ..schema })),
         }
@@ -74,7 +78,7 @@ impl Law {
             })?,
             Some(calculus) => self.in_calculus(calculus).map_err(advised)?,
             None if self.text.uses.prelude => self.typed_by_default().map_err(advised)?,
-            None => self,
+            None => self.typed_if_needed()?,
         };
         relations::must_not_relate_numbers(source, statement, &law, Law::is_about_numbers)
             .map(|()| law)
@@ -126,7 +130,8 @@ impl Law {
     fn without_signatures(self) -> Law {
         let Some((written, count)) = self.text.unannotated.clone() else { return self };
         let added = count..self.text.written_conditions;
-        if self.schema().conditions[..count].iter().any(Condition::needs_types) {
+        let Schema { conditions, observers, .. } = self.schema();
+        if observers.see_only_data() || conditions[..count].iter().any(Condition::needs_types) {
             return self;
         }
         let law = self.map(|mut law| {
@@ -138,7 +143,8 @@ impl Law {
     }
 
     fn needs_types(&self) -> bool {
-        self.schemas().flat_map(|schema| &schema.conditions).any(Condition::needs_types)
+        self.schema().observers.see_only_data()
+            || self.schemas().flat_map(|schema| &schema.conditions).any(Condition::needs_types)
     }
 
     /// Infers its types, among which are all that its text names. Of a family, the forms that have

@@ -3,22 +3,20 @@
 //! A text is parsed once, and then its names get their meanings. Its laws are elaborated one at a
 //! time, so that a long file is never in memory with its definitions expanded.
 
-use super::Source;
 use super::calculus::{Asked, check_program};
 use super::declared::Declared;
 use super::elaborate::{self, Elaborated, Mode};
-use super::family;
 use super::imports::{Digest, Digests, Imports, Library};
 use super::law::{Law, Union};
 use super::lexer::{Token, tokens};
 use super::names::{Home, Names};
 use super::parser::{DECLARATION_WORDS, Declaration, INDENT, Import, Parser, foreign_line};
 use super::prelude::{PRELUDE, PRELUDE_DIGEST};
-use super::relations;
 use super::selection::Selection;
 use super::tree::{Expr, Span, Statement};
+use super::{Source, family, relations};
 use crate::error::{Error, Result, closest};
-use crate::syntax::{Calculus, Context, Lemma, Name, Term, Verdict};
+use crate::syntax::{Calculus, Context, Lemma, Name, Observers, Term, Verdict};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -73,6 +71,7 @@ struct Site {
     span: Span,
     statement: Statement,
     calculus: Option<Calculus>,
+    observers: Observers,
 }
 
 /// Reads the laws in the text of a `.peq` file. It imports from the current folder.
@@ -208,7 +207,7 @@ impl<'a> Module<'a> {
         let mut labels = FxHashSet::default();
         let mut laws = Vec::new();
         let mut unions = Vec::new();
-        let mut calculus = None;
+        let (mut calculus, mut observers) = (None, Observers::default());
         let mut imported = Digests::new();
         let mut term = None;
         // Where the bare law or term is, once it has been read.
@@ -228,6 +227,7 @@ impl<'a> Module<'a> {
                             span: span.clone(),
                             statement,
                             calculus,
+                            observers,
                         });
                     }
                     _ => return Err(no_declaration(&parser)),
@@ -245,7 +245,13 @@ impl<'a> Module<'a> {
             }
             match declaration {
                 Declaration::Law(name, span) => {
-                    laws.push(Site { name, span, statement: parser.statement()?, calculus });
+                    laws.push(Site {
+                        name,
+                        span,
+                        statement: parser.statement()?,
+                        calculus,
+                        observers,
+                    });
                 }
                 Declaration::Definition(clause) => declared.definition(clause, &parser)?,
                 Declaration::Signature(signature) => declared.signatures.push(signature),
@@ -269,10 +275,14 @@ impl<'a> Module<'a> {
                     let members = members.into_iter().map(|(member, _)| member.into()).collect();
                     unions.push(Union { name: name.into(), members });
                 }
-                Declaration::Calculus(_) if bare_at.is_some() => {
+                Declaration::Calculus(_) | Declaration::Without(_) | Declaration::Observe(_)
+                    if bare_at.is_some() =>
+                {
                     let error = parser.error(parser.since(start), "this line comes too late");
-                    return Err(error.hint("a `calculus` line holds for what is below it"));
+                    return Err(error.hint("such a line holds for what is below it"));
                 }
+                Declaration::Without(features) => observers.without = features,
+                Declaration::Observe(observe) => observers.observe = observe,
                 Declaration::Calculus(chosen) => calculus = Some(chosen),
             }
             parser.eat(";");
@@ -313,7 +323,8 @@ impl<'a> Module<'a> {
                 earlier.drain(..(earlier.len() + 1).saturating_sub(MOST_CITED));
                 earlier.push_back(Arc::new(Lemma { name: law.name.clone(), calculation }));
             }
-            let law = Law { earlier: before, ..law };
+            let law =
+                Law { earlier: before, ..law }.observed_by(selection.observers(site.observers));
             let asked = Asked { line: site.calculus, flag: selection.calculus };
             match selection.includes(&law) {
                 true => law.in_asked_calculus(asked, source, &site.statement),

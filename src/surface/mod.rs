@@ -15,6 +15,7 @@ mod lexer;
 mod mistyped;
 mod names;
 mod notation;
+mod observing;
 mod operators;
 mod parser;
 mod prelude;

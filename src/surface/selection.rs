@@ -1,16 +1,20 @@
-//! Picks laws by their names, and puts them in the calculus that a flag asks for.
+//! Picks laws by their names, and gives them the calculus and the observers that flags ask for.
 
 use super::Law;
 use crate::error::{Error, Result, closest};
-use crate::syntax::Calculus;
+use crate::syntax::{Calculus, Features, Observe, Observers};
 use serde::{Deserialize, Serialize};
 
-/// What `--law` and `--calculus` ask for.
+/// What `--law`, `--calculus`, `--without` and `--observe` ask for. Each comes before the lines of a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Selection {
     /// Empty for all laws.
     pub names: Vec<String>,
     pub calculus: Option<Calculus>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub without: Option<Features>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub observe: Option<Observe>,
 }
 
 impl Selection {
@@ -18,7 +22,18 @@ impl Selection {
         self.names.is_empty() || self.names.contains(&law.name)
     }
 
+    /// Those of a law under the `lines` of its file. What `--observe` asks for is left to
+    /// [`Selection::prepare`], so that one law that has no type stops no other.
+    pub(super) fn observers(&self, lines: Observers) -> Observers {
+        let observe = if self.observe.is_some() { Observe::All } else { lines.observe };
+        Observers { without: self.without.unwrap_or(lines.without), observe }
+    }
+
     pub fn prepare(&self, law: Law) -> Result<Law> {
+        let law = match self.observe {
+            Some(observe) => law.observing(observe)?,
+            None => law,
+        };
         match self.calculus {
             Some(calculus) => law.in_calculus(calculus),
             None => Ok(law),

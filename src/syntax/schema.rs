@@ -1,8 +1,8 @@
 //! What a law claims: a schema, or a calculation.
 
 use super::{
-    Alternative, Calculus, Condition, DataType, Kind, MetaKind, Name, Property, Relation,
-    Signature, Term, Type, Typing, builtin,
+    AllowedForms, Alternative, Calculus, Condition, DataType, Kind, MetaKind, Name, Observers,
+    Property, Relation, Signature, Term, Type, Typing, builtin,
 };
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -17,6 +17,7 @@ pub(crate) struct Schema {
     pub right: Term,
     pub conditions: Vec<Condition>,
     pub calculus: Calculus,
+    pub observers: Observers,
     /// In the typed calculus.
     pub typing: Option<Arc<Typing>>,
     /// If the sides are two terms of a calculation, all of its terms. Otherwise none.
@@ -43,8 +44,8 @@ impl Schema {
     pub fn new(left: Term, relation: Relation, right: Term) -> Schema {
         let has_data = left.is_extended() || right.is_extended();
         let calculus = if has_data { Calculus::Extended } else { Calculus::Core };
-        let (conditions, whole) = Default::default();
-        Schema { left, relation, right, conditions, calculus, typing: None, whole }
+        let (conditions, observers, whole) = Default::default();
+        Schema { left, relation, right, conditions, calculus, observers, typing: None, whole }
     }
 
     pub fn sides(&self) -> [&Term; 2] {
@@ -142,6 +143,11 @@ impl Schema {
             let inferred_from = typing.inferred_from.iter().map(Term::address);
             !self.is_annotated() && inferred_from.eq(self.stated().map(Term::address))
         })
+    }
+
+    /// What its contexts and its instances may be made of.
+    pub fn forms(&self) -> AllowedForms {
+        self.observers.forms(self.calculus)
     }
 
     /// Whether its contexts must be well typed or bind inputs, so that not just any will do.

@@ -172,7 +172,7 @@ impl<P: Pass> Bench<'_, P> {
             let clock = self.clock.with_grace(GRACE);
             let report = Check {
                 hint: Some(&hint),
-                prefers_well_typed: false,
+                takes_second_look: false,
                 clock,
                 ..Check::new(&law, &only_the_hint)
             }

@@ -176,7 +176,10 @@ impl Text {
             unintroduced: free.filter(|x| !is_short(x) && !quantified.contains(x)).collect(),
             is_the_papers: statement.calculus != Calculus::Typed
                 && law.schema().signature().types().count() <= papers_types,
-            declarations: lines.chain(law.text.notation.lines(is_defined)).collect(),
+            declarations: lines
+                .chain(law.text.notation.lines(is_defined))
+                .chain(statement.observers.lines())
+                .collect(),
             total: law.schema().free().into_iter().filter(|x| law.schema().is_total(x)).collect(),
             calculus: statement.calculus,
             written: statement.shown().into(),

@@ -239,7 +239,7 @@ impl Repairer<'_> {
         let shrinking = Arc::new(AtomicU64::new(0));
         let clock = self.clock.counting_shrinking(shrinking.clone());
         let record =
-            Check { prefers_well_typed: false, clock, ..Check::new(law, bounds) }.run()?.record;
+            Check { takes_second_look: false, clock, ..Check::new(law, bounds) }.run()?.record;
         let tests = record.finding.witness.as_ref().map(|_| record.finding.tally.contexts.tried);
         self.budget.count_check(law.schema(), bounds, tests, shrinking.load(Ordering::Relaxed));
         Ok(record)

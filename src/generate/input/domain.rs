@@ -4,7 +4,6 @@ use super::{Input, Outline, Part, Shape, Shapes};
 use crate::generate::types::Ground;
 use crate::generate::{Move, Purity, Sketch, Template};
 use crate::machine::{Code, Node, Op, Program, Tag};
-use crate::syntax::Calculus;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
@@ -36,7 +35,7 @@ impl Domain {
     /// With `spare` arguments at least, if a result can take any. Without types every input is
     /// `Bot`.
     pub fn new(template: &Template, spare: u32, rng: &mut ChaCha8Rng) -> Domain {
-        let (mut sketch, arguments) = Sketch::of_inputs(template, Calculus::Extended, spare);
+        let (mut sketch, arguments) = Sketch::of_inputs(template, spare);
         let free = sketch.program[template.root].children().skip(1).take(template.free.len());
         let places = free.chain(template.places.iter().map(|place| place.at)).collect_vec();
         let inputs = places.len();

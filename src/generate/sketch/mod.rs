@@ -9,13 +9,13 @@ use super::Template;
 use super::slot::{Purity, SlotSite};
 use super::types::TypeId;
 use crate::machine::{Code, Consumer, Expectation, Node, Op, Program, Tag};
-use crate::syntax::{Calculus, Context};
+use crate::syntax::{AllowedForms, Context, Form};
 use typed::{Typed, Use, Variables};
 
 #[derive(Clone)]
 pub(crate) struct Sketch {
     pub program: Program,
-    calculus: Calculus,
+    forms: AllowedForms,
     typed: Option<Typed>,
     /// One for each node from `first` on, and before those one for each slot.
     notes: Vec<Note>,
@@ -81,7 +81,7 @@ const MOST_VARIABLES: u32 = 64;
 
 impl Sketch {
     /// Just the slots.
-    fn of_slots(template: &Template, calculus: Calculus) -> Sketch {
+    fn of_slots(template: &Template) -> Sketch {
         let program = template.program.clone();
         let notes = vec![Note::default(); template.law.start.0 as usize];
         let roots = template.places.iter().map(|place| place.at).collect();
@@ -90,7 +90,7 @@ impl Sketch {
             first: program.end(),
             end: program.end(),
             program,
-            calculus,
+            forms: template.forms,
             typed,
             notes,
             roots,
@@ -121,8 +121,8 @@ impl Sketch {
     }
 
     /// With a `context`, only the slots are open.
-    pub fn new(template: &Template, calculus: Calculus, context: Option<&Context>) -> Sketch {
-        let mut sketch = Sketch::of_slots(template, calculus);
+    pub fn new(template: &Template, context: Option<&Context>) -> Sketch {
+        let mut sketch = Sketch::of_slots(template);
         if let Some(context) = context {
             template.put(&mut sketch.program, context);
             sketch.first = sketch.program.end();
@@ -131,16 +131,19 @@ impl Sketch {
             let body = sketch.frame(template, 0);
             sketch.peek(body);
             sketch.begin(template, Some((sketch.program[template.root].first, &[])));
+            if template.hides_functions {
+                sketch.call_until_data(body);
+            }
         }
         sketch
     }
 
     /// `let h = [.], x1 = _, ..., a1 = _, ... in h`, in which only closed terms can fill the
     /// blanks. Comes with the place of `a1`, the first of `spare` blanks that nothing uses.
-    pub fn of_inputs(template: &Template, calculus: Calculus, spare: u32) -> (Sketch, Code) {
+    pub fn of_inputs(template: &Template, spare: u32) -> (Sketch, Code) {
         let types = template.argument_types(spare);
         let spare = template.types.as_ref().map_or(spare, |_| types.len() as u32);
-        let mut sketch = Sketch::of_slots(template, calculus);
+        let mut sketch = Sketch::of_slots(template);
         let body = sketch.frame(template, spare);
         sketch.fix(body, Op::Var(0));
         for input in sketch.program[template.root].children() {
@@ -213,15 +216,15 @@ impl Sketch {
         if let Some(typed) = &self.typed {
             return typed.moves(self, at, demand, offer);
         }
-        let extended = self.calculus.has_data();
+        let has_data = self.forms.has(Form::Con);
         let Expectation { arguments, consumer } = match demand {
             Demand::Blank(expectation) => expectation,
             Demand::Peek(value) => {
                 match value {
-                    Op::Data(tag) if extended => offer(Move::Examine(self.program.case(tag)), 1),
+                    Op::Data(tag) if has_data => offer(Move::Examine(self.program.case(tag)), 1),
                     _ => offer(Move::Apply, 1),
                 }
-                if extended {
+                if self.forms.has(Form::Seq) {
                     offer(Move::Examine(Op::Seq), 3);
                 }
                 return;
@@ -230,13 +233,14 @@ impl Sketch {
         let constructors =
             |tags: std::ops::Range<u32>| tags.map(|tag| Move::Node(self.program.con(Tag(tag))));
         match (arguments, consumer) {
+            (0, Consumer::Case(..)) if !has_data => {}
             (0, Consumer::Case(first, count)) => {
                 constructors(first.0..first.0 + count).for_each(|m| offer(m, 1))
             }
             (0, Consumer::Anything) => {
                 offer(Move::Lambdas(1), 1);
                 constructors(0..self.program.tags().len() as u32)
-                    .filter(|_| extended)
+                    .filter(|_| has_data)
                     .for_each(|m| offer(m, 3));
             }
             (1, _) => offer(Move::Lambdas(1), 1),
@@ -248,7 +252,7 @@ impl Sketch {
         for variable in 0..scope.min(MOST_VARIABLES.max(newest)) {
             offer(Move::Variable(variable), if variable < newest { 1 } else { 2 });
         }
-        if self.note(at).purity == Purity::Any {
+        if self.may_toss(at) {
             offer(Move::Node(Op::Choice), 2);
         }
         offer(Move::Node(Op::Let(1)), 4);
@@ -284,16 +288,17 @@ impl Sketch {
         None
     }
 
+    fn may_toss(&self, at: Code) -> bool {
+        self.note(at).purity == Purity::Any && self.forms.has(Form::Choice)
+    }
+
     fn can_change(&self, at: Code) -> bool {
         at >= self.end || self.roots.contains(&at)
     }
 
     /// Turns the node at `at` into `node <+> _`, unless it is part of the fixed frame.
     pub fn toss_before(&mut self, at: Code) {
-        if self.can_change(at)
-            && self.note(at).origin.is_some()
-            && self.note(at).purity == Purity::Any
-        {
+        if self.can_change(at) && self.note(at).origin.is_some() && self.may_toss(at) {
             let node = self.program[at];
             let note = self.note(at);
             let first = self.expand(at, Op::Choice);

@@ -7,6 +7,7 @@ use super::{Demand, MOST_VARIABLES, Move, Note, Purity, Sketch};
 use crate::generate::Template;
 use crate::generate::types::{Ground, TypeId, Types};
 use crate::machine::{Code, Expectation, Op, Tag};
+use crate::syntax::Form;
 use indexmap::IndexSet;
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -85,7 +86,7 @@ impl Typed {
     ) {
         let Note { ty, variables, newest, purity, may_call, .. } = sketch.note(at);
         let types = &self.types;
-        let is_total = purity == Purity::Total;
+        let (is_total, has_seq) = (purity == Purity::Total, sketch.forms.has(Form::Seq));
         let uses = |index: u32,
                     (of, is_examined): (TypeId, bool),
                     cost: u32,
@@ -97,15 +98,19 @@ impl Typed {
                     offer(Move::Use(index, Use::Call(arity)), cost);
                     (1..arity)
                         .for_each(|count| offer(Move::Use(index, Use::Call(count)), cost + 2));
-                    offer(Move::Use(index, Use::Force), cost + 2);
+                    if has_seq {
+                        offer(Move::Use(index, Use::Force), cost + 2);
+                    }
                 }
                 Ground::Function(..) => {
+                    let gives_data = matches!(types[types.result(of)], Ground::Data { .. });
                     if may_call
+                        && (gives_data || has_seq)
                         && types.parameters(of).all(|(parameter, _)| types.has_total(parameter))
                     {
                         offer(Move::Use(index, Use::Call(arity)), cost);
                     }
-                    if !is_examined {
+                    if !is_examined && has_seq {
                         offer(Move::Use(index, Use::Force), cost + SUBTLE);
                     }
                 }
@@ -148,7 +153,7 @@ impl Typed {
                 uses(index, of, cost, &mut offer);
             }
         }
-        if purity == Purity::Any {
+        if sketch.may_toss(at) {
             offer(Move::Node(Op::Choice), 2);
         }
         if !is_total {
@@ -207,6 +212,17 @@ impl Sketch {
             && let Ground::Data { .. } = types[types.sides]
         {
             self.use_variable(body, 0, Use::Examine);
+            self.note_mut(body).origin = None;
+        }
+    }
+
+    /// Has the `body` of the context call the result for good, if that is a function, so that the
+    /// whole program gives data.
+    pub(super) fn call_until_data(&mut self, body: Code) {
+        let types = self.types();
+        if let Ground::Function(..) = types[types.sides] {
+            self.note_mut(body).ty = types.result(types.sides);
+            self.use_variable(body, 0, Use::Call(1));
             self.note_mut(body).origin = None;
         }
     }
@@ -295,7 +311,9 @@ impl Sketch {
             match types[result] {
                 _ if result == ty => self.peek(binding + 1),
                 Ground::Data { .. } => self.use_variable(binding + 1, 0, Use::Examine),
-                _ => self.use_variable(binding + 1, 0, Use::Force),
+                _ if self.forms.has(Form::Seq) => self.use_variable(binding + 1, 0, Use::Force),
+                Ground::Function(..) => self.use_variable(binding + 1, 0, Use::Call(1)),
+                Ground::Opaque => {}
             }
             (binding, index + 1, self.note(binding + 1).variables)
         };

@@ -42,9 +42,7 @@ pub(super) fn admit(law: &Schema, parts: &Parts) -> Result<Schema, Rejection> {
         require(is_of_kind(part, kind), || {
             format!("`{meta}` stands for something of another kind")
         })?;
-        require(law.calculus.has_data() || !part.is_extended(), || {
-            format!("`{meta}` stands for something outside the core calculus")
-        })?;
+        check_forms(law, part, &format!("the instance of `{meta}`"))?;
     }
     for condition in &law.conditions {
         require(holds(law, condition, &kinds, parts), || {
@@ -57,6 +55,15 @@ pub(super) fn admit(law: &Schema, parts: &Parts) -> Result<Schema, Rejection> {
     let owners = owners(law, &kinds, parts)?;
     let apart = renamed_apart(law, parts, &owners);
     check_scope(&apart, parts, &owners).map(|()| apart)
+}
+
+/// A law speaks only of the contexts and instances that its calculus and its observers have.
+pub(super) fn check_forms(law: &Schema, term: &Term, what: &str) -> Result<(), Rejection> {
+    let Some(feature) = law.forms().forbidden_in(term) else { return Ok(()) };
+    Err(Rejection(match law.calculus.has_data() || !term.is_extended() {
+        true => format!("{what} uses {feature}, which the law does without"),
+        false => format!("{what} is not in the core calculus"),
+    }))
 }
 
 /// Definitions 2.1 to 2.3.

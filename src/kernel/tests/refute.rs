@@ -2,6 +2,7 @@
 
 use super::{NEVER, parts, schema};
 use crate::kernel::{Interval, Narrowing, Outcome, Test, dyadic};
+use crate::syntax::Schema;
 
 fn test(law: &str, context: &str) -> Option<Test> {
     Test::new(&schema(law), &parts(""), context.parse().unwrap()).ok()
@@ -132,4 +133,24 @@ fn stated_intervals_must_be_true_and_apart() {
         assert_eq!(test.check(&stated.map(eighths), NEVER).is_ok(), is_accepted, "{stated:?}");
     }
     assert!(test.check(&[[6, 6], [2, 2]].map(eighths), &|| true).is_err());
+}
+
+#[test]
+fn a_context_and_an_instance_keep_to_the_limits_on_observers() {
+    twins(&[
+        [r"without choice; x ~ y", "let x = K in [.]", "let x = K <+> K2 in [.]"],
+        [r"without seq; Pair x x ~ y", "case [.] of Pair a b -> a", "seq [.] K"],
+        [r"without seq; Pair x x ~ y", "let x = K <+> K2 in [.]", r"(\a. seq a a) [.]"],
+        [r"observe data; \x. f x ~ f", "[.] True", "seq [.] True"],
+        [r"observe data; \x. f x ~ f", "Pair [.] True", "[.]"],
+        [r"observe data; \x y. f x y ~ f", "[.] True True", "[.] True"],
+        [r"observe data; x ~ y", "[.]", "let x = K in [.]"],
+    ]);
+    for (limit, part) in [("choice", "K <+> K"), ("seq", "seq K K")] {
+        let law = schema(&format!("without {limit}; ?s ~ True"));
+        let with = |given: &str| Test::new(&law, &parts(given), "[.]".parse().unwrap());
+        assert!(with("?s: K").is_ok() && with(&format!("?s: {part}")).is_err());
+    }
+    let untyped = Schema { observers: schema("observe data; x ~ y").observers, ..schema("x ~ y") };
+    assert!(Test::new(&untyped, &parts(""), "[.]".parse().unwrap()).is_err());
 }

@@ -46,6 +46,8 @@ pub(crate) struct Typer<'a> {
     /// What goes in the hole, and its type once that is known.
     sides: &'a [Term],
     hole: Id,
+    /// The type of the context with the sides in it.
+    program: Id,
     annotated: Vec<Term>,
     /// By its address: a closed term, its generalised type, and the work that it took.
     closed: FxHashMap<usize, (Term, Id, usize)>,
@@ -115,10 +117,17 @@ impl<'a> Typer<'a> {
             variables,
             sides,
             hole,
+            program: hole,
             annotated: subjects,
             closed: FxHashMap::default(),
         };
-        typer.infer(context.term()).map(|_| typer)
+        typer.program = typer.infer(context.term())?;
+        Ok(typer)
+    }
+
+    /// Whether the whole program is a function. One whose type is a variable also has a data type.
+    pub fn gives_function(&mut self) -> bool {
+        self.graph.write(self.program).map_or(true, |has| has.as_function().is_some())
     }
 
     /// The type of the sides, and of each free variable and metavariable. None if one is too large.

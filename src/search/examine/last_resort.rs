@@ -92,7 +92,8 @@ fn most<'a>(found: &'a Distribution<1>, value: &Term) -> &'a BigRational {
 
 /// A context that takes this long is not shrunk.
 fn solve(worker: &mut Worker<'_>, case: Case, work: u64) -> ControlFlow<Halt> {
-    match settle(worker, &case, work).are_apart {
+    let is_allowed = worker.search.instances.allows(&case.assignment, &case.context);
+    match is_allowed && settle(worker, &case, work).are_apart {
         true => Break(Halt::Found(Box::new(Case { is_small: true, ..case }))),
         false => Continue(()),
     }

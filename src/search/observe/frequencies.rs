@@ -248,8 +248,9 @@ impl<'a> Frequencies<'a> {
                 path.outer.filter(is_inner).map_or((path.outer, path.field), |outer| places[outer]),
             );
         }
-        let singles =
-            self.paths.values().enumerate().map(|(path, counts)| (vec![path], counts, 0.0));
+        let is_seen = |path: &Path| path.shape != Shape::Function || !self.template.hides_functions;
+        let singles = self.paths.iter().enumerate().filter(|(_, (path, _))| is_seen(path));
+        let singles = singles.map(|(path, (_, counts))| (vec![path], counts, 0.0));
         let pairs = self.pairs.iter().map(|(pair, counts)| (pair.to_vec(), counts, PAIR_HANDICAP));
         let varying = singles.chain(pairs).filter(|(_, counts, _)| **counts != [self.runs; 2]);
         let scored =

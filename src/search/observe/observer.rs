@@ -1,6 +1,6 @@
 //! Turns a sequence of looks into the reduction context that makes them.
 
-use crate::generate::{Case, Purity, Template, merge_lets};
+use crate::generate::{Case, Purity, Template, TypeId, Types, merge_lets};
 use crate::machine::{Code, Head, Look, Program, Tag};
 use crate::syntax::{
     Alternative, Binding, Context, ContextClass, Fresh, Kind, Name, Term, builtin,
@@ -41,10 +41,27 @@ pub(crate) fn argument(template: &Template, first: Code, steps: &[Step]) -> Opti
     let Some(types) = &template.types else {
         return Some(first + used.len() as u32).filter(|_| used.len() < ARGUMENTS as usize);
     };
-    let mut places = vec![types.sides];
+    let (places, _) = types_after(types, steps)?;
+    let (parameter, _) = types.parameters(*places.last()?).next()?;
+    let fitting =
+        template.argument_types(ARGUMENTS).into_iter().zip(0..).filter(|(ty, _)| *ty == parameter);
+    fitting.map(|(_, index)| first + index).find(|at| !used.contains(at))
+}
+
+/// Whether the last of `steps` looks at a function, in a law whose observers see only data.
+pub(crate) fn is_hidden(template: &Template, steps: &[Step]) -> bool {
+    let types = template.types.as_ref().filter(|_| template.hides_functions);
+    types.is_some_and(|types| {
+        types_after(types, steps).is_none_or(|(_, seen)| types.parameters(seen).next().is_some())
+    })
+}
+
+/// The types of the places that are left after `steps`, and of what the last one has looked at.
+fn types_after(types: &Types, steps: &[Step]) -> Option<(Vec<TypeId>, TypeId)> {
+    let (mut places, mut seen) = (vec![types.sides], types.sides);
     for Step { look, shape } in steps {
         let place = places[look.place];
-        let seen = if look.argument.is_some() { types.parameters(place).next()?.1 } else { place };
+        seen = if look.argument.is_some() { types.parameters(place).next()?.1 } else { place };
         places = look.keep.iter().map(|&kept| places[kept]).collect();
         match shape {
             Shape::Data(tag) => places.extend(types.fields(seen, *tag)),
@@ -52,10 +69,7 @@ pub(crate) fn argument(template: &Template, first: Code, steps: &[Step]) -> Opti
             Shape::Any => {}
         }
     }
-    let (parameter, _) = types.parameters(*places.last()?).next()?;
-    let fitting =
-        template.argument_types(ARGUMENTS).into_iter().zip(0..).filter(|(ty, _)| *ty == parameter);
-    fitting.map(|(_, index)| first + index).find(|at| !used.contains(at))
+    Some((places, seen))
 }
 
 /// The case that converges just if every step finds what it asks for. `program` holds a

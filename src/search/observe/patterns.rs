@@ -8,16 +8,16 @@
 use super::observer::{self, Shape, Step};
 use super::weigh::Scales;
 use crate::equations::arithmetic::{add, product, rarity};
-use crate::generate::Demand;
-use crate::generate::Template;
+use crate::generate::{Demand, Template};
 use crate::kernel::is_above;
-use crate::machine::Reach;
-use crate::machine::{Code, Head, HeapDistribution, Look, Op, Probe, Program, Reader, Reading};
+use crate::machine::{
+    Code, Head, HeapDistribution, Look, Op, Probe, Program, Reach, Reader, Reading,
+};
 use crate::record::is_slight;
 use crate::search::probe::Site;
 use crate::search::settle::settle;
 use crate::search::worker::Worker;
-use crate::syntax::Side;
+use crate::syntax::{Form, Side};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use num_rational::BigRational;
@@ -327,9 +327,12 @@ impl<'a, 'w> Patterns<'a, 'w> {
             Rc::new(Known::new(steps, heaps, unknown.clone(), repeats))
         };
         let any = after(Shape::Any, 0);
-        self.compare(&any)?;
         let heads: BTreeSet<Head> =
             readings.iter().flat_map(|reading| reading.heads.keys().copied()).collect();
+        let Template { forms, hides_functions, .. } = *self.study.template;
+        if !hides_functions || !heads.iter().any(|head| matches!(head, Head::Function(_))) {
+            self.compare(&any)?;
+        }
         for shape in heads.into_iter().map(Shape::of).dedup() {
             if let Shape::Data(tag) = shape {
                 let found = after(shape, self.program.arity(tag) as usize);
@@ -337,7 +340,9 @@ impl<'a, 'w> Patterns<'a, 'w> {
                 self.open_data(&found, *family, kept.len());
             } else {
                 self.open_function(&after(shape, 1), *family);
-                self.queue_joint(&any, 0..kept.len());
+                if forms.has(Form::Seq) {
+                    self.queue_joint(&any, 0..kept.len());
+                }
             }
         }
         // A place that may diverge would hide all those after it.
@@ -377,7 +382,7 @@ impl<'a, 'w> Patterns<'a, 'w> {
             self.queue(known, family, function, (0..function).collect(), argument);
             // Two calls show what they share. The core calculus has no way to put one after the
             // other.
-            if self.worker.search.instances.law.calculus.has_data() && !known.repeats[function] {
+            if self.study.template.forms.can_sequence() && !known.repeats[function] {
                 self.queue(known, Family::Joint, function, (0..=function).collect(), argument);
             }
         }

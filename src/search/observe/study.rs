@@ -47,8 +47,7 @@ pub(in crate::search) trait Course {
         let mut bare = None::<Vec<Site>>;
         while !bare.as_ref().is_some_and(Vec::is_empty) && self.takes_another(worker) {
             let Some(template) = &worker.template(rng) else { continue };
-            let (mut sketch, arguments) =
-                Sketch::of_inputs(template, search.instances.law.calculus, ARGUMENTS);
+            let (mut sketch, arguments) = Sketch::of_inputs(template, ARGUMENTS);
             let study = Study::new(template, arguments);
             let sites = match &bare {
                 Some(sites) => sites.clone(),

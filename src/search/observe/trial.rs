@@ -214,6 +214,8 @@ impl<'a> Trial<'a> {
                     argument => self.pairs.push(inner(Shape::Function, 0, argument, values)),
                 }
             }
+            // One side is stuck, and it would take a call to see that.
+            _ if self.is_hidden() => self.progress.is_cut |= events[0] != events[1],
             _ => {
                 let seen = |side: Side| match (events[side], events[side.other()]) {
                     (Event::Stuck, _) => None,
@@ -244,9 +246,15 @@ impl<'a> Trial<'a> {
     /// The other side has run out of steps, perhaps for good.
     fn outrun(&self, faster: Side) -> TrialResult {
         match self.relation.claims(faster) {
+            _ if self.is_hidden() => TrialResult::Fine { is_cut: true },
             true => TrialResult::Outruns(self.steps(Shape::Any)),
             false => TrialResult::Spent(self.steps(Shape::Any)),
         }
+    }
+
+    /// Whether the present place is a function that no observer may look at without calling it.
+    fn is_hidden(&self) -> bool {
+        self.template.hides_functions && observer::is_hidden(self.template, &self.steps(Shape::Any))
     }
 
     /// The looks that lead to the present place, and find `shape` there.

@@ -57,9 +57,9 @@ impl Polisher<'_> {
     /// By the context lemma, some reduction context refutes the same instance. A short search often
     /// finds one.
     fn in_reduction_context(&self, case: &Case) -> Option<Case> {
-        let law = self.instances.law;
+        let Schema { relation, calculus, observers, .. } = *self.instances.law;
         let [left, right] = self.instances.instance(&case.assignment);
-        let law = Schema { calculus: law.calculus, ..Schema::new(left, law.relation, right) };
+        let law = Schema { calculus, observers, ..Schema::new(left, relation, right) };
         let found = Polisher { instances: &Instances::new(&law), ..*self }.short_search(0)?;
         Some(self.shrunk(Case { context: found.context, ..case.clone() }))
     }

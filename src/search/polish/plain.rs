@@ -14,7 +14,7 @@ use crate::search::observe::patterns::{Finding, Patterns, Study};
 use crate::search::probe::Site;
 use crate::search::shrink::sketch::{Edits, prune};
 use crate::search::worker::{Share, Worker};
-use crate::syntax::{Calculus, Kind, Term, builtin};
+use crate::syntax::{Form, Kind, Term, builtin};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -46,9 +46,7 @@ struct Grower<'a> {
 /// A case of plain inputs that refutes the law, if `found` is none and a short search finds one.
 pub(super) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     let instances = search.instances;
-    if instances.law.calculus == Calculus::Core
-        || instances.has_structure()
-        || is_plain(found, search)
+    if !instances.law.forms().has(Form::Con) || instances.has_structure() || is_plain(found, search)
     {
         return None;
     }
@@ -63,7 +61,7 @@ pub(super) fn plainer(search: &Search<'_>, found: &Case) -> Option<Case> {
     };
 
     for attempt in 0..ATTEMPTS {
-        let (mut sketch, arguments) = Sketch::of_inputs(&template, Calculus::Extended, ARGUMENTS);
+        let (mut sketch, arguments) = Sketch::of_inputs(&template, ARGUMENTS);
         let room = 1 + (f64::from(attempt) * GROWTH) as u32;
         let mut grower = Grower {
             rng,

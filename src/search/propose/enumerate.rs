@@ -77,7 +77,7 @@ impl<'a> Enumeration<'a> {
     pub fn new(search: &'a Search<'a>, class: ContextClass) -> Enumeration<'a> {
         let grammar = Arc::new(Grammar::new(
             &Program::new(&search.instances.signature),
-            search.instances.law.calculus,
+            search.instances.law.forms(),
         ));
 
         Enumeration {

@@ -59,7 +59,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> 
             end
         };
         let Some(template) = &worker.template(rng) else { continue };
-        let mut sketch = Sketch::new(template, search.instances.law.calculus, search.context);
+        let mut sketch = Sketch::new(template, search.context);
         if search.context.is_none() {
             sketch.examine_result(template);
         }

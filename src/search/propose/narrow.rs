@@ -36,7 +36,7 @@ pub(crate) fn run(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, part: Shard) ->
     let (episode, part) = if has_skeletons { (EPISODE, Shard::WHOLE) } else { (u64::MAX, part) };
     while !worker.spent() {
         let Some(template) = worker.template(rng) else { continue };
-        let mut sketch = Sketch::new(&template, search.instances.law.calculus, search.context);
+        let mut sketch = Sketch::new(&template, search.context);
         let last_test = worker.tally.contexts.tried.saturating_add(episode);
 
         let mut narrowing = Narrowing {

@@ -61,8 +61,7 @@ fn terms(worker: &mut Worker<'_>, indices: Range<u64>) -> ControlFlow<Halt> {
             }
             program.truncate(end);
             let rng = &mut search.stream(Stream::Sample, index);
-            let mut sampler =
-                Sampler { program: &mut program, rng, calculus: search.instances.law.calculus };
+            let mut sampler = Sampler { program: &mut program, rng, forms: template.forms };
             // The first samples are small, so that an easy law falls to a witness that is easy to
             // shrink.
             let size = 1 + sampler
@@ -96,7 +95,7 @@ fn sketches(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Contro
     let mut scratch = Vec::new();
     for start in (0..tests).step_by(EPISODE as usize) {
         let Some(template) = worker.template(rng) else { continue };
-        let mut sketch = Sketch::new(&template, search.instances.law.calculus, search.context);
+        let mut sketch = Sketch::new(&template, search.context);
         let empty = sketch.save(|_| true);
         let end = template.program.end();
         for _ in start..tests.min(start + EPISODE) {
@@ -108,7 +107,7 @@ fn sketches(worker: &mut Worker<'_>, rng: &mut ChaCha8Rng, tests: u64) -> Contro
                 let Some(at) = sketch.open_node(rng) else { break };
                 let value = Op::Data(Tag(rng.random_range(0..sketch.program.tags().len() as u32)));
                 let demand = match sketch.program[at].op {
-                    Op::Peek(_) if rng.random() && search.instances.law.calculus.has_data() => {
+                    Op::Peek(_) if rng.random() && template.forms.can_sequence() => {
                         Demand::Peek(value)
                     }
                     Op::Peek(_) => Demand::Peek(Op::Lam),

@@ -3,15 +3,14 @@
 use crate::clock::Clock;
 use crate::equations::Effort;
 use crate::generate::{
-    Assignment, Case, Instances, Shrinker, Template, inline_single_uses, simpler_at, weight,
+    Case, Instances, Shrinker, Template, inline_single_uses, simpler_at, weight,
 };
-use crate::kernel::Test;
 use crate::record::Bounds;
 use crate::search::compare::budget::ExtraBudget;
 use crate::search::compare::chains::Chains;
 use crate::search::compare::evidence::Comparison;
 use crate::search::compare::quick::Comparer;
-use crate::syntax::{Constructor, Context, Fresh, Kind, Name, Term, builtin};
+use crate::syntax::{Constructor, Context, Form, Fresh, Kind, Name, Term, builtin};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -176,7 +175,7 @@ impl<'a> CaseShrinker<'a> {
         let value =
             |c: Constructor| Term::new(Kind::Con(c.clone(), vec![builtin::bot(); c.arity()]));
         let mut values = vec![builtin::id()];
-        if self.instances.law.calculus.has_data() {
+        if self.instances.law.forms().has(Form::Con) {
             let constant =
                 |name| signature.constructors().find(|c| c.name() == name && c.arity() == 0);
             let end = rest_of.and_then(|c| c.data.constructors().find(|c| c.arity() == 0));
@@ -197,7 +196,7 @@ impl<'a> CaseShrinker<'a> {
             let is_instance = part.is_none() || self.instances.admits(&case.assignment);
             if !is_instance
                 || !self.refutes(template.as_ref(), Some(&case.context))
-                || !self.is_allowed(&case.assignment, &case.context)
+                || !self.instances.allows(&case.assignment, &case.context)
             {
                 return;
             }
@@ -226,12 +225,6 @@ impl<'a> CaseShrinker<'a> {
             (self.is_quick, self.needs_equations) = (false, Some(false));
             self.accept(None, without, &IndexSet::new());
         }
-    }
-
-    /// Whether it is well typed and binds the inputs, where the law asks for that.
-    fn is_allowed(&self, assignment: &Assignment, context: &Context) -> bool {
-        !self.instances.law.limits_contexts()
-            || Test::new(self.instances.law, assignment, context.clone()).is_ok()
     }
 
     /// The instance of a metavariable, or (`None`) the context.
@@ -282,7 +275,7 @@ impl<'a> CaseShrinker<'a> {
             let closed = || Context::new(context.term().close_except(free));
             let accepted = self.refutes(None, Some(&context))
                 && is_better(self)
-                && self.is_allowed(&self.case.assignment, &closed());
+                && self.instances.allows(&self.case.assignment, &closed());
             if accepted {
                 self.case.context = closed();
             }
@@ -294,7 +287,8 @@ impl<'a> CaseShrinker<'a> {
         let template = (is_lighter && self.instances.admits(&assignment))
             .then(|| Template::of(self.instances, &assignment));
         let template = template.filter(|template| {
-            self.refutes(Some(template), None) && self.is_allowed(&assignment, &self.case.context)
+            self.refutes(Some(template), None)
+                && self.instances.allows(&assignment, &self.case.context)
         });
         template
             .map(|template| (self.template, self.case.assignment) = (template, assignment))

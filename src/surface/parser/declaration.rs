@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::surface::lexer::{Lexer, Token};
 use crate::surface::operators::{Fixity, Grouping};
 use crate::surface::tree::{Data, Definition, Local, Signature, Span, Synonym, TypeExpr};
-use crate::syntax::{Calculus, Name};
+use crate::syntax::{Calculus, Features, Name, Observe};
 
 pub(super) const DATA: &str = "a type is written `data Tree a = Tip | Bin (Tree a) a (Tree a)`, or with \
                     `_` for each field";
@@ -26,6 +26,8 @@ pub(in crate::surface) enum Declaration {
     Import(Import, Span),
     Union((Name, Span), Vec<(Name, Span)>),
     Calculus(Calculus),
+    Without(Features),
+    Observe(Observe),
 }
 
 pub(in crate::surface) enum Import {
@@ -60,6 +62,8 @@ impl Parser<'_> {
             Declaration::Calculus(
                 calculus.ok_or_else(|| self.unexpected("`core`, `extended` or `typed`"))?,
             )
+        } else if self.at_limit() {
+            self.limit()?
         } else if self.at("import") && !self.at_binding() {
             return self.import();
         } else if self.at_fixity() || self.at_binding() {

@@ -7,6 +7,7 @@ mod brackets;
 mod declaration;
 mod infix;
 mod layout;
+mod observers;
 mod pattern;
 mod rule;
 mod statement;
@@ -212,6 +213,11 @@ impl<'a> Parser<'a> {
             "law" => declaration::is_named_law(self.lexer.clone()),
             "import" => is_next(&["prelude"]) || matches!(self.peek(), Token::Text(_)),
             "calculus" => is_next(&["core", "extended", "typed"]),
+            "without" | "observe" => {
+                is_next(&["choice", "seq", "nothing", "data", "all"])
+                    && self.indent == Some(0)
+                    && self.at_limit()
+            }
             "expect" => is_next(&["proved", "agrees", "refuted", "inconclusive"]),
             _ => false,
         }

@@ -1,12 +1,15 @@
-//! A second look at an ill-typed witness of an untyped law that has a type. Its author is likely to
-//! accept only a well-typed one.
+//! A short search in another calculus, where the answer in the law's own may mislead its author.
+//!
+//! An untyped law that has a type may have only ill-typed witnesses. A law of the core calculus may
+//! agree only because no context has `seq` or data.
 
 use super::{Check, Part, Witness};
 use crate::error::Result;
 use crate::record::{Bounds, Finding, IllTyped, Shard, Statement, Strategy};
+use crate::surface::Law;
 use crate::syntax::{Calculus, Signature};
 
-/// The samples of the search for a well-typed witness.
+/// The samples of such a search.
 const SAMPLES: u64 = 1000;
 /// A well-typed witness is preferred if it has at most twice the nodes, and this many more.
 const SPARE_NODES: usize = 12;
@@ -33,11 +36,7 @@ impl Check<'_> {
         if !read.is_ok_and(|read| read.test(exhibit).is_err()) {
             return Ok(witness);
         }
-        let bounds = Bounds { shard: Shard::WHOLE, time: None, ..self.bounds.clone() };
-        let bounds = bounds.strategy(Strategy::Guided).samples(SAMPLES);
-        let typed = Check { law: &law, bounds: &bounds, progress: &|_| (), ..self.with_grace() };
-        let mut found = typed.nothing_found();
-        let other = typed.refute(&mut Statement::of(&law, None), &mut found)?;
+        let (other, found) = self.short_search(&law, &mut Statement::of(&law, None))?;
         let tried = found.tally.contexts.tried;
         exhibit.ill_typed = Some(IllTyped { tried, has_well_typed: other.is_some() });
         let Some(other) = other.filter(|other| size(other) <= 2 * size(&witness) + SPARE_NODES)
@@ -55,6 +54,35 @@ impl Check<'_> {
         };
         (*statement, finding.witness) = (wider, confirmed.witness);
         Ok(other)
+    }
+
+    /// Notes in `finding` if a law that agrees in the core calculus is refuted in the extended one.
+    pub(super) fn try_extended(
+        &self,
+        statement: &mut Statement,
+        finding: &mut Finding,
+    ) -> Result<()> {
+        let agrees = finding.witness.is_none() && finding.doubt().is_none();
+        if agrees && self.law.calculus() == Calculus::Core && self.context.is_none() {
+            let law = self.law.clone().in_calculus(Calculus::Extended)?;
+            let mut extended = Statement::of(&law, None);
+            finding.extended_witness = self.short_search(&law, &mut extended)?.1.witness;
+            statement
+                .declare(finding.extended_witness.as_ref().map_or(Vec::new(), |_| extended.data));
+        }
+        Ok(())
+    }
+
+    fn short_search(
+        &self,
+        law: &Law,
+        statement: &mut Statement,
+    ) -> Result<(Option<Witness>, Finding)> {
+        let bounds = Bounds { shard: Shard::WHOLE, time: None, ..self.bounds.clone() };
+        let bounds = &bounds.strategy(Strategy::Guided).samples(SAMPLES);
+        let check = Check { law, bounds, progress: &|_| (), ..self.with_grace() };
+        let mut found = check.nothing_found();
+        check.refute(statement, &mut found).map(|witness| (witness, found))
     }
 }
 
