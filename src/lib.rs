@@ -3,7 +3,7 @@
 //!
 //! Read a [`Term`] or a [`Law`] with [`str::parse`]. Then [`evaluate`] the term or take its
 //! [`distribution`]; [`check`](check()), [`prove`](prove()) or [`repair`] the law; or hand a transformation that is
-//! written in Rust to [`check_transformation`]. Terms and contexts implement quickcheck's
+//! written in Rust to [`check_transformation`], or a back end to [`check_back_end`]. Terms and contexts implement quickcheck's
 //! `Arbitrary`, with shrinking.
 //!
 //! ```
@@ -53,8 +53,8 @@ mod version;
 struct Manual;
 
 pub use campaign::{
-    Counterexample, TransformationOptions, TransformationReport, check_transformation,
-    check_transformation_with,
+    BackEndReport, Counterexample, TransformationOptions, TransformationReport, WrongAnswer,
+    check_back_end, check_transformation, check_transformation_with,
 };
 pub use check::{Part, Report, Witness, check};
 #[doc(hidden)]

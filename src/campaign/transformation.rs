@@ -1,14 +1,13 @@
 //! Tests a transformation that is Rust code, as `probeq fuzz` tests a process.
 
-use super::fuzz::{Function, Fuzz, Outcome};
+use super::TransformationOptions;
+use super::fuzz::{Finding, Function, Fuzz, Outcome};
 use crate::check::Witness;
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::generate::Language;
 use crate::record::{Bounds, Shard};
 use crate::surface::Protocol;
-use crate::syntax::{Calculus, Name, Relation, Term, Verdict};
-use std::time::Duration;
+use crate::syntax::{Calculus, Term, Verdict};
 
 /// A pair costs as much as this many samples of a check.
 const SAMPLES_PER_PAIR: u64 = 100;
@@ -21,22 +20,18 @@ pub struct TransformationReport {
     programs: u64,
     checked: u64,
     inconclusive: u64,
+    ignored: u64,
     counterexample: Option<Counterexample>,
 }
 
 /// A term whose meaning a transformation changes.
 #[derive(Clone, Debug)]
-pub struct Counterexample(Witness);
-
-/// How [`check_transformation_with`] tests. The default is 10,000 programs of the extended calculus,
-/// each of which must be equivalent to its result.
-#[derive(Clone, Debug)]
-pub struct TransformationOptions {
-    calculus: Calculus,
-    relation: Relation,
-    seed: u64,
-    programs: Option<u64>,
-    time: Option<Duration>,
+pub struct Counterexample {
+    term: Term,
+    result: Term,
+    original: Term,
+    witness: Witness,
+    needs_toss: bool,
 }
 
 /// Looks for a small term that `transform` gets wrong, on this thread alone.
@@ -69,16 +64,19 @@ pub fn check_transformation(
 ) -> Result<TransformationReport> {
     let pairs = bounds.samples.unwrap_or(Bounds::SAMPLES).div_ceil(SAMPLES_PER_PAIR);
     let most_changed = if bounds.time.is_some() { u64::MAX } else { pairs };
-    let options = TransformationOptions { calculus, time: bounds.time, ..Default::default() };
+    let options = TransformationOptions::default().calculus(calculus);
     let fuzz = Fuzz {
         bounds: Bounds { shard: Shard::WHOLE, time: None, ..bounds.clone() },
         most_programs: most_changed.saturating_mul(PROGRAMS_PER_PAIR),
         most_changed,
-        ..options.fuzz(Some(vec!["x".into(), "y".into()]))?
+        clock: Clock::default().within(bounds.time),
+        ..options.fuzz(Some(vec!["x".into(), "y".into()]), false)?
     };
-    fuzz.run_on_this_thread(&mut [Function(transform)])
-        .unless_failed()
-        .map(TransformationReport::of)
+    let protocol = &fuzz.language.protocol;
+    TransformationReport::of(
+        fuzz.run_on_this_thread(&mut [Function(transform, protocol)]),
+        protocol,
+    )
 }
 
 /// Looks for a small term that `transform` gets wrong, on all threads of the current rayon pool.
@@ -104,75 +102,30 @@ pub fn check_transformation_with(
     transform: impl Fn(&Term) -> Option<Term> + Sync,
     options: &TransformationOptions,
 ) -> Result<TransformationReport> {
-    options
-        .fuzz(None)?
-        .run(|| vec![Function(&transform)])
-        .unless_failed()
-        .map(TransformationReport::of)
-}
-
-impl Default for TransformationOptions {
-    fn default() -> TransformationOptions {
-        let (calculus, relation) = (Calculus::Extended, Relation::Equivalent);
-        TransformationOptions { calculus, relation, seed: 0, programs: None, time: None }
-    }
-}
-
-impl TransformationOptions {
-    const PROGRAMS: u64 = 10_000;
-
-    /// That of the programs, and of the contexts.
-    pub fn calculus(self, calculus: Calculus) -> TransformationOptions {
-        TransformationOptions { calculus, ..self }
-    }
-
-    /// What a program must be to its result. With [`Relation::Below`], the result may converge more
-    /// often.
-    pub fn relation(self, relation: Relation) -> TransformationOptions {
-        TransformationOptions { relation, ..self }
-    }
-
-    /// The seed of every random decision.
-    pub fn seed(self, seed: u64) -> TransformationOptions {
-        TransformationOptions { seed, ..self }
-    }
-
-    /// Ends after this many programs.
-    pub fn programs(self, programs: u64) -> TransformationOptions {
-        TransformationOptions { programs: Some(programs), ..self }
-    }
-
-    /// Ends after this time. The result then depends on the machine.
-    pub fn time(self, time: Duration) -> TransformationOptions {
-        TransformationOptions { time: Some(time), ..self }
-    }
-
-    fn fuzz(&self, free: Option<Vec<Name>>) -> Result<Fuzz<'static>> {
-        let usual = if self.time.is_some() { u64::MAX } else { TransformationOptions::PROGRAMS };
-        Ok(Fuzz {
-            language: Language::new(self.calculus, Protocol::new(None)?, free)?,
-            relation: self.relation,
-            bounds: Fuzz::usual_bounds().seed(self.seed),
-            given: Vec::new(),
-            parents: Vec::new(),
-            most_programs: self.programs.unwrap_or(usual),
-            most_changed: u64::MAX,
-            keep_going: false,
-            clock: Clock::default().within(self.time),
-            notify: &|_| (),
-        })
-    }
+    let fuzz = options.fuzz(None, false)?;
+    let protocol = &fuzz.language.protocol;
+    TransformationReport::of(fuzz.run(|| vec![Function(&transform, protocol)]), protocol)
 }
 
 impl TransformationReport {
-    fn of(Outcome { findings, summary, .. }: Outcome) -> TransformationReport {
-        let witness = findings.values().find_map(|finding| finding.report.as_ref()?.witness());
-        TransformationReport {
+    fn of(outcome: Outcome, protocol: &Protocol) -> Result<TransformationReport> {
+        let Outcome { findings, summary, .. } = outcome.unless_failed()?;
+        let counterexample = |finding: &Finding| {
+            Some(Counterexample {
+                term: protocol.with_variables(&finding.program),
+                result: protocol.with_variables(finding.fault.result()?),
+                original: protocol.with_variables(&finding.original),
+                witness: finding.report.as_ref()?.witness()?.clone(),
+                needs_toss: finding.needs_toss(),
+            })
+        };
+        Ok(TransformationReport {
             programs: summary.programs,
             checked: summary.changed,
             inconclusive: summary.unsettled,
-            counterexample: witness.cloned().map(Counterexample),
-        }
+            ignored: summary.ignored,
+            counterexample: findings.iter().find_map(counterexample),
+        })
     }
 
     /// Inconclusive if the transformation changed no term, or if a pair seemed to differ and could
@@ -195,6 +148,11 @@ impl TransformationReport {
         self.checked
     }
 
+    /// How many terms it got wrong in a way that was to be ignored.
+    pub fn ignored(&self) -> u64 {
+        self.ignored
+    }
+
     /// The smallest term found that the transformation gets wrong.
     pub fn counterexample(&self) -> Option<&Counterexample> {
         self.counterexample.as_ref()
@@ -204,16 +162,27 @@ impl TransformationReport {
 impl Counterexample {
     /// The term that was transformed.
     pub fn term(&self) -> &Term {
-        self.0.left()
+        &self.term
     }
 
     /// What it became.
     pub fn result(&self) -> &Term {
-        self.0.right()
+        &self.result
     }
 
     /// The context that tells the two apart.
     pub fn witness(&self) -> &Witness {
-        &self.0
+        &self.witness
+    }
+
+    /// The term that the fault was found with, before it was made small.
+    pub fn original(&self) -> &Term {
+        &self.original
+    }
+
+    /// Whether no way was found to show the fault without a choice. It may then be no fault in a
+    /// pure language; see [`TransformationOptions::without`].
+    pub fn needs_toss(&self) -> bool {
+        self.needs_toss
     }
 }

@@ -48,14 +48,15 @@ Examples:
   probeq check 'x ~ \\y. x y' --context 'let x = id in [.]'
   probeq check corpora --law probassoc --json")]
     Check(check::Args),
-    /// Find the bugs of an optimiser, written in any language
+    /// Find the bugs of an optimiser or a back end, written in any language
     ///
     /// The program is started once for each thread. It reads a term on a line, and answers with a
     /// line: its result, or an empty one to decline. The status is 1 with a finding, 2 if the
     /// program cannot start, and 3 if it changed no term.
     #[command(after_help = "\
 Examples:
-  probeq fuzz -- python3 docs/examples/inline.py
+  probeq fuzz --without choice --terms json -- ./opt
+  probeq fuzz --run --terms json -- python3 docs/examples/run.py
   probeq fuzz --time 1h --keep-going --save failures --junit fuzz.xml -- ./opt --inline
   probeq fuzz --pass './opt beta' --pass './opt cse' --programs 5000")]
     Fuzz(fuzz::Args),
@@ -101,7 +102,7 @@ Examples:
 Examples:
   probeq terms --samples 5 --size 12 --seed 1
   probeq terms --calculus extended --free x,y --json
-  probeq terms --programs 100 --calculus typed")]
+  probeq terms --programs 100 --calculus typed --without choice --terms json")]
     Terms(generate::TermArgs),
     /// Check corpora into a run folder; the same command resumes an interrupted run
     #[command(after_help = "\

@@ -1,16 +1,16 @@
 //! `probeq contexts` and `probeq terms`
 
 use super::console::Console;
-use super::{flags, input};
+use super::dialect::Programs;
+use super::flags;
 use crate::error::{Error, Result};
-use crate::generate::{Language, Sort, Space, Stream, random_term, stream};
+use crate::generate::{Dialect, Language, Sort, Space, Stream, random_term, stream};
 use crate::runs::Status;
-use crate::surface::Protocol;
-use crate::syntax::{Calculus, Context, ContextClass, Kind, Name, Term};
+use crate::surface::Syntax;
+use crate::syntax::{Calculus, Context, ContextClass, Kind, Name, Observe, Term};
 use crate::version::FORMAT;
 use itertools::Itertools;
 use serde_json::json;
-use std::path::PathBuf;
 
 const TERM_SIZE: usize = 12;
 /// Counting without duplicates visits every context, so it is refused beyond this many.
@@ -51,9 +51,8 @@ pub(super) struct TermArgs {
     /// The calculus; typed terms are programs [default: core, and extended for programs]
     #[arg(long)]
     calculus: Option<Calculus>,
-    /// A file with more data types for programs
-    #[arg(long, value_name = "FILE")]
-    with: Option<PathBuf>,
+    #[command(flatten)]
+    described: Programs,
     #[command(flatten)]
     draw: Draw,
 }
@@ -124,23 +123,31 @@ pub(super) fn contexts(args: &ContextArgs, console: &Console) -> Result<Status> 
 
 pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
     let (free, seed) = (args.draw.free(), args.draw.seed);
-    let wants_programs =
-        args.programs.is_some() || args.with.is_some() || args.calculus == Some(Calculus::Typed);
+    let wants_programs = args.programs.is_some()
+        || args.described.are_described()
+        || args.calculus == Some(Calculus::Typed);
     let language = wants_programs.then(|| language(args)).transpose()?;
     for index in (0..args.programs.unwrap_or(args.samples)).take_while(|_| !console.is_closed()) {
         let term = match &language {
-            Some(language) => language.program(seed, index, args.size).spelled_out().to_string(),
+            Some(language) => language.program(seed, index, args.size),
             None => {
                 let rng = &mut stream(seed, Stream::Term, index);
                 let (size, calculus) =
                     (args.size.unwrap_or(TERM_SIZE), args.calculus.unwrap_or(Calculus::Core));
-                random_term(rng, Sort::Term, size, &free, calculus).to_string()
+                random_term(rng, Sort::Term, size, &free, calculus)
             }
         };
-        console.print(if console.json {
-            json!({"format": FORMAT, "term": term}).to_string()
+        let line = match (args.described.syntax, &language) {
+            (Syntax::Json, Some(language)) => language.json(&term),
+            (Syntax::Json, None) => term.to_json()?,
+            (Syntax::Text, Some(language)) => language.protocol.line(&term),
+            (Syntax::Text, None) => term.to_string(),
+        };
+        let is_wrapped = console.json && args.described.syntax == Syntax::Text;
+        console.print(if is_wrapped {
+            json!({"format": FORMAT, "term": line}).to_string()
         } else {
-            term
+            line
         })?;
     }
     Ok(Status::Expected)
@@ -148,16 +155,17 @@ pub(super) fn terms(args: &TermArgs, console: &Console) -> Result<Status> {
 
 /// Without `--free`, a program may have any free variables, as it may for `fuzz`.
 fn language(args: &TermArgs) -> Result<Language> {
-    let protocol = Protocol::new(args.with.as_deref().map(input::declarations).transpose()?)?;
-    let free = args.draw.free();
-    if let Some(name) = free.iter().find(|name| !protocol.is_variable(name)) {
+    let (free, calculus) = (args.draw.free(), args.calculus.unwrap_or(Calculus::Extended));
+    let dialect = args.described.dialect(calculus, Observe::All);
+    let allowed = Some(free.clone()).filter(|free| !free.is_empty());
+    let language = args.described.language(Dialect { free: allowed, ..dialect })?;
+    if let Some(name) = free.iter().find(|name| !language.protocol.is_variable(name)) {
         let error = Error::new(format!("`{name}` cannot be a variable of a program"));
         return Err(
             error.hint("a variable has only letters and digits, and is no keyword or definition")
         );
     }
-    let calculus = args.calculus.unwrap_or(Calculus::Extended);
-    Language::new(calculus, protocol, Some(free).filter(|free| !free.is_empty()))
+    Ok(language)
 }
 
 impl Draw {

@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod console;
 mod diagrams;
+mod dialect;
 mod eval;
 mod flags;
 mod fuzz;

@@ -35,7 +35,7 @@ pub(crate) use grammar::{Grammar, Sort, Symbol};
 pub(crate) use input::{Domain, Input, Outline, Part, Shape, Shapes};
 pub(crate) use instances::{Assignment, Case, Instances, instantiate};
 pub(crate) use listing::{Space, random_case, random_term};
-pub(crate) use program::{Language, Trait, parts};
+pub(crate) use program::{Dialect, Language, Misfit, Trait, parts};
 pub(crate) use sample::{Sampler, Stream, stream};
 pub(crate) use shrinker::Shrinker;
 pub(crate) use simpler::{inline_single_uses, merge_lets, simpler_at, weight};

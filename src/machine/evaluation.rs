@@ -5,7 +5,9 @@ use crate::clock::{Clock, Limit};
 use crate::equations::{self, Effort};
 use crate::kernel::{Interval, dyadic};
 use crate::syntax::{Term, limits};
+use itertools::Itertools;
 use num_rational::BigRational;
+use num_traits::One;
 use std::iter::zip;
 
 pub(crate) const EVAL_DEPTH: usize = 20;
@@ -114,6 +116,22 @@ pub(crate) fn data_of(term: &Term) -> Option<Term> {
     }
     let is_whole = tags.len() < limits::NODES;
     is_whole.then(|| program.data(&tags)).filter(|data| data.nesting() <= limits::NESTING)
+}
+
+/// All that `term` can give, if it surely gives finite data, in one of at most `most` ways and with
+/// at most so many `steps` between two choices.
+pub(crate) fn values_of(term: &Term, steps: u64, most: usize) -> Option<Vec<Term>> {
+    let (program, entry) = &Program::of(term);
+    let machine = &mut Machine::new(Clock::default());
+    let mut chain = Chain::new(machine, program, *entry, steps, Goal::Data, &mut ());
+    let work = steps.saturating_mul(4 * most as u64);
+    chain.explore(machine, program, Budget { depth: usize::MAX, states: 4 * most, work }, &mut ());
+    (chain.is_closed() && !chain.has_other_results && chain.ends() <= most).then_some(())?;
+    let (rows, _) = chain.results(machine);
+    let is_sure = rows.iter().map(|(_, mass)| mass).sum::<BigRational>().is_one();
+    let values = rows.into_iter().map(|(tags, _)| tags).sorted().map(|tags| program.data(tags));
+    let values = values.collect_vec();
+    (is_sure && values.iter().all(|value| value.nesting() <= limits::NESTING)).then_some(values)
 }
 
 /// Bounds on ExCv(term) from a few milliseconds of work.

@@ -28,7 +28,7 @@ pub(crate) use buffers::{Machine, Precision};
 pub(crate) use chain::{Budget, Chain, Goal};
 pub(crate) use code::{Code, Entry, Node, Op, Program, Tag};
 pub(crate) use direct::{Branches, Direct, Event, Point, Thunk};
-pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, data_of, estimate, evaluate_until};
+pub(crate) use evaluation::{EVAL_DEPTH, EVAL_STEPS, data_of, estimate, evaluate_until, values_of};
 pub use evaluation::{Evaluation, evaluate};
 pub(crate) use probe::{Consumer, Expectation, Mass, Probe};
 pub(crate) use quick::{Fuel, Paths};

@@ -5,9 +5,9 @@ use super::text::{INDENT, row};
 use super::words::{clipped, counted, duration, grouped};
 use crate::campaign::fuzz::{Fault, Finding, Fuzz, Outcome, Summary, Unanswered};
 use crate::error::{Error, Result};
-use crate::generate::Trait;
-use crate::surface::{nodes, wrapped};
-use crate::syntax::{Calculus, Term};
+use crate::generate::{Dialect, Language, Trait};
+use crate::surface::{Protocol, nodes, wrapped};
+use crate::syntax::{Calculus, Observers, Term};
 use crate::version::{FORMAT, VERSION};
 use itertools::Itertools;
 use minijinja::{AutoEscape, Environment, context};
@@ -49,7 +49,7 @@ impl Report<'_> {
             block(title, self.rows(finding))
         };
         let summary = block(self.headline(), self.summary());
-        self.outcome.findings.values().map(finding).chain([summary]).join("\n\n")
+        self.outcome.findings.iter().map(finding).chain([summary]).join("\n\n")
     }
 
     /// A line for each finding, and one for the summary.
@@ -59,14 +59,16 @@ impl Report<'_> {
         summary["seconds"] = self.seconds.into();
         summary["seed"] = self.fuzz.bounds.seed.into();
         summary["shard"] = json!(self.fuzz.bounds.shard);
-        summary["calculus"] = json!(self.fuzz.language.calculus);
+        summary["calculus"] = json!(self.fuzz.language.dialect.calculus);
+        summary["without"] = json!(self.fuzz.language.dialect.without);
+        summary["observe"] = json!(self.fuzz.language.dialect.observe);
+        summary["run"] = self.fuzz.language.dialect.is_run.into();
         let unanswered = self.outcome.unanswered.as_ref();
-        summary["unanswered"] =
-            json!(unanswered.map(|open| open.program.spelled_out().to_string()));
+        summary["unanswered"] = json!(unanswered.map(|open| self.line(&open.program)));
         summary["passes"] = json!(self.passes);
         self.outcome
             .findings
-            .values()
+            .iter()
             .map(|finding| self.object(finding))
             .chain([json!({"summary": summary})])
     }
@@ -81,13 +83,13 @@ impl Report<'_> {
         let failure = |finding: &Finding| {
             context! {
                 pass => &names[finding.pass],
-                program => clipped(&finding.program.spelled_out().to_string(), LONGEST_LINE),
+                program => clipped(&self.line(&finding.program), LONGEST_LINE),
                 kind => finding.fault.name(),
                 text => plain(self.rows(finding)),
             }
         };
         let is_clear =
-            |(index, _): &(usize, _)| findings.values().all(|finding| finding.pass != *index);
+            |(index, _): &(usize, _)| findings.iter().all(|finding| finding.pass != *index);
         let clear = names.iter().enumerate().filter(is_clear).map(|(index, name)| {
             let is_tested = summary.changed_by_pass.get(index).is_some_and(|count| *count > 0);
             context! { name, is_tested }
@@ -95,12 +97,20 @@ impl Report<'_> {
         let is_idle = summary.changed == 0 && findings.is_empty();
         let is_cut = unanswered.is_some() || error.is_some() || !self.is_whole;
         render_junit(context! {
-            failures => findings.values().map(failure).collect_vec(),
+            failures => findings.iter().map(failure).collect_vec(),
             clear => clear.collect_vec(),
             error => (is_idle || is_cut).then(|| self.conclusion()),
             summary => plain(self.summary()),
             seconds => format!("{:.3}", self.seconds),
         })
+    }
+
+    fn line(&self, term: &Term) -> String {
+        self.fuzz.language.protocol.line(term)
+    }
+
+    fn shown(&self, term: &Term) -> String {
+        clipped(&self.line(term), LONGEST_TERM)
     }
 
     fn culprit(&self, finding: &Finding) -> String {
@@ -112,8 +122,11 @@ impl Report<'_> {
     }
 
     fn rows(&self, finding: &Finding) -> Vec<Row> {
+        let Language { dialect, protocol, .. } = &self.fuzz.language;
+        let shown = |term| self.shown(term);
         let mut rows = vec![("program", shown(&finding.program))];
-        rows.extend(finding.fault.result().map(|result| ("result", shown(result))));
+        let label = if dialect.is_run { "answer" } else { "result" };
+        rows.extend(finding.fault.result().map(|result| (label, shown(result))));
         match &finding.fault {
             Fault::Unstable([first, second]) => {
                 rows.extend(first.is_none().then(|| ("result", "none: it declined".into())));
@@ -124,21 +137,27 @@ impl Report<'_> {
             }
             _ => {}
         }
-        rows.extend(why(finding).map(|why| ("why", clipped(&why, LONGEST_LINE))));
+        rows.extend(
+            why(finding, &self.fuzz.language.protocol)
+                .map(|why| ("why", clipped(&why, LONGEST_LINE))),
+        );
         if let Some(witness) = finding.report.as_ref().and_then(|report| report.witness()) {
-            let context = self
-                .fuzz
-                .language
-                .protocol
+            let context = protocol
                 .sendable(witness.context().term(), &finding.program.names().into_iter().collect());
             let [before, after] = [witness.left_convergence(), witness.right_convergence()];
-            rows.push(("context", shown(&context)));
+            rows.push(("context", self.shown(&context)));
             rows.push(("", format!("the program converges with probability {before}")));
             rows.push(("", format!("the result converges with probability {after}")));
         }
         let errors = finding.errors.iter().map(|line| clipped(line, LONGEST_LINE));
         rows.extend((!finding.errors.is_empty()).then(|| ("stderr", { errors }.join("\n"))));
-        let calculus = self.fuzz.language.calculus;
+        if finding.needs_toss() {
+            rows.push((
+                "note",
+                "this needs a toss; if your language is pure, pass `--without choice`".into(),
+            ));
+        }
+        let calculus = dialect.calculus;
         if finding
             .report
             .as_ref()
@@ -156,15 +175,18 @@ impl Report<'_> {
                 "a new process does not fail on it, so it depends on earlier questions; a pass must stay alive, and should keep no state".into(),
             ));
         }
-        let (from, to) = (finding.nodes, nodes(&finding.program));
+        let (from, to) = (nodes(&finding.original), nodes(&finding.program));
         let mut found = format!("with program {}", grouped(finding.number + 1));
         found.extend((to < from).then(|| format!(", shrunk from {from} nodes to {to}")));
         found.extend(
             (finding.count > 1)
                 .then(|| format!(", and {} more like it", grouped(finding.count - 1))),
         );
-        found.extend(finding.report.as_ref().map(|_| "; confirmed by the kernel"));
+        found.extend((finding.fault.name() == "wrong").then_some("; confirmed by the kernel"));
         rows.push(("found", found));
+        if !finding.original.is_spelled_as(&finding.program) {
+            rows.push(("original", shown(&finding.original)));
+        }
         rows.extend(
             Some(self.command(finding))
                 .filter(|command| command.len() < 2 * LONGEST_TERM)
@@ -179,12 +201,12 @@ impl Report<'_> {
             Fault::Timeout { waited, .. } => format!(" --timeout {}ms", waited.as_millis().max(1)),
             _ => String::new(),
         };
-        let (program, pass) = (finding.program.spelled_out(), &self.passes[finding.pass]);
+        let (program, pass) = (self.line(&finding.program), &self.passes[finding.pass]);
         format!("probeq fuzz --only '{program}'{}{timeout} -- {pass}", self.flags)
     }
 
     fn object(&self, finding: &Finding) -> Value {
-        let line = |term: &Term| term.spelled_out().to_string();
+        let line = |term: &Term| self.line(term);
         let record = finding.report.as_ref().map(|report| &report.record);
         let terms = [&finding.program].into_iter().chain(finding.fault.result());
         let data = || crate::syntax::Signature::of(terms).declarations();
@@ -193,15 +215,20 @@ impl Report<'_> {
             "version": VERSION,
             "finding": finding.fault.name(),
             "program": line(&finding.program),
+            "original": line(&finding.original),
             "result": finding.fault.result().map(line),
             "second_result": if let Fault::Unstable([_, second]) = &finding.fault { second.as_ref().map(line) } else { None },
+            "values": if let Fault::WrongValue(_, values) = &finding.fault { Some(values.iter().map(line).collect_vec()) } else { None },
+            "needs_toss": finding.needs_toss(),
+            "without": self.fuzz.language.dialect.without,
+            "observe": self.fuzz.language.dialect.observe,
             "pass": self.passes[finding.pass],
             "pass_number": finding.pass + 1,
             "relation": self.fuzz.relation,
-            "calculus": record.map_or(self.fuzz.language.calculus, |record| record.statement.calculus),
+            "calculus": record.map_or(self.fuzz.language.dialect.calculus, |record| record.statement.calculus),
             "data": record.map_or_else(data, |record| record.statement.data.clone()),
             "witness": record.map(|record| &record.finding.witness),
-            "why": why(finding),
+            "why": why(finding, &self.fuzz.language.protocol),
             "stderr": finding.errors,
             "repeats": finding.repeats,
             "count": finding.count,
@@ -212,8 +239,9 @@ impl Report<'_> {
     fn headline(&self) -> String {
         let Summary { programs, changed, .. } = self.outcome.summary;
         let (programs, time) = (counted(programs, "program"), duration(self.seconds));
+        let changed_word = if self.fuzz.language.dialect.is_run { "run" } else { "changed" };
         format!(
-            "{programs} in {time}, {} changed. {}",
+            "{programs} in {time}, {} {changed_word}. {}",
             grouped(changed),
             heading(&self.conclusion())
         )
@@ -236,11 +264,16 @@ impl Report<'_> {
             (0, 0, 0) if self.fuzz.bounds.shard.count > 1 => {
                 "There are too few programs for this shard to get any.".into()
             }
+            (0, 0, _) if self.fuzz.language.dialect.is_run => {
+                "No program was run, so nothing was tested.".into()
+            }
             (0, 0, _) => "Nothing was changed, so nothing was tested.".into(),
             (0, ..) => "No finding.".into(),
             (count, ..) => format!("{}.", counted(count, "finding")),
         };
-        conclusion + stopped
+        let ignored =
+            (summary.ignored > 0).then(|| format!(" {} ignored.", grouped(summary.ignored)));
+        conclusion + &ignored.unwrap_or_default() + stopped
     }
 
     fn summary(&self) -> Vec<Row> {
@@ -249,7 +282,7 @@ impl Report<'_> {
             return Vec::new();
         }
         let share = |count: u64| format!("{:.0}%", 100.0 * count as f64 / summary.programs as f64);
-        let calculus = self.fuzz.language.calculus;
+        let calculus = self.fuzz.language.dialect.calculus;
         let mean = summary.nodes / summary.programs;
         let traits = summary
             .traits
@@ -262,6 +295,9 @@ impl Report<'_> {
             format!("{calculus}, of {mean} nodes on average and up to {}", summary.largest),
         )];
         rows.extend((!traits.is_empty()).then_some(("", traits)));
+        let Dialect { without, observe, .. } = self.fuzz.language.dialect;
+        let limits = Observers { without, observe };
+        rows.extend(limits.are_limited().then(|| ("limits", limits.lines().join("; "))));
         let by_pass = self.passes.iter().zip(&summary.changed_by_pass).enumerate();
         for (index, (pass, count)) in by_pass.filter(|_| self.passes.len() > 1) {
             let label = if index == 0 { "changed" } else { "" };
@@ -273,10 +309,13 @@ impl Report<'_> {
         } else {
             String::new()
         };
-        rows.push((
-            "tried",
-            format!("{}; seed {}{shard}", counted(summary.contexts, "context"), bounds.seed),
-        ));
+        rows.push(match self.fuzz.language.dialect.is_run {
+            true => ("seed", format!("{}{shard}", bounds.seed)),
+            false => (
+                "tried",
+                format!("{}; seed {}{shard}", counted(summary.contexts, "context"), bounds.seed),
+            ),
+        });
         let is_cut = self.outcome.findings.is_empty() && bounds.shard.count == 1;
         let left = (self.fuzz.given.len() as u64).saturating_sub(summary.programs);
         rows.extend(
@@ -293,7 +332,7 @@ impl Report<'_> {
                     "{pass} gave no answer in {time}; with a shorter --timeout, that is a finding"
                 ),
             ));
-            rows.push(("program", shown(program)));
+            rows.push(("program", self.shown(program)));
         }
         if summary.unsettled > 0 {
             let programs = counted(summary.unsettled, "program");
@@ -342,11 +381,7 @@ fn test_names(passes: &[String]) -> Vec<String> {
     commands.iter().enumerate().map(name).collect()
 }
 
-fn shown(term: &Term) -> String {
-    clipped(&term.spelled_out().to_string(), LONGEST_TERM)
-}
-
-fn why(finding: &Finding) -> Option<String> {
+fn why(finding: &Finding, protocol: &Protocol) -> Option<String> {
     Some(match &finding.fault {
         Fault::Wrong(_) => {
             let report = finding.report.as_ref()?;
@@ -363,6 +398,13 @@ fn why(finding: &Finding) -> Option<String> {
                 ("the right", "the result"),
             ];
             sides.iter().fold(why.clone(), |why, (side, name)| why.replace(side, name))
+        }
+        Fault::WrongValue(_, values) => {
+            let can = if values.len() == 1 { "gives" } else { "can give only" };
+            format!(
+                "the program {can} {}",
+                values.iter().map(|value| protocol.line(value)).join(", or ")
+            )
         }
         Fault::Unbound(_, x) => format!("`{x}` is free in the result, and not in the program"),
         Fault::Crash(ending) => format!("it {ending}, and gave no answer"),

@@ -23,36 +23,31 @@ struct Quota {
 }
 
 /// Tries `known`, a context that told a similar pair apart, and then as many others as `effort`
-/// pays for. Only a context that `suits` counts: the right side may lie outside the law's calculus
-/// or type, and so lead a lane out of it.
+/// pays for. Only a context that the law speaks of counts: the right side may lie outside its
+/// calculus or type, and so lead a lane out of it.
 pub(crate) fn glance(
     instances: &Instances<'_>,
     bounds: &Bounds,
     known: Option<&Context>,
     effort: u64,
-    suits: &dyn Fn(&Context) -> bool,
     clock: &Clock,
 ) -> (Option<Case>, Counts) {
     let search = Search::new(instances, bounds, clock);
     let mut worker = Worker::new(&search, 0, Role::Glance, Share::fixed(0), &|| false);
-    let case = match look(&mut worker, known, effort, suits) {
+    let case = match look(&mut worker, known, effort) {
         Break(Halt::Found(case)) => Some(*case),
         _ => None,
     };
     (case, worker.tally.contexts)
 }
 
-fn look(
-    worker: &mut Worker<'_>,
-    known: Option<&Context>,
-    effort: u64,
-    suits: &dyn Fn(&Context) -> bool,
-) -> ControlFlow<Halt> {
+fn look(worker: &mut Worker<'_>, known: Option<&Context>, effort: u64) -> ControlFlow<Halt> {
+    let search = worker.search;
+    let suits = |context: &Context| search.instances.allows(&Default::default(), context);
     let if_it_suits = |flow| match flow {
         Break(Halt::Found(case)) if !suits(&case.context) => Continue(()),
         flow => flow,
     };
-    let search = worker.search;
     let Some(template) = &search.plain else { return Continue(()) };
     if let Some(context) = known.filter(|known| suits(known)) {
         let mut program = template.program.clone();

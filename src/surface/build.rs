@@ -22,7 +22,7 @@ use std::sync::Arc;
 /// # Ok::<(), probeq::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct DataType(Arc<syntax::DataType>);
+pub struct DataType(pub(super) Arc<syntax::DataType>);
 
 impl DataType {
     /// Declares a type by the name and the number of fields of each constructor. Fails where the

@@ -123,6 +123,12 @@ pub(crate) fn parse_declarations(source: &Source) -> Result<Arc<Names>> {
     Ok(Module::library(source, &mut Imports::default())?.0)
 }
 
+/// `names`, and those of the prelude that they do not hide.
+pub(super) fn with_prelude(names: &Names) -> Result<Arc<Names>> {
+    let source = &Source::new("the prelude", "import prelude")?;
+    Ok(Module::read(source, Bare::Nothing, Some(names), &mut Imports::default())?.names)
+}
+
 /// The prelude's own text must not lead here, so it defines each operator that it uses.
 pub(super) fn prelude() -> Option<&'static Names> {
     PRELUDE_NAMES.as_deref().ok()

@@ -53,7 +53,7 @@ pub(crate) use notation::Notation;
 pub(crate) use prelude::prelude_has;
 pub(crate) use premises::{Premise, premises};
 pub(crate) use pretty::{Printer, wrapped};
-pub(crate) use protocol::{Protocol, nodes};
+pub(crate) use protocol::{Protocol, Syntax, nodes};
 pub(crate) use restate::{metas_in, names_in, restate};
 pub(crate) use selection::Selection;
 pub(crate) use source::Source;

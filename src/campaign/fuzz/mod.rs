@@ -1,211 +1,108 @@
-//! Tests passes that are code, not rules: feeds them programs, and compares each with its result.
+//! Tests compilers that are code, not rules: feeds them programs, and judges their answers.
 //!
-//! A run is a fixed sequence of jobs of a few programs each, which threads take in turn and which
-//! are added up in order. So a count of programs gives the same result on any number of threads.
-//! `pass` says what is under test, and `child` is one that is a process. `trial` judges an answer,
-//! `finding` follows up a failure, `shrink` makes its program small, and `outcome` has what a run comes to.
+//! | part | job |
+//! | --- | --- |
+//! | `settings`, `outcome` | what a run is asked to do, and what it comes to |
+//! | `ledger` | deals out jobs, and adds them up in order |
+//! | `job`, `edits` | makes programs, and mutates those that a pass has changed in a new way |
+//! | `pass`, `child` | what is under test: a function, or a process |
+//! | `trial`, `claim` | judges an answer, and finds the weakest observers that show a wrong one |
+//! | `finding`, `shrink` | follows up a failure, and makes its program small |
+//!
+//! A job needs nothing from another. So a count of programs gives the same result on any number of
+//! threads, and shards add up.
 
 #[cfg(unix)]
 mod child;
+mod claim;
 mod corpus;
+mod edits;
 mod finding;
 #[cfg(unix)]
 mod group;
+mod job;
+mod ledger;
+mod likeness;
 mod outcome;
 mod pass;
+#[cfg(unix)]
+mod process;
 mod settings;
 mod shrink;
 mod trial;
 
+#[cfg(unix)]
 pub(crate) use child::Child;
-pub(crate) use corpus::{as_saved, holds_programs, program_files, read_program, read_programs};
+pub(crate) use corpus::{
+    as_saved, holds_programs, program_files, read_fitting_programs, read_program, read_programs,
+};
 pub(crate) use outcome::{Fault, Finding, Outcome, Summary, Unanswered};
 pub(crate) use pass::Function;
-#[cfg(unix)]
-pub(crate) use settings::Fuzz;
+pub(crate) use settings::{Fuzz, Wire};
 
-use crate::error::{Error, Result};
-use crate::generate::{Stream, stream};
-use crate::record::{Bounds, Shard};
-use crate::syntax::Term;
-use outcome::Entry;
+use crate::record::Shard;
+use crate::syntax::Feature;
+use ledger::Ledger;
 use pass::Pass;
-use rand::Rng;
-use rand::seq::IndexedRandom;
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use trial::{Bench, Trial};
 
-/// The programs of one job. Those that a pass changes are mutated within it.
-const JOB: u64 = 32;
-/// Of a hundred programs, so many are mutants: of the user's programs, of those that were changed
-/// where few are, and of those where most are.
-const OF_PARENTS: u32 = 40;
-const OF_FEW: u32 = 50;
-const OF_MOST: u32 = 10;
-/// What the threads of a run share.
-#[derive(Default)]
-struct Ledger {
-    next_job: AtomicU64,
-    sum: Mutex<Sum>,
-}
-
-#[derive(Default)]
-struct Sum {
-    outcome: Outcome,
-    /// The jobs before this one are in the outcome, and later ones wait.
-    jobs: u64,
-    waiting: BTreeMap<u64, Vec<Entry>>,
-    /// For each job under way, the flag that tells it to give up.
-    running: BTreeMap<u64, Arc<AtomicBool>>,
-    /// No later job matters.
-    last_job: Option<u64>,
-    is_over: bool,
-}
+/// The programs that are tried with no choice, after a finding that only a tossing context shows.
+const PURE_PROGRAMS: u64 = 500;
 
 impl Fuzz<'_> {
-    /// The choices and the steps that the command line compares to. Loops are common, so each must
-    /// be cheap; a pair that seems to differ gets more.
-    pub fn usual_bounds() -> Bounds {
-        Bounds::default().depth(5).steps(400)
-    }
-
     /// On all threads of the current rayon pool, each with `passes` of its own.
     pub fn run<P: Pass>(&self, passes: impl Fn() -> Vec<P> + Sync) -> Outcome {
-        let ledger = Ledger::default();
-        rayon::broadcast(|_| self.work(&mut passes(), &ledger));
-        ledger.into_outcome(self)
+        self.in_stages(|fuzz, ledger| _ = rayon::broadcast(|_| fuzz.work(&mut passes(), ledger)))
     }
 
     pub fn run_on_this_thread(&self, passes: &mut [impl Pass]) -> Outcome {
-        let ledger = Ledger::default();
-        self.work(passes, &ledger);
-        ledger.into_outcome(self)
+        self.in_stages(|fuzz, ledger| fuzz.work(passes, ledger))
     }
 
-    fn work(&self, passes: &mut [impl Pass], ledger: &Ledger) {
-        let Shard { index, count } = self.bounds.shard;
-        loop {
-            let job = ledger.next_job.fetch_add(1, Ordering::Relaxed);
-            let first = (job * count + index) * JOB;
-            let flag = ledger
-                .sum()
-                .begin(job)
-                .filter(|_| first < self.most_programs && !self.clock.expired());
-            let Some(flag) = flag else { return };
-            let bench = &mut Bench::new(self, passes, self.clock.clone().or_when(flag));
-            let numbers = first..self.most_programs.min(first + JOB);
-            let mut entries = Vec::new();
-            let error = self.job(bench, numbers, ledger, job, &mut entries).err();
-            ledger.enter(job, entries, error, self);
-        }
-    }
-
-    /// Tries the programs with these `numbers`, and adds what came of each to `entries`.
-    fn job(
-        &self,
-        bench: &mut Bench<'_, impl Pass>,
-        numbers: std::ops::Range<u64>,
-        ledger: &Ledger,
-        job: u64,
-        entries: &mut Vec<Entry>,
-    ) -> Result<()> {
-        let mut changed = Vec::new();
-        for number in numbers {
-            let given = self.given.get(number as usize);
-            let program =
-                given.cloned().unwrap_or_else(|| self.program(number, &changed, entries.len()));
-            let (mut entry, failure) = match bench.try_program(&program, number, given.is_some())? {
-                Trial::Done(entry, failure) => (entry, failure),
-                Trial::Stopped(unanswered) => {
-                    let mut sum = ledger.sum();
-                    sum.outcome.unanswered = sum.outcome.unanswered.take().or(unanswered);
-                    break;
-                }
-            };
-            changed.extend(entry.changed.contains(&true).then_some(program));
-            let mut error = None;
-            if let Some(failure) = failure {
-                (entry.finding, error) = bench.finding(*failure, number)?;
-                entry.unsettled |= entry.finding.is_none();
+    /// First the programs whose findings are to be ignored, and then the run itself. If that ends
+    /// with a finding that a pure language could not show, a short run looks for one that it could.
+    fn in_stages(&self, mut work: impl FnMut(&Fuzz<'_>, &Ledger)) -> Outcome {
+        let mut stage = |fuzz: &Fuzz<'_>, outcome: Outcome| {
+            let ledger = Ledger::after(outcome);
+            if fuzz.most_programs > 0 {
+                work(fuzz, &ledger);
             }
-            let is_last = entry.finding.is_some() && !self.keep_going;
-            entries.push(entry);
-            if let Some(error) = error {
-                return Err(error);
-            } else if is_last {
-                ledger.sum().end_with(job);
-                break;
-            }
+            ledger.into_outcome(fuzz)
+        };
+        let known = stage(&self.of_ignored(), Outcome::default());
+        if known.error.is_some() {
+            return Outcome { error: known.error, ..Outcome::default() };
         }
-        Ok(())
+        let ignored = known.findings.into_iter().map(|finding| finding.likeness).collect();
+        let fuzz = Fuzz { ignored, ..self.clone() };
+        let mut outcome = stage(&fuzz, Outcome::default());
+        if let Some(pure) = fuzz.without_choice(&outcome) {
+            outcome = stage(&pure, outcome);
+        }
+        outcome.findings.sort_by_key(Finding::needs_toss);
+        outcome
     }
 
-    /// A new program, or a mutant of the user's or of those that were `changed` among the `tried`.
-    fn program(&self, number: u64, changed: &[Term], tried: usize) -> Term {
-        let index = number - self.given.len() as u64;
-        let rng = &mut stream(self.bounds.seed, Stream::Mutant, index);
-        let of_changed = if 2 * changed.len() < tried { OF_FEW } else { OF_MOST };
-        let parent = self.parents.choose(rng).filter(|_| rng.random_ratio(OF_PARENTS, 100));
-        let parent =
-            parent.or_else(|| changed.choose(rng).filter(|_| rng.random_ratio(of_changed, 100)));
-        let mutant = parent.and_then(|parent| self.language.mutant(parent, rng));
-        mutant.unwrap_or_else(|| self.language.program(self.bounds.seed, index, None))
-    }
-}
-
-impl Ledger {
-    fn sum(&self) -> MutexGuard<'_, Sum> {
-        self.sum.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn enter(&self, job: u64, entries: Vec<Entry>, error: Option<Error>, fuzz: &Fuzz<'_>) {
-        let mut sum = self.sum();
-        sum.running.remove(&job);
-        sum.add(job, entries, fuzz);
-        sum.outcome.error = sum.outcome.error.take().or(error);
-        (fuzz.notify)(&sum.outcome);
-        if sum.is_over || sum.outcome.error.is_some() {
-            sum.end_with(0);
+    fn of_ignored(&self) -> Fuzz<'_> {
+        let mut fuzz = Fuzz { given: self.ignore.clone(), notify: &|_| (), ..self.clone() };
+        fuzz.bounds.shard = Shard::WHOLE;
+        Fuzz {
+            most_programs: self.ignore.len() as u64,
+            most_changed: u64::MAX,
+            keep_going: true,
+            ..fuzz
         }
     }
 
-    fn into_outcome(self, fuzz: &Fuzz<'_>) -> Outcome {
-        let mut sum = self.sum.into_inner().unwrap_or_else(PoisonError::into_inner);
-        // The time may have ended between two threads, so that a job before these was never begun.
-        while let Some((job, entries)) = sum.waiting.pop_first() {
-            sum.jobs = job;
-            sum.add(job, entries, fuzz);
-        }
-        sum.outcome
-    }
-}
-
-impl Sum {
-    /// None if the job cannot matter any more.
-    fn begin(&mut self, job: u64) -> Option<Arc<AtomicBool>> {
-        let matters = self.last_job.is_none_or(|last| job < last);
-        matters.then(|| self.running.entry(job).or_default().clone())
-    }
-
-    /// Stops every job after this one.
-    fn end_with(&mut self, job: u64) {
-        self.last_job = Some(self.last_job.map_or(job, |last| last.min(job)));
-        self.running.range(job + 1..).for_each(|(_, flag)| flag.store(true, Ordering::Relaxed));
-    }
-
-    fn add(&mut self, job: u64, entries: Vec<Entry>, fuzz: &Fuzz<'_>) {
-        self.waiting.insert(job, entries);
-        while let Some(entries) = self.waiting.remove(&self.jobs) {
-            self.jobs += 1;
-            for entry in entries {
-                if !self.is_over {
-                    self.outcome.add(entry);
-                    let has_finding = !self.outcome.findings.is_empty() && !fuzz.keep_going;
-                    self.is_over = has_finding || self.outcome.summary.changed >= fuzz.most_changed;
-                }
-            }
-        }
+    /// None unless the only finding of `outcome` may be a false alarm about a pure compiler.
+    fn without_choice(&self, outcome: &Outcome) -> Option<Fuzz<'_>> {
+        let [finding] = &outcome.findings[..] else { return None };
+        let is_in_doubt = finding.needs_toss() && !self.language.tosses(&finding.program);
+        (is_in_doubt && !self.keep_going && outcome.error.is_none()).then_some(())?;
+        let language = self.language.without(Feature::Choice).ok()?;
+        let parents = self.parents.iter().filter(|parent| language.has(parent)).cloned().collect();
+        let first = finding.number + 1;
+        let most_programs =
+            (self.most_programs - first).min(PURE_PROGRAMS * self.bounds.shard.count);
+        Some(Fuzz { language, given: Vec::new(), parents, first, most_programs, ..self.clone() })
     }
 }

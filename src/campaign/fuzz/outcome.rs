@@ -1,11 +1,10 @@
 //! What a run comes to: its findings, and how much it has tried.
 
+use super::likeness::Likeness;
 use crate::check::Report;
 use crate::error::{Error, Result};
 use crate::generate::Trait;
-use crate::syntax::{Kind, Name, Term, builtin, deep};
-use indexmap::IndexMap;
-use itertools::Itertools;
+use crate::syntax::{Name, Term};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -14,6 +13,8 @@ use std::time::Duration;
 pub(crate) enum Fault {
     /// The result means something else.
     Wrong(Term),
+    /// The answer of a back end is none of the values that the program can give, which are these.
+    WrongValue(Term, Vec<Term>),
     /// The result has this free variable, and the program has not.
     Unbound(Term, Name),
     /// How the process ended.
@@ -39,9 +40,10 @@ pub(crate) struct Finding {
     pub errors: Vec<String>,
     /// Whether it happens in a new process as well.
     pub repeats: bool,
-    /// The number of the program that it was first found with, and the nodes before shrinking.
+    /// The program that it was found with, and its number.
+    pub original: Term,
     pub number: u64,
-    pub nodes: usize,
+    pub likeness: Likeness,
     /// How many programs have shrunk to one like it.
     pub count: u64,
 }
@@ -65,6 +67,8 @@ pub(super) struct Entry {
     pub unsettled: bool,
     pub waiting: Duration,
     pub finding: Option<Finding>,
+    /// Whether it has had a finding that the user knows of.
+    pub is_ignored: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -75,6 +79,8 @@ pub(crate) struct Summary {
     pub changed_by_pass: Vec<u64>,
     /// Those of them that may differ from their results, for all that could be evaluated.
     pub unsettled: u64,
+    /// Those with a finding like one that is to be ignored.
+    pub ignored: u64,
     pub contexts: u64,
     /// Of all programs together, and of the largest.
     pub nodes: u64,
@@ -87,8 +93,8 @@ pub(crate) struct Summary {
 
 #[derive(Default)]
 pub(crate) struct Outcome {
-    /// By their kind, their pass and their shape, in the order in which they were found.
-    pub findings: IndexMap<(&'static str, usize, String), Finding>,
+    /// No two are alike. They are in the order in which they were found, until the run has ended.
+    pub findings: Vec<Finding>,
     pub summary: Summary,
     pub unanswered: Option<Unanswered>,
     /// What cut the run short, such as a pass that could not be started. Earlier findings stand.
@@ -98,7 +104,7 @@ pub(crate) struct Outcome {
 impl Fault {
     pub fn name(&self) -> &'static str {
         match self {
-            Fault::Wrong(_) => "wrong",
+            Fault::Wrong(_) | Fault::WrongValue(..) => "wrong",
             Fault::Unbound(..) => "unbound",
             Fault::Crash(_) => "crash",
             Fault::Timeout { .. } => "timeout",
@@ -107,12 +113,33 @@ impl Fault {
         }
     }
 
+    /// With `change` made to each term that the pass has answered with.
+    pub(super) fn map_results(self, change: impl Fn(&Term) -> Term) -> Fault {
+        match self {
+            Fault::Wrong(result) => Fault::Wrong(change(&result)),
+            Fault::Unbound(result, x) => Fault::Unbound(change(&result), x),
+            Fault::Unstable(results) => {
+                Fault::Unstable(results.map(|one| one.as_ref().map(&change)))
+            }
+            other => other,
+        }
+    }
+
     pub fn result(&self) -> Option<&Term> {
         match self {
-            Fault::Wrong(result) | Fault::Unbound(result, _) => Some(result),
+            Fault::Wrong(result) | Fault::WrongValue(result, _) | Fault::Unbound(result, _) => {
+                Some(result)
+            }
             Fault::Unstable([first, _]) => first.as_ref(),
             Fault::Crash(_) | Fault::Timeout { .. } | Fault::Unreadable { .. } => None,
         }
+    }
+}
+
+impl Finding {
+    /// Whether it is a wrong result, and no way was found to show that without a choice.
+    pub fn needs_toss(&self) -> bool {
+        self.likeness.needs_toss
     }
 }
 
@@ -130,32 +157,19 @@ impl Outcome {
             *count += u64::from(changed);
         }
         summary.unsettled += u64::from(entry.unsettled);
+        summary.ignored += u64::from(entry.is_ignored);
         summary.contexts += entry.contexts;
         summary.nodes += entry.nodes as u64;
         summary.largest = summary.largest.max(entry.nodes);
         summary.pass_seconds += entry.waiting.as_secs_f64();
         entry.traits.into_iter().for_each(|has| *summary.traits.entry(has).or_default() += 1);
-        if let Some(finding) = entry.finding {
-            let key = (finding.fault.name(), finding.pass, shape(&finding.program));
-            self.findings.entry(key).and_modify(|first| first.count += 1).or_insert(finding);
+        let Some(mut new) = entry.finding else { return };
+        if let Some(old) = self.findings.iter_mut().find(|old| old.likeness.covers(&new.likeness)) {
+            old.count += 1;
+        } else {
+            let covered = self.findings.extract_if(.., |old| new.likeness.covers(&old.likeness));
+            new.count += covered.map(|old| old.count).sum::<u64>();
+            self.findings.push(new);
         }
     }
-}
-
-/// The same for programs that differ only in their names, their data types, and in the order of
-/// bindings, fields and branches.
-fn shape(term: &Term) -> String {
-    let parts = || term.children().map(|child| deep(|| shape(child)));
-    let (form, parts) = match term.kind() {
-        _ if builtin::is_bot(term) => ("bottom", Vec::new()),
-        Kind::Lam(..) => ("lambda", parts().collect()),
-        Kind::App(..) => ("apply", parts().collect()),
-        Kind::Seq(..) => ("seq", parts().collect()),
-        Kind::Choice(..) => ("choice", parts().sorted().collect()),
-        Kind::Let(..) => ("let", parts().sorted().collect()),
-        Kind::Con(..) => ("data", parts().sorted().collect()),
-        Kind::Case(..) => ("case", parts().filter(|part| part != "()").sorted().collect()),
-        _ => ("", Vec::new()),
-    };
-    format!("({form}{})", parts.concat())
 }

@@ -3,6 +3,7 @@
 use super::Fault;
 use crate::clock::Clock;
 use crate::error::Result;
+use crate::surface::Protocol;
 use crate::syntax::Term;
 use std::time::Duration;
 
@@ -23,6 +24,9 @@ pub(crate) trait Pass {
     /// `patience` shortens the time that one answer may take. An error ends the run.
     fn ask(&mut self, program: &Term, patience: Option<Duration>, clock: &Clock) -> Result<Answer>;
 
+    /// Hears what it will be asked next, so that it can work on many programs at once.
+    fn expect(&mut self, _programs: Vec<Term>) {}
+
     /// Forgets all that it has been asked, if it can.
     fn restart(&mut self) {}
 
@@ -32,16 +36,19 @@ pub(crate) trait Pass {
     }
 }
 
-/// A pass that is written in Rust.
-pub(crate) struct Function<F>(pub F);
+/// A pass that is written in Rust. It gets each primitive as a free variable.
+pub(crate) struct Function<'a, F>(pub F, pub &'a Protocol);
 
-impl<F: FnMut(&Term) -> Option<Term>> Pass for Function<F> {
+impl<F: FnMut(&Term) -> Option<Term>> Pass for Function<'_, F> {
     const KEEPS_PROTOCOL: bool = false;
 
     fn ask(&mut self, program: &Term, _: Option<Duration>, clock: &Clock) -> Result<Answer> {
-        Ok(match clock.expired() {
-            true => Answer::Stopped,
-            false => self.0(program).map_or(Answer::Declined, Answer::Result),
-        })
+        let Function(function, protocol) = self;
+        if clock.expired() {
+            return Ok(Answer::Stopped);
+        }
+        let result = function(&protocol.with_variables(program));
+        Ok(result
+            .map_or(Answer::Declined, |result| Answer::Result(protocol.with_primitives(&result))))
     }
 }

@@ -1,23 +1,27 @@
-//! Asks the passes about one program, and judges their answers.
+//! Asks the passes about some programs, and judges their answers.
 
 use super::Fuzz;
+use super::claim::{Claim, instances};
 use super::outcome::{Entry, Fault, Unanswered};
 use super::pass::{Answer, Pass};
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::generate::Instances;
-use crate::kernel::Test;
+use crate::generate::Language;
 use crate::search::glance;
 use crate::surface::nodes;
-use crate::syntax::{Calculus, Context, Schema, Signature, Term};
+use crate::syntax::{Context, Term};
 use std::time::{Duration, Instant};
 
 /// One program in this many is asked about twice, and so are the first few.
 const ASKED_TWICE: u64 = 16;
 const FIRST_FEW: u64 = 4;
-/// When the time ends, a pass is suspected of hanging if it has been silent for so many times its
-/// slowest answer, and for this long.
-const SUSPECT: (u32, Duration) = (10, Duration::from_secs(1));
+/// How often a back end runs a program that tosses again: one that was made, and one that was given.
+const RERUNS: usize = 1;
+pub(super) const MANY_RERUNS: usize = 24;
+/// When the time ends, a pass is suspected of hanging if it has been silent for this many times its
+/// slowest answer, and at least for this long.
+const SUSPECT_TIMES: u32 = 10;
+const SUSPECT_AFTER: Duration = Duration::from_secs(1);
 
 /// The passes of one thread, for the length of one job.
 pub(super) struct Bench<'a, P> {
@@ -28,21 +32,35 @@ pub(super) struct Bench<'a, P> {
     entry: Entry,
 }
 
+/// One program on its way through the passes.
+pub(super) struct Trial {
+    pub number: u64,
+    pub program: Term,
+    pub is_given: bool,
+    pub is_mutant: bool,
+    /// The last answer that was another program.
+    pub result: Option<Term>,
+    /// What the next pass gets.
+    pub current: Term,
+    pub entry: Entry,
+    pub failure: Option<Failure>,
+}
+
 /// A program that a pass fails on.
 #[derive(Clone)]
 pub(super) struct Failure {
     pub pass: usize,
     pub program: Term,
     pub fault: Fault,
-    /// For a wrong result, a context that shows it.
+    /// For a wrong result: the claim that it breaks, and a context that shows it.
+    pub claim: Claim,
     pub context: Option<Context>,
     pub errors: Vec<String>,
 }
 
-pub(super) enum Trial {
-    Done(Entry, Option<Box<Failure>>),
-    /// The run ended first, perhaps while a pass seemed to hang.
-    Stopped(Option<Unanswered>),
+/// The run ended before all programs were tried, perhaps while a pass seemed to hang.
+pub(super) struct Stop {
+    pub unanswered: Option<Unanswered>,
 }
 
 pub(super) enum Judgement {
@@ -54,8 +72,9 @@ pub(super) enum Judgement {
 }
 
 /// How closely one answer is looked at.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Scrutiny<'a> {
+    pub claim: Claim,
     /// Of the search for a context. With none, the meaning is not compared.
     pub effort: u64,
     pub seed: u64,
@@ -66,56 +85,114 @@ pub(super) struct Scrutiny<'a> {
     pub patience: Option<Duration>,
 }
 
+impl Trial {
+    pub fn new(program: Term, number: u64, language: &Language) -> Trial {
+        let entry =
+            Entry { nodes: nodes(&program), traits: language.traits(&program), ..Entry::default() };
+        let (is_given, is_mutant, result, failure) = Default::default();
+        Trial {
+            number,
+            current: program.clone(),
+            program,
+            is_given,
+            is_mutant,
+            result,
+            entry,
+            failure,
+        }
+    }
+}
+
+impl Scrutiny<'_> {
+    /// Of the protocol alone.
+    pub fn least(claim: Claim) -> Scrutiny<'static> {
+        Scrutiny { claim, effort: 0, seed: 0, known: None, repeats: 0, patience: None }
+    }
+}
+
 impl<'a, P: Pass> Bench<'a, P> {
     pub fn new(fuzz: &'a Fuzz<'a>, passes: &'a mut [P], clock: Clock) -> Bench<'a, P> {
         Bench { fuzz, passes, clock, entry: Entry::default() }
     }
 
-    /// Hands `program` through the passes, up to the first that fails. One that was `given` also
-    /// goes to each pass as it is, since it may have been saved for that one.
-    pub fn try_program(&mut self, program: &Term, number: u64, is_given: bool) -> Result<Trial> {
-        let language = &self.fuzz.language;
-        let changed = vec![false; self.passes.len()];
-        self.entry = Entry {
-            nodes: nodes(program),
-            traits: language.traits(program),
-            changed,
-            ..Entry::default()
-        };
-        let is_repeated = is_given || number < FIRST_FEW || number.is_multiple_of(ASKED_TWICE);
-        let effort = self.fuzz.effort(number);
-        let scrutiny = Scrutiny {
-            effort,
-            seed: number,
-            repeats: (P::KEEPS_PROTOCOL && is_repeated).into(),
-            ..Scrutiny::default()
-        };
-        let mut current = program.clone();
+    /// Hands each program through the passes, up to the first that fails on it. Comes back with
+    /// those that have got that far.
+    pub fn try_all(&mut self, mut trials: Vec<Trial>) -> Result<(Vec<Trial>, Option<Stop>)> {
+        trials.iter_mut().for_each(|trial| trial.entry.changed = vec![false; self.passes.len()]);
         for pass in 0..self.passes.len() {
-            let as_given = (is_given && current != *program).then(|| (program.clone(), false));
-            for (program, goes_on) in as_given.into_iter().chain([(current.clone(), true)]) {
-                match self.judge(pass, &program, scrutiny)? {
-                    // The next pass was promised a program of the language, so it may get this one's.
-                    Judgement::Passes(Some(result)) if goes_on && language.has(&result) => {
-                        current = result
-                    }
-                    Judgement::Passes(_) => {}
-                    Judgement::Fails(failure) => {
-                        return Ok(Trial::Done(std::mem::take(&mut self.entry), Some(failure)));
-                    }
-                    Judgement::Stopped(waited) => {
-                        let usual = SUSPECT.0 * self.passes[pass].slowest().unwrap_or_default();
-                        let is_suspect = waited > usual.max(SUSPECT.1) && !self.clock.interrupted();
-                        return Ok(Trial::Stopped(is_suspect.then_some(Unanswered {
-                            pass,
-                            program,
-                            waited,
-                        })));
-                    }
+            let open = trials.iter().filter(|trial| trial.failure.is_none());
+            let questions =
+                open.flat_map(|trial| vec![trial.current.clone(); 1 + self.repeats(trial)]);
+            let questions = questions.collect();
+            self.passes[pass].expect(questions);
+            for index in 0..trials.len() {
+                let trial = &mut trials[index];
+                std::mem::swap(&mut self.entry, &mut trial.entry);
+                let stop = if trial.failure.is_none() { self.advance(trial, pass)? } else { None };
+                std::mem::swap(&mut self.entry, &mut trial.entry);
+                if stop.is_some() {
+                    let mut done = (0..).map(|at| at < index && pass + 1 == self.passes.len());
+                    trials.retain(|trial| done.next() == Some(true) || trial.failure.is_some());
+                    return Ok((trials, stop));
                 }
             }
         }
-        Ok(Trial::Done(std::mem::take(&mut self.entry), None))
+        Ok((trials, None))
+    }
+
+    /// A batch has no room for a second question, unless that is what tests a back end.
+    fn repeats(&self, Trial { number, program, is_given, .. }: &Trial) -> usize {
+        let Fuzz { language, batch, .. } = self.fuzz;
+        let is_due = *is_given || *number < FIRST_FEW || number.is_multiple_of(ASKED_TWICE);
+        match (language.dialect.is_run, is_given) {
+            (true, _) if !language.tosses(program) => 0,
+            (true, true) => MANY_RERUNS,
+            (true, false) => {
+                if *batch == 1 {
+                    RERUNS
+                } else {
+                    0
+                }
+            }
+            (false, _) => usize::from(P::KEEPS_PROTOCOL && is_due && *batch == 1),
+        }
+    }
+
+    /// Takes `trial` through one pass. A program that was given also goes to each pass as it is,
+    /// since it may have been saved for that one.
+    fn advance(&mut self, trial: &mut Trial, pass: usize) -> Result<Option<Stop>> {
+        let Fuzz { language, relation, .. } = self.fuzz;
+        let scrutiny = Scrutiny {
+            effort: self.fuzz.effort(trial.number),
+            seed: trial.number,
+            repeats: self.repeats(trial),
+            ..Scrutiny::least(Claim::of(language, *relation))
+        };
+        let as_given = trial.is_given && trial.current != trial.program;
+        let as_given = as_given.then(|| (trial.program.clone(), false));
+        for (program, goes_on) in as_given.into_iter().chain([(trial.current.clone(), true)]) {
+            match self.judge(pass, &program, scrutiny)? {
+                Judgement::Passes(Some(result)) if goes_on => {
+                    // The next pass was promised a program of the language, so it may get this one's.
+                    if pass + 1 < self.passes.len() && language.misfit(&result).is_none() {
+                        trial.current = result.clone();
+                    }
+                    trial.result = Some(result);
+                }
+                Judgement::Passes(_) => {}
+                Judgement::Fails(failure) => {
+                    trial.failure = Some(*failure);
+                    break;
+                }
+                Judgement::Stopped(waited) => {
+                    let usual = SUSPECT_TIMES * self.passes[pass].slowest().unwrap_or_default();
+                    let is_suspect = waited > usual.max(SUSPECT_AFTER) && !self.clock.interrupted();
+                    let unanswered = is_suspect.then_some(Unanswered { pass, program, waited });
+                    return Ok(Some(Stop { unanswered }));
+                }
+            }
+        }
+        Ok(None)
     }
 
     pub fn judge(
@@ -124,15 +201,12 @@ impl<'a, P: Pass> Bench<'a, P> {
         program: &Term,
         scrutiny: Scrutiny<'_>,
     ) -> Result<Judgement> {
+        let (language, claim) = (&self.fuzz.language, scrutiny.claim);
         let fails = |fault, context, errors| {
-            Ok(Judgement::Fails(Box::new(Failure {
-                pass,
-                program: program.clone(),
-                fault,
-                context,
-                errors,
-            })))
+            let program = program.clone();
+            Ok(Judgement::Fails(Box::new(Failure { pass, program, fault, claim, context, errors })))
         };
+        let values = language.dialect.is_run.then(|| language.values(program)).flatten();
         let mut answers = Vec::new();
         for _ in 0..=scrutiny.repeats {
             let start = Instant::now();
@@ -144,6 +218,16 @@ impl<'a, P: Pass> Bench<'a, P> {
                 Answer::Failed(fault, errors) => return fails(fault, None, errors),
                 Answer::Stopped => return Ok(Judgement::Stopped(start.elapsed())),
             });
+            if let (Some(values), Some(Some(answer))) = (&values, answers.last()) {
+                self.note_change(pass);
+                if !values.contains(answer) {
+                    let answer = language.protocol.sendable(answer, &Default::default());
+                    return fails(Fault::WrongValue(answer, values.clone()), None, Vec::new());
+                }
+            }
+        }
+        if language.dialect.is_run {
+            return Ok(Judgement::Passes(None));
         }
         let first = answers.swap_remove(0);
         let is_other = |other: &Option<Term>| {
@@ -155,62 +239,36 @@ impl<'a, P: Pass> Bench<'a, P> {
         let Some(result) = first.filter(|result| result != program) else {
             return Ok(Judgement::Passes(None));
         };
-        self.entry.changed.get_mut(pass).into_iter().for_each(|changed| *changed = true);
+        self.note_change(pass);
         let free = program.free();
         if let Some(x) = result.free().into_iter().find(|x| P::KEEPS_PROTOCOL && !free.contains(x))
         {
             return fails(Fault::Unbound(result, x), None, Vec::new());
         }
-        let result = self.fuzz.language.protocol.sendable(&result, &free);
+        let result = language.protocol.sendable(&result, &free);
         match self.compare(program, &result, scrutiny) {
             Some(context) => fails(Fault::Wrong(result), Some(context), Vec::new()),
             None => Ok(Judgement::Passes(Some(result))),
         }
     }
 
-    /// A context of the calculus in which the machine tells the two apart.
-    fn compare(
+    fn note_change(&mut self, pass: usize) {
+        self.entry.changed.get_mut(pass).into_iter().for_each(|changed| *changed = true);
+    }
+
+    /// A context that the claim speaks of, and in which the machine tells the two apart.
+    pub fn compare(
         &mut self,
         program: &Term,
         result: &Term,
         scrutiny: Scrutiny<'_>,
     ) -> Option<Context> {
-        let law = (scrutiny.effort > 0).then(|| self.schema(program, result))??;
-        let bounds =
-            self.fuzz.bounds.clone().seed(self.fuzz.bounds.seed.wrapping_add(scrutiny.seed));
-        let Scrutiny { known, effort, .. } = scrutiny;
-        let suits = |context: &Context| self.suits(&law, context);
-        let (case, counts) =
-            glance(&instances(&law, known), &bounds, known, effort, &suits, &self.clock);
+        let Scrutiny { claim, known, effort, seed, .. } = scrutiny;
+        let law = (effort > 0).then(|| claim.schema(program, result, &self.fuzz.language))??;
+        let bounds = self.fuzz.bounds.clone().seed(self.fuzz.bounds.seed.wrapping_add(seed));
+        let (case, counts) = glance(&instances(&law, known), &bounds, known, effort, &self.clock);
         self.entry.contexts += counts.tried;
         self.entry.unsettled |= counts.unsettled > 0;
         case.map(|case| case.context)
     }
-
-    /// The claim about `program` and its `result`. The calculus and the type are those of the
-    /// program, whatever the pass has answered with.
-    pub fn schema(&self, program: &Term, result: &Term) -> Option<Schema> {
-        let Fuzz { language, relation, .. } = self.fuzz;
-        let mut law = Schema::new(program.clone(), *relation, result.clone());
-        law.calculus = language.calculus;
-        if language.calculus == Calculus::Typed {
-            let itself = language.protocol.law(program, *relation, program).with_types()?;
-            law.typing.clone_from(&itself.schema().typing);
-            law.whole = vec![program.clone(); 2];
-        }
-        Some(law)
-    }
-
-    pub fn suits(&self, law: &Schema, context: &Context) -> bool {
-        self.fuzz.language.calculus == Calculus::Extended
-            || Test::new(law, &Default::default(), context.clone()).is_ok()
-    }
-}
-
-/// With the types of the result and of a `context`, which the program need not have.
-pub(super) fn instances<'l>(law: &'l Schema, context: Option<&Context>) -> Instances<'l> {
-    let mut instances = Instances::new(law);
-    let others = Signature::of([&law.right].into_iter().chain(context.map(Context::term)));
-    others.types().for_each(|data| instances.signature.declare(data));
-    instances
 }

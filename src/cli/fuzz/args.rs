@@ -1,10 +1,14 @@
 //! The flags of `probeq fuzz`.
 
 use super::quoting::quoted;
+use crate::campaign::fuzz::Wire;
+use crate::cli::dialect::Programs;
 use crate::cli::flags;
 use crate::record::Shard;
-use crate::syntax::{Calculus, Relation};
+use crate::surface::Syntax;
+use crate::syntax::{Calculus, Observe, Relation};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use itertools::Itertools;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -15,7 +19,7 @@ pub(in crate::cli) struct Args {
     #[arg(last = true, value_name = "PROGRAM", required_unless_present = "passes")]
     command: Vec<OsString>,
     /// One of several programs in a row, as in './opt beta'; it is split into words, with no shell
-    #[arg(long = "pass", value_name = "COMMAND", conflicts_with = "command", value_parser = words)]
+    #[arg(long = "pass", value_name = "COMMAND", conflicts_with_all = ["command", "run"], value_parser = words)]
     passes: Vec<Words>,
     /// The time of the whole run [default: 10s, unless --programs is given]
     #[arg(long, value_parser = flags::time)]
@@ -27,11 +31,16 @@ pub(in crate::cli) struct Args {
     #[arg(long, default_value = "extended")]
     pub(super) calculus: Calculus,
     /// How a program relates to its result; with '<=' the result may converge more often
-    #[arg(long, default_value = "~", value_parser = relation())]
+    #[arg(long, default_value = "~", value_parser = relation(), conflicts_with = "run")]
     pub(super) relation: Relation,
-    /// A file with more data types, and with definitions for --from
-    #[arg(long, value_name = "FILE")]
-    pub(super) with: Option<PathBuf>,
+    /// What a context can see of a whole program
+    #[arg(long, value_name = "WHAT", default_value = "all")]
+    pub(super) observe: Observe,
+    #[command(flatten)]
+    pub(super) described: Programs,
+    /// Send N programs and an empty line before reading their answers, for a slow compiler
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub(super) batch: Option<u16>,
     /// Your own programs, one a line: they are tried first, and then mutated; may be repeated
     #[arg(long, value_name = "FILE|DIR")]
     pub(super) from: Vec<PathBuf>,
@@ -44,6 +53,12 @@ pub(in crate::cli) struct Args {
     /// Go on after a finding, and group those that shrink alike
     #[arg(long)]
     pub(super) keep_going: bool,
+    /// Only count the findings that are like those saved in this folder; may be repeated
+    #[arg(long, value_name = "DIR")]
+    pub(super) ignore: Vec<PathBuf>,
+    /// Show a finding with the program that it was found with
+    #[arg(long)]
+    pub(super) no_shrink: bool,
     /// The time for one answer
     #[arg(long, value_parser = flags::time, default_value = "5s")]
     pub(super) timeout: Duration,
@@ -90,11 +105,29 @@ impl Args {
 
     /// Those that a command needs to reproduce a finding, each with a space before it.
     pub(super) fn flags(&self) -> String {
-        let calculus =
-            (self.calculus != Calculus::Extended).then(|| format!(" --calculus {}", self.calculus));
-        let relation = (self.relation != Relation::Equivalent)
-            .then(|| format!(" --relation '{}'", self.relation));
-        let with = self.with.iter().map(|path| format!(" --with {}", quoted([path])));
-        calculus.into_iter().chain(relation).chain(with).collect()
+        let Programs { run, with, used, syntax, .. } = &self.described;
+        let without = self.described.without();
+        let flags = [
+            run.then(|| "--run".into()),
+            (self.calculus != Calculus::Extended).then(|| format!("--calculus {}", self.calculus)),
+            (self.relation != Relation::Equivalent)
+                .then(|| format!("--relation '{}'", self.relation)),
+            (!without.is_empty()).then(|| format!("--without {}", without.iter().format(","))),
+            (self.observe == Observe::Data).then(|| "--observe data".into()),
+            with.as_ref().map(|path| format!("--with {}", quoted([path]))),
+            (!used.is_empty()).then(|| format!("--use={}", quoted([used.join(",")]))),
+            (*syntax == Syntax::Json).then(|| "--terms json".into()),
+            self.batch.map(|batch| format!("--batch {batch}")),
+            self.no_shrink.then(|| "--no-shrink".into()),
+        ];
+        flags.into_iter().flatten().map(|flag| format!(" {flag}")).collect()
+    }
+
+    pub(super) fn wire(&self) -> Wire {
+        Wire {
+            syntax: self.described.syntax,
+            batch: self.batch.map(usize::from),
+            timeout: self.timeout,
+        }
     }
 }

@@ -8,19 +8,18 @@ pub(super) use args::Args;
 pub(super) use outputs::withdraw_junit;
 
 use super::console::Console;
-use super::input;
 use super::signals::Signals;
-use crate::campaign::fuzz::{self, Fuzz, Outcome};
+use crate::campaign::fuzz::{self, Finding, Fuzz, Outcome, Wire};
 use crate::error::{Error, Result};
 use crate::generate::Language;
 use crate::record::Shard;
 use crate::report::fuzz::{Report, unfinished_junit};
 use crate::report::{counted, grouped};
 use crate::runs::Status;
-use crate::surface::Protocol;
 use crate::syntax::Term;
+use itertools::Itertools;
 use std::ffi::OsString;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 const USUAL_TIME: Duration = Duration::from_secs(10);
@@ -49,9 +48,10 @@ fn test_and_print(
     let is_counted = args.programs.is_some() || args.only.is_some();
     let time = args.time.or((!is_counted).then_some(USUAL_TIME));
     let clock = signals.clock().within(time);
-    let with = args.with.as_deref().map(input::declarations).transpose()?;
-    let language = Language::new(args.calculus, Protocol::new(with)?, None)?;
-    let [saved, parents] = programs(args, &language)?;
+    let language = &args.described.language(args.described.dialect(args.calculus, args.observe))?;
+    let [saved, parents] = programs(args, language)?;
+    let ignore = args.ignore.iter().map(|folder| fuzz::read_fitting_programs(folder, language));
+    let ignore = ignore.flatten_ok().collect::<Result<_>>()?;
     let given = [&saved[..], &parents].concat();
     // A fix is tested however small the count.
     let most_programs = args.programs.unwrap_or(if args.only.is_some() { 0 } else { u64::MAX });
@@ -60,7 +60,7 @@ fn test_and_print(
     // Until here a signal ends the process at once, even while it reads a pipe.
     signals.listen()?;
     let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let kept = AtomicUsize::new(0);
+    let kept = AtomicU64::new(0);
     let notify = |Outcome { findings, summary, .. }: &Outcome| {
         let by_count = (summary.programs * shard.count) as f64 / most_programs as f64;
         let by_time = time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
@@ -72,32 +72,33 @@ fn test_and_print(
         });
         // At once, so that a run which is killed keeps them. What fails here is tried again at the end.
         if let Some(folder) = &args.save {
-            for finding in findings.values().skip(kept.swap(findings.len(), Ordering::Relaxed)) {
-                _ = outputs::save(finding, folder);
+            let is_new = |found: &&Finding| {
+                kept.fetch_max(found.number + 1, Ordering::Relaxed) <= found.number
+            };
+            for finding in findings.iter().filter(is_new) {
+                _ = outputs::save(finding, language, folder);
             }
         }
     };
     notify(&Outcome::default());
-    let mut bounds = Fuzz::usual_bounds().seed(args.seed);
-    bounds.shard = shard;
-    let fuzz = Fuzz {
-        language,
-        relation: args.relation,
-        bounds,
+    let mut fuzz = Fuzz {
         given,
         parents,
         most_programs,
-        most_changed: u64::MAX,
         keep_going: args.keep_going,
-        clock: clock.clone(),
+        shrinks: !args.no_shrink,
+        ignore,
+        batch: args.batch.map_or(1, usize::from),
         notify: &notify,
+        ..Fuzz::new(language.clone(), args.relation, args.seed, clock.clone())
     };
-    let mut outcome = test(&fuzz, &args.commands(), args.timeout);
+    fuzz.bounds.shard = shard;
+    let mut outcome = test(&fuzz, &args.commands(), args.wire());
     if outcome.findings.is_empty() {
         outcome = outcome.unless_failed()?;
     }
     let unsaved = args.save.iter().find_map(|folder| {
-        outcome.findings.values().find_map(|finding| outputs::save(finding, folder).err())
+        outcome.findings.iter().find_map(|finding| outputs::save(finding, language, folder).err())
     });
     let report = Report {
         fuzz: &fuzz,
@@ -149,15 +150,14 @@ fn programs(args: &Args, language: &Language) -> Result<[Vec<Term>; 2]> {
 }
 
 #[cfg(unix)]
-fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], timeout: Duration) -> Outcome {
-    let protocol = &fuzz.language.protocol;
+fn test(fuzz: &Fuzz<'_>, commands: &[&[OsString]], wire: Wire) -> Outcome {
     fuzz.run(|| {
-        commands.iter().map(|command| fuzz::Child::new(command, protocol, timeout)).collect()
+        commands.iter().map(|command| fuzz::Child::new(command, &fuzz.language, wire)).collect()
     })
 }
 
 #[cfg(not(unix))]
-fn test(_: &Fuzz<'_>, _: &[&[OsString]], _: Duration) -> Outcome {
+fn test(_: &Fuzz<'_>, _: &[&[OsString]], _: Wire) -> Outcome {
     let error =
         Error::new("`fuzz` needs the process groups of a Unix system").hint("run it in WSL");
     Outcome { error: Some(error), ..Outcome::default() }

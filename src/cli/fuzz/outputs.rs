@@ -3,6 +3,7 @@
 use super::Args;
 use crate::campaign::fuzz::{self, Finding};
 use crate::error::{Error, Result};
+use crate::generate::Language;
 use crate::report::fuzz::{is_fuzz_junit, unfinished_junit};
 use crate::runs::{Destination, create_folder, real_path, refuse_inputs, try_folder, write_file};
 use crate::surface::with_imports;
@@ -20,7 +21,7 @@ pub(super) fn open_junit(path: &Path, args: &Args) -> Result<Destination> {
     path.parent().map(create_folder).transpose()?;
     refuse_inputs(path, &inputs(args)).map_err(|error| error.hint("choose another --junit"))?;
     let real = real_path(path);
-    for root in args.from.iter().chain(&args.save) {
+    for root in args.from.iter().chain(&args.save).chain(&args.ignore) {
         if real.strip_prefix(real_path(root)).is_ok_and(fuzz::holds_programs) {
             let cause = format!("it would be read as programs, with {}", root.display());
             let hint = "choose another --junit; in a folder, a name that ends in .xml is skipped";
@@ -51,8 +52,8 @@ pub(super) fn open_folder(folder: &Path) -> Result<()> {
 
 /// Keeps the program of `finding` in `folder`. A file that is there already is an input of the run,
 /// and the user may have changed it, so it stays as it is.
-pub(super) fn save(finding: &Finding, folder: &Path) -> Result<()> {
-    let (stem, program) = fuzz::as_saved(finding);
+pub(super) fn save(finding: &Finding, language: &Language, folder: &Path) -> Result<()> {
+    let (stem, program) = fuzz::as_saved(finding, language);
     create_folder(folder)?;
     let mut path = folder.join(format!("{stem}.txt"));
     for number in 2.. {
@@ -69,9 +70,9 @@ pub(super) fn save(finding: &Finding, folder: &Path) -> Result<()> {
 
 /// The files that the run reads, and those that the command of a pass names.
 fn inputs(args: &Args) -> Vec<PathBuf> {
-    let roots = args.from.iter().chain(&args.save);
+    let roots = args.from.iter().chain(&args.save).chain(&args.ignore);
     let programs = roots.flat_map(|root| fuzz::program_files(root)).flatten();
-    let declarations = with_imports(args.with.iter().cloned());
+    let declarations = with_imports(args.described.with.iter().cloned());
     let named = args.commands().into_iter().flatten().flat_map(|word| files_named(word));
     programs.chain(declarations).chain(named).collect()
 }

@@ -5,6 +5,7 @@
 //! same way. Until they are named, variables are known by their numbers.
 
 use super::Language;
+use super::facts::Typed;
 use super::style::{Form, Style, one_of, pick, random_type};
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Term, Type, builtin, deep};
 use itertools::Itertools;
@@ -92,20 +93,35 @@ impl<'a> Builder<'a> {
     }
 
     pub fn program(mut self, size: usize) -> Term {
+        let primitives = self.take_primitives();
+        let mut program = self.open_program(size);
+        if self.language.dialect.is_run {
+            program.1 = self.runnable(program.clone());
+        }
+        let calls = Vec::from_iter(primitives.iter().map(|(x, call)| (x.as_str(), call)));
+        if calls.is_empty() { program.1 } else { program.1.substitute_all(&calls) }
+    }
+
+    fn open_program(&mut self, size: usize) -> Typed {
         let goal = one_of(self.rng, &self.style.types);
         // A small program has room for one idea only, which would seldom be one of these.
-        match self.rng.random_range(0..100) {
-            _ if !(2..=LARGEST_FACT).contains(&size) => {}
-            0..35 => return self.fact(size).1,
-            35..47 => return self.recursion(&goal, size),
-            47..50 => {
+        let term = match self.rng.random_range(0..100) {
+            _ if self.scope.len() > 1 && self.chance(60) => return self.primitive_call(size),
+            _ if !(2..=LARGEST_FACT).contains(&size) => None,
+            0..35 => return self.fact(size),
+            35..47 if self.language.has_recursion() => Some(self.recursion(&goal, size)),
+            47..50 if self.language.has_recursion() => {
                 let data =
                     self.recursive_type().filter(|_| self.chance(60)).unwrap_or(goal.clone());
-                return self.cycle(&data, size).unwrap_or_else(|| self.term(&goal, size));
+                match self.cycle(&data, size) {
+                    Some(cycle) => return (data, cycle),
+                    None => None,
+                }
             }
-            _ => {}
-        }
-        self.term(&goal, size)
+            _ => None,
+        };
+        let term = term.unwrap_or_else(|| self.term(&goal, size));
+        (goal, term)
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -132,7 +148,7 @@ impl<'a> Builder<'a> {
         match form {
             Form::Value => self.value(goal, room),
             Form::Call => self.call(goal, room),
-            Form::Case | Form::Seq if !self.language.calculus.has_data() => None,
+            _ if !form.is_in(self.language) => None,
             Form::Case if room >= 2 => self.case(goal, room),
             Form::Seq if room >= 2 => Some(self.seq(goal, room)),
             Form::Choice if room >= 2 => Some(self.choice(goal, room)),
@@ -251,6 +267,8 @@ impl<'a> Builder<'a> {
     pub fn leaf(&mut self, goal: &Type) -> Term {
         if self.chance(self.style.bottoms) {
             return builtin::bot();
+        } else if let Some(numeral) = self.numeral(goal) {
+            return numeral;
         }
         let constants = self.constructors(goal).into_iter().filter(|(_, fields)| fields.is_empty());
         let constants = constants.map(|(constructor, _)| (Some(constructor), self.style.constants));
@@ -297,6 +315,9 @@ impl<'a> Builder<'a> {
         if let Type::Function(both) = goal {
             let x = self.binder(&both[0], &[]);
             return Some(Term::lam(&name(x), self.under(&[x], |this| this.term(&both[1], room))));
+        }
+        if let Some(numeral) = self.numeral(goal) {
+            return Some(numeral);
         }
         let all = self.constructors(goal).into_iter();
         let (constructor, fields) =

@@ -75,10 +75,11 @@ impl Builder<'_> {
     }
 
     pub fn fact(&mut self, room: usize) -> Typed {
-        let has_data = self.language.calculus.has_data();
-        match self.rng.random_range(0..if has_data { 10 } else { 6 }) {
+        let can_sequence = self.language.has_data() || Form::Seq.is_in(self.language);
+        match self.rng.random_range(0..if can_sequence { 10 } else { 6 }) {
             0..6 => self.binding(room),
             6..9 => self.examination(room).unwrap_or_else(|| self.binding(room)),
+            _ if !Form::Seq.is_in(self.language) => self.binding(room),
             _ => {
                 let has = self.any_type();
                 let variable = self.variable(|variable| variable.has == has, &has);
@@ -101,8 +102,10 @@ impl Builder<'_> {
             None => self.random_type(),
         };
         let variable = self.new_variable(&has);
-        let itself =
-            Vec::from_iter((form == Some(Form::Value) && self.chance(25)).then_some(variable));
+        let itself = Vec::from_iter(
+            (form == Some(Form::Value) && self.chance(25) && self.language.has_recursion())
+                .then_some(variable),
+        );
         let value = inner
             .map(|(_, value)| value)
             .or_else(|| self.under(&itself, |this| this.form(form?, &has, size)));
@@ -135,7 +138,7 @@ impl Builder<'_> {
     }
 
     /// A `case` on `subject` with `inside` for the alternative `chosen`, and leaves for the others.
-    fn case_around(
+    pub fn case_around(
         &mut self,
         subject: Term,
         of: &Type,
@@ -178,7 +181,7 @@ impl Builder<'_> {
                     self.term(&has, 1 + half / 2)
                 };
                 let [left, right] = if self.chance(50) { [one, other] } else { [other, one] };
-                (has, self.either(left, right))
+                (has.clone(), self.either(left, right, &has))
             }
             Between::Lambda => {
                 let has = self.any_type();
@@ -187,7 +190,7 @@ impl Builder<'_> {
             }
             Between::Forcing => {
                 let (variable, (has, then)) = (self.used(known.variable), self.uses(known, less));
-                match self.language.calculus.has_data() {
+                match Form::Seq.is_in(self.language) {
                     true => (has, Term::seq(variable, then)),
                     false => (has, then),
                 }
@@ -221,7 +224,7 @@ impl Builder<'_> {
         match (self.rng.random_range(0..12), &known.value) {
             (0..2, Some(value)) => (has, value.clone()),
             (2, Some(value)) => (has, self.variant(value)),
-            (3..5, _) if self.language.calculus.has_data() => {
+            (3..5, _) if Form::Seq.is_in(self.language) => {
                 let then = self.any_type();
                 let second = self.leaf(&then);
                 (then, Term::seq(variable, second))
@@ -288,13 +291,12 @@ impl Builder<'_> {
     }
 
     fn pair_of(&self, types: [Type; 2]) -> Option<Type> {
-        let (pair, _) =
-            self.language.types.get_index(2).filter(|_| self.language.calculus.has_data())?;
+        let (pair, _) = self.language.types.get_index(2).filter(|_| self.language.has_data())?;
         Some(Type::Data(pair.clone(), types.into()))
     }
 
     /// In a pair, or as the arguments of a function.
-    fn side_by_side(&mut self, [(one, first), (other, second)]: [Typed; 2]) -> Typed {
+    pub fn side_by_side(&mut self, [(one, first), (other, second)]: [Typed; 2]) -> Typed {
         let types = [one, other];
         if let Some(pair) = self.pair_of(types.clone()).filter(|_| self.chance(85)) {
             let (constructor, _) = self.constructors(&pair).remove(0);
@@ -306,11 +308,23 @@ impl Builder<'_> {
         (result, Term::app(Term::app(self.used(function), first), second))
     }
 
-    fn either(&mut self, left: Term, right: Term) -> Term {
+    /// One of two terms of the type `has`, by a toss if there is one, or else by something unknown.
+    pub fn toss_between(&mut self, left: Term, right: Term, has: &Type) -> Term {
+        match Form::Choice.is_in(self.language) {
+            true => Term::choice(left, right),
+            false => self.either(left, right, has),
+        }
+    }
+
+    fn either(&mut self, left: Term, right: Term, has: &Type) -> Term {
         let truth = self.style.types[0].clone();
         let constructors = self.constructors(&truth);
-        if constructors.is_empty() || self.chance(30) {
+        if Form::Choice.is_in(self.language) && (constructors.is_empty() || self.chance(30)) {
             return Term::choice(left, right);
+        } else if constructors.is_empty() {
+            let needed = function_of(&[has.clone(), has.clone()], has);
+            let function = self.variable(|variable| variable.has == needed, &needed);
+            return Term::app(Term::app(self.used(function), left), right);
         }
         let alternative =
             |((constructor, _), body)| Alternative { constructor, fields: Vec::new(), body };

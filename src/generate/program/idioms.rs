@@ -2,7 +2,7 @@
 
 use super::build::{Builder, Descent, Id, Variable, function_of, name};
 use super::facts::Known;
-use super::style::{one_of, pick};
+use super::style::{Form, one_of, pick};
 use crate::syntax::{Alternative, Binding, Constructor, Kind, Term, Type};
 use itertools::Itertools;
 use rand::Rng;
@@ -134,8 +134,7 @@ impl Builder<'_> {
 
     /// One of the program's own if it has any, or else a list of its simplest type.
     pub fn recursive_type(&mut self) -> Option<Type> {
-        let (list, _) =
-            self.language.types.get_index(1).filter(|_| self.language.calculus.has_data())?;
+        let (list, _) = self.language.types.get_index(1).filter(|_| self.language.has_data())?;
         let usual = Type::Data(list.clone(), vec![self.style.types[0].clone()]);
         let types =
             self.style.types.iter().filter(|has| !self.recursive_constructors(has).is_empty());
@@ -194,7 +193,8 @@ impl Builder<'_> {
         let body = self.under(&binders, |this| {
             let Some(position) = group.descends else {
                 let ends = this.branch(group, index, None, size / 2);
-                return Term::choice(ends, this.step(group, index, size / 2));
+                let step = this.step(group, index, size / 2);
+                return this.toss_between(ends, step, &group.result);
             };
             let data = &group.parameters[position];
             let constructors = this.constructors(data);
@@ -273,7 +273,10 @@ impl Builder<'_> {
         let call = self.call_of(callee, &group.result, size);
         match self.recursive_constructors(&group.result).choose(self.rng).cloned() {
             Some(cell) if self.chance(50) => self.cell(&group.result, cell, call),
-            _ if self.chance(15) => Term::choice(self.leaf(&group.result), call),
+            _ if self.chance(15) => {
+                let end = self.leaf(&group.result);
+                self.toss_between(end, call, &group.result)
+            }
             _ => call,
         }
     }
@@ -290,7 +293,7 @@ impl Builder<'_> {
         for (at, has) in types.iter().enumerate() {
             fields.push(match self.rng.random_range(0..4) {
                 _ if Some(at) == position => rest.clone(),
-                0 => self.toss(has),
+                0 if Form::Choice.is_in(self.language) => self.toss(has),
                 1 => self.term(has, 3),
                 _ => self.leaf(has),
             });

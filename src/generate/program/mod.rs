@@ -3,7 +3,7 @@
 //! `build` makes a term by type, so that it runs, and `idioms` and `facts` have the shapes that
 //! chance alone would seldom make. `style` switches features on and off from one program to the next (swarm
 //! testing: Groce et al., 2012). `names` names the variables last, from a small pool, so that they
-//! shadow. `mutate` changes a program that is there, and `traits` says what one has.
+//! shadow. `primitives` adds calls of the definitions that a compiler knows by name, and `runnable` makes a program fit for a back end. `mutate` changes a program that is there, and `traits` says what one has.
 
 mod build;
 mod facts;
@@ -11,12 +11,14 @@ mod idioms;
 mod language;
 mod mutate;
 mod names;
+mod primitives;
+mod runnable;
 mod style;
 #[cfg(test)]
 mod tests;
 mod traits;
 
-pub(crate) use language::Language;
+pub(crate) use language::{Dialect, Language, Misfit};
 pub(crate) use mutate::parts;
 pub(crate) use traits::Trait;
 
@@ -39,8 +41,18 @@ impl Language {
     /// Program number `index` of `seed`. Without a `size`, they grow with their numbers.
     pub fn program(&self, seed: u64, index: u64, size: Option<usize>) -> Term {
         let rng = &mut stream(seed, Stream::Program, index);
-        let size = size.unwrap_or_else(|| usual_size(rng, index));
-        self.closed(names::named(&Builder::new(self, rng).program(size), self, rng))
+        let mut size = size.unwrap_or_else(|| usual_size(rng, index));
+        let Dialect { without, is_run, .. } = self.dialect;
+        // Only a few programs recurse by accident, or have no value that a back end could print.
+        let is_sure = without.is_empty() && !is_run;
+        loop {
+            let program = names::named(&Builder::new(self, rng).program(size), self, rng);
+            let program = self.with_allowed_names(program);
+            if is_sure || self.has(&program) {
+                return program;
+            }
+            size -= size / 16;
+        }
     }
 
     /// A name that `term` does not have.

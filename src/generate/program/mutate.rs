@@ -5,7 +5,7 @@ use super::style::one_of;
 use crate::syntax::{Binding, Kind, Name, Term, builtin};
 use itertools::Itertools;
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
 /// How many changes one mutant has: one of these.
@@ -26,7 +26,7 @@ impl Language {
             let is_fit = |new: &Term| new.size() <= program.size() + GROWTH && self.has(new);
             let tries = (0..TRIES).filter_map(|_| self.change(&program, rng));
             let mut first = None;
-            let typed = tries.map(|new| self.closed(new)).filter(is_fit).find(|new| {
+            let typed = tries.map(|new| self.with_allowed_names(new)).filter(is_fit).find(|new| {
                 first.get_or_insert_with(|| new.clone());
                 !was_typed || self.is_typed(new)
             });
@@ -44,7 +44,7 @@ impl Language {
         let any = names.choose(rng)?.clone();
         let name: Name =
             near.choose(rng).filter(|_| rng.random_ratio(2, 3)).cloned().unwrap_or(any.clone());
-        let new = match rng.random_range(0..14) {
+        let new = match rng.random_range(0..17) {
             0 => return Some(part.clone()),
             1 => other.clone(),
             2 => Term::var(&any),
@@ -61,6 +61,7 @@ impl Language {
             12 => {
                 other.with_child(rng.random_range(0..other.children().count().max(1)), part.clone())
             }
+            13..16 => return shadowing(program, &parts, rng),
             _ => {
                 let new = self.program(rng.random(), 0, Some(rng.random_range(2..=NEW_PART)));
                 let free = new
@@ -96,6 +97,18 @@ pub(crate) fn parts(program: &Term) -> Vec<(usize, &Term)> {
         is_outside
     };
     program.subterms().enumerate().filter(is_outside).collect()
+}
+
+/// `program` with the name of one of its variables for a binder that does not use that variable. It
+/// means the same, so a pass does the same to it, unless the pass takes one variable for the other.
+fn shadowing(program: &Term, parts: &[(usize, &Term)], rng: &mut ChaCha8Rng) -> Option<Term> {
+    let binds =
+        |(_, part): &&(usize, &Term)| part.binders().next().is_some() && !builtin::is_bot(part);
+    let &(position, part) = parts.iter().filter(binds).choose(rng)?;
+    let names = program.names().into_iter().sorted().collect_vec();
+    let tries = (0..TRIES).filter_map(|_| renamed(part, &names.choose(rng)?.clone(), rng));
+    let same = { tries }.find(|new| new == part && !new.is_spelled_as(part))?;
+    Some(program.replace_at(position, &same))
 }
 
 /// `part` with `new` for one of the names that it binds, which may capture.

@@ -43,7 +43,7 @@ pub(super) fn named(term: &Term, language: &Language, rng: &mut ChaCha8Rng) -> T
     }
     names.retain(|name| language.protocol.is_variable(name));
     names.shuffle(rng);
-    let allowed = language.free.iter().flatten();
+    let allowed = language.dialect.free.iter().flatten();
     names.retain(|name| !allowed.clone().any(|first| first == name));
     names.splice(0..0, allowed.cloned());
     let free = term.free();
@@ -58,7 +58,7 @@ pub(super) fn named(term: &Term, language: &Language, rng: &mut ChaCha8Rng) -> T
 
 pub(super) fn unused(term: &Term, language: &Language) -> Name {
     let used = term.names();
-    let allowed = language.free.iter().flatten().cloned();
+    let allowed = language.dialect.free.iter().flatten().cloned();
     allowed
         .chain(supply(language))
         .find(|name| !used.contains(name))

@@ -4,7 +4,7 @@
 //! close together is then not drowned by all the rest.
 
 use super::Language;
-use crate::syntax::{Calculus, Type};
+use crate::syntax::{self, Calculus, Type};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -73,13 +73,24 @@ pub(super) struct Style {
     pub has_loops: bool,
 }
 
+impl Form {
+    pub fn is_in(self, language: &Language) -> bool {
+        match self {
+            Form::Case => language.has_data(),
+            Form::Seq => language.has_form(syntax::Form::Seq),
+            Form::Choice => language.has_form(syntax::Form::Choice),
+            Form::Recursion => language.has_recursion(),
+            Form::Cycle => language.has_data() && language.has_recursion(),
+            _ => true,
+        }
+    }
+}
+
 impl Style {
     pub fn new(language: &Language, rng: &mut ChaCha8Rng) -> Style {
-        let has_data = language.calculus.has_data();
         let mut forms = Vec::new();
         for (form, weight, percent) in FORMS {
-            let exists = has_data || !matches!(form, Form::Case | Form::Seq | Form::Cycle);
-            if exists && rng.random_ratio(percent, 100) {
+            if form.is_in(language) && rng.random_ratio(percent, 100) {
                 forms.push((form, weight * one_of(rng, &EMPHASES)));
             }
         }
@@ -88,24 +99,26 @@ impl Style {
             let depth = one_of(rng, &TYPE_DEPTHS);
             types.push(random_type(language, &types[0], depth, rng));
         }
-        let is_ill_typed = language.calculus != Calculus::Typed && rng.random_ratio(ILL_TYPED, 100);
+        let is_ill_typed =
+            language.dialect.calculus != Calculus::Typed && rng.random_ratio(ILL_TYPED, 100);
         Style {
             forms,
             types,
             bottoms: one_of(rng, &[0, 0, 3, 12]),
             slips: if is_ill_typed { 12 } else { 0 },
             hiding: one_of(rng, &[0, 10, 35]),
-            shared_tosses: one_of(rng, &[0, 0, 15, 30, 50]),
+            shared_tosses: one_of(rng, &[0, 0, 15, 30, 50])
+                * u32::from(Form::Choice.is_in(language)),
             constants: one_of(rng, &[2, 6, 16]),
             widest: one_of(rng, &[1, 1, 1, 2, 3, 6]),
-            has_loops: rng.random_ratio(1, 4),
+            has_loops: rng.random_ratio(1, 4) && language.has_recursion(),
         }
     }
 }
 
 /// `Bool`, or in the core calculus a type of which nothing is known.
 fn simplest(language: &Language) -> Type {
-    match language.types.keys().next().filter(|_| language.calculus.has_data()) {
+    match language.types.keys().next().filter(|_| language.has_data()) {
         Some(data) => Type::Data(data.clone(), Vec::new()),
         None => Type::Var("o".into()),
     }
@@ -122,7 +135,7 @@ pub(super) fn random_type(
         let depth = rng.random_range(0..=less);
         random_type(language, base, depth, rng)
     };
-    if !language.calculus.has_data() || rng.random_ratio(2, 5) {
+    if !language.has_data() || rng.random_ratio(2, 5) {
         let result = part(rng);
         let result =
             if rng.random_ratio(1, 4) { Type::function(part(rng), result) } else { result };

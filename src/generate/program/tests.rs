@@ -1,6 +1,6 @@
 //! The programs are what an optimiser is written for: they have a type, run, and use what they bind.
 
-use super::{Language, Trait};
+use super::{Dialect, Language, Trait};
 use crate::generate::{Stream, stream};
 use crate::surface::{Protocol, Source, nodes, parse_declarations};
 use crate::syntax::{Calculus, Kind, Name, Term};
@@ -10,7 +10,8 @@ const COUNT: usize = 2000;
 
 fn language(calculus: Calculus, declarations: &str, free: Option<Vec<Name>>) -> Language {
     let names = parse_declarations(&Source::new("types", declarations).unwrap()).unwrap();
-    Language::new(calculus, Protocol::new(Some(names)).unwrap(), free).unwrap()
+    Language::new(Dialect { free, ..calculus.into() }, Protocol::new(Some(names), &[]).unwrap())
+        .unwrap()
 }
 
 fn programs(language: &Language) -> Vec<Term> {

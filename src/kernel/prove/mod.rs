@@ -17,7 +17,7 @@ pub(crate) use cite::rewrite;
 pub(crate) use frame::Frame;
 pub(crate) use frontier::{Criterion, Frontiers, Leaf, check_frontiers};
 pub(crate) use meet::meet;
-pub(crate) use results::{Results, agree_by, generalised, matched};
+pub(crate) use results::{Results, agree_by, generalised, gives_only, matched};
 pub(crate) use rules::*;
 pub(crate) use theorem::{Line, Reason, Theorem};
 

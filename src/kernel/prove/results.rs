@@ -59,7 +59,19 @@ pub(super) fn agree(
     agree_by(ends, relation, results, weigh)
 }
 
-/// The same, where `weigh` gives bounds on the convergence of a program.
+/// Whether the closed `program` surely gives one of `values`, all of which are finite data.
+pub(crate) fn gives_only(program: &Term, values: &[Term], stop: Stop<'_>) -> bool {
+    let probability = |value: &Term| {
+        let program = matched(program.clone(), value, builtin::id(), &mut Fresh::default())?;
+        let code = Code::of(&program, Free::Stuck);
+        intervals(&code, stop).find(Interval::is_exact).map(|exact| exact.lower().clone())
+    };
+    // A value that is listed twice would count twice.
+    let sum: Option<BigRational> = values.iter().unique().map(probability).sum();
+    sum.is_some_and(|sum| sum.is_one())
+}
+
+/// As `agree`, where `weigh` gives bounds on the convergence of a program.
 pub(crate) fn agree_by(
     ends: &[Term; 2],
     relation: Relation,

@@ -51,6 +51,8 @@ pub(crate) struct Typer<'a> {
     annotated: Vec<Term>,
     /// By its address: a closed term, its generalised type, and the work that it took.
     closed: FxHashMap<usize, (Term, Id, usize)>,
+    /// The type of each node by its address, if someone has asked for those.
+    nodes: Option<Vec<(usize, Id)>>,
 }
 
 /// `parts`, marked where the law annotates their metavariables.
@@ -94,6 +96,30 @@ impl<'a> Typer<'a> {
         sides: &'a [Term],
         context: &Context,
     ) -> Result<Typer<'a>, Box<Clash>> {
+        let mut typer = Typer::new(assumed, law, declarations, sides);
+        typer.program = typer.infer(context.term())?;
+        Ok(typer)
+    }
+
+    /// The type of each node of the left side of `law`, by its address. No verdict needs these.
+    pub fn of_nodes(
+        assumed: Assumed<'a>,
+        law: &'a Schema,
+        declarations: &'a FieldTypes,
+    ) -> Option<FxHashMap<usize, Type>> {
+        let mut typer =
+            Typer { nodes: Some(Vec::new()), ..Typer::new(assumed, law, declarations, &[]) };
+        typer.infer(&law.left).ok()?;
+        let nodes = typer.nodes.take()?.into_iter().rev();
+        nodes.map(|(address, id)| Some((address, typer.graph.write(id).ok()?))).collect()
+    }
+
+    fn new(
+        assumed: Assumed<'a>,
+        law: &'a Schema,
+        declarations: &'a FieldTypes,
+        sides: &'a [Term],
+    ) -> Typer<'a> {
         let mut graph = Graph::default();
         let mut variables = FxHashMap::default();
         let mut globals = IndexMap::new();
@@ -107,7 +133,7 @@ impl<'a> Typer<'a> {
             }
         }
         let hole = graph.global();
-        let mut typer = Typer {
+        Typer {
             assumed,
             declarations,
             graph,
@@ -120,9 +146,8 @@ impl<'a> Typer<'a> {
             program: hole,
             annotated: subjects,
             closed: FxHashMap::default(),
-        };
-        typer.program = typer.infer(context.term())?;
-        Ok(typer)
+            nodes: None,
+        }
     }
 
     /// Whether the whole program is a function. One whose type is a variable also has a data type.
@@ -150,11 +175,14 @@ impl<'a> Typer<'a> {
     }
 
     fn infer(&mut self, term: &Term) -> Result<Id, Box<Clash>> {
-        if let Some(assumed) = (self.assumed)(term) {
-            return Ok(self.graph.read(assumed, &mut FxHashMap::default()));
-        }
         let is_reusable = term.is_shared() && term.is_known_closed();
-        let found = deep(|| if is_reusable { self.closed(term) } else { self.rule(term) });
+        let found = match (self.assumed)(term) {
+            Some(assumed) => Ok(self.graph.read(assumed, &mut FxHashMap::default())),
+            None => deep(|| if is_reusable { self.closed(term) } else { self.rule(term) }),
+        };
+        if let (Some(nodes), Ok(id)) = (&mut self.nodes, &found) {
+            nodes.push((term.address(), *id));
+        }
         found.map_err(|mut clash| {
             clash.terms.push(term.clone());
             clash

@@ -14,7 +14,7 @@ use crate::search::observe::frequencies::{Frequencies, Lead, Runs};
 use crate::search::observe::observer::ARGUMENTS;
 use crate::search::observe::{observer, place};
 use crate::search::settle::settle;
-use crate::search::worker::{Halt, Worker};
+use crate::search::worker::{Halt, Share, Worker};
 use itertools::Itertools;
 use rand_chacha::ChaCha8Rng;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -63,8 +63,10 @@ const SIZES: Range<u32> = 2..10;
 pub(crate) struct Turn {
     /// The most runs of each side in the whole lane. They also pick its coins.
     pub runs: u64,
-    /// A conclusion is this job's if the runs have come to it within this much work.
-    pub work: Range<u64>,
+    /// A conclusion is this job's if the runs come to it within its share, and not within that of the
+    /// `earlier` job. Both count from the first run, and are earned by a promising pattern.
+    pub share: Share,
+    pub earlier: Option<Share>,
 }
 
 /// The runs on one input.
@@ -73,11 +75,12 @@ struct Experiment<'a, 'w> {
     frequencies: Frequencies<'a>,
     coins: &'a mut ChaCha8Rng,
     runs: u64,
-    /// The work at which the job ends.
-    end: u64,
+    share: Share,
+    /// The share of the earlier job, for as long as the runs have stayed within it.
+    earlier: &'a mut Option<Share>,
 }
 
-pub(crate) fn run(worker: &mut Worker<'_>, Turn { runs, work }: Turn) -> ControlFlow<Halt> {
+pub(crate) fn run(worker: &mut Worker<'_>, Turn { runs, share, mut earlier }: Turn) -> ControlFlow<Halt> {
     let search = worker.search;
     let rng = &mut search.stream(Stream::Coins, runs + search.number as u64);
     worker.allowance = runs.saturating_mul(RUN_WORK);
@@ -90,16 +93,16 @@ pub(crate) fn run(worker: &mut Worker<'_>, Turn { runs, work }: Turn) -> Control
         let input = domain.draw(size, rng);
         let frequencies =
             Frequencies::new(&template, domain, &input, search.instances.law.relation);
-        let mut experiment = Experiment { worker, frequencies, coins: rng, runs, end: work.end };
+        let mut experiment = Experiment { worker, frequencies, coins: rng, runs, share, earlier: &mut earlier };
         if let Some(context) = search.context {
             let case =
                 Case { assignment: Default::default(), context: context.clone(), is_small: true };
-            return if work.start == 0 { experiment.try_given(case) } else { Continue(()) };
+            return if experiment.earlier.is_none() { experiment.try_given(case) } else { Continue(()) };
         }
         let mut leads = experiment.sample(has_inputs)?;
         let best = leads.first().map_or(0.0, |lead| lead.score);
         made += experiment.frequencies.runs.max(FIRST_RUNS / 4);
-        if experiment.worker.work() < work.start && (best >= SIGNIFICANT || !has_inputs) {
+        if experiment.earlier.is_some() && (best >= SIGNIFICANT || !has_inputs) {
             break;
         } else if best >= SIGNIFICANT {
             leads.retain(|lead| lead.score >= SIGNIFICANT.max(best / 3.0));
@@ -120,15 +123,19 @@ impl Experiment<'_, '_> {
     /// Samples until a pattern is clear, or until there have been more runs than there seem to be
     /// paths. One of `several` inputs must show promise.
     fn sample(&mut self, several: bool) -> ControlFlow<Halt, Vec<Lead>> {
-        let Experiment { worker, frequencies, coins, runs, end } = self;
-        let mut next_look = FIRST_RUNS;
+        let Experiment { worker, frequencies, coins, runs, share, earlier } = self;
+        let (mut next_look, mut best) = (FIRST_RUNS, 0.0);
         loop {
             let [each, all] =
                 if frequencies.is_endless() { [ENDLESS_STEPS, ENDLESS_WORK] } else { [1; 2] };
             let steps = worker.allowance / RUN_SHARE / each;
             worker.charge(frequencies.sample(steps, coins));
             worker.poll()?;
-            if worker.work() >= *end {
+            let is_beyond = |share: &Share| {
+                worker.work() >= if best >= PROMISING { share.most } else { share.least }
+            };
+            earlier.take_if(|share| is_beyond(share));
+            if is_beyond(share) {
                 return Break(Halt::Stopped);
             }
             let [_, tosses] = frequencies.means();
@@ -137,7 +144,7 @@ impl Experiment<'_, '_> {
             if frequencies.runs == next_look || is_over {
                 next_look *= 2;
                 let leads = frequencies.leads(LEADS);
-                let best = leads.first().map_or(0.0, |lead| lead.score);
+                best = leads.first().map_or(0.0, |lead| lead.score);
                 let has_few_paths = !several && tosses.exp2() < (8 * frequencies.runs) as f64;
                 if is_over || best >= CLEAR || has_few_paths || (several && best < PROMISING) {
                     return Continue(leads);

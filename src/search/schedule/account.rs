@@ -191,12 +191,13 @@ impl<'a> Account<'a> {
             Lane::Evolve => Task::Evolve,
             Lane::MonteCarlo => {
                 let runs = |work: u64| (work as f64 / BUDGET as f64 * RUNS) as u64;
-                let end = if self.issued < self.budget { self.issued } else { u64::MAX };
+                let whole = Share::fixed(u64::MAX);
                 Task::MonteCarlo(match self.is_widening {
-                    true => Turn { runs: runs(self.issued), work: 0..u64::MAX },
+                    true => Turn { runs: runs(self.issued), share: whole, earlier: None },
                     false => Turn {
                         runs: runs(self.budget).max((RUNS * search.share).ceil() as u64),
-                        work: before..end,
+                        share: if self.issued < self.budget { share_of(self.issued) } else { whole },
+earlier: (before > 0).then(|| share_of(before)),
                     },
                 })
             }
