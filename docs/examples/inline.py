@@ -60,4 +60,6 @@ def binders(term):
 
 
 for line in sys.stdin:
+    if not line.startswith("{"):
+        sys.exit("this program reads JSON, so give `probeq fuzz` the flag `--terms json`")
     print(json.dumps(inline(json.loads(line))), flush=True)

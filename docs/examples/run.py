@@ -53,6 +53,8 @@ def tree(value):
 
 sys.setrecursionlimit(5000)
 for line in sys.stdin:
+    if not line.startswith("{"):
+        sys.exit("this program reads JSON, so give `probeq fuzz` the flag `--terms json`")
     try:
         answer = tree(evaluate(json.loads(line), {}))
     except (ValueError, TypeError, RecursionError):

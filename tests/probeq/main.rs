@@ -1,9 +1,11 @@
 //! The product as users meet it: the binary, and the public library.
 
+mod back_ends;
 mod batch;
 mod calculations;
 mod children;
 mod clusters;
+mod compilers;
 mod criteria;
 mod default_types;
 mod diagrams;
@@ -21,6 +23,7 @@ mod limits;
 mod manual;
 mod misreading;
 mod nightly;
+mod observers;
 mod optimisers;
 mod outputs;
 mod pasting;
@@ -42,3 +45,4 @@ mod support;
 mod types;
 mod usage;
 mod verdicts;
+mod wire;

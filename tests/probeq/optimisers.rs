@@ -3,15 +3,20 @@
 use crate::support::{Output, Sandbox, check, project, run};
 use serde_json::{Value, json};
 
-const INLINER: &str = "python3 inline.py";
+pub const INLINER: &str = "python3 inline.py";
 /// Drops the `Bot` of a choice between that and a variable.
 pub const DROPS_BOT: &str = r"sed -uE 's/(^|\()([a-z0-9]+) <\+> Bot($|\))/\1\2\3/'";
 /// Correct, and changes every program.
 pub const WRAPS: &str = r"sed -uE 's/.*/(\\k9. k9) (&)/'";
 
-fn sandbox() -> Sandbox {
-    let inliner = std::fs::read_to_string(project("docs/examples/inline.py")).unwrap();
-    Sandbox::with(&[("inline.py", &inliner)])
+/// The same for JSON.
+pub const WRAPS_TREE: &str =
+    r#"sed -uE 's/.*/{"form":"seq","first":{"form":"con","name":"Nil"},"then":&}/'"#;
+
+/// With the examples of the manual.
+pub fn sandbox() -> Sandbox {
+    let example = |name| std::fs::read_to_string(project("docs/examples").join(name)).unwrap();
+    Sandbox::with(&[("inline.py", &example("inline.py")), ("run.py", &example("run.py"))])
 }
 
 /// The findings, and the summary without its times.
@@ -31,7 +36,8 @@ fn passes(commands: &[&str]) -> String {
 fn the_bug_of_the_example_is_shrunk_confirmed_and_reproduced() {
     let sandbox = sandbox();
     for calculus in ["extended", "core", "typed"] {
-        let command = format!("fuzz --json --programs 3000 --calculus {calculus} -- {INLINER}");
+        let command =
+            format!("fuzz --json --terms json --programs 5000 --calculus {calculus} -- {INLINER}");
         let (found, _) = findings(sandbox.run(&command).exits(1));
         let [finding] = &found[..] else { panic!("{found:?}") };
         assert_eq!(
@@ -41,14 +47,9 @@ fn the_bug_of_the_example_is_shrunk_confirmed_and_reproduced() {
         let [program, result, context] = ["/program", "/result", "/witness/context"]
             .map(|field| finding.pointer(field).unwrap().as_str().unwrap());
         assert!(program.parse::<probeq::Term>().unwrap().size() <= 9, "{program}");
-        assert_eq!(
-            sandbox
-                .shell(&format!("echo '{program}' | {INLINER}"))
-                .out
-                .parse::<probeq::Term>()
-                .unwrap(),
-            result.parse().unwrap()
-        );
+        let tree = program.parse::<probeq::Term>().unwrap().to_json().unwrap();
+        let answer = sandbox.shell(&format!("echo '{tree}' | {INLINER}")).out;
+        assert_eq!(probeq::Term::from_json(&answer).unwrap(), result.parse().unwrap());
         let record = check(&format!("{program} ~ {result}"), &format!("--context '{context}'"));
         assert_eq!(record["witness"]["left_convergence"], finding["witness"]["left_convergence"]);
         sandbox.shell(finding["reproduce"].as_str().unwrap()).exits(1).says(program);
@@ -57,7 +58,7 @@ fn the_bug_of_the_example_is_shrunk_confirmed_and_reproduced() {
 
 #[test]
 fn a_correct_pass_has_no_finding_and_the_summary_says_what_was_tried() {
-    let output = sandbox().run(&format!("fuzz --programs 600 -- {INLINER} --fixed"));
+    let output = sandbox().run(&format!("fuzz --terms json --programs 600 -- {INLINER} --fixed"));
     output.exits(0).says("600 programs").says("No finding").says("shadow a name").says("recurse");
 }
 
@@ -108,15 +109,16 @@ fn the_calculus_is_that_of_the_contexts_whatever_the_result_uses() {
 fn of_several_passes_the_first_that_is_wrong_is_named_and_its_program_is_saved() {
     let sandbox = sandbox();
     let fuzz = |passes: String, more: &str| {
-        sandbox.run(&format!("fuzz --json --save kept {more}{passes}"))
+        sandbox.run(&format!("fuzz --json --terms json --save kept {more}{passes}"))
     };
-    let (found, _) = findings(fuzz(passes(&[WRAPS, INLINER, "cat"]), "--programs 3000").exits(1));
+    let (found, _) =
+        findings(fuzz(passes(&[WRAPS_TREE, INLINER, "cat"]), "--programs 5000").exits(1));
     assert_eq!([&found[0]["pass"], &found[0]["pass_number"]], [&json!(INLINER), &json!(2)]);
     assert_eq!(sandbox.shell("cat kept/*").out.trim(), found[0]["program"]);
     // The first pass would hide this program from the second.
     let again = fuzz(passes(&[&format!("{INLINER} --fixed"), INLINER]), "--programs 0 --seed 9");
     assert_eq!(findings(again.exits(1)).0[0]["program"], found[0]["program"]);
-    fuzz(passes(&[WRAPS, &format!("{INLINER} --fixed")]), "--programs 1").exits(0);
+    fuzz(passes(&[WRAPS_TREE, &format!("{INLINER} --fixed")]), "--programs 1").exits(0);
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub(crate) struct Child<'a> {
     wire: Wire,
     /// It is started when it is first asked, and again after each failure.
     process: Option<Process>,
+    /// One that starts up meanwhile, to take over at the next restart.
+    spare: Option<Process>,
     slowest: Option<Duration>,
     /// What it will be asked next, and the answers that a batch has brought for the first of those.
     expected: VecDeque<Term>,
@@ -36,8 +38,8 @@ pub(crate) struct Child<'a> {
 
 impl<'a> Child<'a> {
     pub fn new(command: &'a [OsString], language: &'a Language, wire: Wire) -> Child<'a> {
-        let (process, slowest, expected, answers, unexplained) = Default::default();
-        Child { command, language, wire, process, slowest, expected, answers, unexplained }
+        let (process, spare, slowest, expected, answers, unexplained) = Default::default();
+        Child { command, language, wire, process, spare, slowest, expected, answers, unexplained }
     }
 
     fn start(&self) -> Result<Process> {
@@ -99,6 +101,7 @@ impl<'a> Child<'a> {
         });
         let text = lines.chain(self.wire.batch.map(|_| String::new())).join("\n") + "\n";
         let was_asked = process.was_asked;
+        process.may_greet = self.slowest.is_none();
         let fault = match process
             .exchange(text.as_bytes(), count, waited, clock)
             .map_err(Error::internal)?
@@ -202,8 +205,13 @@ impl Pass for Child<'_> {
         (self.expected, self.answers, self.unexplained) = (programs.into(), VecDeque::new(), None);
     }
 
+    fn prepare_restart(&mut self) {
+        // If it cannot start, the restart says why.
+        self.spare = self.spare.take().or_else(|| self.start().ok());
+    }
+
     fn restart(&mut self) {
-        self.process = None;
+        self.process = self.spare.take();
         self.expect(Vec::new());
     }
 

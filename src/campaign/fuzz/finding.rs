@@ -13,16 +13,19 @@ use crate::generate::Case;
 use crate::kernel::{Interval, Test, gives_only};
 use crate::record::{Bounds, Shard};
 use crate::search::Polisher;
-use crate::surface::Law;
+use crate::surface::{Law, nodes};
 use crate::syntax::{
-    Calculus, Context, Feature, Kind, Observe, Observers, Side, Signature, Term, builtin, deep,
+    Alternative, Calculus, Context, Feature, Kind, Observe, Observers, Side, Signature, Term,
+    builtin,
 };
 use std::time::Duration;
 
 /// The effort on a smaller program. One that is wrongly let go is likely to come up again.
 const SHRINKING_EFFORT: u64 = 1;
-/// The effort to see whether weaker observers show a wrong result too.
+/// The effort to see whether weaker observers show a wrong result too. A program of few nodes gets
+/// that as well if its context may have to toss, which takes longer to find.
 const WEAKENING_EFFORT: u64 = 10;
+const FEW_NODES: usize = 10;
 /// How often a smaller program is asked about again, to see an unstable pass change its answer, or
 /// a back end give a wrong value by chance.
 const REPEATS: usize = 2;
@@ -50,6 +53,7 @@ impl<P: Pass> Bench<'_, P> {
     ) -> Result<(Option<Finding>, Option<Error>)> {
         let (fuzz, searching) = (self.fuzz, self.clock.clone());
         self.clock = searching.with_grace(GRACE);
+        self.passes[failure.pass].prepare_restart();
         let first = self.of_weakest_kind(failure);
         // Only a small program shows whether a finding is like one that is ignored.
         let must_shrink = fuzz.shrinks || !fuzz.ignore.is_empty();
@@ -58,14 +62,6 @@ impl<P: Pass> Bench<'_, P> {
         let ((small, repeats), error) = match small.and_then(|small| self.repeated(small, &first)) {
             Ok(repeated) => (repeated, None),
             Err(error) => ((first.clone(), true), Some(error)),
-        };
-        let likeness = |failure: &Failure| {
-            let needs_toss = match failure.fault {
-                Fault::Wrong(_) => !failure.claim.observers.without.has(Feature::Choice),
-                Fault::WrongValue(..) => fuzz.language.tosses(&failure.program),
-                _ => false,
-            };
-            Likeness::of(&failure.program, failure.pass, &failure.fault, needs_toss)
         };
         let candidates = [(&small, &small), (&first, if fuzz.shrinks { &first } else { &small })];
         let is_unchanged = small.program.address() == first.program.address();
@@ -92,7 +88,7 @@ impl<P: Pass> Bench<'_, P> {
                 }
                 _ => None,
             };
-            let (original, likeness) = (first.program.clone(), likeness(like));
+            let (original, likeness) = (first.program.clone(), Likeness::of(like, &fuzz.language));
             finding = Some(Finding {
                 pass,
                 program,
@@ -141,8 +137,20 @@ impl<P: Pass> Bench<'_, P> {
             return Ok(None);
         }
         let claim = Claim::of(language, self.fuzz.relation);
-        let programs = Side::BOTH.map(|side| settled(&failure.program, side));
-        self.passes[failure.pass].expect(programs.to_vec());
+        let mut programs = Vec::from(
+            Side::BOTH.map(|side| without_choice(&failure.program, &mut |both| both[side].clone())),
+        );
+        let unknown = language.unused_name(&failure.program);
+        programs.push(language.with_allowed_names(without_choice(&failure.program, &mut |both| {
+            let alternatives = builtin::booleans().into_iter().zip(both);
+            let alternatives = alternatives.map(|(constructor, body)| Alternative {
+                constructor,
+                fields: Vec::new(),
+                body,
+            });
+            Term::new(Kind::Case(Term::var(&unknown), alternatives.collect()))
+        })));
+        self.passes[failure.pass].expect(programs.clone());
         for program in programs.iter().filter(|program| language.has(program)) {
             let Some(claim) = claim.weakened(Weakening::NoToss, program, language) else { break };
             let scrutiny = Scrutiny { effort: WEAKENING_EFFORT, ..Scrutiny::least(claim) };
@@ -155,14 +163,19 @@ impl<P: Pass> Bench<'_, P> {
         Ok(None)
     }
 
+    /// A small program may turn out to be of a weaker kind, and then shrinks within that.
     fn shrink(&mut self, failure: Failure) -> Result<Failure> {
-        let (language, failure) =
-            (&self.fuzz.language, self.without_choices(&failure)?.unwrap_or(failure));
-        let program = failure.program.clone();
-        let mut shrinking = Shrinking { bench: self, failure, asked: 0 };
-        shrink::shrink(program, language, &mut shrinking)?;
-        let small = shrinking.failure;
-        Ok(self.of_weakest_kind(small))
+        let mut failure = self.without_choices(&failure)?.unwrap_or(failure);
+        loop {
+            let (language, program) = (&self.fuzz.language, failure.program.clone());
+            let mut shrinking = Shrinking { bench: self, failure, asked: 0 };
+            shrink::shrink(program, language, &mut shrinking)?;
+            let small = shrinking.failure;
+            match self.without_choices(&small)? {
+                Some(pure) => failure = pure,
+                None => return Ok(self.of_weakest_kind(small)),
+            }
+        }
     }
 
     /// `small` if a new process fails on it too, and otherwise the `first` failure, with whether a
@@ -299,7 +312,16 @@ impl<P: Pass> Oracle for Shrinking<'_, '_, P> {
         let Failure { pass, fault, claim, context, .. } = &self.failure;
         let scrutiny = Scrutiny {
             claim: *claim,
-            effort: if let Fault::Wrong(_) = fault { SHRINKING_EFFORT } else { 0 },
+            effort: match fault {
+                Fault::Wrong(_)
+                    if !claim.observers.without.has(Feature::Choice)
+                        && nodes(program) <= FEW_NODES =>
+                {
+                    WEAKENING_EFFORT
+                }
+                Fault::Wrong(_) => SHRINKING_EFFORT,
+                _ => 0,
+            },
             seed: self.asked,
             known: context.as_ref(),
             repeats: self.repeats(program),
@@ -320,10 +342,11 @@ impl<P: Pass> Oracle for Shrinking<'_, '_, P> {
     }
 }
 
-/// `program` with each choice made for one `side`.
-fn settled(program: &Term, side: Side) -> Term {
+/// `program` with what stands `instead` of the two ways of each choice.
+fn without_choice(program: &Term, instead: &mut dyn FnMut([Term; 2]) -> Term) -> Term {
+    let program = program.map_children(|child| without_choice(child, instead));
     match program.kind() {
-        Kind::Choice(left, right) => deep(|| settled([left, right][side], side)),
-        _ => program.map_children(|child| settled(child, side)),
+        Kind::Choice(left, right) => instead([left.clone(), right.clone()]),
+        _ => program,
     }
 }

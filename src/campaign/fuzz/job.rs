@@ -1,7 +1,7 @@
 //! One job: makes its programs, has them tried, and follows up the failures.
 
 use super::Fuzz;
-use super::edits::Edits;
+use super::edits::{Edits, Parent};
 use super::ledger::{Job, Ledger};
 use super::pass::Pass;
 use super::trial::{Bench, Trial};
@@ -14,10 +14,6 @@ use rand::seq::IndexedRandom;
 
 /// The programs in a hundred that are mutants of the user's own.
 const OF_PARENTS: u32 = 40;
-/// Those that are mutants of a program that was changed: if a pass changes few, and if it changes most.
-const OF_FEW: u32 = 50;
-const OF_MOST: u32 = 20;
-
 impl Fuzz<'_> {
     pub(super) fn work(&self, passes: &mut [impl Pass], ledger: &Ledger) {
         while let Some(job) = ledger.next_job(self) {
@@ -34,7 +30,10 @@ impl Fuzz<'_> {
             let trials = numbers.map(|number| self.trial(number, &mut edits)).collect();
             let (trials, stop) = bench.try_all(trials)?;
             for Trial { number, program, result, mut entry, failure, is_mutant, .. } in trials {
-                edits.note(&program, result.as_ref(), is_mutant);
+                // Mutants of mutants would drift away from programs that make sense.
+                if !is_mutant {
+                    edits.note(&program, result.as_ref());
+                }
                 let mut error = None;
                 if let Some(failure) = failure {
                     (entry.finding, error) = bench.finding(failure, self.first + number)?;
@@ -66,12 +65,16 @@ impl Fuzz<'_> {
         };
         let index = self.first + index;
         let rng = &mut stream(self.bounds.seed, Stream::Mutant, index);
-        let of_changed = if edits.are_rare() { OF_FEW } else { OF_MOST };
-        let parent =
-            self.parents.choose(rng).filter(|_| rng.random_ratio(OF_PARENTS, 100)).cloned();
-        let parent =
-            parent.or_else(|| rng.random_ratio(of_changed, 100).then(|| edits.pick(rng))?);
-        match parent.and_then(|parent| self.language.mutant(&parent, rng)) {
+        let own = self.parents.choose(rng).filter(|_| rng.random_ratio(OF_PARENTS, 100));
+        let own = own.map(|program| Parent { program: program.clone(), focus: Vec::new() });
+        let parent = own.or_else(|| {
+            rng.random_ratio(edits.share_of_mutants(), 100).then(|| edits.pick(rng))?
+        });
+        let mutate = |Parent { program, focus }| {
+            let donor = edits.pick(rng).map_or(program.clone(), |donor| donor.program);
+            self.language.mutant(&program, &focus, &donor, rng)
+        };
+        match parent.and_then(mutate) {
             Some(mutant) => Trial { is_mutant: true, ..trial(mutant) },
             None => trial(self.language.program(self.bounds.seed, index, None)),
         }

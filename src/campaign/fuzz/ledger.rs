@@ -8,11 +8,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A job has this part of all the programs before it, within these limits. Short jobs keep all
-/// threads on the first programs, and long ones learn more of what a pass does.
-const JOB_SHARE: u64 = 6;
+/// A job has as many programs as all before it, within these limits. Short jobs keep all threads on
+/// the first programs, and long ones learn more of what a pass does.
 const SHORTEST_JOB: u64 = 32;
-const LONGEST_JOB: u64 = 4096;
+const LONGEST_JOB: u64 = 1024;
 
 pub(super) struct Ledger(Mutex<Sum>);
 
@@ -60,7 +59,7 @@ impl Ledger {
         let mut sum = self.sum();
         while sum.last_job.is_none() && sum.programs < fuzz.most_programs && !fuzz.clock.expired() {
             let (index, first) = (sum.dealt, sum.programs);
-            let length = (first / JOB_SHARE).clamp(SHORTEST_JOB, LONGEST_JOB);
+            let length = first.clamp(SHORTEST_JOB, LONGEST_JOB);
             sum.dealt += 1;
             sum.programs =
                 fuzz.most_programs.min(first + length.next_multiple_of(fuzz.batch as u64));

@@ -46,7 +46,7 @@ use ledger::Ledger;
 use pass::Pass;
 
 /// The programs that are tried with no choice, after a finding that only a tossing context shows.
-const PURE_PROGRAMS: u64 = 500;
+const PURE_PROGRAMS: u64 = 300;
 
 impl Fuzz<'_> {
     /// On all threads of the current rayon pool, each with `passes` of its own.

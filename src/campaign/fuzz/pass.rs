@@ -27,6 +27,9 @@ pub(crate) trait Pass {
     /// Hears what it will be asked next, so that it can work on many programs at once.
     fn expect(&mut self, _programs: Vec<Term>) {}
 
+    /// Hears that it will soon be restarted.
+    fn prepare_restart(&mut self) {}
+
     /// Forgets all that it has been asked, if it can.
     fn restart(&mut self) {}
 

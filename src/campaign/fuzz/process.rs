@@ -31,6 +31,8 @@ pub(super) struct Process {
     errors: Option<ChildStderr>,
     last_errors: Vec<u8>,
     pub was_asked: bool,
+    /// Whether its first line may be no answer, since no process of its command has answered yet.
+    pub may_greet: bool,
 }
 
 /// How the wait for some lines ends.
@@ -64,6 +66,7 @@ impl Process {
             errors,
             last_errors: Vec::new(),
             was_asked: false,
+            may_greet: true,
         };
         rustix::io::ioctl_fionbio(&process.input, true)?;
         Ok(process)
@@ -113,7 +116,7 @@ impl Process {
             return Ok(match () {
                 () if missing == 0 => {
                     // A greeting looks like an answer until the real one follows.
-                    if is_new {
+                    if is_new && self.may_greet {
                         self.receive(&mut line, false, SECOND_THOUGHTS)?;
                     }
                     Reply::Lines(line)

@@ -15,7 +15,7 @@ const MOST_QUESTIONS: usize = 5000;
 const MOST_VARIABLES: usize = 5;
 /// Where no single step helps, this many mutants are looked at, which may differ in several places.
 /// A program of few nodes is left as it is.
-const MUTANTS: usize = 150;
+const MUTANTS: usize = 60;
 const FEW_NODES: usize = 6;
 
 /// Knows whether a program fails in the way that a larger one did.
@@ -119,7 +119,9 @@ impl<O: Oracle> ProgramShrinker<'_, O> {
         let is_worth_it =
             nodes(&self.program) > FEW_NODES && self.asked.len() < self.most_questions;
         let count = if is_worth_it { MUTANTS } else { 0 };
-        let mutants = (0..count).filter_map(|_| self.language.mutant(&self.program, rng)).collect();
+        let mutants = (0..count)
+            .filter_map(|_| self.language.mutant(&self.program, &[], &self.program, rng))
+            .collect();
         let mutants = self.candidates(mutants);
         self.oracle.expect(&mutants);
         self.take_first(mutants)

@@ -108,9 +108,9 @@ impl<'a> Builder<'a> {
         let term = match self.rng.random_range(0..100) {
             _ if self.scope.len() > 1 && self.chance(60) => return self.primitive_call(size),
             _ if !(2..=LARGEST_FACT).contains(&size) => None,
-            0..35 => return self.fact(size),
-            35..47 if self.language.has_recursion() => Some(self.recursion(&goal, size)),
-            47..50 if self.language.has_recursion() => {
+            0..48 => return self.fact(size),
+            48..64 if self.language.has_recursion() => Some(self.recursion(&goal, size)),
+            64..68 if self.language.has_recursion() => {
                 let data =
                     self.recursive_type().filter(|_| self.chance(60)).unwrap_or(goal.clone());
                 match self.cycle(&data, size) {

@@ -26,7 +26,7 @@ const VALUES: [(Option<Form>, u32); 9] = [
     (Some(Form::Call), 5),
     (Some(Form::Choice), 5),
     (Some(Form::Let), 1),
-    (Some(Form::Fact), 4),
+    (Some(Form::Fact), 7),
     (Some(Form::Case), 1),
     (Some(Form::Seq), 1),
     (Some(Form::Eta), 1),

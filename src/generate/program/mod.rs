@@ -30,12 +30,12 @@ use rand_chacha::ChaCha8Rng;
 
 /// The most nodes of the first program, how many programs later that is one more, and where it ends.
 const FIRST_SIZE: usize = 8;
-const PROGRAMS_PER_NODE: u64 = 6;
+const PROGRAMS_PER_NODE: u64 = 10;
 const LARGEST_SIZE: usize = 400;
 /// Most faults show in a small program, and sooner there. So of a hundred programs, this many are
 /// of each range of sizes.
 const SIZES: [(u32, [usize; 2]); 4] =
-    [(52, [5, 16]), (37, [14, 36]), (9, [32, 90]), (2, [80, LARGEST_SIZE])];
+    [(64, [5, 16]), (30, [14, 36]), (5, [32, 90]), (1, [80, LARGEST_SIZE])];
 
 impl Language {
     /// Program number `index` of `seed`. Without a `size`, they grow with their numbers.

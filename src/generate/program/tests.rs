@@ -25,7 +25,8 @@ fn programs_and_their_mutants_keep_to_their_language_and_read_back() {
         let language = language(calculus, declarations, None);
         let mut mutants = 0;
         for (parent, index) in programs(&language).into_iter().zip(0..).step_by(2) {
-            let mutant = language.mutant(&parent, &mut stream(1, Stream::Mutant, index));
+            let mutant =
+                language.mutant(&parent, &[], &parent, &mut stream(1, Stream::Mutant, index));
             mutants += usize::from(mutant.is_some());
             for program in mutant.iter().chain([&parent]) {
                 let line = program.spelled_out().to_string();
@@ -59,7 +60,7 @@ fn most_bindings_are_used_and_sizes_rise() {
     let used = lets.flat_map(|term| term.binders().map(move |x| is_used(term, x))).counts();
     assert!(used[&true] > 4 * used[&false], "{used:?}");
     let largest = |programs: &[Term]| programs.iter().map(nodes).max().unwrap();
-    assert!(largest(&programs[..20]) < 60 && largest(&programs) > 200);
+    assert!(largest(&programs[..20]) < 60 && largest(&programs) > 150);
 }
 
 #[test]

@@ -80,3 +80,16 @@ fn a_part_that_is_set_aside_is_no_field() {
     let results = Some(Results { values: vec![ends[1].clone()], opaque, certificates: Vec::new() });
     assert!(proved(law, &[Link { results, ..Link::default() }]).is_err());
 }
+
+#[test]
+fn a_program_gives_only_some_values_if_they_have_all_its_probability() {
+    let gives_only = |program: &str, values: &[&str]| {
+        let values = Vec::from_iter(values.iter().map(|value| super::term(value)));
+        crate::kernel::gives_only(&super::term(program), &values, super::NEVER)
+    };
+    assert!(gives_only("True <+> False", &["False", "True"]));
+    assert!(!gives_only("True <+> False", &["True"]));
+    assert!(!gives_only("True <+> False", &["True", "True"]));
+    assert!(!gives_only("True <+> Bot", &["False", "True"]));
+    assert!(!gives_only("Cons x Nil", &["Cons x Nil"]));
+}

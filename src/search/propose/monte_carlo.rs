@@ -7,8 +7,7 @@
 //! work the runs come to a conclusion acts on it.
 
 use crate::clock::Limit;
-use crate::generate::Stream;
-use crate::generate::{Case, Domain};
+use crate::generate::{Case, Domain, Stream};
 use crate::search::compare::budget::ExtraBudget;
 use crate::search::observe::frequencies::{Frequencies, Lead, Runs};
 use crate::search::observe::observer::ARGUMENTS;
@@ -80,7 +79,10 @@ struct Experiment<'a, 'w> {
     earlier: &'a mut Option<Share>,
 }
 
-pub(crate) fn run(worker: &mut Worker<'_>, Turn { runs, share, mut earlier }: Turn) -> ControlFlow<Halt> {
+pub(crate) fn run(
+    worker: &mut Worker<'_>,
+    Turn { runs, share, mut earlier }: Turn,
+) -> ControlFlow<Halt> {
     let search = worker.search;
     let rng = &mut search.stream(Stream::Coins, runs + search.number as u64);
     worker.allowance = runs.saturating_mul(RUN_WORK);
@@ -93,11 +95,16 @@ pub(crate) fn run(worker: &mut Worker<'_>, Turn { runs, share, mut earlier }: Tu
         let input = domain.draw(size, rng);
         let frequencies =
             Frequencies::new(&template, domain, &input, search.instances.law.relation);
-        let mut experiment = Experiment { worker, frequencies, coins: rng, runs, share, earlier: &mut earlier };
+        let mut experiment =
+            Experiment { worker, frequencies, coins: rng, runs, share, earlier: &mut earlier };
         if let Some(context) = search.context {
             let case =
                 Case { assignment: Default::default(), context: context.clone(), is_small: true };
-            return if experiment.earlier.is_none() { experiment.try_given(case) } else { Continue(()) };
+            return if experiment.earlier.is_none() {
+                experiment.try_given(case)
+            } else {
+                Continue(())
+            };
         }
         let mut leads = experiment.sample(has_inputs)?;
         let best = leads.first().map_or(0.0, |lead| lead.score);

@@ -196,8 +196,12 @@ impl<'a> Account<'a> {
                     true => Turn { runs: runs(self.issued), share: whole, earlier: None },
                     false => Turn {
                         runs: runs(self.budget).max((RUNS * search.share).ceil() as u64),
-                        share: if self.issued < self.budget { share_of(self.issued) } else { whole },
-earlier: (before > 0).then(|| share_of(before)),
+                        share: if self.issued < self.budget {
+                            share_of(self.issued)
+                        } else {
+                            whole
+                        },
+                        earlier: (before > 0).then(|| share_of(before)),
                     },
                 })
             }

@@ -3,7 +3,7 @@
 use super::Protocol;
 use crate::error::{Error, Result, closest};
 use crate::surface::file::with_prelude;
-use crate::surface::names::{Entry, Names};
+use crate::surface::names::Names;
 use crate::surface::{operators, spelling};
 use crate::syntax::{DataType, Kind, Name, Signature, Term, Type};
 use indexmap::IndexMap;
@@ -25,12 +25,15 @@ pub(super) fn named(
         let is_operator = !bare.is_empty() && bare.bytes().all(spelling::is_symbol);
         if is_operator { spelling::name(bare) } else { bare.into() }
     };
-    if used.iter().any(|written| names.get(&inner(written)).is_none()) {
+    let definition = |names: &Names, name: &Name| {
+        names.get(name).map_or_else(|| names.notation(name), |entry| entry.term().cloned())
+    };
+    if used.iter().any(|written| definition(&names, &inner(written)).is_none()) {
         names = with_prelude(&names)?;
     }
     let primitive = |written: &String| {
         let name = inner(written);
-        let Some(definition) = names.get(&name).and_then(Entry::term) else {
+        let Some(definition) = &definition(&names, &name) else {
             let error = Error::new(format!("no definition is named `{written}`"));
             let defined = names.definitions().map(|(name, _)| name.as_str());
             return Err(error.hint(match closest(written, defined) {
