@@ -49,7 +49,7 @@ mod version;
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/transformations.md")]
+#[doc = include_str!("../docs/fuzz.md")]
 struct Manual;
 
 pub use campaign::{

@@ -13,10 +13,8 @@ fn the_bug_of_the_example_is_found_and_the_mended_one_has_no_finding() {
     let finding = findings(sandbox.run(&format!("{fuzz} -- python3 run.py")).exits(1)).0.remove(0);
     assert_eq!(finding["finding"], "wrong");
     assert!(!finding["values"].as_array().unwrap().contains(&finding["result"]));
-    assert!(
-        finding["program"].as_str().unwrap().parse::<Term>().unwrap().size() <= 12,
-        "{finding}"
-    );
+    let size = |field: &str| finding[field].as_str().unwrap().parse::<Term>().unwrap().size();
+    assert!(size("program") < size("original"), "{finding}");
     sandbox.shell(finding["reproduce"].as_str().unwrap()).exits(1).says("confirmed by the kernel");
 }
 

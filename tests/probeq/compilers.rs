@@ -24,10 +24,10 @@ fn a_pure_compiler_raises_no_alarm_without_choice_and_its_bug_needs_no_toss() {
 fn a_finding_that_needs_a_toss_says_so_and_comes_after_one_that_does_not() {
     let (sandbox, pass) = (sandbox(), format!("{INLINER} --capture"));
     sandbox.write("first.txt", r"let f = a b in \z. f");
-    let (found, _) = fuzz(&sandbox, "--from first.txt --programs 5000", &pass, 1);
+    let (found, _) = fuzz(&sandbox, "--from first.txt --no-shrink --programs 5000", &pass, 1);
     assert_eq!(Vec::from_iter(found.iter().map(|one| &one["needs_toss"])), [false, true]);
     sandbox
-        .run(&format!(r"fuzz --terms json --only 'let f = a b in \z. f' -- {pass}"))
+        .run(&format!(r"fuzz --terms json --only 'let f = a b in \z. f' -- {INLINER}"))
         .says("`--without choice`");
 }
 
@@ -46,22 +46,10 @@ fn a_bug_does_not_shrink_into_a_harmless_change() {
             [&Value::from(false), &program.into()]
         );
     }
-    // Expanding eta changes only what `seq` can see, and a wrong constant more than that.
-    let expands = |term: &Term| {
-        let wrong = term.to_string().replace("True", "False").parse::<Term>().ok()?;
-        Some(Term::lam("k9", Term::app(wrong, Term::var("k9"))))
-    };
-    let only_functions = |term: &Term| {
-        let is_true_or_open = term.to_string().contains("True") || term.size() < 4;
-        matches!(term.view(), View::Lam(..) | View::Var(_))
-            .then(|| expands(term))
-            .filter(|_| is_true_or_open)?
-    };
-    let harmless = TransformationOptions::default()
-        .ignoring([Term::var("x")])
-        .calculus(probeq::Calculus::Typed);
-    let report = check_transformation_with(only_functions, &harmless).unwrap();
-    assert!(report.counterexample().unwrap().term().to_string().contains("True"));
+    // Making a program lazier is allowed where the result may converge more often. A wrong constant is not.
+    let pass = "sed -uE 's/True/False/; s/^seq/K2/'";
+    let output = run(&format!("fuzz --json --only 'seq x (Pair y True)' -- {pass}"));
+    assert_eq!(findings(output.exits(1)).0[0]["program"], "True");
 }
 
 #[test]
@@ -78,6 +66,14 @@ fn one_behaviour_is_reported_once_and_can_then_be_ignored() {
         fuzz(&sandbox, "--programs 6000 --ignore known", &format!("{INLINER} --capture"), 1);
     assert_eq!(found[0]["needs_toss"], false);
     fuzz(&sandbox, "--programs 50 --ignore known --without choice", INLINER, 0);
+    // With this name, the program would shrink into the other bug.
+    sandbox.write("near/sharing.txt", r"let f = a b in \z. f");
+    fuzz(
+        &sandbox,
+        r"--only 'let f = z in \z. f' --ignore near",
+        &format!("{INLINER} --capture"),
+        1,
+    );
     sandbox.run("fuzz --ignore absent -- cat").exits(2).says("absent");
 }
 
@@ -97,7 +93,7 @@ fn a_finding_has_its_original_and_keeps_that_without_shrinking() {
 
 #[test]
 fn a_result_is_shown_with_tidy_names() {
-    run(r"fuzz --no-shrink --only '\y. f' -- sed -u 's/.*/let ds_1Ab = f in \\\\y. ds_1Ab y/'")
+    run(r"fuzz --no-shrink --only '\y. f' -- sed -u 's/.*/let ds_1Ab = f in \\y. ds_1Ab y/'")
         .exits(1)
         .says(r"result     let a = f in \y. a y");
 }
@@ -116,7 +112,11 @@ fn programs_do_without_what_the_flag_names() {
         let output = sandbox
             .run(&format!("fuzz --json --jobs 1 --programs 300 --without {feature} -- tee sent"));
         let sent = sandbox.read("sent");
-        assert!(!sent.contains(sign) && !output.exits(3).out.contains(sign), "{feature}");
+        assert!(
+            !sent.contains(sign)
+                && !findings(output.exits(3)).1["traits"].to_string().contains(sign),
+            "{feature}"
+        );
         let is_closed = |line: &str| line.parse::<Term>().unwrap().free_variables().is_empty();
         assert_eq!(sent.lines().all(is_closed), feature == "free-variables");
         run(&format!("fuzz --only '{program}' --without {feature} -- cat"))

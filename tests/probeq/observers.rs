@@ -129,7 +129,7 @@ fn a_repair_is_for_the_same_observers() {
 
 #[test]
 fn an_agreement_in_the_core_calculus_says_if_seq_and_data_would_refute_it() {
-    let law = r"\x. x (\y. Bot) (\y. x y) ~ \x. x (\y. Bot) x";
+    let law = r"\y. ?v y ~ ?v where value(?v) and y notin FV(?v)";
     let record = check(law, SMALL);
     assert_eq!([&record["verdict"], &record["calculus"]], ["agrees", "core"]);
     assert!(record["extended_witness"]["context"].is_string(), "{record}");

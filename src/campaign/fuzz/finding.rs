@@ -1,11 +1,11 @@
 //! Makes a finding of a failure: shrinks it, puts it to a new process, and has the kernel confirm it.
 
 use super::Fuzz;
-use super::claim::{Claim, Weakening, instances};
+use super::claim::{Claim, instances};
+use super::kind::REPEATS;
 use super::likeness::Likeness;
-use super::outcome::{Fault, Finding};
+use super::outcome::{Entry, Fault, Finding};
 use super::pass::Pass;
-use super::shrink::{self, Oracle};
 use super::trial::{Bench, Failure, Judgement, MANY_RERUNS, Scrutiny};
 use crate::check::{Check, Report};
 use crate::error::{Error, Result};
@@ -13,169 +13,93 @@ use crate::generate::Case;
 use crate::kernel::{Interval, Test, gives_only};
 use crate::record::{Bounds, Shard};
 use crate::search::Polisher;
-use crate::surface::{Law, nodes};
-use crate::syntax::{
-    Alternative, Calculus, Context, Feature, Kind, Observe, Observers, Side, Signature, Term,
-    builtin,
-};
+use crate::surface::Law;
+use crate::syntax::{Calculus, Context, Observe, Observers, Signature, Term};
 use std::time::Duration;
 
-/// The effort on a smaller program. One that is wrongly let go is likely to come up again.
-const SHRINKING_EFFORT: u64 = 1;
-/// The effort to see whether weaker observers show a wrong result too. A program of few nodes gets
-/// that as well if its context may have to toss, which takes longer to find.
-const WEAKENING_EFFORT: u64 = 10;
-const FEW_NODES: usize = 10;
-/// How often a smaller program is asked about again, to see an unstable pass change its answer, or
-/// a back end give a wrong value by chance.
-const REPEATS: usize = 2;
-const RERUNS: usize = 7;
 /// A failure that is found just in time gets this long to be shrunk, and as long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
 /// A smaller program has timed out after this many times the slowest answer so far, or this time.
 const PATIENCE_TIMES: u32 = 4;
 const LEAST_PATIENCE: Duration = Duration::from_millis(200);
 
-/// A failure while it shrinks.
-struct Shrinking<'b, 'a, P> {
-    bench: &'b mut Bench<'a, P>,
-    failure: Failure,
-    asked: u64,
-}
-
 impl<P: Pass> Bench<'_, P> {
-    /// None if the kernel cannot confirm that a result is wrong. If the pass can no longer be asked,
-    /// the finding is not shrunk, and comes with the error that says why.
-    pub fn finding(
+    /// Puts into `entry` what comes of `failure`. If the pass can no longer be asked, the finding is
+    /// not shrunk, and this returns the error that says why.
+    pub fn follow_up(
         &mut self,
         failure: Failure,
         number: u64,
-    ) -> Result<(Option<Finding>, Option<Error>)> {
+        entry: &mut Entry,
+    ) -> Result<Option<Error>> {
         let (fuzz, searching) = (self.fuzz, self.clock.clone());
+        let is_known = |failure: &Failure| {
+            let likeness = Likeness::of(failure, &fuzz.language);
+            fuzz.ignored.iter().any(|known| known.covers(&likeness))
+        };
         self.clock = searching.with_grace(GRACE);
         self.passes[failure.pass].prepare_restart();
         let first = self.of_weakest_kind(failure);
-        // Only a small program shows whether a finding is like one that is ignored.
-        let must_shrink = fuzz.shrinks || !fuzz.ignore.is_empty();
+        // It may take a small program to show that a finding is like one that is ignored.
+        let must_shrink = !is_known(&first) && (fuzz.shrinks || !fuzz.ignored.is_empty());
         let small = if must_shrink { self.shrink(first.clone()) } else { Ok(first.clone()) };
+        entry.is_ignored = small.as_ref().is_ok_and(is_known);
         self.clock = searching.with_grace(GRACE);
-        let ((small, repeats), error) = match small.and_then(|small| self.repeated(small, &first)) {
-            Ok(repeated) => (repeated, None),
-            Err(error) => ((first.clone(), true), Some(error)),
-        };
-        let candidates = [(&small, &small), (&first, if fuzz.shrinks { &first } else { &small })];
-        let is_unchanged = small.program.address() == first.program.address();
-        let mut finding = None;
-        for (shown, like) in
-            candidates.into_iter().skip(usize::from(!fuzz.shrinks && !is_unchanged))
-        {
-            let Failure { pass, program, fault, errors, .. } = shown.clone();
-            let fault = fault.map_results(|result| fuzz.language.protocol.tidied(result, &program));
-            let report = match (&fault, &shown.context) {
-                (Fault::Wrong(result), Some(context)) => {
-                    match self.confirm(shown.claim, &program, result, context.clone())? {
-                        None => continue,
-                        report => report.map(Box::new),
-                    }
-                }
-                (Fault::WrongValue(_, values), _) => {
-                    let (program, clock) =
-                        (fuzz.language.protocol.expanded(&program), self.clock.with_grace(GRACE));
-                    if !gives_only(&program, values, &|| clock.expired()) {
-                        continue;
-                    }
-                    None
-                }
-                _ => None,
-            };
-            let (original, likeness) = (first.program.clone(), Likeness::of(like, &fuzz.language));
-            finding = Some(Finding {
-                pass,
-                program,
-                fault,
-                report,
-                errors,
-                repeats,
-                original,
-                number,
-                likeness,
-                count: 1,
-            });
-            break;
+        let mut error = None;
+        if !entry.is_ignored {
+            let shown = small.map(|small| if fuzz.shrinks { small } else { first.clone() });
+            let repeated = shown.and_then(|shown| self.repeated(shown, &first));
+            let (shown, repeats) =
+                repeated.map_err(|cause| error = Some(cause)).unwrap_or((first.clone(), true));
+            let finding = self.finding(shown, number)?;
+            let finding =
+                if finding.is_some() { finding } else { self.finding(first.clone(), number)? };
+            entry.finding =
+                finding.map(|finding| Finding { repeats, original: first.program, ..finding });
+            entry.unsettled |= entry.finding.is_none();
         }
         self.clock = searching;
-        Ok((finding, error))
+        Ok(error)
     }
 
-    fn patience(&self, pass: usize) -> Option<Duration> {
-        self.passes[pass].slowest().map(|slowest| (PATIENCE_TIMES * slowest).max(LEAST_PATIENCE))
-    }
-
-    /// `failure` with the weakest claim that its result is seen to break.
-    fn of_weakest_kind(&mut self, mut failure: Failure) -> Failure {
-        let Fault::Wrong(result) = &failure.fault else { return failure };
-        for how in [Weakening::NoToss, Weakening::NoSeqOnFunction, Weakening::MoreDefined] {
-            let Failure { program, claim, context, .. } = &failure;
-            let Some(claim) = claim.weakened(how, program, &self.fuzz.language) else { continue };
-            let scrutiny = Scrutiny {
-                effort: WEAKENING_EFFORT,
-                known: context.as_ref(),
-                ..Scrutiny::least(claim)
-            };
-            if let context @ Some(_) = self.compare(program, result, scrutiny) {
-                (failure.claim, failure.context) = (claim, context);
-            }
-        }
-        failure
-    }
-
-    /// A wrong result of a program that is like that of `failure` and has no choice, if there is
-    /// one that needs no toss at all.
-    fn without_choices(&mut self, failure: &Failure) -> Result<Option<Failure>> {
+    /// None if the kernel cannot confirm that a result or an answer is wrong.
+    fn finding(&mut self, failure: Failure, number: u64) -> Result<Option<Finding>> {
         let language = &self.fuzz.language;
-        if !matches!(failure.fault, Fault::Wrong(_)) || !failure.program.has_choice() {
-            return Ok(None);
-        }
-        let claim = Claim::of(language, self.fuzz.relation);
-        let mut programs = Vec::from(
-            Side::BOTH.map(|side| without_choice(&failure.program, &mut |both| both[side].clone())),
-        );
-        let unknown = language.unused_name(&failure.program);
-        programs.push(language.with_allowed_names(without_choice(&failure.program, &mut |both| {
-            let alternatives = builtin::booleans().into_iter().zip(both);
-            let alternatives = alternatives.map(|(constructor, body)| Alternative {
-                constructor,
-                fields: Vec::new(),
-                body,
-            });
-            Term::new(Kind::Case(Term::var(&unknown), alternatives.collect()))
-        })));
-        self.passes[failure.pass].expect(programs.clone());
-        for program in programs.iter().filter(|program| language.has(program)) {
-            let Some(claim) = claim.weakened(Weakening::NoToss, program, language) else { break };
-            let scrutiny = Scrutiny { effort: WEAKENING_EFFORT, ..Scrutiny::least(claim) };
-            if let Judgement::Fails(new) = self.judge(failure.pass, program, scrutiny)?
-                && matches!(new.fault, Fault::Wrong(_))
-            {
-                return Ok(Some(self.of_weakest_kind(*new)));
+        let likeness = Likeness::of(&failure, language);
+        let Failure { pass, program, fault, claim, context, errors } = failure;
+        let fault = fault.map_results(|result| language.protocol.tidied(result, &program));
+        let (is_confirmed, report) = match (&fault, context) {
+            (Fault::Wrong(result), Some(context)) => {
+                let report = self.confirm(claim, &program, result, context)?;
+                (report.is_some(), report.map(Box::new))
             }
-        }
-        Ok(None)
+            (Fault::WrongValue(_, values), _) => {
+                let clock = self.clock.with_grace(GRACE);
+                (
+                    gives_only(&language.protocol.expanded(&program), values, &|| clock.expired()),
+                    None,
+                )
+            }
+            _ => (true, None),
+        };
+        let (original, repeats, count) = (program.clone(), true, 1);
+        let finding = Finding {
+            pass,
+            program,
+            fault,
+            report,
+            errors,
+            repeats,
+            original,
+            number,
+            likeness,
+            count,
+        };
+        Ok(is_confirmed.then_some(finding))
     }
 
-    /// A small program may turn out to be of a weaker kind, and then shrinks within that.
-    fn shrink(&mut self, failure: Failure) -> Result<Failure> {
-        let mut failure = self.without_choices(&failure)?.unwrap_or(failure);
-        loop {
-            let (language, program) = (&self.fuzz.language, failure.program.clone());
-            let mut shrinking = Shrinking { bench: self, failure, asked: 0 };
-            shrink::shrink(program, language, &mut shrinking)?;
-            let small = shrinking.failure;
-            match self.without_choices(&small)? {
-                Some(pure) => failure = pure,
-                None => return Ok(self.of_weakest_kind(small)),
-            }
-        }
+    pub fn patience(&self, pass: usize) -> Option<Duration> {
+        self.passes[pass].slowest().map(|slowest| (PATIENCE_TIMES * slowest).max(LEAST_PATIENCE))
     }
 
     /// `small` if a new process fails on it too, and otherwise the `first` failure, with whether a
@@ -273,80 +197,5 @@ impl<P: Pass> Bench<'_, P> {
             }
         }
         Ok(None)
-    }
-}
-
-impl<P: Pass> Shrinking<'_, '_, P> {
-    fn repeats(&self, program: &Term) -> usize {
-        match self.failure.fault {
-            Fault::Unstable(_) => REPEATS,
-            Fault::WrongValue(..) if self.bench.fuzz.language.tosses(program) => RERUNS,
-            _ => 0,
-        }
-    }
-}
-
-impl<P: Pass> Oracle for Shrinking<'_, '_, P> {
-    fn batch(&self) -> usize {
-        self.bench.fuzz.batch
-    }
-
-    fn is_of_its_kind(&self, program: &Term) -> bool {
-        let (language, Failure { program: old, fault, claim, .. }) =
-            (&self.bench.fuzz.language, &self.failure);
-        match fault {
-            Fault::Wrong(_) => claim.covers(program, language),
-            Fault::WrongValue(..) => language.tosses(old) || !language.tosses(program),
-            _ => true,
-        }
-    }
-
-    fn expect(&mut self, programs: &[Term]) {
-        let questions = programs.iter().flat_map(|one| vec![one.clone(); 1 + self.repeats(one)]);
-        let questions = questions.collect();
-        self.bench.passes[self.failure.pass].expect(questions);
-    }
-
-    fn still_fails(&mut self, program: &Term) -> Result<Option<bool>> {
-        self.asked += 1;
-        let Failure { pass, fault, claim, context, .. } = &self.failure;
-        let scrutiny = Scrutiny {
-            claim: *claim,
-            effort: match fault {
-                Fault::Wrong(_)
-                    if !claim.observers.without.has(Feature::Choice)
-                        && nodes(program) <= FEW_NODES =>
-                {
-                    WEAKENING_EFFORT
-                }
-                Fault::Wrong(_) => SHRINKING_EFFORT,
-                _ => 0,
-            },
-            seed: self.asked,
-            known: context.as_ref(),
-            repeats: self.repeats(program),
-            patience: self.bench.patience(*pass).filter(|_| matches!(fault, Fault::Timeout { .. })),
-        };
-        // A back end that fails to run a program has another fault than one that gives a wrong value.
-        let kind = |fault: &Fault| {
-            (fault.name(), matches!(fault, Fault::WrongValue(answer, _) if builtin::is_bot(answer)))
-        };
-        Ok(match self.bench.judge(*pass, program, scrutiny)? {
-            Judgement::Fails(new) if kind(&new.fault) == kind(fault) => {
-                self.failure = *new;
-                Some(true)
-            }
-            Judgement::Stopped(_) => None,
-            _ => Some(false),
-        })
-    }
-}
-
-/// `program` with what stands `instead` of the two ways of each choice.
-fn without_choice(program: &Term, instead: &mut dyn FnMut([Term; 2]) -> Term) -> Term {
-    let program = program.map_children(|child| without_choice(child, instead));
-    match program.kind() {
-        Kind::Choice(left, right) => instead([left.clone(), right.clone()]),
-        _ => program,
     }
 }

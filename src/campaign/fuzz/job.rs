@@ -34,15 +34,11 @@ impl Fuzz<'_> {
                 if !is_mutant {
                     edits.note(&program, result.as_ref());
                 }
-                let mut error = None;
-                if let Some(failure) = failure {
-                    (entry.finding, error) = bench.finding(failure, self.first + number)?;
-                    entry.unsettled |= entry.finding.is_none();
-                }
-                let is_known =
-                    |likeness: &_| self.ignored.iter().any(|known| known.covers(likeness));
-                entry.is_ignored =
-                    entry.finding.take_if(|found| is_known(&found.likeness)).is_some();
+                let number = self.first + number;
+                let error = failure
+                    .map(|failure| bench.follow_up(failure, number, &mut entry))
+                    .transpose()?
+                    .flatten();
                 let is_last = entry.finding.is_some() && !self.keep_going;
                 ledger.enter(job, entry, is_last, self);
                 if is_last || error.is_some() {

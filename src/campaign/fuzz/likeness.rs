@@ -24,7 +24,7 @@ pub(crate) struct Likeness {
     expands_eta: bool,
     errors: Vec<String>,
     shape: Shape,
-    /// For each form, how many more nodes a wrong result has than its program.
+    /// For each form and constructor, how many more nodes a wrong result has than its program.
     edit: Option<BTreeMap<Name, i64>>,
 }
 
@@ -86,7 +86,14 @@ fn form(term: &Term) -> Name {
 fn edit(program: &Term, result: &Term) -> BTreeMap<Name, i64> {
     let mut more = BTreeMap::new();
     for (term, sign) in [(program, -1), (result, 1)] {
-        parts(term).iter().for_each(|(_, part)| *more.entry(form(part)).or_default() += sign);
+        for (_, part) in parts(term) {
+            let sort = if let Kind::Con(constructor, _) = part.kind() {
+                constructor.name().clone()
+            } else {
+                form(part)
+            };
+            *more.entry(sort).or_default() += sign;
+        }
     }
     more.retain(|form, more| *more != 0 && !form.is_empty());
     more

@@ -5,9 +5,10 @@
 //! | `settings`, `outcome` | what a run is asked to do, and what it comes to |
 //! | `ledger` | deals out jobs, and adds them up in order |
 //! | `job`, `edits` | makes programs, and mutates those that a pass has changed in a new way |
-//! | `pass`, `child` | what is under test: a function, or a process |
-//! | `trial`, `claim` | judges an answer, and finds the weakest observers that show a wrong one |
-//! | `finding`, `shrink` | follows up a failure, and makes its program small |
+//! | `pass`, `child`, `process` | what is under test: a function, or a process |
+//! | `trial` | judges an answer |
+//! | `claim`, `kind`, `shrink` | finds the weakest observers that show a failure, and makes its program small |
+//! | `finding`, `likeness` | has a failure confirmed, and says which findings show one behaviour |
 //!
 //! A job needs nothing from another. So a count of programs gives the same result on any number of
 //! threads, and shards add up.
@@ -21,6 +22,7 @@ mod finding;
 #[cfg(unix)]
 mod group;
 mod job;
+mod kind;
 mod ledger;
 mod likeness;
 mod outcome;
@@ -82,8 +84,10 @@ impl Fuzz<'_> {
         outcome
     }
 
+    /// These programs are not shrunk. One could shrink into a new bug, which would then be ignored.
     fn of_ignored(&self) -> Fuzz<'_> {
-        let mut fuzz = Fuzz { given: self.ignore.clone(), notify: &|_| (), ..self.clone() };
+        let mut fuzz =
+            Fuzz { given: self.ignore.clone(), shrinks: false, notify: &|_| (), ..self.clone() };
         fuzz.bounds.shard = Shard::WHOLE;
         Fuzz {
             most_programs: self.ignore.len() as u64,

@@ -5,10 +5,11 @@ use crate::generate::Case;
 use crate::kernel::{is_above, matched};
 use crate::machine::{EVAL_DEPTH, EVAL_STEPS};
 use crate::record::Bounds;
+use crate::search::observe::observer;
 use crate::search::settle::settle;
 use crate::search::worker::{Halt, Worker};
 use crate::search::{Distribution, results};
-use crate::syntax::{Context, Fresh, Kind, Side, Term, builtin};
+use crate::syntax::{Context, Fresh, Kind, Side, Term};
 use num_rational::BigRational;
 use num_traits::Zero;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -69,7 +70,8 @@ fn compare_distributions(worker: &mut Worker<'_>, case: &Case) -> ControlFlow<Ha
         return Continue(found.iter().all(is_whole));
     };
     let fresh = &mut Fresh::avoiding(case.context.term().names().into_iter().chain(left.free()));
-    let mut observe = |subject: &Term| matched(subject.clone(), value, builtin::id(), fresh);
+    let then = observer::accepting(search.instances.law.observers.see_only_data());
+    let mut observe = |subject: &Term| matched(subject.clone(), value, then.clone(), fresh);
     let observer = match case.context.term().kind() {
         Kind::Let(bindings, body) => observe(body).map(|body| Term::bind(bindings.clone(), body)),
         _ => observe(case.context.term()),

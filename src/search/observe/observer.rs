@@ -110,7 +110,7 @@ pub(crate) fn case(template: &Template, program: &Program, steps: &[Step]) -> Ca
         observer = Some(match (shape, observer) {
             (Shape::Data(tag), then) => {
                 let wanted = program.constructor(tag);
-                let then = then.unwrap_or_else(builtin::id);
+                let then = then.unwrap_or_else(|| accepting(template.hides_functions));
                 let alternatives =
                     wanted.data.constructors().map(|constructor| match constructor == *wanted {
                         true => {
@@ -142,6 +142,11 @@ pub(crate) fn case(template: &Template, program: &Program, steps: &[Step]) -> Ca
         context = merged;
     }
     Case { context: Context::new(context), ..inputs }
+}
+
+/// What an observer gives once it has seen what it looks for.
+pub(crate) fn accepting(hides_functions: bool) -> Term {
+    if hides_functions { builtin::truth() } else { builtin::id() }
 }
 
 /// `let name = value in body`, without the `let` if nothing needs to be shared.

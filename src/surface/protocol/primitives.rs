@@ -25,15 +25,13 @@ pub(super) fn named(
         let is_operator = !bare.is_empty() && bare.bytes().all(spelling::is_symbol);
         if is_operator { spelling::name(bare) } else { bare.into() }
     };
-    let definition = |names: &Names, name: &Name| {
-        names.get(name).map_or_else(|| names.notation(name), |entry| entry.term().cloned())
-    };
-    if used.iter().any(|written| definition(&names, &inner(written)).is_none()) {
+    if used.iter().any(|written| names.get(&inner(written)).is_none()) {
         names = with_prelude(&names)?;
     }
     let primitive = |written: &String| {
         let name = inner(written);
-        let Some(definition) = &definition(&names, &name) else {
+        let own = names.get(&name).map(|entry| entry.term().cloned());
+        let Some(definition) = &own.unwrap_or_else(|| names.notation(&name)) else {
             let error = Error::new(format!("no definition is named `{written}`"));
             let defined = names.definitions().map(|(name, _)| name.as_str());
             return Err(error.hint(match closest(written, defined) {
