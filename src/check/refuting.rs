@@ -8,7 +8,13 @@ use crate::generate::Instances;
 use crate::record::{Bounds, Example, Exhibit, Finding, Premise, Statement};
 use crate::search::{self, Findings, Schedule, Search};
 use crate::surface::{Claim, Law, with_plain_names};
-use crate::syntax::{Calculus, Context, Member, Signature};
+use crate::syntax::{Calculus, Context, Form, Kind, Member, Schema, Signature, Term, Type, Typing};
+use itertools::Itertools;
+use std::sync::Arc;
+
+/// The most searches in which one type variable is at another type than the rest. Each takes its
+/// share of the work.
+const MOST_EXCEPTIONS: usize = 12;
 
 /// A check, with what only the command line can ask for.
 #[derive(Clone)]
@@ -148,13 +154,32 @@ impl<'a> Check<'a> {
     fn instances<'m>(&'m self, member: &'m Member) -> impl Iterator<Item = Instances<'m>> {
         let typing = member.schema.typing.as_ref();
         let open = typing.filter(|typing| typing.has_variables() && self.context.is_none());
-        (0..open.map_or(1, |typing| typing.bases.len())).map(move |index| {
+        let uniform = (0..open.map_or(1, |typing| typing.bases.len())).map(|index| (index, None));
+        let mixed = open.map(|typing| exceptions(&member.schema, typing)).into_iter().flatten();
+        uniform.chain(mixed.map(|one| (0, Some(one)))).map(move |(index, exception)| {
             let mut instances = Instances::of(member);
             let of_context = Signature::of(self.context.map(Context::term));
             of_context.types().for_each(|data| instances.signature.declare(data));
             instances.base = typing.map(|typing| typing.bases[index].clone());
+            instances.exception = exception;
             instances.context = self.context;
             instances
         })
     }
+}
+
+/// A context that has no `seq` may borrow that of the law, and force one of the law's functions
+/// with it. For that, one type variable must stand for the type of the function.
+fn exceptions(law: &Schema, typing: &Typing) -> Vec<(usize, Type)> {
+    let has_seq = |side: &Term| side.subterms().any(|part| matches!(part.kind(), Kind::Seq(..)));
+    if law.observers.forms(law.calculus).has(Form::Seq) || !law.stated().any(has_seq) {
+        return Vec::new();
+    }
+    let types = || typing.names.values().chain([&typing.sides]);
+    let variables = types().flat_map(Type::variables).unique().count();
+    let functions = types().flat_map(Type::parts).filter(|ty| ty.as_function().is_some());
+    let functions = functions.map(|ty| ty.map(&|_| typing.bases[0].clone(), &Arc::clone)).unique();
+    let smallest_first = functions.sorted_by_key(|ty| ty.parts().count());
+    let pairs = smallest_first.flat_map(|ty| (0..variables).map(move |at| (at, ty.clone())));
+    pairs.take(MOST_EXCEPTIONS).collect()
 }

@@ -42,6 +42,8 @@ pub(crate) struct Instances<'a> {
     pub signature: Signature,
     /// The type at which the type variables of a typed law are tried.
     pub base: Option<Type>,
+    /// One of them, by its number, that is tried at another type instead.
+    pub exception: Option<(usize, Type)>,
     /// The only context that may be used.
     pub context: Option<&'a Context>,
     pub metas: IndexMap<Name, Meta>,
@@ -126,6 +128,7 @@ impl<'a> Instances<'a> {
             variant: None,
             signature,
             base,
+            exception: None,
             context: None,
             metas,
             free,

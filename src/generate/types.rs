@@ -72,10 +72,13 @@ impl Instances<'_> {
         let at_hand = [base.clone()].into_iter().chain(at_hand).unique().take(6).collect_vec();
         let open =
             names.values().flat_map(Type::variables).unique().filter(|name| !fixed.contains(name));
+        let exception =
+            self.exception.as_ref().and_then(|(at, ty)| Some((*fixed.get_index(*at)?, ty)));
         let chosen: FxHashMap<&Name, &Type> = open
             .map(|name| {
                 (name, &at_hand[chooser.choose((0..at_hand.len()).map(|at| u32::from(at > 0)))])
             })
+            .chain(exception)
             .collect();
         let mut numbers = IndexSet::new();
         let mut number = |ty: &Type| {

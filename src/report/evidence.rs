@@ -9,7 +9,7 @@ use crate::record::{
 };
 use crate::surface::names_in;
 use crate::syntax::family::{MOST_ITEMS, shapes};
-use crate::syntax::{ContextClass, Side};
+use crate::syntax::{ContextClass, Feature, Side};
 use itertools::Itertools;
 
 pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
@@ -75,9 +75,11 @@ pub(super) fn facts(record: &Record, width: usize) -> Vec<Fact> {
         None => agreement(&mut facts, record),
     }
     if let Some(witness) = &record.finding.extended_witness {
+        let has_seq = !record.statement.observers.without.has(Feature::Seq);
+        let more = if has_seq { "`seq` and data" } else { "data" };
         facts.say(
             "note",
-            "this is for the core calculus only: with `seq` and data, it is refuted in",
+            format!("this is for the core calculus only: with {more}, it is refuted in"),
         );
         facts.term("", "", &witness.context);
         facts.instance("with", witness);

@@ -175,6 +175,9 @@ impl Report<'_> {
                 "a new process does not fail on it, so it depends on earlier questions; a pass must stay alive, and should keep no state".into(),
             ));
         }
+        if !finding.repeats && self.fuzz.batch > 1 {
+            rows.push(("", "it must also expect the empty line that ends each batch".into()));
+        }
         let (from, to) = (nodes(&finding.original), nodes(&finding.program));
         let mut found = format!("with program {}", grouped(finding.number + 1));
         found.extend((to < from).then(|| format!(", shrunk from {from} nodes to {to}")));
@@ -257,6 +260,9 @@ impl Report<'_> {
         let conclusion = match (findings.len() as u64, summary.changed, summary.programs) {
             (0, ..) if unanswered.is_some() && summary.programs > 0 => {
                 "The time ended while a pass seemed to hang.".into()
+            }
+            (0, 0, 0) if self.fuzz.clock.expired() && !self.fuzz.ignore.is_empty() => {
+                "The time ended before a program beyond those of --ignore was answered.".into()
             }
             (0, 0, 0) if self.fuzz.clock.expired() => {
                 "No answer came in time; is each line flushed?".into()

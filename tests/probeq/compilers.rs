@@ -78,6 +78,31 @@ fn one_behaviour_is_reported_once_and_can_then_be_ignored() {
 }
 
 #[test]
+fn a_known_bug_is_ignored_even_if_the_time_ends_while_it_shrinks() {
+    let slow =
+        r#"while read -r line; do sleep 0.1; case $line in *seq*) echo Bot;; *) echo;; esac; done"#;
+    let large = r"Pair (\a b c. a (b c) (c b)) (Pair (seq x y) (\d e. Pair (d e) (e d d)))";
+    let sandbox = Sandbox::with(&[("slow.sh", slow), ("large.txt", large)]);
+    fuzz(&sandbox, "--from large.txt --programs 1 --save known", "sh slow.sh", 1);
+    let flags = "--from large.txt --programs 1 --time 1s --ignore known";
+    assert!(findings(&sandbox.run(&format!("fuzz --json {flags} -- sh slow.sh"))).0.is_empty());
+}
+
+#[test]
+fn a_banner_does_not_make_silent_crashes_alike() {
+    for status in [1, 3] {
+        let pass = format!(
+            "echo ready >&2; while read -r line; do case $line in \
+             *seq*) exit 1;; *case*) exit {status};; *) echo;; esac; done"
+        );
+        let sandbox = Sandbox::with(&[("pass.sh", &pass), ("known/a.txt", "seq x y")]);
+        let only = "--only 'case x of { True -> x; False -> x }' --ignore known";
+        let (found, _) = fuzz(&sandbox, only, "sh pass.sh", 1);
+        assert_eq!(found[0]["stderr"], serde_json::json!([]));
+    }
+}
+
+#[test]
 fn a_finding_has_its_original_and_keeps_that_without_shrinking() {
     let program = r"\y. Pair y (a <+> Bot)";
     let finding = |flags: &str| {

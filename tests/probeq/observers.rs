@@ -52,6 +52,24 @@ fn a_witness_keeps_to_the_limits() {
 }
 
 #[test]
+fn a_context_without_seq_borrows_that_of_the_law() {
+    for law in [
+        r"observe data; (seq, \x. Bot) ~ (seq, Bot)",
+        r"observe data; f seq (\x. g x) ~ f seq g",
+        r"import prelude; without seq; not (f seq (\x. Bot)) ~ not (f seq Bot)",
+        r"import prelude; observe data; (\g. seq g True, \x. not (Bot (x + 0))) ~ (\g. seq g True, Bot)",
+    ] {
+        assert_verdict(law, "refuted", "");
+    }
+    assert_verdict(r"observe data; seq (a True) (\x. f x) ~ seq (a True) f", "agrees", SMALL);
+}
+
+#[test]
+fn the_command_that_reproduces_a_witness_has_the_limits() {
+    run("check 'f x ~ f y' --observe data --without choice").exits(1).says("--without choice,seq");
+}
+
+#[test]
 fn a_line_holds_for_the_laws_below_and_a_flag_comes_first() {
     let file = format!(
         "law a: {SHARING}\nwithout choice\nlaw b: {SHARING}\nwithout seq, choice\nobserve data\n\

@@ -29,6 +29,8 @@ pub(crate) struct Child<'a> {
     /// One that starts up meanwhile, to take over at the next restart.
     spare: Option<Process>,
     slowest: Option<Duration>,
+    /// What a new process writes to standard error when nothing is amiss.
+    banner: Vec<String>,
     /// What it will be asked next, and the answers that a batch has brought for the first of those.
     expected: VecDeque<Term>,
     answers: VecDeque<Answer>,
@@ -38,8 +40,24 @@ pub(crate) struct Child<'a> {
 
 impl<'a> Child<'a> {
     pub fn new(command: &'a [OsString], language: &'a Language, wire: Wire) -> Child<'a> {
-        let (process, spare, slowest, expected, answers, unexplained) = Default::default();
-        Child { command, language, wire, process, spare, slowest, expected, answers, unexplained }
+        let (process, spare, slowest, banner, expected, answers, unexplained) = Default::default();
+        Child {
+            command,
+            language,
+            wire,
+            process,
+            spare,
+            slowest,
+            banner,
+            expected,
+            answers,
+            unexplained,
+        }
+    }
+
+    /// The last lines of standard error, but for those that say nothing of a failure.
+    fn complaints(&self, process: &Process) -> Vec<String> {
+        process.last_lines().into_iter().filter(|line| !self.banner.contains(line)).collect()
     }
 
     fn start(&self) -> Result<Process> {
@@ -59,9 +77,10 @@ impl<'a> Child<'a> {
     }
 
     /// Fails if the process ends within `time` even though it is asked nothing.
-    fn must_wait_for_input(&self, time: Duration, clock: &Clock) -> Result<()> {
+    fn must_wait_for_input(&mut self, time: Duration, clock: &Clock) -> Result<()> {
         let mut process = self.start()?;
         let Reply::Ended = process.exchange(&[], 1, time, clock).map_err(Error::internal)? else {
+            self.banner = process.last_lines();
             return Ok(());
         };
         let error =
@@ -111,12 +130,15 @@ impl<'a> Child<'a> {
             {
                 let answer = |line| match self.read(line) {
                     Ok(result) => result.map_or(Answer::Declined, Answer::Result),
-                    Err(why) => Answer::Failed(unreadable(line, why), process.last_lines()),
+                    Err(why) => Answer::Failed(unreadable(line, why), self.complaints(&process)),
                 };
                 let answers =
                     VecDeque::from_iter(bytes.split_inclusive(|byte| *byte == b'\n').map(answer));
                 if !answers.iter().any(|answer| matches!(answer, Answer::Failed(..))) {
                     self.slowest = self.slowest.max(Some(start.elapsed()));
+                    if !was_asked {
+                        self.banner = process.last_lines();
+                    }
                     self.process = Some(process);
                 }
                 return Ok(Ok(answers));
@@ -141,7 +163,7 @@ impl<'a> Child<'a> {
             Reply::Late => Fault::Timeout { waited, has_answered: self.slowest.is_some() },
             Reply::Stopped => return Ok(Err(Answer::Stopped)),
         };
-        Ok(Err(Answer::Failed(fault, process.last_lines())))
+        Ok(Err(Answer::Failed(fault, self.complaints(&process))))
     }
 
     /// Gets answers for the first programs that are expected. A batch that fails as a whole is halved

@@ -86,7 +86,7 @@ pub(crate) fn read_program(origin: &str, text: &str, language: &Language) -> Res
             ("has a free variable".into(), "a back end runs closed programs".into())
         }
         Misfit::Has(feature) => {
-            (format!("is not without {feature}"), format!("drop `{feature}` from --without"))
+            (format!("breaks `--without {feature}`"), format!("drop `{feature}` from --without"))
         }
         Misfit::ForeignType(data) => {
             (format!("uses the type `{}`", data.name), "declare that in the file of --with".into())

@@ -19,6 +19,8 @@ use std::time::Duration;
 
 /// A failure that is found just in time gets this long to be shrunk, and as long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
+/// One that must be compared with other findings gets this long, since half shrunk it is like none.
+const COMPARING_GRACE: Duration = Duration::from_secs(60);
 /// A smaller program has timed out after this many times the slowest answer so far, or this time.
 const PATIENCE_TIMES: u32 = 4;
 const LEAST_PATIENCE: Duration = Duration::from_millis(200);
@@ -37,7 +39,8 @@ impl<P: Pass> Bench<'_, P> {
             let likeness = Likeness::of(failure, &fuzz.language);
             fuzz.ignored.iter().any(|known| known.covers(&likeness))
         };
-        self.clock = searching.with_grace(GRACE);
+        let is_compared = fuzz.keep_going || !fuzz.ignored.is_empty();
+        self.clock = searching.with_grace(if is_compared { COMPARING_GRACE } else { GRACE });
         self.passes[failure.pass].prepare_restart();
         let first = self.of_weakest_kind(failure);
         // It may take a small program to show that a finding is like one that is ignored.

@@ -149,7 +149,10 @@ impl<P: Pass> Oracle for Shrinking<'_, '_, P> {
         };
         // A wrong value must not shrink to no value, which a mere limit of the back end may cause.
         let gave_up = |fault: &Fault| matches!(fault, Fault::WrongValue(answer, _) if builtin::is_bot(answer));
-        let is_like = |new: &Fault| new.name() == fault.name() && (gave_up(fault) || !gave_up(new));
+        let is_like = |new: &Fault| {
+            (new.name(), new.ending()) == (fault.name(), fault.ending())
+                && (gave_up(fault) || !gave_up(new))
+        };
         Ok(match self.bench.judge(*pass, program, scrutiny)? {
             Judgement::Fails(new) if is_like(&new.fault) => {
                 self.failure = *new;

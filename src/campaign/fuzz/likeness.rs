@@ -22,6 +22,8 @@ pub(crate) struct Likeness {
     pub needs_toss: bool,
     /// Whether only `seq` on a function shows it, and only as a result that converges more often.
     expands_eta: bool,
+    /// How a process that crashed has ended, and its last lines of standard error.
+    ending: Option<String>,
     errors: Vec<String>,
     shape: Shape,
     /// For each form and constructor, how many more nodes a wrong result has than its program.
@@ -50,8 +52,9 @@ impl Likeness {
             && language.is_typed(program);
         let expands_eta =
             edit.is_some() && is_pure && needs_seq && claim.relation != Relation::Below;
+        let ending = fault.ending().map(String::from);
         let (fault, errors, shape) = (fault.name(), errors.clone(), Shape::of(program, 0));
-        Likeness { fault, pass: *pass, needs_toss, expands_eta, errors, shape, edit }
+        Likeness { fault, pass: *pass, needs_toss, expands_eta, ending, errors, shape, edit }
     }
 
     /// Whether a finding that is like `other` shows nothing that this one does not.
@@ -59,6 +62,7 @@ impl Likeness {
         let kind = |one: &Likeness| (one.fault, one.pass, one.needs_toss, one.expands_eta);
         let has_same_edit = self.edit.is_some() && self.edit == other.edit;
         kind(self) == kind(other)
+            && self.ending == other.ending
             && (self.expands_eta
                 || self.shape == other.shape
                 || (!self.errors.is_empty() && self.errors == other.errors)

@@ -113,6 +113,11 @@ impl Fault {
         }
     }
 
+    /// How the process has ended, if this is a crash.
+    pub(super) fn ending(&self) -> Option<&str> {
+        if let Fault::Crash(ending) = self { Some(ending) } else { None }
+    }
+
     /// With `change` made to each term that the pass has answered with.
     pub(super) fn map_results(self, change: impl Fn(&Term) -> Term) -> Fault {
         match self {

@@ -230,6 +230,14 @@ impl<'a, P: Pass> Bench<'a, P> {
             return Ok(Judgement::Passes(None));
         }
         let first = answers.swap_remove(0);
+        // A variable that the pass has made up may have another name each time.
+        let free = program.free();
+        if let Some(result) = first.as_ref().filter(|_| P::KEEPS_PROTOCOL)
+            && let Some(x) = result.free().into_iter().find(|x| !free.contains(x))
+        {
+            self.note_change(pass);
+            return fails(Fault::Unbound(result.clone(), x), None, Vec::new());
+        }
         let is_other = |other: &Option<Term>| {
             other.as_ref().unwrap_or(program) != first.as_ref().unwrap_or(program)
         };
@@ -240,11 +248,6 @@ impl<'a, P: Pass> Bench<'a, P> {
             return Ok(Judgement::Passes(None));
         };
         self.note_change(pass);
-        let free = program.free();
-        if let Some(x) = result.free().into_iter().find(|x| P::KEEPS_PROTOCOL && !free.contains(x))
-        {
-            return fails(Fault::Unbound(result, x), None, Vec::new());
-        }
         let result = language.protocol.sendable(&result, &free);
         match self.compare(program, &result, scrutiny) {
             Some(context) => fails(Fault::Wrong(result), Some(context), Vec::new()),

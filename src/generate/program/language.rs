@@ -61,7 +61,7 @@ impl Language {
         let has_data = dialect.calculus.has_data() && !dialect.without.has(Feature::Data);
         if dialect.is_run || dialect.observe == Observe::Data {
             if !has_data {
-                let error = Error::new("these programs must give data, and may have none");
+                let error = Error::new("with `--run` or `--observe data`, programs must give data");
                 return Err(error.hint("drop `--calculus core` or `--without data`"));
             }
             dialect.calculus = Calculus::Typed;

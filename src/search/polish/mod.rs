@@ -107,6 +107,7 @@ impl Polisher<'_> {
         let mut instances = Instances::new(&law);
         instances.variant = self.instances.variant;
         instances.base.clone_from(&self.instances.base);
+        instances.exception.clone_from(&self.instances.exception);
         let total = Polisher { instances: &instances, ..*self };
         Some(total.shrunk(total.short_search(0)?))
     }

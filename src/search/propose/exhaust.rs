@@ -144,7 +144,9 @@ pub(crate) fn run(
                 tally.search.inputs.given_up = Some(input);
                 tally.search.blind = Some(Example { job: worker.job, ..example });
             }
-            if !pass.has_gap && !pass.is_cut && !pass.has_tossed && !domain.roots.is_empty() {
+            // A claim names one type for all type variables.
+            let is_claimed = !domain.roots.is_empty() && search.instances.exception.is_none();
+            if !pass.has_gap && !pass.is_cut && !pass.has_tossed && is_claimed {
                 let size = pass.has_more.then_some(pass.size.into());
                 tally
                     .search

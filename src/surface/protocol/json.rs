@@ -158,6 +158,7 @@ impl Writer {
 struct Tree(Box<Node>);
 
 #[derive(Default, Deserialize)]
+#[serde(expecting = "an object with the field `form`")]
 struct Node {
     form: String,
     name: Option<Name>,
@@ -212,7 +213,8 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn term(&mut self, Tree(node): &Tree, depth: usize) -> Result<Term> {
         let form = node.form.as_str();
-        let lacks = |field: &str| Error::new(format!("a `{form}` needs the field `{field}`"));
+        let lacks =
+            |field: &str| Error::new(format!("the form `{form}` needs the field `{field}`"));
         let name = || node.name.as_ref().ok_or_else(|| lacks("name"));
         let part = |this: &mut Self, field: &str, tree: &Option<Tree>| {
             deep(|| this.term(tree.as_ref().ok_or_else(|| lacks(field))?, depth + 1))
