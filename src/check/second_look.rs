@@ -7,7 +7,7 @@ use super::{Check, Part, Witness};
 use crate::error::Result;
 use crate::record::{Bounds, Finding, IllTyped, Shard, Statement, Strategy};
 use crate::surface::Law;
-use crate::syntax::{Calculus, Signature};
+use crate::syntax::{Calculus, Condition, Property, Signature};
 
 /// The samples of such a search.
 const SAMPLES: u64 = 1000;
@@ -63,7 +63,12 @@ impl Check<'_> {
         finding: &mut Finding,
     ) -> Result<()> {
         let agrees = finding.witness.is_none() && finding.doubt().is_none();
-        if agrees && self.law.calculus() == Calculus::Core && self.context.is_none() {
+        // A proof holds in both calculi, unless it takes a value for an abstraction.
+        let is_value = |one: &Condition| matches!(one, Condition::Is(Property::Value, _));
+        let is_settled =
+            finding.proof.is_some() && !self.law.schema().conditions.iter().any(is_value);
+        if agrees && !is_settled && self.law.calculus() == Calculus::Core && self.context.is_none()
+        {
             let law = self.law.clone().in_calculus(Calculus::Extended)?;
             let mut extended = Statement::of(&law, None);
             finding.extended_witness = self.short_search(&law, &mut extended)?.1.witness;

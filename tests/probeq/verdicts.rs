@@ -85,6 +85,13 @@ fn a_slow_term_is_never_refuted_however_few_the_steps() {
 }
 
 #[test]
+fn a_slow_law_gets_its_steps_in_contexts_that_may_loop_too() {
+    let law = "import prelude; d n = if n == 100 then False else d (S n); \
+               seq (d 0) (map f (map g xs), map g xs) ~ let ys = map g xs in (map f ys, ys)";
+    assert_eq!(check(law, "")["verdict"], "refuted");
+}
+
+#[test]
 fn a_slow_term_does_not_agree_with_divergence() {
     for law in [format!("{SLOW} ~ Bot"), format!(r"\u. {SLOW} <= \u. Bot")] {
         assert_ne!(check(&law, &format!("{SMALL} --steps 1"))["verdict"], "agrees", "{law}");

@@ -1,6 +1,7 @@
 //! Finds the kind of a failure, and shrinks it within that.
 
 use super::claim::{Claim, Weakening};
+use super::likeness::special_forms;
 use super::outcome::Fault;
 use super::pass::Pass;
 use super::shrink::{self, Oracle};
@@ -117,7 +118,8 @@ impl<P: Pass> Oracle for Shrinking<'_, '_, P> {
         match fault {
             Fault::Wrong(_) => claim.covers(program, language),
             Fault::WrongValue(..) => language.tosses(old) || !language.tosses(program),
-            _ => true,
+            // Nothing says why these fail, so another form might bring another bug with it.
+            _ => special_forms(program).is_subset(&special_forms(old)),
         }
     }
 

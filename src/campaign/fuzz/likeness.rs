@@ -9,7 +9,7 @@ use crate::generate::{Language, parts};
 use crate::syntax::{Feature, Kind, Name, Observe, Relation, Term, builtin, deep};
 use itertools::Itertools;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A larger program has not been shrunk, and covers only one of the same shape.
 const LARGEST_WITHIN: usize = 40;
@@ -85,6 +85,12 @@ fn form(term: &Term) -> Name {
         Kind::Meta(primitive) => primitive,
         _ => "",
     })
+}
+
+/// The forms in `program`, but for those that shrinking puts in the place of others.
+pub(super) fn special_forms(program: &Term) -> BTreeSet<Name> {
+    let forms = parts(program).into_iter().map(|(_, part)| form(part));
+    forms.filter(|form| !["", "apply", "let"].contains(&form.as_str())).collect()
 }
 
 fn edit(program: &Term, result: &Term) -> BTreeMap<Name, i64> {

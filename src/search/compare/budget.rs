@@ -43,7 +43,7 @@ impl ExtraBudget {
 
     /// Enough for a test like one that took `work`, at these usual `steps`.
     pub fn like(work: u64, steps: u64) -> ExtraBudget {
-        let most_steps = (work / steps).clamp(1, ExtraBudget::UTMOST.steps);
+        let most_steps = (2 * work / steps).clamp(1, ExtraBudget::UTMOST.steps);
         ExtraBudget { steps: most_steps, work: 2 * work / steps.max(USUAL_STEPS) }
     }
 

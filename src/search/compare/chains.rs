@@ -178,7 +178,7 @@ impl<'a, P: Probe> Chains<'a, P> {
                 if self.is_known(side) {
                     false
                 } else if chain.wants_steps() && chain.steps() < self.bounds.steps * budget.steps {
-                    let steps = chain.steps() * MORE_STEPS;
+                    let steps = (chain.steps() * MORE_STEPS).min(self.bounds.steps * budget.steps);
                     self.probes[side].restart();
                     self.chains[side] = Chain::new(
                         self.machine,
@@ -239,6 +239,11 @@ impl<'a, P: Probe> Chains<'a, P> {
 
     pub fn work(&self) -> u64 {
         self.machine.work
+    }
+
+    /// The most that a path has been allowed.
+    pub fn steps(&self) -> u64 {
+        self.chains.iter().map(Chain::steps).max().unwrap_or(0)
     }
 
     /// What the chains say so far. With `catch_up`, a larger side gets up to the slack in more

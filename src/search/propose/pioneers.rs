@@ -5,6 +5,7 @@
 //! asks, which brings in functions that toss.
 
 use crate::generate::Input;
+use crate::search::compare::budget::ExtraBudget;
 use crate::search::observe::patterns::{Oracle, Study};
 use crate::search::observe::study::Growth;
 use crate::search::observe::trial::Trial;
@@ -45,7 +46,11 @@ pub(super) fn study<'i>(
         }
         let before = trial.direct.work;
         trial.whole(input, work / RUN_SHARE, rng);
-        worker.charge(trial.direct.work - before);
+        let run = trial.direct.work - before;
+        worker.charge(run);
+        // A slow law needs as many steps again when it is read.
+        let more_steps = ExtraBudget::like(run, worker.search.bounds.steps).steps;
+        let study = Study { more_steps: more_steps.max(study.more_steps), ..study };
         let needed = trial.needed.iter().map(|&at| at as usize).collect_vec();
         if trial.has_tossed() && input.size(domain) >= SMALLEST {
             study.read(worker, &domain.sketch(input, |_| true))?;
