@@ -138,7 +138,7 @@ impl<'a> Worker<'a> {
         Continue(())
     }
 
-    /// Runs the test in `program`, and goes on with whether both sides ended quickly.
+    /// Runs the test in `program`, and goes on with whether both sides ended quickly, for this law.
     #[inline(always)]
     pub fn test<P: Probe>(
         &mut self,
@@ -193,11 +193,13 @@ impl<'a> Worker<'a> {
             Some(comparison) => comparison,
             None => slow.compare(comparer, reserves, tally, probes),
         };
+        let mut has_ended = quick.is_some();
         match comparison {
             Comparison::OutOfTime => return Break(Halt::Stopped),
             Comparison::Postponed => return Continue(false),
             Comparison::Same => {}
             Comparison::Evidence(evidence) => {
+                has_ended |= self.reserves.is_slow && !evidence.is_open;
                 self.tally.weigh(class == ContextClass::Reduction, &evidence)
             }
             Comparison::Refutes => {
@@ -210,7 +212,7 @@ impl<'a> Worker<'a> {
             }
         }
         self.tally.count(class);
-        Continue(quick.is_some())
+        Continue(has_ended)
     }
 
     /// `case` as an example that this job has come across.

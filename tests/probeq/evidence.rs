@@ -215,6 +215,6 @@ fn a_rare_shallow_result_is_read_before_a_likely_deep_one() {
 #[test]
 fn a_law_that_is_given_up_in_most_contexts_does_not_agree() {
     let law = r"import prelude; d n = if n == 100 then False else d (S n);
-seq (d 0) (let y = f True in \x. y) ~ \x. f True";
-    assert_ne!(check(law, "")["verdict"], "agrees");
+seq (d 0) (\x. f x x) ~ \x. f x (seq x x)";
+    assert_eq!(check(law, "--strategy sample --samples 2000")["verdict"], "inconclusive");
 }

@@ -85,10 +85,14 @@ fn a_slow_term_is_never_refuted_however_few_the_steps() {
 }
 
 #[test]
-fn a_slow_law_gets_its_steps_in_contexts_that_may_loop_too() {
-    let law = "import prelude; d n = if n == 100 then False else d (S n); \
-               seq (d 0) (map f (map g xs), map g xs) ~ let ys = map g xs in (map f ys, ys)";
-    assert_eq!(check(law, "")["verdict"], "refuted");
+fn what_a_slow_law_shares_is_seen() {
+    let slow = "import prelude; d n = if n == 100 then False else d (S n); seq (d 0)";
+    for rest in [
+        "(map f (map g xs), map g xs) ~ let ys = map g xs in (map f ys, ys)",
+        r"(let y = f True in \x. y) ~ \x. f True",
+    ] {
+        assert_eq!(check(&format!("{slow} {rest}"), "")["verdict"], "refuted", "{rest}");
+    }
 }
 
 #[test]

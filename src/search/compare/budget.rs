@@ -32,6 +32,8 @@ pub(crate) struct Reserves {
     pub equations: u8,
     /// Whether they have served in this job, and so are tried before any chain is made larger.
     pub is_recursive: bool,
+    /// Whether the law itself has needed more steps in this job, so that a slow run need be no loop.
+    pub is_slow: bool,
     /// The work that has been spent in vain.
     pub wasted: u64,
 }
@@ -65,6 +67,7 @@ impl Reserves {
         other: ExtraBudget::NONE,
         equations: 0,
         is_recursive: false,
+        is_slow: false,
         wasted: 0,
     };
     /// For the smallest contexts, on which the printed size rests.

@@ -1,6 +1,6 @@
 //! A test that does not end quickly: how much effort it gets, and what it means if it stays open.
 
-use super::budget::{ExtraBudget, MORE_STEPS, Reserves, is_affine};
+use super::budget::{ExtraBudget, Reserves, is_affine};
 use super::chains::Chains;
 use super::evidence::{Claim, Comparison, Evidence};
 use super::quick::Comparer;
@@ -236,12 +236,7 @@ impl<'t> SlowTest<'t> {
         let was_in_vain =
             if was_doubtful { self.is_doubtful(evidence) } else { !chains.is_decided() };
         if !was_in_vain {
-            // The law itself is slow, and will be so in contexts that may loop too.
-            let usual = self.search.bounds.steps;
-            if chains.steps() > usual * reserves.other.steps.max(MORE_STEPS) && self.is_affine() {
-                let needed = ExtraBudget::like(chains.work() - start, usual).steps;
-                reserves.other.steps = reserves.other.steps.max(needed);
-            }
+            reserves.is_slow |= chains.steps() > self.search.bounds.steps && self.is_affine();
             return 0;
         }
         budget.dwindle();
