@@ -32,14 +32,14 @@ pub struct WrongAnswer {
 /// ```
 /// use probeq::{Term, TransformationOptions, View, check_back_end};
 ///
-/// // Knows only `seq`, and takes the wrong part of that.
+/// // Knows only a `let` that binds a constant, and takes that constant for its value.
 /// fn run(program: &Term) -> Option<Term> {
-///     let View::Seq(first, _) = program.view() else { return None };
-///     matches!(first.view(), View::Con(_, [])).then(|| first.clone())
+///     let View::Let([binding], _) = program.view() else { return None };
+///     matches!(binding.value().view(), View::Con(_, [])).then(|| binding.value().clone())
 /// }
 ///
 /// let report = check_back_end(run, &TransformationOptions::default())?;
-/// let wrong = report.wrong_answer().expect("`seq` gives its second part");
+/// let wrong = report.wrong_answer().expect("a `let` gives its body");
 /// assert_eq!(wrong.program().size(), 3);
 /// assert!(!wrong.values().contains(wrong.answer()));
 /// # Ok::<(), probeq::Error>(())
