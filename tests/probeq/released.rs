@@ -158,8 +158,9 @@ fn time_searches_an_older_record_afresh() {
         .lines()
         .map(|line| serde_json::from_str::<Value>(line).unwrap()["seconds"].as_f64().unwrap())
         .sum();
-    // Whether a proof fits into that time depends on the machine, and so does the status.
-    sandbox.run(&format!("batch corpus --out whole {BOUNDS} --time {}s", spent as u64 + 4));
+    sandbox
+        .run(&format!("batch corpus --out whole {BOUNDS} --time {}s", spent as u64 + 4))
+        .exits(0);
     let records = sandbox.records("whole");
     assert_eq!(records[0]["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(records[9]["version"], LAST);
