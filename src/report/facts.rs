@@ -6,7 +6,7 @@ use crate::record::{Bounds, Exhibit, Leaf, Method, Proof, Record, Statement, Ste
 use crate::surface::{Printer, names_in, needs_forall, with_forall, wrapped};
 use crate::syntax::family::{ENDS, STEP};
 use crate::syntax::plain::Plain;
-use crate::syntax::{Feature, Relation, Side, Term, Verdict};
+use crate::syntax::{Calculus, Feature, Relation, Side, Term, Verdict};
 use itertools::Itertools;
 use std::borrow::Cow;
 
@@ -348,11 +348,8 @@ pub(super) fn command(record: &Record, witness: &Exhibit) -> Option<String> {
     [&law, &witness.context].into_iter().all(is_plain).then_some(())?;
     let mut command = format!("probeq check \"{law}\" --context \"{}\"", witness.context);
     // The command has no types, so of `observe data` it keeps that there is no `seq`.
-    let observers = record.statement.observers;
-    let lacks = |feature: &Feature| {
-        observers.without.has(*feature) || (*feature == Feature::Seq && observers.see_only_data())
-    };
-    let without = Feature::OF_LAWS.into_iter().filter(lacks).join(",");
+    let forms = record.statement.observers.forms(Calculus::Extended);
+    let without = Feature::OF_LAWS.into_iter().filter(|&one| forms.lacks(one)).join(",");
     command.extend((!without.is_empty()).then(|| format!(" --without {without}")));
     let bounds = &record.finding.bounds;
     let usual = Bounds::default();

@@ -118,6 +118,10 @@ impl Observers {
 }
 
 impl AllowedForms {
+    pub fn lacks(self, feature: Feature) -> bool {
+        self.without.has(feature)
+    }
+
     #[inline]
     pub fn has(self, form: Form) -> bool {
         !self.without.has(match form {
@@ -137,7 +141,7 @@ impl AllowedForms {
     pub fn forbidden_in(self, term: &Term) -> Option<Feature> {
         let may_have_one = !self.without.is_empty() && (term.has_choice() || term.is_extended());
         let mut features = may_have_one.then(|| term.subterms().filter_map(Feature::of))?;
-        features.find(|&feature| self.without.has(feature))
+        features.find(|&feature| self.lacks(feature))
     }
 
     pub fn allow(self, term: &Term) -> bool {

@@ -102,16 +102,25 @@ impl Edits {
         }
     }
 
-    /// A program to mutate. Small ones are quick to ask about, and a change is likely to meet the edit.
-    pub fn pick(&mut self, rng: &mut ChaCha8Rng) -> Option<Parent> {
+    pub fn parent(&mut self, rng: &mut ChaCha8Rng) -> Option<Parent> {
+        let Seen { program, result, .. } = self.pick(rng)?;
+        Some(Parent { program: program.clone(), focus: focus(program, result) })
+    }
+
+    /// A program that a mutant may take parts from.
+    pub fn donor(&mut self, rng: &mut ChaCha8Rng) -> Option<Term> {
+        self.pick(rng).map(|seen| seen.program.clone())
+    }
+
+    /// Small programs are quick to ask about, and a change is likely to meet the edit.
+    fn pick(&mut self, rng: &mut ChaCha8Rng) -> Option<&Seen> {
         let weight = |&index: &usize| {
             let Seen { program, sightings, .. } = &self.seen[index];
             1.0 / (sightings * (program.size() as f64).sqrt())
         };
         let index = *Vec::from_iter(0..self.seen.len()).choose_weighted(rng, weight).ok()?;
         self.seen[index].sightings += 1.0 / MUTANTS_PER_SIGHTING;
-        let Seen { program, result, .. } = &self.seen[index];
-        Some(Parent { program: program.clone(), focus: focus(program, result) })
+        Some(&self.seen[index])
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::Fuzz;
 use super::claim::{Claim, instances};
-use super::kind::REPEATS;
 use super::likeness::Likeness;
 use super::outcome::{Entry, Fault, Finding};
 use super::pass::Pass;
@@ -128,11 +127,7 @@ impl<P: Pass> Bench<'_, P> {
     /// has another result for it is unstable.
     fn again(&mut self, failure: &Failure, patience: Option<Duration>) -> Result<Option<Failure>> {
         self.passes[failure.pass].restart();
-        let repeats = match failure.fault {
-            Fault::Unstable(_) => REPEATS,
-            Fault::WrongValue(..) if self.fuzz.language.tosses(&failure.program) => MANY_RERUNS,
-            _ => 0,
-        };
+        let repeats = self.repeats_for(&failure.fault, &failure.program, MANY_RERUNS);
         let scrutiny = Scrutiny { repeats, patience, ..Scrutiny::least(failure.claim) };
         self.passes[failure.pass].expect(vec![failure.program.clone(); 1 + repeats]);
         Ok(match (self.judge(failure.pass, &failure.program, scrutiny)?, &failure.fault) {

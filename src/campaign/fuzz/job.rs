@@ -14,6 +14,7 @@ use rand::seq::IndexedRandom;
 
 /// The programs in a hundred that are mutants of the user's own.
 const OF_PARENTS: u32 = 40;
+
 impl Fuzz<'_> {
     pub(super) fn work(&self, passes: &mut [impl Pass], ledger: &Ledger) {
         while let Some(job) = ledger.next_job(self) {
@@ -64,10 +65,10 @@ impl Fuzz<'_> {
         let own = self.parents.choose(rng).filter(|_| rng.random_ratio(OF_PARENTS, 100));
         let own = own.map(|program| Parent { program: program.clone(), focus: Vec::new() });
         let parent = own.or_else(|| {
-            rng.random_ratio(edits.share_of_mutants(), 100).then(|| edits.pick(rng))?
+            rng.random_ratio(edits.share_of_mutants(), 100).then(|| edits.parent(rng))?
         });
         let mutate = |Parent { program, focus }| {
-            let donor = edits.pick(rng).map_or(program.clone(), |donor| donor.program);
+            let donor = edits.donor(rng).unwrap_or_else(|| program.clone());
             self.language.mutant(&program, &focus, &donor, rng)
         };
         match parent.and_then(mutate) {

@@ -18,7 +18,7 @@ const WEAKENING_EFFORT: u64 = 10;
 const FEW_NODES: usize = 10;
 /// How often a smaller program is asked about again, to see an unstable pass change its answer, or
 /// a back end give a wrong value by chance.
-pub(super) const REPEATS: usize = 2;
+const REPEATS: usize = 2;
 const RERUNS: usize = 7;
 
 /// A failure while it shrinks.
@@ -29,6 +29,15 @@ struct Shrinking<'b, 'a, P> {
 }
 
 impl<P: Pass> Bench<'_, P> {
+    /// How often `program` is asked about again, if a `fault` like this may show only at times.
+    pub fn repeats_for(&self, fault: &Fault, program: &Term, reruns: usize) -> usize {
+        match fault {
+            Fault::Unstable(_) => REPEATS,
+            Fault::WrongValue(..) if self.fuzz.language.tosses(program) => reruns,
+            _ => 0,
+        }
+    }
+
     /// `failure` with the weakest claim that its result is seen to break.
     pub fn of_weakest_kind(&mut self, mut failure: Failure) -> Failure {
         let Fault::Wrong(result) = &failure.fault else { return failure };
@@ -99,11 +108,7 @@ impl<P: Pass> Bench<'_, P> {
 
 impl<P: Pass> Shrinking<'_, '_, P> {
     fn repeats(&self, program: &Term) -> usize {
-        match self.failure.fault {
-            Fault::Unstable(_) => REPEATS,
-            Fault::WrongValue(..) if self.bench.fuzz.language.tosses(program) => RERUNS,
-            _ => 0,
-        }
+        self.bench.repeats_for(&self.failure.fault, program, RERUNS)
     }
 }
 

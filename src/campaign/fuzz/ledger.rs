@@ -31,8 +31,8 @@ struct Sum {
     programs: u64,
     /// The jobs of this shard that are not yet in the outcome as a whole.
     open: BTreeMap<u64, Open>,
-    /// No later job matters.
-    last_job: Option<u64>,
+    /// Whether no job that has yet to be dealt out can matter.
+    is_ending: bool,
     is_over: bool,
 }
 
@@ -57,7 +57,7 @@ impl Ledger {
     /// None if no further job can matter.
     pub fn next_job(&self, fuzz: &Fuzz<'_>) -> Option<Job> {
         let mut sum = self.sum();
-        while sum.last_job.is_none() && sum.programs < fuzz.most_programs && !fuzz.clock.expired() {
+        while !sum.is_ending && sum.programs < fuzz.most_programs && !fuzz.clock.expired() {
             let (index, first) = (sum.dealt, sum.programs);
             let length = first.clamp(SHORTEST_JOB, LONGEST_JOB);
             sum.dealt += 1;
@@ -107,7 +107,7 @@ impl Ledger {
 impl Sum {
     /// Stops every job after this one.
     fn end_with(&mut self, job: u64) {
-        self.last_job = Some(self.last_job.map_or(job, |last| last.min(job)));
+        self.is_ending = true;
         self.open
             .range(job + 1..)
             .for_each(|(_, open)| open.give_up.store(true, Ordering::Relaxed));
@@ -133,7 +133,7 @@ impl Sum {
             (fuzz.notify)(&self.outcome);
         }
         if self.is_over || self.outcome.error.is_some() {
-            self.last_job = Some(0);
+            self.is_ending = true;
             self.open.values().for_each(|open| open.give_up.store(true, Ordering::Relaxed));
         }
     }

@@ -147,14 +147,9 @@ impl<'a, P: Pass> Bench<'a, P> {
         match (language.dialect.is_run, is_given) {
             (true, _) if !language.tosses(program) => 0,
             (true, true) => MANY_RERUNS,
-            (true, false) => {
-                if *batch == 1 {
-                    RERUNS
-                } else {
-                    0
-                }
-            }
-            (false, _) => usize::from(P::KEEPS_PROTOCOL && is_due && *batch == 1),
+            _ if *batch > 1 => 0,
+            (true, false) => RERUNS,
+            (false, _) => usize::from(P::KEEPS_PROTOCOL && is_due),
         }
     }
 
@@ -230,8 +225,8 @@ impl<'a, P: Pass> Bench<'a, P> {
             return Ok(Judgement::Passes(None));
         }
         let first = answers.swap_remove(0);
+        let free = first.as_ref().map(|_| program.free()).unwrap_or_default();
         // A variable that the pass has made up may have another name each time.
-        let free = program.free();
         if let Some(result) = first.as_ref().filter(|_| P::KEEPS_PROTOCOL)
             && let Some(x) = result.free().into_iter().find(|x| !free.contains(x))
         {

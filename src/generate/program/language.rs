@@ -205,13 +205,8 @@ impl Language {
 
     /// `term` with a name of its own for each binder.
     fn with_distinct_names(&self, term: &Term) -> Term {
-        let mut fresh = Fresh::avoiding(term.names());
-        let mut others =
-            std::iter::repeat_with(|| fresh.letter()).filter(|x| self.protocol.is_variable(x));
-        let mut seen = FxHashSet::from_iter(term.free());
-        let renamed = term.rename_binders(&mut |x| {
-            if seen.insert(x.clone()) { None } else { others.next() }.unwrap_or(x.clone())
-        });
+        let (fresh, mut seen) = (Fresh::avoiding(term.names()), FxHashSet::from_iter(term.free()));
+        let renamed = self.protocol.with_letters(term, fresh, |x| seen.insert(x.clone()));
         renamed.replace(&mut |part| builtin::is_bot(part).then(builtin::bot))
     }
 }

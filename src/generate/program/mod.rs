@@ -3,7 +3,9 @@
 //! `build` makes a term by type, so that it runs, and `idioms` and `facts` have the shapes that
 //! chance alone would seldom make. `style` switches features on and off from one program to the next (swarm
 //! testing: Groce et al., 2012). `names` names the variables last, from a small pool, so that they
-//! shadow. `primitives` adds calls of the definitions that a compiler knows by name, and `runnable` makes a program fit for a back end. `mutate` changes a program that is there, and `traits` says what one has.
+//! shadow. `primitives` adds calls of the definitions that a compiler knows by name, and
+//! `runnable` makes a program fit for a back end. `mutate` changes a program that is there, and
+//! `traits` says what one has.
 
 mod build;
 mod facts;

@@ -1,6 +1,6 @@
 //! Terms as JSON trees, for a program under test that has no parser.
 
-use super::primitives::bare;
+use super::primitives::{bare, call};
 use super::{Protocol, number};
 use crate::error::{Error, Result};
 use crate::kernel::Typer;
@@ -278,8 +278,7 @@ impl Reader<'_> {
         if self.scope.get(name).is_some_and(|binders| *binders > 0) {
             return Term::var(&inner(name));
         }
-        let primitive = primitives.keys().find(|own| bare(own) == name);
-        let primitive = primitive.map(|own| Term::new(Kind::Meta(own.clone())));
+        let primitive = primitives.keys().find(|own| bare(own) == name).map(call);
         let defined = || names.get(name).and_then(Entry::term).cloned();
         primitive.or_else(defined).unwrap_or_else(|| Term::var(&inner(name)))
     }

@@ -101,12 +101,22 @@ impl Protocol {
     /// `result` with a letter for each binder whose long name is not from its `program`.
     pub fn tidied(&self, result: &Term, program: &Term) -> Term {
         let given = program.names();
-        let mut fresh = Fresh::avoiding(given.iter().cloned().chain(result.names()));
+        let fresh = Fresh::avoiding(given.iter().cloned().chain(result.names()));
+        self.with_letters(result, fresh, |x| {
+            given.contains(x) || (x.len() <= LONGEST_TIDY_NAME && self.is_variable(x))
+        })
+    }
+
+    /// `term` with a `fresh` letter for each binder but those that it `keeps`.
+    pub fn with_letters(
+        &self,
+        term: &Term,
+        mut fresh: Fresh,
+        mut keeps: impl FnMut(&Name) -> bool,
+    ) -> Term {
         let mut letters = std::iter::repeat_with(|| fresh.letter()).filter(|x| self.is_variable(x));
-        result.rename_binders(&mut |x| {
-            let is_tidy =
-                given.contains(x) || (x.len() <= LONGEST_TIDY_NAME && self.is_variable(x));
-            if is_tidy { None } else { letters.next() }.unwrap_or(x.clone())
+        term.rename_binders(&mut |x| {
+            if keeps(x) { None } else { letters.next() }.unwrap_or(x.clone())
         })
     }
 

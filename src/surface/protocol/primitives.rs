@@ -21,7 +21,7 @@ pub(super) fn named(
     used: &[String],
 ) -> Result<(Arc<Names>, IndexMap<Name, Primitive>)> {
     let inner = |written: &String| {
-        let bare = written.trim().trim_start_matches('(').trim_end_matches(')');
+        let bare = bare(written.trim());
         let is_operator = !bare.is_empty() && bare.bytes().all(spelling::is_symbol);
         if is_operator { spelling::name(bare) } else { bare.into() }
     };
@@ -56,7 +56,7 @@ pub(super) fn bare(name: &str) -> &str {
     name.trim_start_matches('(').trim_end_matches(')')
 }
 
-fn call(name: &Name) -> Term {
+pub(super) fn call(name: &Name) -> Term {
     Term::new(Kind::Meta(name.clone()))
 }
 
